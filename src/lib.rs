@@ -1,0 +1,9 @@
+#![allow(dead_code, unused_imports)]
+mod budget;
+mod error;
+mod expr;
+mod interrupt;
+mod limits;
+mod random;
+mod shop;
+mod space;

@@ -1,0 +1,90 @@
+use super::*;
+use crate::random::Random;
+use crate::shop::samples::{self, sequences, unlimited};
+use crate::shop::{Form, Instance, Shop, check};
+
+fn assembly_ends(shop: AssemblyShop, sequences: &[Vec<Job>]) -> (Vec<Time>, Time) {
+    let schedule = shop.schedule(sequences, None);
+    let objective = check::verify(&Instance::unnamed(Shop::Assembly(shop)).unwrap(), &schedule).unwrap();
+    let mut assemblies = schedule.assemblies;
+    assemblies.sort_by_key(|assembly| (assembly.factory, assembly.end));
+    (assemblies.iter().map(|assembly| assembly.end).collect(), objective)
+}
+
+fn inserted<T: Clone>(items: &[T], slot: usize, item: T) -> Vec<T> {
+    [&items[..slot], &[item], &items[slot..]].concat()
+}
+
+#[test]
+fn times_the_example_of_zhang_et_al() {
+    let orders = sequences(&[&[1, 6, 2, 3, 8, 5, 14, 4], &[9, 11, 10, 7, 13, 15, 12, 16]]);
+    assert_eq!(assembly_ends(samples::per_factory_example(), &orders), (vec![490, 577, 768, 524, 777], 777));
+}
+
+#[test]
+fn times_the_example_of_zhao_et_al() {
+    let orders = sequences(&[&[6, 5, 1, 4], &[7, 3, 2, 8]]);
+    assert_eq!(assembly_ends(samples::central_example(), &orders), (vec![242, 468], 710));
+}
+
+#[test]
+fn product_insertions_equal_full_evaluation_on_both_paths() {
+    let mut random = Random::new(1);
+    for _ in 0..300 {
+        let shop = samples::assembly(Form::FactoryMakespan, 45, &mut random);
+        let (line, jobs) = (Line::new(&shop), shop.jobs_by_product());
+        let block = |&product: &usize| Block { jobs: &jobs[product], assembly: line.assembly_times[product] };
+        let mut products = random.permutation(shop.products());
+        let moved = products.pop().unwrap();
+        let full = |slot| {
+            let sequence = inserted(&products, slot, moved).iter().flat_map(|&product| jobs[product].clone()).collect();
+            shop.schedule(&[sequence], None).objective as Tick
+        };
+        let expected: Vec<Tick> = (0..=products.len()).map(full).collect();
+        let mut track = Track::default();
+        track.load(&line, products.iter().map(block), &mut unlimited());
+        assert_eq!(track.insertions(&line, block(&moved), &mut unlimited()), expected);
+        assert_eq!(track.scalar_insertions(&line, block(&moved)), expected);
+        let slot = random.below(products.len() + 1);
+        assert_eq!(track.replaced(&line, slot..slot, [block(&moved)], &mut unlimited()), expected[slot]);
+    }
+}
+
+#[test]
+fn central_moves_equal_full_evaluation_on_both_paths() {
+    let mut random = Random::new(2);
+    for _ in 0..300 {
+        let shop = samples::assembly(random.pick(&[Form::CentralFlowtime, Form::CentralMakespan]), 60, &mut random);
+        let (line, meter) = (Line::new(&shop), &mut unlimited());
+        let mut central = Central::empty(&line);
+        for job in 1..shop.jobs() as Job {
+            let factory = random.below(shop.factories);
+            let slot = random.below(central.jobs(factory).len() + 1);
+            central.edit(factory, slot, meter, |jobs| jobs.insert(slot, job));
+        }
+        let before = central.sequences();
+        let full = |slot| {
+            let mut sequences = before.clone();
+            sequences[0].insert(slot, 0);
+            shop.schedule(&sequences, None).objective
+        };
+        let expected: Vec<Time> = (0..=before[0].len()).map(full).collect();
+        assert_eq!(central.insertions(0, 0, meter), expected);
+        assert_eq!(central.scalar_insertions(0, 0), expected);
+        let slot = random.below(expected.len());
+        assert_eq!(central.price(&[(0, slot, &inserted(&before[0], slot, 0))], meter), expected[slot]);
+        central.edit(0, slot, meter, |jobs| jobs.insert(slot, 0));
+        assert_eq!(central.objective(), expected[slot]);
+    }
+}
+
+#[test]
+fn huge_times_are_narrowed_for_search_and_never_underestimated() {
+    let mut shop = samples::central_example();
+    shop.times.iter_mut().for_each(|time| *time = *time * 1_000_000_007 + 1);
+    let line = Line::new(&shop);
+    let mut central = Central::empty(&line);
+    central.edit(0, 0, &mut unlimited(), |jobs| jobs.extend(0..8));
+    let (exact, widened) = (shop.schedule(&central.sequences(), None).objective, line.widened(central.objective()));
+    assert!(exact <= widened && widened < exact + exact / 1_000_000);
+}

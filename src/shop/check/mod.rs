@@ -1,0 +1,154 @@
+//! Verifies a schedule from its times alone. Shares no code with the decoders.
+
+mod assembly;
+mod hybrid;
+mod parallel;
+
+use std::collections::BTreeMap;
+
+use super::{Instance, Operation, Schedule, Shop, Time};
+
+/// The broken rule, in the user's names.
+pub type Verdict<T> = Result<T, String>;
+
+macro_rules! require {
+    ($condition:expr, $($message:tt)+) => {
+        if !$condition {
+            return Err(format!($($message)+));
+        }
+    };
+}
+use require;
+
+/// What a job needs at a stage of a factory.
+struct Demand {
+    time: Time,
+    /// 0 if the job skips the stage.
+    size: usize,
+    available: usize,
+}
+
+/// The schedule's true objective, whatever it claims. Jobs and products must be the instance's.
+pub fn objective(instance: &Instance, schedule: &Schedule) -> Verdict<Time> {
+    let checker = Checker { instance, schedule };
+    let assembles = matches!(instance.shop, Shop::Assembly(_));
+    require!(assembles || schedule.assemblies.is_empty(), "it lists assemblies, but this shop has none");
+    match &instance.shop {
+        Shop::Hybrid(shop) => checker.hybrid(shop),
+        Shop::Assembly(shop) => checker.assembly(shop),
+        Shop::Parallel(shop) => checker.parallel(shop),
+    }
+}
+
+/// As [`objective`], and the schedule must state it correctly.
+pub fn verify(instance: &Instance, schedule: &Schedule) -> Verdict<Time> {
+    let actual = objective(instance, schedule)?;
+    let (stated, given) = (instance.scale.text(schedule.objective), instance.scale.text(actual));
+    require!(actual == schedule.objective, "it states the objective {stated}, but its times give {given}");
+    Ok(actual)
+}
+
+struct Checker<'a> {
+    instance: &'a Instance,
+    schedule: &'a Schedule,
+}
+
+impl<'a> Checker<'a> {
+    /// Each job's operations in stage order, once each is right in itself and after the one before.
+    fn routes(&self, stages: usize, demand: impl Fn(&Operation) -> Demand) -> Verdict<Vec<Vec<&'a Operation>>> {
+        let mut routes: Vec<Vec<&Operation>> = vec![Vec::new(); self.instance.names.jobs.len()];
+        for operation in &self.schedule.operations {
+            let (job, factories) = (self.job(operation.job), self.instance.names.factories.len());
+            require!(operation.factory < factories, "{job} is in factory {}, of {factories}", operation.factory.wrapping_add(1));
+            require!(operation.stage < stages, "{job} is at stage {}, of {stages}", operation.stage.wrapping_add(1));
+            self.meets(operation, &demand(operation))?;
+            routes[operation.job].push(operation);
+        }
+        for route in &mut routes {
+            route.sort_by_key(|operation| operation.stage);
+            for pair in route.windows(2) {
+                let (before, after) = (pair[0], pair[1]);
+                require!(before.stage != after.stage, "{} is scheduled twice", self.operation(after));
+                require!(before.factory == after.factory, "{} changes factory", self.job(after.job));
+                let (start, end) = (self.time(after.start), self.time(before.end));
+                require!(after.start >= before.end, "{} starts at {start}, before its previous stage ends at {end}", self.operation(after));
+            }
+        }
+        Ok(routes)
+    }
+
+    fn meets(&self, operation: &Operation, demand: &Demand) -> Verdict<()> {
+        let name = || self.operation(operation);
+        let Demand { time, size, available } = *demand;
+        require!(size > 0, "{} is scheduled, but the job skips that stage", name());
+        require!(operation.start >= 0, "{} starts before time 0", name());
+        let mut machines = operation.machines.clone();
+        machines.sort_unstable();
+        machines.dedup();
+        let listed = operation.machines.len();
+        require!(listed == size && machines.len() == size, "{} needs {size} distinct machine(s), and lists {listed}", name());
+        require!(machines.iter().all(|&machine| machine < available), "{} names a machine outside 1 to {available}", name());
+        let taken = operation.end.saturating_sub(operation.start);
+        require!(taken == time, "{} lasts {}, but its processing time is {}", name(), self.time(taken), self.time(time));
+        Ok(())
+    }
+
+    /// Requires an operation for each stage that a job `visits`.
+    fn complete(&self, routes: &[Vec<&Operation>], stages: usize, visits: impl Fn(usize, usize) -> bool) -> Verdict<()> {
+        for (job, route) in routes.iter().enumerate() {
+            let mut scheduled = route.iter().map(|operation| operation.stage);
+            for stage in (0..stages).filter(|&stage| visits(job, stage)) {
+                require!(scheduled.next() == Some(stage), "{} has no operation at {}", self.job(job), self.instance.stage_name(stage));
+            }
+        }
+        Ok(())
+    }
+
+    /// Each machine's operations in time order, which must not overlap.
+    fn machine_queues(&self) -> Verdict<Vec<Vec<&'a Operation>>> {
+        let mut queues: BTreeMap<(usize, usize, usize), Vec<&Operation>> = BTreeMap::new();
+        for operation in &self.schedule.operations {
+            for &machine in &operation.machines {
+                queues.entry((operation.factory, operation.stage, machine)).or_default().push(operation);
+            }
+        }
+        for (&(factory, _, machine), queue) in &mut queues {
+            queue.sort_by_key(|operation| (operation.start, operation.end));
+            for pair in queue.windows(2) {
+                require!(
+                    pair[0].end <= pair[1].start,
+                    "{} and {} overlap at time {} on machine {} of {}",
+                    self.job(pair[0].job),
+                    self.operation(pair[1]),
+                    self.time(pair[1].start),
+                    machine + 1,
+                    self.factory(factory)
+                );
+            }
+        }
+        Ok(queues.into_values().collect())
+    }
+
+    fn makespan(&self) -> Time {
+        self.schedule.operations.iter().map(|operation| operation.end).max().unwrap_or(0)
+    }
+
+    fn job(&self, job: usize) -> String {
+        format!("job {}", self.instance.names.jobs[job])
+    }
+
+    fn factory(&self, factory: usize) -> String {
+        format!("factory {}", self.instance.names.factories[factory])
+    }
+
+    fn operation(&self, operation: &Operation) -> String {
+        format!("{} at {}", self.job(operation.job), self.instance.stage_name(operation.stage))
+    }
+
+    fn time(&self, ticks: Time) -> String {
+        self.instance.scale.text(ticks)
+    }
+}
+
+#[cfg(test)]
+mod tests;

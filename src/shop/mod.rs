@@ -1,0 +1,28 @@
+//! The scheduling problems: instances, decoding, move pricing, lower bounds, generators and the checker.
+
+pub mod assembly;
+mod bound;
+pub mod check;
+pub mod generate;
+pub mod hybrid;
+mod instance;
+mod lanes;
+pub mod lookalike;
+pub mod parallel;
+mod scale;
+mod schedule;
+
+pub use instance::{Form, Instance, Names, Shop, Size, numbered};
+pub use lanes::LANES;
+pub use scale::{TimeScale, TimeUnit};
+pub use schedule::{Assembly, Operation, Schedule};
+
+/// A time in ticks; [`TimeScale`] relates ticks to the user's unit.
+pub type Time = i64;
+/// The index of a job. Narrow, because solvers copy sequences of them all the time.
+pub type Job = u32;
+
+#[cfg(test)]
+pub mod samples;
+#[cfg(test)]
+mod tests;

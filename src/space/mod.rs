@@ -1,0 +1,179 @@
+//! Parameter spaces: domains, conditions and the configurations they allow.
+
+mod configuration;
+mod domain;
+mod grid;
+mod parameter;
+mod resolve;
+mod value;
+
+use std::collections::HashMap;
+use std::sync::Arc;
+
+pub use configuration::Configuration;
+pub use domain::{Domain, Range};
+pub use parameter::Parameter;
+pub use value::{Settings, Value};
+
+use crate::error::{Error, Result};
+use crate::expr::{Datum, Expr};
+use crate::limits;
+use crate::random::Random;
+
+/// Deactivates parameters by a rule that conditions cannot express, such as reachability.
+pub type Pruner = Arc<dyn Fn(&Space, &mut Configuration) + Send + Sync>;
+
+#[derive(Clone)]
+pub struct Space {
+    parameters: Vec<Parameter>,
+    positions: HashMap<String, usize>,
+    /// Every parameter comes after those that its condition and bounds read.
+    order: Vec<usize>,
+    forbidden: Vec<Expr>,
+    pruner: Option<Pruner>,
+}
+
+impl Space {
+    /// Errors about one parameter are placed under its name.
+    pub fn new(mut parameters: Vec<Parameter>) -> Result<Self> {
+        limits::ensure("parameters", parameters.len() as u64, limits::PARAMETERS)?;
+        let mut positions = HashMap::new();
+        for (position, parameter) in parameters.iter().enumerate() {
+            parameter.domain.validate().map_err(|error| error.under(&parameter.name))?;
+            if positions.insert(parameter.name.clone(), position).is_some() {
+                return Err(Error::input("it is declared twice", "remove or rename one").under(&parameter.name));
+            }
+        }
+        resolve::conditions(&mut parameters)?;
+        let order = resolve::dependency_order(&parameters, &positions)?;
+        Ok(Self { parameters, positions, order, forbidden: Vec::new(), pruner: None })
+    }
+
+    pub fn forbid(&mut self, mut rule: Expr) -> Result<()> {
+        resolve::expression(&mut rule, &self.parameters)?;
+        self.forbidden.push(rule);
+        Ok(())
+    }
+
+    pub fn with_pruner(mut self, pruner: Pruner) -> Self {
+        self.pruner = Some(pruner);
+        self
+    }
+
+    pub fn parameters(&self) -> &[Parameter] {
+        &self.parameters
+    }
+
+    pub fn position(&self, name: &str) -> Result<usize> {
+        let unknown = || Error::unknown("parameter", name, self.parameters.iter().map(|parameter| &parameter.name));
+        self.positions.get(name).copied().ok_or_else(unknown)
+    }
+
+    /// The positions of the parameters that have more than one value.
+    pub fn tunable(&self) -> Vec<usize> {
+        (0..self.parameters.len()).filter(|&position| !self.parameters[position].domain.is_fixed()).collect()
+    }
+
+    pub fn set_domain(&mut self, position: usize, domain: Domain) {
+        self.parameters[position].domain = domain;
+    }
+
+    /// Replaces defaults by `settings`, which must be valid here.
+    pub fn set_defaults(&mut self, settings: &Settings) -> Result<()> {
+        for (name, value) in self.checked(settings)? {
+            let position = self.position(&name)?;
+            self.parameters[position].default = Some(value);
+        }
+        Ok(())
+    }
+
+    pub fn defaults(&self) -> Settings {
+        self.parameters.iter().filter_map(|p| Some((p.name.clone(), p.default.clone()?))).collect()
+    }
+
+    /// `settings` in each domain's own spelling, or the first name or value that does not belong.
+    pub fn checked(&self, settings: &Settings) -> Result<Settings> {
+        let check = |(name, value): (&String, &Value)| {
+            let domain = &self.parameters[self.position(name).map_err(|error| error.under(name))?].domain;
+            Ok((name.clone(), domain.value(domain.coordinate(value).map_err(|error| error.under(name))?)))
+        };
+        settings.iter().map(check).collect()
+    }
+
+    /// Builds a configuration by asking `choose` for each active parameter, parents first.
+    /// It gets the position and the domain as the parents leave it. `None` if the result is not allowed.
+    pub fn build(&self, mut choose: impl FnMut(usize, &Domain) -> f64) -> Option<Configuration> {
+        let mut configuration = Configuration::inactive(self.parameters.len());
+        for &position in &self.order {
+            if let Some(domain) = self.active_domain(position, &configuration) {
+                if domain.is_empty() {
+                    return None;
+                }
+                configuration.set(position, domain.nearest(choose(position, &domain)));
+            }
+        }
+        self.finished(configuration)
+    }
+
+    pub fn sample(&self, random: &mut Random) -> Option<Configuration> {
+        self.build(|_, domain| domain.at_share(random.unit()))
+    }
+
+    /// The configuration with `settings`, and defaults for the rest. `None` if it is forbidden.
+    pub fn configuration(&self, settings: &Settings) -> Result<Option<Configuration>> {
+        let settings = self.checked(settings)?;
+        let mut fault = None;
+        let configuration = self.build(|position, domain| {
+            let Parameter { name, default, .. } = &self.parameters[position];
+            let coordinate = match settings.get(name) {
+                Some(value) => domain.coordinate(value),
+                None if domain.is_fixed() => Ok(domain.at_share(0.0)),
+                None => default
+                    .as_ref()
+                    .ok_or_else(|| Error::input("it is active but has no value", "give it a value"))
+                    .and_then(|value| domain.coordinate(value)),
+            };
+            coordinate.unwrap_or_else(|error| {
+                fault.get_or_insert(error.under(name));
+                domain.at_share(0.0)
+            })
+        });
+        fault.map_or(Ok(configuration), Err)
+    }
+
+    /// The active parameters' values, in declaration order.
+    pub fn settings(&self, configuration: &Configuration) -> Settings {
+        let named = |position: usize| Some((self.parameters[position].name.clone(), self.value(configuration, position)?));
+        (0..self.parameters.len()).filter_map(named).collect()
+    }
+
+    pub fn value(&self, configuration: &Configuration, position: usize) -> Option<Value> {
+        configuration.get(position).map(|coordinate| self.parameters[position].domain.value(coordinate))
+    }
+
+    /// A text that changes whenever the set of allowed configurations does, per parameter.
+    pub fn signatures(&self) -> Vec<(String, String)> {
+        let parameters = self.parameters.iter().map(|p| (format!("parameter `{}`", p.name), p.signature()));
+        let forbidden = self.forbidden.iter().map(ToString::to_string).collect::<Vec<_>>().join("; ");
+        parameters.chain([("the forbidden combinations".to_owned(), forbidden)]).collect()
+    }
+
+    fn lookup<'a>(&'a self, configuration: &'a Configuration) -> impl Fn(&str) -> Option<Datum> + 'a {
+        move |name| Some(self.value(configuration, *self.positions.get(name)?).map_or(Datum::Missing, Datum::from))
+    }
+
+    fn active_domain(&self, position: usize, partial: &Configuration) -> Option<std::borrow::Cow<'_, Domain>> {
+        self.parameters[position].active_domain(&self.lookup(partial))
+    }
+
+    fn finished(&self, mut configuration: Configuration) -> Option<Configuration> {
+        if let Some(prune) = &self.pruner {
+            prune(self, &mut configuration);
+        }
+        let forbidden = self.forbidden.iter().any(|rule| rule.holds(&self.lookup(&configuration)));
+        (!forbidden).then_some(configuration)
+    }
+}
+
+#[cfg(test)]
+mod tests;
