@@ -105,6 +105,14 @@ impl Meter {
         share.min(1.0)
     }
 
+    /// What has been spent, in the budget's own measure: seconds or work.
+    pub(crate) fn spending(&self) -> f64 {
+        match self.budget {
+            Budget::Cpu(_) => self.cpu_time().as_secs_f64(),
+            Budget::Work(_) => self.work as f64,
+        }
+    }
+
     pub(crate) fn work(&self) -> u64 {
         self.work
     }

@@ -7,3 +7,4 @@ mod limits;
 mod random;
 mod shop;
 mod space;
+mod solvers;

@@ -98,6 +98,11 @@ impl Track {
         head.extend(self.column(&self.heads, slot));
     }
 
+    pub fn tail_into(&self, slot: usize, tail: &mut Vec<Tick>) {
+        tail.clear();
+        tail.extend(self.column(&self.tails, slot));
+    }
+
     fn column<'a>(&self, table: &'a [Tick], slot: usize) -> impl Iterator<Item = Tick> + 'a {
         table[slot..].iter().step_by(self.stride).copied()
     }

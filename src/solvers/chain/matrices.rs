@@ -1,0 +1,48 @@
+use serde::{Deserialize, Serialize};
+
+use crate::error::{Error, Result};
+
+/// Which component runs first, and which follows each one after a success and after a failure.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub struct Matrices {
+    pub(crate) start: usize,
+    pub(crate) success: Vec<Vec<f64>>,
+    pub(crate) failure: Vec<Vec<f64>>,
+}
+
+impl Matrices {
+    /// Entry `[i][j]` weighs component `j` as the successor of `i`. Rows need not sum to 1.
+    ///
+    /// # Errors
+    /// Unless both matrices are square and of one size, with weights of 0 or more and one above 0 per row.
+    pub fn new(start: usize, success: Vec<Vec<f64>>, failure: Vec<Vec<f64>>) -> Result<Self> {
+        let size = success.len();
+        let sound = |row: &Vec<f64>| {
+            let total: f64 = row.iter().sum();
+            row.len() == size && row.iter().all(|&weight| weight >= 0.0) && total > 0.0 && total.is_finite()
+        };
+        if start >= size || failure.len() != size || !success.iter().chain(&failure).all(sound) {
+            return Err(Error::input(
+                "these are not transition matrices",
+                "give two square matrices of one size, each row with a positive weight, and a start inside them",
+            ));
+        }
+        Ok(Self { start, success, failure })
+    }
+
+    pub(crate) fn size(&self) -> usize {
+        self.success.len()
+    }
+
+    /// Per component, whether the chain can ever call it.
+    pub(crate) fn reachable(&self) -> Vec<bool> {
+        let mut reached = vec![false; self.size()];
+        let mut waiting = vec![self.start];
+        while let Some(from) = waiting.pop() {
+            if !std::mem::replace(&mut reached[from], true) {
+                waiting.extend((0..self.size()).filter(|&to| self.success[from][to] + self.failure[from][to] > 0.0));
+            }
+        }
+        reached
+    }
+}

@@ -1,0 +1,48 @@
+//! 3LSC and DMM (Algorithms 2 and 3).
+
+use super::weights::Weights;
+use crate::budget::Meter;
+use crate::shop::Job;
+use crate::shop::hybrid::Decoder;
+use crate::solvers::Run;
+use crate::solvers::chain::Solution;
+use crate::solvers::plan::Plan;
+
+pub fn three_lists(decoder: &mut Decoder, weights: &Weights, decay: f64, run: &mut Run) -> Plan {
+    let impacts = weights.impacts(decay);
+    let priorities: [&dyn Fn(Job) -> f64; 4] =
+        [&|job| weights.at(job, 0), &|job| weights.total(job), &|job| impacts[job as usize], &|job| -impacts[job as usize]];
+    let mut by_priority = |priority: &dyn Fn(Job) -> f64, meter: &mut Meter| {
+        let mut list: Vec<Job> = decoder.shop.all_jobs().collect();
+        list.sort_by(|&a, &b| priority(a).total_cmp(&priority(b)));
+        distribute(&list, decoder, meter)
+    };
+    let mut best = by_priority(priorities[0], &mut run.meter);
+    for priority in &priorities[1..] {
+        if run.meter.exhausted() {
+            break;
+        }
+        best = std::cmp::min_by_key(best, by_priority(priority, &mut run.meter), Plan::objective);
+    }
+    best
+}
+
+/// Appends each job where it ends earliest. If the budget ends first, the rest are dealt out in turn.
+pub fn distribute(list: &[Job], decoder: &mut Decoder, meter: &mut Meter) -> Plan {
+    let shop = decoder.shop;
+    let mut plan = Plan::empty(shop.factories());
+    for (turn, &job) in list.iter().enumerate() {
+        let mut best = (i64::MAX, turn % shop.factories());
+        for factory in (0..shop.factories()).filter(|&factory| shop.fits(job, factory)) {
+            if meter.exhausted() {
+                break;
+            }
+            plan.orders[factory].push(job);
+            best = best.min((decoder.makespan(factory, &plan.orders[factory], meter), factory));
+            plan.orders[factory].pop();
+        }
+        plan.append(shop, job, best.1);
+    }
+    plan.decode_all(decoder, meter);
+    plan
+}

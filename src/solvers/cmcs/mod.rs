@@ -1,0 +1,108 @@
+//! The CMCS of Gholami and Sun (2023) for hybrid flow shops. `docs/solvers/cmcs.md` lists our readings.
+
+mod coc;
+mod construction;
+mod lbc;
+mod local_search;
+mod qlc;
+mod weights;
+
+use self::coc::Coc;
+use self::lbc::Lbc;
+use self::qlc::Qlc;
+use self::weights::Weights;
+use super::chain::{self, Pool, State};
+use super::plan::Plan;
+use super::{Run, Solver, Tuning};
+use crate::error::Result;
+use crate::shop::hybrid::{Decoder, HybridShop, Ties};
+use crate::shop::{Form, Instance, Schedule, Shop};
+use crate::space::{Parameter, Range, Space};
+
+/// The paper's three, then the two halves of COC, for studies of larger pools.
+const POOL: Pool = Pool { components: &["lbc", "qlc", "coc", "tc", "hc"], standard: 3 };
+
+pub const SOLVER: Solver = Solver {
+    name: "cmcs",
+    summary: "Conditional Markov Chain Search (Gholami and Sun 2023)",
+    forms: &[Form::Hybrid],
+    steps: "component calls",
+    pool: Some(POOL),
+    space,
+    grid: "",
+    search,
+};
+
+fn space(_: Form) -> Result<Space> {
+    let per_size = |name: &str, what: &str| {
+        let range = Parameter::range(name, Range::real(0.001, 1000.0).log(), 10.0).searched_in(Range::real(0.02, 20.0).log());
+        range.help(format!("{what} per call, times stages times factories"))
+    };
+    let count = |name: &str, default: f64, most: i64| {
+        Parameter::range(name, Range::integer(0, 100_000), default).searched_in(Range::integer(1, most).log())
+    };
+    let mut space = POOL.space(vec![
+        Parameter::share("impact_decay", 0.5).help("α of Eq. 4: how much later stages count in a job's impact"),
+        per_size("lbc_iterations", "exchanges"),
+        count("lbc_block_iterations", 2.0, 10).help("BS-itr: blocks moved per factory, times factories"),
+        count("lbc_machine_iterations", 200.0, 200).help("MS-itr: orders tried by machine-based search"),
+        count("lbc_weight_iterations", 200.0, 200).help("WS-itr: orders tried by weight-based search"),
+        Parameter::share("lbc_extreme_rate", 2.0 / 3.0).help("chance of the most unbalanced factory, not the second"),
+        Parameter::share("lbc_multiple_rate", 1.0 / 3.0).help("chance of exchanging one more pair, up to three"),
+        per_size("qlc_episodes", "episodes"),
+        Parameter::range("qlc_timestamp", Range::integer(1, 1000).log(), 10.0).help("episodes between greedy applications"),
+        Parameter::share("qlc_alpha", 0.5).help("learning rate"),
+        Parameter::share("qlc_gamma", 0.5).help("discount factor"),
+        Parameter::share("qlc_epsilon", 0.1).help("chance of a random action"),
+        per_size("coc_iterations", "crossovers"),
+        Parameter::share("coc_extreme_rate", 0.5).help("chance of crossing the longest and shortest factory"),
+    ])?;
+    let large_instance_winner =
+        [("succ_lbc", "qlc"), ("succ_qlc", "lbc"), ("succ_coc", "lbc"), ("fail_lbc", "coc"), ("fail_qlc", "coc"), ("fail_coc", "qlc")];
+    space.set_defaults(&large_instance_winner.into_iter().map(|(name, next)| (name.into(), next.into())).collect())?;
+    Ok(space)
+}
+
+fn search(instance: &Instance, tuning: &Tuning, run: &mut Run) -> Schedule {
+    let Shop::Hybrid(shop) = &instance.shop else { unreachable!("the registry checks the form") };
+    let mut components = Components::new(shop, tuning);
+    let initial = construction::three_lists(&mut components.decoder, &components.weights, tuning.real("impact_decay"), run);
+    let apply = |component, state: &mut State<Plan>, run: &mut Run| components.apply(component, &mut state.current, run);
+    let best = chain::drive(State::new(initial, None), &POOL.matrices(tuning.0), run, apply);
+    components.decoder.schedule(&best.orders)
+}
+
+struct Components<'a> {
+    decoder: Decoder<'a>,
+    weights: Weights,
+    lbc: Lbc,
+    qlc: Qlc,
+    coc: Coc,
+}
+
+impl<'a> Components<'a> {
+    fn new(shop: &'a HybridShop, tuning: &Tuning) -> Self {
+        let iterations = |name| (tuning.real(name) * (shop.stages * shop.factories()) as f64).round().max(1.0) as usize;
+        Self {
+            decoder: Decoder::new(shop, Ties::ByPosition),
+            weights: Weights::new(shop),
+            lbc: Lbc::new(iterations("lbc_iterations"), shop, tuning),
+            qlc: Qlc::new(iterations("qlc_episodes"), shop, tuning),
+            coc: Coc::new(iterations("coc_iterations"), tuning),
+        }
+    }
+
+    fn apply(&mut self, component: usize, plan: &mut Plan, run: &mut Run) {
+        let decoder = &mut self.decoder;
+        match POOL.components[component] {
+            "lbc" => self.lbc.apply(plan, decoder, &self.weights, run),
+            "qlc" => self.qlc.apply(plan, decoder, run),
+            "coc" => self.coc.apply(plan, decoder, run),
+            "tc" => coc::cross(plan, run.random.chance(0.5), decoder, run),
+            _ => self.coc.climb(plan, decoder, run),
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests;

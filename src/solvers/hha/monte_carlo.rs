@@ -1,0 +1,67 @@
+//! The hyper-heuristic's core (section 4.1).
+
+use super::encoding::{Encoding, Neighbourhood, Workshop};
+use crate::error::Result;
+use crate::random::Random;
+use crate::shop::{Form, Instance, Schedule, Shop};
+use crate::solvers::{Run, Tuning};
+use crate::space::{Parameter, Range, Space};
+
+pub fn space(_: Form) -> Result<Space> {
+    Space::new(vec![
+        Parameter::range("scale", Range::real(0.01, 1e8).log(), 1000.0).help("a loss passes with probability exp(-loss * iteration / scale)"),
+        Parameter::range("tries", Range::integer(1, 1000).log(), 20.0).help("neighbours that each local search samples"),
+    ])
+}
+
+pub fn search(instance: &Instance, tuning: &Tuning, run: &mut Run) -> Schedule {
+    let Shop::Parallel(shop) = &instance.shop else { unreachable!("the registry checks the form") };
+    let (scale, tries) = (tuning.real("scale"), tuning.count("tries"));
+    let mut workshop = Workshop::new(shop);
+    let mut current = workshop.random(run);
+    let mut proposals = [(); 4].map(|()| current.clone());
+    let mut trial = Encoding::default();
+    while run.next_step() {
+        for (neighbourhood, proposal) in Neighbourhood::ALL.into_iter().zip(&mut proposals) {
+            for attempt in 0..tries {
+                if run.meter.exhausted() {
+                    return workshop.best_schedule();
+                }
+                trial.clone_from(&current);
+                workshop.change(neighbourhood, &mut trial.cells, &mut run.random);
+                workshop.evaluate(&mut trial, run);
+                if attempt == 0 || trial.makespan < proposal.makespan {
+                    std::mem::swap(proposal, &mut trial);
+                }
+            }
+        }
+        proposals.sort_by_key(|proposal| proposal.makespan);
+        let loss = |proposal: &Encoding| instance.scale.units(proposal.makespan - current.makespan);
+        match proposals.iter().position(|proposal| accepts(loss(proposal), run.steps, scale, &mut run.random)) {
+            Some(accepted) => std::mem::swap(&mut current, &mut proposals[accepted]),
+            None => {
+                workshop.mutate(&mut current.cells, &mut run.random);
+                workshop.evaluate(&mut current, run);
+            }
+        }
+    }
+    workshop.best_schedule()
+}
+
+fn accepts(loss: f64, iteration: u64, scale: f64, random: &mut Random) -> bool {
+    loss * iteration as f64 <= scale * random.exponential()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn losses_pass_less_often_as_the_search_goes_on() {
+        let mut random = Random::new(1);
+        let mut passes = |loss, iteration| (0..10_000).filter(|_| accepts(loss, iteration, 100.0, &mut random)).count();
+        assert_eq!(passes(0.0, 1_000_000), 10_000);
+        assert!((3500..3850).contains(&passes(2.0, 50)));
+        assert!((1200..1500).contains(&passes(2.0, 100)));
+    }
+}

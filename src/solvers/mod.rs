@@ -1,0 +1,107 @@
+//! The embedded solvers. Each declares its own space and defaults, and is one line of [`SOLVERS`].
+
+pub mod chain;
+mod cmcs;
+mod hha;
+mod plan;
+mod population;
+mod q_learning;
+pub mod qlhhea;
+mod run;
+mod slhh;
+
+use std::time::Duration;
+
+pub use run::Run;
+use run::Tuning;
+
+use crate::budget::Budget;
+use crate::error::{Error, Result};
+use crate::shop::{Form, Instance, Schedule, Time};
+use crate::space::{Settings, Space, Value};
+
+pub static SOLVERS: [&Solver; 9] = [
+    &cmcs::SOLVER,
+    &qlhhea::SOLVER,
+    &slhh::SOLVER,
+    &population::GA,
+    &population::PSO,
+    &population::DE,
+    &population::ABC,
+    &hha::HHA,
+    &hha::ICA,
+];
+
+/// Points on a run's convergence curve.
+pub const CURVE_POINTS: usize = 20;
+
+pub struct Solver {
+    pub name: &'static str,
+    pub summary: &'static str,
+    pub forms: &'static [Form],
+    /// What one turn of its main loop is called.
+    pub steps: &'static str,
+    /// Its components, if it is a CMCS.
+    pub pool: Option<chain::Pool>,
+    space: fn(Form) -> Result<Space>,
+    /// The levels that a study without `parameters` tries, as `name=level,level` words.
+    grid: &'static str,
+    search: fn(&Instance, &Tuning, &mut Run) -> Schedule,
+}
+
+pub struct Solved {
+    pub schedule: Schedule,
+    pub steps: u64,
+    pub work: u64,
+    pub cpu_time: Duration,
+    pub curve: Vec<Time>,
+}
+
+pub fn find(name: &str) -> Result<&'static Solver> {
+    let named = SOLVERS.iter().copied().find(|solver| solver.name.eq_ignore_ascii_case(name));
+    named.ok_or_else(|| Error::unknown("solver", name, SOLVERS.iter().map(|solver| solver.name)))
+}
+
+impl Solver {
+    pub fn space(&self, form: Form) -> Result<Space> {
+        (self.space)(form)
+    }
+
+    pub fn grid(&self) -> Vec<(&'static str, Vec<Value>)> {
+        let axes = self.grid.split_whitespace().filter_map(|axis| axis.split_once('='));
+        axes.map(|(name, levels)| (name, levels.split(',').map(Value::from).collect())).collect()
+    }
+
+    pub fn ensure_handles(&self, form: Form) -> Result<()> {
+        if self.forms.contains(&form) {
+            return Ok(());
+        }
+        let able: Vec<&str> = SOLVERS.iter().filter(|solver| solver.forms.contains(&form)).map(|solver| solver.name).collect();
+        Err(Error::input(
+            format!("the solver `{}` does not handle {}", self.name, form.description()),
+            format!("use a solver that does: {}", able.join(", ")),
+        ))
+    }
+
+    /// `settings` checked and filled up with defaults, active parameters only.
+    pub fn complete(&self, form: Form, settings: &Settings) -> Result<Settings> {
+        self.ensure_handles(form)?;
+        let space = self.space(form)?;
+        let forbidden = || Error::input("the solver forbids this combination of values", "change one of them");
+        Ok(space.settings(&space.configuration(settings)?.ok_or_else(forbidden)?))
+    }
+
+    /// `settings` must be [complete](Self::complete).
+    pub fn solve(&self, instance: &Instance, settings: &Settings, budget: Budget, seed: u64) -> Solved {
+        let mut run = Run::new(budget, seed);
+        let schedule = (self.search)(instance, &Tuning(settings), &mut run);
+        let Run { mut meter, steps, .. } = run;
+        meter.reached(schedule.objective);
+        let mut curve = meter.convergence(CURVE_POINTS);
+        curve[CURVE_POINTS - 1] = schedule.objective;
+        Solved { schedule, steps, work: meter.work(), cpu_time: meter.cpu_time(), curve }
+    }
+}
+
+#[cfg(test)]
+mod tests;

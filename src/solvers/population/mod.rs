@@ -1,0 +1,108 @@
+//! GA, PSO, DE and ABC with a choice among six local searches (Zhu et al. 2024).
+//! `docs/solvers/population.md` lists our readings.
+
+mod abc;
+mod de;
+mod ga;
+mod keys;
+mod local_search;
+mod pso;
+
+use self::local_search::LocalSearch;
+use super::chain::Solution;
+use super::plan::Plan;
+use super::{Run, Solver, Tuning};
+use crate::error::Result;
+use crate::shop::hybrid::{Decoder, HybridShop, Ties};
+use crate::shop::{Form, Instance, Schedule, Shop};
+use crate::space::{Parameter, Range, Space};
+
+pub const GA: Solver = solver::<ga::Genetic>("ga", "Genetic algorithm (Zhu et al. 2024)");
+pub const PSO: Solver = solver::<pso::Swarm>("pso", "Particle swarm optimisation (Zhu et al. 2024)");
+pub const DE: Solver = solver::<de::Differential>("de", "Differential evolution (Zhu et al. 2024)");
+pub const ABC: Solver = solver::<abc::Colony>("abc", "Artificial bee colony (Zhu et al. 2024)");
+
+/// What tells the four apart.
+trait Metaheuristic {
+    fn parameters() -> Vec<Parameter>;
+    fn new(members: &[Plan], tuning: &Tuning, context: &mut Context) -> Self;
+    /// One generation. `members` stay decoded throughout, also if the budget ends.
+    fn evolve(&mut self, members: &mut [Plan], context: &mut Context);
+    /// A local search has improved this member.
+    fn adopt(&mut self, _index: usize, _member: &Plan) {}
+}
+
+struct Context<'a> {
+    shop: &'a HybridShop,
+    decoder: Decoder<'a>,
+    run: &'a mut Run,
+    best: Plan,
+}
+
+impl Context<'_> {
+    fn exhausted(&mut self) -> bool {
+        self.run.meter.exhausted()
+    }
+
+    fn evaluate(&mut self, plan: &mut Plan) {
+        plan.decode_all(&mut self.decoder, &mut self.run.meter);
+        self.record(plan);
+    }
+
+    fn record(&mut self, plan: &Plan) {
+        if self.best.factories() == 0 || plan.objective() < self.best.objective() {
+            self.best.clone_from(plan);
+            self.run.meter.reached(plan.objective());
+        }
+    }
+
+    fn random_plan(&mut self) -> Plan {
+        let mut plan = Plan::empty(self.shop.factories());
+        for job in self.run.random.permutation(self.shop.jobs) {
+            plan.append(self.shop, job as u32, self.run.random.below(self.shop.factories()));
+        }
+        self.evaluate(&mut plan);
+        plan
+    }
+}
+
+const fn solver<M: Metaheuristic>(name: &'static str, summary: &'static str) -> Solver {
+    let grid = "local_search=none,random,q-learning";
+    Solver { name, summary, forms: &[Form::Hybrid], steps: "generations", pool: None, space: space::<M>, grid, search: search::<M> }
+}
+
+fn space<M: Metaheuristic>(_: Form) -> Result<Space> {
+    let learning = |name, default| Parameter::share(name, default).when("local_search", &["q-learning"]);
+    let mut parameters = vec![
+        Parameter::range("popsize", Range::integer(4, 1000), 30.0).searched_in(Range::integer(4, 200).log()).help("solutions in the population"),
+        Parameter::choice("local_search", &["none", "random", "q-learning"], "q-learning").help("how the next local search is chosen"),
+        Parameter::range("local_steps", Range::integer(1, 1000).log(), 5.0)
+            .when("local_search", &["random", "q-learning"])
+            .help("local searches per member and generation"),
+        learning("alpha", 0.1).help("learning rate"),
+        learning("gamma", 0.8).help("discount factor"),
+        learning("epsilon", 0.2).help("chance of a random local search"),
+    ];
+    parameters.extend(M::parameters());
+    Space::new(parameters)
+}
+
+fn search<M: Metaheuristic>(instance: &Instance, tuning: &Tuning, run: &mut Run) -> Schedule {
+    let Shop::Hybrid(shop) = &instance.shop else { unreachable!("the registry checks the form") };
+    let mut context = Context { shop, decoder: Decoder::new(shop, Ties::ByPosition), run, best: Plan::empty(0) };
+    let mut members = vec![context.random_plan()];
+    while members.len() < tuning.count("popsize") && !context.exhausted() {
+        members.push(context.random_plan());
+    }
+    let mut metaheuristic = M::new(&members, tuning, &mut context);
+    let mut local_search = LocalSearch::new(tuning);
+    while context.run.next_step() {
+        metaheuristic.evolve(&mut members, &mut context);
+        for (index, member) in members.iter_mut().enumerate() {
+            if local_search.improve(member, &mut context) {
+                metaheuristic.adopt(index, member);
+            }
+        }
+    }
+    context.decoder.schedule(&context.best.orders)
+}

@@ -1,0 +1,67 @@
+//! Global-best PSO with inertia, on random keys. The members are the particles' personal bests.
+
+use super::{Context, Metaheuristic, keys};
+use crate::solvers::Tuning;
+use crate::solvers::chain::Solution;
+use crate::solvers::plan::Plan;
+use crate::space::{Parameter, Range};
+
+pub struct Swarm {
+    inertia: f64,
+    cognitive: f64,
+    social: f64,
+    top_speed: f64,
+    positions: Vec<Vec<f64>>,
+    velocities: Vec<Vec<f64>>,
+    personal_bests: Vec<Vec<f64>>,
+    trial: Plan,
+}
+
+impl Metaheuristic for Swarm {
+    fn parameters() -> Vec<Parameter> {
+        vec![
+            Parameter::share("inertia", 0.73).help("share of its velocity that a particle keeps"),
+            Parameter::range("cognitive", Range::real(0.0, 4.0), 1.5).help("pull of the particle's own best"),
+            Parameter::range("social", Range::real(0.0, 4.0), 1.5).help("pull of the swarm's best"),
+        ]
+    }
+
+    fn new(members: &[Plan], tuning: &Tuning, context: &mut Context) -> Self {
+        let positions: Vec<Vec<f64>> = members.iter().map(|member| keys::of(member, context.shop.jobs)).collect();
+        Self {
+            inertia: tuning.real("inertia"),
+            cognitive: tuning.real("cognitive"),
+            social: tuning.real("social"),
+            top_speed: context.shop.factories() as f64 / 2.0,
+            velocities: vec![vec![0.0; context.shop.jobs]; members.len()],
+            personal_bests: positions.clone(),
+            positions,
+            trial: members[0].clone(),
+        }
+    }
+
+    fn evolve(&mut self, members: &mut [Plan], context: &mut Context) {
+        let leader = (0..members.len()).min_by_key(|&index| members[index].objective()).unwrap_or(0);
+        for (index, member) in members.iter_mut().enumerate() {
+            if context.exhausted() {
+                return;
+            }
+            let random = &mut context.run.random;
+            for (job, (key, velocity)) in self.positions[index].iter_mut().zip(&mut self.velocities[index]).enumerate() {
+                let own = self.cognitive * random.unit() * (self.personal_bests[index][job] - *key);
+                let shared = self.social * random.unit() * (self.personal_bests[leader][job] - *key);
+                *velocity = (self.inertia * *velocity + own + shared).clamp(-self.top_speed, self.top_speed);
+                *key += *velocity;
+            }
+            keys::decode(&mut self.positions[index], &mut self.trial, context);
+            if self.trial.objective() < member.objective() {
+                std::mem::swap(member, &mut self.trial);
+                self.personal_bests[index].clone_from(&self.positions[index]);
+            }
+        }
+    }
+
+    fn adopt(&mut self, index: usize, member: &Plan) {
+        keys::encode(member, &mut self.personal_bests[index]);
+    }
+}

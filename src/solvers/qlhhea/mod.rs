@@ -1,0 +1,116 @@
+//! The Q-learning-based hyper-heuristic evolutionary algorithm (Zhang, Qian, Hu and Yang 2023).
+//! `docs/solvers/qlhhea.md` lists our readings.
+
+mod construction;
+mod heuristics;
+mod pricer;
+mod solution;
+mod strategy;
+
+pub use self::construction::decode;
+pub use self::heuristics::{HEURISTICS, Heuristics};
+pub use self::pricer::{Pricer, Speedups};
+use self::solution::Solution;
+use self::strategy::{Individual, Strategy};
+use super::{Run, Solver, Tuning};
+use crate::error::Result;
+use crate::shop::assembly::Line;
+use crate::shop::{Form, Instance, Schedule, Shop};
+use crate::space::{Parameter, Range, Space};
+
+pub const SOLVER: Solver = Solver {
+    name: "qlhhea",
+    summary: "Q-learning-based hyper-heuristic evolutionary algorithm (Zhang et al. 2023)",
+    forms: &[Form::FactoryMakespan, Form::Permutation],
+    steps: "generations",
+    pool: None,
+    space,
+    grid: "popsize=10,30,60,90 phi=0.1,0.2,0.3,0.4 lambda=0.1,0.3,0.5,0.7 gamma=0.3,0.5,0.7,0.9",
+    search,
+};
+
+fn space(_: Form) -> Result<Space> {
+    Space::new(vec![
+        Parameter::range("popsize", Range::integer(1, 1000), 30.0).searched_in(Range::integer(2, 150).log()).help("solutions, and high-level individuals"),
+        Parameter::share("phi", 0.2).help("share of the individuals that update the Q-table"),
+        Parameter::share("lambda", 0.5).help("learning rate"),
+        Parameter::share("gamma", 0.7).help("discount factor"),
+        Parameter::share("epsilon_start", 0.15).help("chance of a random action at first"),
+        Parameter::share("epsilon_end", 0.01).help("chance of a random action at the end of the budget"),
+        Parameter::choice("reward", &["paper", "scale-free"], "paper").help("Eq. 33, or the gain over the mean gain"),
+        Parameter::flag("product_speedup", true).not_searched().help("off in v1 and v3"),
+        Parameter::flag("job_speedup", true).not_searched().help("off in v2 and v3"),
+        Parameter::flag("constructive", true).help("start one solution from the constructive heuristic; off in v4"),
+        Parameter::flag("blocking_decoder", true).help("sort a product's jobs by Eq. 27 before NR2; off in v5"),
+        Parameter::flag("q_learning", true).help("learn the order of heuristics; off in v6"),
+    ])
+}
+
+fn search(instance: &Instance, tuning: &Tuning, run: &mut Run) -> Schedule {
+    let Shop::Assembly(shop) = &instance.shop else { unreachable!("the registry checks the form") };
+    let line = Line::new(shop);
+    let speedups = Speedups { product: tuning.flag("product_speedup"), job: tuning.flag("job_speedup") };
+    let mut heuristics = Heuristics::new(Pricer::new(&line, speedups));
+    let population = initial_population(&mut heuristics.pricer, tuning, run);
+    let best = population.iter().min_by_key(|solution| solution.makespan()).unwrap_or(&population[0]).clone();
+    run.meter.reached(line.widened(best.makespan().into()));
+    let individuals = population.iter().map(|_| Individual::random(&mut run.random)).collect();
+    let mut evolution = Evolution { heuristics, strategy: Strategy::new(tuning), population, individuals, best };
+    while run.next_step() {
+        evolution.apply_individuals(run);
+        evolution.generate_individuals(run);
+    }
+    shop.schedule(&evolution.best.sequences(&evolution.heuristics.pricer), None)
+}
+
+fn initial_population(pricer: &mut Pricer, tuning: &Tuning, run: &mut Run) -> Vec<Solution> {
+    let mut population = Vec::new();
+    if tuning.flag("constructive") {
+        population.push(construction::construct(pricer, &mut run.meter));
+    }
+    while population.is_empty() || population.len() < tuning.count("popsize") && !run.meter.exhausted() {
+        population.push(decode(pricer, tuning.flag("blocking_decoder"), run));
+    }
+    population
+}
+
+struct Evolution<'a> {
+    heuristics: Heuristics<'a>,
+    strategy: Strategy,
+    population: Vec<Solution>,
+    individuals: Vec<Individual>,
+    best: Solution,
+}
+
+impl Evolution<'_> {
+    /// Algorithm 3, lines 28 and 29: each individual acts on its solution, and the best ones teach the Q-table.
+    fn apply_individuals(&mut self, run: &mut Run) {
+        for (individual, solution) in self.individuals.iter_mut().zip(&mut self.population) {
+            for (heuristic, improvement) in individual.heuristics.iter().zip(&mut individual.improvements) {
+                *improvement = self.heuristics.apply(*heuristic, solution, run);
+            }
+            if solution.makespan() < self.best.makespan() {
+                self.best.clone_from(solution);
+                run.meter.reached(self.heuristics.pricer.line.widened(self.best.makespan().into()));
+            }
+            if run.meter.exhausted() {
+                return;
+            }
+        }
+        self.strategy.learn_from_elite(&self.individuals);
+    }
+
+    /// Lines 8 to 27: new individuals are drawn from the Q-table while they act on the best solution.
+    fn generate_individuals(&mut self, run: &mut Run) {
+        for individual in &mut self.individuals {
+            if run.meter.exhausted() {
+                return;
+            }
+            *individual = self.strategy.generate(run, |heuristic, run| self.heuristics.apply(heuristic, &mut self.best, run));
+            run.meter.reached(self.heuristics.pricer.line.widened(self.best.makespan().into()));
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests;

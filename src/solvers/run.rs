@@ -1,0 +1,50 @@
+use crate::budget::{Budget, Meter};
+use crate::random::Random;
+use crate::space::{Settings, Value};
+
+/// What a search needs besides its problem.
+#[derive(Debug)]
+pub struct Run {
+    /// The budget, to be charged and polled inside long loops.
+    pub meter: Meter,
+    /// The run's only source of randomness.
+    pub random: Random,
+    pub(crate) steps: u64,
+}
+
+impl Run {
+    pub(crate) fn new(budget: Budget, seed: u64) -> Self {
+        Self { meter: Meter::start(budget), random: Random::new(seed), steps: 0 }
+    }
+
+    /// Counts one more turn of the main loop, if the budget allows one.
+    pub(crate) fn next_step(&mut self) -> bool {
+        let allowed = !self.meter.exhausted();
+        self.steps += u64::from(allowed);
+        allowed
+    }
+}
+
+/// Typed access to complete, checked settings. An inactive parameter reads as zero, off or empty.
+pub struct Tuning<'a>(pub &'a Settings);
+
+impl Tuning<'_> {
+    pub fn real(&self, name: &str) -> f64 {
+        self.0.get(name).and_then(Value::number).unwrap_or(0.0)
+    }
+
+    pub fn count(&self, name: &str) -> usize {
+        self.real(name) as usize
+    }
+
+    pub fn flag(&self, name: &str) -> bool {
+        self.0.get(name) == Some(&Value::Flag(true))
+    }
+
+    pub fn word(&self, name: &str) -> &str {
+        match self.0.get(name) {
+            Some(Value::Text(word)) => word,
+            _ => "",
+        }
+    }
+}
