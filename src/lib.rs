@@ -8,3 +8,5 @@ mod random;
 mod shop;
 mod space;
 mod solvers;
+mod lanes;
+mod stats;

@@ -6,14 +6,12 @@ pub mod check;
 pub mod generate;
 pub mod hybrid;
 mod instance;
-mod lanes;
 pub mod lookalike;
 pub mod parallel;
 mod scale;
 mod schedule;
 
 pub use instance::{Form, Instance, Names, Shop, Size, numbered};
-pub use lanes::LANES;
 pub use scale::{TimeScale, TimeUnit};
 pub use schedule::{Assembly, Operation, Schedule};
 

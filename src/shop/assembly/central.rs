@@ -5,7 +5,7 @@
 
 use super::{Line, Tick};
 use crate::budget::Meter;
-use crate::shop::lanes::{self, LANES, dispatched};
+use crate::lanes::{self, LANES, dispatched};
 use crate::shop::{Job, Time};
 
 /// The readiness of a product that has no job in place, and so is not assembled.

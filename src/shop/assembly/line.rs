@@ -5,7 +5,7 @@
 //! Both may have one more entry, for the factory's assembly machine.
 
 use super::AssemblyShop;
-use crate::shop::lanes;
+use crate::lanes;
 use crate::shop::{Job, Time};
 
 /// Search runs on 32-bit times, which doubles the width of the SIMD kernels.

@@ -3,7 +3,7 @@
 
 use super::{Block, Line, Tick};
 use crate::budget::Meter;
-use crate::shop::lanes::{self, LANES, dispatched};
+use crate::lanes::{self, LANES, dispatched};
 
 #[derive(Default)]
 pub struct Track {

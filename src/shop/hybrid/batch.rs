@@ -3,7 +3,7 @@
 use super::decoder::StageKind;
 use super::{Decoder, Direction, HybridShop, Ties};
 use crate::budget::Meter;
-use crate::shop::lanes::{self, LANES, dispatched};
+use crate::lanes::{self, LANES, dispatched};
 use crate::shop::{Job, Time};
 
 type Lanes = [i32; LANES];

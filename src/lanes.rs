@@ -60,4 +60,4 @@ macro_rules! dispatched {
         $function
     };
 }
-pub(super) use dispatched;
+pub(crate) use dispatched;

@@ -1,0 +1,155 @@
+//! Cholesky factorisation whose sums run in a fixed order.
+//!
+//! Library routines round differently on different processors. A study replays its decisions on
+//! resuming, perhaps on another machine, so here SIMD only ever runs separate right-hand sides side by side.
+
+use crate::lanes::{self, dispatched};
+
+/// Right-hand sides solved together.
+pub const WIDTH: usize = 32;
+pub type Columns = [f64; WIDTH];
+
+/// A pivot below this share of its diagonal marks a column that depends on earlier ones.
+const DEPENDENT: f64 = 1e-10;
+
+/// The lower triangle, row by row. Dependent columns are left out, as if they were zero.
+pub struct Cholesky {
+    lower: Vec<f64>,
+    inverse_diagonal: Vec<f64>,
+}
+
+impl Cholesky {
+    /// `fill(first, rows)` sets `rows[column][lane]` to the entry in row `first + lane`.
+    pub fn by_blocks(size: usize, mut fill: impl FnMut(usize, &mut [Columns])) -> Self {
+        let mut factor = Self { lower: Vec::with_capacity(size * size / 2), inverse_diagonal: Vec::with_capacity(size) };
+        let mut block = vec![[0.0; WIDTH]; size];
+        for first in (0..size).step_by(WIDTH) {
+            let end = size.min(first + WIDTH);
+            fill(first, &mut block[..end]);
+            eliminate(&factor, &mut block, 0..first);
+            for row in first..end {
+                let start = factor.lower.len();
+                factor.lower.extend(block[..row].iter().map(|entries| entries[row - first]));
+                let diagonal = block[row][row - first];
+                let pivot = factor.lower[start..].iter().fold(diagonal, |pivot, entry| pivot - entry * entry);
+                factor.inverse_diagonal.push(if pivot > DEPENDENT * diagonal && diagonal > 0.0 { 1.0 / pivot.sqrt() } else { 0.0 });
+                eliminate(&factor, &mut block, row..row + 1);
+            }
+        }
+        factor
+    }
+
+    pub fn new(size: usize, entry: impl Fn(usize, usize) -> f64) -> Self {
+        Self::by_blocks(size, |first, rows| {
+            for (column, entries) in rows.iter_mut().enumerate() {
+                *entries = std::array::from_fn(|lane| if first + lane < size { entry(first + lane, column) } else { 0.0 });
+            }
+        })
+    }
+
+    pub fn is_independent(&self, column: usize) -> bool {
+        self.inverse_diagonal[column] > 0.0
+    }
+
+    /// The entries left of the diagonal.
+    #[inline(always)]
+    fn row(&self, row: usize) -> &[f64] {
+        &self.lower[row * row.saturating_sub(1) / 2..][..row]
+    }
+
+    /// `L⁻¹ b`
+    pub fn forward(&self, mut values: Vec<f64>) -> Vec<f64> {
+        for row in 0..values.len() {
+            let known: f64 = self.row(row).iter().zip(&values).map(|(entry, value)| entry * value).sum();
+            values[row] = (values[row] - known) * self.inverse_diagonal[row];
+        }
+        values
+    }
+
+    /// `L⁻¹ B`, in place.
+    pub fn forward_columns(&self, columns: &mut [Columns]) {
+        eliminate(self, columns, 0..columns.len());
+    }
+
+    /// `A⁻¹ b`
+    pub fn solve(&self, values: Vec<f64>) -> Vec<f64> {
+        let mut values = self.forward(values);
+        for row in (0..values.len()).rev() {
+            let value = values[row] * self.inverse_diagonal[row];
+            values[row] = value;
+            values.iter_mut().zip(self.row(row)).for_each(|(earlier, entry)| *earlier -= entry * value);
+        }
+        values
+    }
+
+    /// `L z`: turns independent normals into ones with this covariance.
+    pub fn correlate(&self, normals: &[f64]) -> Vec<f64> {
+        let at = |row: usize| {
+            let own = if self.is_independent(row) { normals[row] / self.inverse_diagonal[row] } else { 0.0 };
+            self.row(row).iter().zip(normals).fold(own, |sum, (entry, normal)| sum + entry * normal)
+        };
+        (0..normals.len()).map(at).collect()
+    }
+
+    /// Columns `first..first + WIDTH` of `A⁻¹`, from row `first` down; the rows above are zero.
+    pub fn inverse_columns(&self, first: usize) -> Vec<Columns> {
+        let unit = |row: usize| std::array::from_fn(|lane| f64::from(u8::from(row == first + lane)));
+        let mut columns: Vec<Columns> = (0..self.inverse_diagonal.len()).map(unit).collect();
+        invert_below(self, &mut columns, first);
+        columns
+    }
+}
+
+#[inline(always)]
+pub fn minus_multiple(sum: Columns, factor: f64, columns: Columns) -> Columns {
+    lanes::zip(sum, columns, |sum, value| sum - factor * value)
+}
+
+#[inline(always)]
+fn eliminate_from(factor: &Cholesky, columns: &mut [Columns], rows: std::ops::Range<usize>, nonzero_from: usize) {
+    for row in rows {
+        let mut sum = columns[row];
+        for (&entry, &known) in factor.row(row)[nonzero_from..].iter().zip(&columns[nonzero_from..]) {
+            sum = minus_multiple(sum, entry, known);
+        }
+        columns[row] = sum.map(|sum| sum * factor.inverse_diagonal[row]);
+    }
+}
+
+dispatched! {
+    fn eliminate(factor: &Cholesky, columns: &mut [Columns], rows: std::ops::Range<usize>) {
+        eliminate_from(factor, columns, rows, 0);
+    }
+}
+
+dispatched! {
+    fn invert_below(factor: &Cholesky, columns: &mut [Columns], first: usize) {
+        eliminate_from(factor, columns, first..columns.len(), first);
+        for row in (first..columns.len()).rev() {
+            let solved = columns[row].map(|sum| sum * factor.inverse_diagonal[row]);
+            columns[row] = solved;
+            for (&entry, earlier) in factor.row(row)[first..].iter().zip(&mut columns[first..]) {
+                *earlier = minus_multiple(*earlier, entry, solved);
+            }
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn solves_and_inverts_across_blocks() {
+        let size = 2 * WIDTH + 5;
+        let entry = |row: usize, column: usize| 0.8_f64.powi(row.abs_diff(column) as i32);
+        let factor = Cholesky::new(size, entry);
+        let wanted: Vec<f64> = (0..size).map(|row| (row as f64).sin()).collect();
+        let solved = factor.solve((0..size).map(|row| (0..size).map(|column| entry(row, column) * wanted[column]).sum()).collect());
+        assert!(solved.iter().zip(&wanted).all(|(solved, wanted)| (solved - wanted).abs() < 1e-10));
+        // The inverse of this matrix is tridiagonal.
+        let inverse = factor.inverse_columns(WIDTH);
+        let column = [3, 4, 5].map(|row| inverse[WIDTH + row][3]);
+        assert!(column.iter().zip([1.64 / 0.36, -0.8 / 0.36, 0.0]).all(|(found, exact)| (found - exact).abs() < 1e-10));
+    }
+}

@@ -1,0 +1,96 @@
+//! Upper tails and their inverses, with the studentized range that `statrs` lacks.
+
+use std::f64::consts::{SQRT_2, TAU};
+
+use statrs::function::beta::checked_beta_reg;
+use statrs::function::erf::erfc_inv;
+use statrs::function::gamma::checked_gamma_ur;
+
+/// Beyond this, the t distribution is the normal one to within 1e-6.
+const LARGE_DF: f64 = 1e7;
+
+pub fn normal_above(z: f64) -> f64 {
+    0.5 * libm::erfc(z / SQRT_2)
+}
+
+pub fn normal_quantile(probability: f64) -> f64 {
+    -SQRT_2 * erfc_inv(2.0 * probability)
+}
+
+pub fn chi_squared_above(x: f64, df: f64) -> f64 {
+    if x > 0.0 { checked_gamma_ur(df / 2.0, x / 2.0).unwrap_or(0.0) } else { 1.0 }
+}
+
+pub fn f_above(f: f64, df: f64, residual_df: f64) -> f64 {
+    if residual_df > LARGE_DF {
+        return chi_squared_above(f * df, df);
+    }
+    checked_beta_reg(residual_df / 2.0, df / 2.0, residual_df / (residual_df + df * f)).unwrap_or(1.0)
+}
+
+pub fn t_two_sided(t: f64, df: f64) -> f64 {
+    f_above(t * t, 1.0, df)
+}
+
+/// The `t` whose two-sided p-value is `alpha`.
+pub fn t_critical(alpha: f64, df: f64) -> f64 {
+    invert(|t| t_two_sided(t, df), alpha)
+}
+
+/// The chance that the range of `groups` normal means exceeds `q` standard errors estimated on `df`.
+pub fn studentized_range_above(q: f64, groups: usize, df: f64) -> f64 {
+    if df > LARGE_DF {
+        return range_above(q, groups);
+    }
+    // The log of the estimated deviation has a smooth single-peaked density, on which the
+    // trapezoid rule converges geometrically.
+    let step = (0.5 / (2.0 * df).sqrt()).min(0.08);
+    let (mut tail, mut mass) = (0.0, 0.0);
+    for direction in [1.0, -1.0] {
+        for node in u32::from(direction < 0.0).. {
+            let log_deviation = direction * step * f64::from(node);
+            let weight = libm::exp(df * (log_deviation - libm::expm1(2.0 * log_deviation) / 2.0));
+            if weight < 1e-12 {
+                break;
+            }
+            mass += weight;
+            tail += weight * range_above(q * libm::exp(log_deviation), groups);
+        }
+    }
+    tail / mass
+}
+
+pub fn studentized_range_critical(alpha: f64, groups: usize, df: f64) -> f64 {
+    invert(|q| studentized_range_above(q, groups, df), alpha)
+}
+
+/// Integrates over the smallest of the normals.
+fn range_above(width: f64, groups: usize) -> f64 {
+    const STEP: f64 = 0.15;
+    let others = groups as i32 - 1;
+    let at = |node: i32| {
+        let least = STEP * f64::from(node);
+        let above = normal_above(least);
+        libm::exp(-least * least / 2.0) * (above.powi(others) - (above - normal_above(least + width)).powi(others))
+    };
+    ((-56..=44).map(at).sum::<f64>() * STEP * groups as f64 / TAU.sqrt()).clamp(0.0, 1.0)
+}
+
+/// Where a tail that falls from 1 at 0 reaches `alpha`: false position on its log, kept two-sided by halving.
+fn invert(tail: impl Fn(f64) -> f64, alpha: f64) -> f64 {
+    let excess = |x: f64| libm::log(tail(x).max(1e-300) / alpha);
+    let (mut near, mut far) = ((0.0, -libm::log(alpha)), (3.0, excess(3.0)));
+    while far.1 > 0.0 && far.0 < 1e300 {
+        (near, far) = (far, (2.0 * far.0, excess(2.0 * far.0)));
+    }
+    for _ in 0..100 {
+        if far.1.abs() < 1e-11 || (far.0 - near.0).abs() < 1e-12 {
+            break;
+        }
+        let x = far.0 - far.1 * (far.0 - near.0) / (far.1 - near.1);
+        let next = (x, excess(x));
+        near = if next.1 * far.1 < 0.0 { far } else { (near.0, near.1 / 2.0) };
+        far = next;
+    }
+    far.0
+}

@@ -1,0 +1,24 @@
+//! Pure functions on numbers: summaries, tests, ANOVA, designs and the surrogate model.
+
+pub mod anova;
+pub mod assumptions;
+mod cholesky;
+pub mod design;
+pub mod distributions;
+pub mod friedman;
+pub mod groups;
+pub mod paired;
+mod summary;
+
+pub use summary::{Quartiles, mean, median, quantile, ranks, sorted, variance};
+
+use serde::Serialize;
+
+#[derive(Debug, Clone, Copy, PartialEq, Serialize)]
+pub struct Test {
+    pub statistic: f64,
+    pub p: f64,
+}
+
+#[cfg(test)]
+mod tests;
