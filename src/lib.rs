@@ -10,3 +10,4 @@ mod space;
 mod solvers;
 mod lanes;
 mod stats;
+mod tuner;

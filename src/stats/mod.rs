@@ -4,11 +4,13 @@ pub mod anova;
 pub mod assumptions;
 mod cholesky;
 pub mod design;
+pub mod deviation;
 pub mod distributions;
 pub mod friedman;
 pub mod groups;
 pub mod paired;
 mod summary;
+pub mod surrogate;
 
 pub use summary::{Quartiles, mean, median, quantile, ranks, sorted, variance};
 

@@ -3,6 +3,9 @@
 mod model;
 mod tukey;
 
+use std::hash::Hash;
+
+use indexmap::IndexSet;
 use serde::Serialize;
 
 pub use self::tukey::MainEffect;
@@ -20,6 +23,22 @@ pub struct Factor {
     pub levels: Vec<String>,
     /// Per row, an index into `levels`. Every level occurs.
     pub codes: Vec<u32>,
+}
+
+impl Factor {
+    /// From one label per row. Levels that are all numbers are put in order; others stay as first seen.
+    pub fn from_labels<L: Hash + Eq + ToString>(name: String, labels: impl IntoIterator<Item = L>) -> Self {
+        let mut seen = IndexSet::new();
+        let codes: Vec<usize> = labels.into_iter().map(|label| seen.insert_full(label).0).collect();
+        let texts: Vec<String> = seen.iter().map(ToString::to_string).collect();
+        let mut order: Vec<usize> = (0..texts.len()).collect();
+        if let Ok(numbers) = texts.iter().map(|text| text.parse()).collect::<Result<Vec<f64>, _>>() {
+            order.sort_by(|&a, &b| numbers[a].total_cmp(&numbers[b]));
+        }
+        let mut recoded = vec![0; order.len()];
+        order.iter().zip(0..).for_each(|(&old, new)| recoded[old] = new);
+        Self { name, levels: order.iter().map(|&old| texts[old].clone()).collect(), codes: codes.into_iter().map(|old| recoded[old]).collect() }
+    }
 }
 
 #[derive(Debug, Clone, Copy, PartialEq)]

@@ -1,0 +1,99 @@
+//! The Matérn 5/2 covariance with a length scale per coordinate, evaluated a block of points at a time.
+
+use super::{OFFSET_VARIANCE, Point, Sample};
+use crate::lanes::{self, dispatched};
+use crate::stats::cholesky::{Columns, WIDTH};
+
+#[derive(Debug, Clone)]
+pub struct Kernel {
+    /// Per coordinate, one over its squared length scale.
+    pub relevances: Vec<f64>,
+    /// The variances of the smooth function, of a group's smooth deviation, of a point's quirk and of the noise.
+    pub signal: f64,
+    pub interaction: f64,
+    pub quirk: f64,
+    pub noise: f64,
+}
+
+/// Up to [`WIDTH`] points, coordinate by coordinate.
+pub struct Block(pub Vec<Columns>);
+
+impl Block {
+    pub fn new<'a>(points: impl Iterator<Item = &'a Point>) -> Self {
+        let mut coordinates = Vec::new();
+        for (lane, point) in points.take(WIDTH).enumerate() {
+            coordinates.resize(point.len(), [0.0; WIDTH]);
+            coordinates.iter_mut().zip(point).for_each(|(lanes, &coordinate)| lanes[lane] = coordinate);
+        }
+        Self(coordinates)
+    }
+}
+
+/// Between one point and each of a block.
+pub struct Correlations {
+    pub smooth: Columns,
+    /// The derivative of `smooth` by the squared distance.
+    pub slope: Columns,
+    /// 1 where the points are the same.
+    pub same: Columns,
+}
+
+#[inline(always)]
+pub fn squared_gaps(coordinates: Columns, coordinate: f64) -> Columns {
+    lanes::zip(coordinates, [coordinate; WIDTH], |a, b| {
+        let square = (a - b) * (a - b);
+        if square < 1.0 { square } else { 1.0 }
+    })
+}
+
+/// `exp(-x)` from products and sums alone, so that it vectorises and rounds alike everywhere.
+#[inline(always)]
+fn decay(x: f64) -> f64 {
+    let y = if x < 60.0 { x } else { 60.0 } / -64.0;
+    let mut value = 1.0 + y * (1.0 + y * (1.0 / 2.0 + y * (1.0 / 6.0 + y * (1.0 / 24.0 + y * (1.0 / 120.0 + y * (1.0 / 720.0 + y / 5040.0))))));
+    for _ in 0..6 {
+        value *= value;
+    }
+    value
+}
+
+dispatched! {
+    pub fn correlations(kernel: &Kernel, block: &Block, point: &[f64]) -> Correlations {
+        let mut squared = [0.0; WIDTH];
+        for ((&coordinates, &coordinate), &relevance) in block.0.iter().zip(point).zip(&kernel.relevances) {
+            squared = lanes::zip(squared, squared_gaps(coordinates, coordinate), |sum, gap| sum + relevance * gap);
+        }
+        let mut result = Correlations { smooth: [0.0; WIDTH], slope: [0.0; WIDTH], same: [0.0; WIDTH] };
+        for (lane, &squared) in squared.iter().enumerate() {
+            let distance = (5.0 * squared).sqrt();
+            let decay = decay(distance);
+            result.smooth[lane] = (1.0 + distance + 5.0 / 3.0 * squared) * decay;
+            result.slope[lane] = -5.0 / 6.0 * (1.0 + distance) * decay;
+            result.same[lane] = if squared == 0.0 { 1.0 } else { 0.0 };
+        }
+        result
+    }
+}
+
+impl Kernel {
+    /// The part of the covariance that all groups share.
+    #[inline(always)]
+    pub(super) fn shared_covariance(&self, correlations: &Correlations) -> Columns {
+        lanes::zip(correlations.smooth, correlations.same, |smooth, same| self.signal * smooth + self.quirk * same)
+    }
+
+    pub(super) fn fill_covariance(&self, samples: &[Sample], first: usize, rows: &mut [Columns]) {
+        let members = &samples[first..samples.len().min(first + WIDTH)];
+        let block = Block::new(members.iter().map(|sample| &sample.point));
+        for (column, (entries, other)) in rows.iter_mut().zip(samples).enumerate() {
+            let correlations = correlations(self, &block, &other.point);
+            *entries = self.shared_covariance(&correlations);
+            for (lane, _) in members.iter().enumerate().filter(|(_, member)| member.group == other.group) {
+                entries[lane] += OFFSET_VARIANCE + self.interaction / other.runs * correlations.smooth[lane];
+            }
+            if column >= first {
+                entries[column - first] += self.noise / (other.runs * other.trust);
+            }
+        }
+    }
+}

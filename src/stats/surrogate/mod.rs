@@ -1,0 +1,135 @@
+//! A Gaussian process for costs that were measured in groups, each on its own instances and seeds.
+//!
+//! An observation is a smooth function of the point, plus an offset of its group, plus a smooth
+//! deviation within its group, plus a quirk of its own point, plus noise. Predictions are of the
+//! first and fourth parts: the cost to expect on instances not seen.
+
+mod kernel;
+mod learning;
+
+pub use self::kernel::Kernel;
+use self::kernel::{Block, correlations};
+pub use self::learning::Learner;
+use super::cholesky::{Cholesky, Columns, WIDTH, minus_multiple};
+use crate::lanes::dispatched;
+use crate::random::Random;
+
+/// The prior variance of a group's offset. Values are centred and scaled, so this is all but flat.
+const OFFSET_VARIANCE: f64 = 100.0;
+
+/// One coordinate per parameter. Differences above 1 count as 1, so whole numbers act as categories.
+pub type Point = Vec<f64>;
+
+#[derive(Debug, Clone)]
+pub struct Sample {
+    pub point: Point,
+    pub group: usize,
+    pub value: f64,
+    /// The runs that the value is the mean of.
+    pub runs: f64,
+    /// Below 1 for an outlier, whose noise is taken to be that much larger.
+    pub trust: f64,
+}
+
+pub struct Surrogate {
+    kernel: Kernel,
+    samples: Vec<Sample>,
+    factor: Cholesky,
+    /// The inverse covariance times the values.
+    weights: Vec<f64>,
+}
+
+impl Surrogate {
+    pub fn fit(kernel: &Kernel, samples: Vec<Sample>) -> Self {
+        let factor = Cholesky::by_blocks(samples.len(), |first, rows| kernel.fill_covariance(&samples, first, rows));
+        let weights = factor.solve(samples.iter().map(|sample| sample.value).collect());
+        Self { kernel: kernel.clone(), samples, factor, weights }
+    }
+
+    /// Per sample, its distance from the fitted value in standard deviations of its untempered noise.
+    pub fn residuals(&self) -> impl Iterator<Item = f64> {
+        self.samples.iter().zip(&self.weights).map(|(sample, weight)| weight * (self.kernel.noise / sample.runs).sqrt() / sample.trust)
+    }
+
+    pub fn means(&self, points: &[Point]) -> Vec<f64> {
+        points.chunks(WIDTH).flat_map(|chunk| self.mean_of(&self.covariances(chunk)).into_iter().take(chunk.len())).collect()
+    }
+
+    pub fn posterior(&self, points: &[Point]) -> Posterior {
+        let mut means = Vec::with_capacity(points.len());
+        let mut whiten = |chunk: &[Point]| {
+            let mut covariances = self.covariances(chunk);
+            means.extend(&self.mean_of(&covariances)[..chunk.len()]);
+            self.factor.forward_columns(&mut covariances);
+            covariances
+        };
+        let whitened: Vec<Vec<Columns>> = points.chunks(WIDTH).map(&mut whiten).collect();
+        let factor = Cholesky::by_blocks(points.len(), |first, rows| {
+            let block = Block::new(points[first..].iter());
+            for (column, entries) in rows.iter_mut().enumerate() {
+                let prior = self.kernel.shared_covariance(&correlations(&self.kernel, &block, &points[column]));
+                *entries = unexplained(prior, &whitened[first / WIDTH], &whitened[column / WIDTH], column % WIDTH);
+            }
+        });
+        Posterior { means, factor }
+    }
+
+    fn covariances(&self, points: &[Point]) -> Vec<Columns> {
+        let block = Block::new(points.iter());
+        self.samples.iter().map(|sample| self.kernel.shared_covariance(&correlations(&self.kernel, &block, &sample.point))).collect()
+    }
+
+    fn mean_of(&self, covariances: &[Columns]) -> Columns {
+        covariances.iter().zip(&self.weights).fold([0.0; WIDTH], |sum, (&entries, weight)| minus_multiple(sum, -weight, entries))
+    }
+}
+
+dispatched! {
+    fn unexplained(prior: Columns, block: &[Columns], other: &[Columns], lane: usize) -> Columns {
+        let mut sum = prior;
+        for (&entries, others) in block.iter().zip(other) {
+            sum = minus_multiple(sum, others[lane % WIDTH], entries);
+        }
+        sum
+    }
+}
+
+/// The joint distribution of the costs at some points.
+pub struct Posterior {
+    pub means: Vec<f64>,
+    factor: Cholesky,
+}
+
+impl Posterior {
+    /// One draw, with its deviations from the means multiplied by `spread`.
+    pub fn draw(&self, spread: f64, random: &mut Random) -> Vec<f64> {
+        let normals: Vec<f64> = self.means.iter().map(|_| spread * random.normal()).collect();
+        self.factor.correlate(&normals).iter().zip(&self.means).map(|(deviation, mean)| mean + deviation).collect()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn finds_the_optimum_and_the_relevant_coordinate_despite_group_offsets() {
+        let mut random = Random::new(1);
+        let mut sample = |index: usize| {
+            let point = vec![random.unit(), random.unit()];
+            let value = 8.0 * (point[0] - 0.3).powi(2) + (index / 10) as f64 + 0.1 * random.normal();
+            Sample { point, group: index / 10, value, runs: 1.0, trust: 1.0 }
+        };
+        let samples: Vec<Sample> = (0..100).map(&mut sample).collect();
+        let mut learner = Learner::new(2);
+        learner.improve(&samples, 40);
+        let kernel = learner.kernel();
+        assert!(kernel.relevances[0] > 10.0 * kernel.relevances[1] && (0.005..0.02).contains(&kernel.noise), "{kernel:?}");
+        let points: Vec<Point> = (0..=40).map(|step| vec![f64::from(step) / 40.0, 0.5]).collect();
+        let posterior = Surrogate::fit(&kernel, samples).posterior(&points);
+        for values in [posterior.draw(1.0, &mut random), posterior.means] {
+            let best = (0..=40).min_by(|&a, &b| values[a].total_cmp(&values[b])).unwrap();
+            assert!((9..=15).contains(&best), "{best}");
+        }
+    }
+}
