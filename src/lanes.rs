@@ -6,7 +6,11 @@
 pub const LANES: usize = 16;
 
 #[inline(always)]
-pub fn zip<T: Copy, const WIDTH: usize>(mut a: [T; WIDTH], b: [T; WIDTH], combine: impl Fn(T, T) -> T) -> [T; WIDTH] {
+pub fn zip<T: Copy, const WIDTH: usize>(
+    mut a: [T; WIDTH],
+    b: [T; WIDTH],
+    combine: impl Fn(T, T) -> T,
+) -> [T; WIDTH] {
     for lane in 0..WIDTH {
         a[lane] = combine(a[lane], b[lane]);
     }
@@ -35,7 +39,11 @@ pub fn plus<const WIDTH: usize>(a: [i32; WIDTH], b: i32) -> [i32; WIDTH] {
 
 /// `yes` where `mask` is all ones, `no` where it is zero.
 #[inline(always)]
-pub fn select<const WIDTH: usize>(mask: [i32; WIDTH], mut yes: [i32; WIDTH], no: [i32; WIDTH]) -> [i32; WIDTH] {
+pub fn select<const WIDTH: usize>(
+    mask: [i32; WIDTH],
+    mut yes: [i32; WIDTH],
+    no: [i32; WIDTH],
+) -> [i32; WIDTH] {
     for lane in 0..WIDTH {
         yes[lane] = (yes[lane] & mask[lane]) | (no[lane] & !mask[lane]);
     }

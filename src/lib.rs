@@ -1,13 +1,80 @@
-#![allow(dead_code, unused_imports)]
+//! An automated algorithm configurator with embedded solvers for distributed shop scheduling.
+//!
+//! Most of shoptune is its command line. The library offers two things: [`Tuner`], which tunes a
+//! Rust closure, and [`cmcs`], which runs your own components under a Conditional Markov Chain Search.
+
+#![warn(missing_docs)]
+
 mod budget;
+mod cli;
+mod closure;
+mod console;
 mod error;
 mod expr;
+mod formats;
 mod interrupt;
+mod lanes;
 mod limits;
 mod random;
+mod report;
+mod runner;
 mod shop;
-mod space;
 mod solvers;
-mod lanes;
+mod space;
 mod stats;
+mod store;
+mod study;
 mod tuner;
+
+#[doc(hidden)]
+pub use cli::main;
+pub use closure::{Parameters, Tuner};
+pub use error::{Error, Result};
+
+/// Conditional Markov Chain Search over your own solutions and components.
+///
+/// Two matrices say which component follows each one, after it has improved the solution and after it has not.
+///
+/// ```
+/// use shoptune::cmcs::{self, Budget, Component, Matrices, Run, Solution, State};
+///
+/// #[derive(Clone)]
+/// struct Order(Vec<i64>);
+///
+/// impl Solution for Order {
+///     fn objective(&self) -> i64 {
+///         self.0.iter().zip(0..).map(|(item, place)| (item - place).abs()).sum()
+///     }
+/// }
+///
+/// /// Swaps two items, and undoes that if it is `greedy` and the order got worse.
+/// struct Swap {
+///     greedy: bool,
+/// }
+///
+/// impl Component<Order> for Swap {
+///     fn apply(&mut self, state: &mut State<Order>, run: &mut Run) {
+///         let order = &mut state.current;
+///         let before = order.objective();
+///         let (a, b) = (run.random.below(6), run.random.below(6));
+///         order.0.swap(a, b);
+///         run.meter.charge(6);
+///         if self.greedy && order.objective() > before {
+///             order.0.swap(a, b);
+///         }
+///     }
+/// }
+///
+/// // Keep climbing after a success; after a failure, mutate once in twenty times.
+/// let matrices = Matrices::new(0, vec![vec![1.0, 0.0]; 2], vec![vec![19.0, 1.0], vec![1.0, 0.0]])?;
+/// let pool: &mut [&mut dyn Component<Order>] = &mut [&mut Swap { greedy: true }, &mut Swap { greedy: false }];
+/// let best = cmcs::search(Order(vec![5, 3, 1, 4, 0, 2]), pool, &matrices, Budget::Work(100_000), 1)?;
+/// assert_eq!(best.0, [0, 1, 2, 3, 4, 5]);
+/// # Ok::<(), shoptune::Error>(())
+/// ```
+pub mod cmcs {
+    pub use crate::budget::{Budget, Meter};
+    pub use crate::random::Random;
+    pub use crate::solvers::Run;
+    pub use crate::solvers::chain::{Component, Matrices, Solution, State, search};
+}

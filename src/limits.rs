@@ -4,7 +4,11 @@ use crate::error::{Error, Result};
 
 pub const FILE_BYTES: u64 = 256 << 20;
 pub const YAML_BYTES: u64 = 16 << 20;
+pub const JSON_VALUES: u64 = 64_000_000;
+pub const JSON_CONTAINERS: u64 = 4_000_000;
+pub const YAML_VALUES: u64 = 2_000_000;
 pub const TABLE_CELLS: u64 = 20_000_000;
+pub const TABLE_ROWS: u64 = 3_000_000;
 pub const WORKBOOK_UNPACKED_BYTES: u64 = 256 << 20;
 pub const NESTING: usize = 64;
 pub const YAML_EXPANDED_NODES: u64 = 10_000_000;
@@ -13,8 +17,8 @@ pub const JOBS: u64 = 100_000;
 pub const STAGES: u64 = 1_000;
 pub const MACHINES: u64 = 1_000;
 pub const FACTORIES: u64 = 1_000;
-pub const OPERATIONS: u64 = 5_000_000;
-pub const SETUPS: u64 = 100_000_000;
+pub const OPERATIONS: u64 = 1_000_000;
+pub const SETUPS: u64 = 60_000_000;
 /// The sum of all times, in ticks. The hybrid decoder packs a time and a job into one word.
 pub const HORIZON: u64 = 1 << 45;
 /// Objectives stay below this many ticks, so that JSON readers and `f64` costs hold them exactly.

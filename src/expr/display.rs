@@ -8,7 +8,9 @@ impl fmt::Display for Expr {
             Self::Literal(datum) => f.write_str(&literal(datum)),
             Self::Name(name) => f.write_str(name),
             Self::Not(inner) => write!(f, "!{}", operand(inner)),
-            Self::Binary(operator, left, right) => write!(f, "{} {} {}", operand(left), symbol(*operator), operand(right)),
+            Self::Binary(operator, left, right) => {
+                write!(f, "{} {} {}", operand(left), symbol(*operator), operand(right))
+            }
             Self::Call(function, arguments) => {
                 let shown = arguments.iter().map(|argument| match &argument.label {
                     Some(label) => format!("{label} = {}", argument.value),

@@ -10,8 +10,27 @@ use crate::limits;
 const LONGEST_VECTOR: u64 = 100_000;
 const LONGEST_TEXT: u64 = 16 << 20;
 const FUNCTIONS: [&str; 21] = [
-    "c", "min", "max", "abs", "sqrt", "exp", "log", "log2", "log10", "round", "floor", "ceiling", "trunc", "is.na",
-    "as.numeric", "as.integer", "as.character", "paste", "paste0", "file.path", "ifelse",
+    "c",
+    "min",
+    "max",
+    "abs",
+    "sqrt",
+    "exp",
+    "log",
+    "log2",
+    "log10",
+    "round",
+    "floor",
+    "ceiling",
+    "trunc",
+    "is.na",
+    "as.numeric",
+    "as.integer",
+    "as.character",
+    "paste",
+    "paste0",
+    "file.path",
+    "ifelse",
 ];
 
 impl Expr {
@@ -31,7 +50,9 @@ impl Expr {
                 Error::input(format!("`{name}` is not defined"), "check its spelling; text needs quotes")
             })?,
             Self::Not(inner) => logical(inner.value(lookup)?.truth().map(|truth| !truth)),
-            Self::Binary(operator, left, right) => apply(*operator, &*left.value(lookup)?, &*right.value(lookup)?)?,
+            Self::Binary(operator, left, right) => {
+                apply(*operator, &*left.value(lookup)?, &*right.value(lookup)?)?
+            }
             Self::Call(function, arguments) => call(function, arguments, lookup)?,
         }))
     }
@@ -57,7 +78,9 @@ fn numeric(number: Option<f64>) -> Datum {
 fn compare(left: &Datum, right: &Datum) -> Option<Ordering> {
     match (left, right) {
         (Datum::Missing, _) | (_, Datum::Missing) => None,
-        (Datum::Bool(_), other) | (other, Datum::Bool(_)) if other.truth().is_some() && other.number().is_none() => {
+        (Datum::Bool(_), other) | (other, Datum::Bool(_))
+            if other.truth().is_some() && other.number().is_none() =>
+        {
             Some(left.truth().cmp(&right.truth()))
         }
         _ => match (left.number(), right.number()) {
@@ -123,7 +146,8 @@ fn elementwise(vectors: &[&Datum], combine: impl Fn(&[&Datum]) -> Datum) -> Datu
         return Datum::List(Vec::new());
     }
     let length = vectors.iter().map(|items| items.len()).max().unwrap_or(0);
-    let at = |index: usize| combine(&vectors.iter().map(|items| &items[index % items.len()]).collect::<Vec<_>>());
+    let at =
+        |index: usize| combine(&vectors.iter().map(|items| &items[index % items.len()]).collect::<Vec<_>>());
     Datum::List((0..length).map(at).collect())
 }
 
@@ -162,12 +186,16 @@ fn call(function: &str, arguments: &[Argument], lookup: &dyn Fn(&str) -> Option<
         ("is.na", [value]) => Datum::Bool(**value == Datum::Missing),
         ("as.character", [Datum::Missing]) => Datum::Missing,
         ("as.character", [value]) => elementwise(&[value], |one| Datum::Text(one[0].text().into_owned())),
-        ("ifelse", [test, yes, no]) => test.truth().map_or(Datum::Missing, |t| (*if t { yes } else { no }).clone()),
+        ("ifelse", [test, yes, no]) => {
+            test.truth().map_or(Datum::Missing, |t| (*if t { yes } else { no }).clone())
+        }
         ("round", [value, digits]) => numeric(value.number().zip(digits.number()).map(|(value, digits)| {
             let scale = libm::pow(10.0, digits);
             (value * scale).round_ties_even() / scale
         })),
-        ("log", [value, base]) => numeric(value.number().zip(base.number()).map(|(x, b)| libm::log(x) / libm::log(b))),
+        ("log", [value, base]) => {
+            numeric(value.number().zip(base.number()).map(|(x, b)| libm::log(x) / libm::log(b)))
+        }
         (_, [value]) if unary(function).is_some() => {
             elementwise(&[value], |one| numeric(one[0].number().zip(unary(function)).map(|(x, f)| f(x))))
         }

@@ -13,8 +13,8 @@ pub enum Token {
 
 /// Longest first, so that `<=` is not read as `<`.
 const SYMBOLS: [&str; 31] = [
-    "%in%", "%/%", "<<-", "%%", "<-", "<=", ">=", "==", "!=", "&&", "||", "**", "<", ">", "=", "!", "&", "|", "+",
-    "-", "*", "/", "^", ":", "(", ")", ",", ";", "{", "}", "$",
+    "%in%", "%/%", "<<-", "%%", "<-", "<=", ">=", "==", "!=", "&&", "||", "**", "<", ">", "=", "!", "&", "|",
+    "+", "-", "*", "/", "^", ":", "(", ")", ",", ";", "{", "}", "$",
 ];
 
 /// Cuts tokens off the text one at a time, so that the parser can refuse a function before its body.
@@ -87,7 +87,10 @@ impl<'a> Lexer<'a> {
                 _ => text.push(c),
             }
         }
-        Err(Error::input(format!("the quote in {} is never closed", excerpt(self.rest)), "add the closing quote"))
+        Err(Error::input(
+            format!("the quote in {} is never closed", excerpt(self.rest)),
+            "add the closing quote",
+        ))
     }
 
     fn symbol(&mut self, first: char) -> Result<Token> {

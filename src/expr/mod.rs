@@ -73,7 +73,9 @@ impl Expr {
             Self::Name(name) => vec![name],
             Self::Not(inner) => inner.names(),
             Self::Binary(_, left, right) => [left.names(), right.names()].concat(),
-            Self::Call(_, arguments) => arguments.iter().flat_map(|argument| argument.value.names()).collect(),
+            Self::Call(_, arguments) => {
+                arguments.iter().flat_map(|argument| argument.value.names()).collect()
+            }
         }
     }
 
@@ -86,7 +88,9 @@ impl Expr {
                 left.rewrite(change);
                 right.rewrite(change);
             }
-            Self::Call(_, arguments) => arguments.iter_mut().for_each(|argument| argument.value.rewrite(change)),
+            Self::Call(_, arguments) => {
+                arguments.iter_mut().for_each(|argument| argument.value.rewrite(change))
+            }
         }
         change(self);
     }

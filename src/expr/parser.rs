@@ -50,7 +50,8 @@ struct Parser<'a> {
 impl<'a> Parser<'a> {
     fn new(text: &'a str, open_brackets: usize) -> Result<Self> {
         let lexer = Lexer::new(text);
-        let mut parser = Self { lexer, token: Token::End, token_line: 1, open_brackets, depth: 0, operators: 0 };
+        let mut parser =
+            Self { lexer, token: Token::End, token_line: 1, open_brackets, depth: 0, operators: 0 };
         parser.advance()?;
         Ok(parser)
     }

@@ -39,7 +39,14 @@ fn logic_has_three_values() {
 
 #[test]
 fn text_that_spells_a_number_or_a_flag_compares_as_one() {
-    for text in ["rate == 0.0001", "rate %in% c(1e-4, 5)", "'5' < 10", "flag == TRUE", "2opt == 'true'", "n %in% 1:20"] {
+    for text in [
+        "rate == 0.0001",
+        "rate %in% c(1e-4, 5)",
+        "'5' < 10",
+        "flag == TRUE",
+        "2opt == 'true'",
+        "n %in% 1:20",
+    ] {
         assert_eq!(value(text), Datum::Bool(true), "{text}");
     }
     assert_eq!(value("'1.10' == '1.1'"), Datum::Bool(false));
@@ -53,7 +60,8 @@ fn paste_recycles_vectors() {
 #[test]
 fn a_program_continues_an_unfinished_line() {
     let program = parse_program("a = 1; b <- c(1,\n 2)\n# note\nx > 1 &\n y < 2\n").unwrap();
-    let outline: Vec<_> = program.iter().map(|statement| (statement.line, statement.target.as_deref())).collect();
+    let outline: Vec<_> =
+        program.iter().map(|statement| (statement.line, statement.target.as_deref())).collect();
     assert_eq!(outline, [(1, Some("a")), (1, Some("b")), (4, None)]);
 }
 

@@ -22,6 +22,7 @@ pub fn pooled_stage(pieces: &[Piece], machines: usize) -> Time {
         parts[..used].iter().map(|&part| i128::from(part)).sum::<i128>()
     };
     let work: i128 = pieces.iter().map(|piece| i128::from(piece.time)).sum();
-    let average = (smallest(|piece| piece.head) + work + smallest(|piece| piece.tail) + used as i128 - 1) / used as i128;
+    let average = (smallest(|piece| piece.head) + work + smallest(|piece| piece.tail) + used as i128 - 1)
+        / used as i128;
     pieces.iter().map(|piece| piece.head + piece.time + piece.tail).fold(average as Time, Time::max)
 }

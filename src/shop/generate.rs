@@ -71,12 +71,21 @@ struct Group {
 /// The jobs, machines, factories and products of a kind's small and large groups.
 fn paper_sizes(kind: Kind) -> [[&'static [usize]; 4]; 2] {
     match kind {
-        Kind::DhfspMt => [[&[5, 10], &[2, 5], &[2, 3, 4], &[]], [&[20, 50, 100], &[2, 5, 8], &[2, 3, 4, 5, 6], &[]]],
-        Kind::Dhfsp => [[&[40], &[2, 5, 8], &[2, 3, 4, 5, 6], &[]], [&[60, 80, 100], &[2, 5, 8], &[2, 3, 4, 5, 6], &[]]],
+        Kind::DhfspMt => {
+            [[&[5, 10], &[2, 5], &[2, 3, 4], &[]], [&[20, 50, 100], &[2, 5, 8], &[2, 3, 4, 5, 6], &[]]]
+        }
+        Kind::Dhfsp => {
+            [[&[40], &[2, 5, 8], &[2, 3, 4, 5, 6], &[]], [&[60, 80, 100], &[2, 5, 8], &[2, 3, 4, 5, 6], &[]]]
+        }
         Kind::Bfsp => [[&[20], &[5, 10, 20], &[1], &[]], [&[50, 100, 200], &[5, 10, 20], &[1], &[]]],
-        Kind::Dpfsp => [[&[8, 12, 16], &[2, 5], &[2, 3, 4], &[]], [&[50, 100, 200], &[5, 10, 20], &[2, 4, 7], &[]]],
+        Kind::Dpfsp => {
+            [[&[8, 12, 16], &[2, 5], &[2, 3, 4], &[]], [&[50, 100, 200], &[5, 10, 20], &[2, 4, 7], &[]]]
+        }
         Kind::Dupmsp => [[&[5, 9], &[2, 3], &[2, 3], &[]], [&[25, 50, 100, 200], &[3, 5], &[2, 3, 5], &[]]],
-        _ => [[&[8, 12, 16, 20, 24], &[2, 3, 4, 5], &[2, 3, 4], &[2, 3, 4]], [&[100, 200, 500], &[5, 10, 20], &[4, 6, 8], &[30, 40, 50]]],
+        _ => [
+            [&[8, 12, 16, 20, 24], &[2, 3, 4, 5], &[2, 3, 4], &[2, 3, 4]],
+            [&[100, 200, 500], &[5, 10, 20], &[4, 6, 8], &[30, 40, 50]],
+        ],
     }
 }
 
@@ -84,7 +93,11 @@ impl Recipe {
     /// Each instance with its name. It depends on the seed and that name alone, not on the rest of the set.
     pub fn instances(&self) -> Result<impl Iterator<Item = Result<(String, Instance)>>> {
         let groups = self.groups()?;
-        limits::ensure("instances", (groups.len() as u64).saturating_mul(self.count as u64), limits::INSTANCES)?;
+        limits::ensure(
+            "instances",
+            (groups.len() as u64).saturating_mul(self.count as u64),
+            limits::INSTANCES,
+        )?;
         Ok(groups.into_iter().flat_map(move |group| {
             (1..=self.count).map(move |number| {
                 let Size { jobs, machines, factories } = group.size;
@@ -96,14 +109,28 @@ impl Recipe {
         }))
     }
 
+    /// For a study, which holds all of its instances at once.
+    pub fn ensure_fits_in_memory(&self) -> Result<()> {
+        let times = |Size { jobs, machines, factories }| {
+            jobs * machines * if self.kind == Kind::Dupmsp { factories * jobs } else { 1 }
+        };
+        let per_set: u64 = self.groups()?.iter().map(|group| times(group.size) as u64).sum();
+        limits::ensure("times in all", per_set.saturating_mul(self.count as u64), limits::SETUPS)
+    }
+
     fn groups(&self) -> Result<Vec<Group>> {
         let given = [&self.jobs, &self.machines, &self.factories, &self.products];
-        if self.count == 0 || given.iter().any(|list| list.as_ref().is_some_and(|list| list.is_empty() || list.contains(&0))) {
+        if self.count == 0
+            || given.iter().any(|list| list.as_ref().is_some_and(|list| list.is_empty() || list.contains(&0)))
+        {
             return Err(Error::input("a size or the count is 0 or missing", "give numbers of at least 1"));
         }
         let [small, large] = paper_sizes(self.kind);
         if self.products.is_some() && large[3].is_empty() {
-            return Err(Error::input("this kind has no products", "leave `products` out, or choose an assembly kind"));
+            return Err(Error::input(
+                "this kind has no products",
+                "leave `products` out, or choose an assembly kind",
+            ));
         }
         // Given job counts take the other sizes from the scale that they are closest to.
         let few_jobs = self.jobs.as_ref().map(|jobs| jobs.iter().all(|&jobs| jobs < large[0][0]));
@@ -114,15 +141,23 @@ impl Recipe {
         };
         let mut groups = std::collections::BTreeSet::new();
         for scale in scales {
-            let [jobs, machines, factories, products] = [0, 1, 2, 3].map(|axis| given[axis].as_deref().unwrap_or(scale[axis]));
-            let count = [jobs, machines, factories, products].iter().map(|list| list.len().max(1) as u64).fold(1, u64::saturating_mul);
+            let [jobs, machines, factories, products] =
+                [0, 1, 2, 3].map(|axis| given[axis].as_deref().unwrap_or(scale[axis]));
+            let count = [jobs, machines, factories, products]
+                .iter()
+                .map(|list| list.len().max(1) as u64)
+                .fold(1, u64::saturating_mul);
             limits::ensure("size groups", count, limits::INSTANCES)?;
             let sizes = jobs.iter().flat_map(|&jobs| {
-                machines.iter().flat_map(move |&machines| factories.iter().map(move |&factories| Size { jobs, machines, factories }))
+                machines.iter().flat_map(move |&machines| {
+                    factories.iter().map(move |&factories| Size { jobs, machines, factories })
+                })
             });
             for size in sizes {
                 self.kind.ensure_within_limits(size)?;
-                groups.extend(products.iter().map(|&products| Group { size, products: Some(products.min(size.jobs)) }));
+                groups.extend(
+                    products.iter().map(|&products| Group { size, products: Some(products.min(size.jobs)) }),
+                );
                 groups.extend(products.is_empty().then_some(Group { size, products: None }));
             }
         }
@@ -164,31 +199,51 @@ fn uniform(count: usize, low: Time, high: Time, random: &mut Random) -> Vec<Time
 
 fn multiprocessor_shop(size: Size, random: &mut Random) -> HybridShop {
     let machines: Vec<usize> = (0..size.machines).map(|_| 2 + random.below(4)).collect();
-    let mut row = || machines.iter().map(|&count| (random.between(1, 10), 1 + random.below(count) as u16)).collect();
+    let mut row =
+        || machines.iter().map(|&count| (random.between(1, 10), 1 + random.below(count) as u16)).collect();
     let rows: Vec<_> = (0..size.jobs).map(|_| row()).collect();
     HybridShop::from_rows(vec![machines; size.factories], &rows)
 }
 
 fn uneven_shop(Size { jobs, machines: stages, factories }: Size, random: &mut Random) -> HybridShop {
     let machines = (0..factories).map(|_| (0..stages).map(|_| 1 + random.below(5)).collect()).collect();
-    HybridShop { jobs, stages, machines, times: uniform(jobs * stages, 1, 99, random), sizes: vec![1; jobs * stages] }
+    HybridShop {
+        jobs,
+        stages,
+        machines,
+        times: uniform(jobs * stages, 1, 99, random),
+        sizes: vec![1; jobs * stages],
+    }
 }
 
 fn assembly_shop(Group { size, products }: Group, random: &mut Random) -> AssemblyShop {
     let times = uniform(size.jobs * size.machines, 1, 99, random);
     let count = products.unwrap_or(size.jobs);
-    let mut product_of: Vec<usize> = (0..size.jobs).map(|job| if job < count { job } else { random.below(count) }).collect();
+    let mut product_of: Vec<usize> =
+        (0..size.jobs).map(|job| if job < count { job } else { random.below(count) }).collect();
     product_of.sort_unstable();
-    let assembly_time = |jobs: &[usize]| products.map_or(0, |_| random.between(jobs.len() as Time, 99 * jobs.len() as Time));
+    let assembly_time =
+        |jobs: &[usize]| products.map_or(0, |_| random.between(jobs.len() as Time, 99 * jobs.len() as Time));
     let assembly_times = product_of.chunk_by(PartialEq::eq).map(assembly_time).collect();
     let Size { machines, factories, .. } = size;
-    AssemblyShop { factories, machines, blocking: false, central: false, flowtime: false, times, product_of, assembly_times }
+    AssemblyShop {
+        factories,
+        machines,
+        blocking: false,
+        central: false,
+        flowtime: false,
+        times,
+        product_of,
+        assembly_times,
+    }
 }
 
 fn parallel_shop(Size { jobs, machines, factories }: Size, random: &mut Random) -> ParallelShop {
     let drawn: Vec<Vec<Time>> = (0..factories).map(|_| uniform(factories, 5, 25, random)).collect();
     let one_way = |a: usize, b: usize| if a == b { 0 } else { drawn[a.min(b)][a.max(b)] };
-    let Ok(setups) = Setups::per_job(jobs, machines * factories, |_, _, _| Ok::<_, std::convert::Infallible>(random.between(1, 49)));
+    let Ok(setups) = Setups::per_job(jobs, machines * factories, |_, _, _| {
+        Ok::<_, std::convert::Infallible>(random.between(1, 49))
+    });
     ParallelShop {
         factory_of: ParallelShop::layout(&vec![machines; factories]),
         transport: (0..factories).map(|a| (0..factories).map(|b| one_way(a, b)).collect()).collect(),

@@ -37,8 +37,7 @@ pub struct Names {
 }
 
 /// A kind of problem, as finely as solvers and their defaults tell them apart.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, Serialize, Deserialize)]
-#[serde(rename_all = "kebab-case")]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Form {
     Hybrid,
     /// Per-factory makespan in which every job is its own product and needs no assembly.
@@ -69,6 +68,18 @@ impl Form {
         Self::Parallel,
     ];
 
+    pub fn name(self) -> &'static str {
+        [
+            "hybrid",
+            "permutation",
+            "factory-makespan",
+            "factory-flowtime",
+            "central-makespan",
+            "central-flowtime",
+            "parallel",
+        ][self as usize]
+    }
+
     /// The `problem` of the instance format.
     pub fn problem(self) -> &'static str {
         match self {
@@ -89,7 +100,11 @@ impl Form {
     }
 
     pub fn objective(self) -> &'static str {
-        if matches!(self, Self::FactoryFlowtime | Self::CentralFlowtime) { "total flowtime" } else { "makespan" }
+        if matches!(self, Self::FactoryFlowtime | Self::CentralFlowtime) {
+            "total flowtime"
+        } else {
+            "makespan"
+        }
     }
 }
 
@@ -101,7 +116,8 @@ impl Instance {
             Shop::Assembly(shop) => (shop.horizon(), if shop.flowtime { shop.products() } else { 1 }),
             Shop::Parallel(shop) => (shop.horizon(), 1),
         };
-        if horizon >= i128::from(limits::HORIZON) || horizon * terms as i128 >= i128::from(limits::OBJECTIVE) {
+        if horizon >= i128::from(limits::HORIZON) || horizon * terms as i128 >= i128::from(limits::OBJECTIVE)
+        {
             return Err(Error::input(
                 "the times are so large that the objective could overflow",
                 "give them in a coarser unit, or with fewer decimals",
@@ -168,21 +184,31 @@ impl Instance {
 
     /// A copy with processing times changed by `percent`, exactly: the ticks become a hundred times finer.
     pub fn with_times_changed_by(&self, percent: i64) -> Result<Self> {
-        let scaled = |times: &mut [Time], factor: i64| times.iter_mut().for_each(|time| *time = time.saturating_mul(factor));
+        self.rescaled(100 + percent, 100)
+    }
+
+    pub fn with_finer_ticks(&self, factor: i64) -> Result<Self> {
+        self.rescaled(factor, factor)
+    }
+
+    fn rescaled(&self, processing: i64, others: i64) -> Result<Self> {
+        let scaled = |times: &mut [Time], factor: i64| {
+            times.iter_mut().for_each(|time| *time = time.saturating_mul(factor))
+        };
         let mut shop = self.shop.clone();
         match &mut shop {
-            Shop::Hybrid(shop) => scaled(&mut shop.times, 100 + percent),
+            Shop::Hybrid(shop) => scaled(&mut shop.times, processing),
             Shop::Assembly(shop) => {
-                scaled(&mut shop.times, 100 + percent);
-                scaled(&mut shop.assembly_times, 100);
+                scaled(&mut shop.times, processing);
+                scaled(&mut shop.assembly_times, others);
             }
             Shop::Parallel(shop) => {
-                scaled(&mut shop.times, 100 + percent);
-                shop.transport.iter_mut().for_each(|row| scaled(row, 100));
-                scaled(&mut shop.setups.table, 100);
+                scaled(&mut shop.times, processing);
+                shop.transport.iter_mut().for_each(|row| scaled(row, others));
+                scaled(&mut shop.setups.table, others);
             }
         }
-        let scale = TimeScale { ticks_per_unit: self.scale.ticks_per_unit * 100, ..self.scale };
+        let scale = TimeScale { ticks_per_unit: self.scale.ticks_per_unit * others, ..self.scale };
         Self::new(shop, self.names.clone(), scale)
     }
 
@@ -192,7 +218,8 @@ impl Instance {
         let mut add = |numbers: &mut dyn Iterator<Item = i64>| {
             numbers.chain([-1]).for_each(|number| hasher.update(&number.to_le_bytes()));
         };
-        let counts = |counts: &[usize]| counts.iter().map(|&count| count as i64).collect::<Vec<_>>().into_iter();
+        let counts =
+            |counts: &[usize]| counts.iter().map(|&count| count as i64).collect::<Vec<_>>().into_iter();
         add(&mut [self.scale.ticks_per_unit].into_iter());
         match &self.shop {
             Shop::Hybrid(shop) => {
@@ -205,8 +232,15 @@ impl Instance {
                 add(&mut shop.times.iter().chain(&shop.assembly_times).copied());
             }
             Shop::Parallel(shop) => {
-                add(&mut counts(&shop.factory_of).chain(counts(&shop.origins)).chain(counts(&shop.setups.class_of)));
-                add(&mut shop.times.iter().chain(shop.transport.iter().flatten()).chain(&shop.setups.table).copied());
+                add(&mut counts(&shop.factory_of)
+                    .chain(counts(&shop.origins))
+                    .chain(counts(&shop.setups.class_of)));
+                add(&mut shop
+                    .times
+                    .iter()
+                    .chain(shop.transport.iter().flatten())
+                    .chain(&shop.setups.table)
+                    .copied());
             }
         }
         format!("{:016x}", hasher.digest())

@@ -13,7 +13,7 @@ mod schedule;
 
 pub use instance::{Form, Instance, Names, Shop, Size, numbered};
 pub use scale::{TimeScale, TimeUnit};
-pub use schedule::{Assembly, Operation, Schedule};
+pub use schedule::{Assembly, Operation, Schedule, Surroundings};
 
 /// A time in ticks; [`TimeScale`] relates ticks to the user's unit.
 pub type Time = i64;

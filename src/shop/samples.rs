@@ -30,8 +30,22 @@ pub fn multiprocessor_example() -> HybridShop {
 /// Zhang et al. 2023, Table 3.
 pub fn per_factory_example() -> AssemblyShop {
     let times = [
-        [26, 52, 45], [84, 56, 48], [44, 72, 65], [48, 45, 58], [45, 68, 57], [62, 74, 53], [64, 55, 48], [35, 48, 76],
-        [36, 62, 56], [63, 52, 44], [53, 61, 43], [48, 73, 66], [46, 44, 71], [52, 67, 54], [48, 56, 81], [56, 54, 76],
+        [26, 52, 45],
+        [84, 56, 48],
+        [44, 72, 65],
+        [48, 45, 58],
+        [45, 68, 57],
+        [62, 74, 53],
+        [64, 55, 48],
+        [35, 48, 76],
+        [36, 62, 56],
+        [63, 52, 44],
+        [53, 61, 43],
+        [48, 73, 66],
+        [46, 44, 71],
+        [52, 67, 54],
+        [48, 56, 81],
+        [56, 54, 76],
     ];
     AssemblyShop {
         factories: 2,
@@ -68,7 +82,8 @@ fn times(count: usize, random: &mut Random) -> Vec<Time> {
 pub fn hybrid(most_jobs: usize, random: &mut Random) -> HybridShop {
     let (jobs, stages) = (1 + random.below(most_jobs), 1 + random.below(4));
     let (widest, wide, skips) = (random.pick(&[2, 4, 8]), random.chance(0.5), random.chance(0.2));
-    let machines: Vec<Vec<usize>> = (0..=random.below(3)).map(|_| (0..stages).map(|_| 1 + random.below(widest)).collect()).collect();
+    let machines: Vec<Vec<usize>> =
+        (0..=random.below(3)).map(|_| (0..stages).map(|_| 1 + random.below(widest)).collect()).collect();
     let times = times(jobs * stages, random);
     let mut row = |times: &[Time]| {
         let (home, sure_stage) = (&machines[random.below(machines.len())], random.below(stages));
@@ -85,7 +100,8 @@ pub fn hybrid(most_jobs: usize, random: &mut Random) -> HybridShop {
 pub fn assembly(form: Form, most_jobs: usize, random: &mut Random) -> AssemblyShop {
     let (jobs, machines) = (1 + random.below(most_jobs), 1 + random.below(4));
     let products = if form == Form::Permutation { jobs } else { 1 + random.below(jobs) };
-    let mut product_of: Vec<usize> = (0..jobs).map(|job| if job < products { job } else { random.below(products) }).collect();
+    let mut product_of: Vec<usize> =
+        (0..jobs).map(|job| if job < products { job } else { random.below(products) }).collect();
     random.shuffle(&mut product_of);
     AssemblyShop {
         factories: 1 + random.below(3),
@@ -107,7 +123,9 @@ pub fn parallel(most_jobs: usize, random: &mut Random) -> ParallelShop {
         1 => Setups::new((0..jobs).map(|_| random.below(3)).collect(), 3, times(12, random)),
         _ => Setups::per_job(jobs, factory_of.len(), |_, _, _| Ok::<_, ()>(random.between(0, 9))).unwrap(),
     };
-    let mut trips = |origin| (0..factories).map(|factory| if factory == origin { 0 } else { random.between(0, 5) }).collect();
+    let mut trips = |origin| {
+        (0..factories).map(|factory| if factory == origin { 0 } else { random.between(0, 5) }).collect()
+    };
     ParallelShop {
         transport: (0..factories).map(&mut trips).collect(),
         origins: (0..jobs).map(|_| random.below(factories)).collect(),
@@ -140,7 +158,8 @@ pub fn hybrid_orders(shop: &HybridShop, random: &mut Random) -> Vec<Vec<Job>> {
 pub fn all_sequences(jobs: usize, lines: usize) -> Vec<Vec<Vec<Job>>> {
     (0..jobs as Job).fold(vec![vec![Vec::new(); lines]], |partials, job| {
         let extensions = |partial: Vec<Vec<Job>>| {
-            let slots: Vec<_> = (0..lines).flat_map(|line| (0..=partial[line].len()).map(move |slot| (line, slot))).collect();
+            let slots: Vec<_> =
+                (0..lines).flat_map(|line| (0..=partial[line].len()).map(move |slot| (line, slot))).collect();
             slots.into_iter().map(move |(line, slot)| {
                 let mut extended = partial.clone();
                 extended[line].insert(slot, job);
@@ -159,12 +178,19 @@ pub fn brute_force(instance: &Instance) -> Time {
     let schedules = |sequences: Vec<Vec<Job>>| match &instance.shop {
         Shop::Parallel(shop) => vec![shop.schedule(&sequences)],
         Shop::Assembly(shop) if shop.central => {
-            let order = |order: &Vec<Vec<Job>>| order[0].iter().map(|&product| product as usize).collect::<Vec<_>>();
-            all_sequences(shop.products(), 1).iter().map(|one| shop.schedule(&sequences, Some(&order(one)))).collect()
+            let order =
+                |order: &Vec<Vec<Job>>| order[0].iter().map(|&product| product as usize).collect::<Vec<_>>();
+            all_sequences(shop.products(), 1)
+                .iter()
+                .map(|one| shop.schedule(&sequences, Some(&order(one))))
+                .collect()
         }
         Shop::Assembly(shop) => vec![shop.schedule(&sequences, None)],
         Shop::Hybrid(shop) => {
-            let fit = sequences.iter().enumerate().all(|(factory, jobs)| jobs.iter().all(|&job| shop.fits(job, factory)));
+            let fit = sequences
+                .iter()
+                .enumerate()
+                .all(|(factory, jobs)| jobs.iter().all(|&job| shop.fits(job, factory)));
             fit.then(|| Decoder::new(shop, Ties::ByPosition).schedule(&sequences)).into_iter().collect()
         }
     };

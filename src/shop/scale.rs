@@ -59,7 +59,10 @@ impl TimeScale {
     /// Makes the ticks fine enough to hold `time` exactly.
     pub fn admit(&mut self, time: f64) -> Result<()> {
         if time.is_nan() || time < 0.0 {
-            return Err(Error::input(format!("the time {time} is not 0 or more"), "times cannot be negative"));
+            return Err(Error::input(
+                format!("the time {time} is not 0 or more"),
+                "times cannot be negative",
+            ));
         }
         if time >= limits::HORIZON as f64 {
             let cause = format!("the time {time:e} is so large that the objective could overflow");
@@ -68,10 +71,11 @@ impl TimeScale {
         if time.fract() == 0.0 {
             return Ok(());
         }
-        let subdivision = SUBDIVISIONS.into_iter().find(|&parts| is_whole(time * parts as f64)).ok_or_else(|| {
-            let remedy = "round it; in a plant file, `decimals: 3` rounds every time";
-            Error::input(format!("the time {time} has more than six decimals"), remedy)
-        })?;
+        let subdivision =
+            SUBDIVISIONS.into_iter().find(|&parts| is_whole(time * parts as f64)).ok_or_else(|| {
+                let remedy = "round it; in a plant file, `decimals: 3` rounds every time";
+                Error::input(format!("the time {time} has more than six decimals"), remedy)
+            })?;
         let parts = subdivision / gcd((time.fract() * subdivision as f64).round() as i64, subdivision);
         self.ticks_per_unit *= parts / gcd(parts, self.ticks_per_unit);
         Ok(())
@@ -100,7 +104,8 @@ impl TimeScale {
 
     /// For programs: an integer when whole, else the closest double.
     pub fn number(&self, ticks: Time) -> serde_json::Number {
-        let fractional = (ticks % self.ticks_per_unit != 0).then(|| serde_json::Number::from_f64(self.units(ticks)));
+        let fractional =
+            (ticks % self.ticks_per_unit != 0).then(|| serde_json::Number::from_f64(self.units(ticks)));
         fractional.flatten().unwrap_or_else(|| (ticks / self.ticks_per_unit).into())
     }
 }
@@ -110,7 +115,7 @@ fn is_whole(number: f64) -> bool {
     (number - number.round()).abs() <= (number.abs() * 1e-14).min(0.01)
 }
 
-fn gcd(a: i64, b: i64) -> i64 {
+pub(super) fn gcd(a: i64, b: i64) -> i64 {
     if b == 0 { a } else { gcd(b, a % b) }
 }
 
@@ -125,7 +130,10 @@ mod tests {
             scale.admit(time).unwrap();
             assert_eq!(scale.ticks_per_unit, ticks_per_unit);
         }
-        assert_eq!((scale.ticks(12.5), scale.text(375), scale.text(10)), (375, "12.5".into(), "0.333333".into()));
+        assert_eq!(
+            (scale.ticks(12.5), scale.text(375), scale.text(10)),
+            (375, "12.5".into(), "0.333333".into())
+        );
     }
 
     #[test]

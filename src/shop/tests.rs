@@ -3,7 +3,16 @@ use super::*;
 use crate::random::Random;
 
 fn recipe(kind: Kind, seed: u64) -> Recipe {
-    Recipe { kind, groups: Groups::All, jobs: None, machines: None, factories: None, products: None, count: 1, seed }
+    Recipe {
+        kind,
+        groups: Groups::All,
+        jobs: None,
+        machines: None,
+        factories: None,
+        products: None,
+        count: 1,
+        seed,
+    }
 }
 
 #[test]
@@ -23,7 +32,13 @@ fn lower_bounds_never_exceed_brute_force_optima() {
 
 #[test]
 fn the_multiprocessor_set_has_57_groups_and_follows_its_seed() {
-    let digests = |seed| recipe(Kind::DhfspMt, seed).instances().unwrap().map(|made| made.unwrap().1.digest()).collect::<Vec<_>>();
+    let digests = |seed| {
+        recipe(Kind::DhfspMt, seed)
+            .instances()
+            .unwrap()
+            .map(|made| made.unwrap().1.digest())
+            .collect::<Vec<_>>()
+    };
     assert_eq!(digests(1).len(), 57);
     assert_eq!(digests(1), digests(1));
     assert!(digests(1).iter().all(|digest| !digests(2).contains(digest)));

@@ -17,6 +17,7 @@ use run::Tuning;
 
 use crate::budget::Budget;
 use crate::error::{Error, Result};
+use crate::random::derive_seed;
 use crate::shop::{Form, Instance, Schedule, Time};
 use crate::space::{Settings, Space, Value};
 
@@ -52,6 +53,8 @@ pub struct Solver {
 pub struct Solved {
     pub schedule: Schedule,
     pub steps: u64,
+    /// It needed less than its budget.
+    pub stopped_early: bool,
     pub work: u64,
     pub cpu_time: Duration,
     pub curve: Vec<Time>,
@@ -76,19 +79,63 @@ impl Solver {
         if self.forms.contains(&form) {
             return Ok(());
         }
-        let able: Vec<&str> = SOLVERS.iter().filter(|solver| solver.forms.contains(&form)).map(|solver| solver.name).collect();
+        let able: Vec<&str> =
+            SOLVERS.iter().filter(|solver| solver.forms.contains(&form)).map(|solver| solver.name).collect();
         Err(Error::input(
             format!("the solver `{}` does not handle {}", self.name, form.description()),
             format!("use a solver that does: {}", able.join(", ")),
         ))
     }
 
+    /// A warning, if runs with so many `steps` are too short for the tuned mechanism to act.
+    pub fn too_few_steps(&self, steps: impl Iterator<Item = u32>) -> Option<String> {
+        let steps: Vec<f64> = steps.map(f64::from).collect();
+        let median =
+            Some(&steps).filter(|steps| !steps.is_empty()).map(|steps| crate::stats::median(steps))?;
+        let (needed, what) = if self.pool.is_some() { (24.0, "the matrices") } else { (5.0, "its settings") };
+        let remedy = if self.name == "cmcs" {
+            ", or lower lbc_iterations, qlc_episodes and coc_iterations"
+        } else {
+            ""
+        };
+        (median < needed).then(|| format!("Runs make too few {} (a median below {needed}) for {what} to matter: raise `run_budget`{remedy}.", self.steps))
+    }
+
     /// `settings` checked and filled up with defaults, active parameters only.
     pub fn complete(&self, form: Form, settings: &Settings) -> Result<Settings> {
         self.ensure_handles(form)?;
         let space = self.space(form)?;
-        let forbidden = || Error::input("the solver forbids this combination of values", "change one of them");
+        let forbidden =
+            || Error::input("the solver forbids this combination of values", "change one of them");
         Ok(space.settings(&space.configuration(settings)?.ok_or_else(forbidden)?))
+    }
+
+    /// The best of `threads` searches, each with the whole budget. The first has `seed` itself, so more are never worse.
+    pub fn solve_on_threads(
+        &self,
+        instance: &Instance,
+        settings: &Settings,
+        budget: Budget,
+        seed: u64,
+        threads: usize,
+    ) -> Solved {
+        std::thread::scope(|scope| {
+            let spawn = |thread: u64| {
+                std::thread::Builder::new()
+                    .spawn_scoped(scope, move || {
+                        self.solve(instance, settings, budget, derive_seed(seed, "thread", thread))
+                    })
+                    .ok()
+            };
+            let others: Vec<_> = (1..threads as u64).filter_map(spawn).collect();
+            let first = self.solve(instance, settings, budget, seed);
+            let others = others
+                .into_iter()
+                .map(|other| other.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)));
+            others.fold(first, |best, other| {
+                std::cmp::min_by_key(best, other, |solved| solved.schedule.objective)
+            })
+        })
     }
 
     /// `settings` must be [complete](Self::complete).
@@ -99,7 +146,14 @@ impl Solver {
         meter.reached(schedule.objective);
         let mut curve = meter.convergence(CURVE_POINTS);
         curve[CURVE_POINTS - 1] = schedule.objective;
-        Solved { schedule, steps, work: meter.work(), cpu_time: meter.cpu_time(), curve }
+        Solved {
+            schedule,
+            steps,
+            stopped_early: meter.progress() < 1.0,
+            work: meter.work(),
+            cpu_time: meter.cpu_time(),
+            curve,
+        }
     }
 }
 

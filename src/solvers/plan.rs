@@ -53,7 +53,9 @@ impl Plan {
     /// Appends the job to `preferred`, or else to the next factory that it fits.
     pub fn append(&mut self, shop: &HybridShop, job: Job, preferred: usize) {
         let factories = self.factories();
-        let fitting = (preferred..preferred + factories).map(|factory| factory % factories).find(|&factory| shop.fits(job, factory));
+        let fitting = (preferred..preferred + factories)
+            .map(|factory| factory % factories)
+            .find(|&factory| shop.fits(job, factory));
         self.orders[fitting.unwrap_or(preferred)].push(job);
     }
 

@@ -11,12 +11,26 @@ fn typical(form: Form) -> Instance {
         _ => Kind::DabfspMakespan,
     };
     let sizes = |size| Some(vec![size]);
-    let recipe = Recipe { kind, groups: Groups::All, jobs: sizes(24), machines: sizes(4), factories: sizes(2), products: None, count: 1, seed: 3 };
+    let recipe = Recipe {
+        kind,
+        groups: Groups::All,
+        jobs: sizes(24),
+        machines: sizes(4),
+        factories: sizes(2),
+        products: None,
+        count: 1,
+        seed: 3,
+    };
     recipe.instances().unwrap().last().unwrap().unwrap().1
 }
 
 fn solve_by_default(solver: &Solver, instance: &Instance, work: u64, seed: u64) -> Solved {
-    solver.solve(instance, &solver.complete(instance.form(), &Settings::new()).unwrap(), Budget::Work(work), seed)
+    solver.solve(
+        instance,
+        &solver.complete(instance.form(), &Settings::new()).unwrap(),
+        Budget::Work(work),
+        seed,
+    )
 }
 
 /// The samples include one job, one factory, one stage, zero times and more factories than jobs.
@@ -29,10 +43,20 @@ fn every_configuration_of_every_solver_gives_a_schedule_that_passes_the_checker(
             for seed in 0..120 {
                 let instance = samples::instance(form, random.pick(&[2, 8, 30]), &mut random);
                 let settings = space.settings(&space.sample(&mut random).unwrap());
-                let solved = solver.solve(&instance, &settings, Budget::Work(random.pick(&[0, 100, 3000, 60_000])), seed);
-                let objective = check::verify(&instance, &solved.schedule).unwrap_or_else(|rule| panic!("{}: {rule}: {instance:?}", solver.name));
+                let solved = solver.solve(
+                    &instance,
+                    &settings,
+                    Budget::Work(random.pick(&[0, 100, 3000, 60_000])),
+                    seed,
+                );
+                let objective = check::verify(&instance, &solved.schedule)
+                    .unwrap_or_else(|rule| panic!("{}: {rule}: {instance:?}", solver.name));
                 assert!(objective >= instance.lower_bound(), "{}: {instance:?}", solver.name);
-                assert!(solved.curve.iter().all(|&reached| reached >= objective), "{} lost a better solution", solver.name);
+                assert!(
+                    solved.curve.iter().all(|&reached| reached >= objective),
+                    "{} lost a better solution",
+                    solver.name
+                );
             }
         }
     }
@@ -52,7 +76,8 @@ fn a_work_budget_is_kept_and_makes_a_run_repeat() {
 fn more_budget_gives_a_better_schedule() {
     for solver in SOLVERS {
         let instance = typical(solver.forms[0]);
-        let [brief, long] = [2000, 2_000_000].map(|work| solve_by_default(solver, &instance, work, 1).schedule.objective);
+        let [brief, long] =
+            [2000, 2_000_000].map(|work| solve_by_default(solver, &instance, work, 1).schedule.objective);
         assert!(long < brief, "{}: {long} against {brief}", solver.name);
     }
 }
@@ -63,10 +88,15 @@ fn grids_and_search_ranges_lie_inside_the_domains() {
         let space = solver.space(solver.forms[0]).unwrap();
         let searched = space.parameters().iter().filter_map(|parameter| {
             let domain = parameter.search.as_ref()?;
-            Some((parameter.name.as_str(), [0.0, 1.0].map(|share| domain.value(domain.at_share(share))).to_vec()))
+            Some((
+                parameter.name.as_str(),
+                [0.0, 1.0].map(|share| domain.value(domain.at_share(share))).to_vec(),
+            ))
         });
         for (name, levels) in solver.grid().into_iter().chain(searched) {
-            levels.into_iter().for_each(|level| _ = space.checked(&Settings::from([(name.into(), level)])).unwrap());
+            levels
+                .into_iter()
+                .for_each(|level| _ = space.checked(&Settings::from([(name.into(), level)])).unwrap());
         }
     }
 }
@@ -74,5 +104,8 @@ fn grids_and_search_ranges_lie_inside_the_domains() {
 #[test]
 fn a_solver_names_those_that_handle_what_it_does_not() {
     let message = find("qlhhea").unwrap().ensure_handles(Form::Parallel).unwrap_err().to_string();
-    assert!(message.contains("does not handle parallel-machines") && message.contains("hha, ica"), "{message}");
+    assert!(
+        message.contains("does not handle parallel-machines") && message.contains("hha, ica"),
+        "{message}"
+    );
 }

@@ -41,7 +41,8 @@ impl Range {
         let (low, high) = (self.warp(self.low), self.warp(self.high));
         let level = |index: usize| self.unwarp(low + (high - low) * index as f64 / (count.max(2) - 1) as f64);
         let domain = Domain::Range(*self);
-        let mut levels: Vec<Value> = (0..count).map(|index| domain.value(self.nearest(level(index)))).collect();
+        let mut levels: Vec<Value> =
+            (0..count).map(|index| domain.value(self.nearest(level(index)))).collect();
         levels.dedup();
         levels
     }
@@ -88,7 +89,9 @@ impl Domain {
 
     pub fn validate(&self) -> Result<()> {
         match self {
-            Self::Choice { values, .. } if values.is_empty() => Err(Error::input("it has no values", "list at least one")),
+            Self::Choice { values, .. } if values.is_empty() => {
+                Err(Error::input("it has no values", "list at least one"))
+            }
             Self::Choice { values, .. } => {
                 let mut seen = HashSet::new();
                 values.iter().find(|value| !seen.insert(value.to_string())).map_or(Ok(()), |value| {
@@ -96,13 +99,20 @@ impl Domain {
                 })
             }
             Self::Range(Range { low, high, integer, log, .. }) => {
-                let fault = |cause: &str, remedy: &str| Err(Error::input(format!("{low} to {high}: {cause}"), remedy));
+                let fault = |cause: &str, remedy: &str| {
+                    Err(Error::input(format!("{low} to {high}: {cause}"), remedy))
+                };
                 if !(high - low).is_finite() || low > high {
                     fault("the range is empty or endless", "give two finite bounds, the lower one first")
                 } else if *log && *low <= 0.0 {
                     fault("a log scale needs bounds above 0", "raise the lower bound, or use a linear scale")
-                } else if *integer && [low, high].iter().any(|bound| bound.fract() != 0.0 || bound.abs() > 1e15) {
-                    fault("integer bounds must be whole and within 10^15", "round them, or make the parameter real")
+                } else if *integer
+                    && [low, high].iter().any(|bound| bound.fract() != 0.0 || bound.abs() > 1e15)
+                {
+                    fault(
+                        "integer bounds must be whole and within 10^15",
+                        "round them, or make the parameter real",
+                    )
                 } else {
                     Ok(())
                 }
@@ -127,7 +137,9 @@ impl Domain {
         match self {
             Self::Choice { values, .. } => Some(values.len() as u64),
             Self::Range(range) if range.low > range.high => Some(0),
-            Self::Range(range) => (range.integer || range.low == range.high).then(|| (range.high - range.low + 1.0) as u64),
+            Self::Range(range) => {
+                (range.integer || range.low == range.high).then(|| (range.high - range.low + 1.0) as u64)
+            }
         }
     }
 
@@ -183,12 +195,15 @@ impl Domain {
             Self::Choice { values, .. } => {
                 let exact = values.iter().position(|known| known == value);
                 let index = exact.or_else(|| values.iter().position(|known| known.resembles(value)));
-                let unknown = || Error::unknown("value", &value.to_string(), values.iter().map(ToString::to_string));
+                let unknown =
+                    || Error::unknown("value", &value.to_string(), values.iter().map(ToString::to_string));
                 index.map(|index| index as f64).ok_or_else(unknown)
             }
             Self::Range(range) => value
                 .number()
-                .filter(|number| (range.low..=range.high).contains(number) && (!range.integer || number.fract() == 0.0))
+                .filter(|number| {
+                    (range.low..=range.high).contains(number) && (!range.integer || number.fract() == 0.0)
+                })
                 .ok_or_else(|| {
                     let cause = format!("`{}` is outside its domain", excerpt(&value.to_string()));
                     Error::input(cause, format!("use {} {self}", if range.integer { "an" } else { "a" }))

@@ -18,9 +18,11 @@ struct Enumeration {
 impl Space {
     /// Every distinct configuration, or an error if there are more than `most` or a real range is active.
     pub fn enumerate(&self, most: u64) -> Result<Vec<Configuration>> {
-        let unconditional = self.parameters.iter().filter(|parameter| parameter.expressions().next().is_none());
+        let unconditional =
+            self.parameters.iter().filter(|parameter| parameter.expressions().next().is_none());
         let tries = most.max(1000) * TRIES_PER_CONFIGURATION;
-        if unconditional.filter_map(|parameter| parameter.domain.size()).fold(1, u64::saturating_mul) > tries {
+        if unconditional.filter_map(|parameter| parameter.domain.size()).fold(1, u64::saturating_mul) > tries
+        {
             return Err(too_large(most));
         }
         let mut state = Enumeration { found: Vec::new(), seen: HashSet::new(), most, tries_left: tries };
@@ -40,8 +42,11 @@ impl Space {
             return self.extend(depth + 1, partial, state);
         };
         let size = domain.size().ok_or_else(|| {
-            Error::input("a real range cannot be enumerated", "list its values, add `levels: N`, or use `strategy: search`")
-                .under(&self.parameters[position].name)
+            Error::input(
+                "a real range cannot be enumerated",
+                "list its values, add `levels: N`, or use `strategy: search`",
+            )
+            .under(&self.parameters[position].name)
         })?;
         if size == 0 {
             return state.count_try();
@@ -61,5 +66,8 @@ impl Enumeration {
 }
 
 fn too_large(most: u64) -> Error {
-    Error::input(format!("the grid is past the limit of {most} configurations"), "list fewer values, or use `strategy: search`")
+    Error::input(
+        format!("the grid is past the limit of {most} configurations"),
+        "list fewer values, or use `strategy: search`",
+    )
 }

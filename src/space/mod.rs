@@ -1,6 +1,7 @@
 //! Parameter spaces: domains, conditions and the configurations they allow.
 
 mod configuration;
+mod dependent;
 mod domain;
 mod grid;
 mod parameter;
@@ -11,6 +12,7 @@ use std::collections::HashMap;
 use std::sync::Arc;
 
 pub use configuration::Configuration;
+pub use dependent::dependent_ranges;
 pub use domain::{Domain, Range};
 pub use parameter::Parameter;
 pub use value::{Settings, Value};
@@ -41,7 +43,9 @@ impl Space {
         for (position, parameter) in parameters.iter().enumerate() {
             parameter.domain.validate().map_err(|error| error.under(&parameter.name))?;
             if positions.insert(parameter.name.clone(), position).is_some() {
-                return Err(Error::input("it is declared twice", "remove or rename one").under(&parameter.name));
+                return Err(
+                    Error::input("it is declared twice", "remove or rename one").under(&parameter.name)
+                );
             }
         }
         resolve::conditions(&mut parameters)?;
@@ -65,7 +69,8 @@ impl Space {
     }
 
     pub fn position(&self, name: &str) -> Result<usize> {
-        let unknown = || Error::unknown("parameter", name, self.parameters.iter().map(|parameter| &parameter.name));
+        let unknown =
+            || Error::unknown("parameter", name, self.parameters.iter().map(|parameter| &parameter.name));
         self.positions.get(name).copied().ok_or_else(unknown)
     }
 
@@ -143,7 +148,9 @@ impl Space {
 
     /// The active parameters' values, in declaration order.
     pub fn settings(&self, configuration: &Configuration) -> Settings {
-        let named = |position: usize| Some((self.parameters[position].name.clone(), self.value(configuration, position)?));
+        let named = |position: usize| {
+            Some((self.parameters[position].name.clone(), self.value(configuration, position)?))
+        };
         (0..self.parameters.len()).filter_map(named).collect()
     }
 
@@ -159,10 +166,16 @@ impl Space {
     }
 
     fn lookup<'a>(&'a self, configuration: &'a Configuration) -> impl Fn(&str) -> Option<Datum> + 'a {
-        move |name| Some(self.value(configuration, *self.positions.get(name)?).map_or(Datum::Missing, Datum::from))
+        move |name| {
+            Some(self.value(configuration, *self.positions.get(name)?).map_or(Datum::Missing, Datum::from))
+        }
     }
 
-    fn active_domain(&self, position: usize, partial: &Configuration) -> Option<std::borrow::Cow<'_, Domain>> {
+    fn active_domain(
+        &self,
+        position: usize,
+        partial: &Configuration,
+    ) -> Option<std::borrow::Cow<'_, Domain>> {
         self.parameters[position].active_domain(&self.lookup(partial))
     }
 

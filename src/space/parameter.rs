@@ -29,7 +29,8 @@ impl Parameter {
     }
 
     pub fn flag(name: impl Into<String>, default: bool) -> Self {
-        Self::new(name, Domain::categorical([Value::Flag(true), Value::Flag(false)])).with_default(Value::Flag(default))
+        Self::new(name, Domain::categorical([Value::Flag(true), Value::Flag(false)]))
+            .with_default(Value::Flag(default))
     }
 
     pub fn range(name: impl Into<String>, range: Range, default: f64) -> Self {

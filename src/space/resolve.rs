@@ -21,7 +21,8 @@ pub fn conditions(parameters: &mut [Parameter]) -> Result<()> {
 /// Refuses unknown names and functions, and makes `level > "low"` compare by position.
 pub fn expression(expression: &mut Expr, parameters: &[Parameter]) -> Result<()> {
     let find = |name: &str| parameters.iter().find(|parameter| parameter.name == name);
-    let undefined = |name: &&str| find(name).is_none() && Expr::Name((*name).to_owned()).evaluate(&|_| None).is_err();
+    let undefined =
+        |name: &&str| find(name).is_none() && Expr::Name((*name).to_owned()).evaluate(&|_| None).is_err();
     if let Some(name) = expression.names().into_iter().find(undefined) {
         return Err(Error::unknown("parameter", name, parameters.iter().map(|parameter| &parameter.name)));
     }
@@ -29,7 +30,8 @@ pub fn expression(expression: &mut Expr, parameters: &[Parameter]) -> Result<()>
     expression.rewrite(&mut |node| {
         if let Expr::Binary(operator, left, right) = &*node
             && let (Expr::Name(name), Expr::Literal(Datum::Text(level))) = (&**left, &**right)
-            && let Some(Domain::Choice { values, ordered: true }) = find(name).map(|parameter| &parameter.domain)
+            && let Some(Domain::Choice { values, ordered: true }) =
+                find(name).map(|parameter| &parameter.domain)
             && let Some(passing) = levels_passing(values, *operator, level)
         {
             *node = Expr::one_of(name, passing.iter().cloned().map(Datum::from));
@@ -53,15 +55,21 @@ fn levels_passing<'a>(values: &'a [Value], operator: Operator, level: &str) -> O
 pub fn dependency_order(parameters: &[Parameter], positions: &HashMap<String, usize>) -> Result<Vec<usize>> {
     let parents: Vec<Vec<usize>> = parameters
         .iter()
-        .map(|p| p.expressions().flat_map(Expr::names).filter_map(|name| positions.get(name).copied()).collect())
+        .map(|p| {
+            p.expressions().flat_map(Expr::names).filter_map(|name| positions.get(name).copied()).collect()
+        })
         .collect();
     let mut placed = vec![false; parameters.len()];
     let mut order = Vec::new();
     while let Some(waiting) = placed.iter().position(|placed| !placed) {
-        let ready = |&position: &usize| !placed[position] && parents[position].iter().all(|&parent| placed[parent]);
+        let ready =
+            |&position: &usize| !placed[position] && parents[position].iter().all(|&parent| placed[parent]);
         let level: Vec<usize> = (0..parameters.len()).filter(ready).collect();
         if level.is_empty() {
-            let error = Error::input("its condition or bounds lead into a cycle", "let no parameter depend on itself");
+            let error = Error::input(
+                "its condition or bounds lead into a cycle",
+                "let no parameter depend on itself",
+            );
             return Err(error.under(&parameters[waiting].name));
         }
         level.iter().for_each(|&position| placed[position] = true);

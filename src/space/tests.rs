@@ -55,7 +55,10 @@ fn a_dependent_range_follows_its_parent() {
 fn ordinals_compare_by_position() {
     let level = Domain::Choice { values: vec!["low".into(), "mid".into(), "high".into()], ordered: true };
     let extra = conditional(Parameter::flag("extra", true), "level > 'low'");
-    assert_eq!(Space::new(vec![Parameter::new("level", level), extra]).unwrap().enumerate(100).unwrap().len(), 5);
+    assert_eq!(
+        Space::new(vec![Parameter::new("level", level), extra]).unwrap().enumerate(100).unwrap().len(),
+        5
+    );
 }
 
 #[test]

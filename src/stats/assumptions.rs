@@ -19,7 +19,11 @@ pub fn shapiro_wilk(values: &[f64]) -> Option<Test> {
         return None;
     }
     let (n, ordered) = (count as f64, sorted(values));
-    let contrast: f64 = shapiro_weights(count).iter().enumerate().map(|(i, weight)| weight * (ordered[count - 1 - i] - ordered[i])).sum();
+    let contrast: f64 = shapiro_weights(count)
+        .iter()
+        .enumerate()
+        .map(|(i, weight)| weight * (ordered[count - 1 - i] - ordered[i]))
+        .sum();
     let statistic = (contrast * contrast / (variance(values) * (n - 1.0))).min(1.0);
     let shortfall = (1.0 - statistic).ln();
     let p = match count {
@@ -27,7 +31,9 @@ pub fn shapiro_wilk(values: &[f64]) -> Option<Test> {
         4..=11 => {
             let transformed = -(polynomial(&[-2.273, 0.459], n) - shortfall).max(1e-300).ln();
             let centre = polynomial(&[0.544, -0.39978, 0.025054, -6.714e-4], n);
-            normal_above((transformed - centre) / polynomial(&[1.3822, -0.77857, 0.062767, -0.0020322], n).exp())
+            normal_above(
+                (transformed - centre) / polynomial(&[1.3822, -0.77857, 0.062767, -0.0020322], n).exp(),
+            )
         }
         _ => {
             let centre = polynomial(&[-1.5861, -0.31082, -0.083751, 0.0038915], n.ln());
@@ -39,13 +45,18 @@ pub fn shapiro_wilk(values: &[f64]) -> Option<Test> {
 
 /// The weights of the upper half of the order statistics, largest first.
 fn shapiro_weights(count: usize) -> Vec<f64> {
-    const CORRECTIONS: [[f64; 6]; 2] =
-        [[0.0, 0.221157, -0.147981, -2.071190, 4.434685, -2.706056], [0.0, 0.042981, -0.293762, -1.752461, 5.682633, -3.582633]];
+    const CORRECTIONS: [[f64; 6]; 2] = [
+        [0.0, 0.221157, -0.147981, -2.071190, 4.434685, -2.706056],
+        [0.0, 0.042981, -0.293762, -1.752461, 5.682633, -3.582633],
+    ];
     let n = count as f64;
-    let scores: Vec<f64> = (1..=count / 2).map(|rank| -normal_quantile((rank as f64 - 0.375) / (n + 0.25))).collect();
+    let scores: Vec<f64> =
+        (1..=count / 2).map(|rank| -normal_quantile((rank as f64 - 0.375) / (n + 0.25))).collect();
     let norm = |values: &[f64]| 2.0 * values.iter().map(|value| value * value).sum::<f64>();
     let corrected = usize::from(count > 3) + usize::from(count > 5);
-    let mut weights: Vec<f64> = (0..corrected).map(|i| scores[i] / norm(&scores).sqrt() + polynomial(&CORRECTIONS[i], 1.0 / n.sqrt())).collect();
+    let mut weights: Vec<f64> = (0..corrected)
+        .map(|i| scores[i] / norm(&scores).sqrt() + polynomial(&CORRECTIONS[i], 1.0 / n.sqrt()))
+        .collect();
     let scale = ((1.0 - norm(&weights)) / norm(&scores[corrected..])).sqrt();
     weights.extend(scores[corrected..].iter().map(|score| score * scale));
     weights
@@ -59,7 +70,8 @@ pub fn levene(groups: &[Vec<f64>]) -> Option<Test> {
     };
     let groups: Vec<Vec<f64>> = groups.iter().filter(|group| !group.is_empty()).map(deviations).collect();
     let all = groups.concat();
-    let (df, residual_df, overall) = (groups.len() as f64 - 1.0, (all.len() - groups.len()) as f64, mean(&all));
+    let (df, residual_df, overall) =
+        (groups.len() as f64 - 1.0, (all.len() - groups.len()) as f64, mean(&all));
     let between: f64 = groups.iter().map(|group| group.len() as f64 * (mean(group) - overall).powi(2)).sum();
     let within: f64 = groups.iter().map(|group| variance(group) * (group.len() - 1) as f64).sum();
     let statistic = (df > 0.0 && within > 1e-20 * between).then(|| between / df / (within / residual_df))?;

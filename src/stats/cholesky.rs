@@ -21,7 +21,8 @@ pub struct Cholesky {
 impl Cholesky {
     /// `fill(first, rows)` sets `rows[column][lane]` to the entry in row `first + lane`.
     pub fn by_blocks(size: usize, mut fill: impl FnMut(usize, &mut [Columns])) -> Self {
-        let mut factor = Self { lower: Vec::with_capacity(size * size / 2), inverse_diagonal: Vec::with_capacity(size) };
+        let mut factor =
+            Self { lower: Vec::with_capacity(size * size / 2), inverse_diagonal: Vec::with_capacity(size) };
         let mut block = vec![[0.0; WIDTH]; size];
         for first in (0..size).step_by(WIDTH) {
             let end = size.min(first + WIDTH);
@@ -32,7 +33,11 @@ impl Cholesky {
                 factor.lower.extend(block[..row].iter().map(|entries| entries[row - first]));
                 let diagonal = block[row][row - first];
                 let pivot = factor.lower[start..].iter().fold(diagonal, |pivot, entry| pivot - entry * entry);
-                factor.inverse_diagonal.push(if pivot > DEPENDENT * diagonal && diagonal > 0.0 { 1.0 / pivot.sqrt() } else { 0.0 });
+                factor.inverse_diagonal.push(if pivot > DEPENDENT * diagonal && diagonal > 0.0 {
+                    1.0 / pivot.sqrt()
+                } else {
+                    0.0
+                });
                 eliminate(&factor, &mut block, row..row + 1);
             }
         }
@@ -42,7 +47,10 @@ impl Cholesky {
     pub fn new(size: usize, entry: impl Fn(usize, usize) -> f64) -> Self {
         Self::by_blocks(size, |first, rows| {
             for (column, entries) in rows.iter_mut().enumerate() {
-                *entries = std::array::from_fn(|lane| if first + lane < size { entry(first + lane, column) } else { 0.0 });
+                *entries =
+                    std::array::from_fn(
+                        |lane| if first + lane < size { entry(first + lane, column) } else { 0.0 },
+                    );
             }
         })
     }
@@ -106,7 +114,12 @@ pub fn minus_multiple(sum: Columns, factor: f64, columns: Columns) -> Columns {
 }
 
 #[inline(always)]
-fn eliminate_from(factor: &Cholesky, columns: &mut [Columns], rows: std::ops::Range<usize>, nonzero_from: usize) {
+fn eliminate_from(
+    factor: &Cholesky,
+    columns: &mut [Columns],
+    rows: std::ops::Range<usize>,
+    nonzero_from: usize,
+) {
     for row in rows {
         let mut sum = columns[row];
         for (&entry, &known) in factor.row(row)[nonzero_from..].iter().zip(&columns[nonzero_from..]) {
@@ -145,11 +158,18 @@ mod tests {
         let entry = |row: usize, column: usize| 0.8_f64.powi(row.abs_diff(column) as i32);
         let factor = Cholesky::new(size, entry);
         let wanted: Vec<f64> = (0..size).map(|row| (row as f64).sin()).collect();
-        let solved = factor.solve((0..size).map(|row| (0..size).map(|column| entry(row, column) * wanted[column]).sum()).collect());
+        let solved = factor.solve(
+            (0..size).map(|row| (0..size).map(|column| entry(row, column) * wanted[column]).sum()).collect(),
+        );
         assert!(solved.iter().zip(&wanted).all(|(solved, wanted)| (solved - wanted).abs() < 1e-10));
         // The inverse of this matrix is tridiagonal.
         let inverse = factor.inverse_columns(WIDTH);
         let column = [3, 4, 5].map(|row| inverse[WIDTH + row][3]);
-        assert!(column.iter().zip([1.64 / 0.36, -0.8 / 0.36, 0.0]).all(|(found, exact)| (found - exact).abs() < 1e-10));
+        assert!(
+            column
+                .iter()
+                .zip([1.64 / 0.36, -0.8 / 0.36, 0.0])
+                .all(|(found, exact)| (found - exact).abs() < 1e-10)
+        );
     }
 }

@@ -6,8 +6,18 @@
 use std::collections::HashSet;
 
 /// Field sizes as (prime, degree, the reducing polynomial's lower coefficients as digits).
-const FIELDS: [(usize, u32, usize); 10] =
-    [(2, 1, 0), (3, 1, 0), (2, 2, 0b11), (5, 1, 0), (7, 1, 0), (2, 3, 0b011), (3, 2, 1), (11, 1, 0), (13, 1, 0), (2, 4, 0b0011)];
+const FIELDS: [(usize, u32, usize); 10] = [
+    (2, 1, 0),
+    (3, 1, 0),
+    (2, 2, 0b11),
+    (5, 1, 0),
+    (7, 1, 0),
+    (2, 3, 0b011),
+    (3, 2, 1),
+    (11, 1, 0),
+    (13, 1, 0),
+    (2, 4, 0b0011),
+];
 pub const MOST_LEVELS: usize = 16;
 /// Larger arrays gain nothing for screening, and choosing their columns takes long.
 const MOST_ROWS: usize = 1 << 14;
@@ -17,12 +27,17 @@ const MOST_ROWS: usize = 1 << 14;
 pub fn orthogonal_array(levels: &[usize], most_rows: usize) -> Result<Vec<Vec<usize>>, Option<usize>> {
     let field = Field::with_at_least(levels.iter().copied().max().unwrap_or(2)).ok_or(None)?;
     let rows_of = |dimensions: u32| field.size.saturating_pow(dimensions);
-    let fewest = (1..).find(|&dimensions| (rows_of(dimensions) - 1) / (field.size - 1) >= levels.len()).unwrap_or(1);
+    let fewest =
+        (1..).find(|&dimensions| (rows_of(dimensions) - 1) / (field.size - 1) >= levels.len()).unwrap_or(1);
     let fits = |&dimensions: &u32| rows_of(dimensions) <= most_rows.min(MOST_ROWS.max(rows_of(fewest)));
-    let dimensions = (fewest..=fewest.max(levels.len() as u32)).take_while(fits).last().ok_or(Some(rows_of(fewest)))?;
-    let vectors: Vec<Vec<usize>> = (0..rows_of(dimensions)).map(|index| digits(index, field.size, dimensions)).collect();
+    let dimensions =
+        (fewest..=fewest.max(levels.len() as u32)).take_while(fits).last().ok_or(Some(rows_of(fewest)))?;
+    let vectors: Vec<Vec<usize>> =
+        (0..rows_of(dimensions)).map(|index| digits(index, field.size, dimensions)).collect();
     let forms = field.spread_forms(&vectors, levels.len());
-    let row = |vector: &Vec<usize>| forms.iter().zip(levels).map(|(form, levels)| field.dot(form, vector) % levels).collect();
+    let row = |vector: &Vec<usize>| {
+        forms.iter().zip(levels).map(|(form, levels)| field.dot(form, vector) % levels).collect()
+    };
     Ok(vectors.iter().map(row).collect())
 }
 
@@ -38,15 +53,20 @@ struct Field {
 
 impl Field {
     fn with_at_least(elements: usize) -> Option<Self> {
-        let (prime, degree, reducer) = FIELDS.into_iter().find(|&(prime, degree, _)| prime.pow(degree) >= elements)?;
+        let (prime, degree, reducer) =
+            FIELDS.into_iter().find(|&(prime, degree, _)| prime.pow(degree) >= elements)?;
         let size = prime.pow(degree);
         let combine = |a: usize, times: usize, b: usize| {
             let parts = digits(a, prime, degree).into_iter().zip(digits(b, prime, degree));
             parts.rev().fold(0, |number, (a, b)| number * prime + (a + times * b) % prime)
         };
         let times_x = |a: usize| combine(a * prime % size, prime - a * prime / size, reducer);
-        let product = |a: usize, b: usize| digits(b, prime, degree).into_iter().rev().fold(0, |sum, digit| combine(times_x(sum), digit, a));
-        let table = |operation: &dyn Fn(usize, usize) -> usize| (0..size * size).map(|pair| operation(pair / size, pair % size)).collect();
+        let product = |a: usize, b: usize| {
+            digits(b, prime, degree).into_iter().rev().fold(0, |sum, digit| combine(times_x(sum), digit, a))
+        };
+        let table = |operation: &dyn Fn(usize, usize) -> usize| {
+            (0..size * size).map(|pair| operation(pair / size, pair % size)).collect()
+        };
         Some(Self { size, sums: table(&|a, b| combine(a, 1, b)), products: table(&product) })
     }
 
@@ -67,11 +87,17 @@ impl Field {
         let mut within = vec![HashSet::from([vectors[0].clone()]); DEPTH + 1];
         let mut forms = Vec::new();
         for _ in 0..count {
-            let depth = |vector: &&Vec<usize>| within.iter().take_while(|reached| !reached.contains(*vector)).count();
+            let depth =
+                |vector: &&Vec<usize>| within.iter().take_while(|reached| !reached.contains(*vector)).count();
             let form = vectors.iter().rev().max_by_key(depth).unwrap_or(&vectors[0]).clone();
             for depth in (1..=DEPTH).rev() {
-                let extend = |base: &Vec<usize>, times| base.iter().zip(&form).map(|(&a, &b)| self.add_multiple(a, times, b)).collect();
-                let reached: Vec<Vec<usize>> = within[depth - 1].iter().flat_map(|base| (1..self.size).map(move |times| extend(base, times))).collect();
+                let extend = |base: &Vec<usize>, times| {
+                    base.iter().zip(&form).map(|(&a, &b)| self.add_multiple(a, times, b)).collect()
+                };
+                let reached: Vec<Vec<usize>> = within[depth - 1]
+                    .iter()
+                    .flat_map(|base| (1..self.size).map(move |times| extend(base, times)))
+                    .collect();
                 within[depth].extend(reached);
             }
             forms.push(form);
@@ -88,7 +114,9 @@ mod tests {
     fn every_pair_of_levels_occurs_equally_often() {
         for (size, factors) in [(2, 3), (3, 4), (4, 5), (5, 6), (8, 9), (9, 10), (16, 5)] {
             let rows = orthogonal_array(&vec![size; factors], size * size).unwrap();
-            for (first, second) in (0..factors).flat_map(|first| (0..first).map(move |second| (first, second))) {
+            for (first, second) in
+                (0..factors).flat_map(|first| (0..first).map(move |second| (first, second)))
+            {
                 let pairs: HashSet<_> = rows.iter().map(|row| (row[first], row[second])).collect();
                 assert_eq!((rows.len(), pairs.len()), (size * size, size * size), "{size} levels");
             }

@@ -71,7 +71,8 @@ fn range_above(width: f64, groups: usize) -> f64 {
     let at = |node: i32| {
         let least = STEP * f64::from(node);
         let above = normal_above(least);
-        libm::exp(-least * least / 2.0) * (above.powi(others) - (above - normal_above(least + width)).powi(others))
+        libm::exp(-least * least / 2.0)
+            * (above.powi(others) - (above - normal_above(least + width)).powi(others))
     };
     ((-56..=44).map(at).sum::<f64>() * STEP * groups as f64 / TAU.sqrt()).clamp(0.0, 1.0)
 }

@@ -45,7 +45,8 @@ impl Friedman {
     /// Conover's least significant difference between two rank sums. Needs two blocks.
     pub fn conover_difference(&self, alpha: f64) -> f64 {
         let df = (self.blocks - 1.0) * (self.rank_sums.len() as f64 - 1.0);
-        let residual = self.blocks * self.squared_ranks - self.rank_sums.iter().map(|sum| sum * sum).sum::<f64>();
+        let residual =
+            self.blocks * self.squared_ranks - self.rank_sums.iter().map(|sum| sum * sum).sum::<f64>();
         t_critical(alpha, df) * (2.0 * residual.max(0.0) / df).sqrt()
     }
 }
@@ -56,7 +57,8 @@ fn mean_rank_error(treatments: usize, blocks: usize) -> f64 {
 
 /// The critical difference in mean rank between any two treatments.
 pub fn nemenyi_difference(treatments: usize, blocks: usize, alpha: f64) -> f64 {
-    studentized_range_critical(alpha, treatments, f64::INFINITY) / 2f64.sqrt() * mean_rank_error(treatments, blocks)
+    studentized_range_critical(alpha, treatments, f64::INFINITY) / 2f64.sqrt()
+        * mean_rank_error(treatments, blocks)
 }
 
 /// The critical difference in mean rank from one control.

@@ -12,7 +12,7 @@ pub mod paired;
 mod summary;
 pub mod surrogate;
 
-pub use summary::{Quartiles, mean, median, quantile, ranks, sorted, variance};
+pub use summary::{Quartiles, correlation, mean, median, quantile, ranks, sorted, variance};
 
 use serde::Serialize;
 

@@ -11,6 +11,13 @@ pub fn variance(values: &[f64]) -> f64 {
     values.iter().map(|value| (value - mean).powi(2)).sum::<f64>() / (values.len() - 1) as f64
 }
 
+/// Pearson's; `None` if either side is constant.
+pub fn correlation(first: &[f64], second: &[f64]) -> Option<f64> {
+    let (means, spread) = ((mean(first), mean(second)), (variance(first) * variance(second)).sqrt());
+    let products: f64 = first.iter().zip(second).map(|(a, b)| (a - means.0) * (b - means.1)).sum();
+    (spread > 0.0).then(|| products / (first.len() - 1) as f64 / spread)
+}
+
 pub fn sorted(values: &[f64]) -> Vec<f64> {
     let mut sorted = values.to_vec();
     sorted.sort_unstable_by(f64::total_cmp);
@@ -56,7 +63,13 @@ impl Quartiles {
         let sorted = Some(sorted(values)).filter(|sorted| !sorted.is_empty())?;
         let hinges = (quantile(&sorted, 0.25), quantile(&sorted, 0.75));
         let reach = 1.5 * (hinges.1 - hinges.0);
-        let (inside, outliers): (Vec<f64>, Vec<f64>) = sorted.iter().partition(|&&value| value >= hinges.0 - reach && value <= hinges.1 + reach);
-        Some(Self { whiskers: (*inside.first()?, *inside.last()?), hinges, median: quantile(&sorted, 0.5), outliers })
+        let (inside, outliers): (Vec<f64>, Vec<f64>) =
+            sorted.iter().partition(|&&value| value >= hinges.0 - reach && value <= hinges.1 + reach);
+        Some(Self {
+            whiskers: (*inside.first()?, *inside.last()?),
+            hinges,
+            median: quantile(&sorted, 0.5),
+            outliers,
+        })
     }
 }

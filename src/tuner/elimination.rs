@@ -54,7 +54,9 @@ impl Evidence {
     /// The columns, best first: by rank sum or mean as the test goes, then by mean, then as they came.
     pub fn order(&self) -> Vec<usize> {
         let mut order: Vec<usize> = (0..self.totals.len()).collect();
-        order.sort_by(|&a, &b| self.scores()[a].total_cmp(&self.scores()[b]).then(self.totals[a].total_cmp(&self.totals[b])));
+        order.sort_by(|&a, &b| {
+            self.scores()[a].total_cmp(&self.scores()[b]).then(self.totals[a].total_cmp(&self.totals[b]))
+        });
         order
     }
 
@@ -65,7 +67,8 @@ impl Evidence {
             return vec![false; count];
         }
         if self.kind != TestKind::Friedman {
-            let p_value = |column| MeanDifference::of(&self.differences(column, best)).map_or(1.0, |test| test.p);
+            let p_value =
+                |column| MeanDifference::of(&self.differences(column, best)).map_or(1.0, |test| test.p);
             let p_values: Vec<f64> = (0..count).map(p_value).collect();
             return match self.kind {
                 TestKind::TTestHolm => holm(&p_values).iter().map(|&p| p < alpha).collect(),
@@ -75,18 +78,34 @@ impl Evidence {
         }
         if count == 2 {
             let test = signed_rank(&self.differences(0, 1));
-            return [test.positive > test.negative, test.positive < test.negative].map(|behind| behind && test.p < alpha).to_vec();
+            return [test.positive > test.negative, test.positive < test.negative]
+                .map(|behind| behind && test.p < alpha)
+                .to_vec();
         }
         let differ = self.friedman.test().is_some_and(|test| test.p < alpha);
-        let limit = if differ { self.scores()[best] + self.friedman.conover_difference(alpha) } else { f64::INFINITY };
+        let limit = if differ {
+            self.scores()[best] + self.friedman.conover_difference(alpha)
+        } else {
+            f64::INFINITY
+        };
         self.scores().iter().map(|&sum| sum > limit).collect()
     }
 
     /// irace's shortcut: per column, whether the best is never behind it, where its test allows that.
     pub fn dominated(&self) -> Vec<bool> {
         let (count, best) = (self.totals.len(), index_of_least(self.scores()));
-        let applies = |column: usize| if self.kind == TestKind::Friedman { count == 2 && column != best } else { self.totals[column] > self.totals[best] };
-        (0..count).map(|column| applies(column) && self.differences(column, best).iter().all(|&difference| difference >= 0.0)).collect()
+        let applies = |column: usize| {
+            if self.kind == TestKind::Friedman {
+                count == 2 && column != best
+            } else {
+                self.totals[column] > self.totals[best]
+            }
+        };
+        (0..count)
+            .map(|column| {
+                applies(column) && self.differences(column, best).iter().all(|&difference| difference >= 0.0)
+            })
+            .collect()
     }
 
     pub fn differences(&self, column: usize, other: usize) -> Vec<f64> {

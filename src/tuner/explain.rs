@@ -10,12 +10,18 @@ const FEWEST_CANDIDATES: usize = 8;
 const BASE_POINTS: usize = 128;
 
 /// Fits a model to a sample of the runs of a strategy that has none of its own.
-pub fn from_runs(ledger: &Ledger, start: Option<Candidate>, winner: Candidate, random: &mut Random) -> Option<Explanation> {
+pub fn from_runs(
+    ledger: &Ledger,
+    start: Option<Candidate>,
+    winner: Candidate,
+    random: &mut Random,
+) -> Option<Explanation> {
     const GROUPS: usize = 20;
     const MEMBERS: usize = 30;
     const FITS: usize = 4;
     let completed = ledger.completed();
-    let mut fields: Vec<&[(usize, Candidate)]> = completed.chunk_by(|a, b| a.0 == b.0).filter(|field| field.len() > 1).collect();
+    let mut fields: Vec<&[(usize, Candidate)]> =
+        completed.chunk_by(|a, b| a.0 == b.0).filter(|field| field.len() > 1).collect();
     fields.sort_by_key(|field| std::cmp::Reverse(field.len()));
     let mut model = Model::new(ledger.space);
     for field in fields.into_iter().take(GROUPS) {
@@ -32,27 +38,42 @@ pub fn from_runs(ledger: &Ledger, start: Option<Candidate>, winner: Candidate, r
 }
 
 /// Without a default, the path starts from the first candidate.
-pub fn by_model(ledger: &Ledger, model: &Model, start: Option<Candidate>, winner: Candidate, random: &mut Random) -> Option<Explanation> {
+pub fn by_model(
+    ledger: &Ledger,
+    model: &Model,
+    start: Option<Candidate>,
+    winner: Candidate,
+    random: &mut Random,
+) -> Option<Explanation> {
     let candidates = model.candidates();
     if candidates.len() < FEWEST_CANDIDATES {
         return None;
     }
     let start = start.or(candidates.iter().copied().min())?;
     let ablation = ablation(ledger.space, model, ledger.configuration(start), ledger.configuration(winner));
-    Some(Explanation { importance: importance(ledger.space, model, random), ablation_start: Some(start), ablation, in_percent: model.percent(0.0).is_some() })
+    Some(Explanation {
+        importance: importance(ledger.space, model, random),
+        ablation_start: Some(start),
+        ablation,
+        in_percent: model.percent(0.0).is_some(),
+    })
 }
 
 /// Total effects: how much the prediction moves when one parameter of a random configuration is drawn again.
 fn importance(space: &Space, model: &Model, random: &mut Random) -> Vec<(String, f64)> {
-    let bases: Vec<Configuration> = (0..4 * BASE_POINTS).filter_map(|_| space.sample(random)).take(BASE_POINTS).collect();
+    let bases: Vec<Configuration> =
+        (0..4 * BASE_POINTS).filter_map(|_| space.sample(random)).take(BASE_POINTS).collect();
     let predicted = model.means(space, &bases);
     let mut effect = |changed: usize| {
         let mut redraw = |base: &Configuration| {
             let kept = |position| base.get(position).filter(|_| position != changed);
-            space.build(|position, domain| kept(position).unwrap_or_else(|| domain.at_share(random.unit()))).unwrap_or_else(|| base.clone())
+            space
+                .build(|position, domain| kept(position).unwrap_or_else(|| domain.at_share(random.unit())))
+                .unwrap_or_else(|| base.clone())
         };
         let redrawn: Vec<Configuration> = bases.iter().map(&mut redraw).collect();
-        let effect: f64 = model.means(space, &redrawn).iter().zip(&predicted).map(|(new, old)| (new - old).powi(2)).sum();
+        let effect: f64 =
+            model.means(space, &redrawn).iter().zip(&predicted).map(|(new, old)| (new - old).powi(2)).sum();
         (space.parameters()[changed].name.clone(), effect)
     };
     let mut effects: Vec<(String, f64)> = space.tunable().into_iter().map(&mut effect).collect();
@@ -63,26 +84,43 @@ fn importance(space: &Space, model: &Model, random: &mut Random) -> Vec<(String,
 }
 
 /// Greedily, the change towards the winner that helps most. What it activates takes the winner's values.
-fn ablation(space: &Space, model: &Model, start: &Configuration, winner: &Configuration) -> Vec<AblationStep> {
+fn ablation(
+    space: &Space,
+    model: &Model,
+    start: &Configuration,
+    winner: &Configuration,
+) -> Vec<AblationStep> {
     let (mut current, mut steps) = (start.clone(), Vec::new());
     let first_cost = model.means(space, [start])[0];
     for _ in 0..space.tunable().len() {
-        let differs = |&position: &usize| current.get(position).zip(winner.get(position)).is_some_and(|(now, wanted)| now != wanted);
+        let differs = |&position: &usize| {
+            current.get(position).zip(winner.get(position)).is_some_and(|(now, wanted)| now != wanted)
+        };
         let neighbour = |changed: usize| {
-            let value = |position| current.get(position).filter(|_| position != changed).or(winner.get(position));
-            let next = space.build(|position, domain| value(position).unwrap_or_else(|| domain.at_share(0.5)))?;
+            let value =
+                |position| current.get(position).filter(|_| position != changed).or(winner.get(position));
+            let next =
+                space.build(|position, domain| value(position).unwrap_or_else(|| domain.at_share(0.5)))?;
             (next.get(changed) == winner.get(changed)).then_some((changed, next))
         };
-        let mut moves: Vec<(usize, Configuration)> = space.tunable().into_iter().filter(differs).filter_map(neighbour).collect();
+        let mut moves: Vec<(usize, Configuration)> =
+            space.tunable().into_iter().filter(differs).filter_map(neighbour).collect();
         if moves.is_empty() {
             break;
         }
         let costs = model.means(space, moves.iter().map(|(_, next)| next));
         let best = index_of_least(&costs);
         let (position, next) = moves.swap_remove(best);
-        let shown = |configuration| space.value(configuration, position).map(|value| value.to_string()).unwrap_or_default();
+        let shown = |configuration| {
+            space.value(configuration, position).map(|value| value.to_string()).unwrap_or_default()
+        };
         let gain = model.percent(first_cost - costs[best]).unwrap_or(first_cost - costs[best]);
-        steps.push(AblationStep { parameter: space.parameters()[position].name.clone(), from: shown(&current), to: shown(&next), gain });
+        steps.push(AblationStep {
+            parameter: space.parameters()[position].name.clone(),
+            from: shown(&current),
+            to: shown(&next),
+            gain,
+        });
         current = next;
     }
     steps

@@ -50,12 +50,17 @@ pub struct Design {
 
 impl Design {
     pub(super) fn whole(cells: Vec<Configuration>) -> Result<Self> {
-        if cells.is_empty() { Err(nothing_allowed()) } else { Ok(Self { cells, fractional: false, repeats: 1 }) }
+        if cells.is_empty() {
+            Err(nothing_allowed())
+        } else {
+            Ok(Self { cells, fractional: false, repeats: 1 })
+        }
     }
 
     /// The runs of a factorial study alone. A fractional one also runs the combination that it predicts to be best.
     pub fn runs(&self, instances: usize) -> u64 {
-        ((self.cells.len() + usize::from(self.fractional)) as u64).saturating_mul((instances * self.repeats) as u64)
+        ((self.cells.len() + usize::from(self.fractional)) as u64)
+            .saturating_mul((instances * self.repeats) as u64)
     }
 }
 
@@ -67,15 +72,23 @@ impl FactorialRules {
         let per_cell = (slots.instances * least_repeats) as u64;
         let most_cells = budget.map_or(u64::MAX, |budget| budget / per_cell);
         let mut design = match (self.design, space.enumerate(limits::GRID)) {
-            (DesignKind::Auto | DesignKind::Full, Ok(cells)) if cells.len() as u64 <= most_cells => Design::whole(cells)?,
-            (DesignKind::Full, grid) => return Err(too_few_runs("the full design", grid?.len() as u64 * per_cell, self.then_race)),
+            (DesignKind::Auto | DesignKind::Full, Ok(cells)) if cells.len() as u64 <= most_cells => {
+                Design::whole(cells)?
+            }
+            (DesignKind::Full, grid) => {
+                return Err(too_few_runs("the full design", grid?.len() as u64 * per_cell, self.then_race));
+            }
             (_, grid) => {
-                let smaller_than_grid = grid.map_or(u64::MAX, |cells| cells.len() as u64 - u64::from(cells.len() > 4));
+                let smaller_than_grid =
+                    grid.map_or(u64::MAX, |cells| cells.len() as u64 - u64::from(cells.len() > 4));
                 self.orthogonal(space, most_cells.saturating_sub(1).min(smaller_than_grid), per_cell)?
             }
         };
-        let spare = budget.filter(|_| self.repeats.is_none() && !slots.deterministic).map(|budget| budget / design.runs(slots.instances));
-        design.repeats = spare.map_or(least_repeats, |repeats| repeats.clamp(1, MOST_AUTOMATIC_REPEATS) as usize);
+        let spare = budget
+            .filter(|_| self.repeats.is_none() && !slots.deterministic)
+            .map(|budget| budget / design.runs(slots.instances));
+        design.repeats =
+            spare.map_or(least_repeats, |repeats| repeats.clamp(1, MOST_AUTOMATIC_REPEATS) as usize);
         Ok(design)
     }
 
@@ -83,32 +96,56 @@ impl FactorialRules {
         let tunable = space.tunable();
         let level_count = |&position: &usize| {
             let parameter = &space.parameters()[position];
-            parameter.domain.size().map(|size| size as usize).filter(|&size| size <= MOST_LEVELS).ok_or_else(|| {
-                let cause = format!("an orthogonal design takes at most {MOST_LEVELS} levels of a parameter");
-                Error::input(cause, "list its values, add `levels: N`, or use `strategy: search`").under(&parameter.name)
-            })
+            parameter.domain.size().map(|size| size as usize).filter(|&size| size <= MOST_LEVELS).ok_or_else(
+                || {
+                    let cause =
+                        format!("an orthogonal design takes at most {MOST_LEVELS} levels of a parameter");
+                    Error::input(cause, "list its values, add `levels: N`, or use `strategy: search`")
+                        .under(&parameter.name)
+                },
+            )
         };
         let levels: Vec<usize> = tunable.iter().map(level_count).collect::<Result<_>>()?;
-        let rows = orthogonal_array(&levels, most_cells.try_into().unwrap_or(usize::MAX)).map_err(|fewest| {
-            let cells = fewest.map_or(usize::MAX, |rows| rows + 1).min(levels.iter().fold(1, |grid, &size| size.saturating_mul(grid)));
-            too_few_runs("the smallest design", (cells as u64).saturating_mul(per_cell), self.then_race)
-        })?;
+        let rows =
+            orthogonal_array(&levels, most_cells.try_into().unwrap_or(usize::MAX)).map_err(|fewest| {
+                let cells = fewest
+                    .map_or(usize::MAX, |rows| rows + 1)
+                    .min(levels.iter().fold(1, |grid, &size| size.saturating_mul(grid)));
+                too_few_runs("the smallest design", (cells as u64).saturating_mul(per_cell), self.then_race)
+            })?;
         let mut seen = std::collections::HashSet::new();
-        let cells = rows.iter().filter_map(|row| at_levels(space, &tunable, row)).filter(|cell| seen.insert(cell.identity()));
+        let cells = rows
+            .iter()
+            .filter_map(|row| at_levels(space, &tunable, row))
+            .filter(|cell| seen.insert(cell.identity()));
         Ok(Design { fractional: true, ..Design::whole(cells.collect())? })
     }
 }
 
 fn too_few_runs(what: &str, runs: u64, then_race: bool) -> Error {
     let runs = if then_race { runs.saturating_mul(2) } else { runs };
-    Error::input(format!("{what} needs {runs} runs"), format!("set `max_runs` to {runs} or more and `design` to `auto`, use fewer instances or repeats, or race"))
+    Error::input(
+        format!("{what} needs {runs} runs"),
+        format!(
+            "set `max_runs` to {runs} or more and `design` to `auto`, use fewer instances or repeats, or race"
+        ),
+    )
 }
 
 fn at_levels(space: &Space, positions: &[usize], levels: &[usize]) -> Option<Configuration> {
-    space.build(|position, domain| domain.nth(positions.binary_search(&position).map_or(0, |index| levels[index] as u64)))
+    space.build(|position, domain| {
+        domain.nth(positions.binary_search(&position).map_or(0, |index| levels[index] as u64))
+    })
 }
 
-pub(super) fn run(ledger: &mut Ledger, rules: &Rules, mut cells: Vec<Candidate>, fractional: bool, repeats: usize, random: &mut Random) -> Result<Candidate> {
+pub(super) fn run(
+    ledger: &mut Ledger,
+    rules: &Rules,
+    mut cells: Vec<Candidate>,
+    fractional: bool,
+    repeats: usize,
+    random: &mut Random,
+) -> Result<Candidate> {
     let planned_slots = ledger.slots.instances * repeats;
     let stride = (8 * rules.batch_for(ledger.planned())).div_ceil(cells.len());
     let facts = |slots| Some(DesignFacts { slots, cells: fractional.then(|| cells.clone()) });
@@ -118,10 +155,16 @@ pub(super) fn run(ledger: &mut Ledger, rules: &Rules, mut cells: Vec<Candidate>,
         ledger.note(format!("The design is an orthogonal array of {} configurations; only the terms it can estimate are reported.", cells.len()))?;
     }
     while slots < planned_slots {
-        let steps = stride.min(planned_slots - slots).min(if ledger.allowance.time.is_some() { ledger.remaining() / cells.len() } else { stride });
+        let steps = stride.min(planned_slots - slots).min(if ledger.allowance.time.is_some() {
+            ledger.remaining() / cells.len()
+        } else {
+            stride
+        });
         if steps == 0 && slots > 0 {
             ledger.standing.design = facts(slots);
-            ledger.note(format!("The time ran out after {slots} of the design's {planned_slots} (instance, seed) pairs."))?;
+            ledger.note(format!(
+                "The time ran out after {slots} of the design's {planned_slots} (instance, seed) pairs."
+            ))?;
             break;
         }
         ledger.run_all(&cells, slots..slots + steps.max(1), rules.capping.as_ref())?;
@@ -133,11 +176,18 @@ pub(super) fn run(ledger: &mut Ledger, rules: &Rules, mut cells: Vec<Candidate>,
             ledger.lead(leader)?;
         }
     }
-    let effects = (fractional || rules.factorial.then_race).then(|| Screening::of(ledger, rules, &cells, slots));
-    if let Some(screening) = effects.as_ref().filter(|_| rules.factorial.then_race && slots < ledger.slots.limit()) {
+    let effects =
+        (fractional || rules.factorial.then_race).then(|| Screening::of(ledger, rules, &cells, slots));
+    if let Some(screening) =
+        effects.as_ref().filter(|_| rules.factorial.then_race && slots < ledger.slots.limit())
+    {
         let best = best_cell(ledger, rules, &cells, slots)?;
-        let survivors = screening.combinations(ledger, (ledger.remaining() / rules.first_test).clamp(2, MOST_SURVIVORS));
-        ledger.note(format!("Screening by ANOVA left {} combinations of levels for the race.", survivors.len()))?;
+        let survivors =
+            screening.combinations(ledger, (ledger.remaining() / rules.first_test).clamp(2, MOST_SURVIVORS));
+        ledger.note(format!(
+            "Screening by ANOVA left {} combinations of levels for the race.",
+            survivors.len()
+        ))?;
         return race(ledger, rules, &[best], survivors, slots, random);
     }
     if let Some(screening) = effects.filter(|_| ledger.remaining() >= slots) {
@@ -152,7 +202,8 @@ pub(super) fn run(ledger: &mut Ledger, rules: &Rules, mut cells: Vec<Candidate>,
 fn responses(ledger: &mut Ledger, rules: &Rules, cells: &[Candidate], slots: usize) -> Vec<Vec<f64>> {
     let mut table = ledger.table(cells, 0..slots);
     let known = |instance: usize| rules.factorial.best_known.get(instance).copied().flatten();
-    let mut references: Vec<Reference> = (0..ledger.slots.instances).map(|instance| Reference::new(known(instance))).collect();
+    let mut references: Vec<Reference> =
+        (0..ledger.slots.instances).map(|instance| Reference::new(known(instance))).collect();
     for (slot, row) in table.iter().enumerate() {
         let reference = &mut references[ledger.slots.instance(slot)];
         row.iter().for_each(|&cost| reference.observe(cost));
@@ -166,7 +217,13 @@ fn responses(ledger: &mut Ledger, rules: &Rules, cells: &[Candidate], slots: usi
 
 fn best_cell(ledger: &mut Ledger, rules: &Rules, cells: &[Candidate], slots: usize) -> Result<Candidate> {
     let table = responses(ledger, rules, cells, slots);
-    let total = |column: usize| if ledger.is_rejected(cells[column]) { f64::INFINITY } else { table.iter().map(|row| row[column]).sum() };
+    let total = |column: usize| {
+        if ledger.is_rejected(cells[column]) {
+            f64::INFINITY
+        } else {
+            table.iter().map(|row| row[column]).sum()
+        }
+    };
     let best = cells[index_of_least(&(0..cells.len()).map(total).collect::<Vec<_>>())];
     if ledger.is_rejected(best) { Err(all_rejected()) } else { Ok(best) }
 }
@@ -178,18 +235,37 @@ impl Screening {
     fn of(ledger: &mut Ledger, rules: &Rules, cells: &[Candidate], slots: usize) -> Self {
         let response = responses(ledger, rules, cells, slots).concat();
         let factor_of = |&position: &usize| {
-            let coordinates: Vec<Option<f64>> = cells.iter().map(|&cell| ledger.configuration(cell).get(position)).collect();
-            let factor = Factor::from_labels(position.to_string(), coordinates.iter().map(|coordinate| coordinate.map_or(String::new(), |c| c.to_string())));
+            let coordinates: Vec<Option<f64>> =
+                cells.iter().map(|&cell| ledger.configuration(cell).get(position)).collect();
+            let factor = Factor::from_labels(
+                position.to_string(),
+                coordinates.iter().map(|coordinate| coordinate.map_or(String::new(), |c| c.to_string())),
+            );
             Factor { codes: factor.codes.repeat(slots), ..factor }
         };
         let tunable = ledger.space.tunable();
         let factors: Vec<Factor> = tunable.iter().map(factor_of).collect();
         let block = Factor::from_labels("pair".into(), (0..response.len()).map(|row| row / cells.len()));
-        let design = anova::Design { response: &response, factors: &factors, block: Some(&block), interactions: Interactions::None, confidence: rules.confidence };
-        let effects = if design.coefficients() <= anova::MOST_COEFFICIENTS { design.analyse().effects } else { Vec::new() };
+        let design = anova::Design {
+            response: &response,
+            factors: &factors,
+            block: Some(&block),
+            interactions: Interactions::None,
+            confidence: rules.confidence,
+        };
+        let effects = if design.coefficients() <= anova::MOST_COEFFICIENTS {
+            design.analyse().effects
+        } else {
+            Vec::new()
+        };
         let surviving = |(position, factor): (usize, &Factor)| {
             let levels: Vec<(&str, f64)> = match effects.iter().find(|effect| effect.factor == factor.name) {
-                Some(effect) => effect.levels.iter().filter(|level| !level.worse_than_best).map(|level| (level.level.as_str(), level.mean)).collect(),
+                Some(effect) => effect
+                    .levels
+                    .iter()
+                    .filter(|level| !level.worse_than_best)
+                    .map(|level| (level.level.as_str(), level.mean))
+                    .collect(),
                 None => factor.levels.iter().map(|level| (level.as_str(), 0.0)).collect(),
             };
             // Where the parameter is best inactive, any value will do.
@@ -202,15 +278,20 @@ impl Screening {
     fn combinations(&self, ledger: &mut Ledger, count: usize) -> Vec<Candidate> {
         let mut partials: Vec<(f64, Vec<f64>)> = vec![(0.0, Vec::new())];
         for (_, levels) in &self.0 {
-            let extended = partials.iter().flat_map(|(sum, chosen)| levels.iter().map(move |&(level, effect)| (sum + effect, [chosen, &[level][..]].concat())));
+            let extended = partials.iter().flat_map(|(sum, chosen)| {
+                levels.iter().map(move |&(level, effect)| (sum + effect, [chosen, &[level][..]].concat()))
+            });
             partials = extended.collect();
             partials.sort_by(|a, b| a.0.total_cmp(&b.0));
             partials.truncate(MOST_SURVIVORS);
         }
         let space = ledger.space;
         let index_of = |position: usize| self.0.binary_search_by_key(&position, |factor| factor.0);
-        let build = |(_, chosen): &(f64, Vec<f64>)| space.build(|position, domain| index_of(position).map_or(domain.nth(0), |index| chosen[index]));
-        let mut candidates: Vec<Candidate> = partials.iter().filter_map(build).take(count).map(|cell| ledger.enrol(cell)).collect();
+        let build = |(_, chosen): &(f64, Vec<f64>)| {
+            space.build(|position, domain| index_of(position).map_or(domain.nth(0), |index| chosen[index]))
+        };
+        let mut candidates: Vec<Candidate> =
+            partials.iter().filter_map(build).take(count).map(|cell| ledger.enrol(cell)).collect();
         super::dedup_in_order(&mut candidates);
         candidates
     }

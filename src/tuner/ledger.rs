@@ -73,9 +73,25 @@ pub struct Ledger<'a> {
 }
 
 impl<'a> Ledger<'a> {
-    pub fn new(space: &'a Space, slots: Slots, allowance: Allowance, evaluator: &'a mut dyn Evaluator) -> Self {
+    pub fn new(
+        space: &'a Space,
+        slots: Slots,
+        allowance: Allowance,
+        evaluator: &'a mut dyn Evaluator,
+    ) -> Self {
         let (standing, configurations, identities, rejected, results) = Default::default();
-        Self { space, slots, allowance, standing, evaluator, configurations, identities, rejected, results, time_used: 0.0 }
+        Self {
+            space,
+            slots,
+            allowance,
+            standing,
+            evaluator,
+            configurations,
+            identities,
+            rejected,
+            results,
+            time_used: 0.0,
+        }
     }
 
     /// Equal configurations are one candidate.
@@ -113,7 +129,8 @@ impl<'a> Ledger<'a> {
 
     /// Every (slot, candidate) that has run, in order.
     pub(super) fn completed(&self) -> Vec<(usize, Candidate)> {
-        let mut completed: Vec<_> = self.results.keys().map(|&(candidate, slot)| (slot as usize, candidate as Candidate)).collect();
+        let mut completed: Vec<_> =
+            self.results.keys().map(|&(candidate, slot)| (slot as usize, candidate as Candidate)).collect();
         completed.sort_unstable();
         completed
     }
@@ -126,7 +143,8 @@ impl<'a> Ledger<'a> {
     pub(super) fn remaining(&self) -> usize {
         let runs = self.allowance.runs.saturating_sub(self.used());
         let timed = self.allowance.time.filter(|_| self.time_used > 0.0);
-        timed.map_or(runs, |time| runs.min(((time / self.time_used - 1.0) * self.used() as f64) as u64)) as usize
+        timed.map_or(runs, |time| runs.min(((time / self.time_used - 1.0) * self.used() as f64) as u64))
+            as usize
     }
 
     pub(super) fn planned(&self) -> u64 {
@@ -141,43 +159,80 @@ impl<'a> Ledger<'a> {
     }
 
     /// Every candidate on every slot, without adaptive bounds.
-    pub(super) fn run_all(&mut self, candidates: &[Candidate], slots: impl IntoIterator<Item = usize>, capping: Option<&Capping>) -> Result<()> {
+    pub(super) fn run_all(
+        &mut self,
+        candidates: &[Candidate],
+        slots: impl IntoIterator<Item = usize>,
+        capping: Option<&Capping>,
+    ) -> Result<()> {
         let bound = capping.map(|capping| capping.bound_max);
-        let requests = slots.into_iter().flat_map(|slot| candidates.iter().map(move |&candidate| Request { candidate, slot, bound }));
+        let requests = slots
+            .into_iter()
+            .flat_map(|slot| candidates.iter().map(move |&candidate| Request { candidate, slot, bound }));
         self.run(&requests.collect::<Vec<_>>(), capping)
     }
 
     /// Makes the runs not made yet. Requests are distinct, and those of one slot stand together.
     pub(super) fn run(&mut self, requests: &[Request], capping: Option<&Capping>) -> Result<()> {
-        let instances: Vec<usize> = requests.iter().map(|request| self.slots.instance(request.slot)).collect();
-        let task = |(&Request { candidate, slot, bound }, &instance): (&Request, &usize)| {
-            Task { candidate, configuration: &self.configurations[candidate], slot, instance, seed: self.slots.run_seed(slot), bound }
+        let instances: Vec<usize> =
+            requests.iter().map(|request| self.slots.instance(request.slot)).collect();
+        let task = |(&Request { candidate, slot, bound }, &instance): (&Request, &usize)| Task {
+            candidate,
+            configuration: &self.configurations[candidate],
+            slot,
+            instance,
+            seed: self.slots.run_seed(slot),
+            bound,
         };
-        let fresh: Vec<Task> = requests.iter().zip(&instances).filter(|(request, _)| !self.has(request.candidate, request.slot)).map(task).collect();
+        let fresh: Vec<Task> = requests
+            .iter()
+            .zip(&instances)
+            .filter(|(request, _)| !self.has(request.candidate, request.slot))
+            .map(task)
+            .collect();
         debug_assert!(self.used() + fresh.len() as u64 <= self.allowance.runs, "a strategy overspent");
         let observations = self.evaluator.evaluate(&fresh)?;
         let mut record = |results: &mut HashMap<_, (f64, f64)>, task: &Task, observation: &Observation| {
-            let cost = capping.zip(task.bound).map_or(observation.cost, |(capping, bound)| capping.penalised(observation.cost, bound));
+            let cost = capping
+                .zip(task.bound)
+                .map_or(observation.cost, |(capping, bound)| capping.penalised(observation.cost, bound));
             let earlier = results.insert((task.candidate as u32, task.slot as u32), (cost, observation.time));
             self.time_used += observation.time - earlier.map_or(0.0, |earlier| earlier.1);
             self.rejected[task.candidate] |= observation.rejected;
         };
-        fresh.iter().zip(&observations).for_each(|(task, observation)| record(&mut self.results, task, observation));
+        fresh
+            .iter()
+            .zip(&observations)
+            .for_each(|(task, observation)| record(&mut self.results, task, observation));
         if self.evaluator.scores_fields() {
             let all: Vec<Task> = requests.iter().zip(&instances).map(task).collect();
             for field in all.chunk_by(|a, b| a.slot == b.slot) {
                 let known = |task: &Task| self.results[&(task.candidate as u32, task.slot as u32)];
-                let mut observations: Vec<_> = field.iter().map(known).map(|(cost, time)| Observation { cost, time, rejected: false }).collect();
+                let mut observations: Vec<_> = field
+                    .iter()
+                    .map(known)
+                    .map(|(cost, time)| Observation { cost, time, rejected: false })
+                    .collect();
                 self.evaluator.score(field, &mut observations)?;
-                field.iter().zip(&observations).for_each(|(task, observation)| record(&mut self.results, task, observation));
+                field
+                    .iter()
+                    .zip(&observations)
+                    .for_each(|(task, observation)| record(&mut self.results, task, observation));
             }
         }
         Ok(())
     }
 
     /// The costs of `candidates`, slot by slot.
-    pub(super) fn table(&self, candidates: &[Candidate], slots: impl IntoIterator<Item = usize>) -> Vec<Vec<f64>> {
-        slots.into_iter().map(|slot| candidates.iter().map(|&candidate| self.cost(candidate, slot)).collect()).collect()
+    pub(super) fn table(
+        &self,
+        candidates: &[Candidate],
+        slots: impl IntoIterator<Item = usize>,
+    ) -> Vec<Vec<f64>> {
+        slots
+            .into_iter()
+            .map(|slot| candidates.iter().map(|&candidate| self.cost(candidate, slot)).collect())
+            .collect()
     }
 
     pub(super) fn note(&mut self, note: String) -> Result<()> {
@@ -185,8 +240,20 @@ impl<'a> Ledger<'a> {
         self.checkpoint()
     }
 
-    pub(super) fn record_round(&mut self, pairs: usize, alive: usize, dropped_by_test: usize, dropped_by_budget: usize) {
-        self.standing.rounds.push(Round { runs: self.used(), pairs, alive, dropped_by_test, dropped_by_budget });
+    pub(super) fn record_round(
+        &mut self,
+        pairs: usize,
+        alive: usize,
+        dropped_by_test: usize,
+        dropped_by_budget: usize,
+    ) {
+        self.standing.rounds.push(Round {
+            runs: self.used(),
+            pairs,
+            alive,
+            dropped_by_test,
+            dropped_by_budget,
+        });
     }
 
     /// Makes `leader` the best so far.

@@ -20,7 +20,7 @@ pub use self::elimination::TestKind;
 pub use self::iterated::{Capping, IteratedRules};
 pub use self::ledger::{Allowance, Evaluator, Ledger, Observation, Task};
 pub use self::slots::Slots;
-pub use self::standing::{Explanation, Standing};
+pub use self::standing::{Explanation, Round, Standing};
 use crate::error::{Error, Result};
 use crate::limits;
 use crate::random::{Random, derive_seed};
@@ -76,7 +76,16 @@ pub struct Rules {
 impl Rules {
     pub fn new(strategy: Strategy) -> Self {
         let (factorial, iterated) = Default::default();
-        Self { strategy, test: TestKind::Friedman, confidence: 0.95, first_test: 5, batch: None, factorial, iterated, capping: None }
+        Self {
+            strategy,
+            test: TestKind::Friedman,
+            confidence: 0.95,
+            first_test: 5,
+            batch: None,
+            factorial,
+            iterated,
+            capping: None,
+        }
     }
 
     pub fn batch_for(&self, runs: u64) -> usize {
@@ -84,7 +93,12 @@ impl Rules {
     }
 
     /// The configurations that the strategy starts from: the grid or design, or none if it samples.
-    pub fn candidates(&self, space: &Space, slots: &Slots, max_runs: Option<u64>) -> Result<factorial::Design> {
+    pub fn candidates(
+        &self,
+        space: &Space,
+        slots: &Slots,
+        max_runs: Option<u64>,
+    ) -> Result<factorial::Design> {
         match self.strategy {
             Strategy::Race => space.enumerate(limits::GRID).and_then(factorial::Design::whole),
             Strategy::Factorial => self.factorial.design(space, slots, max_runs),
@@ -94,11 +108,18 @@ impl Rules {
 }
 
 /// Runs the strategy and leaves its result in the ledger's standing. The first of `initial` is the default.
-pub fn tune(ledger: &mut Ledger, rules: &Rules, design: factorial::Design, initial: &[Configuration]) -> Result<()> {
+pub fn tune(
+    ledger: &mut Ledger,
+    rules: &Rules,
+    design: factorial::Design,
+    initial: &[Configuration],
+) -> Result<()> {
     let mut random = Random::new(derive_seed(ledger.slots.seed, "strategy", 0));
-    let mut initial: Vec<Candidate> = initial.iter().map(|configuration| ledger.enrol(configuration.clone())).collect();
+    let mut initial: Vec<Candidate> =
+        initial.iter().map(|configuration| ledger.enrol(configuration.clone())).collect();
     dedup_in_order(&mut initial);
-    let cells: Vec<Candidate> = design.cells.into_iter().map(|configuration| ledger.enrol(configuration)).collect();
+    let cells: Vec<Candidate> =
+        design.cells.into_iter().map(|configuration| ledger.enrol(configuration)).collect();
     if ledger.allowance.time.is_some() {
         let pilot = match initial.iter().chain(&cells).next() {
             Some(&first) => first,
@@ -108,12 +129,15 @@ pub fn tune(ledger: &mut Ledger, rules: &Rules, design: factorial::Design, initi
     }
     let winner = match rules.strategy {
         Strategy::Race => race::race(ledger, rules, &initial, cells, 0, &mut random)?,
-        Strategy::Factorial => factorial::run(ledger, rules, cells, design.fractional, design.repeats, &mut random)?,
+        Strategy::Factorial => {
+            factorial::run(ledger, rules, cells, design.fractional, design.repeats, &mut random)?
+        }
         Strategy::Search => search::search(ledger, rules, &initial, &mut random)?,
         Strategy::IteratedRace => iterated::iterate(ledger, rules, &initial, &mut random)?,
     };
     if rules.strategy != Strategy::Factorial && ledger.standing.explanation.is_none() {
-        ledger.standing.explanation = explain::from_runs(ledger, initial.first().copied(), winner, &mut random);
+        ledger.standing.explanation =
+            explain::from_runs(ledger, initial.first().copied(), winner, &mut random);
     }
     ledger.lead(winner)
 }
@@ -125,7 +149,10 @@ fn sample(space: &Space, random: &mut Random) -> Result<Configuration> {
 }
 
 fn nothing_allowed() -> Error {
-    Error::input("no allowed configuration could be found", "loosen the forbidden combinations or the dependent bounds")
+    Error::input(
+        "no allowed configuration could be found",
+        "loosen the forbidden combinations or the dependent bounds",
+    )
 }
 
 fn dedup_in_order(candidates: &mut Vec<Candidate>) {

@@ -9,7 +9,14 @@ use crate::error::{Error, Result};
 use crate::random::Random;
 
 /// Races `favourites` and `others` on the slots from `first_slot`, and returns the winner.
-pub fn race(ledger: &mut Ledger, rules: &Rules, favourites: &[Candidate], others: Vec<Candidate>, first_slot: usize, random: &mut Random) -> Result<Candidate> {
+pub fn race(
+    ledger: &mut Ledger,
+    rules: &Rules,
+    favourites: &[Candidate],
+    others: Vec<Candidate>,
+    first_slot: usize,
+    random: &mut Random,
+) -> Result<Candidate> {
     let slots = ledger.slots.limit() - first_slot;
     let first_test = rules.first_test.min(slots);
     let live = entrants(ledger, favourites, others, first_test, random)?;
@@ -39,10 +46,19 @@ pub fn race(ledger: &mut Ledger, rules: &Rules, favourites: &[Candidate], others
 }
 
 pub fn all_rejected() -> Error {
-    Error::failure("the target rejected every candidate with an infinite cost", "check the target runner, or widen the parameter space")
+    Error::failure(
+        "the target rejected every candidate with an infinite cost",
+        "check the target runner, or widen the parameter space",
+    )
 }
 
-fn entrants(ledger: &mut Ledger, favourites: &[Candidate], others: Vec<Candidate>, first_test: usize, random: &mut Random) -> Result<Vec<Candidate>> {
+fn entrants(
+    ledger: &mut Ledger,
+    favourites: &[Candidate],
+    others: Vec<Candidate>,
+    first_test: usize,
+    random: &mut Random,
+) -> Result<Vec<Candidate>> {
     let mut entrants = [favourites, &others].concat();
     dedup_in_order(&mut entrants);
     let (count, budget) = (entrants.len(), ledger.remaining());
@@ -87,11 +103,24 @@ impl Race<'_> {
             return Err(all_rejected());
         }
         if self.live.len() > 1 {
-            let evidence = Evidence::normalised(ledger.table(&self.live, self.first_slot..next + steps), self.rules.test);
+            let evidence = Evidence::normalised(
+                ledger.table(&self.live, self.first_slot..next + steps),
+                self.rules.test,
+            );
             // Each look is another chance of a false alarm, so later ones are stricter.
-            let alpha = (1.0 - self.rules.confidence) * (self.rules.first_test as f64 / self.seen as f64).sqrt();
-            let worse = if self.seen >= self.rules.first_test { evidence.worse(alpha) } else { vec![false; self.live.len()] };
-            self.live = evidence.order().into_iter().filter(|&column| !worse[column]).map(|column| self.live[column]).collect();
+            let alpha =
+                (1.0 - self.rules.confidence) * (self.rules.first_test as f64 / self.seen as f64).sqrt();
+            let worse = if self.seen >= self.rules.first_test {
+                evidence.worse(alpha)
+            } else {
+                vec![false; self.live.len()]
+            };
+            self.live = evidence
+                .order()
+                .into_iter()
+                .filter(|&column| !worse[column])
+                .map(|column| self.live[column])
+                .collect();
         }
         if self.live.len() < field {
             ledger.record_round(self.seen, self.live.len(), field - self.live.len(), 0);

@@ -33,7 +33,8 @@ impl Slots {
             let all: Vec<usize> = (0..self.instances).collect();
             let mut blocks: Vec<&[usize]> = all.chunks(self.block).collect();
             if self.shuffled {
-                Random::new(derive_seed(self.seed, "pass", (self.order.len() / self.instances) as u64)).shuffle(&mut blocks);
+                Random::new(derive_seed(self.seed, "pass", (self.order.len() / self.instances) as u64))
+                    .shuffle(&mut blocks);
             }
             self.order.extend(blocks.concat());
         }

@@ -14,14 +14,18 @@ impl AssemblyShop {
             return queueing_bound(&assemblies, assemblers).max(self.supply_bound(&products)).max(alone);
         }
         let jobs: Vec<Job> = products.concat();
-        let production = self.production_bound(&jobs, self.factories, |job| self.assembly_times[self.product_of[job as usize]]);
+        let production = self.production_bound(&jobs, self.factories, |job| {
+            self.assembly_times[self.product_of[job as usize]]
+        });
         production.max(pooled_stage(&assemblies, assemblers))
     }
 
     /// The earliest that `jobs` can be through `factories` lines, each followed by `after` it.
     fn production_bound(&self, jobs: &[Job], factories: usize, after: impl Fn(Job) -> Time) -> Time {
-        let mut pieces: Vec<Piece> =
-            jobs.iter().map(|&job| Piece { head: 0, time: 0, tail: self.total_time(job) + after(job) }).collect();
+        let mut pieces: Vec<Piece> = jobs
+            .iter()
+            .map(|&job| Piece { head: 0, time: 0, tail: self.total_time(job) + after(job) })
+            .collect();
         let at_machine = |machine: usize| {
             for (piece, &job) in pieces.iter_mut().zip(jobs) {
                 let time = self.times_of(job)[machine];
@@ -54,5 +58,9 @@ fn queueing_bound(assemblies: &[Piece], machines: usize) -> Time {
     let first_ready = assemblies.iter().map(|piece| piece.head).min().unwrap_or(0);
     let mut times: Vec<Time> = assemblies.iter().map(|piece| piece.time).collect();
     times.sort_unstable_by(|a, b| b.cmp(a));
-    times.iter().enumerate().map(|(from_end, time)| first_ready + time * (from_end / machines + 1) as Time).sum()
+    times
+        .iter()
+        .enumerate()
+        .map(|(from_end, time)| first_ready + time * (from_end / machines + 1) as Time)
+        .sum()
 }

@@ -46,14 +46,20 @@ struct Scratch<const WIDTH: usize> {
 impl<const WIDTH: usize> Scratch<WIDTH> {
     fn new(line: &Line) -> Self {
         let (head, products) = (vec![[0; WIDTH]; line.machines], line.shop.products());
-        Self { kept: head.clone(), head, ready: vec![[0; WIDTH]; products], queue: vec![[0; WIDTH]; products] }
+        Self {
+            kept: head.clone(),
+            head,
+            ready: vec![[0; WIDTH]; products],
+            queue: vec![[0; WIDTH]; products],
+        }
     }
 }
 
 impl<'a> Central<'a> {
     pub fn empty(line: &'a Line<'a>) -> Self {
         let products = line.shop.products();
-        let factory = Factory { jobs: Vec::new(), heads: vec![0; line.machines], ready: vec![ABSENT; products] };
+        let factory =
+            Factory { jobs: Vec::new(), heads: vec![0; line.machines], ready: vec![ABSENT; products] };
         Self {
             line,
             factories: vec![factory; line.shop.factories],
@@ -90,7 +96,13 @@ impl<'a> Central<'a> {
     }
 
     /// Changes a factory's jobs at or after position `from`.
-    pub fn edit<T>(&mut self, factory: usize, from: usize, meter: &mut Meter, change: impl FnOnce(&mut Vec<Job>) -> T) -> T {
+    pub fn edit<T>(
+        &mut self,
+        factory: usize,
+        from: usize,
+        meter: &mut Meter,
+        change: impl FnOnce(&mut Vec<Job>) -> T,
+    ) -> T {
         let (line, machines) = (self.line, self.line.machines);
         let Factory { jobs, heads, ready } = &mut self.factories[factory];
         let outcome = change(jobs);
@@ -120,7 +132,11 @@ impl<'a> Central<'a> {
             self.head.clear();
             self.head.extend(&heads[from * machines..][..machines]);
             for (position, &job) in jobs.iter().enumerate() {
-                let end = if position < from { heads[(position + 2) * machines - 1] } else { line.advance(&mut self.head, job) };
+                let end = if position < from {
+                    heads[(position + 2) * machines - 1]
+                } else {
+                    line.advance(&mut self.head, job)
+                };
                 let ready = &mut self.ready[line.shop.product_of[job as usize]];
                 *ready = end.max(*ready);
             }
@@ -138,7 +154,10 @@ impl<'a> Central<'a> {
         for first in (0..slots).step_by(LANES) {
             let count = LANES.min(slots - first);
             meter.charge(count * ((slots - first) * line.machines + ready.len()));
-            prices.extend(&price_wide(&Insertion { line, factory, job, first, elsewhere: ready, order }, scratch)[..count]);
+            prices.extend(
+                &price_wide(&Insertion { line, factory, job, first, elsewhere: ready, order }, scratch)
+                    [..count],
+            );
             if meter.exhausted() {
                 break;
             }
@@ -160,14 +179,21 @@ impl<'a> Central<'a> {
         self.ready.resize(self.order.len(), ABSENT);
         for (index, factory) in self.factories.iter().enumerate() {
             if changes.iter().all(|change| change.0 != index) {
-                self.ready.iter_mut().zip(&factory.ready).for_each(|(ready, &here)| *ready = here.max(*ready));
+                self.ready
+                    .iter_mut()
+                    .zip(&factory.ready)
+                    .for_each(|(ready, &here)| *ready = here.max(*ready));
             }
         }
     }
 
     fn assemble(&mut self) -> Time {
         self.queue.clear();
-        self.queue.extend(self.order.iter().map(|&product| queue_key(self.ready[product], self.line.assembly_times[product])));
+        self.queue.extend(
+            self.order
+                .iter()
+                .map(|&product| queue_key(self.ready[product], self.line.assembly_times[product])),
+        );
         assemble::<1>(self.queue.as_chunks_mut().0, self.line.shop.flowtime)[0]
     }
 }
@@ -191,7 +217,11 @@ fn assemble<const WIDTH: usize>(queue: &mut [[Time; WIDTH]], flowtime: bool) -> 
     }
     let (mut end, mut total) = ([0; WIDTH], [0; WIDTH]);
     for &keys in queue.iter() {
-        end = lanes::zip(end, keys, |end, key| if key < 0 { end } else { end.max(key >> 32) + (key & 0xffff_ffff) });
+        end = lanes::zip(
+            end,
+            keys,
+            |end, key| if key < 0 { end } else { end.max(key >> 32) + (key & 0xffff_ffff) },
+        );
         total = lanes::zip(total, end, |total, end| total + end);
     }
     if flowtime { total } else { end }
@@ -236,10 +266,13 @@ impl Insertion<'_> {
                 deliver(job, line.advance_lanes(head, job));
             } else {
                 // Lanes whose slot is further on have this job in their head already.
-                let moved: [i32; WIDTH] = std::array::from_fn(|lane| -i32::from(self.first + lane <= position));
+                let moved: [i32; WIDTH] =
+                    std::array::from_fn(|lane| -i32::from(self.first + lane <= position));
                 kept.copy_from_slice(head);
                 deliver(job, lanes::select(moved, line.advance_lanes(head, job), unmoved));
-                head.iter_mut().zip(kept.iter()).for_each(|(free, &kept)| *free = lanes::select(moved, *free, kept));
+                head.iter_mut()
+                    .zip(kept.iter())
+                    .for_each(|(free, &kept)| *free = lanes::select(moved, *free, kept));
             }
         }
         for (keys, &product) in queue.iter_mut().zip(self.order) {

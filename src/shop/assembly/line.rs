@@ -72,7 +72,11 @@ impl<'a> Line<'a> {
     }
 
     #[inline(always)]
-    pub(super) fn advance_lanes<const WIDTH: usize>(&self, head: &mut [[Tick; WIDTH]], job: Job) -> [Tick; WIDTH] {
+    pub(super) fn advance_lanes<const WIDTH: usize>(
+        &self,
+        head: &mut [[Tick; WIDTH]],
+        job: Job,
+    ) -> [Tick; WIDTH] {
         let times = self.times_of(job);
         let head = &mut head[..times.len()];
         let last = times.len() - 1;

@@ -37,7 +37,8 @@ fn product_insertions_equal_full_evaluation_on_both_paths() {
         let mut products = random.permutation(shop.products());
         let moved = products.pop().unwrap();
         let full = |slot| {
-            let sequence = inserted(&products, slot, moved).iter().flat_map(|&product| jobs[product].clone()).collect();
+            let sequence =
+                inserted(&products, slot, moved).iter().flat_map(|&product| jobs[product].clone()).collect();
             shop.schedule(&[sequence], None).objective as Tick
         };
         let expected: Vec<Tick> = (0..=products.len()).map(full).collect();
@@ -54,7 +55,8 @@ fn product_insertions_equal_full_evaluation_on_both_paths() {
 fn central_moves_equal_full_evaluation_on_both_paths() {
     let mut random = Random::new(2);
     for _ in 0..300 {
-        let shop = samples::assembly(random.pick(&[Form::CentralFlowtime, Form::CentralMakespan]), 60, &mut random);
+        let shop =
+            samples::assembly(random.pick(&[Form::CentralFlowtime, Form::CentralMakespan]), 60, &mut random);
         let (line, meter) = (Line::new(&shop), &mut unlimited());
         let mut central = Central::empty(&line);
         for job in 1..shop.jobs() as Job {
@@ -85,6 +87,7 @@ fn huge_times_are_narrowed_for_search_and_never_underestimated() {
     let line = Line::new(&shop);
     let mut central = Central::empty(&line);
     central.edit(0, 0, &mut unlimited(), |jobs| jobs.extend(0..8));
-    let (exact, widened) = (shop.schedule(&central.sequences(), None).objective, line.widened(central.objective()));
+    let (exact, widened) =
+        (shop.schedule(&central.sequences(), None).objective, line.widened(central.objective()));
     assert!(exact <= widened && widened < exact + exact / 1_000_000);
 }

@@ -20,7 +20,14 @@ impl AssemblyShop {
                     }
                     end = start + time;
                     free_at[stage] = end;
-                    operations.push(Operation { job: job as usize, factory, stage, machines: vec![0], start, end });
+                    operations.push(Operation {
+                        job: job as usize,
+                        factory,
+                        stage,
+                        machines: vec![0],
+                        start,
+                        end,
+                    });
                 }
                 let product = &mut ready[self.product_of[job as usize]];
                 *product = (product.0.max(end), if self.central { 0 } else { factory });
@@ -35,7 +42,8 @@ impl AssemblyShop {
             free_at[factory] = start + self.assembly_times[product];
             Assembly { product, factory, start, end: free_at[factory] }
         };
-        let assemblies: Vec<Assembly> = assembly_order.unwrap_or(&by_readiness).iter().map(assemble).collect();
+        let assemblies: Vec<Assembly> =
+            assembly_order.unwrap_or(&by_readiness).iter().map(assemble).collect();
         let ends = assemblies.iter().map(|assembly| assembly.end);
         let objective = if self.flowtime { ends.sum() } else { ends.max().unwrap_or(0) };
         Schedule { objective, operations, assemblies }

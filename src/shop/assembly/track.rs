@@ -24,7 +24,14 @@ impl Track {
     }
 
     /// Loads the part of a factory that follows `head` and precedes `tail`.
-    pub fn load_between<'a>(&mut self, line: &Line, head: &[Tick], blocks: impl Blocks<'a>, tail: &[Tick], meter: &mut Meter) {
+    pub fn load_between<'a>(
+        &mut self,
+        line: &Line,
+        head: &[Tick],
+        blocks: impl Blocks<'a>,
+        tail: &[Tick],
+        meter: &mut Meter,
+    ) {
         let rows = line.machines + 1;
         self.slots = blocks.len() + 1;
         self.stride = self.slots.next_multiple_of(LANES);
@@ -55,7 +62,11 @@ impl Track {
     }
 
     pub fn makespan(&self) -> Tick {
-        self.column(&self.heads, 0).zip(self.column(&self.tails, 0)).map(|(head, tail)| head + tail).max().unwrap_or(0)
+        self.column(&self.heads, 0)
+            .zip(self.column(&self.tails, 0))
+            .map(|(head, tail)| head + tail)
+            .max()
+            .unwrap_or(0)
     }
 
     /// The makespan with `block` inserted at each slot.
@@ -126,7 +137,14 @@ dispatched! {
 }
 
 #[inline(always)]
-fn price<const WIDTH: usize>(line: &Line, block: Block, heads: &[Tick], tails: &[Tick], head: &mut [[Tick; WIDTH]], prices: &mut [Tick]) {
+fn price<const WIDTH: usize>(
+    line: &Line,
+    block: Block,
+    heads: &[Tick],
+    tails: &[Tick],
+    head: &mut [[Tick; WIDTH]],
+    prices: &mut [Tick],
+) {
     let stride = prices.len();
     for (group, prices) in prices.as_chunks_mut::<WIDTH>().0.iter_mut().enumerate() {
         let cell = |machine: usize| machine * stride + group * WIDTH;
@@ -137,7 +155,8 @@ fn price<const WIDTH: usize>(line: &Line, block: Block, heads: &[Tick], tails: &
         for &job in block.jobs {
             ready = line.advance_lanes(head, job);
         }
-        let assembled = lanes::plus(lanes::max(ready, lanes::load(heads, cell(line.machines))), block.assembly);
+        let assembled =
+            lanes::plus(lanes::max(ready, lanes::load(heads, cell(line.machines))), block.assembly);
         let mut makespan = lanes::add(assembled, lanes::load(tails, cell(line.machines)));
         for (machine, &free) in head.iter().enumerate() {
             makespan = lanes::max(makespan, lanes::add(free, lanes::load(tails, cell(machine))));

@@ -31,10 +31,20 @@ impl Checker<'_> {
     fn follows(&self, before: &Route, after: &Route, blocking: bool) -> Verdict<()> {
         for (stage, operation) in after.iter().enumerate() {
             let (name, other) = (|| self.operation(operation), || self.job(before[0].job));
-            require!(operation.start >= before[stage].end, "{} overtakes {}: all machines take one order", name(), other());
+            require!(
+                operation.start >= before[stage].end,
+                "{} overtakes {}: all machines take one order",
+                name(),
+                other()
+            );
             if let Some(next) = before.get(stage + 1).filter(|_| blocking) {
                 let (start, leaves) = (self.time(operation.start), self.time(next.start));
-                require!(operation.start >= next.start, "{} starts at {start}, but {} blocks the machine until {leaves}", name(), other());
+                require!(
+                    operation.start >= next.start,
+                    "{} starts at {start}, but {} blocks the machine until {leaves}",
+                    name(),
+                    other()
+                );
             }
         }
         Ok(())
@@ -50,7 +60,10 @@ impl Checker<'_> {
         spans.sort();
         for pair in spans.windows(2) {
             let (outer, inner) = (self.product(pair[0].2), self.product(pair[1].2));
-            require!(pair[0].1 <= pair[1].0, "the jobs of {outer} do not run back to back: {inner} comes between them");
+            require!(
+                pair[0].1 <= pair[1].0,
+                "the jobs of {outer} do not run back to back: {inner} comes between them"
+            );
         }
         Ok(())
     }
@@ -59,13 +72,27 @@ impl Checker<'_> {
         let mut assembled = vec![false; shop.products()];
         for assembly in &self.schedule.assemblies {
             let (product, routes) = (self.product(assembly.product), &by_product[assembly.product]);
-            require!(!std::mem::replace(&mut assembled[assembly.product], true), "{product} is assembled twice");
-            require!(shop.central || assembly.factory == routes[0][0].factory, "{product} is assembled away from its jobs");
+            require!(
+                !std::mem::replace(&mut assembled[assembly.product], true),
+                "{product} is assembled twice"
+            );
+            require!(
+                shop.central || assembly.factory == routes[0][0].factory,
+                "{product} is assembled away from its jobs"
+            );
             let ready = routes.iter().map(|route| route[shop.machines - 1].end).max().unwrap_or(0);
             let start = self.time(assembly.start);
-            require!(assembly.start >= ready, "{product} is assembled from {start}, before its jobs end at {}", self.time(ready));
+            require!(
+                assembly.start >= ready,
+                "{product} is assembled from {start}, before its jobs end at {}",
+                self.time(ready)
+            );
             let time = shop.assembly_times[assembly.product];
-            require!(assembly.end.saturating_sub(assembly.start) == time, "the assembly of {product} must last {}", self.time(time));
+            require!(
+                assembly.end.saturating_sub(assembly.start) == time,
+                "the assembly of {product} must last {}",
+                self.time(time)
+            );
         }
         if let Some(missing) = assembled.iter().position(|assembled| !assembled) {
             return Err(format!("{} is never assembled", self.product(missing)));

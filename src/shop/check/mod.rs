@@ -55,12 +55,24 @@ struct Checker<'a> {
 
 impl<'a> Checker<'a> {
     /// Each job's operations in stage order, once each is right in itself and after the one before.
-    fn routes(&self, stages: usize, demand: impl Fn(&Operation) -> Demand) -> Verdict<Vec<Vec<&'a Operation>>> {
+    fn routes(
+        &self,
+        stages: usize,
+        demand: impl Fn(&Operation) -> Demand,
+    ) -> Verdict<Vec<Vec<&'a Operation>>> {
         let mut routes: Vec<Vec<&Operation>> = vec![Vec::new(); self.instance.names.jobs.len()];
         for operation in &self.schedule.operations {
             let (job, factories) = (self.job(operation.job), self.instance.names.factories.len());
-            require!(operation.factory < factories, "{job} is in factory {}, of {factories}", operation.factory.wrapping_add(1));
-            require!(operation.stage < stages, "{job} is at stage {}, of {stages}", operation.stage.wrapping_add(1));
+            require!(
+                operation.factory < factories,
+                "{job} is in factory {}, of {factories}",
+                operation.factory.wrapping_add(1)
+            );
+            require!(
+                operation.stage < stages,
+                "{job} is at stage {}, of {stages}",
+                operation.stage.wrapping_add(1)
+            );
             self.meets(operation, &demand(operation))?;
             routes[operation.job].push(operation);
         }
@@ -71,7 +83,11 @@ impl<'a> Checker<'a> {
                 require!(before.stage != after.stage, "{} is scheduled twice", self.operation(after));
                 require!(before.factory == after.factory, "{} changes factory", self.job(after.job));
                 let (start, end) = (self.time(after.start), self.time(before.end));
-                require!(after.start >= before.end, "{} starts at {start}, before its previous stage ends at {end}", self.operation(after));
+                require!(
+                    after.start >= before.end,
+                    "{} starts at {start}, before its previous stage ends at {end}",
+                    self.operation(after)
+                );
             }
         }
         Ok(routes)
@@ -86,19 +102,43 @@ impl<'a> Checker<'a> {
         machines.sort_unstable();
         machines.dedup();
         let listed = operation.machines.len();
-        require!(listed == size && machines.len() == size, "{} needs {size} distinct machine(s), and lists {listed}", name());
-        require!(machines.iter().all(|&machine| machine < available), "{} names a machine outside 1 to {available}", name());
+        require!(
+            listed == size && machines.len() == size,
+            "{} needs {size} distinct machine(s), and lists {listed}",
+            name()
+        );
+        require!(
+            machines.iter().all(|&machine| machine < available),
+            "{} names a machine outside 1 to {available}",
+            name()
+        );
         let taken = operation.end.saturating_sub(operation.start);
-        require!(taken == time, "{} lasts {}, but its processing time is {}", name(), self.time(taken), self.time(time));
+        require!(
+            taken == time,
+            "{} lasts {}, but its processing time is {}",
+            name(),
+            self.time(taken),
+            self.time(time)
+        );
         Ok(())
     }
 
     /// Requires an operation for each stage that a job `visits`.
-    fn complete(&self, routes: &[Vec<&Operation>], stages: usize, visits: impl Fn(usize, usize) -> bool) -> Verdict<()> {
+    fn complete(
+        &self,
+        routes: &[Vec<&Operation>],
+        stages: usize,
+        visits: impl Fn(usize, usize) -> bool,
+    ) -> Verdict<()> {
         for (job, route) in routes.iter().enumerate() {
             let mut scheduled = route.iter().map(|operation| operation.stage);
             for stage in (0..stages).filter(|&stage| visits(job, stage)) {
-                require!(scheduled.next() == Some(stage), "{} has no operation at {}", self.job(job), self.instance.stage_name(stage));
+                require!(
+                    scheduled.next() == Some(stage),
+                    "{} has no operation at {}",
+                    self.job(job),
+                    self.instance.stage_name(stage)
+                );
             }
         }
         Ok(())

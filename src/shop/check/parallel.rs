@@ -18,7 +18,11 @@ impl Checker<'_> {
         for queue in self.machine_queues()? {
             let mut previous: Option<&Operation> = None;
             for operation in queue {
-                let setup = shop.setups.between(machine_of(operation), previous.map(|p| p.job as Job), operation.job as Job);
+                let setup = shop.setups.between(
+                    machine_of(operation),
+                    previous.map(|p| p.job as Job),
+                    operation.job as Job,
+                );
                 let round_trip = 2 * shop.transport[shop.origins[operation.job]][operation.factory];
                 let earliest = previous.map_or(0, |previous| previous.end) + setup + round_trip;
                 require!(

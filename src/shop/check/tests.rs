@@ -17,7 +17,8 @@ fn assert_refusals(shop: Shop, sound: &Schedule, cases: &[(Damage, &str)]) {
 }
 
 fn shift(schedule: &mut Schedule, job: usize, stage: usize, by: Time) {
-    let operation = schedule.operations.iter_mut().find(|o| (o.job + 1, o.stage + 1) == (job, stage)).unwrap();
+    let operation =
+        schedule.operations.iter_mut().find(|o| (o.job + 1, o.stage + 1) == (job, stage)).unwrap();
     operation.start += by;
     operation.end += by;
 }
@@ -25,7 +26,8 @@ fn shift(schedule: &mut Schedule, job: usize, stage: usize, by: Time) {
 #[test]
 fn names_each_broken_rule_of_a_hybrid_shop() {
     let shop = samples::multiprocessor_example();
-    let sound = Decoder::new(&shop, Ties::ByPosition).schedule(&sequences(&[&[4, 1, 7], &[5, 2, 10, 8], &[9, 3, 6]]));
+    let sound =
+        Decoder::new(&shop, Ties::ByPosition).schedule(&sequences(&[&[4, 1, 7], &[5, 2, 10, 8], &[9, 3, 6]]));
     let cases: [(Damage, &str); 11] = [
         (|s| s.objective -= 1, "states the objective 29"),
         (|s| s.operations.truncate(19), "has no operation at stage 2"),
@@ -45,7 +47,8 @@ fn names_each_broken_rule_of_a_hybrid_shop() {
 #[test]
 fn names_each_broken_rule_of_an_assembly_shop() {
     let shop = samples::per_factory_example();
-    let sound = shop.schedule(&sequences(&[&[1, 6, 2, 3, 8, 5, 14, 4], &[9, 11, 10, 7, 13, 15, 12, 16]]), None);
+    let sound =
+        shop.schedule(&sequences(&[&[1, 6, 2, 3, 8, 5, 14, 4], &[9, 11, 10, 7, 13, 15, 12, 16]]), None);
     let cases: [(Damage, &str); 6] = [
         (|s| shift(s, 5, 1, -1), "blocks the machine"),
         (|s| s.assemblies.truncate(4), "never assembled"),
@@ -81,10 +84,12 @@ fn setups_and_round_trips_lie_before_the_start() {
         transport: vec![vec![0, 5], vec![5, 0]],
         origins: vec![0, 1],
         times: vec![12, 9, 7, 14],
-        setups: Setups::per_job(2, 2, |machine, previous, next| Ok::<_, ()>(table[machine][previous][next])).unwrap(),
+        setups: Setups::per_job(2, 2, |machine, previous, next| Ok::<_, ()>(table[machine][previous][next]))
+            .unwrap(),
     };
     let sound = shop.schedule(&[vec![0, 1], vec![]]);
     assert_eq!(sound.objective, 1 + 12 + 3 + 10 + 7);
-    let cases: [(Damage, &str); 2] = [(|s| shift(s, 1, 1, -1), "setup (1)"), (|s| shift(s, 2, 1, -1), "round trip (10)")];
+    let cases: [(Damage, &str); 2] =
+        [(|s| shift(s, 1, 1, -1), "setup (1)"), (|s| shift(s, 2, 1, -1), "round trip (10)")];
     assert_refusals(Shop::Parallel(shop), &sound, &cases);
 }

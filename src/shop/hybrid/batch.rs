@@ -81,7 +81,13 @@ impl<'a> Batch<'a> {
     }
 
     /// [`Decoder::finish`] of the first `count` lanes, whose orders are lost.
-    pub fn price(&mut self, factory: usize, direction: Direction, count: usize, meter: &mut Meter) -> [(Time, Time); LANES] {
+    pub fn price(
+        &mut self,
+        factory: usize,
+        direction: Direction,
+        count: usize,
+        meter: &mut Meter,
+    ) -> [(Time, Time); LANES] {
         let shop = self.decoder.shop;
         meter.charge(count * self.queue.len() * shop.stages);
         let mut prices = [(0, 0); LANES];
@@ -119,7 +125,8 @@ impl Packing {
         }
         let mut times = vec![0; shop.stages << bits];
         for stage in 0..shop.stages {
-            shop.all_jobs().for_each(|job| times[stage << bits | job as usize] = (shop.time(job, stage) << bits) as i32);
+            shop.all_jobs()
+                .for_each(|job| times[stage << bits | job as usize] = (shop.time(job, stage) << bits) as i32);
         }
         Some(Self { bits, times })
     }
@@ -146,8 +153,12 @@ fn stream_on<const MACHINES: usize>(queue: &mut [Lanes], times: &[i32]) {
     let mut running = [[0; LANES]; MACHINES];
     for position in 0..queue.len() {
         let (waiting, finished) = (queue[position], running[0]);
-        let start = lanes::zip(waiting, finished, |waiting, finished| waiting.max(finished & !job_bits | waiting & job_bits));
-        let mut placed = lanes::zip(start, waiting, |start, waiting| start.wrapping_add(times[waiting as usize & last_job]));
+        let start = lanes::zip(waiting, finished, |waiting, finished| {
+            waiting.max(finished & !job_bits | waiting & job_bits)
+        });
+        let mut placed = lanes::zip(start, waiting, |start, waiting| {
+            start.wrapping_add(times[waiting as usize & last_job])
+        });
         for machine in 1..MACHINES {
             running[machine - 1] = lanes::min(running[machine], placed);
             placed = lanes::max(running[machine], placed);

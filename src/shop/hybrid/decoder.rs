@@ -51,7 +51,8 @@ impl StageKind {
         let operations = || shop.all_jobs().map(|job| (shop.time(job, stage), shop.size(job, stage)));
         Self {
             plain: operations().all(|(time, size)| time > 0 && size == 1),
-            backfills: operations().any(|(_, size)| size > 1) && operations().all(|(time, size)| time > 0 || size == 0),
+            backfills: operations().any(|(_, size)| size > 1)
+                && operations().all(|(time, size)| time > 0 || size == 0),
         }
     }
 }
@@ -87,14 +88,22 @@ impl<'a> Decoder<'a> {
     }
 
     /// The makespan, and the sum of the last `count` completions, which tells equal makespans apart.
-    pub fn finish(&mut self, factory: usize, order: &[Job], direction: Direction, count: usize) -> (Time, Time) {
+    pub fn finish(
+        &mut self,
+        factory: usize,
+        order: &[Job],
+        direction: Direction,
+        count: usize,
+    ) -> (Time, Time) {
         self.decode::<false>(factory, order, direction, |_, _, _| {});
         (self.last_ends().next().unwrap_or(0), self.last_ends().take(count).sum())
     }
 
     /// Enters the factory's start times in `timetable`.
     pub fn enter(&mut self, factory: usize, order: &[Job], direction: Direction, timetable: &mut Timetable) {
-        self.decode::<true>(factory, order, direction, |job, stage, start| timetable.set(job, factory, stage, start));
+        self.decode::<true>(factory, order, direction, |job, stage, start| {
+            timetable.set(job, factory, stage, start)
+        });
         if direction == Direction::Backward {
             timetable.mirror(self.shop, order, self.last_ends().next().unwrap_or(0));
         }
@@ -140,7 +149,11 @@ impl<'a> Decoder<'a> {
                 continue;
             }
             let backfills = kind.backfills && step > 0;
-            if backfills { profile.reset(count) } else { machines.reset(count) }
+            if backfills {
+                profile.reset(count)
+            } else {
+                machines.reset(count)
+            }
             for waiting in queue.iter_mut() {
                 let job = ranked[(*waiting & RANK) as usize];
                 let (ready, time, size) = (*waiting >> RANK_BITS, times[job as usize], shop.size(job, stage));

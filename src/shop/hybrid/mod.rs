@@ -87,7 +87,9 @@ impl HybridShop {
                     exclusive.push(piece);
                 }
             }
-            bound = bound.max(pooled_stage(&pieces, counts().sum())).max(pooled_stage(&exclusive, self.factories()));
+            bound = bound
+                .max(pooled_stage(&pieces, counts().sum()))
+                .max(pooled_stage(&exclusive, self.factories()));
         }
         bound
     }

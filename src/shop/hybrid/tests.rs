@@ -5,7 +5,11 @@ use crate::shop::{Instance, Shop, check};
 
 fn makespans(shop: &HybridShop, orders: &[&[Job]]) -> Vec<Time> {
     let mut decoder = Decoder::new(shop, Ties::ByPosition);
-    sequences(orders).iter().enumerate().map(|(factory, order)| decoder.makespan(factory, order, &mut unlimited())).collect()
+    sequences(orders)
+        .iter()
+        .enumerate()
+        .map(|(factory, order)| decoder.makespan(factory, order, &mut unlimited()))
+        .collect()
 }
 
 #[test]
@@ -59,8 +63,16 @@ fn batched_insertions_equal_scalar_decoding() {
         let direction = random.pick(&[Direction::Forward, Direction::Backward]);
         let mut batch = Batch::new(&shop);
         vectorised += usize::from(batch.is_vectorised());
-        let prices = batch.insertions((0, direction), &order, job, 0..order.len() + 1, &mut unlimited()).to_vec();
-        let plain = |slot| batch.decoder.finish(0, &[&order[..slot], &[job], &order[slot..]].concat(), direction, Batch::LAST);
+        let prices =
+            batch.insertions((0, direction), &order, job, 0..order.len() + 1, &mut unlimited()).to_vec();
+        let plain = |slot| {
+            batch.decoder.finish(
+                0,
+                &[&order[..slot], &[job], &order[slot..]].concat(),
+                direction,
+                Batch::LAST,
+            )
+        };
         assert_eq!(prices, (0..=order.len()).map(plain).collect::<Vec<_>>());
     }
     assert!(vectorised > 30);

@@ -17,7 +17,8 @@ impl ParallelShop {
                 anywhere[job] = anywhere[job].min(following[job]).min(occupation + first);
             }
         }
-        let mut savings: Vec<Time> = following.iter().zip(&anywhere).map(|(following, anywhere)| following - anywhere).collect();
+        let mut savings: Vec<Time> =
+            following.iter().zip(&anywhere).map(|(following, anywhere)| following - anywhere).collect();
         savings.sort_unstable_by(|a, b| b.cmp(a));
         let total = following.iter().sum::<Time>() - savings.iter().take(self.machines()).sum::<Time>();
         let machines = self.machines() as Time;
@@ -31,7 +32,10 @@ impl ParallelShop {
         let mut cheapest = vec![Time::MAX; members.len()];
         for previous in (0..members.len()).filter(|&class| members[class] > 0) {
             let own = cheapest[previous];
-            cheapest.iter_mut().zip(self.setups.row(machine, Some(previous))).for_each(|(least, &setup)| *least = setup.min(*least));
+            cheapest
+                .iter_mut()
+                .zip(self.setups.row(machine, Some(previous)))
+                .for_each(|(least, &setup)| *least = setup.min(*least));
             if members[previous] == 1 {
                 cheapest[previous] = own;
             }

@@ -26,7 +26,11 @@ pub struct ParallelShop {
 impl ParallelShop {
     /// `factory_of` for factories with these numbers of machines.
     pub fn layout(machine_counts: &[usize]) -> Vec<usize> {
-        machine_counts.iter().enumerate().flat_map(|(factory, &count)| std::iter::repeat_n(factory, count)).collect()
+        machine_counts
+            .iter()
+            .enumerate()
+            .flat_map(|(factory, &count)| std::iter::repeat_n(factory, count))
+            .collect()
     }
 
     pub fn jobs(&self) -> usize {
@@ -42,7 +46,8 @@ impl ParallelShop {
     }
 
     pub fn machines_of(&self, factory: usize) -> Range<usize> {
-        self.factory_of.partition_point(|&own| own < factory)..self.factory_of.partition_point(|&own| own <= factory)
+        self.factory_of.partition_point(|&own| own < factory)
+            ..self.factory_of.partition_point(|&own| own <= factory)
     }
 
     #[inline]
@@ -64,7 +69,9 @@ impl ParallelShop {
 
     pub fn load(&self, machine: usize, sequence: &[Job]) -> Time {
         let previous = std::iter::once(None).chain(sequence.iter().copied().map(Some));
-        let step = |(previous, &job): (Option<Job>, &Job)| self.setups.between(machine, previous, job) + self.occupation(job, machine);
+        let step = |(previous, &job): (Option<Job>, &Job)| {
+            self.setups.between(machine, previous, job) + self.occupation(job, machine)
+        };
         previous.zip(sequence).map(step).sum()
     }
 
@@ -86,7 +93,14 @@ impl ParallelShop {
             for &job in sequence {
                 let start = end + self.setups.between(machine, previous, job) + self.round_trip(job, machine);
                 (end, previous) = (start + self.time(job, machine), Some(job));
-                operations.push(Operation { job: job as usize, factory, stage: 0, machines: vec![within_factory], start, end });
+                operations.push(Operation {
+                    job: job as usize,
+                    factory,
+                    stage: 0,
+                    machines: vec![within_factory],
+                    start,
+                    end,
+                });
             }
         }
         let objective = operations.iter().map(|operation| operation.end).max().unwrap_or(0);
@@ -95,7 +109,8 @@ impl ParallelShop {
 
     pub(super) fn horizon(&self) -> i128 {
         let largest = |times: &[Time]| i128::from(times.iter().copied().max().unwrap_or(0));
-        let overhead = largest(&self.setups.table) + 2 * self.transport.iter().map(|row| largest(row)).max().unwrap_or(0);
+        let overhead = largest(&self.setups.table)
+            + 2 * self.transport.iter().map(|row| largest(row)).max().unwrap_or(0);
         self.times.chunks(self.machines()).map(|times| largest(times) + overhead).sum()
     }
 }

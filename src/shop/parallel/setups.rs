@@ -24,7 +24,11 @@ impl Setups {
     }
 
     /// From `[machine][previous][next]`, read in that order, whose diagonals are for first jobs.
-    pub fn per_job<E>(jobs: usize, machines: usize, mut entry: impl FnMut(usize, usize, usize) -> Result<Time, E>) -> Result<Self, E> {
+    pub fn per_job<E>(
+        jobs: usize,
+        machines: usize,
+        mut entry: impl FnMut(usize, usize, usize) -> Result<Time, E>,
+    ) -> Result<Self, E> {
         let mut table = Vec::new();
         for machine in 0..machines {
             let start = table.len();

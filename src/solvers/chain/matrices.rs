@@ -40,7 +40,9 @@ impl Matrices {
         let mut waiting = vec![self.start];
         while let Some(from) = waiting.pop() {
             if !std::mem::replace(&mut reached[from], true) {
-                waiting.extend((0..self.size()).filter(|&to| self.success[from][to] + self.failure[from][to] > 0.0));
+                waiting.extend(
+                    (0..self.size()).filter(|&to| self.success[from][to] + self.failure[from][to] > 0.0),
+                );
             }
         }
         reached

@@ -71,7 +71,13 @@ pub trait Component<S> {
 ///
 /// # Errors
 /// If the matrices are for a pool of another size.
-pub fn search<S: Solution>(initial: S, pool: &mut [&mut dyn Component<S>], matrices: &Matrices, budget: Budget, seed: u64) -> Result<S> {
+pub fn search<S: Solution>(
+    initial: S,
+    pool: &mut [&mut dyn Component<S>],
+    matrices: &Matrices,
+    budget: Budget,
+    seed: u64,
+) -> Result<S> {
     if pool.len() != matrices.size() {
         let cause = format!("the pool has {} components, the matrices {}", pool.len(), matrices.size());
         return Err(Error::input(cause, "give each matrix one row and one column per component"));
@@ -81,7 +87,12 @@ pub fn search<S: Solution>(initial: S, pool: &mut [&mut dyn Component<S>], matri
 }
 
 /// Success means better than the previous solution, not than the best.
-pub(crate) fn drive<S: Solution>(mut state: State<S>, matrices: &Matrices, run: &mut Run, mut apply: impl FnMut(usize, &mut State<S>, &mut Run)) -> S {
+pub(crate) fn drive<S: Solution>(
+    mut state: State<S>,
+    matrices: &Matrices,
+    run: &mut Run,
+    mut apply: impl FnMut(usize, &mut State<S>, &mut Run),
+) -> S {
     let mut component = matrices.start;
     state.record(run);
     while run.next_step() {

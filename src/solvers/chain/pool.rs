@@ -24,10 +24,12 @@ impl Pool {
     pub fn space(self, others: Vec<Parameter>) -> Result<Space> {
         let choice = |name: String| Parameter::choice(name, self.components, self.components[0]);
         let mut parameters = vec![
-            Parameter::choice("matrices", &["deterministic", "probabilistic"], "deterministic").help("one successor per row, or weights"),
+            Parameter::choice("matrices", &["deterministic", "probabilistic"], "deterministic")
+                .help("one successor per row, or weights"),
             choice("start".into()).help("the first component"),
         ];
-        let rows = || OUTCOMES.iter().flat_map(|outcome| self.components.iter().map(move |from| (outcome, from)));
+        let rows =
+            || OUTCOMES.iter().flat_map(|outcome| self.components.iter().map(move |from| (outcome, from)));
         for ((prefix, outcome), from) in rows() {
             let successor = choice(format!("{prefix}_{from}")).when("matrices", &["deterministic"]);
             parameters.push(successor.help(format!("what follows a {outcome} of {from}")));
@@ -41,7 +43,8 @@ impl Pool {
             }));
         }
         parameters.extend(others);
-        let owners: Vec<Option<usize>> = parameters.iter().map(|parameter| self.owner(&parameter.name)).collect();
+        let owners: Vec<Option<usize>> =
+            parameters.iter().map(|parameter| self.owner(&parameter.name)).collect();
         Ok(Space::new(parameters)?.with_pruner(Arc::new(move |space, configuration| {
             let reachable = self.read(|position| space.value(configuration, position)).reachable();
             prune(configuration, &owners, &reachable);
@@ -57,10 +60,16 @@ impl Pool {
         let successors = Domain::categorical(chosen.iter().map(String::as_str));
         successors.validate()?;
         let mut domains = vec![("start".to_owned(), successors.clone())];
-        for row in OUTCOMES.iter().flat_map(|(prefix, _)| chosen.iter().map(move |from| format!("{prefix}_{from}"))) {
+        for row in
+            OUTCOMES.iter().flat_map(|(prefix, _)| chosen.iter().map(move |from| format!("{prefix}_{from}")))
+        {
             for to in self.components {
                 let weights = Domain::Range(Range::real(0.01, 1.0).log());
-                let domain = if chosen.iter().any(|name| name == to) { weights } else { Domain::fixed(Value::Real(0.0)) };
+                let domain = if chosen.iter().any(|name| name == to) {
+                    weights
+                } else {
+                    Domain::fixed(Value::Real(0.0))
+                };
                 domains.push((format!("{row}_{to}"), domain));
             }
             domains.push((row, successors.clone()));
@@ -74,7 +83,10 @@ impl Pool {
 
     /// Whether the parameter is one of the matrices' own.
     pub fn describes(name: &str) -> bool {
-        name == "start" || OUTCOMES.iter().any(|(prefix, _)| name.strip_prefix(prefix).is_some_and(|rest| rest.starts_with('_')))
+        name == "start"
+            || OUTCOMES
+                .iter()
+                .any(|(prefix, _)| name.strip_prefix(prefix).is_some_and(|rest| rest.starts_with('_')))
     }
 
     pub fn matrices(self, settings: &Settings) -> Matrices {
@@ -103,14 +115,19 @@ impl Pool {
             if let Some(successor) = component_at(FIRST_SUCCESSOR + row) {
                 return (0..size).map(|to| f64::from(u8::from(to == successor))).collect();
             }
-            let weight = |to| value_at(FIRST_SUCCESSOR + (2 + row) * size + to).and_then(|weight| weight.number());
+            let weight =
+                |to| value_at(FIRST_SUCCESSOR + (2 + row) * size + to).and_then(|weight| weight.number());
             let weights: Vec<f64> = (0..size).map(|to| weight(to).unwrap_or(0.0)).collect();
             if weights.iter().any(|&weight| weight > 0.0) {
                 return weights;
             }
             (0..size).map(|to| f64::from(u8::from(to < self.standard))).collect()
         };
-        Matrices { start: component_at(START).unwrap_or(0), success: (0..size).map(row).collect(), failure: (size..2 * size).map(row).collect() }
+        Matrices {
+            start: component_at(START).unwrap_or(0),
+            success: (0..size).map(row).collect(),
+            failure: (size..2 * size).map(row).collect(),
+        }
     }
 
     fn owner(self, parameter: &str) -> Option<usize> {

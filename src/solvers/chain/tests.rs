@@ -10,16 +10,22 @@ impl Solution for i64 {
 /// The components called, when component `i` adds `changes[i]` to the objective.
 fn calls(matrices: &Matrices, changes: &[i64], count: u64) -> (Vec<usize>, i64) {
     let mut called = Vec::new();
-    let best = drive(State::new(100, None), matrices, &mut Run::new(Budget::Work(count + 1), 1), |component, state, _| {
-        called.push(component);
-        state.current += changes[component];
-    });
+    let best = drive(
+        State::new(100, None),
+        matrices,
+        &mut Run::new(Budget::Work(count + 1), 1),
+        |component, state, _| {
+            called.push(component);
+            state.current += changes[component];
+        },
+    );
     (called, best)
 }
 
 #[test]
 fn success_is_judged_against_the_previous_solution_and_worse_results_are_kept() {
-    let to = |successors: [usize; 2]| successors.map(|to| vec![f64::from(to == 0), f64::from(to == 1)]).to_vec();
+    let to =
+        |successors: [usize; 2]| successors.map(|to| vec![f64::from(to == 0), f64::from(to == 1)]).to_vec();
     let matrices = Matrices::new(0, to([0, 1]), to([1, 0])).unwrap();
     // The first descent does not regain the best, and still counts as a success.
     assert_eq!(calls(&matrices, &[5, -2], 4), (vec![0, 1, 1, 1], 99));
@@ -53,7 +59,8 @@ fn counts_the_distinct_deterministic_configurations() {
 #[test]
 fn weights_become_rows_and_an_empty_row_is_uniform() {
     let pairs = [("matrices", "probabilistic"), ("start", "b"), ("fail_b_d", "0.5"), ("fail_b_a", "0.25")];
-    let matrices = POOL.matrices(&pairs.into_iter().map(|(name, value)| (name.into(), value.into())).collect::<Settings>());
+    let matrices = POOL
+        .matrices(&pairs.into_iter().map(|(name, value)| (name.into(), value.into())).collect::<Settings>());
     assert_eq!((matrices.start, &matrices.failure[1]), (1, &vec![0.25, 0.0, 0.0, 0.5]));
     assert_eq!(matrices.success[1], [1.0, 1.0, 1.0, 0.0]);
 }

@@ -56,7 +56,8 @@ impl Coc {
 /// Two factories exchange the jobs between two positions: the longest and shortest, or any two.
 pub fn cross(plan: &mut Plan, extremes: bool, decoder: &mut Decoder, run: &mut Run) {
     let shortest = (0..plan.factories()).min_by_key(|&factory| plan.makespans[factory]).unwrap_or(0);
-    let (first, second) = if extremes { (plan.critical(), shortest) } else { run.random.two_positions(plan.factories()) };
+    let (first, second) =
+        if extremes { (plan.critical(), shortest) } else { run.random.two_positions(plan.factories()) };
     let common = plan.orders[first].len().min(plan.orders[second].len());
     if first == second || common == 0 {
         return;

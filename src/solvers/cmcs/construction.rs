@@ -11,7 +11,9 @@ use crate::solvers::plan::Plan;
 pub fn three_lists(decoder: &mut Decoder, weights: &Weights, decay: f64, run: &mut Run) -> Plan {
     let impacts = weights.impacts(decay);
     let priorities: [&dyn Fn(Job) -> f64; 4] =
-        [&|job| weights.at(job, 0), &|job| weights.total(job), &|job| impacts[job as usize], &|job| -impacts[job as usize]];
+        [&|job| weights.at(job, 0), &|job| weights.total(job), &|job| impacts[job as usize], &|job| {
+            -impacts[job as usize]
+        }];
     let mut by_priority = |priority: &dyn Fn(Job) -> f64, meter: &mut Meter| {
         let mut list: Vec<Job> = decoder.shop.all_jobs().collect();
         list.sort_by(|&a, &b| priority(a).total_cmp(&priority(b)));

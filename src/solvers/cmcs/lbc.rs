@@ -57,22 +57,34 @@ impl Lbc {
     /// An over-loaded and an under-loaded factory by Eq. 5: the extreme one of each, or the next.
     fn unbalanced_pair(&mut self, plan: &Plan, weights: &Weights, run: &mut Run) -> Option<(usize, usize)> {
         self.loads.clear();
-        self.loads.extend(plan.orders.iter().map(|order| order.iter().map(|&job| weights.total(job)).sum::<f64>()).zip(0..));
+        self.loads.extend(
+            plan.orders.iter().map(|order| order.iter().map(|&job| weights.total(job)).sum::<f64>()).zip(0..),
+        );
         self.loads.sort_by(|a, b| a.0.total_cmp(&b.0));
         let mean = self.loads.iter().map(|load| load.0).sum::<f64>() / self.loads.len() as f64;
         let mut choose = |side: &mut dyn Iterator<Item = &(f64, usize)>| {
             side.take(if run.random.chance(self.extreme_rate) { 1 } else { 2 }).last().map(|load| load.1)
         };
-        choose(&mut self.loads.iter().rev().filter(|load| load.0 > mean)).zip(choose(&mut self.loads.iter().filter(|load| load.0 < mean)))
+        choose(&mut self.loads.iter().rev().filter(|load| load.0 > mean))
+            .zip(choose(&mut self.loads.iter().filter(|load| load.0 < mean)))
     }
 
     /// The largest differences in weight are between the heaviest jobs of one and the lightest of the other.
-    fn exchange(&mut self, plan: &mut Plan, (over, under): (usize, usize), shop: &HybridShop, weights: &Weights, run: &mut Run) {
+    fn exchange(
+        &mut self,
+        plan: &mut Plan,
+        (over, under): (usize, usize),
+        shop: &HybridShop,
+        weights: &Weights,
+        run: &mut Run,
+    ) {
         let movable = |positions: &mut Vec<usize>, from: usize, to: usize, sign: f64| {
             let order = &plan.orders[from];
             positions.clear();
             positions.extend((0..order.len()).filter(|&position| shop.fits(order[position], to)));
-            positions.sort_by(|&a, &b| (sign * weights.total(order[a])).total_cmp(&(sign * weights.total(order[b]))));
+            positions.sort_by(|&a, &b| {
+                (sign * weights.total(order[a])).total_cmp(&(sign * weights.total(order[b])))
+            });
         };
         movable(&mut self.heaviest, over, under, -1.0);
         movable(&mut self.lightest, under, over, 1.0);

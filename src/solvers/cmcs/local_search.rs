@@ -100,7 +100,11 @@ impl LocalSearch {
             self.trial.clear();
             for &job in &self.rows {
                 draw_sublist(decoder.shop, factory, job, &self.rows, &mut self.sublist, &mut run.random);
-                self.trial.extend(self.sublist.iter().filter(|&&job| !std::mem::replace(&mut self.placed[job as usize], true)));
+                self.trial.extend(
+                    self.sublist
+                        .iter()
+                        .filter(|&&job| !std::mem::replace(&mut self.placed[job as usize], true)),
+                );
             }
             self.rows.iter().for_each(|&job| self.placed[job as usize] = false);
             if !self.try_order(factory, decoder, run) {
@@ -112,10 +116,15 @@ impl LocalSearch {
     fn weight_search(&mut self, factory: usize, decoder: &mut Decoder, weights: &Weights, run: &mut Run) {
         self.rows.clone_from(&self.result.orders[factory]);
         for stage in 0..decoder.shop.stages {
-            let mean = self.rows.iter().map(|&job| weights.at(job, stage)).sum::<f64>() / self.rows.len() as f64;
+            let mean =
+                self.rows.iter().map(|&job| weights.at(job, stage)).sum::<f64>() / self.rows.len() as f64;
             for &job in &self.rows {
                 let (heavy, pattern) = (weights.at(job, stage) >= mean, &mut self.patterns[job as usize]);
-                *pattern = if stage == 0 { (heavy, true) } else { (pattern.0, pattern.1 && (heavy == pattern.0) == (stage % 2 == 0)) };
+                *pattern = if stage == 0 {
+                    (heavy, true)
+                } else {
+                    (pattern.0, pattern.1 && (heavy == pattern.0) == (stage % 2 == 0))
+                };
             }
         }
         for _ in 0..self.weight_iterations {
@@ -149,7 +158,14 @@ impl LocalSearch {
 }
 
 /// One sublist of the job's row of the PF-table (Eq. 6). The table is sampled, as it grows exponentially.
-pub fn draw_sublist(shop: &HybridShop, factory: usize, job: Job, jobs: &[Job], sublist: &mut Vec<Job>, random: &mut Random) {
+pub fn draw_sublist(
+    shop: &HybridShop,
+    factory: usize,
+    job: Job,
+    jobs: &[Job],
+    sublist: &mut Vec<Job>,
+    random: &mut Random,
+) {
     sublist.clear();
     sublist.push(job);
     let mut used = shop.size(job, 0);

@@ -35,39 +35,59 @@ pub const SOLVER: Solver = Solver {
 
 fn space(_: Form) -> Result<Space> {
     let per_size = |name: &str, what: &str| {
-        let range = Parameter::range(name, Range::real(0.001, 1000.0).log(), 10.0).searched_in(Range::real(0.02, 20.0).log());
+        let range = Parameter::range(name, Range::real(0.001, 1000.0).log(), 10.0)
+            .searched_in(Range::real(0.02, 20.0).log());
         range.help(format!("{what} per call, times stages times factories"))
     };
     let count = |name: &str, default: f64, most: i64| {
         Parameter::range(name, Range::integer(0, 100_000), default).searched_in(Range::integer(1, most).log())
     };
     let mut space = POOL.space(vec![
-        Parameter::share("impact_decay", 0.5).help("α of Eq. 4: how much later stages count in a job's impact"),
+        Parameter::share("impact_decay", 0.5)
+            .help("α of Eq. 4: how much later stages count in a job's impact"),
         per_size("lbc_iterations", "exchanges"),
         count("lbc_block_iterations", 2.0, 10).help("BS-itr: blocks moved per factory, times factories"),
         count("lbc_machine_iterations", 200.0, 200).help("MS-itr: orders tried by machine-based search"),
         count("lbc_weight_iterations", 200.0, 200).help("WS-itr: orders tried by weight-based search"),
-        Parameter::share("lbc_extreme_rate", 2.0 / 3.0).help("chance of the most unbalanced factory, not the second"),
-        Parameter::share("lbc_multiple_rate", 1.0 / 3.0).help("chance of exchanging one more pair, up to three"),
+        Parameter::share("lbc_extreme_rate", 2.0 / 3.0)
+            .help("chance of the most unbalanced factory, not the second"),
+        Parameter::share("lbc_multiple_rate", 1.0 / 3.0)
+            .help("chance of exchanging one more pair, up to three"),
         per_size("qlc_episodes", "episodes"),
-        Parameter::range("qlc_timestamp", Range::integer(1, 1000).log(), 10.0).help("episodes between greedy applications"),
+        Parameter::range("qlc_timestamp", Range::integer(1, 1000).log(), 10.0)
+            .help("episodes between greedy applications"),
         Parameter::share("qlc_alpha", 0.5).help("learning rate"),
         Parameter::share("qlc_gamma", 0.5).help("discount factor"),
         Parameter::share("qlc_epsilon", 0.1).help("chance of a random action"),
         per_size("coc_iterations", "crossovers"),
         Parameter::share("coc_extreme_rate", 0.5).help("chance of crossing the longest and shortest factory"),
     ])?;
-    let large_instance_winner =
-        [("succ_lbc", "qlc"), ("succ_qlc", "lbc"), ("succ_coc", "lbc"), ("fail_lbc", "coc"), ("fail_qlc", "coc"), ("fail_coc", "qlc")];
-    space.set_defaults(&large_instance_winner.into_iter().map(|(name, next)| (name.into(), next.into())).collect())?;
+    let large_instance_winner = [
+        ("succ_lbc", "qlc"),
+        ("succ_qlc", "lbc"),
+        ("succ_coc", "lbc"),
+        ("fail_lbc", "coc"),
+        ("fail_qlc", "coc"),
+        ("fail_coc", "qlc"),
+    ];
+    space.set_defaults(
+        &large_instance_winner.into_iter().map(|(name, next)| (name.into(), next.into())).collect(),
+    )?;
     Ok(space)
 }
 
 fn search(instance: &Instance, tuning: &Tuning, run: &mut Run) -> Schedule {
     let Shop::Hybrid(shop) = &instance.shop else { unreachable!("the registry checks the form") };
     let mut components = Components::new(shop, tuning);
-    let initial = construction::three_lists(&mut components.decoder, &components.weights, tuning.real("impact_decay"), run);
-    let apply = |component, state: &mut State<Plan>, run: &mut Run| components.apply(component, &mut state.current, run);
+    let initial = construction::three_lists(
+        &mut components.decoder,
+        &components.weights,
+        tuning.real("impact_decay"),
+        run,
+    );
+    let apply = |component, state: &mut State<Plan>, run: &mut Run| {
+        components.apply(component, &mut state.current, run)
+    };
     let best = chain::drive(State::new(initial, None), &POOL.matrices(tuning.0), run, apply);
     components.decoder.schedule(&best.orders)
 }
@@ -82,7 +102,8 @@ struct Components<'a> {
 
 impl<'a> Components<'a> {
     fn new(shop: &'a HybridShop, tuning: &Tuning) -> Self {
-        let iterations = |name| (tuning.real(name) * (shop.stages * shop.factories()) as f64).round().max(1.0) as usize;
+        let iterations =
+            |name| (tuning.real(name) * (shop.stages * shop.factories()) as f64).round().max(1.0) as usize;
         Self {
             decoder: Decoder::new(shop, Ties::ByPosition),
             weights: Weights::new(shop),

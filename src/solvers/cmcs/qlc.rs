@@ -82,7 +82,8 @@ impl Qlc {
         self.order.clear();
         for position in 0..incoming.len() {
             let values = &self.table.row(position)[..ACTIONS.min(self.waiting.len())];
-            let greedy = (0..values.len()).fold(0, |best, action| if values[action] > values[best] { action } else { best });
+            let greedy = (0..values.len())
+                .fold(0, |best, action| if values[action] > values[best] { action } else { best });
             let action = if run.random.chance(epsilon) { run.random.below(values.len()) } else { greedy };
             self.actions.push(action);
             self.order.extend(self.waiting.remove(action));

@@ -8,7 +8,12 @@ use crate::solvers::chain::Solution;
 use crate::space::{Settings, Value};
 
 fn settings(pairs: &[(&str, f64)]) -> Settings {
-    SOLVER.complete(Form::Hybrid, &pairs.iter().map(|&(name, value)| (name.into(), Value::Real(value))).collect()).unwrap()
+    SOLVER
+        .complete(
+            Form::Hybrid,
+            &pairs.iter().map(|&(name, value)| (name.into(), Value::Real(value))).collect(),
+        )
+        .unwrap()
 }
 
 #[test]
@@ -44,7 +49,12 @@ fn sampled_sublists_are_those_of_the_pf_table() {
 
 #[test]
 fn every_component_leaves_a_plan_that_passes_the_checker_at_its_price() {
-    let settings = settings(&[("lbc_iterations", 0.5), ("lbc_machine_iterations", 3.0), ("lbc_weight_iterations", 3.0), ("coc_iterations", 0.5)]);
+    let settings = settings(&[
+        ("lbc_iterations", 0.5),
+        ("lbc_machine_iterations", 3.0),
+        ("lbc_weight_iterations", 3.0),
+        ("coc_iterations", 0.5),
+    ]);
     for seed in 0..150 {
         let mut random = Random::new(seed);
         let shop = samples::hybrid(12, &mut random);
@@ -55,7 +65,12 @@ fn every_component_leaves_a_plan_that_passes_the_checker_at_its_price() {
         for component in random.permutation(POOL.components.len()) {
             components.apply(component, &mut plan, &mut run);
             let schedule = components.decoder.schedule(&plan.orders);
-            assert_eq!(check::verify(&instance, &schedule), Ok(plan.objective()), "{} on {shop:?}", POOL.components[component]);
+            assert_eq!(
+                check::verify(&instance, &schedule),
+                Ok(plan.objective()),
+                "{} on {shop:?}",
+                POOL.components[component]
+            );
         }
     }
 }

@@ -15,7 +15,9 @@ impl Weights {
         let at_stage = |stage: usize| -> Vec<f64> {
             let machines = shop.machines.iter().map(|machines| machines[stage]).max().unwrap_or(1) as f64;
             let longest = shop.all_jobs().map(|job| shop.time(job, stage)).fold(1, i64::max) as f64;
-            shop.all_jobs().map(|job| shop.size(job, stage) as f64 / machines + shop.time(job, stage) as f64 / longest).collect()
+            shop.all_jobs()
+                .map(|job| shop.size(job, stage) as f64 / machines + shop.time(job, stage) as f64 / longest)
+                .collect()
         };
         let by_stage: Vec<Vec<f64>> = (0..shop.stages).map(at_stage).collect();
         let totals = (0..shop.jobs).map(|job| by_stage.iter().map(|weights| weights[job]).sum()).collect();
@@ -34,9 +36,11 @@ impl Weights {
     pub fn impacts(&self, decay: f64) -> Vec<f64> {
         let mut impacts = vec![0.0; self.totals.len()];
         for weights in self.by_stage.iter().rev() {
-            let (least, most) = weights.iter().fold((f64::MAX, f64::MIN), |(least, most), &w| (least.min(w), most.max(w)));
+            let (least, most) =
+                weights.iter().fold((f64::MAX, f64::MIN), |(least, most), &w| (least.min(w), most.max(w)));
             for (impact, weight) in impacts.iter_mut().zip(weights) {
-                *impact = decay * *impact + if most > least { (weight - least) / (most - least) } else { 0.0 };
+                *impact =
+                    decay * *impact + if most > least { (weight - least) / (most - least) } else { 0.0 };
             }
         }
         impacts

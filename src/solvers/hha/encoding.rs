@@ -38,7 +38,8 @@ pub enum Neighbourhood {
 }
 
 impl Neighbourhood {
-    pub const ALL: [Self; 4] = [Self::KnowledgeSharing, Self::Diversification, Self::BetweenFactories, Self::BetweenMachines];
+    pub const ALL: [Self; 4] =
+        [Self::KnowledgeSharing, Self::Diversification, Self::BetweenFactories, Self::BetweenMachines];
 }
 
 /// Evaluates and changes encodings, and remembers the best.
@@ -91,14 +92,19 @@ impl<'a> Workshop<'a> {
                 random.shuffle(&mut self.loose);
                 outside().zip(&self.loose).for_each(|(position, &job)| cells[position].job = job);
             }
-            Neighbourhood::Diversification => (cells[first].job, cells[last].job) = (cells[last].job, cells[first].job),
+            Neighbourhood::Diversification => {
+                (cells[first].job, cells[last].job) = (cells[last].job, cells[first].job)
+            }
             Neighbourhood::BetweenFactories => {
-                let machines = self.shop.machines_of(random.other_than(self.shop.factory_of[machine], self.shop.factories()));
+                let machines = self
+                    .shop
+                    .machines_of(random.other_than(self.shop.factory_of[machine], self.shop.factories()));
                 cells[chosen].machine = (machines.start + random.below(machines.len())) as u32;
             }
             Neighbourhood::BetweenMachines => {
                 let machines = self.shop.machines_of(self.shop.factory_of[machine]);
-                cells[chosen].machine = (machines.start + random.other_than(machine - machines.start, machines.len())) as u32;
+                cells[chosen].machine =
+                    (machines.start + random.other_than(machine - machines.start, machines.len())) as u32;
             }
         }
     }

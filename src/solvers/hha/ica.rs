@@ -9,8 +9,10 @@ use crate::space::{Parameter, Range, Space};
 
 pub fn space(_: Form) -> Result<Space> {
     Space::new(vec![
-        Parameter::range("countries", Range::integer(4, 1000).log(), 50.0).help("solutions in the population"),
-        Parameter::range("imperialist_share", Range::real(0.0, 0.5), 0.1).help("share of the countries that start an empire"),
+        Parameter::range("countries", Range::integer(4, 1000).log(), 50.0)
+            .help("solutions in the population"),
+        Parameter::range("imperialist_share", Range::real(0.0, 0.5), 0.1)
+            .help("share of the countries that start an empire"),
         Parameter::share("revolution_rate", 0.3).help("chance that a colony makes a random move"),
         Parameter::share("colony_weight", 0.1).help("weight of the colonies' mean cost in an empire's cost"),
     ])
@@ -61,7 +63,8 @@ fn found_empires(mut countries: Vec<Encoding>, share: f64, random: &mut Random) 
     countries.sort_by_key(|country| country.makespan);
     let colonies = countries.split_off(((countries.len() as f64 * share).round() as usize).max(1));
     let powers = powers(&countries.iter().map(|country| country.makespan as f64).collect::<Vec<_>>());
-    let mut empires: Vec<Empire> = countries.into_iter().map(|imperialist| Empire { imperialist, colonies: Vec::new() }).collect();
+    let mut empires: Vec<Empire> =
+        countries.into_iter().map(|imperialist| Empire { imperialist, colonies: Vec::new() }).collect();
     colonies.into_iter().for_each(|colony| empires[random.roulette(&powers)].colonies.push(colony));
     empires
 }
@@ -83,7 +86,8 @@ fn compete(empires: &mut Vec<Empire>, colony_weight: f64, random: &mut Random) {
     }
     let cost = |Empire { imperialist, colonies }: &Empire| {
         let total: f64 = colonies.iter().map(|colony| colony.makespan as f64).sum();
-        let mean = if colonies.is_empty() { imperialist.makespan as f64 } else { total / colonies.len() as f64 };
+        let mean =
+            if colonies.is_empty() { imperialist.makespan as f64 } else { total / colonies.len() as f64 };
         imperialist.makespan as f64 + colony_weight * mean
     };
     let mut powers = powers(&empires.iter().map(cost).collect::<Vec<_>>());

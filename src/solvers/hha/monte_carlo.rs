@@ -9,8 +9,10 @@ use crate::space::{Parameter, Range, Space};
 
 pub fn space(_: Form) -> Result<Space> {
     Space::new(vec![
-        Parameter::range("scale", Range::real(0.01, 1e8).log(), 1000.0).help("a loss passes with probability exp(-loss * iteration / scale)"),
-        Parameter::range("tries", Range::integer(1, 1000).log(), 20.0).help("neighbours that each local search samples"),
+        Parameter::range("scale", Range::real(0.01, 1e8).log(), 1000.0)
+            .help("a loss passes with probability exp(-loss * iteration / scale)"),
+        Parameter::range("tries", Range::integer(1, 1000).log(), 20.0)
+            .help("neighbours that each local search samples"),
     ])
 }
 
@@ -37,7 +39,8 @@ pub fn search(instance: &Instance, tuning: &Tuning, run: &mut Run) -> Schedule {
         }
         proposals.sort_by_key(|proposal| proposal.makespan);
         let loss = |proposal: &Encoding| instance.scale.units(proposal.makespan - current.makespan);
-        match proposals.iter().position(|proposal| accepts(loss(proposal), run.steps, scale, &mut run.random)) {
+        match proposals.iter().position(|proposal| accepts(loss(proposal), run.steps, scale, &mut run.random))
+        {
             Some(accepted) => std::mem::swap(&mut current, &mut proposals[accepted]),
             None => {
                 workshop.mutate(&mut current.cells, &mut run.random);
@@ -59,7 +62,8 @@ mod tests {
     #[test]
     fn losses_pass_less_often_as_the_search_goes_on() {
         let mut random = Random::new(1);
-        let mut passes = |loss, iteration| (0..10_000).filter(|_| accepts(loss, iteration, 100.0, &mut random)).count();
+        let mut passes =
+            |loss, iteration| (0..10_000).filter(|_| accepts(loss, iteration, 100.0, &mut random)).count();
         assert_eq!(passes(0.0, 1_000_000), 10_000);
         assert!((3500..3850).contains(&passes(2.0, 50)));
         assert!((1200..1500).contains(&passes(2.0, 100)));

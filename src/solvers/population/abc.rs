@@ -16,18 +16,27 @@ pub struct Colony {
 
 impl Metaheuristic for Colony {
     fn parameters() -> Vec<Parameter> {
-        vec![Parameter::range("limit", Range::integer(1, 10_000).log(), 100.0).help("failed visits before a source is abandoned")]
+        vec![
+            Parameter::range("limit", Range::integer(1, 10_000).log(), 100.0)
+                .help("failed visits before a source is abandoned"),
+        ]
     }
 
     fn new(members: &[Plan], tuning: &Tuning, _: &mut Context) -> Self {
-        Self { limit: tuning.count("limit"), failures: vec![0; members.len()], nectar: Vec::new(), trial: Plan::empty(0) }
+        Self {
+            limit: tuning.count("limit"),
+            failures: vec![0; members.len()],
+            nectar: Vec::new(),
+            trial: Plan::empty(0),
+        }
     }
 
     fn evolve(&mut self, members: &mut [Plan], context: &mut Context) {
         (0..members.len()).for_each(|source| self.visit(source, members, context));
         self.nectar.clear();
         self.nectar.extend(members.iter().map(|member| 1.0 / (1.0 + member.objective() as f64)));
-        (0..members.len()).for_each(|_| self.visit(context.run.random.roulette(&self.nectar), members, context));
+        (0..members.len())
+            .for_each(|_| self.visit(context.run.random.roulette(&self.nectar), members, context));
         let stalest = (0..members.len()).max_by_key(|&source| self.failures[source]).unwrap_or(0);
         if self.failures[stalest] > self.limit && !context.exhausted() {
             members[stalest] = context.random_plan();

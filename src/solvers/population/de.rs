@@ -48,9 +48,11 @@ impl Metaheuristic for Differential {
             let [target, base, first, second] = chosen.map(|member| &self.keys[member]);
             let sure = random.below(target.len());
             self.trial_keys.clear();
-            self.trial_keys.extend((0..target.len()).map(|job| match job == sure || random.chance(self.crossover_rate) {
-                true => base[job] + self.scale * (first[job] - second[job]),
-                false => target[job],
+            self.trial_keys.extend((0..target.len()).map(|job| {
+                match job == sure || random.chance(self.crossover_rate) {
+                    true => base[job] + self.scale * (first[job] - second[job]),
+                    false => target[job],
+                }
             }));
             keys::decode(&mut self.trial_keys, &mut self.trial, context);
             if self.trial.objective() <= member.objective() {

@@ -22,7 +22,8 @@ impl Metaheuristic for Genetic {
         vec![
             Parameter::share("crossover_rate", 0.8).help("chance that a child has two parents"),
             Parameter::share("mutation_rate", 0.2).help("chance that a child gets a random move"),
-            Parameter::range("tournament", Range::integer(1, 10), 2.0).help("members that compete to be a parent"),
+            Parameter::range("tournament", Range::integer(1, 10), 2.0)
+                .help("members that compete to be a parent"),
         ]
     }
 
@@ -50,7 +51,13 @@ impl Metaheuristic for Genetic {
             }
             let random = &mut context.run.random;
             if random.chance(self.mutation_rate) {
-                make_move(random.below(SMALL_MOVES), child, random.below(child.factories()), context.shop, random);
+                make_move(
+                    random.below(SMALL_MOVES),
+                    child,
+                    random.below(child.factories()),
+                    context.shop,
+                    random,
+                );
             }
             context.evaluate(child);
         }
@@ -70,7 +77,8 @@ impl Genetic {
         self.sequence.extend(child.orders.iter().flatten());
         self.inherited.fill(false);
         self.sequence[first..=last].iter().for_each(|&job| self.inherited[job as usize] = true);
-        let donated = self.parents[mate].orders.iter().flatten().filter(|&&job| !self.inherited[job as usize]);
+        let donated =
+            self.parents[mate].orders.iter().flatten().filter(|&&job| !self.inherited[job as usize]);
         for (position, &job) in (0..first).chain(last + 1..).zip(donated) {
             self.sequence[position] = job;
         }
@@ -78,7 +86,9 @@ impl Genetic {
         let mut misfits = Vec::new();
         for (factory, order) in child.orders.iter_mut().enumerate() {
             order.iter_mut().zip(&mut jobs).for_each(|(place, job)| *place = job);
-            misfits.extend(order.extract_if(.., |job| !context.shop.fits(*job, factory)).map(|job| (job, factory)));
+            misfits.extend(
+                order.extract_if(.., |job| !context.shop.fits(*job, factory)).map(|job| (job, factory)),
+            );
         }
         misfits.into_iter().for_each(|(job, factory)| child.append(context.shop, job, factory));
     }

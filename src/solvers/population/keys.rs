@@ -28,6 +28,8 @@ pub fn decode(keys: &mut [f64], plan: &mut Plan, context: &mut Context) {
         plan.append(context.shop, job, (*key as usize).min(factories - 1));
     }
     let key = |job: &Job| keys[*job as usize];
-    plan.orders.iter_mut().for_each(|order| order.sort_unstable_by(|a, b| key(a).total_cmp(&key(b)).then(a.cmp(b))));
+    plan.orders
+        .iter_mut()
+        .for_each(|order| order.sort_unstable_by(|a, b| key(a).total_cmp(&key(b)).then(a.cmp(b))));
     context.evaluate(plan);
 }

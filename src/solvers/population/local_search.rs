@@ -38,7 +38,11 @@ impl LocalSearch {
     pub fn new(tuning: &Tuning) -> Self {
         let epsilon = if tuning.word("local_search") == "q-learning" { tuning.real("epsilon") } else { 1.0 };
         let table = QTable::new(SEARCHES, SEARCHES, tuning.real("alpha"), tuning.real("gamma"));
-        Self { steps: tuning.count("local_steps"), chooser: Chooser { table, epsilon, last: 0 }, trial: Plan::empty(0) }
+        Self {
+            steps: tuning.count("local_steps"),
+            chooser: Chooser { table, epsilon, last: 0 },
+            trial: Plan::empty(0),
+        }
     }
 
     /// Whether the plan got better.
@@ -68,7 +72,13 @@ impl LocalSearch {
 }
 
 /// Makes move `search` in the factory, in the order of Figs. 4 to 9. Returns the other factory it may have changed.
-pub fn make_move(search: usize, plan: &mut Plan, factory: usize, shop: &HybridShop, random: &mut Random) -> Option<usize> {
+pub fn make_move(
+    search: usize,
+    plan: &mut Plan,
+    factory: usize,
+    shop: &HybridShop,
+    random: &mut Random,
+) -> Option<usize> {
     let other = random.other_than(factory, plan.factories());
     let (jobs, others) = (plan.orders[factory].len(), plan.orders[other].len());
     if jobs == 0 {
@@ -98,7 +108,10 @@ mod tests {
     #[test]
     fn the_rewarded_search_comes_to_dominate_only_under_q_learning() {
         let share = |epsilon| {
-            let (mut chooser, mut random) = (Chooser { table: QTable::new(SEARCHES, SEARCHES, 0.1, 0.8), epsilon, last: 0 }, Random::new(1));
+            let (mut chooser, mut random) = (
+                Chooser { table: QTable::new(SEARCHES, SEARCHES, 0.1, 0.8), epsilon, last: 0 },
+                Random::new(1),
+            );
             (0..6000).filter(|_| chooser.step(&mut random, |search, _| search == 3) == 3).count()
         };
         assert!(share(0.2) > 4200 && share(1.0) < 1200);

@@ -68,14 +68,26 @@ impl Context<'_> {
 
 const fn solver<M: Metaheuristic>(name: &'static str, summary: &'static str) -> Solver {
     let grid = "local_search=none,random,q-learning";
-    Solver { name, summary, forms: &[Form::Hybrid], steps: "generations", pool: None, space: space::<M>, grid, search: search::<M> }
+    Solver {
+        name,
+        summary,
+        forms: &[Form::Hybrid],
+        steps: "generations",
+        pool: None,
+        space: space::<M>,
+        grid,
+        search: search::<M>,
+    }
 }
 
 fn space<M: Metaheuristic>(_: Form) -> Result<Space> {
     let learning = |name, default| Parameter::share(name, default).when("local_search", &["q-learning"]);
     let mut parameters = vec![
-        Parameter::range("popsize", Range::integer(4, 1000), 30.0).searched_in(Range::integer(4, 200).log()).help("solutions in the population"),
-        Parameter::choice("local_search", &["none", "random", "q-learning"], "q-learning").help("how the next local search is chosen"),
+        Parameter::range("popsize", Range::integer(4, 1000), 30.0)
+            .searched_in(Range::integer(4, 200).log())
+            .help("solutions in the population"),
+        Parameter::choice("local_search", &["none", "random", "q-learning"], "q-learning")
+            .help("how the next local search is chosen"),
         Parameter::range("local_steps", Range::integer(1, 1000).log(), 5.0)
             .when("local_search", &["random", "q-learning"])
             .help("local searches per member and generation"),
@@ -89,7 +101,8 @@ fn space<M: Metaheuristic>(_: Form) -> Result<Space> {
 
 fn search<M: Metaheuristic>(instance: &Instance, tuning: &Tuning, run: &mut Run) -> Schedule {
     let Shop::Hybrid(shop) = &instance.shop else { unreachable!("the registry checks the form") };
-    let mut context = Context { shop, decoder: Decoder::new(shop, Ties::ByPosition), run, best: Plan::empty(0) };
+    let mut context =
+        Context { shop, decoder: Decoder::new(shop, Ties::ByPosition), run, best: Plan::empty(0) };
     let mut members = vec![context.random_plan()];
     while members.len() < tuning.count("popsize") && !context.exhausted() {
         members.push(context.random_plan());

@@ -27,7 +27,8 @@ impl Metaheuristic for Swarm {
     }
 
     fn new(members: &[Plan], tuning: &Tuning, context: &mut Context) -> Self {
-        let positions: Vec<Vec<f64>> = members.iter().map(|member| keys::of(member, context.shop.jobs)).collect();
+        let positions: Vec<Vec<f64>> =
+            members.iter().map(|member| keys::of(member, context.shop.jobs)).collect();
         Self {
             inertia: tuning.real("inertia"),
             cognitive: tuning.real("cognitive"),
@@ -47,7 +48,9 @@ impl Metaheuristic for Swarm {
                 return;
             }
             let random = &mut context.run.random;
-            for (job, (key, velocity)) in self.positions[index].iter_mut().zip(&mut self.velocities[index]).enumerate() {
+            for (job, (key, velocity)) in
+                self.positions[index].iter_mut().zip(&mut self.velocities[index]).enumerate()
+            {
                 let own = self.cognitive * random.unit() * (self.personal_bests[index][job] - *key);
                 let shared = self.social * random.unit() * (self.personal_bests[leader][job] - *key);
                 *velocity = (self.inertia * *velocity + own + shared).clamp(-self.top_speed, self.top_speed);

@@ -12,14 +12,21 @@ fn sort_by_front_delay(line: &Line, jobs: &mut [Job]) {
     let last = line.machines as i64 - 1;
     jobs.sort_by_cached_key(|&job| {
         let times = line.times_of(job);
-        let index: i64 = times.iter().zip(0..).map(|(&time, machine)| i64::from(time) * (2 * (last - machine) + last.max(1))).sum();
+        let index: i64 = times
+            .iter()
+            .zip(0..)
+            .map(|(&time, machine)| i64::from(time) * (2 * (last - machine) + last.max(1)))
+            .sum();
         (index, times[0])
     });
 }
 
 fn unassigned(pricer: &mut Pricer, meter: &mut Meter) -> Solution {
     let shop = pricer.line.shop;
-    let mut solution = Solution { factories: vec![Factory::default(); shop.factories], jobs: shop.jobs_by_product().concat() };
+    let mut solution = Solution {
+        factories: vec![Factory::default(); shop.factories],
+        jobs: shop.jobs_by_product().concat(),
+    };
     (0..shop.factories).for_each(|factory| pricer.refresh(&mut solution, factory, meter));
     solution
 }
@@ -32,7 +39,11 @@ pub fn decode(pricer: &mut Pricer, sort_jobs: bool, run: &mut Run) -> Solution {
     let mut trial = Vec::new();
     for (turn, product) in run.random.permutation(line.shop.products()).into_iter().enumerate() {
         let jobs = &mut solution.jobs[pricer.range(product)];
-        if sort_jobs { sort_by_front_delay(line, jobs) } else { run.random.shuffle(jobs) }
+        if sort_jobs {
+            sort_by_front_delay(line, jobs)
+        } else {
+            run.random.shuffle(jobs)
+        }
         let block = pricer.block(&solution.jobs, product);
         run.meter.charge(heads.len() * block.jobs.len() * line.machines);
         let end_in = |&factory: &usize| {
@@ -55,7 +66,13 @@ pub fn construct(pricer: &mut Pricer, meter: &mut Meter) -> Solution {
     let mut solution = unassigned(pricer, meter);
     let mut track = Track::default();
     let mut products: Vec<(Tick, usize)> = (0..line.shop.products())
-        .map(|product| (order_jobs(line, &mut solution.jobs[pricer.range(product)], &mut track, meter) + line.assembly_times[product], product))
+        .map(|product| {
+            (
+                order_jobs(line, &mut solution.jobs[pricer.range(product)], &mut track, meter)
+                    + line.assembly_times[product],
+                product,
+            )
+        })
         .collect();
     products.sort_by_key(|&(completion, _)| -completion);
     for (turn, (_, product)) in products.into_iter().enumerate() {
@@ -66,7 +83,8 @@ pub fn construct(pricer: &mut Pricer, meter: &mut Meter) -> Solution {
             }
             continue;
         }
-        let choices = (0..factories).map(|factory| (tightest_slot(pricer, &solution, factory, product, meter), factory));
+        let choices = (0..factories)
+            .map(|factory| (tightest_slot(pricer, &solution, factory, product, meter), factory));
         let ((_, slot), factory) = choices.min().unwrap_or_default();
         solution.factories[factory].products.insert(slot, product);
         pricer.refresh(&mut solution, factory, meter);
@@ -90,7 +108,13 @@ fn order_jobs(line: &Line, jobs: &mut [Job], track: &mut Track, meter: &mut Mete
 }
 
 /// Step 4.1: the makespan at the slot with the least Eq. 28, and that slot.
-fn tightest_slot(pricer: &mut Pricer, solution: &Solution, factory: usize, product: usize, meter: &mut Meter) -> (Tick, usize) {
+fn tightest_slot(
+    pricer: &mut Pricer,
+    solution: &Solution,
+    factory: usize,
+    product: usize,
+    meter: &mut Meter,
+) -> (Tick, usize) {
     let (line, block) = (pricer.line, pricer.block(&solution.jobs, product));
     let track = pricer.track(solution, factory, meter);
     let makespans = track.insertions(line, block, meter).to_vec();

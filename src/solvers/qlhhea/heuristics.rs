@@ -53,7 +53,11 @@ impl<'a> Heuristics<'a> {
     pub fn apply(&mut self, heuristic: usize, solution: &mut Solution, run: &mut Run) -> f64 {
         let (kind, critical) = POOL[heuristic];
         let before = solution.makespan();
-        let factory = if critical { solution.critical() } else { run.random.other_than(solution.critical(), solution.factories.len()) };
+        let factory = if critical {
+            solution.critical()
+        } else {
+            run.random.other_than(solution.critical(), solution.factories.len())
+        };
         let products = solution.factories[factory].products.len();
         if products == 0 || run.meter.exhausted() {
             return 0.0;
@@ -85,7 +89,12 @@ impl<'a> Heuristics<'a> {
                 let job = self.trial.remove(run.random.below(range.len()));
                 let prices = self.pricer.job_insertions(solution, place, &self.trial, job, &mut run.meter);
                 // Before every other job is every slot but the last; after them, every slot but the first.
-                let slots = prices.iter().copied().zip(0..).skip(usize::from(kind == Move::JobBackward)).take(range.len() - 1);
+                let slots = prices
+                    .iter()
+                    .copied()
+                    .zip(0..)
+                    .skip(usize::from(kind == Move::JobBackward))
+                    .take(range.len() - 1);
                 let (makespan, slot) = slots.min().unwrap_or((Tick::MAX, 0));
                 self.trial.insert(slot, job);
                 makespan
@@ -121,9 +130,20 @@ impl<'a> Heuristics<'a> {
         let without = self.pricer.replaced(solution, home, position..position + 1, &[], &mut run.meter);
         let mut best = Choice::default();
         for factory in 0..solution.factories.len() {
-            let prices = self.pricer.product_insertions(solution, factory, product, (factory == home).then_some(position), &mut run.meter);
+            let prices = self.pricer.product_insertions(
+                solution,
+                factory,
+                product,
+                (factory == home).then_some(position),
+                &mut run.meter,
+            );
             if let Some((makespan, slot)) = prices.iter().copied().zip(0..).min() {
-                best.consider(solution, home, (factory, slot), if factory == home { makespan } else { makespan.max(without) });
+                best.consider(
+                    solution,
+                    home,
+                    (factory, slot),
+                    if factory == home { makespan } else { makespan.max(without) },
+                );
             }
         }
         if let Some((factory, slot)) = best.place {
@@ -148,14 +168,27 @@ impl<'a> Heuristics<'a> {
                     self.products.swap(0, span.len() - 1);
                     self.pricer.replaced(solution, home, span, &self.products, &mut run.meter)
                 } else {
-                    let here = self.pricer.replaced(solution, home, position..position + 1, &[other], &mut run.meter);
-                    here.max(self.pricer.replaced(solution, factory, index..index + 1, &[product], &mut run.meter))
+                    let here = self.pricer.replaced(
+                        solution,
+                        home,
+                        position..position + 1,
+                        &[other],
+                        &mut run.meter,
+                    );
+                    here.max(self.pricer.replaced(
+                        solution,
+                        factory,
+                        index..index + 1,
+                        &[product],
+                        &mut run.meter,
+                    ))
                 };
                 best.consider(solution, home, (factory, index), makespan);
             }
         }
         if let Some((factory, index)) = best.place {
-            solution.factories[home].products[position] = std::mem::replace(&mut solution.factories[factory].products[index], product);
+            solution.factories[home].products[position] =
+                std::mem::replace(&mut solution.factories[factory].products[index], product);
             self.refresh_pair(solution, home, factory, run);
         }
     }

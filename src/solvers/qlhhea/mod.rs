@@ -8,7 +8,7 @@ mod solution;
 mod strategy;
 
 pub use self::construction::decode;
-pub use self::heuristics::{HEURISTICS, Heuristics};
+pub use self::heuristics::Heuristics;
 pub use self::pricer::{Pricer, Speedups};
 use self::solution::Solution;
 use self::strategy::{Individual, Strategy};
@@ -31,17 +31,22 @@ pub const SOLVER: Solver = Solver {
 
 fn space(_: Form) -> Result<Space> {
     Space::new(vec![
-        Parameter::range("popsize", Range::integer(1, 1000), 30.0).searched_in(Range::integer(2, 150).log()).help("solutions, and high-level individuals"),
+        Parameter::range("popsize", Range::integer(1, 1000), 30.0)
+            .searched_in(Range::integer(2, 150).log())
+            .help("solutions, and high-level individuals"),
         Parameter::share("phi", 0.2).help("share of the individuals that update the Q-table"),
         Parameter::share("lambda", 0.5).help("learning rate"),
         Parameter::share("gamma", 0.7).help("discount factor"),
         Parameter::share("epsilon_start", 0.15).help("chance of a random action at first"),
         Parameter::share("epsilon_end", 0.01).help("chance of a random action at the end of the budget"),
-        Parameter::choice("reward", &["paper", "scale-free"], "paper").help("Eq. 33, or the gain over the mean gain"),
+        Parameter::choice("reward", &["paper", "scale-free"], "paper")
+            .help("Eq. 33, or the gain over the mean gain"),
         Parameter::flag("product_speedup", true).not_searched().help("off in v1 and v3"),
         Parameter::flag("job_speedup", true).not_searched().help("off in v2 and v3"),
-        Parameter::flag("constructive", true).help("start one solution from the constructive heuristic; off in v4"),
-        Parameter::flag("blocking_decoder", true).help("sort a product's jobs by Eq. 27 before NR2; off in v5"),
+        Parameter::flag("constructive", true)
+            .help("start one solution from the constructive heuristic; off in v4"),
+        Parameter::flag("blocking_decoder", true)
+            .help("sort a product's jobs by Eq. 27 before NR2; off in v5"),
         Parameter::flag("q_learning", true).help("learn the order of heuristics; off in v6"),
     ])
 }
@@ -55,7 +60,8 @@ fn search(instance: &Instance, tuning: &Tuning, run: &mut Run) -> Schedule {
     let best = population.iter().min_by_key(|solution| solution.makespan()).unwrap_or(&population[0]).clone();
     run.meter.reached(line.widened(best.makespan().into()));
     let individuals = population.iter().map(|_| Individual::random(&mut run.random)).collect();
-    let mut evolution = Evolution { heuristics, strategy: Strategy::new(tuning), population, individuals, best };
+    let mut evolution =
+        Evolution { heuristics, strategy: Strategy::new(tuning), population, individuals, best };
     while run.next_step() {
         evolution.apply_individuals(run);
         evolution.generate_individuals(run);
@@ -106,7 +112,9 @@ impl Evolution<'_> {
             if run.meter.exhausted() {
                 return;
             }
-            *individual = self.strategy.generate(run, |heuristic, run| self.heuristics.apply(heuristic, &mut self.best, run));
+            *individual = self
+                .strategy
+                .generate(run, |heuristic, run| self.heuristics.apply(heuristic, &mut self.best, run));
             run.meter.reached(self.heuristics.pricer.line.widened(self.best.makespan().into()));
         }
     }

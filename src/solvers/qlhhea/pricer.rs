@@ -33,7 +33,12 @@ fn block<'a>(line: &Line, offsets: &[usize], jobs: &'a [Job], product: usize) ->
 }
 
 /// Forward evaluation of a whole factory (Eqs. 1 to 8).
-fn evaluate<'a>(line: &Line, blocks: impl Iterator<Item = Block<'a>>, head: &mut Vec<Tick>, meter: &mut Meter) -> Tick {
+fn evaluate<'a>(
+    line: &Line,
+    blocks: impl Iterator<Item = Block<'a>>,
+    head: &mut Vec<Tick>,
+    meter: &mut Meter,
+) -> Tick {
     head.clear();
     head.resize(line.machines + 1, 0);
     blocks.fold(0, |_, block| {
@@ -51,7 +56,18 @@ impl<'a> Pricer<'a> {
         });
         let tracks = (0..line.shop.factories).map(|_| (0, Track::default())).collect();
         let (head, tail, jobs, prices) = Default::default();
-        Self { line, speedups, offsets, tracks, last_version: 0, spare: Track::default(), head, tail, jobs, prices }
+        Self {
+            line,
+            speedups,
+            offsets,
+            tracks,
+            last_version: 0,
+            spare: Track::default(),
+            head,
+            tail,
+            jobs,
+            prices,
+        }
     }
 
     pub fn range(&self, product: usize) -> Range<usize> {
@@ -65,7 +81,8 @@ impl<'a> Pricer<'a> {
     /// To be called after any change to the factory.
     pub fn refresh(&mut self, solution: &mut Solution, factory: usize, meter: &mut Meter) {
         let factory = &mut solution.factories[factory];
-        let blocks = factory.products.iter().map(|&product| block(self.line, &self.offsets, &solution.jobs, product));
+        let blocks =
+            factory.products.iter().map(|&product| block(self.line, &self.offsets, &solution.jobs, product));
         factory.makespan = evaluate(self.line, blocks, &mut self.head, meter);
         self.last_version += 1;
         factory.version = self.last_version;
@@ -76,13 +93,24 @@ impl<'a> Pricer<'a> {
         let ((version, track), factory) = (&mut self.tracks[factory], &solution.factories[factory]);
         if *version != factory.version {
             *version = factory.version;
-            track.load(self.line, factory.products.iter().map(|&p| block(self.line, &self.offsets, &solution.jobs, p)), meter);
+            track.load(
+                self.line,
+                factory.products.iter().map(|&p| block(self.line, &self.offsets, &solution.jobs, p)),
+                meter,
+            );
         }
         track
     }
 
     /// The factory's makespan with the products between two slots replaced.
-    pub fn replaced(&mut self, solution: &Solution, factory: usize, slots: Range<usize>, products: &[usize], meter: &mut Meter) -> Tick {
+    pub fn replaced(
+        &mut self,
+        solution: &Solution,
+        factory: usize,
+        slots: Range<usize>,
+        products: &[usize],
+        meter: &mut Meter,
+    ) -> Tick {
         if self.speedups.product {
             self.track(solution, factory, meter);
         }
@@ -91,18 +119,31 @@ impl<'a> Pricer<'a> {
             return self.tracks[factory].1.replaced(self.line, slots, products.iter().map(block), meter);
         }
         let own = &solution.factories[factory].products;
-        evaluate(self.line, own[..slots.start].iter().chain(products).chain(&own[slots.end..]).map(block), &mut self.head, meter)
+        evaluate(
+            self.line,
+            own[..slots.start].iter().chain(products).chain(&own[slots.end..]).map(block),
+            &mut self.head,
+            meter,
+        )
     }
 
     /// The factory's makespan with `product` at each slot, after taking it out if it is at position `own`.
-    pub fn product_insertions(&mut self, solution: &Solution, factory: usize, product: usize, own: Option<usize>, meter: &mut Meter) -> &[Tick] {
+    pub fn product_insertions(
+        &mut self,
+        solution: &Solution,
+        factory: usize,
+        product: usize,
+        own: Option<usize>,
+        meter: &mut Meter,
+    ) -> &[Tick] {
         let (line, moved) = (self.line, self.block(&solution.jobs, product));
         if self.speedups.product && own.is_none() {
             return self.track(solution, factory, meter).insertions(line, moved, meter);
         }
         let products = &solution.factories[factory].products;
         let staying = |index: usize| products[index + usize::from(own.is_some_and(|own| index >= own))];
-        let blocks = (0..products.len() - usize::from(own.is_some())).map(|index| block(line, &self.offsets, &solution.jobs, staying(index)));
+        let blocks = (0..products.len() - usize::from(own.is_some()))
+            .map(|index| block(line, &self.offsets, &solution.jobs, staying(index)));
         if self.speedups.product {
             self.spare.load(line, blocks, meter);
             return self.spare.insertions(line, moved, meter);
@@ -119,18 +160,42 @@ impl<'a> Pricer<'a> {
     }
 
     /// The factory's makespan if the product at `position` ran `jobs` in that order.
-    pub fn reordered(&mut self, solution: &Solution, (factory, position): (usize, usize), jobs: &[Job], meter: &mut Meter) -> Tick {
+    pub fn reordered(
+        &mut self,
+        solution: &Solution,
+        (factory, position): (usize, usize),
+        jobs: &[Job],
+        meter: &mut Meter,
+    ) -> Tick {
         let (line, products) = (self.line, &solution.factories[factory].products);
         let changed = Block { jobs, assembly: line.assembly_times[products[position]] };
         if self.speedups.job {
-            return self.track(solution, factory, meter).replaced(line, position..position + 1, [changed], meter);
+            return self.track(solution, factory, meter).replaced(
+                line,
+                position..position + 1,
+                [changed],
+                meter,
+            );
         }
-        let block = |index: usize| if index == position { changed } else { block(line, &self.offsets, &solution.jobs, products[index]) };
+        let block = |index: usize| {
+            if index == position {
+                changed
+            } else {
+                block(line, &self.offsets, &solution.jobs, products[index])
+            }
+        };
         evaluate(line, (0..products.len()).map(block), &mut self.head, meter)
     }
 
     /// The factory's makespan with `job` at each slot among the `others` of the product at `position`.
-    pub fn job_insertions(&mut self, solution: &Solution, place: (usize, usize), others: &[Job], job: Job, meter: &mut Meter) -> &[Tick] {
+    pub fn job_insertions(
+        &mut self,
+        solution: &Solution,
+        place: (usize, usize),
+        others: &[Job],
+        job: Job,
+        meter: &mut Meter,
+    ) -> &[Tick] {
         let (line, (factory, position)) = (self.line, place);
         if self.speedups.job {
             self.track(solution, factory, meter);

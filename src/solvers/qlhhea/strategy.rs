@@ -69,9 +69,12 @@ impl Strategy {
     }
 
     pub fn learn_from_elite(&mut self, individuals: &[Individual]) {
-        let mut ranked: Vec<(f64, &Individual)> = individuals.iter().map(|one| (one.contribution_rate(), one)).collect();
+        let mut ranked: Vec<(f64, &Individual)> =
+            individuals.iter().map(|one| (one.contribution_rate(), one)).collect();
         ranked.sort_by(|a, b| a.0.total_cmp(&b.0));
-        for (_, elite) in ranked.into_iter().take((individuals.len() as f64 * self.elite_share).round() as usize) {
+        for (_, elite) in
+            ranked.into_iter().take((individuals.len() as f64 * self.elite_share).round() as usize)
+        {
             for step in 1..HEURISTICS {
                 self.learn(elite.heuristics[step - 1], elite.heuristics[step], elite.improvements[step]);
             }

@@ -1,3 +1,4 @@
+use super::heuristics::HEURISTICS;
 use super::*;
 use crate::budget::Budget;
 use crate::random::Random;
@@ -21,7 +22,8 @@ fn unlimited(seed: u64) -> Run {
 fn backward_evaluation_meets_forward_evaluation_on_the_worked_example() {
     let shop = samples::per_factory_example();
     let line = Line::new(&shop);
-    let blocks = [Block { jobs: &[8, 10, 9, 6], assembly: 196 }, Block { jobs: &[12, 14, 11, 15], assembly: 155 }];
+    let blocks =
+        [Block { jobs: &[8, 10, 9, 6], assembly: 196 }, Block { jobs: &[12, 14, 11, 15], assembly: 155 }];
     for cut in 0..=2 {
         let (mut head, mut tail) = ([0; 4], [0; 4]);
         blocks[..cut].iter().for_each(|&block| _ = line.advance_block(&mut head, block));
@@ -42,10 +44,17 @@ fn every_sped_up_price_equals_full_evaluation() {
             for (position, &product) in factory.products.iter().enumerate() {
                 let (place, jobs) = ((home, position), &solution.jobs[fast.range(product)]);
                 let mut prices = |pricer: &mut Pricer| {
-                    let mut prices = pricer.job_insertions(&solution, place, &jobs[1..], jobs[0], meter).to_vec();
+                    let mut prices =
+                        pricer.job_insertions(&solution, place, &jobs[1..], jobs[0], meter).to_vec();
                     prices.push(pricer.replaced(&solution, home, position..position + 1, &[0], meter));
                     for other in 0..shop.factories {
-                        prices.extend(pricer.product_insertions(&solution, other, product, (other == home).then_some(position), meter));
+                        prices.extend(pricer.product_insertions(
+                            &solution,
+                            other,
+                            product,
+                            (other == home).then_some(position),
+                            meter,
+                        ));
                     }
                     prices
                 };
@@ -83,7 +92,8 @@ fn the_rewarded_heuristic_comes_to_dominate_unless_learning_is_off() {
     let share = |pairs: &[(&str, &str)], improvement: f64| {
         let (mut strategy, mut run) = (strategy(pairs), unlimited(1));
         let rigged = |heuristic, _: &mut Run| if heuristic == 7 { improvement } else { 0.0 };
-        let drawn: Vec<usize> = (0..3000).flat_map(|_| strategy.generate(&mut run, rigged).heuristics).collect();
+        let drawn: Vec<usize> =
+            (0..3000).flat_map(|_| strategy.generate(&mut run, rigged).heuristics).collect();
         drawn[30_000..].iter().filter(|&&heuristic| heuristic == 7).count() as f64 / 6000.0
     };
     assert!(share(&[], 0.5) > 0.7);
@@ -93,5 +103,8 @@ fn the_rewarded_heuristic_comes_to_dominate_unless_learning_is_off() {
 
 #[test]
 fn rewards_follow_equation_33() {
-    assert_eq!([0.0, 0.1, 0.15, 0.4, 0.41].map(|improvement| strategy(&[]).reward(improvement)), [0.5, 0.5, 1.0, 2.0, 2.5]);
+    assert_eq!(
+        [0.0, 0.1, 0.15, 0.4, 0.41].map(|improvement| strategy(&[]).reward(improvement)),
+        [0.5, 0.5, 1.0, 2.0, 2.5]
+    );
 }

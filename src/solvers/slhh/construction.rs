@@ -42,12 +42,22 @@ pub fn insert_all(central: &mut Central, jobs: &[Job], meter: &mut Meter) {
 }
 
 /// The objective, factory and slot of the best insertion; `None` once the budget has ended.
-pub fn cheapest_slot(central: &mut Central, job: Job, factories: impl Iterator<Item = usize>, meter: &mut Meter) -> Option<(Time, usize, usize)> {
+pub fn cheapest_slot(
+    central: &mut Central,
+    job: Job,
+    factories: impl Iterator<Item = usize>,
+    meter: &mut Meter,
+) -> Option<(Time, usize, usize)> {
     let best_in = |factory| {
         if meter.exhausted() {
             return None;
         }
-        central.insertions(factory, job, meter).iter().zip(0..).map(|(&price, slot)| (price, factory, slot)).min()
+        central
+            .insertions(factory, job, meter)
+            .iter()
+            .zip(0..)
+            .map(|(&price, slot)| (price, factory, slot))
+            .min()
     };
     factories.filter_map(best_in).min()
 }

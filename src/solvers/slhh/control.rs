@@ -14,7 +14,12 @@ pub struct Selection {
 impl Selection {
     pub fn new(heuristics: usize, learns: bool) -> Self {
         // One success in advance, or a heuristic that fails its first try would never get another.
-        Self { learns, successes: vec![1.0; heuristics], spent: vec![0.0; heuristics], rates: vec![0.0; heuristics] }
+        Self {
+            learns,
+            successes: vec![1.0; heuristics],
+            spent: vec![0.0; heuristics],
+            rates: vec![0.0; heuristics],
+        }
     }
 
     pub fn choose(&self, random: &mut Random) -> usize {
@@ -66,7 +71,14 @@ pub struct Restart {
 
 impl Restart {
     pub fn new(objective: Time) -> Self {
-        Self { best: objective, best_since_restart: objective, wait: 0.0, longest_wait: 1.0, began: 0.0, time_to_best: 0.0 }
+        Self {
+            best: objective,
+            best_since_restart: objective,
+            wait: 0.0,
+            longest_wait: 1.0,
+            began: 0.0,
+            time_to_best: 0.0,
+        }
     }
 
     pub fn begin(&mut self, objective: Time, now: f64) {
@@ -79,7 +91,8 @@ impl Restart {
             let patience = self.longest_wait / now.max(1e-9);
             return self.wait > patience && 1.0 - now >= self.time_to_best;
         }
-        (self.best_since_restart, self.longest_wait, self.wait) = (current, self.longest_wait.max(self.wait), 0.0);
+        (self.best_since_restart, self.longest_wait, self.wait) =
+            (current, self.longest_wait.max(self.wait), 0.0);
         if current < self.best {
             (self.best, self.time_to_best) = (current, now - self.began);
         }

@@ -31,7 +31,14 @@ pub struct Heuristics<'a> {
 
 impl<'a> Heuristics<'a> {
     pub fn new(line: &'a Line<'a>, destroyed: usize) -> Self {
-        Self { line, destroyed, removed: Vec::new(), here: Vec::new(), there: Vec::new(), untried: Vec::new() }
+        Self {
+            line,
+            destroyed,
+            removed: Vec::new(),
+            here: Vec::new(),
+            there: Vec::new(),
+            untried: Vec::new(),
+        }
     }
 
     pub fn apply(&mut self, heuristic: Heuristic, central: &mut Central, run: &mut Run) {
@@ -41,15 +48,18 @@ impl<'a> Heuristics<'a> {
             Heuristic::DestructionConstruction => self.rebuild(self.destroyed, central, run),
             Heuristic::InsertionWithin | Heuristic::SwapWithin => {
                 let swaps = matches!(heuristic, Heuristic::SwapWithin);
-                (0..central.factories()).for_each(|factory| while self.improve_first(central, factory, swaps, true, meter) {});
+                (0..central.factories())
+                    .for_each(|factory| while self.improve_first(central, factory, swaps, true, meter) {});
             }
             Heuristic::CriticalInsertion | Heuristic::CriticalSwap => {
                 let swaps = matches!(heuristic, Heuristic::CriticalSwap);
                 while self.improve_first(central, critical(central), swaps, false, meter) {}
             }
             Heuristic::Vnd => {
-                let neighbourhoods = [Heuristic::CriticalInsertion, Heuristic::CriticalSwap, Heuristic::SwapWithin];
-                while neighbourhoods.iter().any(|&neighbourhood| self.improves(neighbourhood, central, run)) {}
+                let neighbourhoods =
+                    [Heuristic::CriticalInsertion, Heuristic::CriticalSwap, Heuristic::SwapWithin];
+                while neighbourhoods.iter().any(|&neighbourhood| self.improves(neighbourhood, central, run)) {
+                }
             }
         }
     }
@@ -77,21 +87,33 @@ impl<'a> Heuristics<'a> {
             let factory = run.random.below(central.factories());
             if !central.jobs(factory).is_empty() {
                 let position = run.random.below(central.jobs(factory).len());
-                self.removed.push(central.edit(factory, position, &mut run.meter, |jobs| jobs.remove(position)));
+                self.removed
+                    .push(central.edit(factory, position, &mut run.meter, |jobs| jobs.remove(position)));
             }
         }
         insert_all(central, &self.removed, &mut run.meter);
     }
 
     /// Makes the best move of the first job of the factory that has an improving one, `within` it or to another.
-    fn improve_first(&mut self, central: &mut Central, factory: usize, swaps: bool, within: bool, meter: &mut Meter) -> bool {
+    fn improve_first(
+        &mut self,
+        central: &mut Central,
+        factory: usize,
+        swaps: bool,
+        within: bool,
+        meter: &mut Meter,
+    ) -> bool {
         let targets = (0..central.factories()).filter(|&target| (target == factory) == within);
         for position in 0..central.jobs(factory).len() {
             if meter.exhausted() {
                 break;
             }
             let place = (factory, position);
-            let improved = if swaps { self.swap(central, place, targets.clone(), meter) } else { reinsert(central, place, targets.clone(), meter) };
+            let improved = if swaps {
+                self.swap(central, place, targets.clone(), meter)
+            } else {
+                reinsert(central, place, targets.clone(), meter)
+            };
             if improved {
                 meter.reached(self.line.widened(central.objective()));
                 return true;
@@ -100,7 +122,13 @@ impl<'a> Heuristics<'a> {
         false
     }
 
-    fn swap(&mut self, central: &mut Central, (home, position): Place, targets: impl Iterator<Item = usize>, meter: &mut Meter) -> bool {
+    fn swap(
+        &mut self,
+        central: &mut Central,
+        (home, position): Place,
+        targets: impl Iterator<Item = usize>,
+        meter: &mut Meter,
+    ) -> bool {
         let mut best: (Time, Option<Place>) = (central.objective(), None);
         let job = central.jobs(home)[position];
         for target in targets {
@@ -133,7 +161,12 @@ impl<'a> Heuristics<'a> {
     }
 }
 
-fn reinsert(central: &mut Central, (home, position): Place, targets: impl Iterator<Item = usize>, meter: &mut Meter) -> bool {
+fn reinsert(
+    central: &mut Central,
+    (home, position): Place,
+    targets: impl Iterator<Item = usize>,
+    meter: &mut Meter,
+) -> bool {
     let before = central.objective();
     let job = central.edit(home, position, meter, |jobs| jobs.remove(position));
     let better = cheapest_slot(central, job, targets, meter).filter(|&(price, _, _)| price < before);

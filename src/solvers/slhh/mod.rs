@@ -38,12 +38,15 @@ const PERTURBATIONS: usize = 4;
 
 fn space(_: Form) -> Result<Space> {
     let mut parameters = vec![
-        Parameter::range("d", Range::integer(1, 1000), 8.0).searched_in(Range::integer(1, 20)).help("jobs that LLH2 removes"),
+        Parameter::range("d", Range::integer(1, 1000), 8.0)
+            .searched_in(Range::integer(1, 20))
+            .help("jobs that LLH2 removes"),
         Parameter::range("acceptance", Range::real(0.0, 100.0), 0.5)
             .searched_in(Range::real(0.01, 5.0).log())
             .help("temperature, as a multiple of the mean improvement"),
         Parameter::flag("restart", true).help("off in SLHH*"),
-        Parameter::choice("selection", &["self-learning", "random"], "self-learning").help("how a perturbation is chosen"),
+        Parameter::choice("selection", &["self-learning", "random"], "self-learning")
+            .help("how a perturbation is chosen"),
         Parameter::choice("construction", &["hhnra", "h1nra", "h2nra"], "hhnra").help("the first solution"),
     ];
     parameters.extend(POOL.map(|(name, _, help)| Parameter::flag(name, true).help(help)));
@@ -64,7 +67,9 @@ fn search(instance: &Instance, tuning: &Tuning, run: &mut Run) -> Schedule {
 
 /// Algorithm 2, in a loop.
 fn improve<'a>(line: &'a Line, mut current: Central<'a>, tuning: &Tuning, run: &mut Run) -> Central<'a> {
-    let enabled = |pool: &[(&str, Heuristic, &str)]| -> Vec<Heuristic> { pool.iter().filter(|llh| tuning.flag(llh.0)).map(|llh| llh.1).collect() };
+    let enabled = |pool: &[(&str, Heuristic, &str)]| -> Vec<Heuristic> {
+        pool.iter().filter(|llh| tuning.flag(llh.0)).map(|llh| llh.1).collect()
+    };
     let (perturbations, local_searches) = (enabled(&POOL[..PERTURBATIONS]), enabled(&POOL[PERTURBATIONS..]));
     let mut heuristics = Heuristics::new(line, tuning.count("d"));
     run.meter.reached(line.widened(current.objective()));
@@ -82,7 +87,11 @@ fn improve<'a>(line: &'a Line, mut current: Central<'a>, tuning: &Tuning, run: &
         heuristics.apply(perturbations[chosen], &mut candidate, run);
         heuristics.descend(&local_searches, &mut candidate, run);
         let accepted = acceptance.accepts(current.objective(), candidate.objective(), &mut run.random);
-        selection.record(chosen, accepted && candidate.objective() != current.objective(), run.meter.spending() - began);
+        selection.record(
+            chosen,
+            accepted && candidate.objective() != current.objective(),
+            run.meter.spending() - began,
+        );
         if accepted {
             std::mem::swap(&mut current, &mut candidate);
         }

@@ -15,7 +15,11 @@ fn every_heuristic_leaves_a_solution_that_passes_the_checker_at_its_price() {
         let mut central = construct(&line, Order::MostWork, &mut run.meter);
         for (_, heuristic, _) in POOL {
             Heuristics::new(&line, 3).apply(heuristic, &mut central, &mut run);
-            assert_eq!(check::verify(&instance, &shop.schedule(&central.sequences(), None)), Ok(central.objective()), "{heuristic:?}");
+            assert_eq!(
+                check::verify(&instance, &shop.schedule(&central.sequences(), None)),
+                Ok(central.objective()),
+                "{heuristic:?}"
+            );
         }
     }
 }
@@ -23,11 +27,27 @@ fn every_heuristic_leaves_a_solution_that_passes_the_checker_at_its_price() {
 #[test]
 fn improves_on_hhnra_at_500_jobs_within_its_budget() {
     let sizes = |size| Some(vec![size]);
-    let recipe =
-        Recipe { kind: Kind::DabfspFlowtime, groups: Groups::All, jobs: sizes(500), machines: sizes(5), factories: sizes(6), products: sizes(30), count: 1, seed: 1 };
+    let recipe = Recipe {
+        kind: Kind::DabfspFlowtime,
+        groups: Groups::All,
+        jobs: sizes(500),
+        machines: sizes(5),
+        factories: sizes(6),
+        products: sizes(30),
+        count: 1,
+        seed: 1,
+    };
     let instance = recipe.instances().unwrap().next().unwrap().unwrap().1;
-    let solve = |settings: Settings| SOLVER.solve(&instance, &SOLVER.complete(instance.form(), &settings).unwrap(), Budget::Work(60_000_000), 1);
-    let (constructed, searched) = (solve(POOL.iter().map(|llh| (llh.0.into(), "off".into())).collect()), solve(Settings::new()));
+    let solve = |settings: Settings| {
+        SOLVER.solve(
+            &instance,
+            &SOLVER.complete(instance.form(), &settings).unwrap(),
+            Budget::Work(60_000_000),
+            1,
+        )
+    };
+    let (constructed, searched) =
+        (solve(POOL.iter().map(|llh| (llh.0.into(), "off".into())).collect()), solve(Settings::new()));
     assert!(constructed.work < 60_000_000 && searched.work < 60_100_000);
     assert!(searched.schedule.objective < constructed.schedule.objective);
 }

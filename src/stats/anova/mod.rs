@@ -8,8 +8,8 @@ use std::hash::Hash;
 use indexmap::IndexSet;
 use serde::Serialize;
 
-pub use self::tukey::MainEffect;
 use self::model::{Model, TermId};
+pub use self::tukey::MainEffect;
 use super::assumptions::{SHAPIRO_WILK_LIMIT, levene, shapiro_wilk};
 use super::distributions::f_above;
 use super::{Test, variance};
@@ -37,7 +37,11 @@ impl Factor {
         }
         let mut recoded = vec![0; order.len()];
         order.iter().zip(0..).for_each(|(&old, new)| recoded[old] = new);
-        Self { name, levels: order.iter().map(|&old| texts[old].clone()).collect(), codes: codes.into_iter().map(|old| recoded[old]).collect() }
+        Self {
+            name,
+            levels: order.iter().map(|&old| texts[old].clone()).collect(),
+            codes: codes.into_iter().map(|old| recoded[old]).collect(),
+        }
     }
 }
 
@@ -106,7 +110,8 @@ impl Design<'_> {
     fn all_terms(&self) -> impl Iterator<Item = TermId> {
         let count = self.factors.len();
         let paired = if self.interactions == Interactions::None { 0 } else { count };
-        let pairs = (0..paired).flat_map(move |first| (first + 1..count).map(move |second| TermId::Pair(first, second)));
+        let pairs = (0..paired)
+            .flat_map(move |first| (first + 1..count).map(move |second| TermId::Pair(first, second)));
         (0..count).map(TermId::Main).chain(pairs)
     }
 
@@ -114,22 +119,34 @@ impl Design<'_> {
         let all: Vec<TermId> = self.all_terms().collect();
         let model = Model::new(self, &all, self.block);
         let estimable = |&term: &TermId| {
-            let needed = if self.interactions == Interactions::Unaliased { term.width(self.factors).max(1) } else { 1 };
+            let needed = if self.interactions == Interactions::Unaliased {
+                term.width(self.factors).max(1)
+            } else {
+                1
+            };
             matches!(term, TermId::Main(_)) || model.added_by(term, &all).df >= needed
         };
         let kept: Vec<TermId> = all.iter().copied().filter(estimable).collect();
         let rows = self.response.len();
         let total = Variation { df: rows - 1, ss: variance(self.response) * (rows - 1) as f64 };
         let (residuals, residual) = model.residuals(&kept, total.ss);
-        let mut variations: Vec<(String, Variation)> = kept.iter().map(|&term| (term.name(self.factors), model.added_by(term, &kept))).collect();
+        let mut variations: Vec<(String, Variation)> =
+            kept.iter().map(|&term| (term.name(self.factors), model.added_by(term, &kept))).collect();
         if let Some(block) = self.block {
             let (_, unblocked) = Model::new(self, &kept, None).residuals(&kept, total.ss);
-            variations.push((block.name.clone(), Variation { df: unblocked.df - residual.df, ss: (unblocked.ss - residual.ss).max(0.0) }));
+            variations.push((
+                block.name.clone(),
+                Variation { df: unblocked.df - residual.df, ss: (unblocked.ss - residual.ss).max(0.0) },
+            ));
         }
-        let (terms, lost): (Vec<_>, Vec<_>) = variations.into_iter().partition(|(_, variation)| variation.df > 0);
+        let (terms, lost): (Vec<_>, Vec<_>) =
+            variations.into_iter().partition(|(_, variation)| variation.df > 0);
         let dropped = all.iter().filter(|term| !kept.contains(term)).map(|term| term.name(self.factors));
         let mut anova = Anova {
-            terms: terms.into_iter().map(|(name, variation)| Term::new(name, variation, residual, total)).collect(),
+            terms: terms
+                .into_iter()
+                .map(|(name, variation)| Term::new(name, variation, residual, total))
+                .collect(),
             residual,
             total,
             not_estimable: lost.into_iter().map(|(name, _)| name).chain(dropped).collect(),
@@ -147,7 +164,10 @@ impl Design<'_> {
         let by = |factors: &[&Factor]| {
             let mut groups = std::collections::BTreeMap::<Vec<u32>, Vec<f64>>::new();
             for (row, &residual) in residuals.iter().enumerate() {
-                groups.entry(factors.iter().map(|factor| factor.codes[row]).collect()).or_default().push(residual);
+                groups
+                    .entry(factors.iter().map(|factor| factor.codes[row]).collect())
+                    .or_default()
+                    .push(residual);
             }
             groups.into_values().collect::<Vec<_>>()
         };
@@ -183,7 +203,8 @@ impl Anova {
             self.notes.push(self.why_untested().to_owned());
             return;
         }
-        let sample: Vec<f64> = residuals.iter().copied().step_by(residuals.len().div_ceil(SHAPIRO_WILK_LIMIT)).collect();
+        let sample: Vec<f64> =
+            residuals.iter().copied().step_by(residuals.len().div_ceil(SHAPIRO_WILK_LIMIT)).collect();
         self.shapiro_wilk = shapiro_wilk(&sample);
         self.levene = levene(&design.spread_groups(residuals));
         let fails = |test: Option<Test>| test.is_some_and(|test| test.p < 1.0 - design.confidence);

@@ -35,12 +35,15 @@ impl TermId {
         let column = |factor: usize| (factors[factor].codes[row] as usize).checked_sub(1);
         match self {
             Self::Main(factor) => column(factor),
-            Self::Pair(first, second) => Some(column(first)? * Self::Main(second).width(factors) + column(second)?),
+            Self::Pair(first, second) => {
+                Some(column(first)? * Self::Main(second).width(factors) + column(second)?)
+            }
         }
     }
 
     fn contains(self, other: Self) -> bool {
-        self == other || matches!((self, other), (Self::Pair(first, second), Self::Main(factor)) if factor == first || factor == second)
+        self == other
+            || matches!((self, other), (Self::Pair(first, second), Self::Main(factor)) if factor == first || factor == second)
     }
 }
 
@@ -69,11 +72,22 @@ impl<'a> Model<'a> {
         };
         let terms = terms.iter().map(&mut place).collect();
         let mut blocks = vec![Vec::new(); block.map_or(1, |block| block.levels.len())];
-        (0..design.response.len()).for_each(|row| blocks[block.map_or(0, |block| block.codes[row] as usize)].push(row));
-        let mut model = Self { design, terms, blocks: Vec::new(), gram: vec![vec![0.0; width]; width], moments: vec![0.0; width] };
+        (0..design.response.len())
+            .for_each(|row| blocks[block.map_or(0, |block| block.codes[row] as usize)].push(row));
+        let mut model = Self {
+            design,
+            terms,
+            blocks: Vec::new(),
+            gram: vec![vec![0.0; width]; width],
+            moments: vec![0.0; width],
+        };
         blocks.iter().for_each(|rows| model.add_block(rows));
         // A column that is constant within blocks leaves only rounding error.
-        (0..width).filter(|&column| model.gram[column][column] < 1e-7).collect::<Vec<_>>().into_iter().for_each(|column| model.gram[column][column] = 0.0);
+        (0..width)
+            .filter(|&column| model.gram[column][column] < 1e-7)
+            .collect::<Vec<_>>()
+            .into_iter()
+            .for_each(|column| model.gram[column][column] = 0.0);
         Self { blocks, ..model }
     }
 
@@ -92,12 +106,17 @@ impl<'a> Model<'a> {
             }
         }
         for (products, &count) in self.gram.iter_mut().zip(&counts).filter(|(_, count)| **count > 0.0) {
-            products.iter_mut().zip(&counts).for_each(|(product, other)| *product -= count * other / rows.len() as f64);
+            products
+                .iter_mut()
+                .zip(&counts)
+                .for_each(|(product, other)| *product -= count * other / rows.len() as f64);
         }
     }
 
     fn ones(&self, row: usize) -> impl Iterator<Item = usize> {
-        self.terms.iter().filter_map(move |&(term, first)| Some(first + term.column(self.design.factors, row)?))
+        self.terms
+            .iter()
+            .filter_map(move |&(term, first)| Some(first + term.column(self.design.factors, row)?))
     }
 
     pub fn fit(&self, terms: impl IntoIterator<Item = TermId>) -> Fit {
@@ -126,9 +145,13 @@ impl<'a> Model<'a> {
     pub fn residuals(&self, terms: &[TermId], total: f64) -> (Vec<f64>, Variation) {
         let fit = self.fit(terms.iter().copied());
         let mut coefficients = vec![0.0; self.moments.len()];
-        fit.columns.iter().zip(self.coefficients(&fit)).for_each(|(&column, value)| coefficients[column] = value);
-        let mut residuals: Vec<f64> =
-            (self.design.response.iter().enumerate()).map(|(row, value)| value - self.ones(row).map(|column| coefficients[column]).sum::<f64>()).collect();
+        fit.columns
+            .iter()
+            .zip(self.coefficients(&fit))
+            .for_each(|(&column, value)| coefficients[column] = value);
+        let mut residuals: Vec<f64> = (self.design.response.iter().enumerate())
+            .map(|(row, value)| value - self.ones(row).map(|column| coefficients[column]).sum::<f64>())
+            .collect();
         for rows in &self.blocks {
             let mean = rows.iter().map(|&row| residuals[row]).sum::<f64>() / rows.len() as f64;
             rows.iter().for_each(|&row| residuals[row] -= mean);
@@ -136,6 +159,9 @@ impl<'a> Model<'a> {
         let rank = (0..fit.columns.len()).filter(|&column| fit.factor.is_independent(column)).count();
         let df = residuals.len().saturating_sub(self.blocks.len() + rank);
         let ss: f64 = residuals.iter().map(|residual| residual * residual).sum();
-        (residuals, Variation { df, ss: if df > 0 && total > 0.0 && ss > EXACT_FIT * total { ss } else { 0.0 } })
+        (
+            residuals,
+            Variation { df, ss: if df > 0 && total > 0.0 && ss > EXACT_FIT * total { ss } else { 0.0 } },
+        )
     }
 }

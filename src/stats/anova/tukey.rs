@@ -48,7 +48,8 @@ pub fn main_effects(design: &Design, model: &Model, residual: Variation) -> Vec<
 fn main_effect(design: &Design, model: &Model, index: usize, residual: Variation) -> Option<MainEffect> {
     let factor = &design.factors[index];
     let count = factor.levels.len();
-    let fit = model.fit((0..design.factors.len()).filter(|&other| other != index).chain([index]).map(TermId::Main));
+    let fit =
+        model.fit((0..design.factors.len()).filter(|&other| other != index).chain([index]).map(TermId::Main));
     let (size, first) = (fit.columns.len(), fit.columns.len() + 1 - count);
     if !(first..size).all(|column| fit.factor.is_independent(column)) {
         return None;
@@ -56,14 +57,29 @@ fn main_effect(design: &Design, model: &Model, index: usize, residual: Variation
     let effects: Vec<f64> = [0.0].into_iter().chain(model.coefficients(&fit).split_off(first)).collect();
     let mut rows = vec![0; count];
     factor.codes.iter().for_each(|&code| rows[code as usize] += 1);
-    let centre = mean(design.response) - effects.iter().zip(&rows).map(|(effect, &rows)| effect * rows as f64).sum::<f64>() / factor.codes.len() as f64;
+    let centre = mean(design.response)
+        - effects.iter().zip(&rows).map(|(effect, &rows)| effect * rows as f64).sum::<f64>()
+            / factor.codes.len() as f64;
     let best = (0..count).min_by(|&a, &b| effects[a].total_cmp(&effects[b]))?;
     let df = residual.df as f64;
-    let noise = residual.mean_square().map(|error| (error, studentized_range_critical(1.0 - design.confidence, count, df)));
+    let noise = residual
+        .mean_square()
+        .map(|error| (error, studentized_range_critical(1.0 - design.confidence, count, df)));
     let compare = |level: usize, against: usize| {
         let (error, critical) = noise?;
-        let weight = |column: usize| f64::from(u8::from(level > 0 && column + 1 == first + level)) - f64::from(u8::from(against > 0 && column + 1 == first + against));
-        let unit = (error * fit.factor.forward((0..size).map(weight).collect()).iter().map(|part| part * part).sum::<f64>() / 2.0).sqrt();
+        let weight = |column: usize| {
+            f64::from(u8::from(level > 0 && column + 1 == first + level))
+                - f64::from(u8::from(against > 0 && column + 1 == first + against))
+        };
+        let unit = (error
+            * fit
+                .factor
+                .forward((0..size).map(weight).collect())
+                .iter()
+                .map(|part| part * part)
+                .sum::<f64>()
+            / 2.0)
+            .sqrt();
         let difference = effects[level] - effects[against];
         Some(Comparison {
             level: factor.levels[level].clone(),
@@ -74,7 +90,8 @@ fn main_effect(design: &Design, model: &Model, index: usize, residual: Variation
             p: studentized_range_above(difference.abs() / unit, count, df),
         })
     };
-    let against_best: Vec<Option<Comparison>> = (0..count).map(|level| (level != best).then(|| compare(level, best)).flatten()).collect();
+    let against_best: Vec<Option<Comparison>> =
+        (0..count).map(|level| (level != best).then(|| compare(level, best)).flatten()).collect();
     let level = |level: usize| Level {
         level: factor.levels[level].clone(),
         rows: rows[level],
@@ -89,7 +106,10 @@ fn main_effect(design: &Design, model: &Model, index: usize, residual: Variation
     let tukey = if count > MOST_LEVELS_IN_PAIRS {
         against_best.into_iter().flatten().collect()
     } else {
-        (0..count).flat_map(|against| (against + 1..count).map(move |level| (level, against))).filter_map(|(a, b)| compare(a, b)).collect()
+        (0..count)
+            .flat_map(|against| (against + 1..count).map(move |level| (level, against)))
+            .filter_map(|(a, b)| compare(a, b))
+            .collect()
     };
     Some(MainEffect { factor: factor.name.clone(), levels, tukey })
 }

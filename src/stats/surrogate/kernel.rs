@@ -50,7 +50,10 @@ pub fn squared_gaps(coordinates: Columns, coordinate: f64) -> Columns {
 #[inline(always)]
 fn decay(x: f64) -> f64 {
     let y = if x < 60.0 { x } else { 60.0 } / -64.0;
-    let mut value = 1.0 + y * (1.0 + y * (1.0 / 2.0 + y * (1.0 / 6.0 + y * (1.0 / 24.0 + y * (1.0 / 120.0 + y * (1.0 / 720.0 + y / 5040.0))))));
+    let mut value = 1.0
+        + y * (1.0
+            + y * (1.0 / 2.0
+                + y * (1.0 / 6.0 + y * (1.0 / 24.0 + y * (1.0 / 120.0 + y * (1.0 / 720.0 + y / 5040.0))))));
     for _ in 0..6 {
         value *= value;
     }
@@ -79,7 +82,9 @@ impl Kernel {
     /// The part of the covariance that all groups share.
     #[inline(always)]
     pub(super) fn shared_covariance(&self, correlations: &Correlations) -> Columns {
-        lanes::zip(correlations.smooth, correlations.same, |smooth, same| self.signal * smooth + self.quirk * same)
+        lanes::zip(correlations.smooth, correlations.same, |smooth, same| {
+            self.signal * smooth + self.quirk * same
+        })
     }
 
     pub(super) fn fill_covariance(&self, samples: &[Sample], first: usize, rows: &mut [Columns]) {

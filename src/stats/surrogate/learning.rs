@@ -33,14 +33,25 @@ pub struct Learner(Vec<Setting>);
 impl Learner {
     pub fn new(dimensions: usize) -> Self {
         // Length scales that grow with the root of the dimension keep the prior equally smooth in any space.
-        let relevance = Prior { centre: -libm::log(dimensions.max(1) as f64), spread: 2.0, bounds: (-10.0, 5.0) };
+        let relevance =
+            Prior { centre: -libm::log(dimensions.max(1) as f64), spread: 2.0, bounds: (-10.0, 5.0) };
         let priors = VARIANCES.into_iter().chain(std::iter::repeat_n(relevance, dimensions));
-        Self(priors.map(|prior| Setting { prior, log_value: prior.centre, step: 0.4, last_slope: 0.0 }).collect())
+        Self(
+            priors
+                .map(|prior| Setting { prior, log_value: prior.centre, step: 0.4, last_slope: 0.0 })
+                .collect(),
+        )
     }
 
     pub fn kernel(&self) -> Kernel {
         let values: Vec<f64> = self.0.iter().map(|setting| libm::exp(setting.log_value)).collect();
-        Kernel { signal: values[0], interaction: values[1], quirk: values[2], noise: values[3], relevances: values[4..].to_vec() }
+        Kernel {
+            signal: values[0],
+            interaction: values[1],
+            quirk: values[2],
+            noise: values[3],
+            relevances: values[4..].to_vec(),
+        }
     }
 
     pub fn improve(&mut self, samples: &[Sample], steps: usize) {
@@ -48,10 +59,12 @@ impl Learner {
             let slopes = gradient(&Surrogate::fit(&self.kernel(), samples.to_vec()));
             for (setting, slope) in self.0.iter_mut().zip(slopes) {
                 let Prior { centre, spread, bounds } = setting.prior;
-                let slope = slope * libm::exp(setting.log_value) - (setting.log_value - centre) / (spread * spread);
+                let slope =
+                    slope * libm::exp(setting.log_value) - (setting.log_value - centre) / (spread * spread);
                 let change = if slope * setting.last_slope < 0.0 { 0.5 } else { 1.2 };
                 setting.step = (setting.step * change).clamp(STEP_RANGE.0, STEP_RANGE.1);
-                setting.log_value = (setting.log_value + setting.step.copysign(slope)).clamp(bounds.0, bounds.1);
+                setting.log_value =
+                    (setting.log_value + setting.step.copysign(slope)).clamp(bounds.0, bounds.1);
                 setting.last_slope = slope;
             }
         }

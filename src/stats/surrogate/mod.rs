@@ -41,18 +41,25 @@ pub struct Surrogate {
 
 impl Surrogate {
     pub fn fit(kernel: &Kernel, samples: Vec<Sample>) -> Self {
-        let factor = Cholesky::by_blocks(samples.len(), |first, rows| kernel.fill_covariance(&samples, first, rows));
+        let factor =
+            Cholesky::by_blocks(samples.len(), |first, rows| kernel.fill_covariance(&samples, first, rows));
         let weights = factor.solve(samples.iter().map(|sample| sample.value).collect());
         Self { kernel: kernel.clone(), samples, factor, weights }
     }
 
     /// Per sample, its distance from the fitted value in standard deviations of its untempered noise.
     pub fn residuals(&self) -> impl Iterator<Item = f64> {
-        self.samples.iter().zip(&self.weights).map(|(sample, weight)| weight * (self.kernel.noise / sample.runs).sqrt() / sample.trust)
+        self.samples
+            .iter()
+            .zip(&self.weights)
+            .map(|(sample, weight)| weight * (self.kernel.noise / sample.runs).sqrt() / sample.trust)
     }
 
     pub fn means(&self, points: &[Point]) -> Vec<f64> {
-        points.chunks(WIDTH).flat_map(|chunk| self.mean_of(&self.covariances(chunk)).into_iter().take(chunk.len())).collect()
+        points
+            .chunks(WIDTH)
+            .flat_map(|chunk| self.mean_of(&self.covariances(chunk)).into_iter().take(chunk.len()))
+            .collect()
     }
 
     pub fn posterior(&self, points: &[Point]) -> Posterior {
@@ -67,8 +74,10 @@ impl Surrogate {
         let factor = Cholesky::by_blocks(points.len(), |first, rows| {
             let block = Block::new(points[first..].iter());
             for (column, entries) in rows.iter_mut().enumerate() {
-                let prior = self.kernel.shared_covariance(&correlations(&self.kernel, &block, &points[column]));
-                *entries = unexplained(prior, &whitened[first / WIDTH], &whitened[column / WIDTH], column % WIDTH);
+                let prior =
+                    self.kernel.shared_covariance(&correlations(&self.kernel, &block, &points[column]));
+                *entries =
+                    unexplained(prior, &whitened[first / WIDTH], &whitened[column / WIDTH], column % WIDTH);
             }
         });
         Posterior { means, factor }
@@ -76,11 +85,17 @@ impl Surrogate {
 
     fn covariances(&self, points: &[Point]) -> Vec<Columns> {
         let block = Block::new(points.iter());
-        self.samples.iter().map(|sample| self.kernel.shared_covariance(&correlations(&self.kernel, &block, &sample.point))).collect()
+        self.samples
+            .iter()
+            .map(|sample| self.kernel.shared_covariance(&correlations(&self.kernel, &block, &sample.point)))
+            .collect()
     }
 
     fn mean_of(&self, covariances: &[Columns]) -> Columns {
-        covariances.iter().zip(&self.weights).fold([0.0; WIDTH], |sum, (&entries, weight)| minus_multiple(sum, -weight, entries))
+        covariances
+            .iter()
+            .zip(&self.weights)
+            .fold([0.0; WIDTH], |sum, (&entries, weight)| minus_multiple(sum, -weight, entries))
     }
 }
 
@@ -104,7 +119,12 @@ impl Posterior {
     /// One draw, with its deviations from the means multiplied by `spread`.
     pub fn draw(&self, spread: f64, random: &mut Random) -> Vec<f64> {
         let normals: Vec<f64> = self.means.iter().map(|_| spread * random.normal()).collect();
-        self.factor.correlate(&normals).iter().zip(&self.means).map(|(deviation, mean)| mean + deviation).collect()
+        self.factor
+            .correlate(&normals)
+            .iter()
+            .zip(&self.means)
+            .map(|(deviation, mean)| mean + deviation)
+            .collect()
     }
 }
 
@@ -124,7 +144,10 @@ mod tests {
         let mut learner = Learner::new(2);
         learner.improve(&samples, 40);
         let kernel = learner.kernel();
-        assert!(kernel.relevances[0] > 10.0 * kernel.relevances[1] && (0.005..0.02).contains(&kernel.noise), "{kernel:?}");
+        assert!(
+            kernel.relevances[0] > 10.0 * kernel.relevances[1] && (0.005..0.02).contains(&kernel.noise),
+            "{kernel:?}"
+        );
         let points: Vec<Point> = (0..=40).map(|step| vec![f64::from(step) / 40.0, 0.5]).collect();
         let posterior = Surrogate::fit(&kernel, samples).posterior(&points);
         for values in [posterior.draw(1.0, &mut random), posterior.means] {

@@ -47,16 +47,27 @@ impl Capping {
     }
 
     /// The time that `candidate` gets on `slot`, after the slots `done`.
-    pub(super) fn bound(&self, ledger: &Ledger, elites: &[Candidate], candidate: Candidate, done: &[usize], slot: usize) -> f64 {
+    pub(super) fn bound(
+        &self,
+        ledger: &Ledger,
+        elites: &[Candidate],
+        candidate: Candidate,
+        done: &[usize],
+        slot: usize,
+    ) -> f64 {
         if elites.is_empty() {
             return self.bound_max;
         }
         let time = |candidate, slot| ledger.time(candidate, slot).min(self.bound_max);
-        let across = |of: &dyn Fn(Candidate) -> f64| self.aggregate(&elites.iter().map(|&elite| of(elite)).collect::<Vec<_>>());
+        let across = |of: &dyn Fn(Candidate) -> f64| {
+            self.aggregate(&elites.iter().map(|&elite| of(elite)).collect::<Vec<_>>())
+        };
         if self.by_instance {
             return self.rounded(across(&|elite| time(elite, slot)) + self.least_time);
         }
-        let (steps, so_far) = (done.len() as f64 + 1.0, |candidate| done.iter().map(|&slot| time(candidate, slot)).sum::<f64>());
+        let (steps, so_far) = (done.len() as f64 + 1.0, |candidate| {
+            done.iter().map(|&slot| time(candidate, slot)).sum::<f64>()
+        });
         let pace = across(&|elite| (so_far(elite) + time(elite, slot)) / steps);
         let left = steps * pace + self.least_time - so_far(candidate);
         self.rounded(if left > 0.0 { left } else { pace }.max(self.least_time))
@@ -65,9 +76,18 @@ impl Capping {
     /// Per entrant, whether its mean cost is above the elites'. Without elites, the best few stand in.
     pub(super) fn dominated(&self, table: &[Vec<f64>], live: &[Entrant], survivors: usize) -> Vec<bool> {
         const TOLERANCE: f64 = 1e-5;
-        let cost = |row: &Vec<f64>, column: usize| if row[column].is_finite() { row[column] } else { self.bound_max * self.penalty };
-        let means: Vec<f64> = (0..live.len()).map(|column| table.iter().map(|row| cost(row, column)).sum::<f64>() / table.len() as f64).collect();
-        let mut standard: Vec<f64> = means.iter().zip(live).filter(|(_, entrant)| entrant.protection > 0).map(|(&mean, _)| mean).collect();
+        let cost = |row: &Vec<f64>, column: usize| {
+            if row[column].is_finite() { row[column] } else { self.bound_max * self.penalty }
+        };
+        let means: Vec<f64> = (0..live.len())
+            .map(|column| table.iter().map(|row| cost(row, column)).sum::<f64>() / table.len() as f64)
+            .collect();
+        let mut standard: Vec<f64> = means
+            .iter()
+            .zip(live)
+            .filter(|(_, entrant)| entrant.protection > 0)
+            .map(|(&mean, _)| mean)
+            .collect();
         if standard.is_empty() {
             standard = sorted(&means);
             standard.truncate(if live.len() == 2 { 1 } else { survivors });

@@ -78,8 +78,10 @@ impl Sizes {
 
     /// The candidates of a race, `elites` included, that have seen `seen` slots.
     fn race_size(&self, budget: usize, iteration: usize, elites: usize, seen: usize) -> usize {
-        let catching_up = if elites > 0 { (seen + self.new_instances).next_multiple_of(self.each_test) } else { 0 };
-        ((budget + elites * seen) / (self.mu + self.each_test * iteration.min(5)).max(catching_up)).min(LARGEST_RACE)
+        let catching_up =
+            if elites > 0 { (seen + self.new_instances).next_multiple_of(self.each_test) } else { 0 };
+        ((budget + elites * seen) / (self.mu + self.each_test * iteration.min(5)).max(catching_up))
+            .min(LARGEST_RACE)
     }
 
     fn least_budget(&self, elitist: bool) -> usize {
@@ -101,7 +103,12 @@ impl Rules {
     }
 }
 
-pub fn iterate(ledger: &mut Ledger, rules: &Rules, initial: &[Candidate], random: &mut Random) -> Result<Candidate> {
+pub fn iterate(
+    ledger: &mut Ledger,
+    rules: &Rules,
+    initial: &[Candidate],
+    random: &mut Random,
+) -> Result<Candidate> {
     let options = &rules.iterated;
     let mut sizes = Sizes::new(rules, ledger.space.tunable().len(), ledger.slots.block);
     // irace refuses a small budget; fewer iterations make the best of it.
@@ -112,15 +119,28 @@ pub fn iterate(ledger: &mut Ledger, rules: &Rules, initial: &[Candidate], random
     let (mut elites, mut past_elites, mut seen) = (Vec::new(), Vec::new(), 0);
     for iteration in 1..=options.iterations.unwrap_or(usize::MAX) {
         sizes.iterations = sizes.iterations.max(iteration);
-        let budget = options.runs_per_iteration.unwrap_or(ledger.remaining() / (sizes.iterations - iteration + 1)).min(ledger.remaining());
+        let budget = options
+            .runs_per_iteration
+            .unwrap_or(ledger.remaining() / (sizes.iterations - iteration + 1))
+            .min(ledger.remaining());
         let Some(size) = plan_race(&mut sizes, options, budget, iteration, elites.len(), seen) else { break };
         let mut field = match iteration {
             1 => sampler.first_field(ledger, initial, size, random)?,
-            _ => [elites.clone(), sampler.children(ledger, &elites, size - elites.len(), (iteration, sizes.iterations), random)].concat(),
+            _ => [
+                elites.clone(),
+                sampler.children(ledger, &elites, size - elites.len(), (iteration, sizes.iterations), random),
+            ]
+            .concat(),
         };
         dedup_in_order(&mut field);
         let used = ledger.used();
-        let heat = Heat { rules, sizes, budget, elites: if options.elitist { elites.len() } else { 0 }, fruitless_limit: options.fruitless_limit };
+        let heat = Heat {
+            rules,
+            sizes,
+            budget,
+            elites: if options.elitist { elites.len() } else { 0 },
+            fruitless_limit: options.fruitless_limit,
+        };
         elites = heat.run(ledger, field, &mut seen, random)?;
         past_elites.splice(..0, elites.iter().copied());
         ledger.lead(*elites.first().ok_or_else(all_rejected)?)?;
@@ -135,7 +155,14 @@ pub fn iterate(ledger: &mut Ledger, rules: &Rules, initial: &[Candidate], random
 }
 
 /// The size of the next race, or `None` if the budget is too small for one.
-fn plan_race(sizes: &mut Sizes, options: &IteratedRules, budget: usize, iteration: usize, elites: usize, seen: usize) -> Option<usize> {
+fn plan_race(
+    sizes: &mut Sizes,
+    options: &IteratedRules,
+    budget: usize,
+    iteration: usize,
+    elites: usize,
+    seen: usize,
+) -> Option<usize> {
     let (carried, seen) = if options.elitist { (elites, seen) } else { (0, 0) };
     let mut size = sizes.race_size(budget, iteration, carried, seen);
     if iteration == 1 {
@@ -154,7 +181,14 @@ fn plan_race(sizes: &mut Sizes, options: &IteratedRules, budget: usize, iteratio
 }
 
 /// Spends what is left on a race of the elites of all iterations, the latest first.
-fn post_select(ledger: &mut Ledger, rules: &Rules, sizes: Sizes, mut elites: Vec<Candidate>, mut seen: usize, random: &mut Random) -> Result<()> {
+fn post_select(
+    ledger: &mut Ledger,
+    rules: &Rules,
+    sizes: Sizes,
+    mut elites: Vec<Candidate>,
+    mut seen: usize,
+    random: &mut Random,
+) -> Result<()> {
     dedup_in_order(&mut elites);
     let mut left = ledger.remaining();
     elites.retain(|&elite| {
@@ -165,7 +199,8 @@ fn post_select(ledger: &mut Ledger, rules: &Rules, sizes: Sizes, mut elites: Vec
     });
     if elites.len() > 1 {
         let sizes = Sizes { survivors: 1, new_instances: 0, first_test: seen.max(1), ..sizes };
-        let heat = Heat { rules, sizes, budget: ledger.remaining(), elites: elites.len(), fruitless_limit: 0 };
+        let heat =
+            Heat { rules, sizes, budget: ledger.remaining(), elites: elites.len(), fruitless_limit: 0 };
         let ranking = heat.run(ledger, elites, &mut seen, random)?;
         ledger.lead(*ranking.first().ok_or_else(all_rejected)?)?;
     }
@@ -181,7 +216,10 @@ mod tests {
     fn sizes_match_the_published_log_of_irace() {
         let sizes = Sizes::new(&Rules::new(Strategy::IteratedRace), 11, 1);
         assert_eq!((sizes.iterations, sizes.survivors), (5, 5));
-        assert_eq!((sizes.race_size(1000 / 5, 1, 0, 0), sizes.race_size((1000 - 165) / 4, 2, 3, 5)), (33, 31));
+        assert_eq!(
+            (sizes.race_size(1000 / 5, 1, 0, 0), sizes.race_size((1000 - 165) / 4, 2, 3, 5)),
+            (33, 31)
+        );
         assert_eq!(sizes.least_budget(true), 300);
     }
 }

@@ -31,7 +31,12 @@ pub fn knob(name: &str, default: f64) -> f64 {
     std::env::var(name).ok().and_then(|v| v.parse().ok()).unwrap_or(default)
 }
 
-pub fn search(ledger: &mut Ledger, rules: &Rules, initial: &[Candidate], random: &mut Random) -> Result<Candidate> {
+pub fn search(
+    ledger: &mut Ledger,
+    rules: &Rules,
+    initial: &[Candidate],
+    random: &mut Random,
+) -> Result<Candidate> {
     let per_configuration = RUNS_TO_ENUMERATE.min(ledger.slots.limit());
     if let Ok(all) = ledger.space.enumerate((ledger.remaining() / per_configuration).clamp(1, 2000) as u64)
         && !all.is_empty()
@@ -51,7 +56,8 @@ pub fn search(ledger: &mut Ledger, rules: &Rules, initial: &[Candidate], random:
         if size < 2 || ledger.used() == used {
             break;
         }
-        field = search.proposer.propose(ledger, &search.model, size - size.div_ceil(search.group_size), random);
+        field =
+            search.proposer.propose(ledger, &search.model, size - size.div_ceil(search.group_size), random);
     }
     let Search { mut model, proposer, pairs, groups_run, .. } = search;
     let finalists = proposer.finalists(ledger, &model, initial.first().copied(), random);
@@ -76,14 +82,26 @@ impl<'a> Search<'a> {
         let by_budget = ((budget + RUNS_PER_PAIR / 2) / RUNS_PER_PAIR).max(1) as usize;
         // Without noise, running all of a few instances gives exact values.
         let exact = ledger.slots.deterministic && budget as usize / instances >= 100;
-        let pairs = if exact { instances } else { by_budget.next_multiple_of(ledger.slots.block).min(ledger.slots.limit()) };
-        Self { rules, model: Model::new(ledger.space), proposer: Proposer::default(), pairs: pairs.min(ledger.remaining().max(1)), group_size: knob("K_GROUP", GROUP_SIZE as f64) as usize, groups_run: 0 }
+        let pairs = if exact {
+            instances
+        } else {
+            by_budget.next_multiple_of(ledger.slots.block).min(ledger.slots.limit())
+        };
+        Self {
+            rules,
+            model: Model::new(ledger.space),
+            proposer: Proposer::default(),
+            pairs: pairs.min(ledger.remaining().max(1)),
+            group_size: knob("K_GROUP", GROUP_SIZE as f64) as usize,
+            groups_run: 0,
+        }
     }
 
     /// Candidates that the exploring part of the budget can still pay for.
     fn affordable(&self, ledger: &Ledger) -> usize {
         let reserve = if self.pairs == ledger.slots.limit() { 0.0 } else { knob("K_CONFIRM", CONFIRMATION) };
-        let room = ledger.remaining().saturating_sub((ledger.planned() as f64 * reserve) as usize) / self.pairs;
+        let room =
+            ledger.remaining().saturating_sub((ledger.planned() as f64 * reserve) as usize) / self.pairs;
         room.min(model::MOST_SAMPLES.saturating_sub(self.model.size()))
     }
 
@@ -94,9 +112,17 @@ impl<'a> Search<'a> {
     }
 
     /// The initial configurations, and a spread of random ones.
-    fn opening_field(&self, ledger: &mut Ledger, initial: &[Candidate], random: &mut Random) -> Result<Vec<Candidate>> {
+    fn opening_field(
+        &self,
+        ledger: &mut Ledger,
+        initial: &[Candidate],
+        random: &mut Random,
+    ) -> Result<Vec<Candidate>> {
         let affordable = self.affordable(ledger).max(1);
-        let size = ((affordable as f64 * knob("K_OPEN", 0.1)) as usize).max(self.next_round_size(ledger)).max(initial.len()).clamp(1, affordable);
+        let size = ((affordable as f64 * knob("K_OPEN", 0.1)) as usize)
+            .max(self.next_round_size(ledger))
+            .max(initial.len())
+            .clamp(1, affordable);
         let mut field = initial.to_vec();
         for _ in 0..size {
             field.push(ledger.enrol(sample(ledger.space, random)?));
@@ -124,11 +150,17 @@ impl<'a> Search<'a> {
             ledger.run_all(&[leader], groups.iter().flat_map(|group| group.slots.clone()), capping)?;
         }
         let bound = |candidate, slot| match pace_setter.filter(|&(leader, _)| leader != candidate) {
-            Some((leader, capping)) => Some(capping.rounded(CAPPING_SLACK * ledger.time(leader, slot) + capping.least_time)),
+            Some((leader, capping)) => {
+                Some(capping.rounded(CAPPING_SLACK * ledger.time(leader, slot) + capping.least_time))
+            }
             None => capping.map(|capping| capping.bound_max),
         };
-        let runs = groups.iter().flat_map(|group| group.slots.clone().flat_map(|slot| group.members.iter().map(move |&member| (member, slot))));
-        let requests: Vec<Request> = runs.map(|(candidate, slot)| Request { candidate, slot, bound: bound(candidate, slot) }).collect();
+        let runs = groups.iter().flat_map(|group| {
+            group.slots.clone().flat_map(|slot| group.members.iter().map(move |&member| (member, slot)))
+        });
+        let requests: Vec<Request> = runs
+            .map(|(candidate, slot)| Request { candidate, slot, bound: bound(candidate, slot) })
+            .collect();
         ledger.run(&requests, capping)?;
         groups.into_iter().for_each(|group| self.model.add(group));
         Ok(())

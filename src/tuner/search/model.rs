@@ -80,7 +80,16 @@ impl Model {
         let tunable = space.tunable();
         let learner = Learner::new(tunable.len());
         let surrogate = Surrogate::fit(&learner.kernel(), Vec::new());
-        Self { tunable, groups: Vec::new(), learner, surrogate, trust: HashMap::new(), scale: Scale::Log, unit: 1.0, fits: 0 }
+        Self {
+            tunable,
+            groups: Vec::new(),
+            learner,
+            surrogate,
+            trust: HashMap::new(),
+            scale: Scale::Log,
+            unit: 1.0,
+            fits: 0,
+        }
     }
 
     pub fn add(&mut self, group: Group) {
@@ -92,7 +101,8 @@ impl Model {
     }
 
     pub fn candidates(&self) -> Vec<Candidate> {
-        let mut candidates: Vec<Candidate> = self.groups.iter().flat_map(|group| group.members.iter().copied()).collect();
+        let mut candidates: Vec<Candidate> =
+            self.groups.iter().flat_map(|group| group.members.iter().copied()).collect();
         dedup_in_order(&mut candidates);
         candidates
     }
@@ -102,12 +112,23 @@ impl Model {
         (self.scale == Scale::Log).then(|| -100.0 * libm::expm1(-difference * self.unit))
     }
 
-    pub fn means<'a>(&self, space: &Space, configurations: impl IntoIterator<Item = &'a Configuration>) -> Vec<f64> {
-        self.surrogate.means(&configurations.into_iter().map(|configuration| self.point(space, configuration)).collect::<Vec<_>>())
+    pub fn means<'a>(
+        &self,
+        space: &Space,
+        configurations: impl IntoIterator<Item = &'a Configuration>,
+    ) -> Vec<f64> {
+        self.surrogate.means(
+            &configurations
+                .into_iter()
+                .map(|configuration| self.point(space, configuration))
+                .collect::<Vec<_>>(),
+        )
     }
 
     pub fn posterior(&self, space: &Space, configurations: &[Configuration]) -> Posterior {
-        self.surrogate.posterior(&configurations.iter().map(|configuration| self.point(space, configuration)).collect::<Vec<_>>())
+        self.surrogate.posterior(
+            &configurations.iter().map(|configuration| self.point(space, configuration)).collect::<Vec<_>>(),
+        )
     }
 
     /// Categories are whole numbers, so any two are equally far apart. Inactive parameters sit at a constant.
@@ -132,9 +153,16 @@ impl Model {
         self.learner.improve(&self.learning_subset(&samples), steps);
         self.fits += 1;
         self.surrogate = Surrogate::fit(&self.learner.kernel(), samples);
-        let keys = self.groups.iter().flat_map(|group| group.members.iter().map(|&member| (group.slots.start, member)));
+        let keys = self
+            .groups
+            .iter()
+            .flat_map(|group| group.members.iter().map(|&member| (group.slots.start, member)));
         let df = knob("K_DF", NOISE_DF);
-        self.trust = keys.zip(self.surrogate.residuals().map(|residual| ((df + 1.0) / (df + residual * residual)).min(1.0))).collect();
+        self.trust = keys
+            .zip(
+                self.surrogate.residuals().map(|residual| ((df + 1.0) / (df + residual * residual)).min(1.0)),
+            )
+            .collect();
     }
 
     /// Evenly spaced samples' groups, a different choice at each fit.
@@ -142,20 +170,32 @@ impl Model {
         let share = knob("K_LEARN", LEARNING_SAMPLES as f64) / samples.len().max(1) as f64;
         let golden = |index: usize| (index as f64 * 0.618_033_988_749_895).fract();
         let large_groups = self.groups.len() < 8;
-        let chosen = |(index, sample): &(usize, &Sample)| golden(if large_groups { *index } else { sample.group } + 7 * self.fits) < share;
+        let chosen = |(index, sample): &(usize, &Sample)| {
+            golden(if large_groups { *index } else { sample.group } + 7 * self.fits) < share
+        };
         samples.iter().enumerate().filter(chosen).map(|(_, sample)| sample.clone()).collect()
     }
 
     fn samples(&mut self, ledger: &Ledger) -> Vec<Sample> {
-        let mut tables: Vec<Vec<Vec<f64>>> = self.groups.iter().map(|group| ledger.table(&group.members, group.slots.clone())).collect();
-        self.scale = Scale::of(&tables.iter().flatten().flatten().copied().filter(|cost| cost.is_finite()).collect::<Vec<_>>());
+        let mut tables: Vec<Vec<Vec<f64>>> =
+            self.groups.iter().map(|group| ledger.table(&group.members, group.slots.clone())).collect();
+        self.scale = Scale::of(
+            &tables.iter().flatten().flatten().copied().filter(|cost| cost.is_finite()).collect::<Vec<_>>(),
+        );
         for row in tables.iter_mut().flatten() {
             row.iter_mut().for_each(|cost| *cost = self.scale.apply(*cost));
-            let centre = Some(row.iter().copied().filter(|cost| cost.is_finite()).collect::<Vec<_>>()).filter(|finite| !finite.is_empty());
+            let centre = Some(row.iter().copied().filter(|cost| cost.is_finite()).collect::<Vec<_>>())
+                .filter(|finite| !finite.is_empty());
             let centre = centre.map_or(0.0, |finite| median(&finite));
             row.iter_mut().for_each(|cost| *cost -= centre);
         }
-        let sizes: Vec<f64> = tables.iter().flatten().flatten().map(|cost| cost.abs()).filter(|size| size.is_finite() && *size > 0.0).collect();
+        let sizes: Vec<f64> = tables
+            .iter()
+            .flatten()
+            .flatten()
+            .map(|cost| cost.abs())
+            .filter(|size| size.is_finite() && *size > 0.0)
+            .collect();
         self.unit = if sizes.is_empty() { 1.0 } else { 2.0 * median(&sizes) };
         // Far from the group's middle, a cost says "much worse" and little more.
         let reach = knob("K_REACH", 2.0);

@@ -29,20 +29,37 @@ impl Proposer {
     }
 
     pub fn update(&mut self, ledger: &Ledger, model: &Model, random: &mut Random) {
-        let candidates: Vec<Candidate> = model.candidates().into_iter().filter(|&candidate| !ledger.is_rejected(candidate)).collect();
-        let means = model.means(ledger.space, candidates.iter().map(|&candidate| ledger.configuration(candidate)));
+        let candidates: Vec<Candidate> =
+            model.candidates().into_iter().filter(|&candidate| !ledger.is_rejected(candidate)).collect();
+        let means =
+            model.means(ledger.space, candidates.iter().map(|&candidate| ledger.configuration(candidate)));
         let mut ranked: Vec<(f64, Candidate)> = means.into_iter().zip(candidates).collect();
         ranked.sort_by(|a, b| a.0.total_cmp(&b.0));
         self.ranking = ranked.into_iter().map(|(_, candidate)| candidate).collect();
-        let starts = self.leader().map(|leader| ledger.configuration(leader).clone()).into_iter().chain(self.optimum.take());
+        let starts = self
+            .leader()
+            .map(|leader| ledger.configuration(leader).clone())
+            .into_iter()
+            .chain(self.optimum.take());
         self.optimum = climb(ledger, model, starts.collect(), 8, random);
     }
 
-    pub fn propose(&self, ledger: &mut Ledger, model: &Model, count: usize, random: &mut Random) -> Vec<Candidate> {
+    pub fn propose(
+        &self,
+        ledger: &mut Ledger,
+        model: &Model,
+        count: usize,
+        random: &mut Random,
+    ) -> Vec<Candidate> {
         let space = ledger.space;
-        let ranked = self.ranking.iter().take(knob("K_CENTRES", CENTRES as f64) as usize).map(|&candidate| ledger.configuration(candidate));
+        let ranked = self
+            .ranking
+            .iter()
+            .take(knob("K_CENTRES", CENTRES as f64) as usize)
+            .map(|&candidate| ledger.configuration(candidate));
         let centres: Vec<&Configuration> = self.optimum.iter().chain(ranked).collect();
-        let mut seen: HashSet<u128> = self.leader().map(|leader| ledger.configuration(leader).identity()).into_iter().collect();
+        let mut seen: HashSet<u128> =
+            self.leader().map(|leader| ledger.configuration(leader).identity()).into_iter().collect();
         let size = (knob("K_POOL", POOL as f64) as usize).max(2 * count);
         let variations = (0..8 * size).filter_map(|_| {
             if random.chance(UNIFORM_SHARE) {
@@ -51,8 +68,11 @@ impl Proposer {
             let centre = centres[(random.unit().powi(3) * centres.len() as f64) as usize];
             vary(space, centre, (knob("K_LOW", 0.04), knob("K_HIGH", 0.4)), random)
         });
-        let fresh = |configuration: &Configuration| !ledger.forbids(configuration) && seen.insert(configuration.identity());
-        let pool: Vec<Configuration> = centres.iter().take(4).copied().cloned().chain(variations).filter(fresh).take(size).collect();
+        let fresh = |configuration: &Configuration| {
+            !ledger.forbids(configuration) && seen.insert(configuration.identity())
+        };
+        let pool: Vec<Configuration> =
+            centres.iter().take(4).copied().cloned().chain(variations).filter(fresh).take(size).collect();
         let posterior = model.posterior(space, &pool);
         let mut chosen: Vec<usize> = Vec::new();
         for _ in 0..count.min(pool.len()) {
@@ -64,9 +84,17 @@ impl Proposer {
     }
 
     /// The model's optimum, the best candidates that have run, and the default.
-    pub fn finalists(self, ledger: &mut Ledger, model: &Model, default: Option<Candidate>, random: &mut Random) -> Vec<Candidate> {
-        let optimum = climb(ledger, model, self.optimum.into_iter().collect(), 60, random).map(|optimum| ledger.enrol(optimum));
-        let mut finalists: Vec<Candidate> = optimum.into_iter().chain(self.ranking.into_iter().take(FINALISTS - 2)).chain(default).collect();
+    pub fn finalists(
+        self,
+        ledger: &mut Ledger,
+        model: &Model,
+        default: Option<Candidate>,
+        random: &mut Random,
+    ) -> Vec<Candidate> {
+        let optimum = climb(ledger, model, self.optimum.into_iter().collect(), 60, random)
+            .map(|optimum| ledger.enrol(optimum));
+        let mut finalists: Vec<Candidate> =
+            optimum.into_iter().chain(self.ranking.into_iter().take(FINALISTS - 2)).chain(default).collect();
         dedup_in_order(&mut finalists);
         finalists.retain(|&finalist| !ledger.is_rejected(finalist));
         finalists
@@ -74,25 +102,43 @@ impl Proposer {
 }
 
 /// Descends the model's mean from the best of `field`.
-fn climb(ledger: &Ledger, model: &Model, mut field: Vec<Configuration>, steps: usize, random: &mut Random) -> Option<Configuration> {
+fn climb(
+    ledger: &Ledger,
+    model: &Model,
+    mut field: Vec<Configuration>,
+    steps: usize,
+    random: &mut Random,
+) -> Option<Configuration> {
     for step in 0..=steps {
         field.retain(|configuration| !ledger.forbids(configuration));
         let best = field.get(index_of_least(&model.means(ledger.space, &field)))?.clone();
-        let variations = (1..CLIMB_WIDTH).filter(|_| step < steps).filter_map(|_| vary(ledger.space, &best, (0.005, 0.2), random));
+        let variations = (1..CLIMB_WIDTH)
+            .filter(|_| step < steps)
+            .filter_map(|_| vary(ledger.space, &best, (0.005, 0.2), random));
         field = [best.clone()].into_iter().chain(variations).collect();
     }
     field.pop()
 }
 
 /// Changes a random number of parameters, numbers by a step whose size is log-uniform in `steps`.
-fn vary(space: &Space, centre: &Configuration, steps: (f64, f64), random: &mut Random) -> Option<Configuration> {
-    let active = space.tunable().into_iter().filter(|&position| centre.get(position).is_some()).count().max(1) as f64;
+fn vary(
+    space: &Space,
+    centre: &Configuration,
+    steps: (f64, f64),
+    random: &mut Random,
+) -> Option<Configuration> {
+    let active =
+        space.tunable().into_iter().filter(|&position| centre.get(position).is_some()).count().max(1) as f64;
     let rate = libm::pow(active, -random.unit());
     let step = steps.0 * libm::pow(steps.1 / steps.0, random.unit());
     space.build(|position, domain| match centre.get(position) {
         None => domain.at_share(random.unit()),
         Some(value) if domain.is_categorical() => {
-            if random.chance(rate.min(2.0 / active).min(0.5)) { domain.at_share(random.unit()) } else { value }
+            if random.chance(rate.min(2.0 / active).min(0.5)) {
+                domain.at_share(random.unit())
+            } else {
+                value
+            }
         }
         Some(value) if random.chance(rate) => {
             // A step smaller than one level would never leave it.

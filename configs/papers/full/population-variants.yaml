@@ -1,0 +1,19 @@
+# Zhu et al. (2024): GA, PSO, DE and ABC with no, random and Q-learning local search, at the paper's protocol.
+# Run it with `shoptune compare`.
+version: 1
+solvers:
+  - {name: GA, solver: ga, parameters: {local_search: none}}
+  - {name: GA_LS, solver: ga, parameters: {local_search: random}}
+  - {name: GA_QL, solver: ga, parameters: {local_search: q-learning}}
+  - {name: PSO, solver: pso, parameters: {local_search: none}}
+  - {name: PSO_LS, solver: pso, parameters: {local_search: random}}
+  - {name: PSO_QL, solver: pso, parameters: {local_search: q-learning}}
+  - {name: DE, solver: de, parameters: {local_search: none}}
+  - {name: DE_LS, solver: de, parameters: {local_search: random}}
+  - {name: DE_QL, solver: de, parameters: {local_search: q-learning}}
+  - {name: ABC, solver: abc, parameters: {local_search: none}}
+  - {name: ABC_LS, solver: abc, parameters: {local_search: random}}
+  - {name: ABC_QL, solver: abc, parameters: {local_search: q-learning}}
+instances: {generate: {kind: dhfsp, count: 1, seed: 1}}
+run_budget: {cpu_ms: 20 * n * m * f}
+repeats: 10

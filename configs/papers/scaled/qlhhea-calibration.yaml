@@ -1,0 +1,16 @@
+# Zhang et al. (2023): the 256-point calibration of QLHHEA, scaled to minutes on two cores.
+# Run it with `shoptune tune`.
+version: 1
+solver: qlhhea
+train: {generate: {kind: dabfsp-makespan, jobs: [50], machines: [5], factories: [2, 4], products: [15, 20], count: 2, seed: 1}}
+test: {generate: {kind: dabfsp-makespan, jobs: [50], machines: [5], factories: [2, 4], products: [15, 20], count: 8, seed: 2}}
+strategy: factorial
+repeats: 2
+test_repeats: 3
+run_budget: {work: 32000 * n * m}
+parameters:
+  popsize: [10, 30, 60, 90]
+  phi: [0.1, 0.2, 0.3, 0.4]
+  lambda: [0.1, 0.3, 0.5, 0.7]
+  gamma: [0.3, 0.5, 0.7, 0.9]
+initial: [{name: published, parameters: {popsize: 30, phi: 0.2, lambda: 0.5, gamma: 0.7}}]

@@ -1,0 +1,22 @@
+# Zhao et al. (2022): the constructive heuristics, scaled to minutes on two cores.
+# Run it with `shoptune compare`.
+version: 1
+# With every heuristic off, SLHH stops after its first solution. H1NRa and H2NRa are our stand-ins.
+solvers:
+  - name: HHNRa
+    solver: slhh
+    parameters:
+      {construction: hhnra, llh1: false, llh2: false, llh3: false, llh4: false, llh5: false, llh6: false, llh7: false}
+  - name: H1NRa
+    solver: slhh
+    parameters:
+      {construction: h1nra, llh1: false, llh2: false, llh3: false, llh4: false, llh5: false, llh6: false, llh7: false}
+  - name: H2NRa
+    solver: slhh
+    parameters:
+      {construction: h2nra, llh1: false, llh2: false, llh3: false, llh4: false, llh5: false, llh6: false, llh7: false}
+instances:
+  - {generate: {kind: dabfsp-flowtime, groups: small, count: 1, seed: 4}}
+  - {generate: {kind: dabfsp-flowtime, groups: large, count: 1, seed: 4}}
+run_budget: {work: n * n * n * m} # more than a construction takes
+repeats: 1

@@ -1,0 +1,11 @@
+# Zhao et al. (2022): the settings of SLHH, scaled to minutes on two cores.
+# Run it with `shoptune tune`.
+version: 1
+solver: slhh
+train: {generate: {kind: dabfsp-flowtime, jobs: [20, 30], machines: [5], factories: [2, 4], products: [5, 10], count: 2, seed: 1}}
+test: {generate: {kind: dabfsp-flowtime, jobs: [20, 30], machines: [5], factories: [2, 4], products: [5, 10], count: 4, seed: 2}}
+strategy: factorial
+repeats: 2
+test_repeats: 2
+run_budget: {work: 25000 * n * n}
+initial: [{name: published}]

@@ -1,0 +1,134 @@
+use std::path::PathBuf;
+
+use crate::error::{Error, Result};
+use crate::formats::table::{Cell, Decimal, Row, Table};
+use crate::stats::anova::{Design, Factor, Interactions, MOST_COEFFICIENTS};
+use crate::{console, report};
+
+/// Sums of squares of larger responses overflow.
+const LARGEST_RESPONSE: f64 = 1e100;
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    /// A CSV, TSV or xlsx file with a row per observation, such as a study's runs.csv
+    table: PathBuf,
+    /// The column to explain
+    #[arg(long, value_name = "COLUMN")]
+    response: String,
+    /// The columns whose values are the levels
+    #[arg(long, required = true, value_delimiter = ',', value_name = "A,B,C")]
+    factors: Vec<String>,
+    /// A column to block on, such as the instance; it has no interactions
+    #[arg(long, value_name = "COLUMN")]
+    block: Option<String>,
+    /// Leave the interactions out
+    #[arg(long)]
+    main_effects: bool,
+    /// Leave out the rows whose response is blank or NA
+    #[arg(long)]
+    drop_missing: bool,
+    /// The sheet of a workbook
+    #[arg(long, value_name = "NAME")]
+    sheet: Option<String>,
+    /// Also write a report with plots and exported tables here
+    #[arg(long, value_name = "DIR")]
+    out: Option<PathBuf>,
+    /// Print the result as JSON
+    #[arg(long)]
+    json: bool,
+}
+
+pub fn run(arguments: &Arguments, decimal: Option<Decimal>) -> Result<()> {
+    let names: Vec<&str> = [&arguments.response]
+        .into_iter()
+        .chain(&arguments.factors)
+        .chain(&arguments.block)
+        .map(|name| name.trim())
+        .collect();
+    let table = Table::read(&arguments.table, arguments.sheet.as_deref(), &names)?;
+    let columns: Vec<usize> = names.iter().map(|name| table.column(name)).collect::<Result<_>>()?;
+    if let Some(index) = (0..columns.len()).find(|&index| columns[..index].contains(&columns[index])) {
+        return Err(Error::input(
+            format!("the column `{}` is named twice", names[index]),
+            "use each once: as the response, a factor or the block",
+        ));
+    }
+    let is_missing = |row: &Row| ["", "NA", "NaN", "nan"].contains(&row.cell(columns[0]).text().as_str());
+    let rows: Vec<&Row> =
+        table.rows.iter().filter(|row| !(arguments.drop_missing && is_missing(row))).collect();
+    let numbers = table.numbers(&columns, decimal);
+    let observe = |row: &&Row| {
+        let value = match numbers.number(row.cell(columns[0])) {
+            Ok(value) if value.abs() > LARGEST_RESPONSE => {
+                Err(Error::input("the number is too large to square", "rescale the column"))
+            }
+            Err(error) if is_missing(row) => Err(error.with_remedy("fill it in, or pass --drop-missing")),
+            other => other,
+        };
+        value.map_err(|error| table.at(error, row, columns[0]))
+    };
+    let response: Vec<f64> = rows.iter().map(observe).collect::<Result<_>>()?;
+    if response.len() < 2 {
+        return Err(
+            Error::input("fewer than two rows have a response", "add observations").in_file(&arguments.table)
+        );
+    }
+    // `0,5`, `0.50` and `.5` are one level, if the whole column is numbers.
+    let factor = |(name, &column): (&&str, &usize)| {
+        let as_numbers: Option<Vec<String>> = rows
+            .iter()
+            .map(|row| {
+                numbers
+                    .number(row.cell(column))
+                    .ok()
+                    .filter(|number| number.abs() < 1e15)
+                    .map(|number| number.to_string())
+            })
+            .collect();
+        let as_text = || {
+            rows.iter()
+                .map(|row| {
+                    if *row.cell(column) == Cell::Empty {
+                        "(blank)".to_owned()
+                    } else {
+                        row.cell(column).text()
+                    }
+                })
+                .collect()
+        };
+        let factor = Factor::from_labels((*name).to_owned(), as_numbers.unwrap_or_else(as_text));
+        if factor.levels.iter().any(|level| level == "(blank)") {
+            console::warn(format!("`{name}` has blank cells, which are taken as a level of their own"));
+        }
+        factor
+    };
+    let mut factors: Vec<Factor> = names.iter().zip(&columns).skip(1).map(factor).collect();
+    let block = factors.pop_if(|_| arguments.block.is_some());
+    let interactions = if arguments.main_effects { Interactions::None } else { Interactions::Estimable };
+    let design = Design {
+        response: &response,
+        factors: &factors,
+        block: block.as_ref(),
+        interactions,
+        confidence: 0.95,
+    };
+    if design.coefficients() > MOST_COEFFICIENTS {
+        let widest = factors.iter().max_by_key(|factor| factor.levels.len()).unwrap_or(&factors[0]);
+        let cause = format!(
+            "the model has {} coefficients, and the limit is {MOST_COEFFICIENTS}; `{}` has {} levels",
+            design.coefficients(),
+            widest.name,
+            widest.levels.len()
+        );
+        return Err(Error::input(cause, "pass that column as --block, leave it out, or pass --main-effects")
+            .in_file(&arguments.table));
+    }
+    let result = design.analyse();
+    let text = report::analysis(
+        &design,
+        &result,
+        (&arguments.table.file_name().unwrap_or_default().to_string_lossy(), names[0]),
+        arguments.out.as_deref(),
+    )?;
+    if arguments.json { console::result(serde_json::json!(result)) } else { console::result(text) }
+}

@@ -1,0 +1,32 @@
+use std::path::PathBuf;
+
+use super::execution::Execution;
+use crate::error::Result;
+use crate::formats::table::Decimal;
+use crate::study::Overrides;
+use crate::study::comparison::Comparison;
+
+const EXAMPLE: &str = "\
+A comparison:
+  solvers: [auto, hha, runs/study/best.yaml, {name: small, solver: ica, parameters: {countries: 10}}]
+  instances: [test]
+  run_budget: {cpu_ms: 200}
+  repeats: 5";
+
+#[derive(clap::Args)]
+#[command(after_help = EXAMPLE)]
+pub struct Arguments {
+    /// A YAML file that names the solvers, instances and budget
+    study: PathBuf,
+    #[command(flatten)]
+    execution: Execution,
+}
+
+pub fn run(Arguments { study, execution }: &Arguments, decimal: Option<Decimal>) -> Result<()> {
+    let comparison =
+        Comparison::read(study, &Overrides { seed: execution.seed, decimal, ..Overrides::default() })?;
+    if execution.dry_run {
+        return execution.print_cost(&comparison.cost(), None);
+    }
+    execution.conduct(study, None, |folder, executor| comparison.run(folder, executor))
+}

@@ -1,0 +1,34 @@
+use std::path::PathBuf;
+
+use super::reading::ReadingFlags;
+use crate::console;
+use crate::error::{Error, Result};
+use crate::formats::table::Decimal;
+use crate::formats::{instance, output};
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    /// Any readable instance
+    file: PathBuf,
+    /// Where to write the JSON [default: standard output]
+    #[arg(long, short, value_name = "OUT.json")]
+    out: Option<PathBuf>,
+    #[command(flatten)]
+    reading: ReadingFlags,
+}
+
+pub fn run(arguments: &Arguments, decimal: Option<Decimal>) -> Result<()> {
+    let json = instance::to_json(&arguments.reading.loader(decimal).load(&arguments.file)?.instance);
+    match &arguments.out {
+        Some(out)
+            if out
+                .canonicalize()
+                .is_ok_and(|out| arguments.file.canonicalize().is_ok_and(|file| file == out)) =>
+        {
+            Err(Error::input("this would overwrite the file being converted", "give -o another name")
+                .in_file(out))
+        }
+        Some(out) => output::write(out, json),
+        None => console::result(json.trim_end()),
+    }
+}

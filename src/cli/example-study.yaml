@@ -1,0 +1,24 @@
+# An example: race every deterministic configuration of the CMCS of Gholami and Sun (2023).
+# For your own instances, run `shoptune init FOLDER`.
+version: 1
+solver: cmcs
+
+# Files, folders or globs go here too. The winner is chosen on `train`;
+# `test` serves once, to judge it against the default.
+train: {generate: {kind: dhfsp-mt, jobs: [20], stages: [5], factories: [2, 3, 4], count: 6, seed: 1}}
+test: {generate: {kind: dhfsp-mt, jobs: [20], stages: [5], factories: [2, 3, 4], count: 10, seed: 2}}
+
+strategy: race
+pool: [lbc, qlc, coc]        # their transition matrices make 1,371 candidates
+run_budget: {work: 200000}   # repeats exactly on any machine; or {cpu_ms: "0.05 * n * m"}
+max_runs: 10000
+seed: 1
+
+# The paper's components take seconds per call. These counts let a short run make dozens of calls.
+parameters:
+  lbc_iterations: 0.1
+  lbc_block_iterations: 1
+  lbc_machine_iterations: 6
+  lbc_weight_iterations: 6
+  qlc_episodes: 1.5
+  coc_iterations: 0.1

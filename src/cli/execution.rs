@@ -1,0 +1,161 @@
+//! What `tune` and `compare` share: where runs are made, and what is done with the results.
+
+use std::path::{Path, PathBuf};
+
+use super::workers;
+use crate::error::{Error, Kind, Result};
+use crate::formats::duration;
+use crate::formats::irace::instances::split_words;
+use crate::formats::output::shell_word;
+use crate::report::table::count;
+use crate::report::{self, Published};
+use crate::runner::remote::{Remote, slurm};
+use crate::runner::{Executor, Local, default_threads};
+use crate::study::Folder;
+use crate::study::cost::Cost;
+use crate::{console, interrupt};
+
+#[derive(clap::Args)]
+pub struct Execution {
+    /// The output folder [default: a new one under runs/]
+    #[arg(long, value_name = "DIR")]
+    out: Option<PathBuf>,
+    /// Runs at once [default: one per core]
+    #[arg(long, short, value_name = "N", value_parser = workers)]
+    jobs: Option<usize>,
+    /// Replaces the study's seed
+    #[arg(long, value_name = "S")]
+    pub seed: Option<u64>,
+    /// Continue the study in the output folder, or the latest under runs/
+    #[arg(long)]
+    resume: bool,
+    /// Show candidates, runs and CPU time, and run nothing
+    #[arg(long)]
+    pub dry_run: bool,
+    /// Print the result as JSON
+    #[arg(long)]
+    pub json: bool,
+    /// Run on N workers that Slurm starts
+    #[arg(long, value_name = "N", value_parser = workers, conflicts_with_all = ["launcher", "jobs"], help_heading = "Clusters")]
+    slurm: Option<usize>,
+    /// The workers' Slurm partition
+    #[arg(long, requires = "slurm", value_name = "NAME", help_heading = "Clusters")]
+    partition: Option<String>,
+    /// The workers' Slurm account
+    #[arg(long, requires = "slurm", value_name = "NAME", help_heading = "Clusters")]
+    account: Option<String>,
+    /// Each worker's time limit, in Slurm's notation; one that reaches it is replaced
+    #[arg(long, requires = "slurm", value_name = "TIME", help_heading = "Clusters")]
+    time_limit: Option<String>,
+    /// One more option for srun, such as --srun=--mem=2G; may be repeated
+    #[arg(
+        long,
+        requires = "slurm",
+        value_name = "OPTION",
+        allow_hyphen_values = true,
+        help_heading = "Clusters"
+    )]
+    srun: Vec<String>,
+    /// Start --jobs workers through this prefix, which must pass standard input and output on
+    #[arg(long, value_name = "COMMAND", help_heading = "Clusters")]
+    launcher: Option<String>,
+}
+
+impl Execution {
+    fn workers(&self, suggested: Option<usize>) -> usize {
+        self.slurm.or(self.jobs).or(suggested).unwrap_or_else(default_threads)
+    }
+
+    /// `suggested` is the study's own number of workers.
+    pub fn executor(&self, suggested: Option<usize>) -> Result<Box<dyn Executor>> {
+        interrupt::listen();
+        let passed = [("partition", &self.partition), ("account", &self.account), ("time", &self.time_limit)];
+        let options = passed
+            .into_iter()
+            .filter_map(|(name, value)| Some(format!("--{name}={}", value.as_ref()?)))
+            .chain(self.srun.iter().cloned());
+        Ok(match self.slurm.map(|_| slurm::launcher(options)).or(self.launcher.as_deref().map(split_words)) {
+            Some(launcher) => Box::new(Remote::new(launcher, self.workers(suggested))?),
+            None => Box::new(Local::new(self.workers(suggested))?),
+        })
+    }
+
+    /// Runs the study in its folder and publishes it; after Ctrl-C, as far as it got.
+    pub fn conduct(
+        &self,
+        study: &Path,
+        suggested: Option<usize>,
+        run: impl FnOnce(&Folder, &mut dyn Executor) -> Result<()>,
+    ) -> Result<()> {
+        let mut executor = self.executor(suggested)?;
+        let folder = Folder::claim(study, self.out.as_deref(), self.resume)?;
+        console::status(format_args!(
+            "recording in {}, with {} worker(s)",
+            folder.path.display(),
+            executor.workers()
+        ));
+        let result = run(&folder, &mut *executor);
+        drop(executor);
+        match result {
+            Ok(()) => print(&report::publish(&folder.path)?, self.json),
+            Err(error) if error.kind() == Kind::Interrupted => {
+                print(&report::publish(&folder.path)?, self.json)?;
+                Err(Error::interrupted().with_remedy(format!(
+                    "continue with --resume --out {}",
+                    shell_word(&folder.path.to_string_lossy())
+                )))
+            }
+            Err(error) => Err(error),
+        }
+    }
+
+    pub fn print_cost(&self, cost: &Cost, suggested: Option<usize>) -> Result<()> {
+        if self.json {
+            return console::result(serde_json::json!(cost));
+        }
+        let workers = self.workers(suggested);
+        let time = |seconds: f64| {
+            format!(
+                "{}; about {} on {workers} worker(s)",
+                duration::text(seconds),
+                duration::text(seconds / workers as f64)
+            )
+        };
+        let lines = [
+            ("strategy", Some(cost.strategy.to_owned())),
+            ("candidates", Some(cost.candidates.map_or("sampled as the study goes".into(), count))),
+            (
+                "runs",
+                Some(format!(
+                    "{}, on {} instances",
+                    cost.max_runs
+                        .map_or("as time allows".into(), |runs| format!("at most {}", count(runs as usize))),
+                    count(cost.train_instances)
+                )),
+            ),
+            (
+                "test runs",
+                (cost.test_runs > 0).then(|| {
+                    format!("{}, on {} instances", count(cost.test_runs), count(cost.test_instances))
+                }),
+            ),
+            (
+                "CPU time",
+                cost.cpu_seconds.map(time).or_else(|| {
+                    cost.max_time_seconds.is_none().then(|| "unknown; --check times a run".into())
+                }),
+            ),
+            (
+                "wall time",
+                cost.max_time_seconds.map(|seconds| format!("at most {}", duration::text(seconds))),
+            ),
+        ];
+        lines.into_iter().try_for_each(|(name, value)| {
+            value.map_or(Ok(()), |value| console::result(format_args!("{name:11} {value}")))
+        })
+    }
+}
+
+pub fn print(published: &Published, json: bool) -> Result<()> {
+    if json { console::result(&published.summary) } else { console::result(&published.text) }
+}

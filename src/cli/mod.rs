@@ -1,0 +1,149 @@
+//! The command line: a file per command.
+
+mod analyze;
+mod check;
+mod compare;
+mod convert;
+mod execution;
+mod generate;
+mod init;
+mod irace_flags;
+mod like;
+mod reading;
+mod schema;
+mod solve;
+mod solvers;
+mod tune;
+
+use std::path::PathBuf;
+use std::process::ExitCode;
+
+use clap::{CommandFactory, Parser, Subcommand};
+
+use crate::error::Result;
+use crate::formats::table::Decimal;
+use crate::formats::text;
+use crate::{console, interrupt, report, runner};
+
+const GETTING_STARTED: &str = "\
+Try it in an empty folder:
+  shoptune init && shoptune tune study.yaml
+
+Exit status: 0 success, 2 bad input or usage, 1 any other failure, 130 interrupted.";
+
+/// An algorithm configurator with embedded solvers for distributed shop scheduling
+#[derive(Parser)]
+#[command(name = "shoptune", version, after_help = GETTING_STARTED, max_term_width = 110)]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+    /// The decimal mark, where a table's numbers could be read either way (1,250)
+    #[arg(long, global = true, value_name = "MARK", help_heading = "Reading files")]
+    decimal: Option<Decimal>,
+    /// The code page of text that is not UTF-8 or UTF-16 [default: windows-1252]
+    #[arg(long, global = true, value_name = "LABEL", help_heading = "Reading files")]
+    encoding: Option<String>,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Find the best configuration: run a YAML study or an irace scenario
+    Tune(tune::Arguments),
+    /// Schedule instance files, folders or tables of orders
+    Solve(solve::Arguments),
+    /// Verify a schedule from its times alone, and print its objective or the broken rule
+    Check(check::Arguments),
+    /// Run solvers or configurations side by side, with statistical tests
+    Compare(compare::Arguments),
+    /// ANOVA of any table of results: main effects and two-way interactions
+    Analyze(analyze::Arguments),
+    /// Rebuild the report of a finished or running study
+    Report {
+        /// The study's output folder
+        #[arg(value_name = "DIR")]
+        folder: PathBuf,
+        /// Print the summary as JSON
+        #[arg(long)]
+        json: bool,
+    },
+    /// Make instances with a paper's distribution, or like a plant's own
+    Generate(generate::Arguments),
+    /// Turn any readable instance into the JSON format
+    Convert(convert::Arguments),
+    /// List the solvers, or one solver's parameters, domains and defaults
+    Solvers(solvers::Arguments),
+    /// Write a commented study for a folder of instances, or an example
+    Init(init::Arguments),
+    /// Print the JSON Schema of a file format
+    Schema(schema::Arguments),
+    /// Print a completion script for a shell
+    Completions {
+        /// The shell
+        shell: clap_complete::Shell,
+    },
+    /// Serve runs on standard input and output; --slurm and --launcher start this
+    #[command(hide = true)]
+    Worker,
+}
+
+/// The command line.
+pub fn main() -> ExitCode {
+    match run(Cli::parse()) {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(error) => {
+            console::status(format_args!(
+                "{}{error}",
+                if error.exit_status() == 130 { "" } else { "error: " }
+            ));
+            error.exit_status().into()
+        }
+    }
+}
+
+fn run(Cli { command, decimal, encoding }: Cli) -> Result<()> {
+    encoding.as_deref().map(text::assume_encoding).transpose()?;
+    match command {
+        Command::Tune(arguments) => tune::run(arguments, decimal),
+        Command::Solve(arguments) => solve::run(&arguments, decimal),
+        Command::Check(arguments) => check::run(&arguments, decimal),
+        Command::Compare(arguments) => compare::run(&arguments, decimal),
+        Command::Analyze(arguments) => analyze::run(&arguments, decimal),
+        Command::Report { folder, json } => execution::print(&report::publish(&folder)?, json),
+        Command::Generate(arguments) => generate::run(arguments, decimal),
+        Command::Convert(arguments) => convert::run(&arguments, decimal),
+        Command::Solvers(arguments) => solvers::run(&arguments),
+        Command::Init(arguments) => init::run(&arguments, decimal),
+        Command::Schema(arguments) => schema::run(&arguments),
+        Command::Completions { shell } => {
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut Cli::command(), "shoptune", &mut script);
+            console::result(String::from_utf8_lossy(&script).trim_end())
+        }
+        Command::Worker => {
+            interrupt::listen();
+            runner::remote::worker::serve()
+        }
+    }
+}
+
+/// A span of time on the command line.
+fn span(text: &str) -> std::result::Result<std::time::Duration, String> {
+    crate::formats::duration::parse(text).map_err(|error| error.to_string())
+}
+
+/// A count from 1 that may be written with an exponent, as in 5e7.
+fn amount(text: &str) -> std::result::Result<u64, String> {
+    let number = text.replace('_', "").parse::<f64>().ok().filter(|number| (1.0..1e18).contains(number));
+    number.map(|number| number as u64).ok_or_else(|| "give a number from 1, such as 5000 or 5e7".to_owned())
+}
+
+fn workers(text: &str) -> std::result::Result<usize, String> {
+    match text.parse::<usize>() {
+        Ok(count) if (1..=crate::limits::WORKERS as usize).contains(&count) => Ok(count),
+        _ if text == "all" => Ok(runner::default_threads()),
+        _ => Err(format!(
+            "give a whole number from 1 to {}, or `all` for one per core",
+            crate::limits::WORKERS
+        )),
+    }
+}

@@ -1,0 +1,66 @@
+//! The flags that say how to read instances.
+
+use std::path::{Path, PathBuf};
+
+use crate::error::{Error, Result};
+use crate::formats::discovery;
+use crate::formats::instance::{Loaded, Loader, Reading, Rows};
+use crate::formats::table::Decimal;
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Reading files")]
+pub struct ReadingFlags {
+    /// The problem that a public benchmark file poses, where it could be several
+    #[arg(long = "as", value_name = "READING")]
+    pub reading: Option<Reading>,
+    /// What the rows of a benchmark file's square table are
+    #[arg(long)]
+    pub rows: Option<Rows>,
+    /// The plant file for tables of orders [default: plant.yaml beside them, or one folder up]
+    #[arg(long, value_name = "FILE")]
+    pub plant: Option<PathBuf>,
+}
+
+impl ReadingFlags {
+    pub fn loader(&self, decimal: Option<Decimal>) -> Loader {
+        Loader {
+            reading: self.reading,
+            rows: self.rows,
+            plant: self.plant.clone(),
+            decimal,
+            ..Loader::default()
+        }
+    }
+}
+
+/// The instances in files, folders and globs; at least one.
+pub fn load(loader: &Loader, patterns: &[PathBuf]) -> Result<Vec<Loaded>> {
+    let found =
+        patterns.iter().map(|pattern| discovery::find(Path::new(""), pattern)).collect::<Result<Vec<_>>>()?;
+    let none = || {
+        Error::input("there is no instance here", "give instance files, or a folder that holds some directly")
+            .in_file(&patterns[0])
+    };
+    Some(loader.load_all(&found.concat())?).filter(|loaded| !loaded.is_empty()).ok_or_else(none)
+}
+
+/// Distinct file names without extensions, for outputs named after instances.
+pub fn output_stems(loaded: &[Loaded]) -> Vec<String> {
+    let stem = |path: &Path| {
+        let has_extension = path
+            .extension()
+            .is_some_and(|extension| extension.to_string_lossy().chars().all(char::is_alphabetic));
+        if has_extension { path.file_stem() } else { path.file_name() }
+            .unwrap_or_default()
+            .to_string_lossy()
+            .into_owned()
+    };
+    let mut taken = std::collections::HashSet::new();
+    let distinct = |stem: String| {
+        (1..)
+            .map(|copy| if copy == 1 { stem.clone() } else { format!("{stem}-{copy}") })
+            .find(|name| taken.insert(name.to_lowercase()))
+            .unwrap_or(stem)
+    };
+    loaded.iter().map(|loaded| stem(&loaded.path)).map(distinct).collect()
+}

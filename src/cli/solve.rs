@@ -1,0 +1,203 @@
+use std::collections::{BTreeMap, HashMap};
+use std::path::PathBuf;
+use std::time::Duration;
+
+use serde_json::json;
+
+use super::reading::{self, ReadingFlags};
+use super::{amount, span, workers};
+use crate::budget::Budget;
+use crate::error::{Error, Result};
+use crate::formats::instance::Loaded;
+use crate::formats::schedule::{self, ScheduleFile};
+use crate::formats::table::Decimal;
+use crate::formats::{discovery, output};
+use crate::report::table::Table;
+use crate::runner::{Local, default_threads};
+use crate::shop::{Form, check};
+use crate::solvers::Solved;
+use crate::space::{Settings, Value};
+use crate::study::Choice;
+use crate::{console, interrupt, report};
+
+const DEFAULT_TIME: Duration = Duration::from_secs(1);
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    /// Files, folders or globs: JSON, YAML, public benchmark files, or CSV, TSV and xlsx orders
+    #[arg(required = true, value_name = "INSTANCE")]
+    instances: Vec<PathBuf>,
+    /// A best.yaml from tune
+    #[arg(long, value_name = "FILE", conflicts_with = "solver")]
+    config: Option<PathBuf>,
+    /// A solver with its defaults; `shoptune solvers` lists them [default: auto]
+    #[arg(long, value_name = "NAME")]
+    solver: Option<String>,
+    /// Changes one parameter; may be repeated
+    #[arg(long, value_name = "NAME=VALUE", value_parser = assignment)]
+    set: Vec<(String, Value)>,
+    /// CPU time per instance and thread, such as 500ms or 2m [default: 1s]
+    #[arg(long, value_parser = span, conflicts_with = "work")]
+    time: Option<Duration>,
+    /// Operations to price, such as 5e7; gives the same schedule on every machine
+    #[arg(long, value_parser = amount)]
+    work: Option<u64>,
+    /// The random seed
+    #[arg(long, value_name = "S", default_value_t = 1)]
+    seed: u64,
+    /// Write each schedule here as JSON, as CSV and as an SVG Gantt chart
+    #[arg(long, value_name = "DIR")]
+    out: Option<PathBuf>,
+    /// Print one schedule per line, as JSON
+    #[arg(long)]
+    json: bool,
+    /// Instances solved at once [default: as many as the cores allow]
+    #[arg(long, short, value_name = "N", value_parser = workers)]
+    jobs: Option<usize>,
+    /// Searches per instance, each on its own thread, of which the best counts; a number or `all`
+    #[arg(long, value_name = "N", value_parser = workers, default_value = "1")]
+    threads: usize,
+    #[command(flatten)]
+    reading: ReadingFlags,
+}
+
+fn assignment(text: &str) -> std::result::Result<(String, Value), String> {
+    text.split_once('=')
+        .map(|(name, value)| (name.trim().to_owned(), value.trim().into()))
+        .ok_or_else(|| "write it as name=value".to_owned())
+}
+
+pub fn run(arguments: &Arguments, decimal: Option<Decimal>) -> Result<()> {
+    let choice = Choice::new(
+        arguments.solver.as_deref(),
+        arguments.config.as_deref(),
+        arguments.set.iter().cloned().collect(),
+    )?;
+    let loaded = reading::load(&choice.guide(arguments.reading.loader(decimal)), &arguments.instances)?;
+    let mut settings: HashMap<Form, Settings> = HashMap::new();
+    for Loaded { instance, path, .. } in &loaded {
+        if let std::collections::hash_map::Entry::Vacant(vacant) = settings.entry(instance.form()) {
+            if arguments.config.is_none() {
+                choice.solver.ensure_handles(instance.form()).map_err(|error| error.in_file(path))?;
+            }
+            vacant.insert(choice.settings(instance.form()).map_err(|error| error.at("--set"))?);
+        }
+    }
+    arguments.out.as_deref().map(output::create_folder).transpose()?;
+    interrupt::listen();
+    let budget = arguments.work.map_or(Budget::Cpu(arguments.time.unwrap_or(DEFAULT_TIME)), Budget::Work);
+    let solve = |index: usize| {
+        let instance = &loaded[index].instance;
+        Some(choice.solver.solve_on_threads(
+            instance,
+            &settings[&instance.form()],
+            budget,
+            arguments.seed,
+            arguments.threads,
+        ))
+    };
+    let labels = discovery::labels(loaded.iter().map(|loaded| loaded.path.as_path()));
+    let mut printer = Printer {
+        arguments,
+        solver: choice.solver.name,
+        stems: reading::output_stems(&loaded),
+        loaded: &loaded,
+        labels,
+        rows: Vec::new(),
+    };
+    let mut waiting = BTreeMap::new();
+    let jobs = arguments.jobs.unwrap_or((default_threads() / arguments.threads).max(1));
+    let finished = Local::new(jobs.min(loaded.len()))?.for_each(loaded.len(), solve, |event| {
+        waiting.extend(event);
+        // In the order of the instances, whichever ends first.
+        while let Some(solved) = waiting.remove(&printer.rows.len()) {
+            printer.deliver(&solved)?;
+        }
+        Ok(())
+    });
+    printer.finish()?;
+    finished.and(if interrupt::requested() {
+        Err(Error::interrupted().with_remedy("the schedules above are the best found so far"))
+    } else {
+        Ok(())
+    })
+}
+
+struct Printer<'a> {
+    arguments: &'a Arguments,
+    solver: &'static str,
+    loaded: &'a [Loaded],
+    labels: Vec<String>,
+    stems: Vec<String>,
+    rows: Vec<Vec<String>>,
+}
+
+impl Printer<'_> {
+    fn deliver(&mut self, solved: &Solved) -> Result<()> {
+        let index = self.rows.len();
+        let (Loaded { instance, reading, path }, label, schedule) =
+            (&self.loaded[index], &self.labels[index], &solved.schedule);
+        check::verify(instance, schedule).map_err(|rule| {
+            Error::failure(format!("the solver's schedule is infeasible: {rule}"), "report this as a bug")
+                .in_file(path)
+        })?;
+        let (bound, scale) = (instance.lower_bound(), instance.scale);
+        let gap = (bound > 0 || schedule.objective == 0)
+            .then(|| 100.0 * (schedule.objective - bound) as f64 / bound.max(1) as f64);
+        let mut file = ScheduleFile::new(instance, schedule);
+        file.reading = *reading;
+        let facts = [
+            ("instance", json!(label)),
+            ("solver", json!(self.solver)),
+            ("seed", json!(self.arguments.seed)),
+            ("unit", json!(scale.unit)),
+            ("lower_bound", json!(scale.number(bound))),
+            ("gap_percent", json!(gap.map(|gap| (gap * 1e4).round() / 1e4))),
+            ("work", json!(solved.work)),
+            ("steps", json!(solved.steps)),
+            // Under a work budget the output repeats byte for byte.
+            ("cpu_seconds", json!(self.arguments.work.is_none().then_some(solved.cpu_time.as_secs_f64()))),
+        ];
+        file.facts = facts
+            .into_iter()
+            .filter(|fact| !fact.1.is_null())
+            .map(|(name, value)| (name.to_owned(), value))
+            .collect();
+        let line = serde_json::to_string(&file).unwrap_or_default();
+        if let Some(folder) = &self.arguments.out {
+            let path = |extension: &str| folder.join(format!("{}.schedule.{extension}", self.stems[index]));
+            output::write(&path("json"), format!("{line}\n"))?;
+            schedule::write_csv(&path("csv"), instance, schedule)?;
+            output::write(&path("svg"), report::gantt_chart(instance, schedule, label))?;
+        }
+        let unit = scale.unit.map(|unit| format!(" ({})", unit.name())).unwrap_or_default();
+        let gap = gap.map_or("–".to_owned(), |gap| format!("{gap:.2}%"));
+        self.rows.push(vec![
+            label.clone(),
+            format!("{}{unit}", instance.form().objective()),
+            scale.text(schedule.objective),
+            scale.text(bound),
+            gap,
+        ]);
+        if self.arguments.json { console::result(line) } else { Ok(()) }
+    }
+
+    fn finish(self) -> Result<()> {
+        if let Some(folder) = self.arguments.out.as_ref().filter(|_| !self.rows.is_empty()) {
+            console::status(format_args!(
+                "wrote {} schedule(s) to {} as JSON, CSV and SVG",
+                self.rows.len(),
+                folder.display()
+            ));
+        }
+        if self.arguments.json || self.rows.is_empty() {
+            return Ok(());
+        }
+        console::result(Table::new(
+            "",
+            "",
+            ["instance", "measure", "objective", "lower bound", "gap"],
+            self.rows,
+        ))
+    }
+}

@@ -1,0 +1,132 @@
+use serde_json::json;
+
+use crate::console;
+use crate::error::Result;
+use crate::report::table::Table;
+use crate::shop::Form;
+use crate::solvers::{self, SOLVERS, Solver, chain::Pool};
+use crate::space::Parameter;
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    /// Show this solver's parameters
+    name: Option<String>,
+    /// Print everything as JSON
+    #[arg(long)]
+    json: bool,
+}
+
+pub fn run(arguments: &Arguments) -> Result<()> {
+    let chosen: Vec<&Solver> = match &arguments.name {
+        Some(name) => vec![solvers::find(name)?],
+        None => SOLVERS.to_vec(),
+    };
+    if arguments.json {
+        return console::result(json!(chosen.into_iter().map(as_json).collect::<Result<Vec<_>>>()?));
+    }
+    if arguments.name.is_some() {
+        return describe(chosen[0]);
+    }
+    let rows = chosen
+        .iter()
+        .map(|solver| vec![solver.name.to_owned(), problems(solver).join("; "), solver.summary.to_owned()]);
+    console::result(Table::new("", "", ["solver", "problems", "method"], rows))?;
+    console::result("\n`shoptune solvers NAME` lists a solver's parameters, domains and defaults.")
+}
+
+fn problems(solver: &Solver) -> Vec<&'static str> {
+    if solver.forms.len() == Form::ALL.len() {
+        return vec!["all"];
+    }
+    let mut problems: Vec<&str> = solver.forms.iter().map(|form| form.description()).collect();
+    problems.dedup();
+    problems
+}
+
+fn as_json(solver: &Solver) -> Result<serde_json::Value> {
+    let entry = |parameter: &Parameter| {
+        let when = parameter.condition.as_ref().map(ToString::to_string);
+        json!({"name": parameter.name, "domain": parameter.domain.to_string(), "default": parameter.default, "when": when, "help": parameter.help})
+    };
+    let parameters: Vec<_> = solver.space(solver.forms[0])?.parameters().iter().map(entry).collect();
+    Ok(
+        json!({"name": solver.name, "summary": solver.summary, "problems": problems(solver), "parameters": parameters}),
+    )
+}
+
+fn describe(solver: &Solver) -> Result<()> {
+    console::result(format_args!(
+        "{}: {}\nproblems: {}\n",
+        solver.name,
+        solver.summary,
+        problems(solver).join("; ")
+    ))?;
+    let spaces = solver.forms.iter().map(|&form| solver.space(form)).collect::<Result<Vec<_>>>()?;
+    let is_weight =
+        |parameter: &&Parameter| Pool::describes(&parameter.name) && parameter.name.matches('_').count() == 2;
+    let listed = || spaces[0].parameters().iter().filter(|parameter| !is_weight(parameter));
+    let defaults = |parameter: &Parameter| {
+        spaces
+            .iter()
+            .map(|space| space.defaults().get(&parameter.name).map(ToString::to_string).unwrap_or_default())
+            .collect::<Vec<_>>()
+    };
+    let varies = |parameter: &&Parameter| defaults(parameter).windows(2).any(|pair| pair[0] != pair[1]);
+    let row = |parameter: &Parameter| {
+        let default =
+            if varies(&parameter) { "see below".to_owned() } else { defaults(parameter).swap_remove(0) };
+        let searched = parameter
+            .search
+            .as_ref()
+            .filter(|domain| !domain.is_fixed())
+            .map(|domain| format!(" (searched: {domain})"))
+            .unwrap_or_default();
+        let when = parameter
+            .condition
+            .as_ref()
+            .filter(|_| !Pool::describes(&parameter.name))
+            .map(|condition| format!("; when {condition}"))
+            .unwrap_or_default();
+        vec![
+            parameter.name.clone(),
+            default,
+            parameter.domain.to_string(),
+            format!("{}{searched}{when}", parameter.help),
+        ]
+    };
+    console::result(Table::new("", "", ["parameter", "default", "domain", "meaning"], listed().map(row)))?;
+    let by_form: Vec<Vec<String>> = listed()
+        .filter(varies)
+        .map(|parameter| [vec![parameter.name.clone()], defaults(parameter)].concat())
+        .collect();
+    if !by_form.is_empty() {
+        console::result(format_args!(
+            "\n{}",
+            Table::new(
+                "",
+                "",
+                ["default for"].into_iter().chain(solver.forms.iter().map(|form| form.name())),
+                by_form
+            )
+        ))?;
+    }
+    if solver.pool.is_some() {
+        console::result(
+            "\nWith matrices=probabilistic, succ_A_B and fail_A_B (0 to 1) weigh B as the successor of A; a row of zeros is uniform.",
+        )?;
+        console::result(
+            "A parameter named after a component applies while the chain can reach that component.",
+        )?;
+    }
+    let grid: Vec<String> = solver
+        .grid()
+        .iter()
+        .map(|(name, levels)| {
+            format!("{name} {}", levels.iter().map(ToString::to_string).collect::<Vec<_>>().join(", "))
+        })
+        .collect();
+    console::result(format_args!(
+        "\nGrid of a study without `parameters`: {}",
+        if grid.is_empty() { "the deterministic matrices".to_owned() } else { grid.join("; ") }
+    ))
+}

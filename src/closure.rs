@@ -1,0 +1,152 @@
+//! The library's front door: tuning a Rust closure.
+
+use crate::error::{Error, Result};
+use crate::runner::{Local, Outcome, default_threads};
+use crate::space::{Domain, Parameter, Range, Settings, Space, Value};
+use crate::tuner::{self, Allowance, Evaluator, Ledger, Observation, Rules, Slots, Strategy, Task};
+
+/// Finds the parameters under which a closure's cost is lowest, by the strategy `search`.
+///
+/// ```
+/// let offsets = [0.0, 5.0, 9.0];
+/// let best = shoptune::Tuner::new(200)
+///     .real("rate", 0.0, 1.0)
+///     .choice("method", &["plain", "clever"])
+///     .minimise(&offsets, |parameters, offset, _seed| {
+///         let penalty = if parameters.choice("method") == "plain" { 1.0 } else { 0.0 };
+///         1.0 + offset + penalty + (parameters.real("rate") - 0.3).powi(2)
+///     })?;
+/// assert_eq!(best.choice("method"), "clever");
+/// assert!((best.real("rate") - 0.3).abs() < 0.1);
+/// # Ok::<(), shoptune::Error>(())
+/// ```
+#[derive(Debug, Clone)]
+#[must_use]
+pub struct Tuner {
+    parameters: Vec<Parameter>,
+    max_runs: u64,
+    seed: u64,
+}
+
+/// One configuration. Its methods panic on a name that was not declared with that type.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Parameters(Settings);
+
+impl Parameters {
+    /// The value of a real parameter.
+    pub fn real(&self, name: &str) -> f64 {
+        let Some(Value::Real(value)) = self.0.get(name) else {
+            panic!("there is no real parameter `{name}`")
+        };
+        *value
+    }
+
+    /// The value of an integer parameter.
+    pub fn integer(&self, name: &str) -> i64 {
+        let Some(Value::Integer(value)) = self.0.get(name) else {
+            panic!("there is no integer parameter `{name}`")
+        };
+        *value
+    }
+
+    /// The value of a choice.
+    pub fn choice(&self, name: &str) -> &str {
+        let Some(Value::Text(value)) = self.0.get(name) else { panic!("there is no choice `{name}`") };
+        value
+    }
+}
+
+impl Tuner {
+    /// A tuner that calls the closure at most `max_runs` times.
+    pub fn new(max_runs: u64) -> Self {
+        Self { parameters: Vec::new(), max_runs, seed: 1 }
+    }
+
+    /// The same seed and costs give the same winner, on any number of cores.
+    pub fn seed(self, seed: u64) -> Self {
+        Self { seed, ..self }
+    }
+
+    /// Adds a real parameter; both bounds are included.
+    pub fn real(self, name: &str, low: f64, high: f64) -> Self {
+        self.with(name, Domain::Range(Range::real(low, high)))
+    }
+
+    /// Adds a real parameter on a log scale.
+    pub fn log_real(self, name: &str, low: f64, high: f64) -> Self {
+        self.with(name, Domain::Range(Range::real(low, high).log()))
+    }
+
+    /// Adds an integer parameter; both bounds are included.
+    pub fn integer(self, name: &str, low: i64, high: i64) -> Self {
+        self.with(name, Domain::Range(Range::integer(low, high)))
+    }
+
+    /// Adds a choice among unordered values.
+    pub fn choice(self, name: &str, values: &[&str]) -> Self {
+        self.with(name, Domain::categorical(values.iter().copied()))
+    }
+
+    fn with(mut self, name: &str, domain: Domain) -> Self {
+        self.parameters.push(Parameter::new(name, domain));
+        self
+    }
+
+    /// Calls `cost` with parameters, an instance and a seed, on all cores.
+    /// A call that panics, or whose cost is not finite, counts as the worst on its instance.
+    ///
+    /// # Errors
+    /// If a domain is invalid, there are no instances or runs, or every call fails.
+    pub fn minimise<I: Sync>(
+        self,
+        instances: &[I],
+        cost: impl Fn(&Parameters, &I, u64) -> f64 + Sync,
+    ) -> Result<Parameters> {
+        if instances.is_empty() || self.max_runs == 0 {
+            return Err(Error::input(
+                "there are no instances or no runs to tune with",
+                "give at least one of each; `&[()]` is an instance",
+            ));
+        }
+        let space = Space::new(self.parameters)?;
+        let run = |task: &Task| {
+            cost(&Parameters(space.settings(task.configuration)), &instances[task.instance], task.seed)
+        };
+        let mut evaluator = OnThreads { pool: Local::new(default_threads())?, run, succeeded: false };
+        let allowance = Allowance { runs: self.max_runs, time: None };
+        let mut ledger =
+            Ledger::new(&space, Slots::new(instances.len(), self.seed), allowance, &mut evaluator);
+        tuner::tune(&mut ledger, &Rules::new(Strategy::Search), Default::default(), &[])?;
+        let winner =
+            ledger.standing.leader.map(|winner| Parameters(space.settings(ledger.configuration(winner))));
+        winner
+            .filter(|_| evaluator.succeeded)
+            .ok_or_else(|| Error::failure("every call of the closure failed", "return a finite cost"))
+    }
+}
+
+struct OnThreads<F> {
+    pool: Local,
+    run: F,
+    succeeded: bool,
+}
+
+impl<F: Fn(&Task) -> f64 + Sync> Evaluator for OnThreads<F> {
+    fn evaluate(&mut self, tasks: &[Task]) -> Result<Vec<Observation>> {
+        let mut observations =
+            vec![Observation { cost: f64::INFINITY, time: 0.0, rejected: false }; tasks.len()];
+        let run = |index: usize| {
+            Outcome::of(|| Outcome {
+                cost: Some((self.run)(&tasks[index])).filter(|cost| cost.is_finite()),
+                ..Outcome::default()
+            })
+        };
+        self.pool.for_each(tasks.len(), run, |event| {
+            if let Some((index, Outcome { cost: Some(cost), .. })) = event {
+                (observations[index].cost, self.succeeded) = (cost, true);
+            }
+            Ok(())
+        })?;
+        Ok(observations)
+    }
+}

@@ -1,0 +1,57 @@
+//! `best.yaml`: a solver with its parameters, and where they came from.
+
+use std::path::Path;
+
+use serde::{Deserialize, Serialize};
+
+use super::document::Document;
+use super::ensure_version;
+use super::instance::Reading;
+use super::shape::Entries;
+use crate::error::{Error, Result};
+use crate::shop::Form;
+use crate::space::Value;
+
+#[derive(Debug, Clone, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Best {
+    pub version: Option<u32>,
+    /// An embedded solver, or [`Best::EXTERNAL`].
+    pub solver: String,
+    /// The problem that it was tuned for.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub problem: Option<String>,
+    /// How the study read benchmark files.
+    #[serde(rename = "as", skip_serializing_if = "Option::is_none")]
+    pub reading: Option<Reading>,
+    #[serde(default)]
+    pub parameters: Entries<Value>,
+    /// For people; nothing reads it.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub source: Option<serde_json::Value>,
+}
+
+impl Best {
+    pub const EXTERNAL: &str = "external";
+
+    pub fn read(path: &Path) -> Result<(Self, Document)> {
+        let document = Document::read(path)?;
+        let best = document.convert(|best: Self| ensure_version(best.version).map(|()| best))?;
+        Ok((best, document))
+    }
+
+    pub fn ensure_for(&self, form: Form) -> Result<()> {
+        match self.problem.as_ref().filter(|problem| *problem != form.problem()) {
+            Some(problem) => {
+                let cause = format!("it was tuned for {problem}, and the instance is {}", form.problem());
+                Err(Error::input(cause, "tune on instances of this problem, or solve without --config")
+                    .under("problem"))
+            }
+            None => Ok(()),
+        }
+    }
+
+    pub fn to_yaml(&self) -> String {
+        serde_yaml::to_string(self).unwrap_or_default()
+    }
+}

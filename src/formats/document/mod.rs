@@ -1,0 +1,210 @@
+//! JSON and YAML into typed values, with the line and key of whatever is wrong.
+
+mod guard;
+mod locate;
+
+use std::path::{Path, PathBuf};
+
+use serde::de::DeserializeOwned;
+
+use super::text;
+use crate::error::{Error, Result, excerpt};
+
+pub struct Document {
+    pub path: PathBuf,
+    text: String,
+}
+
+impl Document {
+    pub fn read(path: &Path) -> Result<Self> {
+        Ok(Self::new(path, text::read(path)?))
+    }
+
+    pub fn new(path: &Path, text: String) -> Self {
+        Self { path: path.to_owned(), text }
+    }
+
+    /// The folder that the document's own paths are relative to.
+    pub fn folder(&self) -> &Path {
+        self.path.parent().unwrap_or(Path::new(""))
+    }
+
+    pub fn parse<T: DeserializeOwned>(&self) -> Result<T> {
+        let parsed =
+            if self.text.lines().all(|line| line.trim().is_empty() || line.trim_start().starts_with('#')) {
+                Err(Error::input("the file is empty", "see the docs for what it must hold"))
+            } else if self.is_json() {
+                // YAML takes all of JSON, and also what people add by hand: comments, bare keys, trailing commas.
+                self.parse_json().or_else(|error| {
+                    self.parse_yaml().map_err(|other| if self.has_json_syntax() { error } else { other })
+                })
+            } else {
+                self.parse_yaml()
+            };
+        parsed.map_err(|error| error.in_file(&self.path))
+    }
+
+    /// Parses, then converts. Errors of the conversion get this file, and the line of their key.
+    pub fn convert<T: DeserializeOwned, U>(&self, conversion: impl FnOnce(T) -> Result<U>) -> Result<U> {
+        conversion(self.parse()?).map_err(|error| self.placed(error))
+    }
+
+    pub fn placed(&self, error: Error) -> Error {
+        let json = || self.is_json().then(|| locate::in_json(&self.text, error.unplaced_key()?)).flatten();
+        let yaml =
+            || guard::yaml(&self.text).ok().and_then(|()| locate::in_yaml(&self.text, error.unplaced_key()?));
+        match error.unplaced_key().and_then(|_| json().or_else(yaml)) {
+            Some(line) => error.at_line(line),
+            None => error,
+        }
+        .in_file(&self.path)
+    }
+
+    fn is_json(&self) -> bool {
+        self.text.trim_start().starts_with(['{', '['])
+    }
+
+    fn has_json_syntax(&self) -> bool {
+        self.path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("json"))
+            || self.text.trim_start_matches(['{', ' ', '\n']).starts_with('"')
+    }
+
+    fn parse_json<T: DeserializeOwned>(&self) -> Result<T> {
+        guard::json(&self.text)?;
+        serde_json::from_str(&self.text).map_err(|error| {
+            // Tracking keys is slow, so it is done only once something is wrong.
+            let tracked =
+                serde_path_to_error::deserialize::<_, T>(&mut serde_json::Deserializer::from_str(&self.text));
+            let key = tracked.err().map(|error| error.path().to_string()).unwrap_or_default();
+            explain(&error.to_string(), &key, Some((error.line(), error.column())))
+        })
+    }
+
+    fn parse_yaml<T: DeserializeOwned>(&self) -> Result<T> {
+        guard::yaml(&self.text)?;
+        serde_path_to_error::deserialize(serde_yaml::Deserializer::from_str(&self.text)).map_err(|error| {
+            let position = error.inner().location().map(|location| (location.line(), location.column()));
+            explain(&error.inner().to_string(), &error.path().to_string(), position)
+        })
+    }
+}
+
+/// Turns one of serde's messages into a cause and a remedy.
+fn explain(message: &str, key: &str, position: Option<(usize, usize)>) -> Error {
+    const STARTS: [&str; 7] = [
+        "unknown ",
+        "missing ",
+        "duplicate ",
+        "invalid type",
+        "invalid value",
+        "invalid length",
+        "expected a",
+    ];
+    let start = STARTS
+        .iter()
+        .filter_map(|start| message.find(start))
+        .find(|&at| at == 0 || message[..at].ends_with(": "));
+    let cause = &message[start.unwrap_or(0)..];
+    let cause = cause
+        .rsplit_once(" at line ")
+        .filter(|_| start.is_some() || !cause.contains(", while"))
+        .map_or(cause, |parts| parts.0);
+    let quoted: Vec<&str> = cause.split('`').skip(1).step_by(2).collect();
+    let error = match (cause.split('`').next().unwrap_or(""), quoted.as_slice()) {
+        ("unknown field ", [name, known @ ..]) => Error::unknown("key", name, known),
+        ("unknown variant ", [name, known @ ..]) => Error::unknown("value", name, known),
+        ("missing field ", [name]) => Error::input(format!("the key `{name}` is missing"), "add it"),
+        ("duplicate field ", [name]) => {
+            Error::input(format!("the key `{name}` appears twice"), "keep one of them")
+        }
+        _ if start.is_some() => Error::input(plain_words(cause), "change the value to what is expected"),
+        _ => Error::input(
+            cause,
+            "mend the syntax: check brackets, quotes, commas and indentation (spaces, not tabs)",
+        ),
+    };
+    let error =
+        if matches!(key, "" | "." | "?") { error } else { error.under(excerpt(key.trim_end_matches(".?"))) };
+    match position {
+        Some((line, column)) => error.at(format!("line {line}, column {column}")),
+        None => error,
+    }
+}
+
+fn plain_words(cause: &str) -> String {
+    let whole = "a whole number, 0 or more";
+    let (found, expected) = cause.rsplit_once(", expected ").unwrap_or((cause, ""));
+    let expected = match expected {
+        "" => return cause.to_owned(),
+        "u8" | "u16" | "u32" | "u64" | "usize" => whole,
+        "i64" => "a whole number",
+        "f64" => "a number",
+        "a sequence" => "a list",
+        other if other.starts_with("struct ") => "keys and values",
+        other => other,
+    };
+    format!(
+        "found {}, expected {expected}",
+        excerpt(found.trim_start_matches("invalid type: ").trim_start_matches("invalid value: "))
+    )
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[derive(Debug, serde::Deserialize)]
+    #[serde(deny_unknown_fields)]
+    struct Sample {
+        max_runs: u64,
+        #[serde(default)]
+        lists: Vec<serde_json::Value>,
+    }
+
+    fn message(text: &str) -> String {
+        let refuse = |sample: Sample| {
+            Err::<(), _>(
+                Error::input(format!("{}{}", sample.max_runs, sample.lists.len()), "").under("lists[1].x"),
+            )
+        };
+        Document::new("a".as_ref(), text.into()).convert(refuse).unwrap_err().to_string()
+    }
+
+    #[test]
+    fn a_misspelt_key_gets_its_place_and_a_suggestion() {
+        assert_eq!(
+            message("\nmax_rnus: 3"),
+            "a: line 2, column 1: max_rnus: unknown key `max_rnus`\n  help: did you mean `max_runs`?"
+        );
+        assert!(
+            message("{\"max_runs\":\n-3}")
+                .starts_with("a: line 2, column 2: max_runs: found integer `-3`, expected a whole number")
+        );
+    }
+
+    #[test]
+    fn a_conversion_error_gets_the_line_of_its_key() {
+        assert_eq!(
+            message("max_runs: 3\nlists:\n  - {x: 1}\n  - y: 1\n    x: 2\n"),
+            "a: line 5: lists[1].x: 32"
+        );
+        assert_eq!(message("{\"max_runs\": 3, \"lists\": [{},\n\n{\"x\": 1}]}"), "a: line 3: lists[1].x: 32");
+    }
+
+    #[test]
+    fn alias_bombs_and_endless_nesting_are_refused() {
+        let row = |level: usize| {
+            format!(
+                "  - &a{level} [{}]\n",
+                vec![if level == 0 { "1".into() } else { format!("*a{}", level - 1) }; 200].join(",")
+            )
+        };
+        assert!(
+            message(&format!("max_runs: 1\nlists:\n{}", (0..6).map(row).collect::<String>()))
+                .contains("aliases")
+        );
+        for start in ["", "lists: "] {
+            assert!(message(&format!("{start}{}", "[".repeat(200_000))).contains("nesting"));
+        }
+    }
+}

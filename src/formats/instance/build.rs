@@ -1,0 +1,432 @@
+//! From the instance document to an instance, refusing whatever does not add up.
+
+use std::collections::{HashMap, HashSet};
+
+use super::file::{
+    AssemblyKind, FactoryEntry, FamilySetups, InstanceFile, JobEntry, Objective, Problem, Span,
+};
+use crate::error::{Error, Result};
+use crate::formats::ensure_version;
+use crate::formats::shape::Shape;
+use crate::limits;
+use crate::shop::assembly::AssemblyShop;
+use crate::shop::hybrid::HybridShop;
+use crate::shop::parallel::{ParallelShop, Setups};
+use crate::shop::{Instance, Names, Shop, Time, TimeScale};
+
+/// Applies `read` to each item, and puts an error under the item's index.
+fn each<'a, T: 'a, U>(
+    key: &str,
+    items: impl IntoIterator<Item = &'a T>,
+    mut read: impl FnMut(&'a T) -> Result<U>,
+) -> Result<Vec<U>> {
+    items
+        .into_iter()
+        .enumerate()
+        .map(|(index, item)| read(item).map_err(|error| error.under(format!("{key}[{index}]"))))
+        .collect()
+}
+
+fn required<'a, T>(key: &str, items: &'a Option<Vec<T>>) -> Result<&'a [T]> {
+    items.as_deref().filter(|items| !items.is_empty()).ok_or_else(|| {
+        Error::input(format!("there are no {key}"), format!("list at least one under `{key}`")).under(key)
+    })
+}
+
+fn ensure_length(key: &str, found: usize, expected: usize, per: &str) -> Result<()> {
+    if found == expected {
+        return Ok(());
+    }
+    Err(Error::input(format!("it has {found} entries, not {expected}"), format!("give one per {per}"))
+        .under(key))
+}
+
+fn ensure_absent(keys: &[(&str, bool)]) -> Result<()> {
+    keys.iter().find(|key| key.1).map_or(Ok(()), |(key, _)| {
+        Err(Error::input("this problem has no such key", "remove it, or check `problem`").under(key))
+    })
+}
+
+fn count(key: &str, what: &str, count: u64, limit: u64) -> Result<usize> {
+    if count == 0 {
+        return Err(Error::input(format!("there are 0 {what}"), "give at least 1").under(key));
+    }
+    limits::ensure(what, count, limit).map(|()| count as usize).map_err(|error| error.under(key))
+}
+
+/// Given names, and numbered ones for the rest. They must differ.
+fn names<'a>(
+    key: &str,
+    prefix: &str,
+    given: impl Iterator<Item = Option<&'a String>>,
+) -> Result<Vec<String>> {
+    let names: Vec<String> = given
+        .enumerate()
+        .map(|(index, name)| name.cloned().unwrap_or_else(|| format!("{prefix}{}", index + 1)))
+        .collect();
+    let mut seen = HashSet::new();
+    match names.iter().find(|name| !seen.insert(name.as_str())) {
+        Some(name) => {
+            Err(Error::input(format!("the name `{name}` is used twice"), "give each a name of its own")
+                .under(key))
+        }
+        None => Ok(names),
+    }
+}
+
+struct Builder<'a> {
+    file: &'a InstanceFile,
+    scale: TimeScale,
+    names: Names,
+}
+
+impl InstanceFile {
+    pub fn build(&self) -> Result<Instance> {
+        ensure_version(self.version)?;
+        let (assembly, parallel) =
+            (self.problem == Problem::AssemblyFlowShop, self.problem == Problem::ParallelMachines);
+        ensure_absent(&[
+            ("jobs", assembly && self.jobs.is_some()),
+            ("products", !assembly && self.products.is_some()),
+            ("blocking", !assembly && self.blocking == Some(true)),
+            ("assembly", !assembly && self.assembly.is_some()),
+            ("objective", !assembly && self.objective == Some(Objective::TotalFlowtime)),
+            ("stages", parallel && self.stages.is_some()),
+            ("transport", !parallel && self.transport.is_some()),
+            ("setups", !parallel && self.setups.is_some()),
+            ("family_setups", !parallel && self.family_setups.is_some()),
+        ])?;
+        let mut builder = Builder { file: self, scale: self.scale(), names: Names::default() };
+        let shop = match self.problem {
+            Problem::HybridFlowShop => Shop::Hybrid(builder.hybrid()?),
+            Problem::AssemblyFlowShop => Shop::Assembly(builder.assembly()?),
+            Problem::ParallelMachines => Shop::Parallel(builder.parallel()?),
+        };
+        Instance::new(shop, builder.names, builder.scale)
+    }
+
+    /// Ticks fine enough for every time. One that cannot be held is reported when it is converted, with its place.
+    fn scale(&self) -> TimeScale {
+        let products = || self.products.iter().flatten();
+        let jobs = self.jobs.iter().flatten().chain(products().flat_map(|product| &product.jobs));
+        let family_rows = self
+            .family_setups
+            .iter()
+            .flat_map(|setups| setups.between.iter().flatten().chain(setups.first.iter().flatten()));
+        let rows = jobs
+            .map(|job| &job.times)
+            .chain(self.transport.iter().flatten())
+            .chain(self.setups.iter().flatten().flatten())
+            .chain(family_rows);
+        let mut scale = TimeScale { unit: self.unit, ..TimeScale::default() };
+        let spans = rows.flatten().chain(products().map(|product| &product.assembly_time));
+        spans.filter(|span| !span.is_blank()).for_each(|span| _ = scale.admit(span.0));
+        scale
+    }
+}
+
+impl<'a> Builder<'a> {
+    fn ticks(&self, span: &Span) -> Result<Time> {
+        if span.is_blank() {
+            return Err(Error::input(
+                "the time is missing",
+                "give a number; only a hybrid shop's job may skip a stage",
+            ));
+        }
+        { self.scale }.admit(span.0).map(|()| self.scale.ticks(span.0))
+    }
+
+    fn row(&self, key: &str, spans: &[Span], length: usize, per: &str) -> Result<Vec<Time>> {
+        ensure_length(key, spans.len(), length, per)?;
+        each(key, spans, |span| self.ticks(span))
+    }
+
+    fn square(&self, key: &str, rows: &[Vec<Span>], size: usize, per: &str) -> Result<Vec<Vec<Time>>> {
+        ensure_length(key, rows.len(), size, per)?;
+        rows.iter()
+            .enumerate()
+            .map(|(index, row)| self.row(&format!("{key}[{index}]"), row, size, per))
+            .collect()
+    }
+
+    fn factories(&mut self) -> Result<&'a [FactoryEntry]> {
+        let (number, entries) = match &self.file.factories {
+            Some(Shape::List(entries)) => (entries.len() as u64, entries.as_slice()),
+            Some(Shape::Scalar(number)) if self.file.problem == Problem::AssemblyFlowShop => {
+                (*number, &[][..])
+            }
+            _ => {
+                return Err(Error::input(
+                    "the factories are not described",
+                    "list them, each with its `machines`; an assembly shop needs only their number",
+                )
+                .under("factories"));
+            }
+        };
+        let number = count("factories", "factories", number, limits::FACTORIES)?;
+        self.names.factories =
+            names("factories", "F", (0..number).map(|index| entries.get(index)?.name.as_ref()))?;
+        Ok(entries)
+    }
+
+    /// Names the jobs and the stages, and checks the shop's size.
+    fn name_jobs(&mut self, key: &str, jobs: &[&JobEntry], stages: usize) -> Result<()> {
+        count(key, "jobs", jobs.len() as u64, limits::JOBS)?;
+        count(key, "operations", (jobs.len() * stages) as u64, limits::OPERATIONS)?;
+        self.names.jobs = names(key, "J", jobs.iter().map(|job| job.name.as_ref()))?;
+        if let Some(given) = &self.file.stages {
+            ensure_length("stages", given.len(), stages, "stage")?;
+            self.names.stations = names("stages", "", given.iter().map(Some))?;
+        }
+        Ok(())
+    }
+
+    fn hybrid(&mut self) -> Result<HybridShop> {
+        let mut stages = None;
+        let machines = each("factories", self.factories()?, |factory| {
+            ensure_absent(&[("machine_names", factory.machine_names.is_some())])?;
+            let Some(Shape::List(counts)) = &factory.machines else {
+                return Err(Error::input(
+                    "`machines` is not a list",
+                    "give the number of machines per stage, such as [4, 2]",
+                ));
+            };
+            ensure_length(
+                "machines",
+                counts.len(),
+                *stages.get_or_insert(counts.len()),
+                "stage, as in the first factory",
+            )?;
+            count("machines", "stages", counts.len() as u64, limits::STAGES)?;
+            counts
+                .iter()
+                .map(|&machines| count("machines", "machines at a stage", machines, limits::MACHINES))
+                .collect::<Result<Vec<_>>>()
+        })?;
+        let jobs = required("jobs", &self.file.jobs)?;
+        self.name_jobs("jobs", &jobs.iter().collect::<Vec<_>>(), machines[0].len())?;
+        let mut names = self.names.jobs.iter();
+        let rows = each("jobs", jobs, |job| {
+            self.hybrid_job(job, names.next().map_or("", String::as_str), &machines)
+        })?;
+        Ok(HybridShop::from_rows(machines, &rows))
+    }
+
+    fn hybrid_job(&self, job: &JobEntry, name: &str, machines: &[Vec<usize>]) -> Result<Vec<(Time, u16)>> {
+        let stages = machines[0].len();
+        ensure_absent(&[("origin", job.origin.is_some()), ("family", job.family.is_some())])?;
+        ensure_length("times", job.times.len(), stages, "stage")?;
+        let times = each("times", &job.times, |span| if span.is_blank() { Ok(0) } else { self.ticks(span) })?;
+        let sizes = job.sizes.clone().unwrap_or_else(|| vec![1; stages]);
+        ensure_length("sizes", sizes.len(), stages, "stage")?;
+        let size = |(span, &size): (&Span, &u64)| {
+            if span.is_blank() { Ok(0) } else { count("sizes", "machines held", size, u64::MAX) }
+        };
+        let sizes: Vec<usize> = job.times.iter().zip(&sizes).map(size).collect::<Result<_>>()?;
+        if sizes.iter().all(|&size| size == 0) {
+            return Err(Error::input(
+                format!("job {name} skips every stage"),
+                "give it a time, or remove it",
+            )
+            .under("times"));
+        }
+        if !machines.iter().any(|counts| counts.iter().zip(&sizes).all(|(count, size)| size <= count)) {
+            let cause =
+                format!("job {name} is wider than every factory: it needs {sizes:?} machines at once");
+            return Err(Error::input(
+                cause,
+                "lower its sizes, or give one factory enough machines at every stage",
+            )
+            .under("sizes"));
+        }
+        Ok(times.into_iter().zip(sizes.into_iter().map(|size| size as u16)).collect())
+    }
+
+    fn assembly(&mut self) -> Result<AssemblyShop> {
+        each("factories", self.factories()?, |factory| {
+            ensure_absent(&[("machines", factory.machines.is_some() || factory.machine_names.is_some())])
+        })?;
+        let products = required("products", &self.file.products)?;
+        let empty = Error::input("the product has no jobs", "list at least one");
+        each(
+            "products",
+            products,
+            |product| if product.jobs.is_empty() { Err(empty.clone()) } else { Ok(()) },
+        )?;
+        let machines = count(
+            "products[0].jobs[0].times",
+            "machines",
+            products[0].jobs[0].times.len() as u64,
+            limits::STAGES,
+        )?;
+        self.name_jobs(
+            "products",
+            &products.iter().flat_map(|product| &product.jobs).collect::<Vec<_>>(),
+            machines,
+        )?;
+        self.names.products = names("products", "P", products.iter().map(|product| product.name.as_ref()))?;
+        let job_times = |job: &JobEntry| {
+            ensure_absent(&[
+                ("origin", job.origin.is_some()),
+                ("family", job.family.is_some()),
+                ("sizes", job.sizes.is_some()),
+            ])?;
+            self.row("times", &job.times, machines, "machine, as in the first job")
+        };
+        let unstated = |key: &str, values: &str| {
+            Error::input(format!("the key `{key}` is missing"), format!("add it: {values}"))
+        };
+        Ok(AssemblyShop {
+            factories: self.names.factories.len(),
+            machines,
+            blocking: self.file.blocking.unwrap_or(false),
+            central: self.file.assembly.ok_or_else(|| unstated("assembly", "per-factory or central"))?
+                == AssemblyKind::Central,
+            flowtime: self.file.objective == Some(Objective::TotalFlowtime),
+            times: each("products", products, |product| each("jobs", &product.jobs, job_times))?
+                .concat()
+                .concat(),
+            product_of: products
+                .iter()
+                .enumerate()
+                .flat_map(|(index, product)| std::iter::repeat_n(index, product.jobs.len()))
+                .collect(),
+            assembly_times: each("products", products, |product| {
+                self.ticks(&product.assembly_time).map_err(|error| error.under("assembly_time"))
+            })?,
+        })
+    }
+
+    fn parallel(&mut self) -> Result<ParallelShop> {
+        let factories = self.factories()?;
+        let counts =
+            each("factories", factories, |factory| match (&factory.machines, &factory.machine_names) {
+                (Some(Shape::Scalar(number)), names) => {
+                    names.iter().try_for_each(|names| {
+                        ensure_length("machine_names", names.len(), *number as usize, "machine")
+                    })?;
+                    count("machines", "machines", *number, limits::MACHINES)
+                }
+                _ => Err(Error::input(
+                    "`machines` is not a number",
+                    "give the number of the factory's machines",
+                )),
+            })?;
+        let machines = count("factories", "machines", counts.iter().sum::<usize>() as u64, limits::MACHINES)?;
+        if factories.iter().any(|factory| factory.machine_names.is_some()) {
+            let given = factories.iter().zip(&counts).flat_map(|(factory, &count)| {
+                (0..count).map(|index| factory.machine_names.as_ref()?.get(index))
+            });
+            self.names.stations = given
+                .enumerate()
+                .map(|(index, name)| name.cloned().unwrap_or_else(|| format!("M{}", index + 1)))
+                .collect();
+        }
+        let jobs = required("jobs", &self.file.jobs)?;
+        self.name_jobs("jobs", &jobs.iter().collect::<Vec<_>>(), machines)?;
+        let transport = self.transport()?;
+        let travels = transport.iter().flatten().any(|&time| time > 0);
+        let origin = |job: &JobEntry| match &job.origin {
+            Some(name) => self
+                .names
+                .factories
+                .iter()
+                .position(|known| known == name)
+                .ok_or_else(|| Error::unknown("factory", name, &self.names.factories).under("origin")),
+            None if travels => {
+                Err(Error::input("the job has no `origin`", "name the factory that it comes from"))
+            }
+            None => Ok(0),
+        };
+        let origins = each("jobs", jobs, origin)?;
+        let times = each("jobs", jobs, |job| {
+            ensure_absent(&[("sizes", job.sizes.is_some())])?;
+            self.row("times", &job.times, machines, "machine, factories in order")
+        })?;
+        let setups = match (&self.file.setups, &self.file.family_setups) {
+            (None, None) => Setups::none(jobs.len()),
+            (Some(tables), None) => self.job_setups(tables, jobs.len(), machines)?,
+            (None, Some(setups)) => self.family_setups(setups, jobs, machines)?,
+            (Some(_), Some(_)) => {
+                return Err(Error::input("there are setups both by job and by family", "keep one of them")
+                    .under("family_setups"));
+            }
+        };
+        Ok(ParallelShop {
+            factory_of: ParallelShop::layout(&counts),
+            transport,
+            origins,
+            times: times.concat(),
+            setups,
+        })
+    }
+
+    fn transport(&self) -> Result<Vec<Vec<Time>>> {
+        let factories = self.names.factories.len();
+        let Some(rows) = &self.file.transport else { return Ok(vec![vec![0; factories]; factories]) };
+        let transport = self.square("transport", rows, factories, "factory")?;
+        match (0..factories).find(|&factory| transport[factory][factory] != 0) {
+            Some(factory) => Err(Error::input("a job at its origin does not travel", "make the diagonal 0")
+                .under(format!("transport[{factory}][{factory}]"))),
+            None => Ok(transport),
+        }
+    }
+
+    fn job_setups(&self, tables: &[Vec<Vec<Span>>], jobs: usize, machines: usize) -> Result<Setups> {
+        ensure_length("setups", tables.len(), machines, "machine")?;
+        limits::ensure("setup times", (jobs * jobs * machines) as u64, limits::SETUPS)
+            .map_err(|error| error.under("setups"))?;
+        each("setups", tables, |table| {
+            ensure_length("", table.len(), jobs, "job").map_err(|_| {
+                Error::input(format!("it has {} rows, not {jobs}", table.len()), "give one per job")
+            })?;
+            table
+                .iter()
+                .enumerate()
+                .try_for_each(|(index, row)| ensure_length(&format!("[{index}]"), row.len(), jobs, "job"))
+        })?;
+        Setups::per_job(jobs, machines, |machine, previous, next| {
+            self.ticks(&tables[machine][previous][next])
+                .map_err(|error| error.under(format!("setups[{machine}][{previous}][{next}]")))
+        })
+    }
+
+    fn family_setups(&mut self, setups: &FamilySetups, jobs: &[JobEntry], machines: usize) -> Result<Setups> {
+        let (families, tables) = (setups.families.len(), setups.between.len());
+        self.names.families = names("family_setups.families", "", setups.families.iter().map(Some))?;
+        ensure_length(
+            "family_setups.between",
+            tables,
+            if tables == 1 { 1 } else { machines },
+            "machine, or one for all",
+        )?;
+        setups
+            .first
+            .iter()
+            .try_for_each(|first| ensure_length("family_setups.first", first.len(), tables, "table"))?;
+        let mut table = Vec::new();
+        for (index, between) in setups.between.iter().enumerate() {
+            table.extend(
+                self.square(&format!("family_setups.between[{index}]"), between, families, "family")?
+                    .concat(),
+            );
+            table.extend(match &setups.first {
+                Some(first) => {
+                    self.row(&format!("family_setups.first[{index}]"), &first[index], families, "family")?
+                }
+                None => vec![0; families],
+            });
+        }
+        let classes: HashMap<&str, usize> = setups.families.iter().map(String::as_str).zip(0..).collect();
+        let class_of = each("jobs", jobs, |job| {
+            let family = job.family.as_deref().ok_or_else(|| {
+                Error::input("the job has no `family`", "name one of those in `family_setups`")
+            })?;
+            classes
+                .get(family)
+                .copied()
+                .ok_or_else(|| Error::unknown("family", family, &setups.families).under("family"))
+        })?;
+        Ok(Setups::new(class_of, families, table))
+    }
+}

@@ -1,0 +1,166 @@
+//! The instance document. Benchmark files and tables of orders are turned into one, and checked as one.
+
+use schemars::JsonSchema;
+use serde::{Deserialize, Deserializer, Serialize, Serializer};
+
+use crate::formats::shape::Shape;
+use crate::shop::TimeUnit;
+
+#[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "kebab-case")]
+pub enum Problem {
+    #[default]
+    HybridFlowShop,
+    AssemblyFlowShop,
+    ParallelMachines,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "kebab-case")]
+pub enum AssemblyKind {
+    /// A product's jobs run back to back in one factory, which assembles it.
+    PerFactory,
+    /// Jobs go anywhere, and one assembly machine serves all factories.
+    Central,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "kebab-case")]
+pub enum Objective {
+    Makespan,
+    /// The sum of the products' completion times; assembly shops only.
+    TotalFlowtime,
+}
+
+/// A shoptune instance.
+#[derive(Debug, Default, Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+#[schemars(rename = "Instance")]
+pub struct InstanceFile {
+    #[serde(rename = "$schema", default, skip_serializing)]
+    pub _schema: Option<String>,
+    /// A label for people; it is not used.
+    #[serde(rename = "name", default, skip_serializing)]
+    pub _name: Option<String>,
+    pub version: Option<u32>,
+    pub problem: Problem,
+    /// The unit of all times, for reports.
+    pub unit: Option<TimeUnit>,
+    /// Names of the stages of a flow shop.
+    pub stages: Option<Vec<String>>,
+    /// An assembly shop may give just their number.
+    pub factories: Option<Shape<u64, Vec<FactoryEntry>>>,
+    pub blocking: Option<bool>,
+    pub assembly: Option<AssemblyKind>,
+    pub objective: Option<Objective>,
+    /// `[origin][factory]`, one way.
+    pub transport: Option<Vec<Vec<Span>>>,
+    pub jobs: Option<Vec<JobEntry>>,
+    pub products: Option<Vec<ProductEntry>>,
+    /// `[machine][previous][next]`; the diagonal is for a machine's first job.
+    #[serde(default, skip_serializing)]
+    pub setups: Option<Vec<Vec<Vec<Span>>>>,
+    /// Setups by the jobs' `family`, instead of `setups`.
+    pub family_setups: Option<FamilySetups>,
+}
+
+#[derive(Debug, Clone, Default, Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub struct FactoryEntry {
+    pub name: Option<String>,
+    /// Per stage of a hybrid shop; one number for parallel machines.
+    pub machines: Option<Shape<u64, Vec<u64>>>,
+    /// For parallel machines.
+    pub machine_names: Option<Vec<String>>,
+}
+
+#[derive(Debug, Clone, Default, Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub struct JobEntry {
+    pub name: Option<String>,
+    /// The factory that a job on parallel machines comes from.
+    pub origin: Option<String>,
+    pub family: Option<String>,
+    /// Per stage or machine. In a hybrid shop, null skips the stage.
+    pub times: Vec<Span>,
+    /// Machines held at once per stage of a hybrid shop; 1 by default.
+    pub sizes: Option<Vec<u64>>,
+}
+
+#[derive(Debug, Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub struct ProductEntry {
+    pub name: Option<String>,
+    pub assembly_time: Span,
+    pub jobs: Vec<JobEntry>,
+}
+
+#[derive(Debug, Clone, Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub struct FamilySetups {
+    pub families: Vec<String>,
+    /// `[table][previous][next]`: one table for all machines, or one each.
+    pub between: Vec<Vec<Vec<Span>>>,
+    /// `[table][family]`, before a machine's first job; 0 by default.
+    pub first: Option<Vec<Vec<Span>>>,
+}
+
+/// A time in the instance's unit.
+#[derive(Debug, Clone, Copy, JsonSchema)]
+#[schemars(with = "Option<f64>", inline)]
+pub struct Span(pub f64);
+
+impl Span {
+    /// Null in a document. An `Option` would double the memory of a large setup table.
+    pub const BLANK: Self = Self(f64::NAN);
+
+    pub fn is_blank(self) -> bool {
+        self.0.is_nan()
+    }
+}
+
+impl Serialize for Span {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        match self.0 {
+            time if time.is_nan() => serializer.serialize_none(),
+            time if time.fract() == 0.0 => serializer.serialize_i64(time as i64),
+            time => serializer.serialize_f64(time),
+        }
+    }
+}
+
+impl<'de> Deserialize<'de> for Span {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        struct NumberOrNull;
+
+        impl serde::de::Visitor<'_> for NumberOrNull {
+            type Value = Span;
+
+            fn expecting(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
+                f.write_str("a time as a plain number, such as 12 or 12.5")
+            }
+
+            fn visit_u64<E>(self, time: u64) -> Result<Span, E> {
+                Ok(Span(time as f64))
+            }
+
+            fn visit_i64<E>(self, time: i64) -> Result<Span, E> {
+                Ok(Span(time as f64))
+            }
+
+            fn visit_f64<E: serde::de::Error>(self, time: f64) -> Result<Span, E> {
+                if time.is_nan() {
+                    Err(E::invalid_value(serde::de::Unexpected::Float(time), &self))
+                } else {
+                    Ok(Span(time))
+                }
+            }
+
+            fn visit_unit<E>(self) -> Result<Span, E> {
+                Ok(Span::BLANK)
+            }
+        }
+
+        deserializer.deserialize_any(NumberOrNull)
+    }
+}

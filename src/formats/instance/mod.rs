@@ -1,0 +1,132 @@
+//! Instances from any file that holds one: a document, a public benchmark layout, or a table of orders.
+
+mod benchmark;
+mod build;
+pub mod file;
+mod reading;
+mod write;
+
+use std::path::{Path, PathBuf};
+
+pub use self::benchmark::Rows;
+use self::file::InstanceFile;
+pub use self::reading::Reading;
+pub use self::write::to_json;
+use super::discovery::Found;
+use super::document::Document;
+use super::plant::Plant;
+use super::table::{self, Decimal};
+use super::text;
+use crate::console;
+use crate::error::{Error, Result};
+use crate::shop::{Form, Instance};
+
+/// A plant file of this name is found beside the orders, or one folder up.
+const PLANT_FILE: &str = "plant.yaml";
+
+/// How to read what a file leaves open.
+#[derive(Default, Clone)]
+pub struct Loader {
+    pub reading: Option<Reading>,
+    /// Taken, with a notice, when the file leaves several readings.
+    pub likely_reading: Option<Reading>,
+    /// The problems that the solver handles; `None` for all.
+    pub forms: Option<Vec<Form>>,
+    pub rows: Option<Rows>,
+    pub plant: Option<PathBuf>,
+    pub decimal: Option<Decimal>,
+}
+
+pub struct Loaded {
+    pub path: PathBuf,
+    pub instance: Instance,
+    /// Set for a benchmark file.
+    pub reading: Option<Reading>,
+}
+
+impl Loader {
+    pub fn load(&self, path: &Path) -> Result<Loaded> {
+        let not_found = || Error::input("this is not an instance", "give an instance file").in_file(path);
+        self.load_found(&Found { path: path.to_owned(), named: true })?.ok_or_else(not_found)
+    }
+
+    /// All of them, leaving out the strays that folders hold.
+    pub fn load_all(&self, found: &[Found]) -> Result<Vec<Loaded>> {
+        found.iter().filter_map(|found| self.load_found(found).transpose()).collect()
+    }
+
+    /// `None` for a file that was found in a folder and is plainly something else.
+    pub fn load_found(&self, Found { path, named }: &Found) -> Result<Option<Loaded>> {
+        let loaded = |instance, reading| Ok(Some(Loaded { path: path.clone(), instance, reading }));
+        let stray = |why: &str| {
+            console::warn(format!("skipped {}: {why}", path.display()));
+            Ok(None)
+        };
+        if table::is_table(path) {
+            return match self.plant_for(path)? {
+                Some(plant) if !named && plant.is_setup_table(path) => Ok(None),
+                Some(plant) => loaded(plant.read_orders(path, self.decimal)?, None),
+                None if !named => stray("a table of orders needs a plant file (--plant)"),
+                None => Err(Error::input(
+                    "a table of orders needs a plant file",
+                    format!("pass --plant FILE, or put {PLANT_FILE} beside it"),
+                )
+                .in_file(path)),
+            };
+        }
+        let text = text::read(path)?;
+        let has_key = |key: &str| text.contains(&format!("\"{key}\"")) || text.contains(&format!("{key}:"));
+        let is_document = path.extension().is_some_and(|extension| {
+            ["json", "yaml", "yml"].iter().any(|known| extension.eq_ignore_ascii_case(known))
+        });
+        if !is_document && !has_key("problem") {
+            if benchmark::looks_like_one(&text) {
+                let (instance, reading) =
+                    benchmark::read(&text, self).map_err(|error| error.in_file(path))?;
+                return loaded(instance, Some(reading));
+            }
+            return match (named, self.plant_for(path)?) {
+                (false, _) => stray("it is not an instance"),
+                (true, Some(plant)) => loaded(plant.read_orders(path, self.decimal)?, None),
+                (true, None) => Err(unrecognised(&text).in_file(path)),
+            };
+        }
+        if !named
+            && !has_key("jobs")
+            && ["solver", "solvers", "command", "columns", "operations"].into_iter().any(has_key)
+            || !named && has_key("train") && has_key("solver")
+        {
+            return Ok(None);
+        }
+        let instance = Document::new(path, text).convert(|file: InstanceFile| file.build())?;
+        match self.reading.filter(|reading| !reading.describes(&instance)) {
+            Some(reading) => {
+                let cause = format!("the file states its own problem, which is not `{reading}`");
+                Err(Error::input(cause, "leave the reading out: it is for benchmark files").in_file(path))
+            }
+            None => loaded(instance, None),
+        }
+    }
+
+    fn plant_for(&self, orders: &Path) -> Result<Option<Plant>> {
+        let folder = orders.parent().unwrap_or(Path::new(""));
+        let nearby = || {
+            [folder.join(PLANT_FILE), folder.join("..").join(PLANT_FILE)]
+                .into_iter()
+                .find(|path| path.is_file())
+        };
+        self.plant.clone().or_else(nearby).map(|path| Plant::read(&path, self.decimal)).transpose()
+    }
+}
+
+fn unrecognised(text: &str) -> Error {
+    let cause = if text.trim().is_empty() {
+        "the file is empty"
+    } else {
+        "it has no `problem` key, and does not start as a benchmark file does"
+    };
+    Error::input(cause, "give a JSON or YAML instance, a benchmark file, or a table of orders with --plant")
+}
+
+#[cfg(test)]
+mod tests;

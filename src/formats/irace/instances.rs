@@ -1,0 +1,73 @@
+//! irace's instances: the files below a folder, or lines that only the runner understands.
+
+use std::path::Path;
+
+use crate::error::{Error, Result};
+use crate::formats::text;
+use crate::limits;
+
+/// Splits as a shell would, without running one: quotes and backslashes work, and nothing expands.
+pub fn split_words(line: &str) -> Vec<String> {
+    // `shlex` would take a leading `#` for a comment.
+    const HASH: &str = "\u{e000}";
+    let words = shlex::split(&line.replace('#', HASH))
+        .map(|words| words.iter().map(|word| word.replace(HASH, "#")).collect());
+    words.unwrap_or_else(|| line.split_whitespace().map(str::to_owned).collect())
+}
+
+/// Each instance as the arguments that stand for it.
+pub fn read(folder: Option<&Path>, list: Option<&Path>) -> Result<Vec<Vec<String>>> {
+    let folder = folder
+        .map(|folder| std::path::absolute(folder).map_err(|error| Error::unreadable(folder, &error)))
+        .transpose()?;
+    let instances = match (folder, list) {
+        (folder, Some(list)) => {
+            let lines = text::read(list)?;
+            let lines = lines
+                .lines()
+                .map(|line| line.split('#').next().unwrap_or("").trim())
+                .filter(|line| !line.is_empty());
+            lines.map(|line| listed(folder.as_deref(), line)).filter(|words| !words.is_empty()).collect()
+        }
+        (Some(folder), None) => {
+            let mut files = Vec::new();
+            walk(&folder, 0, &mut files)?;
+            files.sort();
+            files.into_iter().map(|file| vec![file]).collect()
+        }
+        (None, None) => Vec::new(),
+    };
+    limits::ensure("instances", instances.len() as u64, limits::INSTANCES).map(|()| instances)
+}
+
+fn listed(folder: Option<&Path>, line: &str) -> Vec<String> {
+    let Some(folder) = folder else { return split_words(line) };
+    let mut words = if folder.join(line).is_file() { vec![line.to_owned()] } else { split_words(line) };
+    if let Some(first) = words.first_mut() {
+        *first = folder.join(&*first).display().to_string();
+    }
+    words
+}
+
+fn walk(folder: &Path, depth: usize, files: &mut Vec<String>) -> Result<()> {
+    limits::ensure("levels of folders", depth as u64, limits::NESTING as u64 / 2)
+        .map_err(|error| error.in_file(folder))?;
+    for entry in folder.read_dir().map_err(|error| Error::unreadable(folder, &error))?.flatten() {
+        let (path, name) = (entry.path(), entry.file_name().to_string_lossy().to_lowercase());
+        if name.starts_with('.')
+            || name.starts_with("~$")
+            || name.starts_with("readme")
+            || name == "thumbs.db"
+        {
+            continue;
+        }
+        if path.is_dir() {
+            walk(&path, depth + 1, files)?
+        } else {
+            files.push(path.display().to_string())
+        }
+        limits::ensure("or more instances", files.len() as u64, limits::INSTANCES)
+            .map_err(|error| error.in_file(folder))?;
+    }
+    Ok(())
+}

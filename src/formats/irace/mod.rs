@@ -1,0 +1,20 @@
+//! irace's files, in the dialects of 3.x and 4.x.
+
+pub mod configurations;
+pub mod instances;
+mod options;
+pub mod parameters;
+mod scenario;
+
+pub use self::options::{Kind, OPTIONS};
+pub use self::scenario::Scenario;
+use crate::space::Space;
+
+/// A space, and per parameter the text that precedes its value on the command line.
+pub struct ProgramSpace {
+    pub space: Space,
+    pub switches: Vec<String>,
+}
+
+#[cfg(test)]
+mod tests;

@@ -1,0 +1,225 @@
+//! Schedules as JSON, and as a list for the shop floor.
+
+use std::collections::HashMap;
+use std::path::Path;
+
+use serde::{Deserialize, Serialize};
+use serde_json::Number;
+
+use super::document::Document;
+use super::instance::Reading;
+use super::{VERSION, ensure_version, output};
+use crate::error::{Error, Result};
+use crate::shop::{self, Instance, Schedule, Shop, Time};
+
+/// Readers pass over fields that they do not know, so that other programs can add their own.
+#[derive(Debug, Serialize, Deserialize)]
+pub struct ScheduleFile {
+    pub version: Option<u32>,
+    #[serde(rename = "as", skip_serializing_if = "Option::is_none")]
+    pub reading: Option<Reading>,
+    pub objective: Option<Number>,
+    #[serde(flatten, skip_deserializing)]
+    pub facts: serde_json::Map<String, serde_json::Value>,
+    operations: Vec<OperationEntry>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    assemblies: Option<Vec<AssemblyEntry>>,
+}
+
+#[derive(Debug, Serialize, Deserialize)]
+struct OperationEntry {
+    job: String,
+    factory: i64,
+    stage: i64,
+    machines: Vec<i64>,
+    start: Number,
+    end: Number,
+    #[serde(skip_deserializing, skip_serializing_if = "Option::is_none")]
+    factory_name: Option<String>,
+    #[serde(skip_deserializing, skip_serializing_if = "Option::is_none")]
+    stage_name: Option<String>,
+    #[serde(skip_deserializing, skip_serializing_if = "Option::is_none")]
+    machine_name: Option<String>,
+}
+
+#[derive(Debug, Serialize, Deserialize)]
+struct AssemblyEntry {
+    product: String,
+    factory: Option<i64>,
+    start: Number,
+    end: Number,
+}
+
+impl ScheduleFile {
+    pub fn read(path: &Path) -> Result<(Self, Document)> {
+        let document = Document::read(path)?;
+        let file = document.convert(|file: Self| ensure_version(file.version).map(|()| file))?;
+        Ok((file, document))
+    }
+
+    pub fn new(instance: &Instance, schedule: &Schedule) -> Self {
+        let (names, scale) = (&instance.names, instance.scale);
+        let factories_named = names.factories != shop::numbered("F", names.factories.len());
+        let operation = |operation: &shop::Operation| OperationEntry {
+            job: names.jobs[operation.job].clone(),
+            factory: operation.factory as i64 + 1,
+            stage: operation.stage as i64 + 1,
+            machines: operation.machines.iter().map(|&machine| machine as i64 + 1).collect(),
+            start: scale.number(operation.start),
+            end: scale.number(operation.end),
+            factory_name: factories_named.then(|| names.factories[operation.factory].clone()),
+            stage_name: names
+                .stations
+                .get(operation.stage)
+                .filter(|_| !matches!(instance.shop, Shop::Parallel(_)))
+                .cloned(),
+            machine_name: instance.machine_name(operation.factory, operation.machines[0]).map(str::to_owned),
+        };
+        let assembly = |assembly: &shop::Assembly| AssemblyEntry {
+            product: names.products[assembly.product].clone(),
+            factory: Some(assembly.factory as i64 + 1),
+            start: scale.number(assembly.start),
+            end: scale.number(assembly.end),
+        };
+        Self {
+            version: Some(VERSION),
+            reading: None,
+            objective: Some(scale.number(schedule.objective)),
+            facts: serde_json::Map::new(),
+            operations: schedule.operations.iter().map(operation).collect(),
+            assemblies: matches!(instance.shop, Shop::Assembly(_))
+                .then(|| schedule.assemblies.iter().map(assembly).collect()),
+        }
+    }
+
+    /// The instance in ticks fine enough for this schedule's times too.
+    pub fn refine(&self, instance: Instance) -> Result<Instance> {
+        let mut scale = instance.scale;
+        let assemblies = self.assemblies.iter().flatten().flat_map(|entry| [&entry.start, &entry.end]);
+        for time in self
+            .operations
+            .iter()
+            .flat_map(|entry| [&entry.start, &entry.end])
+            .chain(assemblies)
+            .filter_map(Number::as_f64)
+        {
+            if !scale.holds(time) {
+                scale
+                    .admit(time.abs())
+                    .map_err(|error| error.with_remedy("write times with at most six decimals"))?;
+            }
+        }
+        instance.with_finer_ticks(scale.ticks_per_unit / instance.scale.ticks_per_unit)
+    }
+
+    /// A job or product that the instance lacks makes the schedule infeasible, not malformed.
+    pub fn resolve(&self, instance: &Instance) -> Result<Schedule> {
+        let index = |names: &'_ [String]| names.iter().cloned().zip(0..).collect::<HashMap<String, usize>>();
+        let (jobs, products) = (index(&instance.names.jobs), index(&instance.names.products));
+        let find = |what: &str, names: &HashMap<String, usize>, name: &String| {
+            let unknown = || {
+                Error::failure(
+                    format!("infeasible: the instance has no {what} `{name}`"),
+                    "check that the schedule is for this instance",
+                )
+            };
+            names.get(name).copied().ok_or_else(unknown)
+        };
+        let ticks = |time: &Number| {
+            instance.scale.ticks(time.as_f64().unwrap_or(f64::MAX)).clamp(Time::MIN / 4, Time::MAX / 4)
+        };
+        let from_zero = |number: i64| number.wrapping_sub(1) as usize;
+        let operation = |entry: &OperationEntry| {
+            let machines = entry.machines.iter().copied().map(from_zero).collect();
+            let (factory, stage) = (from_zero(entry.factory), from_zero(entry.stage));
+            Ok(shop::Operation {
+                job: find("job", &jobs, &entry.job)?,
+                factory,
+                stage,
+                machines,
+                start: ticks(&entry.start),
+                end: ticks(&entry.end),
+            })
+        };
+        let assembly = |entry: &AssemblyEntry| {
+            let product = find("product", &products, &entry.product)?;
+            Ok(shop::Assembly {
+                product,
+                factory: from_zero(entry.factory.unwrap_or(1)),
+                start: ticks(&entry.start),
+                end: ticks(&entry.end),
+            })
+        };
+        Ok(Schedule {
+            objective: self.objective.as_ref().map_or(0, ticks),
+            operations: self.operations.iter().map(operation).collect::<Result<_>>()?,
+            assemblies: self.assemblies.iter().flatten().map(assembly).collect::<Result<_>>()?,
+        })
+    }
+}
+
+/// A row per operation and assembly, by factory, stage and start.
+pub fn write_csv(path: &Path, instance: &Instance, schedule: &Schedule) -> Result<()> {
+    let (names, time) = (&instance.names, |ticks: Time| instance.scale.text(ticks));
+    let mut operations: Vec<(&shop::Operation, shop::Surroundings)> =
+        schedule.operations.iter().zip(schedule.surroundings(instance)).collect();
+    operations.sort_by_key(|(operation, _)| {
+        (
+            operation.factory,
+            operation.stage,
+            operation.machines[0] * usize::from(matches!(instance.shop, Shop::Parallel(_))),
+            operation.start,
+        )
+    });
+    let extras: &[&str] = match &instance.shop {
+        Shop::Hybrid(_) => &[],
+        Shop::Assembly(_) => &["product", "leaves"],
+        Shop::Parallel(_) => &["setup", "round_trip"],
+    };
+    let operation_rows = operations.iter().map(|(operation, around)| {
+        let numbers = || {
+            operation.machines.iter().map(|machine| (machine + 1).to_string()).collect::<Vec<_>>().join(" ")
+        };
+        let machines = instance
+            .machine_name(operation.factory, operation.machines[0])
+            .map_or_else(numbers, str::to_owned);
+        let mut row = vec![
+            names.factories[operation.factory].clone(),
+            instance.stage_name(operation.stage),
+            machines,
+            names.jobs[operation.job].clone(),
+        ];
+        row.extend([operation.start, operation.end].map(time));
+        row.extend(match &instance.shop {
+            Shop::Hybrid(_) => vec![],
+            Shop::Assembly(shop) => vec![
+                names.products[shop.product_of[operation.job]].clone(),
+                time(operation.end + around.blocked),
+            ],
+            Shop::Parallel(_) => vec![time(around.setup), time(around.round_trip)],
+        });
+        row
+    });
+    let assembly_rows =
+        schedule.assemblies.iter().filter(|_| instance.form() != shop::Form::Permutation).map(|assembly| {
+            let central = matches!(&instance.shop, Shop::Assembly(shop) if shop.central);
+            let factory =
+                if central { "central".to_owned() } else { names.factories[assembly.factory].clone() };
+            vec![
+                factory,
+                "assembly".into(),
+                "1".into(),
+                String::new(),
+                time(assembly.start),
+                time(assembly.end),
+                names.products[assembly.product].clone(),
+                time(assembly.end),
+            ]
+        });
+    let header = ["factory", "stage", "machines", "job", "start", "end"]
+        .iter()
+        .chain(extras)
+        .map(|&name| name.to_owned())
+        .collect();
+    output::write_csv(path, [header].into_iter().chain(operation_rows).chain(assembly_rows))
+}

@@ -1,0 +1,191 @@
+//! The documents of `tune` and `compare`. Paths in them are relative to the file.
+
+use schemars::JsonSchema;
+use serde::Deserialize;
+
+use super::instance::{Reading, Rows};
+use super::shape::{Entries, Never, Shape};
+use super::table::Decimal;
+use crate::error::Result;
+use crate::shop::generate::Recipe;
+use crate::space::Value;
+use crate::tuner::factorial::DesignKind;
+use crate::tuner::{Strategy, TestKind};
+
+/// A file, folder or glob; generated or named instances; or a list of those.
+pub type Sources = Shape<String, Vec<Shape<String, Never, Source>>, Source>;
+/// A fixed value, a list of levels, or a description.
+pub type ParameterEntry = Shape<Value, Vec<Value>, Description>;
+/// A solver's name, a `best.yaml`, or a description.
+pub type ConfigurationEntry = Shape<String, Never, NamedConfiguration>;
+
+/// A shoptune study, for `shoptune tune`.
+#[derive(Debug, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+#[schemars(rename = "Study")]
+pub struct StudyFile {
+    pub version: Option<u32>,
+    /// An embedded solver; `shoptune solvers` lists them.
+    pub solver: Option<String>,
+    /// Instead of `solver`: a program and its arguments, with {instance}, {seed}, {parameters} or {name} among them.
+    pub command: Option<Shape<String, Vec<String>>>,
+    pub train: Option<Sources>,
+    /// Used once, for the verdict.
+    pub test: Option<Sources>,
+    /// How to read benchmark files.
+    #[serde(rename = "as")]
+    pub reading: Option<Reading>,
+    pub rows: Option<Rows>,
+    /// The plant file for tables of orders.
+    pub plant: Option<String>,
+    pub decimal: Option<Decimal>,
+    /// Train on so many random instances of each size.
+    pub per_group: Option<usize>,
+    /// By default `race` if the space can be enumerated, else `search`.
+    pub strategy: Option<Strategy>,
+    /// `race`, to race what a `factorial` study's ANOVA leaves undecided.
+    pub then: Option<Strategy>,
+    pub run_budget: Option<RunBudget>,
+    /// The budget of a test run, if it differs.
+    pub test_budget: Option<RunBudget>,
+    /// Training runs at most.
+    pub max_runs: Option<Value>,
+    /// Wall time at most, such as 10m or 2h.
+    pub max_time: Option<Value>,
+    pub seed: Option<u64>,
+    /// Those not listed keep their defaults.
+    pub parameters: Option<Entries<ParameterEntry>>,
+    /// An irace or PCS parameter file, for a `command`.
+    pub parameter_file: Option<String>,
+    /// Tune the transition matrices over these components.
+    pub pool: Option<Vec<String>>,
+    /// Conditions under which a configuration may not run.
+    #[serde(default)]
+    pub forbidden: Vec<String>,
+    /// Configurations to include, whose ranks are reported.
+    #[serde(default)]
+    pub initial: Vec<ConfigurationEntry>,
+    #[serde(default)]
+    pub race: RaceOptions,
+    /// Runs asked for at once; at least the number of workers keeps them busy.
+    pub batch: Option<usize>,
+    /// Seeds per instance of a factorial design.
+    pub repeats: Option<usize>,
+    pub design: Option<DesignKind>,
+    /// A table with the columns `file` and `best_known`.
+    pub best_known: Option<String>,
+    /// Seeds per test instance.
+    pub test_repeats: Option<usize>,
+    /// Wall time after which a command's run is killed.
+    pub timeout: Option<Value>,
+    /// More attempts for a command's run that fails.
+    pub retries: Option<u32>,
+    /// The command ignores its seed.
+    #[serde(default)]
+    pub deterministic: bool,
+}
+
+/// A shoptune comparison, for `shoptune compare`.
+#[derive(Debug, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+#[schemars(rename = "Comparison")]
+pub struct ComparisonFile {
+    pub version: Option<u32>,
+    #[serde(alias = "compare", alias = "algorithms")]
+    pub solvers: Vec<ConfigurationEntry>,
+    #[serde(alias = "test")]
+    pub instances: Sources,
+    #[serde(rename = "as")]
+    pub reading: Option<Reading>,
+    pub rows: Option<Rows>,
+    pub plant: Option<String>,
+    pub decimal: Option<Decimal>,
+    pub run_budget: RunBudget,
+    /// Seeds per instance; 5 by default.
+    pub repeats: Option<usize>,
+    pub seed: Option<u64>,
+    pub confidence: Option<f64>,
+    pub best_known: Option<String>,
+    /// Percentages by which to change all processing times, such as [-20, -10, 10, 20].
+    #[serde(default)]
+    pub sensitivity: Vec<i64>,
+}
+
+#[derive(Debug, Clone, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub struct Source {
+    pub generate: Option<Recipe>,
+    /// For a `command`: instances that are not files.
+    pub names: Option<Vec<String>>,
+}
+
+/// One of the two, as a number or a formula in n (jobs), m (machines or stages) and f (factories).
+#[derive(Debug, Clone, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub struct RunBudget {
+    pub cpu_ms: Option<Value>,
+    pub work: Option<Value>,
+}
+
+/// `{}` tunes an embedded solver's parameter over its usual range.
+#[derive(Debug, Default, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub struct Description {
+    #[serde(rename = "type")]
+    pub kind: Option<ParameterKind>,
+    pub values: Option<Vec<Value>>,
+    /// A number; for a `command`, also a formula in other parameters.
+    pub min: Option<Value>,
+    pub max: Option<Value>,
+    pub log: Option<bool>,
+    /// Turns the range into so many evenly spread levels.
+    pub levels: Option<usize>,
+    /// For a `command`: the condition under which it is active.
+    pub when: Option<String>,
+    /// For a `command`: what precedes the value; `--name ` by default.
+    pub switch: Option<String>,
+    /// For a `command`: the value that the winner is tested against.
+    pub default: Option<Value>,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Deserialize, JsonSchema)]
+#[serde(rename_all = "kebab-case")]
+pub enum ParameterKind {
+    Categorical,
+    Ordinal,
+    Integer,
+    Real,
+}
+
+#[derive(Debug, Clone, Default, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub struct NamedConfiguration {
+    pub name: Option<String>,
+    pub solver: Option<String>,
+    /// A `best.yaml` to start from.
+    pub config: Option<String>,
+    #[serde(default)]
+    pub parameters: Entries<Value>,
+}
+
+#[derive(Debug, Default, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub struct RaceOptions {
+    pub test: Option<TestKind>,
+    /// 0.95 by default; also that of the verdict and the ANOVA.
+    pub confidence: Option<f64>,
+    /// Pairs of instance and seed before the first test; 5 by default.
+    pub first_test: Option<usize>,
+}
+
+impl StudyFile {
+    pub fn ensure_version(&self) -> Result<()> {
+        super::ensure_version(self.version)
+    }
+}
+
+impl ComparisonFile {
+    pub fn ensure_version(&self) -> Result<()> {
+        super::ensure_version(self.version)
+    }
+}

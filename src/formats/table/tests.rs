@@ -1,0 +1,62 @@
+use super::*;
+use crate::shop::TimeUnit;
+
+fn times(text: &str, decimal: Option<Decimal>) -> Result<Vec<f64>> {
+    let file = tempfile::NamedTempFile::new().unwrap();
+    std::fs::write(file.path(), text).unwrap();
+    let table = Table::read(file.path(), None, &["Job", "Time"])?;
+    let column = table.column("Time")?;
+    let numbers = table.numbers(&[column], decimal);
+    table
+        .rows
+        .iter()
+        .map(|row| {
+            numbers
+                .time(row.cell(column), Some(TimeUnit::Minutes), None)
+                .map_err(|error| table.at(error, row, column))
+        })
+        .collect()
+}
+
+fn refusal(text: &str) -> String {
+    times(text, None).unwrap_err().to_string()
+}
+
+#[test]
+fn exports_as_they_come_give_the_clean_result() {
+    let variants = [
+        "Job,Time\na,12.5\nb,1250\n",
+        "sep=;\nJob;Time\na;12,5\nb;1.250\n",
+        "Orders, week 3\n\n\tJOB \t time\t\n\t\t\t\n\ta\t12,5\n\tb\t1\u{a0}250\n",
+        "Job,Time\na,\"12,5\"\nJob,Time\nb,20:50\n,\n",
+        "Job|Note|Time\na|\"two\nlines\"|0:12:30\nb||1,250.00\n",
+        "\"Job\", \"Time\"\n\"a\", \"750 s\"\n\"b\", \"1.25e3\"\n",
+    ];
+    variants.into_iter().for_each(|text| assert_eq!(times(text, None).unwrap(), [12.5, 1250.0], "{text}"));
+}
+
+#[test]
+fn an_ambiguous_number_names_its_cell_and_the_flag() {
+    let ambiguous = "Title\n\nJob;Time\na;7\nb;1,250\n";
+    assert!(
+        refusal(ambiguous).contains("cell B5 (row 5, column `Time`): `1,250` is ambiguous")
+            && refusal(ambiguous).contains("--decimal")
+    );
+    assert_eq!(
+        [Decimal::Point, Decimal::Comma].map(|decimal| times(ambiguous, Some(decimal)).unwrap()[1]),
+        [1250.0, 1.25]
+    );
+    assert!(refusal("Job,Time\na,\"1,250\"\n").contains("ambiguous"));
+    assert_eq!(times("Job,Time\na,1.250\n", None).unwrap(), [1.25]);
+}
+
+#[test]
+fn what_could_be_misread_is_refused() {
+    assert!(refusal("Job,Time\na,12,5\n").contains("row 2: the row has 3 cells"));
+    assert!(refusal("Job,Time,Note\na,1,\"open\nb,2,x\n").contains("not closed"));
+    assert!(refusal("Job,Time,Time\na,1,2\n").contains("several columns"));
+    assert!(refusal("Job,Tme\na,1\n").contains("did you mean `Tme`"));
+    ["1:75", "12 5", "inf", "NaN", "1,2,3", "-"]
+        .into_iter()
+        .for_each(|cell| assert!(refusal(&format!("Job;Time\na;{cell}\n")).contains("cell B2"), "{cell}"));
+}

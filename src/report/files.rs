@@ -1,0 +1,140 @@
+//! The files that programs read: `best.yaml` and the lists of runs.
+
+use std::path::Path;
+
+use serde_json::json;
+
+use super::DEFAULT_CANDIDATE;
+use crate::error::Result;
+use crate::formats::best::Best;
+use crate::formats::irace::configurations;
+use crate::formats::shape::Entries;
+use crate::formats::{VERSION, output};
+use crate::space::Settings;
+use crate::store::{InstanceFacts, Record, Run};
+
+pub const BEST: &str = "best.yaml";
+
+pub fn write_best(folder: &Path, record: &Record, winner: &Settings, verdict: Option<String>) -> Result<()> {
+    let description = &record.description;
+    let mut source = json!({
+        "study": description.study,
+        "command": description.command,
+        "strategy": description.strategy,
+        "seed": description.seed,
+        "run_budget": description.run_budget,
+        "runs": record.train.len(),
+        "complete": record.conclusion.complete,
+        "verdict": verdict,
+        "shoptune": description.shoptune,
+    });
+    source.as_object_mut().into_iter().for_each(|entries| entries.retain(|_, value| !value.is_null()));
+    let solver = description.solver.clone().unwrap_or_else(|| Best::EXTERNAL.into());
+    let best = Best {
+        version: Some(VERSION),
+        solver,
+        problem: description.problem.clone(),
+        reading: description.reading,
+        parameters: Entries(winner.clone()),
+        source: Some(source),
+    };
+    output::write(&folder.join(BEST), best.to_yaml())?;
+    if description.solver.is_some() {
+        return Ok(());
+    }
+    let names: Vec<&str> = description.parameter_names.iter().map(String::as_str).collect();
+    output::write(&folder.join("configurations.txt"), configurations::to_text(&names, winner))
+}
+
+/// Measured times stay in the store, so that under a work budget these files repeat byte for byte.
+pub fn write_runs(folder: &Path, record: &Record) -> Result<()> {
+    let description = &record.description;
+    let name = |run: &Run| match description.entrants.get(run.id.candidate as usize) {
+        Some(entrant) if record.is_comparison() => entrant.name.clone(),
+        _ => (run.id.candidate + 1).to_string(),
+    };
+    let values = |run: &Run| {
+        (0..description.tuned.len())
+            .map(|index| {
+                record.value(run.id.candidate, index).map(|value| value.to_string()).unwrap_or_default()
+            })
+            .collect()
+    };
+    // A parameter may be called as one of the columns is.
+    let column = |name: &str| {
+        if COLUMNS.contains(&name) || name == "candidate" {
+            format!("parameter_{name}")
+        } else {
+            name.to_owned()
+        }
+    };
+    let tuned: Vec<String> = description.tuned.iter().map(|tuned| column(&tuned.name)).collect();
+    let first = if record.is_comparison() { "solver" } else { "candidate" };
+    write(&folder.join("runs.csv"), (first, &tuned), &record.train, &description.train, |run| {
+        (name(run), values(run))
+    })?;
+    if !record.test.is_empty() {
+        let role = |run: &Run| {
+            (if run.id.candidate == DEFAULT_CANDIDATE { "default" } else { "winner" }.to_owned(), Vec::new())
+        };
+        write(&folder.join("test-runs.csv"), ("configuration", &[]), &record.test, &description.test, role)?;
+    }
+    if !record.sensitivity.is_empty() {
+        let change = |run: &Run| {
+            (
+                name(run),
+                vec![description.sensitivity[run.id.instance as usize / description.train.len()].to_string()],
+            )
+        };
+        write(
+            &folder.join("sensitivity-runs.csv"),
+            (first, &["times_change".into()]),
+            &record.sensitivity,
+            &description.train,
+            change,
+        )?;
+    }
+    Ok(())
+}
+
+const COLUMNS: [&str; 6] = ["instance", "seed", "cost", "status", "steps", "reported_time"];
+
+/// `describe` gives a run's first cell and its last ones.
+fn write(
+    path: &Path,
+    (first, last): (&str, &[String]),
+    runs: &[Run],
+    instances: &[InstanceFacts],
+    describe: impl Fn(&Run) -> (String, Vec<String>),
+) -> Result<()> {
+    let header: Vec<String> =
+        [first].into_iter().chain(COLUMNS).map(str::to_owned).chain(last.iter().cloned()).collect();
+    let text = |number: Option<f64>| {
+        number.filter(|number| number.is_finite()).map(|number| number.to_string()).unwrap_or_default()
+    };
+    let row = |run: &Run| {
+        let ((first, last), instance) =
+            (describe(run), instances[run.id.instance as usize % instances.len()].name.clone());
+        let status = if run.rejected {
+            "rejected"
+        } else if run.cost.is_finite() {
+            "ok"
+        } else {
+            "failed"
+        };
+        [
+            vec![
+                first,
+                instance,
+                run.id.seed.to_string(),
+                text(Some(run.cost)),
+                status.into(),
+                text(run.steps.map(f64::from)),
+                text(run.reported_time),
+            ],
+            last,
+        ]
+        .concat()
+    };
+    output::write_csv(path, [header].into_iter().chain(runs.iter().map(row)))
+}

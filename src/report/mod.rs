@@ -1,0 +1,153 @@
+//! Everything that a study writes for people and programs, built from its store alone.
+
+mod files;
+mod findings;
+mod page;
+mod plot;
+mod sections;
+pub mod table;
+mod tuning;
+
+use std::path::Path;
+
+use serde_json::json;
+
+use self::findings::References;
+use self::findings::comparison::Comparison;
+use self::page::{Block, Page, Section};
+use self::plot::gantt;
+use self::sections::{anova, comparison, provenance};
+use crate::error::Result;
+use crate::formats::{VERSION, output};
+use crate::shop::{Instance, Schedule};
+use crate::stats::anova::{Anova, Design};
+use crate::store::{Record, Store};
+
+/// The number under which the default's test runs are stored.
+pub const DEFAULT_CANDIDATE: u32 = 999_999_998;
+/// A report's Gantt chart is left out above this, to keep the page light.
+const LARGEST_SHOWCASE_BYTES: usize = 1_500_000;
+
+/// What to print once the files are written.
+pub struct Published {
+    pub summary: serde_json::Value,
+    pub text: String,
+}
+
+/// The parts of a report that depend on the kind of study.
+struct Content {
+    sections: Vec<Section>,
+    summary: serde_json::Value,
+    terminal: Vec<Block>,
+    /// Printed last.
+    next_step: Vec<Block>,
+}
+
+pub fn publish(folder: &Path) -> Result<Published> {
+    let record = Record::read(Store::open(folder, false)?)?;
+    let references = References::new(&record.description.train, &record.train);
+    let mut content = if record.is_comparison() {
+        compared(&record, &references)?
+    } else {
+        tuning::content(&record, &references, folder)?
+    };
+    content.sections.push(Section { title: "Failed runs", blocks: provenance::failures(&record) });
+    content
+        .sections
+        .push(Section { title: "Seeds, versions and budget", blocks: provenance::facts(&record) });
+    let description = &record.description;
+    let mut summary = json!({
+        "version": VERSION,
+        "study": description.study,
+        "complete": record.conclusion.complete,
+        "strategy": description.strategy,
+        "solver": description.solver,
+        "seed": description.seed,
+        "run_budget": description.run_budget,
+        "max_runs": description.max_runs,
+        "runs": record.train.len(),
+        "test_runs": record.test.len(),
+        "failed_runs": provenance::failed_runs(&record),
+        "run_seconds": (provenance::run_seconds(&record) * 1000.0).round() / 1000.0,
+        "shoptune": description.shoptune,
+    });
+    summary
+        .as_object_mut()
+        .into_iter()
+        .for_each(|entries| entries.extend(content.summary.as_object().cloned().unwrap_or_default()));
+    output::write(&folder.join("summary.json"), format!("{summary:#}\n"))?;
+    files::write_runs(folder, &record)?;
+    Page::new(format!("shoptune: {}", description.study), content.sections).write(folder)?;
+    let location = Block::Text(format!("Report: {}", folder.join("report.html").display()));
+    Ok(Published {
+        summary,
+        text: to_text(content.terminal.iter().chain([&location]).chain(&content.next_step)),
+    })
+}
+
+fn to_text<'a>(blocks: impl IntoIterator<Item = &'a Block>) -> String {
+    blocks.into_iter().filter_map(Block::to_text).collect::<Vec<_>>().join("\n\n").replace(":\n\n", ":\n")
+}
+
+fn compared(record: &Record, references: &References) -> Result<Content> {
+    let found = Comparison::of(record, references)?;
+    let answer = || {
+        let unfinished = (!record.conclusion.complete)
+            .then(|| Block::Warning("The comparison is not finished; these are the runs so far.".into()));
+        found.iter().flat_map(|found| comparison::answer(record, found)).chain(unfinished)
+    };
+    let details = found.iter().flat_map(|found| comparison::sections(record, references, found));
+    let extras = found
+        .iter()
+        .flat_map(|found| comparison::test_summary(found).into_iter().chain(comparison::sensitivity(found)));
+    Ok(Content {
+        sections: [Section { title: "Answer", blocks: answer().collect() }]
+            .into_iter()
+            .chain(details)
+            .collect(),
+        summary: json!(found),
+        terminal: answer().chain(extras).collect(),
+        next_step: Vec::new(),
+    })
+}
+
+/// The leader, or before there is one the candidate with the best runs.
+pub fn best_so_far(record: &Record) -> Option<u32> {
+    findings::ranking::rank(record, &References::new(&record.description.train, &record.train))
+        .first()
+        .map(|placing| placing.candidate)
+}
+
+pub fn gantt_chart(instance: &Instance, schedule: &Schedule, name: &str) -> String {
+    gantt::draw(instance, schedule, name, 30_000.0).markup
+}
+
+/// A narrower chart, for a report.
+pub fn showcase_chart(instance: &Instance, schedule: &Schedule, name: &str) -> Option<String> {
+    Some(gantt::draw(instance, schedule, name, 2400.0).markup)
+        .filter(|markup| markup.len() <= LARGEST_SHOWCASE_BYTES)
+}
+
+/// The text of `analyze`; with a folder, also its page, tables and plots.
+pub fn analysis(
+    design: &Design,
+    result: &Anova,
+    (title, response): (&str, &str),
+    folder: Option<&Path>,
+) -> Result<String> {
+    let mut blocks =
+        anova::table("anova", &format!("ANOVA of {response}, with type II sums of squares."), result);
+    blocks.extend(
+        (!result.effects.is_empty()).then(|| anova::levels(result)).into_iter().chain(anova::tukey(result)),
+    );
+    let text = to_text(&blocks);
+    if let Some(folder) = folder {
+        let plots = Section {
+            title: "Effects",
+            blocks: anova::plots(result, design.factors, design.response, response),
+        };
+        Page::new(format!("shoptune: {title}"), vec![Section { title: "ANOVA", blocks }, plots])
+            .write(folder)?;
+    }
+    Ok(text)
+}

@@ -1,0 +1,101 @@
+//! Why the winner wins: importance, the ablation path and parallel coordinates.
+
+use crate::report::findings::ranking::Placing;
+use crate::report::page::Block;
+use crate::report::plot::bars;
+use crate::report::plot::parallel_coordinates::{self, Axis};
+use crate::report::table::{Table, number};
+use crate::space::Domain;
+use crate::store::Record;
+use crate::tuner::Explanation;
+
+const MOST_PARAMETERS: usize = 12;
+const MOST_LINES: usize = 300;
+
+pub fn blocks(record: &Record, placings: &[Placing]) -> Vec<Block> {
+    let Some(explanation) = &record.standing.explanation else { return Vec::new() };
+    let importance: Vec<(String, f64)> = explanation
+        .importance
+        .iter()
+        .take(MOST_PARAMETERS)
+        .map(|(name, share)| (name.clone(), 100.0 * share))
+        .collect();
+    let mut blocks = vec![
+        Block::Text("Importance and ablation are read off a Gaussian process fitted to the training runs. They are its estimates, not further measurements.".into()),
+        Block::figure("importance", "How much of the variation in cost goes with each parameter, its interactions included.", bars::draw(&importance, "share of the total effects (%)")),
+    ];
+    blocks.extend(ablation(record, explanation));
+    blocks.extend(coordinates(record, explanation, placings));
+    blocks
+}
+
+fn ablation(record: &Record, explanation: &Explanation) -> Vec<Block> {
+    let (Some(start), steps @ [_, ..]) = (explanation.ablation_start, explanation.ablation.as_slice()) else {
+        return Vec::new();
+    };
+    let is_default = record
+        .settings(start as u32)
+        .ok()
+        .is_some_and(|settings| record.description.default.as_ref() == Some(&settings));
+    let origin = if is_default { "the default".to_owned() } else { format!("candidate #{}", start + 1) };
+    let axis = if explanation.in_percent { "predicted gain so far (%)" } else { "predicted gain so far" };
+    let path: Vec<(String, f64)> = steps
+        .iter()
+        .take(MOST_PARAMETERS)
+        .map(|step| (format!("{} → {}", step.parameter, step.to), step.gain))
+        .collect();
+    let rows = steps
+        .iter()
+        .map(|step| vec![step.parameter.clone(), step.from.clone(), step.to.clone(), number(step.gain)]);
+    vec![
+        Block::figure(
+            "ablation",
+            format!("From {origin} to the winner, the most helpful change first."),
+            bars::draw(&path, axis),
+        ),
+        Block::Table(Table::new("ablation", "The whole path.", ["parameter", "from", "to", axis], rows)),
+    ]
+}
+
+fn coordinates(record: &Record, explanation: &Explanation, placings: &[Placing]) -> Option<Block> {
+    let tuned = &record.description.tuned;
+    let position = |name: &String| {
+        tuned.iter().position(|tuned| tuned.name == *name).map(|index| (index, tuned[index].domain()))
+    };
+    let shown: Vec<(usize, Domain)> =
+        explanation.importance.iter().filter_map(|(name, _)| position(name)).take(MOST_PARAMETERS).collect();
+    let axis = |(index, domain): &(usize, Domain)| {
+        let coordinates: Vec<f64> = match domain.size().filter(|&size| size <= 7) {
+            Some(size) => (0..size).map(|level| domain.nth(level)).collect(),
+            None => vec![domain.at_share(0.0), domain.at_share(1.0)],
+        };
+        Axis {
+            name: tuned[*index].name.clone(),
+            marks: coordinates
+                .into_iter()
+                .map(|coordinate| (domain.share_of(coordinate), domain.value(coordinate).to_string()))
+                .collect(),
+        }
+    };
+    let line = |placing: &Placing| {
+        shown
+            .iter()
+            .map(|(index, domain)| {
+                record.coordinate(placing.candidate, *index).map(|coordinate| domain.share_of(coordinate))
+            })
+            .collect()
+    };
+    let lines: Vec<Vec<Option<f64>>> =
+        placings.iter().step_by(placings.len().div_ceil(MOST_LINES).max(1)).map(line).collect();
+    let caption = format!(
+        "{} of the configurations tried, each a line, with the most important parameter on top.",
+        lines.len()
+    );
+    (shown.len() > 1).then(|| {
+        Block::figure(
+            "parallel-coordinates",
+            caption,
+            parallel_coordinates::draw(&shown.iter().map(axis).collect::<Vec<_>>(), &lines),
+        )
+    })
+}

@@ -1,0 +1,76 @@
+//! Seeds, versions, budget, and the runs that failed.
+
+use crate::formats::duration;
+use crate::report::page::Block;
+use crate::report::table::{Table, count};
+use crate::store::{Phase, Record};
+
+pub fn run_seconds(record: &Record) -> f64 {
+    record.train.iter().chain(&record.test).chain(&record.sensitivity).fold(0.0, |sum, run| sum + run.seconds)
+}
+
+pub fn failed_runs(record: &Record) -> usize {
+    record.train.iter().chain(&record.test).filter(|run| run.failed).count()
+}
+
+pub fn facts(record: &Record) -> Vec<Block> {
+    let description = &record.description;
+    let limit =
+        description.max_runs.map(|most| format!(" of at most {}", count(most as usize))).unwrap_or_default();
+    let tests = (!description.test.is_empty())
+        .then(|| format!("{} on {} instances", count(record.test.len()), count(description.test.len())));
+    let facts = [
+        ("study", Some(description.study.clone())),
+        ("solver", description.solver.clone()),
+        ("command", description.command.clone()),
+        ("problem", description.problem.clone()),
+        ("strategy", Some(description.strategy.clone())),
+        ("seed", Some(format!("{}; each run's seed derives from it and is in runs.csv", description.seed))),
+        ("budget per run", description.run_budget.clone()),
+        (
+            "runs",
+            Some(format!(
+                "{}{limit}, on {} instances",
+                count(record.train.len() + record.sensitivity.len()),
+                count(description.train.len())
+            )),
+        ),
+        ("test runs", tests),
+        ("time in runs", Some(duration::text(run_seconds(record)))),
+        ("shoptune", Some(description.shoptune.clone())),
+    ];
+    let rows = facts.into_iter().filter_map(|(name, value)| Some(vec![name.to_owned(), value?]));
+    let settings = |entrant: &crate::store::Entrant| {
+        entrant.parameters.iter().map(|(name, value)| format!("{name}={value}")).collect::<Vec<_>>().join(" ")
+    };
+    let entrants = description
+        .entrants
+        .iter()
+        .map(|entrant| vec![entrant.name.clone(), entrant.solver.clone(), settings(entrant)]);
+    let caption = "Every table is also in tables/ as CSV and LaTeX, and every figure in plots/ as SVG.";
+    let compared = record.is_comparison().then(|| {
+        Block::Table(Table::new(
+            "configurations",
+            "What was compared.",
+            ["name", "solver", "parameters"],
+            entrants,
+        ))
+    });
+    [Block::Table(Table::new("study", caption, ["item", "value"], rows))]
+        .into_iter()
+        .chain(compared)
+        .collect()
+}
+
+pub fn failures(record: &Record) -> Vec<Block> {
+    let shown = record.failures.iter().map(|(id, failure)| {
+        let instances =
+            if id.phase == Phase::Test { &record.description.test } else { &record.description.train };
+        Block::Code(format!("{} with seed {}: {failure}", instances[id.instance as usize].name, id.seed))
+    });
+    let lead = format!(
+        "{} run(s) failed. In training, each counted as the worst on its instance. The first of them:",
+        count(failed_runs(record))
+    );
+    (!record.failures.is_empty()).then_some(Block::Text(lead)).into_iter().chain(shown).collect()
+}

@@ -1,0 +1,175 @@
+//! Puts a tuning study's report together.
+
+use std::path::Path;
+
+use serde_json::json;
+
+use super::Content;
+use super::files::{self, BEST};
+use super::findings::References;
+use super::findings::factorial::Factorial;
+use super::findings::ranking::{self, Placing};
+use super::findings::verdict::Verdict;
+use super::page::{Block, Section};
+use super::plot::Svg;
+use super::sections::answer::{self, Chain};
+use super::sections::{anova, explanation, provenance, race};
+use super::table::{count, number};
+use crate::error::Result;
+use crate::solvers::{self, Solver};
+use crate::stats::{quantile, sorted};
+use crate::store::Record;
+
+const BLOCKED: &str = "ANOVA of every run's RPD, blocked on instance.";
+const ON_MEANS: &str =
+    "ANOVA of the configurations' ARPDs, as in Zhang et al. (2023). Its residual is the higher interactions.";
+
+/// Also writes `best.yaml`, once some run has succeeded.
+pub fn content(record: &Record, references: &References, folder: &Path) -> Result<Content> {
+    let placings = ranking::rank(record, references);
+    let winner = placings.first().map(|first| record.settings(first.candidate)).transpose()?;
+    let verdict = Verdict::of(record).filter(|_| record.conclusion.complete);
+    if let Some(winner) = &winner {
+        files::write_best(
+            folder,
+            record,
+            winner,
+            verdict.as_ref().map(|verdict| format!("{} {}", verdict.headline(), verdict.detail())),
+        )?;
+    }
+    let (factorial, steps) = (Factorial::of(record, references), Steps::of(record));
+    let notes = notes(record, steps.as_ref());
+    let judgement = || answer::verdict(record, verdict.as_ref(), placings.len());
+    let parameters = || winner.iter().flat_map(|winner| answer::winner(record, winner));
+    let usage = || winner.iter().flat_map(|winner| answer::usage(record, winner, &folder.join(BEST)));
+    let remarks = || {
+        steps
+            .iter()
+            .map(Steps::block)
+            .chain(notes.iter().cloned().map(Block::Warning))
+            .chain(race::entrants_table(record, &placings))
+    };
+    let automaton = winner.as_ref().and_then(|winner| Chain::of(record, winner)).map(|chain| chain.figure());
+    let section = |title, blocks| Section { title, blocks };
+    let sections = vec![
+        section(
+            "Answer",
+            judgement()
+                .into_iter()
+                .chain(usage())
+                .chain(parameters())
+                .chain(automaton)
+                .chain(remarks())
+                .collect(),
+        ),
+        section("The race", race::course(record, &placings)),
+        section("Effects", factorial.iter().flat_map(effects).collect()),
+        section("ANOVA", factorial.iter().flat_map(tables).collect()),
+        section("Leading candidates", race::leaders(record, references, &placings)),
+        section("Why the winner wins", explanation::blocks(record, &placings)),
+        section("The test set", answer::test_set(record, verdict.as_ref())),
+        section("A schedule", record.gantt.iter().map(|markup| gantt(markup)).collect()),
+    ];
+    let anova_text =
+        factorial.iter().flat_map(|factorial| anova::table("anova", BLOCKED, &factorial.blocked));
+    let effort = Block::Text(format!(
+        "{} runs of {} configurations, by {}.",
+        count(record.train.len()),
+        count(placings.len()),
+        record.description.strategy
+    ));
+    let terminal = [effort]
+        .into_iter()
+        .chain(anova_text)
+        .chain(parameters())
+        .chain(remarks())
+        .chain(judgement())
+        .collect();
+    let explanation = record.standing.explanation.as_ref();
+    let named = |(name, rank, placing): (&str, usize, Placing)| json!({"name": name, "rank": rank, "runs": placing.runs, "arpd": placing.arpd});
+    let summary = json!({
+        "candidates": placings.len(),
+        "winner": placings.first().map(|first| json!({"candidate": first.candidate + 1, "runs": first.runs, "arpd": first.arpd, "parameters": winner})),
+        "verdict": verdict,
+        "steps_per_run": steps.as_ref().map(|steps| json!({"of": steps.solver.steps, "least": steps.least, "median": steps.median, "most": steps.most})),
+        "named": race::entrants(record, &placings).into_iter().map(named).collect::<Vec<_>>(),
+        "anova_blocked": factorial.as_ref().map(|factorial| &factorial.blocked),
+        "anova_on_means": factorial.as_ref().map(|factorial| &factorial.on_means),
+        "importance": explanation.map(|explanation| explanation.importance.iter().cloned().collect::<indexmap::IndexMap<_, _>>()),
+        "ablation": explanation.map(|explanation| &explanation.ablation),
+        "notes": notes,
+    });
+    Ok(Content { sections, summary, terminal, next_step: usage().collect() })
+}
+
+fn notes(record: &Record, steps: Option<&Steps>) -> Vec<String> {
+    let too_few =
+        steps.and_then(|steps| steps.solver.too_few_steps(record.train.iter().filter_map(|run| run.steps)));
+    let failed = Some(provenance::failed_runs(record)).filter(|&failed| failed > 0).map(|failed| {
+        format!("{} run(s) failed; the report shows their commands and output.", count(failed))
+    });
+    record
+        .description
+        .notes
+        .iter()
+        .chain(&record.standing.notes)
+        .chain(&record.conclusion.notes)
+        .cloned()
+        .chain(too_few)
+        .chain(failed)
+        .collect()
+}
+
+fn effects(factorial: &Factorial) -> Vec<Block> {
+    anova::plots(&factorial.blocked, &factorial.factors, &factorial.arpds, "ARPD (%)")
+}
+
+fn tables(Factorial { blocked, on_means, .. }: &Factorial) -> Vec<Block> {
+    let tables = anova::table("anova", BLOCKED, blocked).into_iter().chain(anova::table(
+        "anova-means",
+        ON_MEANS,
+        on_means,
+    ));
+    tables
+        .chain((!blocked.effects.is_empty()).then(|| anova::levels(blocked)))
+        .chain(anova::tukey(blocked))
+        .collect()
+}
+
+/// The chart was drawn when the study had its instances at hand.
+fn gantt(markup: &str) -> Block {
+    let caption = "The winner on one instance, in a run of at most about a second. Scroll to see all of it.";
+    Block::figure("gantt", caption, Svg { markup: markup.to_owned(), width: f64::from(u16::MAX) })
+}
+
+/// How many turns of its main loop the solver made per run.
+struct Steps {
+    solver: &'static Solver,
+    least: f64,
+    median: f64,
+    most: f64,
+}
+
+impl Steps {
+    fn of(record: &Record) -> Option<Self> {
+        let solver = solvers::find(record.description.solver.as_deref()?).ok()?;
+        let steps =
+            sorted(&record.train.iter().filter_map(|run| run.steps.map(f64::from)).collect::<Vec<_>>());
+        Some(Self {
+            solver,
+            least: *steps.first()?,
+            median: quantile(&steps, 0.5).round(),
+            most: *steps.last()?,
+        })
+    }
+
+    fn block(&self) -> Block {
+        Block::Text(format!(
+            "Median {} per run: {} (from {} to {}).",
+            self.solver.steps,
+            number(self.median),
+            number(self.least),
+            number(self.most)
+        ))
+    }
+}

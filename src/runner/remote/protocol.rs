@@ -1,0 +1,52 @@
+//! One JSON message a line. Lines without the marker are a launcher's or a login script's, and are passed over.
+
+use std::io::{BufRead, Write};
+use std::sync::Arc;
+
+use serde::de::DeserializeOwned;
+use serde::{Deserialize, Serialize};
+
+use crate::runner::{Call, Outcome};
+use crate::shop::Instance;
+
+const MARKER: &str = "@shoptune ";
+
+/// Both ends must be built from the same sources: results, not just messages, have to agree.
+pub fn version() -> &'static str {
+    concat!(env!("CARGO_PKG_VERSION"), "+", env!("SHOPTUNE_SOURCE_DIGEST"))
+}
+
+#[derive(Serialize, Deserialize)]
+pub enum ToWorker {
+    Instance(usize, Arc<Instance>),
+    Runs(Vec<(u64, Call<usize>)>),
+}
+
+#[derive(Serialize, Deserialize)]
+pub enum FromWorker {
+    Hello(Greeting),
+    Results(Vec<(u64, Outcome)>),
+}
+
+/// This never changes shape, so that any version can refuse any other.
+#[derive(Serialize, Deserialize)]
+pub struct Greeting {
+    pub version: String,
+    pub processor: String,
+}
+
+pub fn send(writer: &mut impl Write, message: &impl Serialize) -> std::io::Result<()> {
+    let mut line = MARKER.as_bytes().to_vec();
+    serde_json::to_writer(&mut line, message)?;
+    line.push(b'\n');
+    writer.write_all(&line)?;
+    writer.flush()
+}
+
+/// Ends with the stream, or at a message that is cut off or garbled.
+pub fn messages<T: DeserializeOwned>(reader: impl BufRead) -> impl Iterator<Item = T> {
+    let lines = reader.split(b'\n').map_while(Result::ok);
+    let bodies =
+        lines.filter_map(|line| Some(String::from_utf8_lossy(&line).split_once(MARKER)?.1.to_owned()));
+    bodies.map_while(|body| serde_json::from_str(&body).ok())
+}

@@ -1,0 +1,394 @@
+//! From a YAML study to a plan.
+
+use std::path::Path;
+use std::time::Duration;
+
+use super::cases::{self, Case, ShopSets};
+use super::configurations::{Choice, describe};
+use super::formula::Formula;
+use super::plan::{Overrides, Plan, Target};
+use super::program::{Program, executable};
+use super::{program_space, solver_space};
+use crate::error::{Error, Result};
+use crate::expr::Expr;
+use crate::formats::best::Best;
+use crate::formats::best_known::BestKnown;
+use crate::formats::document::Document;
+use crate::formats::duration;
+use crate::formats::instance::Loader;
+use crate::formats::irace::ProgramSpace;
+use crate::formats::shape::Shape;
+use crate::formats::study::StudyFile;
+use crate::limits;
+use crate::space::{Configuration, Settings, Space, Value};
+use crate::store::Entrant;
+use crate::tuner::{Rules, Slots, Strategy};
+
+const DEFAULT_RUNS: u64 = 1000;
+/// Without `max_runs`, a race gets this many runs per candidate.
+const DEFAULT_RUNS_PER_CANDIDATE: u64 = 20;
+/// Without a strategy, a grid up to this size is raced.
+const LARGEST_DEFAULT_RACE: u64 = 2000;
+/// Without `test_repeats`, seeds are added until the verdict has about this many pairs.
+const TEST_PAIRS: usize = 30;
+
+/// What depends on whether the target is a solver or a program.
+struct Subject {
+    target: Target,
+    space: Space,
+    default: Option<Settings>,
+    train: Vec<Case>,
+    test: Vec<Case>,
+    run_budget: Option<String>,
+}
+
+pub fn plan(document: &Document, overrides: &Overrides) -> Result<Plan> {
+    document.convert(|file: StudyFile| {
+        file.ensure_version()?;
+        let study = Study {
+            file: &file,
+            base: document.folder(),
+            overrides,
+            strategy: overrides.strategy.or(file.strategy),
+        };
+        let subject = match (&file.solver, &file.command) {
+            (Some(solver), None) => study.solver_subject(solver)?,
+            (None, Some(_)) => study.program_subject()?,
+            _ => {
+                return Err(Error::input(
+                    "a study tunes one thing",
+                    "give either `solver` (see `shoptune solvers`) or `command`",
+                ));
+            }
+        };
+        study.assemble(subject, &document.path)
+    })
+}
+
+struct Study<'a> {
+    file: &'a StudyFile,
+    base: &'a Path,
+    overrides: &'a Overrides,
+    strategy: Option<Strategy>,
+}
+
+pub fn at_least_one(key: &str, count: Option<usize>, limit: u64) -> Result<Option<usize>> {
+    match count {
+        Some(0) => Err(Error::input("it is 0", "give 1 or more, or leave it out")),
+        _ => limits::ensure("asked for", count.unwrap_or(0) as u64, limit).map(|()| count),
+    }
+    .map_err(|error| error.under(key))
+}
+
+pub fn confidence(key: &str, given: Option<f64>) -> Result<f64> {
+    let confidence = given.unwrap_or(0.95);
+    if (0.5..1.0).contains(&confidence) {
+        Ok(confidence)
+    } else {
+        Err(Error::input(
+            format!("{confidence} is not a confidence"),
+            "give a share from 0.5 to below 1, such as 0.95",
+        )
+        .under(key))
+    }
+}
+
+fn span(key: &str, value: &Option<Value>) -> Result<Option<Duration>> {
+    value
+        .as_ref()
+        .map(|value| duration::parse(&value.to_string()))
+        .transpose()
+        .map_err(|error| error.under(key))
+}
+
+fn ensure_unused(keys: &[(&str, bool)], remedy: &str) -> Result<()> {
+    keys.iter()
+        .find(|key| key.1)
+        .map_or(Ok(()), |(key, _)| Err(Error::input("this key does not apply here", remedy).under(key)))
+}
+
+impl Study<'_> {
+    fn solver_subject(&self, name: &str) -> Result<Subject> {
+        let file = self.file;
+        let for_commands = [
+            ("timeout", file.timeout.is_some()),
+            ("retries", file.retries.is_some()),
+            ("parameter_file", file.parameter_file.is_some()),
+            ("deterministic", file.deterministic),
+        ];
+        ensure_unused(&for_commands, "remove it: it is for a `command`")?;
+        let choice = Choice::new(Some(name), None, Settings::new()).map_err(|error| error.under("solver"))?;
+        let missing = |key: &str, example: &str| {
+            Error::input(format!("the key `{key}` is missing"), format!("add it, such as `{key}: {example}`"))
+        };
+        let formula =
+            Formula::new(file.run_budget.as_ref().ok_or_else(|| missing("run_budget", "{cpu_ms: 100}"))?)
+                .map_err(|error| error.under("run_budget"))?;
+        let test_formula = file
+            .test_budget
+            .as_ref()
+            .map(Formula::new)
+            .transpose()
+            .map_err(|error| error.under("test_budget"))?;
+        let decimal = self.overrides.decimal.or(file.decimal);
+        let plant = file.plant.as_ref().map(|plant| self.base.join(plant));
+        let sets = ShopSets {
+            base: self.base,
+            loader: choice.guide(Loader {
+                reading: file.reading,
+                rows: file.rows,
+                plant,
+                decimal,
+                ..Loader::default()
+            }),
+            best_known: file
+                .best_known
+                .as_ref()
+                .map(|table| BestKnown::read(&self.base.join(table), decimal))
+                .transpose()?,
+        };
+        let train = sets.load(
+            "train",
+            file.train.as_ref().ok_or_else(|| missing("train", "[instances]"))?,
+            ("run_budget", &formula),
+        )?;
+        let test_budget =
+            test_formula.as_ref().map_or(("run_budget", &formula), |formula| ("test_budget", formula));
+        let test = self
+            .test_sources()
+            .map(|test| sets.load("test", test, test_budget))
+            .transpose()?
+            .unwrap_or_default();
+        let form = cases::common_form(choice.solver, train.iter().chain(&test))
+            .map_err(|error| error.under("solver"))?;
+        let enumerates = self.strategy.map_or(name != "auto", Strategy::enumerates);
+        let (space, fixed) = solver_space::restrict(choice.solver, form, file, enumerates)?;
+        let default = Some(choice.solver.complete(form, &fixed)?);
+        Ok(Subject {
+            target: Target::Solver(choice.solver),
+            space,
+            default,
+            train,
+            test,
+            run_budget: Some(formula.to_string()),
+        })
+    }
+
+    /// `test: []` is no test set.
+    fn test_sources(&self) -> Option<&crate::formats::study::Sources> {
+        self.file.test.as_ref().filter(|test| !matches!(test, Shape::List(items) if items.is_empty()))
+    }
+
+    fn program_subject(&self) -> Result<Subject> {
+        let file = self.file;
+        let for_solvers = [
+            ("run_budget", file.run_budget.is_some()),
+            ("test_budget", file.test_budget.is_some()),
+            ("pool", file.pool.is_some()),
+            ("plant", file.plant.is_some()),
+            ("as", file.reading.is_some()),
+            ("per_group", file.per_group.is_some()),
+        ];
+        ensure_unused(
+            &for_solvers,
+            "remove it: it is for an embedded `solver`; a command takes its budget as an argument, and `timeout` bounds it",
+        )?;
+        let ProgramSpace { space, switches } = program_space::declared(file, self.base)?;
+        let switches =
+            space.parameters().iter().map(|parameter| parameter.name.clone()).zip(switches).collect();
+        let mut program = self.program(switches).map_err(|error| error.under("command"))?;
+        (program.timeout, program.retries) = (span("timeout", &file.timeout)?, file.retries.unwrap_or(0));
+        let mut train = match &file.train {
+            Some(train) => cases::for_program(self.base, "train", train)?,
+            None if program.takes_instance() => {
+                return Err(Error::input(
+                    "it takes an {instance}, and the key `train` is missing",
+                    "list the training instances",
+                )
+                .under("command"));
+            }
+            None => cases::of_words(vec![vec!["none".into()]], self.base),
+        };
+        if file.train.is_some() && !program.takes_instance() {
+            crate::console::warn("the command has no {instance}, so it is never told which instance to run");
+        }
+        if let Some(table) = &file.best_known {
+            let table = BestKnown::read(&self.base.join(table), self.overrides.decimal.or(file.decimal))?;
+            train.iter_mut().for_each(|case| {
+                case.facts.best_known =
+                    table.of(case.path.as_deref().unwrap_or(case.facts.name.as_ref()), None)
+            });
+        }
+        let test = self
+            .test_sources()
+            .map(|test| cases::for_program(self.base, "test", test))
+            .transpose()?
+            .unwrap_or_default();
+        let default =
+            space.configuration(&Settings::new()).ok().flatten().map(|default| space.settings(&default));
+        Ok(Subject { target: Target::Program(program), space, default, train, test, run_budget: None })
+    }
+
+    fn program(&self, switches: Vec<(String, String)>) -> Result<Program> {
+        let words = match &self.file.command {
+            Some(Shape::List(words)) => words.clone(),
+            Some(Shape::Scalar(line)) => crate::formats::irace::instances::split_words(line),
+            _ => Vec::new(),
+        };
+        let (program, arguments) = words
+            .split_first()
+            .ok_or_else(|| Error::input("it is empty", "give the program and its arguments"))?;
+        let program = if program.contains('/') {
+            executable(&self.base.join(program), false)?
+        } else {
+            program.clone()
+        };
+        Program::new(vec![program], arguments, switches, self.base)
+    }
+
+    fn assemble(&self, subject: Subject, path: &Path) -> Result<Plan> {
+        let (file, Subject { target, mut space, default, mut train, test, run_budget }) =
+            (self.file, subject);
+        for (index, rule) in file.forbidden.iter().enumerate() {
+            Expr::parse(rule)
+                .and_then(|rule| space.forbid(rule))
+                .map_err(|error| error.under(format!("forbidden[{index}]")))?;
+        }
+        let seed = self.overrides.seed.or(file.seed).unwrap_or(1);
+        if let Some(count) = at_least_one("per_group", file.per_group, limits::INSTANCES)? {
+            train = cases::sample_per_group(train, count, seed);
+        }
+        let mut slots = Slots::new(train.len(), seed);
+        slots.deterministic = file.deterministic;
+        let rules = self.rules(&space, &train)?;
+        let wall_time = self.overrides.wall_time.or(span("max_time", &file.max_time)?);
+        let stated_runs = self.overrides.max_runs.or(self.max_runs()?);
+        let design =
+            rules.candidates(&space, &slots, stated_runs).map_err(|error| error.under("parameters"))?;
+        let max_runs = match rules.strategy {
+            Strategy::Factorial if !rules.factorial.then_race => Some(design.runs(train.len())),
+            _ if stated_runs.is_some() || wall_time.is_some() => stated_runs,
+            Strategy::Factorial => Some(2 * design.runs(train.len())),
+            _ => Some(DEFAULT_RUNS.max(DEFAULT_RUNS_PER_CANDIDATE * design.cells.len() as u64)),
+        };
+        limits::ensure("runs", max_runs.unwrap_or(0), limits::RUNS)?;
+        let mut initial: Vec<Configuration> =
+            default.iter().filter_map(|default| space.configuration(default).ok().flatten()).collect();
+        let entrants = self.entrants(&target, &space, &train[0], &mut initial)?;
+        let automatic_repeats =
+            if file.deterministic { 1 } else { TEST_PAIRS.div_ceil(test.len().max(1)).min(10) };
+        Ok(Plan {
+            path: path.to_owned(),
+            default: default.or_else(|| entrants.first().map(|first| first.parameters.clone())),
+            test_repeats: at_least_one("test_repeats", file.test_repeats, 10_000)?
+                .unwrap_or(automatic_repeats),
+            notes: cases::overlap(&train, &test).into_iter().collect(),
+            plant: file.plant.as_ref().map(|plant| self.base.join(plant)),
+            reported_time: None,
+            workers: None,
+            target,
+            space,
+            rules,
+            design,
+            slots,
+            max_runs,
+            wall_time,
+            initial,
+            entrants,
+            train,
+            test,
+            run_budget,
+        })
+    }
+
+    fn max_runs(&self) -> Result<Option<u64>> {
+        let whole = |value: &Value| {
+            let runs = value.number().filter(|runs| *runs >= 1.0 && runs.fract() == 0.0);
+            let runs = runs.ok_or_else(|| {
+                Error::input(format!("`{value}` is not a number of runs"), "give a whole number, 1 or more")
+            })? as u64;
+            limits::ensure("runs", runs, limits::RUNS).map(|()| runs)
+        };
+        self.file.max_runs.as_ref().map(whole).transpose().map_err(|error| error.under("max_runs"))
+    }
+
+    fn rules(&self, space: &Space, train: &[Case]) -> Result<Rules> {
+        let file = self.file;
+        let by_size = || {
+            if file.solver.is_some() && space.enumerate(LARGEST_DEFAULT_RACE).is_ok() {
+                Strategy::Race
+            } else {
+                Strategy::Search
+            }
+        };
+        let mut rules = Rules::new(self.strategy.unwrap_or_else(by_size));
+        // A strategy from the command line may well leave the file's factorial keys over.
+        let stray = self.overrides.strategy.is_none() && rules.strategy != Strategy::Factorial;
+        ensure_unused(
+            &[
+                ("repeats", stray && file.repeats.is_some()),
+                ("design", stray && file.design.is_some()),
+                ("then", stray && file.then.is_some()),
+            ],
+            "remove it, or set `strategy: factorial`",
+        )?;
+        ensure_unused(
+            &[("then", file.then.is_some_and(|then| then != Strategy::Race))],
+            "only `race` can follow a factorial design",
+        )?;
+        rules.test = file.race.test.unwrap_or(rules.test);
+        rules.confidence = confidence("race.confidence", file.race.confidence)?;
+        rules.first_test = at_least_one("race.first_test", file.race.first_test, limits::INSTANCES)?
+            .unwrap_or(rules.first_test)
+            .max(2);
+        rules.batch = at_least_one("batch", self.overrides.batch.or(file.batch), limits::GRID)?;
+        rules.factorial.design = file.design.unwrap_or_default();
+        rules.factorial.repeats = at_least_one("repeats", file.repeats, 10_000)?;
+        rules.factorial.then_race = file.then.is_some();
+        rules.factorial.best_known =
+            train.iter().filter(|_| file.best_known.is_some()).map(|case| case.facts.best_known).collect();
+        Ok(rules)
+    }
+
+    /// The study's `initial` configurations, which are added to `initial`. What the study fixes stays fixed in them.
+    fn entrants(
+        &self,
+        target: &Target,
+        space: &Space,
+        first_case: &Case,
+        initial: &mut Vec<Configuration>,
+    ) -> Result<Vec<Entrant>> {
+        let mut entrant = |entry| {
+            let (name, described, file) = describe(entry, self.base);
+            let (solver, mut settings) = match (target, first_case.instance()) {
+                (Target::Solver(solver), Some(instance)) => (
+                    solver.name,
+                    Choice::new(Some(solver.name), file.as_deref(), described.parameters.0)?
+                        .stated(instance.form())?,
+                ),
+                _ => {
+                    let stored =
+                        file.as_deref().map(Best::read).transpose()?.map(|(best, _)| best.parameters.0);
+                    (Best::EXTERNAL, stored.into_iter().flatten().chain(described.parameters.0).collect())
+                }
+            };
+            settings.retain(|name, _| {
+                !space.position(name).is_ok_and(|position| space.parameters()[position].domain.is_fixed())
+            });
+            let configuration = space
+                .configuration(&settings)?
+                .ok_or_else(|| Error::input("this configuration is forbidden", "remove it, or the rule"))?;
+            let parameters = space.settings(&configuration);
+            initial.push(configuration);
+            Ok(Entrant { name, solver: solver.into(), parameters })
+        };
+        self.file
+            .initial
+            .iter()
+            .enumerate()
+            .map(|(index, entry)| {
+                entrant(entry).map_err(|error: Error| error.under(format!("initial[{index}]")))
+            })
+            .collect()
+    }
+}

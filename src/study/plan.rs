@@ -1,0 +1,238 @@
+//! A study with everything read and checked, whichever kind of file it came from.
+
+use std::path::{Path, PathBuf};
+use std::time::Duration;
+
+use super::cases::{Case, Input};
+use super::program::{Arguments, Program};
+use super::{from_irace, from_yaml};
+use crate::budget::Budget;
+use crate::error::{Error, Result};
+use crate::formats::discovery::tidy;
+use crate::formats::table::Decimal;
+use crate::runner::Call;
+use crate::solvers::Solver;
+use crate::space::{Configuration, Settings, Space};
+use crate::store::{Description, Entrant, Phase, RunId, Tuned};
+use crate::tuner::factorial::Design;
+use crate::tuner::{Rules, Slots, Strategy};
+
+/// What the command line changes in a study.
+#[derive(Default)]
+pub struct Overrides {
+    pub seed: Option<u64>,
+    pub strategy: Option<Strategy>,
+    pub max_runs: Option<u64>,
+    pub wall_time: Option<Duration>,
+    pub batch: Option<usize>,
+    pub decimal: Option<Decimal>,
+    /// irace's flags, by option name.
+    pub irace: Vec<(String, String)>,
+}
+
+pub enum Target {
+    Solver(&'static Solver),
+    Program(Program),
+}
+
+pub struct Plan {
+    pub path: PathBuf,
+    pub target: Target,
+    pub space: Space,
+    pub rules: Rules,
+    pub design: Design,
+    pub slots: Slots,
+    /// `None` if only time limits the study.
+    pub max_runs: Option<u64>,
+    pub wall_time: Option<Duration>,
+    /// irace's `maxTime`: a limit on the sum of the times that runs report.
+    pub reported_time: Option<f64>,
+    pub default: Option<Settings>,
+    /// Configurations that must take part; the default comes first if the space has it.
+    pub initial: Vec<Configuration>,
+    pub entrants: Vec<Entrant>,
+    pub train: Vec<Case>,
+    pub test: Vec<Case>,
+    pub test_repeats: usize,
+    pub run_budget: Option<String>,
+    pub plant: Option<PathBuf>,
+    /// The number of workers that the file asks for.
+    pub workers: Option<usize>,
+    pub notes: Vec<String>,
+}
+
+/// Everything that decides a study's runs, by the name that a refusal to resume shows.
+pub type Fingerprint = indexmap::IndexMap<String, String>;
+
+impl Plan {
+    /// A YAML study, or else an irace scenario.
+    pub fn read(path: &Path, overrides: &Overrides) -> Result<Self> {
+        let text = crate::formats::text::read(path)?;
+        let extension = path.extension().unwrap_or_default().to_string_lossy().to_lowercase();
+        let has_yaml_keys =
+            text.lines().any(|line| line.starts_with("solver:") || line.starts_with("command:"));
+        if !["yaml", "yml", "json"].contains(&extension.as_str()) && !has_yaml_keys {
+            return from_irace::plan(path, overrides);
+        }
+        if !overrides.irace.is_empty() {
+            return Err(Error::input(
+                "irace's flags apply to scenario files, and this is a YAML study",
+                "set the option in the study",
+            )
+            .in_file(path));
+        }
+        from_yaml::plan(&crate::formats::document::Document::new(path, text), overrides)
+    }
+
+    pub fn cases(&self, phase: Phase) -> &[Case] {
+        if phase == Phase::Train { &self.train } else { &self.test }
+    }
+
+    pub fn call(&self, id: RunId, settings: Settings, bound: Option<f64>) -> Call {
+        match (&self.target, &self.cases(id.phase)[id.instance as usize].input) {
+            (Target::Solver(solver), Input::Shop(instance, budget)) => Call::Solver {
+                solver: solver.name.into(),
+                settings,
+                instance: instance.clone(),
+                budget: *budget,
+                seed: id.seed.into(),
+                keep_curve: false,
+            },
+            (Target::Program(program), _) => {
+                Call::Program(program.invocation(&self.arguments(id, &settings, bound)))
+            }
+            (Target::Solver(_), Input::Words(_)) => unreachable!("a solver's instances are loaded as shops"),
+        }
+    }
+
+    pub(super) fn arguments<'a>(
+        &'a self,
+        id: RunId,
+        settings: &'a Settings,
+        bound: Option<f64>,
+    ) -> Arguments<'a> {
+        let instance = match &self.cases(id.phase)[id.instance as usize].input {
+            Input::Words(words) => words.as_slice(),
+            Input::Shop(..) => &[],
+        };
+        let instance_id = format!("{}{}", id.instance + 1, if id.phase == Phase::Test { "t" } else { "" });
+        Arguments {
+            candidate: id.candidate as usize,
+            instance_id,
+            seed: id.seed.into(),
+            instance,
+            bound,
+            settings,
+        }
+    }
+
+    pub(super) fn program(&self) -> Option<&Program> {
+        if let Target::Program(program) = &self.target { Some(program) } else { None }
+    }
+
+    pub(super) fn solver(&self) -> Option<&'static Solver> {
+        if let Target::Solver(solver) = self.target { Some(solver) } else { None }
+    }
+
+    pub(super) fn bound(&self) -> Option<f64> {
+        self.rules.capping.as_ref().map(|capping| capping.bound_max)
+    }
+
+    /// The instance that the Gantt chart and the suggested command are about.
+    pub(super) fn showcase(&self) -> &Case {
+        self.test.first().unwrap_or(&self.train[0])
+    }
+
+    pub(super) fn description(&self) -> Description {
+        Description {
+            study: self.path.file_name().unwrap_or_default().to_string_lossy().into_owned(),
+            shoptune: env!("CARGO_PKG_VERSION").into(),
+            strategy: self.rules.strategy.name().into(),
+            solver: self.solver().map(|solver| solver.name.into()),
+            command: self.program().map(|program| program.shown.clone()),
+            switches: self.program().map(|program| program.switches.clone()).unwrap_or_default(),
+            parameter_names: self
+                .program()
+                .iter()
+                .flat_map(|_| self.space.parameters())
+                .map(|parameter| parameter.name.clone())
+                .collect(),
+            problem: self.train[0].instance().map(|instance| instance.form().problem().into()),
+            reading: self.train.iter().find_map(|case| case.reading),
+            seed: self.slots.seed,
+            run_budget: self.run_budget.clone(),
+            max_runs: self.max_runs,
+            confidence: self.rules.confidence,
+            tuned: self
+                .space
+                .tunable()
+                .into_iter()
+                .map(|position| Tuned::of(&self.space.parameters()[position]))
+                .collect(),
+            train: self.train.iter().map(|case| case.facts.clone()).collect(),
+            test: self.test.iter().map(|case| case.facts.clone()).collect(),
+            default: self.default.clone(),
+            entrants: self.entrants.clone(),
+            sensitivity: Vec::new(),
+            solve_arguments: self.solve_arguments(),
+            notes: self.notes.clone(),
+        }
+    }
+
+    fn solve_arguments(&self) -> Vec<String> {
+        let showcase = self.showcase();
+        let Input::Shop(_, budget) = showcase.input else { return Vec::new() };
+        let mut words = vec![
+            showcase.path.as_ref().map_or("INSTANCE".to_owned(), |path| tidy(path).display().to_string()),
+        ];
+        words.extend(showcase.reading.iter().flat_map(|reading| ["--as".to_owned(), reading.to_string()]));
+        words.extend(
+            self.plant.iter().flat_map(|plant| ["--plant".to_owned(), tidy(plant).display().to_string()]),
+        );
+        words.extend(match budget {
+            Budget::Cpu(time) => ["--time".to_owned(), format!("{}ms", time.as_micros() as f64 / 1000.0)],
+            Budget::Work(work) => ["--work".to_owned(), work.to_string()],
+        });
+        words
+    }
+
+    pub(super) fn fingerprint(&self) -> Fingerprint {
+        let json = |value: serde_json::Value| value.to_string();
+        let Slots { seed, shuffled, block, deterministic, .. } = self.slots;
+        let target = match &self.target {
+            Target::Solver(solver) => solver.name.to_owned(),
+            Target::Program(program) => json(serde_json::json!([
+                program.shown,
+                program.switches,
+                program.reply,
+                program.timeout,
+                program.retries
+            ])),
+        };
+        let general = [
+            ("the solver or command", target),
+            ("the seed", seed.to_string()),
+            ("the strategy", self.rules.strategy.name().to_owned()),
+            ("`max_runs`", json(self.max_runs.into())),
+            ("`run_budget`", json(self.run_budget.clone().into())),
+            ("the time limit", json(serde_json::json!([self.wall_time, self.reported_time]))),
+            (
+                "the strategy's options",
+                json(serde_json::json!([self.rules, shuffled, block, deterministic, self.test_repeats])),
+            ),
+            (
+                "the default or initial configurations",
+                json(serde_json::json!([
+                    self.default,
+                    self.initial.iter().map(|one| self.space.settings(one)).collect::<Vec<_>>()
+                ])),
+            ),
+        ];
+        let general = general.into_iter().map(|(name, value)| (name.to_owned(), value));
+        general
+            .chain(self.space.signatures())
+            .chain(Case::signatures("training", &self.train))
+            .chain(Case::signatures("test", &self.test))
+            .collect()
+    }
+}

@@ -1,0 +1,155 @@
+//! The part of an embedded solver's space that a study tunes.
+
+use indexmap::IndexMap;
+
+use crate::error::{Error, Result};
+use crate::formats::shape::Shape;
+use crate::formats::study::{Description, ParameterEntry, ParameterKind, StudyFile};
+use crate::limits;
+use crate::shop::Form;
+use crate::solvers::Solver;
+use crate::space::{Domain, Parameter, Range, Settings, Space, Value};
+
+/// The space, and the values that the study fixes.
+pub fn restrict(
+    solver: &Solver,
+    form: Form,
+    file: &StudyFile,
+    enumerates: bool,
+) -> Result<(Space, Settings)> {
+    let mut space = solver.space(form)?;
+    let listed = file.parameters.as_ref().map(|entries| &entries.0).filter(|entries| !entries.is_empty());
+    let mut domains: IndexMap<String, Domain> = IndexMap::new();
+    match (&file.pool, solver.pool) {
+        (Some(_), None) => {
+            return Err(Error::input(
+                format!("`{}` has no pool of components", solver.name),
+                "remove `pool`, or tune `cmcs` or `auto`",
+            )
+            .under("pool"));
+        }
+        (Some(chosen), Some(pool)) => {
+            domains.extend(pool.domains(chosen).map_err(|error| error.under("pool"))?)
+        }
+        (None, _) if listed.is_some() => {}
+        (None, pool) if enumerates => {
+            for (name, levels) in solver.grid() {
+                domains.insert(
+                    name.into(),
+                    narrowed(&space.parameters()[space.position(name)?], &Shape::List(levels))?,
+                );
+            }
+            if let Some(pool) = pool.filter(|_| domains.is_empty()) {
+                domains.extend(pool.domains(&pool.standard_components())?);
+            }
+        }
+        (None, _) => domains.extend(
+            space.parameters().iter().map(|parameter| (parameter.name.clone(), searched(parameter).clone())),
+        ),
+    }
+    let mut fixed = Settings::new();
+    for (name, entry) in listed.into_iter().flatten() {
+        let domain = space.position(name).and_then(|position| narrowed(&space.parameters()[position], entry));
+        let domain = domain.map_err(|error| error.under(name).under("parameters"))?;
+        fixed.extend(domain.is_fixed().then(|| (name.clone(), domain.value(domain.nth(0)))));
+        domains.insert(name.clone(), domain);
+    }
+    // Weights are inactive in deterministic matrices, and should not pass for tuned.
+    let kinds = domains
+        .get("matrices")
+        .cloned()
+        .or_else(|| space.defaults().get("matrices").cloned().map(Domain::fixed));
+    let can_be_active = |parameter: &Parameter| match (&parameter.condition, &kinds) {
+        (Some(condition), Some(Domain::Choice { values, .. })) => {
+            values.iter().any(|kind| condition.holds(&|_| Some(kind.clone().into())))
+        }
+        _ => true,
+    };
+    for (position, parameter) in space.parameters().to_vec().into_iter().enumerate() {
+        let tuned = domains.swap_remove(&parameter.name).filter(|_| can_be_active(&parameter));
+        space
+            .set_domain(position, tuned.or(parameter.default.map(Domain::fixed)).unwrap_or(parameter.domain));
+    }
+    Ok((space, fixed))
+}
+
+fn searched(parameter: &Parameter) -> &Domain {
+    parameter.search.as_ref().unwrap_or(&parameter.domain)
+}
+
+fn narrowed(parameter: &Parameter, entry: &ParameterEntry) -> Result<Domain> {
+    let whole = &parameter.domain;
+    let listed = |values: &[Value]| {
+        let values = values
+            .iter()
+            .map(|value| whole.coordinate(value).map(|coordinate| whole.value(coordinate)))
+            .collect::<Result<Vec<_>>>()?;
+        Ok(if whole.is_categorical() { Domain::categorical(values) } else { Domain::levels(values) })
+    };
+    let domain = match entry {
+        Shape::Scalar(value) => listed(std::slice::from_ref(value))?,
+        Shape::List(values)
+        | Shape::Map(Description {
+            values: Some(values),
+            min: None,
+            max: None,
+            when: None,
+            switch: None,
+            default: None,
+            ..
+        }) => listed(values)?,
+        Shape::Map(Description {
+            values: None,
+            when: None,
+            switch: None,
+            default: None,
+            kind,
+            min,
+            max,
+            log,
+            levels,
+        }) => {
+            let usual = Some(searched(parameter)).filter(|usual| !usual.is_fixed()).unwrap_or(whole);
+            let Domain::Range(usual) = usual else {
+                let bounded = min.is_some() || max.is_some() || levels.is_some() || log.is_some();
+                return if bounded {
+                    Err(Error::input(
+                        "this parameter is not a number",
+                        format!("list some of its values: {whole}"),
+                    ))
+                } else {
+                    Ok(usual.clone())
+                };
+            };
+            let bound = |given: &Option<Value>, usual: f64| {
+                given.as_ref().map_or(Ok(usual), |value| whole.coordinate(value))
+            };
+            let (low, high) = (bound(min, usual.low)?, bound(max, usual.high)?);
+            let integer = usual.integer || *kind == Some(ParameterKind::Integer);
+            with_levels(
+                Range { low, high, integer, log: log.unwrap_or(usual.log && low > 0.0), digits: None },
+                *levels,
+            )?
+        }
+        Shape::Map(_) => {
+            return Err(Error::input(
+                "these keys do not go together here",
+                "give `values`, or `min` and `max`; `when`, `switch` and `default` are for a `command`",
+            ));
+        }
+    };
+    domain.validate().map(|()| domain)
+}
+
+pub fn with_levels(range: Range, levels: Option<usize>) -> Result<Domain> {
+    Domain::Range(range).validate()?;
+    let Some(levels) = levels else { return Ok(Domain::Range(range)) };
+    if levels < 2 {
+        return Err(Error::input(
+            "a range needs at least 2 levels",
+            "raise `levels`, or give one fixed value",
+        )
+        .under("levels"));
+    }
+    limits::ensure("levels", levels as u64, limits::GRID).map(|()| Domain::levels(range.levels(levels)))
+}
