@@ -28,6 +28,9 @@ pub struct Meter {
     work: u64,
     next_poll: u64,
     spent: bool,
+    /// The share of the budget at which [`Self::exhausted`] turns true, for now.
+    pause: f64,
+    finished: bool,
     cpu_at_start: Duration,
     cpu_used: Duration,
     cpu_read_at: Instant,
@@ -42,6 +45,8 @@ impl Meter {
             work: 0,
             next_poll: 0,
             spent: false,
+            pause: 1.0,
+            finished: false,
             cpu_at_start: thread_cpu_time(),
             cpu_used: Duration::ZERO,
             cpu_read_at: Instant::now(),
@@ -71,11 +76,13 @@ impl Meter {
         self.next_poll = self.work + POLL_STRIDE;
         let over = match self.budget {
             Budget::Work(limit) => {
-                self.next_poll = self.next_poll.min(limit);
+ let limit = if self.pause < 1.0 { (limit as f64 * self.pause) as u64 } else { limit };
+ self.next_poll = self.next_poll.min(limit);
                 self.work >= limit
             }
             Budget::Cpu(limit) => {
-                // CPU time cannot have advanced further than the wall clock.
+                let limit = limit.mul_f64(self.pause);
+// CPU time cannot have advanced further than the wall clock.
                 let due = limit.saturating_sub(self.cpu_used).min(limit / CLOCK_READINGS);
                 if self.cpu_read_at.elapsed() >= due {
                     self.cpu_used = self.cpu_time();
@@ -85,15 +92,24 @@ impl Meter {
             }
         };
         if over || interrupt::requested() {
-            self.finish();
-        }
+ (self.spent, self.next_poll) = (true, 0);
+ }
         self.spent
     }
 
     /// Ends the run early, as when it has met its lower bound.
     pub(crate) fn finish(&mut self) {
-        self.spent = true;
-        self.next_poll = 0;
+        (self.finished, self.spent, self.next_poll) = (true, true, 0);
+    }
+
+    /// Makes the meter read as exhausted from `share` of the budget on, until this is called again.
+    pub(crate) fn pause_at(&mut self, share: f64) {
+        (self.pause, self.spent, self.next_poll) = (share.min(1.0), self.finished, 0);
+    }
+
+    /// For work outside a run.
+    pub(crate) fn unlimited() -> Self {
+        Self::start(Budget::Work(u64::MAX))
     }
 
     /// The share of the budget used, from 0 to 1.
@@ -138,7 +154,7 @@ impl Meter {
     }
 }
 
-pub(crate) fn thread_cpu_time() -> Duration {
+pub fn thread_cpu_time() -> Duration {
     let now = rustix::time::clock_gettime(rustix::time::ClockId::ThreadCPUTime);
     Duration::new(now.tv_sec as u64, now.tv_nsec as u32)
 }

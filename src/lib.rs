@@ -3,7 +3,7 @@
 //! Most of shoptune is its command line. The library offers two things: [`Tuner`], which tunes a
 //! Rust closure, and [`cmcs`], which runs your own components under a Conditional Markov Chain Search.
 
-#![warn(missing_docs)]
+#![cfg_attr(not(feature = "internals"), warn(missing_docs))]
 
 mod budget;
 mod cli;
@@ -77,4 +77,16 @@ pub mod cmcs {
     pub use crate::random::Random;
     pub use crate::solvers::Run;
     pub use crate::solvers::chain::{Component, Matrices, Solution, State, search};
+}
+
+#[cfg(feature = "internals")]
+#[doc(hidden)]
+pub mod internals {
+    pub use crate::budget::thread_cpu_time;
+    pub use crate::random::derive_seed;
+    pub use crate::shop::{assembly, generate, hybrid, parallel};
+    pub use crate::shop::{Instance, Job, Shop, Time};
+    pub use crate::solvers::{Solver, find, qlhhea};
+    pub use crate::space::{Domain, Parameter, Range, Settings, Space, Value};
+    pub use crate::tuner::{Allowance, Evaluator, Ledger, Observation, Rules, Slots, Strategy, Task, tune};
 }

@@ -91,7 +91,7 @@ impl Random {
 }
 
 /// The seed of the `index`-th thing of a `purpose`, independent of every other.
-pub(crate) fn derive_seed(seed: u64, purpose: &str, index: u64) -> u64 {
+pub fn derive_seed(seed: u64, purpose: &str, index: u64) -> u64 {
     let mut identity = purpose.as_bytes().to_vec();
     identity.extend(index.to_le_bytes());
     xxhash_rust::xxh3::xxh3_64_with_seed(&identity, seed)

@@ -4,11 +4,11 @@ use super::assembly::AssemblyShop;
 use super::hybrid::HybridShop;
 use super::parallel::{ParallelShop, Setups};
 use super::{Form, Instance, Job, Shop, Time};
-use crate::budget::{Budget, Meter};
+use crate::budget::Meter;
 use crate::random::Random;
 
 pub fn unlimited() -> Meter {
-    Meter::start(Budget::Work(u64::MAX))
+    Meter::unlimited()
 }
 
 /// Sequences written with the papers' job numbers, which count from 1.

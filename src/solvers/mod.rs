@@ -1,5 +1,6 @@
 //! The embedded solvers. Each declares its own space and defaults, and is one line of [`SOLVERS`].
 
+mod auto;
 pub mod chain;
 mod cmcs;
 mod hha;
@@ -21,7 +22,8 @@ use crate::random::derive_seed;
 use crate::shop::{Form, Instance, Schedule, Time};
 use crate::space::{Settings, Space, Value};
 
-pub static SOLVERS: [&Solver; 9] = [
+pub static SOLVERS: [&Solver; 10] = [
+&auto::SOLVER,
     &cmcs::SOLVER,
     &qlhhea::SOLVER,
     &slhh::SOLVER,

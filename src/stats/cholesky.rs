@@ -6,8 +6,10 @@
 use crate::lanes::{self, dispatched};
 
 /// Right-hand sides solved together.
-pub const WIDTH: usize = 32;
+pub const WIDTH: usize = 16;
 pub type Columns = [f64; WIDTH];
+/// Rows updated together, so that each loaded value is used several times.
+const ROWS: usize = 4;
 
 /// A pivot below this share of its diagonal marks a column that depends on earlier ones.
 const DEPENDENT: f64 = 1e-10;
@@ -27,7 +29,7 @@ impl Cholesky {
         for first in (0..size).step_by(WIDTH) {
             let end = size.min(first + WIDTH);
             fill(first, &mut block[..end]);
-            eliminate(&factor, &mut block, 0..first);
+            eliminate(&factor, &mut block, 0..first, 0);
             for row in first..end {
                 let start = factor.lower.len();
                 factor.lower.extend(block[..row].iter().map(|entries| entries[row - first]));
@@ -38,7 +40,7 @@ impl Cholesky {
                 } else {
                     0.0
                 });
-                eliminate(&factor, &mut block, row..row + 1);
+                eliminate(&factor, &mut block, row..row + 1, 0);
             }
         }
         factor
@@ -76,7 +78,7 @@ impl Cholesky {
 
     /// `L⁻¹ B`, in place.
     pub fn forward_columns(&self, columns: &mut [Columns]) {
-        eliminate(self, columns, 0..columns.len());
+        eliminate(self, columns, 0..columns.len(), 0);
     }
 
     /// `A⁻¹ b`
@@ -99,12 +101,16 @@ impl Cholesky {
         (0..normals.len()).map(at).collect()
     }
 
-    /// Columns `first..first + WIDTH` of `A⁻¹`, from row `first` down; the rows above are zero.
-    pub fn inverse_columns(&self, first: usize) -> Vec<Columns> {
-        let unit = |row: usize| std::array::from_fn(|lane| f64::from(u8::from(row == first + lane)));
-        let mut columns: Vec<Columns> = (0..self.inverse_diagonal.len()).map(unit).collect();
-        invert_below(self, &mut columns, first);
-        columns
+    /// `L⁻¹` by blocks of columns, each from its first non-zero row down.
+    pub fn inverse_blocks(&self) -> Vec<Vec<Columns>> {
+        let size = self.inverse_diagonal.len();
+        let block = |first: usize| {
+            let mut columns = vec![[0.0; WIDTH]; size];
+            columns[first..].iter_mut().zip(0..WIDTH).for_each(|(entries, lane)| entries[lane] = 1.0);
+            eliminate(self, &mut columns, first..size, first);
+            columns.split_off(first)
+        };
+        (0..size).step_by(WIDTH).map(block).collect()
     }
 }
 
@@ -114,35 +120,44 @@ pub fn minus_multiple(sum: Columns, factor: f64, columns: Columns) -> Columns {
 }
 
 #[inline(always)]
-fn eliminate_from(
-    factor: &Cholesky,
-    columns: &mut [Columns],
-    rows: std::ops::Range<usize>,
-    nonzero_from: usize,
-) {
-    for row in rows {
-        let mut sum = columns[row];
-        for (&entry, &known) in factor.row(row)[nonzero_from..].iter().zip(&columns[nonzero_from..]) {
-            sum = minus_multiple(sum, entry, known);
+fn subtract(mut sums: [Columns; ROWS], terms: impl Iterator<Item = ([f64; ROWS], Columns)>) -> [Columns; ROWS] {
+    for (factors, columns) in terms {
+        for row in 0..ROWS {
+            sums[row] = minus_multiple(sums[row], factors[row], columns);
         }
-        columns[row] = sum.map(|sum| sum * factor.inverse_diagonal[row]);
+    }
+    sums
+}
+
+dispatched! {
+    /// `sums[i][j] -= Σₖ left[k][i] · right[k][j]`
+    pub fn subtract_products(sums: &mut [Columns; WIDTH], left: &[Columns], right: &[Columns]) {
+        for (group, sums) in sums.as_chunks_mut::<ROWS>().0.iter_mut().enumerate() {
+            let factors = left.iter().map(|entries| entries.as_chunks::<ROWS>().0[group]);
+            *sums = subtract(*sums, factors.zip(right.iter().copied()));
+        }
     }
 }
 
 dispatched! {
-    fn eliminate(factor: &Cholesky, columns: &mut [Columns], rows: std::ops::Range<usize>) {
-        eliminate_from(factor, columns, rows, 0);
-    }
-}
-
-dispatched! {
-    fn invert_below(factor: &Cholesky, columns: &mut [Columns], first: usize) {
-        eliminate_from(factor, columns, first..columns.len(), first);
-        for row in (first..columns.len()).rev() {
-            let solved = columns[row].map(|sum| sum * factor.inverse_diagonal[row]);
-            columns[row] = solved;
-            for (&entry, earlier) in factor.row(row)[first..].iter().zip(&mut columns[first..]) {
-                *earlier = minus_multiple(*earlier, entry, solved);
+    /// Forward substitution of `rows`, given those above them, of which the first `zeros` are zero.
+    fn eliminate(factor: &Cholesky, columns: &mut [Columns], rows: std::ops::Range<usize>, zeros: usize) {
+        for first in rows.clone().step_by(ROWS) {
+            let (known, pending) = columns.split_at_mut(first);
+            let mut done = zeros;
+            if let Some(sums) = pending.first_chunk_mut::<ROWS>().filter(|_| first + ROWS <= rows.end) {
+                let entries = |row: usize| factor.row(first + row)[zeros..first].iter();
+                let factors = entries(0).zip(entries(1)).zip(entries(2)).zip(entries(3));
+                let factors = factors.map(|(((&a, &b), &c), &d)| [a, b, c, d]);
+                *sums = subtract(*sums, factors.zip(known[zeros..].iter().copied()));
+                done = first;
+            }
+            for row in first..rows.end.min(first + ROWS) {
+                let mut sum = columns[row];
+                for (&entry, &known) in factor.row(row)[done..].iter().zip(&columns[done..]) {
+                    sum = minus_multiple(sum, entry, known);
+                }
+                columns[row] = lanes::zip(sum, [factor.inverse_diagonal[row]; WIDTH], |sum, scale| sum * scale);
             }
         }
     }
@@ -163,9 +178,10 @@ mod tests {
         );
         assert!(solved.iter().zip(&wanted).all(|(solved, wanted)| (solved - wanted).abs() < 1e-10));
         // The inverse of this matrix is tridiagonal.
-        let inverse = factor.inverse_columns(WIDTH);
-        let column = [3, 4, 5].map(|row| inverse[WIDTH + row][3]);
-        assert!(
+        let (blocks, mut negated) = (factor.inverse_blocks(), [[0.0; WIDTH]; WIDTH]);
+        subtract_products(&mut negated, &blocks[1], &blocks[1]);
+        let column = [3, 4, 5].map(|row| -negated[row][3]);
+assert!(
             column
                 .iter()
                 .zip([1.64 / 0.36, -0.8 / 0.36, 0.0])

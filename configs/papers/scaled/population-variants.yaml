@@ -15,5 +15,5 @@ solvers:
   - {name: ABC_LS, solver: abc, parameters: {local_search: random}}
   - {name: ABC_QL, solver: abc, parameters: {local_search: q-learning}}
 instances: {generate: {kind: dhfsp, jobs: [40, 80], stages: [2, 5, 8], factories: [2, 3, 4, 6], count: 1, seed: 1}}
-run_budget: {work: 12000 * n * m}
+run_budget: {work: 30000 * n * m}
 repeats: 3

@@ -11,5 +11,5 @@ solvers:
   - {name: v6, solver: qlhhea, parameters: {q_learning: false}}
   - {name: scale-free reward, solver: qlhhea, parameters: {reward: scale-free}}
 instances: {generate: {kind: dabfsp-makespan, jobs: [100, 200], machines: [5, 10], factories: [4, 8], products: [30, 50], count: 2, seed: 3}}
-run_budget: {work: 25000 * n * m}
+run_budget: {work: 50000 * n * m}
 repeats: 3

@@ -2,8 +2,8 @@
 # Run it with `shoptune tune`.
 version: 1
 solver: qlhhea
-train: {generate: {kind: dabfsp-makespan, jobs: [50], machines: [5], factories: [2, 4], products: [15, 20], count: 2, seed: 1}}
-test: {generate: {kind: dabfsp-makespan, jobs: [50], machines: [5], factories: [2, 4], products: [15, 20], count: 8, seed: 2}}
+train: {generate: {kind: dabfsp-makespan, jobs: [100], machines: [5], factories: [4, 8], products: [30, 50], count: 2, seed: 1}}
+test: {generate: {kind: dabfsp-makespan, jobs: [100], machines: [5], factories: [4, 8], products: [30, 50], count: 8, seed: 2}}
 strategy: factorial
 repeats: 2
 test_repeats: 3

@@ -7,5 +7,5 @@ test: {generate: {kind: dabfsp-flowtime, jobs: [20, 30], machines: [5], factorie
 strategy: factorial
 repeats: 2
 test_repeats: 2
-run_budget: {work: 25000 * n * n}
+run_budget: {work: 50000 * n * n}
 initial: [{name: published}]

@@ -1,4 +1,4 @@
-//! Move pricing with a central assembly machine that takes products in order of readiness.
+//! Move pricing with a central assembly machine, which takes products in order of readiness unless an order is imposed.
 //!
 //! Total flowtime has no tails, so a move re-times its factory from the first change on.
 //! Insertion slots share that pass, one slot per SIMD lane.
@@ -18,7 +18,9 @@ pub struct Central<'a> {
     factories: Vec<Factory>,
     /// Products in the current assembly order, which a move barely disturbs.
     order: Vec<usize>,
+    imposed: bool,
     objective: Time,
+    readiness: Time,
     scratch: Scratch<LANES>,
     head: Vec<Tick>,
     ready: Vec<Tick>,
@@ -64,8 +66,7 @@ impl<'a> Central<'a> {
             line,
             factories: vec![factory; line.shop.factories],
             order: (0..products).collect(),
-            objective: 0,
-            scratch: Scratch::new(line),
+            imposed: false, objective: 0, readiness: 0, scratch: Scratch::new(line),
             head: Vec::new(),
             ready: Vec::new(),
             queue: Vec::new(),
@@ -116,13 +117,41 @@ impl<'a> Central<'a> {
         for (&job, head) in jobs.iter().zip(heads.chunks_exact(machines).skip(1)) {
             ready[line.shop.product_of[job as usize]] = head[machines - 1];
         }
-        self.gather_ready(&[]);
-        self.order.sort_by_key(|&product| queue_key(self.ready[product], line.assembly_times[product]));
-        self.objective = self.assemble();
-        outcome
+        self.settle();
+outcome
     }
 
-    /// The objective if each listed factory ran the given jobs, which are its own before the given position.
+    /// From now on, the assembly machine takes the products in this order.
+pub fn impose(&mut self, order: &[usize], meter: &mut Meter) {
+    meter.charge(order.len() * self.factories.len());
+    order.clone_into(&mut self.order);
+    self.imposed = true;
+    self.settle();
+}
+
+fn settle(&mut self) {
+    self.gather_ready(&[]);
+    if !self.imposed {
+        self.order.sort_by_key(|&product| queue_key(self.ready[product], self.line.assembly_times[product]));
+    }
+    (self.objective, self.readiness) = (self.assemble(), self.priced_readiness());
+}
+
+pub fn assembly_order(&self) -> &[usize] {
+    &self.order
+}
+
+/// The sum of the times at which the products are ready.
+pub fn readiness(&self) -> Time {
+    self.readiness
+}
+
+/// The same for the changes last [priced](Self::price).
+pub fn priced_readiness(&self) -> Time {
+    self.ready.iter().map(|&ready| Time::from(ready)).sum()
+}
+
+/// The objective if each listed factory ran the given jobs, which are its own before the given position.
     pub fn price(&mut self, changes: &[(usize, usize, &[Job])], meter: &mut Meter) -> Time {
         let (line, machines) = (self.line, self.line.machines);
         self.gather_ready(changes);
@@ -147,7 +176,7 @@ impl<'a> Central<'a> {
     /// The objective with `job` inserted at each slot of the factory. Stops early when the budget ends.
     pub fn insertions(&mut self, factory: usize, job: Job, meter: &mut Meter) -> &[Time] {
         self.gather_ready(&[(factory, 0, &[])]);
-        let Self { line, scratch, ready, order, prices, .. } = self;
+        let Self { line, scratch, ready, order, prices, imposed, .. } = self;
         let factory = &self.factories[factory];
         let slots = factory.jobs.len() + 1;
         prices.clear();
@@ -155,7 +184,7 @@ impl<'a> Central<'a> {
             let count = LANES.min(slots - first);
             meter.charge(count * ((slots - first) * line.machines + ready.len()));
             prices.extend(
-                &price_wide(&Insertion { line, factory, job, first, elsewhere: ready, order }, scratch)
+                &price_wide(&Insertion { line, factory, job, first, elsewhere: ready, order, imposed: *imposed }, scratch)
                     [..count],
             );
             if meter.exhausted() {
@@ -169,7 +198,7 @@ impl<'a> Central<'a> {
     pub(super) fn scalar_insertions(&mut self, factory: usize, job: Job) -> Vec<Time> {
         self.gather_ready(&[(factory, 0, &[])]);
         let (line, factory) = (self.line, &self.factories[factory]);
-        let at = |first| Insertion { line, factory, job, first, elsewhere: &self.ready, order: &self.order };
+        let at = |first| Insertion { line, factory, job, first, elsewhere: &self.ready, order: &self.order, imposed: self.imposed };
         (0..=factory.jobs.len()).map(|slot| at(slot).price::<1>(&mut Scratch::new(line))[0]).collect()
     }
 
@@ -194,7 +223,7 @@ impl<'a> Central<'a> {
                 .iter()
                 .map(|&product| queue_key(self.ready[product], self.line.assembly_times[product])),
         );
-        assemble::<1>(self.queue.as_chunks_mut().0, self.line.shop.flowtime)[0]
+        assemble::<1>(self.queue.as_chunks_mut().0, self.imposed, self.line.shop.flowtime)[0]
     }
 }
 
@@ -203,10 +232,10 @@ fn queue_key(ready: Tick, assembly_time: Tick) -> Time {
     Time::from(ready) << 32 | Time::from(assembly_time)
 }
 
-/// Sorts each lane's nearly sorted queue, and runs the assembly machine over it.
+/// Sorts each lane's nearly sorted queue unless its order is imposed, and runs the assembly machine over it.
 #[inline(always)]
-fn assemble<const WIDTH: usize>(queue: &mut [[Time; WIDTH]], flowtime: bool) -> [Time; WIDTH] {
-    for next in 1..queue.len() {
+fn assemble<const WIDTH: usize>(queue: &mut [[Time; WIDTH]], imposed: bool, flowtime: bool) -> [Time; WIDTH] {
+ for next in 1..if imposed { 0 } else { queue.len() } {
         for place in (1..=next).rev() {
             let (before, after) = (queue[place - 1], queue[place]);
             if !before.iter().zip(&after).fold(false, |swapped, (before, after)| swapped | (before > after)) {
@@ -222,7 +251,7 @@ fn assemble<const WIDTH: usize>(queue: &mut [[Time; WIDTH]], flowtime: bool) -> 
             keys,
             |end, key| if key < 0 { end } else { end.max(key >> 32) + (key & 0xffff_ffff) },
         );
-        total = lanes::zip(total, end, |total, end| total + end);
+        total = lanes::zip(total, lanes::zip(end, keys, |end, key| if key < 0 { 0 } else { end }), |total, end| total + end);
     }
     if flowtime { total } else { end }
 }
@@ -235,6 +264,7 @@ struct Insertion<'a> {
     first: usize,
     elsewhere: &'a [Tick],
     order: &'a [usize],
+imposed: bool,
 }
 
 dispatched! {
@@ -280,6 +310,6 @@ impl Insertion<'_> {
                 *key = queue_key(ready, line.assembly_times[product]);
             }
         }
-        assemble(queue, line.shop.flowtime)
+        assemble(queue, self.imposed, line.shop.flowtime)
     }
 }

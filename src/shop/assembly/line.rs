@@ -57,15 +57,11 @@ impl<'a> Line<'a> {
         &self.times[job as usize * self.machines..][..self.machines]
     }
 
-    pub fn total_time(&self, job: Job) -> Tick {
-        self.times_of(job).iter().sum()
-    }
+    pub fn mean_time(&self) -> f32 {
+(self.times.iter().map(|&time| Time::from(time)).sum::<Time>() as f64 / self.times.len() as f64) as f32
+}
 
-    pub fn mean_time(&self) -> f64 {
-        self.times.iter().map(|&time| f64::from(time)).sum::<f64>() / self.times.len() as f64
-    }
-
-    /// Runs `job` after `head`, and returns when it leaves the last machine.
+/// Runs `job` after `head`, and returns when it leaves the last machine.
     #[inline(always)]
     pub fn advance(&self, head: &mut [Tick], job: Job) -> Tick {
         self.advance_lanes::<1>(head.as_chunks_mut().0, job)[0]
@@ -137,8 +133,4 @@ impl<'a> Line<'a> {
         block.jobs.iter().rev().for_each(|&job| self.retreat(tail, job));
     }
 
-    #[inline(always)]
-    pub fn join(head: &[Tick], tail: &[Tick]) -> Tick {
-        head.iter().zip(tail).map(|(head, tail)| head + tail).max().unwrap_or(0)
     }
-}

@@ -3,7 +3,7 @@
 mod bound;
 mod central;
 mod line;
-mod relocation;
+pub mod relocation;
 mod timing;
 mod track;
 

@@ -3,6 +3,7 @@
 
 use super::{Block, Line, Tick};
 use crate::budget::Meter;
+use crate::shop::Time;
 use crate::lanes::{self, LANES, dispatched};
 
 #[derive(Default)]
@@ -69,7 +70,12 @@ impl Track {
             .unwrap_or(0)
     }
 
-    /// The makespan with `block` inserted at each slot.
+    /// The sum of the completions of the first `blocks` blocks.
+pub fn flowtime(&self, blocks: usize) -> Time {
+self.heads[self.heads.len() - self.stride..][1..=blocks].iter().map(|&end| Time::from(end)).sum()
+}
+
+/// The makespan with `block` inserted at each slot.
     pub fn insertions(&mut self, line: &Line, block: Block, meter: &mut Meter) -> &[Tick] {
         meter.charge(self.slots * block.jobs.len() * line.machines);
         self.lanes.resize(line.machines, [0; LANES]);

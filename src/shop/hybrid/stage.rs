@@ -1,6 +1,7 @@
 //! Two ways to find an operation's start on the identical machines of one stage.
 
-use crate::shop::Time;
+use super::HybridShop;
+use crate::shop::{Job, Time};
 
 /// List scheduling: an operation takes the machines that come free first, and never fills a gap.
 #[derive(Default)]
@@ -15,18 +16,49 @@ impl Machines {
         self.free_at.resize(machines, 0);
     }
 
-    #[inline]
-    pub fn place(&mut self, ready: Time, time: Time, size: usize) -> Time {
-        let free_at = self.free_at.as_mut_slice();
-        let start = ready.max(free_at[size - 1]);
-        let end = start + time;
-        // Merges `size` copies of `end` into the rest, without a branch that depends on the times.
-        for machine in 0..free_at.len() {
-            let later = free_at.get(machine + size).map_or(end, |&free| free.min(end));
-            free_at[machine] = if machine >= size { later.max(free_at[machine]) } else { later };
-        }
-        start
+    /// Runs `order` through a factory's stage. `ends` has when each job is ready, and gets when it ends.
+pub fn run(&mut self, shop: &HybridShop, (factory, stage): (usize, usize), order: &[Job], ends: &mut [Time]) {
+    let row = stage * shop.jobs..(stage + 1) * shop.jobs;
+    let (times, sizes, machines) = (&shop.times[row.clone()], &shop.sizes[row], shop.machines[factory][stage]);
+    self.reset(machines);
+    // With a known length, the merge in `place` unrolls.
+    match machines {
+        1 => run_on(&mut [0; 1], order, (times, sizes), ends),
+        2 => run_on(&mut [0; 2], order, (times, sizes), ends),
+        3 => run_on(&mut [0; 3], order, (times, sizes), ends),
+        4 => run_on(&mut [0; 4], order, (times, sizes), ends),
+        5 => run_on(&mut [0; 5], order, (times, sizes), ends),
+        _ => run_on(&mut self.free_at, order, (times, sizes), ends),
     }
+}
+
+#[inline]
+pub fn place(&mut self, ready: Time, time: Time, size: usize) -> Time {
+        place(&mut self.free_at, ready, time, size)
+}
+}
+
+#[inline(always)]
+fn run_on(free_at: &mut [Time], order: &[Job], (times, sizes): (&[Time], &[u16]), ends: &mut [Time]) {
+    for job in order.iter().map(|&job| job as usize) {
+        ends[job] = times[job] + match sizes[job] {
+            0 => ends[job],
+            1 => place(free_at, ends[job], times[job], 1),
+            size => place(free_at, ends[job], times[job], size.into()),
+        };
+    }
+}
+
+#[inline(always)]
+fn place(free_at: &mut [Time], ready: Time, time: Time, size: usize) -> Time {
+    let start = ready.max(free_at[size - 1]);
+    let end = start + time;
+    // Merges `size` copies of `end` into the rest, without a branch that depends on the times.
+    for machine in 0..free_at.len() {
+        let later = free_at.get(machine + size).map_or(end, |&free| free.min(end));
+        free_at[machine] = if machine >= size { later.max(free_at[machine]) } else { later };
+    }
+    start
 }
 
 /// Backfilling: an operation takes the first gap that is wide and long enough.

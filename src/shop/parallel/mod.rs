@@ -67,7 +67,8 @@ impl ParallelShop {
         self.time(job, machine) + self.round_trip(job, machine)
     }
 
-    pub fn load(&self, machine: usize, sequence: &[Job]) -> Time {
+    #[cfg(test)]
+pub fn load(&self, machine: usize, sequence: &[Job]) -> Time {
         let previous = std::iter::once(None).chain(sequence.iter().copied().map(Some));
         let step = |(previous, &job): (Option<Job>, &Job)| {
             self.setups.between(machine, previous, job) + self.occupation(job, machine)

@@ -52,10 +52,7 @@ impl<S: Solution> State<S> {
         }
     }
 
-    pub(crate) fn return_to_best(&mut self) {
-        self.current.clone_from(&self.best);
     }
-}
 
 fn cost(solution: &impl Solution) -> (i64, i64) {
     (solution.objective(), solution.tie_breaker())

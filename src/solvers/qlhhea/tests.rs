@@ -28,7 +28,7 @@ fn backward_evaluation_meets_forward_evaluation_on_the_worked_example() {
         let (mut head, mut tail) = ([0; 4], [0; 4]);
         blocks[..cut].iter().for_each(|&block| _ = line.advance_block(&mut head, block));
         blocks[cut..].iter().rev().for_each(|&block| line.retreat_block(&mut tail, block));
-        assert_eq!(Line::join(&head, &tail), 777);
+        assert_eq!(head.iter().zip(tail).map(|(head, tail)| head + tail).max(), Some(777));
     }
 }
 

@@ -1,4 +1,5 @@
-//! The Matérn 5/2 covariance with a length scale per coordinate, evaluated a block of points at a time.
+//! The covariance, a block of points at a time: Matérn 5/2 with a length scale per coordinate, plus a
+//! term per coordinate, through which every run teaches about each parameter on its own.
 
 use super::{OFFSET_VARIANCE, Point, Sample};
 use crate::lanes::{self, dispatched};
@@ -8,10 +9,14 @@ use crate::stats::cholesky::{Columns, WIDTH};
 pub struct Kernel {
     /// Per coordinate, one over its squared length scale.
     pub relevances: Vec<f64>,
-    /// The variances of the smooth function, of a group's smooth deviation, of a point's quirk and of the noise.
-    pub signal: f64,
-    pub interaction: f64,
-    pub quirk: f64,
+    /// The variance of the smooth function.
+pub signal: f64,
+    /// The variance of a coordinate's own term, over its relevance.
+pub additive: f64,
+/// The variance of a group's smooth deviation.
+pub interaction: f64,
+/// The variance of what belongs to one point alone.
+pub quirk: f64,
     pub noise: f64,
 }
 
@@ -34,7 +39,9 @@ pub struct Correlations {
     pub smooth: Columns,
     /// The derivative of `smooth` by the squared distance.
     pub slope: Columns,
-    /// 1 where the points are the same.
+    /// The coordinates' own terms, weighted by relevance.
+pub additive: Columns,
+/// 1 where the points are the same.
     pub same: Columns,
 }
 
@@ -46,14 +53,21 @@ pub fn squared_gaps(coordinates: Columns, coordinate: f64) -> Columns {
     })
 }
 
+/// A coordinate's own correlation, which halves over three tenths of its range.
+#[inline(always)]
+pub fn closeness(squared_gaps: Columns) -> Columns {
+    const SQUARED_SCALE: f64 = 0.09;
+    lanes::zip([SQUARED_SCALE; WIDTH], squared_gaps, |scale, gap| scale / (scale + gap))
+}
+
 /// `exp(-x)` from products and sums alone, so that it vectorises and rounds alike everywhere.
 #[inline(always)]
 fn decay(x: f64) -> f64 {
-    let y = if x < 60.0 { x } else { 60.0 } / -64.0;
+    let y = if x < 60.0 { x } else { 60.0 } * (-1.0 / 64.0);
     let mut value = 1.0
         + y * (1.0
             + y * (1.0 / 2.0
-                + y * (1.0 / 6.0 + y * (1.0 / 24.0 + y * (1.0 / 120.0 + y * (1.0 / 720.0 + y / 5040.0))))));
+                + y * (1.0 / 6.0 + y * (1.0 / 24.0 + y * (1.0 / 120.0 + y * (1.0 / 720.0 + y * (1.0 / 5040.0)))))));
     for _ in 0..6 {
         value *= value;
     }
@@ -62,11 +76,13 @@ fn decay(x: f64) -> f64 {
 
 dispatched! {
     pub fn correlations(kernel: &Kernel, block: &Block, point: &[f64]) -> Correlations {
-        let mut squared = [0.0; WIDTH];
+        let (mut squared, mut additive) = ([0.0; WIDTH], [0.0; WIDTH]);
         for ((&coordinates, &coordinate), &relevance) in block.0.iter().zip(point).zip(&kernel.relevances) {
-            squared = lanes::zip(squared, squared_gaps(coordinates, coordinate), |sum, gap| sum + relevance * gap);
+            let gaps = squared_gaps(coordinates, coordinate);
+            squared = lanes::zip(squared, gaps, |sum, gap| sum + relevance * gap);
+            additive = lanes::zip(additive, closeness(gaps), |sum, closeness| sum + relevance * closeness);
         }
-        let mut result = Correlations { smooth: [0.0; WIDTH], slope: [0.0; WIDTH], same: [0.0; WIDTH] };
+        let mut result = Correlations { smooth: [0.0; WIDTH], slope: [0.0; WIDTH], additive, same: [0.0; WIDTH] };
         for (lane, &squared) in squared.iter().enumerate() {
             let distance = (5.0 * squared).sqrt();
             let decay = decay(distance);
@@ -82,12 +98,12 @@ impl Kernel {
     /// The part of the covariance that all groups share.
     #[inline(always)]
     pub(super) fn shared_covariance(&self, correlations: &Correlations) -> Columns {
-        lanes::zip(correlations.smooth, correlations.same, |smooth, same| {
-            self.signal * smooth + self.quirk * same
-        })
-    }
+        let Correlations { smooth, additive, same, .. } = *correlations;
+let smooth = lanes::zip(smooth, additive, |smooth, additive| self.signal * smooth + self.additive * additive);
+lanes::zip(smooth, same, |smooth, same| smooth + self.quirk * same)
+}
 
-    pub(super) fn fill_covariance(&self, samples: &[Sample], first: usize, rows: &mut [Columns]) {
+pub(super) fn fill_covariance(&self, samples: &[Sample], first: usize, rows: &mut [Columns]) {
         let members = &samples[first..samples.len().min(first + WIDTH)];
         let block = Block::new(members.iter().map(|sample| &sample.point));
         for (column, (entries, other)) in rows.iter_mut().zip(samples).enumerate() {

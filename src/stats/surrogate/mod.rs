@@ -10,8 +10,8 @@ mod learning;
 pub use self::kernel::Kernel;
 use self::kernel::{Block, correlations};
 pub use self::learning::Learner;
-use super::cholesky::{Cholesky, Columns, WIDTH, minus_multiple};
-use crate::lanes::dispatched;
+use super::cholesky::{Cholesky, Columns, WIDTH, minus_multiple, subtract_products};
+
 use crate::random::Random;
 
 /// The prior variance of a group's offset. Values are centred and scaled, so this is all but flat.
@@ -73,13 +73,15 @@ impl Surrogate {
         let whitened: Vec<Vec<Columns>> = points.chunks(WIDTH).map(&mut whiten).collect();
         let factor = Cholesky::by_blocks(points.len(), |first, rows| {
             let block = Block::new(points[first..].iter());
-            for (column, entries) in rows.iter_mut().enumerate() {
-                let prior =
-                    self.kernel.shared_covariance(&correlations(&self.kernel, &block, &points[column]));
-                *entries =
-                    unexplained(prior, &whitened[first / WIDTH], &whitened[column / WIDTH], column % WIDTH);
+            for (index, rows) in rows.chunks_mut(WIDTH).enumerate() {
+                let mut entries = [[0.0; WIDTH]; WIDTH];
+                for (entries, point) in entries.iter_mut().zip(&points[index * WIDTH..]) {
+                    *entries = self.kernel.shared_covariance(&correlations(&self.kernel, &block, point));
+                }
+                subtract_products(&mut entries, &whitened[index], &whitened[first / WIDTH]);
+                rows.copy_from_slice(&entries[..rows.len()]);
             }
-        });
+});
         Posterior { means, factor }
     }
 
@@ -96,16 +98,6 @@ impl Surrogate {
             .iter()
             .zip(&self.weights)
             .fold([0.0; WIDTH], |sum, (&entries, weight)| minus_multiple(sum, -weight, entries))
-    }
-}
-
-dispatched! {
-    fn unexplained(prior: Columns, block: &[Columns], other: &[Columns], lane: usize) -> Columns {
-        let mut sum = prior;
-        for (&entries, others) in block.iter().zip(other) {
-            sum = minus_multiple(sum, others[lane % WIDTH], entries);
-        }
-        sum
     }
 }
 

@@ -21,7 +21,7 @@ const CONFIRMATION: f64 = 0.12;
 /// Runs of budget per pair of a group.
 const RUNS_PER_PAIR: u64 = 1000;
 const GROUP_SIZE: usize = 12;
-const ROUNDS: usize = 36;
+const ROUNDS: usize = 24;
 /// A space is raced whole if each configuration could have this many runs.
 const RUNS_TO_ENUMERATE: usize = 8;
 /// Under adaptive capping, a newcomer may take this many times as long as the leader.
@@ -106,7 +106,7 @@ impl<'a> Search<'a> {
     }
 
     fn next_round_size(&self, ledger: &Ledger) -> usize {
-        let by_budget = (ledger.planned() as usize / self.pairs).min(model::MOST_SAMPLES) / ROUNDS;
+        let by_budget = (ledger.planned() as usize / self.pairs).min(model::MOST_SAMPLES) / knob("K_ROUNDS", ROUNDS as f64) as usize;
         let by_workers = self.rules.batch.unwrap_or(GROUP_SIZE).div_ceil(self.pairs);
         by_budget.max(by_workers).max(GROUP_SIZE / 2).min(self.affordable(ledger))
     }

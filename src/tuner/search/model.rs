@@ -148,9 +148,10 @@ impl Model {
         let steps = match self.fits {
             0 => 20,
             _ if samples.len() < LEARNING_SAMPLES / 2 => 4,
-            _ => knob("K_STEPS", 2.0) as usize,
+            _ => knob("K_STEPS", 1.0) as usize,
         };
-        self.learner.improve(&self.learning_subset(&samples), steps);
+        let steps = if self.fits > 0 && self.fits < 6 { steps.max(knob("K_EARLY", 4.0) as usize) } else { steps };
+self.learner.improve(&self.learning_subset(&samples), steps);
         self.fits += 1;
         self.surrogate = Surrogate::fit(&self.learner.kernel(), samples);
         let keys = self

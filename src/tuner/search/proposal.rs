@@ -8,9 +8,10 @@ use crate::random::Random;
 use crate::space::{Configuration, Space};
 use crate::tuner::{Candidate, Ledger, dedup_in_order, index_of_least};
 
-const POOL: usize = 320;
+const POOL: usize = 192;
 const CENTRES: usize = 24;
 const UNIFORM_SHARE: f64 = 0.1;
+const NICHE_SHARE: f64 = 0.25;
 const FINALISTS: usize = 8;
 /// Variations tried per step when climbing the model's mean.
 const CLIMB_WIDTH: usize = 32;
@@ -58,15 +59,19 @@ impl Proposer {
             .take(knob("K_CENTRES", CENTRES as f64) as usize)
             .map(|&candidate| ledger.configuration(candidate));
         let centres: Vec<&Configuration> = self.optimum.iter().chain(ranked).collect();
-        let mut seen: HashSet<u128> =
+        let niches = self.niches(ledger);
+let mut seen: HashSet<u128> =
             self.leader().map(|leader| ledger.configuration(leader).identity()).into_iter().collect();
         let size = (knob("K_POOL", POOL as f64) as usize).max(2 * count);
         let variations = (0..8 * size).filter_map(|_| {
             if random.chance(UNIFORM_SHARE) {
                 return space.sample(random);
             }
-            let centre = centres[(random.unit().powi(3) * centres.len() as f64) as usize];
-            vary(space, centre, (knob("K_LOW", 0.04), knob("K_HIGH", 0.4)), random)
+            let centre = match !niches.is_empty() && random.chance(knob("K_NICHE", NICHE_SHARE)) {
+    true => random.pick(&niches),
+    false => centres[(random.unit().powi(3) * centres.len() as f64) as usize],
+};
+vary(space, centre, (knob("K_LOW", 0.04), knob("K_HIGH", 0.4)), random)
         });
         let fresh = |configuration: &Configuration| {
             !ledger.forbids(configuration) && seen.insert(configuration.identity())
@@ -74,16 +79,30 @@ impl Proposer {
         let pool: Vec<Configuration> =
             centres.iter().take(4).copied().cloned().chain(variations).filter(fresh).take(size).collect();
         let posterior = model.posterior(space, &pool);
-        let mut chosen: Vec<usize> = Vec::new();
+        let progress = ledger.used() as f64 / ledger.planned() as f64;
+let spread = knob("K_S0", 2.5) + progress * (knob("K_S1", 1.0) - knob("K_S0", 2.5));
+let mut chosen: Vec<usize> = Vec::new();
         for _ in 0..count.min(pool.len()) {
-            let mut costs = posterior.draw(knob("K_SPREAD", 1.5), random);
+            let mut costs = posterior.draw(spread, random);
             chosen.iter().for_each(|&taken| costs[taken] = f64::INFINITY);
             chosen.push(index_of_least(&costs));
         }
         chosen.into_iter().map(|index| ledger.enrol(pool[index].clone())).collect()
     }
 
-    /// The model's optimum, the best candidates that have run, and the default.
+    /// For each value of each categorical parameter, the best candidate that has it. A method that looks
+/// poor may only have been tried with poor settings.
+fn niches<'a>(&self, ledger: &'a Ledger) -> Vec<&'a Configuration> {
+    let categorical: Vec<usize> = ledger.space.tunable().into_iter().filter(|&position| ledger.space.parameters()[position].domain.is_categorical()).collect();
+    let mut seen = HashSet::new();
+    let is_first = |configuration: &&Configuration| {
+        let values = categorical.iter().filter_map(|&position| Some((position, configuration.get(position)? as usize)));
+        values.filter(|&value| seen.insert(value)).count() > 0
+    };
+    self.ranking.iter().map(|&candidate| ledger.configuration(candidate)).filter(is_first).collect()
+}
+
+/// The model's optimum, the best candidates that have run, and the default.
     pub fn finalists(
         self,
         ledger: &mut Ledger,

@@ -1,0 +1,3 @@
+version: 1
+solver: auto
+parameters: {start: anneal}

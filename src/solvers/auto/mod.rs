@@ -1,0 +1,100 @@
+//! `auto`: one pool of components for every problem, under matrices and settings that `tune` designed.
+//!
+//! The components are written once, over a [`Workspace`] that each problem provides. Hybrid and central
+//! shops search a coarse encoding first, and then a fine one that can reach every schedule worth having.
+
+mod central;
+mod components;
+mod hybrid;
+mod noise;
+mod parallel;
+mod permutation;
+mod product_order;
+mod products;
+mod stage_orders;
+mod workspace;
+
+use self::components::Components;
+use self::workspace::Workspace;
+use super::chain::Pool;
+use super::{Run, Solver, Tuning};
+use crate::error::{Error, Result};
+use crate::shop::assembly::Line;
+use crate::shop::{Form, Instance, Schedule, Shop};
+use crate::space::{Parameter, Range, Settings, Space};
+
+const POOL: Pool = Pool { components: &["anneal", "insert", "swap", "rebuild", "kick", "restore"], standard: 6 };
+
+pub const SOLVER: Solver = Solver {
+    name: "auto",
+    summary: "CMCS over annealing, descents, rebuilding and perturbation, designed by shoptune",
+    forms: &Form::ALL,
+    steps: "component calls",
+    pool: Some(POOL),
+    space,
+    grid: "hot=0.02,0.05,0.1,0.2,0.5 cooling=0.03,0.1,0.3 between=0.2,0.5,0.8",
+    search,
+};
+
+/// The winners of the studies beside them, in the order of [`Form::ALL`].
+const DESIGNS: [&str; 7] = [
+    include_str!("../../../configs/auto/hybrid.best.yaml"),
+    include_str!("../../../configs/auto/permutation.best.yaml"),
+    include_str!("../../../configs/auto/factory-makespan.best.yaml"),
+    include_str!("../../../configs/auto/factory-flowtime.best.yaml"),
+    include_str!("../../../configs/auto/central-makespan.best.yaml"),
+    include_str!("../../../configs/auto/central-flowtime.best.yaml"),
+    include_str!("../../../configs/auto/parallel.best.yaml"),
+];
+
+fn space(form: Form) -> Result<Space> {
+    let scaled = |name: &str, default: f64, (low, high): (f64, f64)| {
+        Parameter::range(name, Range::real(1e-5, 1e4).log(), default).searched_in(Range::real(low, high).log())
+    };
+    let share = |name: &str, default: f64| Parameter::share(name, default).searched_in(Range::real(0.05, 0.95));
+    let applies = |applies: bool, parameter: Parameter| if applies { parameter } else { parameter.not_searched() };
+    let two_phases = matches!(form, Form::Hybrid | Form::CentralMakespan | Form::CentralFlowtime);
+    let balances = matches!(form, Form::Hybrid | Form::Permutation | Form::FactoryMakespan | Form::Parallel);
+    let mut space = POOL.space(vec![
+        scaled("hot", 0.1, (0.005, 3.0)).help("the first temperature, in mean processing times"),
+        scaled("cooling", 0.1, (0.01, 1.0)).help("the last temperature over the first"),
+        share("between", 0.5).help("share of the moves that go between factories or machines"),
+        scaled("reach", 0.3, (0.03, 1.0)).help("how far moves go, or how long a moved block is"),
+        applies(balances, scaled("slack_weight", 0.2, (0.01, 1.0)).help("what a factory's load counts below the best makespan")),
+        applies(balances, scaled("imbalance", 1.0, (0.03, 30.0)).help("how fast the weight of a load grows above it")),
+        applies(two_phases, scaled("smoothing", 0.2, (0.01, 1.0)).help("weight of the near-critical completions; hybrid and central shops")),
+        applies(two_phases, share("coarse_share", 0.6).help("share of the budget for the coarse encoding; hybrid and central shops")),
+        applies(two_phases, scaled("fine_heat", 0.5, (0.03, 3.0)).help("the fine encoding's temperatures over the coarse one's")),
+        scaled("anneal_length", 5.0, (0.3, 50.0)).help("moves per call, per job or product"),
+        share("anneal_swaps", 0.4).help("share of swaps among annealing moves"),
+        scaled("insert_length", 1.0, (0.1, 10.0)).help("failed insertions in a row that end a call, per job or product"),
+        scaled("swap_length", 1.0, (0.1, 10.0)).help("the same for swaps"),
+        Parameter::range("rebuild_size", Range::integer(1, 1000), 4.0).searched_in(Range::integer(1, 12)).help("jobs or products taken out and put back"),
+        Parameter::range("kick_size", Range::integer(1, 1000), 2.0).searched_in(Range::integer(1, 8)).help("random moves"),
+    ])?;
+    #[derive(serde::Deserialize)]
+    struct Design {
+        parameters: Settings,
+    }
+    let design: Design = serde_yaml::from_str(DESIGNS[form as usize]).map_err(|error| Error::failure(format!("a built-in design is broken: {error}"), "report this as a bug"))?;
+    space.set_defaults(&design.parameters).map(|()| space)
+}
+
+fn search(instance: &Instance, tuning: &Tuning, run: &mut Run) -> Schedule {
+    let components = Components::new(tuning, instance.lower_bound());
+    match &instance.shop {
+        Shop::Parallel(shop) => components.solve(parallel::Machines::new(shop), run).schedule(),
+        Shop::Hybrid(shop) => components.solve_in_phases(hybrid::Lists::new(shop), stage_orders::StageOrders::from_lists, run).schedule(),
+        Shop::Assembly(shop) => {
+            let line = Line::new(shop);
+            match instance.form() {
+                Form::Permutation => components.solve(permutation::Permutations::new(&line), run).schedule(),
+                _ if shop.central => components.solve_in_phases(product_order::ProductOrder::new(&line), central::Sequences::from_order, run).schedule(),
+                _ => components.solve(products::Products::new(&line, &mut run.meter), run).schedule(),
+            }
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests;
