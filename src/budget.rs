@@ -76,13 +76,13 @@ impl Meter {
         self.next_poll = self.work + POLL_STRIDE;
         let over = match self.budget {
             Budget::Work(limit) => {
- let limit = if self.pause < 1.0 { (limit as f64 * self.pause) as u64 } else { limit };
- self.next_poll = self.next_poll.min(limit);
+                let limit = if self.pause < 1.0 { (limit as f64 * self.pause) as u64 } else { limit };
+                self.next_poll = self.next_poll.min(limit);
                 self.work >= limit
             }
             Budget::Cpu(limit) => {
                 let limit = limit.mul_f64(self.pause);
-// CPU time cannot have advanced further than the wall clock.
+                // CPU time cannot have advanced further than the wall clock.
                 let due = limit.saturating_sub(self.cpu_used).min(limit / CLOCK_READINGS);
                 if self.cpu_read_at.elapsed() >= due {
                     self.cpu_used = self.cpu_time();
@@ -92,8 +92,8 @@ impl Meter {
             }
         };
         if over || interrupt::requested() {
- (self.spent, self.next_poll) = (true, 0);
- }
+            (self.spent, self.next_poll) = (true, 0);
+        }
         self.spent
     }
 

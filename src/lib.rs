@@ -84,9 +84,13 @@ pub mod cmcs {
 pub mod internals {
     pub use crate::budget::thread_cpu_time;
     pub use crate::random::derive_seed;
-    pub use crate::shop::{assembly, generate, hybrid, parallel};
     pub use crate::shop::{Instance, Job, Shop, Time};
+    pub use crate::shop::{assembly, generate, hybrid, parallel};
     pub use crate::solvers::{Solver, find, qlhhea};
     pub use crate::space::{Domain, Parameter, Range, Settings, Space, Value};
     pub use crate::tuner::{Allowance, Evaluator, Ledger, Observation, Rules, Slots, Strategy, Task, tune};
+
+    pub fn start_run(budget: crate::budget::Budget, seed: u64) -> crate::solvers::Run {
+        crate::solvers::Run::new(budget, seed)
+    }
 }

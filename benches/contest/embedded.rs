@@ -25,10 +25,24 @@ impl Embedded {
         };
         let instances = |count, seed| {
             let (jobs, machines, factories) = (Some(vec![jobs]), Some(vec![machines]), Some(vec![factories]));
-            let recipe = Recipe { kind, groups: Groups::All, jobs, machines, factories, products: products.clone(), count, seed };
+            let recipe = Recipe {
+                kind,
+                groups: Groups::All,
+                jobs,
+                machines,
+                factories,
+                products: products.clone(),
+                count,
+                seed,
+            };
             recipe.instances().unwrap().map(|made| made.unwrap().1).collect()
         };
-        Self { solver: find(name).unwrap(), work, train: instances(TRAINING_INSTANCES, seed), test: instances(TEST_RUNS, 1000) }
+        Self {
+            solver: find(name).unwrap(),
+            work,
+            train: instances(TRAINING_INSTANCES, seed),
+            test: instances(TEST_RUNS, 1000),
+        }
     }
 
     fn objective(&self, instance: &Instance, settings: &Settings, seed: u64) -> f64 {
@@ -50,7 +64,9 @@ impl Target for Embedded {
     }
 
     fn score(&self, settings: &Settings) -> f64 {
-        let gap = |(instance, seed): (&Instance, u64)| 100.0 * (self.objective(instance, settings, seed) / instance.lower_bound() as f64 - 1.0);
+        let gap = |(instance, seed): (&Instance, u64)| {
+            100.0 * (self.objective(instance, settings, seed) / instance.lower_bound() as f64 - 1.0)
+        };
         self.test.iter().zip(1..).map(gap).sum::<f64>() / TEST_RUNS as f64
     }
 }

@@ -42,8 +42,11 @@ struct Timed<'a> {
 impl Evaluator for Timed<'_> {
     fn evaluate(&mut self, tasks: &[Task]) -> shoptune::Result<Vec<Observation>> {
         let began = thread_cpu_time();
-        let cost = |task: &Task| self.target.cost(&self.space.settings(task.configuration), task.instance, task.seed);
-        let observations = tasks.iter().map(|task| Observation { cost: cost(task), time: 0.0, rejected: false }).collect();
+        let cost = |task: &Task| {
+            self.target.cost(&self.space.settings(task.configuration), task.instance, task.seed)
+        };
+        let observations =
+            tasks.iter().map(|task| Observation { cost: cost(task), time: 0.0, rejected: false }).collect();
         self.in_runs += thread_cpu_time() - began;
         Ok(observations)
     }
@@ -53,7 +56,12 @@ impl Evaluator for Timed<'_> {
 fn by_strategy(target: &dyn Target, strategy: Strategy, runs: u64, seed: u64) -> (Settings, Duration) {
     let (space, began) = (target.space(), thread_cpu_time());
     let mut evaluator = Timed { target, space: &space, in_runs: Duration::ZERO };
-    let mut ledger = Ledger::new(&space, Slots::new(TRAINING_INSTANCES, seed), Allowance { runs, time: None }, &mut evaluator);
+    let mut ledger = Ledger::new(
+        &space,
+        Slots::new(TRAINING_INSTANCES, seed),
+        Allowance { runs, time: None },
+        &mut evaluator,
+    );
     tune(&mut ledger, &Rules::new(strategy), Default::default(), &[]).unwrap();
     let winner = space.settings(ledger.configuration(ledger.standing.leader.unwrap()));
     (winner, thread_cpu_time() - began - evaluator.in_runs)
@@ -61,9 +69,13 @@ fn by_strategy(target: &dyn Target, strategy: Strategy, runs: u64, seed: u64) ->
 
 fn by_random_search(target: &dyn Target, runs: u64, seed: u64) -> Settings {
     let (space, mut random) = (target.space(), Random::new(seed));
-    let pairs: Vec<(usize, u64)> = (0..RUNS_PER_SAMPLE).map(|pair| (random.below(TRAINING_INSTANCES), derive_seed(seed, "pair", pair))).collect();
+    let pairs: Vec<(usize, u64)> = (0..RUNS_PER_SAMPLE)
+        .map(|pair| (random.below(TRAINING_INSTANCES), derive_seed(seed, "pair", pair)))
+        .collect();
     let samples = (0..runs / RUNS_PER_SAMPLE).map(|_| space.settings(&space.sample(&mut random).unwrap()));
-    let total = |settings: &Settings| pairs.iter().map(|&(instance, seed)| target.cost(settings, instance, seed).ln()).sum::<f64>();
+    let total = |settings: &Settings| {
+        pairs.iter().map(|&(instance, seed)| target.cost(settings, instance, seed).ln()).sum::<f64>()
+    };
     samples.map(|settings| (total(&settings), settings)).min_by(|a, b| a.0.total_cmp(&b.0)).unwrap().1
 }
 
@@ -72,13 +84,20 @@ fn describe(space: &Space) -> serde_json::Value {
         let parameter = &space.parameters()[position];
         let parent = parameter.condition.as_ref().map(|condition| {
             let name = condition.names()[0];
-            let Domain::Choice { values, .. } = &space.parameters()[space.position(name).unwrap()].domain else { panic!("{name} is no choice") };
+            let Domain::Choice { values, .. } = &space.parameters()[space.position(name).unwrap()].domain
+            else {
+                panic!("{name} is no choice")
+            };
             let enabling = values.iter().filter(|&value| condition.holds(&|_| Some(value.clone().into())));
             (name, enabling.map(Value::to_string).collect::<Vec<_>>())
         });
         match &parameter.domain {
-            Domain::Choice { values, .. } => json!({"name": parameter.name, "parent": parent, "values": values.iter().map(Value::to_string).collect::<Vec<_>>()}),
-            Domain::Range(range) => json!({"name": parameter.name, "parent": parent, "low": range.low, "high": range.high, "integer": range.integer, "log": range.log}),
+            Domain::Choice { values, .. } => {
+                json!({"name": parameter.name, "parent": parent, "values": values.iter().map(Value::to_string).collect::<Vec<_>>()})
+            }
+            Domain::Range(range) => {
+                json!({"name": parameter.name, "parent": parent, "low": range.low, "high": range.high, "integer": range.integer, "log": range.log})
+            }
         }
     };
     json!({"instances": TRAINING_INSTANCES, "parameters": space.tunable().into_iter().map(entry).collect::<Vec<_>>()})
@@ -87,12 +106,19 @@ fn describe(space: &Space) -> serde_json::Value {
 fn serve(target: &dyn Target) {
     let space = target.space();
     let settings = |words: &[&str]| {
-        let given: Settings = words.iter().filter_map(|word| word.split_once('=')).map(|(name, value)| (name.into(), value.into())).collect();
+        let given: Settings = words
+            .iter()
+            .filter_map(|word| word.split_once('='))
+            .map(|(name, value)| (name.into(), value.into()))
+            .collect();
         space.settings(&space.configuration(&given).unwrap().unwrap())
     };
     for line in std::io::stdin().lock().lines().map_while(Result::ok) {
         match line.split_whitespace().collect::<Vec<_>>().as_slice() {
-            ["run", instance, seed, words @ ..] => println!("{}", target.cost(&settings(words), instance.parse().unwrap(), seed.parse().unwrap())),
+            ["run", instance, seed, words @ ..] => println!(
+                "{}",
+                target.cost(&settings(words), instance.parse().unwrap(), seed.parse().unwrap())
+            ),
             ["score", words @ ..] => println!("{}", target.score(&settings(words))),
             _ => panic!("unknown request: {line}"),
         }

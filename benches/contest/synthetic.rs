@@ -37,7 +37,9 @@ fn heavy(random: &mut Random) -> f64 {
 }
 
 fn reals(count: usize) -> Vec<Parameter> {
-    (0..count).map(|index| Parameter::new(format!("x{index}"), Domain::Range(Range::real(0.0, 1.0)))).collect()
+    (0..count)
+        .map(|index| Parameter::new(format!("x{index}"), Domain::Range(Range::real(0.0, 1.0))))
+        .collect()
 }
 
 fn choice(name: &str, values: usize) -> Parameter {
@@ -79,13 +81,18 @@ fn five_dips(gaps: Gaps) -> f64 {
 /// Each wrong choice costs, less and less; some pairs help only when both are right.
 fn categorical(gaps: Gaps) -> f64 {
     let own: f64 = (0..12).map(|index| 0.1 * gap(gaps, index) * 0.8_f64.powi(index as i32)).sum();
-    own + [(0, 7), (3, 9), (5, 11)].iter().map(|&(first, second)| 0.03 * gap(gaps, first).max(gap(gaps, second))).sum::<f64>()
+    own + [(0, 7), (3, 9), (5, 11)]
+        .iter()
+        .map(|&(first, second)| 0.03 * gap(gaps, first).max(gap(gaps, second)))
+        .sum::<f64>()
 }
 
 /// A narrow diagonal valley with ripples, and a cliff on both sides of it.
 fn rugged(gaps: Gaps) -> f64 {
     let (along, across) = (gap(gaps, 0) + gap(gaps, 1), gap(gaps, 0) - gap(gaps, 1));
-    let ripples: f64 = (2..6).map(|index| 0.3 * dip(gap(gaps, index)) + 0.02 * (1.0 - (20.0 * gap(gaps, index)).cos())).sum();
+    let ripples: f64 = (2..6)
+        .map(|index| 0.3 * dip(gap(gaps, index)) + 0.02 * (1.0 - (20.0 * gap(gaps, index)).cos()))
+        .sum();
     0.2 * dip(along) + dip(2.0 * across) + ripples + if across.abs() > 0.45 { 3.0 } else { 0.0 }
 }
 
@@ -97,27 +104,63 @@ impl Landscape {
             "smooth" => (reals(8), smooth, mild),
             "conditional" => {
                 let (unit, rate) = (Range::real(0.0, 1.0), Range::real(0.001, 10.0).log());
-                let own = [("a1", rate, "a"), ("a2", unit, "a"), ("a3", Range::integer(1, 100), "a"), ("b1", unit, "b"), ("b2", rate, "b"), ("c1", unit, "c")];
+                let own = [
+                    ("a1", rate, "a"),
+                    ("a2", unit, "a"),
+                    ("a3", Range::integer(1, 100), "a"),
+                    ("b1", unit, "b"),
+                    ("b2", rate, "b"),
+                    ("c1", unit, "c"),
+                ];
                 let own = own.map(|(name, range, method)| of_method(name, range, method));
-                ([vec![choice("method", 3)], own.to_vec(), vec![ranged("size", Range::integer(2, 500).log()), choice("order", 4)]].concat(), conditional, mild)
+                (
+                    [
+                        vec![choice("method", 3)],
+                        own.to_vec(),
+                        vec![ranged("size", Range::integer(2, 500).log()), choice("order", 4)],
+                    ]
+                    .concat(),
+                    conditional,
+                    mild,
+                )
             }
-            "irrelevant" => ([reals(20), (0..5).map(|index| choice(&format!("c{index}"), 3)).collect()].concat(), irrelevant, mild),
+            "irrelevant" => (
+                [reals(20), (0..5).map(|index| choice(&format!("c{index}"), 3)).collect()].concat(),
+                irrelevant,
+                mild,
+            ),
             "heavy-tailed" => (reals(5), five_dips, heavy),
-            "categorical" => ((0..12).map(|index| choice(&format!("c{index}"), 3 + index % 3)).collect(), categorical, mild),
+            "categorical" => (
+                (0..12).map(|index| choice(&format!("c{index}"), 3 + index % 3)).collect(),
+                categorical,
+                mild,
+            ),
             "rugged" => (reals(6), rugged, mild),
             _ => return None,
         };
         let mut random = Random::new(derive_seed(seed, name, 0));
-        let share = |parameter: &Parameter| if parameter.name == "method" { 0.1 } else { 0.1 + 0.8 * random.unit() };
-        Some(Self { best: parameters.iter().map(share).collect(), space: Space::new(parameters).unwrap(), excess, noise, seed })
+        let share =
+            |parameter: &Parameter| if parameter.name == "method" { 0.1 } else { 0.1 + 0.8 * random.unit() };
+        Some(Self {
+            best: parameters.iter().map(share).collect(),
+            space: Space::new(parameters).unwrap(),
+            excess,
+            noise,
+            seed,
+        })
     }
 
     fn excess(&self, settings: &Settings, instance: u64, sign: f64) -> f64 {
         let mut random = Random::new(derive_seed(self.seed, "instance", instance));
         let gap = |(parameter, &best): (&Parameter, &f64)| {
             let (domain, shift) = (&parameter.domain, sign * SHIFT * normal(&mut random));
-            let (coordinate, best) = (domain.coordinate(settings.get(&parameter.name)?).unwrap(), domain.at_share(best));
-            Some(if domain.is_categorical() { f64::from(coordinate != best) } else { domain.share_of(coordinate) - domain.share_of(best) + shift })
+            let (coordinate, best) =
+                (domain.coordinate(settings.get(&parameter.name)?).unwrap(), domain.at_share(best));
+            Some(if domain.is_categorical() {
+                f64::from(coordinate != best)
+            } else {
+                domain.share_of(coordinate) - domain.share_of(best) + shift
+            })
         };
         (self.excess)(&self.space.parameters().iter().zip(&self.best).map(gap).collect::<Vec<_>>())
     }
@@ -131,11 +174,16 @@ impl Target for Landscape {
     fn cost(&self, settings: &Settings, instance: usize, seed: u64) -> f64 {
         let size = 100.0 * 100_f64.powf(Random::new(derive_seed(self.seed, "size", instance as u64)).unit());
         let identity = format!("{:?}", self.space.configuration(settings).unwrap());
-        size * (1.0 + self.excess(settings, instance as u64, 1.0)) * (self.noise)(&mut Random::new(derive_seed(seed, &identity, instance as u64)))
+        size * (1.0 + self.excess(settings, instance as u64, 1.0))
+            * (self.noise)(&mut Random::new(derive_seed(seed, &identity, instance as u64)))
     }
 
     fn score(&self, settings: &Settings) -> f64 {
-        let expected = |settings: &Settings| (1000..1000 + TEST_PAIRS).flat_map(|instance| [1.0, -1.0].map(|sign| 1.0 + self.excess(settings, instance, sign))).sum::<f64>();
+        let expected = |settings: &Settings| {
+            (1000..1000 + TEST_PAIRS)
+                .flat_map(|instance| [1.0, -1.0].map(|sign| 1.0 + self.excess(settings, instance, sign)))
+                .sum::<f64>()
+        };
         let optimum = self.space.build(|position, domain| domain.at_share(self.best[position])).unwrap();
         100.0 * (expected(settings) / expected(&self.space.settings(&optimum)) - 1.0)
     }

@@ -1,3 +1,3 @@
 version: 1
 solver: auto
-parameters: {start: anneal}
+parameters: {matrices: probabilistic}

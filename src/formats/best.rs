@@ -43,7 +43,8 @@ impl Best {
     pub fn ensure_for(&self, form: Form) -> Result<()> {
         match self.problem.as_ref().filter(|problem| *problem != form.problem()) {
             Some(problem) => {
-                let cause = format!("it was tuned for {problem}, and the instance is {}", form.problem());
+                let cause =
+                    format!("it was tuned for {problem}, and the instances include {}", form.problem());
                 Err(Error::input(cause, "tune on instances of this problem, or solve without --config")
                     .under("problem"))
             }

@@ -23,7 +23,7 @@ use crate::shop::{Form, Instance, Schedule, Time};
 use crate::space::{Settings, Space, Value};
 
 pub static SOLVERS: [&Solver; 10] = [
-&auto::SOLVER,
+    &auto::SOLVER,
     &cmcs::SOLVER,
     &qlhhea::SOLVER,
     &slhh::SOLVER,

@@ -120,7 +120,10 @@ pub fn minus_multiple(sum: Columns, factor: f64, columns: Columns) -> Columns {
 }
 
 #[inline(always)]
-fn subtract(mut sums: [Columns; ROWS], terms: impl Iterator<Item = ([f64; ROWS], Columns)>) -> [Columns; ROWS] {
+fn subtract(
+    mut sums: [Columns; ROWS],
+    terms: impl Iterator<Item = ([f64; ROWS], Columns)>,
+) -> [Columns; ROWS] {
     for (factors, columns) in terms {
         for row in 0..ROWS {
             sums[row] = minus_multiple(sums[row], factors[row], columns);
@@ -181,7 +184,7 @@ mod tests {
         let (blocks, mut negated) = (factor.inverse_blocks(), [[0.0; WIDTH]; WIDTH]);
         subtract_products(&mut negated, &blocks[1], &blocks[1]);
         let column = [3, 4, 5].map(|row| -negated[row][3]);
-assert!(
+        assert!(
             column
                 .iter()
                 .zip([1.64 / 0.36, -0.8 / 0.36, 0.0])

@@ -95,8 +95,8 @@ impl Store {
             )
             .in_file(folder));
         }
-        let flags =
-            if writable { OpenFlags::SQLITE_OPEN_READ_WRITE } else { OpenFlags::SQLITE_OPEN_READ_ONLY };
+        // Even a reader may have to roll back what a killed process left. SQLite reads a protected file all the same.
+        let flags = OpenFlags::SQLITE_OPEN_READ_WRITE;
         let connection = Connection::open_with_flags(&path, flags).map_err(|error| explain(&error, &path))?;
         let store = Self { connection, path };
         let pragma = |name: &str| {
@@ -117,8 +117,11 @@ impl Store {
             return Err(damaged(verdict.lines().last().unwrap_or(""), &store.path));
         }
         // A killed process loses nothing committed. A power cut may lose the last runs, never the file.
-        let settings =
-            if writable { "PRAGMA journal_mode = WAL; PRAGMA synchronous = NORMAL;" } else { "BEGIN" };
+        let settings = if writable {
+            "PRAGMA journal_mode = WAL; PRAGMA synchronous = NORMAL;"
+        } else {
+            "PRAGMA query_only = ON; BEGIN"
+        };
         store.check(store.connection.execute_batch(settings)).map(|()| store)
     }
 

@@ -30,17 +30,20 @@ impl Document {
     }
 
     pub fn parse<T: DeserializeOwned>(&self) -> Result<T> {
-        let parsed =
-            if self.text.lines().all(|line| line.trim().is_empty() || line.trim_start().starts_with('#')) {
-                Err(Error::input("the file is empty", "see the docs for what it must hold"))
-            } else if self.is_json() {
-                // YAML takes all of JSON, and also what people add by hand: comments, bare keys, trailing commas.
-                self.parse_json().or_else(|error| {
-                    self.parse_yaml().map_err(|other| if self.has_json_syntax() { error } else { other })
-                })
-            } else {
-                self.parse_yaml()
-            };
+        let parsed = if self
+            .text
+            .lines()
+            .all(|line| line.trim().is_empty() || line.trim_start().starts_with('#'))
+        {
+            Err(Error::input("the file is empty", "check that this is the right file, and that it was saved"))
+        } else if self.is_json() {
+            // YAML takes all of JSON, and also what people add by hand: comments, bare keys, trailing commas.
+            self.parse_json().or_else(|error| {
+                self.parse_yaml().map_err(|other| if self.has_json_syntax() { error } else { other })
+            })
+        } else {
+            self.parse_yaml()
+        };
         parsed.map_err(|error| error.in_file(&self.path))
     }
 

@@ -66,7 +66,10 @@ impl<'a> Central<'a> {
             line,
             factories: vec![factory; line.shop.factories],
             order: (0..products).collect(),
-            imposed: false, objective: 0, readiness: 0, scratch: Scratch::new(line),
+            imposed: false,
+            objective: 0,
+            readiness: 0,
+            scratch: Scratch::new(line),
             head: Vec::new(),
             ready: Vec::new(),
             queue: Vec::new(),
@@ -118,40 +121,41 @@ impl<'a> Central<'a> {
             ready[line.shop.product_of[job as usize]] = head[machines - 1];
         }
         self.settle();
-outcome
+        outcome
     }
 
     /// From now on, the assembly machine takes the products in this order.
-pub fn impose(&mut self, order: &[usize], meter: &mut Meter) {
-    meter.charge(order.len() * self.factories.len());
-    order.clone_into(&mut self.order);
-    self.imposed = true;
-    self.settle();
-}
-
-fn settle(&mut self) {
-    self.gather_ready(&[]);
-    if !self.imposed {
-        self.order.sort_by_key(|&product| queue_key(self.ready[product], self.line.assembly_times[product]));
+    pub fn impose(&mut self, order: &[usize], meter: &mut Meter) {
+        meter.charge(order.len() * self.factories.len());
+        order.clone_into(&mut self.order);
+        self.imposed = true;
+        self.settle();
     }
-    (self.objective, self.readiness) = (self.assemble(), self.priced_readiness());
-}
 
-pub fn assembly_order(&self) -> &[usize] {
-    &self.order
-}
+    fn settle(&mut self) {
+        self.gather_ready(&[]);
+        if !self.imposed {
+            self.order
+                .sort_by_key(|&product| queue_key(self.ready[product], self.line.assembly_times[product]));
+        }
+        (self.objective, self.readiness) = (self.assemble(), self.priced_readiness());
+    }
 
-/// The sum of the times at which the products are ready.
-pub fn readiness(&self) -> Time {
-    self.readiness
-}
+    pub fn assembly_order(&self) -> &[usize] {
+        &self.order
+    }
 
-/// The same for the changes last [priced](Self::price).
-pub fn priced_readiness(&self) -> Time {
-    self.ready.iter().map(|&ready| Time::from(ready)).sum()
-}
+    /// The sum of the times at which the products are ready.
+    pub fn readiness(&self) -> Time {
+        self.readiness
+    }
 
-/// The objective if each listed factory ran the given jobs, which are its own before the given position.
+    /// The same for the changes last [priced](Self::price).
+    pub fn priced_readiness(&self) -> Time {
+        self.ready.iter().map(|&ready| Time::from(ready)).sum()
+    }
+
+    /// The objective if each listed factory ran the given jobs, which are its own before the given position.
     pub fn price(&mut self, changes: &[(usize, usize, &[Job])], meter: &mut Meter) -> Time {
         let (line, machines) = (self.line, self.line.machines);
         self.gather_ready(changes);
@@ -184,8 +188,10 @@ pub fn priced_readiness(&self) -> Time {
             let count = LANES.min(slots - first);
             meter.charge(count * ((slots - first) * line.machines + ready.len()));
             prices.extend(
-                &price_wide(&Insertion { line, factory, job, first, elsewhere: ready, order, imposed: *imposed }, scratch)
-                    [..count],
+                &price_wide(
+                    &Insertion { line, factory, job, first, elsewhere: ready, order, imposed: *imposed },
+                    scratch,
+                )[..count],
             );
             if meter.exhausted() {
                 break;
@@ -198,7 +204,15 @@ pub fn priced_readiness(&self) -> Time {
     pub(super) fn scalar_insertions(&mut self, factory: usize, job: Job) -> Vec<Time> {
         self.gather_ready(&[(factory, 0, &[])]);
         let (line, factory) = (self.line, &self.factories[factory]);
-        let at = |first| Insertion { line, factory, job, first, elsewhere: &self.ready, order: &self.order, imposed: self.imposed };
+        let at = |first| Insertion {
+            line,
+            factory,
+            job,
+            first,
+            elsewhere: &self.ready,
+            order: &self.order,
+            imposed: self.imposed,
+        };
         (0..=factory.jobs.len()).map(|slot| at(slot).price::<1>(&mut Scratch::new(line))[0]).collect()
     }
 
@@ -235,7 +249,7 @@ fn queue_key(ready: Tick, assembly_time: Tick) -> Time {
 /// Sorts each lane's nearly sorted queue unless its order is imposed, and runs the assembly machine over it.
 #[inline(always)]
 fn assemble<const WIDTH: usize>(queue: &mut [[Time; WIDTH]], imposed: bool, flowtime: bool) -> [Time; WIDTH] {
- for next in 1..if imposed { 0 } else { queue.len() } {
+    for next in 1..if imposed { 0 } else { queue.len() } {
         for place in (1..=next).rev() {
             let (before, after) = (queue[place - 1], queue[place]);
             if !before.iter().zip(&after).fold(false, |swapped, (before, after)| swapped | (before > after)) {
@@ -251,7 +265,11 @@ fn assemble<const WIDTH: usize>(queue: &mut [[Time; WIDTH]], imposed: bool, flow
             keys,
             |end, key| if key < 0 { end } else { end.max(key >> 32) + (key & 0xffff_ffff) },
         );
-        total = lanes::zip(total, lanes::zip(end, keys, |end, key| if key < 0 { 0 } else { end }), |total, end| total + end);
+        total = lanes::zip(
+            total,
+            lanes::zip(end, keys, |end, key| if key < 0 { 0 } else { end }),
+            |total, end| total + end,
+        );
     }
     if flowtime { total } else { end }
 }
@@ -264,7 +282,7 @@ struct Insertion<'a> {
     first: usize,
     elsewhere: &'a [Tick],
     order: &'a [usize],
-imposed: bool,
+    imposed: bool,
 }
 
 dispatched! {

@@ -58,10 +58,11 @@ impl<'a> Line<'a> {
     }
 
     pub fn mean_time(&self) -> f32 {
-(self.times.iter().map(|&time| Time::from(time)).sum::<Time>() as f64 / self.times.len() as f64) as f32
-}
+        (self.times.iter().map(|&time| Time::from(time)).sum::<Time>() as f64 / self.times.len() as f64)
+            as f32
+    }
 
-/// Runs `job` after `head`, and returns when it leaves the last machine.
+    /// Runs `job` after `head`, and returns when it leaves the last machine.
     #[inline(always)]
     pub fn advance(&self, head: &mut [Tick], job: Job) -> Tick {
         self.advance_lanes::<1>(head.as_chunks_mut().0, job)[0]
@@ -132,5 +133,4 @@ impl<'a> Line<'a> {
         tail[self.machines - 1] = tail[self.machines - 1].max(tail[self.machines]);
         block.jobs.iter().rev().for_each(|&job| self.retreat(tail, job));
     }
-
-    }
+}

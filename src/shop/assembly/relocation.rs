@@ -52,7 +52,9 @@ impl Sequence {
         let mut changed = changed.start..if shifted { count } else { changed.end };
         if self.stride < count + LANES + LONGEST_BLOCK {
             self.stride = (count + count / 4 + LANES + LONGEST_BLOCK).next_multiple_of(LANES) | LANES;
-            [&mut self.heads, &mut self.tails, &mut self.times].into_iter().for_each(|table| *table = vec![0; machines * self.stride]);
+            [&mut self.heads, &mut self.tails, &mut self.times]
+                .into_iter()
+                .for_each(|table| *table = vec![0; machines * self.stride]);
             changed = 0..count;
         }
         let Self { jobs, stride, heads, tails, times, cursor, .. } = self;
@@ -69,7 +71,12 @@ impl Sequence {
         }
         self.makespan = cursor[machines - 1];
         cursor.clear();
-        cursor.extend(tails[changed.end..].iter().step_by(*stride).map(|&tail| if changed.end < count { tail } else { 0 }));
+        cursor.extend(
+            tails[changed.end..]
+                .iter()
+                .step_by(*stride)
+                .map(|&tail| if changed.end < count { tail } else { 0 }),
+        );
         store(tails, changed.end, cursor);
         for position in (0..changed.end).rev() {
             line.retreat(cursor, jobs[position]);
@@ -79,7 +86,10 @@ impl Sequence {
 
     #[inline(always)]
     fn spread<const WIDTH: usize>(&self, table: &[Tick], slot: usize, column: &mut [[Tick; WIDTH]]) {
-        column.iter_mut().enumerate().for_each(|(machine, cell)| *cell = lanes::load(table, machine * self.stride + slot));
+        column
+            .iter_mut()
+            .enumerate()
+            .for_each(|(machine, cell)| *cell = lanes::load(table, machine * self.stride + slot));
     }
 
     /// The makespan of `head`, then each lane's own jobs, then `tail`.
@@ -92,7 +102,9 @@ impl Sequence {
         head: impl Fn(usize) -> [Tick; WIDTH],
         tail: impl Fn(usize) -> [Tick; WIDTH],
     ) -> [Tick; WIDTH] {
-        let time = |machine: usize, offset: usize| lanes::load(&self.times, machine * self.stride + moved.first + offset);
+        let time = |machine: usize, offset: usize| {
+            lanes::load(&self.times, machine * self.stride + moved.first + offset)
+        };
         if moved.length == 1 {
             return pass(line, head, |machine| time(machine, 0), tail);
         }
@@ -101,8 +113,13 @@ impl Sequence {
             let mut now = scratch[0];
             for machine in 0..scratch.len() {
                 now = match scratch.get(machine + 1) {
-                    Some(&next) if line.shop.blocking => lanes::max(lanes::add(now, time(machine, offset)), next),
-                    _ => lanes::add(if line.shop.blocking { now } else { lanes::max(now, scratch[machine]) }, time(machine, offset)),
+                    Some(&next) if line.shop.blocking => {
+                        lanes::max(lanes::add(now, time(machine, offset)), next)
+                    }
+                    _ => lanes::add(
+                        if line.shop.blocking { now } else { lanes::max(now, scratch[machine]) },
+                        time(machine, offset),
+                    ),
                 };
                 scratch[machine] = now;
             }
@@ -124,7 +141,8 @@ fn pass<const WIDTH: usize>(
     for machine in 0..last {
         let ended = lanes::add(now, time(machine));
         now = lanes::max(ended, head(machine + 1));
-        makespan = lanes::max(makespan, lanes::add(if line.shop.blocking { now } else { ended }, tail(machine)));
+        makespan =
+            lanes::max(makespan, lanes::add(if line.shop.blocking { now } else { ended }, tail(machine)));
     }
     lanes::max(makespan, lanes::add(lanes::add(now, time(last)), tail(last)))
 }
@@ -149,51 +167,107 @@ impl<const WIDTH: usize> Neighbourhood<WIDTH> {
         // Later slots: each lane's head passes over the jobs after its own.
         own.spread(&own.heads, moved.first, running);
         for position in moved.first + moved.length..slots.end - 1 {
-            let passed = lanes::zip(starts, [(position - moved.length) as i32; WIDTH], |start, limit| -i32::from(start <= limit));
+            let passed = lanes::zip(starts, [(position - moved.length) as i32; WIDTH], |start, limit| {
+                -i32::from(start <= limit)
+            });
             masked(running, trial, passed, |head| _ = line.advance_lanes(head, own.jobs[position]));
-            let prices = own.through(line, moved, trial, |machine| running[machine], |machine| cell(&own.tails, machine, position + 1));
+            let prices = own.through(
+                line,
+                moved,
+                trial,
+                |machine| running[machine],
+                |machine| cell(&own.tails, machine, position + 1),
+            );
             receiving[position + 1 - slots.start] = lanes::select(passed, prices, [Tick::MAX; WIDTH]);
         }
         own.spread(&own.tails, moved.first + moved.length, running);
         for position in (slots.start..(moved.first + WIDTH - 1).min(own.jobs.len()).min(slots.end)).rev() {
-            let passed = lanes::zip(starts, [position as i32; WIDTH], |start, position| -i32::from(start > position));
+            let passed =
+                lanes::zip(starts, [position as i32; WIDTH], |start, position| -i32::from(start > position));
             masked(running, trial, passed, |tail| line.retreat_lanes(tail, own.jobs[position]));
-            let prices = own.through(line, moved, trial, |machine| cell(&own.heads, machine, position), |machine| running[machine]);
-            receiving[position - slots.start] = lanes::select(passed, prices, receiving[position - slots.start]);
+            let prices = own.through(
+                line,
+                moved,
+                trial,
+                |machine| cell(&own.heads, machine, position),
+                |machine| running[machine],
+            );
+            receiving[position - slots.start] =
+                lanes::select(passed, prices, receiving[position - slots.start]);
         }
     }
 
     #[inline(always)]
-    pub(super) fn transfer(&mut self, line: &Line, own: &Sequence, moved: Moved, other: &Sequence, slots: Range<usize>) {
+    pub(super) fn transfer(
+        &mut self,
+        line: &Line,
+        own: &Sequence,
+        moved: Moved,
+        other: &Sequence,
+        slots: Range<usize>,
+    ) {
         self.prepare(line, slots.len());
         own.spread(&own.heads, moved.first, &mut self.running);
         own.spread(&own.tails, moved.first + moved.length, &mut self.trial);
-        let without = self.running.iter().zip(&self.trial).fold([0; WIDTH], |longest, (&head, &tail)| lanes::max(longest, lanes::add(head, tail)));
+        let without = self
+            .running
+            .iter()
+            .zip(&self.trial)
+            .fold([0; WIDTH], |longest, (&head, &tail)| lanes::max(longest, lanes::add(head, tail)));
         self.leaving.resize(slots.len(), without);
         for (prices, slot) in self.receiving.iter_mut().zip(slots) {
             let cell = |table: &[Tick], machine: usize| [table[machine * other.stride + slot]; WIDTH];
-            *prices = own.through(line, moved, &mut self.trial, |machine| cell(&other.heads, machine), |machine| cell(&other.tails, machine));
+            *prices = own.through(
+                line,
+                moved,
+                &mut self.trial,
+                |machine| cell(&other.heads, machine),
+                |machine| cell(&other.tails, machine),
+            );
         }
     }
 
     /// Each lane's one job changes places with each of the other factory's `partners`.
     #[inline(always)]
-    pub(super) fn exchange(&mut self, line: &Line, own: &Sequence, first: usize, other: &Sequence, partners: Range<usize>) {
+    pub(super) fn exchange(
+        &mut self,
+        line: &Line,
+        own: &Sequence,
+        first: usize,
+        other: &Sequence,
+        partners: Range<usize>,
+    ) {
         self.prepare(line, partners.len());
         own.spread(&own.heads, first, &mut self.running);
         own.spread(&own.tails, first + 1, &mut self.trial);
         for (prices, partner) in self.receiving.iter_mut().zip(partners) {
-            let cell = |table: &[Tick], machine: usize, slot: usize| [table[machine * other.stride + slot]; WIDTH];
+            let cell =
+                |table: &[Tick], machine: usize, slot: usize| [table[machine * other.stride + slot]; WIDTH];
             let own_time = |machine: usize| lanes::load(&own.times, machine * own.stride + first);
-            *prices = pass(line, |machine| cell(&other.heads, machine, partner), own_time, |machine| cell(&other.tails, machine, partner + 1));
-            self.leaving.push(pass(line, |machine| self.running[machine], |machine| cell(&other.times, machine, partner), |machine| self.trial[machine]));
+            *prices = pass(
+                line,
+                |machine| cell(&other.heads, machine, partner),
+                own_time,
+                |machine| cell(&other.tails, machine, partner + 1),
+            );
+            self.leaving.push(pass(
+                line,
+                |machine| self.running[machine],
+                |machine| cell(&other.times, machine, partner),
+                |machine| self.trial[machine],
+            ));
         }
     }
 }
 
 /// Applies `change` in the lanes of `mask` only.
 #[inline(always)]
-fn masked<const WIDTH: usize>(column: &mut [[Tick; WIDTH]], kept: &mut [[Tick; WIDTH]], mask: [i32; WIDTH], change: impl FnOnce(&mut [[Tick; WIDTH]])) {
+fn masked<const WIDTH: usize>(
+    column: &mut [[Tick; WIDTH]],
+    kept: &mut [[Tick; WIDTH]],
+    mask: [i32; WIDTH],
+    change: impl FnOnce(&mut [[Tick; WIDTH]]),
+) {
     let partial = mask[0] != mask[WIDTH - 1] || mask[0] == 0;
     if partial {
         kept.copy_from_slice(column);

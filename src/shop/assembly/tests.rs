@@ -97,7 +97,14 @@ fn check_neighbourhoods<const WIDTH: usize>(seed: u64) {
     let mut random = Random::new(seed);
     let shop = samples::assembly(Form::Permutation, 50, &mut random);
     let (line, meter) = (Line::new(&shop), &mut unlimited());
-    let full = |jobs: &[Job]| jobs.iter().fold((vec![0; shop.machines], 0), |(mut head, _), &job| { let end = line.advance(&mut head, job); (head, end) }).1;
+    let full = |jobs: &[Job]| {
+        jobs.iter()
+            .fold((vec![0; shop.machines], 0), |(mut head, _), &job| {
+                let end = line.advance(&mut head, job);
+                (head, end)
+            })
+            .1
+    };
     let (mut own, mut other) = (Sequence::default(), Sequence::default());
     for job in 0..shop.jobs() as Job {
         let sequence = if job % 3 == 2 { &mut other } else { &mut own };
@@ -110,21 +117,40 @@ fn check_neighbourhoods<const WIDTH: usize>(seed: u64) {
     let (count, mut prices) = (own.jobs.len(), Neighbourhood::<WIDTH>::default());
     let length = 1 + random.below(count.min(3));
     let moved = Moved { first: random.below(count + 1 - length), length };
-    let lanes = || (moved.first..=count - length).take(WIDTH).enumerate().map(|(lane, at)| (lane, at, &own.jobs[at..at + length], [&own.jobs[..at], &own.jobs[at + length..]].concat()));
+    let lanes = || {
+        (moved.first..=count - length).take(WIDTH).enumerate().map(|(lane, at)| {
+            (lane, at, &own.jobs[at..at + length], [&own.jobs[..at], &own.jobs[at + length..]].concat())
+        })
+    };
     prices.relocate(&line, &own, moved, 0..count + 1);
-    for ((lane, at, block, rest), slot) in lanes().flat_map(|lane| (0..=count).map(move |slot| (lane.clone(), slot))) {
+    for ((lane, at, block, rest), slot) in
+        lanes().flat_map(|lane| (0..=count).map(move |slot| (lane.clone(), slot)))
+    {
         let place = if slot < at { Some(slot) } else { slot.checked_sub(length).filter(|&place| place > at) };
-        assert_eq!(prices.receiving[slot][lane], place.map_or(Tick::MAX, |place| full(&[&rest[..place], block, &rest[place..]].concat())));
+        assert_eq!(
+            prices.receiving[slot][lane],
+            place.map_or(Tick::MAX, |place| full(&[&rest[..place], block, &rest[place..]].concat()))
+        );
     }
     prices.transfer(&line, &own, moved, &other, 0..other.jobs.len() + 1);
-    for ((lane, _, block, rest), slot) in lanes().flat_map(|lane| (0..=other.jobs.len()).map(move |slot| (lane.clone(), slot))) {
-        assert_eq!([prices.leaving[slot][lane], prices.receiving[slot][lane]], [full(&rest), full(&[&other.jobs[..slot], block, &other.jobs[slot..]].concat())]);
+    for ((lane, _, block, rest), slot) in
+        lanes().flat_map(|lane| (0..=other.jobs.len()).map(move |slot| (lane.clone(), slot)))
+    {
+        assert_eq!(
+            [prices.leaving[slot][lane], prices.receiving[slot][lane]],
+            [full(&rest), full(&[&other.jobs[..slot], block, &other.jobs[slot..]].concat())]
+        );
     }
     prices.exchange(&line, &own, moved.first, &other, 0..other.jobs.len());
-    for ((lane, at, _, _), partner) in lanes().flat_map(|lane| (0..other.jobs.len()).map(move |slot| (lane.clone(), slot))) {
+    for ((lane, at, _, _), partner) in
+        lanes().flat_map(|lane| (0..other.jobs.len()).map(move |slot| (lane.clone(), slot)))
+    {
         let (mut here, mut there) = (own.jobs.clone(), other.jobs.clone());
         std::mem::swap(&mut here[at], &mut there[partner]);
-        assert_eq!([prices.leaving[partner][lane], prices.receiving[partner][lane]], [full(&here), full(&there)]);
+        assert_eq!(
+            [prices.leaving[partner][lane], prices.receiving[partner][lane]],
+            [full(&here), full(&there)]
+        );
     }
 }
 

@@ -3,8 +3,8 @@
 
 use super::{Block, Line, Tick};
 use crate::budget::Meter;
-use crate::shop::Time;
 use crate::lanes::{self, LANES, dispatched};
+use crate::shop::Time;
 
 #[derive(Default)]
 pub struct Track {
@@ -71,11 +71,11 @@ impl Track {
     }
 
     /// The sum of the completions of the first `blocks` blocks.
-pub fn flowtime(&self, blocks: usize) -> Time {
-self.heads[self.heads.len() - self.stride..][1..=blocks].iter().map(|&end| Time::from(end)).sum()
-}
+    pub fn flowtime(&self, blocks: usize) -> Time {
+        self.heads[self.heads.len() - self.stride..][1..=blocks].iter().map(|&end| Time::from(end)).sum()
+    }
 
-/// The makespan with `block` inserted at each slot.
+    /// The makespan with `block` inserted at each slot.
     pub fn insertions(&mut self, line: &Line, block: Block, meter: &mut Meter) -> &[Tick] {
         meter.charge(self.slots * block.jobs.len() * line.machines);
         self.lanes.resize(line.machines, [0; LANES]);

@@ -17,35 +17,43 @@ impl Machines {
     }
 
     /// Runs `order` through a factory's stage. `ends` has when each job is ready, and gets when it ends.
-pub fn run(&mut self, shop: &HybridShop, (factory, stage): (usize, usize), order: &[Job], ends: &mut [Time]) {
-    let row = stage * shop.jobs..(stage + 1) * shop.jobs;
-    let (times, sizes, machines) = (&shop.times[row.clone()], &shop.sizes[row], shop.machines[factory][stage]);
-    self.reset(machines);
-    // With a known length, the merge in `place` unrolls.
-    match machines {
-        1 => run_on(&mut [0; 1], order, (times, sizes), ends),
-        2 => run_on(&mut [0; 2], order, (times, sizes), ends),
-        3 => run_on(&mut [0; 3], order, (times, sizes), ends),
-        4 => run_on(&mut [0; 4], order, (times, sizes), ends),
-        5 => run_on(&mut [0; 5], order, (times, sizes), ends),
-        _ => run_on(&mut self.free_at, order, (times, sizes), ends),
+    pub fn run(
+        &mut self,
+        shop: &HybridShop,
+        (factory, stage): (usize, usize),
+        order: &[Job],
+        ends: &mut [Time],
+    ) {
+        let row = stage * shop.jobs..(stage + 1) * shop.jobs;
+        let (times, sizes, machines) =
+            (&shop.times[row.clone()], &shop.sizes[row], shop.machines[factory][stage]);
+        self.reset(machines);
+        // With a known length, the merge in `place` unrolls.
+        match machines {
+            1 => run_on(&mut [0; 1], order, (times, sizes), ends),
+            2 => run_on(&mut [0; 2], order, (times, sizes), ends),
+            3 => run_on(&mut [0; 3], order, (times, sizes), ends),
+            4 => run_on(&mut [0; 4], order, (times, sizes), ends),
+            5 => run_on(&mut [0; 5], order, (times, sizes), ends),
+            _ => run_on(&mut self.free_at, order, (times, sizes), ends),
+        }
     }
-}
 
-#[inline]
-pub fn place(&mut self, ready: Time, time: Time, size: usize) -> Time {
+    #[inline]
+    pub fn place(&mut self, ready: Time, time: Time, size: usize) -> Time {
         place(&mut self.free_at, ready, time, size)
-}
+    }
 }
 
 #[inline(always)]
 fn run_on(free_at: &mut [Time], order: &[Job], (times, sizes): (&[Time], &[u16]), ends: &mut [Time]) {
     for job in order.iter().map(|&job| job as usize) {
-        ends[job] = times[job] + match sizes[job] {
-            0 => ends[job],
-            1 => place(free_at, ends[job], times[job], 1),
-            size => place(free_at, ends[job], times[job], size.into()),
-        };
+        ends[job] = times[job]
+            + match sizes[job] {
+                0 => ends[job],
+                1 => place(free_at, ends[job], times[job], 1),
+                size => place(free_at, ends[job], times[job], size.into()),
+            };
     }
 }
 

@@ -68,7 +68,7 @@ impl ParallelShop {
     }
 
     #[cfg(test)]
-pub fn load(&self, machine: usize, sequence: &[Job]) -> Time {
+    pub fn load(&self, machine: usize, sequence: &[Job]) -> Time {
         let previous = std::iter::once(None).chain(sequence.iter().copied().map(Some));
         let step = |(previous, &job): (Option<Job>, &Job)| {
             self.setups.between(machine, previous, job) + self.occupation(job, machine)

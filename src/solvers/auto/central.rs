@@ -23,7 +23,14 @@ pub struct Sequences<'a> {
 impl<'a> Sequences<'a> {
     pub fn from_order(mut coarse: ProductOrder<'a>, run: &mut Run) -> Self {
         let (line, unit) = (coarse.line, coarse.unit());
-        let mut fine = Self { line, central: Central::empty(line), unit, here: Vec::new(), there: Vec::new(), order: Vec::new() };
+        let mut fine = Self {
+            line,
+            central: Central::empty(line),
+            unit,
+            here: Vec::new(),
+            there: Vec::new(),
+            order: Vec::new(),
+        };
         fine.load(&(coarse.sequences(&mut run.meter), coarse.layout.order), &mut run.meter);
         fine
     }
@@ -38,12 +45,18 @@ impl<'a> Sequences<'a> {
     fn place(&self, run: &mut Run) -> (usize, usize) {
         let factories = self.central.factories();
         let first = run.random.below(factories);
-        let factory = (first..first + factories).map(|factory| factory % factories).find(|&factory| !self.central.jobs(factory).is_empty()).unwrap_or(first);
+        let factory = (first..first + factories)
+            .map(|factory| factory % factories)
+            .find(|&factory| !self.central.jobs(factory).is_empty())
+            .unwrap_or(first);
         (factory, early(self.central.jobs(factory).len(), &mut run.random))
     }
 
     fn reorder(&mut self, step: &Step, run: &mut Run) -> bool {
-        let (limit, products) = (self.central.objective() as f64 + f64::from(step.tolerance(&mut run.random)), self.line.shop.products());
+        let (limit, products) = (
+            self.central.objective() as f64 + f64::from(step.tolerance(&mut run.random)),
+            self.line.shop.products(),
+        );
         let from = early(products, &mut run.random);
         let to = step.near(from, products, &mut run.random);
         self.central.assembly_order().clone_into(&mut self.order);
@@ -63,7 +76,11 @@ impl Workspace for Sequences<'_> {
 
     fn save(&self, layout: &mut Self::Layout) {
         layout.0.resize(self.central.factories(), Vec::new());
-        layout.0.iter_mut().enumerate().for_each(|(factory, jobs)| self.central.jobs(factory).clone_into(jobs));
+        layout
+            .0
+            .iter_mut()
+            .enumerate()
+            .for_each(|(factory, jobs)| self.central.jobs(factory).clone_into(jobs));
         self.central.assembly_order().clone_into(&mut layout.1);
     }
 
@@ -80,7 +97,10 @@ impl Workspace for Sequences<'_> {
     }
 
     fn schedule(&mut self) -> Schedule {
-        self.line.shop.schedule(&self.central.sequences(), Some(self.central.assembly_order()).filter(|_| self.line.shop.flowtime))
+        self.line.shop.schedule(
+            &self.central.sequences(),
+            Some(self.central.assembly_order()).filter(|_| self.line.shop.flowtime),
+        )
     }
 
     fn unplaced(&self) -> Vec<usize> {
@@ -117,7 +137,11 @@ impl Workspace for Sequences<'_> {
         let swap = step.swap && count > 0;
         let slots = count + usize::from(away != home && !swap);
         // Factories run abreast, so the same position is about the same time.
-        let slot = if away != home && run.random.chance(0.3) { position.min(slots - 1) } else { step.near(position.min(slots - 1), slots, &mut run.random) };
+        let slot = if away != home && run.random.chance(0.3) {
+            position.min(slots - 1)
+        } else {
+            step.near(position.min(slots - 1), slots, &mut run.random)
+        };
         self.central.jobs(home).clone_into(&mut self.here);
         self.central.jobs(away).clone_into(&mut self.there);
         match (away == home, swap) {
@@ -125,14 +149,19 @@ impl Workspace for Sequences<'_> {
             (false, true) => std::mem::swap(&mut self.here[position], &mut self.there[slot]),
             (false, false) => self.there.insert(slot, self.here.remove(position)),
         }
-        let both = [(home, if away == home { position.min(slot) } else { position }, self.here.as_slice()), (away, slot, self.there.as_slice())];
+        let both = [
+            (home, if away == home { position.min(slot) } else { position }, self.here.as_slice()),
+            (away, slot, self.there.as_slice()),
+        ];
         let changes = &both[..1 + usize::from(away != home)];
         let limit = self.energy(&step.pressure) + f64::from(step.tolerance(&mut run.random));
         let objective = self.central.price(changes, &mut run.meter);
         if self.weigh(&step.pressure, objective, self.central.priced_readiness()) > limit {
             return false;
         }
-        changes.iter().for_each(|&(factory, from, jobs)| self.central.edit(factory, from, &mut run.meter, |own| jobs.clone_into(own)));
+        changes.iter().for_each(|&(factory, from, jobs)| {
+            self.central.edit(factory, from, &mut run.meter, |own| jobs.clone_into(own))
+        });
         debug_assert_eq!(self.central.objective(), objective);
         true
     }
@@ -146,7 +175,8 @@ impl Workspace for Sequences<'_> {
     fn insert_best(&mut self, item: usize, _: &Pressure, run: &mut Run) {
         let option = |factory: usize| {
             let prices = self.central.insertions(factory, item as Job, &mut run.meter);
-            let (slot, price) = prices.iter().copied().enumerate().rev().min_by_key(|slot| slot.1).unwrap_or_default();
+            let (slot, price) =
+                prices.iter().copied().enumerate().rev().min_by_key(|slot| slot.1).unwrap_or_default();
             (price, prices.len() - slot, factory, slot)
         };
         let (_, _, factory, slot) = (0..self.line.shop.factories).map(option).min().unwrap_or_default();
@@ -154,6 +184,8 @@ impl Workspace for Sequences<'_> {
     }
 
     fn append(&mut self, items: &[usize], meter: &mut Meter) {
-        self.central.edit(0, self.central.jobs(0).len(), meter, |jobs| jobs.extend(items.iter().map(|&item| item as Job)));
+        self.central.edit(0, self.central.jobs(0).len(), meter, |jobs| {
+            jobs.extend(items.iter().map(|&item| item as Job))
+        });
     }
 }

@@ -49,7 +49,12 @@ impl<'a> Components<'a> {
     }
 
     /// `refine` must keep the objective, or lower it.
-    pub fn solve_in_phases<C: Workspace, F: Workspace>(&self, coarse: C, refine: impl FnOnce(C, &mut Run) -> F, run: &mut Run) -> F {
+    pub fn solve_in_phases<C: Workspace, F: Workspace>(
+        &self,
+        coarse: C,
+        refine: impl FnOnce(C, &mut Run) -> F,
+        run: &mut Run,
+    ) -> F {
         let coarse = self.construct(coarse, run);
         let coarse = self.improve(coarse, 1.0, self.tuning.real("coarse_share"), run);
         self.improve(refine(coarse, run), self.tuning.real("fine_heat"), 1.0, run)
@@ -57,7 +62,13 @@ impl<'a> Components<'a> {
 
     fn pressure(&self, unit: f32, target: Time) -> Pressure {
         let real = |name| self.tuning.real(name) as f32;
-        Pressure { target, slack_weight: real("slack_weight"), overload_weight: 1.0, curvature: real("imbalance") / unit, smoothing: real("smoothing") }
+        Pressure {
+            target,
+            slack_weight: real("slack_weight"),
+            overload_weight: 1.0,
+            curvature: real("imbalance") / unit,
+            smoothing: real("smoothing"),
+        }
     }
 
     fn construct<W: Workspace>(&self, mut workspace: W, run: &mut Run) -> W {
@@ -75,8 +86,18 @@ impl<'a> Components<'a> {
         let (tuning, unit) = (self.tuning, workspace.unit().max(1.0));
         let moves = |name| (tuning.real(name) * workspace.items() as f64).max(FEWEST_MOVES) as usize;
         let mut search = Search {
-            step: Step { temperature: 0.0, swap: false, between: false, reach: tuning.real("reach") as f32, pressure: self.pressure(unit, workspace.objective() - 1) },
-            schedule: Cooling { hot: heat * tuning.real("hot") * f64::from(unit), ratio: tuning.real("cooling"), span: (run.meter.progress(), until) },
+            step: Step {
+                temperature: 0.0,
+                swap: false,
+                between: false,
+                reach: tuning.real("reach") as f32,
+                pressure: self.pressure(unit, workspace.objective() - 1),
+            },
+            schedule: Cooling {
+                hot: heat * tuning.real("hot") * f64::from(unit),
+                ratio: tuning.real("cooling"),
+                span: (run.meter.progress(), until),
+            },
             between: tuning.real("between"),
             kept: W::Layout::default(),
             removed: Vec::new(),
@@ -85,20 +106,28 @@ impl<'a> Components<'a> {
         };
         let mut initial = Snapshot { layout: W::Layout::default(), objective: (0, 0), tie_breaker: 0 };
         search.photograph(&mut initial);
-        let (swaps, rebuilt, kicked) = (tuning.real("anneal_swaps"), tuning.count("rebuild_size"), tuning.count("kick_size"));
-        let best = chain::drive(State::new(initial, Some(self.lower_bound)), &self.matrices, run, |component, state, run| {
-            match POOL.components[component] {
-                "anneal" => search.sweep(search.lengths[0], search.schedule.temperature(run), swaps, state, run),
-                "insert" => search.descend(search.lengths[1], false, state, run),
-                "swap" => search.descend(search.lengths[2], true, state, run),
-                "rebuild" => search.rebuild(rebuilt, run),
-                "kick" => search.sweep(kicked, KICK_HEAT * unit, 0.5, state, run),
-                _ => search.workspace.load(&state.best().layout, &mut run.meter),
-            }
-            search.photograph(&mut state.current);
-            search.step.pressure.target = search.step.pressure.target.min(state.current.objective.0 - 1);
-            run.meter.charge(search.workspace.items());
-        });
+        let (swaps, rebuilt, kicked) =
+            (tuning.real("anneal_swaps"), tuning.count("rebuild_size"), tuning.count("kick_size"));
+        let best = chain::drive(
+            State::new(initial, Some(self.lower_bound)),
+            &self.matrices,
+            run,
+            |component, state, run| {
+                match POOL.components[component] {
+                    "anneal" => {
+                        search.sweep(search.lengths[0], search.schedule.temperature(run), swaps, state, run)
+                    }
+                    "insert" => search.descend(search.lengths[1], false, state, run),
+                    "swap" => search.descend(search.lengths[2], true, state, run),
+                    "rebuild" => search.rebuild(rebuilt, run),
+                    "kick" => search.sweep(kicked, KICK_HEAT * unit, 0.5, state, run),
+                    _ => search.workspace.load(&state.best().layout, &mut run.meter),
+                }
+                search.photograph(&mut state.current);
+                search.step.pressure.target = search.step.pressure.target.min(state.current.objective.0 - 1);
+                run.meter.charge(search.workspace.items());
+            },
+        );
         search.workspace.load(&best.layout, &mut run.meter);
         search.workspace
     }
@@ -142,7 +171,8 @@ impl<W: Workspace> Search<W> {
         let objective = self.workspace.objective();
         self.workspace.save(&mut snapshot.layout);
         snapshot.objective = (objective, self.workspace.exact(objective));
-        snapshot.tie_breaker = (16.0 * self.workspace.energy(&Pressure { target: objective, ..self.step.pressure })) as i64;
+        snapshot.tie_breaker =
+            (16.0 * self.workspace.energy(&Pressure { target: objective, ..self.step.pressure })) as i64;
     }
 
     /// Makes one step, and records a new best at once.
@@ -158,7 +188,14 @@ impl<W: Workspace> Search<W> {
         changed
     }
 
-    fn sweep(&mut self, moves: usize, temperature: f32, swaps: f64, state: &mut State<Snapshot<W::Layout>>, run: &mut Run) {
+    fn sweep(
+        &mut self,
+        moves: usize,
+        temperature: f32,
+        swaps: f64,
+        state: &mut State<Snapshot<W::Layout>>,
+        run: &mut Run,
+    ) {
         self.step.temperature = temperature;
         for _ in 0..moves {
             if run.meter.exhausted() {
@@ -169,7 +206,13 @@ impl<W: Workspace> Search<W> {
     }
 
     /// Takes moves that are no worse, until `patience` in a row have not been better.
-    fn descend(&mut self, patience: usize, swap: bool, state: &mut State<Snapshot<W::Layout>>, run: &mut Run) {
+    fn descend(
+        &mut self,
+        patience: usize,
+        swap: bool,
+        state: &mut State<Snapshot<W::Layout>>,
+        run: &mut Run,
+    ) {
         // Not quite zero, so that chance decides between equal moves.
         self.step.temperature = 1e-3;
         let (mut failures, mut least) = (0, self.workspace.energy(&self.step.pressure));
@@ -188,14 +231,17 @@ impl<W: Workspace> Search<W> {
     /// A step of iterated greedy, accepted at the annealing temperature.
     fn rebuild(&mut self, count: usize, run: &mut Run) {
         self.step.temperature = self.schedule.temperature(run);
-        let limit = self.workspace.energy(&self.step.pressure) + f64::from(self.step.tolerance(&mut run.random));
+        let limit =
+            self.workspace.energy(&self.step.pressure) + f64::from(self.step.tolerance(&mut run.random));
         self.workspace.save(&mut self.kept);
         self.removed.clear();
         while self.removed.len() < count.min(self.workspace.items()) && !run.meter.exhausted() {
             self.removed.push(self.workspace.remove(run));
         }
         place(&mut self.workspace, &self.removed, &self.step.pressure, run);
-        if self.workspace.energy(&self.step.pressure) > limit && self.workspace.objective() > self.step.pressure.target {
+        if self.workspace.energy(&self.step.pressure) > limit
+            && self.workspace.objective() > self.step.pressure.target
+        {
             self.workspace.load(&self.kept, &mut run.meter);
         }
     }

@@ -33,13 +33,21 @@ pub struct Lists<'a> {
 #[inline]
 pub fn weigh(pressure: &Pressure, (makespan, last_ends): Finish, jobs: usize) -> f32 {
     let counted = jobs.clamp(1, Batch::LAST) as Time;
-    pressure.of(makespan) + pressure.smoothing * (last_ends - counted * makespan) as f32 / counted as f32 * pressure.slack_weight.max(f32::from(makespan > pressure.target))
+    pressure.of(makespan)
+        + pressure.smoothing * (last_ends - counted * makespan) as f32 / counted as f32
+            * pressure.slack_weight.max(f32::from(makespan > pressure.target))
 }
 
 impl<'a> Lists<'a> {
     pub fn new(shop: &'a HybridShop) -> Self {
         let factory = Factory { order: Vec::new(), direction: Direction::Forward, finish: (0, 0) };
-        Self { shop, batch: Batch::new(shop), factories: vec![factory; shop.factories()], timetable: Timetable::new(shop), trial: Vec::new() }
+        Self {
+            shop,
+            batch: Batch::new(shop),
+            factories: vec![factory; shop.factories()],
+            timetable: Timetable::new(shop),
+            trial: Vec::new(),
+        }
     }
 
     pub fn timetable(&mut self) -> &Timetable {
@@ -69,7 +77,9 @@ impl<'a> Lists<'a> {
             return (energy(0) <= current + step.tolerance(&mut run.random)).then_some(0);
         }
         let noise = noise::boltzmann(&mut run.random);
-        let (least, lane) = (0..LANES).map(|lane| (energy(lane) + step.temperature * noise[0][lane], lane)).min_by(|a, b| a.0.total_cmp(&b.0))?;
+        let (least, lane) = (0..LANES)
+            .map(|lane| (energy(lane) + step.temperature * noise[0][lane], lane))
+            .min_by(|a, b| a.0.total_cmp(&b.0))?;
         (least <= current + step.temperature * noise[1][0]).then_some(lane)
     }
 
@@ -84,12 +94,23 @@ impl<'a> Lists<'a> {
             self.batch.set(lane, to, order[from]);
             match (step.swap, from < to) {
                 (true, _) => self.batch.set(lane, from, order[to]),
-                (false, true) => (from..to).for_each(|position| self.batch.set(lane, position, order[position + 1])),
-                (false, false) => (to..from).for_each(|position| self.batch.set(lane, position + 1, order[position])),
+                (false, true) => {
+                    (from..to).for_each(|position| self.batch.set(lane, position, order[position + 1]))
+                }
+                (false, false) => {
+                    (to..from).for_each(|position| self.batch.set(lane, position + 1, order[position]))
+                }
             }
         }
         let finishes = self.batch.price(home, *direction, width, &mut run.meter);
-        let Some(lane) = self.draw(|lane| weigh(pressure, finishes[lane], order.len()), self.energy_of(pressure, home), step, run) else { return false };
+        let Some(lane) = self.draw(
+            |lane| weigh(pressure, finishes[lane], order.len()),
+            self.energy_of(pressure, home),
+            step,
+            run,
+        ) else {
+            return false;
+        };
         super::products::rearrange(&mut self.factories[home].order, moves[lane].0, moves[lane].1, step.swap);
         self.factories[home].finish = finishes[lane];
         true
@@ -99,27 +120,54 @@ impl<'a> Lists<'a> {
         let (width, away) = (self.width(), run.random.other_than(home, self.factories.len()));
         let (own, other) = (&self.factories[home], &self.factories[away]);
         let swap = step.swap && !other.order.is_empty();
-        let (staying, joined) = (own.order.len() - usize::from(!swap), other.order.len() + usize::from(!swap));
-        let moves: [(usize, usize); LANES] = std::array::from_fn(|lane| if lane < width { (run.random.below(own.order.len()), run.random.below(joined)) } else { (0, 0) });
+        let (staying, joined) =
+            (own.order.len() - usize::from(!swap), other.order.len() + usize::from(!swap));
+        let moves: [(usize, usize); LANES] = std::array::from_fn(|lane| {
+            if lane < width { (run.random.below(own.order.len()), run.random.below(joined)) } else { (0, 0) }
+        });
         // Where lanes are in use, every job fits everywhere.
-        if !self.shop.fits(own.order[moves[0].0], away) || swap && !self.shop.fits(other.order[moves[0].1], home) {
+        if !self.shop.fits(own.order[moves[0].0], away)
+            || swap && !self.shop.fits(other.order[moves[0].1], home)
+        {
             return false;
         }
         self.batch.load(&own.order, staying);
         for (lane, &(from, to)) in moves.iter().enumerate().take(width) {
-            if swap { self.batch.set(lane, from, other.order[to]) } else { (from..staying).for_each(|position| self.batch.set(lane, position, own.order[position + 1])) }
+            if swap {
+                self.batch.set(lane, from, other.order[to])
+            } else {
+                (from..staying).for_each(|position| self.batch.set(lane, position, own.order[position + 1]))
+            }
         }
         let left = self.batch.price(home, own.direction, width, &mut run.meter);
         self.batch.load(&other.order, joined);
         for (lane, &(from, to)) in moves.iter().enumerate().take(width) {
             self.batch.set(lane, to, own.order[from]);
-            (to..joined - 1).filter(|_| !swap).for_each(|position| self.batch.set(lane, position + 1, other.order[position]));
+            (to..joined - 1)
+                .filter(|_| !swap)
+                .for_each(|position| self.batch.set(lane, position + 1, other.order[position]));
         }
         let entered = self.batch.price(away, other.direction, width, &mut run.meter);
-        let energy = |lane: usize| weigh(&step.pressure, left[lane], staying) + weigh(&step.pressure, entered[lane], joined);
-        let Some(lane) = self.draw(energy, self.energy_of(&step.pressure, home) + self.energy_of(&step.pressure, away), step, run) else { return false };
-        let ((from, to), Ok([own, other])) = (moves[lane], self.factories.get_disjoint_mut([home, away])) else { return false };
-        if swap { std::mem::swap(&mut own.order[from], &mut other.order[to]) } else { other.order.insert(to, own.order.remove(from)) }
+        let energy = |lane: usize| {
+            weigh(&step.pressure, left[lane], staying) + weigh(&step.pressure, entered[lane], joined)
+        };
+        let Some(lane) = self.draw(
+            energy,
+            self.energy_of(&step.pressure, home) + self.energy_of(&step.pressure, away),
+            step,
+            run,
+        ) else {
+            return false;
+        };
+        let ((from, to), Ok([own, other])) = (moves[lane], self.factories.get_disjoint_mut([home, away]))
+        else {
+            return false;
+        };
+        if swap {
+            std::mem::swap(&mut own.order[from], &mut other.order[to])
+        } else {
+            other.order.insert(to, own.order.remove(from))
+        }
         (own.finish, other.finish) = (left[lane], entered[lane]);
         true
     }
@@ -131,9 +179,16 @@ impl<'a> Lists<'a> {
         self.batch.decoder.enter(index, &factory.order, factory.direction, &mut self.timetable);
         self.trial.clone_from(&factory.order);
         let (direction, last) = (factory.direction.reversed(), shop.stages - 1);
-        self.trial.sort_by_key(|&job| if direction == Direction::Forward { self.timetable.start(job, 0) } else { -self.timetable.start(job, last) - shop.time(job, last) });
+        self.trial.sort_by_key(|&job| {
+            if direction == Direction::Forward {
+                self.timetable.start(job, 0)
+            } else {
+                -self.timetable.start(job, last) - shop.time(job, last)
+            }
+        });
         let finish = self.batch.decoder.finish(index, &self.trial, direction, Batch::LAST);
-        let accepted = weigh(pressure, finish, self.trial.len()) <= self.energy_of(pressure, index) + step.tolerance(&mut run.random);
+        let accepted = weigh(pressure, finish, self.trial.len())
+            <= self.energy_of(pressure, index) + step.tolerance(&mut run.random);
         if accepted {
             let factory = &mut self.factories[index];
             (factory.direction, factory.finish) = (direction, finish);
@@ -176,11 +231,14 @@ impl Workspace for Lists<'_> {
     }
 
     fn energy(&self, pressure: &Pressure) -> f64 {
-        (0..self.factories.len()).map(|factory| f64::from(self.energy_of(&pressure.among(self.factories.len()), factory))).sum()
+        (0..self.factories.len())
+            .map(|factory| f64::from(self.energy_of(&pressure.among(self.factories.len()), factory)))
+            .sum()
     }
 
     fn step(&mut self, step: &Step, run: &mut Run) -> bool {
-        let (home, _) = random_place(self.factories.iter().map(|factory| factory.order.len()), &mut run.random);
+        let (home, _) =
+            random_place(self.factories.iter().map(|factory| factory.order.len()), &mut run.random);
         let pressure = step.pressure.among(self.factories.len());
         match step.between && self.factories.len() > 1 {
             _ if run.random.chance(MIRRORS) => self.mirror(home, step, &pressure, run),
@@ -190,7 +248,8 @@ impl Workspace for Lists<'_> {
     }
 
     fn remove(&mut self, run: &mut Run) -> usize {
-        let (factory, position) = random_place(self.factories.iter().map(|factory| factory.order.len()), &mut run.random);
+        let (factory, position) =
+            random_place(self.factories.iter().map(|factory| factory.order.len()), &mut run.random);
         let job = self.factories[factory].order.remove(position);
         self.decode(factory, &mut run.meter);
         job as usize
@@ -198,8 +257,16 @@ impl Workspace for Lists<'_> {
 
     fn insert_best(&mut self, item: usize, _: &Pressure, run: &mut Run) {
         let mut best = ((Time::MAX, 0), 0, 0);
-        for (index, factory) in self.factories.iter().enumerate().filter(|(index, _)| self.shop.fits(item as Job, *index)) {
-            let finishes = self.batch.insertions((index, factory.direction), &factory.order, item as Job, 0..factory.order.len() + 1, &mut run.meter);
+        for (index, factory) in
+            self.factories.iter().enumerate().filter(|(index, _)| self.shop.fits(item as Job, *index))
+        {
+            let finishes = self.batch.insertions(
+                (index, factory.direction),
+                &factory.order,
+                item as Job,
+                0..factory.order.len() + 1,
+                &mut run.meter,
+            );
             best = finishes.iter().zip(0..).map(|(&finish, slot)| (finish, index, slot)).fold(best, Ord::min);
             if run.meter.exhausted() {
                 break;
@@ -213,15 +280,32 @@ impl Workspace for Lists<'_> {
     /// Each job goes where it least raises the busiest stage, and in random order there, which mixes long and short.
     fn append(&mut self, items: &[usize], meter: &mut Meter) {
         let shop = self.shop;
-        let share = |job: Job, factory: usize, stage: usize| (shop.time(job, stage) * shop.size(job, stage) as Time) as f64 / shop.machines[factory][stage] as f64;
-        let own_loads = |(index, factory): (usize, &Factory)| (0..shop.stages).map(|stage| factory.order.iter().map(|&job| share(job, index, stage)).sum()).collect();
+        let share = |job: Job, factory: usize, stage: usize| {
+            (shop.time(job, stage) * shop.size(job, stage) as Time) as f64
+                / shop.machines[factory][stage] as f64
+        };
+        let own_loads = |(index, factory): (usize, &Factory)| {
+            (0..shop.stages)
+                .map(|stage| factory.order.iter().map(|&job| share(job, index, stage)).sum())
+                .collect()
+        };
         let mut loads: Vec<Vec<f64>> = self.factories.iter().enumerate().map(own_loads).collect();
         let placed: Vec<usize> = self.factories.iter().map(|factory| factory.order.len()).collect();
         for job in items.iter().map(|&item| item as Job) {
-            let busiest = |&factory: &usize| (0..shop.stages).map(|stage| loads[factory][stage] + share(job, factory, stage)).fold(0.0, f64::max);
+            let busiest = |&factory: &usize| {
+                (0..shop.stages)
+                    .map(|stage| loads[factory][stage] + share(job, factory, stage))
+                    .fold(0.0, f64::max)
+            };
             let fitting = (0..loads.len()).filter(|&factory| shop.fits(job, factory));
-            let (_, factory) = fitting.map(|factory| (busiest(&factory), factory)).min_by(|a, b| a.0.total_cmp(&b.0)).unwrap_or_default();
-            loads[factory].iter_mut().enumerate().for_each(|(stage, load)| *load += share(job, factory, stage));
+            let (_, factory) = fitting
+                .map(|factory| (busiest(&factory), factory))
+                .min_by(|a, b| a.0.total_cmp(&b.0))
+                .unwrap_or_default();
+            loads[factory]
+                .iter_mut()
+                .enumerate()
+                .for_each(|(stage, load)| *load += share(job, factory, stage));
             self.factories[factory].order.push(job);
         }
         for (factory, placed) in placed.into_iter().enumerate() {

@@ -23,7 +23,8 @@ use crate::shop::assembly::Line;
 use crate::shop::{Form, Instance, Schedule, Shop};
 use crate::space::{Parameter, Range, Settings, Space};
 
-const POOL: Pool = Pool { components: &["anneal", "insert", "swap", "rebuild", "kick", "restore"], standard: 6 };
+const POOL: Pool =
+    Pool { components: &["anneal", "insert", "swap", "rebuild", "kick", "restore"], standard: 6 };
 
 pub const SOLVER: Solver = Solver {
     name: "auto",
@@ -49,10 +50,13 @@ const DESIGNS: [&str; 7] = [
 
 fn space(form: Form) -> Result<Space> {
     let scaled = |name: &str, default: f64, (low, high): (f64, f64)| {
-        Parameter::range(name, Range::real(1e-5, 1e4).log(), default).searched_in(Range::real(low, high).log())
+        Parameter::range(name, Range::real(1e-5, 1e4).log(), default)
+            .searched_in(Range::real(low, high).log())
     };
-    let share = |name: &str, default: f64| Parameter::share(name, default).searched_in(Range::real(0.05, 0.95));
-    let applies = |applies: bool, parameter: Parameter| if applies { parameter } else { parameter.not_searched() };
+    let share =
+        |name: &str, default: f64| Parameter::share(name, default).searched_in(Range::real(0.05, 0.95));
+    let applies =
+        |applies: bool, parameter: Parameter| if applies { parameter } else { parameter.not_searched() };
     let two_phases = matches!(form, Form::Hybrid | Form::CentralMakespan | Form::CentralFlowtime);
     let balances = matches!(form, Form::Hybrid | Form::Permutation | Form::FactoryMakespan | Form::Parallel);
     let mut space = POOL.space(vec![
@@ -60,23 +64,49 @@ fn space(form: Form) -> Result<Space> {
         scaled("cooling", 0.1, (0.01, 1.0)).help("the last temperature over the first"),
         share("between", 0.5).help("share of the moves that go between factories or machines"),
         scaled("reach", 0.3, (0.03, 1.0)).help("how far moves go, or how long a moved block is"),
-        applies(balances, scaled("slack_weight", 0.2, (0.01, 1.0)).help("what a factory's load counts below the best makespan")),
-        applies(balances, scaled("imbalance", 1.0, (0.03, 30.0)).help("how fast the weight of a load grows above it")),
-        applies(two_phases, scaled("smoothing", 0.2, (0.01, 1.0)).help("weight of the near-critical completions; hybrid and central shops")),
-        applies(two_phases, share("coarse_share", 0.6).help("share of the budget for the coarse encoding; hybrid and central shops")),
-        applies(two_phases, scaled("fine_heat", 0.5, (0.03, 3.0)).help("the fine encoding's temperatures over the coarse one's")),
+        applies(
+            balances,
+            scaled("slack_weight", 0.2, (0.01, 1.0))
+                .help("what a factory's load counts below the best makespan"),
+        ),
+        applies(
+            balances,
+            scaled("imbalance", 1.0, (0.03, 30.0)).help("how fast the weight of a load grows above it"),
+        ),
+        applies(
+            two_phases,
+            scaled("smoothing", 0.2, (0.01, 1.0))
+                .help("weight of the near-critical completions; hybrid and central shops"),
+        ),
+        applies(
+            two_phases,
+            share("coarse_share", 0.6)
+                .help("share of the budget for the coarse encoding; hybrid and central shops"),
+        ),
+        applies(
+            two_phases,
+            scaled("fine_heat", 0.5, (0.03, 3.0))
+                .help("the fine encoding's temperatures over the coarse one's"),
+        ),
         scaled("anneal_length", 5.0, (0.3, 50.0)).help("moves per call, per job or product"),
         share("anneal_swaps", 0.4).help("share of swaps among annealing moves"),
-        scaled("insert_length", 1.0, (0.1, 10.0)).help("failed insertions in a row that end a call, per job or product"),
+        scaled("insert_length", 1.0, (0.1, 10.0))
+            .help("failed insertions in a row that end a call, per job or product"),
         scaled("swap_length", 1.0, (0.1, 10.0)).help("the same for swaps"),
-        Parameter::range("rebuild_size", Range::integer(1, 1000), 4.0).searched_in(Range::integer(1, 12)).help("jobs or products taken out and put back"),
-        Parameter::range("kick_size", Range::integer(1, 1000), 2.0).searched_in(Range::integer(1, 8)).help("random moves"),
+        Parameter::range("rebuild_size", Range::integer(1, 1000), 4.0)
+            .searched_in(Range::integer(1, 12))
+            .help("jobs or products taken out and put back"),
+        Parameter::range("kick_size", Range::integer(1, 1000), 2.0)
+            .searched_in(Range::integer(1, 8))
+            .help("random moves"),
     ])?;
     #[derive(serde::Deserialize)]
     struct Design {
         parameters: Settings,
     }
-    let design: Design = serde_yaml::from_str(DESIGNS[form as usize]).map_err(|error| Error::failure(format!("a built-in design is broken: {error}"), "report this as a bug"))?;
+    let design: Design = serde_yaml::from_str(DESIGNS[form as usize]).map_err(|error| {
+        Error::failure(format!("a built-in design is broken: {error}"), "report this as a bug")
+    })?;
     space.set_defaults(&design.parameters).map(|()| space)
 }
 
@@ -84,12 +114,20 @@ fn search(instance: &Instance, tuning: &Tuning, run: &mut Run) -> Schedule {
     let components = Components::new(tuning, instance.lower_bound());
     match &instance.shop {
         Shop::Parallel(shop) => components.solve(parallel::Machines::new(shop), run).schedule(),
-        Shop::Hybrid(shop) => components.solve_in_phases(hybrid::Lists::new(shop), stage_orders::StageOrders::from_lists, run).schedule(),
+        Shop::Hybrid(shop) => components
+            .solve_in_phases(hybrid::Lists::new(shop), stage_orders::StageOrders::from_lists, run)
+            .schedule(),
         Shop::Assembly(shop) => {
             let line = Line::new(shop);
             match instance.form() {
                 Form::Permutation => components.solve(permutation::Permutations::new(&line), run).schedule(),
-                _ if shop.central => components.solve_in_phases(product_order::ProductOrder::new(&line), central::Sequences::from_order, run).schedule(),
+                _ if shop.central => components
+                    .solve_in_phases(
+                        product_order::ProductOrder::new(&line),
+                        central::Sequences::from_order,
+                        run,
+                    )
+                    .schedule(),
                 _ => components.solve(products::Products::new(&line, &mut run.meter), run).schedule(),
             }
         }

@@ -9,11 +9,13 @@ const ENTRIES: usize = 8192;
 
 /// The exponential distribution's quantiles, shuffled.
 static EXPONENTIAL: LazyLock<Vec<f32>> = LazyLock::new(|| {
-    let mut table: Vec<f32> = (0..ENTRIES).map(|index| -libm::logf((index as f32 + 0.5) / ENTRIES as f32)).collect();
+    let mut table: Vec<f32> =
+        (0..ENTRIES).map(|index| -libm::logf((index as f32 + 0.5) / ENTRIES as f32)).collect();
     Random::new(0).shuffle(&mut table);
     table
 });
-static LOG_EXPONENTIAL: LazyLock<Vec<f32>> = LazyLock::new(|| EXPONENTIAL.iter().cycle().take(2 * ENTRIES).map(|&value| libm::logf(value)).collect());
+static LOG_EXPONENTIAL: LazyLock<Vec<f32>> =
+    LazyLock::new(|| EXPONENTIAL.iter().cycle().take(2 * ENTRIES).map(|&value| libm::logf(value)).collect());
 
 #[inline]
 pub fn exponential(random: &mut Random) -> f32 {

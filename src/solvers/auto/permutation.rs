@@ -58,25 +58,50 @@ impl<'a> Permutations<'a> {
             sequence.refresh(line, 0..0, true, &mut Meter::unlimited());
             sequence
         };
-        Self { line, factories: (0..line.shop.factories).map(empty).collect(), neighbourhood: Neighbourhood::default(), prices: Vec::new() }
+        Self {
+            line,
+            factories: (0..line.shop.factories).map(empty).collect(),
+            neighbourhood: Neighbourhood::default(),
+            prices: Vec::new(),
+        }
     }
 
     /// The row and the position of the drawn move, unless staying as it is was drawn.
-    fn draw(&self, touched: &[usize], moved: Moved, step: &Step, random: &mut Random) -> Option<(usize, usize)> {
+    fn draw(
+        &self,
+        touched: &[usize],
+        moved: Moved,
+        step: &Step,
+        random: &mut Random,
+    ) -> Option<(usize, usize)> {
         let pressure = step.pressure.among(self.factories.len());
         let lanes = self.factories[touched[0]].jobs.len() + 1 - moved.length - moved.first;
-        let (row, lane, energy) = least(&self.neighbourhood, lanes, (&pressure, step.temperature), noise::boltzmann(random));
-        let staying: f32 = touched.iter().map(|&factory| pressure.of(self.factories[factory].makespan.into())).sum();
-        (energy < staying + step.temperature * noise::boltzmann(random)[0][0]).then_some((row, moved.first + lane))
+        let (row, lane, energy) =
+            least(&self.neighbourhood, lanes, (&pressure, step.temperature), noise::boltzmann(random));
+        let staying: f32 =
+            touched.iter().map(|&factory| pressure.of(self.factories[factory].makespan.into())).sum();
+        (energy < staying + step.temperature * noise::boltzmann(random)[0][0])
+            .then_some((row, moved.first + lane))
     }
 
     fn relocate(&mut self, home: usize, moved: Moved, step: &Step, run: &mut Run) -> bool {
         let slots = window(moved.first, self.factories[home].jobs.len() + 1);
-        relocation::relocations(&mut self.neighbourhood, self.line, &self.factories[home], moved, slots.clone(), &mut run.meter);
+        relocation::relocations(
+            &mut self.neighbourhood,
+            self.line,
+            &self.factories[home],
+            moved,
+            slots.clone(),
+            &mut run.meter,
+        );
         let Some((row, position)) = self.draw(&[home], moved, step, &mut run.random) else { return false };
         let (slot, sequence) = (slots.start + row, &mut self.factories[home]);
         let changed = slot.min(position)..slot.max(position + moved.length);
-        if slot < position { sequence.jobs[changed.clone()].rotate_right(moved.length) } else { sequence.jobs[changed.clone()].rotate_left(moved.length) }
+        if slot < position {
+            sequence.jobs[changed.clone()].rotate_right(moved.length)
+        } else {
+            sequence.jobs[changed.clone()].rotate_left(moved.length)
+        }
         sequence.refresh(self.line, changed, false, &mut run.meter);
         true
     }
@@ -87,12 +112,31 @@ impl<'a> Permutations<'a> {
         let swap = step.swap && count > 0;
         let rows = window(run.random.below(count), count + usize::from(!swap));
         if swap {
-            relocation::exchanges(&mut self.neighbourhood, self.line, pair, moved.first, rows.clone(), &mut run.meter);
+            relocation::exchanges(
+                &mut self.neighbourhood,
+                self.line,
+                pair,
+                moved.first,
+                rows.clone(),
+                &mut run.meter,
+            );
         } else {
-            relocation::transfers(&mut self.neighbourhood, self.line, pair, moved, rows.clone(), &mut run.meter);
+            relocation::transfers(
+                &mut self.neighbourhood,
+                self.line,
+                pair,
+                moved,
+                rows.clone(),
+                &mut run.meter,
+            );
         }
-        let Some((row, position)) = self.draw(&[home, away], moved, step, &mut run.random) else { return false };
-        let (slot, Ok([own, other])) = (rows.start + row, self.factories.get_disjoint_mut([home, away])) else { return false };
+        let Some((row, position)) = self.draw(&[home, away], moved, step, &mut run.random) else {
+            return false;
+        };
+        let (slot, Ok([own, other])) = (rows.start + row, self.factories.get_disjoint_mut([home, away]))
+        else {
+            return false;
+        };
         if swap {
             std::mem::swap(&mut own.jobs[position], &mut other.jobs[slot]);
         } else {
@@ -113,14 +157,18 @@ impl Workspace for Permutations<'_> {
     }
 
     fn load(&mut self, layout: &Self::Layout, meter: &mut Meter) {
-        for (sequence, jobs) in self.factories.iter_mut().zip(layout).filter(|(sequence, jobs)| sequence.jobs != **jobs) {
+        for (sequence, jobs) in
+            self.factories.iter_mut().zip(layout).filter(|(sequence, jobs)| sequence.jobs != **jobs)
+        {
             sequence.jobs.clone_from(jobs);
             sequence.refresh(self.line, 0..0, true, meter);
         }
     }
 
     fn schedule(&mut self) -> Schedule {
-        self.line.shop.schedule(&self.factories.iter().map(|sequence| sequence.jobs.clone()).collect::<Vec<_>>(), None)
+        self.line
+            .shop
+            .schedule(&self.factories.iter().map(|sequence| sequence.jobs.clone()).collect::<Vec<_>>(), None)
     }
 
     fn unplaced(&self) -> Vec<usize> {
@@ -144,21 +192,33 @@ impl Workspace for Permutations<'_> {
     }
 
     fn energy(&self, pressure: &Pressure) -> f64 {
-        self.factories.iter().map(|sequence| f64::from(pressure.among(self.factories.len()).of(sequence.makespan.into()))).sum()
+        self.factories
+            .iter()
+            .map(|sequence| f64::from(pressure.among(self.factories.len()).of(sequence.makespan.into())))
+            .sum()
     }
 
     /// Within a factory a swap is of a block with the jobs that it passes.
     fn step(&mut self, step: &Step, run: &mut Run) -> bool {
-        let (home, position) = random_place(self.factories.iter().map(|sequence| sequence.jobs.len()), &mut run.random);
+        let (home, position) =
+            random_place(self.factories.iter().map(|sequence| sequence.jobs.len()), &mut run.random);
         let (count, between) = (self.factories[home].jobs.len(), step.between && self.factories.len() > 1);
-        let longer = if step.swap && !between { 1 + (noise::exponential(&mut run.random) * step.reach * 4.0) as usize } else { 0 };
+        let longer = if step.swap && !between {
+            1 + (noise::exponential(&mut run.random) * step.reach * 4.0) as usize
+        } else {
+            0
+        };
         let length = (1 + longer).min(LONGEST_BLOCK).min(count);
-        let moved = Moved { first: position.saturating_sub(LANES / 2).min((count + 1 - length).saturating_sub(LANES)), length };
+        let moved = Moved {
+            first: position.saturating_sub(LANES / 2).min((count + 1 - length).saturating_sub(LANES)),
+            length,
+        };
         if between { self.cross(home, moved, step, run) } else { self.relocate(home, moved, step, run) }
     }
 
     fn remove(&mut self, run: &mut Run) -> usize {
-        let (factory, position) = random_place(self.factories.iter().map(|sequence| sequence.jobs.len()), &mut run.random);
+        let (factory, position) =
+            random_place(self.factories.iter().map(|sequence| sequence.jobs.len()), &mut run.random);
         let job = self.factories[factory].jobs.remove(position);
         self.factories[factory].refresh(self.line, position..position, true, &mut run.meter);
         job as usize

@@ -20,7 +20,7 @@ pub struct Layout {
 #[derive(Clone, Copy, Default)]
 struct Timing {
     objective: Time,
-    
+
     /// How many products were decoded before the assembly machine fell behind for good.
     decoded: usize,
 }
@@ -50,9 +50,21 @@ impl<'a> ProductOrder<'a> {
         jobs.iter_mut().for_each(|jobs| jobs.sort_by_key(|&job| -shop.total_time(job)));
         let total = |job: &Job| line.times_of(*job).iter().map(|&time| Time::from(time)).sum::<Time>();
         // List scheduling ends within the mean load plus the longest job.
-        let span = |jobs: &Vec<Job>| jobs.iter().map(total).sum::<Time>() / shop.factories as Time + jobs.iter().map(total).max().unwrap_or(0);
+        let span = |jobs: &Vec<Job>| {
+            jobs.iter().map(total).sum::<Time>() / shop.factories as Time
+                + jobs.iter().map(total).max().unwrap_or(0)
+        };
         let spans = jobs.iter().map(span).collect();
-        Self { line, layout: Layout { order: Vec::new(), jobs }, timing: Timing::default(), spans, leads: Vec::new(), heads: Vec::new(), trial: Vec::new(), kept: Vec::new() }
+        Self {
+            line,
+            layout: Layout { order: Vec::new(), jobs },
+            timing: Timing::default(),
+            spans,
+            leads: Vec::new(),
+            heads: Vec::new(),
+            trial: Vec::new(),
+            kept: Vec::new(),
+        }
     }
 
     /// Decodes only for as long as a product could still keep the assembly machine waiting, unless `whole`.
@@ -76,7 +88,8 @@ impl<'a> ProductOrder<'a> {
                         head.clone_into(&mut self.trial);
                         (line.advance(&mut self.trial, job), factory)
                     };
-                    let (end, factory) = self.heads.chunks_exact(machines).enumerate().map(end_in).min().unwrap_or_default();
+                    let (end, factory) =
+                        self.heads.chunks_exact(machines).enumerate().map(end_in).min().unwrap_or_default();
                     line.advance(&mut self.heads[factory * machines..], job);
                     assign(factory, job);
                     ready = ready.max(Time::from(end));
@@ -124,11 +137,26 @@ impl Workspace for ProductOrder<'_> {
     /// Short products first; for makespan, those that give assembly the most work for their production.
     fn unplaced(&self) -> Vec<usize> {
         let (line, lines) = (self.line, (self.line.machines * self.line.shop.factories) as Time);
-        let production = |product: usize| self.layout.jobs[product].iter().flat_map(|&job| line.times_of(job)).map(|&time| Time::from(time)).sum::<Time>() / lines;
-        largest_first(self.items(), |product| match (Time::from(line.assembly_times[product]), production(product)) {
-            (assembly, production) if line.shop.flowtime => -assembly.max(production),
-            // Johnson's rule.
-            (assembly, production) => if production < assembly { Time::MAX / 2 - production } else { assembly },
+        let production = |product: usize| {
+            self.layout.jobs[product]
+                .iter()
+                .flat_map(|&job| line.times_of(job))
+                .map(|&time| Time::from(time))
+                .sum::<Time>()
+                / lines
+        };
+        largest_first(self.items(), |product| {
+            match (Time::from(line.assembly_times[product]), production(product)) {
+                (assembly, production) if line.shop.flowtime => -assembly.max(production),
+                // Johnson's rule.
+                (assembly, production) => {
+                    if production < assembly {
+                        Time::MAX / 2 - production
+                    } else {
+                        assembly
+                    }
+                }
+            }
         })
     }
 
@@ -158,7 +186,11 @@ impl Workspace for ProductOrder<'_> {
         let product = self.layout.order[position];
         let size = self.layout.jobs[product].len();
         let of_jobs = !step.between && size > 1 && position < self.timing.decoded;
-        let other = if run.random.chance(0.3) { run.random.below(self.items()) } else { step.near(position, self.items(), &mut run.random) };
+        let other = if run.random.chance(0.3) {
+            run.random.below(self.items())
+        } else {
+            step.near(position, self.items(), &mut run.random)
+        };
         self.kept.clone_from(&self.layout.jobs[product]);
         if of_jobs {
             let from = run.random.below(size);
@@ -184,7 +216,11 @@ impl Workspace for ProductOrder<'_> {
         let count = self.layout.order.len();
         let mut best: Option<(Timing, usize)> = None;
         for attempt in 0..PLACES_TRIED.min(count + 1) {
-            let slot = if count < PLACES_TRIED || attempt == 0 { count - attempt } else { early(count, &mut run.random) };
+            let slot = if count < PLACES_TRIED || attempt == 0 {
+                count - attempt
+            } else {
+                early(count, &mut run.random)
+            };
             self.layout.order.insert(slot, product);
             let timing = self.time(&mut run.meter);
             self.layout.order.remove(slot);

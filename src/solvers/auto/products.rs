@@ -37,19 +37,34 @@ impl<'a> Products<'a> {
         let factories = line.shop.factories;
         let mut jobs = line.shop.jobs_by_product();
         // Palmer's slope: jobs that are long late go first.
-        let slope = |&job: &Job| line.times_of(job).iter().zip(0..).map(|(&time, machine)| Time::from(time) * (line.machines as Time - 1 - 2 * machine)).sum::<Time>();
+        let slope = |&job: &Job| {
+            line.times_of(job)
+                .iter()
+                .zip(0..)
+                .map(|(&time, machine)| Time::from(time) * (line.machines as Time - 1 - 2 * machine))
+                .sum::<Time>()
+        };
         jobs.iter_mut().for_each(|jobs| jobs.sort_by_cached_key(slope));
-        let (layout, tracks) = (Layout { factories: vec![Vec::new(); factories], jobs }, (0..factories).map(|_| Track::default()).collect());
+        let (layout, tracks) = (
+            Layout { factories: vec![Vec::new(); factories], jobs },
+            (0..factories).map(|_| Track::default()).collect(),
+        );
         let (spare, head, products, jobs) = Default::default();
-        let mut workspace = Self { line, layout, tracks, costs: vec![0; factories], spare, head, products, jobs };
+        let mut workspace =
+            Self { line, layout, tracks, costs: vec![0; factories], spare, head, products, jobs };
         (0..factories).for_each(|factory| workspace.refresh(factory, meter));
         workspace
     }
 
     fn refresh(&mut self, factory: usize, meter: &mut Meter) {
         let (track, products) = (&mut self.tracks[factory], &self.layout.factories[factory]);
-        track.load(self.line, products.iter().map(|&product| block(self.line, &self.layout.jobs, product)), meter);
-        self.costs[factory] = if self.line.shop.flowtime { track.flowtime(products.len()) } else { track.makespan().into() };
+        track.load(
+            self.line,
+            products.iter().map(|&product| block(self.line, &self.layout.jobs, product)),
+            meter,
+        );
+        self.costs[factory] =
+            if self.line.shop.flowtime { track.flowtime(products.len()) } else { track.makespan().into() };
     }
 
     fn weigh(&self, pressure: &Pressure, cost: Time) -> f64 {
@@ -71,7 +86,13 @@ impl<'a> Products<'a> {
         })
     }
 
-    fn price_with(&mut self, factory: usize, slots: Range<usize>, product: Option<usize>, meter: &mut Meter) -> Time {
+    fn price_with(
+        &mut self,
+        factory: usize,
+        slots: Range<usize>,
+        product: Option<usize>,
+        meter: &mut Meter,
+    ) -> Time {
         self.products.clear();
         self.products.extend(product);
         self.price(factory, slots, meter)
@@ -79,14 +100,22 @@ impl<'a> Products<'a> {
 
     /// The cost and slot of `product` in the factory, once the one at `without` is out.
     /// Makespan has tails and takes the best slot; flowtime takes the slot that is freed, or `guess`.
-    fn arrival(&mut self, factory: usize, product: usize, without: Option<usize>, guess: usize, meter: &mut Meter) -> (Time, usize) {
+    fn arrival(
+        &mut self,
+        factory: usize,
+        product: usize,
+        without: Option<usize>,
+        guess: usize,
+        meter: &mut Meter,
+    ) -> (Time, usize) {
         if self.line.shop.flowtime {
             let slots = without.map_or(guess..guess, |position| position..position + 1);
             return (self.price_with(factory, slots.clone(), Some(product), meter), slots.start);
         }
         let (line, Layout { factories, jobs }) = (self.line, &self.layout);
         let track = without.map_or(&mut self.tracks[factory], |gone| {
-            let staying = (0..factories[factory].len() - 1).map(|index| block(line, jobs, factories[factory][index + usize::from(index >= gone)]));
+            let staying = (0..factories[factory].len() - 1)
+                .map(|index| block(line, jobs, factories[factory][index + usize::from(index >= gone)]));
             self.spare.load(line, staying, meter);
             &mut self.spare
         });
@@ -98,12 +127,20 @@ impl<'a> Products<'a> {
         let away = run.random.other_than(home, self.costs.len());
         let (product, count) = (self.layout.factories[home][position], self.layout.factories[away].len());
         let aligned = (position + run.random.below(3)).saturating_sub(1);
-        let guess = if self.line.shop.flowtime && run.random.chance(0.8) { aligned.min(count) } else { run.random.below(count + 1) };
+        let guess = if self.line.shop.flowtime && run.random.chance(0.8) {
+            aligned.min(count)
+        } else {
+            run.random.below(count + 1)
+        };
         let partner = (step.swap && count > 0).then(|| guess.min(count - 1));
-        let limit = self.weigh(&step.pressure, self.costs[home]) + self.weigh(&step.pressure, self.costs[away]) + f64::from(step.tolerance(&mut run.random));
+        let limit = self.weigh(&step.pressure, self.costs[home])
+            + self.weigh(&step.pressure, self.costs[away])
+            + f64::from(step.tolerance(&mut run.random));
         let (cost_away, slot) = self.arrival(away, product, partner, guess, &mut run.meter);
         let (cost_home, back) = match partner {
-            Some(partner) => self.arrival(home, self.layout.factories[away][partner], Some(position), 0, &mut run.meter),
+            Some(partner) => {
+                self.arrival(home, self.layout.factories[away][partner], Some(position), 0, &mut run.meter)
+            }
             None => (self.price_with(home, position..position + 1, None, &mut run.meter), 0),
         };
         if self.weigh(&step.pressure, cost_home) + self.weigh(&step.pressure, cost_away) > limit {
@@ -122,7 +159,8 @@ impl<'a> Products<'a> {
 
     /// Reorders the factory's products, or one product's jobs.
     fn within(&mut self, (factory, position): (usize, usize), step: &Step, run: &mut Run) -> bool {
-        let (count, product) = (self.layout.factories[factory].len(), self.layout.factories[factory][position]);
+        let (count, product) =
+            (self.layout.factories[factory].len(), self.layout.factories[factory][position]);
         let size = self.layout.jobs[product].len();
         self.jobs.clone_from(&self.layout.jobs[product]);
         let of_jobs = size > 1 && (count < 2 || run.random.below(size + 1) > 0);
@@ -137,7 +175,9 @@ impl<'a> Products<'a> {
             rearrange(&mut self.products, position - slots.start, other - slots.start, step.swap);
         }
         let cost = self.price(factory, slots.clone(), &mut run.meter);
-        if self.weigh(&step.pressure, cost) - self.weigh(&step.pressure, self.costs[factory]) > step.tolerance(&mut run.random).into() {
+        if self.weigh(&step.pressure, cost) - self.weigh(&step.pressure, self.costs[factory])
+            > step.tolerance(&mut run.random).into()
+        {
             self.layout.jobs[product].clone_from(&self.jobs);
             return false;
         }
@@ -167,7 +207,9 @@ impl Workspace for Products<'_> {
     }
 
     fn schedule(&mut self) -> Schedule {
-        let jobs = |products: &Vec<usize>| products.iter().flat_map(|&product| self.layout.jobs[product].iter().copied()).collect();
+        let jobs = |products: &Vec<usize>| {
+            products.iter().flat_map(|&product| self.layout.jobs[product].iter().copied()).collect()
+        };
         let order = self.layout.factories.concat();
         self.line.shop.schedule(&self.layout.factories.iter().map(jobs).collect::<Vec<_>>(), Some(&order))
     }
@@ -175,8 +217,11 @@ impl Workspace for Products<'_> {
     /// Flowtime is served by short products first, and makespan by placing the long ones first.
     fn unplaced(&self) -> Vec<usize> {
         let (shop, sign) = (self.line.shop, if self.line.shop.flowtime { -1 } else { 1 });
-        let work = |product: usize| self.layout.jobs[product].iter().map(|&job| shop.total_time(job)).sum::<Time>();
-        largest_first(self.items(), |product| sign * (work(product) / shop.machines as Time + shop.assembly_times[product]))
+        let work =
+            |product: usize| self.layout.jobs[product].iter().map(|&job| shop.total_time(job)).sum::<Time>();
+        largest_first(self.items(), |product| {
+            sign * (work(product) / shop.machines as Time + shop.assembly_times[product])
+        })
     }
 
     fn items(&self) -> usize {
@@ -188,7 +233,11 @@ impl Workspace for Products<'_> {
     }
 
     fn objective(&self) -> Time {
-        if self.line.shop.flowtime { self.costs.iter().sum() } else { self.costs.iter().copied().max().unwrap_or(0) }
+        if self.line.shop.flowtime {
+            self.costs.iter().sum()
+        } else {
+            self.costs.iter().copied().max().unwrap_or(0)
+        }
     }
 
     fn exact(&self, objective: Time) -> Time {
@@ -201,7 +250,11 @@ impl Workspace for Products<'_> {
 
     fn step(&mut self, step: &Step, run: &mut Run) -> bool {
         let place = random_place(self.layout.factories.iter().map(Vec::len), &mut run.random);
-        if step.between && self.costs.len() > 1 { self.between(place, step, run) } else { self.within(place, step, run) }
+        if step.between && self.costs.len() > 1 {
+            self.between(place, step, run)
+        } else {
+            self.within(place, step, run)
+        }
     }
 
     fn remove(&mut self, run: &mut Run) -> usize {
@@ -229,7 +282,10 @@ impl Workspace for Products<'_> {
 
     fn append(&mut self, items: &[usize], meter: &mut Meter) {
         let factories = self.costs.len();
-        items.iter().enumerate().for_each(|(turn, &product)| self.layout.factories[turn % factories].push(product));
+        items
+            .iter()
+            .enumerate()
+            .for_each(|(turn, &product)| self.layout.factories[turn % factories].push(product));
         (0..factories).for_each(|factory| self.refresh(factory, meter));
     }
 }

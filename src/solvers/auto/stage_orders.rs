@@ -65,7 +65,8 @@ impl Timer<'_> {
         }
         let mut last = [0; Batch::LAST];
         for &job in &factory.orders[..count] {
-            last.iter_mut().fold(self.ends[job as usize], |end, kept| std::mem::replace(kept, end.max(*kept)).min(end));
+            last.iter_mut()
+                .fold(self.ends[job as usize], |end, kept| std::mem::replace(kept, end.max(*kept)).min(end));
         }
         factory.finish = (last[0], last.iter().sum());
     }
@@ -96,13 +97,24 @@ impl Factory {
     fn put_before(&mut self, job: Job, anchor: Option<Job>, stages: usize) {
         let count = self.orders.len() / stages;
         for stage in (0..stages).rev() {
-            let position = self.orders[stage * count..][..count].iter().position(|&other| Some(other) == anchor).unwrap_or(count);
+            let position = self.orders[stage * count..][..count]
+                .iter()
+                .position(|&other| Some(other) == anchor)
+                .unwrap_or(count);
             self.orders.insert(stage * count + position, job);
         }
     }
 
     fn exchange(&mut self, first: Job, second: Job) {
-        self.orders.iter_mut().for_each(|job| *job = if *job == first { second } else if *job == second { first } else { *job });
+        self.orders.iter_mut().for_each(|job| {
+            *job = if *job == first {
+                second
+            } else if *job == second {
+                first
+            } else {
+                *job
+            }
+        });
     }
 }
 
@@ -110,7 +122,8 @@ impl<'a> StageOrders<'a> {
     pub fn from_lists(mut lists: Lists<'a>, run: &mut Run) -> Self {
         let (shop, unit) = (lists.shop, lists.unit());
         let jobs: Vec<Vec<Job>> = lists.factories.iter().map(|factory| factory.order.clone()).collect();
-        let (timetable, mut timer) = (lists.timetable(), Timer { shop, machines: Machines::default(), ends: vec![0; shop.jobs] });
+        let (timetable, mut timer) =
+            (lists.timetable(), Timer { shop, machines: Machines::default(), ends: vec![0; shop.jobs] });
         let factory = |(index, mut jobs): (usize, Vec<Job>)| {
             let mut factory = Factory::default();
             for stage in 0..shop.stages {
@@ -143,7 +156,8 @@ impl<'a> StageOrders<'a> {
         let nearby = (position + 1 + run.random.below(3)).min(count - 1);
         let (from, to) = if run.random.chance(0.5) { (position, nearby) } else { (nearby, position) };
         let (job, kind) = (trial.orders[stage * count + from], run.random.below(4));
-        let other = trial.orders[stage * count + if kind == 0 { step.near(from, count, &mut run.random) } else { to }];
+        let other = trial.orders
+            [stage * count + if kind == 0 { step.near(from, count, &mut run.random) } else { to }];
         // The two jobs trade or pass each other at this stage alone, at all before or after it, or at all.
         let span = match kind {
             0 => 0..stages,
@@ -152,7 +166,9 @@ impl<'a> StageOrders<'a> {
             _ => 0..stage + 1,
         };
         for order in trial.orders.chunks_exact_mut(count).take(span.end).skip(span.start) {
-            if let Some((from, to)) = order.iter().position(|&one| one == job).zip(order.iter().position(|&one| one == other)) {
+            if let Some((from, to)) =
+                order.iter().position(|&one| one == job).zip(order.iter().position(|&one| one == other))
+            {
                 rearrange(order, from, to, step.swap);
             }
         }
@@ -160,12 +176,21 @@ impl<'a> StageOrders<'a> {
     }
 
     /// Changes both trials, if the jobs fit.
-    fn change_between(&mut self, [home, away]: [usize; 2], position: usize, step: &Step, run: &mut Run) -> bool {
-        let (shop, count, [own, other]) = (self.timer.shop, self.count(&self.factories[away]), &mut self.trials);
+    fn change_between(
+        &mut self,
+        [home, away]: [usize; 2],
+        position: usize,
+        step: &Step,
+        run: &mut Run,
+    ) -> bool {
+        let (shop, count, [own, other]) =
+            (self.timer.shop, self.count(&self.factories[away]), &mut self.trials);
         let (job, slot) = (own.orders[position], run.random.below(count + 1));
         let partner = other.orders[..count].get(slot).copied();
         match partner.filter(|_| step.swap) {
-            Some(partner) if shop.fits(job, away) && shop.fits(partner, home) => [own, other].into_iter().for_each(|trial| trial.exchange(job, partner)),
+            Some(partner) if shop.fits(job, away) && shop.fits(partner, home) => {
+                [own, other].into_iter().for_each(|trial| trial.exchange(job, partner))
+            }
             None if shop.fits(job, away) => {
                 own.take_out(job);
                 other.put_before(job, partner, shop.stages);
@@ -192,9 +217,13 @@ impl Workspace for StageOrders<'_> {
         let mut timetable = Timetable::new(shop);
         self.timer.ends.fill(0);
         for (index, factory) in self.factories.iter().enumerate() {
-            for (stage, order) in factory.orders.chunks_exact((factory.orders.len() / shop.stages).max(1)).enumerate() {
+            for (stage, order) in
+                factory.orders.chunks_exact((factory.orders.len() / shop.stages).max(1)).enumerate()
+            {
                 self.timer.run_stage(index, stage, order);
-                order.iter().for_each(|&job| timetable.set(job, index, stage, self.timer.ends[job as usize] - shop.time(job, stage)));
+                order.iter().for_each(|&job| {
+                    timetable.set(job, index, stage, self.timer.ends[job as usize] - shop.time(job, stage))
+                });
             }
         }
         timetable.schedule(shop)
@@ -221,26 +250,45 @@ impl Workspace for StageOrders<'_> {
     }
 
     fn step(&mut self, step: &Step, run: &mut Run) -> bool {
-        let (home, position) = random_place(self.factories.iter().map(|factory| self.count(factory)), &mut run.random);
+        let (home, position) =
+            random_place(self.factories.iter().map(|factory| self.count(factory)), &mut run.random);
         let pair = [home, run.random.other_than(home, self.factories.len())];
         let touched = &pair[..if step.between && pair[1] != home { 2 } else { 1 }];
-        touched.iter().zip(&mut self.trials).for_each(|(&index, trial)| trial.clone_from(&self.factories[index]));
+        touched
+            .iter()
+            .zip(&mut self.trials)
+            .for_each(|(&index, trial)| trial.clone_from(&self.factories[index]));
         let derived = match touched.len() {
             1 => self.change_within(home, position, step, run),
-            _ if self.change_between(pair, position, step, run) => run.random.pick(&[1, self.timer.shop.stages]),
+            _ if self.change_between(pair, position, step, run) => {
+                run.random.pick(&[1, self.timer.shop.stages])
+            }
             _ => return false,
         };
-        touched.iter().zip(&mut self.trials).for_each(|(&index, trial)| self.timer.time(index, trial, derived, &mut run.meter));
-        let rise: f32 = touched.iter().zip(&self.trials).map(|(&index, trial)| self.energy_of(&step.pressure, trial) - self.energy_of(&step.pressure, &self.factories[index])).sum();
+        touched
+            .iter()
+            .zip(&mut self.trials)
+            .for_each(|(&index, trial)| self.timer.time(index, trial, derived, &mut run.meter));
+        let rise: f32 = touched
+            .iter()
+            .zip(&self.trials)
+            .map(|(&index, trial)| {
+                self.energy_of(&step.pressure, trial) - self.energy_of(&step.pressure, &self.factories[index])
+            })
+            .sum();
         let accepted = rise <= step.tolerance(&mut run.random);
         if accepted {
-            touched.iter().zip(&mut self.trials).for_each(|(&index, trial)| std::mem::swap(&mut self.factories[index], trial));
+            touched
+                .iter()
+                .zip(&mut self.trials)
+                .for_each(|(&index, trial)| std::mem::swap(&mut self.factories[index], trial));
         }
         accepted
     }
 
     fn remove(&mut self, run: &mut Run) -> usize {
-        let (index, position) = random_place(self.factories.iter().map(|factory| self.count(factory)), &mut run.random);
+        let (index, position) =
+            random_place(self.factories.iter().map(|factory| self.count(factory)), &mut run.random);
         let job = self.factories[index].orders[position];
         self.factories[index].take_out(job);
         self.timer.time(index, &mut self.factories[index], self.timer.shop.stages, &mut run.meter);
@@ -250,14 +298,22 @@ impl Workspace for StageOrders<'_> {
     fn insert_best(&mut self, item: usize, _: &Pressure, run: &mut Run) {
         let (shop, [trial, best]) = (self.timer.shop, &mut self.trials);
         let mut chosen = None;
-        for (index, factory) in self.factories.iter().enumerate().filter(|(index, _)| shop.fits(item as Job, *index)) {
+        for (index, factory) in
+            self.factories.iter().enumerate().filter(|(index, _)| shop.fits(item as Job, *index))
+        {
             let count = factory.orders.len() / shop.stages;
             for attempt in 0..ANCHORS.min(count + 1) {
                 if chosen.is_some() && run.meter.exhausted() {
                     break;
                 }
                 trial.clone_from(factory);
-                trial.put_before(item as Job, factory.orders[..count].get(if count < ANCHORS { attempt } else { run.random.below(count + 1) }).copied(), shop.stages);
+                trial.put_before(
+                    item as Job,
+                    factory.orders[..count]
+                        .get(if count < ANCHORS { attempt } else { run.random.below(count + 1) })
+                        .copied(),
+                    shop.stages,
+                );
                 self.timer.time(index, trial, 1, &mut run.meter);
                 if chosen.is_none() || trial.finish < best.finish {
                     std::mem::swap(trial, best);
@@ -271,8 +327,12 @@ impl Workspace for StageOrders<'_> {
     fn append(&mut self, items: &[usize], meter: &mut Meter) {
         let shop = self.timer.shop;
         for job in items.iter().map(|&item| item as Job) {
-            self.factories[(0..shop.factories()).find(|&factory| shop.fits(job, factory)).unwrap_or(0)].put_before(job, None, shop.stages);
+            self.factories[(0..shop.factories()).find(|&factory| shop.fits(job, factory)).unwrap_or(0)]
+                .put_before(job, None, shop.stages);
         }
-        self.factories.iter_mut().enumerate().for_each(|(index, factory)| self.timer.time(index, factory, shop.stages, meter));
+        self.factories
+            .iter_mut()
+            .enumerate()
+            .for_each(|(index, factory)| self.timer.time(index, factory, shop.stages, meter));
     }
 }

@@ -4,14 +4,23 @@ use crate::random::Random;
 use crate::shop::{check, samples};
 
 fn solve(instance: &Instance, work: u64) -> crate::solvers::Solved {
-    SOLVER.solve(instance, &SOLVER.complete(instance.form(), &Settings::new()).unwrap(), Budget::Work(work), 1)
+    SOLVER.solve(
+        instance,
+        &SOLVER.complete(instance.form(), &Settings::new()).unwrap(),
+        Budget::Work(work),
+        1,
+    )
 }
 
 #[test]
 fn matches_or_beats_brute_force_on_every_form() {
     let mut random = Random::new(1);
     for form in Form::ALL.into_iter().cycle().take(140) {
-        let instance = samples::instance(form, if matches!(form, Form::CentralFlowtime | Form::CentralMakespan) { 4 } else { 5 }, &mut random);
+        let instance = samples::instance(
+            form,
+            if matches!(form, Form::CentralFlowtime | Form::CentralMakespan) { 4 } else { 5 },
+            &mut random,
+        );
         let found = check::verify(&instance, &solve(&instance, 2_000_000).schedule).unwrap();
         assert!(found <= samples::brute_force(&instance), "{found} for {instance:?}");
     }
@@ -20,13 +29,24 @@ fn matches_or_beats_brute_force_on_every_form() {
 #[test]
 fn stops_on_meeting_the_lower_bound() {
     let shop = samples::per_factory_example();
-    let shop = crate::shop::assembly::AssemblyShop { product_of: (0..16).collect(), assembly_times: vec![0; 16], factories: 16, ..shop };
+    let shop = crate::shop::assembly::AssemblyShop {
+        product_of: (0..16).collect(),
+        assembly_times: vec![0; 16],
+        factories: 16,
+        ..shop
+    };
     let solved = solve(&Instance::unnamed(Shop::Assembly(shop)).unwrap(), u64::MAX);
     assert!(solved.stopped_early && solved.schedule.objective == 189);
 }
 
 #[test]
 fn waits_for_a_short_product_when_that_lowers_the_flowtime() {
-    let shop = crate::shop::assembly::AssemblyShop { machines: 1, times: vec![1, 2], product_of: vec![0, 1], assembly_times: vec![100, 1], ..samples::central_example() };
+    let shop = crate::shop::assembly::AssemblyShop {
+        machines: 1,
+        times: vec![1, 2],
+        product_of: vec![0, 1],
+        assembly_times: vec![100, 1],
+        ..samples::central_example()
+    };
     assert_eq!(solve(&Instance::unnamed(Shop::Assembly(shop)).unwrap(), 100_000).schedule.objective, 3 + 103);
 }

@@ -65,7 +65,11 @@ impl Pressure {
     /// With one factory there is nothing to balance.
     #[inline]
     pub fn among(&self, factories: usize) -> Self {
-        if factories > 1 { *self } else { Self { slack_weight: 1.0, overload_weight: 0.0, curvature: 0.0, ..*self } }
+        if factories > 1 {
+            *self
+        } else {
+            Self { slack_weight: 1.0, overload_weight: 0.0, curvature: 0.0, ..*self }
+        }
     }
 }
 
@@ -88,7 +92,8 @@ impl Step {
     /// Another position among `count`: mostly near `position`, and further the larger the reach.
     #[inline]
     pub fn near(&self, position: usize, count: usize, random: &mut Random) -> usize {
-        let distance = 1 + (super::noise::exponential(random) * self.reach * count as f32 * random.unit() as f32) as usize;
+        let distance = 1
+            + (super::noise::exponential(random) * self.reach * count as f32 * random.unit() as f32) as usize;
         let moved = if random.below(2) == 0 { position.wrapping_sub(distance) } else { position + distance };
         if moved < count { moved } else { random.other_than(position.min(count.saturating_sub(1)), count) }
     }

@@ -51,8 +51,7 @@ impl<S: Solution> State<S> {
             run.meter.finish();
         }
     }
-
-    }
+}
 
 fn cost(solution: &impl Solution) -> (i64, i64) {
     (solution.objective(), solution.tie_breaker())

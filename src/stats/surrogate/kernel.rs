@@ -10,13 +10,13 @@ pub struct Kernel {
     /// Per coordinate, one over its squared length scale.
     pub relevances: Vec<f64>,
     /// The variance of the smooth function.
-pub signal: f64,
+    pub signal: f64,
     /// The variance of a coordinate's own term, over its relevance.
-pub additive: f64,
-/// The variance of a group's smooth deviation.
-pub interaction: f64,
-/// The variance of what belongs to one point alone.
-pub quirk: f64,
+    pub additive: f64,
+    /// The variance of a group's smooth deviation.
+    pub interaction: f64,
+    /// The variance of what belongs to one point alone.
+    pub quirk: f64,
     pub noise: f64,
 }
 
@@ -40,8 +40,8 @@ pub struct Correlations {
     /// The derivative of `smooth` by the squared distance.
     pub slope: Columns,
     /// The coordinates' own terms, weighted by relevance.
-pub additive: Columns,
-/// 1 where the points are the same.
+    pub additive: Columns,
+    /// 1 where the points are the same.
     pub same: Columns,
 }
 
@@ -67,7 +67,8 @@ fn decay(x: f64) -> f64 {
     let mut value = 1.0
         + y * (1.0
             + y * (1.0 / 2.0
-                + y * (1.0 / 6.0 + y * (1.0 / 24.0 + y * (1.0 / 120.0 + y * (1.0 / 720.0 + y * (1.0 / 5040.0)))))));
+                + y * (1.0 / 6.0
+                    + y * (1.0 / 24.0 + y * (1.0 / 120.0 + y * (1.0 / 720.0 + y * (1.0 / 5040.0)))))));
     for _ in 0..6 {
         value *= value;
     }
@@ -99,11 +100,12 @@ impl Kernel {
     #[inline(always)]
     pub(super) fn shared_covariance(&self, correlations: &Correlations) -> Columns {
         let Correlations { smooth, additive, same, .. } = *correlations;
-let smooth = lanes::zip(smooth, additive, |smooth, additive| self.signal * smooth + self.additive * additive);
-lanes::zip(smooth, same, |smooth, same| smooth + self.quirk * same)
-}
+        let smooth =
+            lanes::zip(smooth, additive, |smooth, additive| self.signal * smooth + self.additive * additive);
+        lanes::zip(smooth, same, |smooth, same| smooth + self.quirk * same)
+    }
 
-pub(super) fn fill_covariance(&self, samples: &[Sample], first: usize, rows: &mut [Columns]) {
+    pub(super) fn fill_covariance(&self, samples: &[Sample], first: usize, rows: &mut [Columns]) {
         let members = &samples[first..samples.len().min(first + WIDTH)];
         let block = Block::new(members.iter().map(|sample| &sample.point));
         for (column, (entries, other)) in rows.iter_mut().zip(samples).enumerate() {

@@ -11,7 +11,7 @@ const VARIANCES: [Prior; 5] = [
     Prior { centre: -2.0, spread: 2.0, bounds: (-10.0, 5.0) },
     Prior { centre: -5.0, spread: 2.0, bounds: (-12.0, 1.0) },
     Prior { centre: -2.0, spread: 3.0, bounds: (-11.0, 5.0) },
-Prior { centre: 0.0, spread: 2.0, bounds: (-8.0, 6.0) },
+    Prior { centre: 0.0, spread: 2.0, bounds: (-8.0, 6.0) },
 ];
 const STEP_RANGE: (f64, f64) = (0.05, 0.8);
 
@@ -51,7 +51,8 @@ impl Learner {
             interaction: values[1],
             quirk: values[2],
             noise: values[3],
-            additive: values[4], relevances: values[5..].to_vec(),
+            additive: values[4],
+            relevances: values[5..].to_vec(),
         }
     }
 

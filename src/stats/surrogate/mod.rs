@@ -81,7 +81,7 @@ impl Surrogate {
                 subtract_products(&mut entries, &whitened[index], &whitened[first / WIDTH]);
                 rows.copy_from_slice(&entries[..rows.len()]);
             }
-});
+        });
         Posterior { means, factor }
     }
 

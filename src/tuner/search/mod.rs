@@ -17,19 +17,17 @@ use crate::error::Result;
 use crate::random::Random;
 
 /// The share of the budget that is kept for the final race.
-const CONFIRMATION: f64 = 0.12;
+const CONFIRMATION: f64 = 0.06;
 /// Runs of budget per pair of a group.
 const RUNS_PER_PAIR: u64 = 1000;
-const GROUP_SIZE: usize = 12;
+const GROUP_SIZE: usize = 20;
+/// Runs per round at least, unless the study sets its batch.
+const BATCH: usize = 12;
 const ROUNDS: usize = 24;
 /// A space is raced whole if each configuration could have this many runs.
 const RUNS_TO_ENUMERATE: usize = 8;
 /// Under adaptive capping, a newcomer may take this many times as long as the leader.
 const CAPPING_SLACK: f64 = 3.0;
-
-pub fn knob(name: &str, default: f64) -> f64 {
-    std::env::var(name).ok().and_then(|v| v.parse().ok()).unwrap_or(default)
-}
 
 pub fn search(
     ledger: &mut Ledger,
@@ -56,8 +54,7 @@ pub fn search(
         if size < 2 || ledger.used() == used {
             break;
         }
-        field =
-            search.proposer.propose(ledger, &search.model, size - size.div_ceil(search.group_size), random);
+        field = search.proposer.propose(ledger, &search.model, size - size.div_ceil(GROUP_SIZE), random);
     }
     let Search { mut model, proposer, pairs, groups_run, .. } = search;
     let finalists = proposer.finalists(ledger, &model, initial.first().copied(), random);
@@ -72,7 +69,6 @@ struct Search<'a> {
     proposer: Proposer,
     /// Pairs per group.
     pairs: usize,
-    group_size: usize,
     groups_run: usize,
 }
 
@@ -92,23 +88,22 @@ impl<'a> Search<'a> {
             model: Model::new(ledger.space),
             proposer: Proposer::default(),
             pairs: pairs.min(ledger.remaining().max(1)),
-            group_size: knob("K_GROUP", GROUP_SIZE as f64) as usize,
             groups_run: 0,
         }
     }
 
     /// Candidates that the exploring part of the budget can still pay for.
     fn affordable(&self, ledger: &Ledger) -> usize {
-        let reserve = if self.pairs == ledger.slots.limit() { 0.0 } else { knob("K_CONFIRM", CONFIRMATION) };
+        let reserve = if self.pairs == ledger.slots.limit() { 0.0 } else { CONFIRMATION };
         let room =
             ledger.remaining().saturating_sub((ledger.planned() as f64 * reserve) as usize) / self.pairs;
         room.min(model::MOST_SAMPLES.saturating_sub(self.model.size()))
     }
 
     fn next_round_size(&self, ledger: &Ledger) -> usize {
-        let by_budget = (ledger.planned() as usize / self.pairs).min(model::MOST_SAMPLES) / knob("K_ROUNDS", ROUNDS as f64) as usize;
-        let by_workers = self.rules.batch.unwrap_or(GROUP_SIZE).div_ceil(self.pairs);
-        by_budget.max(by_workers).max(GROUP_SIZE / 2).min(self.affordable(ledger))
+        let by_budget = (ledger.planned() as usize / self.pairs).min(model::MOST_SAMPLES) / ROUNDS;
+        let by_workers = self.rules.batch.unwrap_or(BATCH).div_ceil(self.pairs);
+        by_budget.max(by_workers).max(BATCH / 2).min(self.affordable(ledger))
     }
 
     /// The initial configurations, and a spread of random ones.
@@ -119,10 +114,8 @@ impl<'a> Search<'a> {
         random: &mut Random,
     ) -> Result<Vec<Candidate>> {
         let affordable = self.affordable(ledger).max(1);
-        let size = ((affordable as f64 * knob("K_OPEN", 0.1)) as usize)
-            .max(self.next_round_size(ledger))
-            .max(initial.len())
-            .clamp(1, affordable);
+        let size =
+            (affordable / 10).max(self.next_round_size(ledger)).max(initial.len()).clamp(1, affordable);
         let mut field = initial.to_vec();
         for _ in 0..size {
             field.push(ledger.enrol(sample(ledger.space, random)?));
@@ -135,7 +128,7 @@ impl<'a> Search<'a> {
     /// Runs the field in groups. The leader joins each, which ties the groups' offsets together.
     fn run_round(&mut self, ledger: &mut Ledger, field: &[Candidate]) -> Result<()> {
         let leader = self.proposer.leader();
-        let count = field.len().div_ceil(self.group_size - usize::from(leader.is_some())).max(1);
+        let count = field.len().div_ceil(GROUP_SIZE - usize::from(leader.is_some())).max(1);
         let mut groups: Vec<Group> = Vec::new();
         for members in field.chunks(field.len().div_ceil(count).max(1)) {
             // A deterministic target has few pairs, so its groups come round again.

@@ -3,7 +3,6 @@
 use std::collections::HashMap;
 use std::ops::Range;
 
-use super::knob;
 use crate::space::{Configuration, Space};
 use crate::stats::surrogate::{Learner, Point, Posterior, Sample, Surrogate};
 use crate::stats::{mean, median, quantile, sorted};
@@ -15,7 +14,7 @@ pub const MOST_SAMPLES: usize = 1400;
 /// The kernel is learnt from at most so many samples, whole groups at a time.
 const LEARNING_SAMPLES: usize = 400;
 /// Noise follows a t distribution with these degrees of freedom.
-const NOISE_DF: f64 = 4.0;
+const NOISE_DF: f64 = 2.5;
 
 /// Candidates that all ran on the same slots.
 pub struct Group {
@@ -147,18 +146,17 @@ impl Model {
         let samples = self.samples(ledger);
         let steps = match self.fits {
             0 => 20,
-            _ if samples.len() < LEARNING_SAMPLES / 2 => 4,
-            _ => knob("K_STEPS", 1.0) as usize,
+            fits if fits < 6 || samples.len() < LEARNING_SAMPLES / 2 => 4,
+            _ => 1,
         };
-        let steps = if self.fits > 0 && self.fits < 6 { steps.max(knob("K_EARLY", 4.0) as usize) } else { steps };
-self.learner.improve(&self.learning_subset(&samples), steps);
+        self.learner.improve(&self.learning_subset(&samples), steps);
         self.fits += 1;
         self.surrogate = Surrogate::fit(&self.learner.kernel(), samples);
         let keys = self
             .groups
             .iter()
             .flat_map(|group| group.members.iter().map(|&member| (group.slots.start, member)));
-        let df = knob("K_DF", NOISE_DF);
+        let df = NOISE_DF;
         self.trust = keys
             .zip(
                 self.surrogate.residuals().map(|residual| ((df + 1.0) / (df + residual * residual)).min(1.0)),
@@ -168,7 +166,7 @@ self.learner.improve(&self.learning_subset(&samples), steps);
 
     /// Evenly spaced samples' groups, a different choice at each fit.
     fn learning_subset(&self, samples: &[Sample]) -> Vec<Sample> {
-        let share = knob("K_LEARN", LEARNING_SAMPLES as f64) / samples.len().max(1) as f64;
+        let share = LEARNING_SAMPLES as f64 / samples.len().max(1) as f64;
         let golden = |index: usize| (index as f64 * 0.618_033_988_749_895).fract();
         let large_groups = self.groups.len() < 8;
         let chosen = |(index, sample): &(usize, &Sample)| {
@@ -199,9 +197,8 @@ self.learner.improve(&self.learning_subset(&samples), steps);
             .collect();
         self.unit = if sizes.is_empty() { 1.0 } else { 2.0 * median(&sizes) };
         // Far from the group's middle, a cost says "much worse" and little more.
-        let reach = knob("K_REACH", 2.0);
         for row in tables.iter_mut().flatten() {
-            row.iter_mut().for_each(|cost| *cost = reach * libm::asinh(*cost / (reach * self.unit)));
+            row.iter_mut().for_each(|cost| *cost = libm::asinh(*cost / self.unit));
             let failed: Vec<bool> = row.iter().map(|cost| !cost.is_finite()).collect();
             replace_failures(row);
             row.iter_mut().zip(failed).for_each(|(cost, failed)| *cost += f64::from(u8::from(failed)));

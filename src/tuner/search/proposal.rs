@@ -2,7 +2,6 @@
 
 use std::collections::HashSet;
 
-use super::knob;
 use super::model::Model;
 use crate::random::Random;
 use crate::space::{Configuration, Space};
@@ -12,6 +11,8 @@ const POOL: usize = 192;
 const CENTRES: usize = 24;
 const UNIFORM_SHARE: f64 = 0.1;
 const NICHE_SHARE: f64 = 0.25;
+/// Samples are wider than the posterior: the winner comes from the mean, so runs are best spent on its slopes.
+const SPREAD: f64 = 2.5;
 const FINALISTS: usize = 8;
 /// Variations tried per step when climbing the model's mean.
 const CLIMB_WIDTH: usize = 32;
@@ -53,25 +54,21 @@ impl Proposer {
         random: &mut Random,
     ) -> Vec<Candidate> {
         let space = ledger.space;
-        let ranked = self
-            .ranking
-            .iter()
-            .take(knob("K_CENTRES", CENTRES as f64) as usize)
-            .map(|&candidate| ledger.configuration(candidate));
+        let ranked = self.ranking.iter().take(CENTRES).map(|&candidate| ledger.configuration(candidate));
         let centres: Vec<&Configuration> = self.optimum.iter().chain(ranked).collect();
         let niches = self.niches(ledger);
-let mut seen: HashSet<u128> =
+        let mut seen: HashSet<u128> =
             self.leader().map(|leader| ledger.configuration(leader).identity()).into_iter().collect();
-        let size = (knob("K_POOL", POOL as f64) as usize).max(2 * count);
+        let size = POOL.max(2 * count);
         let variations = (0..8 * size).filter_map(|_| {
             if random.chance(UNIFORM_SHARE) {
                 return space.sample(random);
             }
-            let centre = match !niches.is_empty() && random.chance(knob("K_NICHE", NICHE_SHARE)) {
-    true => random.pick(&niches),
-    false => centres[(random.unit().powi(3) * centres.len() as f64) as usize],
-};
-vary(space, centre, (knob("K_LOW", 0.04), knob("K_HIGH", 0.4)), random)
+            let centre = match !niches.is_empty() && random.chance(NICHE_SHARE) {
+                true => random.pick(&niches),
+                false => centres[(random.unit().powi(3) * centres.len() as f64) as usize],
+            };
+            vary(space, centre, (0.04, 0.4), random)
         });
         let fresh = |configuration: &Configuration| {
             !ledger.forbids(configuration) && seen.insert(configuration.identity())
@@ -79,11 +76,9 @@ vary(space, centre, (knob("K_LOW", 0.04), knob("K_HIGH", 0.4)), random)
         let pool: Vec<Configuration> =
             centres.iter().take(4).copied().cloned().chain(variations).filter(fresh).take(size).collect();
         let posterior = model.posterior(space, &pool);
-        let progress = ledger.used() as f64 / ledger.planned() as f64;
-let spread = knob("K_S0", 2.5) + progress * (knob("K_S1", 1.0) - knob("K_S0", 2.5));
-let mut chosen: Vec<usize> = Vec::new();
+        let mut chosen: Vec<usize> = Vec::new();
         for _ in 0..count.min(pool.len()) {
-            let mut costs = posterior.draw(spread, random);
+            let mut costs = posterior.draw(SPREAD, random);
             chosen.iter().for_each(|&taken| costs[taken] = f64::INFINITY);
             chosen.push(index_of_least(&costs));
         }
@@ -91,18 +86,25 @@ let mut chosen: Vec<usize> = Vec::new();
     }
 
     /// For each value of each categorical parameter, the best candidate that has it. A method that looks
-/// poor may only have been tried with poor settings.
-fn niches<'a>(&self, ledger: &'a Ledger) -> Vec<&'a Configuration> {
-    let categorical: Vec<usize> = ledger.space.tunable().into_iter().filter(|&position| ledger.space.parameters()[position].domain.is_categorical()).collect();
-    let mut seen = HashSet::new();
-    let is_first = |configuration: &&Configuration| {
-        let values = categorical.iter().filter_map(|&position| Some((position, configuration.get(position)? as usize)));
-        values.filter(|&value| seen.insert(value)).count() > 0
-    };
-    self.ranking.iter().map(|&candidate| ledger.configuration(candidate)).filter(is_first).collect()
-}
+    /// poor may only have been tried with poor settings.
+    fn niches<'a>(&self, ledger: &'a Ledger) -> Vec<&'a Configuration> {
+        let categorical: Vec<usize> = ledger
+            .space
+            .tunable()
+            .into_iter()
+            .filter(|&position| ledger.space.parameters()[position].domain.is_categorical())
+            .collect();
+        let mut seen = HashSet::new();
+        let is_first = |configuration: &&Configuration| {
+            let values = categorical
+                .iter()
+                .filter_map(|&position| Some((position, configuration.get(position)? as usize)));
+            values.filter(|&value| seen.insert(value)).count() > 0
+        };
+        self.ranking.iter().map(|&candidate| ledger.configuration(candidate)).filter(is_first).collect()
+    }
 
-/// The model's optimum, the best candidates that have run, and the default.
+    /// The model's optimum, the best candidates that have run, and the default.
     pub fn finalists(
         self,
         ledger: &mut Ledger,

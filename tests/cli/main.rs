@@ -1,0 +1,14 @@
+//! The command line, through the binary.
+
+mod bad_input;
+mod comparing;
+mod faults;
+mod messy_files;
+mod plant;
+mod programs;
+mod resuming;
+mod slurm;
+mod solving;
+mod support;
+mod tuning;
+mod workers;

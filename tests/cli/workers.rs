@@ -1,0 +1,54 @@
+//! Workers behind `--launcher`, on this machine.
+
+use crate::support::{Folder, STUDY, has_ended, wait_until};
+
+#[test]
+fn workers_that_die_change_nothing_and_end_with_the_study() {
+    let folder = Folder::with_instances();
+    folder.write("study.yaml", STUDY.replace("20000", "500000"));
+    folder.ok("tune study.yaml --out local");
+    // The first worker's input is cut off in the middle of the study.
+    folder.script("launch", "echo $$ >> workers\nif mkdir first; then dd bs=1 count=9000 2>/dev/null | \"$@\"; else exec \"$@\"; fi");
+    folder.ok("tune study.yaml --out remote --launcher ./launch --jobs 3").saying(&["a worker was lost"]);
+    assert_eq!(folder.answer("remote"), folder.answer("local"));
+    wait_until("the workers end", || folder.read("workers").lines().all(has_ended));
+}
+
+#[test]
+fn programs_and_comparisons_run_on_workers_too() {
+    let folder = Folder::with_instances();
+    folder.write(
+        "program.yaml",
+        "command: echo {x}\ntrain: {names: [a]}\nmax_runs: 60\nparameters: {x: {min: 1, max: 9, type: real}}",
+    );
+    folder.write("versus.yaml", "solvers: [qlhhea, auto]\ninstances: test\nrun_budget: {work: 20000}");
+    for (name, command) in [("program", "tune"), ("versus", "compare")] {
+        folder.ok(&format!("{command} {name}.yaml --out {name}-local"));
+        folder.ok(&format!("{command} {name}.yaml --out {name}-remote --launcher env --jobs 2"));
+        assert_eq!(folder.answer(&format!("{name}-remote")), folder.answer(&format!("{name}-local")));
+    }
+}
+
+#[test]
+fn another_version_and_a_failing_launcher_are_refused() {
+    let folder = Folder::with_instances();
+    folder.script(
+        "older",
+        "\"$@\" | { read -r hello; echo \"$hello\" | sed 's/\"version\":\"/&0.0.0-/'; cat; }",
+    );
+    folder.run("tune study.yaml --launcher ./older").with_status(1).saying(&["version mismatch"]);
+    folder.script("broken", "echo 'invalid account' >&2; exit 1");
+    folder.run("tune study.yaml --launcher ./broken").with_status(1).saying(&["invalid account"]);
+}
+
+#[test]
+fn cpu_time_on_unlike_processors_draws_a_warning() {
+    let folder = Folder::with_instances();
+    folder.script(
+        "mixed",
+        "\"$@\" | { read -r hello; echo \"$hello\" | sed \"s/\\\"processor\\\":\\\"/&$$ /\"; cat; }",
+    );
+    folder.write("timed.yaml", STUDY.replace("work: 20000", "cpu_ms: 10"));
+    folder.ok("tune timed.yaml --launcher ./mixed --jobs 2").saying(&["unlike processors"]);
+    assert!(!folder.ok("tune study.yaml --launcher ./mixed --jobs 2").err.contains("unlike processors"));
+}
