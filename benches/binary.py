@@ -42,4 +42,4 @@ def study(folder: Path, name: str, **keys: object) -> Path:
 
 def generated(kind: str, jobs: int, machines: int, factories: int, count: int, **more: object) -> dict[str, object]:
     sizes = {"jobs": [jobs], "machines": [machines], "factories": [factories]}
-    return {"generate": {"kind": kind, **sizes, "count": count, **more}}
+    return {"generate": {"kind": kind, **sizes, "count": count, "seed": 1, **more}}

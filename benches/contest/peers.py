@@ -28,7 +28,13 @@ class Server:
     def ask(self, start: str, values: Mapping[str, Any]) -> float:
         assert self.process.stdin and self.process.stdout
         print(start, *(f"{name}={value}" for name, value in values.items()), file=self.process.stdin)
-        return float(self.process.stdout.readline())
+                return float(self.process.stdout.readline())
+
+    def score(self, values: Mapping[str, Any]) -> float:
+        score = self.ask("score", values)
+        self.process.communicate()
+        return score
+
 
 
 def irace_line(parameter: Parameter) -> str:
@@ -99,7 +105,7 @@ def optuna(program: Path, target: str, seed: int, runs: int) -> tuple[float, flo
     while left >= len(pairs):
         study.optimize(objective, n_trials=1)
     best = min((trial for trial in study.trials if trial.user_attrs["whole"]), key=lambda trial: trial.values[0])
-    return server.ask("score", best.params), time.process_time() - began
+    return server.score(best.params), time.process_time() - began
 
 
 def smac(program: Path, target: str, seed: int, runs: int) -> tuple[float, float]:
@@ -130,4 +136,4 @@ def smac(program: Path, target: str, seed: int, runs: int) -> tuple[float, float
             space, n_trials=runs, seed=seed, instances=list(features), instance_features=features, output_directory=Path(folder)
         )
         best = AlgorithmConfigurationFacade(scenario, cost, logging_level=False).optimize()
-    return server.ask("score", dict(best)), time.process_time() - began
+    return server.score(dict(best)), time.process_time() - began

@@ -1,3 +1,3 @@
 version: 1
 solver: auto
-parameters: {matrices: probabilistic}
+parameters: {matrices: uniform}

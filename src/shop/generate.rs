@@ -27,6 +27,8 @@ pub enum Kind {
     DapfspMakespan,
     /// Not blocking, central assembly, total flowtime
     DapfspFlowtime,
+    /// Blocking, per-factory assembly, total flowtime
+    FactoryFlowtime,
     /// Blocking flow shop without assembly
     Bfsp,
     /// Distributed permutation flow shop without assembly
@@ -184,9 +186,12 @@ impl Kind {
             Self::Dhfsp => Shop::Hybrid(uneven_shop(group.size, random)),
             Self::Dupmsp => Shop::Parallel(parallel_shop(group.size, random)),
             _ => Shop::Assembly(AssemblyShop {
-                blocking: matches!(self, Self::DabfspMakespan | Self::DabfspFlowtime | Self::Bfsp),
+                blocking: matches!(
+                    self,
+                    Self::DabfspMakespan | Self::DabfspFlowtime | Self::FactoryFlowtime | Self::Bfsp
+                ),
                 central: matches!(self, Self::DabfspFlowtime | Self::DapfspMakespan | Self::DapfspFlowtime),
-                flowtime: matches!(self, Self::DabfspFlowtime | Self::DapfspFlowtime),
+                flowtime: matches!(self, Self::DabfspFlowtime | Self::DapfspFlowtime | Self::FactoryFlowtime),
                 ..assembly_shop(group, random)
             }),
         }

@@ -54,6 +54,7 @@ fn a_factorial_measures_from_best_known_values_and_analyze_reads_its_runs() {
     folder.write("study.yaml", "command: ./cost {x} {y}\ntrain: {names: [a, b]}\nstrategy: factorial\nbest_known: known.csv\nrepeats: 1\nparameters: {x: [55, 60], y: [1, 2]}");
     let summary = folder.ok("tune study.yaml --out out --json").json();
     assert!((summary["winner"]["arpd"].as_f64().unwrap() - 10.0).abs() < 1e-9, "{summary}");
+    assert!(folder.read("out/report.html").contains("50% of the runs cost exactly"));
     let anova =
         folder.ok("analyze out/runs.csv --response cost --factors x,y --block instance --json").json();
     let of_x = anova["anova"].as_array().unwrap().iter().find(|row| row["term"] == "x").unwrap();

@@ -3,6 +3,7 @@
 mod bad_input;
 mod comparing;
 mod faults;
+mod fuzzing;
 mod messy_files;
 mod plant;
 mod programs;

@@ -70,14 +70,42 @@ impl Factorial {
             ..factor.clone()
         };
         let block = Factor::from_labels("instance".into(), runs.iter().map(|run| run.id.instance));
-        let blocked = Design {
+        let run_factors: Vec<Factor> = factors.iter().map(by_run).collect();
+        let mut blocked = Design {
             response: &response,
-            factors: &factors.iter().map(by_run).collect::<Vec<_>>(),
+            factors: &run_factors,
             block: Some(&block).filter(|block| block.levels.len() > 1),
             ..means(interactions)
         }
         .analyse();
+        blocked.notes.extend(repetition_note(&runs, &response, &run_factors));
         let on_means = means(interactions).analyse();
         Some(Self { blocked, on_means, factors, arpds })
     }
+}
+
+/// Configurations share their seeds, so a factor that never changes a run's path repeats runs, and ANOVA counts them as new.
+fn repetition_note(runs: &[&Run], response: &[f64], factors: &[Factor]) -> Option<String> {
+    const MOST_RUNS: usize = 20_000;
+    let rows = 0..runs.len().min(MOST_RUNS);
+    let repeated_share = |ignored: usize| {
+        let key = |row: usize| {
+            let others = factors.iter().enumerate().filter(|&(index, _)| index != ignored);
+            (
+                runs[row].id.slot,
+                others.map(|(_, factor)| factor.codes[row]).collect::<Vec<_>>(),
+                response[row].to_bits(),
+            )
+        };
+        1.0 - rows.clone().map(key).collect::<HashSet<_>>().len() as f64 / rows.len() as f64
+    };
+    let (share, factor) =
+        (0..factors.len()).map(repeated_share).zip(factors).max_by(|a, b| a.0.total_cmp(&b.0))?;
+    (share >= 0.25 && factors.len() > 1).then(|| {
+        format!(
+            "{:.0}% of the runs cost exactly what one with the same seed and another `{}` did. They are not independent, so the other factors' p-values are too small: distrust weak effects, or fix that parameter and run again.",
+            100.0 * share,
+            factor.name
+        )
+    })
 }

@@ -58,7 +58,7 @@ pub fn shortened(text: &str, width: f64) -> String {
 
 /// The room that the widest of `labels` needs, up to `most`.
 pub fn label_width<S: AsRef<str>>(labels: impl IntoIterator<Item = S>, most: f64) -> f64 {
-    labels.into_iter().map(|label| text_width(label.as_ref(), FONT)).fold(0.0, f64::max).min(most)
+    labels.into_iter().map(|label| text_width(label.as_ref(), FONT)).fold(0.0, f64::max).min(most).ceil()
 }
 
 impl Canvas {

@@ -1,8 +1,9 @@
 //! The pool: annealing, the two descents, rebuilding, a perturbation and the return to the best.
 
 use super::POOL;
+use super::cooling::Cooling;
 use super::workspace::{Pressure, Step, Workspace};
-use crate::shop::Time;
+use crate::shop::{Instance, Time};
 use crate::solvers::chain::{self, Matrices, Solution, State};
 use crate::solvers::{Run, Tuning};
 
@@ -36,11 +37,17 @@ pub struct Components<'a> {
     tuning: &'a Tuning<'a>,
     matrices: Matrices,
     lower_bound: Time,
+    jobs: usize,
 }
 
 impl<'a> Components<'a> {
-    pub fn new(tuning: &'a Tuning<'a>, lower_bound: Time) -> Self {
-        Self { tuning, matrices: POOL.matrices(tuning.0), lower_bound }
+    pub fn new(tuning: &'a Tuning<'a>, instance: &Instance) -> Self {
+        Self {
+            tuning,
+            matrices: POOL.matrices(tuning.0),
+            lower_bound: instance.lower_bound(),
+            jobs: instance.size().jobs,
+        }
     }
 
     pub fn solve<W: Workspace>(&self, workspace: W, run: &mut Run) -> W {
@@ -93,11 +100,13 @@ impl<'a> Components<'a> {
                 reach: tuning.real("reach") as f32,
                 pressure: self.pressure(unit, workspace.objective() - 1),
             },
-            schedule: Cooling {
-                hot: heat * tuning.real("hot") * f64::from(unit),
-                ratio: tuning.real("cooling"),
-                span: (run.meter.progress(), until),
-            },
+            schedule: Cooling::new(
+                heat * tuning.real("hot") * f64::from(unit),
+                tuning.real("cooling"),
+                until,
+                self.jobs,
+                &run.meter,
+            ),
             between: tuning.real("between"),
             kept: W::Layout::default(),
             removed: Vec::new(),
@@ -113,10 +122,17 @@ impl<'a> Components<'a> {
             &self.matrices,
             run,
             |component, state, run| {
+                if search.schedule.reheat(&run.meter) {
+                    search.sweep(4 * self.jobs, KICK_HEAT * unit, 0.5, state, run);
+                }
                 match POOL.components[component] {
-                    "anneal" => {
-                        search.sweep(search.lengths[0], search.schedule.temperature(run), swaps, state, run)
-                    }
+                    "anneal" => search.sweep(
+                        search.lengths[0],
+                        search.schedule.temperature(&run.meter),
+                        swaps,
+                        state,
+                        run,
+                    ),
                     "insert" => search.descend(search.lengths[1], false, state, run),
                     "swap" => search.descend(search.lengths[2], true, state, run),
                     "rebuild" => search.rebuild(rebuilt, run),
@@ -139,20 +155,6 @@ fn place(workspace: &mut impl Workspace, items: &[usize], pressure: &Pressure, r
             return workspace.append(&items[placed..], &mut run.meter);
         }
         workspace.insert_best(item, pressure, run);
-    }
-}
-
-/// Geometric, over a span of the budget.
-struct Cooling {
-    hot: f64,
-    ratio: f64,
-    span: (f64, f64),
-}
-
-impl Cooling {
-    fn temperature(&self, run: &Run) -> f32 {
-        let progress = (run.meter.progress() - self.span.0) / (self.span.1 - self.span.0).max(1e-9);
-        (self.hot * libm::pow(self.ratio, progress.clamp(0.0, 1.0))) as f32
     }
 }
 
@@ -230,7 +232,7 @@ impl<W: Workspace> Search<W> {
 
     /// A step of iterated greedy, accepted at the annealing temperature.
     fn rebuild(&mut self, count: usize, run: &mut Run) {
-        self.step.temperature = self.schedule.temperature(run);
+        self.step.temperature = self.schedule.temperature(&run.meter);
         let limit =
             self.workspace.energy(&self.step.pressure) + f64::from(self.step.tolerance(&mut run.random));
         self.workspace.save(&mut self.kept);

@@ -5,6 +5,7 @@
 
 mod central;
 mod components;
+mod cooling;
 mod hybrid;
 mod noise;
 mod parallel;
@@ -111,7 +112,7 @@ fn space(form: Form) -> Result<Space> {
 }
 
 fn search(instance: &Instance, tuning: &Tuning, run: &mut Run) -> Schedule {
-    let components = Components::new(tuning, instance.lower_bound());
+    let components = Components::new(tuning, instance);
     match &instance.shop {
         Shop::Parallel(shop) => components.solve(parallel::Machines::new(shop), run).schedule(),
         Shop::Hybrid(shop) => components

@@ -24,8 +24,8 @@ impl Pool {
     pub fn space(self, others: Vec<Parameter>) -> Result<Space> {
         let choice = |name: String| Parameter::choice(name, self.components, self.components[0]);
         let mut parameters = vec![
-            Parameter::choice("matrices", &["deterministic", "probabilistic"], "deterministic")
-                .help("one successor per row, or weights"),
+            Parameter::choice("matrices", &["deterministic", "probabilistic", "uniform"], "deterministic")
+                .help("one successor per row, weights, or equal chances"),
             choice("start".into()).help("the first component"),
         ];
         let rows =

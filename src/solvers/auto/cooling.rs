@@ -1,0 +1,39 @@
+//! The annealing temperature: geometric over the budget, in several cycles if the instance is small for it.
+
+use crate::budget::Meter;
+
+pub struct Cooling {
+    hot: f64,
+    ratio: f64,
+    /// The share of the budget at which the last cycle ends.
+    until: f64,
+    longest_cycle: f64,
+    /// The share of the budget and the work at which this cycle began.
+    began: (f64, u64),
+}
+
+impl Cooling {
+    pub fn new(hot: f64, ratio: f64, until: f64, jobs: usize, meter: &Meter) -> Self {
+        // A millisecond at 10 jobs, and seconds at 50: by then one descent has found what it will.
+        let longest_cycle = ((jobs as f64).powi(6) / 2.0).max(20_000.0);
+        Self { hot, ratio, until, longest_cycle, began: (meter.progress(), meter.work()) }
+    }
+
+    pub fn temperature(&self, meter: &Meter) -> f32 {
+        let of_budget = (meter.progress() - self.began.0) / (self.until - self.began.0).max(1e-9);
+        (self.hot * libm::pow(self.ratio, of_budget.max(self.of_cycle(meter)).clamp(0.0, 1.0))) as f32
+    }
+
+    /// Begins a new cycle if this one is over, and says whether it did.
+    pub fn reheat(&mut self, meter: &Meter) -> bool {
+        let over = self.of_cycle(meter) >= 1.0;
+        if over {
+            self.began = (meter.progress(), meter.work());
+        }
+        over
+    }
+
+    fn of_cycle(&self, meter: &Meter) -> f64 {
+        (meter.work() - self.began.1) as f64 / self.longest_cycle
+    }
+}

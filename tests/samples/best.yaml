@@ -1,0 +1,5 @@
+version: 1
+solver: cmcs
+parameters:
+  start: coc
+  qlc_alpha: 0.25

@@ -1,0 +1,4 @@
+command: ./target-runner {parameters}
+parameter_file: space.pcs
+train: {names: [a]}
+max_runs: 50
