@@ -124,7 +124,8 @@ fn qlhhea(jobs: usize, speedups: Speedups) -> f64 {
 }
 
 fn main() {
-    let rows: [(&str, fn(usize) -> f64); 7] = [
+    type Ratio = fn(usize) -> f64;
+let rows: [(&str, Ratio); 7] = [
         ("Insertion, blocking makespan", makespan),
         ("Insertion, central total flowtime", central_flowtime),
         ("Insertion, hybrid shop", |jobs| hybrid(Kind::Dhfsp, jobs)),

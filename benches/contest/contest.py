@@ -28,7 +28,17 @@ Key = tuple[str, int, str, int]
 
 
 def build() -> Path:
-    command = ["cargo", "bench", "--features", "internals", "--bench", "contest", "--no-run", "--message-format", "json"]
+    command = [
+        "cargo",
+        "bench",
+        "--features",
+        "internals",
+        "--bench",
+        "contest",
+        "--no-run",
+        "--message-format",
+        "json",
+    ]
     messages = map(json.loads, subprocess.check_output(command, text=True).splitlines())
     return Path(next(each["executable"] for each in messages if each.get("target", {}).get("name") == "contest"))
 
@@ -54,7 +64,9 @@ def run(options: argparse.Namespace) -> None:
     if not RESULTS.exists():
         RESULTS.write_text("target,runs,tuner,seed,score,cpu\n")
     program, done = options.program or build(), recorded()
-    grid = itertools.product(map(int, options.budgets.split(",")), range(1, options.seeds + 1), options.targets.split(","))
+    grid = itertools.product(
+        map(int, options.budgets.split(",")), range(1, options.seeds + 1), options.targets.split(",")
+    )
     keys = [(target, runs, tuner, seed) for runs, seed, target in grid for tuner in options.tuners.split(",")]
     keys = [key for key in keys if key not in done]
     with ProcessPoolExecutor(options.jobs) as pool:
@@ -84,9 +96,14 @@ def table() -> None:
         tuners = [tuner for tuner in TUNERS if (runs, tuner) in seconds]
         print(f"\n| {runs:,} runs | {' | '.join(tuners)} | search / best peer |\n|---|{'--:|' * (len(tuners) + 1)}")
         for target in SYNTHETIC + EMBEDDED:
-            medians = {each: statistics.median(found.values()) for each in tuners if (found := scores[target, runs, each])}
+            medians = {
+                each: statistics.median(found.values()) for each in tuners if (found := scores[target, runs, each])
+            }
             ours = scores[target, runs, "search"]
-            cells = [f"{medians[each]:.3f}{verdict(ours, scores[target, runs, each])}" if each in medians else "" for each in tuners]
+            cells = [
+                f"{medians[each]:.3f}{verdict(ours, scores[target, runs, each])}" if each in medians else ""
+                for each in tuners
+            ]
             best_peer = min((medians[peer] for peer in PEERS if peer in medians), default=0.0)
             ratio = f"{medians['search'] / best_peer:.2f}" if target in SYNTHETIC and ours and best_peer > 0 else ""
             print(f"| {target}{'' if target in DEVELOPMENT else ' †'} | {' | '.join(cells)} | {ratio} |")

@@ -28,13 +28,12 @@ class Server:
     def ask(self, start: str, values: Mapping[str, Any]) -> float:
         assert self.process.stdin and self.process.stdout
         print(start, *(f"{name}={value}" for name, value in values.items()), file=self.process.stdin)
-                return float(self.process.stdout.readline())
+        return float(self.process.stdout.readline())
 
     def score(self, values: Mapping[str, Any]) -> float:
         score = self.ask("score", values)
         self.process.communicate()
         return score
-
 
 
 def irace_line(parameter: Parameter) -> str:
@@ -133,7 +132,12 @@ def smac(program: Path, target: str, seed: int, runs: int) -> tuple[float, float
     began = time.process_time()
     with tempfile.TemporaryDirectory() as folder:
         scenario = Scenario(
-            space, n_trials=runs, seed=seed, instances=list(features), instance_features=features, output_directory=Path(folder)
+            space,
+            n_trials=runs,
+            seed=seed,
+            instances=list(features),
+            instance_features=features,
+            output_directory=Path(folder),
         )
         best = AlgorithmConfigurationFacade(scenario, cost, logging_level=False).optimize()
     return server.score(dict(best)), time.process_time() - began

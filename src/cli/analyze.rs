@@ -1,4 +1,7 @@
+use std::collections::HashMap;
 use std::path::PathBuf;
+
+use unicode_normalization::UnicodeNormalization;
 
 use crate::error::{Error, Result};
 use crate::formats::table::{Cell, Decimal, Row, Table};
@@ -91,7 +94,7 @@ pub fn run(arguments: &Arguments, decimal: Option<Decimal>) -> Result<()> {
                     if *row.cell(column) == Cell::Empty {
                         "(blank)".to_owned()
                     } else {
-                        row.cell(column).text()
+                        row.cell(column).text().nfc().collect()
                     }
                 })
                 .collect()
@@ -99,6 +102,11 @@ pub fn run(arguments: &Arguments, decimal: Option<Decimal>) -> Result<()> {
         let factor = Factor::from_labels((*name).to_owned(), as_numbers.unwrap_or_else(as_text));
         if factor.levels.iter().any(|level| level == "(blank)") {
             console::warn(format!("`{name}` has blank cells, which are taken as a level of their own"));
+        }
+        if let Some((first, second)) = lookalikes(&factor.levels) {
+            console::warn(format!(
+                "`{first}` and `{second}` are taken as two levels of `{name}`; if they are one, spell them alike"
+            ));
         }
         factor
     };
@@ -131,4 +139,11 @@ pub fn run(arguments: &Arguments, decimal: Option<Decimal>) -> Result<()> {
         arguments.out.as_deref(),
     )?;
     if arguments.json { console::result(serde_json::json!(result)) } else { console::result(text) }
+}
+
+fn lookalikes(levels: &[String]) -> Option<(&String, &String)> {
+    let mut seen = HashMap::new();
+    levels.iter().find_map(|level| {
+        Some((seen.insert(crate::formats::text::key(level.trim_end_matches('.')), level)?, level))
+    })
 }

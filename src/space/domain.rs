@@ -138,7 +138,7 @@ impl Domain {
             Self::Choice { values, .. } => Some(values.len() as u64),
             Self::Range(range) if range.low > range.high => Some(0),
             Self::Range(range) => {
-                (range.integer || range.low == range.high).then(|| (range.high - range.low + 1.0) as u64)
+                (range.integer || range.low == range.high).then_some((range.high - range.low + 1.0) as u64)
             }
         }
     }

@@ -120,7 +120,7 @@ impl<'a> Session<'a> {
         // After a fault of ours there is no use in waiting for the runs in hand.
         let mut sink = |event| {
             sink(event)
-                .inspect_err(|error| (error.kind() != Kind::Deadline).then(interrupt::request).unwrap_or(()))
+                .inspect_err(|error| if error.kind() != Kind::Deadline { interrupt::request() })
         };
         let executed = if missing.is_empty() {
             Ok(())

@@ -54,3 +54,21 @@ fn an_untidy_table_reads_as_the_tidy_one_and_an_ambiguous_one_names_the_flag() {
     folder.refuses("convert doubtful.tsv", &["1,250", "--decimal"]);
     assert_eq!(folder.ok("convert doubtful.tsv --decimal comma").out, tidy);
 }
+
+#[test]
+fn analyze_joins_accents_however_composed_and_warns_of_levels_that_look_alike() {
+    let folder = Folder::new();
+    folder.write("table.csv", "a,y\né,1\ne\u{301},2\nfast,4\nFast,7\n");
+    let ending =
+        folder.ok("analyze table.csv --response y --factors a --json").saying(&["`fast` and `Fast`"]);
+    assert_eq!(ending.json()["anova"][0]["df"], 2);
+}
+
+#[test]
+fn a_table_of_setups_may_hold_remarks() {
+    let folder = Folder::new();
+    folder.copy_in("tests/samples/.", ".");
+    let plain = folder.ok("convert orders.csv").out;
+    folder.write("setups.csv", "from,red,blue,Note\nstart,1,2,cold\nred,0,5,\nblue,6,0,rinse twice\n");
+    assert_eq!(folder.ok("convert orders.csv").out, plain);
+}

@@ -60,16 +60,18 @@ def blocks() -> list[Case]:
         uneven = [column[: count - index % 3] for index, column in enumerate(columns)]
         error = np.sqrt(treatments * (treatments + 1) / (6 * count))
         spans = range(2, treatments + 1)
-        cases.append({
-            "columns": columns,
-            "friedman": list(stats.friedmanchisquare(*columns)),
-            "nemenyi": stats.studentized_range.isf(0.05, treatments, np.inf) / np.sqrt(2) * error,
-            "dunn": stats.norm.isf(0.025 / (treatments - 1)) * error,
-            "duncan": [stats.studentized_range.ppf(0.95 ** (span - 1), span, count) for span in spans],
-            "uneven": uneven,
-            "kruskal": list(stats.kruskal(*uneven)),
-            "levene": list(stats.levene(*uneven)),
-        })
+        cases.append(
+            {
+                "columns": columns,
+                "friedman": list(stats.friedmanchisquare(*columns)),
+                "nemenyi": stats.studentized_range.isf(0.05, treatments, np.inf) / np.sqrt(2) * error,
+                "dunn": stats.norm.isf(0.025 / (treatments - 1)) * error,
+                "duncan": [stats.studentized_range.ppf(0.95 ** (span - 1), span, count) for span in spans],
+                "uneven": uneven,
+                "kruskal": list(stats.kruskal(*uneven)),
+                "levene": list(stats.levene(*uneven)),
+            }
+        )
     return cases
 
 
@@ -108,7 +110,12 @@ def tukey(fit: str, blocked: bool) -> list[float]:
         f"{fit}; {additive}; c(coef(s)['a1', 1], sigma(m) * sqrt(s$cov.unscaled['a1', 'a1'] / 2), df.residual(m))"
     )
     reach = stats.studentized_range.isf(0.05, 3, df) * error
-    return [difference, difference - reach, difference + reach, stats.studentized_range.sf(abs(difference) / error, 3, df)]
+    return [
+        difference,
+        difference - reach,
+        difference + reach,
+        stats.studentized_range.sf(abs(difference) / error, 3, df),
+    ]
 
 
 def anovas() -> list[Case]:

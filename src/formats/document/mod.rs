@@ -44,7 +44,32 @@ impl Document {
         } else {
             self.parse_yaml()
         };
-        parsed.map_err(|error| error.in_file(&self.path))
+        parsed
+            .or_else(|error| self.parse_mended(&error).ok_or(error))
+            .map_err(|error| error.in_file(&self.path))
+    }
+
+    /// A second try at counts written like `2.0`, as data frames export them, and at pasted non-breaking spaces.
+    fn parse_mended<T: DeserializeOwned>(&self, error: &Error) -> Option<T> {
+        fn make_whole(value: &mut serde_yaml::Value) {
+            match value {
+                serde_yaml::Value::Sequence(items) => items.iter_mut().for_each(make_whole),
+                serde_yaml::Value::Mapping(entries) => entries.values_mut().for_each(make_whole),
+                _ => {
+                    if let Some(whole) =
+                        value.as_f64().filter(|number| number.fract() == 0.0 && number.abs() < 1e15)
+                    {
+                        *value = (whole as i64).into();
+                    }
+                }
+            }
+        }
+        if !error.to_string().contains("found floating point") && !self.text.contains('\u{a0}') {
+            return None;
+        }
+        let mut value = Self::new(&self.path, self.text.replace('\u{a0}', " ")).parse_yaml().ok()?;
+        make_whole(&mut value);
+        serde_yaml::from_value(value).ok()
     }
 
     /// Parses, then converts. Errors of the conversion get this file, and the line of their key.
@@ -192,6 +217,16 @@ mod tests {
             "a: line 5: lists[1].x: 32"
         );
         assert_eq!(message("{\"max_runs\": 3, \"lists\": [{},\n\n{\"x\": 1}]}"), "a: line 3: lists[1].x: 32");
+    }
+
+    #[test]
+    fn whole_numbers_may_have_a_point_and_spaces_may_be_non_breaking() {
+        let read = |text: &str| {
+            Document::new("a".as_ref(), text.into()).parse::<Sample>().map(|sample| sample.max_runs).ok()
+        };
+        let texts =
+            ["{\"max_runs\": 3.0}", "max_runs:\u{a0}3", "max_runs: 3.5", "max_runs: 3.0\nmax_runs: 4.0"];
+        assert_eq!(texts.map(read), [Some(3), Some(3), None, None]);
     }
 
     #[test]

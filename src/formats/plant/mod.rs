@@ -19,9 +19,11 @@ use crate::error::{Error, Result};
 use crate::limits;
 use crate::shop::{Instance, TimeScale};
 
+type Factories = Shape<u64, Vec<FactoryEntry>>;
+
 pub struct Plant {
     file: PlantFile,
-    factories: Shape<u64, Vec<FactoryEntry>>,
+    factories: Factories,
     /// The stages, or the parallel machines.
     stations: Vec<String>,
     setup_table: Option<PathBuf>,
@@ -203,7 +205,7 @@ fn find(what: &str, name: &str, known: &[String]) -> Result<usize> {
 }
 
 /// The factories as an instance has them, and the names of the stages or machines.
-fn layout(file: &PlantFile) -> Result<(Shape<u64, Vec<FactoryEntry>>, Vec<String>)> {
+fn layout(file: &PlantFile) -> Result<(Factories, Vec<String>)> {
     let parallel = file.problem == Problem::ParallelMachines;
     let entry = |(index, factory): (usize, &Shape<String, Never, PlantFactory>)| match factory {
         Shape::Scalar(name) => Ok(FactoryEntry { name: Some(name.clone()), ..FactoryEntry::default() }),

@@ -36,6 +36,13 @@ pub fn read(plant: &Plant, decimal: Option<Decimal>) -> Result<Option<FamilySetu
         ],
         None => (0..table.header.len())
             .filter(|&column| column != from && Some(column) != machine && !table.header[column].is_empty())
+            // A column of remarks is no family.
+            .filter(|&column| {
+                table.rows.iter().any(|row| {
+                    row.cell(column).text().starts_with(|first: char| first.is_ascii_digit())
+                        || text::key(&row.cell(from).text()) == text::key(&table.header[column])
+                })
+            })
             .collect(),
     };
     let numbers = table.numbers(&time_columns, decimal.or(plant.file.decimal));

@@ -66,7 +66,7 @@ fn is_closed(mut source: &str, delimiter: u8) -> bool {
                     break;
                 }
             }
-            if !source.trim_start_matches(' ').bytes().next().is_none_or(|byte| byte == delimiter) {
+            if source.trim_start_matches(' ').bytes().next().is_some_and(|byte| byte != delimiter) {
                 return false;
             }
         }

@@ -69,7 +69,8 @@ fn by_size(record: &Record, references: &References, comparison: &Comparison) ->
     let row = |label: String, arpds: &[f64]| {
         [label].into_iter().chain(arpds.iter().map(|arpd| format!("{arpd:.3}"))).collect::<Vec<_>>()
     };
-    let dimensions: [(&str, fn(Size) -> usize); 3] =
+    type Measure = fn(Size) -> usize;
+let dimensions: [(&str, Measure); 3] =
         [("n", |size| size.jobs), ("m", |size| size.machines), ("f", |size| size.factories)];
     let margins = dimensions
         .into_iter()

@@ -135,7 +135,7 @@ pub fn close_all(links: Vec<Link>) {
         link.outbox = None;
         link.child
             .take()
-            .inspect(|child| (!link.greeted).then(|| signal_group(child, Signal::TERM)).unwrap_or(()))
+            .inspect(|child| if !link.greeted { signal_group(child, Signal::TERM) })
     };
     end(links.into_iter().filter_map(release).collect(), GRACE[0]);
 }

@@ -65,8 +65,8 @@ impl Sequence {
         changed.clone().for_each(|position| store(times, position, line.times_of(jobs[position])));
         cursor.clear();
         cursor.extend(heads[changed.start..].iter().step_by(*stride));
-        for position in changed.start..count {
-            line.advance(cursor, jobs[position]);
+        for (position, &job) in jobs.iter().enumerate().skip(changed.start) {
+            line.advance(cursor, job);
             store(heads, position + 1, cursor);
         }
         self.makespan = cursor[machines - 1];

@@ -1,0 +1,25 @@
+version: 1
+solver: slhh
+problem: assembly-flow-shop
+parameters:
+  d: 12
+  acceptance: 1.0
+  restart: false
+  selection: self-learning
+  construction: hhnra
+  llh1: true
+  llh2: true
+  llh3: true
+  llh4: true
+  llh5: true
+  llh6: true
+  llh7: true
+source:
+  study: slhh-settings.yaml
+  strategy: factorial
+  seed: 1
+  run_budget: 50000 * n * n operations of work
+  runs: 1536
+  complete: true
+  verdict: On the test set there is no significant difference between the winner and the default. Gain -0.01% (95% confidence interval -0.17% to 0.15%, p = 0.8886). Mean cost 5639.7 against 5636.9 (64 runs of each configuration on 32 test instance(s)).
+  shoptune: 0.1.0
