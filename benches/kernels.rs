@@ -125,7 +125,7 @@ fn qlhhea(jobs: usize, speedups: Speedups) -> f64 {
 
 fn main() {
     type Ratio = fn(usize) -> f64;
-let rows: [(&str, Ratio); 7] = [
+    let rows: [(&str, Ratio); 7] = [
         ("Insertion, blocking makespan", makespan),
         ("Insertion, central total flowtime", central_flowtime),
         ("Insertion, hybrid shop", |jobs| hybrid(Kind::Dhfsp, jobs)),

@@ -101,7 +101,7 @@ impl Landscape {
         let ranged = |name: &str, range| Parameter::new(name, Domain::Range(range));
         let of_method = |name: &str, range, method: &str| ranged(name, range).when("method", &[method]);
         type Noise = fn(&mut Random) -> f64;
-let (parameters, excess, noise): (_, fn(Gaps) -> f64, Noise) = match name {
+        let (parameters, excess, noise): (_, fn(Gaps) -> f64, Noise) = match name {
             "smooth" => (reals(8), smooth, mild),
             "conditional" => {
                 let (unit, rate) = (Range::real(0.0, 1.0), Range::real(0.001, 10.0).log());

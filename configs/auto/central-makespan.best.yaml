@@ -3,100 +3,100 @@ solver: auto
 problem: assembly-flow-shop
 parameters:
   matrices: probabilistic
-  start: restore
-  succ_anneal_anneal: 0.11176
-  succ_anneal_insert: 0.035236
-  succ_anneal_swap: 0.11776
-  succ_anneal_rebuild: 0.9178
-  succ_anneal_kick: 0.2066
-  succ_anneal_restore: 0.01
-  succ_insert_anneal: 0.025002
-  succ_insert_insert: 0.012893
-  succ_insert_swap: 0.30512
-  succ_insert_rebuild: 0.01
-  succ_insert_kick: 0.01
-  succ_insert_restore: 0.74278
-  succ_swap_anneal: 0.98673
-  succ_swap_insert: 0.017089
-  succ_swap_swap: 0.034642
-  succ_swap_rebuild: 0.7167
-  succ_swap_kick: 0.95333
-  succ_swap_restore: 0.32355
-  succ_rebuild_anneal: 1.0
-  succ_rebuild_insert: 0.013347
-  succ_rebuild_swap: 0.92631
-  succ_rebuild_rebuild: 0.81746
-  succ_rebuild_kick: 0.40879
-  succ_rebuild_restore: 0.5282
-  succ_kick_anneal: 0.84095
-  succ_kick_insert: 0.023102
-  succ_kick_swap: 0.04803
-  succ_kick_rebuild: 0.050767
-  succ_kick_kick: 0.01
-  succ_kick_restore: 0.018274
-  succ_restore_anneal: 0.023465
-  succ_restore_insert: 0.025876
-  succ_restore_swap: 0.030915
-  succ_restore_rebuild: 0.43201
-  succ_restore_kick: 0.017941
-  succ_restore_restore: 0.10404
-  fail_anneal_anneal: 0.88537
-  fail_anneal_insert: 0.022894
-  fail_anneal_swap: 0.13519
-  fail_anneal_rebuild: 0.031807
-  fail_anneal_kick: 0.90578
-  fail_anneal_restore: 0.010467
+  start: anneal
+  succ_anneal_anneal: 1.0
+  succ_anneal_insert: 0.0
+  succ_anneal_swap: 0.0
+  succ_anneal_rebuild: 0.0
+  succ_anneal_kick: 0.0
+  succ_anneal_restore: 0.0
+  succ_insert_anneal: 1.0
+  succ_insert_insert: 0.0
+  succ_insert_swap: 0.0
+  succ_insert_rebuild: 0.0
+  succ_insert_kick: 0.0
+  succ_insert_restore: 0.0
+  succ_swap_anneal: 1.0
+  succ_swap_insert: 0.0
+  succ_swap_swap: 0.0
+  succ_swap_rebuild: 0.0
+  succ_swap_kick: 0.0
+  succ_swap_restore: 0.0
+  succ_rebuild_anneal: 0.97873
+  succ_rebuild_insert: 0.0
+  succ_rebuild_swap: 0.0
+  succ_rebuild_rebuild: 0.1
+  succ_rebuild_kick: 0.0
+  succ_rebuild_restore: 0.0
+  succ_kick_anneal: 1.0
+  succ_kick_insert: 0.0
+  succ_kick_swap: 0.0
+  succ_kick_rebuild: 0.0
+  succ_kick_kick: 0.0
+  succ_kick_restore: 0.0
+  succ_restore_anneal: 1.0
+  succ_restore_insert: 0.0
+  succ_restore_swap: 0.0
+  succ_restore_rebuild: 0.0
+  succ_restore_kick: 0.0
+  succ_restore_restore: 0.0
+  fail_anneal_anneal: 0.92147
+  fail_anneal_insert: 0.96881
+  fail_anneal_swap: 1.0
+  fail_anneal_rebuild: 0.95846
+  fail_anneal_kick: 0.0001
+  fail_anneal_restore: 0.05017
   fail_insert_anneal: 1.0
-  fail_insert_insert: 1.0
-  fail_insert_swap: 0.10838
-  fail_insert_rebuild: 0.01255
-  fail_insert_kick: 0.014199
-  fail_insert_restore: 0.63271
-  fail_swap_anneal: 0.033878
-  fail_swap_insert: 0.55777
-  fail_swap_swap: 0.039215
-  fail_swap_rebuild: 0.073827
-  fail_swap_kick: 0.47033
-  fail_swap_restore: 0.01
-  fail_rebuild_anneal: 0.010728
-  fail_rebuild_insert: 0.01
-  fail_rebuild_swap: 0.060447
-  fail_rebuild_rebuild: 1.0
-  fail_rebuild_kick: 0.01
-  fail_rebuild_restore: 0.13319
-  fail_kick_anneal: 0.47208
-  fail_kick_insert: 0.058894
-  fail_kick_swap: 0.025099
-  fail_kick_rebuild: 0.75453
-  fail_kick_kick: 0.72477
-  fail_kick_restore: 0.96454
-  fail_restore_anneal: 0.040174
-  fail_restore_insert: 1.0
-  fail_restore_swap: 0.40615
-  fail_restore_rebuild: 0.013298
-  fail_restore_kick: 0.16681
-  fail_restore_restore: 0.84571
-  hot: 0.015961
-  cooling: 0.027872
-  between: 0.88758
-  reach: 0.51
+  fail_insert_insert: 0.0
+  fail_insert_swap: 0.0
+  fail_insert_rebuild: 0.0
+  fail_insert_kick: 0.0
+  fail_insert_restore: 0.0
+  fail_swap_anneal: 1.0
+  fail_swap_insert: 0.0
+  fail_swap_swap: 0.0
+  fail_swap_rebuild: 0.0
+  fail_swap_kick: 0.0
+  fail_swap_restore: 0.0
+  fail_rebuild_anneal: 0.091071
+  fail_rebuild_insert: 0.0
+  fail_rebuild_swap: 0.0
+  fail_rebuild_rebuild: 0.1
+  fail_rebuild_kick: 0.0
+  fail_rebuild_restore: 0.0
+  fail_kick_anneal: 1.0
+  fail_kick_insert: 0.0
+  fail_kick_swap: 0.0
+  fail_kick_rebuild: 0.0
+  fail_kick_kick: 0.0
+  fail_kick_restore: 0.0
+  fail_restore_anneal: 1.0
+  fail_restore_insert: 0.0
+  fail_restore_swap: 0.0
+  fail_restore_rebuild: 0.0
+  fail_restore_kick: 0.0
+  fail_restore_restore: 0.0
+  hot: 0.67435
+  cooling: 0.022926
+  between: 0.72802
+  reach: 0.83398
   slack_weight: 0.2
   imbalance: 1.0
   smoothing: 0.01
-  coarse_share: 0.05
-  fine_heat: 0.030004
-  anneal_length: 0.70199
-  anneal_swaps: 0.94981
-  insert_length: 1.5836
-  swap_length: 1.0342
-  rebuild_size: 8
-  kick_size: 1
+  coarse_share: 0.44392
+  fine_heat: 0.079577
+  anneal_length: 0.37825
+  anneal_swaps: 0.05
+  insert_length: 1.0
+  swap_length: 1.0
+  rebuild_size: 4
+  kick_size: 2
 source:
   study: central-makespan.yaml
   strategy: search
   seed: 1
-  run_budget: 50 ms of CPU time
-  runs: 2400
+  run_budget: 70 ms of CPU time
+  runs: 1800
   complete: true
-  verdict: On the test set there is no significant difference between the winner and the default. Gain 0.03% (95% confidence interval -0.11% to 0.17%, p = 0.6372). Mean cost 2396.5 against 2396.1 (96 runs of each configuration on 48 test instance(s)).
+  verdict: On the test set there is no significant difference between the winner and the default. Gain 0.15% (95% confidence interval -0.04% to 0.34%, p = 0.1161). Mean cost 2391.8 against 2395.6 (48 runs of each configuration on 48 test instance(s)).
   shoptune: 0.1.0

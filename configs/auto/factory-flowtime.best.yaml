@@ -2,41 +2,101 @@ version: 1
 solver: auto
 problem: assembly-flow-shop
 parameters:
-  matrices: deterministic
-  start: insert
-  succ_anneal: swap
-  succ_insert: rebuild
-  succ_swap: kick
-  succ_rebuild: insert
-  succ_kick: rebuild
-  succ_restore: rebuild
-  fail_anneal: swap
-  fail_insert: restore
-  fail_swap: rebuild
-  fail_rebuild: anneal
-  fail_kick: rebuild
-  fail_restore: anneal
-  hot: 3.0
+  matrices: probabilistic
+  start: anneal
+  succ_anneal_anneal: 1.0
+  succ_anneal_insert: 0.0
+  succ_anneal_swap: 0.0
+  succ_anneal_rebuild: 0.0
+  succ_anneal_kick: 0.0
+  succ_anneal_restore: 0.0
+  succ_insert_anneal: 1.0
+  succ_insert_insert: 0.0
+  succ_insert_swap: 0.0
+  succ_insert_rebuild: 0.0
+  succ_insert_kick: 0.0
+  succ_insert_restore: 0.0
+  succ_swap_anneal: 1.0
+  succ_swap_insert: 0.0
+  succ_swap_swap: 0.0
+  succ_swap_rebuild: 0.0
+  succ_swap_kick: 0.0
+  succ_swap_restore: 0.0
+  succ_rebuild_anneal: 0.0059459
+  succ_rebuild_insert: 0.0
+  succ_rebuild_swap: 0.0
+  succ_rebuild_rebuild: 0.1
+  succ_rebuild_kick: 0.0
+  succ_rebuild_restore: 0.0
+  succ_kick_anneal: 1.0
+  succ_kick_insert: 0.0
+  succ_kick_swap: 0.0
+  succ_kick_rebuild: 0.0
+  succ_kick_kick: 0.0
+  succ_kick_restore: 0.0
+  succ_restore_anneal: 1.0
+  succ_restore_insert: 0.0
+  succ_restore_swap: 0.0
+  succ_restore_rebuild: 0.0
+  succ_restore_kick: 0.0
+  succ_restore_restore: 0.0
+  fail_anneal_anneal: 0.0010316
+  fail_anneal_insert: 0.0015559
+  fail_anneal_swap: 1.0
+  fail_anneal_rebuild: 0.0010263
+  fail_anneal_kick: 0.00013587
+  fail_anneal_restore: 0.0001
+  fail_insert_anneal: 1.0
+  fail_insert_insert: 0.0
+  fail_insert_swap: 0.0
+  fail_insert_rebuild: 0.0
+  fail_insert_kick: 0.0
+  fail_insert_restore: 0.0
+  fail_swap_anneal: 1.0
+  fail_swap_insert: 0.0
+  fail_swap_swap: 0.0
+  fail_swap_rebuild: 0.0
+  fail_swap_kick: 0.0
+  fail_swap_restore: 0.0
+  fail_rebuild_anneal: 0.064439
+  fail_rebuild_insert: 0.0
+  fail_rebuild_swap: 0.0
+  fail_rebuild_rebuild: 0.1
+  fail_rebuild_kick: 0.0
+  fail_rebuild_restore: 0.0
+  fail_kick_anneal: 1.0
+  fail_kick_insert: 0.0
+  fail_kick_swap: 0.0
+  fail_kick_rebuild: 0.0
+  fail_kick_kick: 0.0
+  fail_kick_restore: 0.0
+  fail_restore_anneal: 1.0
+  fail_restore_insert: 0.0
+  fail_restore_swap: 0.0
+  fail_restore_rebuild: 0.0
+  fail_restore_kick: 0.0
+  fail_restore_restore: 0.0
+  hot: 1.3022
   cooling: 0.01
-  between: 0.26241
-  reach: 1.0
+  between: 0.30206
+  reach: 0.47961
   slack_weight: 0.2
   imbalance: 1.0
   smoothing: 0.2
   coarse_share: 0.6
   fine_heat: 0.5
-  anneal_length: 39.027
-  anneal_swaps: 0.66745
-  insert_length: 0.1
-  swap_length: 9.7296
-  rebuild_size: 7
-  kick_size: 1
+  anneal_length: 3.3489
+  anneal_swaps: 0.7506
+  insert_length: 1.0
+  swap_length: 1.0
+  rebuild_size: 4
+  kick_size: 2
 source:
   study: factory-flowtime.yaml
   strategy: search
   seed: 1
-  run_budget: 50 ms of CPU time
-  runs: 2400
+  run_budget: 70 ms of CPU time
+  runs: 1797
   complete: true
-  verdict: The winner beats the default by 0.15% on the test set. Gain 0.15% (95% confidence interval 0.10% to 0.21%, p < 0.0001). Mean cost 17408.3 against 17438.4 (96 runs of each configuration on 48 test instance(s)).
+  verdict: The winner beats the default by 1.09% on the test set. Gain 1.09% (95% confidence interval 0.89% to 1.29%, p < 0.0001). Mean cost 17411.4 against 17601.4 (48 runs of each configuration on 48 test instance(s)).
   shoptune: 0.1.0

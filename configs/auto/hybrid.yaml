@@ -1,4 +1,4 @@
-# Designs `auto` for hybrid flow shops: matrices of both kinds, and every setting. The winner is hybrid.best.yaml.
+# Designs `auto` for hybrid flow shops. The winner is hybrid.best.yaml.
 version: 1
 solver: auto
 train:
@@ -8,9 +8,42 @@ test:
   - generate: {kind: dhfsp-mt, jobs: [20, 50], stages: [5], factories: [2, 3], count: 3, seed: 102}
   - generate: {kind: dhfsp, jobs: [30, 60], stages: [5, 8], factories: [1, 2], count: 3, seed: 102}
 strategy: search
-run_budget: {cpu_ms: 50}
-max_runs: 2400
-test_repeats: 2
-initial:
-  - {name: untuned, config: untuned.yaml}
-  - {name: annealing alone, config: untuned.yaml, parameters: {matrices: deterministic, start: anneal, succ_anneal: anneal, fail_anneal: anneal}}
+run_budget: {cpu_ms: 70}
+max_runs: 1800
+test_repeats: 1
+parameters:
+  matrices: probabilistic
+  # What follows a failed sweep, and how long rebuilding goes on.
+  fail_anneal_anneal: {min: 0.0001, max: 1, log: true}
+  fail_anneal_insert: {min: 0.0001, max: 1, log: true}
+  fail_anneal_swap: {min: 0.0001, max: 1, log: true}
+  fail_anneal_rebuild: {min: 0.0001, max: 1, log: true}
+  fail_anneal_kick: {min: 0.0001, max: 1, log: true}
+  fail_anneal_restore: {min: 0.0001, max: 1, log: true}
+  succ_rebuild_anneal: {min: 0.001, max: 1, log: true}
+  fail_rebuild_anneal: {min: 0.001, max: 1, log: true}
+  succ_rebuild_rebuild: 0.1
+  fail_rebuild_rebuild: 0.1
+  # Everything else leads back to annealing.
+  succ_anneal_anneal: 1
+  succ_insert_anneal: 1
+  fail_insert_anneal: 1
+  succ_swap_anneal: 1
+  fail_swap_anneal: 1
+  succ_kick_anneal: 1
+  fail_kick_anneal: 1
+  succ_restore_anneal: 1
+  fail_restore_anneal: 1
+  # The components.
+  hot: {}
+  cooling: {}
+  between: {}
+  reach: {}
+  anneal_length: {}
+  anneal_swaps: {}
+  rebuild_size: {}
+  slack_weight: {}
+  imbalance: {}
+  smoothing: {}
+  coarse_share: {}
+  fine_heat: {}

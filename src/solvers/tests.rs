@@ -109,3 +109,17 @@ fn a_solver_names_those_that_handle_what_it_does_not() {
         "{message}"
     );
 }
+
+#[test]
+fn a_search_of_the_whole_space_can_start_from_the_defaults() {
+    for (solver, &form) in
+        SOLVERS.iter().flat_map(|solver| solver.forms.iter().map(move |form| (solver, form)))
+    {
+        let active = solver.complete(form, &Settings::new()).unwrap();
+        for parameter in solver.space(form).unwrap().parameters() {
+            if let Some((searched, default)) = parameter.search.as_ref().zip(active.get(&parameter.name)) {
+                assert!(searched.coordinate(default).is_ok(), "{} of {}", parameter.name, solver.name);
+            }
+        }
+    }
+}

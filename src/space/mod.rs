@@ -83,6 +83,10 @@ impl Space {
         self.parameters[position].domain = domain;
     }
 
+    pub fn set_searched(&mut self, position: usize, domain: Domain) {
+        self.parameters[position].search = Some(domain);
+    }
+
     /// Replaces defaults by `settings`, which must be valid here.
     pub fn set_defaults(&mut self, settings: &Settings) -> Result<()> {
         for (name, value) in self.checked(settings)? {

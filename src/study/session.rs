@@ -119,8 +119,11 @@ impl<'a> Session<'a> {
         };
         // After a fault of ours there is no use in waiting for the runs in hand.
         let mut sink = |event| {
-            sink(event)
-                .inspect_err(|error| if error.kind() != Kind::Deadline { interrupt::request() })
+            sink(event).inspect_err(|error| {
+                if error.kind() != Kind::Deadline {
+                    interrupt::request()
+                }
+            })
         };
         let executed = if missing.is_empty() {
             Ok(())

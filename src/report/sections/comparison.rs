@@ -70,7 +70,7 @@ fn by_size(record: &Record, references: &References, comparison: &Comparison) ->
         [label].into_iter().chain(arpds.iter().map(|arpd| format!("{arpd:.3}"))).collect::<Vec<_>>()
     };
     type Measure = fn(Size) -> usize;
-let dimensions: [(&str, Measure); 3] =
+    let dimensions: [(&str, Measure); 3] =
         [("n", |size| size.jobs), ("m", |size| size.machines), ("f", |size| size.factories)];
     let margins = dimensions
         .into_iter()

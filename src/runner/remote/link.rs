@@ -133,9 +133,11 @@ impl Drop for Link {
 pub fn close_all(links: Vec<Link>) {
     let release = |mut link: Link| {
         link.outbox = None;
-        link.child
-            .take()
-            .inspect(|child| if !link.greeted { signal_group(child, Signal::TERM) })
+        link.child.take().inspect(|child| {
+            if !link.greeted {
+                signal_group(child, Signal::TERM)
+            }
+        })
     };
     end(links.into_iter().filter_map(release).collect(), GRACE[0]);
 }

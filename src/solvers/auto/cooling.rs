@@ -2,12 +2,17 @@
 
 use crate::budget::Meter;
 
+/// Small instances have high barriers, so cycles take turns at these multiples of the temperature.
+const HEATS: [f64; 6] = [1.0, 4.0, 16.0, 2.0, 8.0, 32.0];
+
 pub struct Cooling {
     hot: f64,
     ratio: f64,
     /// The share of the budget at which the last cycle ends.
     until: f64,
     longest_cycle: f64,
+    cycles: usize,
+
     /// The share of the budget and the work at which this cycle began.
     began: (f64, u64),
 }
@@ -16,12 +21,14 @@ impl Cooling {
     pub fn new(hot: f64, ratio: f64, until: f64, jobs: usize, meter: &Meter) -> Self {
         // A millisecond at 10 jobs, and seconds at 50: by then one descent has found what it will.
         let longest_cycle = ((jobs as f64).powi(6) / 2.0).max(20_000.0);
-        Self { hot, ratio, until, longest_cycle, began: (meter.progress(), meter.work()) }
+        Self { hot, ratio, until, longest_cycle, cycles: 0, began: (meter.progress(), meter.work()) }
     }
 
     pub fn temperature(&self, meter: &Meter) -> f32 {
         let of_budget = (meter.progress() - self.began.0) / (self.until - self.began.0).max(1e-9);
-        (self.hot * libm::pow(self.ratio, of_budget.max(self.of_cycle(meter)).clamp(0.0, 1.0))) as f32
+        (HEATS[self.cycles % HEATS.len()]
+            * self.hot
+            * libm::pow(self.ratio, of_budget.max(self.of_cycle(meter)).clamp(0.0, 1.0))) as f32
     }
 
     /// Begins a new cycle if this one is over, and says whether it did.
@@ -29,6 +36,7 @@ impl Cooling {
         let over = self.of_cycle(meter) >= 1.0;
         if over {
             self.began = (meter.progress(), meter.work());
+            self.cycles += 1;
         }
         over
     }

@@ -22,7 +22,7 @@ use super::{Run, Solver, Tuning};
 use crate::error::{Error, Result};
 use crate::shop::assembly::Line;
 use crate::shop::{Form, Instance, Schedule, Shop};
-use crate::space::{Parameter, Range, Settings, Space};
+use crate::space::{Domain, Parameter, Range, Settings, Space, Value};
 
 const POOL: Pool =
     Pool { components: &["anneal", "insert", "swap", "rebuild", "kick", "restore"], standard: 6 };
@@ -108,7 +108,15 @@ fn space(form: Form) -> Result<Space> {
     let design: Design = serde_yaml::from_str(DESIGNS[form as usize]).map_err(|error| {
         Error::failure(format!("a built-in design is broken: {error}"), "report this as a bug")
     })?;
-    space.set_defaults(&design.parameters).map(|()| space)
+    space.set_defaults(&design.parameters)?;
+    // A search keeps to the design's arcs, so that it starts from the design. `pool` opens the others.
+    for (position, parameter) in space.parameters().to_vec().into_iter().enumerate() {
+        if let Some(Value::Real(weight)) = parameter.default.filter(|_| Pool::describes(&parameter.name)) {
+            let arc = Domain::Range(Range::real(1e-4, 1.0).log());
+            space.set_searched(position, if weight > 0.0 { arc } else { Domain::fixed(Value::Real(0.0)) });
+        }
+    }
+    Ok(space)
 }
 
 fn search(instance: &Instance, tuning: &Tuning, run: &mut Run) -> Schedule {
