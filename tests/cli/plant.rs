@@ -9,7 +9,7 @@ fn the_commands_of_the_walk_through_work() {
     assert!(commands.len() >= 5);
     for command in commands {
         // The same commands, with less time.
-        let command = command.replace("--time 2m", "--time 4s").replace("200ms", "5ms");
+        let command = command.replace("--time 1m", "--time 4s").replace("100ms", "5ms");
         folder.shell(&command).with_status(0);
     }
     let schedule = folder.read("schedule/tomorrow.schedule.csv");
