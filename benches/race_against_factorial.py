@@ -32,6 +32,6 @@ def row(folder: Path, seed: int) -> str:
 
 if __name__ == "__main__":
     print("| Seed | Factorial's winner | Race's winner | Race's makespan on the test set | p |\n|--:|---|---|--:|--:|")
-    for seed in range(1, 6):
+    for seed in range(11, 19):
         with tempfile.TemporaryDirectory() as scratch:
             print(row(Path(scratch), seed), flush=True)

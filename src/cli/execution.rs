@@ -157,5 +157,12 @@ impl Execution {
 }
 
 pub fn print(published: &Published, json: bool) -> Result<()> {
-    if json { console::result(&published.summary) } else { console::result(&published.text) }
+    if json {
+        return console::result(&published.summary);
+    }
+    // Under `cargo run` there is no `shoptune` on the PATH, so the suggested command names the binary as it was called.
+    let called = std::env::args_os().next().unwrap_or_default().to_string_lossy().into_owned();
+    let program =
+        shlex::try_quote(&called).ok().filter(|_| called.contains('/')).unwrap_or("shoptune".into());
+    console::result(published.text.replace("\n  shoptune solve ", &format!("\n  {program} solve ")))
 }

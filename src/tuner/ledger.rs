@@ -107,6 +107,18 @@ impl<'a> Ledger<'a> {
         &self.configurations[candidate]
     }
 
+    /// Those of `ranking` that are the first in it to hold some value of the parameters at `positions`.
+    pub(super) fn champions(&self, ranking: &[Candidate], positions: &[usize]) -> Vec<Candidate> {
+        let mut seen = std::collections::HashSet::new();
+        let is_first = |&candidate: &Candidate| {
+            let values = positions.iter().filter_map(|&position| {
+                Some((position, self.configuration(candidate).get(position)?.to_bits()))
+            });
+            values.filter(|&value| seen.insert(value)).count() > 0
+        };
+        ranking.iter().copied().filter(is_first).collect()
+    }
+
     pub(super) fn is_rejected(&self, candidate: Candidate) -> bool {
         self.rejected[candidate]
     }

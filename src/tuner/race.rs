@@ -3,6 +3,8 @@
 //! The budget is shared equally among the halvings still needed. A halving ends when tests have
 //! halved the field, or when its share is spent and the worse half is cut.
 
+use std::collections::HashSet;
+
 use super::elimination::Evidence;
 use super::{Candidate, Ledger, Rules, dedup_in_order};
 use crate::error::{Error, Result};
@@ -131,7 +133,18 @@ impl Race<'_> {
     fn cut(&mut self, ledger: &mut Ledger, kept: usize) {
         if self.live.len() > kept {
             ledger.record_round(self.seen, kept, 0, self.live.len() - kept);
+            if self.seen < self.rules.first_test {
+                self.spare_champions(ledger, kept / 2);
+            }
             self.live.truncate(kept);
         }
+    }
+
+    /// Moves the best holder of each parameter value up, to just behind the first `leaders`. Similar candidates
+    /// are unlucky together, so a cut on a pair or two could otherwise lose a whole value for good.
+    fn spare_champions(&mut self, ledger: &Ledger, leaders: usize) {
+        let champions: HashSet<Candidate> =
+            ledger.champions(&self.live, &ledger.space.tunable()).into_iter().collect();
+        self.live[leaders.max(1)..].sort_by_key(|candidate| !champions.contains(candidate));
     }
 }

@@ -104,6 +104,16 @@ fn a_small_budget_is_spent_by_successive_halving() {
 }
 
 #[test]
+fn one_unlucky_instance_does_not_lose_the_best_value() {
+    let (space, rules) = (space_of([Range::integer(0, 3); 4]), Rules::new(Strategy::Race));
+    let unlucky = Slots::new(10, 1).instance(0);
+    let outcome = simulate(&space, &rules, 409, 1, &|x, instance, noise| {
+        100.0 + noise.normal() / 10.0 + if instance == unlucky && at(x, 0) == 0.0 { 9.0 } else { at(x, 0) }
+    });
+    assert_eq!(at(&outcome.winner, 0), 0.0);
+}
+
+#[test]
 fn few_candidates_still_fill_a_batch() {
     let outcome =
         simulate(&space_of([Range::integer(0, 1)]), &Rules::new(Strategy::Race), 320, 1, &|_, _, _| 1.0);

@@ -94,14 +94,11 @@ impl Proposer {
             .into_iter()
             .filter(|&position| ledger.space.parameters()[position].domain.is_categorical())
             .collect();
-        let mut seen = HashSet::new();
-        let is_first = |configuration: &&Configuration| {
-            let values = categorical
-                .iter()
-                .filter_map(|&position| Some((position, configuration.get(position)? as usize)));
-            values.filter(|&value| seen.insert(value)).count() > 0
-        };
-        self.ranking.iter().map(|&candidate| ledger.configuration(candidate)).filter(is_first).collect()
+        ledger
+            .champions(&self.ranking, &categorical)
+            .into_iter()
+            .map(|candidate| ledger.configuration(candidate))
+            .collect()
     }
 
     /// The model's optimum, the best candidates that have run, and the default.
