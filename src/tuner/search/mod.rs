@@ -17,7 +17,7 @@ use crate::error::Result;
 use crate::random::Random;
 
 /// The share of the budget that is kept for the final race.
-const CONFIRMATION: f64 = 0.06;
+const CONFIRMATION: f64 = 0.15;
 /// Runs of budget per pair of a group.
 const RUNS_PER_PAIR: u64 = 1000;
 const GROUP_SIZE: usize = 20;

@@ -14,7 +14,7 @@ pub const MOST_SAMPLES: usize = 1400;
 /// The kernel is learnt from at most so many samples, whole groups at a time.
 const LEARNING_SAMPLES: usize = 400;
 /// Noise follows a t distribution with these degrees of freedom.
-const NOISE_DF: f64 = 2.5;
+const NOISE_DF: f64 = 4.0;
 
 /// Candidates that all ran on the same slots.
 pub struct Group {

@@ -9,10 +9,10 @@ use crate::tuner::{Candidate, Ledger, dedup_in_order, index_of_least};
 
 const POOL: usize = 192;
 const CENTRES: usize = 24;
-const UNIFORM_SHARE: f64 = 0.1;
+const UNIFORM_SHARE: f64 = 0.25;
 const NICHE_SHARE: f64 = 0.25;
 /// Samples are wider than the posterior: the winner comes from the mean, so runs are best spent on its slopes.
-const SPREAD: f64 = 2.5;
+const SPREAD: f64 = 4.0;
 const FINALISTS: usize = 8;
 /// Variations tried per step when climbing the model's mean.
 const CLIMB_WIDTH: usize = 32;
