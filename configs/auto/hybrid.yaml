@@ -2,11 +2,11 @@
 version: 1
 solver: auto
 train:
-  - generate: {kind: dhfsp-mt, jobs: [20, 50], stages: [5], factories: [2, 3], count: 6, seed: 101}
-  - generate: {kind: dhfsp, jobs: [30, 60], stages: [5, 8], factories: [1, 2], count: 6, seed: 101}
+  - generate: {kind: dhfsp-mt, jobs: [20, 50], machines: [5], factories: [2, 3], count: 6, seed: 101}
+  - generate: {kind: dhfsp, jobs: [30, 60], machines: [5, 8], factories: [1, 2], count: 6, seed: 101}
 test:
-  - generate: {kind: dhfsp-mt, jobs: [20, 50], stages: [5], factories: [2, 3], count: 3, seed: 102}
-  - generate: {kind: dhfsp, jobs: [30, 60], stages: [5, 8], factories: [1, 2], count: 3, seed: 102}
+  - generate: {kind: dhfsp-mt, jobs: [20, 50], machines: [5], factories: [2, 3], count: 3, seed: 102}
+  - generate: {kind: dhfsp, jobs: [30, 60], machines: [5, 8], factories: [1, 2], count: 3, seed: 102}
 strategy: search
 run_budget: {cpu_ms: 70}
 max_runs: 1800

@@ -2,8 +2,8 @@
 # Run it with `shoptune tune`.
 version: 1
 solver: cmcs
-train: {generate: {kind: dhfsp-mt, jobs: [20, 50], stages: [2, 5, 8], factories: [2, 4], count: 1, seed: 1}}
-test: {generate: {kind: dhfsp-mt, jobs: [20, 50], stages: [2, 5, 8], factories: [2, 4], count: 4, seed: 2}}
+train: {generate: {kind: dhfsp-mt, jobs: [20, 50], machines: [2, 5, 8], factories: [2, 4], count: 1, seed: 1}}
+test: {generate: {kind: dhfsp-mt, jobs: [20, 50], machines: [2, 5, 8], factories: [2, 4], count: 4, seed: 2}}
 strategy: factorial
 pool: [lbc, qlc, coc]
 run_budget: {work: 100 * n * n * m}

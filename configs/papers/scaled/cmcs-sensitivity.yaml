@@ -9,8 +9,8 @@ solvers:
   - {name: published large, config: ../../cmcs-large.yaml, parameters: {lbc_iterations: 0.1, lbc_block_iterations: 1,
       lbc_machine_iterations: 6, lbc_weight_iterations: 6, qlc_episodes: 1.5, coc_iterations: 0.1}}
 instances:
-  - {generate: {kind: dhfsp-mt, jobs: [10], stages: [2], factories: [3], count: 3, seed: 3}}
-  - {generate: {kind: dhfsp-mt, jobs: [50], stages: [5], factories: [4], count: 3, seed: 3}}
+  - {generate: {kind: dhfsp-mt, jobs: [10], machines: [2], factories: [3], count: 3, seed: 3}}
+  - {generate: {kind: dhfsp-mt, jobs: [50], machines: [5], factories: [4], count: 3, seed: 3}}
 run_budget: {work: 6000 * n * m}
 repeats: 5
 sensitivity: [-20, -10, 10, 20]

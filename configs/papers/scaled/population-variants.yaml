@@ -14,6 +14,6 @@ solvers:
   - {name: ABC, solver: abc, parameters: {local_search: none}}
   - {name: ABC_LS, solver: abc, parameters: {local_search: random}}
   - {name: ABC_QL, solver: abc, parameters: {local_search: q-learning}}
-instances: {generate: {kind: dhfsp, jobs: [40, 80], stages: [2, 5, 8], factories: [2, 3, 4, 6], count: 1, seed: 1}}
+instances: {generate: {kind: dhfsp, jobs: [40, 80], machines: [2, 5, 8], factories: [2, 3, 4, 6], count: 1, seed: 1}}
 run_budget: {work: 30000 * n * m}
 repeats: 3
