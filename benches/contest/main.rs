@@ -126,7 +126,7 @@ fn serve(target: &dyn Target) {
 }
 
 fn main() {
-    let arguments: Vec<String> = std::env::args().skip(1).collect();
+    let arguments: Vec<String> = std::env::args().skip(1).filter(|word| word != "--bench").collect();
     match arguments.iter().map(String::as_str).collect::<Vec<_>>().as_slice() {
         ["describe", name] => println!("{}", describe(&target(name, 1).space())),
         ["serve", name, seed] => serve(&*target(name, seed.parse().unwrap())),
