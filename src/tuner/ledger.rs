@@ -107,9 +107,9 @@ impl<'a> Ledger<'a> {
         &self.configurations[candidate]
     }
 
-    /// Those of `ranking` that are the first in it to hold some value of the parameters at `positions`.
-    pub(super) fn champions(&self, ranking: &[Candidate], positions: &[usize]) -> Vec<Candidate> {
-        let mut seen = std::collections::HashSet::new();
+    /// Those of `ranking` that are the first in it to hold some value of a tunable parameter.
+    pub(super) fn champions(&self, ranking: &[Candidate]) -> Vec<Candidate> {
+        let (positions, mut seen) = (self.space.tunable(), std::collections::HashSet::new());
         let is_first = |&candidate: &Candidate| {
             let values = positions.iter().filter_map(|&position| {
                 Some((position, self.configuration(candidate).get(position)?.to_bits()))

@@ -143,8 +143,7 @@ impl Race<'_> {
     /// Moves the best holder of each parameter value up, to just behind the first `leaders`. Similar candidates
     /// are unlucky together, so a cut on a pair or two could otherwise lose a whole value for good.
     fn spare_champions(&mut self, ledger: &Ledger, leaders: usize) {
-        let champions: HashSet<Candidate> =
-            ledger.champions(&self.live, &ledger.space.tunable()).into_iter().collect();
+        let champions: HashSet<Candidate> = ledger.champions(&self.live).into_iter().collect();
         self.live[leaders.max(1)..].sort_by_key(|candidate| !champions.contains(candidate));
     }
 }

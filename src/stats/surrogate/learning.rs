@@ -34,9 +34,9 @@ pub struct Learner(Vec<Setting>);
 impl Learner {
     pub fn new(dimensions: usize) -> Self {
         // Length scales that grow with the root of the dimension keep the prior equally smooth in any space.
-        // It is narrow, or noise would switch weak parameters off before their effect can show.
+        // They start short and the prior is narrow, or noise would smooth basins and weak parameters away.
         let relevance =
-            Prior { centre: -libm::log(dimensions.max(1) as f64), spread: 0.9, bounds: (-10.0, 5.0) };
+            Prior { centre: libm::log(10.0 / dimensions.max(1) as f64), spread: 0.9, bounds: (-10.0, 5.0) };
         let priors = VARIANCES.into_iter().chain(std::iter::repeat_n(relevance, dimensions));
         Self(
             priors

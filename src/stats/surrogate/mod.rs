@@ -137,7 +137,7 @@ mod tests {
         learner.improve(&samples, 40);
         let kernel = learner.kernel();
         assert!(
-            kernel.relevances[0] > 10.0 * kernel.relevances[1] && (0.005..0.02).contains(&kernel.noise),
+            kernel.relevances[0] > 5.0 * kernel.relevances[1] && (0.005..0.02).contains(&kernel.noise),
             "{kernel:?}"
         );
         let points: Vec<Point> = (0..=40).map(|step| vec![f64::from(step) / 40.0, 0.5]).collect();

@@ -6,6 +6,7 @@
 
 mod confirm;
 pub mod model;
+mod niche;
 mod proposal;
 
 use self::model::{Group, Model};

@@ -15,6 +15,8 @@ pub const MOST_SAMPLES: usize = 1400;
 const LEARNING_SAMPLES: usize = 400;
 /// Noise follows a t distribution with these degrees of freedom.
 const NOISE_DF: f64 = 4.0;
+/// Within so many units of its group's middle, a cost counts at about its face value.
+const LINEAR_REACH: f64 = 3.0;
 
 /// Candidates that all ran on the same slots.
 pub struct Group {
@@ -93,6 +95,11 @@ impl Model {
 
     pub fn add(&mut self, group: Group) {
         Group::merge(&mut self.groups, group);
+    }
+
+    /// How fast the cost changes with each tunable parameter.
+    pub fn relevances(&self) -> Vec<f64> {
+        self.learner.kernel().relevances
     }
 
     pub fn size(&self) -> usize {
@@ -198,7 +205,8 @@ impl Model {
         self.unit = if sizes.is_empty() { 1.0 } else { 2.0 * median(&sizes) };
         // Far from the group's middle, a cost says "much worse" and little more.
         for row in tables.iter_mut().flatten() {
-            row.iter_mut().for_each(|cost| *cost = libm::asinh(*cost / self.unit));
+            row.iter_mut()
+                .for_each(|cost| *cost = LINEAR_REACH * libm::asinh(*cost / self.unit / LINEAR_REACH));
             let failed: Vec<bool> = row.iter().map(|cost| !cost.is_finite()).collect();
             replace_failures(row);
             row.iter_mut().zip(failed).for_each(|(cost, failed)| *cost += f64::from(u8::from(failed)));

@@ -3,6 +3,7 @@
 use std::collections::HashSet;
 
 use super::model::Model;
+use super::niche::{self, Niche};
 use crate::random::Random;
 use crate::space::{Configuration, Space};
 use crate::tuner::{Candidate, Ledger, dedup_in_order, index_of_least};
@@ -10,7 +11,10 @@ use crate::tuner::{Candidate, Ledger, dedup_in_order, index_of_least};
 const POOL: usize = 192;
 const CENTRES: usize = 24;
 const UNIFORM_SHARE: f64 = 0.25;
-const NICHE_SHARE: f64 = 0.25;
+/// The share of the variations that start from a niche's best candidate.
+const CHAMPION_SHARE: f64 = 0.7;
+/// The share of the samples that choose within one niche. Without them, a broad plateau takes all the runs.
+const NICHE_SHARE: f64 = 0.8;
 /// Samples are wider than the posterior: the winner comes from the mean, so runs are best spent on its slopes.
 const SPREAD: f64 = 4.0;
 const FINALISTS: usize = 8;
@@ -54,9 +58,9 @@ impl Proposer {
         random: &mut Random,
     ) -> Vec<Candidate> {
         let space = ledger.space;
-        let ranked = self.ranking.iter().take(CENTRES).map(|&candidate| ledger.configuration(candidate));
-        let centres: Vec<&Configuration> = self.optimum.iter().chain(ranked).collect();
-        let niches = self.niches(ledger);
+        let ranked = self.ranking.iter().map(|&candidate| ledger.configuration(candidate));
+        let centres: Vec<&Configuration> = self.optimum.iter().chain(ranked.clone().take(CENTRES)).collect();
+        let champions = niche::champions(space, ranked);
         let mut seen: HashSet<u128> =
             self.leader().map(|leader| ledger.configuration(leader).identity()).into_iter().collect();
         let size = POOL.max(2 * count);
@@ -64,8 +68,8 @@ impl Proposer {
             if random.chance(UNIFORM_SHARE) {
                 return space.sample(random);
             }
-            let centre = match !niches.is_empty() && random.chance(NICHE_SHARE) {
-                true => random.pick(&niches),
+            let centre = match !champions.is_empty() && random.chance(CHAMPION_SHARE) {
+                true => random.pick(&champions),
                 false => centres[(random.unit().powi(3) * centres.len() as f64) as usize],
             };
             vary(space, centre, (0.04, 0.4), random)
@@ -76,29 +80,18 @@ impl Proposer {
         let pool: Vec<Configuration> =
             centres.iter().take(4).copied().cloned().chain(variations).filter(fresh).take(size).collect();
         let posterior = model.posterior(space, &pool);
+        let weights: Vec<f64> = model.relevances().iter().map(|relevance| relevance * relevance).collect();
         let mut chosen: Vec<usize> = Vec::new();
-        for _ in 0..count.min(pool.len()) {
-            let mut costs = posterior.draw(SPREAD, random);
-            chosen.iter().for_each(|&taken| costs[taken] = f64::INFINITY);
-            chosen.push(index_of_least(&costs));
+        for _ in 0..count {
+            let costs = posterior.draw(SPREAD, random);
+            let niche = random.chance(NICHE_SHARE).then(|| Niche::draw(space, &weights, random));
+            let outside = |index: usize| niche.is_some_and(|niche| !niche.holds(space, &pool[index]));
+            let open = (0..pool.len()).filter(|index| !chosen.contains(index));
+            chosen.extend(
+                open.min_by(|&a, &b| outside(a).cmp(&outside(b)).then(costs[a].total_cmp(&costs[b]))),
+            );
         }
         chosen.into_iter().map(|index| ledger.enrol(pool[index].clone())).collect()
-    }
-
-    /// For each value of each categorical parameter, the best candidate that has it. A method that looks
-    /// poor may only have been tried with poor settings.
-    fn niches<'a>(&self, ledger: &'a Ledger) -> Vec<&'a Configuration> {
-        let categorical: Vec<usize> = ledger
-            .space
-            .tunable()
-            .into_iter()
-            .filter(|&position| ledger.space.parameters()[position].domain.is_categorical())
-            .collect();
-        ledger
-            .champions(&self.ranking, &categorical)
-            .into_iter()
-            .map(|candidate| ledger.configuration(candidate))
-            .collect()
     }
 
     /// The model's optimum, the best candidates that have run, and the default.
