@@ -100,7 +100,7 @@ fn hybrid(kind: Kind, jobs: usize) -> f64 {
     ratio(
         &order,
         |jobs| scalar.finish(0, jobs, Direction::Forward, 1).0,
-        || batch.insertions((0, Direction::Forward), &order, 0, 0..jobs, &mut meter).iter().min().unwrap().0,
+        || batch.best_insertion((0, Direction::Forward), &order, 0, &mut meter).0.0,
     )
 }
 

@@ -22,7 +22,7 @@ parameters:
   succ_swap_rebuild: 0.0
   succ_swap_kick: 0.0
   succ_swap_restore: 0.0
-  succ_rebuild_anneal: 0.50095
+  succ_rebuild_anneal: 1.0
   succ_rebuild_insert: 0.0
   succ_rebuild_swap: 0.0
   succ_rebuild_rebuild: 0.1
@@ -40,12 +40,12 @@ parameters:
   succ_restore_rebuild: 0.0
   succ_restore_kick: 0.0
   succ_restore_restore: 0.0
-  fail_anneal_anneal: 1.0
-  fail_anneal_insert: 0.059957
-  fail_anneal_swap: 0.00016796
-  fail_anneal_rebuild: 0.35702
-  fail_anneal_kick: 0.00011715
-  fail_anneal_restore: 0.049342
+  fail_anneal_anneal: 0.74348
+  fail_anneal_insert: 0.0099799
+  fail_anneal_swap: 0.0001
+  fail_anneal_rebuild: 1.0
+  fail_anneal_kick: 0.0001
+  fail_anneal_restore: 0.0091209
   fail_insert_anneal: 1.0
   fail_insert_insert: 0.0
   fail_insert_swap: 0.0
@@ -58,7 +58,7 @@ parameters:
   fail_swap_rebuild: 0.0
   fail_swap_kick: 0.0
   fail_swap_restore: 0.0
-  fail_rebuild_anneal: 0.001
+  fail_rebuild_anneal: 0.003843
   fail_rebuild_insert: 0.0
   fail_rebuild_swap: 0.0
   fail_rebuild_rebuild: 0.1
@@ -76,27 +76,30 @@ parameters:
   fail_restore_rebuild: 0.0
   fail_restore_kick: 0.0
   fail_restore_restore: 0.0
-  hot: 0.44142
-  cooling: 0.01
-  between: 0.42751
-  reach: 1.0
+  hot: 0.11055
+  cooling: 0.033395
+  between: 0.39987
+  reach: 0.49421
   slack_weight: 1.0
-  imbalance: 0.03
-  smoothing: 0.029767
+  imbalance: 0.04333
+  smoothing: 0.04402
   coarse_share: 0.95
-  fine_heat: 0.11693
-  anneal_length: 1.6607
-  anneal_swaps: 0.25313
+  fine_heat: 0.13409
+  polish_share: 0.05
+  polish_heat: 6.1571
+  softness: 0.0218
+  anneal_length: 2.765
+  anneal_swaps: 0.87892
   insert_length: 1.0
   swap_length: 1.0
-  rebuild_size: 2
+  rebuild_size: 5
   kick_size: 2
 source:
   study: hybrid.yaml
   strategy: search
   seed: 1
-  run_budget: 70 ms of CPU time
-  runs: 1797
+  run_budget: 150 ms of CPU time
+  runs: 1799
   complete: true
-  verdict: On the test set there is no significant difference between the winner and the default. Gain 0.46% (95% confidence interval -0.00% to 0.92%, p = 0.0503). Mean cost 1055.9 against 1057.7 (36 runs of each configuration on 36 test instance(s)).
+  verdict: On the test set there is no significant difference between the winner and the default. Gain 0.02% (95% confidence interval -0.20% to 0.25%, p = 0.8368). Mean cost 658.7 against 659.1 (48 runs of each configuration on 48 test instances).
   shoptune: 0.1.0

@@ -3,12 +3,14 @@ version: 1
 solver: auto
 train:
   - generate: {kind: dhfsp-mt, jobs: [20, 50], machines: [5], factories: [2, 3], count: 6, seed: 101}
-  - generate: {kind: dhfsp, jobs: [30, 60], machines: [5, 8], factories: [1, 2], count: 6, seed: 101}
+  - generate: {kind: dhfsp, jobs: [30, 60], machines: [5, 8], factories: [3], count: 6, seed: 101}
+  - generate: {kind: hfsp, jobs: [30, 60], machines: [5, 10], factories: [1, 2], count: 6, seed: 101}
 test:
   - generate: {kind: dhfsp-mt, jobs: [20, 50], machines: [5], factories: [2, 3], count: 3, seed: 102}
-  - generate: {kind: dhfsp, jobs: [30, 60], machines: [5, 8], factories: [1, 2], count: 3, seed: 102}
+  - generate: {kind: dhfsp, jobs: [30, 60], machines: [5, 8], factories: [3], count: 3, seed: 102}
+  - generate: {kind: hfsp, jobs: [30, 60], machines: [5, 10], factories: [1, 2], count: 3, seed: 102}
 strategy: search
-run_budget: {cpu_ms: 70}
+run_budget: {cpu_ms: 150}
 max_runs: 1800
 test_repeats: 1
 parameters:
@@ -47,3 +49,6 @@ parameters:
   smoothing: {}
   coarse_share: {}
   fine_heat: {}
+  polish_share: {}
+  polish_heat: {}
+  softness: {}

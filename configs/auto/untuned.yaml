@@ -13,6 +13,9 @@ parameters:
   smoothing: 0.2
   coarse_share: 0.6
   fine_heat: 0.5
+  polish_share: 0.4
+  polish_heat: 5
+  softness: 0.1
   anneal_length: 5
   anneal_swaps: 0.4
   insert_length: 1

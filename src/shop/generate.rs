@@ -19,6 +19,8 @@ pub enum Kind {
     DhfspMt,
     /// Hybrid flow shop whose factories differ (Zhu et al. 2024)
     Dhfsp,
+    /// Hybrid flow shop without a bottleneck: every stage has as many machines
+    Hfsp,
     /// Blocking, per-factory assembly, makespan (Zhang et al. 2023)
     DabfspMakespan,
     /// Blocking, central assembly, total flowtime (Zhao et al. 2022)
@@ -79,6 +81,7 @@ fn paper_sizes(kind: Kind) -> [[&'static [usize]; 4]; 2] {
         Kind::Dhfsp => {
             [[&[40], &[2, 5, 8], &[2, 3, 4, 5, 6], &[]], [&[60, 80, 100], &[2, 5, 8], &[2, 3, 4, 5, 6], &[]]]
         }
+        Kind::Hfsp => [[&[10, 20], &[5, 10], &[1], &[]], [&[50, 100, 200], &[5, 10], &[1], &[]]],
         Kind::Bfsp => [[&[20], &[5, 10, 20], &[1], &[]], [&[50, 100, 200], &[5, 10, 20], &[1], &[]]],
         Kind::Dpfsp => {
             [[&[8, 12, 16], &[2, 5], &[2, 3, 4], &[]], [&[50, 100, 200], &[5, 10, 20], &[2, 4, 7], &[]]]
@@ -183,7 +186,8 @@ impl Kind {
     fn shop(self, group: Group, random: &mut Random) -> Shop {
         match self {
             Self::DhfspMt => Shop::Hybrid(multiprocessor_shop(group.size, random)),
-            Self::Dhfsp => Shop::Hybrid(uneven_shop(group.size, random)),
+            Self::Dhfsp => Shop::Hybrid(plain_shop(group.size, None, random)),
+            Self::Hfsp => Shop::Hybrid(plain_shop(group.size, Some(2 + random.below(4)), random)),
             Self::Dupmsp => Shop::Parallel(parallel_shop(group.size, random)),
             _ => Shop::Assembly(AssemblyShop {
                 blocking: matches!(
@@ -210,8 +214,15 @@ fn multiprocessor_shop(size: Size, random: &mut Random) -> HybridShop {
     HybridShop::from_rows(vec![machines; size.factories], &rows)
 }
 
-fn uneven_shop(Size { jobs, machines: stages, factories }: Size, random: &mut Random) -> HybridShop {
-    let machines = (0..factories).map(|_| (0..stages).map(|_| 1 + random.below(5)).collect()).collect();
+/// Without a `width`, each stage of each factory draws its own.
+fn plain_shop(
+    Size { jobs, machines: stages, factories }: Size,
+    width: Option<usize>,
+    random: &mut Random,
+) -> HybridShop {
+    let machines = (0..factories)
+        .map(|_| (0..stages).map(|_| width.unwrap_or_else(|| 1 + random.below(5))).collect())
+        .collect();
     HybridShop {
         jobs,
         stages,

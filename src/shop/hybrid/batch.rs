@@ -1,6 +1,7 @@
 //! Decodes [`LANES`] orders of one factory at once, a candidate in each SIMD lane.
 
 use super::decoder::StageKind;
+use super::prefix::Prefix;
 use super::{Decoder, Direction, HybridShop, Ties};
 use crate::budget::Meter;
 use crate::lanes::{self, LANES, dispatched};
@@ -17,7 +18,7 @@ pub struct Batch<'a> {
     packing: Option<Packing>,
     queue: Vec<Lanes>,
     order: Vec<Job>,
-    prices: Vec<(Time, Time)>,
+    prefix: Prefix<'a>,
 }
 
 /// A waiting job is its ready time above `bits`, and its index below.
@@ -33,39 +34,49 @@ impl<'a> Batch<'a> {
 
     pub fn new(shop: &'a HybridShop) -> Self {
         let decoder = Decoder::new(shop, Ties::ByJob);
-        Self { decoder, packing: Packing::of(shop), queue: Vec::new(), order: Vec::new(), prices: Vec::new() }
+        Self {
+            decoder,
+            packing: Packing::of(shop),
+            queue: Vec::new(),
+            order: Vec::new(),
+            prefix: Prefix::new(shop),
+        }
     }
 
     pub fn is_vectorised(&self) -> bool {
         self.packing.is_some()
     }
 
-    /// [`Decoder::finish`] of `order` with `job` at each of `slots`. Stops early when the budget ends.
-    pub fn insertions(
+    /// The least [`Decoder::finish`] of `order` with `job` in it, and the first slot that gives it. Stops
+    /// early when the budget ends.
+    pub fn best_insertion(
         &mut self,
         (factory, direction): (usize, Direction),
         order: &[Job],
         job: Job,
-        slots: std::ops::Range<usize>,
         meter: &mut Meter,
-    ) -> &[(Time, Time)] {
-        self.prices.clear();
-        let width = if self.is_vectorised() { LANES } else { 1 };
-        for first in slots.clone().step_by(width) {
-            let count = width.min(slots.end - first);
+    ) -> ((Time, Time), usize) {
+        if !self.is_vectorised() {
+            return self.prefix.best_insertion((factory, direction), order, job, meter);
+        }
+        let mut best = ((Time::MAX, 0), 0);
+        for first in (0..=order.len()).step_by(LANES) {
+            let slots = first..(first + LANES).min(order.len() + 1);
             self.load(order, order.len() + 1);
-            for lane in 0..count {
-                let slot = first + lane;
+            for (lane, slot) in slots.clone().enumerate() {
                 self.set(lane, slot, job);
                 (slot..order.len()).for_each(|position| self.set(lane, position + 1, order[position]));
             }
-            let prices = self.price(factory, direction, count, meter);
-            self.prices.extend(&prices[..count]);
+            best = self
+                .price(factory, direction, slots.len(), meter)
+                .into_iter()
+                .zip(slots)
+                .fold(best, Ord::min);
             if meter.exhausted() {
                 break;
             }
         }
-        &self.prices
+        best
     }
 
     /// Fills every lane with `order`, padded to `length`.

@@ -7,8 +7,8 @@ use crate::budget::Meter;
 use crate::shop::{Job, Schedule, Time};
 
 /// A waiting job is one word: when it is ready above these bits, and its rank among ties below.
-const RANK_BITS: u32 = 17;
-const RANK: Time = (1 << RANK_BITS) - 1;
+pub(super) const RANK_BITS: u32 = 17;
+pub(super) const RANK: Time = (1 << RANK_BITS) - 1;
 
 /// Backward decoding schedules the last stage first and mirrors the result.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -43,7 +43,7 @@ pub(super) struct StageKind {
     /// Every job takes one machine for some time, so jobs leave in the order that machines come free.
     pub plain: bool,
     /// Instant operations could end up inside a backfilled one, so a stage with any does not backfill.
-    backfills: bool,
+    pub backfills: bool,
 }
 
 impl StageKind {
@@ -171,7 +171,7 @@ impl<'a> Decoder<'a> {
 }
 
 /// Insertion sort, which wins while each job has moved only a few places.
-fn sort_nearly_sorted(queue: &mut [Time]) {
+pub(super) fn sort_nearly_sorted(queue: &mut [Time]) {
     const LONG: usize = 128;
     if queue.len() > LONG {
         return queue.sort_unstable();

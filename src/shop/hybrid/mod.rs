@@ -2,6 +2,7 @@
 
 mod batch;
 mod decoder;
+mod prefix;
 mod stage;
 mod timetable;
 
@@ -61,6 +62,10 @@ impl HybridShop {
     /// Machine time that the job needs over all stages.
     pub fn load(&self, job: Job) -> Time {
         (0..self.stages).map(|stage| self.time(job, stage) * self.size(job, stage) as Time).sum()
+    }
+
+    pub fn mean_time(&self) -> f64 {
+        self.horizon() as f64 / self.times.len() as f64
     }
 
     pub(super) fn horizon(&self) -> i128 {

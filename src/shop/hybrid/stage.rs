@@ -16,6 +16,14 @@ impl Machines {
         self.free_at.resize(machines, 0);
     }
 
+    pub fn resume_from(&mut self, other: &Self) {
+        self.free_at.clone_from(&other.free_at);
+    }
+
+    pub fn first_free(&self) -> Time {
+        self.free_at[0]
+    }
+
     /// Runs `order` through a factory's stage. `ends` has when each job is ready, and gets when it ends.
     pub fn run(
         &mut self,
@@ -83,6 +91,16 @@ impl Profile {
         self.steps.clear();
         self.steps.push((0, machines));
         self.first_open = 0;
+    }
+
+    pub fn resume_from(&mut self, other: &Self) {
+        self.steps.clear();
+        self.steps.extend(&other.steps[other.first_open..]);
+        self.first_open = 0;
+    }
+
+    pub fn first_free(&self) -> Time {
+        self.steps[self.first_open..].iter().find(|step| step.1 > 0).map_or(0, |step| step.0)
     }
 
     #[inline]

@@ -53,18 +53,21 @@ fn every_decoding_passes_the_checker_at_its_price() {
 }
 
 #[test]
-fn batched_insertions_equal_scalar_decoding() {
+fn the_best_insertion_is_that_of_scalar_decoding() {
     let mut random = Random::new(2);
-    let mut vectorised = 0;
-    for _ in 0..400 {
-        let shop = samples::hybrid(40, &mut random);
+    let (mut vectorised, mut resumed) = (0, 0);
+    for case in 0..1500 {
+        let mut shop = samples::hybrid(40, &mut random);
+        if case % 2 == 0 {
+            shop.times.iter_mut().zip(&shop.sizes).for_each(|(time, &size)| *time += Time::from(size > 0));
+        }
         let mut order = samples::hybrid_orders(&shop, &mut random).swap_remove(0);
         let Some(job) = order.pop() else { continue };
         let direction = random.pick(&[Direction::Forward, Direction::Backward]);
         let mut batch = Batch::new(&shop);
         vectorised += usize::from(batch.is_vectorised());
-        let prices =
-            batch.insertions((0, direction), &order, job, 0..order.len() + 1, &mut unlimited()).to_vec();
+        resumed += usize::from(!batch.is_vectorised() && !shop.times.contains(&0));
+        let best = batch.best_insertion((0, direction), &order, job, &mut unlimited());
         let plain = |slot| {
             batch.decoder.finish(
                 0,
@@ -73,7 +76,7 @@ fn batched_insertions_equal_scalar_decoding() {
                 Batch::LAST,
             )
         };
-        assert_eq!(prices, (0..=order.len()).map(plain).collect::<Vec<_>>());
+        assert_eq!(Some(best), (0..=order.len()).map(plain).zip(0..).min(), "{shop:?}");
     }
-    assert!(vectorised > 30);
+    assert!(vectorised > 100 && resumed > 100);
 }

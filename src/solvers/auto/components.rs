@@ -36,7 +36,7 @@ impl<L: Clone> Solution for Snapshot<L> {
 pub struct Components<'a> {
     tuning: &'a Tuning<'a>,
     matrices: Matrices,
-    lower_bound: Time,
+    pub lower_bound: Time,
     jobs: usize,
 }
 
@@ -55,15 +55,15 @@ impl<'a> Components<'a> {
         self.improve(workspace, 1.0, 1.0, run)
     }
 
-    /// `refine` must keep the objective, or lower it.
+    /// The coarse phase ends at `until` of the budget. `refine` must keep the objective, or lower it.
     pub fn solve_in_phases<C: Workspace, F: Workspace>(
         &self,
-        coarse: C,
+        (coarse, until): (C, f64),
         refine: impl FnOnce(C, &mut Run) -> F,
         run: &mut Run,
     ) -> F {
         let coarse = self.construct(coarse, run);
-        let coarse = self.improve(coarse, 1.0, self.tuning.real("coarse_share"), run);
+        let coarse = self.improve(coarse, 1.0, until, run);
         self.improve(refine(coarse, run), self.tuning.real("fine_heat"), 1.0, run)
     }
 
@@ -122,6 +122,9 @@ impl<'a> Components<'a> {
             &self.matrices,
             run,
             |component, state, run| {
+                if search.schedule.has_had_enough() {
+                    return run.meter.pause_at(0.0);
+                }
                 if search.schedule.reheat(&run.meter) {
                     search.sweep(4 * self.jobs, KICK_HEAT * unit, 0.5, state, run);
                 }

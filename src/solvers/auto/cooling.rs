@@ -5,6 +5,9 @@ use crate::budget::Meter;
 /// Small instances have high barriers, so cycles take turns at these multiples of the temperature.
 const HEATS: [f64; 6] = [1.0, 4.0, 16.0, 2.0, 8.0, 32.0];
 
+/// After so many cycles a phase hands on what is left of its share.
+const MOST_CYCLES: usize = 10 * HEATS.len();
+
 pub struct Cooling {
     hot: f64,
     ratio: f64,
@@ -39,6 +42,11 @@ impl Cooling {
             self.cycles += 1;
         }
         over
+    }
+
+    /// Whether a later phase would make better use of the budget.
+    pub fn has_had_enough(&self) -> bool {
+        self.until < 1.0 && self.cycles >= MOST_CYCLES
     }
 
     fn of_cycle(&self, meter: &Meter) -> f64 {

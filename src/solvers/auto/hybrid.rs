@@ -16,15 +16,22 @@ pub type Finish = (Time, Time);
 
 #[derive(Clone)]
 pub struct Factory {
-    pub order: Vec<Job>,
+    order: Vec<Job>,
     direction: Direction,
     finish: Finish,
 }
 
-pub struct Lists<'a> {
+/// What the coarse search hands on: each factory's jobs, and their times.
+pub struct Plan<'a> {
     pub shop: &'a HybridShop,
+    pub jobs: Vec<Vec<Job>>,
+    pub timetable: Timetable,
+}
+
+pub struct Lists<'a> {
+    shop: &'a HybridShop,
     batch: Batch<'a>,
-    pub factories: Vec<Factory>,
+    factories: Vec<Factory>,
     timetable: Timetable,
     trial: Vec<Job>,
 }
@@ -50,7 +57,13 @@ impl<'a> Lists<'a> {
         }
     }
 
-    pub fn timetable(&mut self) -> &Timetable {
+    pub fn plan(mut self) -> Plan<'a> {
+        self.timetable();
+        let jobs = self.factories.into_iter().map(|factory| factory.order).collect();
+        Plan { shop: self.shop, jobs, timetable: self.timetable }
+    }
+
+    fn timetable(&mut self) -> &Timetable {
         for (index, factory) in self.factories.iter().enumerate() {
             self.batch.decoder.enter(index, &factory.order, factory.direction, &mut self.timetable);
         }
@@ -223,7 +236,7 @@ impl Workspace for Lists<'_> {
     }
 
     fn unit(&self) -> f32 {
-        self.shop.times.iter().sum::<Time>() as f32 / self.shop.times.len() as f32
+        self.shop.mean_time() as f32
     }
 
     fn objective(&self) -> Time {
@@ -260,14 +273,13 @@ impl Workspace for Lists<'_> {
         for (index, factory) in
             self.factories.iter().enumerate().filter(|(index, _)| self.shop.fits(item as Job, *index))
         {
-            let finishes = self.batch.insertions(
+            let (finish, slot) = self.batch.best_insertion(
                 (index, factory.direction),
                 &factory.order,
                 item as Job,
-                0..factory.order.len() + 1,
                 &mut run.meter,
             );
-            best = finishes.iter().zip(0..).map(|(&finish, slot)| (finish, index, slot)).fold(best, Ord::min);
+            best = best.min((finish, index, slot));
             if run.meter.exhausted() {
                 break;
             }

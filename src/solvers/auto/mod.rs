@@ -10,6 +10,7 @@ mod hybrid;
 mod noise;
 mod parallel;
 mod permutation;
+mod polish;
 mod product_order;
 mod products;
 mod stage_orders;
@@ -58,6 +59,7 @@ fn space(form: Form) -> Result<Space> {
         |name: &str, default: f64| Parameter::share(name, default).searched_in(Range::real(0.05, 0.95));
     let applies =
         |applies: bool, parameter: Parameter| if applies { parameter } else { parameter.not_searched() };
+    let hybrid = form == Form::Hybrid;
     let two_phases = matches!(form, Form::Hybrid | Form::CentralMakespan | Form::CentralFlowtime);
     let balances = matches!(form, Form::Hybrid | Form::Permutation | Form::FactoryMakespan | Form::Parallel);
     let mut space = POOL.space(vec![
@@ -89,6 +91,20 @@ fn space(form: Form) -> Result<Space> {
             scaled("fine_heat", 0.5, (0.03, 3.0))
                 .help("the fine encoding's temperatures over the coarse one's"),
         ),
+        applies(
+            hybrid,
+            share("polish_share", 0.4)
+                .help("what the machines' own orders get of the coarse share; hybrid shops"),
+        ),
+        applies(
+            hybrid,
+            scaled("polish_heat", 5.0, (0.3, 50.0)).help("their first temperature, in softness per job"),
+        ),
+        applies(
+            hybrid,
+            scaled("softness", 0.1, (0.02, 0.5))
+                .help("how far below the makespan a path still counts there, in mean processing times"),
+        ),
         scaled("anneal_length", 5.0, (0.3, 50.0)).help("moves per call, per job or product"),
         share("anneal_swaps", 0.4).help("share of swaps among annealing moves"),
         scaled("insert_length", 1.0, (0.1, 10.0))
@@ -119,20 +135,29 @@ fn space(form: Form) -> Result<Space> {
     Ok(space)
 }
 
-fn search(instance: &Instance, tuning: &Tuning, run: &mut Run) -> Schedule {
-    let components = Components::new(tuning, instance);
+fn search<'a>(instance: &'a Instance, tuning: &Tuning, run: &mut Run) -> Schedule {
+    let (components, coarse_share) = (Components::new(tuning, instance), tuning.real("coarse_share"));
     match &instance.shop {
         Shop::Parallel(shop) => components.solve(parallel::Machines::new(shop), run).schedule(),
-        Shop::Hybrid(shop) => components
-            .solve_in_phases(hybrid::Lists::new(shop), stage_orders::StageOrders::from_lists, run)
-            .schedule(),
+        Shop::Hybrid(shop) => {
+            let polish_share = if polish::applies(shop) { tuning.real("polish_share") } else { 0.0 };
+            let refine = |lists: hybrid::Lists<'a>, run: &mut Run| {
+                let mut plan = lists.plan();
+                if polish_share > 0.0 {
+                    polish::polish(&mut plan, tuning, components.lower_bound, coarse_share, run);
+                }
+                stage_orders::StageOrders::new(plan, run)
+            };
+            let coarse = (hybrid::Lists::new(shop), coarse_share * (1.0 - polish_share));
+            components.solve_in_phases(coarse, refine, run).schedule()
+        }
         Shop::Assembly(shop) => {
             let line = Line::new(shop);
             match instance.form() {
                 Form::Permutation => components.solve(permutation::Permutations::new(&line), run).schedule(),
                 _ if shop.central => components
                     .solve_in_phases(
-                        product_order::ProductOrder::new(&line),
+                        (product_order::ProductOrder::new(&line), coarse_share),
                         central::Sequences::from_order,
                         run,
                     )

@@ -1,6 +1,6 @@
 //! Hybrid shops, finely: an order at every stage. Some optimal schedule is always of this form.
 
-use super::hybrid::{Finish, Lists, weigh};
+use super::hybrid::{Finish, Plan, weigh};
 use super::products::rearrange;
 use super::workspace::{Pressure, Step, Workspace, random_place};
 use crate::budget::Meter;
@@ -33,7 +33,6 @@ impl Clone for Factory {
 
 pub struct StageOrders<'a> {
     timer: Timer<'a>,
-    unit: f32,
     factories: Vec<Factory>,
     trials: [Factory; 2],
 }
@@ -119,11 +118,8 @@ impl Factory {
 }
 
 impl<'a> StageOrders<'a> {
-    pub fn from_lists(mut lists: Lists<'a>, run: &mut Run) -> Self {
-        let (shop, unit) = (lists.shop, lists.unit());
-        let jobs: Vec<Vec<Job>> = lists.factories.iter().map(|factory| factory.order.clone()).collect();
-        let (timetable, mut timer) =
-            (lists.timetable(), Timer { shop, machines: Machines::default(), ends: vec![0; shop.jobs] });
+    pub fn new(Plan { shop, jobs, timetable }: Plan<'a>, run: &mut Run) -> Self {
+        let mut timer = Timer { shop, machines: Machines::default(), ends: vec![0; shop.jobs] };
         let factory = |(index, mut jobs): (usize, Vec<Job>)| {
             let mut factory = Factory::default();
             for stage in 0..shop.stages {
@@ -134,7 +130,7 @@ impl<'a> StageOrders<'a> {
             factory
         };
         let factories = jobs.into_iter().enumerate().map(factory).collect();
-        Self { timer, unit, factories, trials: Default::default() }
+        Self { timer, factories, trials: Default::default() }
     }
 
     fn count(&self, factory: &Factory) -> usize {
@@ -238,7 +234,7 @@ impl Workspace for StageOrders<'_> {
     }
 
     fn unit(&self) -> f32 {
-        self.unit
+        self.timer.shop.mean_time() as f32
     }
 
     fn objective(&self) -> Time {
