@@ -150,3 +150,20 @@ impl<F: Fn(&Task) -> f64 + Sync> Evaluator for OnThreads<F> {
         Ok(observations)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn finds_a_small_rate_and_a_count_although_some_calls_fail() {
+        let cost = |parameters: &Parameters, (): &(), _| match parameters.integer("count") {
+            1 => f64::NAN,
+            count => 1.0 + (parameters.real("rate").log10() + 4.0).powi(2) + (count - 6).abs() as f64,
+        };
+        let tuner = Tuner::new(200).seed(2).log_real("rate", 1e-6, 1.0).integer("count", 1, 9);
+        let best = tuner.clone().minimise(&[()], cost).unwrap();
+        assert!(best.integer("count") == 6 && (3e-5..3e-4).contains(&best.real("rate")), "{best:?}");
+        assert!(tuner.minimise(&[()], |_, (), _| f64::NAN).is_err());
+    }
+}

@@ -15,6 +15,7 @@ mod formats;
 mod interrupt;
 mod lanes;
 mod limits;
+mod plural;
 mod random;
 mod report;
 mod runner;

@@ -7,6 +7,7 @@ use crate::error::{Error, Kind, Result};
 use crate::formats::duration;
 use crate::formats::irace::instances::split_words;
 use crate::formats::output::shell_word;
+use crate::plural::counted;
 use crate::report::table::count;
 use crate::report::{self, Published};
 use crate::runner::remote::{Remote, slurm};
@@ -90,9 +91,9 @@ impl Execution {
         let mut executor = self.executor(suggested)?;
         let folder = Folder::claim(study, self.out.as_deref(), self.resume)?;
         console::status(format_args!(
-            "recording in {}, with {} worker(s)",
+            "recording in {}, with {}",
             folder.path.display(),
-            executor.workers()
+            counted(executor.workers(), "worker")
         ));
         let result = run(&folder, &mut *executor);
         drop(executor);
@@ -116,9 +117,10 @@ impl Execution {
         let workers = self.workers(suggested);
         let time = |seconds: f64| {
             format!(
-                "{}; about {} on {workers} worker(s)",
+                "{}; about {} on {}",
                 duration::text(seconds),
-                duration::text(seconds / workers as f64)
+                duration::text(seconds / workers as f64),
+                counted(workers, "worker")
             )
         };
         let lines = [

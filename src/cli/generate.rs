@@ -6,6 +6,7 @@ use crate::console;
 use crate::error::{Error, Result};
 use crate::formats::table::Decimal;
 use crate::formats::{instance, output};
+use crate::plural::counted;
 use crate::shop::Instance;
 use crate::shop::generate::{Groups, Kind, Recipe};
 
@@ -75,7 +76,7 @@ pub fn run(arguments: Arguments, decimal: Option<Decimal>) -> Result<()> {
         write_new(&out, &name, &instance)?;
         written += 1;
     }
-    console::result(format_args!("wrote {written} instance(s) to {}", out.display()))
+    console::result(format_args!("wrote {} to {}", counted(written, "instance"), out.display()))
 }
 
 /// Writing the same instance again is fine; replacing another is not.

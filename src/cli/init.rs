@@ -13,6 +13,7 @@ use crate::error::{Error, Result};
 use crate::formats::instance::Loaded;
 use crate::formats::table::Decimal;
 use crate::formats::{duration, output};
+use crate::plural::counted;
 use crate::runner::default_threads;
 use crate::solvers;
 
@@ -93,8 +94,8 @@ fn study_for(folder: &Path, arguments: &Arguments, decimal: Option<Decimal>) -> 
     }
     if loaded.len() < FEW_INSTANCES {
         console::warn(format!(
-            "{} training instance(s) are few; `shoptune generate --like` makes more of the kind",
-            loaded.len()
+            "there is little to train on in {}; `shoptune generate --like` makes more of the kind",
+            counted(loaded.len(), "instance")
         ));
     }
     let cpu_milliseconds = arguments.time.as_secs_f64() * 750.0 * default_threads() as f64;
@@ -121,7 +122,7 @@ fn study_for(folder: &Path, arguments: &Arguments, decimal: Option<Decimal>) -> 
         seconds => arguments.time.as_secs_f64(),
         time => duration::text(arguments.time.as_secs_f64()),
         runs => (cpu_milliseconds / run_milliseconds) as u64,
-        cores => default_threads(),
+        cores => counted(default_threads(), "core"),
         parameters => suggested(choice.solver, form)?,
     };
     let text = minijinja::Environment::new().render_str(include_str!("study-template.txt"), context);

@@ -7,6 +7,7 @@ use super::reading::output_stems;
 use crate::error::{Error, Result};
 use crate::formats::instance::Loaded;
 use crate::formats::output::shell_word;
+use crate::plural::counted;
 use crate::random::{Random, derive_seed};
 use crate::report::table::{Table, number, optional};
 use crate::shop::lookalike::{Lookalikes, job_times, same_plant};
@@ -59,8 +60,8 @@ pub fn run(real: &[Loaded], hold_out: Option<usize>, count: usize, seed: u64, ou
         .map(|((name, real), (_, made))| vec![name, real, made]);
     console::result(Table::new("", "", ["", "real", "generated"], rows))?;
     console::result(format_args!(
-        "\nLearnt from {} real instance(s), and wrote {count} like them to {}.",
-        fitted.len(),
+        "\nLearnt from {}, and wrote {count} like them to {}.",
+        counted(fitted.len(), "real instance"),
         out.join("train").display()
     ))?;
     if held > 0 {

@@ -12,6 +12,7 @@ use crate::formats::instance::Loaded;
 use crate::formats::schedule::{self, ScheduleFile};
 use crate::formats::table::Decimal;
 use crate::formats::{discovery, output};
+use crate::plural::counted;
 use crate::report::table::Table;
 use crate::runner::{Local, default_threads};
 use crate::shop::{Form, check};
@@ -185,8 +186,8 @@ impl Printer<'_> {
     fn finish(self) -> Result<()> {
         if let Some(folder) = self.arguments.out.as_ref().filter(|_| !self.rows.is_empty()) {
             console::status(format_args!(
-                "wrote {} schedule(s) to {} as JSON, CSV and SVG",
-                self.rows.len(),
+                "wrote {} to {} as JSON, CSV and SVG",
+                counted(self.rows.len(), "schedule"),
                 folder.display()
             ));
         }

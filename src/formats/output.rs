@@ -19,7 +19,7 @@ pub fn write(path: &Path, content: impl AsRef<[u8]>) -> Result<()> {
 }
 
 /// Replaces the file atomically. Devices and pipes, which cannot be replaced, are written to.
-pub fn write_with(path: &Path, fill: impl FnOnce(&mut dyn Write) -> std::io::Result<()>) -> Result<()> {
+fn write_with(path: &Path, fill: impl FnOnce(&mut dyn Write) -> std::io::Result<()>) -> Result<()> {
     let attempt = || {
         if path.metadata().is_ok_and(|existing| !existing.is_file()) {
             return fill(&mut std::fs::OpenOptions::new().write(true).open(path)?);

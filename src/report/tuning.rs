@@ -16,6 +16,7 @@ use super::sections::answer::{self, Chain};
 use super::sections::{anova, explanation, provenance, race};
 use super::table::{count, number};
 use crate::error::Result;
+use crate::plural::counted;
 use crate::solvers::{self, Solver};
 use crate::stats::{quantile, sorted};
 use crate::store::Record;
@@ -105,9 +106,9 @@ pub fn content(record: &Record, references: &References, folder: &Path) -> Resul
 fn notes(record: &Record, steps: Option<&Steps>) -> Vec<String> {
     let too_few =
         steps.and_then(|steps| steps.solver.too_few_steps(record.train.iter().filter_map(|run| run.steps)));
-    let failed = Some(provenance::failed_runs(record)).filter(|&failed| failed > 0).map(|failed| {
-        format!("{} run(s) failed; the report shows their commands and output.", count(failed))
-    });
+    let failed = Some(provenance::failed_runs(record))
+        .filter(|&failed| failed > 0)
+        .map(|failed| format!("{} failed; the report shows commands and output.", counted(failed, "run")));
     record
         .description
         .notes

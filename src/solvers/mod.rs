@@ -36,7 +36,7 @@ pub static SOLVERS: [&Solver; 10] = [
 ];
 
 /// Points on a run's convergence curve.
-pub const CURVE_POINTS: usize = 20;
+const CURVE_POINTS: usize = 20;
 
 pub struct Solver {
     pub name: &'static str,

@@ -13,6 +13,7 @@ use crate::formats::discovery;
 use crate::formats::instance::{Loaded, Loader, Reading};
 use crate::formats::shape::{Never, Shape};
 use crate::formats::study::{Source, Sources};
+use crate::plural::counted;
 use crate::random::{Random, derive_seed};
 use crate::shop::{Form, Instance};
 use crate::solvers::Solver;
@@ -238,8 +239,8 @@ pub fn overlap(train: &[Case], test: &[Case]) -> Option<String> {
     let shared: Vec<&Case> = test.iter().filter(|case| trained.contains(case.digest.as_str())).collect();
     let example = &shared.first()?.facts.name;
     Some(format!(
-        "The training and test sets overlap in {} instance(s), such as {example}, so the verdict flatters the winner.",
-        shared.len()
+        "The training and test sets overlap in {}, such as {example}, so the verdict flatters the winner.",
+        counted(shared.len(), "instance")
     ))
 }
 

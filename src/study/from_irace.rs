@@ -163,7 +163,7 @@ fn rules(scenario: &Scenario, strategy: Strategy, timed: bool) -> Result<Rules> 
         .collect();
     if !idle.is_empty() {
         console::warn(format!(
-            "{} only shape(s) irace's own algorithm, which --strategy iterated-race runs",
+            "only irace's own algorithm uses {}; --strategy iterated-race runs it",
             idle.join(", ")
         ));
     }

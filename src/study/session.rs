@@ -5,6 +5,7 @@ use std::time::{Duration, Instant};
 
 use super::progress::Progress;
 use crate::error::{Error, Kind, Result};
+use crate::plural::counted;
 use crate::runner::{Call, Executor, Outcome};
 use crate::store::{Phase, Run, RunId, Store};
 use crate::{console, interrupt};
@@ -167,7 +168,7 @@ impl Recorder {
         if let Some(held) = self.unproven.as_ref().filter(|_| first_runs_failed)
             && let Some(failure) = held.first().and_then(|(_, outcome)| outcome.failure.as_ref())
         {
-            let cause = format!("the first {} run(s) all failed, one because {failure}", held.len());
+            let cause = format!("no success in {}; one failed because {failure}", counted(held.len(), "run"));
             return Err(Error::failure(
                 cause,
                 "mend the command or its set-up, try it with --check, then run again with --resume",

@@ -128,6 +128,7 @@ fn failures_are_retried_counted_and_shown_and_the_study_goes_on() {
     folder.script("flaky", "case $1 in 1) echo 'out of luck' >&2; exit 3;; 2) echo garbage;; 3) mkdir tried-$2 2>/dev/null || echo 3;; *) echo $1;; esac");
     folder.write("study.yaml", "command: ./flaky {x} {seed}\nparameter_file: space.pcs\ntrain: {names: [a]}\nmax_runs: 60\nretries: 1");
     folder.ok("tune study.yaml --out out").saying(&["out of luck"]);
+    assert!(folder.read("out/report.html").contains("{x} = 3"));
     let (summary, report) = (folder.json("out/summary.json"), folder.read("out/report.html"));
     assert!(summary["winner"]["parameters"]["x"] == 3 && summary["failed_runs"].as_u64().unwrap() >= 2);
     assert!(report.contains("out of luck") && report.contains("flaky 1"));

@@ -56,7 +56,7 @@ impl Loader {
     }
 
     /// `None` for a file that was found in a folder and is plainly something else.
-    pub fn load_found(&self, Found { path, named }: &Found) -> Result<Option<Loaded>> {
+    fn load_found(&self, Found { path, named }: &Found) -> Result<Option<Loaded>> {
         let loaded = |instance, reading| Ok(Some(Loaded { path: path.clone(), instance, reading }));
         let stray = |why: &str| {
             console::warn(format!("skipped {}: {why}", path.display()));

@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use serde::Serialize;
 
+use crate::plural::counted;
 use crate::report::DEFAULT_CANDIDATE;
 use crate::report::table::{number, p_clause};
 use crate::stats::mean;
@@ -124,8 +125,11 @@ impl Verdict {
     }
 
     pub fn detail(&self) -> String {
-        let basis =
-            format!("{} runs of each configuration on {} test instance(s)", self.pairs, self.instances);
+        let basis = format!(
+            "{} of each configuration on {}",
+            counted(self.pairs, "run"),
+            counted(self.instances, "test instance")
+        );
         let Some((gain, default)) = self.gain.zip(self.default_mean) else {
             return format!("Mean cost {} ({basis}).", number(self.winner_mean));
         };

@@ -3,6 +3,7 @@
 use std::path::Path;
 
 use crate::formats::output::shell_word;
+use crate::plural::counted;
 use crate::report::findings::verdict::Verdict;
 use crate::report::page::Block;
 use crate::report::plot::automaton;
@@ -89,7 +90,12 @@ pub fn verdict(record: &Record, verdict: Option<&Verdict>, candidates: usize) ->
         ))],
         Some(verdict) => {
             let (winner, default) = (verdict.winner_failures, verdict.default_failures);
-            let failures = (winner + default > 0).then(|| Block::Warning(format!("{winner} test run(s) of the winner and {default} of the default failed; their pairs are left out.")));
+            let failures = (winner + default > 0).then(|| {
+                Block::Warning(format!(
+                    "{} of the winner and {default} of the default failed; their pairs are left out.",
+                    counted(winner, "test run")
+                ))
+            });
             [Block::Headline(verdict.headline()), Block::Text(verdict.detail())]
                 .into_iter()
                 .chain(failures)
@@ -135,10 +141,19 @@ pub fn usage(record: &Record, winner: &Settings, best: &Path) -> Vec<Block> {
                 Some(format!("{switch}{}", shell_word(&winner.get(name)?.to_string())))
             })
             .collect();
-        return options
-            .first()
-            .map(|_| vec![Block::Text("The winner as arguments:".into()), Block::Code(options.join(" "))])
-            .unwrap_or_default();
+        let placeholders: Vec<String> = winner
+            .iter()
+            .filter(|(name, _)| description.switches.iter().all(|switch| switch.0 != **name))
+            .map(|(name, value)| format!("{{{name}}} = {}", shell_word(&value.to_string())))
+            .collect();
+        return [
+            ("The winner as arguments:", options.join(" ")),
+            ("The winner's placeholders:", placeholders.join(", ")),
+        ]
+        .into_iter()
+        .filter(|(_, code)| !code.is_empty())
+        .flat_map(|(text, code)| [Block::Text(text.into()), Block::Code(code)])
+        .collect();
     }
     let words = description
         .solve_arguments

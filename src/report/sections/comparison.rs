@@ -1,5 +1,6 @@
 //! The sections of a comparison's report.
 
+use crate::plural::counted;
 use crate::report::findings::References;
 use crate::report::findings::comparison::{Comparison, Solver};
 use crate::report::page::{Block, Section};
@@ -38,8 +39,8 @@ pub fn answer(record: &Record, comparison: &Comparison) -> Vec<Block> {
         .concat()
     };
     let caption = format!(
-        "On {} instance(s). Significance is by Wilcoxon's test with Holm's correction, at {:.0}%. CV is the coefficient of variation over seeds; solvers that share a letter are one of Duncan's groups; steps are turns of the main loop per run.",
-        comparison.by_instance.len(),
+        "On {}. Significance is by Wilcoxon's test with Holm's correction, at {:.0}%. CV is the coefficient of variation over seeds; solvers that share a letter are one of Duncan's groups; steps are turns of the main loop per run.",
+        counted(comparison.by_instance.len(), "instance"),
         100.0 * alpha
     );
     let header = ["solver", "ARPD (%)", "mean objective", "CV", "mean rank", "Duncan", "steps"];

@@ -1,6 +1,7 @@
 //! Seeds, versions, budget, and the runs that failed.
 
 use crate::formats::duration;
+use crate::plural::counted;
 use crate::report::page::Block;
 use crate::report::table::{Table, count};
 use crate::store::{Phase, Record};
@@ -69,8 +70,8 @@ pub fn failures(record: &Record) -> Vec<Block> {
         Block::Code(format!("{} with seed {}: {failure}", instances[id.instance as usize].name, id.seed))
     });
     let lead = format!(
-        "{} run(s) failed. In training, each counted as the worst on its instance. The first of them:",
-        count(failed_runs(record))
+        "{} failed. In training, each counted as the worst on its instance. The first of them:",
+        counted(failed_runs(record), "run")
     );
     (!record.failures.is_empty()).then_some(Block::Text(lead)).into_iter().chain(shown).collect()
 }

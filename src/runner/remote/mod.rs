@@ -17,6 +17,7 @@ use self::protocol::{FromWorker, Greeting, ToWorker};
 use super::{Call, Executor, Failure, Outcome, Sink, TICK};
 use crate::budget::Budget;
 use crate::error::{Error, Result};
+use crate::plural::counted;
 use crate::{console, interrupt};
 
 /// Short runs travel in parcels of about this much work.
@@ -175,8 +176,8 @@ impl Remote {
         runs.iter().rev().for_each(|&run| batch.pending.push_front(run));
         if link.greeted {
             console::status(format_args!(
-                "a worker was lost; its {} run(s) go to the others, and it is asked for again",
-                runs.len()
+                "a worker was lost and is asked for again; the others take over {}",
+                counted(runs.len(), "run")
             ));
         }
         if let Some(&suspect) = runs.first() {

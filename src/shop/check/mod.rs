@@ -4,6 +4,7 @@ mod assembly;
 mod hybrid;
 mod parallel;
 
+use crate::plural::counted;
 use std::collections::BTreeMap;
 
 use super::{Instance, Operation, Schedule, Shop, Time};
@@ -104,8 +105,9 @@ impl<'a> Checker<'a> {
         let listed = operation.machines.len();
         require!(
             listed == size && machines.len() == size,
-            "{} needs {size} distinct machine(s), and lists {listed}",
-            name()
+            "{} needs {}, and lists {listed}",
+            name(),
+            counted(size, "distinct machine")
         );
         require!(
             machines.iter().all(|&machine| machine < available),

@@ -20,7 +20,7 @@ impl Individual {
     }
 
     /// The mean makespan after each heuristic, relative to the makespan before the first. Lower is better.
-    pub fn contribution_rate(&self) -> f64 {
+    fn contribution_rate(&self) -> f64 {
         let relative = self.improvements.iter().scan(1.0, |makespan, improvement| {
             *makespan *= 1.0 - improvement;
             Some(*makespan)

@@ -1,0 +1,14 @@
+//! Counts in prose.
+
+/// `count` with thousands marked, and a regular noun that agrees with it.
+pub fn counted(count: usize, noun: &str) -> String {
+    format!("{} {noun}{}", indicatif::HumanCount(count as u64), if count == 1 { "" } else { "s" })
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn only_one_is_singular() {
+        assert_eq!([0, 1, 1200].map(|count| super::counted(count, "run")), ["0 runs", "1 run", "1,200 runs"]);
+    }
+}
