@@ -43,3 +43,8 @@ def study(folder: Path, name: str, **keys: object) -> Path:
 def generated(kind: str, jobs: int, machines: int, factories: int, count: int, **more: object) -> dict[str, object]:
     sizes = {"jobs": [jobs], "machines": [machines], "factories": [factories]}
     return {"generate": {"kind": kind, **sizes, "count": count, "seed": 1, **more}}
+
+
+def reading(row: dict[str, str]) -> tuple[str, ...]:
+    """The flags for a row of best-known.csv. Square tables of one set hold a job per row."""
+    return ("--as", row["as"], *(("--rows", "jobs") if row["file"].startswith("hybrid-by-job") else ()))

@@ -1,5 +1,6 @@
 """CP-SAT models of the three problem families, from an instance's JSON with whole times."""
 
+from collections.abc import Callable
 from typing import Any
 
 from ortools.sat.python.cp_model import CpModel
@@ -13,9 +14,9 @@ def one_of(model: CpModel, count: int) -> list[Any]:
     return chosen
 
 
-def hybrid(model: CpModel, instance: Json) -> None:
+def hybrid(model: CpModel, instance: Json, deadline: int | None = None) -> None:
     jobs, factories = instance["jobs"], instance["factories"]
-    horizon = sum(sum(job["times"]) for job in jobs)
+    horizon = deadline or sum(sum(job["times"]) for job in jobs)
     makespan = model.new_int_var(0, horizon, "")
     homes = [one_of(model, len(factories)) for _ in jobs]
     starts = [[model.new_int_var(0, horizon, "") for _ in job["times"]] for job in jobs]
@@ -95,6 +96,10 @@ def parallel(model: CpModel, instance: Json) -> None:
 
 def model_of(instance: Json) -> CpModel:
     model = CpModel()
-    build = {"hybrid-flow-shop": hybrid, "assembly-flow-shop": assembly, "parallel-machines": parallel}
+    build: dict[str, Callable[[CpModel, Json], None]] = {
+        "hybrid-flow-shop": hybrid,
+        "assembly-flow-shop": assembly,
+        "parallel-machines": parallel,
+    }
     build[instance["problem"]](model, instance)
     return model

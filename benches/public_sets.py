@@ -8,18 +8,16 @@ from collections import defaultdict
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
-from binary import shoptune
+from binary import reading, shoptune
 
 
 def gap(row: dict[str, str], options: argparse.Namespace) -> float:
     path, milliseconds = options.folder / row["file"], options.factor * int(row["n"]) * int(row["m"])
     settings = [word for setting in options.set for word in ("--set", setting)]
-    # Square tables of this set hold a job per row.
-    reading = ("--as", row["as"], *(("--rows", "jobs") if row["file"].startswith("hybrid-by-job") else ()))
-    solved = shoptune("solve", path, *reading, *settings, "--time", f"{milliseconds}ms", "--json")
+    solved = shoptune("solve", path, *reading(row), *settings, "--time", f"{milliseconds}ms", "--json")
     with tempfile.NamedTemporaryFile("w", suffix=".json") as schedule:
         print(solved.out, file=schedule, flush=True)
-        shoptune("check", path, schedule.name, *reading)
+        shoptune("check", path, schedule.name, *reading(row))
     objective: float = solved.json()["objective"]
     if options.verbose:
         print(row["file"], row["as"], objective, row["best_known"], flush=True)
@@ -44,8 +42,8 @@ def main() -> None:
         for row, found in zip(rows, pool.map(lambda row: gap(row, options), rows), strict=True):
             gaps[row["file"].split("/")[0], row["as"]].append(found)
     print("| Set | Read as | Files | Mean gap | Largest gap |\n|---|---|--:|--:|--:|")
-    for (name, reading), each in gaps.items():
-        print(f"| {name} | {reading} | {len(each)} | {statistics.mean(each):+.2f}% | {max(each):+.2f}% |")
+    for (name, problem), each in gaps.items():
+        print(f"| {name} | {problem} | {len(each)} | {statistics.mean(each):+.2f}% | {max(each):+.2f}% |")
 
 
 if __name__ == "__main__":
