@@ -55,7 +55,7 @@ pub fn by_model(
         importance: importance(ledger.space, model, random),
         ablation_start: Some(start),
         ablation,
-        in_percent: model.percent(0.0).is_some(),
+        in_percent: model.percent(0.0, 0.0).is_some(),
     })
 }
 
@@ -114,7 +114,7 @@ fn ablation(
         let shown = |configuration| {
             space.value(configuration, position).map(|value| value.to_string()).unwrap_or_default()
         };
-        let gain = model.percent(first_cost - costs[best]).unwrap_or(first_cost - costs[best]);
+        let gain = model.percent(first_cost, costs[best]).unwrap_or(first_cost - costs[best]);
         steps.push(AblationStep {
             parameter: space.parameters()[position].name.clone(),
             from: shown(&current),

@@ -225,6 +225,25 @@ fn the_explanation_names_the_parameter_that_matters() {
 }
 
 #[test]
+fn the_ablation_path_gives_large_gains_their_size() {
+    for seed in 1..=4 {
+        let cost: Cost = &|x, _, noise| libm::exp(2.0 * at(x, 0) + 0.02 * noise.normal());
+        let outcome =
+            simulate(&space_of([Range::real(0.0, 1.0); 2]), &Rules::new(Strategy::Search), 300, seed, cost);
+        let step = outcome
+            .standing
+            .explanation
+            .unwrap()
+            .ablation
+            .into_iter()
+            .find(|step| step.parameter == "x0")
+            .unwrap();
+        let change = step.to.parse::<f64>().unwrap() - step.from.parse::<f64>().unwrap();
+        assert!((step.gain + 100.0 * libm::expm1(2.0 * change)).abs() < 7.0, "{step:?}");
+    }
+}
+
+#[test]
 fn forbidden_combinations_never_run() {
     let mut space = space_of([Range::real(0.0, 1.0); 2]);
     space.forbid(Expr::parse("x0 + x1 < 1").unwrap()).unwrap();

@@ -113,9 +113,10 @@ impl Model {
         candidates
     }
 
-    /// A difference of predictions as a percentage of the cost, if costs allow one.
-    pub fn percent(&self, difference: f64) -> Option<f64> {
-        (self.scale == Scale::Log).then(|| -100.0 * libm::expm1(-difference * self.unit))
+    /// The saving from one prediction to another as a percentage of the cost, if costs allow one.
+    pub fn percent(&self, from: f64, to: f64) -> Option<f64> {
+        let uncompressed = |prediction: f64| self.unit * LINEAR_REACH * libm::sinh(prediction / LINEAR_REACH);
+        (self.scale == Scale::Log).then(|| -100.0 * libm::expm1(uncompressed(to) - uncompressed(from)))
     }
 
     pub fn means<'a>(
