@@ -117,6 +117,7 @@ impl<'a> Components<'a> {
         search.photograph(&mut initial);
         let (swaps, rebuilt, kicked) =
             (tuning.real("anneal_swaps"), tuning.count("rebuild_size"), tuning.count("kick_size"));
+        let slack_weight = search.step.pressure.slack_weight;
         let best = chain::drive(
             State::new(initial, Some(self.lower_bound)),
             &self.matrices,
@@ -126,6 +127,7 @@ impl<'a> Components<'a> {
                     return run.meter.pause_at(0.0);
                 }
                 if search.schedule.reheat(&run.meter) {
+                    search.step.pressure.slack_weight = slack_weight * search.schedule.slack();
                     search.sweep(4 * self.jobs, KICK_HEAT * unit, 0.5, state, run);
                 }
                 match POOL.components[component] {

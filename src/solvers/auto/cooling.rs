@@ -5,6 +5,9 @@ use crate::budget::Meter;
 /// Small instances have high barriers, so cycles take turns at these multiples of the temperature.
 const HEATS: [f64; 6] = [1.0, 4.0, 16.0, 2.0, 8.0, 32.0];
 
+/// With few jobs per factory, the least total load can be far from the least makespan. So cycles also take
+/// turns at these multiples of the slack's weight.
+const SLACKS: [f32; 5] = [1.0, 0.1, 0.3, 1.0, 0.03];
 /// After so many cycles a phase hands on what is left of its share.
 const MOST_CYCLES: usize = 10 * HEATS.len();
 
@@ -32,6 +35,10 @@ impl Cooling {
         (HEATS[self.cycles % HEATS.len()]
             * self.hot
             * libm::pow(self.ratio, of_budget.max(self.of_cycle(meter)).clamp(0.0, 1.0))) as f32
+    }
+
+    pub fn slack(&self) -> f32 {
+        SLACKS[self.cycles % SLACKS.len()]
     }
 
     /// Begins a new cycle if this one is over, and says whether it did.

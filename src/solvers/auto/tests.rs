@@ -50,3 +50,12 @@ fn waits_for_a_short_product_when_that_lowers_the_flowtime() {
     };
     assert_eq!(solve(&Instance::unnamed(Shop::Assembly(shop)).unwrap(), 100_000).schedule.objective, 3 + 103);
 }
+
+#[test]
+fn balances_many_factories_with_few_jobs_each() {
+    let recipe = "{kind: bfsp, jobs: [12], machines: [5], factories: [5], count: 5, seed: 1}";
+    let recipe: crate::shop::generate::Recipe = serde_yaml::from_str(recipe).unwrap();
+    let instances: Vec<Instance> = recipe.instances().unwrap().map(|made| made.unwrap().1).collect();
+    // The optima that CP-SAT proves.
+    assert_eq!([2, 4].map(|index| solve(&instances[index], 10_000_000).schedule.objective), [312, 367]);
+}
