@@ -3,6 +3,8 @@
 papers: against each paper's solver, tuned first on other instances of the same sizes.
 design: against a uniform matrix over the same pool, with and without the designed settings.
 size:   at 5,000 jobs.
+
+Further arguments name the kinds to run; by default all.
 """
 
 import sys
@@ -35,8 +37,8 @@ def against(folder: Path, kind: str, milliseconds: int, rivals: list[dict[str, A
     )
 
 
-def papers(folder: Path) -> None:
-    for kind, solver in PAPERS.items():
+def papers(folder: Path, kinds: list[str]) -> None:
+    for kind, solver in ((kind, PAPERS[kind]) for kind in kinds if kind in PAPERS):
         keys = {"strategy": "search", "max_runs": 500, "run_budget": {"cpu_ms": 100}}
         path = study(folder, solver, solver=solver, train=instances(kind, 20, 202), **keys)
         shoptune("tune", path, "--out", folder / solver)
@@ -44,15 +46,15 @@ def papers(folder: Path) -> None:
         print(f"| {kind} | {solver} | {cell} |", flush=True)
 
 
-def design(folder: Path) -> None:
+def design(folder: Path, kinds: list[str]) -> None:
     uniform = {"name": "uniform", "solver": "auto", "parameters": {"matrices": "uniform"}}
-    for kind in KINDS:
+    for kind in kinds:
         cells = against(folder, kind, 200, [uniform, {"name": "untuned", "config": str(UNTUNED)}])
         print(f"| {kind} | {cells} |", flush=True)
 
 
-def size(folder: Path) -> None:
-    for kind in KINDS:
+def size(folder: Path, kinds: list[str]) -> None:
+    for kind in kinds:
         products = ("--products", 300) if kind.startswith(("da", "factory")) else ()
         machines = 1 if kind == "dupmsp" else 10
         sizes = ("--jobs", 5000, "--machines", machines, "--factories", 2, *products)
@@ -65,4 +67,4 @@ def size(folder: Path) -> None:
 
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as scratch:
-        {"papers": papers, "design": design, "size": size}[sys.argv[1]](Path(scratch))
+        {"papers": papers, "design": design, "size": size}[sys.argv[1]](Path(scratch), sys.argv[2:] or KINDS)

@@ -28,6 +28,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", type=Path, help="holds best-known.csv: file, as, n, m, best_known")
     parser.add_argument("--factor", type=float, default=30, help="milliseconds per job and machine")
+    parser.add_argument("--least-jobs", type=int, default=0)
     parser.add_argument("--most-jobs", type=int, default=200)
     parser.add_argument("--only", default="", help="files whose path holds this")
     parser.add_argument("--set", action="append", default=[], metavar="NAME=VALUE")
@@ -36,7 +37,7 @@ def main() -> None:
     options = parser.parse_args()
     with (options.folder / "best-known.csv").open() as file:
         rows = [row for row in csv.DictReader(file) if row["best_known"] and int(row["n"]) <= options.most_jobs]
-    rows = [row for row in rows if options.only in row["file"]]
+    rows = [row for row in rows if options.only in row["file"] and int(row["n"]) >= options.least_jobs]
     gaps = defaultdict(list)
     with ThreadPoolExecutor(options.workers) as pool:
         for row, found in zip(rows, pool.map(lambda row: gap(row, options), rows), strict=True):

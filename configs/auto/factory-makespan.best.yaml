@@ -10,93 +10,58 @@ parameters:
   succ_anneal_rebuild: 0.0
   succ_anneal_kick: 0.0
   succ_anneal_restore: 0.0
-  succ_insert_anneal: 1.0
-  succ_insert_insert: 0.0
-  succ_insert_swap: 0.0
-  succ_insert_rebuild: 0.0
-  succ_insert_kick: 0.0
-  succ_insert_restore: 0.0
   succ_swap_anneal: 1.0
   succ_swap_insert: 0.0
   succ_swap_swap: 0.0
   succ_swap_rebuild: 0.0
   succ_swap_kick: 0.0
   succ_swap_restore: 0.0
-  succ_rebuild_anneal: 0.0012719
+  succ_rebuild_anneal: 0.1
   succ_rebuild_insert: 0.0
   succ_rebuild_swap: 0.0
   succ_rebuild_rebuild: 0.1
   succ_rebuild_kick: 0.0
   succ_rebuild_restore: 0.0
-  succ_kick_anneal: 1.0
-  succ_kick_insert: 0.0
-  succ_kick_swap: 0.0
-  succ_kick_rebuild: 0.0
-  succ_kick_kick: 0.0
-  succ_kick_restore: 0.0
-  succ_restore_anneal: 1.0
-  succ_restore_insert: 0.0
-  succ_restore_swap: 0.0
-  succ_restore_rebuild: 0.0
-  succ_restore_kick: 0.0
-  succ_restore_restore: 0.0
-  fail_anneal_anneal: 0.16497
-  fail_anneal_insert: 0.0001
-  fail_anneal_swap: 0.015086
-  fail_anneal_rebuild: 0.11692
-  fail_anneal_kick: 1.0
-  fail_anneal_restore: 0.63158
-  fail_insert_anneal: 1.0
-  fail_insert_insert: 0.0
-  fail_insert_swap: 0.0
-  fail_insert_rebuild: 0.0
-  fail_insert_kick: 0.0
-  fail_insert_restore: 0.0
+  fail_anneal_anneal: 1.0
+  fail_anneal_insert: 0.0
+  fail_anneal_swap: 0.00018783
+  fail_anneal_rebuild: 0.33619
+  fail_anneal_kick: 0.0
+  fail_anneal_restore: 0.0
   fail_swap_anneal: 1.0
   fail_swap_insert: 0.0
   fail_swap_swap: 0.0
   fail_swap_rebuild: 0.0
   fail_swap_kick: 0.0
   fail_swap_restore: 0.0
-  fail_rebuild_anneal: 0.0062879
+  fail_rebuild_anneal: 0.1
   fail_rebuild_insert: 0.0
   fail_rebuild_swap: 0.0
   fail_rebuild_rebuild: 0.1
   fail_rebuild_kick: 0.0
   fail_rebuild_restore: 0.0
-  fail_kick_anneal: 1.0
-  fail_kick_insert: 0.0
-  fail_kick_swap: 0.0
-  fail_kick_rebuild: 0.0
-  fail_kick_kick: 0.0
-  fail_kick_restore: 0.0
-  fail_restore_anneal: 1.0
-  fail_restore_insert: 0.0
-  fail_restore_swap: 0.0
-  fail_restore_rebuild: 0.0
-  fail_restore_kick: 0.0
-  fail_restore_restore: 0.0
-  hot: 0.46309
-  cooling: 0.023284
-  between: 0.42217
-  reach: 0.1442
-  slack_weight: 1.0
-  imbalance: 0.054317
+  hot: 0.33797
+  cooling: 0.21528
+  between: 0.36503
+  reach: 0.063193
+  slack_weight: 0.54684
+  imbalance: 9.8775
   smoothing: 0.2
   coarse_share: 0.6
   fine_heat: 0.5
-  anneal_length: 37.494
-  anneal_swaps: 0.05
-  insert_length: 1.0
+  polish_share: 0.4
+  polish_heat: 5.0
+  softness: 0.1
+  anneal_length: 0.85102
+  anneal_swaps: 0.89052
   swap_length: 1.0
-  rebuild_size: 10
-  kick_size: 2
+  rebuild_size: 7
 source:
   study: factory-makespan.yaml
   strategy: search
   seed: 1
-  run_budget: 70 ms of CPU time
-  runs: 1797
+  run_budget: 400 ms of CPU time
+  runs: 598
   complete: true
-  verdict: The winner beats the default by 2.22% on the test set. Gain 2.22% (95% confidence interval 1.74% to 2.69%, p < 0.0001). Mean cost 1703.8 against 1745.1 (48 runs of each configuration on 48 test instance(s)).
+  verdict: On the test set there is no significant difference between the winner and the default. Gain -0.02% (95% confidence interval -0.43% to 0.39%, p = 0.9160). Mean cost 1792.3 against 1789.3 (32 runs of each configuration on 32 test instances).
   shoptune: 0.1.0

@@ -2,24 +2,25 @@
 version: 1
 solver: auto
 train:
-  - generate: {kind: dabfsp-makespan, jobs: [40, 60], machines: [5, 10], factories: [2, 4], products: [12, 20], count: 6, seed: 101}
+  - generate: {kind: dabfsp-makespan, jobs: [60, 100], machines: [5, 10], factories: [3, 6], products: [20, 30], count: 4, seed: 101}
 test:
-  - generate: {kind: dabfsp-makespan, jobs: [40, 60], machines: [5, 10], factories: [2, 4], products: [12, 20], count: 3, seed: 102}
+  - generate: {kind: dabfsp-makespan, jobs: [60, 100], machines: [5, 10], factories: [3, 6], products: [20, 30], count: 2, seed: 102}
 strategy: search
-run_budget: {cpu_ms: 70}
-max_runs: 1800
+run_budget: {cpu_ms: 400}
+max_runs: 600
 test_repeats: 1
 parameters:
   matrices: probabilistic
   # What follows a failed sweep, and how long rebuilding goes on.
-  fail_anneal_anneal: {min: 0.0001, max: 1, log: true}
-  fail_anneal_insert: {min: 0.0001, max: 1, log: true}
+  fail_anneal_anneal: 1
+  fail_anneal_insert: 0
   fail_anneal_swap: {min: 0.0001, max: 1, log: true}
   fail_anneal_rebuild: {min: 0.0001, max: 1, log: true}
-  fail_anneal_kick: {min: 0.0001, max: 1, log: true}
-  fail_anneal_restore: {min: 0.0001, max: 1, log: true}
-  succ_rebuild_anneal: {min: 0.001, max: 1, log: true}
-  fail_rebuild_anneal: {min: 0.001, max: 1, log: true}
+  # Kicks and returns to the best tie with annealing in runs this short, and lose in longer ones.
+  fail_anneal_kick: 0
+  fail_anneal_restore: 0
+  succ_rebuild_anneal: 0.1
+  fail_rebuild_anneal: 0.1
   succ_rebuild_rebuild: 0.1
   fail_rebuild_rebuild: 0.1
   # Everything else leads back to annealing.

@@ -244,6 +244,20 @@ fn the_ablation_path_gives_large_gains_their_size() {
 }
 
 #[test]
+fn search_gives_initial_configurations_a_place_in_the_final_race() {
+    let space = space_of([Range::real(0.0, 1.0); 2]);
+    let initial = [0.7, 0.9].map(|share| space.build(|_, domain| domain.at_share(share)).unwrap());
+    let cost: Cost = &|x, _, noise| 1.0 + at(x, 0) + 0.1 * noise.normal();
+    let mut simulation = Simulation { cost, runs: Vec::new(), batches: Vec::new() };
+    let mut ledger =
+        Ledger::new(&space, Slots::new(10, 1), Allowance { runs: 600, time: None }, &mut simulation);
+    tune(&mut ledger, &Rules::new(Strategy::Search), Default::default(), &initial).unwrap();
+    for configuration in initial {
+        assert!(simulation.runs.iter().filter(|run| run.0 == configuration.identity()).count() >= 4);
+    }
+}
+
+#[test]
 fn forbidden_combinations_never_run() {
     let mut space = space_of([Range::real(0.0, 1.0); 2]);
     space.forbid(Expr::parse("x0 + x1 < 1").unwrap()).unwrap();

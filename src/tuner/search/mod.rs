@@ -58,7 +58,7 @@ pub fn search(
         field = search.proposer.propose(ledger, &search.model, size - size.div_ceil(GROUP_SIZE), random);
     }
     let Search { mut model, proposer, pairs, groups_run, .. } = search;
-    let finalists = proposer.finalists(ledger, &model, initial.first().copied(), random);
+    let finalists = proposer.finalists(ledger, &model, initial, random);
     let winner = confirm::confirm(ledger, rules, &mut model, finalists, groups_run * pairs)?;
     ledger.standing.explanation = explain::by_model(ledger, &model, initial.first().copied(), winner, random);
     Ok(winner)

@@ -18,6 +18,7 @@ const NICHE_SHARE: f64 = 0.8;
 /// Samples are wider than the posterior: the winner comes from the mean, so runs are best spent on its slopes.
 const SPREAD: f64 = 4.0;
 const FINALISTS: usize = 8;
+const SUGGESTED_FINALISTS: usize = 3;
 /// Variations tried per step when climbing the model's mean.
 const CLIMB_WIDTH: usize = 32;
 
@@ -94,18 +95,23 @@ impl Proposer {
         chosen.into_iter().map(|index| ledger.enrol(pool[index].clone())).collect()
     }
 
-    /// The model's optimum, the best candidates that have run, and the default.
+    /// The model's optimum, the best candidates that have run, the default and the best other initial ones.
     pub fn finalists(
         self,
         ledger: &mut Ledger,
         model: &Model,
-        default: Option<Candidate>,
+        initial: &[Candidate],
         random: &mut Random,
     ) -> Vec<Candidate> {
         let optimum = climb(ledger, model, self.optimum.into_iter().collect(), 60, random)
             .map(|optimum| ledger.enrol(optimum));
+        // The model has seen too little of an initial configuration to dismiss it.
+        let (default, others) = initial.split_at(initial.len().min(1));
+        let suggested =
+            self.ranking.iter().filter(|candidate| others.contains(candidate)).take(SUGGESTED_FINALISTS);
+        let leaders = self.ranking.iter().take(FINALISTS - 2);
         let mut finalists: Vec<Candidate> =
-            optimum.into_iter().chain(self.ranking.into_iter().take(FINALISTS - 2)).chain(default).collect();
+            optimum.iter().chain(leaders).chain(default).chain(suggested).copied().collect();
         dedup_in_order(&mut finalists);
         finalists.retain(|&finalist| !ledger.is_rejected(finalist));
         finalists
