@@ -24,8 +24,8 @@ parameters:
   succ_rebuild_restore: 0.0
   fail_anneal_anneal: 1.0
   fail_anneal_insert: 0.0
-  fail_anneal_swap: 0.00018783
-  fail_anneal_rebuild: 0.33619
+  fail_anneal_swap: 0.001
+  fail_anneal_rebuild: 0.0023258
   fail_anneal_kick: 0.0
   fail_anneal_restore: 0.0
   fail_swap_anneal: 1.0
@@ -40,22 +40,22 @@ parameters:
   fail_rebuild_rebuild: 0.1
   fail_rebuild_kick: 0.0
   fail_rebuild_restore: 0.0
-  hot: 0.33797
-  cooling: 0.21528
-  between: 0.36503
-  reach: 0.063193
-  slack_weight: 0.54684
-  imbalance: 9.8775
+  hot: 0.15338
+  cooling: 0.059364
+  between: 0.55799
+  reach: 0.15
+  slack_weight: 0.061928
+  imbalance: 0.23653
   smoothing: 0.2
   coarse_share: 0.6
   fine_heat: 0.5
   polish_share: 0.4
   polish_heat: 5.0
   softness: 0.1
-  anneal_length: 0.85102
-  anneal_swaps: 0.89052
+  anneal_length: 5.0
+  anneal_swaps: 0.83931
   swap_length: 1.0
-  rebuild_size: 7
+  rebuild_size: 4
 source:
   study: factory-makespan.yaml
   strategy: search
@@ -63,5 +63,5 @@ source:
   run_budget: 400 ms of CPU time
   runs: 598
   complete: true
-  verdict: On the test set there is no significant difference between the winner and the default. Gain -0.02% (95% confidence interval -0.43% to 0.39%, p = 0.9160). Mean cost 1792.3 against 1789.3 (32 runs of each configuration on 32 test instances).
+  verdict: The winner beats the default by 0.25% on the test set. Gain 0.25% (95% confidence interval 0.07% to 0.43%, p = 0.0089). Mean cost 1785.8 against 1790 (32 runs of each configuration on 32 test instances).
   shoptune: 0.1.0

@@ -14,7 +14,7 @@ parameters:
   # What follows a failed sweep, and how long rebuilding goes on.
   fail_anneal_anneal: 1
   fail_anneal_insert: 0
-  fail_anneal_swap: {min: 0.0001, max: 1, log: true}
+  fail_anneal_swap: 0.001
   fail_anneal_rebuild: {min: 0.0001, max: 1, log: true}
   # Kicks and returns to the best tie with annealing in runs this short, and lose in longer ones.
   fail_anneal_kick: 0
@@ -34,12 +34,12 @@ parameters:
   succ_restore_anneal: 1
   fail_restore_anneal: 1
   # The components.
-  hot: {}
-  cooling: {}
+  hot: {min: 0.08, max: 0.8, log: true}
+  cooling: {min: 0.03, max: 0.5, log: true}
   between: {}
-  reach: {}
-  anneal_length: {}
+  reach: 0.15
+  anneal_length: 5
   anneal_swaps: {}
-  rebuild_size: {}
+  rebuild_size: 4
   slack_weight: {}
   imbalance: {}

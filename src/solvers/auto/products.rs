@@ -9,6 +9,9 @@ use crate::shop::{Job, Schedule, Time};
 use crate::solvers::Run;
 use crate::solvers::plan::relocate;
 
+/// The share of the swaps between factories that must first pass on an estimate, which can be too high.
+const SCREENED: f64 = 0.95;
+
 #[derive(Clone, Default)]
 pub struct Layout {
     factories: Vec<Vec<usize>>,
@@ -123,6 +126,14 @@ impl<'a> Products<'a> {
         (makespan.into(), slot)
     }
 
+    /// About the makespan with `product` in its best slot and the one at `position` out, as if the two
+    /// changes added up. Unlike the exact value, it needs no new heads and tails.
+    fn estimate(&mut self, (factory, position): (usize, usize), product: usize, meter: &mut Meter) -> Time {
+        let in_place = self.price_with(factory, position..position + 1, Some(product), meter);
+        let saved = self.costs[factory] - self.price_with(factory, position..position + 1, None, meter);
+        in_place.min(self.arrival(factory, product, None, 0, meter).0 - saved)
+    }
+
     fn between(&mut self, (home, position): (usize, usize), step: &Step, run: &mut Run) -> bool {
         let away = run.random.other_than(home, self.costs.len());
         let (product, count) = (self.layout.factories[home][position], self.layout.factories[away].len());
@@ -136,6 +147,13 @@ impl<'a> Products<'a> {
         let limit = self.weigh(&step.pressure, self.costs[home])
             + self.weigh(&step.pressure, self.costs[away])
             + f64::from(step.tolerance(&mut run.random));
+        if let Some(partner) = partner.filter(|_| !self.line.shop.flowtime && run.random.chance(SCREENED)) {
+            let there = self.estimate((away, partner), product, &mut run.meter);
+            let here = self.estimate((home, position), self.layout.factories[away][partner], &mut run.meter);
+            if self.weigh(&step.pressure, here) + self.weigh(&step.pressure, there) > limit {
+                return false;
+            }
+        }
         let (cost_away, slot) = self.arrival(away, product, partner, guess, &mut run.meter);
         let (cost_home, back) = match partner {
             Some(partner) => {
