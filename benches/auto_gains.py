@@ -17,18 +17,22 @@ from binary import generated, shoptune, study
 UNTUNED = Path(__file__).parents[1] / "configs/auto/untuned.yaml"
 PAPERS = {"dhfsp-mt": "cmcs", "dhfsp": "ga", "dabfsp-makespan": "qlhhea", "dabfsp-flowtime": "slhh", "dupmsp": "hha"}
 KINDS = [*PAPERS, "dpfsp", "bfsp", "factory-flowtime", "dapfsp-makespan"]
+# Jobs, factories and products.
+Size = tuple[int, int, int]
+MEDIUM, LARGE = (60, 3, 15), (100, 4, 30)
 
 
-def instances(kind: str, count: int, seed: int) -> dict[str, object]:
-    products = {"products": [15]} if kind.startswith(("da", "factory")) else {}
-    return generated(kind, 60, 5, 1 if kind == "bfsp" else 3, count, seed=seed, **products)
+def instances(kind: str, seed: int, size: Size = MEDIUM) -> dict[str, object]:
+    jobs, factories, products = size
+    more = {"products": [products]} if kind.startswith(("da", "factory")) else {}
+    return generated(kind, jobs, 5, 1 if kind == "bfsp" else factories, 20, seed=seed, **more)
 
 
-def against(folder: Path, kind: str, milliseconds: int, rivals: list[dict[str, Any]]) -> str:
+def against(folder: Path, kind: str, milliseconds: int, rivals: list[dict[str, Any]], size: Size = MEDIUM) -> str:
     """Per rival, how far its mean objective is above auto's, and Wilcoxon's p."""
-    keys = {"instances": instances(kind, 20, 201), "run_budget": {"cpu_ms": milliseconds}, "repeats": 1}
+    keys = {"instances": instances(kind, 201, size), "run_budget": {"cpu_ms": milliseconds}, "repeats": 1}
     path = study(folder, "versus", solvers=["auto", *rivals], **keys)
-    summary = shoptune("compare", path, "--out", folder / kind, "--json").json()
+    summary = shoptune("compare", path, "--out", folder / f"{kind}-{size[0]}", "--json").json()
     mean = {solver["name"]: solver["mean_objective"] for solver in summary["solvers"]}
     p = {frozenset((test["better"], test["worse"])): test["p"] for test in summary["wilcoxon"]}
     names = [rival["name"] for rival in rivals]
@@ -39,11 +43,13 @@ def against(folder: Path, kind: str, milliseconds: int, rivals: list[dict[str, A
 
 def papers(folder: Path, kinds: list[str]) -> None:
     for kind, solver in ((kind, PAPERS[kind]) for kind in kinds if kind in PAPERS):
-        keys = {"strategy": "search", "max_runs": 500, "run_budget": {"cpu_ms": 100}}
-        path = study(folder, solver, solver=solver, train=instances(kind, 20, 202), **keys)
-        shoptune("tune", path, "--out", folder / solver)
-        cell = against(folder, kind, 100, [{"name": solver, "config": f"{solver}/best.yaml"}])
-        print(f"| {kind} | {solver} | {cell} |", flush=True)
+        # The assembly papers' large instances begin at this size.
+        for size in [MEDIUM, LARGE] if kind.startswith("da") else [MEDIUM]:
+            keys = {"strategy": "search", "max_runs": 500, "run_budget": {"cpu_ms": 100}}
+            path = study(folder, solver, solver=solver, train=instances(kind, 202, size), **keys)
+            shoptune("tune", path, "--out", folder / f"{solver}-{size[0]}")
+            cell = against(folder, kind, 100, [{"name": solver, "config": f"{solver}-{size[0]}/best.yaml"}], size)
+            print(f"| {kind} | {size[0]} | {solver} | {cell} |", flush=True)
 
 
 def design(folder: Path, kinds: list[str]) -> None:

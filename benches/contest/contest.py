@@ -21,6 +21,8 @@ import peers
 RESULTS = Path(__file__).parents[2] / "results" / "contest.csv"
 SYNTHETIC = ["smooth", "conditional", "heavy-tailed", "irrelevant", "categorical", "rugged"]
 EMBEDDED = ["pso", "ica", "qlhhea"]
+# Tied costs slow SciPy down, which is not Optuna's own doing.
+TIMED = set(SYNTHETIC) - {"categorical"}
 DEVELOPMENT = {"smooth", "conditional", "heavy-tailed", "pso"}
 PEERS = ["irace", "optuna", "random", "smac"]
 TUNERS = ["search", "iterated-race", *PEERS]
@@ -90,7 +92,8 @@ def table() -> None:
     seconds: dict[tuple[int, str], list[float]] = defaultdict(list)
     for (target, runs, tuner, seed), (score, cpu) in recorded().items():
         scores[target, runs, tuner][seed] = score
-        seconds[runs, tuner].append(cpu)
+        if target in TIMED:
+            seconds[runs, tuner].append(cpu)
     budgets = sorted({runs for runs, _ in seconds})
     for runs in budgets:
         tuners = [tuner for tuner in TUNERS if (runs, tuner) in seconds]

@@ -66,7 +66,10 @@ def irace(program: Path, target: str, seed: int, runs: int) -> tuple[float, floa
 def optuna(program: Path, target: str, seed: int, runs: int) -> tuple[float, float]:
     """TPE with the Wilcoxon pruner, as Optuna's tutorial uses it, on log costs of pairs that the budget allows."""
     import optuna as library
+    import scipy.stats
+    import tied_wilcoxon
 
+    scipy.stats.wilcoxon = tied_wilcoxon.wilcoxon
     library.logging.set_verbosity(library.logging.ERROR)
     warnings.simplefilter("ignore")
     instances, parameters = describe(program, target)

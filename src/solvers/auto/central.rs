@@ -2,7 +2,7 @@
 
 use super::product_order::{ProductOrder, early};
 use super::products::rearrange;
-use super::workspace::{Pressure, Step, Workspace};
+use super::workspace::{Placing, Pressure, Step, Workspace};
 use crate::budget::Meter;
 use crate::shop::assembly::{Central, Line};
 use crate::shop::{Job, Schedule, Time};
@@ -103,10 +103,6 @@ impl Workspace for Sequences<'_> {
         )
     }
 
-    fn unplaced(&self) -> Vec<usize> {
-        Vec::new()
-    }
-
     fn items(&self) -> usize {
         self.line.shop.jobs()
     }
@@ -164,6 +160,12 @@ impl Workspace for Sequences<'_> {
         });
         debug_assert_eq!(self.central.objective(), objective);
         true
+    }
+}
+
+impl Placing for Sequences<'_> {
+    fn unplaced(&self) -> Vec<usize> {
+        Vec::new()
     }
 
     fn remove(&mut self, run: &mut Run) -> usize {

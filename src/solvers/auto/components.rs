@@ -2,7 +2,7 @@
 
 use super::POOL;
 use super::cooling::Cooling;
-use super::workspace::{Pressure, Step, Workspace};
+use super::workspace::{Placing, Pressure, Step, Workspace};
 use crate::shop::{Instance, Time};
 use crate::solvers::chain::{self, Matrices, Solution, State};
 use crate::solvers::{Run, Tuning};
@@ -50,21 +50,24 @@ impl<'a> Components<'a> {
         }
     }
 
-    pub fn solve<W: Workspace>(&self, workspace: W, run: &mut Run) -> W {
-        let workspace = self.construct(workspace, run);
-        self.improve(workspace, 1.0, 1.0, run)
+    pub fn solve<W: Placing>(&self, workspace: W, run: &mut Run) -> W {
+        self.solve_until(workspace, 1.0, run)
     }
 
-    /// The coarse phase ends at `until` of the budget. `refine` must keep the objective, or lower it.
-    pub fn solve_in_phases<C: Workspace, F: Workspace>(
-        &self,
-        (coarse, until): (C, f64),
-        refine: impl FnOnce(C, &mut Run) -> F,
-        run: &mut Run,
-    ) -> F {
-        let coarse = self.construct(coarse, run);
-        let coarse = self.improve(coarse, 1.0, until, run);
-        self.improve(refine(coarse, run), self.tuning.real("fine_heat"), 1.0, run)
+    /// Constructs and improves until that share of the budget is spent.
+    pub fn solve_until<W: Placing>(&self, workspace: W, until: f64, run: &mut Run) -> W {
+        let workspace = self.construct(workspace, run);
+        self.improve(workspace, (1.0, until), Some(Search::rebuild), run)
+    }
+
+    /// Spends the rest of the budget on a fine encoding.
+    pub fn refine<W: Placing>(&self, workspace: W, run: &mut Run) -> W {
+        self.improve(workspace, (self.tuning.real("fine_heat"), 1.0), Some(Search::rebuild), run)
+    }
+
+    /// The same for an encoding whose detail rebuilding would destroy. A sweep takes its turns.
+    pub fn refine_by_moves<W: Workspace>(&self, workspace: W, run: &mut Run) -> W {
+        self.improve(workspace, (self.tuning.real("fine_heat"), 1.0), None, run)
     }
 
     fn pressure(&self, unit: f32, target: Time) -> Pressure {
@@ -78,7 +81,7 @@ impl<'a> Components<'a> {
         }
     }
 
-    fn construct<W: Workspace>(&self, mut workspace: W, run: &mut Run) -> W {
+    fn construct<W: Placing>(&self, mut workspace: W, run: &mut Run) -> W {
         run.meter.pause_at(CONSTRUCTION_SHARE);
         // With the target at 0, loads are weighed by their squares, which spreads the items.
         let pressure = Pressure { curvature: 1.0, ..self.pressure(1.0, 0) };
@@ -88,7 +91,13 @@ impl<'a> Components<'a> {
     }
 
     /// Runs the chain until `until` of the budget is spent, and leaves the workspace at the best solution.
-    fn improve<W: Workspace>(&self, workspace: W, heat: f64, until: f64, run: &mut Run) -> W {
+    fn improve<W: Workspace>(
+        &self,
+        workspace: W,
+        (heat, until): (f64, f64),
+        rebuild: Option<Rebuild<W>>,
+        run: &mut Run,
+    ) -> W {
         run.meter.pause_at(until);
         let (tuning, unit) = (self.tuning, workspace.unit().max(1.0));
         let moves = |name| (tuning.real(name) * workspace.items() as f64).max(FEWEST_MOVES) as usize;
@@ -130,18 +139,19 @@ impl<'a> Components<'a> {
                     search.step.pressure.slack_weight = slack_weight * search.schedule.slack();
                     search.sweep(4 * self.jobs, KICK_HEAT * unit, 0.5, state, run);
                 }
-                match POOL.components[component] {
-                    "anneal" => search.sweep(
+                match (POOL.components[component], rebuild) {
+                    ("rebuild", Some(rebuild)) => rebuild(&mut search, rebuilt, run),
+                    ("anneal" | "rebuild", _) => search.sweep(
                         search.lengths[0],
                         search.schedule.temperature(&run.meter),
                         swaps,
                         state,
                         run,
                     ),
-                    "insert" => search.descend(search.lengths[1], false, state, run),
-                    "swap" => search.descend(search.lengths[2], true, state, run),
-                    "rebuild" => search.rebuild(rebuilt, run),
-                    "kick" => search.sweep(kicked, KICK_HEAT * unit, 0.5, state, run),
+                    ("insert", _) => search.descend(search.lengths[1], false, state, run),
+                    ("swap", _) => search.descend(search.lengths[2], true, state, run),
+
+                    ("kick", _) => search.sweep(kicked, KICK_HEAT * unit, 0.5, state, run),
                     _ => search.workspace.load(&state.best().layout, &mut run.meter),
                 }
                 search.photograph(&mut state.current);
@@ -154,7 +164,7 @@ impl<'a> Components<'a> {
     }
 }
 
-fn place(workspace: &mut impl Workspace, items: &[usize], pressure: &Pressure, run: &mut Run) {
+fn place(workspace: &mut impl Placing, items: &[usize], pressure: &Pressure, run: &mut Run) {
     for (placed, &item) in items.iter().enumerate() {
         if run.meter.exhausted() {
             return workspace.append(&items[placed..], &mut run.meter);
@@ -162,6 +172,8 @@ fn place(workspace: &mut impl Workspace, items: &[usize], pressure: &Pressure, r
         workspace.insert_best(item, pressure, run);
     }
 }
+
+type Rebuild<W> = fn(&mut Search<W>, usize, &mut Run);
 
 struct Search<W: Workspace> {
     workspace: W,
@@ -234,7 +246,9 @@ impl<W: Workspace> Search<W> {
             }
         }
     }
+}
 
+impl<W: Placing> Search<W> {
     /// A step of iterated greedy, accepted at the annealing temperature.
     fn rebuild(&mut self, count: usize, run: &mut Run) {
         self.step.temperature = self.schedule.temperature(&run.meter);

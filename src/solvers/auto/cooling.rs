@@ -9,7 +9,7 @@ const HEATS: [f64; 6] = [1.0, 4.0, 16.0, 2.0, 8.0, 32.0];
 /// turns at these multiples of the slack's weight.
 const SLACKS: [f32; 5] = [1.0, 0.1, 0.3, 1.0, 0.03];
 /// After so many cycles a phase hands on what is left of its share.
-const MOST_CYCLES: usize = 10 * HEATS.len();
+const MOST_CYCLES: usize = 2 * HEATS.len();
 
 pub struct Cooling {
     hot: f64,

@@ -1,7 +1,7 @@
 //! Hybrid shops, coarsely: an order per factory, list-decoded forwards or backwards.
 
 use super::noise;
-use super::workspace::{Pressure, Step, Workspace, largest_first, random_place};
+use super::workspace::{Placing, Pressure, Step, Workspace, largest_first, random_place};
 use crate::budget::Meter;
 use crate::lanes::LANES;
 use crate::shop::hybrid::{Batch, Direction, HybridShop, Timetable};
@@ -227,10 +227,6 @@ impl Workspace for Lists<'_> {
         self.timetable().schedule(shop)
     }
 
-    fn unplaced(&self) -> Vec<usize> {
-        largest_first(self.items(), |job| self.shop.load(job as Job))
-    }
-
     fn items(&self) -> usize {
         self.shop.jobs
     }
@@ -258,6 +254,12 @@ impl Workspace for Lists<'_> {
             true => self.between(home, step, run),
             false => self.within(home, step, &pressure, run),
         }
+    }
+}
+
+impl Placing for Lists<'_> {
+    fn unplaced(&self) -> Vec<usize> {
+        largest_first(self.items(), |job| self.shop.load(job as Job))
     }
 
     fn remove(&mut self, run: &mut Run) -> usize {

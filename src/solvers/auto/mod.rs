@@ -135,33 +135,29 @@ fn space(form: Form) -> Result<Space> {
     Ok(space)
 }
 
-fn search<'a>(instance: &'a Instance, tuning: &Tuning, run: &mut Run) -> Schedule {
+fn search(instance: &Instance, tuning: &Tuning, run: &mut Run) -> Schedule {
     let (components, coarse_share) = (Components::new(tuning, instance), tuning.real("coarse_share"));
     match &instance.shop {
         Shop::Parallel(shop) => components.solve(parallel::Machines::new(shop), run).schedule(),
         Shop::Hybrid(shop) => {
             let polish_share = if polish::applies(shop) { tuning.real("polish_share") } else { 0.0 };
-            let refine = |lists: hybrid::Lists<'a>, run: &mut Run| {
-                let mut plan = lists.plan();
-                if polish_share > 0.0 {
-                    polish::polish(&mut plan, tuning, components.lower_bound, coarse_share, run);
-                }
-                stage_orders::StageOrders::new(plan, run)
-            };
-            let coarse = (hybrid::Lists::new(shop), coarse_share * (1.0 - polish_share));
-            components.solve_in_phases(coarse, refine, run).schedule()
+            let lists =
+                components.solve_until(hybrid::Lists::new(shop), coarse_share * (1.0 - polish_share), run);
+            let mut plan = lists.plan();
+            if polish_share > 0.0 {
+                polish::polish(&mut plan, tuning, components.lower_bound, coarse_share, run);
+            }
+            components.refine_by_moves(stage_orders::StageOrders::new(plan, run), run).schedule()
         }
         Shop::Assembly(shop) => {
             let line = Line::new(shop);
             match instance.form() {
                 Form::Permutation => components.solve(permutation::Permutations::new(&line), run).schedule(),
-                _ if shop.central => components
-                    .solve_in_phases(
-                        (product_order::ProductOrder::new(&line), coarse_share),
-                        central::Sequences::from_order,
-                        run,
-                    )
-                    .schedule(),
+                _ if shop.central => {
+                    let order =
+                        components.solve_until(product_order::ProductOrder::new(&line), coarse_share, run);
+                    components.refine(central::Sequences::from_order(order, run), run).schedule()
+                }
                 _ => components.solve(products::Products::new(&line, &mut run.meter), run).schedule(),
             }
         }

@@ -1,6 +1,6 @@
 //! Parallel machines: every move is priced by its setups alone, in constant time per slot.
 
-use super::workspace::{Pressure, Step, Workspace, largest_first, random_place};
+use super::workspace::{Placing, Pressure, Step, Workspace, largest_first, random_place};
 use crate::budget::Meter;
 use crate::random::Random;
 use crate::shop::parallel::ParallelShop;
@@ -169,12 +169,6 @@ impl Workspace for Machines<'_> {
         self.shop.schedule(&self.sequences)
     }
 
-    fn unplaced(&self) -> Vec<usize> {
-        largest_first(self.items(), |job| {
-            self.shop.occupation(job as Job, self.preferences[job * self.loads.len()].into())
-        })
-    }
-
     fn items(&self) -> usize {
         self.shop.jobs()
     }
@@ -204,6 +198,14 @@ impl Workspace for Machines<'_> {
         } else {
             self.within(place, step, run)
         }
+    }
+}
+
+impl Placing for Machines<'_> {
+    fn unplaced(&self) -> Vec<usize> {
+        largest_first(self.items(), |job| {
+            self.shop.occupation(job as Job, self.preferences[job * self.loads.len()].into())
+        })
     }
 
     fn remove(&mut self, run: &mut Run) -> usize {

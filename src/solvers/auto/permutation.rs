@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::noise;
-use super::workspace::{Pressure, Step, Workspace, largest_first, random_place};
+use super::workspace::{Placing, Pressure, Step, Workspace, largest_first, random_place};
 use crate::budget::Meter;
 use crate::lanes::{LANES, dispatched};
 use crate::random::Random;
@@ -171,10 +171,6 @@ impl Workspace for Permutations<'_> {
             .schedule(&self.factories.iter().map(|sequence| sequence.jobs.clone()).collect::<Vec<_>>(), None)
     }
 
-    fn unplaced(&self) -> Vec<usize> {
-        largest_first(self.items(), |job| self.line.shop.total_time(job as Job))
-    }
-
     fn items(&self) -> usize {
         self.line.shop.jobs()
     }
@@ -214,6 +210,12 @@ impl Workspace for Permutations<'_> {
             length,
         };
         if between { self.cross(home, moved, step, run) } else { self.relocate(home, moved, step, run) }
+    }
+}
+
+impl Placing for Permutations<'_> {
+    fn unplaced(&self) -> Vec<usize> {
+        largest_first(self.items(), |job| self.line.shop.total_time(job as Job))
     }
 
     fn remove(&mut self, run: &mut Run) -> usize {

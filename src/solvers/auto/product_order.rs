@@ -1,7 +1,7 @@
 //! Central assembly, coarsely: an order of products, whose jobs each go to the factory that ends them first.
 
 use super::products::rearrange;
-use super::workspace::{Pressure, Step, Workspace, largest_first};
+use super::workspace::{Placing, Pressure, Step, Workspace, largest_first};
 use crate::budget::Meter;
 use crate::random::Random;
 use crate::shop::assembly::{Line, Tick};
@@ -134,32 +134,6 @@ impl Workspace for ProductOrder<'_> {
         self.line.shop.schedule(&self.sequences(&mut Meter::unlimited()), Some(&self.layout.order))
     }
 
-    /// Short products first; for makespan, those that give assembly the most work for their production.
-    fn unplaced(&self) -> Vec<usize> {
-        let (line, lines) = (self.line, (self.line.machines * self.line.shop.factories) as Time);
-        let production = |product: usize| {
-            self.layout.jobs[product]
-                .iter()
-                .flat_map(|&job| line.times_of(job))
-                .map(|&time| Time::from(time))
-                .sum::<Time>()
-                / lines
-        };
-        largest_first(self.items(), |product| {
-            match (Time::from(line.assembly_times[product]), production(product)) {
-                (assembly, production) if line.shop.flowtime => -assembly.max(production),
-                // Johnson's rule.
-                (assembly, production) => {
-                    if production < assembly {
-                        Time::MAX / 2 - production
-                    } else {
-                        assembly
-                    }
-                }
-            }
-        })
-    }
-
     fn items(&self) -> usize {
         self.line.shop.products()
     }
@@ -206,6 +180,34 @@ impl Workspace for ProductOrder<'_> {
             (false, false) => rearrange(&mut self.layout.order, position, other, step.swap),
         }
         accepted
+    }
+}
+
+impl Placing for ProductOrder<'_> {
+    /// Short products first; for makespan, those that give assembly the most work for their production.
+    fn unplaced(&self) -> Vec<usize> {
+        let (line, lines) = (self.line, (self.line.machines * self.line.shop.factories) as Time);
+        let production = |product: usize| {
+            self.layout.jobs[product]
+                .iter()
+                .flat_map(|&job| line.times_of(job))
+                .map(|&time| Time::from(time))
+                .sum::<Time>()
+                / lines
+        };
+        largest_first(self.items(), |product| {
+            match (Time::from(line.assembly_times[product]), production(product)) {
+                (assembly, production) if line.shop.flowtime => -assembly.max(production),
+                // Johnson's rule.
+                (assembly, production) => {
+                    if production < assembly {
+                        Time::MAX / 2 - production
+                    } else {
+                        assembly
+                    }
+                }
+            }
+        })
     }
 
     fn remove(&mut self, run: &mut Run) -> usize {

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::workspace::{Pressure, Step, Workspace, largest_first, random_place};
+use super::workspace::{Placing, Pressure, Step, Workspace, largest_first, random_place};
 use crate::budget::Meter;
 use crate::shop::assembly::{Block, Line, Tick, Track};
 use crate::shop::{Job, Schedule, Time};
@@ -232,16 +232,6 @@ impl Workspace for Products<'_> {
         self.line.shop.schedule(&self.layout.factories.iter().map(jobs).collect::<Vec<_>>(), Some(&order))
     }
 
-    /// Flowtime is served by short products first, and makespan by placing the long ones first.
-    fn unplaced(&self) -> Vec<usize> {
-        let (shop, sign) = (self.line.shop, if self.line.shop.flowtime { -1 } else { 1 });
-        let work =
-            |product: usize| self.layout.jobs[product].iter().map(|&job| shop.total_time(job)).sum::<Time>();
-        largest_first(self.items(), |product| {
-            sign * (work(product) / shop.machines as Time + shop.assembly_times[product])
-        })
-    }
-
     fn items(&self) -> usize {
         self.line.shop.products()
     }
@@ -273,6 +263,18 @@ impl Workspace for Products<'_> {
         } else {
             self.within(place, step, run)
         }
+    }
+}
+
+impl Placing for Products<'_> {
+    /// Flowtime is served by short products first, and makespan by placing the long ones first.
+    fn unplaced(&self) -> Vec<usize> {
+        let (shop, sign) = (self.line.shop, if self.line.shop.flowtime { -1 } else { 1 });
+        let work =
+            |product: usize| self.layout.jobs[product].iter().map(|&job| shop.total_time(job)).sum::<Time>();
+        largest_first(self.items(), |product| {
+            sign * (work(product) / shop.machines as Time + shop.assembly_times[product])
+        })
     }
 
     fn remove(&mut self, run: &mut Run) -> usize {

@@ -10,8 +10,6 @@ use crate::solvers::Run;
 
 /// The share of the steps that justify a factory: every operation to the right, then back to the left.
 const JUSTIFICATIONS: f64 = 0.02;
-/// Rebuilding tries a job before so many others per factory.
-const ANCHORS: usize = 6;
 
 #[derive(Default)]
 pub struct Factory {
@@ -225,10 +223,6 @@ impl Workspace for StageOrders<'_> {
         timetable.schedule(shop)
     }
 
-    fn unplaced(&self) -> Vec<usize> {
-        Vec::new()
-    }
-
     fn items(&self) -> usize {
         self.timer.shop.jobs
     }
@@ -280,55 +274,5 @@ impl Workspace for StageOrders<'_> {
                 .for_each(|(&index, trial)| std::mem::swap(&mut self.factories[index], trial));
         }
         accepted
-    }
-
-    fn remove(&mut self, run: &mut Run) -> usize {
-        let (index, position) =
-            random_place(self.factories.iter().map(|factory| self.count(factory)), &mut run.random);
-        let job = self.factories[index].orders[position];
-        self.factories[index].take_out(job);
-        self.timer.time(index, &mut self.factories[index], self.timer.shop.stages, &mut run.meter);
-        job as usize
-    }
-
-    fn insert_best(&mut self, item: usize, _: &Pressure, run: &mut Run) {
-        let (shop, [trial, best]) = (self.timer.shop, &mut self.trials);
-        let mut chosen = None;
-        for (index, factory) in
-            self.factories.iter().enumerate().filter(|(index, _)| shop.fits(item as Job, *index))
-        {
-            let count = factory.orders.len() / shop.stages;
-            for attempt in 0..ANCHORS.min(count + 1) {
-                if chosen.is_some() && run.meter.exhausted() {
-                    break;
-                }
-                trial.clone_from(factory);
-                trial.put_before(
-                    item as Job,
-                    factory.orders[..count]
-                        .get(if count < ANCHORS { attempt } else { run.random.below(count + 1) })
-                        .copied(),
-                    shop.stages,
-                );
-                self.timer.time(index, trial, 1, &mut run.meter);
-                if chosen.is_none() || trial.finish < best.finish {
-                    std::mem::swap(trial, best);
-                    chosen = Some(index);
-                }
-            }
-        }
-        std::mem::swap(&mut self.factories[chosen.unwrap_or(0)], best);
-    }
-
-    fn append(&mut self, items: &[usize], meter: &mut Meter) {
-        let shop = self.timer.shop;
-        for job in items.iter().map(|&item| item as Job) {
-            self.factories[(0..shop.factories()).find(|&factory| shop.fits(job, factory)).unwrap_or(0)]
-                .put_before(job, None, shop.stages);
-        }
-        self.factories
-            .iter_mut()
-            .enumerate()
-            .for_each(|(index, factory)| self.timer.time(index, factory, shop.stages, meter));
     }
 }

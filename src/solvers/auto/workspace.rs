@@ -16,8 +16,6 @@ pub trait Workspace {
     fn load(&mut self, layout: &Self::Layout, meter: &mut Meter);
     fn schedule(&mut self) -> Schedule;
 
-    /// The items that a new workspace has yet to place, in a good order for that.
-    fn unplaced(&self) -> Vec<usize>;
     fn items(&self) -> usize;
     /// A typical processing time, which temperatures are measured in.
     fn unit(&self) -> f32;
@@ -32,6 +30,12 @@ pub trait Workspace {
 
     /// Tries a move, or a batch of them. Returns whether the solution changed.
     fn step(&mut self, step: &Step, run: &mut Run) -> bool;
+}
+
+/// A workspace whose items can be placed one by one, which constructing and rebuilding need.
+pub trait Placing: Workspace {
+    /// The items that a new workspace has yet to place, in a good order for that.
+    fn unplaced(&self) -> Vec<usize>;
     /// Takes a random item out.
     fn remove(&mut self, run: &mut Run) -> usize;
     fn insert_best(&mut self, item: usize, pressure: &Pressure, run: &mut Run);
