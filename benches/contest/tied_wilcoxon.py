@@ -1,4 +1,4 @@
-"""SciPy's exact Wilcoxon test takes a tenth of a second on a dozen tied pairs, and Optuna's pruner asks after every run.
+"""SciPy's exact Wilcoxon test is slow on tied pairs, and Optuna's pruner asks for one after every run.
 
 This counts the same sign flips in microseconds, so the pruner decides as it would.
 """
