@@ -109,14 +109,11 @@ impl<'a> Ledger<'a> {
 
     /// Those of `ranking` that are the first in it to hold some value of a tunable parameter.
     pub(super) fn champions(&self, ranking: &[Candidate]) -> Vec<Candidate> {
-        let (positions, mut seen) = (self.space.tunable(), std::collections::HashSet::new());
-        let is_first = |&candidate: &Candidate| {
-            let values = positions.iter().filter_map(|&position| {
-                Some((position, self.configuration(candidate).get(position)?.to_bits()))
-            });
-            values.filter(|&value| seen.insert(value)).count() > 0
-        };
-        ranking.iter().copied().filter(is_first).collect()
+        let positions = self.space.tunable();
+        super::first_in_some_class(ranking.iter().copied(), |&candidate| {
+            let configuration = self.configuration(candidate);
+            positions.iter().filter_map(|&position| Some((position, configuration.get(position)?.to_bits())))
+        })
     }
 
     pub(super) fn is_rejected(&self, candidate: Candidate) -> bool {

@@ -164,5 +164,19 @@ fn index_of_least(values: &[f64]) -> usize {
     (0..values.len()).min_by(|&a, &b| values[a].total_cmp(&values[b])).unwrap_or(0)
 }
 
+/// Those of `ranking` that come first in at least one of their classes.
+fn first_in_some_class<T, C: IntoIterator<Item: Eq + std::hash::Hash>>(
+    ranking: impl Iterator<Item = T>,
+    classes: impl Fn(&T) -> C,
+) -> Vec<T> {
+    let mut seen = std::collections::HashSet::new();
+    let is_first = |item: &T| {
+        let known = seen.len();
+        seen.extend(classes(item));
+        seen.len() > known
+    };
+    ranking.filter(is_first).collect()
+}
+
 #[cfg(test)]
 mod tests;

@@ -2,10 +2,9 @@
 //!
 //! A method, or a range of a number, that looks poor may only have been tried with poor settings of the rest.
 
-use std::collections::HashSet;
-
 use crate::random::Random;
 use crate::space::{Configuration, Space};
+use crate::tuner::first_in_some_class;
 
 const PARTS_OF_A_RANGE: f64 = 3.0;
 
@@ -46,11 +45,8 @@ pub fn champions<'a>(
     space: &Space,
     ranking: impl Iterator<Item = &'a Configuration>,
 ) -> Vec<&'a Configuration> {
-    let (tunable, mut seen) = (space.tunable(), HashSet::new());
-    let is_first = |configuration: &&Configuration| {
-        let known = seen.len();
-        seen.extend(tunable.iter().filter_map(|&position| Niche::of(space, configuration, position)));
-        seen.len() > known
-    };
-    ranking.filter(is_first).collect()
+    let tunable = space.tunable();
+    first_in_some_class(ranking, |&configuration| {
+        tunable.iter().filter_map(|&position| Niche::of(space, configuration, position))
+    })
 }
