@@ -4,7 +4,7 @@ use std::time::{Duration, Instant};
 
 use serde::{Deserialize, Serialize};
 
-use crate::interrupt;
+use crate::cancel::Cancel;
 
 /// Work between two looks at the clock: about a tenth of a millisecond in the slowest kernel.
 const POLL_STRIDE: u64 = 8192;
@@ -25,6 +25,7 @@ pub enum Budget {
 #[derive(Debug)]
 pub struct Meter {
     budget: Budget,
+    cancel: Option<Cancel>,
     work: u64,
     next_poll: u64,
     spent: bool,
@@ -42,6 +43,7 @@ impl Meter {
     pub fn start(budget: Budget) -> Self {
         Self {
             budget,
+            cancel: None,
             work: 0,
             next_poll: 0,
             spent: false,
@@ -52,6 +54,11 @@ impl Meter {
             cpu_read_at: Instant::now(),
             improvements: Vec::new(),
         }
+    }
+
+    /// Makes the meter read as exhausted once `cancel` is requested.
+    pub(crate) fn obey(&mut self, cancel: &Cancel) {
+        self.cancel = Some(cancel.clone());
     }
 
     /// Records that `operations` more were priced.
@@ -91,7 +98,7 @@ impl Meter {
                 self.cpu_used >= limit
             }
         };
-        if over || interrupt::requested() {
+        if over || self.cancel.as_ref().is_some_and(Cancel::is_requested) {
             (self.spent, self.next_poll) = (true, 0);
         }
         self.spent
@@ -170,6 +177,16 @@ mod tests {
             meter.charge(9);
         }
         assert!((100_000..100_010).contains(&meter.work()));
+    }
+
+    #[test]
+    fn a_cancelled_run_ends_within_a_stride() {
+        let cancel = Cancel::default();
+        let mut meter = Meter::unlimited();
+        meter.obey(&cancel);
+        assert!(!meter.exhausted());
+        cancel.request();
+        assert!((0..=POLL_STRIDE).any(|_| meter.exhausted()));
     }
 
     #[test]

@@ -1,9 +1,14 @@
 //! The library's front door: tuning a Rust closure.
 
+use crate::cancel::Cancel;
+use crate::engine::{Course, Engine, Host, Order, Target};
 use crate::error::{Error, Result};
-use crate::runner::{Local, Outcome, default_threads};
+use crate::record::{Answer, Failure, Outcome, Phase, Request};
+use crate::runner::{default_threads, on_threads};
 use crate::space::{Domain, Parameter, Range, Settings, Space, Value};
-use crate::tuner::{self, Allowance, Evaluator, Ledger, Observation, Rules, Slots, Strategy, Task};
+use crate::store::Store;
+use crate::tuner::factorial::Design;
+use crate::tuner::{Allowance, Inheritance, Rules, Setup, Slots, StrategyKind, Tuning};
 
 /// Finds the parameters under which a closure's cost is lowest, by the strategy `search`.
 ///
@@ -109,45 +114,49 @@ impl Tuner {
             ));
         }
         let space = Space::new(self.parameters)?;
-        let run = |task: &Task| {
-            cost(&Parameters(space.settings(task.configuration)), &instances[task.instance], task.seed)
+        let (rules, design) = (Rules::new(StrategyKind::Search), Design::default());
+        let setup = Setup {
+            space: &space,
+            rules: &rules,
+            slots: Slots::new(instances.len(), self.seed),
+            allowance: Allowance::of_runs(self.max_runs),
+            design: &design,
+            initial: &[],
         };
-        let mut evaluator = OnThreads { pool: Local::new(default_threads())?, run, succeeded: false };
-        let allowance = Allowance { runs: self.max_runs, time: None };
-        let mut ledger =
-            Ledger::new(&space, Slots::new(instances.len(), self.seed), allowance, &mut evaluator);
-        tuner::tune(&mut ledger, &Rules::new(Strategy::Search), Default::default(), &[])?;
-        let winner =
-            ledger.standing.leader.map(|winner| Parameters(space.settings(ledger.configuration(winner))));
-        winner
-            .filter(|_| evaluator.succeeded)
-            .ok_or_else(|| Error::failure("every call of the closure failed", "return a finite cost"))
+        let mut tuning = Tuning::new(setup, Inheritance::default());
+        let order = Order::AsAsked { window: rules.window(Some(self.max_runs)) };
+        let work = |call: Call, _: &Cancel| match cost(&call.parameters, &instances[call.instance], call.seed)
+        {
+            cost if cost.is_finite() => Outcome::new(Answer::Cost(cost)),
+            cost => Outcome::failed(Failure::because(format!("its cost is {cost}"))),
+        };
+        on_threads(default_threads(), work, |runner| {
+            let mut host = Host { runner, cancel: &Cancel::default(), events: &mut |_| {} };
+            Engine::new(&mut host, &Store::temporary()?, &Closure, None)?
+                .drive(&mut tuning, &Course { order, ..Course::fixed(Phase::Train) })
+        })??;
+        let winner = tuning.conclude().ok().and_then(|conclusion| conclusion.winner);
+        let winner = winner
+            .ok_or_else(|| Error::failure("every call of the closure failed", "return a finite cost"))?;
+        Ok(Parameters(tuning.settings(winner)))
     }
 }
 
-struct OnThreads<F> {
-    pool: Local,
-    run: F,
-    succeeded: bool,
+struct Closure;
+
+struct Call {
+    parameters: Parameters,
+    instance: usize,
+    seed: u64,
 }
 
-impl<F: Fn(&Task) -> f64 + Sync> Evaluator for OnThreads<F> {
-    fn evaluate(&mut self, tasks: &[Task]) -> Result<Vec<Observation>> {
-        let mut observations =
-            vec![Observation { cost: f64::INFINITY, time: 0.0, rejected: false }; tasks.len()];
-        let run = |index: usize| {
-            Outcome::of(|| Outcome {
-                cost: Some((self.run)(&tasks[index])).filter(|cost| cost.is_finite()),
-                ..Outcome::default()
-            })
-        };
-        self.pool.for_each(tasks.len(), run, |event| {
-            if let Some((index, Outcome { cost: Some(cost), .. })) = event {
-                (observations[index].cost, self.succeeded) = (cost, true);
-            }
-            Ok(())
-        })?;
-        Ok(observations)
+impl Target<Call> for Closure {
+    fn call(&self, request: &Request, settings: Settings) -> Call {
+        Call {
+            parameters: Parameters(settings),
+            instance: request.id.instance as usize,
+            seed: request.id.seed.into(),
+        }
     }
 }
 

@@ -15,8 +15,6 @@ pub(crate) enum Kind {
     Input,
     Failure,
     Interrupted,
-    /// The study's wall time ran out; what was found so far stands.
-    Deadline,
 }
 
 #[derive(Debug, Clone)]
@@ -44,10 +42,6 @@ impl Error {
 
     pub(crate) fn interrupted() -> Self {
         Self::new(Kind::Interrupted, "interrupted".into(), String::new())
-    }
-
-    pub(crate) fn deadline() -> Self {
-        Self::new(Kind::Deadline, "the wall time ran out".into(), "raise `max_time`".into())
     }
 
     /// A name that is none of the `known` ones, with the nearest as the remedy.
@@ -125,7 +119,7 @@ impl Error {
     pub(crate) fn exit_status(&self) -> u8 {
         match self.0.kind {
             Kind::Input => 2,
-            Kind::Failure | Kind::Deadline => 1,
+            Kind::Failure => 1,
             Kind::Interrupted => 130,
         }
     }

@@ -6,17 +6,20 @@
 #![cfg_attr(not(feature = "internals"), warn(missing_docs))]
 
 mod budget;
+mod cancel;
 mod cli;
 mod closure;
 mod console;
+mod engine;
 mod error;
 mod expr;
+mod findings;
 mod formats;
-mod interrupt;
 mod lanes;
 mod limits;
 mod plural;
 mod random;
+mod record;
 mod report;
 mod runner;
 mod shop;
@@ -89,7 +92,8 @@ pub mod internals {
     pub use crate::shop::{assembly, generate, hybrid, parallel};
     pub use crate::solvers::{Solver, find, qlhhea};
     pub use crate::space::{Domain, Parameter, Range, Settings, Space, Value};
-    pub use crate::tuner::{Allowance, Evaluator, Ledger, Observation, Rules, Slots, Strategy, Task, tune};
+    pub use crate::tuner::simulation::{Reply, Simulation, Trial};
+    pub use crate::tuner::{Allowance, Rules, StrategyKind};
 
     pub fn start_run(budget: crate::budget::Budget, seed: u64) -> crate::solvers::Run {
         crate::solvers::Run::new(budget, seed)

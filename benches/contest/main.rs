@@ -33,38 +33,66 @@ fn target(name: &str, seed: u64) -> Box<dyn Target> {
     }
 }
 
-struct Timed<'a> {
-    target: &'a dyn Target,
-    space: &'a Space,
-    in_runs: Duration,
-}
-
-impl Evaluator for Timed<'_> {
-    fn evaluate(&mut self, tasks: &[Task]) -> shoptune::Result<Vec<Observation>> {
-        let began = thread_cpu_time();
-        let cost = |task: &Task| {
-            self.target.cost(&self.space.settings(task.configuration), task.instance, task.seed)
-        };
-        let observations =
-            tasks.iter().map(|task| Observation { cost: cost(task), time: 0.0, rejected: false }).collect();
-        self.in_runs += thread_cpu_time() - began;
-        Ok(observations)
-    }
+/// How a strategy of ours is run.
+#[derive(Clone, Copy)]
+enum Manner {
+    Repeatable,
+    /// On so many simulated workers, with run times as uneven as real ones.
+    Asynchronous(usize),
+    /// With half of the runs first, and then extended.
+    Extended,
 }
 
 /// No contestant is given a default to start from.
-fn by_strategy(target: &dyn Target, strategy: Strategy, runs: u64, seed: u64) -> (Settings, Duration) {
-    let (space, began) = (target.space(), thread_cpu_time());
-    let mut evaluator = Timed { target, space: &space, in_runs: Duration::ZERO };
-    let mut ledger = Ledger::new(
-        &space,
-        Slots::new(TRAINING_INSTANCES, seed),
-        Allowance { runs, time: None },
-        &mut evaluator,
-    );
-    tune(&mut ledger, &Rules::new(strategy), Default::default(), &[]).unwrap();
-    let winner = space.settings(ledger.configuration(ledger.standing.leader.unwrap()));
-    (winner, thread_cpu_time() - began - evaluator.in_runs)
+fn by_strategy(
+    target: &dyn Target,
+    strategy: StrategyKind,
+    manner: Manner,
+    runs: u64,
+    seed: u64,
+) -> (Settings, Duration) {
+    let (space, began, mut in_runs) = (target.space(), thread_cpu_time(), Duration::ZERO);
+    let mut run = |trial: &Trial| {
+        let began = thread_cpu_time();
+        let cost = target.cost(&space.settings(trial.configuration), trial.instance, trial.seed);
+        in_runs += thread_cpu_time() - began;
+        // The sum of two uniform draws is near enough to normal; the times spread over a factor of about 50.
+        let normal = |seed: u64| {
+            let mut random = Random::new(seed);
+            (random.unit() + random.unit() - 1.0) * 6_f64.sqrt()
+        };
+        Reply {
+            cost,
+            time: (0.8 * normal(trial.instance as u64) + 0.6 * normal(trial.configuration.identity() as u64))
+                .exp(),
+        }
+    };
+    let mut simulation = Simulation::new(&space, Rules::new(strategy), TRAINING_INSTANCES, seed, runs);
+    let mut earlier = None;
+    match manner {
+        Manner::Repeatable => {}
+        Manner::Asynchronous(workers) => {
+            (simulation.rules.asynchronous, simulation.workers) = (true, workers)
+        }
+        Manner::Extended => {
+            simulation.allowance = Allowance::of_runs(runs / 2);
+            let first = earlier.insert(simulation.run(&mut run).unwrap());
+            simulation.allowance = Allowance::of_runs(runs - first.runs.len() as u64);
+        }
+    }
+    let winner = space.settings(&simulation.go_on(earlier.as_ref(), &mut run).unwrap().winner);
+    (winner, thread_cpu_time() - began - in_runs)
+}
+
+/// `search`, `iterated-race`, or either followed by `+extended` or `+async16`.
+fn parse_tuner(name: &str) -> (StrategyKind, Manner) {
+    let (strategy, manner) = name.split_once('+').unwrap_or((name, ""));
+    let manner = match manner.strip_prefix("async") {
+        Some(workers) => Manner::Asynchronous(workers.parse().unwrap()),
+        None if manner == "extended" => Manner::Extended,
+        None => Manner::Repeatable,
+    };
+    (if strategy == "search" { StrategyKind::Search } else { StrategyKind::IteratedRace }, manner)
 }
 
 fn by_random_search(target: &dyn Target, runs: u64, seed: u64) -> Settings {
@@ -135,8 +163,10 @@ fn main() {
             let target = target(name, seed);
             let (winner, own_time) = match *tuner {
                 "random" => (by_random_search(&*target, runs, seed), Duration::ZERO),
-                "search" => by_strategy(&*target, Strategy::Search, runs, seed),
-                _ => by_strategy(&*target, Strategy::IteratedRace, runs, seed),
+                ours => {
+                    let (strategy, manner) = parse_tuner(ours);
+                    by_strategy(&*target, strategy, manner, runs, seed)
+                }
             };
             println!("{} {}", target.score(&winner), own_time.as_secs_f64());
         }

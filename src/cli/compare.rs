@@ -28,5 +28,5 @@ pub fn run(Arguments { study, execution }: &Arguments, decimal: Option<Decimal>)
     if execution.dry_run {
         return execution.print_cost(&comparison.cost(), None);
     }
-    execution.conduct(study, None, |folder, executor| comparison.run(folder, executor))
+    execution.conduct(study, None, true, |folder, host| comparison.run(folder, host))
 }

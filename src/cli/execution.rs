@@ -2,7 +2,10 @@
 
 use std::path::{Path, PathBuf};
 
-use super::workers;
+use super::progress::Progress;
+use super::{signals, workers};
+use crate::console;
+use crate::engine::Host;
 use crate::error::{Error, Kind, Result};
 use crate::formats::duration;
 use crate::formats::irace::instances::split_words;
@@ -11,10 +14,9 @@ use crate::plural::counted;
 use crate::report::table::count;
 use crate::report::{self, Published};
 use crate::runner::remote::{Remote, slurm};
-use crate::runner::{Executor, Local, default_threads};
+use crate::runner::{Call, Runner, default_threads, on_threads};
 use crate::study::Folder;
 use crate::study::cost::Cost;
-use crate::{console, interrupt};
 
 #[derive(clap::Args)]
 pub struct Execution {
@@ -67,46 +69,69 @@ impl Execution {
         self.slurm.or(self.jobs).or(suggested).unwrap_or_else(default_threads)
     }
 
-    /// `suggested` is the study's own number of workers.
-    pub fn executor(&self, suggested: Option<usize>) -> Result<Box<dyn Executor>> {
-        interrupt::listen();
+    /// Gives `work` the workers that the flags ask for, and shows its events. `suggested` is the study's own number of them.
+    pub fn host<T>(
+        &self,
+        suggested: Option<usize>,
+        asynchronous: bool,
+        work: impl FnOnce(&mut Host<Call>) -> Result<T>,
+    ) -> Result<T> {
+        let (cancel, workers) = (signals::listen(), self.workers(suggested));
+        let mut progress = Progress::new(asynchronous);
+        let with_runner = |runner: &mut dyn Runner<Call>| {
+            work(&mut Host { runner, cancel: &cancel, events: &mut |event| progress.show(event) })
+        };
         let passed = [("partition", &self.partition), ("account", &self.account), ("time", &self.time_limit)];
         let options = passed
             .into_iter()
             .filter_map(|(name, value)| Some(format!("--{name}={}", value.as_ref()?)))
             .chain(self.srun.iter().cloned());
-        Ok(match self.slurm.map(|_| slurm::launcher(options)).or(self.launcher.as_deref().map(split_words)) {
-            Some(launcher) => Box::new(Remote::new(launcher, self.workers(suggested))?),
-            None => Box::new(Local::new(self.workers(suggested))?),
-        })
+        match self
+            .slurm
+            .map(|_| slurm::launcher(options, workers))
+            .or(self.launcher.as_deref().map(split_words))
+        {
+            Some(launcher) => with_runner(&mut Remote::new(launcher, workers)?),
+            None => on_threads(workers, |call: Call, cancel| call.run(cancel), with_runner)?,
+        }
     }
 
-    /// Runs the study in its folder and publishes it; after Ctrl-C, as far as it got.
+    /// Runs the study in its folder and publishes it; if it is stopped, as far as it got.
     pub fn conduct(
         &self,
         study: &Path,
         suggested: Option<usize>,
-        run: impl FnOnce(&Folder, &mut dyn Executor) -> Result<()>,
+        asynchronous: bool,
+        run: impl FnOnce(&Folder, &mut Host<Call>) -> Result<()>,
     ) -> Result<()> {
-        let mut executor = self.executor(suggested)?;
+        self.warn_if_requeued();
         let folder = Folder::claim(study, self.out.as_deref(), self.resume)?;
-        console::status(format_args!(
-            "recording in {}, with {}",
-            folder.path.display(),
-            counted(executor.workers(), "worker")
-        ));
-        let result = run(&folder, &mut *executor);
-        drop(executor);
-        match result {
+        let workers = counted(self.workers(suggested), "worker");
+        console::status(format_args!("recording in {}, with {workers}", folder.path.display()));
+        match self.host(suggested, asynchronous, |host| run(&folder, host)) {
             Ok(()) => print(&report::publish(&folder.path)?, self.json),
             Err(error) if error.kind() == Kind::Interrupted => {
                 print(&report::publish(&folder.path)?, self.json)?;
-                Err(Error::interrupted().with_remedy(format!(
-                    "continue with --resume --out {}",
-                    shell_word(&folder.path.to_string_lossy())
-                )))
+                let out = folder.path.to_string_lossy();
+                Err(Error::interrupted()
+                    .with_remedy(format!("continue with --resume --out {}", shell_word(&out))))
+            }
+            Err(error) if error.kind() == Kind::Failure => {
+                // The error is what matters, and whatever caused it may spoil the report too.
+                let _ = report::publish(&folder.path);
+                Err(error)
             }
             Err(error) => Err(error),
+        }
+    }
+
+    /// Slurm starts a requeued job's script from the top.
+    fn warn_if_requeued(&self) {
+        let restarts = std::env::var("SLURM_RESTART_COUNT").ok().and_then(|count| count.parse::<u32>().ok());
+        if !self.resume && restarts.is_some_and(|restarts| restarts > 0) {
+            console::warn(
+                "Slurm has requeued this job (SLURM_RESTART_COUNT is set), and without --resume the study starts afresh; give it --out DIR --resume, which also works the first time",
+            );
         }
     }
 

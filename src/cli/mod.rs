@@ -9,8 +9,10 @@ mod generate;
 mod init;
 mod irace_flags;
 mod like;
+mod progress;
 mod reading;
 mod schema;
+mod signals;
 mod solve;
 mod solvers;
 mod tune;
@@ -23,7 +25,7 @@ use clap::{CommandFactory, Parser, Subcommand};
 use crate::error::Result;
 use crate::formats::table::Decimal;
 use crate::formats::text;
-use crate::{console, interrupt, report, runner};
+use crate::{console, report, runner};
 
 const GETTING_STARTED: &str = "\
 Try it in an empty folder:
@@ -84,11 +86,14 @@ enum Command {
     /// Serve runs on standard input and output; --slurm and --launcher start this
     #[command(hide = true)]
     Worker,
+    /// End the runs and launchers of the shoptune that started this, once that has ended
+    #[command(hide = true)]
+    Watchdog,
 }
 
 /// The command line.
 pub fn main() -> ExitCode {
-    match run(Cli::parse()) {
+    match runner::watchdog::guard(|| run(Cli::parse())) {
         Ok(()) => ExitCode::SUCCESS,
         Err(error) => {
             console::status(format_args!(
@@ -119,9 +124,12 @@ fn run(Cli { command, decimal, encoding }: Cli) -> Result<()> {
             clap_complete::generate(shell, &mut Cli::command(), "shoptune", &mut script);
             console::result(String::from_utf8_lossy(&script).trim_end())
         }
-        Command::Worker => {
-            interrupt::listen();
-            runner::remote::worker::serve()
+        Command::Worker => runner::remote::worker::serve(&signals::listen()),
+        Command::Watchdog => {
+            // It must outlive a signal that is sent to all of a job's processes.
+            signals::listen();
+            runner::watchdog::serve();
+            Ok(())
         }
     }
 }

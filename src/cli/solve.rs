@@ -5,7 +5,7 @@ use std::time::Duration;
 use serde_json::json;
 
 use super::reading::{self, ReadingFlags};
-use super::{amount, span, workers};
+use super::{amount, signals, span, workers};
 use crate::budget::Budget;
 use crate::error::{Error, Result};
 use crate::formats::instance::Loaded;
@@ -14,12 +14,12 @@ use crate::formats::table::Decimal;
 use crate::formats::{discovery, output};
 use crate::plural::counted;
 use crate::report::table::Table;
-use crate::runner::{Local, default_threads};
+use crate::runner::{default_threads, for_each};
 use crate::shop::{Form, check};
 use crate::solvers::Solved;
 use crate::space::{Settings, Value};
 use crate::study::Choice;
-use crate::{console, interrupt, report};
+use crate::{console, report};
 
 const DEFAULT_TIME: Duration = Duration::from_secs(1);
 
@@ -85,17 +85,18 @@ pub fn run(arguments: &Arguments, decimal: Option<Decimal>) -> Result<()> {
         }
     }
     arguments.out.as_deref().map(output::create_folder).transpose()?;
-    interrupt::listen();
+    let cancel = signals::listen();
     let budget = arguments.work.map_or(Budget::Cpu(arguments.time.unwrap_or(DEFAULT_TIME)), Budget::Work);
     let solve = |index: usize| {
         let instance = &loaded[index].instance;
-        Some(choice.solver.solve_on_threads(
+        choice.solver.solve_on_threads(
             instance,
             &settings[&instance.form()],
             budget,
             arguments.seed,
             arguments.threads,
-        ))
+            &cancel,
+        )
     };
     let labels = discovery::labels(loaded.iter().map(|loaded| loaded.path.as_path()));
     let mut printer = Printer {
@@ -108,8 +109,8 @@ pub fn run(arguments: &Arguments, decimal: Option<Decimal>) -> Result<()> {
     };
     let mut waiting = BTreeMap::new();
     let jobs = arguments.jobs.unwrap_or((default_threads() / arguments.threads).max(1));
-    let finished = Local::new(jobs.min(loaded.len()))?.for_each(loaded.len(), solve, |event| {
-        waiting.extend(event);
+    let finished = for_each(jobs.min(loaded.len()), loaded.len(), &cancel, solve, |index, solved| {
+        waiting.insert(index, solved);
         // In the order of the instances, whichever ends first.
         while let Some(solved) = waiting.remove(&printer.rows.len()) {
             printer.deliver(&solved)?;
@@ -117,7 +118,7 @@ pub fn run(arguments: &Arguments, decimal: Option<Decimal>) -> Result<()> {
         Ok(())
     });
     printer.finish()?;
-    finished.and(if interrupt::requested() {
+    finished.and(if cancel.is_requested() {
         Err(Error::interrupted().with_remedy("the schedules above are the best found so far"))
     } else {
         Ok(())

@@ -10,10 +10,13 @@ use crate::console;
 use crate::error::{Error, Result};
 use crate::formats::duration;
 use crate::formats::table::Decimal;
+use crate::record::Aim;
+use crate::report;
 use crate::report::table::{Table, number, optional};
 use crate::study::trial::{self, Trial};
-use crate::study::{Overrides, Plan, cost, tuning};
-use crate::tuner::Strategy;
+use crate::study::tuning::Study;
+use crate::study::{Overrides, Plan, cost};
+use crate::tuner::StrategyKind;
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -24,14 +27,29 @@ pub struct Arguments {
     scenario: Option<PathBuf>,
     /// Replaces the study's strategy; a scenario's is search
     #[arg(long)]
-    strategy: Option<Strategy>,
-    /// Replaces the study's limit on training runs
+    strategy: Option<StrategyKind>,
+    /// Replaces the study's limit on training runs; with --resume, a larger one extends the study
     #[arg(long, value_name = "N", value_parser = amount)]
     max_runs: Option<u64>,
     /// Limits the study's wall time, such as 10m; replaces its max_time
     #[arg(long, value_name = "TIME", value_parser = span)]
     wall_time: Option<Duration>,
-    /// Runs to ask for at once; at least the number of workers keeps them all busy
+    /// Start from the runs of the study in this folder, as far as they apply to this one
+    #[arg(long, value_name = "DIR")]
+    from: Option<PathBuf>,
+    /// What training minimises and the verdict measures
+    #[arg(long)]
+    aim: Option<Aim>,
+    /// Stop once the leader's mean cost on the training instances is this or less
+    #[arg(long, value_name = "COST", value_parser = finite, allow_negative_numbers = true)]
+    target_cost: Option<f64>,
+    /// Stop after so many runs without a better leader
+    #[arg(long, value_name = "N", value_parser = amount)]
+    patience: Option<u64>,
+    /// Start a run whenever a worker is free; --async=false keeps the result the same for any --jobs
+    #[arg(long = "async", value_name = "BOOL", num_args = 0..=1, require_equals = true, default_missing_value = "true")]
+    asynchronous: Option<bool>,
+    /// Without --async: how many runs may be open at once; about ten per worker keeps them busy
     #[arg(long, value_name = "N", value_parser = super::workers)]
     batch: Option<usize>,
     /// Try the set-up with two runs, and record nothing
@@ -47,43 +65,55 @@ pub struct Arguments {
 }
 
 pub fn run(arguments: Arguments, decimal: Option<Decimal>) -> Result<()> {
-    let Arguments { strategy, max_runs, wall_time, batch, execution, .. } = arguments;
+    let execution = &arguments.execution;
     let path = arguments.study.or(arguments.scenario).unwrap_or_default();
-    let plan = Plan::read(
-        &path,
-        &Overrides {
-            seed: execution.seed,
-            strategy,
-            max_runs,
-            wall_time,
-            batch,
-            decimal,
-            irace: arguments.irace.0,
-        },
-    )?;
+    let overrides = Overrides {
+        seed: execution.seed,
+        strategy: arguments.strategy,
+        max_runs: arguments.max_runs,
+        wall_time: arguments.wall_time,
+        batch: arguments.batch,
+        asynchronous: arguments.asynchronous,
+        aim: arguments.aim,
+        target_cost: arguments.target_cost,
+        patience: arguments.patience,
+        decimal,
+        irace: arguments.irace.0,
+    };
+    let plan = Plan::read(&path, &overrides)?;
     plan.notes.iter().for_each(console::warn);
+    let (workers, asynchronous) = (plan.workers, plan.rules.asynchronous);
     if execution.dry_run {
-        return execution.print_cost(&cost::of(&plan), plan.workers);
+        return execution.print_cost(&cost::of(&plan), workers);
     }
     if arguments.check {
-        return print_check(&trial::check(&plan, &mut *execution.executor(plan.workers)?)?, execution.json);
-    }
-    if let Some(file) = &arguments.only_test {
-        return print_tests(
-            &trial::only_test(&plan, &mut *execution.executor(plan.workers)?, file)?,
+        return print_check(
+            &execution.host(workers, true, |host| trial::check(&plan, host))?,
             execution.json,
         );
     }
-    execution.conduct(&path, plan.workers, |folder, executor| tuning::run(plan, folder, executor))
+    if let Some(file) = &arguments.only_test {
+        return print_tests(
+            &execution.host(workers, true, |host| trial::only_test(&plan, host, file))?,
+            execution.json,
+        );
+    }
+    let study =
+        Study { plan, overrides, from: arguments.from.as_deref(), illustrate: report::showcase_chart };
+    execution.conduct(&path, workers, asynchronous, |folder, host| study.run(folder, host))
+}
+
+fn finite(text: &str) -> std::result::Result<f64, String> {
+    text.parse::<f64>().ok().filter(|number| number.is_finite()).ok_or_else(|| "give a number".to_owned())
 }
 
 fn print_json(trials: &[Trial]) -> Result<()> {
-    let entry = |Trial { configuration, instance, call, outcome }: &Trial| json!({"configuration": configuration, "instance": instance, "call": call, "cost": outcome.cost, "seconds": outcome.seconds, "failure": outcome.failure});
+    let entry = |Trial { configuration, instance, call, outcome }: &Trial| json!({"configuration": configuration, "instance": instance, "call": call, "cost": outcome.cost(), "seconds": outcome.seconds, "failure": outcome.failure()});
     console::result(json!({"runs": trials.iter().map(entry).collect::<Vec<_>>()}))
 }
 
 fn ensure_none_failed(trials: &[Trial]) -> Result<()> {
-    let failure = trials.iter().find_map(|trial| trial.outcome.failure.as_ref());
+    let failure = trials.iter().find_map(|trial| trial.outcome.failure());
     failure.map_or(Ok(()), |failure| {
         Err(Error::failure(
             format!("a run failed: {failure}"),
@@ -96,10 +126,10 @@ fn print_check(trials: &[Trial], json: bool) -> Result<()> {
     if json {
         return print_json(trials).and_then(|()| ensure_none_failed(trials));
     }
-    for Trial { call, outcome, .. } in trials.iter().filter(|trial| trial.outcome.failure.is_none()) {
+    for Trial { call, outcome, .. } in trials.iter().filter(|trial| trial.outcome.failure().is_none()) {
         console::result(format_args!(
             "{call}\n  cost {} in {}",
-            outcome.cost.map_or("Inf".into(), number),
+            outcome.cost().map_or("Inf".into(), number),
             duration::text(outcome.seconds)
         ))?;
     }
@@ -108,7 +138,7 @@ fn print_check(trials: &[Trial], json: bool) -> Result<()> {
 
 fn print_tests(trials: &[Trial], json: bool) -> Result<()> {
     let rows = trials.iter().map(|trial| {
-        vec![trial.instance.clone(), trial.configuration.to_string(), optional(trial.outcome.cost)]
+        vec![trial.instance.clone(), trial.configuration.to_string(), optional(trial.outcome.cost())]
     });
     if json {
         print_json(trials)

@@ -7,10 +7,11 @@ use super::instance::{Reading, Rows};
 use super::shape::{Entries, Never, Shape};
 use super::table::Decimal;
 use crate::error::Result;
+use crate::record::Aim;
 use crate::shop::generate::Recipe;
 use crate::space::Value;
 use crate::tuner::factorial::DesignKind;
-use crate::tuner::{Strategy, TestKind};
+use crate::tuner::{StrategyKind, TestKind};
 
 /// A file, folder or glob; generated or named instances; or a list of those.
 pub type Sources = Shape<String, Vec<Shape<String, Never, Source>>, Source>;
@@ -42,9 +43,9 @@ pub struct StudyFile {
     /// Train on so many random instances of each size.
     pub per_group: Option<usize>,
     /// By default `race` if the space can be enumerated, else `search`.
-    pub strategy: Option<Strategy>,
+    pub strategy: Option<StrategyKind>,
     /// `race`, to race what a `factorial` study's ANOVA leaves undecided.
-    pub then: Option<Strategy>,
+    pub then: Option<StrategyKind>,
     pub run_budget: Option<RunBudget>,
     /// The budget of a test run, if it differs.
     pub test_budget: Option<RunBudget>,
@@ -52,6 +53,15 @@ pub struct StudyFile {
     pub max_runs: Option<Value>,
     /// Wall time at most, such as 10m or 2h.
     pub max_time: Option<Value>,
+    /// Stop once the leader's mean cost on the training instances is this or less.
+    pub target_cost: Option<f64>,
+    /// Stop after so many runs without a better leader.
+    pub patience: Option<usize>,
+    /// What training minimises and the verdict measures; `relative` by default.
+    pub aim: Option<Aim>,
+    /// Start a run whenever a worker is free. By default only under `cpu_ms` or `max_time`, where results cannot repeat anyway.
+    #[serde(rename = "async")]
+    pub asynchronous: Option<bool>,
     pub seed: Option<u64>,
     /// Those not listed keep their defaults.
     pub parameters: Option<Entries<ParameterEntry>>,
@@ -67,7 +77,7 @@ pub struct StudyFile {
     pub initial: Vec<ConfigurationEntry>,
     #[serde(default)]
     pub race: RaceOptions,
-    /// Runs asked for at once; at least the number of workers keeps them busy.
+    /// Without `async`: how many runs may be open at once. About ten per worker keeps them busy.
     pub batch: Option<usize>,
     /// Seeds per instance of a factorial design.
     pub repeats: Option<usize>,

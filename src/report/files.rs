@@ -4,18 +4,25 @@ use std::path::Path;
 
 use serde_json::json;
 
-use super::DEFAULT_CANDIDATE;
 use crate::error::Result;
+use crate::findings::verdict::Recommendation;
 use crate::formats::best::Best;
 use crate::formats::irace::configurations;
 use crate::formats::shape::Entries;
 use crate::formats::{VERSION, output};
+use crate::record::{InstanceFacts, Record, Run, Status};
 use crate::space::Settings;
-use crate::store::{InstanceFacts, Record, Run};
 
 pub const BEST: &str = "best.yaml";
 
-pub fn write_best(folder: &Path, record: &Record, winner: &Settings, verdict: Option<String>) -> Result<()> {
+/// `settings` are those of the recommended configuration.
+pub fn write_best(
+    folder: &Path,
+    record: &Record,
+    recommended: Recommendation,
+    settings: &Settings,
+    verdict: Option<String>,
+) -> Result<()> {
     let description = &record.description;
     let mut source = json!({
         "study": description.study,
@@ -23,8 +30,9 @@ pub fn write_best(folder: &Path, record: &Record, winner: &Settings, verdict: Op
         "strategy": description.strategy,
         "seed": description.seed,
         "run_budget": description.run_budget,
-        "runs": record.train.len(),
+        "runs": record.runs_made(),
         "complete": record.conclusion.complete,
+        "holds": format!("the {}", json!(recommended).as_str().unwrap_or_default()),
         "verdict": verdict,
         "shoptune": description.shoptune,
     });
@@ -34,8 +42,8 @@ pub fn write_best(folder: &Path, record: &Record, winner: &Settings, verdict: Op
         version: Some(VERSION),
         solver,
         problem: description.problem.clone(),
-        reading: description.reading,
-        parameters: Entries(winner.clone()),
+        reading: description.reading.as_ref().and_then(|reading| serde_json::from_value(json!(reading)).ok()),
+        parameters: Entries(settings.clone()),
         source: Some(source),
     };
     output::write(&folder.join(BEST), best.to_yaml())?;
@@ -43,20 +51,24 @@ pub fn write_best(folder: &Path, record: &Record, winner: &Settings, verdict: Op
         return Ok(());
     }
     let names: Vec<&str> = description.parameter_names.iter().map(String::as_str).collect();
-    output::write(&folder.join("configurations.txt"), configurations::to_text(&names, winner))
+    output::write(&folder.join("configurations.txt"), configurations::to_text(&names, settings))
 }
 
 /// Measured times stay in the store, so that under a work budget these files repeat byte for byte.
 pub fn write_runs(folder: &Path, record: &Record) -> Result<()> {
     let description = &record.description;
     let name = |run: &Run| match description.entrants.get(run.id.candidate as usize) {
-        Some(entrant) if record.is_comparison() => entrant.name.clone(),
+        Some(entrant) if record.description.is_comparison() => entrant.name.clone(),
         _ => (run.id.candidate + 1).to_string(),
     };
     let values = |run: &Run| {
         (0..description.tuned.len())
             .map(|index| {
-                record.value(run.id.candidate, index).map(|value| value.to_string()).unwrap_or_default()
+                record
+                    .candidates
+                    .value(run.id.candidate, index)
+                    .map(|value| value.to_string())
+                    .unwrap_or_default()
             })
             .collect()
     };
@@ -69,13 +81,20 @@ pub fn write_runs(folder: &Path, record: &Record) -> Result<()> {
         }
     };
     let tuned: Vec<String> = description.tuned.iter().map(|tuned| column(&tuned.name)).collect();
-    let first = if record.is_comparison() { "solver" } else { "candidate" };
+    let first = if record.description.is_comparison() { "solver" } else { "candidate" };
     write(&folder.join("runs.csv"), (first, &tuned), &record.train, &description.train, |run| {
         (name(run), values(run))
     })?;
-    if !record.test.is_empty() {
+    if record.test.is_empty() {
+        // A study that is being extended has no verdict, and its earlier winner's runs would mislead.
+        let _ = std::fs::remove_file(folder.join("test-runs.csv"));
+    } else {
         let role = |run: &Run| {
-            (if run.id.candidate == DEFAULT_CANDIDATE { "default" } else { "winner" }.to_owned(), Vec::new())
+            (
+                if Some(run.id.candidate) == record.conclusion.winner { "winner" } else { "default" }
+                    .to_owned(),
+                Vec::new(),
+            )
         };
         write(&folder.join("test-runs.csv"), ("configuration", &[]), &record.test, &description.test, role)?;
     }
@@ -115,19 +134,19 @@ fn write(
     let row = |run: &Run| {
         let ((first, last), instance) =
             (describe(run), instances[run.id.instance as usize % instances.len()].name.clone());
-        let status = if run.rejected {
-            "rejected"
-        } else if run.cost.is_finite() {
-            "ok"
-        } else {
-            "failed"
+        let status = match run.status {
+            Status::Cost(_) => "ok",
+            Status::Capped(_) => "capped",
+            Status::Unscored => "unscored",
+            Status::Rejected => "rejected",
+            Status::Failed => "failed",
         };
         [
             vec![
                 first,
                 instance,
                 run.id.seed.to_string(),
-                text(Some(run.cost)),
+                text(run.status.number()),
                 status.into(),
                 text(run.steps.map(f64::from)),
                 text(run.reported_time),

@@ -1,7 +1,6 @@
 //! Everything that a study writes for people and programs, built from its store alone.
 
 mod files;
-mod findings;
 mod page;
 mod plot;
 mod sections;
@@ -12,19 +11,19 @@ use std::path::Path;
 
 use serde_json::json;
 
-use self::findings::References;
-use self::findings::comparison::Comparison;
 use self::page::{Block, Page, Section};
 use self::plot::gantt;
-use self::sections::{anova, comparison, provenance};
+pub use self::sections::effort::idle_advice;
+use self::sections::{anova, comparison, effort, provenance};
 use crate::error::Result;
+use crate::findings::References;
+use crate::findings::comparison::Comparison;
 use crate::formats::{VERSION, output};
+use crate::record::Record;
 use crate::shop::{Instance, Schedule};
 use crate::stats::anova::{Anova, Design};
-use crate::store::{Record, Store};
+use crate::store::Store;
 
-/// The number under which the default's test runs are stored.
-pub const DEFAULT_CANDIDATE: u32 = 999_999_998;
 /// A report's Gantt chart is left out above this, to keep the page light.
 const LARGEST_SHOWCASE_BYTES: usize = 1_500_000;
 
@@ -44,10 +43,10 @@ struct Content {
 }
 
 pub fn publish(folder: &Path) -> Result<Published> {
-    let record = Record::read(Store::open(folder, false)?)?;
-    let references = References::new(&record.description.train, &record.train);
-    let mut content = if record.is_comparison() {
-        compared(&record, &references)?
+    let record = Store::open_to_read(folder)?.record()?;
+    let references = References::of(&record);
+    let mut content = if record.description.is_comparison() {
+        compared(&record, &references)
     } else {
         tuning::content(&record, &references, folder)?
     };
@@ -65,10 +64,12 @@ pub fn publish(folder: &Path) -> Result<Published> {
         "seed": description.seed,
         "run_budget": description.run_budget,
         "max_runs": description.max_runs,
-        "runs": record.train.len(),
+        "runs": record.runs_made(),
+        "reused_runs": record.imported_runs,
         "test_runs": record.test.len(),
         "failed_runs": provenance::failed_runs(&record),
         "run_seconds": (provenance::run_seconds(&record) * 1000.0).round() / 1000.0,
+        "busy": record.usage.busy().map(|busy| (busy * 1000.0).round() / 1000.0),
         "shoptune": description.shoptune,
     });
     summary
@@ -89,18 +90,22 @@ fn to_text<'a>(blocks: impl IntoIterator<Item = &'a Block>) -> String {
     blocks.into_iter().filter_map(Block::to_text).collect::<Vec<_>>().join("\n\n").replace(":\n\n", ":\n")
 }
 
-fn compared(record: &Record, references: &References) -> Result<Content> {
-    let found = Comparison::of(record, references)?;
+fn compared(record: &Record, references: &References) -> Content {
+    let found = Comparison::of(record, references);
     let answer = || {
         let unfinished = (!record.conclusion.complete)
             .then(|| Block::Warning("The comparison is not finished; these are the runs so far.".into()));
-        found.iter().flat_map(|found| comparison::answer(record, found)).chain(unfinished)
+        found
+            .iter()
+            .flat_map(|found| comparison::answer(record, found))
+            .chain(unfinished)
+            .chain(effort::idleness(record).map(Block::Warning))
     };
     let details = found.iter().flat_map(|found| comparison::sections(record, references, found));
     let extras = found
         .iter()
         .flat_map(|found| comparison::test_summary(found).into_iter().chain(comparison::sensitivity(found)));
-    Ok(Content {
+    Content {
         sections: [Section { title: "Answer", blocks: answer().collect() }]
             .into_iter()
             .chain(details)
@@ -108,14 +113,7 @@ fn compared(record: &Record, references: &References) -> Result<Content> {
         summary: json!(found),
         terminal: answer().chain(extras).collect(),
         next_step: Vec::new(),
-    })
-}
-
-/// The leader, or before there is one the candidate with the best runs.
-pub fn best_so_far(record: &Record) -> Option<u32> {
-    findings::ranking::rank(record, &References::new(&record.description.train, &record.train))
-        .first()
-        .map(|placing| placing.candidate)
+    }
 }
 
 pub fn gantt_chart(instance: &Instance, schedule: &Schedule, name: &str) -> String {

@@ -6,20 +6,20 @@ use serde_json::json;
 
 use super::Content;
 use super::files::{self, BEST};
-use super::findings::References;
-use super::findings::factorial::Factorial;
-use super::findings::ranking::{self, Placing};
-use super::findings::verdict::Verdict;
 use super::page::{Block, Section};
 use super::plot::Svg;
 use super::sections::answer::{self, Chain};
-use super::sections::{anova, explanation, provenance, race};
-use super::table::{count, number};
+use super::sections::{anova, effort, explanation, provenance, race, verdict};
+use super::table::number;
 use crate::error::Result;
+use crate::findings::References;
+use crate::findings::factorial::Factorial;
+use crate::findings::ranking::{self, Placing};
+use crate::findings::verdict::{Recommendation, Verdict};
 use crate::plural::counted;
+use crate::record::Record;
 use crate::solvers::{self, Solver};
 use crate::stats::{quantile, sorted};
-use crate::store::Record;
 
 const BLOCKED: &str = "ANOVA of every run's RPD, blocked on instance.";
 const ON_MEANS: &str =
@@ -28,21 +28,22 @@ const ON_MEANS: &str =
 /// Also writes `best.yaml`, once some run has succeeded.
 pub fn content(record: &Record, references: &References, folder: &Path) -> Result<Content> {
     let placings = ranking::rank(record, references);
-    let winner = placings.first().map(|first| record.settings(first.candidate)).transpose()?;
+    let winner = placings.first().and_then(|first| record.candidates.settings(first.candidate));
     let verdict = Verdict::of(record).filter(|_| record.conclusion.complete);
-    if let Some(winner) = &winner {
-        files::write_best(
-            folder,
-            record,
-            winner,
-            verdict.as_ref().map(|verdict| format!("{} {}", verdict.headline(), verdict.detail())),
-        )?;
+    let recommended = verdict.as_ref().map_or(Recommendation::Winner, |verdict| verdict.recommended);
+    let best = match recommended {
+        Recommendation::Winner => winner.as_ref(),
+        Recommendation::Default => record.description.default.as_ref(),
+    };
+    if let Some(best) = best {
+        let verdict = verdict.as_ref().map(|verdict| verdict::in_one_line(record, verdict));
+        files::write_best(folder, record, recommended, best, verdict)?;
     }
     let (factorial, steps) = (Factorial::of(record, references), Steps::of(record));
-    let notes = notes(record, steps.as_ref());
-    let judgement = || answer::verdict(record, verdict.as_ref(), placings.len());
+    let notes = notes(record, steps.as_ref(), placings.first());
+    let judgement = || verdict::blocks(record, verdict.as_ref(), placings.len());
     let parameters = || winner.iter().flat_map(|winner| answer::winner(record, winner));
-    let usage = || winner.iter().flat_map(|winner| answer::usage(record, winner, &folder.join(BEST)));
+    let usage = || best.iter().flat_map(|best| answer::usage(record, recommended, best, &folder.join(BEST)));
     let remarks = || {
         steps
             .iter()
@@ -68,17 +69,12 @@ pub fn content(record: &Record, references: &References, folder: &Path) -> Resul
         section("ANOVA", factorial.iter().flat_map(tables).collect()),
         section("Leading candidates", race::leaders(record, references, &placings)),
         section("Why the winner wins", explanation::blocks(record, &placings)),
-        section("The test set", answer::test_set(record, verdict.as_ref())),
+        section("The test set", verdict::test_set(record, verdict.as_ref())),
         section("A schedule", record.gantt.iter().map(|markup| gantt(markup)).collect()),
     ];
     let anova_text =
         factorial.iter().flat_map(|factorial| anova::table("anova", BLOCKED, &factorial.blocked));
-    let effort = Block::Text(format!(
-        "{} runs of {} configurations, by {}.",
-        count(record.train.len()),
-        count(placings.len()),
-        record.description.strategy
-    ));
+    let effort = Block::Text(effort::summary(record, placings.len()));
     let terminal = [effort]
         .into_iter()
         .chain(anova_text)
@@ -90,8 +86,14 @@ pub fn content(record: &Record, references: &References, folder: &Path) -> Resul
     let named = |(name, rank, placing): (&str, usize, Placing)| json!({"name": name, "rank": rank, "runs": placing.runs, "arpd": placing.arpd});
     let summary = json!({
         "candidates": placings.len(),
-        "winner": placings.first().map(|first| json!({"candidate": first.candidate + 1, "runs": first.runs, "arpd": first.arpd, "parameters": winner})),
+        "winner": placings.first().map(|first| json!({"candidate": first.candidate + 1, "runs": first.runs, "failures": first.failures, "arpd": first.arpd, "parameters": winner})),
         "verdict": verdict,
+        "recommended": best.map(|_| recommended),
+        "aim": record.description.aim,
+        "async": record.description.asynchronous,
+        "stop_reason": record.conclusion.stop_reason,
+        "time_used": effort::reported_time(record),
+        "test_consultations": record.conclusion.consultations,
         "steps_per_run": steps.as_ref().map(|steps| json!({"of": steps.solver.steps, "least": steps.least, "median": steps.median, "most": steps.most})),
         "named": race::entrants(record, &placings).into_iter().map(named).collect::<Vec<_>>(),
         "anova_blocked": factorial.as_ref().map(|factorial| &factorial.blocked),
@@ -103,7 +105,14 @@ pub fn content(record: &Record, references: &References, folder: &Path) -> Resul
     Ok(Content { sections, summary, terminal, next_step: usage().collect() })
 }
 
-fn notes(record: &Record, steps: Option<&Steps>) -> Vec<String> {
+fn notes(record: &Record, steps: Option<&Steps>, winner: Option<&Placing>) -> Vec<String> {
+    let unreliable = winner.filter(|winner| winner.failures > 0).map(|winner| {
+        format!(
+            "The winner itself failed in {} of its {}.",
+            winner.failures,
+            counted(winner.runs, "training run")
+        )
+    });
     let too_few =
         steps.and_then(|steps| steps.solver.too_few_steps(record.train.iter().filter_map(|run| run.steps)));
     let failed = Some(provenance::failed_runs(record))
@@ -113,11 +122,14 @@ fn notes(record: &Record, steps: Option<&Steps>) -> Vec<String> {
         .description
         .notes
         .iter()
+        .chain(&record.description.history)
         .chain(&record.standing.notes)
         .chain(&record.conclusion.notes)
         .cloned()
         .chain(too_few)
         .chain(failed)
+        .chain(unreliable)
+        .chain(effort::idleness(record))
         .collect()
 }
 

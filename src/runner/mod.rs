@@ -1,27 +1,50 @@
-//! Carries runs out: on this machine's threads, or on workers that a scheduler starts.
+//! Carries runs out: on this machine's threads, or on workers that a launcher starts.
 
 mod call;
+mod clock;
+mod each;
 mod local;
+mod pace;
 mod process;
 mod program;
 pub mod remote;
 
-pub use self::call::{Call, Failure, Outcome};
-pub use self::local::{Local, default_threads};
+use std::time::Duration;
+
+pub use self::call::Call;
+pub use self::each::for_each;
+pub use self::local::{default_threads, on_threads};
+pub use self::process::{watchdog, with_runs_stopped};
 pub use self::program::{Invocation, Reply};
 use crate::error::Result;
+use crate::record::Outcome;
 
-/// How long an executor may stay silent, and so how stale the store and the progress bar can be.
-const TICK: std::time::Duration = std::time::Duration::from_millis(50);
+/// The caller's name for a run, which comes back with its outcome.
+pub type Ticket = u64;
 
-/// Gets each run's index and outcome as it ends, and `None` when nothing has for a tick.
-/// An error from it stops the batch.
-pub type Sink<'a> = dyn FnMut(Option<(usize, Outcome)>) -> Result<()> + 'a;
+/// What a runner has to say. It never prints.
+#[derive(Debug, Clone, PartialEq)]
+pub enum Report {
+    Finished { ticket: Ticket, outcome: Outcome },
+    Status(String),
+    Warning(String),
+}
 
-pub trait Executor {
-    /// Makes `count` runs, started in order, and gives each to `sink` exactly once.
-    fn execute(&mut self, count: usize, call: &(dyn Fn(usize) -> Call + Sync), sink: &mut Sink)
-    -> Result<()>;
+pub trait Runner<C = Call> {
+    /// Queues a run. Runs start in the order submitted, as workers come free. Never blocks.
+    fn submit(&mut self, ticket: Ticket, call: C);
 
+    /// The next report, or `None` after `patience`. Zero is cheap and does not wait.
+    fn next(&mut self, patience: Duration) -> Result<Option<Report>>;
+
+    /// Drops queued runs and kills those in hand. None of them is reported afterwards, except runs
+    /// that had already finished. The runner stays usable.
+    fn cancel_all(&mut self);
+
+    /// The workers asked for.
     fn workers(&self) -> usize;
+
+    /// How many runs should be open (submitted, not yet reported) to keep the workers busy: one per
+    /// worker for long runs; more when runs are so short that a hand-over would leave workers idle.
+    fn appetite(&self) -> usize;
 }

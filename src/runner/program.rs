@@ -2,22 +2,26 @@
 
 use std::os::unix::process::ExitStatusExt;
 use std::path::PathBuf;
-use std::process::Command;
+use std::process::{Command, ExitStatus};
 use std::time::Duration;
 
+use rustix::process::Signal;
 use serde::{Deserialize, Serialize};
 
 use super::process::{self, Ending, Finished};
-use super::{Failure, Outcome};
+use crate::cancel::Cancel;
 use crate::expr::parse_number;
 use crate::formats::duration;
 use crate::formats::output::shell_word;
+use crate::record::{Answer, Failure, Outcome};
 
 const ACLIB_MARKER: &str = "Result of this algorithm run:";
 /// How much of each stream a failure shows.
 const SHOWN_CHARACTERS: usize = 1500;
 /// A scheduler that ends a worker may reach its child first. That is no failure of the run.
 const SIGNAL_GRACE: Duration = Duration::from_millis(300);
+/// A shell reports a command's death by a signal as this plus the signal's number.
+const SHELL_SIGNAL_BASE: i32 = 128;
 
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
 pub enum Reply {
@@ -46,47 +50,47 @@ impl Invocation {
         self.words.iter().map(|word| shell_word(word)).collect::<Vec<_>>().join(" ")
     }
 
-    pub fn run(&self) -> Outcome {
-        let mut outcome = self.attempt();
+    /// The outcome's `seconds` are those of all attempts, without any wait for a start or time suspended.
+    /// After a request to cancel, this returns promptly with an outcome that must not be recorded.
+    pub fn run(&self, cancel: &Cancel) -> Outcome {
+        let mut outcome = self.attempt(cancel);
         for _ in 0..self.retries {
-            if outcome.failure.is_none() || crate::interrupt::requested() {
+            if outcome.failure().is_none() || cancel.is_requested() {
                 break;
             }
-            outcome = self.attempt();
+            let earlier_seconds = outcome.seconds;
+            outcome = self.attempt(cancel);
+            outcome.seconds += earlier_seconds;
         }
         outcome
     }
 
-    fn attempt(&self) -> Outcome {
+    fn attempt(&self, cancel: &Cancel) -> Outcome {
         let mut command = Command::new(self.words.first().map_or("", String::as_str));
         command.args(self.words.iter().skip(1)).current_dir(&self.folder);
-        let failure = |cause: String| Failure { cause, command: self.command_line(), ..Failure::default() };
-        match process::run(command, self.timeout) {
-            Err(error) => Outcome::failed(failure(format!(
-                "it cannot be started: {error}; check its path, its execute permission and its #! line"
-            ))),
-            Ok(finished) => self.judge(&finished).unwrap_or_else(|cause| {
-                Outcome::failed(Failure {
-                    stdout: tail(&finished.stdout),
-                    stderr: tail(&finished.stderr),
-                    ..failure(cause)
-                })
-            }),
+        let failure = |cause: String| Failure { command: self.command_line(), ..Failure::because(cause) };
+        let finished = match process::run(command, self.timeout, cancel) {
+            Ok(finished) => finished,
+            Err(error) => {
+                return Outcome::failed(failure(format!(
+                    "it cannot be started: {error}; check its path, its execute permission and its #! line"
+                )));
+            }
+        };
+        if matches!(finished.ending, Ending::Exited(status) if was_told_to_end(status)) {
+            cancel.sleep(SIGNAL_GRACE);
         }
+        let outcome = self.judge(&finished).unwrap_or_else(|cause| {
+            let (stdout, stderr) = (tail(&finished.stdout), tail(&finished.stderr));
+            Outcome::failed(Failure { stdout, stderr, ..failure(cause) })
+        });
+        Outcome { seconds: finished.took.as_secs_f64(), ..outcome }
     }
 
     fn judge(&self, finished: &Finished) -> Result<Outcome, String> {
         match finished.ending {
             Ending::Exited(status) if status.success() => {}
-            Ending::Exited(status) => {
-                if [1, 2, 9, 15]
-                    .into_iter()
-                    .any(|signal| status.signal() == Some(signal) || status.code() == Some(128 + signal))
-                {
-                    std::thread::sleep(SIGNAL_GRACE);
-                }
-                return Err(format!("it ended with {status}"));
-            }
+            Ending::Exited(status) => return Err(format!("it ended with {status}")),
             Ending::TimedOut => {
                 return Err(format!(
                     "it timed out after {}",
@@ -99,7 +103,7 @@ impl Invocation {
                     process::MOST_OUTPUT_BYTES >> 20
                 ));
             }
-            Ending::Interrupted => return Err("it was interrupted".to_owned()),
+            Ending::Cancelled => return Err("it was cancelled".to_owned()),
         }
         // irace merges the two streams, so some runners answer on the wrong one.
         let on_stderr = finished.stdout.trim().is_empty()
@@ -108,9 +112,20 @@ impl Invocation {
         if time.is_some_and(|time| !time.is_finite() || time < 0.0) {
             return Err("it reported a time that is negative or infinite".to_owned());
         }
-        let rejected = cost.is_some_and(f64::is_infinite);
-        Ok(Outcome { cost: cost.filter(|_| !rejected), rejected, reported_time: time, ..Outcome::default() })
+        let answer = match cost {
+            None => Answer::Unscored,
+            Some(cost) if cost.is_infinite() => Answer::Rejected,
+            Some(cost) => Answer::Cost(cost),
+        };
+        Ok(Outcome { reported_time: time, ..Outcome::new(answer) })
     }
+}
+
+fn was_told_to_end(status: ExitStatus) -> bool {
+    let signal = status.signal().or(status.code().map(|code| code - SHELL_SIGNAL_BASE));
+    [Signal::HUP, Signal::INT, Signal::KILL, Signal::TERM]
+        .iter()
+        .any(|ending| Some(ending.as_raw()) == signal)
 }
 
 impl Reply {
@@ -168,19 +183,24 @@ mod tests {
     fn run(script: &str, reply: Reply) -> Outcome {
         let words = ["sh", "-c", script].map(String::from).to_vec();
         Invocation { words, folder: ".".into(), reply, timeout: Some(Duration::from_secs(60)), retries: 0 }
-            .run()
+            .run(&Cancel::default())
     }
 
     #[test]
     fn a_warning_on_stderr_does_not_spoil_the_cost() {
-        assert_eq!(run("echo 1; echo 'warning: 2 things' >&2", Reply::Cost).cost, Some(1.0));
+        assert_eq!(run("echo 1; echo 'warning: 2 things' >&2", Reply::Cost).cost(), Some(1.0));
+    }
+
+    #[test]
+    fn the_end_of_a_long_output_is_read() {
+        assert_eq!(run("seq 100000", Reply::LastLine).cost(), Some(100_000.0));
     }
 
     #[test]
     fn reads_each_kind_of_reply() {
         let answer = |script, reply| {
             Some(run(script, reply))
-                .map(|outcome| (outcome.cost, outcome.reported_time, outcome.rejected))
+                .map(|outcome| (outcome.cost(), outcome.reported_time, outcome.answer == Answer::Rejected))
                 .unwrap()
         };
         assert_eq!(answer("echo progress; echo 0x1A 2.5", Reply::LastLine), (Some(26.0), Some(2.5), false));
@@ -194,7 +214,7 @@ mod tests {
             .0,
             Some(9.0)
         );
-        assert!(run("true", Reply::TimeOnly).failure.is_none());
+        assert!(run("true", Reply::TimeOnly).answer == Answer::Unscored);
     }
 
     #[test]
@@ -207,7 +227,7 @@ mod tests {
             ("yes", "MiB"),
         ];
         for (script, cause) in cases {
-            assert!(run(script, Reply::Cost).failure.unwrap().cause.contains(cause), "{script}");
+            assert!(run(script, Reply::Cost).failure().unwrap().cause.contains(cause), "{script}");
         }
     }
 }

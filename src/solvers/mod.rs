@@ -17,6 +17,7 @@ pub use run::Run;
 use run::Tuning;
 
 use crate::budget::Budget;
+use crate::cancel::Cancel;
 use crate::error::{Error, Result};
 use crate::random::derive_seed;
 use crate::shop::{Form, Instance, Schedule, Time};
@@ -42,6 +43,8 @@ pub struct Solver {
     pub name: &'static str,
     pub summary: &'static str,
     pub forms: &'static [Form],
+    /// Raised with each change to what a run gives, so that stored runs of another revision are not mixed with new ones.
+    pub revision: u32,
     /// What one turn of its main loop is called.
     pub steps: &'static str,
     /// Its components, if it is a CMCS.
@@ -120,17 +123,24 @@ impl Solver {
         budget: Budget,
         seed: u64,
         threads: usize,
+        cancel: &Cancel,
     ) -> Solved {
         std::thread::scope(|scope| {
             let spawn = |thread: u64| {
                 std::thread::Builder::new()
                     .spawn_scoped(scope, move || {
-                        self.solve(instance, settings, budget, derive_seed(seed, "thread", thread))
+                        self.solve_until(
+                            instance,
+                            settings,
+                            budget,
+                            derive_seed(seed, "thread", thread),
+                            cancel,
+                        )
                     })
                     .ok()
             };
             let others: Vec<_> = (1..threads as u64).filter_map(spawn).collect();
-            let first = self.solve(instance, settings, budget, seed);
+            let first = self.solve_until(instance, settings, budget, seed, cancel);
             let others = others
                 .into_iter()
                 .map(|other| other.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)));
@@ -142,7 +152,20 @@ impl Solver {
 
     /// `settings` must be [complete](Self::complete).
     pub fn solve(&self, instance: &Instance, settings: &Settings, budget: Budget, seed: u64) -> Solved {
+        self.solve_until(instance, settings, budget, seed, &Cancel::default())
+    }
+
+    /// A search that ends with its best so far once `cancel` is requested. `settings` must be complete.
+    pub fn solve_until(
+        &self,
+        instance: &Instance,
+        settings: &Settings,
+        budget: Budget,
+        seed: u64,
+        cancel: &Cancel,
+    ) -> Solved {
         let mut run = Run::new(budget, seed);
+        run.meter.obey(cancel);
         let schedule = (self.search)(instance, &Tuning(settings), &mut run);
         let Run { mut meter, steps, .. } = run;
         meter.reached(schedule.objective);

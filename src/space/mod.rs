@@ -162,11 +162,8 @@ impl Space {
         configuration.get(position).map(|coordinate| self.parameters[position].domain.value(coordinate))
     }
 
-    /// A text that changes whenever the set of allowed configurations does, per parameter.
-    pub fn signatures(&self) -> Vec<(String, String)> {
-        let parameters = self.parameters.iter().map(|p| (format!("parameter `{}`", p.name), p.signature()));
-        let forbidden = self.forbidden.iter().map(ToString::to_string).collect::<Vec<_>>().join("; ");
-        parameters.chain([("the forbidden combinations".to_owned(), forbidden)]).collect()
+    pub fn forbidden_text(&self) -> String {
+        self.forbidden.iter().map(ToString::to_string).collect::<Vec<_>>().join("; ")
     }
 
     fn lookup<'a>(&'a self, configuration: &'a Configuration) -> impl Fn(&str) -> Option<Datum> + 'a {

@@ -85,7 +85,8 @@ impl Parameter {
         Some(Cow::Owned(Domain::Range(Range { low: bound(&bounds.0)?, high: bound(&bounds.1)?, ..*range })))
     }
 
-    pub(super) fn signature(&self) -> String {
+    /// A text that changes whenever the values that it may take do.
+    pub fn signature(&self) -> String {
         let mut signature = match &self.bounds {
             Some(bounds) => format!("from {} to {}", bounds.0, bounds.1),
             None => self.domain.to_string(),

@@ -7,8 +7,10 @@ pub mod design;
 pub mod deviation;
 pub mod distributions;
 pub mod friedman;
+pub mod gain;
 pub mod groups;
 pub mod paired;
+pub mod scale;
 mod summary;
 pub mod surrogate;
 

@@ -15,9 +15,9 @@ use crate::formats::shape::{Never, Shape};
 use crate::formats::study::{Source, Sources};
 use crate::plural::counted;
 use crate::random::{Random, derive_seed};
+use crate::record::{InstanceFacts, Size};
 use crate::shop::{Form, Instance};
 use crate::solvers::Solver;
-use crate::store::InstanceFacts;
 
 /// Of a program's instance file, only this much is digested.
 const DIGESTED_BYTES: u64 = 16 << 20;
@@ -46,22 +46,6 @@ impl Case {
 
     pub fn budget(&self) -> Option<Budget> {
         if let Input::Shop(_, budget) = self.input { Some(budget) } else { None }
-    }
-
-    /// For a fingerprint: each instance of a `set`, then their order and budgets.
-    pub fn signatures(set: &str, cases: &[Self]) -> Vec<(String, String)> {
-        let whole =
-            serde_json::json!(cases.iter().map(|case| (&case.digest, case.budget())).collect::<Vec<_>>())
-                .to_string();
-        let whole = (
-            format!("the order or budgets of the {set} instances"),
-            format!("{:016x}", xxhash_rust::xxh3::xxh3_64(whole.as_bytes())),
-        );
-        cases
-            .iter()
-            .map(|case| (format!("{set} instance {}", case.facts.name), case.digest.clone()))
-            .chain([whole])
-            .collect()
     }
 }
 
@@ -133,7 +117,9 @@ impl ShopSets<'_> {
                     "the table of best-known values has none for {name}; the best cost found stands in"
                 ));
             }
-            let facts = InstanceFacts { name, size: Some(instance.size()), best_known };
+            let size = instance.size();
+            let size = Size { jobs: size.jobs, machines: size.machines, factories: size.factories };
+            let facts = InstanceFacts { name, size: Some(size), best_known };
             Ok(Case {
                 facts,
                 digest: instance.digest(),

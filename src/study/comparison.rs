@@ -7,23 +7,23 @@ use std::sync::Arc;
 use super::cases::{Case, Input, ShopSets};
 use super::configurations::{Choice, describe};
 use super::cost::{Cost, seconds_per_run};
-use super::evaluator::effort;
 use super::formula::Formula;
 use super::from_yaml::{at_least_one, confidence};
-use super::plan::Fingerprint;
-use super::session::Session;
+use super::identity::{instance_set, revision, target_changes};
 use super::{Folder, Overrides};
+use crate::engine::{self, Course, Engine, Event, EventSink, FixedRuns, Host};
 use crate::error::{Error, Result};
 use crate::formats::best_known::BestKnown;
 use crate::formats::document::Document;
 use crate::formats::instance::{Loader, Reading};
 use crate::formats::study::ComparisonFile;
 use crate::limits;
-use crate::runner::{Call, Executor};
+use crate::record::{Conclusion, Description, Entrant, Meaning, Phase, Request, RunId, Usage};
+use crate::runner::Call;
 use crate::shop::Form;
 use crate::solvers::Solver;
 use crate::space::Settings;
-use crate::store::{Conclusion, Description, Entrant, Phase, RunId, fact};
+use crate::store::{Epoch, Store};
 use crate::tuner::Slots;
 
 const DEFAULT_REPEATS: usize = 5;
@@ -116,7 +116,7 @@ impl Comparison {
             seconds_per_run(contender.solver, &contender.settings[&self.first_form()], &self.cases)
         };
         Cost {
-            strategy: "compare",
+            strategy: Description::COMPARISON,
             candidates: Some(self.contenders.len()),
             max_runs: Some(self.runs()),
             train_instances: self.cases.len(),
@@ -130,60 +130,69 @@ impl Comparison {
         }
     }
 
-    pub fn run(&self, folder: &Folder, executor: &mut dyn Executor) -> Result<()> {
-        let description = self.description();
-        let mut session =
-            Session::new(folder.store(&description, &self.fingerprint(&description))?, executor);
-        let result = (self.run_phase(&mut session, Phase::Train, "comparing", &self.cases))
-            .and_then(|()| self.run_phase(&mut session, Phase::Sensitivity, "scaling", &self.changed_cases))
-            .and_then(|()| {
-                session
-                    .recorder
-                    .store
-                    .set(fact::CONCLUSION, &Conclusion { complete: true, ..Conclusion::default() })
-            });
-        result.and(session.into_store().close())
+    /// Leaves everything in the folder's store, also when it ends in an error.
+    pub fn run(&self, folder: &Folder, host: &mut Host<Call>) -> Result<()> {
+        let store = self.open(folder, host.events)?;
+        let result = self
+            .run_phase(&store, host, Phase::Train, "comparing")
+            .and_then(|()| self.run_phase(&store, host, Phase::Sensitivity, "scaling"))
+            .and_then(|()| store.set(&Conclusion { complete: true, ..Conclusion::default() }));
+        result.and(store.close())
+    }
+
+    /// A new store, with the runs of the folder's own comparison if it has one.
+    fn open(&self, folder: &Folder, events: &mut EventSink) -> Result<Store> {
+        let (description, meaning) = (self.description(), self.meaning());
+        let earlier = folder.earlier_study(events)?;
+        if let Some(earlier) = &earlier {
+            let changes = changes((&earlier.require()?, &earlier.require()?), (&description, &meaning));
+            if !changes.is_empty() {
+                let cause =
+                    format!("cannot resume, because the study has changed:\n    {}", changes.join("\n    "));
+                let remedy = "undo the change, or start afresh with another --out";
+                return Err(Error::input(cause, remedy).in_file(&folder.path));
+            }
+        }
+        let next = Store::prepare(&folder.path, |store| {
+            if let Some(earlier) = &earlier {
+                Phase::ALL
+                    .into_iter()
+                    .try_for_each(|phase| earlier.each_run(phase, |run| store.add_run(&run)))?;
+                store.set(&earlier.get::<Usage>()?.unwrap_or_default())?;
+            }
+            store.set(&description)?;
+            store.set(&meaning)?;
+            store.set(&Epoch { number: Epoch::FIRST, ..Epoch::default() })
+        })?;
+        drop(earlier);
+        next.install()
+    }
+
+    fn cases(&self, phase: Phase) -> &[Case] {
+        if phase == Phase::Train { &self.cases } else { &self.changed_cases }
     }
 
     fn run_phase(
         &self,
-        session: &mut Session,
+        store: &Store,
+        host: &mut Host<Call>,
         phase: Phase,
         label: &'static str,
-        cases: &[Case],
     ) -> Result<()> {
-        let (seeds, originals) = (Slots::new(self.cases.len(), self.seed), self.cases.len());
-        let field = |slot: usize| {
+        let (cases, originals) = (self.cases(phase).len(), self.cases.len());
+        let (mut seeds, mut requests) = (Slots::new(originals, self.seed), Vec::new());
+        for slot in 0..cases * self.repeats {
             // A changed instance gets the seeds of its original.
             let (instance, seed) =
-                (slot % cases.len(), seeds.run_seed(slot / cases.len() * originals + slot % originals));
-            (0..self.contenders.len() as u32).map(move |candidate| RunId {
-                phase,
-                slot: slot as u32,
-                candidate,
-                instance: instance as u32,
-                seed: seed as u32,
-            })
-        };
-        let ids: Vec<RunId> = (0..cases.len() * self.repeats).flat_map(field).collect();
-        session.begin(phase, label, ids.len() as u64)?;
-        let call = |index: usize| {
-            let (id, contender) = (ids[index], &self.contenders[ids[index].candidate as usize]);
-            let Input::Shop(instance, budget) = &cases[id.instance as usize].input else {
-                unreachable!("a comparison's instances are loaded as shops")
-            };
-            let (solver, settings) =
-                (contender.solver.name.into(), contender.settings[&instance.form()].clone());
-            Call::Solver {
-                solver,
-                settings,
-                instance: instance.clone(),
-                budget: *budget,
-                seed: id.seed.into(),
-                keep_curve: phase == Phase::Train,
-            }
-        };
-        session.run(&ids, |id| effort(&cases[id.instance as usize]), &call).map(drop)
+                ((slot % cases) as u32, seeds.seed(slot / cases * originals + slot % originals));
+            let id = |candidate| RunId { phase, slot: slot as u32, candidate, instance, seed };
+            requests.extend(
+                (0..self.contenders.len() as u32).map(|candidate| Request { id: id(candidate), bound: None }),
+            );
+        }
+        (host.events)(Event::Began(label));
+        let mut runs = FixedRuns::new(requests, HashMap::new());
+        Engine::new(host, store, self, None)?.drive(&mut runs, &Course::fixed(phase)).map(drop)
     }
 
     fn description(&self) -> Description {
@@ -195,7 +204,8 @@ impl Comparison {
         Description {
             study: self.path.file_name().unwrap_or_default().to_string_lossy().into_owned(),
             shoptune: env!("CARGO_PKG_VERSION").into(),
-            strategy: "compare".into(),
+            strategy: Description::COMPARISON.into(),
+            asynchronous: true,
             problem: Some(self.first_form().problem().into()),
             seed: self.seed,
             run_budget: Some(self.run_budget.clone()),
@@ -208,24 +218,53 @@ impl Comparison {
         }
     }
 
-    fn fingerprint(&self, description: &Description) -> Fingerprint {
-        let general = [
-            ("the strategy", "compare".to_owned()),
-            ("the seed", self.seed.to_string()),
-            ("`repeats`", self.repeats.to_string()),
-            ("`run_budget`", self.run_budget.clone()),
-            ("`sensitivity`", format!("{:?}", self.sensitivity)),
-        ];
-        let entrants = description.entrants.iter().enumerate().map(|(index, entrant)| {
-            (format!("solver `{}`", entrant.name), serde_json::json!([index, entrant]).to_string())
-        });
-        general
-            .into_iter()
-            .map(|(name, value)| (name.to_owned(), value))
-            .chain(entrants)
-            .chain(Case::signatures("compared", &self.cases))
-            .collect()
+    fn meaning(&self) -> Meaning {
+        let mut meaning =
+            Meaning { train: instance_set(&self.cases, Some(&self.run_budget)), ..Meaning::default() };
+        meaning.target.insert(Meaning::SENSITIVITY.into(), format!("{:?}", self.sensitivity));
+        meaning.target.extend(self.contenders.iter().filter_map(|contender| revision(contender.solver)));
+        meaning
     }
+}
+
+impl engine::Target<Call> for Comparison {
+    /// A contender's settings depend on the instance's form, so it looks them up itself.
+    fn call(&self, &Request { id, .. }: &Request, _: Settings) -> Call {
+        let contender = &self.contenders[id.candidate as usize];
+        let Input::Shop(instance, budget) = &self.cases(id.phase)[id.instance as usize].input else {
+            unreachable!("a comparison's instances are loaded as shops")
+        };
+        Call::Solver {
+            solver: contender.solver.name.into(),
+            settings: contender.settings[&instance.form()].clone(),
+            instance: instance.clone(),
+            budget: *budget,
+            seed: id.seed.into(),
+            keep_curve: id.phase == Phase::Train,
+        }
+    }
+}
+
+/// What rules out a stored comparison's runs. Only `repeats` may grow.
+fn changes((before, meant): (&Description, &Meaning), (now, means): (&Description, &Meaning)) -> Vec<String> {
+    // A solver may have gained options since.
+    let is_same = |(before, now): (&Entrant, &Entrant)| {
+        before.solver == now.solver
+            && before.parameters.iter().all(|(name, value)| now.parameters.get(name) == Some(value))
+    };
+    let same_solvers =
+        before.entrants.len() == now.entrants.len() && before.entrants.iter().zip(&now.entrants).all(is_same);
+    let differences = [
+        (!before.is_comparison(), "it was not a comparison"),
+        (before.seed != now.seed, "the seed changed"),
+        (!same_solvers, "the solvers or their parameters changed"),
+        (meant.train.budget != means.train.budget, "`run_budget` changed"),
+        (meant.train.digests != means.train.digests, "the instances or their order changed"),
+        (before.max_runs > now.max_runs, "it has fewer runs than before, as with a lower `repeats`"),
+    ];
+    let differences =
+        differences.into_iter().filter(|(differs, _)| *differs).map(|(_, text)| text.to_owned());
+    differences.chain(target_changes(&meant.target, &means.target)).collect()
 }
 
 impl Contender {

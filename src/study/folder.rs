@@ -1,15 +1,14 @@
-//! A study's output folder: which one, who holds it, and whether what is in it may be continued.
+//! A study's output folder: which one, and who holds it.
 
 use std::fs::{File, TryLockError};
 use std::path::{Path, PathBuf};
 
-use super::plan::Fingerprint;
-use crate::error::{Error, Result, excerpt};
+use crate::engine::{Event, EventSink};
+use crate::error::{Error, Result};
 use crate::formats::output::{self, PARTIAL};
-use crate::store::{self, Description, Store, fact};
+use crate::store::{self, Store};
 
 const DEFAULT_PARENT: &str = "runs";
-const CHANGES_SHOWN: usize = 8;
 
 /// Held by this process until it is dropped or the process ends, however that happens.
 pub struct Folder {
@@ -68,30 +67,15 @@ impl Folder {
         Ok(Some(file))
     }
 
-    /// The stored study if it is this very one, else a new store.
-    pub(super) fn store(&self, description: &Description, fingerprint: &Fingerprint) -> Result<Store> {
-        if !self.path.join(store::FILE).exists() {
-            if self.resume {
-                crate::console::status(format_args!(
-                    "{} holds no study yet; starting one",
-                    self.path.display()
-                ));
-            }
-            return Store::create(&self.path, |store| {
-                store
-                    .set(fact::DESCRIPTION, description)
-                    .and_then(|()| store.set(fact::FINGERPRINT, fingerprint))
-            });
+    /// The study that is here, to be resumed.
+    pub(super) fn earlier_study(&self, events: &mut EventSink) -> Result<Option<Store>> {
+        if self.path.join(store::FILE).exists() {
+            return Store::open_to_read(&self.path).map(Some);
         }
-        let mut changes = changes(&Store::open(&self.path, false)?.require(fact::FINGERPRINT)?, fingerprint);
-        if changes.is_empty() {
-            return Store::open(&self.path, true);
+        if self.resume {
+            events(Event::Status(format!("{} holds no study yet; starting one", self.path.display())));
         }
-        let more = changes.len().saturating_sub(CHANGES_SHOWN);
-        changes.truncate(CHANGES_SHOWN);
-        changes.extend((more > 0).then(|| format!("and {more} more")));
-        let cause = format!("cannot resume, because the study has changed:\n    {}", changes.join("\n    "));
-        Err(Error::input(cause, "undo the change, or start afresh with another --out").in_file(&self.path))
+        Ok(None)
     }
 }
 
@@ -127,20 +111,4 @@ fn numbered(study: &Path, resume: bool) -> Result<PathBuf> {
             }
         }
     }
-}
-
-fn changes(before: &Fingerprint, now: &Fingerprint) -> Vec<String> {
-    let changed = now.iter().filter_map(|(name, value)| match before.get(name) {
-        None => Some(format!("{name} was added")),
-        Some(old) if old == value => None,
-        Some(old) if name.contains("instance") || old.len().max(value.len()) > 80 => {
-            Some(format!("{name} changed"))
-        }
-        Some(old) => Some(format!("{name} changed from {} to {}", excerpt(old), excerpt(value))),
-    });
-    changed
-        .chain(
-            before.keys().filter(|name| !now.contains_key(*name)).map(|name| format!("{name} was removed")),
-        )
-        .collect()
 }

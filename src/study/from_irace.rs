@@ -14,9 +14,10 @@ use crate::expr::Expr;
 use crate::formats::irace::instances::split_words;
 use crate::formats::irace::{self, ProgramSpace, Scenario};
 use crate::limits;
+use crate::record::Aim;
 use crate::runner::Reply;
 use crate::space::{Settings, Space};
-use crate::tuner::{Capping, IteratedRules, Rules, Slots, Strategy, TestKind};
+use crate::tuner::{Capping, IteratedRules, Rules, Slots, StrategyKind, TestKind};
 
 const USUAL_ARGUMENTS: &str = "{configurationID} {instanceID} {seed} {instance} {bound} {targetRunnerArgs}";
 /// Options that shape irace's own algorithm and no other.
@@ -38,7 +39,8 @@ pub fn plan(path: &Path, overrides: &Overrides) -> Result<Plan> {
     let scenario = &Scenario::read(path, &overrides.irace)?;
     let ProgramSpace { space, switches } = read_space(scenario)?;
     let reported_time = scenario.real("maxTime").filter(|&time| time > 0.0);
-    let mut rules = rules(scenario, overrides.strategy.unwrap_or(Strategy::Search), reported_time.is_some())?;
+    let mut rules =
+        rules(scenario, overrides.strategy.unwrap_or(StrategyKind::Search), reported_time.is_some())?;
     let program = program(
         scenario,
         &space,
@@ -74,7 +76,12 @@ pub fn plan(path: &Path, overrides: &Overrides) -> Result<Plan> {
         return Err(Error::input("the scenario has no budget", "set maxExperiments or maxTime").in_file(path));
     }
     rules.batch = overrides.batch;
-    if rules.strategy != Strategy::IteratedRace {
+    rules.scored_by_evaluator = program.evaluator.is_some();
+    rules.asynchronous = overrides.asynchronous.unwrap_or(overrides.wall_time.is_some());
+    rules.aim = overrides.aim.unwrap_or(rules.aim);
+    rules.target_cost = overrides.target_cost;
+    rules.patience = overrides.patience;
+    if rules.strategy != StrategyKind::IteratedRace {
         rules.first_test *= slots.block;
     }
     let mut initial = scenario
@@ -97,6 +104,7 @@ pub fn plan(path: &Path, overrides: &Overrides) -> Result<Plan> {
         entrants: Vec::new(),
         test_repeats: 1,
         run_budget: None,
+        test_budget: None,
         plant: None,
         space,
         rules,
@@ -137,7 +145,7 @@ fn choice<T: Copy>(scenario: &Scenario, option: &str, known: &[(&str, T)]) -> Re
     scenario.text(option).map(find).transpose()
 }
 
-fn rules(scenario: &Scenario, strategy: Strategy, timed: bool) -> Result<Rules> {
+fn rules(scenario: &Scenario, strategy: StrategyKind, timed: bool) -> Result<Rules> {
     let usual = IteratedRules::default();
     let small = |option: &str| scenario.count(option).map(|count| count.min(limits::INSTANCES as usize));
     let positive = |option: &str| small(option).filter(|&count| count > 0);
@@ -159,7 +167,7 @@ fn rules(scenario: &Scenario, strategy: Strategy, timed: bool) -> Result<Rules> 
     };
     let idle: Vec<&str> = ITERATED_ONLY
         .into_iter()
-        .filter(|option| strategy != Strategy::IteratedRace && scenario.mentions(option))
+        .filter(|option| strategy != StrategyKind::IteratedRace && scenario.mentions(option))
         .collect();
     if !idle.is_empty() {
         console::warn(format!(
@@ -190,8 +198,13 @@ fn rules(scenario: &Scenario, strategy: Strategy, timed: bool) -> Result<Rules> 
     } else {
         TestKind::Friedman
     };
+    let stated_test = choice(scenario, "testType", &tests)?;
+    // A bound says that costs are running times, unless the scenario asks for ranks.
+    let is_about_means = stated_test.map_or(capping.is_some(), |test| test != TestKind::Friedman);
     Ok(Rules {
-        test: choice(scenario, "testType", &tests)?.unwrap_or(usual_test),
+        test: stated_test.unwrap_or(usual_test),
+        aim: if is_about_means { Aim::Mean } else { Aim::Relative },
+        least_time: least_time(scenario),
         confidence: confidence("", scenario.real("confidence"))
             .map_err(|error| scenario.blame("confidence", error))?,
         first_test: positive("firstTest").unwrap_or(5).max(2),
@@ -290,7 +303,6 @@ fn program(scenario: &Scenario, space: &Space, switches: Vec<String>, timed: boo
         _ => Reply::Cost,
     };
     program.splits_values = true;
-    program.least_time = least_time(scenario);
     program.timeout = scenario
         .real("targetRunnerTimeout")
         .filter(|&seconds| seconds > 0.0)

@@ -9,6 +9,7 @@ use super::formula::Formula;
 use super::plan::{Overrides, Plan, Target};
 use super::program::{Program, executable};
 use super::{program_space, solver_space};
+use crate::budget::Budget;
 use crate::error::{Error, Result};
 use crate::expr::Expr;
 use crate::formats::best::Best;
@@ -20,9 +21,9 @@ use crate::formats::irace::ProgramSpace;
 use crate::formats::shape::Shape;
 use crate::formats::study::StudyFile;
 use crate::limits;
+use crate::record::{Aim, Entrant};
 use crate::space::{Configuration, Settings, Space, Value};
-use crate::store::Entrant;
-use crate::tuner::{Rules, Slots, Strategy};
+use crate::tuner::{Rules, Slots, StrategyKind, TestKind};
 
 const DEFAULT_RUNS: u64 = 1000;
 /// Without `max_runs`, a race gets this many runs per candidate.
@@ -40,6 +41,7 @@ struct Subject {
     train: Vec<Case>,
     test: Vec<Case>,
     run_budget: Option<String>,
+    test_budget: Option<String>,
 }
 
 pub fn plan(document: &Document, overrides: &Overrides) -> Result<Plan> {
@@ -69,7 +71,7 @@ struct Study<'a> {
     file: &'a StudyFile,
     base: &'a Path,
     overrides: &'a Overrides,
-    strategy: Option<Strategy>,
+    strategy: Option<StrategyKind>,
 }
 
 pub fn at_least_one(key: &str, count: Option<usize>, limit: u64) -> Result<Option<usize>> {
@@ -161,7 +163,7 @@ impl Study<'_> {
             .unwrap_or_default();
         let form = cases::common_form(choice.solver, train.iter().chain(&test))
             .map_err(|error| error.under("solver"))?;
-        let enumerates = self.strategy.map_or(name != "auto", Strategy::enumerates);
+        let enumerates = self.strategy.map_or(name != "auto", StrategyKind::enumerates);
         let (space, fixed) = solver_space::restrict(choice.solver, form, file, enumerates)?;
         let default = Some(choice.solver.complete(form, &fixed)?);
         Ok(Subject {
@@ -171,6 +173,7 @@ impl Study<'_> {
             train,
             test,
             run_budget: Some(formula.to_string()),
+            test_budget: Some(test_budget.1.to_string()),
         })
     }
 
@@ -226,7 +229,15 @@ impl Study<'_> {
             .unwrap_or_default();
         let default =
             space.configuration(&Settings::new()).ok().flatten().map(|default| space.settings(&default));
-        Ok(Subject { target: Target::Program(program), space, default, train, test, run_budget: None })
+        Ok(Subject {
+            target: Target::Program(program),
+            space,
+            default,
+            train,
+            test,
+            run_budget: None,
+            test_budget: None,
+        })
     }
 
     fn program(&self, switches: Vec<(String, String)>) -> Result<Program> {
@@ -247,7 +258,7 @@ impl Study<'_> {
     }
 
     fn assemble(&self, subject: Subject, path: &Path) -> Result<Plan> {
-        let (file, Subject { target, mut space, default, mut train, test, run_budget }) =
+        let (file, Subject { target, mut space, default, mut train, test, run_budget, test_budget }) =
             (self.file, subject);
         for (index, rule) in file.forbidden.iter().enumerate() {
             Expr::parse(rule)
@@ -260,15 +271,18 @@ impl Study<'_> {
         }
         let mut slots = Slots::new(train.len(), seed);
         slots.deterministic = file.deterministic;
-        let rules = self.rules(&space, &train)?;
+        let mut rules = self.rules(&space, &train)?;
         let wall_time = self.overrides.wall_time.or(span("max_time", &file.max_time)?);
+        // A study that depends on a clock cannot repeat anyway.
+        let depends_on_clock = wall_time.is_some() || matches!(train[0].budget(), Some(Budget::Cpu(_)));
+        rules.asynchronous = self.overrides.asynchronous.or(file.asynchronous).unwrap_or(depends_on_clock);
         let stated_runs = self.overrides.max_runs.or(self.max_runs()?);
         let design =
             rules.candidates(&space, &slots, stated_runs).map_err(|error| error.under("parameters"))?;
         let max_runs = match rules.strategy {
-            Strategy::Factorial if !rules.factorial.then_race => Some(design.runs(train.len())),
+            StrategyKind::Factorial if !rules.factorial.then_race => Some(design.runs(train.len())),
             _ if stated_runs.is_some() || wall_time.is_some() => stated_runs,
-            Strategy::Factorial => Some(2 * design.runs(train.len())),
+            StrategyKind::Factorial => Some(2 * design.runs(train.len())),
             _ => Some(DEFAULT_RUNS.max(DEFAULT_RUNS_PER_CANDIDATE * design.cells.len() as u64)),
         };
         limits::ensure("runs", max_runs.unwrap_or(0), limits::RUNS)?;
@@ -298,6 +312,7 @@ impl Study<'_> {
             train,
             test,
             run_budget,
+            test_budget,
         })
     }
 
@@ -316,14 +331,14 @@ impl Study<'_> {
         let file = self.file;
         let by_size = || {
             if file.solver.is_some() && space.enumerate(LARGEST_DEFAULT_RACE).is_ok() {
-                Strategy::Race
+                StrategyKind::Race
             } else {
-                Strategy::Search
+                StrategyKind::Search
             }
         };
         let mut rules = Rules::new(self.strategy.unwrap_or_else(by_size));
         // A strategy from the command line may well leave the file's factorial keys over.
-        let stray = self.overrides.strategy.is_none() && rules.strategy != Strategy::Factorial;
+        let stray = self.overrides.strategy.is_none() && rules.strategy != StrategyKind::Factorial;
         ensure_unused(
             &[
                 ("repeats", stray && file.repeats.is_some()),
@@ -333,10 +348,20 @@ impl Study<'_> {
             "remove it, or set `strategy: factorial`",
         )?;
         ensure_unused(
-            &[("then", file.then.is_some_and(|then| then != Strategy::Race))],
+            &[("then", file.then.is_some_and(|then| then != StrategyKind::Race))],
             "only `race` can follow a factorial design",
         )?;
-        rules.test = file.race.test.unwrap_or(rules.test);
+        rules.aim = self.overrides.aim.or(file.aim).unwrap_or_default();
+        // Ranks do not see how much a candidate loses by, which is what makes a mean.
+        rules.test =
+            file.race.test.unwrap_or(if rules.aim == Aim::Mean { TestKind::TTest } else { rules.test });
+        rules.target_cost = self.overrides.target_cost.or(file.target_cost);
+        if rules.target_cost.is_some_and(|cost| !cost.is_finite()) {
+            return Err(Error::input("it is not a number", "give the mean cost that is good enough")
+                .under("target_cost"));
+        }
+        let patience = at_least_one("patience", file.patience, limits::RUNS)?;
+        rules.patience = self.overrides.patience.or(patience.map(|runs| runs as u64));
         rules.confidence = confidence("race.confidence", file.race.confidence)?;
         rules.first_test = at_least_one("race.first_test", file.race.first_test, limits::INSTANCES)?
             .unwrap_or(rules.first_test)

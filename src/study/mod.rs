@@ -1,19 +1,19 @@
-//! Wires a study together: from its file to a plan, and from the plan to recorded runs.
+//! A file becomes a plan, whose phases are run through the engine.
 
 mod cases;
 pub mod comparison;
 mod configurations;
+mod continuation;
 pub mod cost;
-mod evaluator;
 mod folder;
 mod formula;
 mod from_irace;
 mod from_yaml;
+mod identity;
 mod plan;
 mod program;
 mod program_space;
-mod progress;
-mod session;
+mod reuse;
 mod solver_space;
 pub mod trial;
 pub mod tuning;

@@ -1,5 +1,6 @@
 //! A study with everything read and checked, whichever kind of file it came from.
 
+use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
@@ -7,24 +8,31 @@ use super::cases::{Case, Input};
 use super::program::{Arguments, Program};
 use super::{from_irace, from_yaml};
 use crate::budget::Budget;
+use crate::cancel::Cancel;
+use crate::engine::{self, FixedRuns};
 use crate::error::{Error, Result};
 use crate::formats::discovery::tidy;
 use crate::formats::table::Decimal;
+use crate::random::derive_seed;
+use crate::record::{Aim, Description, Entrant, Outcome, Phase, Request, RunId, Tuned};
 use crate::runner::Call;
 use crate::solvers::Solver;
 use crate::space::{Configuration, Settings, Space};
-use crate::store::{Description, Entrant, Phase, RunId, Tuned};
 use crate::tuner::factorial::Design;
-use crate::tuner::{Rules, Slots, Strategy};
+use crate::tuner::{Rules, Slots, StrategyKind};
 
 /// What the command line changes in a study.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Overrides {
     pub seed: Option<u64>,
-    pub strategy: Option<Strategy>,
+    pub strategy: Option<StrategyKind>,
     pub max_runs: Option<u64>,
     pub wall_time: Option<Duration>,
     pub batch: Option<usize>,
+    pub asynchronous: Option<bool>,
+    pub aim: Option<Aim>,
+    pub target_cost: Option<f64>,
+    pub patience: Option<u64>,
     pub decimal: Option<Decimal>,
     /// irace's flags, by option name.
     pub irace: Vec<(String, String)>,
@@ -55,14 +63,12 @@ pub struct Plan {
     pub test: Vec<Case>,
     pub test_repeats: usize,
     pub run_budget: Option<String>,
+    pub test_budget: Option<String>,
     pub plant: Option<PathBuf>,
     /// The number of workers that the file asks for.
     pub workers: Option<usize>,
     pub notes: Vec<String>,
 }
-
-/// Everything that decides a study's runs, by the name that a refusal to resume shows.
-pub type Fingerprint = indexmap::IndexMap<String, String>;
 
 impl Plan {
     /// A YAML study, or else an irace scenario.
@@ -88,29 +94,7 @@ impl Plan {
         if phase == Phase::Train { &self.train } else { &self.test }
     }
 
-    pub fn call(&self, id: RunId, settings: Settings, bound: Option<f64>) -> Call {
-        match (&self.target, &self.cases(id.phase)[id.instance as usize].input) {
-            (Target::Solver(solver), Input::Shop(instance, budget)) => Call::Solver {
-                solver: solver.name.into(),
-                settings,
-                instance: instance.clone(),
-                budget: *budget,
-                seed: id.seed.into(),
-                keep_curve: false,
-            },
-            (Target::Program(program), _) => {
-                Call::Program(program.invocation(&self.arguments(id, &settings, bound)))
-            }
-            (Target::Solver(_), Input::Words(_)) => unreachable!("a solver's instances are loaded as shops"),
-        }
-    }
-
-    pub(super) fn arguments<'a>(
-        &'a self,
-        id: RunId,
-        settings: &'a Settings,
-        bound: Option<f64>,
-    ) -> Arguments<'a> {
+    fn arguments<'a>(&'a self, id: RunId, settings: &'a Settings, bound: Option<f64>) -> Arguments<'a> {
         let instance = match &self.cases(id.phase)[id.instance as usize].input {
             Input::Words(words) => words.as_slice(),
             Input::Shop(..) => &[],
@@ -134,10 +118,6 @@ impl Plan {
         if let Target::Solver(solver) = self.target { Some(solver) } else { None }
     }
 
-    pub(super) fn bound(&self) -> Option<f64> {
-        self.rules.capping.as_ref().map(|capping| capping.bound_max)
-    }
-
     /// The instance that the Gantt chart and the suggested command are about.
     pub(super) fn showcase(&self) -> &Case {
         self.test.first().unwrap_or(&self.train[0])
@@ -158,10 +138,17 @@ impl Plan {
                 .map(|parameter| parameter.name.clone())
                 .collect(),
             problem: self.train[0].instance().map(|instance| instance.form().problem().into()),
-            reading: self.train.iter().find_map(|case| case.reading),
+            reading: self.train.iter().find_map(|case| case.reading).map(|reading| reading.to_string()),
             seed: self.slots.seed,
             run_budget: self.run_budget.clone(),
             max_runs: self.max_runs,
+            max_wall_seconds: self.wall_time.map(|limit| limit.as_secs_f64()),
+            max_reported_time: self.reported_time,
+            aim: self.rules.aim,
+            cutoff: self.rules.cutoff(),
+            asynchronous: self.rules.asynchronous,
+            test_repeats: self.test_repeats,
+            history: Vec::new(),
             confidence: self.rules.confidence,
             tuned: self
                 .space
@@ -196,43 +183,52 @@ impl Plan {
         words
     }
 
-    pub(super) fn fingerprint(&self) -> Fingerprint {
-        let json = |value: serde_json::Value| value.to_string();
-        let Slots { seed, shuffled, block, deterministic, .. } = self.slots;
-        let target = match &self.target {
-            Target::Solver(solver) => solver.name.to_owned(),
-            Target::Program(program) => json(serde_json::json!([
-                program.shown,
-                program.switches,
-                program.reply,
-                program.timeout,
-                program.retries
-            ])),
-        };
-        let general = [
-            ("the solver or command", target),
-            ("the seed", seed.to_string()),
-            ("the strategy", self.rules.strategy.name().to_owned()),
-            ("`max_runs`", json(self.max_runs.into())),
-            ("`run_budget`", json(self.run_budget.clone().into())),
-            ("the time limit", json(serde_json::json!([self.wall_time, self.reported_time]))),
-            (
-                "the strategy's options",
-                json(serde_json::json!([self.rules, shuffled, block, deterministic, self.test_repeats])),
-            ),
-            (
-                "the default or initial configurations",
-                json(serde_json::json!([
-                    self.default,
-                    self.initial.iter().map(|one| self.space.settings(one)).collect::<Vec<_>>()
-                ])),
-            ),
-        ];
-        let general = general.into_iter().map(|(name, value)| (name.to_owned(), value));
-        general
-            .chain(self.space.signatures())
-            .chain(Case::signatures("training", &self.train))
-            .chain(Case::signatures("test", &self.test))
-            .collect()
+    /// The test's pairs: whole passes over the instances, so that a test cut short has seen them all.
+    pub(super) fn test_slots(&self) -> Slots {
+        let mut slots = Slots::new(self.test.len(), derive_seed(self.slots.seed, "test", 0));
+        slots.shuffled = false;
+        slots
+    }
+
+    /// Each of `candidates` on each test pair, pair by pair.
+    pub(super) fn test_requests(&self, mut slots: Slots, candidates: &[u32]) -> Vec<Request> {
+        let mut requests = Vec::new();
+        for slot in 0..self.test.len() * self.test_repeats {
+            let (instance, seed) = (slots.instance(slot) as u32, slots.seed(slot));
+            let id = |candidate| RunId { phase: Phase::Test, slot: slot as u32, candidate, instance, seed };
+            requests.extend(
+                candidates.iter().map(|&candidate| Request { id: id(candidate), bound: self.rules.bound() }),
+            );
+        }
+        requests
+    }
+
+    pub(super) fn fixed_runs(&self, requests: Vec<Request>, settings: HashMap<u32, Settings>) -> FixedRuns {
+        let runs = FixedRuns::new(requests, settings);
+        if self.rules.scored_by_evaluator { runs.scored_by_evaluator() } else { runs }
+    }
+}
+
+impl engine::Target<Call> for Plan {
+    fn call(&self, &Request { id, bound }: &Request, settings: Settings) -> Call {
+        match (&self.target, &self.cases(id.phase)[id.instance as usize].input) {
+            (Target::Solver(solver), Input::Shop(instance, budget)) => Call::Solver {
+                solver: solver.name.into(),
+                settings,
+                instance: instance.clone(),
+                budget: *budget,
+                seed: id.seed.into(),
+                keep_curve: false,
+            },
+            (Target::Program(program), _) => {
+                Call::Program(program.invocation(&self.arguments(id, &settings, bound)))
+            }
+            (Target::Solver(_), Input::Words(_)) => unreachable!("a solver's instances are loaded as shops"),
+        }
+    }
+
+    fn score(&self, run: RunId, field: &[RunId], cancel: &Cancel) -> Option<Outcome> {
+        let field: Vec<usize> = field.iter().map(|id| id.candidate as usize).collect();
+        Some(self.program()?.evaluation(&self.arguments(run, &Settings::new(), None), &field).run(cancel))
     }
 }

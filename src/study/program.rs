@@ -39,8 +39,6 @@ pub struct Program {
     pub timeout: Option<Duration>,
     pub retries: u32,
     pub evaluator: Option<String>,
-    /// Reported times are raised to this.
-    pub least_time: f64,
 }
 
 /// What a run's placeholders stand for.
@@ -104,8 +102,31 @@ impl Program {
             timeout: None,
             retries: 0,
             evaluator: None,
-            least_time: 0.0,
         })
+    }
+
+    /// The files that make up the program, as far as its command shows: what is run, scripts among its arguments, and the evaluator.
+    pub fn own_files(&self) -> Vec<PathBuf> {
+        const SCRIPTS: [&str; 9] = ["py", "sh", "bash", "R", "jar", "pl", "rb", "js", "jl"];
+        let plain_word = |pieces: &Vec<Piece>| match pieces.as_slice() {
+            [Piece::Text(word)] => Some(self.folder.join(word)),
+            _ => None,
+        };
+        let is_code = |file: &PathBuf| {
+            let is_script =
+                file.extension().is_some_and(|extension| SCRIPTS.iter().any(|known| extension == *known));
+            file.metadata()
+                .is_ok_and(|file| file.is_file() && (is_script || file.permissions().mode() & 0o111 != 0))
+        };
+        let on_path = match self.template[0].as_slice() {
+            [Piece::Text(name)] if !name.contains('/') => std::env::var_os("PATH").and_then(|folders| {
+                std::env::split_paths(&folders).map(|folder| folder.join(name)).find(is_code)
+            }),
+            _ => None,
+        };
+        let named =
+            self.template.iter().filter_map(plain_word).chain(self.evaluator.iter().map(PathBuf::from));
+        on_path.into_iter().chain(named.filter(is_code)).collect()
     }
 
     pub fn takes_instance(&self) -> bool {

@@ -1,15 +1,17 @@
 //! Runs outside a study: `--check` of a set-up, and irace's `--only-test`.
 
+use std::collections::HashMap;
 use std::path::Path;
 
 use super::Plan;
-use super::tuning::test_runs;
+use crate::engine::{Course, Engine, Event, Host, Target};
 use crate::error::{Error, Result};
 use crate::formats::irace::configurations;
 use crate::random::Random;
-use crate::runner::{Call, Executor, Outcome};
+use crate::record::{Outcome, Phase, Request, RunId};
+use crate::runner::Call;
 use crate::space::Settings;
-use crate::store::{Phase, RunId};
+use crate::store::Store;
 
 const CHECK_SEED: u32 = 1_234_567;
 
@@ -23,7 +25,7 @@ pub struct Trial {
 }
 
 /// The default and a random configuration, or two random ones, on the first training instance.
-pub fn check(plan: &Plan, executor: &mut dyn Executor) -> Result<Vec<Trial>> {
+pub fn check(plan: &Plan, host: &mut Host<Call>) -> Result<Vec<Trial>> {
     let mut random = Random::new(plan.slots.seed);
     let sampled = (0..10_000).filter_map(|_| plan.space.sample(&mut random));
     let settings: Vec<Settings> = plan
@@ -43,11 +45,12 @@ pub fn check(plan: &Plan, executor: &mut dyn Executor) -> Result<Vec<Trial>> {
         .in_file(&plan.path));
     }
     let id = |candidate| RunId { phase: Phase::Train, slot: 0, candidate, instance: 0, seed: CHECK_SEED };
-    run(plan, executor, &(0..settings.len() as u32).map(id).collect::<Vec<_>>(), &settings)
+    let request = |candidate| Request { id: id(candidate), bound: plan.rules.bound() };
+    run(plan, host, (0..settings.len() as u32).map(request).collect(), &settings)
 }
 
 /// Each row of an irace configurations file on the test set.
-pub fn only_test(plan: &Plan, executor: &mut dyn Executor, file: &Path) -> Result<Vec<Trial>> {
+pub fn only_test(plan: &Plan, host: &mut Host<Call>, file: &Path) -> Result<Vec<Trial>> {
     let settings: Vec<Settings> = configurations::read(file, &plan.space)?
         .iter()
         .map(|configuration| plan.space.settings(configuration))
@@ -59,39 +62,43 @@ pub fn only_test(plan: &Plan, executor: &mut dyn Executor, file: &Path) -> Resul
         )
         .in_file(file));
     }
-    run(plan, executor, &test_runs(plan, &(0..settings.len() as u32).collect::<Vec<_>>()), &settings)
+    let candidates: Vec<u32> = (0..settings.len() as u32).collect();
+    run(plan, host, plan.test_requests(plan.test_slots(), &candidates), &settings)
 }
 
-fn run(plan: &Plan, executor: &mut dyn Executor, ids: &[RunId], settings: &[Settings]) -> Result<Vec<Trial>> {
-    let call =
-        |index: usize| plan.call(ids[index], settings[ids[index].candidate as usize].clone(), plan.bound());
-    let mut outcomes = vec![Outcome::default(); ids.len()];
-    executor.execute(ids.len(), &call, &mut |event| {
-        event.into_iter().for_each(|(index, outcome)| outcomes[index] = outcome);
-        Ok(())
-    })?;
-    let field: Vec<usize> = (0..settings.len()).collect();
-    let trial = |(index, (&id, mut outcome)): (usize, (&RunId, Outcome))| {
-        if let Some(program) =
-            plan.program().filter(|program| program.evaluator.is_some() && outcome.failure.is_none())
-        {
-            outcome = Outcome {
-                seconds: outcome.seconds,
-                ..program.evaluation(&plan.arguments(id, &Settings::new(), None), &field).run()
-            };
+fn run(
+    plan: &Plan,
+    host: &mut Host<Call>,
+    requests: Vec<Request>,
+    settings: &[Settings],
+) -> Result<Vec<Trial>> {
+    let mut outcomes: HashMap<(u32, u32), Outcome> = HashMap::new();
+    let mut events = |event: Event| match event {
+        Event::Finished(id, outcome) => {
+            // An evaluator's outcome follows the run's own, whose time it lacks.
+            let seconds = outcomes.get(&(id.slot, id.candidate)).map_or(outcome.seconds, |run| run.seconds);
+            outcomes.insert((id.slot, id.candidate), Outcome { seconds, ..outcome.clone() });
         }
-        let call = match call(index) {
+        other => (host.events)(other),
+    };
+    let mut listening = Host { runner: &mut *host.runner, cancel: host.cancel, events: &mut events };
+    let mut runs = plan.fixed_runs(requests.clone(), (0..).zip(settings.iter().cloned()).collect());
+    let phase = requests.first().map_or(Phase::Train, |request| request.id.phase);
+    Engine::new(&mut listening, &Store::temporary()?, plan, None)?.drive(&mut runs, &Course::fixed(phase))?;
+    let trial = |request: &Request| {
+        let id = request.id;
+        let call = match plan.call(request, settings[id.candidate as usize].clone()) {
             Call::Program(invocation) => invocation.command_line(),
             Call::Solver { settings, .. } => {
                 settings.iter().map(|(name, value)| format!("{name}={value}")).collect::<Vec<_>>().join(" ")
             }
         };
-        Trial {
+        Some(Trial {
             configuration: id.candidate + 1,
             instance: plan.cases(id.phase)[id.instance as usize].facts.name.clone(),
             call,
-            outcome,
-        }
+            outcome: outcomes.remove(&(id.slot, id.candidate))?,
+        })
     };
-    Ok(ids.iter().zip(outcomes).enumerate().map(trial).collect())
+    Ok(requests.iter().filter_map(trial).collect())
 }

@@ -1,179 +1,268 @@
 //! Runs a plan: training, then the test of the winner against the default.
 
-use std::time::{Duration, Instant};
+use std::collections::HashMap;
+use std::path::Path;
+use std::time::Duration;
 
-use super::cases::Input;
-use super::evaluator::{Trainer, effort, score};
-use super::session::Session;
-use super::{Folder, Plan};
+use super::cases::{Case, Input};
+use super::{Folder, Overrides, Plan, continuation};
 use crate::budget::Budget;
-use crate::console;
-use crate::error::{Error, Kind, Result};
+use crate::engine::{Course, Ending, Engine, Event, Host, Order, TestSize, WallLimit};
+use crate::error::{Error, Result};
 use crate::limits;
-use crate::random::derive_seed;
-use crate::report;
-use crate::runner::Executor;
+use crate::plural::counted;
+use crate::record::{Conclusion, Description, Phase};
+use crate::runner::Call;
+use crate::shop::{Instance, Schedule};
 use crate::space::Settings;
-use crate::store::{Conclusion, Phase, Record, RunId, Store, fact};
-use crate::tuner::{self, Allowance, Ledger, Slots, Strategy};
+use crate::store::{Epoch, Showcase, Store, Stored};
+use crate::tuner::{Allowance, Inheritance, Setup, Tuning};
 
-/// Of a wall limit, training plans for the first share and is stopped at the second. The test gets the rest.
-const TRAINING_SHARES: (f64, f64) = (0.75, 0.85);
-/// The run for the report's Gantt chart takes no longer than this.
+/// The run for the report's Gantt chart takes no longer than this, nor than this share of a wall limit.
 const SHOWCASE_TIME: Duration = Duration::from_secs(1);
-const SHOWCASE_WORK: u64 = 100_000_000;
+const SHOWCASE_SHARE: f64 = 0.01;
+/// A rough pace, for where a work budget must be set against a time.
+const WORK_PER_SECOND: f64 = 1e8;
+/// So many runs show whether they are long enough for the solver's settings to matter.
+const RUNS_TO_JUDGE_STEPS: usize = 16;
 
-/// Leaves everything in the folder's store, also when it ends in an error.
-pub fn run(mut plan: Plan, folder: &Folder, executor: &mut dyn Executor) -> Result<()> {
-    let began = Instant::now();
-    let store = folder.store(&plan.description(), &plan.fingerprint())?;
-    let batch = plan.rules.batch_for(plan.max_runs.unwrap_or(0));
-    if executor.workers() > batch && plan.rules.strategy != Strategy::Factorial && plan.rules.batch.is_none()
-    {
-        console::warn(format!(
-            "this study asks for as few as {batch} runs at once; `batch: {0}` (or --batch {0}) keeps all workers busy",
-            2 * executor.workers()
-        ));
-    }
-    let mut session = Session::new(store, executor);
-    let result = conclude(&mut plan, &mut session, folder, began);
-    let closed = session.into_store().close();
-    result.and(closed)
+/// Draws a named instance's schedule for the report.
+pub type Illustrator = fn(&Instance, &Schedule, &str) -> Option<String>;
+
+pub struct Study<'a> {
+    pub plan: Plan,
+    /// Those that the plan was read with.
+    pub overrides: Overrides,
+    /// Another study's folder, to start from.
+    pub from: Option<&'a Path>,
+    pub illustrate: Illustrator,
 }
 
-fn conclude(plan: &mut Plan, session: &mut Session, folder: &Folder, began: Instant) -> Result<()> {
-    let mut conclusion: Conclusion = session.recorder.store.get(fact::CONCLUSION)?.unwrap_or_default();
-    if conclusion.complete {
-        console::status("the study is complete already");
-        return Ok(());
+impl Study<'_> {
+    /// Leaves everything in the folder's store, also when it ends in an error.
+    pub fn run(mut self, folder: &Folder, host: &mut Host<Call>) -> Result<()> {
+        // A journal that leads astray is given up, and the new epoch then has none.
+        for _ in 0..2 {
+            let Some(store) = self.open(folder, host)? else { return Ok(()) };
+            let ending = self.run_phases(&store, host);
+            let closed = store.close();
+            if ending.and_then(|ending| closed.map(|()| ending))? != Ending::Diverged {
+                return Ok(());
+            }
+        }
+        Err(Error::failure("a new epoch does not agree with the stored candidates", "report this as a bug"))
     }
-    if conclusion.winner.is_none() {
-        session.recorder.deadline = plan
-            .wall_time
-            .map(|limit| began + limit.mul_f64(if plan.test.is_empty() { 0.95 } else { TRAINING_SHARES.1 }));
-        conclusion = train(plan, session, folder)?;
-        session.recorder.store.set(fact::CONCLUSION, &conclusion)?;
-        session.recorder.store.commit()?;
-    }
-    let winner = conclusion.winner.ok_or_else(|| {
-        Error::failure(
-            "no run succeeded within the study's limits",
-            "raise `max_time`, or lower `run_budget`",
-        )
-    })?;
-    let settings = session.recorder.store.settings(winner)?;
-    session.recorder.deadline = plan.wall_time.map(|limit| began + limit);
-    match test(plan, session, winner, &settings) {
-        Err(error) if error.kind() == Kind::Deadline => conclusion
-            .notes
-            .push("The time ran out during the test, so the verdict rests on fewer runs.".into()),
-        other => other?,
-    }
-    if let (Some(solver), Input::Shop(instance, budget)) = (plan.solver(), &plan.showcase().input) {
-        let budget = match *budget {
-            Budget::Cpu(time) => Budget::Cpu(time.min(SHOWCASE_TIME)),
-            Budget::Work(work) => Budget::Work(work.min(SHOWCASE_WORK)),
+
+    fn open(&mut self, folder: &Folder, host: &mut Host<Call>) -> Result<Option<Store>> {
+        let Some(earlier) = folder.earlier_study(host.events)? else {
+            return continuation::start(&self.plan, folder, self.from, host.events).map(Some);
         };
-        let chart = report::showcase_chart(
-            instance,
-            &solver.solve(instance, &settings, budget, 1).schedule,
-            &plan.showcase().facts.name,
+        self.keep_larger_budget(&earlier.require()?, host)?;
+        continuation::resume(&self.plan, folder, earlier, host.events)
+    }
+
+    /// A study that was extended by a flag is resumed with that budget, unless a flag gives another.
+    fn keep_larger_budget(&mut self, before: &Description, host: &mut Host<Call>) -> Result<()> {
+        fn larger<T: PartialOrd + Copy>(before: Option<T>, now: Option<T>, is_stated: bool) -> Option<T> {
+            before.filter(|&before| !is_stated && now.is_some_and(|now| now < before))
+        }
+        let (plan, overrides) = (&self.plan, &mut self.overrides);
+        let has_flag = |option: &str| overrides.irace.iter().any(|(name, _)| name == option);
+        let runs = larger(
+            before.max_runs,
+            plan.max_runs,
+            overrides.max_runs.is_some() || has_flag("maxExperiments"),
         );
-        session.recorder.store.set(fact::GANTT, &chart)?;
-    }
-    session.recorder.store.set(fact::CONCLUSION, &Conclusion { complete: true, ..conclusion })
-}
-
-fn train(plan: &mut Plan, session: &mut Session, folder: &Folder) -> Result<Conclusion> {
-    let allowance =
-        Allowance { runs: plan.max_runs.unwrap_or(limits::RUNS), time: time_allowance(plan, session)? };
-    session.begin(Phase::Train, "training", plan.max_runs.unwrap_or(0))?;
-    let design = std::mem::take(&mut plan.design);
-    let mut trainer = Trainer::new(plan, session)?;
-    let mut ledger = Ledger::new(&plan.space, plan.slots.clone(), allowance, &mut trainer);
-    let result = tuner::tune(&mut ledger, &plan.rules, design, &plan.initial);
-    let standing = std::mem::take(&mut ledger.standing);
-    drop(ledger);
-    // A replay that was cut short knows less than the store does.
-    let saved = if result.is_ok() || !session.is_replaying() {
-        session.recorder.store.set(fact::STANDING, &standing)
-    } else {
+        let wall_time = before.max_wall_seconds.and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
+        let wall_time = larger(wall_time, plan.wall_time, overrides.wall_time.is_some());
+        let reported_time = larger(before.max_reported_time, plan.reported_time, has_flag("maxTime"));
+        if before.is_comparison() || runs.is_none() && wall_time.is_none() && reported_time.is_none() {
+            return Ok(());
+        }
+        overrides.max_runs = overrides.max_runs.or(runs);
+        overrides.wall_time = overrides.wall_time.or(wall_time);
+        overrides.irace.extend(reported_time.map(|time| ("maxTime".to_owned(), time.to_string())));
+        let budget = runs
+            .map_or("time limit".to_owned(), |runs| format!("budget of {}", counted(runs as usize, "run")));
+        (host.events)(Event::Status(format!("keeping the study's larger {budget}; a flag sets another")));
+        self.plan = Plan::read(&plan.path, overrides)?;
         Ok(())
-    };
-    match result.and(saved) {
-        Ok(()) => {
-            Ok(Conclusion { winner: standing.leader.map(|leader| leader as u32), ..Conclusion::default() })
+    }
+
+    fn run_phases(&self, store: &Store, host: &mut Host<Call>) -> Result<Ending> {
+        let plan = &self.plan;
+        let mut conclusion: Conclusion = store.get()?.unwrap_or_default();
+        let winner = match conclusion.winner {
+            Some(winner) => winner,
+            None => {
+                let Some(trained) = train(plan, store, host, conclusion.consultations)? else {
+                    store.set(&Epoch { choices: None, ..store.require()? })?;
+                    return Ok(Ending::Diverged);
+                };
+                conclusion = trained;
+                conclusion.winner.ok_or_else(|| store.misfit())?
+            }
+        };
+        let settings = store.settings(winner)?;
+        if !plan.test.is_empty() {
+            conclusion.default = plan.default.as_ref().map(|default| store.number_of(default)).transpose()?;
+            conclusion.consultations = conclusion.consultations.max(1);
         }
-        Err(error) if error.kind() == Kind::Deadline => {
-            session.recorder.store.commit()?;
-            let winner = report::best_so_far(&Record::read(Store::open(&folder.path, false)?)?);
-            Ok(Conclusion {
-                winner,
-                complete: false,
-                notes: vec![
-                    "The time ran out before the strategy had finished; the winner is the best so far."
-                        .into(),
-                ],
-            })
+        store.set(&conclusion)?;
+        store.checkpoint()?;
+        let mut contestants = vec![(winner, settings.clone())];
+        contestants.extend(conclusion.default.filter(|&default| default != winner).zip(plan.default.clone()));
+        if test(plan, store, host, contestants)? == Ending::OutOfTime {
+            conclusion
+                .notes
+                .push("The time ran out during the test, so the verdict rests on fewer runs.".into());
         }
-        Err(error) => Err(error),
+        store.set(&Showcase(self.showcase(&settings)))?;
+        store.set(&Conclusion { complete: true, ..conclusion })?;
+        Ok(Ending::Finished)
+    }
+
+    fn showcase(&self, winner: &Settings) -> Option<String> {
+        let (solver, case) = (self.plan.solver()?, self.plan.showcase());
+        let Input::Shop(instance, budget) = &case.input else { return None };
+        let longest = self
+            .plan
+            .wall_time
+            .map_or(SHOWCASE_TIME, |limit| limit.mul_f64(SHOWCASE_SHARE).min(SHOWCASE_TIME));
+        let budget = match *budget {
+            Budget::Cpu(time) => Budget::Cpu(time.min(longest)),
+            Budget::Work(work) => {
+                Budget::Work(work.min((WORK_PER_SECOND * longest.as_secs_f64()) as u64).max(1))
+            }
+        };
+        (self.illustrate)(instance, &solver.solve(instance, winner, budget, 1).schedule, &case.facts.name)
     }
 }
 
-/// A wall limit becomes a limit on the sum of the runs' times. That is stored, so it replays on any number of workers.
-fn time_allowance(plan: &Plan, session: &Session) -> Result<Option<f64>> {
-    let Some(limit) = plan.wall_time.filter(|_| plan.reported_time.is_none()) else {
-        return Ok(plan.reported_time);
+/// `None` if the journal does not lead where the store says it did.
+fn train(
+    plan: &Plan,
+    store: &Store,
+    host: &mut Host<Call>,
+    consultations: u32,
+) -> Result<Option<Conclusion>> {
+    let epoch: Epoch = store.require()?;
+    let (inheritance, allowance) = inherit(plan, store, &epoch)?;
+    let inherited_runs = inheritance.runs.len() as u64;
+    let Plan { space, rules, design, initial, .. } = plan;
+    let mut tuning = Tuning::new(
+        Setup { space, rules, slots: plan.slots.clone(), allowance, design, initial },
+        inheritance,
+    );
+    let course = Course {
+        phase: Phase::Train,
+        order: if rules.asynchronous {
+            Order::AsFinished
+        } else {
+            Order::AsAsked { window: rules.window(plan.max_runs) }
+        },
+        wall_limit: plan
+            .wall_time
+            .map(|limit| WallLimit { seconds: limit.as_secs_f64(), test: test_size(plan) }),
     };
-    let share = if plan.test.is_empty() { TRAINING_SHARES.1 } else { TRAINING_SHARES.0 };
-    let allowance = session
-        .recorder
-        .store
-        .get(fact::TIME_ALLOWANCE)?
-        .unwrap_or(limit.as_secs_f64() * share * session.executor.workers() as f64);
-    session.recorder.store.set(fact::TIME_ALLOWANCE, &allowance).map(|()| Some(allowance))
-}
-
-/// The winner keeps its number; the default takes [`report::DEFAULT_CANDIDATE`].
-fn test(plan: &Plan, session: &mut Session, winner: u32, settings: &Settings) -> Result<()> {
-    let default = plan
-        .default
-        .as_ref()
-        .filter(|default| *default != settings)
-        .map(|default| (report::DEFAULT_CANDIDATE, default));
-    let contestants: Vec<(u32, &Settings)> = [(winner, settings)].into_iter().chain(default).collect();
-    let ids = test_runs(plan, &contestants.iter().map(|contestant| contestant.0).collect::<Vec<_>>());
-    session.begin(Phase::Test, "testing", ids.len() as u64)?;
-    let call =
-        |index: usize| plan.call(ids[index], contestants[index % contestants.len()].1.clone(), plan.bound());
-    // Under a wall limit, whole passes over the instances come first.
-    let results = session.run(
-        &ids,
-        |id| if plan.wall_time.is_some() { 0.0 } else { effort(&plan.test[id.instance as usize]) },
-        &call,
-    )?;
-    if plan.program().is_some_and(|program| program.evaluator.is_some()) {
-        for (field, results) in ids.chunks(contestants.len()).zip(results.chunks(contestants.len())) {
-            let sound: Vec<RunId> =
-                field.iter().zip(results).filter(|(_, known)| !known.failed).map(|(&id, _)| id).collect();
-            score(plan, session, &format!("test scores {}", field[0].slot), &sound)?;
+    (host.events)(Event::Began("training"));
+    let mut steps = Vec::new();
+    let mut events = |event: Event| {
+        if let (Event::Finished(_, outcome), Some(solver), ..RUNS_TO_JUDGE_STEPS) =
+            (&event, plan.solver(), steps.len())
+        {
+            steps.extend(outcome.steps.map(|steps| u32::try_from(steps).unwrap_or(u32::MAX)));
+            let warning =
+                solver.too_few_steps(steps.iter().copied()).filter(|_| steps.len() == RUNS_TO_JUDGE_STEPS);
+            warning.into_iter().for_each(|warning| (host.events)(Event::Warning(warning)));
         }
+        (host.events)(event);
+    };
+    let mut watched = Host { runner: &mut *host.runner, cancel: host.cancel, events: &mut events };
+    let mut engine =
+        Engine::new(&mut watched, store, plan, rules.cutoff())?.watching_health(plan.train.len())?;
+    if engine.drive(&mut tuning, &course)? == Ending::Diverged {
+        return Ok(None);
     }
-    Ok(())
+    let conclusion = tuning.conclude()?;
+    store.set(tuning.standing())?;
+    engine.save_usage()?;
+    let has_news = tuning.runs_told() > inherited_runs || conclusion.winner != epoch.leader;
+    Ok(Some(Conclusion {
+        consultations: consultations + u32::from(has_news && !plan.test.is_empty()),
+        ..conclusion
+    }))
 }
 
-/// Each of `candidates` on each test pair, pair by pair.
-pub(super) fn test_runs(plan: &Plan, candidates: &[u32]) -> Vec<RunId> {
-    let seeds = Slots::new(plan.test.len(), derive_seed(plan.slots.seed, "test", 0));
-    let pair = |slot: usize| {
-        let (instance, seed) = ((slot % plan.test.len()) as u32, seeds.run_seed(slot) as u32);
-        candidates.iter().map(move |&candidate| RunId {
-            phase: Phase::Test,
-            slot: slot as u32,
-            candidate,
-            instance,
-            seed,
-        })
+/// The earlier epochs' runs, and what they have left of the budget.
+fn inherit(plan: &Plan, store: &Store, epoch: &Epoch) -> Result<(Inheritance, Allowance)> {
+    let mut inheritance = Inheritance {
+        first_candidate: epoch.first_candidate,
+        leader: epoch.leader,
+        ..Inheritance::default()
     };
-    (0..plan.test.len() * plan.test_repeats).flat_map(pair).collect()
+    store.each_candidate_below(epoch.first_candidate, |candidate, settings| {
+        inheritance
+            .candidates
+            .extend(plan.configuration_of(&settings).map(|configuration| (candidate, configuration)));
+        Ok(())
+    })?;
+    let mut allowance = Allowance {
+        runs: plan.max_runs.unwrap_or(limits::RUNS),
+        reported_time: plan.reported_time,
+        wall_limited: plan.wall_time.is_some(),
+    };
+    store.each_run(Phase::Train, |Stored { run, epoch: made_in, .. }| {
+        if run.id.instance as usize >= plan.train.len() {
+            return Err(store.misfit());
+        }
+        if made_in < epoch.number {
+            inheritance.runs.push(run);
+        }
+        if (Epoch::FIRST..epoch.number).contains(&made_in) {
+            allowance.runs = allowance.runs.saturating_sub(1);
+            allowance
+                .reported_time
+                .iter_mut()
+                .for_each(|left| *left -= plan.rules.time_charged(&run, plan.rules.bound()));
+        }
+        Ok(())
+    })?;
+    Ok((inheritance, allowance))
+}
+
+fn test_size(plan: &Plan) -> Option<TestSize> {
+    let mean_seconds = |cases: &[Case]| {
+        let seconds = |case: &Case| match case.budget() {
+            Some(Budget::Cpu(time)) => time.as_secs_f64(),
+            Some(Budget::Work(work)) => work as f64 / WORK_PER_SECOND,
+            None => 1.0,
+        };
+        cases.iter().map(seconds).sum::<f64>() / cases.len() as f64
+    };
+    let runs = 2 * plan.test.len() * plan.test_repeats;
+    (runs > 0).then(|| TestSize { runs, length: mean_seconds(&plan.test) / mean_seconds(&plan.train) })
+}
+
+/// `contestants` are the winner and, unless it is the same, the default, with their numbers.
+fn test(
+    plan: &Plan,
+    store: &Store,
+    host: &mut Host<Call>,
+    contestants: Vec<(u32, Settings)>,
+) -> Result<Ending> {
+    let (epoch, mut slots) = (store.require::<Epoch>()?, plan.test_slots());
+    store.each_run(Phase::Test, |Stored { run, epoch: made_in, .. }| {
+        if made_in < epoch.number {
+            slots.inherit(run.id.instance as usize, run.id.seed);
+        }
+        Ok(())
+    })?;
+    let numbers: Vec<u32> = contestants.iter().map(|(number, _)| *number).collect();
+    let mut runs = plan.fixed_runs(plan.test_requests(slots, &numbers), HashMap::from_iter(contestants));
+    let wall_limit = plan.wall_time.map(|limit| WallLimit { seconds: limit.as_secs_f64(), test: None });
+    (host.events)(Event::Began("testing"));
+    Engine::new(host, store, plan, plan.rules.cutoff())?
+        .watching_health(plan.train.len())?
+        .drive(&mut runs, &Course { wall_limit, ..Course::fixed(Phase::Test) })
 }

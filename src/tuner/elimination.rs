@@ -3,9 +3,11 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::index_of_least;
+use super::{Rules, index_of_least};
+use crate::record::Aim;
 use crate::stats::friedman::Friedman;
 use crate::stats::paired::{MeanDifference, holm, signed_rank};
+use crate::stats::scale::{Scale, replace_failures};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "kebab-case")]
@@ -23,45 +25,49 @@ pub enum TestKind {
 pub struct Evidence {
     rows: Vec<Vec<f64>>,
     kind: TestKind,
+    aim: Aim,
     friedman: Friedman,
     totals: Vec<f64>,
 }
 
 impl Evidence {
-    /// Positive costs are divided by their row's mean first, so that large instances do not outweigh small ones.
-    pub fn normalised(mut rows: Vec<Vec<f64>>, kind: TestKind) -> Self {
-        rows.iter_mut().for_each(|row| replace_failures(row));
-        if rows.iter().flatten().all(|&cost| cost > 0.0) {
-            for row in &mut rows {
-                let mean = crate::stats::mean(row);
-                row.iter_mut().for_each(|cost| *cost /= mean);
-            }
-        }
-        Self::raw(rows, kind)
-    }
-
-    pub fn raw(mut rows: Vec<Vec<f64>>, kind: TestKind) -> Self {
-        rows.iter_mut().for_each(|row| replace_failures(row));
+    /// Infinite costs are failures.
+    pub fn new(mut rows: Vec<Vec<f64>>, rules: &Rules) -> Self {
+        bring_to_scale(rows.iter_mut().collect(), rules.aim);
         let candidates = rows.first().map_or(0, Vec::len);
         let totals = (0..candidates).map(|column| rows.iter().map(|row| row[column]).sum()).collect();
-        Self { friedman: Friedman::of(candidates, &rows), rows, kind, totals }
+        Self { friedman: Friedman::of(candidates, &rows), rows, kind: rules.test, aim: rules.aim, totals }
     }
 
     fn scores(&self) -> &[f64] {
         if self.kind == TestKind::Friedman { &self.friedman.rank_sums } else { &self.totals }
     }
 
-    /// The columns, best first: by rank sum or mean as the test goes, then by mean, then as they came.
+    /// The columns, best first: by the test's own score unless the aim is the mean, then by total, then as they came.
     pub fn order(&self) -> Vec<usize> {
+        let scores = if self.aim == Aim::Mean { &self.totals } else { self.scores() };
         let mut order: Vec<usize> = (0..self.totals.len()).collect();
         order.sort_by(|&a, &b| {
-            self.scores()[a].total_cmp(&self.scores()[b]).then(self.totals[a].total_cmp(&self.totals[b]))
+            scores[a].total_cmp(&scores[b]).then(self.totals[a].total_cmp(&self.totals[b]))
         });
         order
     }
 
+    pub fn totals(&self) -> &[f64] {
+        &self.totals
+    }
+
     /// Per column, whether it is significantly worse than the best.
     pub fn worse(&self, alpha: f64) -> Vec<bool> {
+        let mut worse = self.worse_by_test(alpha);
+        // A test on ranks can be against the lowest mean, which must stay if that is the aim.
+        if let Some(lowest) = worse.get_mut(index_of_least(&self.totals)).filter(|_| self.aim == Aim::Mean) {
+            *lowest = false;
+        }
+        worse
+    }
+
+    fn worse_by_test(&self, alpha: f64) -> Vec<bool> {
         let (count, best) = (self.totals.len(), index_of_least(self.scores()));
         if count < 2 || self.rows.len() < 2 {
             return vec![false; count];
@@ -108,16 +114,25 @@ impl Evidence {
             .collect()
     }
 
-    pub fn differences(&self, column: usize, other: usize) -> Vec<f64> {
+    fn differences(&self, column: usize, other: usize) -> Vec<f64> {
         self.rows.iter().map(|row| row[column] - row[other]).collect()
     }
 }
 
-/// A failed run counts as clearly the worst of its row.
-pub fn replace_failures(row: &mut [f64]) {
-    let finite = || row.iter().copied().filter(|cost| cost.is_finite());
-    let (least, most) = (finite().reduce(f64::min).unwrap_or(1.0), finite().reduce(f64::max).unwrap_or(1.0));
-    let margin = (most - least).max(0.1 * most.abs());
-    let penalty = most + if margin > 0.0 { margin } else { 1.0 };
-    row.iter_mut().filter(|cost| !cost.is_finite()).for_each(|cost| *cost = penalty);
+/// Gives failures a cost, and puts costs on the scale whose mean the aim minimises.
+pub fn bring_to_scale(mut rows: Vec<&mut Vec<f64>>, aim: Aim) {
+    let scale = (aim == Aim::Relative).then(|| Scale::of(rows.iter().flat_map(|row| row.iter().copied())));
+    for row in &mut rows {
+        let failed_all = row.iter().all(|cost| !cost.is_finite());
+        replace_failures(row);
+        if let Some(scale) = scale.filter(|_| !failed_all) {
+            // A failure among negative costs can come out at 0 or above, where their logarithm has no value.
+            let has_negative = row.iter().any(|&cost| cost < 0.0);
+            let ceiling = row.iter().copied().filter(|&cost| cost < 0.0).fold(f64::MIN, f64::max) / 2.0;
+            for cost in row.iter_mut() {
+                let is_off_scale = scale == Scale::Log && has_negative && *cost >= 0.0;
+                *cost = scale.apply(if is_off_scale { ceiling } else { *cost });
+            }
+        }
+    }
 }

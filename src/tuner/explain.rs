@@ -1,47 +1,46 @@
 //! Parameter importance and the ablation path, both read off the surrogate model at no cost in runs.
 
 use super::search::model::{Group, Model};
-use super::standing::AblationStep;
-use super::{Candidate, Explanation, Ledger, index_of_least};
+use super::strategy::Cell;
+use super::{Candidate, Ledger, index_of_least};
 use crate::random::Random;
+use crate::record::{AblationStep, Explanation};
 use crate::space::{Configuration, Space};
 
 const FEWEST_CANDIDATES: usize = 8;
+/// In standard deviations of the model. The winner is the best of hundreds, so the usual two would be met by luck.
+const BEYOND_NOISE: f64 = 2.5;
 const BASE_POINTS: usize = 128;
 
 /// Fits a model to a sample of the runs of a strategy that has none of its own.
-pub fn from_runs(
-    ledger: &Ledger,
-    start: Option<Candidate>,
-    winner: Candidate,
-    random: &mut Random,
-) -> Option<Explanation> {
+pub fn from_runs(ledger: &Ledger, winner: Candidate, random: &mut Random) -> Option<Explanation> {
     const GROUPS: usize = 20;
     const MEMBERS: usize = 30;
     const FITS: usize = 4;
-    let completed = ledger.completed();
-    let mut fields: Vec<&[(usize, Candidate)]> =
-        completed.chunk_by(|a, b| a.0 == b.0).filter(|field| field.len() > 1).collect();
+    let start = ledger.initial.first().copied();
+    let mut completed = ledger.cells();
+    completed.retain(|&cell| ledger.cost(cell).is_some());
+    let mut fields: Vec<&[Cell]> =
+        completed.chunk_by(|a, b| a.slot == b.slot).filter(|field| field.len() > 1).collect();
     fields.sort_by_key(|field| std::cmp::Reverse(field.len()));
     let mut model = Model::new(ledger.space);
     for field in fields.into_iter().take(GROUPS) {
-        let mut members: Vec<Candidate> = field.iter().map(|run| run.1).collect();
+        let mut members: Vec<Candidate> = field.iter().map(|cell| cell.candidate).collect();
         random.shuffle(&mut members);
         members.sort_by_key(|&member| member != winner && Some(member) != start);
         members.truncate(MEMBERS);
-        model.add(Group { slots: field[0].0..field[0].0 + 1, members });
+        model.add(Group { slots: vec![field[0].slot], members });
     }
-    if model.candidates().len() >= FEWEST_CANDIDATES {
+    if model.members().len() >= FEWEST_CANDIDATES {
         (0..FITS).for_each(|_| model.refit(ledger));
     }
-    by_model(ledger, &model, start, winner, random)
+    by_model(ledger, &model, winner, random)
 }
 
 /// Without a default, the path starts from the first candidate.
 pub fn by_model(
     ledger: &Ledger,
     model: &Model,
-    start: Option<Candidate>,
     winner: Candidate,
     random: &mut Random,
 ) -> Option<Explanation> {
@@ -49,11 +48,11 @@ pub fn by_model(
     if candidates.len() < FEWEST_CANDIDATES {
         return None;
     }
-    let start = start.or(candidates.iter().copied().min())?;
+    let start = ledger.initial.first().copied().or(candidates.iter().copied().min())?;
     let ablation = ablation(ledger.space, model, ledger.configuration(start), ledger.configuration(winner));
     Some(Explanation {
         importance: importance(ledger.space, model, random),
-        ablation_start: Some(start),
+        ablation_start: Some(ledger.number(start)),
         ablation,
         in_percent: model.percent(0.0, 0.0).is_some(),
     })
@@ -120,6 +119,7 @@ fn ablation(
             from: shown(&current),
             to: shown(&next),
             gain,
+            beyond_noise: Some(model.lead(space, &next, start) > BEYOND_NOISE),
         });
         current = next;
     }

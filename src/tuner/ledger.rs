@@ -1,114 +1,251 @@
-//! A strategy's view of the world: its candidates, the costs it has been told, and what is left to spend.
+//! A strategy's view of the world: its candidates, the runs asked for and told, and what is left to spend.
 
-use std::collections::HashMap;
+use std::collections::{BTreeSet, HashMap};
 
-use super::standing::Round;
-use super::{Candidate, Capping, Slots, Standing};
-use crate::error::Result;
+use super::spending::Spending;
+use super::strategy::Cell;
+use super::{Allowance, Candidate, Rules, Slots};
+use crate::record::{Phase, Request, Round, Run, RunId, Standing, Status};
 use crate::space::{Configuration, Space};
 
-pub struct Task<'a> {
-    pub candidate: Candidate,
-    pub configuration: &'a Configuration,
-    pub slot: usize,
-    pub instance: usize,
-    pub seed: u64,
-    /// The run time after which the target should give up.
-    pub bound: Option<f64>,
+#[derive(Clone, Copy)]
+struct Entry {
+    /// `None` while the run is open.
+    status: Option<Status>,
+    /// What it reported; while it is open, what is set aside for it.
+    time: f64,
+    bound: Option<f64>,
 }
 
-#[derive(Debug, Clone, Copy, PartialEq)]
-pub struct Observation {
-    /// Infinite if the run failed.
-    pub cost: f64,
-    pub time: f64,
-    /// The target has ruled the configuration out.
-    pub rejected: bool,
-}
-
-pub trait Evaluator {
-    fn evaluate(&mut self, tasks: &[Task]) -> Result<Vec<Observation>>;
-
-    /// Whether costs depend on the field, so that [`Self::score`] must follow the runs.
-    fn scores_fields(&self) -> bool {
-        false
-    }
-
-    /// Sets the costs of a whole field of candidates on one slot, reused runs included.
-    fn score(&mut self, _field: &[Task], _observations: &mut [Observation]) -> Result<()> {
-        Ok(())
-    }
-
-    fn checkpoint(&mut self, _standing: &Standing, _planned_runs: u64) -> Result<()> {
-        Ok(())
-    }
-}
-
-#[derive(Debug, Clone, Copy)]
-pub struct Allowance {
-    pub runs: u64,
-    /// A limit on the sum of the runs' times.
-    pub time: Option<f64>,
-}
-
-#[derive(Debug, Clone, Copy)]
-pub struct Request {
-    pub candidate: Candidate,
-    pub slot: usize,
-    pub bound: Option<f64>,
+struct Enrolled {
+    configuration: Configuration,
+    rejected: bool,
+    /// Over its runs that have a cost.
+    cost_sum: f64,
+    costs: u32,
 }
 
 pub struct Ledger<'a> {
     pub space: &'a Space,
+    pub rules: &'a Rules,
     pub slots: Slots,
-    pub allowance: Allowance,
+    pub spending: Spending,
+    /// Its candidates go by their numbers in the store.
     pub standing: Standing,
-    evaluator: &'a mut dyn Evaluator,
-    configurations: Vec<Configuration>,
+    /// The configurations that must take part. The first is the default, if there is one.
+    pub initial: Vec<Candidate>,
+    /// The slots on which some candidate was rejected.
+    pub rejecting_slots: BTreeSet<usize>,
+    pub has_faults: bool,
+    candidates: Vec<Enrolled>,
     identities: HashMap<u128, Candidate>,
-    rejected: Vec<bool>,
-    /// Cost and time by candidate and slot.
-    results: HashMap<(u32, u32), (f64, f64)>,
-    time_used: f64,
+    /// The store's numbers of the candidates from earlier epochs, which come first.
+    inherited_numbers: Vec<u32>,
+    inherited_candidates: HashMap<u32, Candidate>,
+    first_number: u32,
+    /// By candidate and slot.
+    entries: HashMap<(u32, u32), Entry>,
+    leader: Option<Candidate>,
+    /// The runs told when the leader was last named, and when it was last a better one.
+    led_at: u64,
+    improved_at: u64,
+}
+
+fn key(cell: Cell) -> (u32, u32) {
+    (cell.candidate as u32, cell.slot as u32)
 }
 
 impl<'a> Ledger<'a> {
+    /// New candidates are numbered from `first_number`.
     pub fn new(
         space: &'a Space,
+        rules: &'a Rules,
         slots: Slots,
         allowance: Allowance,
-        evaluator: &'a mut dyn Evaluator,
+        first_number: u32,
     ) -> Self {
-        let (standing, configurations, identities, rejected, results) = Default::default();
         Self {
             space,
+            rules,
+            spending: Spending::new(allowance, slots.instances),
             slots,
-            allowance,
-            standing,
-            evaluator,
-            configurations,
-            identities,
-            rejected,
-            results,
-            time_used: 0.0,
+            standing: Standing::default(),
+            initial: Vec::new(),
+            rejecting_slots: BTreeSet::new(),
+            has_faults: false,
+            candidates: Vec::new(),
+            identities: HashMap::new(),
+            inherited_numbers: Vec::new(),
+            inherited_candidates: HashMap::new(),
+            first_number,
+            entries: HashMap::new(),
+            leader: None,
+            led_at: 0,
+            improved_at: 0,
         }
     }
 
     /// Equal configurations are one candidate.
-    pub(super) fn enrol(&mut self, configuration: Configuration) -> Candidate {
+    pub fn enrol(&mut self, configuration: Configuration) -> Candidate {
         *self.identities.entry(configuration.identity()).or_insert_with(|| {
-            self.configurations.push(configuration);
-            self.rejected.push(false);
-            self.configurations.len() - 1
+            self.candidates.push(Enrolled { configuration, rejected: false, cost_sum: 0.0, costs: 0 });
+            self.candidates.len() - 1
         })
     }
 
+    /// Must come before any other enrolment.
+    pub fn inherit_candidate(&mut self, number: u32, configuration: Configuration) {
+        let candidate = self.enrol(configuration);
+        if candidate == self.inherited_numbers.len() {
+            self.inherited_numbers.push(number);
+        }
+        self.inherited_candidates.insert(number, candidate);
+    }
+
+    pub fn inherit_run(&mut self, run: &Run) {
+        let Some(cell) = self.cell_of(run.id).filter(|cell| cell.slot < self.slots.limit()) else { return };
+        let time = self.rules.time_charged(run, self.rules.bound());
+        self.spending.learn_pace(run.id.instance as usize, time);
+        self.enter(cell, run.status, time, self.rules.bound());
+    }
+
+    /// The candidate's number in the store.
+    pub fn number(&self, candidate: Candidate) -> u32 {
+        match self.inherited_numbers.get(candidate) {
+            Some(&number) => number,
+            None => self.first_number + (candidate - self.inherited_numbers.len()) as u32,
+        }
+    }
+
+    pub fn numbered(&self, number: u32) -> Option<Candidate> {
+        match number.checked_sub(self.first_number) {
+            Some(offset) => Some(self.inherited_numbers.len() + offset as usize),
+            None => self.inherited_candidates.get(&number).copied(),
+        }
+    }
+
+    fn cell_of(&self, id: RunId) -> Option<Cell> {
+        Some(Cell { candidate: self.numbered(id.candidate)?, slot: id.slot as usize })
+    }
+
     pub fn configuration(&self, candidate: Candidate) -> &Configuration {
-        &self.configurations[candidate]
+        &self.candidates[candidate].configuration
+    }
+
+    pub fn is_rejected(&self, candidate: Candidate) -> bool {
+        self.candidates[candidate].rejected
+    }
+
+    pub fn forbids(&self, configuration: &Configuration) -> bool {
+        self.identities.get(&configuration.identity()).is_some_and(|&candidate| self.is_rejected(candidate))
+    }
+
+    /// Opens the run.
+    pub fn ask(&mut self, cell: Cell, bound: Option<f64>) -> Request {
+        let reserved = self.spending.note_asked(self.slots.instance(cell.slot), bound);
+        let earlier = self.entries.insert(key(cell), Entry { status: None, time: reserved, bound });
+        debug_assert!(earlier.is_none(), "a strategy repeated a run");
+        self.request(cell)
+    }
+
+    /// The request that opened the run.
+    pub fn request(&mut self, cell: Cell) -> Request {
+        let (instance, seed) = (self.slots.instance(cell.slot) as u32, self.slots.seed(cell.slot));
+        let candidate = self.number(cell.candidate);
+        Request {
+            id: RunId { phase: Phase::Train, slot: cell.slot as u32, candidate, instance, seed },
+            bound: self.entries.get(&key(cell)).and_then(|entry| entry.bound),
+        }
+    }
+
+    /// A run is told a second time when an evaluator has scored it.
+    pub fn tell(&mut self, run: &Run, wall_progress: Option<f64>) {
+        let Some(cell) = self.cell_of(run.id) else { return };
+        let Some(&entry) = self.entries.get(&key(cell)) else { return };
+        let instance = run.id.instance as usize;
+        let mut time = self.rules.time_charged(run, entry.bound);
+        match entry.status {
+            None => self.spending.note_told(instance, entry.time, time, wall_progress),
+            Some(_) if run.reported_time.is_some() => self.spending.correct_time(instance, time - entry.time),
+            Some(_) => time = entry.time,
+        }
+        self.enter(cell, run.status, time, entry.bound);
+    }
+
+    fn enter(&mut self, cell: Cell, status: Status, time: f64, bound: Option<f64>) {
+        self.entries.insert(key(cell), Entry { status: Some(status), time, bound });
+        self.has_faults |= status.is_fault();
+        let enrolled = &mut self.candidates[cell.candidate];
+        if status == Status::Rejected {
+            enrolled.rejected = true;
+            self.rejecting_slots.insert(cell.slot);
+        }
+        if status.number().is_some() {
+            enrolled.cost_sum += status.counted(self.rules.cutoff());
+            enrolled.costs += 1;
+        }
+    }
+
+    pub fn is_asked(&self, cell: Cell) -> bool {
+        self.entries.contains_key(&key(cell))
+    }
+
+    /// `None` until it is told.
+    pub fn status(&self, cell: Cell) -> Option<Status> {
+        self.entries.get(&key(cell))?.status
+    }
+
+    /// `None` until it is told and scored; infinite if it has no cost.
+    pub fn cost(&self, cell: Cell) -> Option<f64> {
+        self.status(cell)
+            .filter(|&status| status != Status::Unscored)
+            .map(|status| status.counted(self.rules.cutoff()))
+    }
+
+    /// `None` until it is told.
+    pub fn time(&self, cell: Cell) -> Option<f64> {
+        self.entries.get(&key(cell)).and_then(|entry| entry.status.map(|_| entry.time))
+    }
+
+    /// Over whichever pairs it has a cost on.
+    pub fn mean_cost(&self, candidate: Candidate) -> Option<f64> {
+        let Enrolled { cost_sum, costs, .. } = self.candidates[candidate];
+        (costs > 0).then(|| cost_sum / f64::from(costs))
+    }
+
+    /// The costs of `candidates`, slot by slot; infinite where there is none.
+    pub fn table(&self, candidates: &[Candidate], slots: impl IntoIterator<Item = usize>) -> Vec<Vec<f64>> {
+        let cost = |candidate, slot| self.cost(Cell { candidate, slot }).unwrap_or(f64::INFINITY);
+        slots
+            .into_iter()
+            .map(|slot| candidates.iter().map(|&candidate| cost(candidate, slot)).collect())
+            .collect()
+    }
+
+    /// Every cell that has been asked for, by slot and then candidate.
+    pub fn cells(&self) -> Vec<Cell> {
+        let cell =
+            |&(candidate, slot): &(u32, u32)| Cell { candidate: candidate as Candidate, slot: slot as usize };
+        let mut cells: Vec<Cell> = self.entries.keys().map(cell).collect();
+        cells.sort_unstable_by_key(|cell| (cell.slot, cell.candidate));
+        cells
+    }
+
+    /// The runs asked for, in earlier epochs too.
+    pub fn used(&self) -> usize {
+        self.entries.len()
+    }
+
+    pub fn remaining(&self) -> usize {
+        self.spending.remaining().0 as usize
+    }
+
+    pub fn planned(&self) -> usize {
+        self.used() + self.remaining()
     }
 
     /// Those of `ranking` that are the first in it to hold some value of a tunable parameter.
-    pub(super) fn champions(&self, ranking: &[Candidate]) -> Vec<Candidate> {
+    pub fn champions(&self, ranking: &[Candidate]) -> Vec<Candidate> {
         let positions = self.space.tunable();
         super::first_in_some_class(ranking.iter().copied(), |&candidate| {
             let configuration = self.configuration(candidate);
@@ -116,162 +253,42 @@ impl<'a> Ledger<'a> {
         })
     }
 
-    pub(super) fn is_rejected(&self, candidate: Candidate) -> bool {
-        self.rejected[candidate]
-    }
-
-    pub(super) fn forbids(&self, configuration: &Configuration) -> bool {
-        self.identities.get(&configuration.identity()).is_some_and(|&candidate| self.rejected[candidate])
-    }
-
-    pub(super) fn has(&self, candidate: Candidate, slot: usize) -> bool {
-        self.results.contains_key(&(candidate as u32, slot as u32))
-    }
-
-    pub(super) fn cost(&self, candidate: Candidate, slot: usize) -> f64 {
-        self.results.get(&(candidate as u32, slot as u32)).map_or(f64::INFINITY, |result| result.0)
-    }
-
-    pub(super) fn time(&self, candidate: Candidate, slot: usize) -> f64 {
-        self.results.get(&(candidate as u32, slot as u32)).map_or(0.0, |result| result.1)
-    }
-
-    /// Every (slot, candidate) that has run, in order.
-    pub(super) fn completed(&self) -> Vec<(usize, Candidate)> {
-        let mut completed: Vec<_> =
-            self.results.keys().map(|&(candidate, slot)| (slot as usize, candidate as Candidate)).collect();
-        completed.sort_unstable();
-        completed
-    }
-
-    pub(super) fn used(&self) -> u64 {
-        self.results.len() as u64
-    }
-
-    /// The runs that may still be made. Under a time limit this is an estimate from the pace so far.
-    pub(super) fn remaining(&self) -> usize {
-        let runs = self.allowance.runs.saturating_sub(self.used());
-        let timed = self.allowance.time.filter(|_| self.time_used > 0.0);
-        timed.map_or(runs, |time| runs.min(((time / self.time_used - 1.0) * self.used() as f64) as u64))
-            as usize
-    }
-
-    pub(super) fn planned(&self) -> u64 {
-        self.used() + self.remaining() as u64
-    }
-
-    /// Runs `pilot` a few times, so that a time limit can be turned into runs.
-    pub(super) fn measure_pace(&mut self, pilot: Candidate, capping: Option<&Capping>) -> Result<()> {
-        const PILOT_RUNS: usize = 2;
-        let slots = PILOT_RUNS.min(self.slots.limit()).min(self.remaining());
-        self.run_all(&[pilot], 0..slots, capping)
-    }
-
-    /// Every candidate on every slot, without adaptive bounds.
-    pub(super) fn run_all(
-        &mut self,
-        candidates: &[Candidate],
-        slots: impl IntoIterator<Item = usize>,
-        capping: Option<&Capping>,
-    ) -> Result<()> {
-        let bound = capping.map(|capping| capping.bound_max);
-        let requests = slots
-            .into_iter()
-            .flat_map(|slot| candidates.iter().map(move |&candidate| Request { candidate, slot, bound }));
-        self.run(&requests.collect::<Vec<_>>(), capping)
-    }
-
-    /// Makes the runs not made yet. Requests are distinct, and those of one slot stand together.
-    pub(super) fn run(&mut self, requests: &[Request], capping: Option<&Capping>) -> Result<()> {
-        let instances: Vec<usize> =
-            requests.iter().map(|request| self.slots.instance(request.slot)).collect();
-        let task = |(&Request { candidate, slot, bound }, &instance): (&Request, &usize)| Task {
-            candidate,
-            configuration: &self.configurations[candidate],
-            slot,
-            instance,
-            seed: self.slots.run_seed(slot),
-            bound,
-        };
-        let fresh: Vec<Task> = requests
-            .iter()
-            .zip(&instances)
-            .filter(|(request, _)| !self.has(request.candidate, request.slot))
-            .map(task)
-            .collect();
-        debug_assert!(self.used() + fresh.len() as u64 <= self.allowance.runs, "a strategy overspent");
-        let observations = self.evaluator.evaluate(&fresh)?;
-        let mut record = |results: &mut HashMap<_, (f64, f64)>, task: &Task, observation: &Observation| {
-            let cost = capping
-                .zip(task.bound)
-                .map_or(observation.cost, |(capping, bound)| capping.penalised(observation.cost, bound));
-            let earlier = results.insert((task.candidate as u32, task.slot as u32), (cost, observation.time));
-            self.time_used += observation.time - earlier.map_or(0.0, |earlier| earlier.1);
-            self.rejected[task.candidate] |= observation.rejected;
-        };
-        fresh
-            .iter()
-            .zip(&observations)
-            .for_each(|(task, observation)| record(&mut self.results, task, observation));
-        if self.evaluator.scores_fields() {
-            let all: Vec<Task> = requests.iter().zip(&instances).map(task).collect();
-            for field in all.chunk_by(|a, b| a.slot == b.slot) {
-                let known = |task: &Task| self.results[&(task.candidate as u32, task.slot as u32)];
-                let mut observations: Vec<_> = field
-                    .iter()
-                    .map(known)
-                    .map(|(cost, time)| Observation { cost, time, rejected: false })
-                    .collect();
-                self.evaluator.score(field, &mut observations)?;
-                field
-                    .iter()
-                    .zip(&observations)
-                    .for_each(|(task, observation)| record(&mut self.results, task, observation));
-            }
-        }
-        Ok(())
-    }
-
-    /// The costs of `candidates`, slot by slot.
-    pub(super) fn table(
-        &self,
-        candidates: &[Candidate],
-        slots: impl IntoIterator<Item = usize>,
-    ) -> Vec<Vec<f64>> {
-        slots
-            .into_iter()
-            .map(|slot| candidates.iter().map(|&candidate| self.cost(candidate, slot)).collect())
-            .collect()
-    }
-
-    pub(super) fn note(&mut self, note: String) -> Result<()> {
+    pub fn note(&mut self, note: String) {
         self.standing.notes.push(note);
-        self.checkpoint()
     }
 
-    pub(super) fn record_round(
+    /// The field has changed, after `pairs` pairs.
+    pub fn record_round(
         &mut self,
         pairs: usize,
         alive: usize,
         dropped_by_test: usize,
         dropped_by_budget: usize,
     ) {
-        self.standing.rounds.push(Round {
-            runs: self.used(),
-            pairs,
-            alive,
-            dropped_by_test,
-            dropped_by_budget,
-        });
+        let runs = (self.used() - self.spending.open()) as u64;
+        self.standing.rounds.push(Round { runs, pairs, alive, dropped_by_test, dropped_by_budget });
     }
 
-    /// Makes `leader` the best so far.
-    pub(super) fn lead(&mut self, leader: Candidate) -> Result<()> {
-        self.standing.leader = Some(leader);
-        self.checkpoint()
+    pub fn leader(&self) -> Option<Candidate> {
+        self.leader
     }
 
-    fn checkpoint(&mut self) -> Result<()> {
-        self.evaluator.checkpoint(&self.standing, self.planned())
+    /// Names the best so far. Another one than before counts as a better one.
+    pub fn lead(&mut self, leader: Candidate) {
+        self.lead_with(leader, self.leader != Some(leader));
+    }
+
+    pub fn lead_with(&mut self, leader: Candidate, is_better: bool) {
+        self.leader = Some(leader);
+        self.standing.leader = Some(self.number(leader));
+        self.led_at = self.spending.told;
+        if is_better {
+            self.improved_at = self.led_at;
+        }
+    }
+
+    /// The runs that the strategy has weighed since it last found a better leader.
+    pub fn fruitless_runs(&self) -> u64 {
+        self.led_at - self.improved_at
     }
 }

@@ -1,4 +1,6 @@
-//! The endless list of (instance, seed) pairs that all candidates share.
+//! The endless list of (instance, seed) pairs that all candidates share. A slot is a place in it.
+
+use std::collections::{HashMap, HashSet};
 
 use crate::random::{Random, derive_seed};
 
@@ -14,12 +16,24 @@ pub struct Slots {
     pub block: usize,
     /// The target ignores its seed, so one pass over the instances is all there is.
     pub deterministic: bool,
-    order: Vec<usize>,
+    order: Vec<u32>,
+    /// Per instance, the seeds of earlier runs. They serve its first passes.
+    inherited: HashMap<usize, Vec<u32>>,
+    inherited_pairs: HashSet<(usize, u32)>,
 }
 
 impl Slots {
     pub fn new(instances: usize, seed: u64) -> Self {
-        Self { instances, seed, shuffled: true, block: 1, deterministic: false, order: Vec::new() }
+        Self {
+            instances,
+            seed,
+            shuffled: true,
+            block: 1,
+            deterministic: false,
+            order: Vec::new(),
+            inherited: HashMap::new(),
+            inherited_pairs: HashSet::new(),
+        }
     }
 
     /// How many pairs there are.
@@ -30,18 +44,105 @@ impl Slots {
     /// Each pass takes every instance once, in an order of its own.
     pub fn instance(&mut self, slot: usize) -> usize {
         while self.order.len() <= slot {
-            let all: Vec<usize> = (0..self.instances).collect();
-            let mut blocks: Vec<&[usize]> = all.chunks(self.block).collect();
+            let all: Vec<u32> = (0..self.instances as u32).collect();
+            let mut blocks: Vec<&[u32]> = all.chunks(self.block).collect();
             if self.shuffled {
-                Random::new(derive_seed(self.seed, "pass", (self.order.len() / self.instances) as u64))
-                    .shuffle(&mut blocks);
+                let pass = (self.order.len() / self.instances) as u64;
+                Random::new(derive_seed(self.seed, "pass", pass)).shuffle(&mut blocks);
             }
             self.order.extend(blocks.concat());
         }
-        self.order[slot]
+        self.order[slot] as usize
     }
 
-    pub fn run_seed(&self, slot: usize) -> u64 {
-        1 + derive_seed(self.seed, "run", slot as u64) % LARGEST_SEED
+    pub fn seed(&mut self, slot: usize) -> u32 {
+        let instance = self.instance(slot);
+        if let Some(&seed) = self.inherited.get(&instance).and_then(|seeds| seeds.get(slot / self.instances))
+        {
+            return seed;
+        }
+        let mut seed = 1 + derive_seed(self.seed, "run", slot as u64) % LARGEST_SEED;
+        // An inherited pair may have moved up from this very slot.
+        while self.inherited_pairs.contains(&(instance, seed as u32)) {
+            seed = 1 + derive_seed(seed, "again", 0) % LARGEST_SEED;
+        }
+        seed as u32
+    }
+
+    /// Gives an earlier run's pair the next free pass of its instance. Every pass still takes each
+    /// instance once, so new instances get their share from the start.
+    pub fn inherit(&mut self, instance: usize, seed: u32) {
+        if self.inherited_pairs.insert((instance, seed)) {
+            self.inherited.entry(instance).or_default().push(seed);
+        }
+    }
+
+    /// The slot of each inherited (instance, seed) pair.
+    pub fn inherited_slots(&mut self) -> HashMap<(usize, u32), usize> {
+        let passes = self.inherited.values().map(Vec::len).max().unwrap_or(0);
+        let mut slots = HashMap::new();
+        for slot in 0..passes * self.instances {
+            let pair = (self.instance(slot), self.seed(slot));
+            if self.inherited_pairs.contains(&pair) {
+                slots.insert(pair, slot);
+            }
+        }
+        slots
+    }
+}
+
+/// The slots that one race goes through: some that it picks, then all from some slot on. A position is a place in it.
+pub(super) struct SlotOrder {
+    opening: Vec<usize>,
+    then: std::ops::Range<usize>,
+}
+
+impl SlotOrder {
+    /// `opening` must lie before `then`.
+    pub fn new(opening: Vec<usize>, then: usize, slots: &Slots) -> Self {
+        Self { opening, then: then..slots.limit() }
+    }
+
+    /// All slots from `first`, with those of `early` moved to the front.
+    pub fn from(first: usize, early: &[usize], slots: &Slots) -> Self {
+        let then = early.iter().fold(first, |then, &slot| then.max(slot + 1));
+        let others = (first..then).filter(|slot| !early.contains(slot));
+        Self::new(early.iter().copied().chain(others).collect(), then, slots)
+    }
+
+    pub fn len(&self) -> usize {
+        self.opening.len() + self.then.len()
+    }
+
+    /// The position must be below the length.
+    pub fn slot(&self, position: usize) -> usize {
+        self.opening.get(position).copied().unwrap_or_else(|| self.then.start + position - self.opening.len())
+    }
+
+    /// Those of the positions that exist.
+    pub fn slots(&self, positions: std::ops::Range<usize>) -> impl Iterator<Item = usize> + Clone {
+        (positions.start..positions.end.min(self.len())).map(|position| self.slot(position))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn pairs(slots: &mut Slots, count: usize) -> Vec<(usize, u32)> {
+        (0..count).map(|slot| (slots.instance(slot), slots.seed(slot))).collect()
+    }
+
+    #[test]
+    fn inheriting_a_studys_own_pairs_changes_nothing_and_a_gap_repeats_no_pair() {
+        let own = pairs(&mut Slots::new(3, 7), 30);
+        let mut whole = Slots::new(3, 7);
+        own[..10].iter().for_each(|&(instance, seed)| whole.inherit(instance, seed));
+        assert_eq!(pairs(&mut whole, 30), own);
+
+        let mut gapped = Slots::new(3, 7);
+        own[3..10].iter().for_each(|&(instance, seed)| gapped.inherit(instance, seed));
+        assert_eq!(pairs(&mut gapped, 30).into_iter().collect::<HashSet<_>>().len(), 30);
+        assert_eq!(gapped.inherited_slots().len(), 7);
     }
 }

@@ -2,14 +2,19 @@
 
 mod bad_input;
 mod comparing;
+mod extending;
 mod faults;
 mod fuzzing;
 mod messy_files;
+mod outages;
 mod plant;
+mod processes;
 mod programs;
 mod resuming;
 mod slurm;
 mod solving;
+mod stored;
 mod support;
 mod tuning;
+mod verdicts;
 mod workers;

@@ -65,23 +65,9 @@ fn resuming_a_changed_study_names_the_change_and_keeps_the_record() {
     folder.refuses("tune study.yaml --out out", &["--resume"]);
     folder.refuses(&format!("{resume} --seed 9"), &["seed"]);
     folder.write("study.yaml", STUDY.replace("0.4]", "0.3]"));
-    folder.refuses(resume, &["phi"]);
+    folder.refuses(resume, &["phi", "--from"]);
     folder.write("study.yaml", STUDY);
     folder.shell("cp test/*-02.json train/*-01.json").with_status(0);
     folder.refuses(resume, &["p6-01"]);
     assert_eq!(folder.answer("out"), answer);
-}
-
-#[test]
-fn a_study_stored_in_format_1_reports_resumes_and_solves() {
-    let folder = Folder::new();
-    folder.copy_in("tests/stored/v1", "v1");
-    let answer = folder.answer("v1/out");
-    folder.shell("rm v1/out/summary.json v1/out/runs.csv").with_status(0);
-    folder.ok("solve v1/test --config v1/out/best.yaml --work 1e3");
-    folder.ok("report v1/out");
-    assert_eq!(folder.answer("v1/out"), answer);
-    folder.ok("tune v1/study.yaml --out v1/out --resume");
-    assert_eq!(folder.answer("v1/out"), answer);
-    folder.shell("shoptune check v1/test/*-01.json v1/schedule.json").with_status(0);
 }

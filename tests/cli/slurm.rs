@@ -78,3 +78,62 @@ fn programs_run_there_and_an_unknown_partition_is_explained() {
     assert_eq!(folder.ok("tune program.yaml --slurm 2 --json").json()["winner"]["parameters"]["x"], 1);
     folder.run("tune program.yaml --slurm 2 --partition nowhere").with_status(1).saying(&["nowhere"]);
 }
+
+/// Its four runs finish only if they are made at the same time.
+fn study_for_four_workers() -> Folder {
+    let folder = study_with_local_answer();
+    folder.script("cost", ": > at-$1; until [ $(ls at-* | wc -l) = 4 ]; do sleep 0.1; done; echo $1");
+    folder.write(
+        "four.yaml",
+        "command: ./cost {x}\ntrain: {names: [a]}\nstrategy: factorial\ntimeout: 60s\nparameters: {x: [1, 2, 3, 4]}",
+    );
+    folder
+}
+
+#[test]
+#[ignore = "needs Slurm"]
+fn steps_share_the_memory_of_their_allocation() {
+    let folder = study_for_four_workers();
+    for memory in ["--mem=2G", "--mem-per-cpu=300M"] {
+        let job = format!("sbatch --wait -o log -n 4 {memory} --wrap 'shoptune tune four.yaml --slurm 4'");
+        folder.shell(&format!("rm -f at-*; {job}")).with_status(0);
+        assert!(!folder.read("log").contains("failed"), "{}", folder.read("log"));
+    }
+}
+
+#[test]
+#[ignore = "needs Slurm"]
+fn workers_that_lack_memory_draw_a_warning() {
+    let folder = study_for_four_workers();
+    let tune = "shoptune tune four.yaml --slurm 4 --srun=--mem=1G";
+    let job = folder.shell(&format!(": > log; sbatch --parsable -o log -n 4 --mem=2G --wrap '{tune}'")).out;
+    wait_until("the shortfall is told", || folder.read("log").contains("2 of 4 workers running"));
+    folder.shell(&format!("scancel {job}")).with_status(0);
+    wait_until("the job has ended", || folder.shell("squeue --noheader").out.is_empty());
+}
+
+#[test]
+#[ignore = "needs Slurm"]
+fn a_killed_study_leaves_no_job_waiting_in_the_queue() {
+    let folder = study_with_local_answer();
+    let mut child = folder.start("tune study.yaml --slurm 3 --srun=--begin=now+1hour");
+    wait_until("the jobs are queued", || queue(&folder, "--states pending").len() == 3);
+    child.kill().unwrap();
+    child.wait().unwrap();
+    wait_until("the queue is empty", || queue(&folder, "").is_empty());
+}
+
+#[test]
+#[ignore = "needs Slurm"]
+fn a_study_outlasts_a_time_in_which_slurm_refuses_all_jobs() {
+    let folder = study_for_four_workers();
+    folder.script("cost", ": > started; until [ -e go ]; do sleep 0.1; done; echo $1");
+    let mut command = folder.command("tune four.yaml --slurm 2 --partition other");
+    let child = command.stderr(std::fs::File::create(folder.path("log")).unwrap()).spawn().unwrap();
+    wait_until("a run starts", || folder.path("started").exists());
+    folder.shell("scontrol update PartitionName=other State=DRAIN && scancel --name shoptune").with_status(0);
+    wait_until("srun's refusal is shown", || folder.read("log").contains("partition not available"));
+    folder.shell("scontrol update PartitionName=other State=UP && touch go").with_status(0);
+    Ending::of(child).with_status(0);
+    assert!(folder.read("log").contains("0 of 2 workers running"), "{}", folder.read("log"));
+}

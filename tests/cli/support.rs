@@ -166,6 +166,30 @@ impl Folder {
         self.run(arguments).with_status(2).saying(parts);
     }
 
+    /// A study of `./target INSTANCE SEED X`, which logs its calls in `calls`. `keys` are the study's further lines.
+    pub fn with_target(body: &str, keys: &str) -> Self {
+        let folder = Self::new();
+        folder.script("target", &format!("echo \"$*\" >> calls\n{body}"));
+        folder.write("study.yaml", format!("command: ./target {{instance}} {{seed}} {{x}}\n{keys}\n"));
+        folder
+    }
+
+    /// The calls that a target has logged, which must all differ.
+    #[track_caller]
+    pub fn distinct_calls(&self, log: &str) -> usize {
+        let calls = fs::read_to_string(self.path(log)).unwrap_or_default();
+        let distinct: std::collections::HashSet<&str> = calls.lines().collect();
+        assert_eq!(distinct.len(), calls.lines().count(), "a run was repeated");
+        distinct.len()
+    }
+
+    /// Replaces text in a file, where it must stand.
+    #[track_caller]
+    pub fn edit(&self, name: &str, old: &str, new: &str) {
+        assert!(self.read(name).contains(old), "no `{old}` in {name}");
+        self.write(name, self.read(name).replace(old, new));
+    }
+
     /// What must be equal between two studies that gave the same answer.
     pub fn answer(&self, out: &str) -> (Value, String) {
         let summary = self.json(&format!("{out}/summary.json"));

@@ -52,3 +52,40 @@ fn cpu_time_on_unlike_processors_draws_a_warning() {
     folder.ok("tune timed.yaml --launcher ./mixed --jobs 2").saying(&["unlike processors"]);
     assert!(!folder.ok("tune study.yaml --launcher ./mixed --jobs 2").err.contains("unlike processors"));
 }
+
+#[test]
+fn refused_launches_are_repeated_once_a_worker_has_run() {
+    let folder = Folder::new();
+    folder.write(
+        "study.yaml",
+        "command: ./cost {x}\ntrain: {names: [a]}\nmax_runs: 8\nparameters: {x: [1, 2]}",
+    );
+    folder.script("cost", "if [ -e once ] && mkdir killed; then kill -9 $PPID; fi; : > once; echo $1");
+    // Three refusals in a row would end a study whose first worker had yet to start.
+    folder.script(
+        "launch",
+        "echo >> launches\ncase $(($(wc -l < launches))) in 2|3|4) echo 'submit limit' >&2; exit 1;; esac\nexec \"$@\"",
+    );
+    let ending = folder.ok("tune study.yaml --launcher ./launch --jobs 1");
+    assert_eq!(ending.err.matches("submit limit").count(), 1, "{}", ending.err);
+    ending.saying(&["is tried again; 0 of 1 worker running"]);
+}
+
+#[test]
+fn a_launcher_that_never_answers_holds_nothing_up_and_is_asked_to_end() {
+    let folder = Folder::with_instances();
+    let queue = "trap ': > withdrawn; exit' TERM; : > queued; sleep 600 & wait";
+    folder.script("queue", queue);
+    folder.script(
+        "launch",
+        "mkdir first && exec ./queue\nuntil [ -e queued ]; do sleep 0.01; done; exec \"$@\"",
+    );
+    folder.ok("tune study.yaml --launcher ./launch --jobs 2");
+    folder.shell("rm withdrawn queued").with_status(0);
+
+    let mut child = folder.start("tune study.yaml --launcher ./queue --jobs 1");
+    wait_until("the launcher waits", || folder.path("queued").exists());
+    child.kill().unwrap();
+    child.wait().unwrap();
+    wait_until("the launcher is told to end", || folder.path("withdrawn").exists());
+}

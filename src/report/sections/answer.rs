@@ -1,16 +1,15 @@
-//! The winner, its verdict, and how to use it.
+//! The winner, and how to use what is recommended.
 
 use std::path::Path;
 
+use crate::findings::verdict::Recommendation;
 use crate::formats::output::shell_word;
-use crate::plural::counted;
-use crate::report::findings::verdict::Verdict;
+use crate::record::Record;
 use crate::report::page::Block;
 use crate::report::plot::automaton;
-use crate::report::table::{Table, count, number};
+use crate::report::table::{Table, number};
 use crate::solvers::{self, chain::Pool};
 use crate::space::Settings;
-use crate::store::Record;
 
 /// A CMCS winner's reachable components, with probabilities.
 pub struct Chain {
@@ -75,35 +74,6 @@ impl Chain {
     }
 }
 
-pub fn verdict(record: &Record, verdict: Option<&Verdict>, candidates: usize) -> Vec<Block> {
-    let runs = format!("{} runs of {} configurations", count(record.train.len()), count(candidates));
-    match verdict {
-        _ if candidates == 0 => vec![Block::Headline("No run has succeeded yet.".into())],
-        _ if !record.conclusion.complete => vec![Block::Headline(format!(
-            "The study is not finished. This is the best so far, after {runs}."
-        ))],
-        None if record.description.test.is_empty() => {
-            vec![Block::Headline(format!("The winner after {runs}.")), Block::Text("The study has no test set, so nothing shows whether it beats the default on new instances.".into())]
-        }
-        None => vec![Block::Headline(format!(
-            "The winner after {runs}. No test run succeeded, so there is no verdict."
-        ))],
-        Some(verdict) => {
-            let (winner, default) = (verdict.winner_failures, verdict.default_failures);
-            let failures = (winner + default > 0).then(|| {
-                Block::Warning(format!(
-                    "{} of the winner and {default} of the default failed; their pairs are left out.",
-                    counted(winner, "test run")
-                ))
-            });
-            [Block::Headline(verdict.headline()), Block::Text(verdict.detail())]
-                .into_iter()
-                .chain(failures)
-                .collect()
-        }
-    }
-}
-
 /// The tuned parameters beside the default's; for a CMCS, its matrices.
 pub fn winner(record: &Record, winner: &Settings) -> Vec<Block> {
     let (chain, default) = (Chain::of(record, winner), record.description.default.as_ref());
@@ -131,28 +101,33 @@ pub fn winner(record: &Record, winner: &Settings) -> Vec<Block> {
     blocks
 }
 
-pub fn usage(record: &Record, winner: &Settings, best: &Path) -> Vec<Block> {
+/// `settings` are those of the recommended configuration, which `best` holds.
+pub fn usage(record: &Record, recommended: Recommendation, settings: &Settings, best: &Path) -> Vec<Block> {
     let description = &record.description;
+    let (subject, object) = match recommended {
+        Recommendation::Winner => ("The winner", "it"),
+        Recommendation::Default => ("The default", "the default, which best.yaml holds"),
+    };
     if description.solver.is_none() {
         let options: Vec<String> = description
             .switches
             .iter()
             .filter_map(|(name, switch)| {
-                Some(format!("{switch}{}", shell_word(&winner.get(name)?.to_string())))
+                Some(format!("{switch}{}", shell_word(&settings.get(name)?.to_string())))
             })
             .collect();
-        let placeholders: Vec<String> = winner
+        let placeholders: Vec<String> = settings
             .iter()
             .filter(|(name, _)| description.switches.iter().all(|switch| switch.0 != **name))
             .map(|(name, value)| format!("{{{name}}} = {}", shell_word(&value.to_string())))
             .collect();
         return [
-            ("The winner as arguments:", options.join(" ")),
-            ("The winner's placeholders:", placeholders.join(", ")),
+            (format!("{subject} as arguments:"), options.join(" ")),
+            (format!("{subject}'s placeholders:"), placeholders.join(", ")),
         ]
         .into_iter()
         .filter(|(_, code)| !code.is_empty())
-        .flat_map(|(text, code)| [Block::Text(text.into()), Block::Code(code)])
+        .flat_map(|(text, code)| [Block::Text(text), Block::Code(code)])
         .collect();
     }
     let words = description
@@ -164,24 +139,5 @@ pub fn usage(record: &Record, winner: &Settings, best: &Path) -> Vec<Block> {
         "shoptune solve {}",
         words.map(|word| shell_word(&word).into_owned()).collect::<Vec<_>>().join(" ")
     );
-    vec![Block::Text("To use it:".into()), Block::Code(command)]
-}
-
-pub fn test_set(record: &Record, verdict: Option<&Verdict>) -> Vec<Block> {
-    let Some(verdict) = verdict.filter(|verdict| verdict.default_mean.is_some()) else { return Vec::new() };
-    let row = |&(instance, winner, default): &(u32, f64, f64)| {
-        let gain = if verdict.gain_unit == "percent" {
-            format!("{:.2}%", 100.0 * (default - winner) / default.abs())
-        } else {
-            number(default - winner)
-        };
-        vec![record.description.test[instance as usize].name.clone(), number(winner), number(default), gain]
-    };
-    let caption = "Mean cost per test instance. The interval is a paired t interval over these gains; the test set had no part in choosing the winner.";
-    vec![Block::Table(Table::new(
-        "test-set",
-        caption,
-        ["instance", "winner", "default", "gain"],
-        verdict.by_instance.iter().map(row),
-    ))]
+    vec![Block::Text(format!("To use {object}:")), Block::Code(command)]
 }

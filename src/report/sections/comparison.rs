@@ -1,24 +1,20 @@
 //! The sections of a comparison's report.
 
+use crate::findings::References;
+use crate::findings::comparison::{Comparison, Solver};
 use crate::plural::counted;
-use crate::report::findings::References;
-use crate::report::findings::comparison::{Comparison, Solver};
+use crate::record::Record;
+use crate::record::Size;
 use crate::report::page::{Block, Section};
 use crate::report::plot::lines::{Lines, Series};
 use crate::report::plot::{boxes, critical_difference};
 use crate::report::table::{Table, number, optional, p_clause, p_value};
-use crate::shop::Size;
-use crate::store::Record;
 
 pub fn answer(record: &Record, comparison: &Comparison) -> Vec<Block> {
     let (best, alpha) = (&comparison.solvers[0], 1.0 - record.description.confidence);
-    let against_best = || comparison.wilcoxon.iter().filter(|pair| pair.better == best.name);
-    let level: Vec<&str> = against_best()
-        .filter(|pair| pair.p_holm >= alpha || pair.r_plus <= pair.r_minus)
-        .map(|pair| pair.worse.as_str())
-        .collect();
+    let level = comparison.level_with_best(alpha);
     let lead = format!("{} has the lowest ARPD, {}%", best.name, number(best.arpd));
-    let headline = match (against_best().count(), level.len()) {
+    let headline = match (comparison.solvers.len() - 1, level.len()) {
         (0, _) => format!("{} has a mean objective of {}.", best.name, number(best.mean_objective)),
         (_, 0) => format!("{lead}, and is significantly better than every other."),
         (_, 1..=3) => format!("{lead}, with no significant difference from {}.", level.join(", ")),
@@ -39,15 +35,31 @@ pub fn answer(record: &Record, comparison: &Comparison) -> Vec<Block> {
         .concat()
     };
     let caption = format!(
-        "On {}. Significance is by Wilcoxon's test with Holm's correction, at {:.0}%. CV is the coefficient of variation over seeds; solvers that share a letter are one of Duncan's groups; steps are turns of the main loop per run.",
+        "On {}. Significance is by Wilcoxon's test with Holm's correction, at {:.0}%. CV is the coefficient of variation over seeds; solvers that share a letter are one of Duncan's groups, which part equal solvers more often than that; steps are turns of the main loop per run.",
         counted(comparison.by_instance.len(), "instance"),
         100.0 * alpha
     );
     let header = ["solver", "ARPD (%)", "mean objective", "CV", "mean rank", "Duncan", "steps"];
-    vec![
-        Block::Headline(headline),
-        Block::Table(Table::new("solvers", caption, header, comparison.solvers.iter().map(row))),
-    ]
+    let table = Block::Table(Table::new("solvers", caption, header, comparison.solvers.iter().map(row)));
+    let too_small = comparison.instances_needed.map(|needed| {
+        format!(
+            "A true difference as large as that between {} and {} would take about {} to show.",
+            best.name,
+            comparison.solvers[1].name,
+            counted(needed, comparison.unit)
+        )
+    });
+    let failures = comparison.solvers.iter().filter(|solver| solver.failures > 0).map(|solver| {
+        format!(
+            "{} failed in {}, each of which counts as the worst on its instance.",
+            solver.name,
+            counted(solver.failures, "run")
+        )
+    });
+    [Block::Headline(headline), table]
+        .into_iter()
+        .chain(too_small.into_iter().chain(failures).map(Block::Warning))
+        .collect()
 }
 
 pub fn sections(record: &Record, references: &References, comparison: &Comparison) -> [Section; 5] {
@@ -86,7 +98,7 @@ fn by_size(record: &Record, references: &References, comparison: &Comparison) ->
         .into_iter()
         .map(|(size, arpds)| row(format!("{}/{}/{}", size.jobs, size.machines, size.factories), &arpds));
     vec![
-        Block::Text(references.explanation(&record.description.train)),
+        Block::Text(super::deviations(record, references)),
         Block::Table(Table::new(
             "arpd",
             "ARPD (%) by jobs (n), machines or stages (m) and factories (f).",

@@ -1,13 +1,13 @@
 //! Why the winner wins: importance, the ablation path and parallel coordinates.
 
-use crate::report::findings::ranking::Placing;
+use crate::findings::ranking::Placing;
+use crate::record::Record;
+use crate::record::{AblationStep, Explanation};
 use crate::report::page::Block;
 use crate::report::plot::bars;
 use crate::report::plot::parallel_coordinates::{self, Axis};
 use crate::report::table::{Table, number};
 use crate::space::Domain;
-use crate::store::Record;
-use crate::tuner::Explanation;
 
 const MOST_PARAMETERS: usize = 12;
 const MOST_LINES: usize = 300;
@@ -34,8 +34,8 @@ fn ablation(record: &Record, explanation: &Explanation) -> Vec<Block> {
         return Vec::new();
     };
     let is_default = record
-        .settings(start as u32)
-        .ok()
+        .candidates
+        .settings(start)
         .is_some_and(|settings| record.description.default.as_ref() == Some(&settings));
     let origin = if is_default { "the default".to_owned() } else { format!("candidate #{}", start + 1) };
     let axis = if explanation.in_percent { "predicted gain so far (%)" } else { "predicted gain so far" };
@@ -44,17 +44,34 @@ fn ablation(record: &Record, explanation: &Explanation) -> Vec<Block> {
         .take(MOST_PARAMETERS)
         .map(|step| (format!("{} → {}", step.parameter, step.to), step.gain))
         .collect();
-    let rows = steps
-        .iter()
-        .map(|step| vec![step.parameter.clone(), step.from.clone(), step.to.clone(), number(step.gain)]);
-    vec![
-        Block::figure(
-            "ablation",
-            format!("From {origin} to the winner, the most helpful change first."),
-            bars::draw(&path, axis),
-        ),
-        Block::Table(Table::new("ablation", "The whole path.", ["parameter", "from", "to", axis], rows)),
-    ]
+    let row = |step: &AblationStep| {
+        let beyond_noise = step.beyond_noise.map_or("–", |beyond| if beyond { "yes" } else { "no" });
+        vec![
+            step.parameter.clone(),
+            step.from.clone(),
+            step.to.clone(),
+            number(step.gain),
+            beyond_noise.into(),
+        ]
+    };
+    let is_noise = steps.last().is_some_and(|last| last.beyond_noise == Some(false));
+    let doubt = is_noise.then(|| {
+        Block::Warning(format!(
+            "The model cannot tell the winner from {origin}, so the path below may be noise."
+        ))
+    });
+    let header = ["parameter", "from", "to", axis, "beyond noise"];
+    doubt
+        .into_iter()
+        .chain([
+            Block::figure(
+                "ablation",
+                format!("From {origin} to the winner, the most helpful change first."),
+                bars::draw(&path, axis),
+            ),
+            Block::Table(Table::new("ablation", "The whole path.", header, steps.iter().map(row))),
+        ])
+        .collect()
 }
 
 fn coordinates(record: &Record, explanation: &Explanation, placings: &[Placing]) -> Option<Block> {
@@ -81,7 +98,10 @@ fn coordinates(record: &Record, explanation: &Explanation, placings: &[Placing])
         shown
             .iter()
             .map(|(index, domain)| {
-                record.coordinate(placing.candidate, *index).map(|coordinate| domain.share_of(coordinate))
+                record
+                    .candidates
+                    .coordinate(placing.candidate, *index)
+                    .map(|coordinate| domain.share_of(coordinate))
             })
             .collect()
     };

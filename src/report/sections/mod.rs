@@ -3,6 +3,28 @@
 pub mod anova;
 pub mod answer;
 pub mod comparison;
+pub mod effort;
 pub mod explanation;
 pub mod provenance;
 pub mod race;
+pub mod verdict;
+
+use crate::findings::References;
+use crate::record::Record;
+
+/// The definition of RPD, with the rule for a best of 0 where that applies.
+fn deviations(record: &Record, references: &References) -> String {
+    let from = if record.description.train.iter().any(|instance| instance.best_known.is_some()) {
+        "best-known value"
+    } else {
+        "best cost that any run found on it"
+    };
+    let zeros = if references.has_zero() {
+        " Where that is 0, it is the percentage of the largest cost found."
+    } else {
+        ""
+    };
+    format!(
+        "RPD is a run's relative percent deviation from the instance's {from}, and ARPD its mean; lower is better.{zeros}"
+    )
+}

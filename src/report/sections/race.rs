@@ -1,13 +1,13 @@
 //! Who left the race when, and how the last ones compare.
 
-use crate::report::findings::References;
-use crate::report::findings::ranking::{self, Placing};
+use crate::findings::References;
+use crate::findings::ranking::{self, Placing};
+use crate::record::Record;
 use crate::report::page::Block;
 use crate::report::plot::lines::{Lines, Series};
 use crate::report::plot::{bars, boxes, critical_difference};
 use crate::report::table::{Table, count, number};
 use crate::stats::friedman::{Friedman, nemenyi_difference};
-use crate::store::Record;
 
 const RANKS_LISTED: usize = 15;
 const FINALISTS: usize = 8;
@@ -43,7 +43,7 @@ pub fn course(record: &Record, placings: &[Placing]) -> Vec<Block> {
     };
     let lasted: Vec<(String, f64)> =
         placings.iter().take(RANKS_LISTED).map(|placing| (label(placing), placing.runs as f64)).collect();
-    let row = |round: &&crate::tuner::Round| {
+    let row = |round: &&crate::record::Round| {
         [round.runs as usize, round.pairs, round.dropped_by_test, round.dropped_by_budget, round.alive]
             .map(|number| number.to_string())
             .to_vec()
@@ -83,7 +83,10 @@ pub fn leaders(record: &Record, references: &References, placings: &[Placing]) -
         .unwrap_or_default();
     let row = |(rank, placing): (usize, &Placing)| {
         let values = (0..tuned.len()).map(|index| {
-            record.value(placing.candidate, index).map_or("–".to_owned(), |value| value.to_string())
+            record
+                .candidates
+                .value(placing.candidate, index)
+                .map_or("–".to_owned(), |value| value.to_string())
         });
         [(rank + 1).to_string(), label(placing), placing.runs.to_string(), number(placing.arpd)]
             .into_iter()
@@ -95,7 +98,7 @@ pub fn leaders(record: &Record, references: &References, placings: &[Placing]) -
         .chain(tuned.iter().map(|tuned| tuned.name.as_str()));
     let caption = "The leading candidates. ARPDs over different numbers of runs are over different instances, and do not compare.";
     let mut blocks = vec![
-        Block::Text(references.explanation(&record.description.train)),
+        Block::Text(super::deviations(record, references)),
         Block::Table(Table::new(
             "candidates",
             caption,
@@ -129,17 +132,16 @@ pub fn leaders(record: &Record, references: &References, placings: &[Placing]) -
 
 /// Where each of the study's `initial` configurations ended: name, rank and placing.
 pub fn entrants<'a>(record: &'a Record, placings: &[Placing]) -> Vec<(&'a str, usize, Placing)> {
-    let find = |entrant: &'a crate::store::Entrant| {
+    let find = |entrant: &'a crate::record::Entrant| {
         let tuned = &record.description.tuned;
         let coordinates: Vec<Option<f64>> = tuned
             .iter()
             .map(|tuned| tuned.domain().coordinate(entrant.parameters.get(&tuned.name)?).ok())
             .collect();
         let rank = placings.iter().position(|placing| {
-            coordinates
-                .iter()
-                .enumerate()
-                .all(|(index, &coordinate)| record.coordinate(placing.candidate, index) == coordinate)
+            coordinates.iter().enumerate().all(|(index, &coordinate)| {
+                record.candidates.coordinate(placing.candidate, index) == coordinate
+            })
         })?;
         Some((entrant.name.as_str(), rank + 1, placings[rank]))
     };

@@ -1,155 +1,189 @@
 //! The coordinator's end of one launched worker. Threads do the talking, so a stalled worker stalls nothing else.
 
 use std::collections::{HashMap, VecDeque};
-use std::io::{BufRead, BufReader};
-use std::os::unix::process::CommandExt;
-use std::process::{Child, Command, Stdio};
-use std::sync::Arc;
+use std::io::{self, BufRead, BufReader, Read};
 use std::sync::mpsc::{self, Sender};
-use std::time::{Duration, Instant};
+use std::sync::{Arc, Mutex, PoisonError};
+use std::time::Duration;
 
-use rustix::process::{Resource, Rlimit, Signal, getrlimit, setrlimit};
-
-use super::protocol::{self, FromWorker, ToWorker};
-use crate::error::{Error, Result};
-use crate::runner::process::signal_group;
+use super::job::Job;
+use super::launched::{Launched, Pipes};
+use super::protocol::{self, FromWorker, RunNumber, ToWorker};
+use crate::error::excerpt_of;
 use crate::shop::Instance;
 
+/// How much of a launcher's standard error is kept: enough for Slurm's longest complaint.
 const LAST_LINES: usize = 6;
+const LINE_CHARACTERS: usize = 300;
+/// A longer line is read in pieces, so that a progress bar without line ends takes no memory.
+const LONGEST_LINE_BYTES: u64 = 4096;
+/// How long the end of standard error is awaited after the end of standard output.
+const LAST_WORDS_PATIENCE: Duration = Duration::from_millis(500);
+/// Each worker takes three threads, which only parse and copy.
 const THREAD_STACK: usize = 256 << 10;
-/// How long workers get to end by themselves, and then after being told to.
-const GRACE: [Duration; 2] = [Duration::from_secs(2), Duration::from_secs(5)];
+
+/// Which launch of which place.
+#[derive(Debug, Clone, Copy)]
+pub struct Address {
+    pub place: usize,
+    pub launch: u64,
+}
 
 pub struct Event {
-    pub place: usize,
-    /// An error means that the worker is gone, and holds the end of its standard error.
-    pub message: std::result::Result<FromWorker, String>,
+    pub from: Address,
+    pub news: News,
+}
+
+pub enum News {
+    Said(FromWorker),
+    Gone,
 }
 
 pub struct Link {
-    child: Option<Child>,
-    outbox: Option<Sender<ToWorker>>,
-    /// By address; holding them keeps the addresses unique.
+    launched: Launched,
+    outbox: Sender<ToWorker>,
+    last_lines: Arc<Mutex<VecDeque<String>>>,
+    /// The instances sent, by address. Holding them keeps the addresses unique.
     shared: HashMap<usize, Arc<Instance>>,
+    /// The runs that it has yet to answer, in its order.
+    in_hand: VecDeque<Job>,
     pub greeted: bool,
-    /// The ids of the runs that it has yet to answer.
-    pub parcels: VecDeque<VecDeque<u64>>,
-}
-
-/// Each worker takes three pipes, and the usual soft limit is 1,024.
-pub fn raise_file_limit() {
-    let limit = getrlimit(Resource::Nofile);
-    let _ = setrlimit(Resource::Nofile, Rlimit { current: limit.maximum, ..limit });
-}
-
-fn spawn<T: Send + 'static>(
-    work: impl FnOnce() -> T + Send + 'static,
-) -> std::io::Result<std::thread::JoinHandle<T>> {
-    std::thread::Builder::new().stack_size(THREAD_STACK).spawn(work)
+    pub has_answered: bool,
+    pub heard_at: Duration,
 }
 
 impl Link {
-    pub fn launch(command: &[String], place: usize, events: &Sender<Event>) -> Result<Self> {
-        Self::try_launch(command, place, events.clone()).map_err(|error| {
-            Error::failure(
-                format!("cannot start `{}`: {error}", command[0]),
-                "check that it is installed and on the PATH, or ask for fewer workers",
-            )
+    pub fn launch(command: &[String], from: Address, events: &Sender<Event>) -> io::Result<Self> {
+        let (launched, pipes) = Launched::start(command)?;
+        let last_lines = Arc::default();
+        let outbox = match start_threads(pipes, from, events.clone(), Arc::clone(&last_lines)) {
+            Ok(outbox) => outbox,
+            Err(error) => {
+                launched.abort();
+                return Err(error);
+            }
+        };
+        Ok(Self {
+            launched,
+            outbox,
+            last_lines,
+            shared: HashMap::new(),
+            in_hand: VecDeque::new(),
+            greeted: false,
+            has_answered: false,
+            heard_at: Duration::ZERO,
         })
     }
 
-    fn try_launch(command: &[String], place: usize, events: Sender<Event>) -> std::io::Result<Self> {
-        // In a group of its own, Ctrl-C reaches it through us and not as well.
-        let mut child = Command::new(&command[0])
-            .args(&command[1..])
-            .stdin(Stdio::piped())
-            .stdout(Stdio::piped())
-            .stderr(Stdio::piped())
-            .process_group(0)
-            .spawn()?;
-        let pipes = child.stdin.take().zip(child.stdout.take()).zip(child.stderr.take());
-        let (outbox, outgoing) = mpsc::channel();
-        let link = Self {
-            child: Some(child),
-            outbox: Some(outbox),
-            shared: HashMap::new(),
-            greeted: false,
-            parcels: VecDeque::new(),
-        };
-        let ((mut stdin, stdout), stderr) = pipes.ok_or(std::io::ErrorKind::BrokenPipe)?;
-        spawn(move || outgoing.iter().try_for_each(|message| protocol::send(&mut stdin, &message)))?;
-        let (complaints, last_words) = mpsc::channel();
-        spawn(move || {
-            let mut lines = VecDeque::new();
-            for line in BufReader::new(stderr).split(b'\n').map_while(std::io::Result::ok) {
-                lines.push_back(crate::error::excerpt_of(&String::from_utf8_lossy(&line), 300));
-                lines.drain(..lines.len().saturating_sub(LAST_LINES));
-            }
-            complaints.send(Vec::from(lines).join("\n"))
-        })?;
-        spawn(move || {
-            protocol::messages(BufReader::new(stdout))
-                .try_for_each(|message| events.send(Event { place, message: Ok(message) }))?;
-            events.send(Event {
-                place,
-                message: Err(last_words.recv_timeout(Duration::from_millis(500)).unwrap_or_default()),
-            })
-        })?;
-        Ok(link)
+    /// How many runs it has yet to answer.
+    pub fn held(&self) -> usize {
+        self.in_hand.len()
     }
 
-    /// If the worker is gone, its reader reports that.
-    pub fn send(&self, message: ToWorker) {
-        self.outbox.iter().zip([message]).for_each(|(outbox, message)| drop(outbox.send(message)));
+    /// Sends one parcel from the front of `waiting`, so that the worker holds up to `level` runs.
+    pub fn top_up(&mut self, level: usize, waiting: &mut VecDeque<Job>) {
+        let mut parcel = Vec::new();
+        while self.held() < level
+            && waiting.front().is_some_and(|job| self.may_take(job))
+            && let Some(job) = waiting.pop_front()
+        {
+            let call = job.call.clone().map_instance(|instance| Some(self.share(instance)));
+            parcel.extend(call.map(|call| (job.number, call)));
+            self.in_hand.push_back(job);
+        }
+        if !parcel.is_empty() {
+            self.send(ToWorker::Runs(parcel));
+        }
+    }
+
+    fn may_take(&self, job: &Job) -> bool {
+        self.in_hand.front().is_none_or(|first| !first.travels_alone && !job.travels_alone)
+    }
+
+    /// The run that a result answers, unless it was cancelled. Workers answer in order.
+    pub fn settle(&mut self, number: RunNumber) -> Option<Job> {
+        self.has_answered = true;
+        if self.in_hand.front()?.number == number { self.in_hand.pop_front() } else { None }
+    }
+
+    pub fn take_jobs(&mut self) -> VecDeque<Job> {
+        std::mem::take(&mut self.in_hand)
+    }
+
+    pub fn cancel(&mut self) {
+        if !self.take_jobs().is_empty() {
+            self.send(ToWorker::Cancel);
+        }
+    }
+
+    /// The end of the launcher's standard error so far.
+    pub fn last_words(&self) -> String {
+        self.last_lines.lock().unwrap_or_else(PoisonError::into_inner).make_contiguous().join("\n")
+    }
+
+    /// Closes the worker's input.
+    pub fn into_launched(self) -> Launched {
+        self.launched
+    }
+
+    fn send(&self, message: ToWorker) {
+        // If the worker is gone, the reader reports that.
+        let _ = self.outbox.send(message);
     }
 
     /// The key by which the worker knows the instance, which is sent the first time.
-    pub fn share(&mut self, instance: Arc<Instance>) -> usize {
+    fn share(&mut self, instance: Arc<Instance>) -> usize {
         let key = Arc::as_ptr(&instance).addr();
         if self.shared.insert(key, instance.clone()).is_none() {
             self.send(ToWorker::Instance(key, instance));
         }
         key
     }
-
-    /// Workers answer in order.
-    pub fn settle(&mut self, id: u64) {
-        if let Some(parcel) = self.parcels.front_mut().filter(|parcel| parcel.front() == Some(&id)) {
-            parcel.pop_front();
-        }
-        self.parcels.retain(|parcel| !parcel.is_empty());
-    }
 }
 
-impl Drop for Link {
-    fn drop(&mut self) {
-        if let Some(child) = self.child.take() {
-            let _ = spawn(move || end(vec![child], Duration::ZERO));
+/// Starts a thread for each pipe, and returns the way to the one that writes.
+fn start_threads(
+    mut pipes: Pipes,
+    from: Address,
+    events: Sender<Event>,
+    last_lines: Arc<Mutex<VecDeque<String>>>,
+) -> io::Result<Sender<ToWorker>> {
+    let (outbox, outgoing) = mpsc::channel();
+    spawn(move || {
+        // If the worker is gone, the reader reports that.
+        let _ = outgoing.iter().try_for_each(|message| protocol::send(&mut pipes.stdin, &message));
+    })?;
+
+    let (stderr_is_open, stderr_end) = mpsc::channel::<()>();
+    spawn(move || {
+        keep_last_lines(pipes.stderr, &last_lines);
+        drop(stderr_is_open);
+    })?;
+
+    spawn(move || {
+        // Sending fails only when the runner has been dropped.
+        for message in protocol::messages(BufReader::new(pipes.stdout)) {
+            let _ = events.send(Event { from, news: News::Said(message) });
         }
-    }
+        let _ = stderr_end.recv_timeout(LAST_WORDS_PATIENCE);
+        let _ = events.send(Event { from, news: News::Gone });
+    })?;
+    Ok(outbox)
 }
 
-/// A worker ends when its input does. One still in the queue has to be told.
-pub fn close_all(links: Vec<Link>) {
-    let release = |mut link: Link| {
-        link.outbox = None;
-        link.child.take().inspect(|child| {
-            if !link.greeted {
-                signal_group(child, Signal::TERM)
-            }
-        })
-    };
-    end(links.into_iter().filter_map(release).collect(), GRACE[0]);
+fn spawn(work: impl FnOnce() + Send + 'static) -> io::Result<()> {
+    std::thread::Builder::new().stack_size(THREAD_STACK).spawn(work).map(drop)
 }
 
-fn end(mut children: Vec<Child>, patience: Duration) {
-    for (patience, signal) in [(patience, Signal::TERM), (GRACE[1], Signal::KILL)] {
-        let began = Instant::now();
-        while !children.is_empty() && began.elapsed() < patience {
-            children.retain_mut(|child| matches!(child.try_wait(), Ok(None)));
-            std::thread::sleep(Duration::from_millis(5));
+fn keep_last_lines(stream: impl Read, kept: &Mutex<VecDeque<String>>) {
+    let mut reader = BufReader::new(stream);
+    let mut line = Vec::new();
+    while reader.by_ref().take(LONGEST_LINE_BYTES).read_until(b'\n', &mut line).is_ok_and(|count| count > 0) {
+        let mut kept = kept.lock().unwrap_or_else(PoisonError::into_inner);
+        if kept.len() == LAST_LINES {
+            kept.pop_front();
         }
-        children.iter().for_each(|child| signal_group(child, signal));
+        kept.push_back(excerpt_of(String::from_utf8_lossy(&line).trim_end(), LINE_CHARACTERS));
+        line.clear();
     }
-    children.iter_mut().for_each(|child| drop(child.wait()));
 }

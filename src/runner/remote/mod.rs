@@ -1,279 +1,347 @@
 //! Long-lived workers behind a launcher such as `srun`, spoken to over their standard input and output.
 //!
-//! A run belongs to one worker at a time. If that worker is lost, its runs go back to the queue,
-//! and only a run's first result counts.
+//! A run belongs to one worker at a time. If that worker is lost, its runs go back to the queue
+//! and the worker is asked for again.
 
+mod job;
+mod launched;
 mod link;
+mod notices;
+mod place;
 mod protocol;
 pub mod slurm;
+#[cfg(test)]
+mod tests;
 pub mod worker;
 
-use std::collections::{BTreeSet, VecDeque};
+use std::collections::VecDeque;
+use std::io::ErrorKind;
 use std::sync::mpsc::{self, Receiver, Sender};
 use std::time::{Duration, Instant};
 
-use self::link::{Event, Link};
-use self::protocol::{FromWorker, Greeting, ToWorker};
-use super::{Call, Executor, Failure, Outcome, Sink, TICK};
+use self::job::Job;
+use self::launched::Leaving;
+use self::link::{Address, Event, Link, News};
+use self::notices::Notices;
+use self::place::Place;
+use self::protocol::{FromWorker, Greeting, PARCEL_TIME, RunNumber};
+use super::clock::Stopwatch;
+use super::pace::Pace;
+use super::process::admission;
+use super::{Call, Report, Runner, Ticket};
 use crate::budget::Budget;
 use crate::error::{Error, Result};
-use crate::plural::counted;
-use crate::{console, interrupt};
+use crate::record::Outcome;
 
-/// Short runs travel in parcels of about this much work.
-const PARCEL_SECONDS: f64 = 0.1;
-const LARGEST_PARCEL: usize = 1024;
-/// A run that was in hand when so many workers were lost is taken to be the cause.
-const MOST_LOSSES: u8 = 5;
-/// A place whose launches fail so often in a row is given up.
-const MOST_FAILED_LAUNCHES: u32 = 3;
-const RELAUNCH_DELAY: Duration = Duration::from_secs(1);
-const WAITING_NOTICE: Duration = Duration::from_secs(10);
-
-/// One of the workers asked for, across its relaunches.
-struct Place {
-    link: Option<Link>,
-    failed_launches: u32,
-    relaunch_at: Instant,
-}
+/// How often launches, silences and ended launchers are seen to.
+const ROUND_INTERVAL: Duration = Duration::from_millis(50);
+/// A few at a time spares the scheduler, and lets the first workers start working.
+const LAUNCHES_PER_ROUND: usize = 8;
+/// The most runs that one worker holds. More would not make its messages noticeably cheaper.
+const MOST_IN_HAND: usize = 2048;
+/// The most open runs that short runs call for, over all workers. It bounds the caller's memory.
+const LARGEST_APPETITE: usize = 32_768;
+/// A worker that is silent for so long hangs. It is many heartbeats, so that a swapping node is forgiven.
+const LONGEST_SILENCE: Duration = Duration::from_secs(300);
+/// The pipes to a launcher's three standard streams.
+const FILES_PER_WORKER: u64 = 3;
 
 pub struct Remote {
     /// The launcher's words, then the worker's.
     command: Vec<String>,
     places: Vec<Place>,
-    events: (Sender<Event>, Receiver<Event>),
-    /// Runs are numbered across batches, so that a late result of an abandoned batch is recognised.
-    first_id: u64,
-    mean_seconds: Option<f64>,
-    processors: BTreeSet<String>,
-    timed: bool,
-    began: Instant,
-}
-
-struct Batch<'a> {
-    call: &'a (dyn Fn(usize) -> Call + Sync),
-    pending: VecDeque<usize>,
-    done: Vec<bool>,
-    losses: Vec<u8>,
-    left: usize,
+    leaving: Leaving,
+    sender: Sender<Event>,
+    events: Receiver<Event>,
+    waiting: VecDeque<Job>,
+    next_number: RunNumber,
+    /// Whether runs or room for them have appeared since runs were last handed out.
+    may_hand_out: bool,
+    reports: VecDeque<Report>,
+    /// What ends the study, once the reports before it have been taken.
+    fault: Option<Error>,
+    notices: Notices,
+    pace: Pace,
+    running: usize,
+    has_had_a_worker: bool,
+    /// Every time here is a reading of this, so a suspended tuner does not take its workers for silent.
+    stopwatch: Stopwatch,
+    next_round: Duration,
+    longest_silence: Duration,
 }
 
 impl Remote {
     /// Nothing is launched until there is something to run.
     pub fn new(launcher: Vec<String>, workers: usize) -> Result<Self> {
-        let own = std::env::current_exe().map_err(|error| {
-            Error::failure(format!("cannot find this program's path: {error}"), "set SHOPTUNE_WORKER to it")
-        });
-        let program =
-            std::env::var("SHOPTUNE_WORKER").or_else(|_| own.map(|path| path.display().to_string()))?;
-        let (command, now) = ([launcher, vec![program, "worker".into()]].concat(), Instant::now());
-        let places =
-            (0..workers).map(|_| Place { link: None, failed_launches: 0, relaunch_at: now }).collect();
-        link::raise_file_limit();
+        if !admission::make_room_for_files(FILES_PER_WORKER * workers as u64) {
+            return Err(Error::failure(
+                format!(
+                    "{workers} workers take {FILES_PER_WORKER} open files each, which is more than the limit allows"
+                ),
+                "raise `ulimit -n`, or ask for fewer workers",
+            ));
+        }
+        let mut command = launcher;
+        command.extend([worker_program()?, "worker".to_owned()]);
+        let (sender, events) = mpsc::channel();
         Ok(Self {
             command,
-            places,
-            events: mpsc::channel(),
-            first_id: 0,
-            mean_seconds: None,
-            processors: BTreeSet::new(),
-            timed: false,
-            began: now,
+            places: (0..workers).map(|_| Place::default()).collect(),
+            leaving: Leaving::default(),
+            sender,
+            events,
+            waiting: VecDeque::new(),
+            next_number: 0,
+            may_hand_out: false,
+            reports: VecDeque::new(),
+            fault: None,
+            notices: Notices::new(workers),
+            pace: Pace::default(),
+            running: 0,
+            has_had_a_worker: false,
+            stopwatch: Stopwatch::start(),
+            next_round: Duration::ZERO,
+            longest_silence: LONGEST_SILENCE,
         })
     }
 
-    fn launch_due(&mut self) -> Result<()> {
-        // A few at a time, which spares the scheduler and lets the first ones start working.
-        let due = |place: &Place| {
-            place.link.is_none()
-                && place.failed_launches < MOST_FAILED_LAUNCHES
-                && place.relaunch_at <= Instant::now()
+    /// How many runs a worker should hold: one if they are long, else a parcel to work on and a second to follow.
+    fn depth(&self) -> usize {
+        match self.pace.runs_in(PARCEL_TIME) {
+            0 | 1 => 1,
+            parcel => (2 * parcel).min(MOST_IN_HAND),
+        }
+    }
+
+    /// Fills workers evenly from the front of the queue, the idle ones first.
+    fn hand_out(&mut self) {
+        if !std::mem::take(&mut self.may_hand_out) || self.waiting.is_empty() || self.running == 0 {
+            return;
+        }
+        let in_hand: usize = self.places.iter().filter_map(Place::worker).map(Link::held).sum();
+        let level = (in_hand + self.waiting.len()).div_ceil(self.running).min(self.depth());
+        for only_idle in [true, false] {
+            for link in self.places.iter_mut().filter_map(Place::worker_mut) {
+                if !only_idle || link.held() == 0 {
+                    link.top_up(level, &mut self.waiting);
+                }
+            }
+        }
+    }
+
+    fn round(&mut self, now: Duration) {
+        self.next_round = now + ROUND_INTERVAL;
+        self.leaving.reap();
+        if self.next_number == 0 {
+            return;
+        }
+        let mut launches = 0;
+        for index in 0..self.places.len() {
+            let place = &self.places[index];
+            if place.worker().is_some_and(|link| now - link.heard_at > self.longest_silence) {
+                self.lose(index, &notices::silence(self.longest_silence), now);
+            } else if launches < LAUNCHES_PER_ROUND && place.is_due(now) {
+                launches += 1;
+                self.launch(index, now);
+            }
+        }
+        let last_words = || {
+            let pending = self.places.iter().filter_map(|place| place.link.as_ref());
+            pending.filter(|link| !link.greeted).map(Link::last_words).find(|words| !words.is_empty())
         };
-        for (index, place) in self.places.iter_mut().enumerate().filter(|(_, place)| due(place)).take(8) {
-            place.link = Some(Link::launch(&self.command, index, &self.events.0)?);
-        }
-        if self.processors.is_empty() && self.began.elapsed() > WAITING_NOTICE {
-            console::warn("no worker has started yet; the study waits for the queue");
-        }
-        Ok(())
+        self.reports.extend(self.notices.head_count(self.running, self.has_had_a_worker, now, last_words));
     }
 
-    /// Tops a ready worker up, to two parcels if they are short, so that it never waits for the next.
-    fn feed(&mut self, index: usize, batch: &mut Batch) {
-        let workers = self.places.len();
-        let by_time = self
-            .mean_seconds
-            .map_or(1, |seconds| (PARCEL_SECONDS / seconds) as usize)
-            .clamp(1, LARGEST_PARCEL);
-        let Some(link) = self.places[index].link.as_mut().filter(|link| link.greeted) else { return };
-        while !batch.pending.is_empty()
-            && link.parcels.len() < if by_time > 1 && batch.pending.len() > workers { 2 } else { 1 }
-        {
-            let suspect = batch.pending.front().is_some_and(|&run| batch.losses[run] > 0);
-            let size = if suspect { 1 } else { by_time.min(batch.pending.len().div_ceil(2 * workers)) };
-            let runs: Vec<usize> = batch.pending.drain(..size).collect();
-            let mut keyed = |run: usize| {
-                let call = (batch.call)(run);
-                self.timed |= matches!(call, Call::Solver { budget: Budget::Cpu(_), .. });
-                Some((self.first_id + run as u64, call.map_instance(|instance| Some(link.share(instance)))?))
-            };
-            let calls: Vec<_> = runs.into_iter().filter_map(&mut keyed).collect();
-            link.parcels.push_back(calls.iter().map(|call| call.0).collect());
-            link.send(ToWorker::Runs(calls));
+    fn launch(&mut self, index: usize, now: Duration) {
+        let address = Address { place: index, launch: self.places[index].begin_launch(now) };
+        match Link::launch(&self.command, address, &self.sender) {
+            Ok(link) => self.places[index].link = Some(link),
+            Err(error) => {
+                let cause = format!("cannot start `{}`: {error}", self.command[0]);
+                let is_lasting = matches!(error.kind(), ErrorKind::NotFound | ErrorKind::PermissionDenied);
+                if is_lasting && !self.has_had_a_worker {
+                    self.fault = Some(Error::failure(cause, "check that it is installed and on the PATH"));
+                } else {
+                    self.lose(index, &cause, now);
+                }
+            }
         }
     }
 
-    fn greet(&mut self, index: usize, greeting: Greeting) -> Result<()> {
+    fn handle(&mut self, Event { from, news }: Event) {
+        let now = self.stopwatch.read();
+        // A worker that was given up may still speak.
+        let Some(link) = self.places[from.place].link_of(from.launch) else { return };
+        link.heard_at = now;
+        match news {
+            News::Said(FromWorker::Hello(greeting)) => self.greet(from.place, greeting),
+            News::Said(FromWorker::Results(results)) => self.accept(from.place, results),
+            News::Said(FromWorker::Warning(warning)) => self.reports.extend(self.notices.relay(warning)),
+            News::Said(FromWorker::Alive) => {}
+            News::Gone => {
+                let last_words = link.last_words();
+                self.lose(from.place, &last_words, now);
+            }
+        }
+    }
+
+    fn greet(&mut self, index: usize, greeting: Greeting) {
         if greeting.version != protocol::version() {
-            let cause = format!(
-                "version mismatch: a worker is shoptune {}, and this is {}",
-                greeting.version,
-                protocol::version()
-            );
-            return Err(Error::failure(
-                cause,
+            let (theirs, ours) = (greeting.version, protocol::version());
+            self.fault = Some(Error::failure(
+                format!("version mismatch: a worker is shoptune {theirs}, and this is {ours}"),
                 "install the same build on every node, or point SHOPTUNE_WORKER at it",
             ));
+            return;
         }
-        self.processors.insert(greeting.processor);
-        self.places[index].link.iter_mut().for_each(|link| link.greeted = true);
-        Ok(())
+        if let Some(link) = self.places[index].link.as_mut().filter(|link| !link.greeted) {
+            link.greeted = true;
+            self.running += 1;
+            self.has_had_a_worker = true;
+            self.may_hand_out = true;
+            self.reports.extend(self.notices.processor(greeting.processor));
+        }
     }
 
-    fn deliver(
-        &mut self,
-        index: usize,
-        results: Vec<(u64, Outcome)>,
-        batch: &mut Batch,
-        sink: &mut Sink,
-    ) -> Result<()> {
-        self.places[index].failed_launches = 0;
-        for (id, outcome) in results {
-            self.places[index].link.iter_mut().for_each(|link| link.settle(id));
-            self.mean_seconds = Some(
-                self.mean_seconds
-                    .map_or(outcome.seconds, |mean| mean + (outcome.seconds - mean) / 16.0)
-                    .max(1e-6),
-            );
-            if let Some(run) = id.checked_sub(self.first_id) {
-                batch.finish(run as usize, outcome, sink)?;
+    fn accept(&mut self, index: usize, results: Vec<(RunNumber, Outcome)>) {
+        let Some(link) = self.places[index].worker_mut() else { return };
+        for (number, outcome) in results {
+            if let Some(job) = link.settle(number) {
+                self.pace.note(outcome.seconds);
+                self.reports.push_back(Report::Finished { ticket: job.ticket, outcome });
             }
         }
-        Ok(())
+        self.may_hand_out = true;
     }
 
-    fn lose(&mut self, index: usize, last_words: &str, batch: &mut Batch, sink: &mut Sink) -> Result<()> {
-        let place = &mut self.places[index];
-        let Some(link) = place.link.take() else { return Ok(()) };
-        place.failed_launches += u32::from(!link.greeted);
-        place.relaunch_at = Instant::now() + RELAUNCH_DELAY * place.failed_launches;
-        let runs: Vec<usize> = link
-            .parcels
-            .iter()
-            .flatten()
-            .filter_map(|id| Some(id.checked_sub(self.first_id)? as usize))
-            .collect();
-        runs.iter().rev().for_each(|&run| batch.pending.push_front(run));
-        if link.greeted {
-            console::status(format_args!(
-                "a worker was lost and is asked for again; the others take over {}",
-                counted(runs.len(), "run")
-            ));
-        }
-        if let Some(&suspect) = runs.first() {
-            batch.losses[suspect] += 1;
-            if batch.losses[suspect] == MOST_LOSSES {
-                batch.pending.pop_front();
-                let cause = format!(
-                    "{MOST_LOSSES} workers were lost while making this run; it may outlast their time limit or their memory"
-                );
-                batch.finish(
-                    suspect,
-                    Outcome::failed(Failure { cause, stderr: last_words.to_owned(), ..Failure::default() }),
-                    sink,
-                )?;
+    /// A place's worker is gone, or its launch has failed.
+    fn lose(&mut self, index: usize, last_words: &str, now: Duration) {
+        let workers = self.places.len();
+        match self.places[index].vacate(now, workers) {
+            Some(mut link) if link.greeted => {
+                self.running -= 1;
+                self.reports.push_back(self.notices.loss(link.held(), self.running, last_words));
+                self.take_back(&mut link, last_words);
+                self.leaving.dismiss(link.into_launched());
             }
-        }
-        if self.places.iter().all(|place| place.failed_launches >= MOST_FAILED_LAUNCHES) {
-            let cause = format!("no worker can be started with `{}`: {last_words}", self.command.join(" "));
-            return Err(Error::failure(
-                cause,
-                "check the partition, account and time limit, and that the nodes can run this path; then use --resume",
-            ));
-        }
-        Ok(())
-    }
-
-    fn drive(&mut self, batch: &mut Batch, sink: &mut Sink) -> Result<()> {
-        let mut swept_at: Option<Instant> = None;
-        while batch.left > 0 {
-            if interrupt::requested() {
-                return Err(Error::interrupted());
-            }
-            if swept_at.is_none_or(|swept| swept.elapsed() >= TICK) {
-                swept_at = Some(Instant::now());
-                self.launch_due()?;
-                (0..self.places.len()).for_each(|index| self.feed(index, batch));
-                if self.timed && self.processors.len() > 1 {
-                    let names = self.processors.iter().cloned().collect::<Vec<_>>().join("; ");
-                    console::warn(format!(
-                        "CPU-time budgets are spread over unlike processors ({names}), which is unfair to some runs: use a work budget, or one kind of node"
+            refused => {
+                if let Some(link) = refused {
+                    self.leaving.dismiss(link.into_launched());
+                }
+                if self.has_had_a_worker {
+                    self.reports.extend(self.notices.refusal(self.running, last_words, now));
+                } else if self.places.iter().all(|place| place.seems_hopeless(now)) {
+                    self.fault = Some(Error::failure(
+                        format!("no worker can be started with `{}`: {last_words}", self.command.join(" ")),
+                        "check the partition, account and time limit, and that the nodes can run this path; \
+                         then use --resume",
                     ));
                 }
             }
-            let Ok(Event { place, message }) = self.events.1.recv_timeout(TICK) else {
-                sink(None)?;
-                continue;
-            };
-            match message {
-                Ok(FromWorker::Hello(greeting)) => self.greet(place, greeting)?,
-                Ok(FromWorker::Results(results)) => self.deliver(place, results, batch, sink)?,
-                Err(last_words) => self.lose(place, &last_words, batch, sink)?,
+        }
+    }
+
+    /// Puts a lost worker's runs at the front of the queue, except one that has cost too many workers.
+    fn take_back(&mut self, link: &mut Link, last_words: &str) {
+        let mut jobs = link.take_jobs();
+        if let Some(suspect) = jobs.front_mut()
+            && let Some(outcome) = suspect.blame(link.has_answered, last_words)
+        {
+            self.reports.push_back(Report::Finished { ticket: suspect.ticket, outcome });
+            jobs.pop_front();
+        }
+        for mut job in jobs.into_iter().rev() {
+            job.travels_alone = true;
+            self.waiting.push_front(job);
+        }
+        self.may_hand_out = true;
+    }
+
+    fn handle_arrived(&mut self) {
+        while let Ok(event) = self.events.try_recv() {
+            self.handle(event);
+        }
+    }
+}
+
+impl Runner for Remote {
+    fn submit(&mut self, ticket: Ticket, call: Call) {
+        if matches!(call, Call::Solver { budget: Budget::Cpu(_), .. }) {
+            self.reports.extend(self.notices.cpu_budget());
+        }
+        self.waiting.push_back(Job::new(self.next_number, ticket, call));
+        self.next_number += 1;
+        self.may_hand_out = true;
+        // Short runs gather into parcels until the caller has taken all reports.
+        if self.depth() == 1 {
+            self.hand_out();
+        }
+    }
+
+    fn next(&mut self, patience: Duration) -> Result<Option<Report>> {
+        if let Some(report) = self.reports.pop_front() {
+            return Ok(Some(report));
+        }
+        let began = Instant::now();
+        loop {
+            self.handle_arrived();
+            let now = self.stopwatch.read();
+            if now >= self.next_round && self.fault.is_none() {
+                self.round(now);
             }
-            self.feed(place, batch);
+            self.hand_out();
+            if let Some(report) = self.reports.pop_front() {
+                return Ok(Some(report));
+            }
+            if let Some(fault) = &self.fault {
+                return Err(fault.clone());
+            }
+            let left = patience.saturating_sub(began.elapsed());
+            if left.is_zero() {
+                return Ok(None);
+            }
+            if let Ok(event) = self.events.recv_timeout(left.min(ROUND_INTERVAL)) {
+                self.handle(event);
+            }
         }
-        Ok(())
     }
-}
 
-impl Batch<'_> {
-    fn finish(&mut self, run: usize, outcome: Outcome, sink: &mut Sink) -> Result<()> {
-        if self.done.get_mut(run).is_none_or(|done| std::mem::replace(done, true)) {
-            return Ok(());
-        }
-        self.left -= 1;
-        sink(Some((run, outcome)))
-    }
-}
-
-impl Executor for Remote {
-    fn execute(
-        &mut self,
-        count: usize,
-        call: &(dyn Fn(usize) -> Call + Sync),
-        sink: &mut Sink,
-    ) -> Result<()> {
-        let result = self.drive(
-            &mut Batch {
-                call,
-                pending: (0..count).collect(),
-                done: vec![false; count],
-                losses: vec![0; count],
-                left: count,
-            },
-            sink,
-        );
-        self.first_id += count as u64;
-        result
+    fn cancel_all(&mut self) {
+        // Results that have arrived are kept.
+        self.handle_arrived();
+        self.waiting.clear();
+        self.places.iter_mut().filter_map(Place::worker_mut).for_each(Link::cancel);
     }
 
     fn workers(&self) -> usize {
         self.places.len()
     }
+
+    fn appetite(&self) -> usize {
+        (self.running * self.depth()).min(LARGEST_APPETITE).max(self.workers())
+    }
 }
 
 impl Drop for Remote {
     fn drop(&mut self) {
-        link::close_all(self.places.iter_mut().filter_map(|place| place.link.take()).collect());
+        for link in self.places.iter_mut().filter_map(|place| place.link.take()) {
+            // A worker ends when its input does. One that is still in the queue has to be told.
+            if link.greeted {
+                self.leaving.release(link.into_launched());
+            } else {
+                self.leaving.dismiss(link.into_launched());
+            }
+        }
+        self.leaving.wait();
     }
+}
+
+fn worker_program() -> Result<String> {
+    if let Ok(program) = std::env::var("SHOPTUNE_WORKER") {
+        return Ok(program);
+    }
+    let path = std::env::current_exe().map_err(|error| {
+        Error::failure(format!("cannot find this program's path: {error}"), "set SHOPTUNE_WORKER to it")
+    })?;
+    Ok(path.display().to_string())
 }

@@ -2,14 +2,21 @@
 
 use std::io::{BufRead, Write};
 use std::sync::Arc;
+use std::time::Duration;
 
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
-use crate::runner::{Call, Outcome};
+use crate::record::Outcome;
+use crate::runner::Call;
 use crate::shop::Instance;
 
 const MARKER: &str = "@shoptune ";
+/// Short runs travel in parcels of about this much work, which is far more than a round trip takes.
+pub const PARCEL_TIME: Duration = Duration::from_millis(100);
+
+/// The coordinator's name for a run. Unlike a ticket it is never used twice, so a late result is recognised.
+pub type RunNumber = u64;
 
 /// Both ends must be built from the same sources: results, not just messages, have to agree.
 pub fn version() -> &'static str {
@@ -19,13 +26,18 @@ pub fn version() -> &'static str {
 #[derive(Serialize, Deserialize)]
 pub enum ToWorker {
     Instance(usize, Arc<Instance>),
-    Runs(Vec<(u64, Call<usize>)>),
+    Runs(Vec<(RunNumber, Call<usize>)>),
+    /// Drop every run received so far.
+    Cancel,
 }
 
 #[derive(Serialize, Deserialize)]
 pub enum FromWorker {
     Hello(Greeting),
-    Results(Vec<(u64, Outcome)>),
+    Results(Vec<(RunNumber, Outcome)>),
+    Warning(String),
+    /// A heartbeat.
+    Alive,
 }
 
 /// This never changes shape, so that any version can refuse any other.

@@ -1,52 +1,129 @@
 //! The worker's end: `shoptune worker` makes the runs that arrive on standard input, one at a time.
 
-use std::collections::HashMap;
-use std::sync::mpsc::{self, RecvTimeoutError};
+use std::collections::{HashMap, VecDeque};
+use std::io;
+use std::sync::Arc;
+use std::sync::mpsc::{self, Receiver, RecvTimeoutError};
 use std::time::{Duration, Instant};
 
-use super::protocol::{self, FromWorker, Greeting, ToWorker};
+use super::protocol::{self, FromWorker, Greeting, PARCEL_TIME, RunNumber, ToWorker};
+use crate::cancel::Cancel;
 use crate::error::{Error, Result};
-use crate::interrupt;
-use crate::runner::{Outcome, TICK};
+use crate::record::Outcome;
+use crate::runner::{Call, Report, Runner, on_threads};
+use crate::shop::Instance;
 
-/// Results wait no longer than this for the rest of their parcel.
-const LONGEST_DELAY: Duration = Duration::from_millis(200);
+/// A worker speaks at least this often, so that a long run can be told from a node that hangs.
+const HEARTBEAT: Duration = Duration::from_secs(10);
 
-pub fn serve() -> Result<()> {
-    let mut output = std::io::stdout().lock();
-    let mut say =
-        |message: FromWorker| protocol::send(&mut output, &message).map_err(|_| Error::interrupted());
-    say(FromWorker::Hello(Greeting { version: protocol::version().to_owned(), processor: processor() }))?;
+/// Serves until the request to cancel, or until the coordinator is done or dead.
+pub fn serve(cancel: &Cancel) -> Result<()> {
     let (sender, inbox) = mpsc::channel();
-    std::thread::spawn(move || {
-        let _ = protocol::messages::<ToWorker>(std::io::stdin().lock())
-            .try_for_each(|message| sender.send(message));
-        // The coordinator is done or dead, so the run in hand is of no use.
-        interrupt::request();
-    });
-    let mut instances = HashMap::new();
-    while !interrupt::requested() {
-        match inbox.recv_timeout(TICK) {
-            Ok(ToWorker::Instance(key, instance)) => drop(instances.insert(key, instance)),
-            Ok(ToWorker::Runs(calls)) => {
-                let (mut results, mut since, count) = (Vec::new(), Instant::now(), calls.len());
-                for (index, (id, call)) in calls.into_iter().enumerate() {
-                    let call = call.map_instance(|key| instances.get(&key).cloned());
-                    let Some(outcome) = call.and_then(|call| Outcome::of(|| call.run())) else {
-                        return Ok(());
-                    };
-                    results.push((id, outcome));
-                    if index + 1 == count || since.elapsed() > LONGEST_DELAY {
-                        say(FromWorker::Results(std::mem::take(&mut results)))?;
-                        since = Instant::now();
-                    }
+    let read = move || protocol::messages(io::stdin().lock()).try_for_each(|message| sender.send(message));
+    std::thread::Builder::new().spawn(read).map_err(|error| {
+        Error::failure(format!("a worker cannot start a thread: {error}"), "raise `ulimit -u` on its node")
+    })?;
+    let work = |call: Call, cancel: &Cancel| call.run(cancel);
+    on_threads(1, work, |runner| {
+        let mut worker = Worker {
+            runner,
+            instances: HashMap::new(),
+            open: VecDeque::new(),
+            results: Vec::new(),
+            spoke_at: Instant::now(),
+        };
+        worker.serve(&inbox, cancel)
+    })?
+}
+
+struct Worker<'a> {
+    runner: &'a mut dyn Runner,
+    instances: HashMap<usize, Arc<Instance>>,
+    /// Runs received and not yet finished.
+    open: VecDeque<RunNumber>,
+    /// Finished and not yet sent.
+    results: Vec<(RunNumber, Outcome)>,
+    spoke_at: Instant,
+}
+
+impl Worker<'_> {
+    fn serve(&mut self, inbox: &Receiver<ToWorker>, cancel: &Cancel) -> Result<()> {
+        let greeting = Greeting { version: protocol::version().to_owned(), processor: processor() };
+        self.say(&FromWorker::Hello(greeting))?;
+        while !cancel.is_requested() {
+            // An idle worker waits for the coordinator, and a busy one for its run.
+            let patience = if self.open.is_empty() { Cancel::POLL_INTERVAL } else { Duration::ZERO };
+            match inbox.recv_timeout(patience) {
+                Ok(message) => self.obey(message)?,
+                Err(RecvTimeoutError::Disconnected) => return Ok(()),
+                Err(RecvTimeoutError::Timeout) if !self.open.is_empty() => self.await_run(cancel)?,
+                Err(RecvTimeoutError::Timeout) => {}
+            }
+            // Results leave while as many runs are left, so that the next parcel comes in time.
+            if self.results.len() >= self.open.len() || self.spoke_at.elapsed() > PARCEL_TIME {
+                self.send_results()?;
+            }
+            if self.spoke_at.elapsed() > HEARTBEAT {
+                self.say(&FromWorker::Alive)?;
+            }
+        }
+        self.send_results()
+    }
+
+    fn obey(&mut self, message: ToWorker) -> Result<()> {
+        match message {
+            ToWorker::Instance(key, instance) => {
+                self.instances.insert(key, instance);
+            }
+            ToWorker::Runs(calls) => {
+                for (number, call) in calls {
+                    let call =
+                        call.map_instance(|key| self.instances.get(&key).cloned()).ok_or_else(|| {
+                            Error::failure(
+                                "a run came without its instance",
+                                "use a launcher that passes all input on",
+                            )
+                        })?;
+                    self.runner.submit(number, call);
+                    self.open.push_back(number);
                 }
             }
-            Err(RecvTimeoutError::Timeout) => {}
-            Err(RecvTimeoutError::Disconnected) => break,
+            ToWorker::Cancel => {
+                self.runner.cancel_all();
+                self.results.clear();
+                self.open.clear();
+            }
         }
+        Ok(())
     }
-    Ok(())
+
+    fn await_run(&mut self, cancel: &Cancel) -> Result<()> {
+        match self.runner.next(Cancel::POLL_INTERVAL)? {
+            // The signal that ends this worker may have cut its program short too.
+            Some(Report::Finished { .. }) if cancel.is_requested() => {}
+            Some(Report::Finished { ticket, outcome }) if self.open.front() == Some(&ticket) => {
+                self.results.push((ticket, outcome));
+                self.open.pop_front();
+            }
+            Some(Report::Warning(warning)) => self.say(&FromWorker::Warning(warning))?,
+            _ => {}
+        }
+        Ok(())
+    }
+
+    fn send_results(&mut self) -> Result<()> {
+        if self.results.is_empty() {
+            return Ok(());
+        }
+        let results = std::mem::take(&mut self.results);
+        self.say(&FromWorker::Results(results))
+    }
+
+    /// It fails when the coordinator is gone.
+    fn say(&mut self, message: &FromWorker) -> Result<()> {
+        self.spoke_at = Instant::now();
+        protocol::send(&mut io::stdout().lock(), message).map_err(|_| Error::interrupted())
+    }
 }
 
 fn processor() -> String {

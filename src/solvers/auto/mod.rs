@@ -32,6 +32,7 @@ pub const SOLVER: Solver = Solver {
     name: "auto",
     summary: "CMCS over annealing, descents, rebuilding and perturbation, designed by shoptune",
     forms: &Form::ALL,
+    revision: 1,
     steps: "component calls",
     pool: Some(POOL),
     space,

@@ -26,6 +26,7 @@ pub const SOLVER: Solver = Solver {
     name: "cmcs",
     summary: "Conditional Markov Chain Search (Gholami and Sun 2023)",
     forms: &[Form::Hybrid],
+    revision: 1,
     steps: "component calls",
     pool: Some(POOL),
     space,

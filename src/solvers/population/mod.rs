@@ -72,6 +72,7 @@ const fn solver<M: Metaheuristic>(name: &'static str, summary: &'static str) -> 
         name,
         summary,
         forms: &[Form::Hybrid],
+        revision: 1,
         steps: "generations",
         pool: None,
         space: space::<M>,

@@ -22,6 +22,7 @@ pub const SOLVER: Solver = Solver {
     name: "qlhhea",
     summary: "Q-learning-based hyper-heuristic evolutionary algorithm (Zhang et al. 2023)",
     forms: &[Form::FactoryMakespan, Form::Permutation],
+    revision: 1,
     steps: "generations",
     pool: None,
     space,

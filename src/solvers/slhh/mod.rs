@@ -17,6 +17,7 @@ pub const SOLVER: Solver = Solver {
     name: "slhh",
     summary: "Self-learning hyper-heuristic (Zhao et al. 2022)",
     forms: &[Form::CentralFlowtime, Form::CentralMakespan],
+    revision: 1,
     steps: "iterations",
     pool: None,
     space,

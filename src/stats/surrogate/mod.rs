@@ -108,6 +108,18 @@ pub struct Posterior {
 }
 
 impl Posterior {
+    /// The standard deviation of the difference between the first two points.
+    pub fn deviation_of_difference(&self) -> f64 {
+        // The costs are the factor times independent normals, so each of those adds its own variance.
+        let contribution = |index: usize| {
+            let unit: Vec<f64> =
+                (0..self.means.len()).map(|other| f64::from(u8::from(other == index))).collect();
+            let column = self.factor.correlate(&unit);
+            (column[0] - column[1]).powi(2)
+        };
+        (contribution(0) + contribution(1)).sqrt()
+    }
+
     /// One draw, with its deviations from the means multiplied by `spread`.
     pub fn draw(&self, spread: f64, random: &mut Random) -> Vec<f64> {
         let normals: Vec<f64> = self.means.iter().map(|_| spread * random.normal()).collect();

@@ -1,225 +1,226 @@
 //! Elitist iterated racing (López-Ibáñez et al. 2016), with irace's formulas for sizes and budgets.
 
-mod capping;
 mod heat;
 mod sampling;
+mod sizes;
 
-use serde::Serialize;
-
-pub use self::capping::Capping;
-use self::heat::Heat;
+use self::heat::{Heat, Progress, Terms};
 use self::sampling::Sampler;
-use super::race::all_rejected;
-use super::{Candidate, Ledger, Rules, dedup_in_order};
+pub use self::sizes::IteratedRules;
+use self::sizes::{Sizes, plan_race};
+use super::batch::unasked;
+use super::provisional::{Provisional, fallback_ranking};
+use super::strategy::{Cell, Choice, Move, Strategy};
+use super::{Candidate, Ledger, dedup_in_order};
 use crate::error::Result;
 use crate::random::Random;
 
-const LARGEST_RACE: usize = 1024;
-
-/// irace's options; `None` is its automatic value. Counts of instances are in blocks.
-#[derive(Debug, Clone, Serialize)]
-pub struct IteratedRules {
-    pub elitist: bool,
-    pub new_instances: usize,
-    /// Tests in a row that drop nobody before a race ends; 0 for no limit.
-    pub fruitless_limit: usize,
-    pub each_test: usize,
-    pub mu: usize,
-    pub iterations: Option<usize>,
-    pub runs_per_iteration: Option<usize>,
-    pub survivors: Option<usize>,
-    pub race_size: Option<usize>,
-    /// The likeness that triggers a soft restart; `None` turns it off.
-    pub soft_restart: Option<f64>,
-    pub post_selection: bool,
+pub(super) struct IteratedRace<'a> {
+    sizes: Sizes,
+    sampler: Sampler<'a>,
+    random: Random,
+    /// The iterations begun.
+    iteration: usize,
+    /// Best first.
+    elites: Vec<Candidate>,
+    /// Of all iterations, the latest first.
+    past_elites: Vec<Candidate>,
+    /// The slots that any heat has used.
+    seen: usize,
+    heat: Option<Heat>,
+    stage: Stage,
+    /// The ledger's runs when the last heat began.
+    heat_began: usize,
 }
 
-impl Default for IteratedRules {
-    fn default() -> Self {
-        Self {
-            elitist: true,
-            new_instances: 1,
-            fruitless_limit: 2,
-            each_test: 1,
-            mu: 5,
-            iterations: None,
-            runs_per_iteration: None,
-            survivors: None,
-            race_size: None,
-            soft_restart: Some(1e-4),
-            post_selection: true,
+#[derive(Clone, Copy, PartialEq)]
+enum Stage {
+    Iterating,
+    /// What is left goes to a race of the elites of all iterations.
+    Selecting,
+    Done,
+}
+
+impl<'a> IteratedRace<'a> {
+    pub fn new(ledger: &Ledger<'a>, random: Random) -> Self {
+        let options = &ledger.rules.iterated;
+        let mut sizes = Sizes::new(ledger.rules, ledger.space.tunable().len(), ledger.slots.block);
+        // irace refuses a small budget; fewer iterations make the best of it.
+        while sizes.iterations > 1 && sizes.least_budget(options.elitist) > ledger.planned() {
+            sizes.iterations -= 1;
         }
-    }
-}
-
-/// The symbols of irace's formulas, in instances.
-#[derive(Clone, Copy)]
-struct Sizes {
-    iterations: usize,
-    survivors: usize,
-    first_test: usize,
-    each_test: usize,
-    new_instances: usize,
-    mu: usize,
-}
-
-impl Sizes {
-    fn new(rules: &Rules, parameters: usize, block: usize) -> Self {
-        let (options, automatic) = (&rules.iterated, 2 + parameters.max(1).ilog2() as usize);
-        Self {
-            iterations: options.iterations.unwrap_or(automatic),
-            survivors: options.survivors.unwrap_or(automatic),
-            first_test: block * rules.first_test,
-            each_test: block * options.each_test,
-            new_instances: if options.elitist { block * options.new_instances } else { 0 },
-            mu: options.mu.max(block * rules.first_test),
-        }
-    }
-
-    /// The candidates of a race, `elites` included, that have seen `seen` slots.
-    fn race_size(&self, budget: usize, iteration: usize, elites: usize, seen: usize) -> usize {
-        let catching_up =
-            if elites > 0 { (seen + self.new_instances).next_multiple_of(self.each_test) } else { 0 };
-        ((budget + elites * seen) / (self.mu + self.each_test * iteration.min(5)).max(catching_up))
-            .min(LARGEST_RACE)
-    }
-
-    fn least_budget(&self, elitist: bool) -> usize {
-        let Self { iterations, each_test, new_instances, mu, .. } = *self;
-        let growth = each_test.max(new_instances);
-        let per_candidate = match elitist {
-            true if iterations <= 5 => mu + each_test + (iterations - 1) * growth,
-            true => mu + each_test + (iterations - 5) * new_instances + 5 * growth,
-            false => mu + 5 * each_test,
+        let mut race = Self {
+            sizes,
+            sampler: Sampler::new(ledger.space, options),
+            random,
+            iteration: 0,
+            elites: Vec::new(),
+            past_elites: Vec::new(),
+            seen: 0,
+            heat: None,
+            stage: Stage::Iterating,
+            heat_began: 0,
         };
-        (self.survivors + 1) * iterations * per_candidate
+        race.take_over(ledger);
+        race
     }
-}
 
-impl Rules {
-    /// The smallest budget that irace accepts for so many tunable parameters.
-    pub fn least_iterated_budget(&self, parameters: usize, block: usize) -> u64 {
-        Sizes::new(self, parameters, block).least_budget(self.iterated.elitist) as u64
+    /// Earlier epochs' runs stand for the iterations that their share of the budget would have paid for.
+    /// Fewer than one iteration's only give the first race its candidates.
+    fn take_over(&mut self, ledger: &Ledger) {
+        let planned = self.sizes.iterations;
+        let covered = planned * ledger.used() / ledger.planned().max(1);
+        if covered == 0 {
+            return;
+        }
+        let mut elites: Vec<Candidate> =
+            ledger.leader().into_iter().chain(fallback_ranking(ledger)).collect();
+        dedup_in_order(&mut elites);
+        elites.retain(|&elite| !ledger.is_rejected(elite));
+        elites.truncate(self.sizes.survivors);
+        let slots_of = |&candidate: &Candidate| {
+            (0..ledger.slots.limit()).take_while(|&slot| ledger.is_asked(Cell { candidate, slot })).count()
+        };
+        // Newcomers must catch up on all these slots, so one elite's long record must not set their number.
+        self.seen = elites.iter().map(slots_of).min().unwrap_or(0);
+        self.iteration = covered.min(planned - 1).max(1);
+        let count = (ledger.planned() / planned / self.sizes.mu).max(2);
+        self.sampler.catch_up(ledger, &elites, count, self.iteration, planned.max(2));
+        self.past_elites.clone_from(&elites);
+        self.elites = elites;
     }
-}
 
-pub fn iterate(
-    ledger: &mut Ledger,
-    rules: &Rules,
-    initial: &[Candidate],
-    random: &mut Random,
-) -> Result<Candidate> {
-    let options = &rules.iterated;
-    let mut sizes = Sizes::new(rules, ledger.space.tunable().len(), ledger.slots.block);
-    // irace refuses a small budget; fewer iterations make the best of it.
-    while sizes.iterations > 1 && sizes.least_budget(options.elitist) > ledger.remaining() {
-        sizes.iterations -= 1;
-    }
-    let mut sampler = Sampler::new(ledger.space, options);
-    let (mut elites, mut past_elites, mut seen) = (Vec::new(), Vec::new(), 0);
-    for iteration in 1..=options.iterations.unwrap_or(usize::MAX) {
-        sizes.iterations = sizes.iterations.max(iteration);
-        let budget = options
-            .runs_per_iteration
-            .unwrap_or(ledger.remaining() / (sizes.iterations - iteration + 1))
-            .min(ledger.remaining());
-        let Some(size) = plan_race(&mut sizes, options, budget, iteration, elites.len(), seen) else { break };
-        let mut field = match iteration {
-            1 => sampler.first_field(ledger, initial, size, random)?,
-            _ => [
-                elites.clone(),
-                sampler.children(ledger, &elites, size - elites.len(), (iteration, sizes.iterations), random),
+    /// `None` if the budget is too small for another iteration.
+    fn next_iteration(&mut self, ledger: &mut Ledger) -> Result<Option<Heat>> {
+        let (options, iteration) = (&ledger.rules.iterated, self.iteration + 1);
+        if options.iterations.is_some_and(|last| iteration > last) {
+            return Ok(None);
+        }
+        self.sizes.iterations = self.sizes.iterations.max(iteration);
+        let share = ledger.remaining() / (self.sizes.iterations - iteration + 1);
+        let budget = options.runs_per_iteration.unwrap_or(share).min(ledger.remaining());
+        let Some(size) = plan_race(&mut self.sizes, options, budget, iteration, self.elites.len(), self.seen)
+        else {
+            return Ok(None);
+        };
+        let mut field = if self.elites.is_empty() {
+            // Before the first race, or after one whose whole field was rejected.
+            let known =
+                fallback_ranking(ledger).into_iter().take(if iteration == 1 { size } else { size / 2 });
+            let mut first: Vec<Candidate> = ledger.initial.iter().copied().chain(known).collect();
+            dedup_in_order(&mut first);
+            first.retain(|&candidate| !ledger.is_rejected(candidate));
+            self.sampler.first_field(ledger, &first, size, &mut self.random)?
+        } else {
+            let (count, progress) = (size - self.elites.len(), (iteration, self.sizes.iterations));
+            [
+                self.elites.clone(),
+                self.sampler.children(ledger, &self.elites, count, progress, &mut self.random),
             ]
-            .concat(),
+            .concat()
         };
         dedup_in_order(&mut field);
-        let used = ledger.used();
-        let heat = Heat {
-            rules,
-            sizes,
+        self.iteration = iteration;
+        let terms = Terms {
+            sizes: self.sizes,
             budget,
-            elites: if options.elitist { elites.len() } else { 0 },
+            elites: if options.elitist { self.elites.len() } else { 0 },
             fruitless_limit: options.fruitless_limit,
+            may_hand_over: true,
         };
-        elites = heat.run(ledger, field, &mut seen, random)?;
-        past_elites.splice(..0, elites.iter().copied());
-        ledger.lead(*elites.first().ok_or_else(all_rejected)?)?;
-        if ledger.used() == used {
-            break;
+        Ok(Some(Heat::new(ledger, terms, field, self.seen, &mut self.random)))
+    }
+
+    /// A race of as many past elites as can catch up with the rest.
+    fn selection(&mut self, ledger: &mut Ledger) -> Option<Heat> {
+        let options = &ledger.rules.iterated;
+        if !options.post_selection || !options.elitist || ledger.spending.allowance.reported_time.is_some() {
+            return None;
+        }
+        let (mut field, mut left) = (self.past_elites.clone(), ledger.remaining());
+        dedup_in_order(&mut field);
+        field.retain(|&elite| {
+            let need = unasked(ledger, &[elite], 0..self.seen) + self.sizes.each_test;
+            let is_affordable = need <= left && !ledger.is_rejected(elite);
+            left -= if is_affordable { need } else { 0 };
+            is_affordable
+        });
+        let terms = Terms {
+            sizes: Sizes { survivors: 1, new_instances: 0, first_test: self.seen.max(1), ..self.sizes },
+            budget: ledger.remaining(),
+            elites: field.len(),
+            fruitless_limit: 0,
+            may_hand_over: false,
+        };
+        (field.len() > 1).then(|| Heat::new(ledger, terms, field, self.seen, &mut self.random))
+    }
+
+    fn start_heat(&mut self, ledger: &mut Ledger) -> Result<()> {
+        self.heat_began = ledger.used();
+        if self.stage == Stage::Iterating {
+            self.heat = self.next_iteration(ledger)?;
+            if self.heat.is_none() {
+                self.stage = Stage::Selecting;
+            }
+        }
+        if self.stage == Stage::Selecting {
+            self.heat = self.selection(ledger);
+            if self.heat.is_none() {
+                self.stage = Stage::Done;
+            }
+        }
+        Ok(())
+    }
+
+    fn end_heat(&mut self, ledger: &mut Ledger, elites: Vec<Candidate>) {
+        self.seen = self.seen.max(self.heat.take().map_or(0, |heat| heat.slots_seen()));
+        self.past_elites.splice(..0, elites.iter().copied());
+        self.elites = elites;
+        if let Some(&leader) = self.elites.first() {
+            ledger.lead(leader);
+        }
+        self.stage = match self.stage {
+            // A heat that needed no run means that the space is used up, unless earlier epochs had made its runs.
+            Stage::Iterating if ledger.used() > self.heat_began || self.iteration == 1 => Stage::Iterating,
+            Stage::Iterating => Stage::Selecting,
+            Stage::Selecting | Stage::Done => Stage::Done,
+        };
+    }
+}
+
+impl Strategy for IteratedRace<'_> {
+    fn ask(&mut self, ledger: &mut Ledger) -> Result<Move> {
+        loop {
+            if self.heat.is_none() {
+                self.start_heat(ledger)?;
+            }
+            match self.heat.as_mut().map(|heat| heat.ask(ledger)) {
+                Some(Progress::Going(next)) => return Ok(next),
+                Some(Progress::Over(elites)) => self.end_heat(ledger, elites),
+                None => {
+                    // The last heat may have handed over before its elites' slowest runs had ended.
+                    let is_open = |cell| ledger.is_asked(cell) && ledger.status(cell).is_none();
+                    let waits =
+                        |&candidate: &Candidate| (0..self.seen).any(|slot| is_open(Cell { candidate, slot }));
+                    return Ok(if self.elites.iter().any(waits) { Move::Wait } else { Move::Done });
+                }
+            }
         }
     }
-    if options.post_selection && options.elitist && ledger.allowance.time.is_none() {
-        post_select(ledger, rules, sizes, past_elites, seen, random)?;
-    }
-    ledger.standing.leader.ok_or_else(all_rejected)
-}
 
-/// The size of the next race, or `None` if the budget is too small for one.
-fn plan_race(
-    sizes: &mut Sizes,
-    options: &IteratedRules,
-    budget: usize,
-    iteration: usize,
-    elites: usize,
-    seen: usize,
-) -> Option<usize> {
-    let (carried, seen) = if options.elitist { (elites, seen) } else { (0, 0) };
-    let mut size = sizes.race_size(budget, iteration, carried, seen);
-    if iteration == 1 {
-        return Some(options.race_size.map_or(size, |fixed| fixed.min(size)).max(2).min(budget.max(1)));
-    }
-    if options.elitist && size <= sizes.survivors {
-        sizes.new_instances = 0;
-        size = sizes.race_size(budget, iteration, carried, seen);
-        if size <= sizes.survivors {
-            size = Sizes { mu: 1, ..*sizes }.race_size(budget, 1, carried, seen);
-        }
-    }
-    size = options.race_size.map_or(size, |fixed| fixed.min(size));
-    let needed = size.saturating_sub(carried) * sizes.mu + carried * sizes.new_instances.min(sizes.mu);
-    (size > sizes.survivors.max(elites) && needed <= budget).then_some(size)
-}
-
-/// Spends what is left on a race of the elites of all iterations, the latest first.
-fn post_select(
-    ledger: &mut Ledger,
-    rules: &Rules,
-    sizes: Sizes,
-    mut elites: Vec<Candidate>,
-    mut seen: usize,
-    random: &mut Random,
-) -> Result<()> {
-    dedup_in_order(&mut elites);
-    let mut left = ledger.remaining();
-    elites.retain(|&elite| {
-        let need = (0..seen).filter(|&slot| !ledger.has(elite, slot)).count() + sizes.each_test;
-        let affordable = need <= left && !ledger.is_rejected(elite);
-        left -= if affordable { need } else { 0 };
-        affordable
-    });
-    if elites.len() > 1 {
-        let sizes = Sizes { survivors: 1, new_instances: 0, first_test: seen.max(1), ..sizes };
-        let heat =
-            Heat { rules, sizes, budget: ledger.remaining(), elites: elites.len(), fruitless_limit: 0 };
-        let ranking = heat.run(ledger, elites, &mut seen, random)?;
-        ledger.lead(*ranking.first().ok_or_else(all_rejected)?)?;
-    }
-    Ok(())
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-    use crate::tuner::Strategy;
-
-    #[test]
-    fn sizes_match_the_published_log_of_irace() {
-        let sizes = Sizes::new(&Rules::new(Strategy::IteratedRace), 11, 1);
-        assert_eq!((sizes.iterations, sizes.survivors), (5, 5));
-        assert_eq!(
-            (sizes.race_size(1000 / 5, 1, 0, 0), sizes.race_size((1000 - 165) / 4, 2, 3, 5)),
-            (33, 31)
-        );
-        assert_eq!(sizes.least_budget(true), 300);
+    fn conclude(&mut self, ledger: &mut Ledger) -> Option<Choice> {
+        let ranking = match &self.heat {
+            Some(heat) => heat.provisional_ranking(ledger),
+            None if ledger.rules.is_eager() && self.elites.len() > 1 => {
+                let slots = ledger.cells().last().map_or(0, |cell| cell.slot + 1);
+                Provisional::of(ledger, &self.elites, 0..slots).cautious_ranking(ledger)
+            }
+            None => self.elites.clone(),
+        };
+        let winner = ranking
+            .into_iter()
+            .chain(self.elites.iter().copied())
+            .find(|&elite| !ledger.is_rejected(elite))?;
+        Some(Choice::of(winner, self.stage != Stage::Iterating || self.iteration >= self.sizes.iterations))
     }
 }

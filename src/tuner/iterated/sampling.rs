@@ -98,6 +98,24 @@ impl<'a> Sampler<'a> {
         enrolled.into_iter().map(|(child, _)| child).collect()
     }
 
+    /// Narrows the models of inherited elites as the `iterations` that they stand for would have.
+    pub fn catch_up(
+        &mut self,
+        ledger: &Ledger,
+        elites: &[Candidate],
+        count: usize,
+        iterations: usize,
+        planned: usize,
+    ) {
+        let narrowing = libm::pow(count as f64, -1.0 / self.dimensions);
+        for iteration in 1..iterations {
+            for &elite in elites {
+                let model = self.updated(ledger, elite, narrowing, iteration as f64 / planned as f64);
+                self.models.insert(elite, model);
+            }
+        }
+    }
+
     fn updated(&self, ledger: &Ledger, elite: Candidate, narrowing: f64, pull: f64) -> Vec<Belief> {
         let uninformed = |domain: &Domain| match domain {
             Domain::Choice { values, ordered: false } => {

@@ -1,58 +1,161 @@
 //! The final race. The model ranks the finalists with their new runs taken in, and tests can overrule it.
 
+use super::hazards::Hazards;
 use super::model::{Group, Model};
-use crate::error::Result;
+use crate::tuner::batch::{Batch, Stand};
 use crate::tuner::elimination::Evidence;
-use crate::tuner::race::all_rejected;
-use crate::tuner::{Candidate, Ledger, Rules};
+use crate::tuner::strategy::Move;
+use crate::tuner::{Candidate, Ledger};
 
-pub fn confirm(
-    ledger: &mut Ledger,
-    rules: &Rules,
-    model: &mut Model,
-    mut live: Vec<Candidate>,
-    unseen_slot: usize,
-) -> Result<Candidate> {
-    let first = if ledger.slots.deterministic { 0 } else { unseen_slot };
-    let mut next = first;
-    live.truncate(ledger.remaining() / 3);
-    ledger.record_round(0, live.len(), 0, 0);
-    while live.len() > 1 {
-        let halvings = (live.len().next_power_of_two().trailing_zeros() as usize - 1).max(1);
-        let steps = (ledger.remaining() / halvings / live.len()).max(1).min(ledger.slots.limit() - next);
-        if steps == 0 || steps * live.len() > ledger.remaining() {
-            break;
-        }
-        ledger.run_all(&live, next..next + steps, rules.capping.as_ref())?;
-        model.add(Group { slots: next..next + steps, members: live.clone() });
-        model.refit(ledger);
-        next += steps;
-        let field = live.len();
-        live.retain(|&candidate| !ledger.is_rejected(candidate));
-        let evidence = Evidence::normalised(ledger.table(&live, first..next), rules.test);
-        let worse = if next - first >= rules.first_test {
-            evidence.worse(1.0 - rules.confidence)
-        } else {
-            vec![false; live.len()]
-        };
-        let scores = if next - first == ledger.slots.limit() {
-            // Every instance of a deterministic target has run: there is nothing left to predict.
-            (0..live.len()).map(|column| evidence.differences(column, 0).iter().sum()).collect()
-        } else {
-            model.means(ledger.space, live.iter().map(|&candidate| ledger.configuration(candidate)))
-        };
-        let mut kept: Vec<usize> = (0..live.len()).filter(|&column| !worse[column]).collect();
-        kept.sort_by(|&a, &b| scores[a].total_cmp(&scores[b]));
-        let passed = kept.len();
-        live = kept
-            .into_iter()
-            .take(if halvings == 1 { 1 } else { field.div_ceil(2) })
-            .map(|column| live[column])
-            .collect();
-        ledger.record_round(next - first, live.len(), field - passed, passed - live.len());
-        if let Some(&leader) = live.first() {
-            ledger.lead(leader)?;
+/// A finalist that cannot have this many runs is not worth its place.
+const FEWEST_RUNS: usize = 3;
+
+pub struct FinalRace {
+    /// Best first.
+    live: Vec<Candidate>,
+    next_slot: usize,
+    /// The finalists on the instances that are known hazards.
+    trial: Batch,
+    /// Each halves the field, and the last leaves one.
+    stages: Vec<Batch>,
+    /// The stage that is running, if it has yet to be judged.
+    running: Option<Running>,
+}
+
+#[derive(Clone, Copy)]
+struct Running {
+    is_last: bool,
+}
+
+impl FinalRace {
+    pub fn new(
+        ledger: &mut Ledger,
+        mut finalists: Vec<Candidate>,
+        unseen_slot: usize,
+        hazards: &Hazards,
+    ) -> Self {
+        finalists.truncate(ledger.remaining() / FEWEST_RUNS);
+        ledger.record_round(0, finalists.len(), 0, 0);
+        Self {
+            trial: Batch::by_slot(finalists.clone(), hazards.slots()),
+            live: finalists,
+            next_slot: if ledger.slots.deterministic { 0 } else { unseen_slot },
+            stages: Vec::new(),
+            running: None,
         }
     }
-    ledger.standing.leader.filter(|&leader| !ledger.is_rejected(leader)).ok_or_else(all_rejected)
+
+    pub fn next_slot(&self) -> usize {
+        self.next_slot
+    }
+
+    /// Whether every finalist has turned out to fail somewhere.
+    pub fn has_lost_all(&self) -> bool {
+        self.live.is_empty() && !self.trial.field.is_empty()
+    }
+
+    /// The winner, if it has won any stage.
+    pub fn winner(&self) -> Option<Candidate> {
+        self.live.first().copied().filter(|_| !self.stages.is_empty())
+    }
+
+    pub fn ask(&mut self, ledger: &mut Ledger, model: &mut Model, hazards: &mut Hazards) -> Move {
+        let trial = self.trial.stand(ledger);
+        let trial_is_open = matches!(trial, Stand::Open);
+        if let Some(next) = trial.into_move() {
+            return next;
+        }
+        loop {
+            if self.running.is_none() && !self.start_stage(ledger) {
+                return Move::Done;
+            }
+            let (Some(Running { is_last }), Some(stage)) = (self.running, self.stages.last_mut()) else {
+                return Move::Done;
+            };
+            match stage.stand(ledger) {
+                Stand::Due(cell) => return Move::Run(cell),
+                Stand::Unscored(cells) => return Move::Score(cells),
+                Stand::Complete if !trial_is_open => self.judge(ledger, model, hazards),
+                Stand::Open if ledger.rules.is_eager() && !is_last => {
+                    // A worker is free. With half the rows in, they decide; with fewer, all stay for the next stage.
+                    if 2 * stage.complete_slots(ledger).len() >= stage.slots.len() {
+                        self.judge(ledger, model, hazards);
+                    } else if !self.start_stage(ledger) {
+                        return Move::Wait;
+                    }
+                }
+                Stand::Open | Stand::Complete => return Move::Wait,
+            }
+        }
+    }
+
+    /// Returns whether there is a field and a budget for one.
+    fn start_stage(&mut self, ledger: &Ledger) -> bool {
+        let field = self.live.len();
+        if field < 2 {
+            return false;
+        }
+        // The last stage takes up to four finalists.
+        let stages_left = (field.next_power_of_two().trailing_zeros() as usize - 1).max(1);
+        let share =
+            if self.running.is_some() { ledger.remaining() } else { ledger.remaining() / stages_left };
+        let steps = (share / field).max(1).min(ledger.slots.limit() - self.next_slot);
+        if steps == 0 || steps * field > ledger.remaining() {
+            return false;
+        }
+        let is_exhaustive = self.next_slot + steps == ledger.slots.limit();
+        self.running = Some(Running { is_last: stages_left == 1 || self.running.is_some() || is_exhaustive });
+        self.stages.push(Batch::by_slot(self.live.clone(), self.next_slot..self.next_slot + steps));
+        self.next_slot += steps;
+        true
+    }
+
+    /// Judges the running stage on the rows that are complete, and leaves one finalist.
+    pub fn cut_short(&mut self, ledger: &mut Ledger, model: &mut Model, hazards: &mut Hazards) {
+        if self.running.is_some() {
+            self.running = Some(Running { is_last: true });
+            self.judge(ledger, model, hazards);
+        }
+    }
+
+    fn judge(&mut self, ledger: &mut Ledger, model: &mut Model, hazards: &mut Hazards) {
+        let (rules, field) = (ledger.rules, self.live.len());
+        let is_last = self.running.take().is_none_or(|running| running.is_last);
+        let group =
+            |stage: &Batch| Group { slots: stage.complete_slots(ledger), members: stage.field.clone() };
+        let groups: Vec<Group> = self.stages.iter().map(group).collect();
+        let slots: Vec<usize> = groups.iter().flat_map(|group| group.slots.iter().copied()).collect();
+        model.set_final_groups(groups);
+        model.refit(ledger);
+        hazards.update(ledger, model);
+        self.live.retain(|&candidate| {
+            !ledger.is_rejected(candidate) && !hazards.threaten(ledger.space, ledger.configuration(candidate))
+        });
+        let evidence = Evidence::new(ledger.table(&self.live, slots.iter().copied()), rules);
+        let worse = if slots.len() >= rules.first_test {
+            evidence.worse(1.0 - rules.confidence)
+        } else {
+            vec![false; self.live.len()]
+        };
+        let scores = if slots.len() == ledger.slots.limit() {
+            // Every instance of a deterministic target has run: there is nothing left to predict.
+            evidence.totals().to_vec()
+        } else {
+            model.means(ledger.space, self.live.iter().map(|&candidate| ledger.configuration(candidate)))
+        };
+        let mut passed: Vec<usize> = (0..self.live.len()).filter(|&column| !worse[column]).collect();
+        passed.sort_by(|&a, &b| scores[a].total_cmp(&scores[b]));
+        let kept = if is_last { 1 } else { field.div_ceil(2) };
+        self.live = passed.iter().take(kept).map(|&column| self.live[column]).collect();
+        ledger.record_round(
+            slots.len(),
+            self.live.len(),
+            field - passed.len(),
+            passed.len() - self.live.len(),
+        );
+        if let Some(&leader) = self.live.first() {
+            // The study is nearly over, so it is not stopped for want of a better leader.
+            ledger.lead_with(leader, true);
+        }
+    }
 }

@@ -1,12 +1,12 @@
-//! Turns groups of runs into the surrogate's samples: a scale for costs, and distrust of outliers.
+//! The surrogate of a study: fitted to groups of runs as far as they have been told, with distrust of outliers.
 
 use std::collections::HashMap;
-use std::ops::Range;
 
+use super::values::{Row, Units};
+use crate::record::Aim;
 use crate::space::{Configuration, Space};
 use crate::stats::surrogate::{Learner, Point, Posterior, Sample, Surrogate};
-use crate::stats::{mean, median, quantile, sorted};
-use crate::tuner::elimination::replace_failures;
+use crate::tuner::strategy::Cell;
 use crate::tuner::{Candidate, Ledger, dedup_in_order};
 
 /// Exploring stops here: a fit takes time in the cube of this.
@@ -15,86 +15,69 @@ pub const MOST_SAMPLES: usize = 1400;
 const LEARNING_SAMPLES: usize = 400;
 /// Noise follows a t distribution with these degrees of freedom.
 const NOISE_DF: f64 = 4.0;
-/// Within so many units of its group's middle, a cost counts at about its face value.
-const LINEAR_REACH: f64 = 3.0;
 
-/// Candidates that all ran on the same slots.
+/// Candidates that all run on the same slots.
 pub struct Group {
-    pub slots: Range<usize>,
+    pub slots: Vec<usize>,
     pub members: Vec<Candidate>,
 }
 
-impl Group {
-    pub fn merge(groups: &mut Vec<Self>, mut group: Self) {
-        if let Some(index) = groups.iter().position(|known| known.slots == group.slots) {
-            group.members.splice(..0, groups.remove(index).members);
-        }
-        dedup_in_order(&mut group.members);
-        groups.push(group);
-    }
-}
-
-/// How costs are brought to a scale on which instances differ by an offset.
-#[derive(Clone, Copy, PartialEq)]
-enum Scale {
-    /// For costs of one sign that keep away from zero.
-    Log,
-    /// Linear within this distance of zero, and logarithmic beyond.
-    Asinh(f64),
-}
-
-impl Scale {
-    fn of(costs: &[f64]) -> Self {
-        let sizes = sorted(&costs.iter().map(|cost| cost.abs()).collect::<Vec<_>>());
-        let nonzero = &sizes[sizes.partition_point(|&size| size == 0.0)..];
-        if nonzero.is_empty() {
-            return Self::Asinh(1.0);
-        }
-        let one_sign = costs.iter().all(|&cost| cost > 0.0) || costs.iter().all(|&cost| cost < 0.0);
-        let typical = quantile(nonzero, 0.5);
-        if one_sign && sizes[0] > 1e-3 * typical { Self::Log } else { Self::Asinh(typical) }
-    }
-
-    fn apply(self, cost: f64) -> f64 {
-        match self {
-            Self::Log => libm::log(cost.abs()) * cost.signum(),
-            Self::Asinh(width) => libm::asinh(cost / width),
-        }
-    }
-}
-
 pub struct Model {
-    tunable: Vec<usize>,
     groups: Vec<Group>,
+    /// Those of the final race, which are replaced as more of their runs are told.
+    final_groups: Vec<Group>,
     learner: Learner,
     surrogate: Surrogate,
-    /// By first slot and candidate.
+    /// Per sample of the last fit, its group's first slot and its candidate.
+    fitted: Vec<(usize, Candidate)>,
     trust: HashMap<(usize, Candidate), f64>,
-    scale: Scale,
-    /// What a difference of 1 in the surrogate is on that scale.
-    unit: f64,
+    units: Units,
     fits: usize,
+}
+
+/// Categories are whole numbers, so any two are equally far apart. Inactive parameters sit at a constant.
+pub fn point(space: &Space, configuration: &Configuration) -> Point {
+    let parameters =
+        space.parameters().iter().enumerate().filter(|(_, parameter)| !parameter.domain.is_fixed());
+    parameters
+        .map(|(position, parameter)| match (configuration.get(position), parameter.domain.is_categorical()) {
+            (value, true) => value.unwrap_or(-1.0),
+            (value, false) => value.map_or(0.5, |value| parameter.domain.share_of(value)),
+        })
+        .collect()
 }
 
 impl Model {
     pub fn new(space: &Space) -> Self {
-        let tunable = space.tunable();
-        let learner = Learner::new(tunable.len());
-        let surrogate = Surrogate::fit(&learner.kernel(), Vec::new());
+        let learner = Learner::new(space.tunable().len());
         Self {
-            tunable,
             groups: Vec::new(),
+            final_groups: Vec::new(),
+            surrogate: Surrogate::fit(&learner.kernel(), Vec::new()),
             learner,
-            surrogate,
+            fitted: Vec::new(),
             trust: HashMap::new(),
-            scale: Scale::Log,
-            unit: 1.0,
+            units: Units::default(),
             fits: 0,
         }
     }
 
-    pub fn add(&mut self, group: Group) {
-        Group::merge(&mut self.groups, group);
+    /// Groups on the same slots become one.
+    pub fn add(&mut self, mut group: Group) {
+        if let Some(index) = self.groups.iter().position(|known| known.slots == group.slots) {
+            group.members.splice(..0, self.groups.remove(index).members);
+        }
+        dedup_in_order(&mut group.members);
+        self.groups.push(group);
+    }
+
+    pub fn set_final_groups(&mut self, groups: Vec<Group>) {
+        self.final_groups = groups;
+    }
+
+    /// A final race has come to nothing, and its runs become like any others.
+    pub fn keep_final_groups(&mut self) {
+        std::mem::take(&mut self.final_groups).into_iter().for_each(|group| self.add(group));
     }
 
     /// How fast the cost changes with each tunable parameter.
@@ -102,21 +85,29 @@ impl Model {
         self.learner.kernel().relevances
     }
 
+    /// The samples that it will have once all its groups have run.
     pub fn size(&self) -> usize {
         self.groups.iter().map(|group| group.members.len()).sum()
     }
 
-    pub fn candidates(&self) -> Vec<Candidate> {
-        let mut candidates: Vec<Candidate> =
+    /// Of all its groups.
+    pub fn members(&self) -> Vec<Candidate> {
+        let mut members: Vec<Candidate> =
             self.groups.iter().flat_map(|group| group.members.iter().copied()).collect();
+        dedup_in_order(&mut members);
+        members
+    }
+
+    /// Those that the last fit had runs of.
+    pub fn candidates(&self) -> Vec<Candidate> {
+        let mut candidates: Vec<Candidate> = self.fitted.iter().map(|&(_, candidate)| candidate).collect();
         dedup_in_order(&mut candidates);
         candidates
     }
 
     /// The saving from one prediction to another as a percentage of the cost, if costs allow one.
     pub fn percent(&self, from: f64, to: f64) -> Option<f64> {
-        let uncompressed = |prediction: f64| self.unit * LINEAR_REACH * libm::sinh(prediction / LINEAR_REACH);
-        (self.scale == Scale::Log).then(|| -100.0 * libm::expm1(uncompressed(to) - uncompressed(from)))
+        self.units.percent(from, to)
     }
 
     pub fn means<'a>(
@@ -124,34 +115,25 @@ impl Model {
         space: &Space,
         configurations: impl IntoIterator<Item = &'a Configuration>,
     ) -> Vec<f64> {
-        self.surrogate.means(
-            &configurations
-                .into_iter()
-                .map(|configuration| self.point(space, configuration))
-                .collect::<Vec<_>>(),
-        )
+        self.surrogate.means(&configurations.into_iter().map(|one| point(space, one)).collect::<Vec<_>>())
     }
 
     pub fn posterior(&self, space: &Space, configurations: &[Configuration]) -> Posterior {
-        self.surrogate.posterior(
-            &configurations.iter().map(|configuration| self.point(space, configuration)).collect::<Vec<_>>(),
-        )
+        self.surrogate.posterior(&configurations.iter().map(|one| point(space, one)).collect::<Vec<_>>())
     }
 
-    /// Categories are whole numbers, so any two are equally far apart. Inactive parameters sit at a constant.
-    fn point(&self, space: &Space, configuration: &Configuration) -> Point {
-        let coordinate = |&position: &usize| {
-            let domain = &space.parameters()[position].domain;
-            match (configuration.get(position), domain.is_categorical()) {
-                (value, true) => value.unwrap_or(-1.0),
-                (value, false) => value.map_or(0.5, |value| domain.share_of(value)),
-            }
-        };
-        self.tunable.iter().map(coordinate).collect()
+    /// By how many standard deviations `one` is predicted to cost less than `other`.
+    pub fn lead(&self, space: &Space, one: &Configuration, other: &Configuration) -> f64 {
+        let posterior = self.surrogate.posterior(&[point(space, one), point(space, other)]);
+        (posterior.means[1] - posterior.means[0]) / posterior.deviation_of_difference().max(f64::MIN_POSITIVE)
     }
 
     pub fn refit(&mut self, ledger: &Ledger) {
         let samples = self.samples(ledger);
+        if samples.is_empty() {
+            return;
+        }
+        // The kernel moves little once it has been learnt from a few rounds.
         let steps = match self.fits {
             0 => 20,
             fits if fits < 6 || samples.len() < LEARNING_SAMPLES / 2 => 4,
@@ -160,16 +142,12 @@ impl Model {
         self.learner.improve(&self.learning_subset(&samples), steps);
         self.fits += 1;
         self.surrogate = Surrogate::fit(&self.learner.kernel(), samples);
-        let keys = self
-            .groups
-            .iter()
-            .flat_map(|group| group.members.iter().map(|&member| (group.slots.start, member)));
-        let df = NOISE_DF;
-        self.trust = keys
-            .zip(
-                self.surrogate.residuals().map(|residual| ((df + 1.0) / (df + residual * residual)).min(1.0)),
-            )
-            .collect();
+        // Under the aim `mean`, an outlier is what the user wants counted.
+        if ledger.rules.aim == Aim::Relative {
+            // The weight of a residual r under a t distribution is (df + 1) / (df + r²).
+            let trust = |residual: f64| ((NOISE_DF + 1.0) / (NOISE_DF + residual * residual)).min(1.0);
+            self.trust = self.fitted.iter().copied().zip(self.surrogate.residuals().map(trust)).collect();
+        }
     }
 
     /// Evenly spaced samples' groups, a different choice at each fit.
@@ -183,44 +161,37 @@ impl Model {
         samples.iter().enumerate().filter(chosen).map(|(_, sample)| sample.clone()).collect()
     }
 
+    /// A sample per group and member whose runs there have all been told.
     fn samples(&mut self, ledger: &Ledger) -> Vec<Sample> {
-        let mut tables: Vec<Vec<Vec<f64>>> =
-            self.groups.iter().map(|group| ledger.table(&group.members, group.slots.clone())).collect();
-        self.scale = Scale::of(
-            &tables.iter().flatten().flatten().copied().filter(|cost| cost.is_finite()).collect::<Vec<_>>(),
-        );
-        for row in tables.iter_mut().flatten() {
-            row.iter_mut().for_each(|cost| *cost = self.scale.apply(*cost));
-            let centre = Some(row.iter().copied().filter(|cost| cost.is_finite()).collect::<Vec<_>>())
-                .filter(|finite| !finite.is_empty());
-            let centre = centre.map_or(0.0, |finite| median(&finite));
-            row.iter_mut().for_each(|cost| *cost -= centre);
+        let mut told = Vec::new();
+        for group in self.groups.iter().chain(&self.final_groups).filter(|group| !group.slots.is_empty()) {
+            let is_told = |&candidate: &Candidate| {
+                let has_cost = |&slot: &usize| ledger.cost(Cell { candidate, slot }).is_some();
+                group.slots.iter().all(has_cost) || ledger.is_rejected(candidate)
+            };
+            let members: Vec<Candidate> = group.members.iter().copied().filter(is_told).collect();
+            let table = ledger.table(&members, group.slots.iter().copied());
+            let rows: Vec<Row> = table.into_iter().map(|costs| Row { costs, weight: 1.0 }).collect();
+            if !members.is_empty() {
+                told.push((group.slots[0], members, rows));
+            }
         }
-        let sizes: Vec<f64> = tables
-            .iter()
-            .flatten()
-            .flatten()
-            .map(|cost| cost.abs())
-            .filter(|size| size.is_finite() && *size > 0.0)
-            .collect();
-        self.unit = if sizes.is_empty() { 1.0 } else { 2.0 * median(&sizes) };
-        // Far from the group's middle, a cost says "much worse" and little more.
-        for row in tables.iter_mut().flatten() {
-            row.iter_mut()
-                .for_each(|cost| *cost = LINEAR_REACH * libm::asinh(*cost / self.unit / LINEAR_REACH));
-            let failed: Vec<bool> = row.iter().map(|cost| !cost.is_finite()).collect();
-            replace_failures(row);
-            row.iter_mut().zip(failed).for_each(|(cost, failed)| *cost += f64::from(u8::from(failed)));
-        }
-        let mut samples = Vec::with_capacity(self.size());
-        for (index, (group, table)) in self.groups.iter().zip(&tables).enumerate() {
-            samples.extend(group.members.iter().enumerate().map(|(column, &member)| Sample {
-                point: self.point(ledger.space, ledger.configuration(member)),
-                group: index,
-                value: mean(&table.iter().map(|row| row[column]).collect::<Vec<_>>()),
-                runs: table.len() as f64,
-                trust: self.trust.get(&(group.slots.start, member)).copied().unwrap_or(1.0),
-            }));
+        let mut all_rows: Vec<&mut Row> = told.iter_mut().flat_map(|(_, _, rows)| rows).collect();
+        self.units = Units::convert(&mut all_rows, ledger.rules.aim);
+        self.fitted.clear();
+        let mut samples = Vec::new();
+        for (group, (first_slot, members, rows)) in told.into_iter().enumerate() {
+            let weight: f64 = rows.iter().map(|row| row.weight).sum();
+            for (column, member) in members.into_iter().enumerate() {
+                self.fitted.push((first_slot, member));
+                samples.push(Sample {
+                    point: point(ledger.space, ledger.configuration(member)),
+                    group,
+                    value: rows.iter().map(|row| row.weight * row.costs[column]).sum::<f64>() / weight,
+                    runs: weight,
+                    trust: self.trust.get(&(first_slot, member)).copied().unwrap_or(1.0),
+                });
+            }
         }
         samples
     }

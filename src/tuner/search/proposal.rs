@@ -2,6 +2,7 @@
 
 use std::collections::HashSet;
 
+use super::hazards::Hazards;
 use super::model::Model;
 use super::niche::{self, Niche};
 use crate::random::Random;
@@ -21,13 +22,17 @@ const FINALISTS: usize = 8;
 const SUGGESTED_FINALISTS: usize = 3;
 /// Variations tried per step when climbing the model's mean.
 const CLIMB_WIDTH: usize = 32;
+/// Steps of the climb after each fit, which goes on from the last, and of the one before the final race.
+const SHORT_CLIMB: usize = 8;
+const LONG_CLIMB: usize = 60;
 
 #[derive(Default)]
 pub struct Proposer {
-    /// Candidates that have run, by predicted cost.
+    /// Candidates that have run, by predicted cost; those that a hazard threatens come last.
     ranking: Vec<Candidate>,
     /// The lowest prediction found, whether it has run or not.
     optimum: Option<Configuration>,
+    pub hazards: Hazards,
 }
 
 impl Proposer {
@@ -35,7 +40,12 @@ impl Proposer {
         self.ranking.first().copied()
     }
 
-    pub fn update(&mut self, ledger: &Ledger, model: &Model, random: &mut Random) {
+    pub fn ranking(&self) -> &[Candidate] {
+        &self.ranking
+    }
+
+    pub fn update(&mut self, ledger: &mut Ledger, model: &Model, random: &mut Random) {
+        self.hazards.update(ledger, model);
         let candidates: Vec<Candidate> =
             model.candidates().into_iter().filter(|&candidate| !ledger.is_rejected(candidate)).collect();
         let means =
@@ -43,12 +53,15 @@ impl Proposer {
         let mut ranked: Vec<(f64, Candidate)> = means.into_iter().zip(candidates).collect();
         ranked.sort_by(|a, b| a.0.total_cmp(&b.0));
         self.ranking = ranked.into_iter().map(|(_, candidate)| candidate).collect();
+        self.ranking.sort_by_cached_key(|&candidate| {
+            self.hazards.threaten(ledger.space, ledger.configuration(candidate))
+        });
         let starts = self
             .leader()
             .map(|leader| ledger.configuration(leader).clone())
             .into_iter()
             .chain(self.optimum.take());
-        self.optimum = climb(ledger, model, starts.collect(), 8, random);
+        self.optimum = climb(ledger, model, &self.hazards, starts.collect(), SHORT_CLIMB, random);
     }
 
     pub fn propose(
@@ -76,7 +89,9 @@ impl Proposer {
             vary(space, centre, (0.04, 0.4), random)
         });
         let fresh = |configuration: &Configuration| {
-            !ledger.forbids(configuration) && seen.insert(configuration.identity())
+            !ledger.forbids(configuration)
+                && !self.hazards.threaten(space, configuration)
+                && seen.insert(configuration.identity())
         };
         let pool: Vec<Configuration> =
             centres.iter().take(4).copied().cloned().chain(variations).filter(fresh).take(size).collect();
@@ -96,17 +111,12 @@ impl Proposer {
     }
 
     /// The model's optimum, the best candidates that have run, the default and the best other initial ones.
-    pub fn finalists(
-        self,
-        ledger: &mut Ledger,
-        model: &Model,
-        initial: &[Candidate],
-        random: &mut Random,
-    ) -> Vec<Candidate> {
-        let optimum = climb(ledger, model, self.optimum.into_iter().collect(), 60, random)
-            .map(|optimum| ledger.enrol(optimum));
+    pub fn finalists(&self, ledger: &mut Ledger, model: &Model, random: &mut Random) -> Vec<Candidate> {
+        let optimum =
+            climb(ledger, model, &self.hazards, self.optimum.iter().cloned().collect(), LONG_CLIMB, random)
+                .map(|optimum| ledger.enrol(optimum));
         // The model has seen too little of an initial configuration to dismiss it.
-        let (default, others) = initial.split_at(initial.len().min(1));
+        let (default, others) = ledger.initial.split_at(ledger.initial.len().min(1));
         let suggested =
             self.ranking.iter().filter(|candidate| others.contains(candidate)).take(SUGGESTED_FINALISTS);
         let leaders = self.ranking.iter().take(FINALISTS - 2);
@@ -122,12 +132,15 @@ impl Proposer {
 fn climb(
     ledger: &Ledger,
     model: &Model,
+    hazards: &Hazards,
     mut field: Vec<Configuration>,
     steps: usize,
     random: &mut Random,
 ) -> Option<Configuration> {
     for step in 0..=steps {
-        field.retain(|configuration| !ledger.forbids(configuration));
+        field.retain(|configuration| {
+            !ledger.forbids(configuration) && !hazards.threaten(ledger.space, configuration)
+        });
         let best = field.get(index_of_least(&model.means(ledger.space, &field)))?.clone();
         let variations = (1..CLIMB_WIDTH)
             .filter(|_| step < steps)

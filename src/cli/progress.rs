@@ -1,0 +1,109 @@
+//! Shows a study's events: a progress bar on a terminal, an occasional line in a log, and warnings.
+
+use std::io::IsTerminal;
+use std::time::{Duration, Instant};
+
+use indicatif::{ProgressBar, ProgressStyle};
+
+use crate::console;
+use crate::engine::Event;
+use crate::record::Failure;
+use crate::report;
+
+const LOG_INTERVAL: Duration = Duration::from_secs(30);
+/// The report lists more.
+const FAILURES_SHOWN: usize = 3;
+
+pub struct Progress {
+    label: &'static str,
+    bar: ProgressBar,
+    /// `None` on a terminal.
+    logged_at: Option<Instant>,
+    notes_shown: usize,
+    runs: usize,
+    failures: usize,
+    asynchronous: bool,
+}
+
+impl Progress {
+    pub fn new(asynchronous: bool) -> Self {
+        Self {
+            label: "",
+            bar: ProgressBar::hidden(),
+            logged_at: (!std::io::stderr().is_terminal()).then(Instant::now),
+            notes_shown: 0,
+            runs: 0,
+            failures: 0,
+            asynchronous,
+        }
+    }
+
+    pub fn show(&mut self, event: Event) {
+        match event {
+            Event::Began(label) => self.begin(label),
+            Event::Progress { done, planned, alive, notes } => {
+                notes
+                    .iter()
+                    .skip(self.notes_shown)
+                    .for_each(|note| console::status(format_args!("note: {note}")));
+                self.notes_shown = notes.len();
+                self.advance(done, planned, alive);
+            }
+            Event::Finished(_, outcome) => {
+                self.runs += 1;
+                outcome.failure().into_iter().for_each(|failure| self.warn_of(failure));
+            }
+            Event::WorkersIdle(usage) => {
+                let advice = report::idle_advice(self.asynchronous, &usage, self.runs);
+                console::warn(format!("{advice} Ctrl-C and --resume take the change and keep the runs."));
+            }
+            Event::Status(text) => console::status(text),
+            Event::Warning(text) => console::warn(text),
+        }
+    }
+
+    fn begin(&mut self, label: &'static str) {
+        self.bar.finish_and_clear();
+        let style = ProgressStyle::with_template(
+            "{prefix:>9} [{bar:28}] {human_pos}/{human_len} runs, {eta} left {wide_msg}",
+        );
+        let style = style.unwrap_or_else(|_| ProgressStyle::default_bar()).progress_chars("=> ");
+        self.bar = console::show(ProgressBar::new(0).with_style(style).with_prefix(label));
+        self.label = label;
+    }
+
+    fn advance(&mut self, done: u64, planned: u64, alive: Option<usize>) {
+        let message = alive.map(|alive| format!("({alive} in the race)")).unwrap_or_default();
+        let is_first = self.bar.length() == Some(0);
+        self.bar.set_length(planned);
+        self.bar.set_position(done);
+        if is_first {
+            // Stored runs took no time, and say nothing of the pace.
+            self.bar.reset_eta();
+        }
+        if let Some(logged_at) =
+            self.logged_at.as_mut().filter(|logged_at| logged_at.elapsed() > LOG_INTERVAL)
+        {
+            *logged_at = Instant::now();
+            console::status(format_args!("{}: {done} of {planned} runs {message}", self.label));
+        }
+        self.bar.set_message(message);
+    }
+
+    fn warn_of(&mut self, failure: &Failure) {
+        self.failures += 1;
+        if self.failures <= FAILURES_SHOWN {
+            console::status(format_args!(
+                "warning: a run failed, and counts as the worst on its instance: {failure}"
+            ));
+        } else {
+            console::warn("more runs are failing; the report lists them");
+        }
+    }
+}
+
+impl Drop for Progress {
+    fn drop(&mut self) {
+        self.bar.finish_and_clear();
+    }
+}

@@ -1,0 +1,132 @@
+//! What a study is, as far as its findings and its report need to know.
+
+use clap::ValueEnum;
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use super::Cutoff;
+use crate::space::{Domain, Parameter, Range, Settings, Value};
+
+#[derive(Debug, Clone, Default, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Description {
+    /// The study's file name.
+    pub study: String,
+    pub shoptune: String,
+    /// `compare`, or the strategy's name.
+    pub strategy: String,
+    /// `None` for an external program and for a comparison.
+    pub solver: Option<String>,
+    pub command: Option<String>,
+    /// Per parameter of an external program, what precedes its value.
+    pub switches: Vec<(String, String)>,
+    /// All parameters of an external program, in order.
+    pub parameter_names: Vec<String>,
+    pub problem: Option<String>,
+    /// How benchmark files were read.
+    pub reading: Option<String>,
+    pub seed: u64,
+    pub run_budget: Option<String>,
+    pub max_runs: Option<u64>,
+    pub max_wall_seconds: Option<f64>,
+    /// irace's `maxTime`.
+    pub max_reported_time: Option<f64>,
+    pub aim: Aim,
+    pub cutoff: Option<Cutoff>,
+    pub asynchronous: bool,
+    pub confidence: f64,
+    pub tuned: Vec<Tuned>,
+    pub train: Vec<InstanceFacts>,
+    pub test: Vec<InstanceFacts>,
+    /// Seeds per test instance.
+    pub test_repeats: usize,
+    /// What the winner is tested against.
+    pub default: Option<Settings>,
+    /// A comparison's solvers, or the configurations whose ranks a study reports.
+    pub entrants: Vec<Entrant>,
+    /// A comparison's changes of the processing times, in percent.
+    pub sensitivity: Vec<i64>,
+    /// The words after `shoptune solve` that apply the winner, but for `--config`.
+    pub solve_arguments: Vec<String>,
+    pub notes: Vec<String>,
+    /// What has happened to the study since it began, such as being extended.
+    pub history: Vec<String>,
+}
+
+/// What training minimises and the verdict measures.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize, JsonSchema, ValueEnum)]
+#[serde(rename_all = "kebab-case")]
+pub enum Aim {
+    /// Every instance's relative cost counts alike.
+    #[default]
+    Relative,
+    /// The plain mean cost, so costly instances count more.
+    Mean,
+}
+
+/// A shop's n, m and f.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
+pub struct Size {
+    pub jobs: usize,
+    pub machines: usize,
+    pub factories: usize,
+}
+
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub struct InstanceFacts {
+    pub name: String,
+    pub size: Option<Size>,
+    pub best_known: Option<f64>,
+}
+
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub struct Entrant {
+    pub name: String,
+    pub solver: String,
+    pub parameters: Settings,
+}
+
+/// A parameter that varies: its levels, or else its range.
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub struct Tuned {
+    pub name: String,
+    pub levels: Vec<Value>,
+    pub low: f64,
+    pub high: f64,
+    pub log: bool,
+}
+
+impl Description {
+    /// The `strategy` of a comparison.
+    pub const COMPARISON: &str = "compare";
+
+    pub fn is_comparison(&self) -> bool {
+        self.strategy == Self::COMPARISON
+    }
+
+    pub fn test_pairs(&self) -> usize {
+        self.test.len() * self.test_repeats
+    }
+}
+
+impl Tuned {
+    pub fn of(parameter: &Parameter) -> Self {
+        let name = parameter.name.clone();
+        match &parameter.domain {
+            Domain::Choice { values, .. } => {
+                Self { name, levels: values.clone(), low: 0.0, high: 0.0, log: false }
+            }
+            Domain::Range(range) => {
+                Self { name, levels: Vec::new(), low: range.low, high: range.high, log: range.log }
+            }
+        }
+    }
+
+    pub fn domain(&self) -> Domain {
+        if self.levels.is_empty() {
+            Domain::Range(Range { log: self.log, ..Range::real(self.low, self.high) })
+        } else {
+            Domain::levels(self.levels.clone())
+        }
+    }
+}

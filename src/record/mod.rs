@@ -1,0 +1,60 @@
+//! The plain data of a study: what it is, its runs and their outcomes, and where it stands.
+//!
+//! Most of these types are stored, so their fields are only ever added to.
+
+mod candidates;
+mod conclusion;
+mod description;
+mod meaning;
+mod outcome;
+mod run;
+mod standing;
+
+pub use self::candidates::Candidates;
+pub use self::conclusion::{Conclusion, StopReason, Usage};
+pub use self::description::{Aim, Description, Entrant, InstanceFacts, Size, Tuned};
+pub use self::meaning::{InstanceSet, Meaning};
+pub use self::outcome::{Answer, Failure, Outcome};
+pub use self::run::{Cutoff, Phase, Request, Run, RunId, Status};
+pub use self::standing::{AblationStep, DesignFacts, Explanation, Round, Standing};
+
+/// A whole study, compactly enough for a million runs.
+#[derive(Default)]
+pub struct Record {
+    pub description: Description,
+    pub standing: Standing,
+    pub conclusion: Conclusion,
+    pub usage: Usage,
+    pub candidates: Candidates,
+    pub gantt: Option<String>,
+    /// By slot, then candidate.
+    pub train: Vec<Run>,
+    /// How many of the training runs came from another study.
+    pub imported_runs: usize,
+    /// The sum of the times that the others reported.
+    pub reported_time: f64,
+    /// The runs that the present verdict rests on, by slot.
+    pub test: Vec<Run>,
+    pub sensitivity: Vec<Run>,
+    /// The first few.
+    pub failures: Vec<(RunId, Failure)>,
+    pub curves: Vec<Curve>,
+}
+
+/// A compared run's best cost at equal steps of its budget.
+pub struct Curve {
+    pub id: RunId,
+    pub costs: Vec<f64>,
+}
+
+impl Record {
+    /// What the run counts as; infinite if it has no cost.
+    pub fn cost(&self, run: &Run) -> f64 {
+        run.status.counted(self.description.cutoff)
+    }
+
+    /// The training runs that this study made itself.
+    pub fn runs_made(&self) -> usize {
+        self.train.len() - self.imported_runs
+    }
+}

@@ -1,0 +1,188 @@
+//! The verdict in words.
+
+use crate::findings::verdict::{GainUnit, InstanceResult, Judgement, Recommendation, Verdict};
+use crate::plural::counted;
+use crate::record::{Aim, Record};
+use crate::report::page::Block;
+use crate::report::table::{Table, count, number, p_clause};
+use crate::stats::gain::LARGEST_LOSS_PERCENT;
+
+fn amount(verdict: &Verdict, gain: f64) -> String {
+    match verdict.gain_unit {
+        GainUnit::Percent if gain.abs() == LARGEST_LOSS_PERCENT => format!("{gain:.0}% or more"),
+        GainUnit::Percent => format!("{gain:.2}%"),
+        GainUnit::Cost => number(gain),
+    }
+}
+
+pub fn headline(verdict: &Verdict) -> String {
+    let gain = verdict.gain.unwrap_or(0.0);
+    let finding = match verdict.result {
+        Judgement::Better => {
+            format!("The winner beats the default by {} on the test set", amount(verdict, gain))
+        }
+        Judgement::Worse => {
+            format!("The winner is worse than the default by {} on the test set", amount(verdict, -gain))
+        }
+        Judgement::LessReliable => {
+            "The winner costs less where it works, but is less reliable than the default".into()
+        }
+        Judgement::SameConfiguration => {
+            "The winner is the default, so there is no significant difference to test for".into()
+        }
+        Judgement::NoDefault => format!(
+            "The winner's mean cost on the test set is {}; there is no default to test it against",
+            number(verdict.winner_mean)
+        ),
+        Judgement::NoSignificantDifference => {
+            "On the test set there is no significant difference between the winner and the default".into()
+        }
+    };
+    match (verdict.recommended, verdict.result) {
+        (Recommendation::Winner, _) => format!("{finding}."),
+        (Recommendation::Default, Judgement::NoSignificantDifference) => {
+            let fault = if verdict.fails_more() { "fails" } else { "times out" };
+            format!("{finding}, but the winner {fault} more often: keep the default.")
+        }
+        (Recommendation::Default, _) => format!("{finding}: keep the default."),
+    }
+}
+
+pub fn detail(verdict: &Verdict) -> String {
+    let basis = format!(
+        "{} of each configuration on {}",
+        counted(verdict.pairs, "run"),
+        counted(verdict.instances, "test instance")
+    );
+    let Some((gain, default)) = verdict.gain.zip(verdict.default_mean) else {
+        return format!("Mean cost {} ({basis}).", number(verdict.winner_mean));
+    };
+    let doubt = match (verdict.interval, verdict.p) {
+        (Some((low, high)), Some(p)) => format!(
+            "{:.0}% confidence interval {} to {}, {}",
+            100.0 * verdict.confidence,
+            amount(verdict, low),
+            amount(verdict, high),
+            p_clause(p)
+        ),
+        _ => "too few runs for a confidence interval".to_owned(),
+    };
+    let what = match verdict.aim {
+        Aim::Relative => "Gain",
+        Aim::Mean => "Gain in mean cost",
+    };
+    format!(
+        "{what} {} ({doubt}). Mean cost {} against {} ({basis}).",
+        amount(verdict, gain),
+        number(verdict.winner_mean),
+        number(default)
+    )
+}
+
+/// The failures and timeouts among the test runs, if there are any.
+pub fn faults(record: &Record, verdict: &Verdict) -> Option<String> {
+    let tally = |what: &str, winner: usize, default: usize| {
+        let rival =
+            verdict.default_mean.map(|_| format!(" and the default in {default}")).unwrap_or_default();
+        (winner + default > 0)
+            .then(|| format!("The winner {what} in {}{rival}.", counted(winner, "test run")))
+    };
+    let tallies = [
+        tally("failed", verdict.winner_failures, verdict.default_failures),
+        tally("timed out", verdict.winner_timeouts, verdict.default_timeouts),
+    ];
+    let tallies: Vec<String> = tallies.into_iter().flatten().collect();
+    let counts_as = record
+        .description
+        .cutoff
+        .map_or("the worst on its instance".into(), |cutoff| number(cutoff.penalised()));
+    (!tallies.is_empty())
+        .then(|| format!("{} Each counts as {counts_as}, as in training.", tallies.join(" ")))
+}
+
+/// What a larger test set could settle.
+fn advice(verdict: &Verdict) -> Option<String> {
+    let units = if verdict.instances > 1 { "test instances" } else { "seeds or test instances" };
+    let difference = amount(verdict, verdict.gain?.abs());
+    match verdict.instances_needed {
+        Some(needed) => Some(format!(
+            "The test set is too small to tell: a true difference of {difference} would take about {} {units} to show.",
+            count(needed)
+        )),
+        None => verdict
+            .p
+            .is_none()
+            .then(|| "The test set is too small to tell: start with about 20 test instances.".into()),
+    }
+}
+
+/// How often the test set has been consulted, if it has.
+pub fn consultations(record: &Record) -> Option<String> {
+    match record.conclusion.consultations {
+        0 => None,
+        1 => Some("The test set has been consulted once.".into()),
+        times => Some(format!(
+            "The test set has been consulted {times} times. Going on until a verdict pleases makes it too kind: confirm it on fresh instances."
+        )),
+    }
+}
+
+/// For `best.yaml`.
+pub fn in_one_line(record: &Record, verdict: &Verdict) -> String {
+    [headline(verdict), detail(verdict)]
+        .into_iter()
+        .chain(faults(record, verdict))
+        .collect::<Vec<_>>()
+        .join(" ")
+}
+
+pub fn blocks(record: &Record, verdict: Option<&Verdict>, candidates: usize) -> Vec<Block> {
+    let runs = format!("{} runs of {} configurations", count(record.train.len()), count(candidates));
+    match verdict {
+        _ if candidates == 0 => vec![Block::Headline("No run has succeeded yet.".into())],
+        _ if !record.conclusion.complete => {
+            vec![Block::Headline(format!(
+                "The study is not finished. This is the best so far, after {runs}."
+            ))]
+        }
+        None if record.description.test.is_empty() => vec![
+            Block::Headline(format!("The winner after {runs}.")),
+            Block::Text(
+                "The study has no test set, so nothing shows whether it beats the default on new instances."
+                    .into(),
+            ),
+        ],
+        None => vec![Block::Headline(format!(
+            "The winner after {runs}. No test run succeeded, so there is no verdict."
+        ))],
+        Some(verdict) => {
+            let repeated = consultations(record).filter(|_| record.conclusion.consultations > 1);
+            let warnings = faults(record, verdict).into_iter().chain(advice(verdict)).chain(repeated);
+            [Block::Headline(headline(verdict)), Block::Text(detail(verdict))]
+                .into_iter()
+                .chain(warnings.map(Block::Warning))
+                .collect()
+        }
+    }
+}
+
+pub fn test_set(record: &Record, verdict: Option<&Verdict>) -> Vec<Block> {
+    let mut blocks: Vec<Block> = consultations(record).map(Block::Text).into_iter().collect();
+    let Some(verdict) = verdict.filter(|verdict| verdict.default_mean.is_some()) else { return blocks };
+    let row = |result: &InstanceResult| {
+        let name = record.description.test[result.instance as usize].name.clone();
+        vec![name, number(result.winner_mean), number(result.default_mean), amount(verdict, result.gain)]
+    };
+    let gain = match verdict.aim {
+        Aim::Relative => {
+            "The gain is from the ratios of the two costs, run by run, so every instance counts alike."
+        }
+        Aim::Mean => "The gain is the difference of the two, against the default's mean over all instances.",
+    };
+    let caption = format!(
+        "Mean cost per test instance. {gain} The interval is a paired t interval over the instances, which had no part in choosing the winner."
+    );
+    let header = ["instance", "winner", "default", "gain"];
+    blocks.push(Block::Table(Table::new("test-set", caption, header, verdict.by_instance.iter().map(row))));
+    blocks
+}

@@ -1,0 +1,140 @@
+//! Everything that some runs have started, and how it is stopped and killed.
+//!
+//! A process group does not hold it all: `timeout` and `setsid` leave theirs, and a daemon leaves
+//! its parent too. So each run also gets a mark in its environment, which descendants inherit.
+
+use std::collections::HashSet;
+use std::process::Command;
+use std::sync::LazyLock;
+use std::sync::atomic::{AtomicU64, Ordering};
+use std::time::{SystemTime, UNIX_EPOCH};
+
+use rustix::process::{Pid, Signal, kill_process, kill_process_group};
+
+use super::table::{self, MARK_PREFIX, Process};
+
+/// Each search finds only what was started during the one before, so few are needed. This ends the
+/// chase after processes that cannot be stopped.
+const MOST_SEARCHES: usize = 16;
+
+/// The name is this process's own, so a run that is itself a study keeps the marks of both.
+static OWN_VARIABLE: LazyLock<String> = LazyLock::new(|| {
+    let now = SystemTime::now().duration_since(UNIX_EPOCH).unwrap_or_default();
+    format!("{MARK_PREFIX}{}_{}", std::process::id(), now.as_micros())
+});
+
+/// An environment variable that tells descendants of runs from all other processes.
+pub struct Mark {
+    pub variable: String,
+    /// The variable's value, or `None` for any.
+    pub run: Option<String>,
+}
+
+impl Mark {
+    /// Marks `command` as no other is.
+    pub fn new_run(command: &mut Command) -> Self {
+        static RUNS: AtomicU64 = AtomicU64::new(0);
+        let run = RUNS.fetch_add(1, Ordering::Relaxed).to_string();
+        command.env(&*OWN_VARIABLE, &run);
+        Self { run: Some(run), ..Self::all_runs() }
+    }
+
+    /// Stands for every run that this process has started.
+    pub fn all_runs() -> Self {
+        Self { variable: OWN_VARIABLE.clone(), run: None }
+    }
+
+    fn is_on(&self, process: &Process) -> bool {
+        let mut marks = process.marks.iter().filter_map(|mark| mark.split_once('='));
+        marks.any(|(name, value)| name == self.variable && self.run.as_ref().is_none_or(|run| run == value))
+    }
+}
+
+/// The processes that are in one of the groups, bear the mark, or descend from one that does either.
+pub struct Family {
+    pub groups: HashSet<Pid>,
+    pub mark: Mark,
+}
+
+impl Family {
+    /// Stops them first, since killing a parent would hide its unmarked children.
+    pub fn kill(&self) {
+        self.signal(&self.stop(), Signal::KILL);
+    }
+
+    /// Sends SIGSTOP until no member is left to start another. Returns the members outside the groups.
+    pub fn stop(&self) -> HashSet<Pid> {
+        let mut outsiders = HashSet::new();
+        self.signal(&outsiders, Signal::STOP);
+        for _ in 0..MOST_SEARCHES {
+            let found = self.outsiders(&table::processes());
+            if found.is_subset(&outsiders) {
+                break;
+            }
+            self.signal(&found, Signal::STOP);
+            outsiders.extend(found);
+        }
+        outsiders
+    }
+
+    /// A signal fails only for a process that has ended or is not ours.
+    pub fn signal(&self, outsiders: &HashSet<Pid>, signal: Signal) {
+        for &process in outsiders {
+            let _ = kill_process(process, signal);
+        }
+        for &group in &self.groups {
+            let _ = kill_process_group(group, signal);
+        }
+    }
+
+    fn outsiders(&self, processes: &[Process]) -> HashSet<Pid> {
+        let is_in_groups =
+            |process: &Process| process.group.is_some_and(|group| self.groups.contains(&group));
+        let mut members = HashSet::new();
+        loop {
+            let known = members.len();
+            for process in processes {
+                let has_parent_here = process.parent.is_some_and(|parent| members.contains(&parent));
+                if has_parent_here || is_in_groups(process) || self.mark.is_on(process) {
+                    members.insert(process.id);
+                }
+            }
+            if members.len() == known {
+                break;
+            }
+        }
+        let outsiders =
+            processes.iter().filter(|process| members.contains(&process.id) && !is_in_groups(process));
+        outsiders.map(|process| process.id).collect()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_family_holds_its_own_strays_and_no_other_runs() {
+        let pid = |raw| Pid::from_raw(raw).unwrap();
+        let process = |id, parent, group, mark: &str| Process {
+            id: pid(id),
+            parent: Some(pid(parent)),
+            group: Some(pid(group)),
+            marks: vec![mark.to_owned()],
+        };
+        let processes = [
+            process(7, 11, 7, ""),
+            process(10, 2, 10, "A=1"),
+            process(11, 10, 11, ""),
+            process(12, 1, 12, "A=1"),
+            process(20, 2, 20, "A=12"),
+            process(30, 2, 30, "AB=1"),
+        ];
+        let outsiders = |run: Option<&str>| {
+            let mark = Mark { variable: "A".to_owned(), run: run.map(str::to_owned) };
+            Family { groups: [pid(10)].into(), mark }.outsiders(&processes)
+        };
+        assert_eq!(outsiders(Some("1")), [7, 11, 12].map(pid).into());
+        assert_eq!(outsiders(None), [7, 11, 12, 20].map(pid).into());
+    }
+}

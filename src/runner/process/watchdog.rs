@@ -1,0 +1,192 @@
+//! A second process that ends this one's children once this one has ended, however it did.
+//!
+//! The watchdog reads a pipe, on which it is told each child's process group. The system closes
+//! that pipe even after `kill -9`. A run costs two short writes, and no copy of this process's memory.
+
+use std::collections::{HashMap, HashSet};
+use std::io::{self, BufRead, Write};
+use std::os::unix::process::CommandExt;
+use std::path::PathBuf;
+use std::process::{Child, Command, Stdio};
+use std::sync::{LazyLock, Mutex, MutexGuard, PoisonError, RwLock};
+use std::time::{Duration, Instant};
+
+use rustix::process::{Pid, Signal, kill_process_group, test_kill_process_group};
+use serde::{Deserialize, Serialize};
+
+use super::family::{Family, Mark};
+
+/// How long a launcher gets between SIGTERM and SIGKILL, to reach its scheduler.
+pub const TIME_TO_CLEAN_UP: Duration = Duration::from_secs(5);
+/// Long enough for a run that was being started to show its mark.
+const PAUSE: Duration = Duration::from_millis(100);
+/// Its name lacks "shoptune", so that killing shoptune by name leaves it to do its work.
+const NAME: &str = "run-watchdog";
+
+static STATE: LazyLock<Mutex<State>> = LazyLock::new(Mutex::default);
+/// Held for reading by every start.
+static STARTS: RwLock<()> = RwLock::new(());
+
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+pub enum Role {
+    /// Killed at once, with its descendants.
+    Run,
+    /// Asked to end first, since `srun` takes its job out of the queue only then.
+    Launcher,
+}
+
+#[derive(Serialize, Deserialize)]
+enum Message {
+    MarkVariable(String),
+    Watch {
+        group: i32,
+        role: Role,
+    },
+    Forget {
+        group: i32,
+    },
+    /// The end is orderly, so no start is under way.
+    Done,
+}
+
+#[derive(Default)]
+struct State {
+    is_wanted: bool,
+    watchdog: Option<Child>,
+    wards: HashMap<Pid, Role>,
+}
+
+/// A child's process group, watched until this is dropped.
+pub struct Ward(Pid);
+
+/// Runs `body`, and ends whatever its runs leave behind. The first child starts the watchdog, as this
+/// program with the one argument `watchdog`, which must call [`serve`].
+pub fn guard<T>(body: impl FnOnce() -> T) -> T {
+    state().is_wanted = true;
+    let result = body();
+    let mut state = state();
+    state.is_wanted = false;
+    state.tell(&Message::Done);
+    if let Some(mut watchdog) = state.watchdog.take() {
+        // Waiting closes its input.
+        let _ = watchdog.wait();
+    }
+    result
+}
+
+/// Starts `command` in a process group of its own, so that Ctrl-C reaches it only through us.
+pub fn spawn(command: &mut Command, role: Role) -> io::Result<(Child, Ward)> {
+    let _start = STARTS.read().unwrap_or_else(PoisonError::into_inner);
+    state().ensure_watchdog();
+    let child = command.process_group(0).spawn()?;
+    let group = Pid::from_child(&child);
+    let mut state = state();
+    state.wards.insert(group, role);
+    state.tell(&Message::Watch { group: group.as_raw_pid(), role });
+    state.ensure_watchdog();
+    Ok((child, Ward(group)))
+}
+
+/// Gives `body` the groups of the runs in hand. No child is started until it returns.
+pub(super) fn with_starts_held(body: impl FnOnce(HashSet<Pid>)) {
+    let _starts = STARTS.write().unwrap_or_else(PoisonError::into_inner);
+    let runs = groups(&state().wards, Role::Run);
+    body(runs);
+}
+
+impl Drop for Ward {
+    fn drop(&mut self) {
+        let mut state = state();
+        state.wards.remove(&self.0);
+        state.tell(&Message::Forget { group: self.0.as_raw_pid() });
+    }
+}
+
+fn state() -> MutexGuard<'static, State> {
+    STATE.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+fn groups(wards: &HashMap<Pid, Role>, wanted: Role) -> HashSet<Pid> {
+    wards.iter().filter(|&(_, &role)| role == wanted).map(|(&group, _)| group).collect()
+}
+
+impl State {
+    /// Starts the watchdog, or replaces one that was killed. If that fails, runs go on and the next tries again.
+    fn ensure_watchdog(&mut self) {
+        if !self.is_wanted || self.watchdog.is_some() {
+            return;
+        }
+        self.watchdog = start().ok();
+        self.tell(&Message::MarkVariable(Mark::all_runs().variable));
+        for (group, role) in self.wards.clone() {
+            self.tell(&Message::Watch { group: group.as_raw_pid(), role });
+        }
+    }
+
+    fn tell(&mut self, message: &Message) {
+        let Some(watchdog) = &mut self.watchdog else { return };
+        let Some(pipe) = &mut watchdog.stdin else { return };
+        let line = serde_json::to_string(message).unwrap_or_default() + "\n";
+        if pipe.write_all(line.as_bytes()).is_err() {
+            let _ = watchdog.wait();
+            self.watchdog = None;
+        }
+    }
+}
+
+fn start() -> io::Result<Child> {
+    // The link works even if the binary has been replaced since.
+    let link = PathBuf::from("/proc/self/exe");
+    let mut command = Command::new(if link.exists() { link } else { std::env::current_exe()? });
+    command.arg0(NAME).arg("watchdog").process_group(0);
+    command.stdin(Stdio::piped()).stdout(Stdio::null()).stderr(Stdio::null()).spawn()
+}
+
+/// The watchdog's end: reads standard input to its end, then ends the children.
+pub fn serve() {
+    let mut variable = String::new();
+    let mut wards = HashMap::new();
+    let mut is_orderly = false;
+    // Group 1 would stand for every process.
+    let valid = |group: i32| (group > 1).then(|| Pid::from_raw(group)).flatten();
+    for line in io::stdin().lock().lines().map_while(Result::ok) {
+        match serde_json::from_str(&line) {
+            Ok(Message::MarkVariable(name)) => variable = name,
+            Ok(Message::Watch { group, role }) => wards.extend(valid(group).map(|group| (group, role))),
+            Ok(Message::Forget { group }) => {
+                if let Some(group) = valid(group) {
+                    wards.remove(&group);
+                }
+            }
+            Ok(Message::Done) => is_orderly = true,
+            Err(_) => {}
+        }
+    }
+    let mut runs = Family { groups: groups(&wards, Role::Run), mark: Mark { variable, run: None } };
+    runs.kill();
+    end_launchers(groups(&wards, Role::Launcher));
+    if !is_orderly {
+        std::thread::sleep(PAUSE);
+        runs.groups.clear();
+        runs.kill();
+    }
+}
+
+fn end_launchers(mut groups: HashSet<Pid>) {
+    groups.iter().copied().for_each(ask_to_end);
+    let began = Instant::now();
+    while !groups.is_empty() && began.elapsed() < TIME_TO_CLEAN_UP {
+        std::thread::sleep(PAUSE);
+        groups.retain(|&group| test_kill_process_group(group).is_ok());
+    }
+    for group in groups {
+        let _ = kill_process_group(group, Signal::KILL);
+    }
+}
+
+pub fn ask_to_end(group: Pid) {
+    // A stopped process would not act on the first without the second. They fail if the group has ended.
+    for signal in [Signal::TERM, Signal::CONT] {
+        let _ = kill_process_group(group, signal);
+    }
+}

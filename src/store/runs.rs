@@ -1,0 +1,167 @@
+//! The tables of runs and of the candidates that they ran.
+
+use rusqlite::params;
+
+use super::{Store, damaged};
+use crate::error::Result;
+use crate::record::{Outcome, Phase, Run, RunId, Status};
+use crate::space::Settings;
+
+/// A row of the table of runs.
+pub struct Stored {
+    pub run: Run,
+    pub epoch: u32,
+    /// Its status is an evaluator's, given after the run.
+    pub scored: bool,
+    pub details: Details,
+}
+
+/// The parts of an outcome that only reports need, as JSON.
+#[derive(Default)]
+pub struct Details {
+    pub(super) curve: Option<String>,
+    pub(super) failure: Option<String>,
+}
+
+impl Details {
+    pub fn of(outcome: &Outcome) -> Self {
+        Self {
+            curve: (!outcome.curve.is_empty()).then(|| serde_json::json!(outcome.curve).to_string()),
+            failure: outcome.failure().map(|failure| serde_json::json!(failure).to_string()),
+        }
+    }
+}
+
+fn status_name(status: Status) -> &'static str {
+    match status {
+        Status::Cost(_) => "ok",
+        Status::Capped(_) => "capped",
+        Status::Unscored => "unscored",
+        Status::Rejected => "rejected",
+        Status::Failed => "failed",
+    }
+}
+
+fn status_from(name: &str, cost: Option<f64>) -> Option<Status> {
+    match (name, cost.filter(|cost| cost.is_finite())) {
+        ("ok", Some(cost)) => Some(Status::Cost(cost)),
+        ("capped", Some(cost)) => Some(Status::Capped(cost)),
+        ("unscored", _) => Some(Status::Unscored),
+        ("rejected", _) => Some(Status::Rejected),
+        ("failed", _) => Some(Status::Failed),
+        _ => None,
+    }
+}
+
+impl Store {
+    pub fn add_run(&self, Stored { run, epoch, scored, details }: &Stored) -> Result<()> {
+        let values = params![
+            run.id.phase as u8,
+            run.id.slot,
+            run.id.candidate,
+            run.id.instance,
+            run.id.seed,
+            epoch,
+            status_name(run.status),
+            run.status.number(),
+            scored,
+            run.seconds,
+            run.reported_time,
+            run.steps,
+            details.curve,
+            details.failure,
+        ];
+        self.write("INSERT INTO runs VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)", values)
+    }
+
+    /// Gives a run the status that an evaluator found.
+    pub fn set_score(&self, id: RunId, status: Status, details: &Details) -> Result<()> {
+        self.write(
+            "UPDATE runs SET status = ?, cost = ?, failure = ?, scored = 1 WHERE phase = ? AND slot = ? AND candidate = ?",
+            params![status_name(status), status.number(), details.failure, id.phase as u8, id.slot, id.candidate],
+        )
+    }
+
+    /// Forgets a run, so that it is made again.
+    pub fn remove_run(&self, id: RunId) -> Result<()> {
+        self.write(
+            "DELETE FROM runs WHERE phase = ? AND slot = ? AND candidate = ?",
+            params![id.phase as u8, id.slot, id.candidate],
+        )
+    }
+
+    /// By slot, then candidate.
+    pub fn each_run(&self, phase: Phase, mut visit: impl FnMut(Stored) -> Result<()>) -> Result<()> {
+        let sql = "SELECT slot, candidate, instance, seed, epoch, cost, scored, seconds, reported_time, steps, curve, failure, status
+                   FROM runs WHERE phase = ? ORDER BY slot, candidate";
+        self.each_row(sql, [phase as u8], |row| {
+            let (
+                slot,
+                candidate,
+                instance,
+                seed,
+                epoch,
+                cost,
+                scored,
+                seconds,
+                reported_time,
+                steps,
+                curve,
+                failure,
+            ) = self.check(row.try_into())?;
+            let name = self.check(row.get_ref("status").and_then(|name| Ok(name.as_str()?)))?;
+            let status = status_from(name, cost).ok_or_else(|| damaged("a run has no status", &self.path))?;
+            let id = RunId { phase, slot, candidate, instance, seed };
+            let run = Run { id, status, seconds, reported_time, steps };
+            visit(Stored { run, epoch, scored, details: Details { curve, failure } })
+        })
+    }
+
+    /// `parameters` are its settings as JSON.
+    pub fn add_candidate(&self, candidate: u32, parameters: &str) -> Result<()> {
+        self.write("INSERT INTO candidates VALUES (?, ?)", params![candidate, parameters])
+    }
+
+    /// In the order of their numbers, with their settings as JSON.
+    pub fn each_candidate_text(&self, mut visit: impl FnMut(u32, &str) -> Result<()>) -> Result<()> {
+        self.each_row("SELECT id, parameters FROM candidates ORDER BY id", [], |row| {
+            visit(self.check(row.get(0))?, self.check(row.get_ref(1).and_then(|text| Ok(text.as_str()?)))?)
+        })
+    }
+
+    pub fn each_candidate(&self, mut visit: impl FnMut(u32, Settings) -> Result<()>) -> Result<()> {
+        self.each_candidate_text(|candidate, json| visit(candidate, self.parse(json)?))
+    }
+
+    pub fn each_candidate_below(
+        &self,
+        end: u32,
+        mut visit: impl FnMut(u32, Settings) -> Result<()>,
+    ) -> Result<()> {
+        self.each_candidate_text(
+            |candidate, json| if candidate < end { visit(candidate, self.parse(json)?) } else { Ok(()) },
+        )
+    }
+
+    pub fn settings(&self, candidate: u32) -> Result<Settings> {
+        let sql = "SELECT parameters FROM candidates WHERE id = ?";
+        let json: String = self.check(self.connection.query_row(sql, [candidate], |row| row.get(0)))?;
+        self.parse(&json)
+    }
+
+    /// The number of the candidate with these settings, which is added if there is none.
+    pub fn number_of(&self, settings: &Settings) -> Result<u32> {
+        let (mut found, mut next) = (None, 0);
+        self.each_candidate(|candidate, stored| {
+            if stored == *settings {
+                found.get_or_insert(candidate);
+            }
+            next = candidate.saturating_add(1);
+            Ok(())
+        })?;
+        match found {
+            Some(candidate) => Ok(candidate),
+            None => self.add_candidate(next, &serde_json::json!(settings).to_string()).map(|()| next),
+        }
+    }
+}

@@ -1,0 +1,105 @@
+//! What users stored with a release opens whole.
+
+use std::collections::HashSet;
+
+use crate::support::Folder;
+
+fn format_of(folder: &Folder, file: &str) -> u32 {
+    let store = rusqlite::Connection::open(folder.path(file)).unwrap();
+    store.pragma_query_value(None, "user_version", |row| row.get(0)).unwrap()
+}
+
+/// Format 1 called a run that reached its cutoff `ok`.
+fn runs(folder: &Folder, out: &str) -> String {
+    folder.read(&format!("{out}/runs.csv")).replace(",capped,", ",ok,")
+}
+
+#[test]
+fn a_solver_study_of_format_1_reports_resumes_extends_and_solves() {
+    let folder = Folder::new();
+    folder.copy_in("tests/stored/v1", "v1");
+    let (before, runs, test_runs) =
+        (folder.json("v1/out/summary.json"), runs(&folder, "v1/out"), folder.read("v1/out/test-runs.csv"));
+    folder.shell("rm v1/out/summary.json v1/out/*runs.csv").with_status(0);
+    folder.ok("solve v1/test --config v1/out/best.yaml --work 1e3");
+    folder.shell("shoptune check v1/test/*-01.json v1/schedule.json").with_status(0);
+    for command in ["report v1/out --json", "tune v1/study.yaml --out v1/out --resume --json"] {
+        let summary = folder.ok(command).json();
+        for field in ["candidate", "runs", "arpd", "parameters"] {
+            assert_eq!(summary["winner"][field], before["winner"][field]);
+        }
+        for field in ["result", "pairs", "winner_mean", "default_mean"] {
+            assert_eq!(summary["verdict"][field], before["verdict"][field]);
+        }
+        assert!(before.as_object().unwrap().keys().all(|field| summary.get(field).is_some()));
+        assert_eq!(
+            (folder.read("v1/out/runs.csv"), folder.read("v1/out/test-runs.csv")),
+            (runs.clone(), test_runs.clone())
+        );
+    }
+    let extended = folder.ok("tune v1/study.yaml --out v1/out --resume --max-runs 90 --json").json();
+    assert!(extended["runs"].as_u64() > Some(40) && extended["test_consultations"] == 2, "{extended}");
+    assert!(runs.lines().all(|run| folder.read("v1/out/runs.csv").contains(run)));
+}
+
+#[test]
+fn format_1_studies_of_every_strategy_keep_all_their_runs_whether_finished_or_killed() {
+    let capping = "scenario.txt --strategy iterated-race";
+    let mut studies = vec![
+        ("factorial-killed-testing".to_owned(), "factorial.yaml".to_owned()),
+        ("timed-killed".into(), "timed.yaml".into()),
+        ("capping-finished".into(), capping.into()),
+        ("capping-killed".into(), capping.into()),
+    ];
+    for strategy in ["race", "factorial", "search", "iterated-race"] {
+        studies.extend(
+            ["finished", "killed"].map(|end| (format!("{strategy}-{end}"), format!("{strategy}.yaml"))),
+        );
+    }
+    for (out, study) in studies {
+        let folder = Folder::new();
+        folder.copy_in("tests/stored/v1/programs/.", ".");
+        let stored = runs(&folder, &out);
+        folder.ok(&format!("report {out}"));
+        assert_eq!(runs(&folder, &out), stored, "{out}");
+        let summary = folder.ok(&format!("tune {study} --out {out} --resume --json")).json();
+        assert!(summary["complete"] == true && summary["verdict"]["result"] == "better", "{out}: {summary}");
+        let now = runs(&folder, &out);
+        assert!(stored.lines().all(|run| now.contains(run)), "{out}");
+        let pairs: HashSet<Vec<&str>> = now.lines().map(|run| run.split(',').take(3).collect()).collect();
+        assert_eq!(pairs.len(), now.lines().count(), "{out}");
+        let new_runs = now.lines().count() - stored.lines().count();
+        let calls = folder.distinct_calls("calls");
+        assert!(new_runs <= calls && calls <= new_runs + 16, "{out}: {calls} calls for {new_runs} new runs");
+        if out.contains("killed") {
+            let formats =
+                ["study.db", "study.format-1.db"].map(|file| format_of(&folder, &format!("{out}/{file}")));
+            assert!(formats == [2, 1] && calls > 0, "{out}");
+        }
+    }
+}
+
+#[test]
+fn a_migration_that_fails_leaves_the_original_whole() {
+    let folder = Folder::new();
+    folder.copy_in("tests/stored/v1/programs/.", ".");
+    let (stored, extend) =
+        (runs(&folder, "race-finished"), "tune race.yaml --out race-finished --resume --max-runs 150");
+    folder.shell(&format!("trap '' XFSZ; ulimit -f 16; shoptune {extend}")).with_status(1);
+    assert_eq!(format_of(&folder, "race-finished/study.db"), 1);
+    folder.ok(extend);
+    assert!(stored.lines().all(|run| runs(&folder, "race-finished").contains(run)));
+}
+
+#[test]
+fn a_comparison_of_format_1_reports_and_takes_more_repeats() {
+    let folder = Folder::new();
+    folder.copy_in("tests/stored/v1", "v1");
+    let stored = runs(&folder, "v1/compared");
+    folder.ok("report v1/compared");
+    assert_eq!(runs(&folder, "v1/compared"), stored);
+    folder.edit("v1/compare.yaml", "repeats: 3", "repeats: 4");
+    assert_eq!(folder.ok("compare v1/compare.yaml --out v1/compared --resume --json").json()["runs"], 16);
+    assert!(runs(&folder, "v1/compared").starts_with(&stored));
+    folder.refuses("compare v1/compare.yaml --out v1/compared --resume --seed 4", &["seed"]);
+}
