@@ -76,7 +76,7 @@ fn by_strategy(
         }
         Manner::Extended => {
             simulation.allowance = Allowance::of_runs(runs / 2);
-            let first = earlier.insert(simulation.run(&mut run).unwrap());
+            let first = earlier.insert(simulation.go_on(None, &mut run).unwrap());
             simulation.allowance = Allowance::of_runs(runs - first.runs.len() as u64);
         }
     }

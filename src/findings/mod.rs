@@ -20,6 +20,9 @@ impl References {
         let mut by_instance: Vec<Reference> =
             instances.map(|instance| Reference::new(instance.best_known)).collect();
         record.train.iter().for_each(|run| by_instance[run.id.instance as usize].observe(record.cost(run)));
+        if by_instance.iter().any(Reference::has_both_signs) {
+            by_instance.iter_mut().for_each(Reference::measure_by_largest);
+        }
         Self { by_instance, cutoff: record.description.cutoff }
     }
 
@@ -32,9 +35,9 @@ impl References {
         self.by_instance[instance as usize].deviation(cost)
     }
 
-    /// Whether some instance's best cost is 0, so that deviations there are from its largest cost.
-    pub fn has_zero(&self) -> bool {
-        self.by_instance.iter().any(Reference::is_zero)
+    /// Whether some instance's deviations are a percentage of its largest cost: its best is 0, or costs have both signs.
+    pub fn has_any_by_largest(&self) -> bool {
+        self.by_instance.iter().any(Reference::is_by_largest)
     }
 }
 

@@ -6,12 +6,14 @@ pub struct Reference {
     least: f64,
     most: f64,
     known: Option<f64>,
+    /// The best cost is no measure of the instance's size.
+    best_is_arbitrary: bool,
 }
 
 impl Reference {
     /// `known` is a best-known value, which replaces the best cost seen.
     pub fn new(known: Option<f64>) -> Self {
-        Self { least: f64::INFINITY, most: f64::NEG_INFINITY, known }
+        Self { least: f64::INFINITY, most: f64::NEG_INFINITY, known, best_is_arbitrary: false }
     }
 
     pub fn observe(&mut self, cost: f64) {
@@ -20,11 +22,21 @@ impl Reference {
         }
     }
 
-    pub fn is_zero(&self) -> bool {
-        self.known.unwrap_or(self.least) == 0.0
+    pub fn has_both_signs(&self) -> bool {
+        self.least < 0.0 && self.most > 0.0
     }
 
-    /// Percent above the best. Where the best is 0, percent of the largest cost seen instead.
+    /// For costs that can have either sign, whose best may lie near 0 by chance.
+    pub fn measure_by_largest(&mut self) {
+        self.best_is_arbitrary = true;
+    }
+
+    /// Whether deviations are a percentage of the largest cost seen.
+    pub fn is_by_largest(&self) -> bool {
+        self.best_is_arbitrary || self.known.unwrap_or(self.least) == 0.0
+    }
+
+    /// Percent above the best. Where the best is no measure, percent of the largest cost seen instead.
     /// A failed run counts as far above the worst as the worst is above the best, and at least 1% above it.
     pub fn deviation(&self, cost: f64) -> f64 {
         if self.least > self.most {
@@ -35,7 +47,7 @@ impl Reference {
             return worst + (worst - self.deviation(self.least)).max(1.0);
         }
         let best = self.known.unwrap_or(self.least);
-        let scale = if best == 0.0 { self.most.abs().max(self.least.abs()) } else { best.abs() };
+        let scale = if self.is_by_largest() { self.most.abs().max(self.least.abs()) } else { best.abs() };
         if scale == 0.0 { 0.0 } else { 100.0 * (cost - best) / scale }
     }
 }

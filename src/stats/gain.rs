@@ -138,15 +138,19 @@ impl Gain {
         };
         let half_width = |test: &MeanDifference| test.interval(confidence).1 - test.mean;
         let half_width = half_width(&on_units).max(half_width(&on_pairs));
-        // Differences that are all equal have no spread to be tested by. Two equal configurations
-        // give k of them the same sign once in 2^(k - 1).
+        let by_t_test = on_units.p.max(on_pairs.p);
+        // Two equal configurations give k differences the same sign once in 2^(k - 1).
+        let by_signs = libm::exp2(1.0 - by_pair.len() as f64);
+        let alpha = 1.0 - confidence;
+        // Differences that are all equal have no spread to be tested by.
         let is_constant = half_width <= 1e-9 * gain.mean.abs() && gain.mean != 0.0;
-        if is_constant {
-            let p = libm::exp2(1.0 - by_pair.len() as f64);
-            gain.p = Some(p);
-            gain.interval = (p < 1.0 - confidence).then_some((gain.mean, gain.mean));
+        // Shares pile up at -1 and 1, so a handful of them can look constant by chance.
+        let are_shares = matches!(measure, Measure::Share { .. } | Measure::SignedShare { .. });
+        if is_constant || are_shares && by_t_test < alpha && by_signs >= alpha {
+            gain.p = Some(by_signs);
+            gain.interval = (by_signs < alpha).then_some((gain.mean, gain.mean));
         } else {
-            gain.p = Some(on_units.p.max(on_pairs.p));
+            gain.p = Some(by_t_test);
             gain.interval = Some((gain.mean - half_width, gain.mean + half_width));
         }
         gain

@@ -7,7 +7,9 @@ use std::collections::HashMap;
 
 use super::elimination::bring_to_scale;
 use super::strategy::Cell;
-use super::{Candidate, Ledger};
+use super::{Candidate, Ledger, TestKind};
+use crate::record::Aim;
+use crate::stats::ranks;
 
 /// Rounds of fitting the two kinds of effect in turn. Races nest their fields, so few are needed.
 const SWEEPS: usize = 8;
@@ -36,14 +38,19 @@ struct Row {
 }
 
 impl Provisional {
-    /// Ties keep the order of `field`.
+    /// By the score that a race orders its field by, so that it foresees the race's cuts. Ties keep the order of `field`.
     pub fn of(ledger: &Ledger, field: &[Candidate], slots: impl IntoIterator<Item = usize>) -> Self {
         let row = |slot| {
             let known = |(column, &candidate)| Some((column, ledger.cost(Cell { candidate, slot })?));
             let (columns, costs) = field.iter().enumerate().filter_map(known).unzip();
             Row { columns, costs }
         };
-        Self::fit(ledger, field, slots.into_iter().map(row).collect())
+        let mut rows: Vec<Row> = slots.into_iter().map(row).collect();
+        bring_to_scale(rows.iter_mut().map(|row| &mut row.costs).collect(), ledger.rules.aim);
+        if ledger.rules.test == TestKind::Friedman && ledger.rules.aim == Aim::Relative {
+            rows.iter_mut().for_each(|row| row.costs = ranks(&row.costs).0);
+        }
+        Self::fit(ledger, field, rows)
     }
 
     /// Of every candidate that has run, on every slot.
@@ -61,12 +68,12 @@ impl Provisional {
             let (columns, costs) = cells.iter().filter_map(known).unzip();
             rows.push(Row { columns, costs });
         }
+        bring_to_scale(rows.iter_mut().map(|row| &mut row.costs).collect(), ledger.rules.aim);
         Self::fit(ledger, &field, rows)
     }
 
     fn fit(ledger: &Ledger, field: &[Candidate], mut rows: Vec<Row>) -> Self {
         rows.retain(|row| row.columns.len() > 1);
-        bring_to_scale(rows.iter_mut().map(|row| &mut row.costs).collect(), ledger.rules.aim);
         let mut runs = vec![0.0; field.len()];
         rows.iter().flat_map(|row| &row.columns).for_each(|&column| runs[column] += 1.0);
         let (mut effects, mut squares) = (vec![0.0; field.len()], 0.0);

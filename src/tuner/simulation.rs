@@ -58,10 +58,6 @@ impl<'a> Simulation<'a> {
         Self { space, rules, slots, allowance, initial: Vec::new(), workers: 1, wall_limit: None }
     }
 
-    pub fn run(&self, target: &mut dyn FnMut(&Trial) -> Reply) -> Result<Simulated> {
-        self.go_on(None, target)
-    }
-
     /// The allowance comes on top of the `earlier` runs.
     pub fn go_on(
         &self,

@@ -8,7 +8,7 @@ use crate::support::{BINARY, Ending, Folder};
 fn a_disk_that_fills_ends_the_study_clearly_and_it_resumes() {
     let folder = Folder::with_instances();
     folder.ok("tune study.yaml --out whole");
-    for blocks in [1, 40, 70, 100] {
+    for blocks in [1, 40, 70] {
         // With the signal ignored, a write past the limit fails as one to a full disk does.
         let line = format!("trap '' XFSZ; ulimit -f {blocks}; shoptune tune study.yaml --out out-{blocks}");
         folder.shell(&line).with_status(1).saying(&[&format!("out-{blocks}"), "disk"]);

@@ -61,7 +61,7 @@ pub fn idle_advice(asynchronous: bool, usage: &Usage, runs: usize) -> String {
         format!("The runs are so short that handing them out takes longer; --jobs {enough} would do.")
     } else if asynchronous {
         format!(
-            "The study has too few runs to fill them, or a few that take much longer than the rest: use about {enough} workers, a larger budget, or a `timeout`."
+            "The study has too few runs to fill them, or a few that take much longer than the rest: use --jobs {enough}, a larger budget, or a `timeout`."
         )
     } else {
         format!(

@@ -19,8 +19,8 @@ fn deviations(record: &Record, references: &References) -> String {
     } else {
         "best cost that any run found on it"
     };
-    let zeros = if references.has_zero() {
-        " Where that is 0, it is the percentage of the largest cost found."
+    let zeros = if references.has_any_by_largest() {
+        " Where that is 0, or costs have both signs, it is the percentage of the largest cost found."
     } else {
         ""
     };

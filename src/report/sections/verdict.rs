@@ -57,7 +57,12 @@ pub fn detail(verdict: &Verdict) -> String {
     let Some((gain, default)) = verdict.gain.zip(verdict.default_mean) else {
         return format!("Mean cost {} ({basis}).", number(verdict.winner_mean));
     };
+    let is_by_penalties =
+        verdict.result == Judgement::Worse && verdict.interval.is_none_or(|(_, high)| high >= 0.0);
     let doubt = match (verdict.interval, verdict.p) {
+        _ if is_by_penalties => {
+            "it is clearly cheaper where it finishes, but its penalties outweigh that".to_owned()
+        }
         (Some((low, high)), Some(p)) => format!(
             "{:.0}% confidence interval {} to {}, {}",
             100.0 * verdict.confidence,

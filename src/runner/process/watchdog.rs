@@ -11,7 +11,7 @@ use std::process::{Child, Command, Stdio};
 use std::sync::{LazyLock, Mutex, MutexGuard, PoisonError, RwLock};
 use std::time::{Duration, Instant};
 
-use rustix::process::{Pid, Signal, kill_process_group, test_kill_process_group};
+use rustix::process::{Pid, Signal, getppid, kill_process_group, test_kill_process_group};
 use serde::{Deserialize, Serialize};
 
 use super::family::{Family, Mark};
@@ -144,6 +144,7 @@ fn start() -> io::Result<Child> {
 
 /// The watchdog's end: reads standard input to its end, then ends the children.
 pub fn serve() {
+    let parent = getppid();
     let mut variable = String::new();
     let mut wards = HashMap::new();
     let mut is_orderly = false;
@@ -162,6 +163,9 @@ pub fn serve() {
             Err(_) => {}
         }
     }
+    if !is_orderly {
+        await_death_of(parent);
+    }
     let mut runs = Family { groups: groups(&wards, Role::Run), mark: Mark { variable, run: None } };
     runs.kill();
     end_launchers(groups(&wards, Role::Launcher));
@@ -169,6 +173,15 @@ pub fn serve() {
         std::thread::sleep(PAUSE);
         runs.groups.clear();
         runs.kill();
+    }
+}
+
+/// A dying process closes its pipes before it gives up its children. A group that is stopped in
+/// between is sent SIGHUP by the system, and its death would hide its unmarked descendants.
+fn await_death_of(parent: Option<Pid>) {
+    let began = Instant::now();
+    while getppid() == parent && began.elapsed() < PAUSE {
+        std::thread::sleep(Duration::from_millis(1));
     }
 }
 

@@ -41,11 +41,17 @@ fn a_small_budget_is_spent_by_successive_halving() {
 #[test]
 fn one_unlucky_instance_does_not_lose_the_best_value() {
     let (space, rules) = (space_of([Range::integer(0, 3); 4]), Rules::new(StrategyKind::Race));
-    let unlucky = Slots::new(10, 1).instance(0);
-    let outcome = simulate(&space, &rules, 409, 1, &|x, instance, noise| {
-        100.0 + noise.normal() / 10.0 + if instance == unlucky && at(x, 0) == 0.0 { 9.0 } else { at(x, 0) }
-    });
-    assert_eq!(at(&outcome.winner, 0), 0.0);
+    let keeps_it = |&seed: &u64| {
+        let unlucky = Slots::new(10, seed).instance(0);
+        let outcome = simulate(&space, &rules, 409, seed, &|x, instance, noise| {
+            100.0
+                + noise.normal() / 10.0
+                + if instance == unlucky && at(x, 0) == 0.0 { 9.0 } else { at(x, 0) }
+        });
+        at(&outcome.winner, 0) == 0.0
+    };
+    let kept = (1..=20).filter(keeps_it).count();
+    assert!(kept >= 18, "{kept} of 20");
 }
 
 #[test]
