@@ -24,7 +24,7 @@ pub const HORIZON: u64 = 1 << 45;
 /// Objectives stay below this many ticks, so that JSON readers and `f64` costs hold them exactly.
 pub const OBJECTIVE: u64 = 1 << 53;
 
-pub const PARAMETERS: u64 = 1_000;
+pub const PARAMETERS: u64 = 10_000;
 pub const GRID: u64 = 1_000_000;
 pub const RUNS: u64 = 100_000_000;
 pub const INSTANCES: u64 = 100_000;

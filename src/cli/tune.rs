@@ -72,6 +72,7 @@ pub fn run(arguments: Arguments, decimal: Option<Decimal>) -> Result<()> {
         strategy: arguments.strategy,
         max_runs: arguments.max_runs,
         wall_time: arguments.wall_time,
+        reported_time: None,
         batch: arguments.batch,
         asynchronous: arguments.asynchronous,
         aim: arguments.aim,

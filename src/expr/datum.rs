@@ -26,6 +26,7 @@ impl Datum {
         match self {
             Self::Text(text) if text.eq_ignore_ascii_case("true") => Some(true),
             Self::Text(text) if text.eq_ignore_ascii_case("false") => Some(false),
+            Self::List(items) if items.len() == 1 => items[0].truth(),
             other => other.number().map(|number| number != 0.0),
         }
     }

@@ -58,6 +58,12 @@ impl<'a> Lexer<'a> {
     fn word(&mut self) -> Token {
         let start = self.rest;
         let word = self.take_while(is_word);
+        // Which package a function is from makes no difference here.
+        if let Some(rest) = self.rest.strip_prefix("::").filter(|rest| rest.starts_with(char::is_alphabetic))
+        {
+            self.rest = rest;
+            return Token::Name(self.take_while(is_word).to_owned());
+        }
         if !word.starts_with(|c: char| c.is_ascii_digit() || c == '.') {
             return Token::Name(word.to_owned());
         }

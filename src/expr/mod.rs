@@ -3,6 +3,7 @@
 mod datum;
 mod display;
 mod evaluate;
+mod functions;
 mod lexer;
 mod parser;
 

@@ -4,7 +4,7 @@ use std::path::Path;
 
 use serde::{Deserialize, Serialize};
 
-use super::document::Document;
+use super::document::{Document, writing};
 use super::ensure_version;
 use super::instance::Reading;
 use super::shape::Entries;
@@ -53,6 +53,6 @@ impl Best {
     }
 
     pub fn to_yaml(&self) -> String {
-        serde_yaml::to_string(self).unwrap_or_default()
+        writing::to_yaml(&serde_json::json!(self))
     }
 }

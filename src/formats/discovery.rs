@@ -56,6 +56,9 @@ pub fn find(base: &Path, pattern: &Path) -> Result<Vec<Found>> {
         }
         matches
             .into_iter()
+            .filter(|path| {
+                !path.ancestors().take_while(|&folder| !base.starts_with(folder)).any(is_study_output)
+            })
             .map(|path| if path.is_dir() { files_in(&path) } else { Ok(vec![path]) })
             .collect::<Result<Vec<_>>>()?
             .concat()
@@ -67,6 +70,11 @@ pub fn find(base: &Path, pattern: &Path) -> Result<Vec<Found>> {
         .filter(|path| !is_stray(path) && seen.insert(path.clone()))
         .map(|path| Found { path, named: false })
         .collect())
+}
+
+/// Whether this is a folder that a study has written, whose files are no instances.
+pub fn is_study_output(folder: &Path) -> bool {
+    folder.join("study.db").is_file()
 }
 
 fn files_in(folder: &Path) -> Result<Vec<PathBuf>> {

@@ -57,9 +57,9 @@ pub struct StudyFile {
     pub target_cost: Option<f64>,
     /// Stop after so many runs without a better leader.
     pub patience: Option<usize>,
-    /// What training minimises and the verdict measures; `relative` by default.
+    /// What training minimises and the verdict measures; `relative` by default, and `mean` for running times.
     pub aim: Option<Aim>,
-    /// Start a run whenever a worker is free. By default only under `cpu_ms` or `max_time`, where results cannot repeat anyway.
+    /// Start a run whenever a worker is free. By default only under `cpu_ms`, `max_time` or timed runs, where results cannot repeat anyway.
     #[serde(rename = "async")]
     pub asynchronous: Option<bool>,
     pub seed: Option<u64>,
@@ -90,6 +90,14 @@ pub struct StudyFile {
     pub timeout: Option<Value>,
     /// More attempts for a command's run that fails.
     pub retries: Option<u32>,
+    /// Where a command's cost stands in its output; by default it is the last line.
+    pub cost: Option<CostPlace>,
+    /// The cost is the command's running time.
+    pub running_time: Option<RunningTime>,
+    /// The exit codes of a command's run that went well; [0] by default.
+    pub success_codes: Option<Vec<u8>>,
+    /// A command's run fails if it holds more memory than this, such as 2GB.
+    pub memory_limit: Option<Value>,
     /// The command ignores its seed.
     #[serde(default)]
     pub deterministic: bool,
@@ -137,8 +145,42 @@ pub struct RunBudget {
     pub work: Option<Value>,
 }
 
+/// One of the two.
+#[derive(Debug, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub struct CostPlace {
+    /// A regular expression with the number in brackets. Its last match counts.
+    pub pattern: Option<String>,
+    /// A field of the JSON that the command prints, such as result.cost.
+    pub json: Option<String>,
+}
+
+#[derive(Debug, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub struct RunningTime {
+    /// By default `cpu`, or `reported` if the study has `cost`.
+    pub measure: Option<Measure>,
+    /// The longest that a run may take, such as 5s. A bare number is in the unit that the command reports.
+    pub cutoff: Value,
+    /// A run that reaches the cutoff or fails costs this many cutoffs; 10 by default.
+    pub penalty: Option<f64>,
+    /// What all training runs may take together, written as the cutoff is.
+    pub budget: Option<Value>,
+    /// Stop a run once it is far behind the best configuration's; on by default.
+    pub capping: Option<bool>,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Deserialize, JsonSchema)]
+#[serde(rename_all = "kebab-case")]
+pub enum Measure {
+    /// The CPU time of the command and its children.
+    Cpu,
+    /// The number that the command prints.
+    Reported,
+}
+
 /// `{}` tunes an embedded solver's parameter over its usual range.
-#[derive(Debug, Default, Deserialize, JsonSchema)]
+#[derive(Debug, Clone, Default, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub struct Description {
     #[serde(rename = "type")]

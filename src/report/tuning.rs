@@ -17,7 +17,7 @@ use crate::findings::factorial::Factorial;
 use crate::findings::ranking::{self, Placing};
 use crate::findings::verdict::{Recommendation, Verdict};
 use crate::plural::counted;
-use crate::record::Record;
+use crate::record::{Record, Run};
 use crate::solvers::{self, Solver};
 use crate::stats::{quantile, sorted};
 
@@ -107,8 +107,13 @@ pub fn content(record: &Record, references: &References, folder: &Path) -> Resul
 
 fn notes(record: &Record, steps: Option<&Steps>, winner: Option<&Placing>) -> Vec<String> {
     let unreliable = winner.filter(|winner| winner.failures > 0).map(|winner| {
+        let works = record.train.iter().filter(|run| !run.status.is_fault());
+        let solved: std::collections::HashSet<u32> = works.map(|run| run.id.instance).collect();
+        let is_own_fault = |run: &&Run| run.id.candidate == winner.candidate && run.status.is_fault();
+        let is_alone = record.train.iter().filter(is_own_fault).any(|run| solved.contains(&run.id.instance));
+        let excuse = if is_alone { "" } else { ", all on instances that no configuration solved" };
         format!(
-            "The winner itself failed in {} of its {}.",
+            "The winner itself failed in {} of its {}{excuse}.",
             winner.failures,
             counted(winner.runs, "training run")
         )

@@ -8,6 +8,7 @@ mod pace;
 mod process;
 mod program;
 pub mod remote;
+mod reply;
 
 use std::time::Duration;
 
@@ -15,7 +16,8 @@ pub use self::call::Call;
 pub use self::each::for_each;
 pub use self::local::{default_threads, on_threads};
 pub use self::process::{watchdog, with_runs_stopped};
-pub use self::program::{Invocation, Reply};
+pub use self::program::{Invocation, Protocol, Timer, Timing};
+pub use self::reply::{Reply, compile_pattern};
 use crate::error::Result;
 use crate::record::Outcome;
 

@@ -1,21 +1,22 @@
-//! A run of an external program, and the reading of its answer. No shell is involved.
+//! A run of an external program, and how its ending is judged. No shell reads its arguments.
 
+use std::io;
 use std::os::unix::process::ExitStatusExt;
 use std::path::PathBuf;
 use std::process::{Command, ExitStatus};
 use std::time::Duration;
 
+use rustix::io::Errno;
 use rustix::process::Signal;
 use serde::{Deserialize, Serialize};
 
-use super::process::{self, Ending, Finished};
+use super::process::{self, Ending, Finished, Limits};
+use super::reply::{Numbers, Reply};
 use crate::cancel::Cancel;
-use crate::expr::parse_number;
 use crate::formats::duration;
 use crate::formats::output::shell_word;
 use crate::record::{Answer, Failure, Outcome};
 
-const ACLIB_MARKER: &str = "Result of this algorithm run:";
 /// How much of each stream a failure shows.
 const SHOWN_CHARACTERS: usize = 1500;
 /// A scheduler that ends a worker may reach its child first. That is no failure of the run.
@@ -23,16 +24,38 @@ const SIGNAL_GRACE: Duration = Duration::from_millis(300);
 /// A shell reports a command's death by a signal as this plus the signal's number.
 const SHELL_SIGNAL_BASE: i32 = 128;
 
+/// A program that reports its own seconds is killed at this many times its bound, and this much later, since its
+/// clock may leave out its start and any wait for a core.
+const REPORTING_SLACK: f64 = 1.5;
+const REPORTING_GRACE: Duration = Duration::from_secs(1);
+/// The step of the system's measure, so that a time is never 0.
+const LEAST_CPU_SECONDS: f64 = 1e-6;
+
+/// Where a running time comes from.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
-pub enum Reply {
-    /// The last line is the cost, and perhaps the time.
-    LastLine,
-    /// irace's protocol: the whole output is the cost, and perhaps the time.
-    Cost,
-    CostAndTime,
-    /// An evaluator gives the cost; the output is the time, or nothing.
-    TimeOnly,
-    Aclib,
+pub enum Timer {
+    /// We measure the CPU seconds of the program and its descendants.
+    Cpu,
+    ReportedSeconds,
+    /// The program reports a count in a unit of its own, so only it can keep to a bound.
+    ReportedEffort,
+}
+
+/// The cost is the running time.
+#[derive(Debug, Clone, Copy, Serialize, Deserialize)]
+pub struct Timing {
+    pub timer: Timer,
+    pub bound: f64,
+}
+
+/// What all runs of a program have in common.
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub struct Protocol {
+    pub reply: Reply,
+    pub success_codes: Vec<i32>,
+    pub timeout: Option<Duration>,
+    pub memory_bytes: Option<u64>,
+    pub retries: u32,
 }
 
 #[derive(Debug, Clone, Serialize, Deserialize)]
@@ -40,9 +63,14 @@ pub struct Invocation {
     /// The program, then its arguments.
     pub words: Vec<String>,
     pub folder: PathBuf,
-    pub reply: Reply,
-    pub timeout: Option<Duration>,
-    pub retries: u32,
+    pub protocol: Protocol,
+    pub timing: Option<Timing>,
+}
+
+impl Protocol {
+    pub fn new(reply: Reply) -> Self {
+        Self { reply, success_codes: vec![0], timeout: None, memory_bytes: None, retries: 0 }
+    }
 }
 
 impl Invocation {
@@ -54,7 +82,7 @@ impl Invocation {
     /// After a request to cancel, this returns promptly with an outcome that must not be recorded.
     pub fn run(&self, cancel: &Cancel) -> Outcome {
         let mut outcome = self.attempt(cancel);
-        for _ in 0..self.retries {
+        for _ in 0..self.protocol.retries {
             if outcome.failure().is_none() || cancel.is_requested() {
                 break;
             }
@@ -66,10 +94,8 @@ impl Invocation {
     }
 
     fn attempt(&self, cancel: &Cancel) -> Outcome {
-        let mut command = Command::new(self.words.first().map_or("", String::as_str));
-        command.args(self.words.iter().skip(1)).current_dir(&self.folder);
         let failure = |cause: String| Failure { command: self.command_line(), ..Failure::because(cause) };
-        let finished = match process::run(command, self.timeout, cancel) {
+        let finished = match self.start(cancel) {
             Ok(finished) => finished,
             Err(error) => {
                 return Outcome::failed(failure(format!(
@@ -77,41 +103,110 @@ impl Invocation {
                 )));
             }
         };
-        if matches!(finished.ending, Ending::Exited(status) if was_told_to_end(status)) {
+        if matches!(finished.ending, Ending::Exited { status, .. } if was_told_to_end(status)) {
             cancel.sleep(SIGNAL_GRACE);
         }
-        let outcome = self.judge(&finished).unwrap_or_else(|cause| {
+        let judged = match self.timing {
+            Some(timing) => self.running_time(timing, &finished).map(timed),
+            None => self.ensure_success(&finished).and_then(|()| self.answer(&finished)),
+        };
+        let outcome = judged.unwrap_or_else(|cause| {
             let (stdout, stderr) = (tail(&finished.stdout), tail(&finished.stderr));
-            Outcome::failed(Failure { stdout, stderr, ..failure(cause) })
+            let failed = Outcome::failed(Failure { stdout, stderr, ..failure(cause) });
+            Outcome { reported_time: self.measured_seconds(&finished), ..failed }
         });
         Outcome { seconds: finished.took.as_secs_f64(), ..outcome }
     }
 
-    fn judge(&self, finished: &Finished) -> Result<Outcome, String> {
-        match finished.ending {
-            Ending::Exited(status) if status.success() => {}
-            Ending::Exited(status) => return Err(format!("it ended with {status}")),
+    fn start(&self, cancel: &Cancel) -> io::Result<Finished> {
+        let run = |prefix: &[&str]| {
+            let mut words = prefix.iter().copied().chain(self.words.iter().map(String::as_str));
+            let mut command = Command::new(words.next().unwrap_or(""));
+            command.args(words).current_dir(&self.folder);
+            process::run(command, &self.limits(), cancel)
+        };
+        match run(&[]) {
+            // A shell runs a script that has no #! line by itself. The words stay arguments, which it does not read.
+            Err(error) if Errno::from_io_error(&error) == Some(Errno::NOEXEC) => {
+                run(&["/bin/sh", "-c", r#""$0" "$@""#])
+            }
+            other => other,
+        }
+    }
+
+    fn limits(&self) -> Limits {
+        let cpu = self.timing.filter(|timing| timing.timer == Timer::Cpu);
+        Limits {
+            wall: self.protocol.timeout.into_iter().chain(self.reporting_deadline()).min(),
+            cpu: cpu.and_then(|timing| Duration::try_from_secs_f64(timing.bound).ok()),
+            memory_bytes: self.protocol.memory_bytes,
+            keeps_long_output: self.protocol.reply.may_stand_anywhere(),
+        }
+    }
+
+    fn reporting_deadline(&self) -> Option<Duration> {
+        let timing = self.timing.filter(|timing| timing.timer == Timer::ReportedSeconds)?;
+        Some(Duration::try_from_secs_f64(REPORTING_SLACK * timing.bound).ok()? + REPORTING_GRACE)
+    }
+
+    fn measured_seconds(&self, finished: &Finished) -> Option<f64> {
+        match (self.timing?.timer, &finished.ending) {
+            (Timer::Cpu, Ending::Exited { cpu, .. }) => Some(cpu.as_secs_f64().max(LEAST_CPU_SECONDS)),
+            _ => None,
+        }
+    }
+
+    /// A run that reaches its bound has done no wrong, however it then ends.
+    fn running_time(&self, timing: Timing, finished: &Finished) -> Result<f64, String> {
+        let time = match finished.ending {
+            Ending::OutOfCpu => return Ok(timing.bound),
+            Ending::TimedOut if self.limits().wall == self.reporting_deadline() => return Ok(timing.bound),
+            _ => self.measured_seconds(finished).map_or_else(|| self.reported_time(finished), Ok),
+        };
+        match time {
+            Ok(time) if time >= timing.bound => Ok(time),
+            _ => self.ensure_success(finished).and(time),
+        }
+    }
+
+    fn reported_time(&self, finished: &Finished) -> Result<f64, String> {
+        let Numbers { cost, time } = self.protocol.reply.read(&finished.stdout, &finished.stderr)?;
+        let time = time.or(cost).filter(|time| time.is_finite() && *time >= 0.0);
+        time.ok_or_else(|| "it reported a time that is negative or infinite".to_owned())
+    }
+
+    fn ensure_success(&self, finished: &Finished) -> Result<(), String> {
+        const MEBIBYTE: u64 = 1 << 20;
+        let Protocol { success_codes, timeout, memory_bytes, .. } = &self.protocol;
+        Err(match finished.ending {
+            Ending::Exited { status, .. }
+                if status.code().is_some_and(|code| success_codes.contains(&code)) =>
+            {
+                return Ok(());
+            }
+            Ending::Exited { status, .. } if status.success() => {
+                "it ended with exit status: 0, which is not among `success_codes`".to_owned()
+            }
+            Ending::Exited { status, .. } => format!("it ended with {status}"),
             Ending::TimedOut => {
-                return Err(format!(
-                    "it timed out after {}",
-                    duration::text(self.timeout.unwrap_or_default().as_secs_f64())
-                ));
+                format!("it timed out after {}", duration::text(timeout.unwrap_or_default().as_secs_f64()))
+            }
+            Ending::OutOfCpu => "it reached its bound".to_owned(),
+            Ending::OutOfMemory => {
+                format!(
+                    "it was killed for using more than {} MiB of memory",
+                    memory_bytes.unwrap_or(0) / MEBIBYTE
+                )
             }
             Ending::Flooded => {
-                return Err(format!(
-                    "it was killed for printing more than {} MiB",
-                    process::MOST_OUTPUT_BYTES >> 20
-                ));
+                format!("it was killed for printing more than {} MiB", process::MOST_OUTPUT_BYTES / MEBIBYTE)
             }
-            Ending::Cancelled => return Err("it was cancelled".to_owned()),
-        }
-        // irace merges the two streams, so some runners answer on the wrong one.
-        let on_stderr = finished.stdout.trim().is_empty()
-            && matches!(self.reply, Reply::Cost | Reply::CostAndTime | Reply::Aclib);
-        let (cost, time) = self.reply.read(if on_stderr { &finished.stderr } else { &finished.stdout })?;
-        if time.is_some_and(|time| !time.is_finite() || time < 0.0) {
-            return Err("it reported a time that is negative or infinite".to_owned());
-        }
+            Ending::Cancelled => "it was cancelled".to_owned(),
+        })
+    }
+
+    fn answer(&self, finished: &Finished) -> Result<Outcome, String> {
+        let Numbers { cost, time } = self.protocol.reply.read(&finished.stdout, &finished.stderr)?;
         let answer = match cost {
             None => Answer::Unscored,
             Some(cost) if cost.is_infinite() => Answer::Rejected,
@@ -121,45 +216,15 @@ impl Invocation {
     }
 }
 
+fn timed(time: f64) -> Outcome {
+    Outcome { reported_time: Some(time), ..Outcome::new(Answer::Cost(time)) }
+}
+
 fn was_told_to_end(status: ExitStatus) -> bool {
     let signal = status.signal().or(status.code().map(|code| code - SHELL_SIGNAL_BASE));
     [Signal::HUP, Signal::INT, Signal::KILL, Signal::TERM]
         .iter()
         .any(|ending| Some(ending.as_raw()) == signal)
-}
-
-impl Reply {
-    /// The cost and the time.
-    fn read(self, output: &str) -> Result<(Option<f64>, Option<f64>), String> {
-        if self == Self::Aclib {
-            return read_aclib(output).ok_or_else(|| format!("its output lacks `{ACLIB_MARKER}` with a status of SUCCESS or TIMEOUT and a cost or runtime"));
-        }
-        let answer =
-            if self == Self::LastLine { output.trim_end().lines().next_back().unwrap_or("") } else { output };
-        let numbers: Option<Vec<f64>> = answer.split_whitespace().map(parse_number).collect();
-        match (self, numbers.as_deref()) {
-            (Self::TimeOnly, Some([])) => Ok((None, None)),
-            (Self::TimeOnly, Some(&[time])) => Ok((None, Some(time))),
-            (Self::TimeOnly, _) => Err("with an evaluator, its output must be a time or nothing".to_owned()),
-            (_, Some(&[cost, time])) => Ok((Some(cost), Some(time))),
-            (_, Some(&[cost])) if self != Self::CostAndTime || cost.is_infinite() => Ok((Some(cost), None)),
-            (Self::CostAndTime, _) => {
-                Err("under a time budget, its output must be two numbers: the cost and the time".to_owned())
-            }
-            (Self::LastLine, _) => {
-                Err("the last line of its output must be the cost, and optionally a time".to_owned())
-            }
-            _ => Err("its output must be the cost, optionally a time, and nothing else".to_owned()),
-        }
-    }
-}
-
-fn read_aclib(output: &str) -> Option<(Option<f64>, Option<f64>)> {
-    let result: serde_json::Value =
-        serde_json::Deserializer::from_str(output.rsplit_once(ACLIB_MARKER)?.1).into_iter().next()?.ok()?;
-    let time = result["runtime"].as_f64();
-    let cost = result["cost"].as_f64().or(time)?;
-    ["SUCCESS", "TIMEOUT"].contains(&result["status"].as_str()?).then_some((Some(cost), time))
 }
 
 /// The end of a stream, without the control characters that could take over a terminal.
@@ -182,8 +247,8 @@ mod tests {
 
     fn run(script: &str, reply: Reply) -> Outcome {
         let words = ["sh", "-c", script].map(String::from).to_vec();
-        Invocation { words, folder: ".".into(), reply, timeout: Some(Duration::from_secs(60)), retries: 0 }
-            .run(&Cancel::default())
+        let protocol = Protocol { timeout: Some(Duration::from_secs(60)), ..Protocol::new(reply) };
+        Invocation { words, folder: ".".into(), protocol, timing: None }.run(&Cancel::default())
     }
 
     #[test]

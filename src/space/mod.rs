@@ -33,6 +33,7 @@ pub struct Space {
     order: Vec<usize>,
     forbidden: Vec<Expr>,
     pruner: Option<Pruner>,
+    doubts: Vec<String>,
 }
 
 impl Space {
@@ -48,15 +49,22 @@ impl Space {
                 );
             }
         }
-        resolve::conditions(&mut parameters)?;
+        let doubts = resolve::conditions(&mut parameters, &positions)?;
         let order = resolve::dependency_order(&parameters, &positions)?;
-        Ok(Self { parameters, positions, order, forbidden: Vec::new(), pruner: None })
+        Ok(Self { parameters, positions, order, forbidden: Vec::new(), pruner: None, doubts })
     }
 
     pub fn forbid(&mut self, mut rule: Expr) -> Result<()> {
-        resolve::expression(&mut rule, &self.parameters)?;
+        let known = resolve::Known { parameters: &self.parameters, positions: &self.positions };
+        let doubts = known.resolve_rule(&mut rule)?;
+        self.doubts.extend(doubts.into_iter().map(|doubt| format!("In a forbidden combination, {doubt}.")));
         self.forbidden.push(rule);
         Ok(())
+    }
+
+    /// What is probably a slip in its conditions and forbidden combinations, in sentences.
+    pub fn doubts(&self) -> &[String] {
+        &self.doubts
     }
 
     pub fn with_pruner(mut self, pruner: Pruner) -> Self {

@@ -4,39 +4,111 @@ use std::collections::HashMap;
 
 use super::{Domain, Parameter, Value};
 use crate::error::{Error, Result};
-use crate::expr::{Datum, Expr, Operator};
+use crate::expr::{Argument, Datum, Expr, Operator};
 
-pub fn conditions(parameters: &mut [Parameter]) -> Result<()> {
+/// The parameters that expressions may refer to.
+pub struct Known<'a> {
+    pub parameters: &'a [Parameter],
+    pub positions: &'a HashMap<String, usize>,
+}
+
+/// Returns what is probably a slip in them.
+pub fn conditions(parameters: &mut [Parameter], positions: &HashMap<String, usize>) -> Result<Vec<String>> {
+    let mut doubts = Vec::new();
     for position in 0..parameters.len() {
         let mut parameter = parameters[position].clone();
-        let bounds = parameter.bounds.iter_mut().flat_map(|bounds| [&mut bounds.0, &mut bounds.1]);
-        for part in parameter.condition.iter_mut().chain(bounds) {
-            expression(part, parameters).map_err(|error| error.under(&parameter.name))?;
+        let known = Known { parameters, positions };
+        let placed = |error: Error| error.under(&parameters[position].name);
+        for bound in parameter.bounds.iter_mut().flat_map(|bounds| [&mut bounds.0, &mut bounds.1]) {
+            known.check_names(bound).map_err(placed)?;
+        }
+        if let Some(condition) = &mut parameter.condition {
+            let found = known.resolve_rule(condition).map_err(placed)?;
+            doubts.extend(
+                found.into_iter().map(|doubt| format!("In the condition of `{}`, {doubt}.", parameter.name)),
+            );
         }
         parameters[position] = parameter;
     }
-    Ok(())
+    Ok(doubts)
 }
 
-/// Refuses unknown names and functions, and makes `level > "low"` compare by position.
-pub fn expression(expression: &mut Expr, parameters: &[Parameter]) -> Result<()> {
-    let find = |name: &str| parameters.iter().find(|parameter| parameter.name == name);
-    let undefined =
-        |name: &&str| find(name).is_none() && Expr::Name((*name).to_owned()).evaluate(&|_| None).is_err();
-    if let Some(name) = expression.names().into_iter().find(undefined) {
-        return Err(Error::unknown("parameter", name, parameters.iter().map(|parameter| &parameter.name)));
+impl Known<'_> {
+    fn find(&self, name: &str) -> Option<&Parameter> {
+        self.positions.get(name).map(|&position| &self.parameters[position])
     }
-    expression.evaluate(&|_| Some(Datum::Missing))?;
-    expression.rewrite(&mut |node| {
-        if let Expr::Binary(operator, left, right) = &*node
-            && let (Expr::Name(name), Expr::Literal(Datum::Text(level))) = (&**left, &**right)
-            && let Some(Domain::Choice { values, ordered: true }) =
-                find(name).map(|parameter| &parameter.domain)
-            && let Some(passing) = levels_passing(values, *operator, level)
-        {
-            *node = Expr::one_of(name, passing.iter().cloned().map(Datum::from));
+
+    /// Refuses unknown names and functions.
+    fn check_names(&self, expression: &Expr) -> Result<()> {
+        let is_undefined = |name: &&str| {
+            self.find(name).is_none() && Expr::Name((*name).to_owned()).evaluate(&|_| None).is_err()
+        };
+        if let Some(name) = expression.names().into_iter().find(is_undefined) {
+            return Err(Error::unknown(
+                "parameter",
+                name,
+                self.parameters.iter().map(|parameter| &parameter.name),
+            ));
         }
-    });
+        expression.evaluate(&|_| Some(Datum::Missing)).map(drop)
+    }
+
+    /// Checks a condition or a forbidden combination, and makes `level > "low"` compare by position.
+    /// Returns what is probably a slip in it.
+    pub fn resolve_rule(&self, rule: &mut Expr) -> Result<Vec<String>> {
+        self.check_names(rule)?;
+        let mut doubts = Vec::new();
+        reduce_to_one_truth(rule, &mut doubts)?;
+        rule.rewrite(&mut |node| {
+            doubts.extend(self.value_never_taken(node));
+            if let Expr::Binary(operator, left, right) = &*node
+                && let (Expr::Name(name), Expr::Literal(Datum::Text(level))) = (&**left, &**right)
+                && let Some(Domain::Choice { values, ordered: true }) =
+                    self.find(name).map(|found| &found.domain)
+                && let Some(passing) = levels_passing(values, *operator, level)
+            {
+                *node = Expr::one_of(name, passing.iter().cloned().map(Datum::from));
+            }
+        });
+        Ok(doubts)
+    }
+
+    /// A doubt, if the node looks for values of a parameter, none of which it has.
+    fn value_never_taken(&self, node: &Expr) -> Option<String> {
+        let Expr::Binary(Operator::Equal | Operator::NotEqual | Operator::In, left, right) = node else {
+            return None;
+        };
+        let Expr::Name(name) = &**left else { return None };
+        let Domain::Choice { values, .. } = &self.find(name)?.domain else { return None };
+        let is_sought = Expr::one_of(name, right.evaluate(&|_| None).ok()?.items().iter().cloned());
+        let is_taken = values.iter().any(|value| is_sought.holds(&|_| Some(value.clone().into())));
+        (!is_taken).then(|| format!("`{name}` is compared with {right}, which is not among its values"))
+    }
+}
+
+/// `a == c("p", "q")` is a vector of truths in R, and its writer means `%in%`. Any other vector is refused.
+fn reduce_to_one_truth(rule: &mut Expr, doubts: &mut Vec<String>) -> Result<()> {
+    if rule.evaluate(&|_| Some(Datum::Missing))?.items().len() == 1 {
+        return Ok(());
+    }
+    let function = match rule {
+        Expr::Not(inner) => return reduce_to_one_truth(inner, doubts),
+        Expr::Binary(Operator::And | Operator::Or, left, right) => {
+            return reduce_to_one_truth(left, doubts).and_then(|()| reduce_to_one_truth(right, doubts));
+        }
+        Expr::Binary(Operator::Equal, ..) => "any",
+        Expr::Binary(Operator::NotEqual, ..) => "all",
+        _ => {
+            return Err(Error::input(
+                format!("`{rule}` is not one truth value"),
+                "put it inside any() or all()",
+            ));
+        }
+    };
+    doubts.push(format!(
+        "`{rule}` compares with several values, and is read as {function}({rule}); write it with %in%"
+    ));
+    *rule = Expr::Call(function.into(), vec![Argument { label: None, value: rule.clone() }]);
     Ok(())
 }
 

@@ -207,7 +207,7 @@ fn how_to_extend(reason: Option<StopReason>) -> &'static str {
     match reason {
         Some(StopReason::MaxRuns) | None => "; a larger --max-runs extends it",
         Some(StopReason::MaxTime) => "; a longer `max_time` or --wall-time extends it",
-        Some(StopReason::ReportedTime) => "; a larger maxTime extends it",
+        Some(StopReason::ReportedTime) => "; a larger `running_time.budget` or maxTime extends it",
         Some(StopReason::Decided | StopReason::TargetCost | StopReason::Patience) => "",
     }
 }

@@ -1,12 +1,13 @@
 //! From an irace scenario to a plan.
 
+use std::hash::{BuildHasher, RandomState};
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use super::cases::{self, Case};
 use super::from_yaml::confidence;
 use super::plan::{Overrides, Plan, Target};
-use super::program::{Program, executable};
+use super::program::{Program, executable, on_path};
 use super::program_space;
 use crate::console;
 use crate::error::{Error, Result};
@@ -35,10 +36,13 @@ const ITERATED_ONLY: [&str; 11] = [
     "postselection",
 ];
 
+/// irace 4 refuses these, so a scenario with one of them expects irace 3's defaults.
+const IRACE_3_ONLY: [&str; 4] = ["digits", "forbiddenFile", "forbiddenExps", "targetRunnerLauncherArgs"];
+
 pub fn plan(path: &Path, overrides: &Overrides) -> Result<Plan> {
     let scenario = &Scenario::read(path, &overrides.irace)?;
     let ProgramSpace { space, switches } = read_space(scenario)?;
-    let reported_time = scenario.real("maxTime").filter(|&time| time > 0.0);
+    let reported_time = overrides.reported_time.or(scenario.real("maxTime")).filter(|&time| time > 0.0);
     let mut rules =
         rules(scenario, overrides.strategy.unwrap_or(StrategyKind::Search), reported_time.is_some())?;
     let program = program(
@@ -49,10 +53,8 @@ pub fn plan(path: &Path, overrides: &Overrides) -> Result<Plan> {
     )?;
     let (train, test) =
         (instances(scenario, true, &program.folder)?, instances(scenario, false, &program.folder)?);
-    let mut slots = Slots::new(
-        train.len(),
-        overrides.seed.or(scenario.count("seed").map(|seed| seed as u64)).unwrap_or(1),
-    );
+    let stated_seed = overrides.seed.or(scenario.count("seed").map(|seed| seed as u64));
+    let mut slots = Slots::new(train.len(), stated_seed.unwrap_or_else(drawn_seed));
     slots.shuffled = scenario.flag("sampleInstances").unwrap_or(true);
     slots.deterministic = scenario.flag("deterministic").unwrap_or(false);
     slots.block = scenario.positive("blockSize").unwrap_or(1);
@@ -91,14 +93,18 @@ pub fn plan(path: &Path, overrides: &Overrides) -> Result<Plan> {
         .unwrap_or_default();
     // A PCS file has defaults of its own.
     initial.extend(space.configuration(&Settings::new()).ok().flatten());
+    let mut notes = space.doubts().to_vec();
+    notes.extend(program_space::missing_default(&space, true));
+    notes.extend(cases::overlap(&train, &test));
     Ok(Plan {
         path: path.to_owned(),
         design: rules
             .candidates(&space, &slots, max_runs)
             .map_err(|error| error.in_file(&scenario.path_or("parameterFile", "parameters.txt")))?,
         default: initial.first().map(|first| space.settings(first)),
-        notes: cases::overlap(&train, &test).into_iter().collect(),
-        target: Target::Program(program),
+        notes,
+        is_seed_drawn: stated_seed.is_none(),
+        target: Target::Program(Box::new(program)),
         wall_time: overrides.wall_time,
         workers: Some(scenario.positive("parallel").unwrap_or(1).min(limits::WORKERS as usize)),
         entrants: Vec::new(),
@@ -115,6 +121,11 @@ pub fn plan(path: &Path, overrides: &Overrides) -> Result<Plan> {
         train,
         test,
     })
+}
+
+/// Small enough to be given to irace too.
+fn drawn_seed() -> u64 {
+    RandomState::new().hash_one(()) % i32::MAX as u64
 }
 
 fn read_space(scenario: &Scenario) -> Result<ProgramSpace> {
@@ -220,9 +231,17 @@ fn capping(scenario: &Scenario, by_default: bool) -> Result<Option<Capping>> {
             scenario.blame("capping", Error::input("capping needs a largest bound", "set boundMax"));
         return if scenario.flag("capping") == Some(true) { Err(unbounded) } else { Ok(None) };
     };
+    let is_for_irace_3 = IRACE_3_ONLY.into_iter().any(|option| scenario.mentions(option));
+    let is_automatic = scenario.flag("capping").is_none() && by_default && !is_for_irace_3;
+    if is_automatic {
+        console::warn(
+            "capping is on, as in irace 4, since maxTime and boundMax are set; irace 3 had it off. Set capping = 0 or 1",
+        );
+    }
     Ok(Some(Capping {
         bound_max,
-        adaptive: scenario.flag("capping").unwrap_or(by_default),
+        is_time: false,
+        adaptive: scenario.flag("capping").unwrap_or(is_automatic),
         quantile: choice(
             scenario,
             "cappingType",
@@ -245,6 +264,8 @@ fn least_time(scenario: &Scenario) -> f64 {
 
 fn program(scenario: &Scenario, space: &Space, switches: Vec<String>, timed: bool) -> Result<Program> {
     let located = |option: &str, path: PathBuf, launched: bool| {
+        let by_name = || on_path(&scenario.text(option)?);
+        let path = if path.exists() { path } else { by_name().unwrap_or(path) };
         executable(&path, launched).map_err(|error| scenario.blame(option, error))
     };
     let launcher = match scenario.text("targetRunnerLauncher").zip(scenario.path("targetRunnerLauncher")) {
@@ -296,18 +317,18 @@ fn program(scenario: &Scenario, space: &Space, switches: Vec<String>, timed: boo
         .map_err(|error| scenario.blame("targetCmdline", error))?;
     program.evaluator =
         scenario.path("targetEvaluator").map(|path| located("targetEvaluator", path, false)).transpose()?;
-    program.reply = match (program.evaluator.is_some(), aclib, timed) {
+    program.protocol.reply = match (program.evaluator.is_some(), aclib, timed) {
         (true, _, _) => Reply::TimeOnly,
         (_, true, _) => Reply::Aclib,
         (_, _, true) => Reply::CostAndTime,
         _ => Reply::Cost,
     };
     program.splits_values = true;
-    program.timeout = scenario
+    program.protocol.timeout = scenario
         .real("targetRunnerTimeout")
         .filter(|&seconds| seconds > 0.0)
         .map(|seconds| Duration::from_secs_f64(seconds.min(1e9)));
-    program.retries = scenario.count("targetRunnerRetries").unwrap_or(0).min(1000) as u32;
+    program.protocol.retries = scenario.count("targetRunnerRetries").unwrap_or(0).min(1000) as u32;
     Ok(program)
 }
 
@@ -318,17 +339,16 @@ fn instances(scenario: &Scenario, training: bool, run_folder: &Path) -> Result<V
         ["testInstances", "testInstancesDir", "testInstancesFile"]
     };
     if let Some(lines) = scenario.texts(vector) {
-        return Ok(cases::of_words(
-            lines.iter().map(|line| split_words(line)).filter(|words| !words.is_empty()).collect(),
-            run_folder,
-        ));
+        let words = lines.iter().map(|line| irace::instances::listed(None, line, run_folder));
+        return Ok(cases::of_words(words.filter(|words| !words.is_empty()).collect(), run_folder));
     }
     let list = scenario.path(list_option);
-    let mut words = irace::instances::read(scenario.path(folder_option).as_deref(), list.as_deref())?;
+    let mut words =
+        irace::instances::read(scenario.path(folder_option).as_deref(), list.as_deref(), run_folder)?;
     // irace 3 looks in ./Instances by default, and 4 does not: take it if that is where the files are.
     let old_default = scenario.path_or(folder_option, "Instances");
     if training && !scenario.mentions(folder_option) && old_default.is_dir() {
-        let there = irace::instances::read(Some(&old_default), list.as_deref())?;
+        let there = irace::instances::read(Some(&old_default), list.as_deref(), run_folder)?;
         if there.iter().all(|words| Path::new(&words[0]).exists()) {
             words = there;
         }

@@ -8,7 +8,8 @@ use super::configurations::{Choice, describe};
 use super::formula::Formula;
 use super::plan::{Overrides, Plan, Target};
 use super::program::{Program, executable};
-use super::{program_space, solver_space};
+use super::running_time::{self, Timed};
+use super::{program_space, protocol, solver_space};
 use crate::budget::Budget;
 use crate::error::{Error, Result};
 use crate::expr::Expr;
@@ -42,6 +43,7 @@ struct Subject {
     test: Vec<Case>,
     run_budget: Option<String>,
     test_budget: Option<String>,
+    timed: Option<Timed>,
 }
 
 pub fn plan(document: &Document, overrides: &Overrides) -> Result<Plan> {
@@ -55,7 +57,7 @@ pub fn plan(document: &Document, overrides: &Overrides) -> Result<Plan> {
         };
         let subject = match (&file.solver, &file.command) {
             (Some(solver), None) => study.solver_subject(solver)?,
-            (None, Some(_)) => study.program_subject()?,
+            (None, Some(_)) => study.program_subject(document)?,
             _ => {
                 return Err(Error::input(
                     "a study tunes one thing",
@@ -117,6 +119,10 @@ impl Study<'_> {
             ("retries", file.retries.is_some()),
             ("parameter_file", file.parameter_file.is_some()),
             ("deterministic", file.deterministic),
+            ("cost", file.cost.is_some()),
+            ("running_time", file.running_time.is_some()),
+            ("success_codes", file.success_codes.is_some()),
+            ("memory_limit", file.memory_limit.is_some()),
         ];
         ensure_unused(&for_commands, "remove it: it is for a `command`")?;
         let choice = Choice::new(Some(name), None, Settings::new()).map_err(|error| error.under("solver"))?;
@@ -174,6 +180,7 @@ impl Study<'_> {
             test,
             run_budget: Some(formula.to_string()),
             test_budget: Some(test_budget.1.to_string()),
+            timed: None,
         })
     }
 
@@ -182,7 +189,7 @@ impl Study<'_> {
         self.file.test.as_ref().filter(|test| !matches!(test, Shape::List(items) if items.is_empty()))
     }
 
-    fn program_subject(&self) -> Result<Subject> {
+    fn program_subject(&self, document: &Document) -> Result<Subject> {
         let file = self.file;
         let for_solvers = [
             ("run_budget", file.run_budget.is_some()),
@@ -196,14 +203,19 @@ impl Study<'_> {
             &for_solvers,
             "remove it: it is for an embedded `solver`; a command takes its budget as an argument, and `timeout` bounds it",
         )?;
-        let ProgramSpace { space, switches } = program_space::declared(file, self.base)?;
+        let (ProgramSpace { space, switches }, spellings) = program_space::declared(file, document)?;
         let switches =
             space.parameters().iter().map(|parameter| parameter.name.clone()).zip(switches).collect();
         let mut program = self.program(switches).map_err(|error| error.under("command"))?;
-        (program.timeout, program.retries) = (span("timeout", &file.timeout)?, file.retries.unwrap_or(0));
+        (program.protocol, program.spellings) = (protocol::read(file)?, spellings);
+        let timed = file.running_time.as_ref().map(|entry| running_time::read(entry, &mut program));
+        let timed = timed.transpose().map_err(|error| error.under("running_time"))?;
+        if timed.is_none() && program.takes("bound") {
+            crate::console::warn("{bound} is empty, since the study has no `running_time`");
+        }
         let mut train = match &file.train {
             Some(train) => cases::for_program(self.base, "train", train)?,
-            None if program.takes_instance() => {
+            None if program.takes("instance") => {
                 return Err(Error::input(
                     "it takes an {instance}, and the key `train` is missing",
                     "list the training instances",
@@ -212,7 +224,7 @@ impl Study<'_> {
             }
             None => cases::of_words(vec![vec!["none".into()]], self.base),
         };
-        if file.train.is_some() && !program.takes_instance() {
+        if file.train.is_some() && !program.takes("instance") {
             crate::console::warn("the command has no {instance}, so it is never told which instance to run");
         }
         if let Some(table) = &file.best_known {
@@ -230,13 +242,14 @@ impl Study<'_> {
         let default =
             space.configuration(&Settings::new()).ok().flatten().map(|default| space.settings(&default));
         Ok(Subject {
-            target: Target::Program(program),
+            target: Target::Program(Box::new(program)),
             space,
             default,
             train,
             test,
             run_budget: None,
             test_budget: None,
+            timed,
         })
     }
 
@@ -258,30 +271,41 @@ impl Study<'_> {
     }
 
     fn assemble(&self, subject: Subject, path: &Path) -> Result<Plan> {
-        let (file, Subject { target, mut space, default, mut train, test, run_budget, test_budget }) =
-            (self.file, subject);
+        let (
+            file,
+            Subject { target, mut space, mut default, mut train, test, run_budget, test_budget, timed },
+        ) = (self.file, subject);
         for (index, rule) in file.forbidden.iter().enumerate() {
             Expr::parse(rule)
                 .and_then(|rule| space.forbid(rule))
                 .map_err(|error| error.under(format!("forbidden[{index}]")))?;
         }
+        let mut notes = space.doubts().to_vec();
+        notes.extend(program_space::missing_default(&space, matches!(target, Target::Program(_))));
+        if matches!(target, Target::Program(_)) {
+            default = default.filter(|default| matches!(space.configuration(default), Ok(Some(_))));
+        }
+        notes.extend(cases::overlap(&train, &test));
         let seed = self.overrides.seed.or(file.seed).unwrap_or(1);
         if let Some(count) = at_least_one("per_group", file.per_group, limits::INSTANCES)? {
             train = cases::sample_per_group(train, count, seed);
         }
         let mut slots = Slots::new(train.len(), seed);
         slots.deterministic = file.deterministic;
-        let mut rules = self.rules(&space, &train)?;
+        let mut rules = self.rules(&space, &train, timed.as_ref())?;
+        let reported_time = timed.as_ref().and_then(|timed| self.overrides.reported_time.or(timed.budget));
         let wall_time = self.overrides.wall_time.or(span("max_time", &file.max_time)?);
         // A study that depends on a clock cannot repeat anyway.
-        let depends_on_clock = wall_time.is_some() || matches!(train[0].budget(), Some(Budget::Cpu(_)));
+        let depends_on_clock = wall_time.is_some()
+            || matches!(train[0].budget(), Some(Budget::Cpu(_)))
+            || timed.is_some_and(|timed| timed.depends_on_clock);
         rules.asynchronous = self.overrides.asynchronous.or(file.asynchronous).unwrap_or(depends_on_clock);
         let stated_runs = self.overrides.max_runs.or(self.max_runs()?);
         let design =
             rules.candidates(&space, &slots, stated_runs).map_err(|error| error.under("parameters"))?;
         let max_runs = match rules.strategy {
             StrategyKind::Factorial if !rules.factorial.then_race => Some(design.runs(train.len())),
-            _ if stated_runs.is_some() || wall_time.is_some() => stated_runs,
+            _ if stated_runs.is_some() || wall_time.is_some() || reported_time.is_some() => stated_runs,
             StrategyKind::Factorial => Some(2 * design.runs(train.len())),
             _ => Some(DEFAULT_RUNS.max(DEFAULT_RUNS_PER_CANDIDATE * design.cells.len() as u64)),
         };
@@ -296,9 +320,10 @@ impl Study<'_> {
             default: default.or_else(|| entrants.first().map(|first| first.parameters.clone())),
             test_repeats: at_least_one("test_repeats", file.test_repeats, 10_000)?
                 .unwrap_or(automatic_repeats),
-            notes: cases::overlap(&train, &test).into_iter().collect(),
+            notes,
+            is_seed_drawn: false,
             plant: file.plant.as_ref().map(|plant| self.base.join(plant)),
-            reported_time: None,
+            reported_time,
             workers: None,
             target,
             space,
@@ -327,7 +352,7 @@ impl Study<'_> {
         self.file.max_runs.as_ref().map(whole).transpose().map_err(|error| error.under("max_runs"))
     }
 
-    fn rules(&self, space: &Space, train: &[Case]) -> Result<Rules> {
+    fn rules(&self, space: &Space, train: &[Case], timed: Option<&Timed>) -> Result<Rules> {
         let file = self.file;
         let by_size = || {
             if file.solver.is_some() && space.enumerate(LARGEST_DEFAULT_RACE).is_ok() {
@@ -351,7 +376,10 @@ impl Study<'_> {
             &[("then", file.then.is_some_and(|then| then != StrategyKind::Race))],
             "only `race` can follow a factorial design",
         )?;
-        rules.aim = self.overrides.aim.or(file.aim).unwrap_or_default();
+        let usual_aim = if timed.is_some() { Aim::Mean } else { Aim::Relative };
+        rules.aim = self.overrides.aim.or(file.aim).unwrap_or(usual_aim);
+        rules.capping = timed.map(|timed| timed.capping.clone());
+        rules.least_time = timed.map_or(rules.least_time, |timed| timed.capping.least_time);
         // Ranks do not see how much a candidate loses by, which is what makes a mean.
         rules.test =
             file.race.test.unwrap_or(if rules.aim == Aim::Mean { TestKind::TTest } else { rules.test });

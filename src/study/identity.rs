@@ -11,7 +11,9 @@ use serde_json::{Value, json};
 use super::Plan;
 use super::cases::Case;
 use super::plan::Target;
+use super::program::Program;
 use crate::record::{InstanceSet, Meaning};
+use crate::runner::Reply;
 use crate::solvers::Solver;
 use crate::space::{Parameter, Settings};
 use crate::tuner::{self, Rules};
@@ -70,14 +72,15 @@ impl Plan {
                 meaning.target.extend(revision(solver));
             }
             Target::Program(program) => {
+                let bound_name =
+                    if program.timer.is_some() { "`running_time.cutoff`" } else { Meaning::BOUND };
                 meaning.target.insert(Meaning::TARGET.into(), program.shown.clone());
                 meaning
                     .target
                     .extend(program.evaluator.as_ref().map(|_| (Meaning::EVALUATOR.into(), "yes".into())));
-                meaning
-                    .target
-                    .extend(self.rules.bound().map(|bound| (Meaning::BOUND.into(), bound.to_string())));
-                meaning.timeout_seconds = program.timeout.map(|timeout| timeout.as_secs_f64());
+                meaning.target.extend(self.rules.bound().map(|bound| (bound_name.into(), bound.to_string())));
+                meaning.target.extend(unusual_protocol(program));
+                meaning.timeout_seconds = program.protocol.timeout.map(|timeout| timeout.as_secs_f64());
                 meaning.program_digest = digest_of_files(&program.own_files());
             }
         }
@@ -118,6 +121,22 @@ impl Plan {
         });
         digest(choices.to_string().as_bytes())
     }
+}
+
+/// The keys that change what a program's run gives, where the study sets them.
+fn unusual_protocol(program: &Program) -> impl Iterator<Item = (String, String)> {
+    let protocol = &program.protocol;
+    let cost = match &protocol.reply {
+        Reply::Pattern(place) | Reply::JsonField(place) => Some(place.clone()),
+        _ => None,
+    };
+    let entries = [
+        ("`cost`", cost),
+        ("the measure of running time", program.timer.map(|timer| format!("{timer:?}"))),
+        ("`success_codes`", (protocol.success_codes != [0]).then(|| format!("{:?}", protocol.success_codes))),
+        ("`memory_limit`", protocol.memory_bytes.map(|bytes| format!("{bytes} bytes"))),
+    ];
+    entries.into_iter().filter_map(|(name, value)| Some((name.to_owned(), value?)))
 }
 
 fn drop_equal_entries(options: &mut Value, defaults: &Value) {

@@ -28,6 +28,8 @@ pub struct Overrides {
     pub strategy: Option<StrategyKind>,
     pub max_runs: Option<u64>,
     pub wall_time: Option<Duration>,
+    /// An earlier, larger budget of running time, which a resumed study keeps.
+    pub reported_time: Option<f64>,
     pub batch: Option<usize>,
     pub asynchronous: Option<bool>,
     pub aim: Option<Aim>,
@@ -40,7 +42,7 @@ pub struct Overrides {
 
 pub enum Target {
     Solver(&'static Solver),
-    Program(Program),
+    Program(Box<Program>),
 }
 
 pub struct Plan {
@@ -50,10 +52,12 @@ pub struct Plan {
     pub rules: Rules,
     pub design: Design,
     pub slots: Slots,
+    /// No seed was given, so the study drew one, as irace does.
+    pub is_seed_drawn: bool,
     /// `None` if only time limits the study.
     pub max_runs: Option<u64>,
     pub wall_time: Option<Duration>,
-    /// irace's `maxTime`: a limit on the sum of the times that runs report.
+    /// `running_time.budget`, or irace's `maxTime`: a limit on the sum of the runs' times.
     pub reported_time: Option<f64>,
     pub default: Option<Settings>,
     /// Configurations that must take part; the default comes first if the space has it.

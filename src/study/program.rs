@@ -1,12 +1,12 @@
 //! An external program's command line, from its template.
 
+use std::collections::HashMap;
 use std::os::unix::fs::PermissionsExt;
 use std::path::{Path, PathBuf};
-use std::time::Duration;
 
 use crate::error::{Error, Result};
 use crate::formats::irace::instances::split_words;
-use crate::runner::{Invocation, Reply};
+use crate::runner::{Invocation, Protocol, Reply, Timer, Timing};
 use crate::space::Settings;
 
 /// Each stands for the same in a YAML study and in irace's `targetCmdline`.
@@ -27,6 +27,9 @@ enum Piece {
     Parameter(String),
 }
 
+/// By parameter, how the study wrote those of its values that we would write otherwise: `True` for `true`.
+pub type Spellings = HashMap<String, HashMap<String, String>>;
+
 pub struct Program {
     template: Vec<Vec<Piece>>,
     /// The template with the program by its file name alone, so that a study's folder can move.
@@ -35,9 +38,10 @@ pub struct Program {
     /// As irace's users expect: a value with blanks becomes several arguments.
     pub splits_values: bool,
     pub folder: PathBuf,
-    pub reply: Reply,
-    pub timeout: Option<Duration>,
-    pub retries: u32,
+    pub protocol: Protocol,
+    /// Set if the cost is the running time.
+    pub timer: Option<Timer>,
+    pub spellings: Spellings,
     pub evaluator: Option<String>,
 }
 
@@ -63,6 +67,14 @@ pub fn executable(path: &Path, launched: bool) -> Result<String> {
         ));
     }
     Ok(std::path::absolute(path).map_err(|error| Error::unreadable(path, &error))?.display().to_string())
+}
+
+/// Where a shell would find the program of this bare name.
+pub fn on_path(name: &str) -> Option<PathBuf> {
+    let folders = std::env::var_os("PATH").filter(|_| !name.contains('/'))?;
+    std::env::split_paths(&folders)
+        .map(|folder| folder.join(name))
+        .find(|file| executable(file, false).is_ok())
 }
 
 impl Program {
@@ -98,9 +110,9 @@ impl Program {
             switches,
             splits_values: false,
             folder,
-            reply: Reply::LastLine,
-            timeout: None,
-            retries: 0,
+            protocol: Protocol::new(Reply::LastLine),
+            timer: None,
+            spellings: Spellings::new(),
             evaluator: None,
         })
     }
@@ -119,9 +131,7 @@ impl Program {
                 .is_ok_and(|file| file.is_file() && (is_script || file.permissions().mode() & 0o111 != 0))
         };
         let on_path = match self.template[0].as_slice() {
-            [Piece::Text(name)] if !name.contains('/') => std::env::var_os("PATH").and_then(|folders| {
-                std::env::split_paths(&folders).map(|folder| folder.join(name)).find(is_code)
-            }),
+            [Piece::Text(name)] => on_path(name),
             _ => None,
         };
         let named =
@@ -129,26 +139,24 @@ impl Program {
         on_path.into_iter().chain(named.filter(is_code)).collect()
     }
 
-    pub fn takes_instance(&self) -> bool {
+    pub fn takes(&self, placeholder: &str) -> bool {
         self.template
             .iter()
             .flatten()
-            .any(|piece| matches!(piece, Piece::Builtin(index) if PLACEHOLDERS[*index][0] == "instance"))
+            .any(|piece| matches!(piece, Piece::Builtin(index) if PLACEHOLDERS[*index][0] == placeholder))
     }
 
     pub fn invocation(&self, arguments: &Arguments) -> Invocation {
         let expand = |piece: &Piece| match piece {
             Piece::Text(text) => vec![text.clone()],
-            Piece::Parameter(name) => {
-                arguments.settings.get(name).map(ToString::to_string).into_iter().collect()
-            }
+            Piece::Parameter(name) => self.spelled(arguments.settings, name).into_iter().collect(),
             Piece::Builtin(index) => match PLACEHOLDERS[*index][0] {
                 "candidate" => vec![(arguments.candidate + 1).to_string()],
                 "instance_id" => vec![arguments.instance_id.clone()],
                 "seed" => vec![arguments.seed.to_string()],
                 "instance" => arguments.instance.to_vec(),
                 "bound" => arguments.bound.iter().map(f64::to_string).collect(),
-                _ => parameter_words(&self.switches, arguments.settings, self.splits_values),
+                _ => self.parameter_words(arguments.settings),
             },
         };
         // A placeholder that is a word of its own may be several arguments, or none.
@@ -162,7 +170,12 @@ impl Program {
             }
             _ => vec![pieces.iter().map(|piece| expand(piece).join(" ")).collect()],
         };
-        self.invoke(self.template.iter().flat_map(word).collect(), self.reply)
+        Invocation {
+            words: self.template.iter().flat_map(word).collect(),
+            folder: self.folder.clone(),
+            protocol: self.protocol.clone(),
+            timing: self.timer.zip(arguments.bound).map(|(timer, bound)| Timing { timer, bound }),
+        }
     }
 
     /// The evaluator's call for one of the `field`.
@@ -178,32 +191,33 @@ impl Program {
             .map(|number| number.to_string());
         let words =
             self.evaluator.iter().chain(&identity).chain(arguments.instance).cloned().chain(field).collect();
-        Invocation { retries: 0, ..self.invoke(words, Reply::Cost) }
+        let protocol = Protocol { timeout: self.protocol.timeout, ..Protocol::new(Reply::Cost) };
+        Invocation { words, folder: self.folder.clone(), protocol, timing: None }
     }
 
-    fn invoke(&self, words: Vec<String>, reply: Reply) -> Invocation {
-        Invocation { words, folder: self.folder.clone(), reply, timeout: self.timeout, retries: self.retries }
+    /// `None` if the parameter is inactive.
+    fn spelled(&self, settings: &Settings, name: &str) -> Option<String> {
+        let usual = settings.get(name)?.to_string();
+        Some(self.spellings.get(name).and_then(|spellings| spellings.get(&usual)).cloned().unwrap_or(usual))
     }
-}
 
-fn parameter_words(switches: &[(String, String)], settings: &Settings, splits_values: bool) -> Vec<String> {
-    let words = |(name, switch): &(String, String)| {
-        let value = settings.get(name)?;
-        if splits_values {
-            return Some(split_words(&format!("{switch}{value}")));
+    fn parameter_words(&self, settings: &Settings) -> Vec<String> {
+        let mut words = Vec::new();
+        for (name, switch) in &self.switches {
+            let Some(value) = self.spelled(settings, name) else { continue };
+            if self.splits_values {
+                words.extend(split_words(&format!("{switch}{value}")));
+                continue;
+            }
+            let (leading, attached) = switch.rsplit_once(' ').unwrap_or(("", switch));
+            words.extend(leading.split_whitespace().map(str::to_owned));
+            // An empty value with no switch is how a flag is left out.
+            if !(leading.is_empty() && attached.is_empty() && value.is_empty()) {
+                words.push(format!("{attached}{value}"));
+            }
         }
-        let (leading, attached) = switch.rsplit_once(' ').unwrap_or(("", switch));
-        Some(
-            leading
-                .split_whitespace()
-                .map(str::to_owned)
-                .chain(
-                    Some(format!("{attached}{value}")).filter(|word| !word.is_empty() || !leading.is_empty()),
-                )
-                .collect(),
-        )
-    };
-    switches.iter().filter_map(words).flatten().collect()
+        words
+    }
 }
 
 /// `{{` is a brace. So is any other that does not open a plain name.

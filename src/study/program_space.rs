@@ -1,28 +1,57 @@
 //! An external program's space, as a YAML study declares it.
 
+use std::collections::HashMap;
 use std::path::Path;
 
+use super::program::Spellings;
 use super::solver_space::with_levels;
 use crate::error::{Error, Result};
 use crate::expr::Expr;
+use crate::formats::document::Document;
 use crate::formats::irace::{self, ProgramSpace};
-use crate::formats::pcs;
 use crate::formats::shape::Shape;
 use crate::formats::study::{Description, ParameterEntry, ParameterKind, StudyFile};
-use crate::space::{Domain, Parameter, Range, Space, Value, dependent_ranges};
+use crate::formats::{pcs, text};
+use crate::space::{Domain, Parameter, Range, Settings, Space, Value, dependent_ranges};
 
-/// PCS by its extension, else irace's format.
+/// In irace's format or as PCS, whatever its name. An error is that of the format that the file looks like.
 pub fn read_file(path: &Path, digits: Option<u8>) -> Result<ProgramSpace> {
-    if path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("pcs")) {
+    let as_irace = || irace::parameters::read(path, digits);
+    // Every line of irace's has a switch in quotes and a domain in round brackets.
+    let is_like_irace =
+        |line: &str| line.split('#').next().is_some_and(|line| line.contains('"') && line.contains('('));
+    let is_named_pcs = path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("pcs"));
+    if is_named_pcs && !text::read(path)?.lines().any(is_like_irace) {
         return pcs::read(path);
     }
-    irace::parameters::read(path, digits).or_else(|error| pcs::read(path).map_err(|_| error))
+    as_irace().or_else(|error| pcs::read(path).map_err(|_| error))
 }
 
-pub fn declared(file: &StudyFile, base: &Path) -> Result<ProgramSpace> {
-    let entries = match (&file.parameters, &file.parameter_file) {
-        (None, Some(path)) => return read_file(&base.join(path), None),
-        (Some(entries), None) if !entries.0.is_empty() => &entries.0,
+/// A warning, if the parameters have defaults that do not make a configuration which may run.
+/// A solver's default need not lie in the study's ranges, and still serves the verdict.
+pub fn missing_default(space: &Space, is_program: bool) -> Option<String> {
+    let consequence = if is_program {
+        "so it is never run, and the winner is not tested against it"
+    } else {
+        "so it takes no part in training, but the winner is still tested against it"
+    };
+    match space.configuration(&Settings::new()) {
+        Ok(None) => Some(format!("The default configuration is forbidden, {consequence}.")),
+        Err(error) if is_program && !space.defaults().is_empty() => {
+            let cause = error.to_string();
+            Some(format!(
+                "The defaults are not whole ({}), so the study has no default.",
+                cause.lines().next()?
+            ))
+        }
+        _ => None,
+    }
+}
+
+pub fn declared(file: &StudyFile, document: &Document) -> Result<(ProgramSpace, Spellings)> {
+    let mut entries = match (&file.parameters, &file.parameter_file) {
+        (None, Some(path)) => return Ok((read_file(&document.folder().join(path), None)?, Spellings::new())),
+        (Some(entries), None) if !entries.0.is_empty() => entries.0.clone(),
         _ => {
             return Err(Error::input(
                 "a command needs its parameters declared once",
@@ -31,6 +60,11 @@ pub fn declared(file: &StudyFile, base: &Path) -> Result<ProgramSpace> {
             .under("command"));
         }
     };
+    let as_written = document.as_written();
+    let spelled = |(name, entry): (&String, &mut ParameterEntry)| {
+        (name.clone(), keep_spellings(entry, &as_written["parameters"][name]))
+    };
+    let spellings = entries.iter_mut().map(spelled).collect();
     let build = || {
         let mut parameters: Vec<Parameter> = entries
             .iter()
@@ -44,10 +78,35 @@ pub fn declared(file: &StudyFile, base: &Path) -> Result<ProgramSpace> {
         Shape::Map(Description { switch: Some(switch), .. }) => switch.clone(),
         _ => format!("--{name} "),
     };
-    Ok(ProgramSpace {
-        space: build().map_err(|error| error.under("parameters"))?,
-        switches: entries.iter().map(switch).collect(),
-    })
+    let space = build().map_err(|error| error.under("parameters"))?;
+    Ok((ProgramSpace { space, switches: entries.iter().map(switch).collect() }, spellings))
+}
+
+/// Returns how the entry's values were written, by how we would write them. Numbers that do not rise or fall
+/// are labels, such as the versions 3.9, 3.10 and 3.11, and those that YAML would change become text.
+fn keep_spellings(entry: &mut ParameterEntry, written: &serde_json::Value) -> HashMap<String, String> {
+    let (values, written, default) = match entry {
+        Shape::Scalar(value) => (std::slice::from_mut(value), written, None),
+        Shape::List(values) => (values.as_mut_slice(), written, None),
+        Shape::Map(Description { values: Some(values), default, .. }) => {
+            (values.as_mut_slice(), &written["values"], default.as_mut().zip(written["default"].as_str()))
+        }
+        Shape::Map(_) => return HashMap::new(),
+    };
+    let texts = written.as_array().map_or(std::slice::from_ref(written), Vec::as_slice);
+    let numbers: Vec<f64> = values.iter().filter_map(Value::number).collect();
+    let are_labels = !numbers.is_sorted_by(|a, b| a < b) && !numbers.is_sorted_by(|a, b| a > b);
+    let mut spellings = HashMap::new();
+    for (value, text) in
+        values.iter_mut().zip(texts).filter_map(|(value, text)| Some((value, text.as_str()?))).chain(default)
+    {
+        let is_changed = value.to_string() != text && format!("{value}.0") != text;
+        if are_labels && is_changed {
+            *value = Value::Text(text.to_owned());
+        }
+        spellings.entry(value.to_string()).or_insert_with(|| text.to_owned());
+    }
+    spellings
 }
 
 fn parameter(name: &str, entry: &ParameterEntry) -> Result<Parameter> {

@@ -55,9 +55,19 @@ impl Study<'_> {
 
     fn open(&mut self, folder: &Folder, host: &mut Host<Call>) -> Result<Option<Store>> {
         let Some(earlier) = folder.earlier_study(host.events)? else {
+            if self.plan.is_seed_drawn {
+                let seed = self.plan.slots.seed;
+                (host.events)(Event::Status(format!(
+                    "no seed is set, so {seed} was drawn; --seed {seed} repeats this study"
+                )));
+            }
             return continuation::start(&self.plan, folder, self.from, host.events).map(Some);
         };
-        self.keep_larger_budget(&earlier.require()?, host)?;
+        let before: Description = earlier.require()?;
+        self.keep_larger_budget(&before, host)?;
+        if self.plan.is_seed_drawn {
+            self.plan.slots.seed = before.seed;
+        }
         continuation::resume(&self.plan, folder, earlier, host.events)
     }
 
@@ -81,7 +91,7 @@ impl Study<'_> {
         }
         overrides.max_runs = overrides.max_runs.or(runs);
         overrides.wall_time = overrides.wall_time.or(wall_time);
-        overrides.irace.extend(reported_time.map(|time| ("maxTime".to_owned(), time.to_string())));
+        overrides.reported_time = reported_time;
         let budget = runs
             .map_or("time limit".to_owned(), |runs| format!("budget of {}", counted(runs as usize, "run")));
         (host.events)(Event::Status(format!("keeping the study's larger {budget}; a flag sets another")));

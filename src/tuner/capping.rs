@@ -21,14 +21,33 @@ pub struct Capping {
     pub least_time: f64,
     /// What a run that reaches `bound_max` costs, as a multiple of it.
     pub penalty: f64,
+    /// The study says that costs are running times.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub is_time: bool,
     /// In an iterated race, a run that reaches a smaller bound counts as `bound_max`.
     pub as_timeout: bool,
 }
 
 impl Capping {
+    /// Adaptive, with irace's defaults.
+    pub fn new(bound_max: f64) -> Self {
+        Self {
+            bound_max,
+            adaptive: true,
+            quantile: Some(0.5),
+            by_instance: false,
+            after_first_test: false,
+            digits: 0,
+            least_time: 0.01,
+            penalty: 1.0,
+            is_time: false,
+            as_timeout: true,
+        }
+    }
+
     /// `None` where a bound is only passed on, and costs need not be times.
     pub fn cutoff(&self) -> Option<Cutoff> {
-        (self.adaptive || self.penalty > 1.0)
+        (self.is_time || self.adaptive || self.penalty > 1.0)
             .then_some(Cutoff { time: self.bound_max, penalty: self.penalty })
     }
 

@@ -23,7 +23,7 @@ pub fn from_runs(ledger: &Ledger, winner: Candidate, random: &mut Random) -> Opt
     let mut fields: Vec<&[Cell]> =
         completed.chunk_by(|a, b| a.slot == b.slot).filter(|field| field.len() > 1).collect();
     fields.sort_by_key(|field| std::cmp::Reverse(field.len()));
-    let mut model = Model::new(ledger.space);
+    let mut model = Model::new(ledger);
     for field in fields.into_iter().take(GROUPS) {
         let mut members: Vec<Candidate> = field.iter().map(|cell| cell.candidate).collect();
         random.shuffle(&mut members);
@@ -75,7 +75,7 @@ fn importance(space: &Space, model: &Model, random: &mut Random) -> Vec<(String,
             model.means(space, &redrawn).iter().zip(&predicted).map(|(new, old)| (new - old).powi(2)).sum();
         (space.parameters()[changed].name.clone(), effect)
     };
-    let mut effects: Vec<(String, f64)> = space.tunable().into_iter().map(&mut effect).collect();
+    let mut effects: Vec<(String, f64)> = model.features.positions.iter().copied().map(&mut effect).collect();
     let total: f64 = effects.iter().map(|effect| effect.1).sum();
     effects.iter_mut().for_each(|effect| effect.1 /= total.max(f64::MIN_POSITIVE));
     effects.sort_by(|a, b| b.1.total_cmp(&a.1));
@@ -91,7 +91,7 @@ fn ablation(
 ) -> Vec<AblationStep> {
     let (mut current, mut steps) = (start.clone(), Vec::new());
     let first_cost = model.means(space, [start])[0];
-    for _ in 0..space.tunable().len() {
+    for _ in 0..model.features.positions.len() {
         let differs = |&position: &usize| {
             current.get(position).zip(winner.get(position)).is_some_and(|(now, wanted)| now != wanted)
         };
@@ -103,7 +103,7 @@ fn ablation(
             (next.get(changed) == winner.get(changed)).then_some((changed, next))
         };
         let mut moves: Vec<(usize, Configuration)> =
-            space.tunable().into_iter().filter(differs).filter_map(neighbour).collect();
+            model.features.positions.iter().copied().filter(differs).filter_map(neighbour).collect();
         if moves.is_empty() {
             break;
         }

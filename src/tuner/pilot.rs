@@ -1,7 +1,8 @@
 //! The first runs under a time limit. They show how many runs the time will buy, which a strategy needs for its plan.
 
+use super::search::first_guess;
 use super::strategy::{Cell, Move};
-use super::{Candidate, Ledger, sample};
+use super::{Candidate, Ledger};
 use crate::error::Result;
 use crate::random::Random;
 
@@ -52,7 +53,7 @@ impl Pilot {
         Ok(match (ledger.initial.first(), grid.len()) {
             (Some(&candidate), 0) if index < FIRST_RUNS => Cell { candidate, slot: index },
             (_, 0) => {
-                Cell { candidate: ledger.enrol(sample(ledger.space, random)?), slot: index % SHARED_SLOTS }
+                Cell { candidate: ledger.enrol(first_guess(ledger, random)?), slot: index % SHARED_SLOTS }
             }
             _ if index < FIRST_RUNS => Cell { candidate: grid[0], slot: index },
             (_, cells) => {

@@ -124,13 +124,15 @@ impl Race {
             let field = self.live.len();
             let share = budget / field.next_power_of_two().trailing_zeros() as usize;
             let halving = *self.halving.get_or_insert(Halving { field, share, spent: 0 });
-            let least = match (halving.spent, self.seen) {
+            let least: usize = match (halving.spent, self.seen) {
                 (0, 0) => opening,
                 (0, _) => 1,
                 _ => 0,
             };
             let stride = SMALLEST_LOOK.div_ceil(field).max(self.seen / PAIRS_PER_NEW_PAIR);
-            let steps = stride.min(halving.share.saturating_sub(halving.spent) / field).max(least);
+            let block = ledger.slots.block;
+            let affordable = halving.share.saturating_sub(halving.spent) / field / block * block;
+            let steps = stride.next_multiple_of(block).min(affordable).max(least.next_multiple_of(block));
             let half = halving.field.div_ceil(2);
             if field > half
                 && let Some(look) = self.affordable_look(ledger, steps)
@@ -151,7 +153,12 @@ impl Race {
             runs += unasked(ledger, &self.live, [slot]);
             runs <= ledger.remaining()
         };
-        let slots = self.order.slots(self.seen..self.seen + steps).take_while(is_affordable);
+        let mut slots: Vec<usize> =
+            self.order.slots(self.seen..self.seen + steps).take_while(is_affordable).collect();
+        // Nobody is judged on part of a block, unless the budget allows no more.
+        if self.seen > 0 || slots.len() > ledger.slots.block {
+            slots.truncate(slots.len() / ledger.slots.block * ledger.slots.block);
+        }
         let look = Batch::by_slot(self.live.clone(), slots);
         (!look.slots.is_empty()).then_some(look)
     }
@@ -226,7 +233,10 @@ impl Race {
 
     /// Runs ahead as the halvings would go if no test dropped anyone.
     fn run_ahead(&mut self, ledger: &Ledger) -> Move {
-        let Some(Halving { share, spent, .. }) = self.halving else { return Move::Wait };
+        // Runs made ahead can decide the last cut, and they do not keep to blocks.
+        let Some(Halving { share, spent, .. }) = self.halving.filter(|_| ledger.slots.block == 1) else {
+            return Move::Wait;
+        };
         let (mut width, mut left) = (self.live.len(), share.saturating_sub(spent));
         let widths = std::iter::repeat_with(|| {
             if left < width {

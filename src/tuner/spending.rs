@@ -93,6 +93,11 @@ impl Spending {
         self.over_instances.count += if before.is_none() { 1.0 } else { 0.0 };
     }
 
+    /// The mean time of a run, with every instance counted alike.
+    pub fn pace(&self) -> Option<f64> {
+        self.over_instances.value()
+    }
+
     /// Whether a time limit must first be turned into runs by making some.
     pub fn needs_pace(&self) -> bool {
         self.allowance.wall_limited

@@ -2,6 +2,8 @@
 
 mod guard;
 mod locate;
+mod spelling;
+pub mod writing;
 
 use std::path::{Path, PathBuf};
 
@@ -75,6 +77,11 @@ impl Document {
     /// Parses, then converts. Errors of the conversion get this file, and the line of their key.
     pub fn convert<T: DeserializeOwned, U>(&self, conversion: impl FnOnce(T) -> Result<U>) -> Result<U> {
         conversion(self.parse()?).map_err(|error| self.placed(error))
+    }
+
+    /// The document with every scalar as the text that stands for it; null if it cannot be read so.
+    pub fn as_written(&self) -> serde_json::Value {
+        self.parse_yaml().ok().and_then(|shape| spelling::texts(&self.text, &shape)).unwrap_or_default()
     }
 
     pub fn placed(&self, error: Error) -> Error {

@@ -2,7 +2,9 @@
 
 use std::path::Path;
 
+use super::expansion;
 use crate::error::{Error, Result};
+use crate::formats::discovery::is_study_output;
 use crate::formats::text;
 use crate::limits;
 
@@ -15,8 +17,8 @@ pub fn split_words(line: &str) -> Vec<String> {
     words.unwrap_or_else(|| line.split_whitespace().map(str::to_owned).collect())
 }
 
-/// Each instance as the arguments that stand for it.
-pub fn read(folder: Option<&Path>, list: Option<&Path>) -> Result<Vec<Vec<String>>> {
+/// Each instance as the arguments that stand for it. Relative paths lead from `run_folder`.
+pub fn read(folder: Option<&Path>, list: Option<&Path>, run_folder: &Path) -> Result<Vec<Vec<String>>> {
     let folder = folder
         .map(|folder| std::path::absolute(folder).map_err(|error| Error::unreadable(folder, &error)))
         .transpose()?;
@@ -27,7 +29,10 @@ pub fn read(folder: Option<&Path>, list: Option<&Path>) -> Result<Vec<Vec<String
                 .lines()
                 .map(|line| line.split('#').next().unwrap_or("").trim())
                 .filter(|line| !line.is_empty());
-            lines.map(|line| listed(folder.as_deref(), line)).filter(|words| !words.is_empty()).collect()
+            lines
+                .map(|line| listed(folder.as_deref(), line, run_folder))
+                .filter(|words| !words.is_empty())
+                .collect()
         }
         (Some(folder), None) => {
             let mut files = Vec::new();
@@ -40,13 +45,26 @@ pub fn read(folder: Option<&Path>, list: Option<&Path>) -> Result<Vec<Vec<String
     limits::ensure("instances", instances.len() as u64, limits::INSTANCES).map(|()| instances)
 }
 
-fn listed(folder: Option<&Path>, line: &str) -> Vec<String> {
-    let Some(folder) = folder else { return split_words(line) };
-    let mut words = if folder.join(line).is_file() { vec![line.to_owned()] } else { split_words(line) };
-    if let Some(first) = words.first_mut() {
-        *first = folder.join(&*first).display().to_string();
+/// The arguments that a line of an instance list stands for.
+pub fn listed(folder: Option<&Path>, line: &str, run_folder: &Path) -> Vec<String> {
+    let words_below = |prefix: &str| {
+        // A file with blanks or `$` in its name would confuse a shell, but has one obvious meaning.
+        let whole = format!("{prefix}{line}");
+        if run_folder.join(&whole).is_file() {
+            vec![whole]
+        } else {
+            expansion::words(prefix, line, run_folder)
+        }
+    };
+    let Some(folder) = folder else { return words_below("") };
+    // irace puts the folder before every line, even before an absolute path.
+    let pasted = words_below(&format!("{}/", folder.display().to_string().trim_end_matches('/')));
+    let exists = |words: &[String]| words.first().is_some_and(|first| Path::new(first).exists());
+    if exists(&pasted) {
+        return pasted;
     }
-    words
+    let alone = words_below("");
+    if exists(&alone) && Path::new(&alone[0]).is_absolute() { alone } else { pasted }
 }
 
 fn walk(folder: &Path, depth: usize, files: &mut Vec<String>) -> Result<()> {
@@ -57,7 +75,8 @@ fn walk(folder: &Path, depth: usize, files: &mut Vec<String>) -> Result<()> {
         if name.starts_with('.')
             || name.starts_with("~$")
             || name.starts_with("readme")
-            || name == "thumbs.db"
+            || ["thumbs.db", "irace.rdata"].contains(&name.as_str())
+            || is_study_output(&path)
         {
             continue;
         }

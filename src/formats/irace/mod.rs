@@ -1,10 +1,12 @@
 //! irace's files, in the dialects of 3.x and 4.x.
 
 pub mod configurations;
+mod expansion;
 pub mod instances;
 mod options;
 pub mod parameters;
 mod scenario;
+mod surroundings;
 
 pub use self::options::{Kind, OPTIONS};
 pub use self::scenario::Scenario;

@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 
-use super::{Kind, OPTIONS};
+use super::{Kind, OPTIONS, surroundings};
 use crate::error::{Error, Result, excerpt};
 use crate::expr::{Datum, Expr, Statement, parse_program};
 use crate::formats::text;
@@ -20,13 +20,22 @@ pub struct Scenario {
     pub path: PathBuf,
     settings: HashMap<String, Setting>,
     includes: usize,
+    /// Variables that are no options, and that no line has read so far.
+    unread: Vec<String>,
 }
 
 impl Scenario {
     /// `flags` are (option, text) pairs from the command line, which override the file.
     pub fn read(path: &Path, flags: &[(String, String)]) -> Result<Self> {
-        let mut scenario = Self { path: path.to_owned(), settings: HashMap::new(), includes: 0 };
+        let mut scenario =
+            Self { path: path.to_owned(), settings: HashMap::new(), includes: 0, unread: Vec::new() };
         scenario.execute(path)?;
+        // irace before 3.5 allowed variables. One that nothing reads is a misspelt option.
+        if let Some(name) = scenario.unread.first() {
+            let error = Error::unknown("option", name, OPTIONS.iter().map(|option| option.0));
+            let (file, line) = scenario.settings[name].origin.clone().unwrap_or_default();
+            return Err(error.at_line(line).in_file(&file));
+        }
         for (name, text) in flags {
             scenario
                 .settings
@@ -45,6 +54,7 @@ impl Scenario {
 
     fn run(&mut self, Statement { line, target, value }: &Statement, file: &Path) -> Result<()> {
         let folder = file.parent().unwrap_or(Path::new(""));
+        self.unread.retain(|variable| !value.names().contains(&variable.as_str()));
         let Some(name) = target else {
             let included = included_file(value).ok_or_else(|| {
                 Error::input("this R statement cannot be run", "keep to lines of the form `option = value`")
@@ -55,7 +65,7 @@ impl Scenario {
         };
         let kind = OPTIONS.iter().find(|option| option.0 == name).map(|option| option.2);
         if kind.is_none() && !name.starts_with('.') {
-            return Err(Error::unknown("option", name, OPTIONS.iter().map(|option| option.0)));
+            self.unread.push(name.clone());
         }
         let value = self.evaluate(value, folder).map_err(|error| match kind {
             Some(Kind::Unsupported(remedy)) => unsupported(remedy).under(name),
@@ -66,21 +76,16 @@ impl Scenario {
     }
 
     fn evaluate(&self, expression: &Expr, folder: &Path) -> Result<Datum> {
+        let lookup = |name: &str| self.settings.get(name).map(|setting| setting.value.clone());
         let mut expression = expression.clone();
-        expression.rewrite(&mut |node| match node {
-            Expr::Call(function, _) if function == "getwd" => {
-                *node = Expr::Literal(Datum::Text(
-                    std::path::absolute(folder.join(".")).unwrap_or_default().display().to_string(),
-                ));
+        expression.rewrite(&mut |node| {
+            if let Expr::Call(function, arguments) = node
+                && let Some(value) = surroundings::call(function, arguments, folder, &lookup)
+            {
+                *node = Expr::Literal(value);
             }
-            Expr::Call(function, rules) if function == "expression" => {
-                *node = Expr::Literal(Datum::List(
-                    rules.iter().map(|rule| Datum::Text(rule.value.to_string())).collect(),
-                ));
-            }
-            _ => {}
         });
-        expression.evaluate(&|name| self.settings.get(name).map(|setting| setting.value.clone()))
+        expression.evaluate(&lookup)
     }
 
     fn check(&self, name: &str, kind: Kind) -> Result<()> {

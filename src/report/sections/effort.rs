@@ -20,7 +20,7 @@ pub fn stop_reason(record: &Record) -> Option<&'static str> {
     Some(match record.conclusion.stop_reason? {
         StopReason::MaxRuns => "its runs were spent",
         StopReason::MaxTime => "its wall time was spent",
-        StopReason::ReportedTime => "its maxTime was spent",
+        StopReason::ReportedTime => "its budget of running time was spent",
         StopReason::Decided => "the strategy had its answer",
         StopReason::TargetCost => "the winner reached the target cost",
         StopReason::Patience => "no better leader came within its patience",

@@ -1,20 +1,25 @@
-//! A child process in a group of its own, with its time, its output and its descendants bounded.
+//! A child process in a group of its own, with its time, its memory, its output and its descendants bounded.
 
 pub mod admission;
 mod family;
 mod streams;
 mod table;
+mod usage;
 pub mod watchdog;
 
 use std::io;
 use std::process::{Child, Command, ExitStatus, Stdio};
 use std::time::Duration;
 
-use rustix::process::{Pid, Signal, kill_process_group, test_kill_process_group};
+use rustix::process::{
+    Pid, Signal, WaitId, WaitIdOptions, kill_process_group, test_kill_process_group, waitid,
+};
+use wait4::Wait4;
 
 use self::family::{Family, Mark};
 pub use self::streams::MOST_OUTPUT_BYTES;
 use self::streams::Streams;
+use self::usage::Usage;
 use self::watchdog::Role;
 use super::clock::Stopwatch;
 use crate::cancel::Cancel;
@@ -22,9 +27,30 @@ use crate::cancel::Cancel;
 /// After a program's exit, how long the rest of its group may go on printing, as a `tee` does.
 const LINGER: Duration = Duration::from_millis(100);
 
+/// How often a run's memory is looked at. A program can claim some tens of megabytes in between.
+const MEMORY_INTERVAL: Duration = Duration::from_millis(10);
+/// Near its limit, a run's CPU time is looked at no more often than this.
+const CPU_INTERVAL: Duration = Duration::from_millis(1);
+
+/// CPU time and memory are those of the program and its descendants together.
+#[derive(Default)]
+pub struct Limits {
+    pub wall: Option<Duration>,
+    pub cpu: Option<Duration>,
+    pub memory_bytes: Option<u64>,
+    /// The answer may stand anywhere in the output, not only at its end.
+    pub keeps_long_output: bool,
+}
+
 pub enum Ending {
-    Exited(ExitStatus),
+    /// The CPU time includes that of the children that the program waited for.
+    Exited {
+        status: ExitStatus,
+        cpu: Duration,
+    },
     TimedOut,
+    OutOfCpu,
+    OutOfMemory,
     Flooded,
     Cancelled,
 }
@@ -38,18 +64,18 @@ pub struct Finished {
 }
 
 /// Runs `command` to its end. A start that fails for a passing reason is tried until it succeeds.
-pub fn run(mut command: Command, timeout: Option<Duration>, cancel: &Cancel) -> io::Result<Finished> {
+pub fn run(mut command: Command, limits: &Limits, cancel: &Cancel) -> io::Result<Finished> {
     command.stdin(Stdio::null()).stdout(Stdio::piped()).stderr(Stdio::piped());
     let mark = Mark::new_run(&mut command);
     let _seat = admission::take_seat(cancel)?;
     let (mut stopwatch, (mut child, _ward)) =
         admission::persist(cancel, || Ok((Stopwatch::start(), watchdog::spawn(&mut command, Role::Run)?)))?;
     let group = Pid::from_child(&child);
-    let mut streams = Streams::of(&mut child);
+    let mut streams = Streams::of(&mut child, limits.keeps_long_output);
 
-    let ending = await_ending(&mut child, &mut streams, &mut stopwatch, timeout, cancel);
+    let ending = await_ending(&mut child, &mut streams, &mut stopwatch, limits, cancel);
     let took = stopwatch.read();
-    if matches!(ending, Ok(Ending::Exited(_))) {
+    if matches!(ending, Ok(Ending::Exited { .. })) {
         end_leftovers(group, &mut streams);
     } else {
         Family { groups: [group].into(), mark }.kill();
@@ -65,22 +91,50 @@ fn await_ending(
     child: &mut Child,
     streams: &mut Streams,
     stopwatch: &mut Stopwatch,
-    timeout: Option<Duration>,
+    limits: &Limits,
     cancel: &Cancel,
 ) -> io::Result<Ending> {
+    let (id, mut usage, mut measured_at) = (Pid::from_child(child), Usage::default(), Duration::ZERO);
     loop {
-        let left = timeout.unwrap_or(Duration::MAX).saturating_sub(stopwatch.read());
-        streams.await_output_or_exit(left.min(Cancel::POLL_INTERVAL));
+        let now = stopwatch.read();
+        let left = limits.wall.unwrap_or(Duration::MAX).saturating_sub(now);
+        let until_measuring =
+            limits.measuring_interval(&usage).saturating_sub(now.saturating_sub(measured_at));
+        streams.await_output_or_exit(left.min(until_measuring).min(Cancel::POLL_INTERVAL));
         // A run that has exited counts, however late we come to look.
-        if let Some(status) = child.try_wait()? {
-            return Ok(Ending::Exited(status));
-        } else if cancel.is_requested() {
+        if waitid(WaitId::Pid(id), WaitIdOptions::EXITED | WaitIdOptions::NOHANG | WaitIdOptions::NOWAIT)?
+            .is_some()
+        {
+            let reaped = child.wait4()?;
+            return Ok(Ending::Exited {
+                status: reaped.status,
+                cpu: reaped.rusage.utime + reaped.rusage.stime,
+            });
+        }
+        if until_measuring.is_zero() {
+            (usage, measured_at) = (Usage::of_tree(id), now);
+        }
+        if cancel.is_requested() {
             return Ok(Ending::Cancelled);
+        } else if limits.cpu.is_some_and(|limit| usage.cpu >= limit) {
+            return Ok(Ending::OutOfCpu);
+        } else if limits.memory_bytes.is_some_and(|limit| usage.memory_bytes > limit) {
+            return Ok(Ending::OutOfMemory);
         } else if left.is_zero() {
             return Ok(Ending::TimedOut);
         } else if streams.is_flooded() {
             return Ok(Ending::Flooded);
         }
+    }
+}
+
+impl Limits {
+    /// One thread cannot reach the CPU limit sooner than in the time that is left of it. Several can, a little.
+    fn measuring_interval(&self, usage: &Usage) -> Duration {
+        let for_cpu =
+            self.cpu.map(|limit| limit.saturating_sub(usage.cpu).clamp(CPU_INTERVAL, Cancel::POLL_INTERVAL));
+        let for_memory = self.memory_bytes.map(|_| MEMORY_INTERVAL);
+        for_cpu.into_iter().chain(for_memory).min().unwrap_or(Duration::MAX)
     }
 }
 

@@ -10,6 +10,7 @@ use rustix::event::{PollFd, PollFlags, Timespec, poll};
 
 /// Only the end of each stream is kept.
 const KEPT_BYTES: usize = 64 << 10;
+const KEPT_BYTES_IF_LONG: usize = 16 << 20;
 /// A program that prints more is taken to be in an endless loop.
 pub const MOST_OUTPUT_BYTES: u64 = 256 << 20;
 /// A pipe's usual capacity.
@@ -28,13 +29,16 @@ struct Stream {
     /// `None` after its end.
     pipe: Option<File>,
     kept: Vec<u8>,
+    room: usize,
     total: u64,
 }
 
 impl Streams {
-    pub fn of(child: &mut Child) -> Self {
+    pub fn of(child: &mut Child, keeps_long_output: bool) -> Self {
+        let room = if keeps_long_output { KEPT_BYTES_IF_LONG } else { KEPT_BYTES };
         let pipes = [child.stdout.take().map(OwnedFd::from), child.stderr.take().map(OwnedFd::from)];
-        let streams = pipes.map(|pipe| Stream { pipe: pipe.map(File::from), kept: Vec::new(), total: 0 });
+        let streams =
+            pipes.map(|pipe| Stream { pipe: pipe.map(File::from), kept: Vec::new(), room, total: 0 });
         Self { streams, exit: exit_handle(child), nap: FIRST_NAP }
     }
 
@@ -102,7 +106,10 @@ impl Stream {
             Ok(count) => {
                 self.total += count as u64;
                 self.kept.extend(&buffer[..count]);
-                self.kept.drain(..self.kept.len().saturating_sub(KEPT_BYTES));
+                // Waiting for twice the room moves each byte once at most.
+                if self.kept.len() > 2 * self.room {
+                    self.kept.drain(..self.kept.len() - self.room);
+                }
             }
         }
     }

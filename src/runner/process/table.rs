@@ -60,12 +60,12 @@ fn list() -> Option<Vec<Process>> {
 }
 
 /// The fields after the name, which is in brackets and may hold anything.
-fn status(process: &str) -> Option<String> {
+pub fn status(process: &str) -> Option<String> {
     let line = fs::read(format!("/proc/{process}/stat")).ok()?;
     Some(String::from_utf8_lossy(&line).rsplit_once(')')?.1.to_owned())
 }
 
-fn field<T: std::str::FromStr>(status: &str, position: usize) -> Option<T> {
+pub fn field<T: std::str::FromStr>(status: &str, position: usize) -> Option<T> {
     status.split_whitespace().nth(position)?.parse().ok()
 }
 

@@ -27,9 +27,8 @@ fn call() -> Call {
     Call::Program(Invocation {
         words: Vec::new(),
         folder: ".".into(),
-        reply: Reply::Cost,
-        timeout: None,
-        retries: 0,
+        protocol: crate::runner::Protocol::new(Reply::Cost),
+        timing: None,
     })
 }
 

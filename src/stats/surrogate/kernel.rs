@@ -9,6 +9,8 @@ use crate::stats::cholesky::{Columns, WIDTH};
 pub struct Kernel {
     /// Per coordinate, one over its squared length scale.
     pub relevances: Vec<f64>,
+    /// So many coordinates, from the first, are categories.
+    pub categories: usize,
     /// The variance of the smooth function.
     pub signal: f64,
     /// The variance of a coordinate's own term, over its relevance.
@@ -18,6 +20,8 @@ pub struct Kernel {
     /// The variance of what belongs to one point alone.
     pub quirk: f64,
     pub noise: f64,
+    /// The variance of the change per unit of remoteness, over that of what changes.
+    pub drift: f64,
 }
 
 /// Up to [`WIDTH`] points, coordinate by coordinate.
@@ -55,9 +59,19 @@ pub fn squared_gaps(coordinates: Columns, coordinate: f64) -> Columns {
 
 /// A coordinate's own correlation, which halves over three tenths of its range.
 #[inline(always)]
-pub fn closeness(squared_gaps: Columns) -> Columns {
+pub fn own_correlation(squared_gap: f64) -> f64 {
     const SQUARED_SCALE: f64 = 0.09;
-    lanes::zip([SQUARED_SCALE; WIDTH], squared_gaps, |scale, gap| scale / (scale + gap))
+    SQUARED_SCALE / (SQUARED_SCALE + squared_gap)
+}
+
+/// A gap between categories is 0 or 1, which spares the division.
+#[inline(always)]
+pub fn closeness(squared_gaps: Columns, is_category: bool) -> Columns {
+    if is_category {
+        lanes::zip(squared_gaps, squared_gaps, |gap, _| 1.0 - (1.0 - own_correlation(1.0)) * gap)
+    } else {
+        lanes::zip(squared_gaps, squared_gaps, |gap, _| own_correlation(gap))
+    }
 }
 
 /// `exp(-x)` from products and sums alone, so that it vectorises and rounds alike everywhere.
@@ -78,10 +92,18 @@ fn decay(x: f64) -> f64 {
 dispatched! {
     pub fn correlations(kernel: &Kernel, block: &Block, point: &[f64]) -> Correlations {
         let (mut squared, mut additive) = ([0.0; WIDTH], [0.0; WIDTH]);
-        for ((&coordinates, &coordinate), &relevance) in block.0.iter().zip(point).zip(&kernel.relevances) {
+        let mut terms = block.0.iter().zip(point).zip(&kernel.relevances);
+        let mut total = 0.0;
+        for ((&coordinates, &coordinate), &relevance) in terms.by_ref().take(kernel.categories) {
+            squared = lanes::zip(squared, coordinates, |sum, other| sum + if other == coordinate { 0.0 } else { relevance });
+            total += relevance;
+        }
+        // A gap between categories is 0 or 1, so their own terms follow from the sum of the gaps, with no division.
+        additive = lanes::zip(additive, squared, |_, differing| total - (1.0 - own_correlation(1.0)) * differing);
+        for ((&coordinates, &coordinate), &relevance) in terms {
             let gaps = squared_gaps(coordinates, coordinate);
             squared = lanes::zip(squared, gaps, |sum, gap| sum + relevance * gap);
-            additive = lanes::zip(additive, closeness(gaps), |sum, closeness| sum + relevance * closeness);
+            additive = lanes::zip(additive, closeness(gaps, false), |sum, closeness| sum + relevance * closeness);
         }
         let mut result = Correlations { smooth: [0.0; WIDTH], slope: [0.0; WIDTH], additive, same: [0.0; WIDTH] };
         for (lane, &squared) in squared.iter().enumerate() {
@@ -93,6 +115,10 @@ dispatched! {
         }
         result
     }
+}
+
+pub fn remoteness_of(members: &[Sample]) -> Columns {
+    std::array::from_fn(|lane| members.get(lane).map_or(0.0, |member| member.remoteness))
 }
 
 impl Kernel {
@@ -108,9 +134,12 @@ impl Kernel {
     pub(super) fn fill_covariance(&self, samples: &[Sample], first: usize, rows: &mut [Columns]) {
         let members = &samples[first..samples.len().min(first + WIDTH)];
         let block = Block::new(members.iter().map(|sample| &sample.point));
+        let remoteness = remoteness_of(members);
         for (column, (entries, other)) in rows.iter_mut().zip(samples).enumerate() {
             let correlations = correlations(self, &block, &other.point);
-            *entries = self.shared_covariance(&correlations);
+            let drifted =
+                |shared: f64, remoteness: f64| shared * (1.0 + self.drift * remoteness * other.remoteness);
+            *entries = lanes::zip(self.shared_covariance(&correlations), remoteness, drifted);
             for (lane, _) in members.iter().enumerate().filter(|(_, member)| member.group == other.group) {
                 entries[lane] += OFFSET_VARIANCE + self.interaction / other.runs * correlations.smooth[lane];
             }

@@ -2,14 +2,17 @@
 //!
 //! An observation is a smooth function of the point, plus an offset of its group, plus a smooth
 //! deviation within its group, plus a quirk of its own point, plus noise. Predictions are of the
-//! first and fourth parts: the cost to expect on instances not seen.
+//! first and fourth parts: the cost to expect on instances not seen. Those two may drift in proportion
+//! to a group's remoteness, as when easy instances like other settings than the hard ones that make the mean.
 
 mod kernel;
 mod learning;
+mod trend;
 
 pub use self::kernel::Kernel;
 use self::kernel::{Block, correlations};
 pub use self::learning::Learner;
+use self::trend::Trend;
 use super::cholesky::{Cholesky, Columns, WIDTH, minus_multiple, subtract_products};
 
 use crate::random::Random;
@@ -29,22 +32,29 @@ pub struct Sample {
     pub runs: f64,
     /// Below 1 for an outlier, whose noise is taken to be that much larger.
     pub trust: f64,
+    /// How far its group's instances are from those that predictions are for.
+    pub remoteness: f64,
 }
 
 pub struct Surrogate {
     kernel: Kernel,
     samples: Vec<Sample>,
     factor: Cholesky,
-    /// The inverse covariance times the values.
+    trend: Option<Trend>,
+    /// The inverse covariance times the values, less the trend.
     weights: Vec<f64>,
 }
 
 impl Surrogate {
-    pub fn fit(kernel: &Kernel, samples: Vec<Sample>) -> Self {
+    /// `origin` is a point that is believed to be better than most.
+    pub fn fit(kernel: &Kernel, samples: Vec<Sample>, origin: Option<&Point>) -> Self {
         let factor =
             Cholesky::by_blocks(samples.len(), |first, rows| kernel.fill_covariance(&samples, first, rows));
-        let weights = factor.solve(samples.iter().map(|sample| sample.value).collect());
-        Self { kernel: kernel.clone(), samples, factor, weights }
+        let trend = origin.map(|origin| Trend::fit(kernel, origin, &samples, &factor));
+        let rest =
+            |sample: &Sample| sample.value - trend.as_ref().map_or(0.0, |trend| trend.at(&sample.point));
+        let weights = factor.solve(samples.iter().map(rest).collect());
+        Self { kernel: kernel.clone(), samples, factor, trend, weights }
     }
 
     /// Per sample, its distance from the fitted value in standard deviations of its untempered noise.
@@ -56,17 +66,14 @@ impl Surrogate {
     }
 
     pub fn means(&self, points: &[Point]) -> Vec<f64> {
-        points
-            .chunks(WIDTH)
-            .flat_map(|chunk| self.mean_of(&self.covariances(chunk)).into_iter().take(chunk.len()))
-            .collect()
+        points.chunks(WIDTH).flat_map(|chunk| self.means_of(chunk, &self.covariances(chunk))).collect()
     }
 
     pub fn posterior(&self, points: &[Point]) -> Posterior {
         let mut means = Vec::with_capacity(points.len());
         let mut whiten = |chunk: &[Point]| {
             let mut covariances = self.covariances(chunk);
-            means.extend(&self.mean_of(&covariances)[..chunk.len()]);
+            means.extend(self.means_of(chunk, &covariances));
             self.factor.forward_columns(&mut covariances);
             covariances
         };
@@ -93,11 +100,12 @@ impl Surrogate {
             .collect()
     }
 
-    fn mean_of(&self, covariances: &[Columns]) -> Columns {
-        covariances
-            .iter()
-            .zip(&self.weights)
-            .fold([0.0; WIDTH], |sum, (&entries, weight)| minus_multiple(sum, -weight, entries))
+    fn means_of(&self, points: &[Point], covariances: &[Columns]) -> Vec<f64> {
+        let terms = covariances.iter().zip(&self.weights);
+        let sums = terms.fold([0.0; WIDTH], |sum, (&entries, weight)| minus_multiple(sum, -weight, entries));
+        let with_trend =
+            |(point, sum): (&Point, f64)| sum + self.trend.as_ref().map_or(0.0, |trend| trend.at(point));
+        points.iter().zip(sums).map(with_trend).collect()
     }
 }
 
@@ -142,18 +150,18 @@ mod tests {
         let mut sample = |index: usize| {
             let point = vec![random.unit(), random.unit()];
             let value = 8.0 * (point[0] - 0.3).powi(2) + (index / 10) as f64 + 0.1 * random.normal();
-            Sample { point, group: index / 10, value, runs: 1.0, trust: 1.0 }
+            Sample { point, group: index / 10, value, runs: 1.0, trust: 1.0, remoteness: 0.0 }
         };
         let samples: Vec<Sample> = (0..100).map(&mut sample).collect();
-        let mut learner = Learner::new(2);
-        learner.improve(&samples, 40);
+        let mut learner = Learner::new(2, false);
+        learner.improve(&samples, None, 40);
         let kernel = learner.kernel();
         assert!(
             kernel.relevances[0] > 5.0 * kernel.relevances[1] && (0.005..0.02).contains(&kernel.noise),
             "{kernel:?}"
         );
         let points: Vec<Point> = (0..=40).map(|step| vec![f64::from(step) / 40.0, 0.5]).collect();
-        let posterior = Surrogate::fit(&kernel, samples).posterior(&points);
+        let posterior = Surrogate::fit(&kernel, samples, None).posterior(&points);
         for values in [posterior.draw(1.0, &mut random), posterior.means] {
             let best = (0..=40).min_by(|&a, &b| values[a].total_cmp(&values[b])).unwrap();
             assert!((9..=15).contains(&best), "{best}");

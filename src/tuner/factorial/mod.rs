@@ -31,7 +31,7 @@ enum Stage {
     Design,
     /// The combination that a fractional design predicts to be best, on the design's slots.
     Prediction(Batch),
-    Race(Race),
+    Race(Box<Race>),
     Done,
 }
 
@@ -118,7 +118,7 @@ impl Factorial {
             survivors.len()
         ));
         let best = best_cell(ledger, cells, slots);
-        Stage::Race(Race::new(ledger, &[best], survivors, slots, &mut self.random))
+        Stage::Race(Box::new(Race::new(ledger, &[best], survivors, slots, &mut self.random)))
     }
 }
 

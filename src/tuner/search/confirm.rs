@@ -99,7 +99,8 @@ impl FinalRace {
         let stages_left = (field.next_power_of_two().trailing_zeros() as usize - 1).max(1);
         let share =
             if self.running.is_some() { ledger.remaining() } else { ledger.remaining() / stages_left };
-        let steps = (share / field).max(1).min(ledger.slots.limit() - self.next_slot);
+        let block = ledger.slots.block;
+        let steps = ((share / field / block).max(1) * block).min(ledger.slots.limit() - self.next_slot);
         if steps == 0 || steps * field > ledger.remaining() {
             return false;
         }

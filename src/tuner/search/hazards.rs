@@ -6,7 +6,8 @@
 
 use std::collections::{BTreeMap, HashSet};
 
-use super::model::{Model, point};
+use super::features::Features;
+use super::model::Model;
 use crate::space::{Configuration, Space};
 use crate::stats::surrogate::Point;
 use crate::tuner::batch::Batch;
@@ -29,6 +30,8 @@ const SPREAD: usize = 8;
 #[derive(Default)]
 pub struct Hazards {
     found: Vec<Hazard>,
+    /// The model's, as they were when the hazards were found.
+    features: Features,
     relevances: Vec<f64>,
     /// The instances that have had their spread of candidates.
     surveyed: HashSet<usize>,
@@ -64,7 +67,8 @@ impl Hazards {
             return;
         }
         self.relevances = model.relevances();
-        let mut instances = by_instance(ledger);
+        self.features = model.features.clone();
+        let mut instances = by_instance(ledger, &self.features);
         instances.sort_by_key(|instance| std::cmp::Reverse(instance.failures().count()));
         let is_hazard: Vec<bool> = instances
             .iter()
@@ -116,7 +120,8 @@ impl Hazards {
     /// Whether the configuration is likely to fail on one of them.
     pub fn threaten(&self, space: &Space, configuration: &Configuration) -> bool {
         self.found.iter().filter(|hazard| hazard.has_success()).any(|hazard| {
-            self.nearest(&point(space, configuration), hazard.trials.iter()).is_some_and(|trial| trial.failed)
+            self.nearest(&self.features.point(space, configuration), hazard.trials.iter())
+                .is_some_and(|trial| trial.failed)
         })
     }
 
@@ -148,7 +153,7 @@ impl Hazards {
 }
 
 /// Every instance that has been run, as if it were a hazard.
-fn by_instance(ledger: &mut Ledger) -> Vec<Hazard> {
+fn by_instance(ledger: &mut Ledger, features: &Features) -> Vec<Hazard> {
     let mut told: BTreeMap<usize, Vec<Cell>> = BTreeMap::new();
     for cell in ledger.cells() {
         if ledger.cost(cell).is_some() {
@@ -161,7 +166,7 @@ fn by_instance(ledger: &mut Ledger) -> Vec<Hazard> {
         cells.iter().for_each(|&cell| *failed.entry(cell.candidate).or_default() |= has_failed(cell));
         let trial = |(candidate, failed)| Trial {
             candidate,
-            point: point(ledger.space, ledger.configuration(candidate)),
+            point: features.point(ledger.space, ledger.configuration(candidate)),
             failed,
         };
         Hazard {

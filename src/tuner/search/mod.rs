@@ -5,11 +5,15 @@
 //! not more groups, which bounds the model's size and the tuner's time. A round is the groups that one
 //! fit of the model proposes; it is planned while the last one's runs are still going.
 
+mod censoring;
+mod changes;
 mod confirm;
+mod features;
 mod hazards;
 mod inherited;
 pub mod model;
 mod niche;
+mod pool;
 mod proposal;
 mod rounds;
 mod values;
@@ -17,12 +21,13 @@ mod values;
 use self::confirm::FinalRace;
 use self::model::{Group, MOST_SAMPLES, Model};
 use self::proposal::Proposer;
+pub(super) use self::proposal::first_guess;
 use self::rounds::Rounds;
 use super::batch::Batch;
 use super::race::Race;
 use super::rules::RUNS_PER_OPEN_RUN;
 use super::strategy::{Choice, Move, Strategy};
-use super::{Candidate, Ledger, dedup_in_order, explain, sample};
+use super::{Candidate, Ledger, dedup_in_order, explain};
 use crate::error::Result;
 use crate::random::Random;
 
@@ -35,7 +40,7 @@ const GROUP_SIZE: usize = 20;
 const SMALLEST_ROUND: usize = 12;
 /// Each takes a fit of the model.
 const ROUNDS: usize = 24;
-/// The first round is random, and takes one candidate in so many.
+/// The first round is guessed, and takes one candidate in so many.
 const CANDIDATES_PER_RANDOM_ONE: usize = 10;
 /// With free workers, a round is planned while up to one run in so many of the budget is open.
 const RUNS_PER_OPEN_RUN_IF_ASYNCHRONOUS: usize = 3;
@@ -76,7 +81,7 @@ struct Search {
 
 impl Search {
     fn new(ledger: &Ledger, mut random: Random) -> Self {
-        let mut model = Model::new(ledger.space);
+        let mut model = Model::new(ledger);
         inherited::groups(ledger, &mut random).into_iter().for_each(|group| model.add(group));
         Self {
             samples_before: model.size(),
@@ -114,7 +119,11 @@ impl Search {
         // Rounding down can give half as many samples again, and they must still fit the model.
         let samples = SAMPLES.min(MOST_SAMPLES.saturating_sub(self.samples_before) * 2 / 3).max(1);
         let exploring = self.budget(ledger) - self.reserve(ledger);
-        let by_budget = ((exploring + samples / 2) / samples).max(1).next_multiple_of(ledger.slots.block);
+        // A time budget buys more runs as the candidates get faster, and those too must fit.
+        let room = MOST_SAMPLES.saturating_sub(self.model.size()).max(GROUP_SIZE);
+        let to_fit = ledger.remaining().saturating_sub(self.reserve(ledger)).div_ceil(room);
+        let by_budget =
+            ((exploring + samples / 2) / samples).max(to_fit).max(1).next_multiple_of(ledger.slots.block);
         let pairs = if Self::is_exact(ledger) { ledger.slots.instances } else { by_budget };
         pairs.min(ledger.slots.limit()).min(self.budget(ledger).max(1))
     }
@@ -187,7 +196,7 @@ impl Search {
         if leader.is_none() || is_first && still_random > 0 {
             let size = size.max(still_random).max(field.len()).clamp(1, affordable);
             for _ in 0..size {
-                field.push(ledger.enrol(sample(ledger.space, &mut self.random)?));
+                field.push(ledger.enrol(first_guess(ledger, &mut self.random)?));
             }
             dedup_in_order(&mut field);
             field.truncate(size);
@@ -198,7 +207,9 @@ impl Search {
         }
         let ranking = self.proposer.ranking().to_vec();
         self.proposer.hazards.trials(&ranking).into_iter().for_each(|trial| self.rounds.add(trial, None));
-        self.add_groups(ledger, &field, leader);
+        // Until there is a leader the default stands in, if the budget has room for it in every group.
+        let default = ledger.initial.first().copied().filter(|_| affordable > GROUP_SIZE);
+        self.add_groups(ledger, &field, leader.or(default));
         self.planned_at = Some(ledger.used());
         Ok(true)
     }

@@ -2,17 +2,19 @@
 
 use std::collections::HashMap;
 
-use super::values::{Row, Units};
-use crate::record::Aim;
+use super::features::Features;
+use super::values::{Row, Table, Units, Values};
+use crate::record::{Aim, Status};
 use crate::space::{Configuration, Space};
-use crate::stats::surrogate::{Learner, Point, Posterior, Sample, Surrogate};
+use crate::stats::surrogate::{Learner, Posterior, Sample, Surrogate};
 use crate::tuner::strategy::Cell;
 use crate::tuner::{Candidate, Ledger, dedup_in_order};
 
 /// Exploring stops here: a fit takes time in the cube of this.
 pub const MOST_SAMPLES: usize = 1400;
-/// The kernel is learnt from at most so many samples, whole groups at a time.
-const LEARNING_SAMPLES: usize = 400;
+/// The kernel is learnt from so many samples per parameter, within this range, whole groups at a time.
+const LEARNING_SAMPLES_PER_FEATURE: usize = 35;
+const LEARNING_SAMPLES: (usize, usize) = (400, 700);
 /// Noise follows a t distribution with these degrees of freedom.
 const NOISE_DF: f64 = 4.0;
 
@@ -23,6 +25,7 @@ pub struct Group {
 }
 
 pub struct Model {
+    pub features: Features,
     groups: Vec<Group>,
     /// Those of the final race, which are replaced as more of their runs are told.
     final_groups: Vec<Group>,
@@ -35,25 +38,16 @@ pub struct Model {
     fits: usize,
 }
 
-/// Categories are whole numbers, so any two are equally far apart. Inactive parameters sit at a constant.
-pub fn point(space: &Space, configuration: &Configuration) -> Point {
-    let parameters =
-        space.parameters().iter().enumerate().filter(|(_, parameter)| !parameter.domain.is_fixed());
-    parameters
-        .map(|(position, parameter)| match (configuration.get(position), parameter.domain.is_categorical()) {
-            (value, true) => value.unwrap_or(-1.0),
-            (value, false) => value.map_or(0.5, |value| parameter.domain.share_of(value)),
-        })
-        .collect()
-}
-
 impl Model {
-    pub fn new(space: &Space) -> Self {
-        let learner = Learner::new(space.tunable().len());
+    pub fn new(ledger: &Ledger) -> Self {
+        let default = ledger.initial.first().map(|&default| ledger.configuration(default).clone());
+        let features = Features::new(ledger.space, default);
+        let learner = Learner::new(features.positions.len(), features.default.is_some());
         Self {
             groups: Vec::new(),
             final_groups: Vec::new(),
-            surrogate: Surrogate::fit(&learner.kernel(), Vec::new()),
+            surrogate: Surrogate::fit(&learner.kernel(), Vec::new(), None),
+            features,
             learner,
             fitted: Vec::new(),
             trust: HashMap::new(),
@@ -80,7 +74,7 @@ impl Model {
         std::mem::take(&mut self.final_groups).into_iter().for_each(|group| self.add(group));
     }
 
-    /// How fast the cost changes with each tunable parameter.
+    /// How fast the cost changes with each feature.
     pub fn relevances(&self) -> Vec<f64> {
         self.learner.kernel().relevances
     }
@@ -115,16 +109,18 @@ impl Model {
         space: &Space,
         configurations: impl IntoIterator<Item = &'a Configuration>,
     ) -> Vec<f64> {
-        self.surrogate.means(&configurations.into_iter().map(|one| point(space, one)).collect::<Vec<_>>())
+        self.surrogate
+            .means(&configurations.into_iter().map(|one| self.features.point(space, one)).collect::<Vec<_>>())
     }
 
     pub fn posterior(&self, space: &Space, configurations: &[Configuration]) -> Posterior {
-        self.surrogate.posterior(&configurations.iter().map(|one| point(space, one)).collect::<Vec<_>>())
+        self.surrogate
+            .posterior(&configurations.iter().map(|one| self.features.point(space, one)).collect::<Vec<_>>())
     }
 
     /// By how many standard deviations `one` is predicted to cost less than `other`.
     pub fn lead(&self, space: &Space, one: &Configuration, other: &Configuration) -> f64 {
-        let posterior = self.surrogate.posterior(&[point(space, one), point(space, other)]);
+        let posterior = self.surrogate.posterior(&[one, other].map(|each| self.features.point(space, each)));
         (posterior.means[1] - posterior.means[0]) / posterior.deviation_of_difference().max(f64::MIN_POSITIVE)
     }
 
@@ -136,12 +132,13 @@ impl Model {
         // The kernel moves little once it has been learnt from a few rounds.
         let steps = match self.fits {
             0 => 20,
-            fits if fits < 6 || samples.len() < LEARNING_SAMPLES / 2 => 4,
+            fits if fits < 6 || samples.len() < LEARNING_SAMPLES.0 / 2 => 4,
             _ => 1,
         };
-        self.learner.improve(&self.learning_subset(&samples), steps);
+        let origin = self.features.default.as_ref().map(|default| self.features.point(ledger.space, default));
+        self.learner.improve(&self.learning_subset(&samples), origin.as_ref(), steps);
         self.fits += 1;
-        self.surrogate = Surrogate::fit(&self.learner.kernel(), samples);
+        self.surrogate = Surrogate::fit(&self.learner.kernel(), samples, origin.as_ref());
         // Under the aim `mean`, an outlier is what the user wants counted.
         if ledger.rules.aim == Aim::Relative {
             // The weight of a residual r under a t distribution is (df + 1) / (df + r²).
@@ -150,9 +147,14 @@ impl Model {
         }
     }
 
+    fn learning_samples(&self) -> usize {
+        (LEARNING_SAMPLES_PER_FEATURE * self.features.positions.len())
+            .clamp(LEARNING_SAMPLES.0, LEARNING_SAMPLES.1)
+    }
+
     /// Evenly spaced samples' groups, a different choice at each fit.
     fn learning_subset(&self, samples: &[Sample]) -> Vec<Sample> {
-        let share = LEARNING_SAMPLES as f64 / samples.len().max(1) as f64;
+        let share = self.learning_samples() as f64 / samples.len().max(1) as f64;
         let golden = |index: usize| (index as f64 * 0.618_033_988_749_895).fract();
         let large_groups = self.groups.len() < 8;
         let chosen = |(index, sample): &(usize, &Sample)| {
@@ -163,36 +165,70 @@ impl Model {
 
     /// A sample per group and member whose runs there have all been told.
     fn samples(&mut self, ledger: &Ledger) -> Vec<Sample> {
-        let mut told = Vec::new();
-        for group in self.groups.iter().chain(&self.final_groups).filter(|group| !group.slots.is_empty()) {
-            let is_told = |&candidate: &Candidate| {
-                let has_cost = |&slot: &usize| ledger.cost(Cell { candidate, slot }).is_some();
-                group.slots.iter().all(has_cost) || ledger.is_rejected(candidate)
-            };
-            let members: Vec<Candidate> = group.members.iter().copied().filter(is_told).collect();
-            let table = ledger.table(&members, group.slots.iter().copied());
-            let rows: Vec<Row> = table.into_iter().map(|costs| Row { costs, weight: 1.0 }).collect();
-            if !members.is_empty() {
-                told.push((group.slots[0], members, rows));
-            }
-        }
-        let mut all_rows: Vec<&mut Row> = told.iter_mut().flat_map(|(_, _, rows)| rows).collect();
-        self.units = Units::convert(&mut all_rows, ledger.rules.aim);
+        let groups = self.groups.iter().chain(&self.final_groups);
+        let told: Vec<Group> = groups.filter_map(|group| group.as_far_as_told(ledger)).collect();
+        let mut tables: Vec<Table> = told.iter().map(|group| self.table(ledger, group)).collect();
+        let noise = self.learner.kernel().noise.sqrt();
+        let values = self.units.convert(&mut tables, ledger.rules.aim, ledger.rules.cutoff(), noise);
+        self.choose_features(ledger, &told, &values);
         self.fitted.clear();
         let mut samples = Vec::new();
-        for (group, (first_slot, members, rows)) in told.into_iter().enumerate() {
-            let weight: f64 = rows.iter().map(|row| row.weight).sum();
-            for (column, member) in members.into_iter().enumerate() {
-                self.fitted.push((first_slot, member));
+        for (index, (group, values)) in told.iter().zip(values).enumerate() {
+            for (column, &member) in group.members.iter().enumerate() {
+                let key = (group.slots[0], member);
+                self.fitted.push(key);
                 samples.push(Sample {
-                    point: point(ledger.space, ledger.configuration(member)),
-                    group,
-                    value: rows.iter().map(|row| row.weight * row.costs[column]).sum::<f64>() / weight,
-                    runs: weight,
-                    trust: self.trust.get(&(first_slot, member)).copied().unwrap_or(1.0),
+                    point: self.features.point(ledger.space, ledger.configuration(member)),
+                    group: index,
+                    value: values.values[column],
+                    runs: values.runs,
+                    trust: values.tilts[column] * self.trust.get(&key).copied().unwrap_or(1.0),
+                    remoteness: values.remoteness,
                 });
             }
         }
         samples
+    }
+
+    fn choose_features(&mut self, ledger: &Ledger, groups: &[Group], values: &[Values]) {
+        let members =
+            groups.iter().flat_map(|group| &group.members).map(|&member| ledger.configuration(member));
+        let observed: Vec<(&Configuration, f64)> =
+            members.zip(values.iter().flat_map(|group| group.values.iter().copied())).collect();
+        let before = self.features.positions.clone();
+        if !observed.is_empty() {
+            self.features.screen(ledger.space, &observed);
+        }
+        let source = |position: &usize| before.iter().position(|known| known == position);
+        self.learner.set_coordinates(self.features.positions.iter().map(source), self.features.categories);
+    }
+
+    fn table(&self, ledger: &Ledger, Group { slots, members }: &Group) -> Table {
+        let cutoff = ledger.rules.cutoff();
+        let row = |(&slot, costs): (&usize, Vec<f64>)| {
+            let is_capped = |&candidate: &Candidate| matches!(ledger.status(Cell { candidate, slot }), Some(status @ Status::Capped(_)) if !status.is_timeout(cutoff));
+            Row { costs, capped: members.iter().map(is_capped).collect() }
+        };
+        let predictions = if cutoff.is_some() || ledger.rules.aim == Aim::Mean {
+            self.means(ledger.space, members.iter().map(|&member| ledger.configuration(member)))
+        } else {
+            vec![0.0; members.len()]
+        };
+        Table {
+            rows: slots.iter().zip(ledger.table(members, slots.iter().copied())).map(row).collect(),
+            predictions,
+        }
+    }
+}
+
+impl Group {
+    /// With the members whose runs have all been told; `None` if there is none.
+    fn as_far_as_told(&self, ledger: &Ledger) -> Option<Self> {
+        let is_told = |&candidate: &Candidate| {
+            let has_cost = |&slot: &usize| ledger.cost(Cell { candidate, slot }).is_some();
+            self.slots.iter().all(has_cost) || ledger.is_rejected(candidate)
+        };
+        let members: Vec<Candidate> = self.members.iter().copied().filter(is_told).collect();
+        (!members.is_empty() && !self.slots.is_empty()).then(|| Self { slots: self.slots.clone(), members })
     }
 }

@@ -29,9 +29,9 @@ impl Niche {
         Some(Self::at(space, position, configuration.get(position)?))
     }
 
-    /// A niche of a tunable parameter, which is drawn in proportion to `weights`.
-    pub fn draw(space: &Space, weights: &[f64], random: &mut Random) -> Self {
-        let position = space.tunable()[random.roulette(weights)];
+    /// A niche of one of the parameters at `positions`, which is drawn in proportion to `weights`.
+    pub fn draw(space: &Space, positions: &[usize], weights: &[f64], random: &mut Random) -> Self {
+        let position = positions[random.roulette(weights)];
         Self::at(space, position, space.parameters()[position].domain.at_share(random.unit()))
     }
 
@@ -43,10 +43,10 @@ impl Niche {
 /// Those that come first in `ranking` within some niche.
 pub fn champions<'a>(
     space: &Space,
+    positions: &[usize],
     ranking: impl Iterator<Item = &'a Configuration>,
 ) -> Vec<&'a Configuration> {
-    let tunable = space.tunable();
     first_in_some_class(ranking, |&configuration| {
-        tunable.iter().filter_map(|&position| Niche::of(space, configuration, position))
+        positions.iter().filter_map(|&position| Niche::of(space, configuration, position))
     })
 }

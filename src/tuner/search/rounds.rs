@@ -66,5 +66,7 @@ fn run(ledger: &Ledger, cell: Cell, pace_setter: Option<Candidate>) -> Option<Mo
         return Some(Move::Run(cell));
     };
     let time = ledger.time(Cell { candidate, ..cell })?;
+    // A time far below the usual may be luck, and a cap from that would stop every newcomer.
+    let time = time.max((time * ledger.spending.pace().unwrap_or(time)).sqrt());
     Some(Move::RunCapped(cell, capping.rounded(CAPPING_SLACK * time + capping.least_time)))
 }

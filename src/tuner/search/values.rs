@@ -1,22 +1,45 @@
 //! From the costs of groups of runs to the values that the surrogate is fitted to.
+//!
+//! Effects on running time multiply, so the model is of logarithms under either aim. Under the aim `mean`,
+//! tilts and remoteness make it predict the logarithm of the mean, and not the mean of the logarithms.
 
-use crate::record::Aim;
+use super::censoring;
+use crate::record::{Aim, Cutoff};
 use crate::stats::scale::{Scale, replace_failures};
 use crate::stats::{mean, median};
 
 /// Within so many units of its row's middle, a cost counts at about its face value. Far from there it
 /// says "much worse" and little more.
 const RELATIVE_REACH: f64 = 3.0;
-/// A mean is made by its rare large costs, so for that aim they count at face value up to this many times the middle.
+/// A mean is made by its rare large costs, so for that aim they count at face value for longer.
 const MEAN_REACH: f64 = 5.0;
-/// However cheap an instance, its runs keep this weight under the aim `mean`.
-const LEAST_WEIGHT: f64 = 0.05;
+/// No single run may weigh next to nothing, or outweigh its whole group.
+const TILT_RANGE: (f64, f64) = (0.2, 4.0);
 
 /// The costs of a group's members on one slot; infinite for a failure.
 pub struct Row {
     pub costs: Vec<f64>,
-    /// How much the row counts; 1 on average.
-    pub weight: f64,
+    /// Per member, whether its run was stopped before the cutoff, so that its cost is only a lower bound.
+    pub capped: Vec<bool>,
+}
+
+/// The runs of one group.
+pub struct Table {
+    pub rows: Vec<Row>,
+    /// Per member, the value that the last fit predicts.
+    pub predictions: Vec<f64>,
+}
+
+/// What the model is told of one group.
+pub struct Values {
+    /// Per member.
+    pub values: Vec<f64>,
+    /// Per member, the factor on its weight.
+    pub tilts: Vec<f64>,
+    /// The runs behind each value.
+    pub runs: f64,
+    /// The logarithm of what the group's instances cost, less that of the instances which make the mean.
+    pub remoteness: f64,
 }
 
 /// How a cost is measured against the middle of its row.
@@ -24,8 +47,8 @@ pub struct Row {
 enum Gap {
     /// The difference on a scale that makes instances alike.
     Scaled(Scale),
-    /// `cost / middle - 1`, with rows weighted by their middles, which together make the mean cost.
-    Ratio,
+    /// The difference in the logarithm of a member's mean cost over its group's slots.
+    OfMeans,
     /// The plain difference, for a mean of costs that are not all positive.
     Plain,
 }
@@ -46,75 +69,172 @@ impl Default for Units {
     }
 }
 
+/// A row of costs on the scale of its gaps.
+struct Scaled {
+    costs: Vec<f64>,
+    runs: f64,
+}
+
 fn finite(values: &[f64]) -> Vec<f64> {
     values.iter().copied().filter(|value| value.is_finite()).collect()
 }
 
+fn middle(values: &[f64]) -> f64 {
+    let known = finite(values);
+    if known.is_empty() { 0.0 } else { median(&known) }
+}
+
+/// What a row's instance adds to the predictions.
+pub fn level(costs: &[f64], predictions: &[f64]) -> f64 {
+    middle(&costs.iter().zip(predictions).map(|(cost, predicted)| cost - predicted).collect::<Vec<_>>())
+}
+
+impl Scaled {
+    fn gaps(&self) -> Vec<f64> {
+        let middle = middle(&self.costs);
+        self.costs.iter().map(|cost| cost - middle).collect()
+    }
+}
+
 impl Units {
-    /// Turns the rows' costs into values, and sets their weights.
-    pub fn convert(rows: &mut [&mut Row], aim: Aim) -> Self {
-        let costs = || rows.iter().flat_map(|row| row.costs.iter().copied());
-        let (scale, costs_are_negative) = (Scale::of(costs()), costs().any(|cost| cost < 0.0));
+    /// `self` are the units of the tables' predictions and of `noise`, the standard deviation of a run.
+    /// They become those of the new values.
+    pub fn convert(
+        &mut self,
+        tables: &mut [Table],
+        aim: Aim,
+        cutoff: Option<Cutoff>,
+        noise: f64,
+    ) -> Vec<Values> {
+        let costs = || tables.iter().flat_map(|table| &table.rows).flat_map(|row| row.costs.iter().copied());
+        let (are_positive, costs_are_negative) =
+            (costs().all(|cost| cost > 0.0), costs().any(|cost| cost < 0.0));
+        let cutoff = cutoff.filter(|_| are_positive);
         let gap = match aim {
-            Aim::Relative => Gap::Scaled(scale),
-            Aim::Mean if scale == Scale::Log && !costs_are_negative => Gap::Ratio,
+            // A running time is never as good as zero, however far below the others it is.
+            Aim::Relative if cutoff.is_some() => Gap::Scaled(Scale::Log),
+            Aim::Relative => Gap::Scaled(Scale::of(costs())),
+            Aim::Mean if are_positive => Gap::OfMeans,
             Aim::Mean => Gap::Plain,
         };
-        rows.iter_mut().for_each(|row| measure_from_middle(row, gap));
-        let mean_weight = mean(&rows.iter().map(|row| row.weight).collect::<Vec<_>>());
-        let mut sizes: Vec<f64> = rows.iter().flat_map(|row| finite(&row.costs)).map(f64::abs).collect();
-        sizes.retain(|&size| size > 0.0);
-        let unit = match gap {
-            _ if sizes.is_empty() => 1.0,
-            Gap::Scaled(_) | Gap::Ratio => 2.0 * median(&sizes),
-            Gap::Plain => 2.0 * mean(&sizes),
-        };
-        let reach = match gap {
-            Gap::Scaled(_) => RELATIVE_REACH,
-            Gap::Ratio => (MEAN_REACH / unit).clamp(RELATIVE_REACH, RELATIVE_REACH * MEAN_REACH),
-            Gap::Plain => MEAN_REACH,
-        };
-        for row in rows {
-            row.weight = if mean_weight > 0.0 { (row.weight / mean_weight).max(LEAST_WEIGHT) } else { 1.0 };
-            let failed: Vec<bool> = row.costs.iter().map(|cost| !cost.is_finite()).collect();
-            row.costs.iter_mut().for_each(|gap| *gap = reach * libm::asinh(*gap / unit / reach));
-            replace_failures(&mut row.costs);
-            // A unit more keeps a failure clearly the worst where the others are all alike.
-            row.costs
+        let were_logarithms = matches!(self.gap, Gap::OfMeans | Gap::Scaled(Scale::Log));
+        for Table { rows, predictions } in tables.iter_mut() {
+            predictions
                 .iter_mut()
-                .zip(failed)
-                .filter(|(_, failed)| *failed)
-                .for_each(|(value, _)| *value += 1.0);
+                .for_each(|value| *value = if were_logarithms { self.gap_of(*value) } else { 0.0 });
+            if let Some(cutoff) = cutoff {
+                rows.iter_mut()
+                    .for_each(|row| censoring::impute(row, predictions, noise * self.unit, cutoff));
+            }
         }
-        Self { gap, unit, reach, costs_are_negative }
+        let scaled: Vec<Vec<Scaled>> = tables.iter().map(|table| table.scaled(gap)).collect();
+        let reach = if aim == Aim::Mean { MEAN_REACH } else { RELATIVE_REACH };
+        *self = Self { gap, unit: typical_gap(&scaled, gap), reach, costs_are_negative };
+        let mut values: Vec<Values> = scaled.iter().map(|rows| self.values_of(rows)).collect();
+        if gap == Gap::OfMeans {
+            aim_at_the_mean(&mut values, tables, &scaled);
+        }
+        values
+    }
+
+    fn values_of(&self, rows: &[Scaled]) -> Values {
+        let mut sums = vec![0.0; rows[0].costs.len()];
+        for gaps in rows.iter().map(Scaled::gaps) {
+            let mut values: Vec<f64> =
+                gaps.iter().map(|gap| self.reach * libm::asinh(gap / self.unit / self.reach)).collect();
+            replace_failures(&mut values);
+            for ((sum, value), gap) in sums.iter_mut().zip(values).zip(gaps) {
+                // A unit more keeps a failure clearly the worst where the others are all alike.
+                *sum += if gap.is_finite() { value } else { value + 1.0 };
+            }
+        }
+        Values {
+            tilts: vec![1.0; sums.len()],
+            values: sums.into_iter().map(|sum| sum / rows.len() as f64).collect(),
+            runs: rows.iter().map(|row| row.runs).sum(),
+            remoteness: 0.0,
+        }
+    }
+
+    fn gap_of(&self, value: f64) -> f64 {
+        self.unit * self.reach * libm::sinh(value / self.reach)
     }
 
     /// The saving from one predicted value to another as a percentage of the cost, if costs allow one.
     pub fn percent(&self, from: f64, to: f64) -> Option<f64> {
-        let gap = |value: f64| self.unit * self.reach * libm::sinh(value / self.reach);
+        let change = self.gap_of(to) - self.gap_of(from);
         match self.gap {
-            Gap::Scaled(Scale::Log) if self.costs_are_negative => {
-                Some(100.0 * libm::expm1(gap(from) - gap(to)))
-            }
-            Gap::Scaled(Scale::Log) => Some(-100.0 * libm::expm1(gap(to) - gap(from))),
-            Gap::Ratio => {
-                // Offsets are fitted loosely, so the start is kept from coming out near nothing.
-                const LEAST_START: f64 = 0.5;
-                Some((100.0 * (gap(from) - gap(to)) / (1.0 + gap(from)).max(LEAST_START)).min(100.0))
-            }
+            Gap::Scaled(Scale::Log) if self.costs_are_negative => Some(100.0 * libm::expm1(-change)),
+            Gap::Scaled(Scale::Log) | Gap::OfMeans => Some(-100.0 * libm::expm1(change)),
             Gap::Scaled(Scale::Asinh(_)) | Gap::Plain => None,
         }
     }
 }
 
-fn measure_from_middle(row: &mut Row, gap: Gap) {
-    if let Gap::Scaled(scale) = gap {
-        row.costs.iter_mut().for_each(|cost| *cost = scale.apply(*cost));
+impl Table {
+    /// A row per slot, or one of the means.
+    fn scaled(&self, gap: Gap) -> Vec<Scaled> {
+        let by_slot = |scale: &dyn Fn(f64) -> f64| {
+            self.rows
+                .iter()
+                .map(|row| Scaled { costs: row.costs.iter().copied().map(scale).collect(), runs: 1.0 })
+                .collect()
+        };
+        // A slot on which all fail tells them apart in nothing.
+        let telling: Vec<&Row> =
+            self.rows.iter().filter(|row| row.costs.iter().any(|cost| cost.is_finite())).collect();
+        match gap {
+            Gap::Scaled(scale) => by_slot(&|cost| scale.apply(cost)),
+            Gap::OfMeans if !telling.is_empty() => {
+                let log_mean = |member: usize| {
+                    libm::log(mean(&telling.iter().map(|row| row.costs[member]).collect::<Vec<_>>()))
+                };
+                vec![Scaled {
+                    costs: (0..self.predictions.len()).map(log_mean).collect(),
+                    runs: telling.len() as f64,
+                }]
+            }
+            Gap::OfMeans | Gap::Plain => by_slot(&|cost| cost),
+        }
     }
-    let known = finite(&row.costs);
-    let middle = if known.is_empty() { 0.0 } else { median(&known) };
-    row.weight = if gap == Gap::Ratio { middle } else { 1.0 };
-    for cost in row.costs.iter_mut().filter(|cost| cost.is_finite()) {
-        *cost = if gap == Gap::Ratio { *cost / middle - 1.0 } else { *cost - middle };
+}
+
+fn typical_gap(scaled: &[Vec<Scaled>], gap: Gap) -> f64 {
+    let mut sizes: Vec<f64> =
+        scaled.iter().flatten().flat_map(|row| finite(&row.gaps())).map(f64::abs).collect();
+    sizes.retain(|&size| size > 0.0);
+    match gap {
+        _ if sizes.is_empty() => 1.0,
+        Gap::Scaled(_) | Gap::OfMeans => 2.0 * median(&sizes),
+        Gap::Plain => 2.0 * mean(&sizes),
     }
+}
+
+/// Sets the tilts and the remoteness of groups that each have one row of log means.
+fn aim_at_the_mean(values: &mut [Values], tables: &[Table], scaled: &[Vec<Scaled>]) {
+    // With a cost r times its prediction weighted by (r - 1) / log r, the weighted log residuals sum to Σ (r - 1).
+    // That is 0 at the arithmetic mean, where their plain sum is 0 at the geometric one.
+    let tilt = |log_ratio: f64| {
+        let tilt = libm::expm1(log_ratio) / log_ratio;
+        if tilt.is_finite() { tilt.clamp(TILT_RANGE.0, TILT_RANGE.1) } else { 1.0 }
+    };
+    let mut told = Vec::new();
+    for ((values, table), rows) in values.iter_mut().zip(tables).zip(scaled) {
+        let costs = &rows[0].costs;
+        if costs.iter().any(|cost| cost.is_finite()) {
+            let level = level(costs, &table.predictions);
+            values.tilts = costs
+                .iter()
+                .zip(&table.predictions)
+                .map(|(cost, predicted)| tilt(cost - predicted - level))
+                .collect();
+            told.push((values, level));
+        }
+    }
+    // An instance's share of the mean is in proportion to its cost.
+    let highest = told.iter().map(|(_, level)| *level).fold(f64::MIN, f64::max);
+    let shares = || told.iter().map(|(values, level)| (values.runs * libm::exp(level - highest), *level));
+    let focus = shares().map(|(share, level)| share * level).sum::<f64>()
+        / shares().map(|(share, _)| share).sum::<f64>();
+    told.into_iter().for_each(|(values, level)| values.remoteness = level - focus);
 }

@@ -203,17 +203,7 @@ fn adaptive_capping_buys_more_runs_from_a_time_budget() {
     );
     for strategy in SAMPLING {
         let [capped, plain] = [true, false].map(|adaptive| {
-            let capping = Capping {
-                bound_max: 60.0,
-                adaptive,
-                quantile: Some(0.5),
-                by_instance: false,
-                after_first_test: false,
-                digits: 2,
-                least_time: 0.01,
-                penalty: 1.0,
-                as_timeout: true,
-            };
+            let capping = Capping { adaptive, digits: 2, ..Capping::new(60.0) };
             let rules = Rules {
                 capping: Some(capping),
                 test: TestKind::TTest,

@@ -3,6 +3,7 @@
 mod budgets;
 mod decisions;
 mod faults;
+mod programs;
 mod workers;
 
 use std::collections::HashSet;
