@@ -33,6 +33,7 @@ pub fn from_runs(ledger: &Ledger, winner: Candidate, random: &mut Random) -> Opt
     }
     if model.members().len() >= FEWEST_CANDIDATES {
         (0..FITS).for_each(|_| model.refit(ledger));
+        model.refit_to_explain(ledger);
     }
     by_model(ledger, &model, winner, random)
 }

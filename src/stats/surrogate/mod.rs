@@ -66,13 +66,25 @@ impl Surrogate {
     }
 
     pub fn means(&self, points: &[Point]) -> Vec<f64> {
-        points.chunks(WIDTH).flat_map(|chunk| self.means_of(chunk, &self.covariances(chunk))).collect()
+        points
+            .chunks(WIDTH)
+            .flat_map(|chunk| self.means_of(chunk, &self.covariances(&self.kernel, chunk)))
+            .collect()
+    }
+
+    /// Without the points' own quirks, which a single outlier would otherwise explain itself by.
+    pub fn smooth_means(&self, points: &[Point]) -> Vec<f64> {
+        let kernel = Kernel { quirk: 0.0, ..self.kernel.clone() };
+        points
+            .chunks(WIDTH)
+            .flat_map(|chunk| self.means_of(chunk, &self.covariances(&kernel, chunk)))
+            .collect()
     }
 
     pub fn posterior(&self, points: &[Point]) -> Posterior {
         let mut means = Vec::with_capacity(points.len());
         let mut whiten = |chunk: &[Point]| {
-            let mut covariances = self.covariances(chunk);
+            let mut covariances = self.covariances(&self.kernel, chunk);
             means.extend(self.means_of(chunk, &covariances));
             self.factor.forward_columns(&mut covariances);
             covariances
@@ -92,11 +104,11 @@ impl Surrogate {
         Posterior { means, factor }
     }
 
-    fn covariances(&self, points: &[Point]) -> Vec<Columns> {
+    fn covariances(&self, kernel: &Kernel, points: &[Point]) -> Vec<Columns> {
         let block = Block::new(points.iter());
         self.samples
             .iter()
-            .map(|sample| self.kernel.shared_covariance(&correlations(&self.kernel, &block, &sample.point)))
+            .map(|sample| kernel.shared_covariance(&correlations(kernel, &block, &sample.point)))
             .collect()
     }
 

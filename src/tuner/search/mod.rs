@@ -291,6 +291,7 @@ impl Strategy for Search {
             self.learn(ledger);
             self.proposer.ranking().iter().copied().find(|&candidate| has_cost(ledger, candidate))
         })?;
+        self.model.refit_to_explain(ledger);
         let explanation = explain::by_model(ledger, &self.model, winner, &mut self.random);
         Some(Choice { winner, confirmed: self.final_race.is_some(), explanation })
     }

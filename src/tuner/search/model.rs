@@ -139,11 +139,20 @@ impl Model {
         self.learner.improve(&self.learning_subset(&samples), origin.as_ref(), steps);
         self.fits += 1;
         self.surrogate = Surrogate::fit(&self.learner.kernel(), samples, origin.as_ref());
-        // Under the aim `mean`, an outlier is what the user wants counted.
-        if ledger.rules.aim == Aim::Relative {
+        let trust = |residual: f64| match ledger.rules.aim {
             // The weight of a residual r under a t distribution is (df + 1) / (df + r²).
-            let trust = |residual: f64| ((NOISE_DF + 1.0) / (NOISE_DF + residual * residual)).min(1.0);
-            self.trust = self.fitted.iter().copied().zip(self.surrogate.residuals().map(trust)).collect();
+            Aim::Relative => ((NOISE_DF + 1.0) / (NOISE_DF + residual * residual)).min(1.0),
+            // An outlier is what the user wants counted.
+            Aim::Mean => 1.0,
+        };
+        self.trust = self.fitted.iter().copied().zip(self.surrogate.residuals().map(trust)).collect();
+    }
+
+    /// Fits again with large differences at their true size, for reading gains off the model.
+    pub fn refit_to_explain(&mut self, ledger: &Ledger) {
+        if ledger.rules.aim == Aim::Relative {
+            self.units.keeps_sizes = true;
+            self.refit(ledger);
         }
     }
 
@@ -210,13 +219,15 @@ impl Model {
             Row { costs, capped: members.iter().map(is_capped).collect() }
         };
         let predictions = if cutoff.is_some() || ledger.rules.aim == Aim::Mean {
-            self.means(ledger.space, members.iter().map(|&member| ledger.configuration(member)))
+            let point = |&member: &Candidate| self.features.point(ledger.space, ledger.configuration(member));
+            self.surrogate.smooth_means(&members.iter().map(point).collect::<Vec<_>>())
         } else {
             vec![0.0; members.len()]
         };
         Table {
             rows: slots.iter().zip(ledger.table(members, slots.iter().copied())).map(row).collect(),
             predictions,
+            was_fitted: members.iter().map(|&member| self.trust.contains_key(&(slots[0], member))).collect(),
         }
     }
 }

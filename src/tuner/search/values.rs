@@ -1,7 +1,7 @@
 //! From the costs of groups of runs to the values that the surrogate is fitted to.
 //!
 //! Effects on running time multiply, so the model is of logarithms under either aim. Under the aim `mean`,
-//! tilts and remoteness make it predict the logarithm of the mean, and not the mean of the logarithms.
+//! corrections make it predict the logarithm of the mean, and not the mean of the logarithms.
 
 use super::censoring;
 use crate::record::{Aim, Cutoff};
@@ -13,8 +13,10 @@ use crate::stats::{mean, median};
 const RELATIVE_REACH: f64 = 3.0;
 /// A mean is made by its rare large costs, so for that aim they count at face value for longer.
 const MEAN_REACH: f64 = 5.0;
-/// No single run may weigh next to nothing, or outweigh its whole group.
-const TILT_RANGE: (f64, f64) = (0.2, 4.0);
+/// Where sizes matter, logarithms count at face value up to this, however alike most runs are: a factor of 20.
+const LOG_REACH: f64 = 3.0;
+/// However lucky a run was, it keeps this weight.
+const LEAST_TILT: f64 = 0.2;
 
 /// The costs of a group's members on one slot; infinite for a failure.
 pub struct Row {
@@ -28,6 +30,8 @@ pub struct Table {
     pub rows: Vec<Row>,
     /// Per member, the value that the last fit predicts.
     pub predictions: Vec<f64>,
+    /// Per member, whether the last fit knew of its runs here.
+    pub was_fitted: Vec<bool>,
 }
 
 /// What the model is told of one group.
@@ -61,11 +65,19 @@ pub struct Units {
     /// The values up to which gaps are about linear.
     reach: f64,
     costs_are_negative: bool,
+    /// Large gaps are to keep their size, as an explanation needs. A search does better without.
+    pub keeps_sizes: bool,
 }
 
 impl Default for Units {
     fn default() -> Self {
-        Self { gap: Gap::Scaled(Scale::Log), unit: 1.0, reach: RELATIVE_REACH, costs_are_negative: false }
+        Self {
+            gap: Gap::Scaled(Scale::Log),
+            unit: 1.0,
+            reach: RELATIVE_REACH,
+            costs_are_negative: false,
+            keeps_sizes: false,
+        }
     }
 }
 
@@ -118,7 +130,7 @@ impl Units {
             Aim::Mean => Gap::Plain,
         };
         let were_logarithms = matches!(self.gap, Gap::OfMeans | Gap::Scaled(Scale::Log));
-        for Table { rows, predictions } in tables.iter_mut() {
+        for Table { rows, predictions, .. } in tables.iter_mut() {
             predictions
                 .iter_mut()
                 .for_each(|value| *value = if were_logarithms { self.gap_of(*value) } else { 0.0 });
@@ -128,11 +140,17 @@ impl Units {
             }
         }
         let scaled: Vec<Vec<Scaled>> = tables.iter().map(|table| table.scaled(gap)).collect();
-        let reach = if aim == Aim::Mean { MEAN_REACH } else { RELATIVE_REACH };
-        *self = Self { gap, unit: typical_gap(&scaled, gap), reach, costs_are_negative };
+        let unit = typical_gap(&scaled, gap);
+        let reach = match gap {
+            Gap::OfMeans => MEAN_REACH.max(LOG_REACH / unit),
+            Gap::Plain => MEAN_REACH,
+            Gap::Scaled(Scale::Log) if self.keeps_sizes => RELATIVE_REACH.max(LOG_REACH / unit),
+            Gap::Scaled(_) => RELATIVE_REACH,
+        };
+        *self = Self { gap, unit, reach, costs_are_negative, keeps_sizes: self.keeps_sizes };
         let mut values: Vec<Values> = scaled.iter().map(|rows| self.values_of(rows)).collect();
         if gap == Gap::OfMeans {
-            aim_at_the_mean(&mut values, tables, &scaled);
+            aim_at_the_mean(&mut values, tables, &scaled, unit);
         }
         values
     }
@@ -210,26 +228,33 @@ fn typical_gap(scaled: &[Vec<Scaled>], gap: Gap) -> f64 {
     }
 }
 
-/// Sets the tilts and the remoteness of groups that each have one row of log means.
-fn aim_at_the_mean(values: &mut [Values], tables: &[Table], scaled: &[Vec<Scaled>]) {
-    // With a cost r times its prediction weighted by (r - 1) / log r, the weighted log residuals sum to Σ (r - 1).
-    // That is 0 at the arithmetic mean, where their plain sum is 0 at the geometric one.
-    let tilt = |log_ratio: f64| {
-        let tilt = libm::expm1(log_ratio) / log_ratio;
-        if tilt.is_finite() { tilt.clamp(TILT_RANGE.0, TILT_RANGE.1) } else { 1.0 }
-    };
+/// Corrects the values, and sets the tilts and the remoteness, of groups that each have one row of log means.
+///
+/// A fit makes the weighted residuals sum to 0. For a cost r times its prediction the residual is log r, which
+/// finds the geometric mean. If weight times residual is r - 1 instead, the fit finds the arithmetic mean.
+/// A low cost gets there by a smaller weight, and a high one by a larger residual.
+fn aim_at_the_mean(values: &mut [Values], tables: &[Table], scaled: &[Vec<Scaled>], unit: f64) {
     let mut told = Vec::new();
     for ((values, table), rows) in values.iter_mut().zip(tables).zip(scaled) {
-        let costs = &rows[0].costs;
-        if costs.iter().any(|cost| cost.is_finite()) {
-            let level = level(costs, &table.predictions);
-            values.tilts = costs
-                .iter()
-                .zip(&table.predictions)
-                .map(|(cost, predicted)| tilt(cost - predicted - level))
-                .collect();
-            told.push((values, level));
+        let level = level(&rows[0].costs, &table.predictions);
+        let ratio = |(cost, predicted): (&f64, &f64)| libm::exp(cost - predicted - level);
+        let ratios: Vec<f64> = rows[0].costs.iter().zip(&table.predictions).map(ratio).collect();
+        if finite(&ratios).is_empty() {
+            continue;
         }
+        let mean_ratio = mean(&finite(&ratios));
+        for (member, ratio) in ratios.into_iter().map(|ratio| ratio / mean_ratio).enumerate() {
+            let residual = libm::log(ratio);
+            if !residual.is_finite() || residual == 0.0 {
+                continue;
+            }
+            values.tilts[member] = ((ratio - 1.0) / residual).clamp(LEAST_TILT, 1.0);
+            // A first surprise may be an effect that the model has yet to learn, and not a rare long run.
+            if table.was_fitted[member] {
+                values.values[member] += ((ratio - 1.0) / values.tilts[member] - residual) / unit;
+            }
+        }
+        told.push((values, level));
     }
     // An instance's share of the mean is in proportion to its cost.
     let highest = told.iter().map(|(_, level)| *level).fold(f64::MIN, f64::max);

@@ -80,10 +80,10 @@ fn under_the_aim_mean_the_costly_instances_decide() {
 
 #[test]
 fn under_the_aim_mean_rare_long_runs_count() {
-    // At x0 = 0 most runs take 1 and the mean is 3.9; at 1 all take 1.6.
+    // At x0 = 0 most runs take 1 and the mean is 2.4; at 1 all take 1.6.
     let cost: Cost = &|x, _, noise| {
         let usual = (1.0 + 0.6 * at(x, 0)) * libm::exp(0.1 * noise.normal());
-        if noise.chance(0.1 * (1.0 - at(x, 0))) { 30.0 } else { usual }
+        if noise.chance(0.2 * (1.0 - at(x, 0))) { 8.0 } else { usual }
     };
     let [relative, mean] = low_winners(cost);
     assert!(relative == 5 && mean <= 1, "{relative}, {mean}");
