@@ -53,6 +53,15 @@ def large_race(folder: Path) -> str:
     )
 
 
+def many_parameters(folder: Path) -> str:
+    switches = {f"p{index}": {"values": ["off", "on"], "default": "off"} for index in range(1000)}
+    numbers = {f"x{index}": {"min": 0.0, "max": 1.0, "default": 0.5} for index in range(1000)}
+    command = ["sh", "-c", "echo {x0}"]
+    path = study(folder, "wide", command=command, parameters=switches | numbers, max_runs=1000)
+    run = shoptune("tune", path, "--jobs", 1, "--out", folder / "out")
+    return f"{run.cpu:.1f} s of CPU for 1,000 runs with 2,000 parameters, the runs included; {run.megabytes:.0f} MB"
+
+
 def overshoot(folder: Path) -> str:
     kinds = {
         "dhfsp-mt": "cmcs auto",
@@ -87,7 +96,7 @@ def loading(folder: Path) -> str:
     return "; ".join(f"{kind} {small:.3f} s and {large:.3f} s" for kind, (small, large) in seconds.items())
 
 
-BENCHES: list[Callable[[Path], str]] = [overhead, threads, large_race, overshoot, coordinator, million, loading]
+BENCHES: list[Callable[[Path], str]] = [overhead, threads, large_race, many_parameters, overshoot, coordinator, million, loading]
 
 if __name__ == "__main__":
     for bench in BENCHES:

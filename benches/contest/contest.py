@@ -26,6 +26,9 @@ TIMED = set(SYNTHETIC) - {"categorical"}
 DEVELOPMENT = {"smooth", "conditional", "heavy-tailed", "pso"}
 PEERS = ["irace", "optuna", "random", "smac"]
 TUNERS = ["search", "iterated-race", *PEERS]
+# Other ways to run `search`: on 16 or 64 simulated workers, and with half of the runs first and then extended.
+MANNERS = ["search+async16", "search+async64", "search+extended"]
+MANNERS_RUNS = 1000
 Key = tuple[str, int, str, int]
 
 
@@ -111,6 +114,11 @@ def table() -> None:
             ratio = f"{medians['search'] / best_peer:.2f}" if target in SYNTHETIC and ours and best_peer > 0 else ""
             print(f"| {target}{'' if target in DEVELOPMENT else ' †'} | {' | '.join(cells)} | {ratio} |")
         print(f"| own CPU (s) | {' | '.join(f'{statistics.median(seconds[runs, each]):.2f}' for each in tuners)} | |")
+    print(f"\n| {MANNERS_RUNS:,} runs | search | {' | '.join(MANNERS)} |\n|---|{'--:|' * (len(MANNERS) + 1)}")
+    for target in SYNTHETIC + EMBEDDED:
+        columns = [scores[target, MANNERS_RUNS, tuner] for tuner in ["search", *MANNERS]]
+        cells = [f"{statistics.median(each.values()):.3f}{verdict(columns[0], each)}" if each else "" for each in columns]
+        print(f"| {target} | {' | '.join(cells)} |")
 
 
 def main() -> None:

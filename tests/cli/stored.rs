@@ -103,3 +103,24 @@ fn a_comparison_of_format_1_reports_and_takes_more_repeats() {
     assert!(runs(&folder, "v1/compared").starts_with(&stored));
     folder.refuses("compare v1/compare.yaml --out v1/compared --resume --seed 4", &["seed"]);
 }
+
+#[test]
+fn studies_of_format_2_report_and_go_on_with_all_their_runs() {
+    for (out, consultations) in [("extended", 3), ("killed", 1)] {
+        let folder = Folder::new();
+        folder.copy_in("tests/stored/v2/.", ".");
+        let stored = runs(&folder, out);
+        folder.ok(&format!("report {out}"));
+        assert_eq!(runs(&folder, out), stored, "{out}");
+        let summary =
+            folder.ok(&format!("tune search.yaml --out {out} --resume --max-runs 160 --json")).json();
+        assert!(
+            summary["verdict"]["result"] == "better" && summary["test_consultations"] == consultations,
+            "{summary}"
+        );
+        assert!(
+            summary["runs"].as_u64() > Some(140)
+                && stored.lines().all(|run| runs(&folder, out).contains(run))
+        );
+    }
+}

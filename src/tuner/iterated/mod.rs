@@ -3,13 +3,15 @@
 mod heat;
 mod sampling;
 mod sizes;
+mod vetting;
 
 use self::heat::{Heat, Progress, Terms};
 use self::sampling::Sampler;
 pub use self::sizes::IteratedRules;
 use self::sizes::{Sizes, plan_race};
+use self::vetting::Vetting;
 use super::batch::unasked;
-use super::provisional::{Provisional, fallback_ranking};
+use super::provisional::{Provisional, fallback_ranking, rejecting_slots};
 use super::strategy::{Cell, Choice, Move, Strategy};
 use super::{Candidate, Ledger, dedup_in_order};
 use crate::error::Result;
@@ -29,6 +31,7 @@ pub(super) struct IteratedRace<'a> {
     seen: usize,
     heat: Option<Heat>,
     stage: Stage,
+    vetting: Option<Vetting>,
     /// The ledger's runs when the last heat began.
     heat_began: usize,
 }
@@ -59,6 +62,7 @@ impl<'a> IteratedRace<'a> {
             seen: 0,
             heat: None,
             stage: Stage::Iterating,
+            vetting: None,
             heat_began: 0,
         };
         race.take_over(ledger);
@@ -139,6 +143,7 @@ impl<'a> IteratedRace<'a> {
         }
         let (mut field, mut left) = (self.past_elites.clone(), ledger.remaining());
         dedup_in_order(&mut field);
+        field.retain(|&elite| unasked(ledger, &[elite], rejecting_slots(ledger)) == 0);
         field.retain(|&elite| {
             let need = unasked(ledger, &[elite], 0..self.seen) + self.sizes.each_test;
             let is_affordable = need <= left && !ledger.is_rejected(elite);
@@ -153,6 +158,16 @@ impl<'a> IteratedRace<'a> {
             may_hand_over: false,
         };
         (field.len() > 1).then(|| Heat::new(ledger, terms, field, self.seen, &mut self.random))
+    }
+
+    /// Whether the best elite has yet to pass a pair that rejected others.
+    fn needs_vetting(&self, ledger: &Ledger) -> bool {
+        let slots = rejecting_slots(ledger);
+        let has_passed = |&candidate: &Candidate| {
+            !ledger.is_rejected(candidate)
+                && slots.iter().all(|&slot| ledger.status(Cell { candidate, slot }).is_some())
+        };
+        !slots.is_empty() && !self.elites.first().is_some_and(has_passed)
     }
 
     fn start_heat(&mut self, ledger: &mut Ledger) -> Result<()> {
@@ -179,6 +194,12 @@ impl<'a> IteratedRace<'a> {
         if let Some(&leader) = self.elites.first() {
             ledger.lead(leader);
         }
+        if self.needs_vetting(ledger) {
+            let mut ranking =
+                [self.elites.clone(), Provisional::of_all(ledger).cautious_ranking(ledger)].concat();
+            dedup_in_order(&mut ranking);
+            self.vetting = Some(Vetting::new(ranking));
+        }
         self.stage = match self.stage {
             // A heat that needed no run means that the space is used up, unless earlier epochs had made its runs.
             Stage::Iterating if ledger.used() > self.heat_began || self.iteration == 1 => Stage::Iterating,
@@ -191,6 +212,14 @@ impl<'a> IteratedRace<'a> {
 impl Strategy for IteratedRace<'_> {
     fn ask(&mut self, ledger: &mut Ledger) -> Result<Move> {
         loop {
+            if let Some(next) = self.vetting.as_mut().and_then(|vetting| vetting.ask(ledger)) {
+                return Ok(next);
+            }
+            if let Some(vetted) = self.vetting.take().and_then(|vetting| vetting.best()) {
+                self.elites.retain(|&elite| !ledger.is_rejected(elite) && elite != vetted);
+                self.elites.insert(0, vetted);
+                ledger.lead(vetted);
+            }
             if self.heat.is_none() {
                 self.start_heat(ledger)?;
             }
@@ -217,8 +246,10 @@ impl Strategy for IteratedRace<'_> {
             }
             None => self.elites.clone(),
         };
-        let winner = ranking
+        let vetted = self.vetting.as_ref().and_then(Vetting::best);
+        let winner = vetted
             .into_iter()
+            .chain(ranking)
             .chain(self.elites.iter().copied())
             .find(|&elite| !ledger.is_rejected(elite))?;
         Some(Choice::of(winner, self.stage != Stage::Iterating || self.iteration >= self.sizes.iterations))

@@ -26,6 +26,17 @@ fn a_rejection_on_one_instance_leads_to_the_best_of_the_rest() {
 }
 
 #[test]
+fn an_iterated_race_that_meets_a_rejection_late_does_not_end_in_its_region() {
+    let (space, rules) = (space_of([Range::integer(1, 1000)]), Rules::new(StrategyKind::IteratedRace));
+    let outcomes = (1..=60).map(|seed| simulate(&space, &rules, 200, seed, &cliff(f64::NAN, &[6])));
+    let met: Vec<Simulated> =
+        outcomes.filter(|outcome| outcome.runs.iter().any(|run| run.status.is_fault())).collect();
+    // A rejection in the very last runs leaves no budget to look elsewhere.
+    let misled = met.iter().filter(|outcome| at(&outcome.winner, 0) < 300.0).count();
+    assert!(met.len() >= 30 && 10 * misled <= met.len(), "{misled} of {}", met.len());
+}
+
+#[test]
 fn a_race_whose_last_candidates_are_rejected_goes_back_to_the_others() {
     let (space, rules) = (space_of([Range::integer(1, 6)]), Rules::new(StrategyKind::Race));
     let late = crate::tuner::Slots::new(10, 1).instance(8);
