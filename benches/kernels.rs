@@ -17,7 +17,17 @@ const UNLIMITED: Budget = Budget::Work(u64::MAX);
 fn shop(kind: Kind, [jobs, machines, factories]: [usize; 3], products: Option<usize>) -> Shop {
     let (jobs, machines, factories) = (Some(vec![jobs]), Some(vec![machines]), Some(vec![factories]));
     let products = products.map(|products| vec![products]);
-    let recipe = Recipe { kind, groups: Groups::All, jobs, machines, factories, products, count: 1, seed: 1 };
+    let recipe = Recipe {
+        kind,
+        groups: Groups::All,
+        jobs,
+        machines,
+        factories,
+        products,
+        plant: Default::default(),
+        count: 1,
+        seed: 1,
+    };
     recipe.instances().unwrap().next().unwrap().unwrap().1.shop
 }
 

@@ -19,6 +19,10 @@ pub const MACHINES: u64 = 1_000;
 pub const FACTORIES: u64 = 1_000;
 pub const OPERATIONS: u64 = 1_000_000;
 pub const SETUPS: u64 = 60_000_000;
+/// A plant holds a time, and its search a machine's state, for every job and machine.
+pub const JOBS_TIMES_MACHINES: u64 = 10_000_000;
+/// Summed over the machines whose calendars differ.
+pub const CLOSED_PERIODS: u64 = 10_000_000;
 /// The sum of all times, in ticks. The hybrid decoder packs a time and a job into one word.
 pub const HORIZON: u64 = 1 << 45;
 /// Objectives stay below this many ticks, so that JSON readers and `f64` costs hold them exactly.

@@ -32,6 +32,7 @@ impl Embedded {
                 machines,
                 factories,
                 products: products.clone(),
+                plant: Default::default(),
                 count,
                 seed,
             };

@@ -9,11 +9,13 @@ use crate::formats::{instance, output};
 use crate::plural::counted;
 use crate::shop::Instance;
 use crate::shop::generate::{Groups, Kind, Recipe};
+use crate::shop::plant::Features;
 
 const EXAMPLES: &str = "\
 Examples:
   shoptune generate dhfsp-mt --count 10 --out sets/all
   shoptune generate dupmsp --jobs 50,100 --machines 3 --factories 2 --seed 7 --out sets/presses
+  shoptune generate plant --jobs 80 --stages 4 --tightness 0.6 --shifts one --count 20 --out sets/days
   shoptune generate --like orders --count 40 --out sets";
 
 #[derive(clap::Args)]
@@ -53,11 +55,13 @@ pub struct Arguments {
     #[arg(long, value_delimiter = ',', value_name = "N,..", help_heading = "Sizes")]
     products: Option<Vec<usize>>,
     /// Learn from these real instances; writes DIR/train, and the days kept out to DIR/test
-    #[arg(long, num_args = 1.., value_name = "INSTANCE", conflicts_with_all = ["kind", "groups", "jobs", "machines", "factories", "products"], help_heading = "Like a plant's own")]
+    #[arg(long, num_args = 1.., value_name = "INSTANCE", conflicts_with_all = ["kind", "groups", "jobs", "machines", "factories", "products", "Features"], help_heading = "Like a plant's own")]
     like: Vec<PathBuf>,
     /// How many of the last real instances to keep out of the fit [default: a third]
     #[arg(long, value_name = "N", requires = "like", help_heading = "Like a plant's own")]
     hold_out: Option<usize>,
+    #[command(flatten)]
+    features: Features,
     #[command(flatten)]
     reading: ReadingFlags,
 }
@@ -68,8 +72,8 @@ pub fn run(arguments: Arguments, decimal: Option<Decimal>) -> Result<()> {
         let real = super::reading::load(&arguments.reading.loader(decimal), &arguments.like)?;
         return like::run(&real, arguments.hold_out, count.unwrap_or(40), seed, &out);
     }
-    let recipe =
-        Recipe { kind, groups, jobs, machines, factories, products, count: count.unwrap_or(1), seed };
+    let (plant, count) = (arguments.features, count.unwrap_or(1));
+    let recipe = Recipe { kind, groups, jobs, machines, factories, products, plant, count, seed };
     let mut written = 0;
     for made in recipe.instances()? {
         let (name, instance) = made?;

@@ -136,7 +136,7 @@ fn profile(instances: &[&Instance]) -> Vec<(String, String)> {
                 ),
             ));
         }
-        Shop::Parallel(_) => {}
+        Shop::Parallel(_) | Shop::Plant(_) => {}
     }
     rows
 }

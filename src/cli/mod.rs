@@ -11,6 +11,7 @@ mod irace_flags;
 mod like;
 mod progress;
 mod reading;
+mod replanning;
 mod schema;
 mod signals;
 mod solve;

@@ -5,9 +5,11 @@ use std::time::Duration;
 use serde_json::json;
 
 use super::reading::{self, ReadingFlags};
+use super::replanning::ReplanningFlags;
 use super::{amount, signals, span, workers};
 use crate::budget::Budget;
 use crate::error::{Error, Result};
+use crate::formats::earlier::Replanning;
 use crate::formats::instance::Loaded;
 use crate::formats::schedule::{self, ScheduleFile};
 use crate::formats::table::Decimal;
@@ -15,7 +17,9 @@ use crate::formats::{discovery, output};
 use crate::plural::counted;
 use crate::report::table::Table;
 use crate::runner::{default_threads, for_each};
-use crate::shop::{Form, check};
+use crate::shop::plant::Objective;
+use crate::shop::plant::replan::Changes;
+use crate::shop::{Form, Instance, Schedule, check};
 use crate::solvers::Solved;
 use crate::space::{Settings, Value};
 use crate::study::Choice;
@@ -60,6 +64,8 @@ pub struct Arguments {
     threads: usize,
     #[command(flatten)]
     reading: ReadingFlags,
+    #[command(flatten)]
+    replanning: ReplanningFlags,
 }
 
 fn assignment(text: &str) -> std::result::Result<(String, Value), String> {
@@ -74,7 +80,8 @@ pub fn run(arguments: &Arguments, decimal: Option<Decimal>) -> Result<()> {
         arguments.config.as_deref(),
         arguments.set.iter().cloned().collect(),
     )?;
-    let loaded = reading::load(&choice.guide(arguments.reading.loader(decimal)), &arguments.instances)?;
+    let mut loaded = reading::load(&choice.guide(arguments.reading.loader(decimal)), &arguments.instances)?;
+    let replanning = arguments.replanning.apply(&mut loaded)?;
     let mut settings: HashMap<Form, Settings> = HashMap::new();
     for Loaded { instance, path, .. } in &loaded {
         if let std::collections::hash_map::Entry::Vacant(vacant) = settings.entry(instance.form()) {
@@ -105,7 +112,9 @@ pub fn run(arguments: &Arguments, decimal: Option<Decimal>) -> Result<()> {
         stems: reading::output_stems(&loaded),
         loaded: &loaded,
         labels,
+        replanning,
         rows: Vec::new(),
+        notes: Vec::new(),
     };
     let mut waiting = BTreeMap::new();
     let jobs = arguments.jobs.unwrap_or((default_threads() / arguments.threads).max(1));
@@ -131,7 +140,28 @@ struct Printer<'a> {
     loaded: &'a [Loaded],
     labels: Vec<String>,
     stems: Vec<String>,
+    replanning: Option<Replanning>,
     rows: Vec<Vec<String>>,
+    /// Lines to follow the table.
+    notes: Vec<String>,
+}
+
+fn infeasible(instance: &Instance, schedule: &Schedule, rule: &str) -> Error {
+    match instance.missed_pin(schedule) {
+        Some(cause) => Error::failure(cause, "move or remove that pin, or search for longer"),
+        None => {
+            Error::failure(format!("the solver's schedule is infeasible: {rule}"), "report this as a bug")
+        }
+    }
+}
+
+fn describe(changes: Changes) -> String {
+    let Changes { started, kept, moved, reassigned, new, cancelled } = changes;
+    format!(
+        "{} moved, {reassigned} of them to another machine; {started} had started, {kept} stay as planned, \
+         {new} new, {cancelled} cancelled",
+        counted(moved, "operation")
+    )
 }
 
 impl Printer<'_> {
@@ -139,16 +169,20 @@ impl Printer<'_> {
         let index = self.rows.len();
         let (Loaded { instance, reading, path }, label, schedule) =
             (&self.loaded[index], &self.labels[index], &solved.schedule);
-        check::verify(instance, schedule).map_err(|rule| {
-            Error::failure(format!("the solver's schedule is infeasible: {rule}"), "report this as a bug")
-                .in_file(path)
-        })?;
+        let measures = check::verified_measures(instance, schedule)
+            .map_err(|rule| infeasible(instance, schedule, &rule).in_file(path))?;
         let (bound, scale) = (instance.lower_bound(), instance.scale);
+        let named =
+            |&objective: &Objective| (objective.name().to_owned(), json!(scale.number(measures[objective])));
+        let changes = self.replanning.as_ref().map(|replanning| replanning.changes(instance, schedule));
         let gap = (bound > 0 || schedule.objective == 0)
             .then(|| 100.0 * (schedule.objective - bound) as f64 / bound.max(1) as f64);
         let mut file = ScheduleFile::new(instance, schedule);
         file.reading = *reading;
         let facts = [
+            ("measures", check::measured(instance).iter().map(named).collect()),
+            ("now", json!(self.replanning.as_ref().map(|replanning| scale.number(replanning.now)))),
+            ("changes", json!(changes)),
             ("instance", json!(label)),
             ("solver", json!(self.solver)),
             ("seed", json!(self.arguments.seed)),
@@ -172,11 +206,20 @@ impl Printer<'_> {
             schedule::write_csv(&path("csv"), instance, schedule)?;
             output::write(&path("svg"), report::gantt_chart(instance, schedule, label))?;
         }
-        let unit = scale.unit.map(|unit| format!(" ({})", unit.name())).unwrap_or_default();
+        if instance.form() == Form::Plant {
+            self.notes.push(format!("{label}: {}", instance.describe_all(&measures)));
+        }
+        self.notes.extend(changes.map(describe));
+        let objective = instance.objectives()[0];
+        let unit = scale
+            .unit
+            .filter(|_| objective.is_time())
+            .map(|unit| format!(" ({})", unit.name()))
+            .unwrap_or_default();
         let gap = gap.map_or("–".to_owned(), |gap| format!("{gap:.2}%"));
         self.rows.push(vec![
             label.clone(),
-            format!("{}{unit}", instance.form().objective()),
+            format!("{}{unit}", objective.words()),
             scale.text(schedule.objective),
             scale.text(bound),
             gap,
@@ -195,11 +238,12 @@ impl Printer<'_> {
         if self.arguments.json || self.rows.is_empty() {
             return Ok(());
         }
-        console::result(Table::new(
-            "",
-            "",
-            ["instance", "measure", "objective", "lower bound", "gap"],
-            self.rows,
-        ))
+        let header = ["instance", "measure", "objective", "lower bound", "gap"];
+        console::result(Table::new("", "", header, self.rows))?;
+        if self.notes.is_empty() {
+            Ok(())
+        } else {
+            console::result(format_args!("\n{}", self.notes.join("\n")))
+        }
     }
 }

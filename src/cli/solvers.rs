@@ -48,10 +48,15 @@ fn as_json(solver: &Solver) -> Result<serde_json::Value> {
         let when = parameter.condition.as_ref().map(ToString::to_string);
         json!({"name": parameter.name, "domain": parameter.domain.to_string(), "default": parameter.default, "when": when, "help": parameter.help})
     };
-    let parameters: Vec<_> = solver.space(solver.forms[0])?.parameters().iter().map(entry).collect();
-    Ok(
-        json!({"name": solver.name, "summary": solver.summary, "problems": problems(solver), "parameters": parameters}),
-    )
+    let parameters = |form| {
+        solver.space(form).map(|space| json!(space.parameters().iter().map(entry).collect::<Vec<_>>()))
+    };
+    let mut described = json!({"name": solver.name, "summary": solver.summary, "problems": problems(solver)});
+    described["parameters"] = parameters(solver.forms[0])?;
+    if solver.forms.contains(&Form::Plant) {
+        described["plant_parameters"] = parameters(Form::Plant)?;
+    }
+    Ok(described)
 }
 
 fn describe(solver: &Solver) -> Result<()> {
@@ -61,7 +66,19 @@ fn describe(solver: &Solver) -> Result<()> {
         solver.summary,
         problems(solver).join("; ")
     ))?;
-    let spaces = solver.forms.iter().map(|&form| solver.space(form)).collect::<Result<Vec<_>>>()?;
+    let (plants, others): (Vec<Form>, Vec<Form>) =
+        solver.forms.iter().partition(|&&form| form == Form::Plant);
+    list_parameters(solver, &others)?;
+    if !plants.is_empty() {
+        console::result(format_args!("\nFor a {}, these instead:\n", Form::Plant.description()))?;
+        list_parameters(solver, &plants)?;
+    }
+    explain_studies(solver)
+}
+
+/// The `forms` must have the same parameters.
+fn list_parameters(solver: &Solver, forms: &[Form]) -> Result<()> {
+    let spaces = forms.iter().map(|&form| solver.space(form)).collect::<Result<Vec<_>>>()?;
     let is_weight =
         |parameter: &&Parameter| Pool::describes(&parameter.name) && parameter.name.matches('_').count() == 2;
     let listed = || spaces[0].parameters().iter().filter(|parameter| !is_weight(parameter));
@@ -105,11 +122,15 @@ fn describe(solver: &Solver) -> Result<()> {
             Table::new(
                 "",
                 "",
-                ["default for"].into_iter().chain(solver.forms.iter().map(|form| form.name())),
+                ["default for"].into_iter().chain(forms.iter().map(|form| form.name())),
                 by_form
             )
         ))?;
     }
+    Ok(())
+}
+
+fn explain_studies(solver: &Solver) -> Result<()> {
     if solver.pool.is_some() {
         console::result(
             "\nWith matrices=probabilistic, succ_A_B and fail_A_B (0 to 1) weigh B as the successor of A; a row of zeros is uniform.",

@@ -5,6 +5,8 @@ pub mod best_known;
 pub mod discovery;
 pub mod document;
 pub mod duration;
+pub mod earlier;
+mod floor_list;
 pub mod instance;
 pub mod irace;
 pub mod output;

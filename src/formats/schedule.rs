@@ -8,7 +8,7 @@ use serde_json::Number;
 
 use super::document::Document;
 use super::instance::Reading;
-use super::{VERSION, ensure_version, output};
+use super::{VERSION, ensure_version, floor_list, output};
 use crate::error::{Error, Result};
 use crate::shop::{self, Instance, Schedule, Shop, Time};
 
@@ -40,6 +40,11 @@ struct OperationEntry {
     stage_name: Option<String>,
     #[serde(skip_deserializing, skip_serializing_if = "Option::is_none")]
     machine_name: Option<String>,
+    /// This and the family are for plants, whose replanning reads them.
+    #[serde(skip_deserializing, skip_serializing_if = "Option::is_none")]
+    machine_names: Option<Vec<String>>,
+    #[serde(skip_deserializing, skip_serializing_if = "Option::is_none")]
+    family: Option<String>,
 }
 
 #[derive(Debug, Serialize, Deserialize)]
@@ -60,6 +65,9 @@ impl ScheduleFile {
     pub fn new(instance: &Instance, schedule: &Schedule) -> Self {
         let (names, scale) = (&instance.names, instance.scale);
         let factories_named = names.factories != shop::numbered("F", names.factories.len());
+        let machine_name = |operation: &shop::Operation, machine: usize| {
+            instance.machine_name(operation.factory, operation.stage, machine).map(str::to_owned)
+        };
         let operation = |operation: &shop::Operation| OperationEntry {
             job: names.jobs[operation.job].clone(),
             factory: operation.factory as i64 + 1,
@@ -73,7 +81,10 @@ impl ScheduleFile {
                 .get(operation.stage)
                 .filter(|_| !matches!(instance.shop, Shop::Parallel(_)))
                 .cloned(),
-            machine_name: instance.machine_name(operation.factory, operation.machines[0]).map(str::to_owned),
+            machine_name: machine_name(operation, operation.machines[0]),
+            machine_names: matches!(instance.shop, Shop::Plant(_))
+                .then(|| operation.machines.iter().filter_map(|&it| machine_name(operation, it)).collect()),
+            family: instance.family_name(operation.job).map(str::to_owned),
         };
         let assembly = |assembly: &shop::Assembly| AssemblyEntry {
             product: names.products[assembly.product].clone(),
@@ -93,23 +104,10 @@ impl ScheduleFile {
     }
 
     /// The instance in ticks fine enough for this schedule's times too.
-    pub fn refine(&self, instance: Instance) -> Result<Instance> {
-        let mut scale = instance.scale;
+    pub fn refine(&self, instance: &Instance) -> Result<Instance> {
+        let operations = self.operations.iter().flat_map(|entry| [&entry.start, &entry.end]);
         let assemblies = self.assemblies.iter().flatten().flat_map(|entry| [&entry.start, &entry.end]);
-        for time in self
-            .operations
-            .iter()
-            .flat_map(|entry| [&entry.start, &entry.end])
-            .chain(assemblies)
-            .filter_map(Number::as_f64)
-        {
-            if !scale.holds(time) {
-                scale
-                    .admit(time.abs())
-                    .map_err(|error| error.with_remedy("write times with at most six decimals"))?;
-            }
-        }
-        instance.with_finer_ticks(scale.ticks_per_unit / instance.scale.ticks_per_unit)
+        instance.admitting(operations.chain(assemblies).filter_map(Number::as_f64))
     }
 
     /// A job or product that the instance lacks makes the schedule infeasible, not malformed.
@@ -160,6 +158,9 @@ impl ScheduleFile {
 
 /// A row per operation and assembly, by factory, stage and start.
 pub fn write_csv(path: &Path, instance: &Instance, schedule: &Schedule) -> Result<()> {
+    if let Shop::Plant(shop) = &instance.shop {
+        return floor_list::write(path, instance, shop, schedule);
+    }
     let (names, time) = (&instance.names, |ticks: Time| instance.scale.text(ticks));
     let mut operations: Vec<(&shop::Operation, shop::Surroundings)> =
         schedule.operations.iter().zip(schedule.surroundings(instance)).collect();
@@ -172,7 +173,7 @@ pub fn write_csv(path: &Path, instance: &Instance, schedule: &Schedule) -> Resul
         )
     });
     let extras: &[&str] = match &instance.shop {
-        Shop::Hybrid(_) => &[],
+        Shop::Hybrid(_) | Shop::Plant(_) => &[],
         Shop::Assembly(_) => &["product", "leaves"],
         Shop::Parallel(_) => &["setup", "round_trip"],
     };
@@ -181,7 +182,7 @@ pub fn write_csv(path: &Path, instance: &Instance, schedule: &Schedule) -> Resul
             operation.machines.iter().map(|machine| (machine + 1).to_string()).collect::<Vec<_>>().join(" ")
         };
         let machines = instance
-            .machine_name(operation.factory, operation.machines[0])
+            .machine_name(operation.factory, operation.stage, operation.machines[0])
             .map_or_else(numbers, str::to_owned);
         let mut row = vec![
             names.factories[operation.factory].clone(),
@@ -191,7 +192,7 @@ pub fn write_csv(path: &Path, instance: &Instance, schedule: &Schedule) -> Resul
         ];
         row.extend([operation.start, operation.end].map(time));
         row.extend(match &instance.shop {
-            Shop::Hybrid(_) => vec![],
+            Shop::Hybrid(_) | Shop::Plant(_) => vec![],
             Shop::Assembly(shop) => vec![
                 names.products[shop.product_of[operation.job]].clone(),
                 time(operation.end + around.blocked),

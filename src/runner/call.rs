@@ -41,6 +41,9 @@ impl Call {
                     Ok(solver) => solver.solve_until(instance, settings, *budget, *seed, cancel),
                     Err(error) => return Outcome::failed(Failure::because(error.to_string())),
                 };
+                if let Some(rule) = instance.missed_pin(&solved.schedule) {
+                    return Outcome::failed(Failure::because(rule));
+                }
                 let units = |objective| instance.scale.units(objective);
                 let mut outcome = Outcome::new(Answer::Cost(units(solved.schedule.objective)));
                 outcome.steps = (!solved.stopped_early).then_some(solved.steps);

@@ -7,6 +7,7 @@ use serde::{Deserialize, Serialize};
 use super::assembly::AssemblyShop;
 use super::hybrid::HybridShop;
 use super::parallel::{ParallelShop, Setups};
+use super::plant::Features;
 use super::{Instance, Shop, Size, Time};
 use crate::error::{Error, Result};
 use crate::limits;
@@ -37,6 +38,8 @@ pub enum Kind {
     Dpfsp,
     /// Distributed unrelated parallel machines (Behnamian and Asgari)
     Dupmsp,
+    /// Hybrid flow shop with machines that differ, changeovers, due dates and shifts
+    Plant,
 }
 
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize, JsonSchema, ValueEnum)]
@@ -61,6 +64,9 @@ pub struct Recipe {
     pub machines: Option<Vec<usize>>,
     pub factories: Option<Vec<usize>>,
     pub products: Option<Vec<usize>>,
+    /// What the kind `plant` is like.
+    #[serde(default, skip_serializing_if = "Features::is_default")]
+    pub plant: Features,
     /// Instances per size group.
     pub count: usize,
     pub seed: u64,
@@ -87,6 +93,7 @@ fn paper_sizes(kind: Kind) -> [[&'static [usize]; 4]; 2] {
             [[&[8, 12, 16], &[2, 5], &[2, 3, 4], &[]], [&[50, 100, 200], &[5, 10, 20], &[2, 4, 7], &[]]]
         }
         Kind::Dupmsp => [[&[5, 9], &[2, 3], &[2, 3], &[]], [&[25, 50, 100, 200], &[3, 5], &[2, 3, 5], &[]]],
+        Kind::Plant => [[&[8, 10], &[2, 3], &[1], &[]], [&[50, 100, 150], &[3, 5], &[1], &[]]],
         _ => [
             [&[8, 12, 16, 20, 24], &[2, 3, 4, 5], &[2, 3, 4], &[2, 3, 4]],
             [&[100, 200, 500], &[5, 10, 20], &[4, 6, 8], &[30, 40, 50]],
@@ -107,17 +114,26 @@ impl Recipe {
             (1..=self.count).map(move |number| {
                 let Size { jobs, machines, factories } = group.size;
                 let products = group.products.map(|products| format!("-p{products}")).unwrap_or_default();
-                let name = format!("n{jobs}-m{machines}-f{factories}{products}-{number:02}");
+                let group_name = format!("n{jobs}-m{machines}-f{factories}{products}");
+                let name = format!("{group_name}-{number:02}");
                 let mut random = Random::new(derive_seed(self.seed, &name, 0));
-                Ok((name, Instance::unnamed(self.kind.shop(group, &mut random))?))
+                let shop = if self.kind == Kind::Plant {
+                    let mut shared = Random::new(derive_seed(self.seed, &group_name, 0));
+                    Shop::Plant(self.plant.shop(group.size, &mut shared, &mut random))
+                } else {
+                    self.kind.shop(group, &mut random)
+                };
+                Ok((name, Instance::unnamed(shop)?))
             })
         }))
     }
 
     /// For a study, which holds all of its instances at once.
     pub fn ensure_fits_in_memory(&self) -> Result<()> {
-        let times = |Size { jobs, machines, factories }| {
-            jobs * machines * if self.kind == Kind::Dupmsp { factories * jobs } else { 1 }
+        let times = |size: Size| match self.kind {
+            Kind::Dupmsp => size.jobs * size.machines * size.factories * size.jobs,
+            Kind::Plant => self.plant.most_times(size),
+            _ => size.jobs * size.machines,
         };
         let per_set: u64 = self.groups()?.iter().map(|group| times(group.size) as u64).sum();
         limits::ensure("times in all", per_set.saturating_mul(self.count as u64), limits::SETUPS)
@@ -129,6 +145,12 @@ impl Recipe {
             || given.iter().any(|list| list.as_ref().is_some_and(|list| list.is_empty() || list.contains(&0)))
         {
             return Err(Error::input("a size or the count is 0 or missing", "give numbers of at least 1"));
+        }
+        if self.kind != Kind::Plant && !self.plant.is_default() {
+            return Err(Error::input(
+                "this kind has no objectives to choose, due dates, changeovers or shifts",
+                "leave those settings out, or choose the kind `plant`",
+            ));
         }
         let [small, large] = paper_sizes(self.kind);
         if self.products.is_some() && large[3].is_empty() {
@@ -160,6 +182,9 @@ impl Recipe {
             });
             for size in sizes {
                 self.kind.ensure_within_limits(size)?;
+                if self.kind == Kind::Plant {
+                    self.plant.validate(size)?;
+                }
                 groups.extend(
                     products.iter().map(|&products| Group { size, products: Some(products.min(size.jobs)) }),
                 );

@@ -5,7 +5,8 @@ use serde::{Deserialize, Serialize};
 use super::assembly::AssemblyShop;
 use super::hybrid::HybridShop;
 use super::parallel::ParallelShop;
-use super::{Time, TimeScale};
+use super::plant::{self, Measures, Objective, PlantShop};
+use super::{Schedule, Time, TimeScale, check};
 use crate::error::{Error, Result};
 use crate::limits;
 
@@ -23,6 +24,7 @@ pub enum Shop {
     Hybrid(HybridShop),
     Assembly(AssemblyShop),
     Parallel(ParallelShop),
+    Plant(PlantShop),
 }
 
 /// What the user calls things. Lists that do not apply to the problem are empty.
@@ -34,6 +36,9 @@ pub struct Names {
     pub stations: Vec<String>,
     pub products: Vec<String>,
     pub families: Vec<String>,
+    /// A plant's machines, factory by factory and stage by stage.
+    #[serde(default)]
+    pub machines: Vec<String>,
 }
 
 /// A kind of problem, as finely as solvers and their defaults tell them apart.
@@ -47,6 +52,8 @@ pub enum Form {
     CentralMakespan,
     CentralFlowtime,
     Parallel,
+    /// A hybrid shop with machines that differ, changeovers, dates, closed periods or work under way.
+    Plant,
 }
 
 /// The `n`, `m` and `f` of budget formulas.
@@ -58,7 +65,7 @@ pub struct Size {
 }
 
 impl Form {
-    pub const ALL: [Self; 7] = [
+    pub const ALL: [Self; 8] = [
         Self::Hybrid,
         Self::Permutation,
         Self::FactoryMakespan,
@@ -66,6 +73,7 @@ impl Form {
         Self::CentralMakespan,
         Self::CentralFlowtime,
         Self::Parallel,
+        Self::Plant,
     ];
 
     pub fn name(self) -> &'static str {
@@ -77,14 +85,16 @@ impl Form {
             "central-makespan",
             "central-flowtime",
             "parallel",
+            "plant",
         ][self as usize]
     }
 
-    /// The `problem` of the instance format.
+    /// The `problem` of the instance format. A plant is told apart, since its settings suit no other shop.
     pub fn problem(self) -> &'static str {
         match self {
             Self::Hybrid => "hybrid-flow-shop",
             Self::Parallel => "parallel-machines",
+            Self::Plant => "hybrid-flow-shop (plant)",
             _ => "assembly-flow-shop",
         }
     }
@@ -92,18 +102,11 @@ impl Form {
     pub fn description(self) -> &'static str {
         match self {
             Self::Hybrid | Self::Parallel => self.problem(),
+            Self::Plant => "hybrid-flow-shop with changeovers, dates, shifts or machines of their own",
             Self::Permutation | Self::FactoryMakespan => "assembly-flow-shop (per-factory, makespan)",
             Self::FactoryFlowtime => "assembly-flow-shop (per-factory, total-flowtime)",
             Self::CentralMakespan => "assembly-flow-shop (central, makespan)",
             Self::CentralFlowtime => "assembly-flow-shop (central, total-flowtime)",
-        }
-    }
-
-    pub fn objective(self) -> &'static str {
-        if matches!(self, Self::FactoryFlowtime | Self::CentralFlowtime) {
-            "total flowtime"
-        } else {
-            "makespan"
         }
     }
 }
@@ -111,13 +114,18 @@ impl Form {
 impl Instance {
     /// Refuses an instance whose objective could overflow.
     pub fn new(shop: Shop, names: Names, scale: TimeScale) -> Result<Self> {
-        let (horizon, terms) = match &shop {
-            Shop::Hybrid(shop) => (shop.horizon(), 1),
-            Shop::Assembly(shop) => (shop.horizon(), if shop.flowtime { shop.products() } else { 1 }),
-            Shop::Parallel(shop) => (shop.horizon(), 1),
+        let horizon = match &shop {
+            Shop::Hybrid(shop) => shop.horizon(),
+            Shop::Assembly(shop) => shop.horizon(),
+            Shop::Parallel(shop) => shop.horizon(),
+            Shop::Plant(shop) => shop.horizon(),
         };
-        if horizon >= i128::from(limits::HORIZON) || horizon * terms as i128 >= i128::from(limits::OBJECTIVE)
-        {
+        let largest_objective = match &shop {
+            Shop::Assembly(shop) if shop.flowtime => horizon * shop.products() as i128,
+            Shop::Plant(shop) => shop.largest_measure(),
+            _ => horizon,
+        };
+        if horizon >= i128::from(limits::HORIZON) || largest_objective >= i128::from(limits::OBJECTIVE) {
             return Err(Error::input(
                 "the times are so large that the objective could overflow",
                 "give them in a coarser unit, or with fewer decimals",
@@ -135,13 +143,38 @@ impl Instance {
         if let Shop::Assembly(shop) = &instance.shop {
             instance.names.products = numbered("P", shop.products());
         }
+        if let Shop::Plant(shop) = &instance.shop {
+            instance.names.machines = numbered("M", shop.machines.len());
+            instance.names.families = numbered("family-", shop.changeovers.families);
+        }
         Ok(instance)
+    }
+
+    /// What schedules are judged by, the most important first.
+    pub fn objectives(&self) -> &[Objective] {
+        match &self.shop {
+            Shop::Plant(shop) => &shop.objectives,
+            Shop::Assembly(shop) if shop.flowtime => &[Objective::TotalFlowtime],
+            _ => &[Objective::Makespan],
+        }
+    }
+
+    /// A measure for people, such as `makespan 12.5 hours`.
+    pub fn describe(&self, objective: Objective, ticks: Time) -> String {
+        let unit = self.scale.unit.filter(|_| objective.is_time());
+        let unit = unit.map(|unit| format!(" {}", unit.name())).unwrap_or_default();
+        format!("{} {}{unit}", objective.words(), self.scale.text(ticks))
+    }
+
+    pub fn describe_all(&self, measures: &Measures) -> String {
+        Objective::ALL.map(|objective| self.describe(objective, measures[objective])).join(", ")
     }
 
     pub fn form(&self) -> Form {
         match &self.shop {
             Shop::Hybrid(_) => Form::Hybrid,
             Shop::Parallel(_) => Form::Parallel,
+            Shop::Plant(_) => Form::Plant,
             Shop::Assembly(shop) => match (shop.central, shop.flowtime) {
                 (true, true) => Form::CentralFlowtime,
                 (true, false) => Form::CentralMakespan,
@@ -157,6 +190,7 @@ impl Instance {
             Shop::Hybrid(shop) => (shop.jobs, shop.stages, shop.factories()),
             Shop::Assembly(shop) => (shop.jobs(), shop.machines, shop.factories),
             Shop::Parallel(shop) => (shop.jobs(), shop.machines(), shop.factories()),
+            Shop::Plant(shop) => (shop.jobs(), shop.layout.stages, shop.layout.factories()),
         };
         Size { jobs, machines, factories }
     }
@@ -167,6 +201,7 @@ impl Instance {
             Shop::Hybrid(shop) => shop.lower_bound(),
             Shop::Assembly(shop) => shop.lower_bound(),
             Shop::Parallel(shop) => shop.lower_bound(),
+            Shop::Plant(shop) => shop.lower_bounds()[shop.objectives[0]],
         })
     }
 
@@ -176,15 +211,49 @@ impl Instance {
         named.cloned().unwrap_or_else(|| format!("stage {}", stage + 1))
     }
 
-    /// The user's name for a machine of a parallel shop.
-    pub fn machine_name(&self, factory: usize, machine: usize) -> Option<&str> {
-        let Shop::Parallel(shop) = &self.shop else { return None };
-        self.names.stations.get(shop.machines_of(factory).start + machine).map(String::as_str)
+    /// The user's name for a machine, which is counted within its factory and stage.
+    pub fn machine_name(&self, factory: usize, stage: usize, machine: usize) -> Option<&str> {
+        let name = match &self.shop {
+            Shop::Parallel(shop) => self.names.stations.get(shop.machines_of(factory).start + machine),
+            Shop::Plant(shop) => self.names.machines.get(shop.layout.at(factory, stage).start + machine),
+            _ => None,
+        };
+        name.map(String::as_str)
+    }
+
+    /// What a solver's schedule breaks by being late for a pin. Of all rules, only this one may be beyond a search.
+    pub fn missed_pin(&self, schedule: &Schedule) -> Option<String> {
+        let can_miss = matches!(&self.shop, Shop::Plant(shop) if shop.can_miss_pins());
+        let rule = can_miss.then(|| check::measures(self, schedule).err())??;
+        Some(format!("no schedule was found that keeps every pin; in the best, {rule}"))
+    }
+
+    /// The family of a plant's job, if it has one.
+    pub fn family_name(&self, job: usize) -> Option<&str> {
+        let Shop::Plant(shop) = &self.shop else { return None };
+        self.names.families.get(shop.orders[job].family).map(String::as_str).filter(|name| !name.is_empty())
     }
 
     /// A copy with processing times changed by `percent`, exactly: the ticks become a hundred times finer.
     pub fn with_times_changed_by(&self, percent: i64) -> Result<Self> {
-        self.rescaled(100 + percent, 100)
+        let changed = self.rescaled(100 + percent, 100)?;
+        plant::ensure_possible(&changed).map(|()| changed)
+    }
+
+    /// The instance in ticks fine enough for these times too.
+    pub fn admitting(&self, times: impl Iterator<Item = f64>) -> Result<Self> {
+        // A plant's times are all multiples of its weights' parts, and new ones must be too.
+        let parts = if let Shop::Plant(shop) = &self.shop { shop.weights.parts } else { 1 };
+        let coarse = TimeScale { ticks_per_unit: self.scale.ticks_per_unit / parts, ..self.scale };
+        let mut scale = coarse;
+        for time in times {
+            if !scale.holds(time) {
+                scale
+                    .admit(time.abs())
+                    .map_err(|error| error.with_remedy("write times with at most six decimals"))?;
+            }
+        }
+        self.with_finer_ticks(scale.ticks_per_unit / coarse.ticks_per_unit)
     }
 
     pub fn with_finer_ticks(&self, factor: i64) -> Result<Self> {
@@ -207,6 +276,7 @@ impl Instance {
                 shop.transport.iter_mut().for_each(|row| scaled(row, others));
                 scaled(&mut shop.setups.table, others);
             }
+            Shop::Plant(shop) => shop.rescale(processing, others),
         }
         let scale = TimeScale { ticks_per_unit: self.scale.ticks_per_unit * others, ..self.scale };
         Self::new(shop, self.names.clone(), scale)
@@ -242,6 +312,7 @@ impl Instance {
                     .chain(&shop.setups.table)
                     .copied());
             }
+            Shop::Plant(shop) => add(&mut shop.numbers().into_iter()),
         }
         format!("{:016x}", hasher.digest())
     }

@@ -75,6 +75,7 @@ pub fn job_times(instance: &Instance, job: usize) -> Vec<Time> {
         Shop::Hybrid(shop) => (0..shop.stages).map(|stage| shop.time(job as Job, stage)).collect(),
         Shop::Assembly(shop) => shop.times_of(job as Job).to_vec(),
         Shop::Parallel(shop) => (0..shop.machines()).map(|machine| shop.time(job as Job, machine)).collect(),
+        Shop::Plant(shop) => (0..shop.machines.len()).map(|at| shop.time(job, at).unwrap_or(0)).collect(),
     }
 }
 
@@ -87,6 +88,7 @@ pub fn same_plant(first: &Instance, second: &Instance) -> bool {
                 == (b.factories, b.machines, b.blocking, b.central, b.flowtime)
         }
         (Shop::Parallel(a), Shop::Parallel(b)) => a.factory_of == b.factory_of,
+        (Shop::Plant(a), Shop::Plant(b)) => a.layout == b.layout,
         _ => false,
     };
     alike && first.scale.unit == second.scale.unit && first.names.families == second.names.families
@@ -133,6 +135,12 @@ impl Lookalikes {
             Shop::Assembly(shop) => Shop::Assembly(self.assembly(shop, count, random)),
             Shop::Parallel(shop) => {
                 Shop::Parallel(self.parallel(shop, &picks, !template.names.families.is_empty(), random)?)
+            }
+            Shop::Plant(_) => {
+                return Err(Error::input(
+                    "--like cannot learn changeovers, dates, shifts or machines of their own",
+                    "use `shoptune generate plant`, or tune on the real instances",
+                ));
             }
         };
         let (jobs, products) =
@@ -274,7 +282,7 @@ mod tests {
     #[test]
     fn a_lookalike_is_of_the_same_plant() {
         let mut random = Random::new(2);
-        for form in Form::ALL.into_iter().cycle().take(140) {
+        for form in Form::ALL.into_iter().filter(|&form| form != Form::Plant).cycle().take(140) {
             let real = samples::instance(form, 8, &mut random);
             assert!(same_plant(&real, &Lookalikes::learn(&[&real]).unwrap().draw(&mut random).unwrap()));
         }

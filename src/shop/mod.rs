@@ -8,6 +8,7 @@ pub mod hybrid;
 mod instance;
 pub mod lookalike;
 pub mod parallel;
+pub mod plant;
 mod scale;
 mod schedule;
 

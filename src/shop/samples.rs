@@ -139,6 +139,7 @@ pub fn instance(form: Form, most_jobs: usize, random: &mut Random) -> Instance {
     Instance::unnamed(match form {
         Form::Hybrid => Shop::Hybrid(hybrid(most_jobs, random)),
         Form::Parallel => Shop::Parallel(parallel(most_jobs, random)),
+        Form::Plant => Shop::Plant(super::plant::samples::plant(most_jobs, random)),
         _ => Shop::Assembly(assembly(form, most_jobs, random)),
     })
     .unwrap()
@@ -176,6 +177,7 @@ pub fn brute_force(instance: &Instance) -> Time {
     let size = instance.size();
     let lines = if instance.form() == Form::Parallel { size.machines } else { size.factories };
     let schedules = |sequences: Vec<Vec<Job>>| match &instance.shop {
+        Shop::Plant(_) => panic!("a plant has a brute force of its own"),
         Shop::Parallel(shop) => vec![shop.schedule(&sequences)],
         Shop::Assembly(shop) if shop.central => {
             let order =

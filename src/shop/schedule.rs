@@ -1,5 +1,6 @@
 use serde::{Deserialize, Serialize};
 
+use super::plant::PlantShop;
 use super::{Instance, Job, Shop, Time};
 
 /// Everything counts from 0 here; files count from 1.
@@ -39,8 +40,42 @@ pub struct Surroundings {
 }
 
 impl Schedule {
+    /// Per operation of a feasible schedule, the changeover before it on each of its machines.
+    pub fn changeovers(&self, shop: &PlantShop) -> Vec<Vec<Time>> {
+        let mut by_time: Vec<usize> = (0..self.operations.len()).collect();
+        by_time.sort_by_key(|&index| (self.operations[index].start, self.operations[index].end));
+        let mut families: Vec<Option<usize>> = shop.machines.iter().map(|machine| machine.family).collect();
+        let mut changeovers = vec![Vec::new(); self.operations.len()];
+        for index in by_time {
+            let family = shop.orders[self.operations[index].job].family;
+            for machine in shop.layout.held_by(&self.operations[index]) {
+                changeovers[index].push(shop.changeover(machine, families[machine].replace(family), family));
+            }
+        }
+        changeovers
+    }
+
+    /// Per job, how long after its due date it ends; 0 if it is on time or has none.
+    pub fn tardiness(&self, shop: &PlantShop) -> Vec<Time> {
+        let mut ends: Vec<Time> =
+            shop.orders.iter().map(|order| order.done.map_or(0, |done| done.end)).collect();
+        for operation in &self.operations {
+            ends[operation.job] = ends[operation.job].max(operation.end);
+        }
+        shop.orders
+            .iter()
+            .zip(ends)
+            .map(|(order, end)| order.due.map_or(0, |due| (end - due).max(0)))
+            .collect()
+    }
+
     /// Per operation of a solver's schedule, which lists a job's stages, or a parallel machine's jobs, in order.
     pub fn surroundings(&self, instance: &Instance) -> Vec<Surroundings> {
+        if let Shop::Plant(shop) = &instance.shop {
+            let longest = |each: Vec<Time>| each.into_iter().max().unwrap_or(0);
+            let around = |each| Surroundings { setup: longest(each), ..Surroundings::default() };
+            return self.changeovers(shop).into_iter().map(around).collect();
+        }
         let around = |(index, operation): (usize, &Operation)| match &instance.shop {
             Shop::Assembly(shop) if shop.blocking => {
                 let next = self.operations.get(index + 1).filter(|next| next.job == operation.job);

@@ -20,7 +20,7 @@ use crate::budget::Budget;
 use crate::cancel::Cancel;
 use crate::error::{Error, Result};
 use crate::random::derive_seed;
-use crate::shop::{Form, Instance, Schedule, Time};
+use crate::shop::{Form, Instance, Schedule, Time, check};
 use crate::space::{Settings, Space, Value};
 
 pub static SOLVERS: [&Solver; 10] = [
@@ -47,8 +47,8 @@ pub struct Solver {
     pub revision: u32,
     /// What one turn of its main loop is called.
     pub steps: &'static str,
-    /// Its components, if it is a CMCS.
-    pub pool: Option<chain::Pool>,
+    /// Its components for each form, if it is a CMCS.
+    pub pool: Option<fn(Form) -> chain::Pool>,
     space: fn(Form) -> Result<Space>,
     /// The levels that a study without `parameters` tries, as `name=level,level` words.
     grid: &'static str,
@@ -144,9 +144,12 @@ impl Solver {
             let others = others
                 .into_iter()
                 .map(|other| other.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)));
-            others.fold(first, |best, other| {
-                std::cmp::min_by_key(best, other, |solved| solved.schedule.objective)
-            })
+            // A plant may have several objectives, and a search that did not reach one of its pins.
+            let rank = |solved: &Solved| {
+                let measures = check::measures(instance, &solved.schedule);
+                measures.map(|measures| measures.ranked(instance.objectives())).map_err(drop)
+            };
+            others.fold(first, |best, other| std::cmp::min_by_key(best, other, rank))
         })
     }
 

@@ -18,6 +18,7 @@ fn typical(form: Form) -> Instance {
         machines: sizes(4),
         factories: sizes(2),
         products: None,
+        plant: Default::default(),
         count: 1,
         seed: 3,
     };

@@ -20,7 +20,7 @@ pub fn restrict(
     let mut space = solver.space(form)?;
     let listed = file.parameters.as_ref().map(|entries| &entries.0).filter(|entries| !entries.is_empty());
     let mut domains: IndexMap<String, Domain> = IndexMap::new();
-    match (&file.pool, solver.pool) {
+    match (&file.pool, solver.pool.map(|pool| pool(form))) {
         (Some(_), None) => {
             return Err(Error::input(
                 format!("`{}` has no pool of components", solver.name),

@@ -5,13 +5,14 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::file::{
-    AssemblyKind, FactoryEntry, InstanceFile, JobEntry, Objective, Problem, ProductEntry, Span,
+    AssemblyKind, FactoryEntry, InstanceFile, JobEntry, Problem, ProductEntry, Span, StageTime,
 };
 use super::{Loader, Reading};
 use crate::console;
 use crate::error::{Error, Result, excerpt};
 use crate::formats::shape::Shape;
 use crate::limits;
+use crate::shop::plant::Objective;
 use crate::shop::{Form, Instance};
 
 /// What the rows of a benchmark file's table of times stand for.
@@ -211,6 +212,7 @@ struct Reader<'a> {
 
 impl Reader<'_> {
     fn job(job: usize, times: Vec<Span>) -> JobEntry {
+        let times = times.into_iter().map(StageTime::Same).collect();
         JobEntry { name: Some(format!("J{}", job + 1)), times, ..JobEntry::default() }
     }
 
@@ -296,7 +298,8 @@ impl Reader<'_> {
             factories: Some(Shape::Scalar(factories as u64)),
             blocking: Some(reading.blocks()),
             assembly: Some(if central { AssemblyKind::Central } else { AssemblyKind::PerFactory }),
-            objective: (reading.form() == Form::CentralFlowtime).then_some(Objective::TotalFlowtime),
+            objective: (reading.form() == Form::CentralFlowtime)
+                .then_some(Shape::Scalar(Objective::TotalFlowtime)),
             products: Some(products),
             ..InstanceFile::default()
         })

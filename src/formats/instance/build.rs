@@ -3,7 +3,7 @@
 use std::collections::{HashMap, HashSet};
 
 use super::file::{
-    AssemblyKind, FactoryEntry, FamilySetups, InstanceFile, JobEntry, Objective, Problem, Span,
+    AssemblyKind, FactoryEntry, FamilySetups, InstanceFile, JobEntry, Problem, Span, StageTime,
 };
 use crate::error::{Error, Result};
 use crate::formats::ensure_version;
@@ -12,10 +12,11 @@ use crate::limits;
 use crate::shop::assembly::AssemblyShop;
 use crate::shop::hybrid::HybridShop;
 use crate::shop::parallel::{ParallelShop, Setups};
+use crate::shop::plant::{self, Objective, PlantShop};
 use crate::shop::{Instance, Names, Shop, Time, TimeScale};
 
 /// Applies `read` to each item, and puts an error under the item's index.
-fn each<'a, T: 'a, U>(
+pub(super) fn each<'a, T: 'a, U>(
     key: &str,
     items: impl IntoIterator<Item = &'a T>,
     mut read: impl FnMut(&'a T) -> Result<U>,
@@ -27,13 +28,13 @@ fn each<'a, T: 'a, U>(
         .collect()
 }
 
-fn required<'a, T>(key: &str, items: &'a Option<Vec<T>>) -> Result<&'a [T]> {
+pub(super) fn required<'a, T>(key: &str, items: &'a Option<Vec<T>>) -> Result<&'a [T]> {
     items.as_deref().filter(|items| !items.is_empty()).ok_or_else(|| {
         Error::input(format!("there are no {key}"), format!("list at least one under `{key}`")).under(key)
     })
 }
 
-fn ensure_length(key: &str, found: usize, expected: usize, per: &str) -> Result<()> {
+pub(super) fn ensure_length(key: &str, found: usize, expected: usize, per: &str) -> Result<()> {
     if found == expected {
         return Ok(());
     }
@@ -41,13 +42,13 @@ fn ensure_length(key: &str, found: usize, expected: usize, per: &str) -> Result<
         .under(key))
 }
 
-fn ensure_absent(keys: &[(&str, bool)]) -> Result<()> {
+pub(super) fn ensure_absent(keys: &[(&str, bool)]) -> Result<()> {
     keys.iter().find(|key| key.1).map_or(Ok(()), |(key, _)| {
         Err(Error::input("this problem has no such key", "remove it, or check `problem`").under(key))
     })
 }
 
-fn count(key: &str, what: &str, count: u64, limit: u64) -> Result<usize> {
+pub(super) fn count(key: &str, what: &str, count: u64, limit: u64) -> Result<usize> {
     if count == 0 {
         return Err(Error::input(format!("there are 0 {what}"), "give at least 1").under(key));
     }
@@ -55,7 +56,7 @@ fn count(key: &str, what: &str, count: u64, limit: u64) -> Result<usize> {
 }
 
 /// Given names, and numbered ones for the rest. They must differ.
-fn names<'a>(
+pub(super) fn names<'a>(
     key: &str,
     prefix: &str,
     given: impl Iterator<Item = Option<&'a String>>,
@@ -74,10 +75,10 @@ fn names<'a>(
     }
 }
 
-struct Builder<'a> {
-    file: &'a InstanceFile,
-    scale: TimeScale,
-    names: Names,
+pub(super) struct Builder<'a> {
+    pub file: &'a InstanceFile,
+    pub scale: TimeScale,
+    pub names: Names,
 }
 
 impl InstanceFile {
@@ -85,24 +86,47 @@ impl InstanceFile {
         ensure_version(self.version)?;
         let (assembly, parallel) =
             (self.problem == Problem::AssemblyFlowShop, self.problem == Problem::ParallelMachines);
+        let hybrid = self.problem == Problem::HybridFlowShop;
+        let objectives = self.objectives();
+        PlantShop::ensure_objectives(objectives).map_err(|error| error.under("objective"))?;
+        if !(hybrid
+            || objectives == [Objective::Makespan]
+            || assembly && objectives == [Objective::TotalFlowtime])
+        {
+            let remedy = if assembly { "choose makespan or total-flowtime" } else { "choose makespan" };
+            let remedy = format!("{remedy}; a hybrid-flow-shop has every objective, and may have one stage");
+            return Err(Error::input("this problem has no such objective", remedy).under("objective"));
+        }
         ensure_absent(&[
             ("jobs", assembly && self.jobs.is_some()),
             ("products", !assembly && self.products.is_some()),
             ("blocking", !assembly && self.blocking == Some(true)),
             ("assembly", !assembly && self.assembly.is_some()),
-            ("objective", !assembly && self.objective == Some(Objective::TotalFlowtime)),
             ("stages", parallel && self.stages.is_some()),
             ("transport", !parallel && self.transport.is_some()),
             ("setups", !parallel && self.setups.is_some()),
-            ("family_setups", !parallel && self.family_setups.is_some()),
+            ("family_setups", assembly && self.family_setups.is_some()),
+            ("closed", !hybrid && self.closed.is_some()),
+            ("machine_states", !hybrid && self.machine_states.is_some()),
         ])?;
         let mut builder = Builder { file: self, scale: self.scale(), names: Names::default() };
         let shop = match self.problem {
+            Problem::HybridFlowShop if self.is_plant() => Shop::Plant(builder.plant()?),
             Problem::HybridFlowShop => Shop::Hybrid(builder.hybrid()?),
             Problem::AssemblyFlowShop => Shop::Assembly(builder.assembly()?),
             Problem::ParallelMachines => Shop::Parallel(builder.parallel()?),
         };
-        Instance::new(shop, builder.names, builder.scale)
+        let instance = Instance::new(shop, builder.names, builder.scale)?;
+        plant::ensure_possible(&instance).map(|()| instance)
+    }
+
+    pub(super) fn objectives(&self) -> &[Objective] {
+        match &self.objective {
+            None => &[Objective::Makespan],
+            Some(Shape::Scalar(objective)) => std::slice::from_ref(objective),
+            Some(Shape::List(objectives)) => objectives,
+            Some(Shape::Map(never)) => never.absurd(),
+        }
     }
 
     /// Ticks fine enough for every time. One that cannot be held is reported when it is converted, with its place.
@@ -113,20 +137,19 @@ impl InstanceFile {
             .family_setups
             .iter()
             .flat_map(|setups| setups.between.iter().flatten().chain(setups.first.iter().flatten()));
-        let rows = jobs
-            .map(|job| &job.times)
-            .chain(self.transport.iter().flatten())
-            .chain(self.setups.iter().flatten().flatten())
-            .chain(family_rows);
+        let job_times = jobs.flat_map(|job| &job.times).flat_map(StageTime::spans);
+        let rows =
+            self.transport.iter().flatten().chain(self.setups.iter().flatten().flatten()).chain(family_rows);
         let mut scale = TimeScale { unit: self.unit, ..TimeScale::default() };
-        let spans = rows.flatten().chain(products().map(|product| &product.assembly_time));
+        let spans = job_times.chain(rows.flatten()).chain(products().map(|product| &product.assembly_time));
         spans.filter(|span| !span.is_blank()).for_each(|span| _ = scale.admit(span.0));
+        self.dates().for_each(|date| _ = scale.admit(date.0.abs()));
         scale
     }
 }
 
 impl<'a> Builder<'a> {
-    fn ticks(&self, span: &Span) -> Result<Time> {
+    pub(super) fn ticks(&self, span: &Span) -> Result<Time> {
         if span.is_blank() {
             return Err(Error::input(
                 "the time is missing",
@@ -136,12 +159,31 @@ impl<'a> Builder<'a> {
         { self.scale }.admit(span.0).map(|()| self.scale.ticks(span.0))
     }
 
-    fn row(&self, key: &str, spans: &[Span], length: usize, per: &str) -> Result<Vec<Time>> {
+    pub(super) fn row(&self, key: &str, spans: &[Span], length: usize, per: &str) -> Result<Vec<Time>> {
         ensure_length(key, spans.len(), length, per)?;
         each(key, spans, |span| self.ticks(span))
     }
 
-    fn square(&self, key: &str, rows: &[Vec<Span>], size: usize, per: &str) -> Result<Vec<Vec<Time>>> {
+    /// The times of a job that is not a plant's, and so has no dates and names no machines.
+    fn plain_times(&self, job: &JobEntry, length: usize, per: &str) -> Result<Vec<Time>> {
+        ensure_absent(&job.plant_keys())?;
+        ensure_length("times", job.times.len(), length, per)?;
+        each("times", &job.times, |time| match time {
+            StageTime::Same(span) if span.is_blank() && self.file.problem == Problem::HybridFlowShop => Ok(0),
+            StageTime::Same(span) => self.ticks(span),
+            StageTime::ByMachine(_) => {
+                Err(Error::input("only a hybrid shop's times name machines", "give a plain number"))
+            }
+        })
+    }
+
+    pub(super) fn square(
+        &self,
+        key: &str,
+        rows: &[Vec<Span>],
+        size: usize,
+        per: &str,
+    ) -> Result<Vec<Vec<Time>>> {
         ensure_length(key, rows.len(), size, per)?;
         rows.iter()
             .enumerate()
@@ -149,7 +191,7 @@ impl<'a> Builder<'a> {
             .collect()
     }
 
-    fn factories(&mut self) -> Result<&'a [FactoryEntry]> {
+    pub(super) fn factories(&mut self) -> Result<&'a [FactoryEntry]> {
         let (number, entries) = match &self.file.factories {
             Some(Shape::List(entries)) => (entries.len() as u64, entries.as_slice()),
             Some(Shape::Scalar(number)) if self.file.problem == Problem::AssemblyFlowShop => {
@@ -170,7 +212,7 @@ impl<'a> Builder<'a> {
     }
 
     /// Names the jobs and the stages, and checks the shop's size.
-    fn name_jobs(&mut self, key: &str, jobs: &[&JobEntry], stages: usize) -> Result<()> {
+    pub(super) fn name_jobs(&mut self, key: &str, jobs: &[&JobEntry], stages: usize) -> Result<()> {
         count(key, "jobs", jobs.len() as u64, limits::JOBS)?;
         count(key, "operations", (jobs.len() * stages) as u64, limits::OPERATIONS)?;
         self.names.jobs = names(key, "J", jobs.iter().map(|job| job.name.as_ref()))?;
@@ -181,10 +223,10 @@ impl<'a> Builder<'a> {
         Ok(())
     }
 
-    fn hybrid(&mut self) -> Result<HybridShop> {
+    /// A hybrid shop's number of machines per factory and stage.
+    pub(super) fn machine_counts(&mut self) -> Result<Vec<Vec<usize>>> {
         let mut stages = None;
-        let machines = each("factories", self.factories()?, |factory| {
-            ensure_absent(&[("machine_names", factory.machine_names.is_some())])?;
+        each("factories", self.factories()?, |factory| {
             let Some(Shape::List(counts)) = &factory.machines else {
                 return Err(Error::input(
                     "`machines` is not a list",
@@ -202,25 +244,31 @@ impl<'a> Builder<'a> {
                 .iter()
                 .map(|&machines| count("machines", "machines at a stage", machines, limits::MACHINES))
                 .collect::<Result<Vec<_>>>()
-        })?;
+        })
+    }
+
+    fn hybrid(&mut self) -> Result<HybridShop> {
+        let machines = self.machine_counts()?;
         let jobs = required("jobs", &self.file.jobs)?;
         self.name_jobs("jobs", &jobs.iter().collect::<Vec<_>>(), machines[0].len())?;
         let mut names = self.names.jobs.iter();
         let rows = each("jobs", jobs, |job| {
-            self.hybrid_job(job, names.next().map_or("", String::as_str), &machines)
+            let times = self.plain_times(job, machines[0].len(), "stage")?;
+            let sizes = Self::sizes(job, names.next().map_or("", String::as_str), &machines)?;
+            Ok(times.into_iter().zip(sizes).collect::<Vec<_>>())
         })?;
         Ok(HybridShop::from_rows(machines, &rows))
     }
 
-    fn hybrid_job(&self, job: &JobEntry, name: &str, machines: &[Vec<usize>]) -> Result<Vec<(Time, u16)>> {
+    /// The machines that a hybrid shop's job holds per stage; 0 where it skips.
+    pub(super) fn sizes(job: &JobEntry, name: &str, machines: &[Vec<usize>]) -> Result<Vec<u16>> {
         let stages = machines[0].len();
-        ensure_absent(&[("origin", job.origin.is_some()), ("family", job.family.is_some())])?;
+        ensure_absent(&[("origin", job.origin.is_some())])?;
         ensure_length("times", job.times.len(), stages, "stage")?;
-        let times = each("times", &job.times, |span| if span.is_blank() { Ok(0) } else { self.ticks(span) })?;
         let sizes = job.sizes.clone().unwrap_or_else(|| vec![1; stages]);
         ensure_length("sizes", sizes.len(), stages, "stage")?;
-        let size = |(span, &size): (&Span, &u64)| {
-            if span.is_blank() { Ok(0) } else { count("sizes", "machines held", size, u64::MAX) }
+        let size = |(time, &size): (&StageTime, &u64)| {
+            if time.is_blank() { Ok(0) } else { count("sizes", "machines held", size, u64::MAX) }
         };
         let sizes: Vec<usize> = job.times.iter().zip(&sizes).map(size).collect::<Result<_>>()?;
         if sizes.iter().all(|&size| size == 0) {
@@ -239,7 +287,7 @@ impl<'a> Builder<'a> {
             )
             .under("sizes"));
         }
-        Ok(times.into_iter().zip(sizes.into_iter().map(|size| size as u16)).collect())
+        Ok(sizes.into_iter().map(|size| size as u16).collect())
     }
 
     fn assembly(&mut self) -> Result<AssemblyShop> {
@@ -271,7 +319,7 @@ impl<'a> Builder<'a> {
                 ("family", job.family.is_some()),
                 ("sizes", job.sizes.is_some()),
             ])?;
-            self.row("times", &job.times, machines, "machine, as in the first job")
+            self.plain_times(job, machines, "machine, as in the first job")
         };
         let unstated = |key: &str, values: &str| {
             Error::input(format!("the key `{key}` is missing"), format!("add it: {values}"))
@@ -282,7 +330,7 @@ impl<'a> Builder<'a> {
             blocking: self.file.blocking.unwrap_or(false),
             central: self.file.assembly.ok_or_else(|| unstated("assembly", "per-factory or central"))?
                 == AssemblyKind::Central,
-            flowtime: self.file.objective == Some(Objective::TotalFlowtime),
+            flowtime: self.file.objectives() == [Objective::TotalFlowtime],
             times: each("products", products, |product| each("jobs", &product.jobs, job_times))?
                 .concat()
                 .concat(),
@@ -341,7 +389,7 @@ impl<'a> Builder<'a> {
         let origins = each("jobs", jobs, origin)?;
         let times = each("jobs", jobs, |job| {
             ensure_absent(&[("sizes", job.sizes.is_some())])?;
-            self.row("times", &job.times, machines, "machine, factories in order")
+            self.plain_times(job, machines, "machine, factories in order")
         })?;
         let setups = match (&self.file.setups, &self.file.family_setups) {
             (None, None) => Setups::none(jobs.len()),

@@ -1,10 +1,13 @@
 //! The instance document. Benchmark files and tables of orders are turned into one, and checked as one.
 
 use schemars::JsonSchema;
+use serde::de::value::MapAccessDeserializer;
+use serde::de::{IntoDeserializer, MapAccess, Visitor};
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
-use crate::formats::shape::Shape;
+use crate::formats::shape::{Entries, Shape};
 use crate::shop::TimeUnit;
+use crate::shop::plant::Objective;
 
 #[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "kebab-case")]
@@ -22,14 +25,6 @@ pub enum AssemblyKind {
     PerFactory,
     /// Jobs go anywhere, and one assembly machine serves all factories.
     Central,
-}
-
-#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, JsonSchema)]
-#[serde(rename_all = "kebab-case")]
-pub enum Objective {
-    Makespan,
-    /// The sum of the products' completion times; assembly shops only.
-    TotalFlowtime,
 }
 
 /// A shoptune instance.
@@ -52,7 +47,8 @@ pub struct InstanceFile {
     pub factories: Option<Shape<u64, Vec<FactoryEntry>>>,
     pub blocking: Option<bool>,
     pub assembly: Option<AssemblyKind>,
-    pub objective: Option<Objective>,
+    /// A hybrid shop may list several, the most important first.
+    pub objective: Option<Shape<Objective, Vec<Objective>>>,
     /// `[origin][factory]`, one way.
     pub transport: Option<Vec<Vec<Span>>>,
     pub jobs: Option<Vec<JobEntry>>,
@@ -62,6 +58,10 @@ pub struct InstanceFile {
     pub setups: Option<Vec<Vec<Vec<Span>>>>,
     /// Setups by the jobs' `family`, instead of `setups`.
     pub family_setups: Option<FamilySetups>,
+    /// When a hybrid shop's machines do not work.
+    pub closed: Option<Vec<ClosedEntry>>,
+    /// How a hybrid shop's machines stand at the start.
+    pub machine_states: Option<Vec<MachineStateEntry>>,
 }
 
 #[derive(Debug, Clone, Default, Serialize, Deserialize, JsonSchema)]
@@ -70,7 +70,7 @@ pub struct FactoryEntry {
     pub name: Option<String>,
     /// Per stage of a hybrid shop; one number for parallel machines.
     pub machines: Option<Shape<u64, Vec<u64>>>,
-    /// For parallel machines.
+    /// In a hybrid shop, stage by stage. Unique over all factories.
     pub machine_names: Option<Vec<String>>,
 }
 
@@ -82,9 +82,58 @@ pub struct JobEntry {
     pub origin: Option<String>,
     pub family: Option<String>,
     /// Per stage or machine. In a hybrid shop, null skips the stage.
-    pub times: Vec<Span>,
+    pub times: Vec<StageTime>,
     /// Machines held at once per stage of a hybrid shop; 1 by default.
     pub sizes: Option<Vec<u64>>,
+    /// It cannot start before this. This key and those below are for hybrid shops.
+    pub release: Option<Span>,
+    pub due: Option<Span>,
+    /// What its lateness counts; 1 by default.
+    pub weight: Option<Span>,
+    pub done: Option<DoneEntry>,
+    pub pinned: Option<Vec<PinEntry>>,
+}
+
+/// The first stages of a job, which are behind it.
+#[derive(Debug, Clone, Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub struct DoneEntry {
+    /// How many stages, counted from the first and with those that it skips.
+    pub stages: u64,
+    /// When the last of them ended; 0 by default.
+    pub end: Option<Span>,
+    /// Where, if there are several factories.
+    pub factory: Option<String>,
+}
+
+/// An operation that must start at a given time on a given machine.
+#[derive(Debug, Clone, Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub struct PinEntry {
+    pub machine: Option<String>,
+    /// Instead of `machine`, for an operation that holds several.
+    pub machines: Option<Vec<String>>,
+    pub start: Span,
+}
+
+#[derive(Debug, Clone, Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub struct ClosedEntry {
+    pub from: Span,
+    /// Left out for a machine that is out of use altogether.
+    pub to: Option<Span>,
+    /// All by default.
+    pub machines: Option<Vec<String>>,
+}
+
+#[derive(Debug, Clone, Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub struct MachineStateEntry {
+    pub machine: String,
+    /// Neither work nor a changeover begins before this; 0 by default.
+    pub free: Option<Span>,
+    /// What it is set up for.
+    pub family: Option<String>,
 }
 
 #[derive(Debug, Serialize, Deserialize, JsonSchema)]
@@ -99,7 +148,7 @@ pub struct ProductEntry {
 #[serde(deny_unknown_fields)]
 pub struct FamilySetups {
     pub families: Vec<String>,
-    /// `[table][previous][next]`: one table for all machines, or one each.
+    /// `[table][previous][next]`: one table for all machines, one per stage of a hybrid shop, or one each.
     pub between: Vec<Vec<Vec<Span>>>,
     /// `[table][family]`, before a machine's first job; 0 by default.
     pub first: Option<Vec<Vec<Span>>>,
@@ -119,6 +168,66 @@ impl Span {
     }
 }
 
+/// A job's time at a stage: the same on every machine, or by name on those that can run it.
+#[derive(Debug, Clone, Serialize, JsonSchema)]
+#[serde(untagged)]
+#[schemars(inline)]
+pub enum StageTime {
+    Same(Span),
+    /// Boxed, so that large tables of plain times stay small.
+    ByMachine(Box<Entries<Span>>),
+}
+
+impl StageTime {
+    pub fn is_blank(&self) -> bool {
+        matches!(self, Self::Same(span) if span.is_blank())
+    }
+
+    pub fn spans(&self) -> impl Iterator<Item = &Span> {
+        let (same, by_machine) = match self {
+            Self::Same(span) => (Some(span), None),
+            Self::ByMachine(entries) => (None, Some(entries.0.values())),
+        };
+        same.into_iter().chain(by_machine.into_iter().flatten())
+    }
+}
+
+impl<'de> Deserialize<'de> for StageTime {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        struct SpanOrMap;
+
+        impl<'de> Visitor<'de> for SpanOrMap {
+            type Value = StageTime;
+
+            fn expecting(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
+                f.write_str("a time as a plain number, such as 12 or 12.5")
+            }
+
+            fn visit_u64<E>(self, time: u64) -> Result<StageTime, E> {
+                Ok(StageTime::Same(Span(time as f64)))
+            }
+
+            fn visit_i64<E>(self, time: i64) -> Result<StageTime, E> {
+                Ok(StageTime::Same(Span(time as f64)))
+            }
+
+            fn visit_f64<E: serde::de::Error>(self, time: f64) -> Result<StageTime, E> {
+                Span::deserialize(time.into_deserializer()).map(StageTime::Same)
+            }
+
+            fn visit_unit<E>(self) -> Result<StageTime, E> {
+                Ok(StageTime::Same(Span::BLANK))
+            }
+
+            fn visit_map<A: MapAccess<'de>>(self, entries: A) -> Result<StageTime, A::Error> {
+                Box::deserialize(MapAccessDeserializer::new(entries)).map(StageTime::ByMachine)
+            }
+        }
+
+        deserializer.deserialize_any(SpanOrMap)
+    }
+}
+
 impl Serialize for Span {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         match self.0 {
@@ -133,7 +242,7 @@ impl<'de> Deserialize<'de> for Span {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
         struct NumberOrNull;
 
-        impl serde::de::Visitor<'_> for NumberOrNull {
+        impl Visitor<'_> for NumberOrNull {
             type Value = Span;
 
             fn expecting(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {

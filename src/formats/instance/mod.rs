@@ -2,9 +2,11 @@
 
 mod benchmark;
 mod build;
+mod build_plant;
 pub mod file;
 mod reading;
 mod write;
+mod write_plant;
 
 use std::path::{Path, PathBuf};
 

@@ -24,6 +24,7 @@ fn times(instance: Instance) -> Vec<i64> {
             .collect(),
         Shop::Assembly(shop) => shop.times,
         Shop::Parallel(shop) => shop.times,
+        Shop::Plant(shop) => shop.times,
     }
 }
 

@@ -1,7 +1,7 @@
 //! From an instance back to its document.
 
 use super::file::{
-    AssemblyKind, FactoryEntry, FamilySetups, InstanceFile, JobEntry, Objective, Problem, ProductEntry, Span,
+    AssemblyKind, FactoryEntry, FamilySetups, InstanceFile, JobEntry, Problem, ProductEntry, Span, StageTime,
 };
 use crate::formats::VERSION;
 use crate::formats::shape::Shape;
@@ -17,6 +17,7 @@ fn to_file(instance: &Instance) -> InstanceFile {
         Shop::Hybrid(shop) => InstanceFile { stages, ..writer.hybrid(shop) },
         Shop::Assembly(shop) => InstanceFile { stages, ..writer.assembly(shop) },
         Shop::Parallel(shop) => writer.parallel(shop),
+        Shop::Plant(shop) => InstanceFile { stages, ..writer.plant(shop) },
     };
     InstanceFile { version: Some(VERSION), unit: instance.scale.unit, ..file }
 }
@@ -67,18 +68,22 @@ pub fn to_json(instance: &Instance) -> String {
     format!("{{\n{}\n}}\n", entries.collect::<Vec<_>>().join(",\n"))
 }
 
-struct Writer<'a>(&'a Instance);
+pub(super) struct Writer<'a>(pub &'a Instance);
 
 impl Writer<'_> {
-    fn spans(&self, times: &[Time]) -> Vec<Span> {
+    pub(super) fn spans(&self, times: &[Time]) -> Vec<Span> {
         times.iter().map(|&time| Span(self.0.scale.units(time))).collect()
     }
 
     fn job(&self, job: usize, times: Vec<Span>) -> JobEntry {
+        let times = times.into_iter().map(StageTime::Same).collect();
         JobEntry { name: Some(self.0.names.jobs[job].clone()), times, ..JobEntry::default() }
     }
 
-    fn factories(&self, describe: impl Fn(usize) -> FactoryEntry) -> Option<Shape<u64, Vec<FactoryEntry>>> {
+    pub(super) fn factories(
+        &self,
+        describe: impl Fn(usize) -> FactoryEntry,
+    ) -> Option<Shape<u64, Vec<FactoryEntry>>> {
         let entry = |(factory, name): (usize, &String)| FactoryEntry {
             name: Some(name.clone()),
             ..describe(factory)
@@ -128,7 +133,7 @@ impl Writer<'_> {
             },
             blocking: Some(shop.blocking),
             assembly: Some(if shop.central { AssemblyKind::Central } else { AssemblyKind::PerFactory }),
-            objective: Some(if shop.flowtime { Objective::TotalFlowtime } else { Objective::Makespan }),
+            objective: Some(Shape::Scalar(self.0.objectives()[0])),
             products: Some(shop.jobs_by_product().iter().enumerate().map(product).collect()),
             ..InstanceFile::default()
         }

@@ -2,12 +2,30 @@ use schemars::JsonSchema;
 use serde::Deserialize;
 
 use crate::error::{Error, Result};
-use crate::formats::instance::file::{AssemblyKind, FactoryEntry, Objective, Problem, Span};
+use crate::formats::instance::file::{AssemblyKind, FactoryEntry, Problem, Span};
 use crate::formats::shape::{Entries, Never, Shape};
 use crate::formats::table::{Clock, Decimal};
 use crate::limits;
-use crate::shop::TimeUnit;
+use crate::shop::{self, TimeUnit};
 use crate::space::Value;
+
+/// The objectives that need no due dates or families, which a hybrid shop's tables do not give.
+#[derive(Debug, Clone, Copy, Deserialize, JsonSchema)]
+#[serde(rename_all = "kebab-case")]
+pub enum Objective {
+    Makespan,
+    /// The sum of the completion times of the products, or of a hybrid shop's jobs.
+    TotalFlowtime,
+}
+
+impl From<Objective> for shop::plant::Objective {
+    fn from(objective: Objective) -> Self {
+        match objective {
+            Objective::Makespan => Self::Makespan,
+            Objective::TotalFlowtime => Self::TotalFlowtime,
+        }
+    }
+}
 
 /// A shoptune plant: the shop, and how its tables of orders are laid out.
 #[derive(Debug, Deserialize, JsonSchema)]

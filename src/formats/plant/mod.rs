@@ -10,7 +10,7 @@ pub use self::file::PlantFile;
 use self::file::{Blank, PlantFactory};
 use super::document::Document;
 use super::instance::file::{
-    FactoryEntry, FamilySetups, InstanceFile, JobEntry, Problem, ProductEntry, Span,
+    FactoryEntry, FamilySetups, InstanceFile, JobEntry, Problem, ProductEntry, Span, StageTime,
 };
 use super::shape::{Never, Shape};
 use super::table::{Cell, Decimal, Numbers};
@@ -50,7 +50,7 @@ impl Plant {
             let job = JobEntry {
                 origin,
                 family,
-                times: vec![Span(1.0); plant.stations.len()],
+                times: vec![StageTime::Same(Span(1.0)); plant.stations.len()],
                 ..JobEntry::default()
             };
             plant
@@ -84,7 +84,7 @@ impl Plant {
             unit,
             blocking,
             assembly,
-            objective,
+            objective: objective.map(|objective| Shape::Scalar(objective.into())),
             stages,
             transport,
             factories,

@@ -7,7 +7,7 @@ use indexmap::IndexMap;
 use super::file::Blank;
 use super::{Plant, find};
 use crate::error::{Error, Result};
-use crate::formats::instance::file::{JobEntry, Problem, ProductEntry, Span};
+use crate::formats::instance::file::{JobEntry, Problem, ProductEntry, Span, StageTime};
 use crate::formats::shape::{Entries, Shape};
 use crate::formats::table::{Cell, Decimal, Numbers, Row, Table};
 use crate::formats::text;
@@ -130,7 +130,7 @@ impl<'a> Reader<'a> {
             first_row,
             job: JobEntry {
                 name: Some(name),
-                times: vec![Span::BLANK; stations],
+                times: vec![StageTime::Same(Span::BLANK); stations],
                 sizes,
                 ..JobEntry::default()
             },
@@ -158,7 +158,7 @@ impl<'a> Reader<'a> {
         };
         for station in stations {
             order.given[station] = true;
-            order.job.times[station] = self.time(row, self.times[station])?;
+            order.job.times[station] = StageTime::Same(self.time(row, self.times[station])?);
             if let Some((column, sizes)) = self.sizes[station]
                 .zip(order.job.sizes.as_mut())
                 .filter(|_| !order.job.times[station].is_blank())

@@ -8,6 +8,7 @@ use crate::record::Record;
 use crate::report::page::Block;
 use crate::report::plot::automaton;
 use crate::report::table::{Table, number};
+use crate::shop::Form;
 use crate::solvers::{self, chain::Pool};
 use crate::space::Settings;
 
@@ -20,7 +21,9 @@ pub struct Chain {
 
 impl Chain {
     pub fn of(record: &Record, winner: &Settings) -> Option<Self> {
-        let pool = solvers::find(record.description.solver.as_deref()?).ok()?.pool?;
+        let problem = record.description.problem.as_deref();
+        let form = Form::ALL.into_iter().find(|form| Some(form.problem()) == problem).unwrap_or(Form::Hybrid);
+        let pool = solvers::find(record.description.solver.as_deref()?).ok()?.pool?(form);
         let matrices = pool.matrices(winner);
         let reached: Vec<usize> = matrices
             .reachable()

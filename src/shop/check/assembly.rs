@@ -7,7 +7,7 @@ type Route<'a> = Vec<&'a Operation>;
 impl Checker<'_> {
     pub(super) fn assembly(&self, shop: &AssemblyShop) -> Verdict<Time> {
         let mut routes = self.routes(shop.machines, |operation| Demand {
-            time: shop.times_of(operation.job as Job)[operation.stage],
+            time: Some(shop.times_of(operation.job as Job)[operation.stage]),
             size: 1,
             available: 1,
         })?;

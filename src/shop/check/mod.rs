@@ -3,10 +3,12 @@
 mod assembly;
 mod hybrid;
 mod parallel;
+mod plant;
 
 use crate::plural::counted;
 use std::collections::BTreeMap;
 
+use super::plant::{Measures, Objective};
 use super::{Instance, Operation, Schedule, Shop, Time};
 
 /// The broken rule, in the user's names.
@@ -23,30 +25,53 @@ use require;
 
 /// What a job needs at a stage of a factory.
 struct Demand {
-    time: Time,
+    /// `None` in a plant, where it depends on the machine and its calendar.
+    time: Option<Time>,
     /// 0 if the job skips the stage.
     size: usize,
     available: usize,
 }
 
-/// The schedule's true objective, whatever it claims. Jobs and products must be the instance's.
-pub fn objective(instance: &Instance, schedule: &Schedule) -> Verdict<Time> {
+/// The schedule's true measures: all five in a hybrid shop, and elsewhere the shop's own objective alone.
+/// Its jobs and products must be the instance's.
+pub fn measures(instance: &Instance, schedule: &Schedule) -> Verdict<Measures> {
     let checker = Checker { instance, schedule };
+    let only = |value: Time| {
+        let mut measures = Measures::default();
+        measures[instance.objectives()[0]] = value;
+        measures
+    };
     let assembles = matches!(instance.shop, Shop::Assembly(_));
     require!(assembles || schedule.assemblies.is_empty(), "it lists assemblies, but this shop has none");
     match &instance.shop {
         Shop::Hybrid(shop) => checker.hybrid(shop),
-        Shop::Assembly(shop) => checker.assembly(shop),
-        Shop::Parallel(shop) => checker.parallel(shop),
+        Shop::Assembly(shop) => checker.assembly(shop).map(only),
+        Shop::Parallel(shop) => checker.parallel(shop).map(only),
+        Shop::Plant(shop) => checker.plant(shop),
     }
 }
 
-/// As [`objective`], and the schedule must state it correctly.
-pub fn verify(instance: &Instance, schedule: &Schedule) -> Verdict<Time> {
-    let actual = objective(instance, schedule)?;
+/// The objectives that [`measures`] gives a value to.
+pub fn measured(instance: &Instance) -> &[Objective] {
+    match instance.shop {
+        Shop::Hybrid(_) | Shop::Plant(_) => &Objective::ALL,
+        _ => instance.objectives(),
+    }
+}
+
+/// As [`measures`], and the schedule must state its objective correctly.
+pub fn verified_measures(instance: &Instance, schedule: &Schedule) -> Verdict<Measures> {
+    let measures = measures(instance, schedule)?;
+    let actual = measures[instance.objectives()[0]];
     let (stated, given) = (instance.scale.text(schedule.objective), instance.scale.text(actual));
     require!(actual == schedule.objective, "it states the objective {stated}, but its times give {given}");
-    Ok(actual)
+    Ok(measures)
+}
+
+/// The objective of [`verified_measures`].
+#[cfg(test)]
+pub fn verify(instance: &Instance, schedule: &Schedule) -> Verdict<Time> {
+    verified_measures(instance, schedule).map(|measures| measures[instance.objectives()[0]])
 }
 
 struct Checker<'a> {
@@ -114,6 +139,7 @@ impl<'a> Checker<'a> {
             "{} names a machine outside 1 to {available}",
             name()
         );
+        let Some(time) = time else { return Ok(()) };
         let taken = operation.end.saturating_sub(operation.start);
         require!(
             taken == time,

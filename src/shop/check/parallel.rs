@@ -10,7 +10,7 @@ impl Checker<'_> {
             machines.start + operation.machines.first().map_or(0, |&machine| machine.min(machines.len() - 1))
         };
         let routes = self.routes(1, |operation| Demand {
-            time: shop.time(operation.job as Job, machine_of(operation)),
+            time: Some(shop.time(operation.job as Job, machine_of(operation))),
             size: 1,
             available: shop.machines_of(operation.factory).len(),
         })?;

@@ -2,6 +2,7 @@
 //!
 //! The components are written once, over a [`Workspace`] that each problem provides. Hybrid and central
 //! shops search a coarse encoding first, and then a fine one that can reach every schedule worth having.
+//! A [`plant`] has a pool of its own.
 
 mod central;
 mod components;
@@ -10,6 +11,7 @@ mod hybrid;
 mod noise;
 mod parallel;
 mod permutation;
+mod plant;
 mod polish;
 mod product_order;
 mod products;
@@ -34,14 +36,14 @@ pub const SOLVER: Solver = Solver {
     forms: &Form::ALL,
     revision: 1,
     steps: "component calls",
-    pool: Some(POOL),
+    pool: Some(|form| if form == Form::Plant { plant::POOL } else { POOL }),
     space,
     grid: "hot=0.02,0.05,0.1,0.2,0.5 cooling=0.03,0.1,0.3 between=0.2,0.5,0.8",
     search,
 };
 
 /// The winners of the studies beside them, in the order of [`Form::ALL`].
-const DESIGNS: [&str; 7] = [
+const DESIGNS: [&str; 8] = [
     include_str!("../../../configs/auto/hybrid.best.yaml"),
     include_str!("../../../configs/auto/permutation.best.yaml"),
     include_str!("../../../configs/auto/factory-makespan.best.yaml"),
@@ -49,9 +51,11 @@ const DESIGNS: [&str; 7] = [
     include_str!("../../../configs/auto/central-makespan.best.yaml"),
     include_str!("../../../configs/auto/central-flowtime.best.yaml"),
     include_str!("../../../configs/auto/parallel.best.yaml"),
+    include_str!("../../../configs/auto/plant.best.yaml"),
 ];
 
-fn space(form: Form) -> Result<Space> {
+/// The parameters of every form but the plant, with the defaults from which the design studies start.
+fn parameters(form: Form) -> Vec<Parameter> {
     let scaled = |name: &str, default: f64, (low, high): (f64, f64)| {
         Parameter::range(name, Range::real(1e-5, 1e4).log(), default)
             .searched_in(Range::real(low, high).log())
@@ -63,7 +67,7 @@ fn space(form: Form) -> Result<Space> {
     let hybrid = form == Form::Hybrid;
     let two_phases = matches!(form, Form::Hybrid | Form::CentralMakespan | Form::CentralFlowtime);
     let balances = matches!(form, Form::Hybrid | Form::Permutation | Form::FactoryMakespan | Form::Parallel);
-    let mut space = POOL.space(vec![
+    vec![
         scaled("hot", 0.1, (0.005, 3.0)).help("the first temperature, in mean processing times"),
         scaled("cooling", 0.1, (0.01, 1.0)).help("the last temperature over the first"),
         share("between", 0.5).help("share of the moves that go between factories or machines"),
@@ -117,7 +121,14 @@ fn space(form: Form) -> Result<Space> {
         Parameter::range("kick_size", Range::integer(1, 1000), 2.0)
             .searched_in(Range::integer(1, 8))
             .help("random moves"),
-    ])?;
+    ]
+}
+
+fn space(form: Form) -> Result<Space> {
+    let mut space = match form {
+        Form::Plant => plant::POOL.space(plant::parameters())?,
+        _ => POOL.space(parameters(form))?,
+    };
     #[derive(serde::Deserialize)]
     struct Design {
         parameters: Settings,
@@ -137,10 +148,12 @@ fn space(form: Form) -> Result<Space> {
 }
 
 fn search(instance: &Instance, tuning: &Tuning, run: &mut Run) -> Schedule {
-    let (components, coarse_share) = (Components::new(tuning, instance), tuning.real("coarse_share"));
+    let (components, coarse_share) = (|| Components::new(tuning, instance), tuning.real("coarse_share"));
     match &instance.shop {
-        Shop::Parallel(shop) => components.solve(parallel::Machines::new(shop), run).schedule(),
+        Shop::Plant(shop) => plant::search(shop, tuning, run),
+        Shop::Parallel(shop) => components().solve(parallel::Machines::new(shop), run).schedule(),
         Shop::Hybrid(shop) => {
+            let components = components();
             let polish_share = if polish::applies(shop) { tuning.real("polish_share") } else { 0.0 };
             let lists =
                 components.solve_until(hybrid::Lists::new(shop), coarse_share * (1.0 - polish_share), run);
@@ -151,7 +164,7 @@ fn search(instance: &Instance, tuning: &Tuning, run: &mut Run) -> Schedule {
             components.refine_by_moves(stage_orders::StageOrders::new(plan, run), run).schedule()
         }
         Shop::Assembly(shop) => {
-            let line = Line::new(shop);
+            let (components, line) = (components(), Line::new(shop));
             match instance.form() {
                 Form::Permutation => components.solve(permutation::Permutations::new(&line), run).schedule(),
                 _ if shop.central => {

@@ -28,7 +28,7 @@ pub const SOLVER: Solver = Solver {
     forms: &[Form::Hybrid],
     revision: 1,
     steps: "component calls",
-    pool: Some(POOL),
+    pool: Some(|_| POOL),
     space,
     grid: "",
     search,

@@ -34,6 +34,7 @@ fn improves_on_hhnra_at_500_jobs_within_its_budget() {
         machines: sizes(5),
         factories: sizes(6),
         products: sizes(30),
+        plant: Default::default(),
         count: 1,
         seed: 1,
     };

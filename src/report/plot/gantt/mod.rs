@@ -1,5 +1,7 @@
 //! A schedule with a lane per machine. It widens with the jobs, so that a typical bar keeps its label.
 
+mod plant;
+
 use std::collections::BTreeMap;
 
 use super::canvas::{Anchor, Canvas, label_width, shortened, text_width};
@@ -29,7 +31,10 @@ struct Bar {
 type Lanes = BTreeMap<(usize, usize, usize), Vec<Bar>>;
 
 pub fn draw(instance: &Instance, schedule: &Schedule, name: &str, widest: f64) -> Svg {
-    let lanes = lanes(instance, schedule);
+    let lanes = match &instance.shop {
+        Shop::Plant(shop) => plant::lanes(instance, shop, schedule),
+        _ => lanes(instance, schedule),
+    };
     let lane_names: Vec<String> = lanes.keys().map(|&key| lane_name(instance, key)).collect();
     let left = label_width(&lane_names, 220.0) + 24.0;
     let end = lanes.values().flatten().map(|bar| bar.span.1).fold(1, Time::max);
@@ -94,12 +99,10 @@ fn draw_heading(canvas: &mut Canvas, instance: &Instance, schedule: &Schedule, n
             r#"<pattern id="{id}" width="4" height="4" patternUnits="userSpaceOnUse" patternTransform="rotate({angle})"><rect width="4" height="4" fill="white"/><rect width="1.4" height="4" fill="{colour}"/></pattern>"#
         ));
     }
-    let unit = instance.scale.unit.map(|unit| format!(" {}", unit.name())).unwrap_or_default();
     let title = format!(
-        "{}: {} {}{unit}",
+        "{}: {}",
         shortened(name, 420.0),
-        instance.form().objective(),
-        instance.scale.text(schedule.objective)
+        instance.describe(instance.objectives()[0], schedule.objective)
     );
     canvas.styled_text(
         (8.0, 14.0),
@@ -114,11 +117,15 @@ fn draw_heading(canvas: &mut Canvas, instance: &Instance, schedule: &Schedule, n
             .flatten()
             .any(|bar| bar.style.ends_with(style.split_once(' ').map_or(*style, |parts| parts.1)))
     };
-    let processing =
-        format!("processing, a colour per {}", if has_products(instance) { "product" } else { "job" });
+    let coloured = match &instance.shop {
+        Shop::Plant(shop) if plant::has_families(shop) => "family",
+        _ if has_products(instance) => "product",
+        _ => "job",
+    };
+    let processing = format!("processing, a colour per {coloured}");
     for (label, style) in [(processing.as_str(), fill(0).as_str())]
         .into_iter()
-        .chain([BLOCKED, SETUP, TRANSPORT, ASSEMBLY].into_iter().filter(shown))
+        .chain([BLOCKED, SETUP, TRANSPORT, ASSEMBLY, plant::CLOSED, plant::LATE].into_iter().filter(shown))
     {
         canvas.rect((left, 31.0), (22.0, 13.0), style, "");
         canvas.text((left + 28.0, 37.0), Anchor::Start, label);
@@ -188,8 +195,8 @@ fn lane_name(instance: &Instance, (factory, stage, machine): (usize, usize, usiz
         _ if stage == usize::MAX => "assembly".to_owned(),
         Shop::Hybrid(_) => format!("{} · {}", instance.stage_name(stage), machine + 1),
         Shop::Assembly(_) => instance.stage_name(stage),
-        Shop::Parallel(_) => instance
-            .machine_name(factory, machine)
+        Shop::Parallel(_) | Shop::Plant(_) => instance
+            .machine_name(factory, stage, machine)
             .map_or_else(|| format!("machine {}", machine + 1), str::to_owned),
     }
 }

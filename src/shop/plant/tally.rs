@@ -1,0 +1,72 @@
+//! The sums that a schedule's measures follow from, kept up as its jobs are timed.
+
+use super::{Floor, Measures, Objective};
+use crate::shop::Time;
+
+#[derive(Debug, Clone, Copy, Default, PartialEq)]
+pub struct Tally {
+    /// The last end of a seat, on the floor's clock.
+    pub last_end: Time,
+    pub flowtime: Time,
+    /// Weighted, in ticks times parts of a weight.
+    pub tardiness: i64,
+    /// The late jobs' weights, in parts.
+    pub late_weight: i64,
+    pub changeovers: Time,
+    /// By how much pinned operations could not start in time. A schedule is feasible only at 0.
+    pub missed: Time,
+    /// The sum of each job's end or due date, whichever is earlier, on the floor's clock. It is no measure, but
+    /// tells a search which of two schedules has more time in hand.
+    pub timely_ends: Time,
+}
+
+impl Floor<'_> {
+    /// The tally of the jobs that are wholly done.
+    pub(super) fn first_tally(&self) -> Tally {
+        let mut tally = Tally::default();
+        for (job, end) in self.finished_jobs() {
+            self.count_real_end(&mut tally, job, end, 1);
+        }
+        tally
+    }
+
+    pub(super) fn finished_jobs(&self) -> impl Iterator<Item = (usize, Time)> {
+        let finished = (0..self.jobs.len()).filter(|&job| self.jobs[job].seats.is_empty());
+        finished.map(|job| (job, self.shop.orders[job].done.map_or(0, |done| done.end)))
+    }
+
+    /// Adds a job that ends at `end` to the sums over jobs, or with a `sign` of -1 takes it out.
+    #[inline(always)]
+    pub(super) fn count_end(&self, tally: &mut Tally, job: usize, end: Time, sign: i64) {
+        self.count_real_end(tally, job, self.clock.first_moment(end), sign);
+        tally.timely_ends += sign * end.min(self.jobs[job].due);
+    }
+
+    #[inline(always)]
+    fn count_real_end(&self, tally: &mut Tally, job: usize, end: Time, sign: i64) {
+        let job = &self.jobs[job];
+        let (weight, tardiness) = (sign * job.weight, end - end.min(job.real_due));
+        tally.flowtime += sign * (end - job.real_release);
+        tally.tardiness += weight * tardiness;
+        tally.late_weight += weight * i64::from(tardiness > 0);
+    }
+
+    /// Whether a job that ends at `end` on the floor's clock is late.
+    pub fn is_late(&self, job: usize, end: Time) -> bool {
+        self.clock.first_moment(end) > self.jobs[job].real_due
+    }
+
+    /// In the plant's real time.
+    #[inline]
+    pub fn measures(&self, tally: &Tally) -> Measures {
+        let (mut measures, weights) = (Measures::default(), self.shop.weights);
+        measures[Objective::Makespan] = self.clock.first_moment(tally.last_end).max(self.last_finished);
+        measures[Objective::TotalFlowtime] = tally.flowtime;
+        // Most plants have whole weights, and a division costs as much as timing an operation.
+        measures[Objective::WeightedTardiness] =
+            if weights.parts > 1 { tally.tardiness / weights.parts } else { tally.tardiness };
+        measures[Objective::LateJobs] = tally.late_weight * weights.ticks_per_part;
+        measures[Objective::SetupTime] = tally.changeovers;
+        measures
+    }
+}

@@ -1,0 +1,205 @@
+//! The pool's components, written once for every encoding, and the chain that calls them.
+
+use super::encoding::{Aside, Encoding, Move, WORK_PER_MOVE};
+use super::energy::{Energy, Priced, Rank};
+use super::settings::{COMPONENTS, Component, Settings};
+use super::span::Span;
+use crate::limits;
+use crate::shop::Time;
+use crate::solvers::Run;
+use crate::solvers::auto::noise;
+use crate::solvers::chain::{self, State};
+
+/// The chain compares whole numbers, and gets energies in so many parts of a typical step.
+const ENERGY_PARTS: f64 = 1000.0;
+
+/// One cooling, for one objective.
+pub struct Phase<'a> {
+    pub settings: &'a Settings,
+    pub energy: Energy<'a>,
+    /// The phase ends when its objective is down to this.
+    pub bound: Time,
+    pub hot: f64,
+    pub span: Span,
+}
+
+impl Phase<'_> {
+    /// Returns the best solution that it has met.
+    pub fn anneal<E: Encoding>(self, mut encoding: E, run: &mut Run) -> E::Saved {
+        let saved = encoding.saved().clone();
+        let Some(current) = encoding.price(&self.energy, &mut run.meter) else { return saved };
+        let settings = self.settings;
+        let mut search = Search {
+            phase: self,
+            temperature: 0.0,
+            current,
+            best: current.rank,
+            intact: saved.clone(),
+            saved,
+            drift: 0.0,
+            asides: Vec::new(),
+            encoding,
+        };
+        chain::drive(
+            State::new(search.standing(), None),
+            &settings.matrices,
+            run,
+            |component, state, run| {
+                search.call(COMPONENTS[component], run);
+                state.current = search.standing();
+            },
+        );
+        search.saved
+    }
+}
+
+/// What the chain sees of the search. A call has succeeded if it found a better first objective or lowered the energy.
+#[derive(Clone)]
+struct Standing {
+    best_objective: Time,
+    drift: i64,
+}
+
+impl chain::Solution for Standing {
+    fn objective(&self) -> i64 {
+        self.best_objective
+    }
+
+    fn tie_breaker(&self) -> i64 {
+        self.drift
+    }
+}
+
+struct Search<'a, E: Encoding> {
+    phase: Phase<'a>,
+    encoding: E,
+    temperature: f64,
+    current: Priced,
+    best: Rank,
+    /// The solution of rank `best`.
+    saved: E::Saved,
+    /// The sum of all changes in energy. Energies of different calls cannot be compared, since guidance fades.
+    drift: f64,
+    /// The solution before rebuilding began.
+    intact: E::Saved,
+    asides: Vec<Aside>,
+}
+
+impl<E: Encoding> Search<'_, E> {
+    fn standing(&self) -> Standing {
+        let best_objective =
+            if self.best.missed > 0 { limits::OBJECTIVE as Time } else { self.best.values[0] };
+        Standing { best_objective, drift: (self.drift * ENERGY_PARTS) as i64 }
+    }
+
+    fn call(&mut self, component: Component, run: &mut Run) {
+        let Phase { energy, bound, span, settings, hot } = &mut self.phase;
+        let progress = span.progress(&run.meter);
+        let holds_its_ground = self.best.values[..energy.level] <= energy.won.values[..energy.level];
+        if progress >= 1.0 || holds_its_ground && self.best.meets(energy.level, *bound) {
+            return run.meter.pause_at(0.0);
+        }
+        let cooled = libm::pow(settings.cooling, progress);
+        self.temperature = *hot * cooled;
+        // Guidance fades too, so that the objective has the last word, but more slowly than the heat.
+        energy.guidance = cooled.sqrt();
+        self.price_and_keep(run);
+        let before = self.current.energy;
+        match component {
+            Component::Sweep(kind) => self.sweep(kind, run),
+            Component::Rebuild => self.rebuild(run),
+            Component::Restore => {
+                self.encoding.load(&self.saved, &mut run.meter);
+                self.price_and_keep(run);
+            }
+        }
+        self.drift += self.current.energy - before;
+    }
+
+    fn sweep(&mut self, kind: Move, run: &mut Run) {
+        let settings = self.phase.settings;
+        self.encoding.aim(kind, &self.phase.energy, &mut run.random);
+        for _ in 0..settings.sweep {
+            if run.meter.exhausted() {
+                return;
+            }
+            run.meter.charge(WORK_PER_MOVE);
+            if !self.encoding.propose(kind, &settings.style, &mut run.random) {
+                continue;
+            }
+            match self.encoding.price(&self.phase.energy, &mut run.meter) {
+                Some(priced) if self.accepts(&priced, self.current.energy, run) => self.keep(priced, run),
+                _ => self.encoding.undo(),
+            }
+        }
+    }
+
+    /// Metropolis's rule. A new best passes whatever its energy.
+    #[inline]
+    fn accepts(&self, priced: &Priced, former_energy: f64, run: &mut Run) -> bool {
+        let tolerance = self.temperature * f64::from(noise::exponential(&mut run.random));
+        priced.energy <= former_energy + tolerance || priced.rank < self.best
+    }
+
+    fn keep(&mut self, priced: Priced, run: &mut Run) {
+        self.encoding.keep(&mut run.meter);
+        self.current = priced;
+        if priced.rank < self.best {
+            self.best = priced.rank;
+            self.saved.clone_from(self.encoding.saved());
+        }
+    }
+
+    /// Keeps whatever has been proposed, if it can be timed.
+    fn price_and_keep(&mut self, run: &mut Run) {
+        match self.encoding.price(&self.phase.energy, &mut run.meter) {
+            Some(priced) => self.keep(priced, run),
+            None => self.encoding.undo(),
+        }
+    }
+
+    /// A step of iterated greedy: some neighbouring jobs go last, and then each to the best of a few places.
+    fn rebuild(&mut self, run: &mut Run) {
+        let (settings, before) = (self.phase.settings, self.current);
+        self.intact.clone_from(self.encoding.saved());
+        self.asides.clear();
+        while self.asides.len() < settings.rebuild_size && !run.meter.exhausted() {
+            let aside =
+                self.encoding.set_aside(self.asides.first().copied(), &settings.style, &mut run.random);
+            self.asides.push(aside);
+            run.meter.charge(WORK_PER_MOVE);
+            self.price_and_keep(run);
+        }
+        run.random.shuffle(&mut self.asides);
+        for index in 0..self.asides.len() {
+            self.put_back(self.asides[index], run);
+        }
+        if !self.accepts(&self.current, before.energy, run) {
+            self.encoding.load(&self.intact, &mut run.meter);
+            self.current = before;
+        }
+    }
+
+    fn put_back(&mut self, aside: Aside, run: &mut Run) {
+        let style = &self.phase.settings.style;
+        // A proposal is a function of the random stream, so a copy of the stream repeats it.
+        let (mut best_stream, mut least) = (None, self.current.energy);
+        for _ in 0..E::PLACES_TRIED {
+            if run.meter.exhausted() {
+                return;
+            }
+            run.meter.charge(WORK_PER_MOVE);
+            let stream = run.random.clone();
+            self.encoding.put_back(aside, style, &mut run.random);
+            let priced = self.encoding.price(&self.phase.energy, &mut run.meter);
+            if let Some(priced) = priced.filter(|priced| priced.energy < least) {
+                (best_stream, least) = (Some(stream), priced.energy);
+            }
+            self.encoding.undo();
+        }
+        if let Some(mut stream) = best_stream {
+            self.encoding.put_back(aside, style, &mut stream);
+            self.price_and_keep(run);
+        }
+    }
+}

@@ -1,0 +1,139 @@
+//! The pool for plants, and what can be tuned.
+
+use super::encoding::{Move, Style};
+use crate::shop::plant::Aversions;
+use crate::solvers::Tuning;
+use crate::solvers::chain::{Matrices, Pool};
+use crate::space::{Parameter, Range};
+
+pub const POOL: Pool = Pool {
+    components: &["jobs", "batches", "machines", "late", "critical", "rebuild", "restore"],
+    standard: 6,
+};
+
+#[derive(Clone, Copy)]
+pub enum Component {
+    /// Annealing moves of one kind.
+    Sweep(Move),
+    Rebuild,
+    Restore,
+}
+
+/// In the order of [`POOL`].
+pub const COMPONENTS: [Component; 7] = [
+    Component::Sweep(Move::Job),
+    Component::Sweep(Move::Batch),
+    Component::Sweep(Move::Machine),
+    Component::Sweep(Move::Late),
+    Component::Sweep(Move::Critical),
+    Component::Rebuild,
+    Component::Restore,
+];
+
+/// Which dispatching rules compete for the start.
+#[derive(Clone, Copy, PartialEq)]
+pub enum RuleChoice {
+    Both,
+    DueDate,
+    Atcs,
+}
+
+/// Each field is the parameter of the same name; [`parameters`] says what they mean.
+pub struct Settings {
+    pub matrices: Matrices,
+    pub rule: RuleChoice,
+    pub look_ahead: f64,
+    pub setup_scale: f64,
+    pub dispatch_share: f64,
+    pub coarse_share: f64,
+    pub line_share: f64,
+    pub later_share: f64,
+    pub hot: f64,
+    pub cooling: f64,
+    pub fine_heat: f64,
+    pub line_heat: f64,
+    pub aversions: Aversions,
+    pub thrift: f64,
+    pub haste: f64,
+    pub smoothing: f64,
+    pub softness: f64,
+    pub style: Style,
+    pub sweep: usize,
+    pub rebuild_size: usize,
+}
+
+impl Settings {
+    pub fn new(tuning: &Tuning) -> Self {
+        Self {
+            matrices: POOL.matrices(tuning.0),
+            rule: match tuning.word("rule") {
+                "due-date" => RuleChoice::DueDate,
+                "atcs" => RuleChoice::Atcs,
+                _ => RuleChoice::Both,
+            },
+            look_ahead: tuning.real("look_ahead"),
+            setup_scale: tuning.real("setup_scale"),
+            dispatch_share: tuning.real("dispatch_share"),
+            coarse_share: tuning.real("coarse_share"),
+            line_share: tuning.real("line_share"),
+            later_share: tuning.real("later_share"),
+            hot: tuning.real("hot"),
+            cooling: tuning.real("cooling"),
+            fine_heat: tuning.real("fine_heat"),
+            line_heat: tuning.real("line_heat"),
+            aversions: Aversions::new(tuning.real("changeover_aversion"), tuning.real("slowness_aversion")),
+            thrift: tuning.real("thrift"),
+            haste: tuning.real("haste"),
+            smoothing: tuning.real("smoothing"),
+            softness: tuning.real("softness"),
+            style: Style {
+                reach: tuning.real("reach"),
+                between: tuning.real("between"),
+                kinship: tuning.real("kinship"),
+                swaps: tuning.real("swaps"),
+            },
+            sweep: tuning.count("sweep"),
+            rebuild_size: tuning.count("rebuild_size"),
+        }
+    }
+}
+
+/// With the defaults from which the design study starts.
+pub fn parameters() -> Vec<Parameter> {
+    let scaled = |name: &str, default: f64, low: f64, high: f64| {
+        Parameter::range(name, Range::real(1e-5, 1e4).log(), default)
+            .searched_in(Range::real(low, high).log())
+    };
+    let share = |name: &str, default: f64, low: f64, high: f64| {
+        Parameter::share(name, default).searched_in(Range::real(low, high))
+    };
+    let count = |name: &str, default: f64, low: i64, high: i64| {
+        Parameter::range(name, Range::integer(1, 1000), default).searched_in(Range::integer(low, high))
+    };
+    vec![
+        Parameter::choice("rule", &["both", "due-date", "atcs"], "both")
+            .help("the dispatching rule to start from: earliest due date, apparent tardiness cost with setups, or the better"),
+        scaled("look_ahead", 4.0, 0.5, 50.0).help("the slack at which atcs finds a job e times less urgent, in mean processing times"),
+        scaled("setup_scale", 0.5, 0.05, 5.0).help("the changeover that does the same, in mean changeovers"),
+        share("dispatch_share", 0.03, 0.0, 0.3).help("share of the budget for varying the weights of atcs; at 1 there is no other search"),
+        share("coarse_share", 0.4, 0.0, 0.95).help("share of an objective's budget for one order of jobs; the rest is for each machine's own"),
+        share("line_share", 0.8, 0.3, 0.98).help("the same for the makespan of a line with one machine per stage"),
+        share("later_share", 0.3, 0.05, 0.6).help("share of the budget that an objective leaves to less important ones"),
+        scaled("hot", 1.0, 0.05, 20.0).help("the first temperature, in a typical step of the objective"),
+        scaled("cooling", 0.1, 0.01, 1.0).help("the last temperature over the first"),
+        scaled("fine_heat", 0.5, 0.03, 3.0).help("the temperatures for each machine's own order over those for one order"),
+        scaled("line_heat", 1.0, 0.1, 10.0).help("the same for a line's order"),
+        scaled("changeover_aversion", 1.0, 0.03, 30.0).help("what a changeover counts against a machine, beside ending later"),
+        scaled("slowness_aversion", 1.0, 0.03, 30.0).help("the same for its processing time"),
+        scaled("thrift", 1.0, 0.01, 30.0).help("how strongly the search is drawn to fewer changeovers"),
+        scaled("haste", 0.2, 0.003, 3.0).help("how strongly to time in hand before due dates"),
+        scaled("smoothing", 0.3, 0.01, 3.0).help("for makespan, the weight of the machines' mean end"),
+        scaled("softness", 0.2, 0.02, 2.0).help("how far below the makespan a machine's end still counts, in mean processing times"),
+        scaled("reach", 3.0, 0.5, 30.0).help("how many operations a move passes, on average"),
+        share("between", 0.5, 0.05, 0.95).help("share of the moves that go to another machine or factory"),
+        share("kinship", 0.5, 0.05, 0.95).help("share of the moves that look for a job of the same family"),
+        share("swaps", 0.4, 0.05, 0.95).help("share of swaps among the moves"),
+        count("sweep", 20.0, 4, 100).help("moves per call of a component"),
+        count("rebuild_size", 3.0, 1, 8).help("jobs taken out and put back"),
+    ]
+}
