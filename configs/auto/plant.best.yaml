@@ -2,4 +2,28 @@ version: 1
 solver: auto
 problem: hybrid-flow-shop (plant)
 parameters:
-  matrices: uniform
+  matrices: probabilistic
+  start: jobs
+  succ_jobs_batches: 0.3
+  succ_batches_machines: 0.3
+  succ_machines_late: 0.3
+  succ_late_critical: 0.3
+  succ_critical_jobs: 0.3
+  succ_rebuild_jobs: 1
+  fail_jobs_batches: 0.3
+  fail_batches_machines: 0.3
+  fail_machines_late: 0.3
+  fail_late_critical: 0.3
+  fail_critical_jobs: 0.3
+  fail_rebuild_jobs: 1
+  succ_jobs_jobs: 0.1
+  succ_batches_batches: 0.1
+  succ_machines_machines: 0.1
+  succ_late_late: 0.1
+  succ_critical_critical: 0.2
+  fail_jobs_jobs: 0.1
+  fail_batches_batches: 0.1
+  fail_machines_machines: 0.1
+  fail_late_late: 0.1
+  fail_critical_critical: 0.2
+  fail_critical_rebuild: 0.1

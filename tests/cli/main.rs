@@ -10,6 +10,7 @@ mod outages;
 mod plant;
 mod processes;
 mod programs;
+mod real_plants;
 mod resuming;
 mod slurm;
 mod solving;

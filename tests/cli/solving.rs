@@ -1,6 +1,6 @@
 use crate::support::{Folder, HYBRID, repository};
 
-const SOLVERS: [(&str, &[&str]); 7] = [
+const SOLVERS: [(&str, &[&str]); 8] = [
     ("dhfsp-mt", &["auto", "cmcs"]),
     ("dhfsp", &["auto", "ga", "pso", "de", "abc"]),
     ("dabfsp-makespan", &["auto", "qlhhea"]),
@@ -8,6 +8,7 @@ const SOLVERS: [(&str, &[&str]); 7] = [
     ("dapfsp-makespan", &["auto"]),
     ("bfsp", &["auto"]),
     ("dupmsp", &["auto", "hha", "ica"]),
+    ("plant", &["auto"]),
 ];
 
 #[test]

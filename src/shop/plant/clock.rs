@@ -7,6 +7,7 @@ use crate::shop::Time;
 const BUCKETS_PER_MARK: usize = 8;
 
 /// Converts between moments and readings. A reading is the open time that has passed since 0.
+#[derive(Clone)]
 pub struct Clock {
     /// The moment at which each closed period begins.
     closings: Marks,
@@ -59,6 +60,7 @@ impl Clock {
 }
 
 /// Ascending times from 0 on, indexed by buckets of equal length.
+#[derive(Clone)]
 struct Marks {
     /// Ends with `Time::MAX`.
     marks: Vec<Time>,

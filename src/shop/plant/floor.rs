@@ -11,8 +11,13 @@ use super::clock::Clock;
 use super::{Calendar, Period, PlantShop, Resumption};
 use crate::shop::Time;
 
+/// At the stages that a floor leaves out, a job is taken to need so many times its shortest time, waits included.
+const TAIL_ALLOWANCE: f64 = 1.5;
+
 pub struct Floor<'a> {
     pub shop: &'a PlantShop,
+    /// The stages that have seats: all, or [one alone](Self::at_stage).
+    pub stages: Range<usize>,
     /// Stands still while the whole plant is closed.
     pub clock: Clock,
     pub machines: Vec<FloorMachine>,
@@ -52,6 +57,8 @@ pub struct FloorMachine {
 
 pub struct FloorJob {
     pub ready: Time,
+    /// From its last seat's end to its own; 0 unless stages are left out.
+    pub tail: Time,
     /// `Time::MAX` without a due date.
     pub due: Time,
     /// The same in the plant's real time.
@@ -79,15 +86,31 @@ impl<'a> Floor<'a> {
             return Self::in_real_time(shop);
         }
         let common = shop.calendars.iter().fold(shop.calendars[0].clone(), |all, own| all.shared_with(own));
-        Self::new(shop, Clock::new(&common))
+        Self::new(shop, Clock::new(&common), 0..shop.layout.stages)
     }
 
     /// With the same seats as [`Self::for_search`] has.
     pub fn in_real_time(shop: &'a PlantShop) -> Self {
-        Self::new(shop, Clock::new(&Calendar::default()))
+        Self::new(shop, Clock::new(&Calendar::default()), 0..shop.layout.stages)
     }
 
-    fn new(shop: &'a PlantShop, clock: Clock) -> Self {
+    /// One stage alone. The work at earlier stages only delays a job's arrival, and that at later ones its end.
+    pub fn at_stage(&self, stage: usize) -> Self {
+        let mut alone = Self::new(self.shop, self.clock.clone(), stage..stage + 1);
+        for (job, own) in alone.jobs.iter_mut().enumerate() {
+            for lead in self.leads(job) {
+                let (seat, time) = (&self.seats[lead], self.shortest_time(lead));
+                if seat.stage < stage {
+                    own.ready = seat.pin.map_or(own.ready + time, |pin| pin.to);
+                } else if seat.stage > stage {
+                    own.tail += (TAIL_ALLOWANCE * time as f64) as Time;
+                }
+            }
+        }
+        alone
+    }
+
+    fn new(shop: &'a PlantShop, clock: Clock, stages: Range<usize>) -> Self {
         let own_clock = |calendar: &Calendar| {
             let read =
                 |period: &Period| Period { from: clock.reading(period.from), to: clock.reading(period.to) };
@@ -95,6 +118,7 @@ impl<'a> Floor<'a> {
         };
         let mut floor = Self {
             shop,
+            stages,
             machines: Vec::new(),
             jobs: Vec::new(),
             seats: Vec::new(),
@@ -115,12 +139,14 @@ impl<'a> Floor<'a> {
     fn add_job(&mut self, job: usize) {
         let (shop, order, first) = (self.shop, &self.shop.orders[job], self.seats.len());
         for stage in 0..shop.layout.stages {
-            let seat = Seat { job, family: order.family, stage, size: shop.size(job, stage), pin: None };
+            let size = if self.stages.contains(&stage) { shop.size(job, stage) } else { 0 };
+            let seat = Seat { job, family: order.family, stage, size, pin: None };
             self.seats.extend(std::iter::repeat_n(seat, seat.size));
             self.first_seats.push(self.seats.len());
         }
         self.jobs.push(FloorJob {
             ready: self.clock.reading(order.ready()),
+            tail: 0,
             due: order.due.map_or(Time::MAX, |due| self.clock.reading(due)),
             real_due: order.due.unwrap_or(Time::MAX),
             real_release: order.release,

@@ -29,7 +29,7 @@ pub use self::conflicts::ensure_possible;
 pub use self::days::Features;
 pub use self::floor::Floor;
 pub use self::objective::{Measures, Objective};
-pub use self::placer::{Aversions, MachineState, Placer};
+pub use self::placer::{Aversions, MachineState, Placer, Route};
 pub use self::sequences::{Gap, Queues, Sequences};
 pub use self::tally::Tally;
 use super::hybrid::HybridShop;

@@ -28,6 +28,13 @@ impl Aversions {
         let weight = |aversion: f64| (aversion.min(STRONGEST_AVERSION) * END_WEIGHT as f64) as i64;
         Self { changeover: weight(changeover), processing: weight(processing) }
     }
+
+    /// Lower is better. Of two machines that are equal otherwise, the one that is free later idles less.
+    #[inline(always)]
+    fn score(self, state: &MachineState, changeover: Time, time: Time, end: Time) -> i64 {
+        let score = END_WEIGHT * end + self.changeover * changeover + self.processing * time - state.free;
+        select_unpredictable(time == CANNOT, i64::MAX, score)
+    }
 }
 
 /// A machine after the operations that it has been given so far.
@@ -47,6 +54,27 @@ impl MachineState {
     }
 }
 
+/// A job, a factory that it is allowed, and perhaps one machine there that it is to use.
+#[derive(Clone, Copy, PartialEq)]
+pub struct Route {
+    job: u32,
+    factory: u32,
+    /// `u32::MAX` for none.
+    machine: u32,
+}
+
+impl Route {
+    /// The machine must be able to run the job alone.
+    #[inline]
+    pub fn new(job: usize, factory: usize, machine: Option<usize>) -> Self {
+        Self {
+            job: job as u32,
+            factory: factory as u32,
+            machine: machine.map_or(u32::MAX, |machine| machine as u32),
+        }
+    }
+}
+
 /// What giving an operation to a machine would come to.
 #[derive(Clone, Copy)]
 struct Offer {
@@ -63,6 +91,8 @@ pub struct Placer<'a> {
     pub tally: Tally,
     /// Kept only by a placer that [records](Self::recording).
     queues: Option<Queues>,
+    /// Whether the floor is plain, no operation holds several machines, and nothing is recorded.
+    is_simple: bool,
     /// Room for choosing the machines of an operation that holds several.
     crew: Vec<usize>,
 }
@@ -80,8 +110,15 @@ impl<'a> Placer<'a> {
     fn start(floor: &'a Floor<'a>, queues: Option<Queues>) -> Self {
         let first =
             floor.machines.iter().map(|it| MachineState { free: it.free, row: it.first_row as u32, pins: 0 });
-        let mut placer =
-            Self { floor, states: first.collect(), tally: floor.first_tally(), queues, crew: Vec::new() };
+        let is_simple = queues.is_none() && floor.is_plain() && floor.seats.iter().all(|seat| seat.size == 1);
+        let mut placer = Self {
+            floor,
+            states: first.collect(),
+            tally: floor.first_tally(),
+            queues,
+            is_simple,
+            crew: Vec::new(),
+        };
         (0..floor.machines.len())
             .for_each(|machine| placer.pass_pins(machine, floor.machines[machine].started));
         placer
@@ -101,17 +138,61 @@ impl<'a> Placer<'a> {
         self.queues.unwrap_or_default()
     }
 
-    /// Takes a job through all its stages in a factory that it is allowed, and returns its end.
+    /// Takes a job through all its stages, and returns its end.
     #[inline]
-    pub fn place_job(&mut self, job: usize, factory: usize, aversions: Aversions) -> Time {
+    pub fn place_job(&mut self, route: Route, aversions: Aversions) -> Time {
+        let (job, factory, machine) = (route.job as usize, route.factory as usize, route.machine as usize);
         let own = &self.floor.jobs[job];
         let (mut lead, mut ready) = (own.seats.start, own.ready);
-        while lead < own.seats.end {
-            ready = self.place_best(lead, factory, ready, aversions);
-            lead += self.floor.seats[lead].size;
+        if self.is_simple {
+            (lead, ready) = (own.seats.end, self.place_simply(job, factory, machine, aversions));
         }
-        self.floor.count_end(&mut self.tally, job, ready, 1);
+        while lead < own.seats.end {
+            let seat = &self.floor.seats[lead];
+            ready = if seat.pin.is_none() && self.floor.shop.layout.at(factory, seat.stage).contains(&machine)
+            {
+                self.place_at(lead, machine, ready)
+            } else {
+                self.place_best(lead, factory, ready, aversions)
+            };
+            lead += seat.size;
+        }
+        self.floor.count_end(&mut self.tally, job, ready);
         self.tally.last_end = self.tally.last_end.max(ready);
+        ready
+    }
+
+    /// What [`Self::place_best`] comes to at each stage in a simple plant, in half the time.
+    #[inline]
+    fn place_simply(&mut self, job: usize, factory: usize, given: usize, aversions: Aversions) -> Time {
+        let (floor, shop) = (self.floor, self.floor.shop);
+        let (family, mut ready, mut changeovers) = (shop.orders[job].family, floor.jobs[job].ready, 0);
+        let times = &shop.times[job * self.states.len()..][..self.states.len()];
+        let into_family = &shop.changeovers.times[family..];
+        for seat in &floor.seats[floor.jobs[job].seats.clone()] {
+            let station = shop.layout.at(factory, seat.stage);
+            let machines = if station.contains(&given) { given..given + 1 } else { station };
+            let (states, times) = (&mut self.states[machines.clone()], &times[machines.clone()]);
+            let work = |state: &MachineState, time| Work {
+                family,
+                ready,
+                changeover: into_family[state.row()],
+                time,
+            };
+            let (mut best, mut least) = (0, i64::MAX);
+            for (index, (state, &time)) in states.iter().zip(times).enumerate() {
+                let work = work(state, time);
+                let score = aversions.score(state, work.changeover, time, timed_plainly(state.free, work).to);
+                best = select_unpredictable(score < least, index, best);
+                least = least.min(score);
+            }
+            let work = work(&states[best], times[best]);
+            ready = timed_plainly(states[best].free, work).to;
+            changeovers += work.changeover;
+            states[best].free = ready;
+            states[best].row = floor.row_after(machines.start + best, family) as u32;
+        }
+        self.tally.changeovers += changeovers;
         ready
     }
 
@@ -126,8 +207,12 @@ impl<'a> Placer<'a> {
         if seat.size > 1 {
             return self.place_on_earliest(lead, factory, ready);
         }
-        let machine = self.choose(seat, factory, ready, aversions);
-        let offer = self.offer(machine, seat, ready);
+        self.place_at(lead, self.choose(seat, factory, ready, aversions), ready)
+    }
+
+    #[inline(always)]
+    fn place_at(&mut self, lead: usize, machine: usize, ready: Time) -> Time {
+        let offer = self.offer(machine, &self.floor.seats[lead], ready);
         self.accept(machine, lead, offer);
         offer.span.to
     }
@@ -180,11 +265,7 @@ impl<'a> Placer<'a> {
         for ((machine, state), &time) in machines.clone().zip(&self.states[machines]).zip(times) {
             let Offer { span, changeover, .. } =
                 self.offer_for(machine, state, seat.family, ready, time.max(0));
-            // Of two equal machines, the one that is free later idles less.
-            let score =
-                END_WEIGHT * span.to + aversions.changeover * changeover + aversions.processing * time
-                    - state.free;
-            let score = select_unpredictable(time == CANNOT, i64::MAX, score);
+            let score = aversions.score(state, changeover, time, span.to);
             best = select_unpredictable(score < least, machine, best);
             least = least.min(score);
         }

@@ -125,7 +125,8 @@ fn keeps_pins_as_listed(shop: &PlantShop) -> bool {
     let awaited: Vec<usize> = floor.open_jobs().filter(|&job| is_awaited(job)).collect();
     let mut placer = Placer::new(&floor);
     for &job in &awaited {
-        placer.place_job(job, floor.factories_for(job).next().unwrap(), Aversions::default());
+        placer
+            .place_job(Route::new(job, floor.factories_for(job).next().unwrap(), None), Aversions::default());
     }
     awaited.len() <= 1 && placer.tally.missed == 0
 }
@@ -141,7 +142,7 @@ pub fn random_queues(floor: &Floor, random: &mut Random) -> Queues {
     random.shuffle(&mut jobs);
     for job in jobs {
         let factory = random.pick(&floor.factories_for(job).collect::<Vec<_>>());
-        placer.place_job(job, factory, Aversions::new(random.unit(), random.unit()));
+        placer.place_job(Route::new(job, factory, None), Aversions::new(random.unit(), random.unit()));
     }
     placer.into_queues()
 }

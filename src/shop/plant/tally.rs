@@ -15,8 +15,10 @@ pub struct Tally {
     pub changeovers: Time,
     /// By how much pinned operations could not start in time. A schedule is feasible only at 0.
     pub missed: Time,
-    /// The sum of each job's end or due date, whichever is earlier, on the floor's clock. It is no measure, but
-    /// tells a search which of two schedules has more time in hand.
+    /// This and the next two are on the floor's clock. They are no measures, but guide a search.
+    pub open_ends: Time,
+    pub open_tardiness: i64,
+    /// The sum of each job's end or due date, whichever is earlier. Less means more time in hand.
     pub timely_ends: Time,
 }
 
@@ -25,7 +27,7 @@ impl Floor<'_> {
     pub(super) fn first_tally(&self) -> Tally {
         let mut tally = Tally::default();
         for (job, end) in self.finished_jobs() {
-            self.count_real_end(&mut tally, job, end, 1);
+            self.count_real_end(&mut tally, job, end);
         }
         tally
     }
@@ -35,25 +37,42 @@ impl Floor<'_> {
         finished.map(|job| (job, self.shop.orders[job].done.map_or(0, |done| done.end)))
     }
 
-    /// Adds a job that ends at `end` to the sums over jobs, or with a `sign` of -1 takes it out.
+    /// Adds a job that ends at `end` to the sums over jobs.
     #[inline(always)]
-    pub(super) fn count_end(&self, tally: &mut Tally, job: usize, end: Time, sign: i64) {
-        self.count_real_end(tally, job, self.clock.first_moment(end), sign);
-        tally.timely_ends += sign * end.min(self.jobs[job].due);
+    pub(super) fn count_end(&self, tally: &mut Tally, job: usize, end: Time) {
+        let end = end + self.jobs[job].tail;
+        self.count_real_end(tally, job, self.clock.first_moment(end));
+        tally.timely_ends += end.min(self.jobs[job].due);
+        tally.open_ends += end;
+        tally.open_tardiness += self.jobs[job].weight * (end - end.min(self.jobs[job].due));
     }
 
     #[inline(always)]
-    fn count_real_end(&self, tally: &mut Tally, job: usize, end: Time, sign: i64) {
+    fn count_real_end(&self, tally: &mut Tally, job: usize, end: Time) {
         let job = &self.jobs[job];
-        let (weight, tardiness) = (sign * job.weight, end - end.min(job.real_due));
-        tally.flowtime += sign * (end - job.real_release);
-        tally.tardiness += weight * tardiness;
-        tally.late_weight += weight * i64::from(tardiness > 0);
+        let tardiness = end - end.min(job.real_due);
+        tally.flowtime += end - job.real_release;
+        tally.tardiness += job.weight * tardiness;
+        tally.late_weight += job.weight * i64::from(tardiness > 0);
+    }
+
+    /// Corrects the sums for a job that was counted with the end `from`, and now ends at `to`.
+    #[inline(always)]
+    pub(super) fn move_end(&self, tally: &mut Tally, job: usize, from: Time, to: Time) {
+        let job = &self.jobs[job];
+        let (from, to) = (from + job.tail, to + job.tail);
+        tally.open_ends += to - from;
+        tally.open_tardiness += job.weight * (to.max(job.due) - from.max(job.due));
+        tally.timely_ends += to.min(job.due) - from.min(job.due);
+        let (from, to, due) = (self.clock.first_moment(from), self.clock.first_moment(to), job.real_due);
+        tally.flowtime += to - from;
+        tally.tardiness += job.weight * (to.max(due) - from.max(due));
+        tally.late_weight += job.weight * (i64::from(to > due) - i64::from(from > due));
     }
 
     /// Whether a job that ends at `end` on the floor's clock is late.
     pub fn is_late(&self, job: usize, end: Time) -> bool {
-        self.clock.first_moment(end) > self.jobs[job].real_due
+        self.clock.first_moment(end + self.jobs[job].tail) > self.jobs[job].real_due
     }
 
     /// In the plant's real time.

@@ -43,7 +43,10 @@ fn a_placed_list_has_the_measures_that_the_checker_finds() {
         let floor = Floor::for_search(&shop);
         let mut placer = Placer::recording(&floor);
         for job in floor.open_jobs() {
-            placer.place_job(job, floor.factories_for(job).last().unwrap(), Aversions::new(1.0, 0.5));
+            placer.place_job(
+                Route::new(job, floor.factories_for(job).last().unwrap(), None),
+                Aversions::new(1.0, 0.5),
+            );
         }
         placer.finish();
         let (tally, queues) = (placer.tally, placer.into_queues());

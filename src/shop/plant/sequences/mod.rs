@@ -11,9 +11,7 @@ use crate::shop::{Operation, Schedule, Time};
 pub type Queues = Vec<Vec<u32>>;
 
 /// Making an edit and taking it back costs as much as timing so many seats.
-const WORK_PER_EDIT: usize = 20;
-/// Stands for the operation after a job's last.
-const NO_SEAT: u32 = u32::MAX;
+const WORK_PER_EDIT: usize = 30;
 
 /// The place on a machine before the seat at `position`, or after its last.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -29,11 +27,9 @@ pub struct Placed {
     pub end: Time,
     pub time: Time,
     pub changeover: Time,
-    /// A pinned seat's share of [`Tally::missed`].
-    missed: Time,
     /// The lead of the job's previous operation, or else the entry that ends when the job is ready.
     previous: u32,
-    /// The lead of its next operation.
+    /// The lead of its next operation, or else the exit.
     next: u32,
     machine: u32,
     position: u32,

@@ -5,10 +5,13 @@
 
 use std::ops::Range;
 
-use super::{NO_SEAT, Placed, Queues};
+use super::{Placed, Queues};
 use crate::shop::Time;
-use crate::shop::plant::timing::Work;
+use crate::shop::plant::timing::{Work, timed_plainly};
 use crate::shop::plant::{Floor, Tally};
+
+/// Timing a seat among pins or closed periods costs as much as timing so many without.
+const WORK_WITH_CARE: usize = 3;
 
 /// The first and last position on a machine whose times are in doubt.
 #[derive(Clone, Copy)]
@@ -19,20 +22,61 @@ struct Doubt {
 
 const NO_DOUBT: Doubt = Doubt { first: u32::MAX, last: 0 };
 
+impl Doubt {
+    #[inline(always)]
+    fn widen(&mut self, position: u32) {
+        *self = Self { first: self.first.min(position), last: self.last.max(position) };
+    }
+}
+
 /// A value of a seat before it was timed again.
+#[derive(Clone, Copy, Default)]
 struct Former {
     seat: u32,
     value: Time,
 }
 
+/// A list that hands out its spare room, so that a loop can fill it without testing its capacity.
+#[derive(Default)]
+struct Log {
+    entries: Vec<Former>,
+    len: usize,
+}
+
+impl Log {
+    #[inline]
+    fn room_for(&mut self, count: usize) -> &mut [Former] {
+        if self.entries.len() < self.len + count {
+            self.entries.resize(self.len + count, Former::default());
+        }
+        &mut self.entries[self.len..][..count]
+    }
+
+    fn push(&mut self, former: Former) {
+        self.room_for(1)[0] = former;
+        self.len += 1;
+    }
+
+    /// Empties it, the latest first.
+    fn take(&mut self) -> impl Iterator<Item = &Former> {
+        self.entries[..std::mem::take(&mut self.len)].iter().rev()
+    }
+}
+
 pub(super) struct Times {
-    /// The floor's seats, and after them an entry per job that ends when the job is ready.
+    /// The floor's seats, and after them an entry per job that ends when the job is ready, and the exit.
     pub seats: Vec<Placed>,
     pub tally: Tally,
     pub work: usize,
+    /// The entry that follows each job's last operation. Its machine is one past the plant's, and is never timed.
+    exit: u32,
     doubts: Vec<Doubt>,
-    former_ends: Vec<Former>,
-    former_misses: Vec<Former>,
+    /// Per pinned seat, its share of [`Tally::missed`].
+    misses: Vec<Time>,
+    former_ends: Log,
+    former_misses: Log,
+    /// Room for the last operations that one machine has timed again.
+    finished: Vec<Former>,
     /// Per stage, whether an operation holds several of its machines.
     has_crews: Vec<bool>,
     station: Station,
@@ -41,7 +85,9 @@ pub(super) struct Times {
 impl Times {
     /// Every seat that is not pinned ends at 0 so far, and the tally agrees.
     pub fn new(floor: &Floor) -> Self {
-        let mut seats = vec![Placed::default(); floor.seats.len() + floor.jobs.len()];
+        let exit = floor.seats.len() + floor.jobs.len();
+        let mut seats = vec![Placed::default(); exit + 1];
+        seats[exit].machine = floor.machines.len() as u32;
         let (mut tally, mut has_crews) = (floor.first_tally(), vec![false; floor.shop.layout.stages]);
         for job in floor.open_jobs() {
             let mut previous = floor.seats.len() + job;
@@ -52,7 +98,7 @@ impl Times {
                 seats[lead..next].fill(Placed {
                     end: seat.pin.map_or(0, |pin| pin.to),
                     previous: previous as u32,
-                    next: if next < floor.jobs[job].seats.end { next as u32 } else { NO_SEAT },
+                    next: if next < floor.jobs[job].seats.end { next as u32 } else { exit as u32 },
                     job: job as u32,
                     family: seat.family as u32,
                     pinned: seat.pin.is_some(),
@@ -61,15 +107,18 @@ impl Times {
                 has_crews[seat.stage] |= seat.size > 1;
                 previous = lead;
             }
-            floor.count_end(&mut tally, job, seats[previous].end, 1);
+            floor.count_end(&mut tally, job, seats[previous].end);
         }
         Self {
             seats,
             tally,
             work: 0,
-            doubts: vec![NO_DOUBT; floor.machines.len()],
-            former_ends: Vec::new(),
-            former_misses: Vec::new(),
+            exit: exit as u32,
+            doubts: vec![NO_DOUBT; floor.machines.len() + 1],
+            misses: vec![0; floor.seats.len()],
+            former_ends: Log::default(),
+            former_misses: Log::default(),
+            finished: vec![Former::default(); floor.jobs.len() + 1],
             has_crews,
             station: Station::default(),
         }
@@ -79,8 +128,7 @@ impl Times {
     #[inline(always)]
     pub fn mark(&mut self, seat: usize) {
         let Placed { machine, position, .. } = self.seats[seat];
-        let doubt = &mut self.doubts[machine as usize];
-        *doubt = Doubt { first: doubt.first.min(position), last: doubt.last.max(position) };
+        self.doubts[machine as usize].widen(position);
     }
 
     /// Settles every doubt. `None` if operations that hold several machines wait for each other.
@@ -100,35 +148,72 @@ impl Times {
     }
 
     pub fn keep(&mut self) {
-        self.former_ends.clear();
-        self.former_misses.clear();
+        self.former_ends.len = 0;
+        self.former_misses.len = 0;
     }
 
     pub fn undo(&mut self, tally: Tally) {
-        for former in self.former_ends.drain(..).rev() {
+        for former in self.former_ends.take() {
             self.seats[former.seat as usize].end = former.value;
         }
-        for former in self.former_misses.drain(..).rev() {
-            self.seats[former.seat as usize].missed = former.value;
+        for former in self.former_misses.take() {
+            self.misses[former.seat as usize] = former.value;
         }
         self.tally = tally;
     }
 
     fn retime_machine(&mut self, floor: &Floor, machine: usize, queue: &[u32]) {
         let doubt = std::mem::replace(&mut self.doubts[machine], NO_DOUBT);
-        let (first, last) = (doubt.first as usize, doubt.last as usize);
-        let mut free = self.free_before(floor, machine, queue, first);
-        let mut position = first;
-        for &seat in &queue[first..] {
+        let (mut position, last) = (doubt.first as usize, doubt.last as usize);
+        let mut free = self.free_before(floor, machine, queue, position);
+        let own = &floor.machines[machine];
+        let past_pins =
+            own.pinned.iter().skip(own.started).map(|&seat| self.seats[seat].position() + 1).max();
+        while free < own.plain_from || position < past_pins.unwrap_or(own.started) {
+            let Some(&seat) = queue.get(position) else { return };
             free = self.end_after(floor, machine, free, seat as usize);
             position += 1;
+            self.work += WORK_WITH_CARE;
             if free != self.seats[seat as usize].end {
                 self.pass_on(floor, seat as usize, free);
             } else if position > last {
-                break;
+                return;
             }
         }
-        self.work += position - first;
+        self.retime_clear(floor, &queue[position..], free, last.saturating_sub(position));
+    }
+
+    /// The same for seats that have no pin or closed period ahead, of which the first `doubted` and one more are in
+    /// doubt. Most of a search's time is spent here, so the loop has no branch but its exit.
+    #[inline(never)]
+    fn retime_clear(&mut self, floor: &Floor, queue: &[u32], mut free: Time, doubted: usize) {
+        let (seats, doubts) = (&mut self.seats[..], &mut self.doubts[..]);
+        let log = self.former_ends.room_for(queue.len());
+        let (finished, mut finishes, mut timed) = (&mut self.finished[..], 0, 0);
+        for (&seat, entry) in queue.iter().zip(log) {
+            let Placed { end, time, changeover, previous, next, family, .. } = seats[seat as usize];
+            let work =
+                Work { family: family as usize, ready: seats[previous as usize].end, changeover, time };
+            free = timed_plainly(free, work).to;
+            if free == end && timed >= doubted {
+                break;
+            }
+            seats[seat as usize].end = free;
+            *entry = Former { seat, value: end };
+            timed += 1;
+            let Placed { machine, position, .. } = seats[next as usize];
+            doubts[machine as usize].widen(position);
+            finished[finishes] = *entry;
+            finishes += usize::from(next == self.exit);
+        }
+        self.former_ends.len += timed;
+        self.work += timed;
+        let mut tally = self.tally;
+        for former in &finished[..finishes] {
+            let placed = &seats[former.seat as usize];
+            floor.move_end(&mut tally, placed.job(), former.value, placed.end);
+        }
+        self.tally = tally;
     }
 
     /// Times all machines of a factory's stage together, since some operations tie several of them.
@@ -177,10 +262,10 @@ impl Times {
     #[inline(never)]
     fn meet_pin(&mut self, floor: &Floor, machine: usize, free: Time, work: Work, seat: usize) -> Time {
         let missed = floor.seats[seat].pin.map_or(0, |pin| floor.missed_by(machine, free, work, pin.from));
-        let placed = &mut self.seats[seat];
-        self.former_misses.push(Former { seat: seat as u32, value: placed.missed });
-        self.tally.missed += missed - std::mem::replace(&mut placed.missed, missed);
-        placed.end
+        let former = std::mem::replace(&mut self.misses[seat], missed);
+        self.former_misses.push(Former { seat: seat as u32, value: former });
+        self.tally.missed += missed - former;
+        self.seats[seat].end
     }
 
     /// Gives an operation a new end, which bears on its job's next operation or on the tally.
@@ -188,9 +273,8 @@ impl Times {
     fn pass_on(&mut self, floor: &Floor, lead: usize, end: Time) {
         let Placed { next, job, end: former, .. } = self.seats[lead];
         self.set_end(lead, end);
-        if next == NO_SEAT {
-            floor.count_end(&mut self.tally, job as usize, former, -1);
-            floor.count_end(&mut self.tally, job as usize, end, 1);
+        if next == self.exit {
+            floor.move_end(&mut self.tally, job as usize, former, end);
         } else {
             self.mark(next as usize);
         }

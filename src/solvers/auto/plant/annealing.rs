@@ -6,40 +6,71 @@ use super::settings::{COMPONENTS, Component, Settings};
 use super::span::Span;
 use crate::limits;
 use crate::shop::Time;
+use crate::shop::plant::Queues;
 use crate::solvers::Run;
 use crate::solvers::auto::noise;
 use crate::solvers::chain::{self, State};
 
 /// The chain compares whole numbers, and gets energies in so many parts of a typical step.
 const ENERGY_PARTS: f64 = 1000.0;
+/// So much of a phase is left for cooling by a further [`QUENCH`], which settles the smallest gains.
+const QUENCH_SHARE: f64 = 0.12;
+const QUENCH: f64 = 0.05;
+/// Closed periods come into full view by this share of a phase.
+const SHARP_FROM: f64 = 0.75;
+
+#[derive(Clone, Copy)]
+pub struct Temperatures {
+    /// The first, in typical steps of the objective.
+    pub hot: f64,
+    /// The last before the quench, over the first.
+    pub cooling: f64,
+}
+
+impl Temperatures {
+    pub fn second_half(self) -> Self {
+        Self { hot: self.hot * self.cooling.sqrt(), cooling: self.cooling.sqrt() }
+    }
+
+    /// The temperature over the first. It falls geometrically, and faster in the quench.
+    fn cooled(self, progress: f64) -> f64 {
+        let quenched = (progress - (1.0 - QUENCH_SHARE)).max(0.0) / QUENCH_SHARE;
+        libm::pow(self.cooling, progress) * libm::pow(QUENCH, quenched)
+    }
+}
 
 /// One cooling, for one objective.
 pub struct Phase<'a> {
     pub settings: &'a Settings,
     pub energy: Energy<'a>,
-    /// The phase ends when its objective is down to this.
-    pub bound: Time,
-    pub hot: f64,
+    /// The phase ends when its objective is down to this. `None` if its prices are of a part of the plant only.
+    pub bound: Option<Time>,
+    pub temperatures: Temperatures,
+    /// The energy's [blur](Energy::blur) at first.
+    pub blur: f64,
     pub span: Span,
 }
 
 impl Phase<'_> {
     /// Returns the best solution that it has met.
-    pub fn anneal<E: Encoding>(self, mut encoding: E, run: &mut Run) -> E::Saved {
-        let saved = encoding.saved().clone();
-        let Some(current) = encoding.price(&self.energy, &mut run.meter) else { return saved };
+    pub fn anneal<E: Encoding>(self, mut encoding: E, run: &mut Run) -> Queues {
+        let Some(current) = encoding.price(&self.energy, f64::INFINITY, &mut run.meter) else {
+            return encoding.queues();
+        };
         let settings = self.settings;
         let mut search = Search {
             phase: self,
             temperature: 0.0,
             current,
             best: current.rank,
-            intact: saved.clone(),
-            saved,
+            saved: E::Saved::default(),
             drift: 0.0,
+            intact: E::Saved::default(),
             asides: Vec::new(),
             encoding,
         };
+        search.encoding.keep();
+        search.encoding.save(&mut search.saved);
         chain::drive(
             State::new(search.standing(), None),
             &settings.matrices,
@@ -49,7 +80,8 @@ impl Phase<'_> {
                 state.current = search.standing();
             },
         );
-        search.saved
+        search.encoding.load(&search.saved, &mut run.meter);
+        search.encoding.queues()
     }
 }
 
@@ -87,22 +119,26 @@ struct Search<'a, E: Encoding> {
 
 impl<E: Encoding> Search<'_, E> {
     fn standing(&self) -> Standing {
-        let best_objective =
-            if self.best.missed > 0 { limits::OBJECTIVE as Time } else { self.best.values[0] };
+        // The chain reports its objective as reached, so that must be a real schedule's.
+        let real = if self.phase.bound.is_some() { self.best } else { self.phase.energy.won };
+        let best_objective = if real.missed > 0 { limits::OBJECTIVE as Time } else { real.values[0] };
         Standing { best_objective, drift: (self.drift * ENERGY_PARTS) as i64 }
     }
 
     fn call(&mut self, component: Component, run: &mut Run) {
-        let Phase { energy, bound, span, settings, hot } = &mut self.phase;
+        let Phase { energy, bound, span, temperatures, blur, .. } = &mut self.phase;
         let progress = span.progress(&run.meter);
         let holds_its_ground = self.best.values[..energy.level] <= energy.won.values[..energy.level];
-        if progress >= 1.0 || holds_its_ground && self.best.meets(energy.level, *bound) {
+        if progress >= 1.0
+            || holds_its_ground && bound.is_some_and(|bound| self.best.meets(energy.level, bound))
+        {
             return run.meter.pause_at(0.0);
         }
-        let cooled = libm::pow(settings.cooling, progress);
-        self.temperature = *hot * cooled;
+        let cooled = temperatures.cooled(progress);
+        self.temperature = temperatures.hot * cooled;
         // Guidance fades too, so that the objective has the last word, but more slowly than the heat.
         energy.guidance = cooled.sqrt();
+        energy.blur = *blur * (1.0 - progress / SHARP_FROM).max(0.0);
         self.price_and_keep(run);
         let before = self.current.energy;
         match component {
@@ -127,33 +163,38 @@ impl<E: Encoding> Search<'_, E> {
             if !self.encoding.propose(kind, &settings.style, &mut run.random) {
                 continue;
             }
-            match self.encoding.price(&self.phase.energy, &mut run.meter) {
-                Some(priced) if self.accepts(&priced, self.current.energy, run) => self.keep(priced, run),
+            let tolerance = self.tolerance(run);
+            match self.encoding.price(&self.phase.energy, tolerance, &mut run.meter) {
+                // A new best passes whatever its energy.
+                Some(priced)
+                    if priced.energy <= self.current.energy + tolerance || priced.rank < self.best =>
+                {
+                    self.keep(priced)
+                }
                 _ => self.encoding.undo(),
             }
         }
     }
 
-    /// Metropolis's rule. A new best passes whatever its energy.
+    /// The largest rise in energy that Metropolis's rule accepts this time.
     #[inline]
-    fn accepts(&self, priced: &Priced, former_energy: f64, run: &mut Run) -> bool {
-        let tolerance = self.temperature * f64::from(noise::exponential(&mut run.random));
-        priced.energy <= former_energy + tolerance || priced.rank < self.best
+    fn tolerance(&self, run: &mut Run) -> f64 {
+        self.temperature * f64::from(noise::exponential(&mut run.random))
     }
 
-    fn keep(&mut self, priced: Priced, run: &mut Run) {
-        self.encoding.keep(&mut run.meter);
+    fn keep(&mut self, priced: Priced) {
+        self.encoding.keep();
         self.current = priced;
         if priced.rank < self.best {
             self.best = priced.rank;
-            self.saved.clone_from(self.encoding.saved());
+            self.encoding.save(&mut self.saved);
         }
     }
 
     /// Keeps whatever has been proposed, if it can be timed.
     fn price_and_keep(&mut self, run: &mut Run) {
-        match self.encoding.price(&self.phase.energy, &mut run.meter) {
-            Some(priced) => self.keep(priced, run),
+        match self.encoding.price(&self.phase.energy, f64::INFINITY, &mut run.meter) {
+            Some(priced) => self.keep(priced),
             None => self.encoding.undo(),
         }
     }
@@ -161,7 +202,7 @@ impl<E: Encoding> Search<'_, E> {
     /// A step of iterated greedy: some neighbouring jobs go last, and then each to the best of a few places.
     fn rebuild(&mut self, run: &mut Run) {
         let (settings, before) = (self.phase.settings, self.current);
-        self.intact.clone_from(self.encoding.saved());
+        self.encoding.save(&mut self.intact);
         self.asides.clear();
         while self.asides.len() < settings.rebuild_size && !run.meter.exhausted() {
             let aside =
@@ -174,9 +215,9 @@ impl<E: Encoding> Search<'_, E> {
         for index in 0..self.asides.len() {
             self.put_back(self.asides[index], run);
         }
-        if !self.accepts(&self.current, before.energy, run) {
+        if self.current.energy > before.energy + self.tolerance(run) {
             self.encoding.load(&self.intact, &mut run.meter);
-            self.current = before;
+            self.price_and_keep(run);
         }
     }
 
@@ -191,7 +232,7 @@ impl<E: Encoding> Search<'_, E> {
             run.meter.charge(WORK_PER_MOVE);
             let stream = run.random.clone();
             self.encoding.put_back(aside, style, &mut run.random);
-            let priced = self.encoding.price(&self.phase.energy, &mut run.meter);
+            let priced = self.encoding.price(&self.phase.energy, 0.0, &mut run.meter);
             if let Some(priced) = priced.filter(|priced| priced.energy < least) {
                 (best_stream, least) = (Some(stream), priced.energy);
             }

@@ -1,8 +1,11 @@
 //! Dispatching rules: stage by stage, the machine that is free first takes the job that its rule likes best.
 
+use std::cmp::Reverse;
+
 use super::settings::RuleChoice;
 use super::span::Span;
 use super::{Settings, Solution, starts};
+use crate::budget::Meter;
 use crate::random::Random;
 use crate::shop::Time;
 use crate::shop::plant::{Aversions, Floor, Objective, Placer, Queues};
@@ -97,6 +100,7 @@ pub struct Rules<'a> {
     candidates: Vec<Vec<Candidate>>,
     per_time: f64,
     per_changeover: f64,
+    longest_changeover: Time,
     /// The best weights so far, and what they gave.
     atcs: Atcs,
     by_atcs: Option<Solution>,
@@ -138,6 +142,7 @@ impl<'a> Rules<'a> {
             candidates,
             per_time: 1.0 / floor.mean_time,
             per_changeover: 1.0 / floor.shop.changeovers.mean(),
+            longest_changeover: floor.shop.changeovers.times.iter().copied().max().unwrap_or(0),
             atcs: Atcs::first(floor, settings),
             by_atcs: None,
         }
@@ -190,19 +195,23 @@ impl<'a> Rules<'a> {
                 None => waiting.push(Candidate { ready: pass.ready[candidate.job], ..*candidate }),
             }
         }
+        // The first to arrive are last, where they are looked at first and cheap to remove.
+        waiting.sort_by_key(|candidate| (candidate.deadline.is_some(), Reverse(candidate.ready)));
+        let floor_cost =
+            waiting.iter().map(|candidate| self.own_cost(rule, candidate)).fold(f64::INFINITY, f64::min);
         let mut machines: Vec<usize> = floor.shop.layout.at_stage(stage).collect();
         while let Some(turn) = (0..machines.len()).min_by_key(|&turn| pass.placer.states[machines[turn]].free)
         {
-            run.meter.charge(waiting.len() + machines.len());
+            run.meter.charge(machines.len());
             if run.meter.exhausted() {
                 return None;
             }
             let machine = machines[turn];
-            let Some(chosen) = self.choose(rule, machine, &waiting, pass) else {
+            let Some(chosen) = self.choose(rule, machine, &waiting, floor_cost, pass, &mut run.meter) else {
                 machines.swap_remove(turn);
                 continue;
             };
-            let Candidate { lead, job, ready, .. } = waiting.swap_remove(chosen);
+            let Candidate { lead, job, ready, .. } = waiting.remove(chosen);
             let factory = floor.machines[machine].factory;
             pass.factories[job] = Some(factory);
             pass.ready[job] = match floor.seats[lead].size {
@@ -213,33 +222,58 @@ impl<'a> Rules<'a> {
         Some(())
     }
 
-    /// The index of the best candidate that the machine can run.
-    fn choose(&self, rule: Rule, machine: usize, waiting: &[Candidate], pass: &Pass) -> Option<usize> {
+    /// The part of a candidate's cost that depends neither on the machine nor on the time. The rest is 0 or more.
+    #[inline]
+    fn own_cost(&self, rule: Rule, candidate: &Candidate) -> f64 {
+        match rule {
+            Rule::DueDate => candidate.due * self.per_time,
+            Rule::Atcs(weights) => {
+                weights.length * candidate.length - weights.tail * candidate.tail * self.per_time
+            }
+        }
+    }
+
+    /// The index of the best candidate that the machine can run. None has an own cost below `floor_cost`.
+    fn choose(
+        &self,
+        rule: Rule,
+        machine: usize,
+        waiting: &[Candidate],
+        floor_cost: f64,
+        pass: &Pass,
+        meter: &mut Meter,
+    ) -> Option<usize> {
         let (floor, state) = (self.floor, &pass.placer.states[machine]);
         let factory = floor.machines[machine].factory;
+        let per_idling =
+            self.per_time * if let Rule::Atcs(weights) = rule { weights.idling } else { OVERRIDING };
+        let idling = |candidate: &Candidate, changeover: Time| {
+            (candidate.ready - state.free - changeover).max(0) as f64 * per_idling
+        };
         let (mut best, mut least) = (None, f64::INFINITY);
-        for (index, candidate) in waiting.iter().enumerate() {
+        for (index, candidate) in waiting.iter().enumerate().rev() {
+            // The rest arrive later still, and waiting for them costs more than the best.
+            if candidate.deadline.is_none() && floor_cost + idling(candidate, self.longest_changeover) > least
+            {
+                break;
+            }
+            meter.charge(1);
             let job = candidate.job;
             let is_here =
                 pass.factories[job].map_or_else(|| floor.allows(job, factory), |own| own == factory);
             let Some(time) = floor.shop.time(job, machine).filter(|_| is_here) else { continue };
             let changeover = floor.changeover(state.row(), candidate.family);
-            let idling = (candidate.ready - state.free - changeover).max(0) as f64 * self.per_time;
-            let cost = match (candidate.deadline, rule) {
-                // The sooner the pin, the lower.
-                (Some(deadline), _) => OVERRIDING * (deadline as f64 * self.per_time - OVERRIDING),
-                (None, Rule::DueDate) => OVERRIDING * idling + candidate.due * self.per_time,
-                (None, Rule::Atcs(weights)) => {
-                    let end = (state.free + time) as f64;
-                    let slack = (candidate.due - weights.allowance * candidate.tail - end).max(0.0);
-                    let times = weights.slack * slack + weights.slowness * (time as f64 - candidate.shortest)
-                        - weights.tail * candidate.tail;
-                    weights.length * candidate.length
-                        + weights.changeover * changeover as f64 * self.per_changeover
-                        + weights.idling * idling
-                        + times * self.per_time
-                }
-            };
+            let mut cost = self.own_cost(rule, candidate) + idling(candidate, changeover);
+            if let Rule::Atcs(weights) = rule {
+                let slack = (candidate.due - weights.allowance * candidate.tail - (state.free + time) as f64)
+                    .max(0.0);
+                cost += (weights.slack * slack + weights.slowness * (time as f64 - candidate.shortest))
+                    * self.per_time
+                    + weights.changeover * changeover as f64 * self.per_changeover;
+            }
+            if let Some(deadline) = candidate.deadline {
+                cost = OVERRIDING * (deadline as f64 * self.per_time - OVERRIDING);
+            }
             if best.is_none() || cost < least {
                 (best, least) = (Some(index), cost);
             }

@@ -4,6 +4,7 @@ use super::energy::{Energy, Priced};
 use crate::budget::Meter;
 use crate::random::Random;
 use crate::shop::Time;
+use crate::shop::plant::Queues;
 use crate::solvers::auto::noise;
 
 /// The share of moves that may go anywhere, whatever the reach.
@@ -34,6 +35,7 @@ pub struct Style {
     pub between: f64,
     pub kinship: f64,
     pub swaps: f64,
+    pub trades: f64,
 }
 
 impl Style {
@@ -59,21 +61,25 @@ pub struct Aside {
 /// A solution that takes a move on trial. A move is proposed, priced, and then kept or undone.
 pub trait Encoding {
     /// Just enough to come back to a solution.
-    type Saved: Clone;
+    type Saved: Default;
 
     /// How many proposals rebuilding compares for each job.
     const PLACES_TRIED: usize = 8;
 
-    fn saved(&self) -> &Self::Saved;
+    fn save(&self, saved: &mut Self::Saved);
+    /// The solution must be priced and kept before the next proposal.
     fn load(&mut self, saved: &Self::Saved, meter: &mut Meter);
+    /// The solution as a sequence per machine.
+    fn queues(&mut self) -> Queues;
 
     /// Finds what the next moves of this kind are aimed at.
     fn aim(&mut self, _kind: Move, _energy: &Energy, _random: &mut Random) {}
     /// Returns whether it has changed anything.
     fn propose(&mut self, kind: Move, style: &Style, random: &mut Random) -> bool;
-    /// `None` if the proposal cannot be timed. Without a proposal, the price of the solution itself.
-    fn price(&mut self, energy: &Energy, meter: &mut Meter) -> Option<Priced>;
-    fn keep(&mut self, meter: &mut Meter);
+    /// `None` if the proposal cannot be timed, or if it seems at first sight to raise the energy by more than the
+    /// `tolerance`. Without a proposal, the price of the solution itself.
+    fn price(&mut self, energy: &Energy, tolerance: f64, meter: &mut Meter) -> Option<Priced>;
+    fn keep(&mut self);
     fn undo(&mut self);
 
     /// Proposes to put a random job last, out of the others' way. With `near`, one that is close to that.

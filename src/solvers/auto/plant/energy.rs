@@ -11,6 +11,8 @@ const MISSED_PIN: f64 = 1000.0;
 const STRICTNESS: [f64; 3] = [1e6, 3.0, 30.0];
 /// What a typical step of a less important objective counts: enough to settle ties.
 const TIE_WEIGHT: f64 = 0.01;
+/// Tardiness has a slope of its own wherever a job is late, and needs only this share of the pull towards haste.
+const TARDINESS_HASTE: f64 = 0.05;
 /// An end that is so many times the softness below the makespan adds less than a percent to the soft maximum.
 const NEGLIGIBLE: f64 = 5.0;
 
@@ -43,6 +45,17 @@ pub struct Priced {
     pub energy: f64,
 }
 
+/// How much changeovers roughen the landscape: 0.2 without any, 1 where they take half a processing time, 2 at most.
+pub fn ruggedness(floor: &Floor) -> f64 {
+    let changeovers = &floor.shop.changeovers;
+    let ratio = if changeovers.times.iter().any(|&time| time > 0) {
+        changeovers.mean() / floor.mean_time
+    } else {
+        0.0
+    };
+    (0.04 + 2.0 * ratio).min(4.0).sqrt()
+}
+
 /// A typical step of each objective, in which temperatures are measured. The factors come from trials on generated
 /// plants, and make one temperature suit all five.
 pub struct Units {
@@ -52,6 +65,7 @@ pub struct Units {
     /// The mean weight, in whole weights.
     weight: f64,
     changeover: f64,
+    ruggedness: f64,
     ticks_per_weight: f64,
 }
 
@@ -66,6 +80,7 @@ impl Units {
             stretch: floor.clock.first_moment(last_end) as f64 / last_end as f64,
             weight: parts.max(1.0) / (weights.parts as f64 * floor.open_jobs().count().max(1) as f64),
             changeover: floor.shop.changeovers.mean(),
+            ruggedness: ruggedness(floor),
             ticks_per_weight: (weights.parts * weights.ticks_per_part) as f64,
         }
     }
@@ -73,8 +88,8 @@ impl Units {
     fn of(&self, objective: Objective) -> f64 {
         match objective {
             Objective::Makespan => 0.1 * self.time,
-            Objective::TotalFlowtime => self.time * self.stretch,
-            Objective::WeightedTardiness => self.time * self.stretch * self.weight,
+            Objective::TotalFlowtime => self.time * self.stretch * self.ruggedness,
+            Objective::WeightedTardiness => self.time * self.stretch * self.ruggedness * self.weight,
             Objective::LateJobs => 0.3 * self.weight * self.ticks_per_weight,
             Objective::SetupTime => 0.3 * self.changeover,
         }
@@ -101,6 +116,10 @@ pub struct Energy<'a> {
     softness: f64,
     /// The strength of all guidance, from 1 down.
     pub guidance: f64,
+    /// From 0 to 1, how far tardiness and flowtime are counted as if closed time were spread evenly. Each night is
+    /// a cliff in them, and a search that sees the cliffs from the start stays with the first batches that fit.
+    pub blur: f64,
+    stretch: f64,
 }
 
 impl<'a> Energy<'a> {
@@ -114,7 +133,11 @@ impl<'a> Energy<'a> {
     ) -> Self {
         let objectives = &floor.shop.objectives;
         let focus = objectives[level];
-        let has_dates = matches!(focus, Objective::WeightedTardiness | Objective::LateJobs);
+        let haste = match focus {
+            Objective::LateJobs => settings.haste,
+            Objective::WeightedTardiness => TARDINESS_HASTE * settings.haste,
+            _ => 0.0,
+        };
         Self {
             floor,
             level,
@@ -125,10 +148,12 @@ impl<'a> Energy<'a> {
             }),
             strictness: STRICTNESS[round % STRICTNESS.len()],
             thrift: if focus == Objective::SetupTime { 0.0 } else { settings.thrift / units.time },
-            haste: if has_dates { settings.haste / units.time } else { 0.0 },
+            haste: haste / units.time,
             smoothing: settings.smoothing / floor.machines.len() as f64,
             softness: settings.softness * units.time,
             guidance: 1.0,
+            blur: 0.0,
+            stretch: units.stretch,
         }
     }
 
@@ -136,9 +161,15 @@ impl<'a> Energy<'a> {
     #[inline]
     pub fn price(&self, tally: &Tally, ends: impl Iterator<Item = Time>) -> Priced {
         let rank = Rank::of(self.floor, tally);
+        let exact = rank.values[self.level] as f64;
+        let blurred = |on_clock: f64| exact + self.blur * (self.stretch * on_clock - exact);
         let value = match self.focus {
             Objective::Makespan => self.soft_makespan(tally.last_end, ends),
-            _ => rank.values[self.level] as f64,
+            Objective::TotalFlowtime => blurred(tally.open_ends as f64),
+            Objective::WeightedTardiness => {
+                blurred(tally.open_tardiness as f64 / self.floor.shop.weights.parts as f64)
+            }
+            Objective::LateJobs | Objective::SetupTime => exact,
         };
         let mut energy = value * self.per_tick[self.level];
         for level in (0..self.level).filter(|&level| rank.values[level] > self.won.values[level]) {

@@ -5,11 +5,11 @@ use std::ops::Range;
 
 use super::encoding::{Aside, Encoding, Move, Style};
 use super::energy::{Energy, Priced};
-use super::order::Entry;
+use super::listing;
 use crate::budget::Meter;
 use crate::random::Random;
 use crate::shop::Time;
-use crate::shop::plant::{Floor, Objective, Tally};
+use crate::shop::plant::{Aversions, Floor, Objective, Queues, Route, Tally};
 
 /// The line keeps its own copy of the changeovers, stage beside stage, and not one of more entries than this.
 const MOST_CHANGEOVERS: usize = 1 << 23;
@@ -99,9 +99,10 @@ struct Proposal {
     makespan: Time,
 }
 
-pub struct Line {
+pub struct Line<'a> {
+    floor: &'a Floor<'a>,
     rows: Rows,
-    entries: Vec<Entry>,
+    order: Vec<usize>,
     /// Per position, the ends of the jobs before it; the last row is after all.
     heads: Vec<Time>,
     /// Per position, the tail of its job; the last row is zeros.
@@ -113,7 +114,7 @@ pub struct Line {
     passing: Vec<Time>,
 }
 
-impl Line {
+impl<'a> Line<'a> {
     pub fn suits(floor: &Floor) -> bool {
         let (shop, stages) = (floor.shop, floor.shop.layout.stages);
         shop.objectives[0] == Objective::Makespan
@@ -123,7 +124,10 @@ impl Line {
             && (shop.changeovers.families + 1) * shop.changeovers.families * stages <= MOST_CHANGEOVERS
     }
 
-    pub fn new(floor: &Floor, entries: &[Entry]) -> Self {
+    /// Starts with the order that `start` has on the last machine.
+    pub fn new(floor: &'a Floor<'a>, start: &Queues) -> Self {
+        let order: Vec<usize> =
+            start[start.len() - 1].iter().map(|&seat| floor.seats[seat as usize].job).collect();
         let (shop, stages, families) = (floor.shop, floor.machines.len(), floor.shop.changeovers.families);
         let row = |previous: usize, stage: usize| {
             if previous < families {
@@ -146,21 +150,22 @@ impl Line {
         };
         let first_head: Vec<Time> = floor.machines.iter().map(|machine| machine.free).collect();
         let mut line = Self {
+            floor,
             rows,
-            entries: entries.to_vec(),
-            heads: first_head.repeat(entries.len() + 1),
-            tails: vec![0; (entries.len() + 1) * (stages + 1)],
+            order: order.clone(),
+            heads: first_head.repeat(order.len() + 1),
+            tails: vec![0; (order.len() + 1) * (stages + 1)],
             proposal: None,
             work: 0,
             rolling: vec![0; stages + 1],
             passing: vec![0; stages],
         };
-        line.refresh(0..entries.len());
+        line.refresh(0..order.len());
         line
     }
 
     fn job(&self, position: usize) -> Option<usize> {
-        self.entries.get(position).map(|entry| entry.job)
+        self.order.get(position).copied()
     }
 
     fn head(&self, position: usize) -> Side<'_> {
@@ -175,16 +180,16 @@ impl Line {
 
     /// Renews the heads and tails that depend on the `changed` positions.
     fn refresh(&mut self, changed: Range<usize>) {
-        let (stages, count) = (self.rows.stages, self.entries.len());
+        let (stages, count) = (self.rows.stages, self.order.len());
         for position in changed.start..count {
-            let (previous, job) = (self.job(position.wrapping_sub(1)), self.entries[position].job);
+            let (previous, job) = (self.job(position.wrapping_sub(1)), self.order[position]);
             self.heads.copy_within(position * stages..(position + 1) * stages, (position + 1) * stages);
             self.rows.advance(&mut self.heads[(position + 1) * stages..][..stages], previous, job);
         }
         for position in (0..changed.end).rev() {
             let (next, at) = (self.job(position + 1), position * (stages + 1));
             self.tails.copy_within(at + stages + 1..at + 2 * (stages + 1), at);
-            self.rows.retreat(&mut self.tails[at..=at + stages], self.entries[position].job, next);
+            self.rows.retreat(&mut self.tails[at..=at + stages], self.order[position], next);
         }
         self.work += count - changed.start + changed.end;
     }
@@ -194,37 +199,37 @@ impl Line {
     fn join(
         &self,
         head: Side,
-        block: &[Entry],
+        block: &[usize],
         tail: Side,
         limit: Time,
         passing: &mut [Time],
     ) -> Option<Time> {
         let (last, others) = block.split_last()?;
         if others.is_empty() {
-            return self.rows.join(head, last.job, tail, limit);
+            return self.rows.join(head, *last, tail, limit);
         }
         passing.copy_from_slice(head.row);
         let mut previous = head.job;
-        for entry in others {
-            self.rows.advance(passing, previous.replace(entry.job), entry.job);
+        for &job in others {
+            self.rows.advance(passing, previous.replace(job), job);
         }
-        self.rows.join(Side { row: passing, job: previous }, last.job, tail, limit)
+        self.rows.join(Side { row: passing, job: previous }, *last, tail, limit)
     }
 
     /// Proposes the best of the `places` for a block's first job, other than its own. Chance decides a tie.
     fn propose_best(&mut self, block: Range<usize>, places: Range<usize>, random: &mut Random) {
         let (mut rolling, mut passing) =
             (std::mem::take(&mut self.rolling), std::mem::take(&mut self.passing));
-        let (stages, jobs) = (self.rows.stages, &self.entries[block.clone()]);
+        let (stages, jobs) = (self.rows.stages, &self.order[block.clone()]);
         let mut best = Best { place: None, makespan: Time::MAX, ties: 0 };
-        let later = block.start + 1..places.end.min(self.entries.len() - jobs.len() + 1);
+        let later = block.start + 1..places.end.min(self.order.len() - jobs.len() + 1);
         let earlier = places.start..block.start;
         self.work += (later.len() + earlier.len()) * (1 + jobs.len());
 
         rolling[..stages].copy_from_slice(self.head(block.start).row);
         let mut edge = self.head(block.start).job;
         for place in later {
-            let passed = self.entries[place + jobs.len() - 1].job;
+            let passed = self.order[place + jobs.len() - 1];
             self.rows.advance(&mut rolling[..stages], edge.replace(passed), passed);
             let (head, tail) = (Side { row: &rolling[..stages], job: edge }, self.tail(place + jobs.len()));
             if let Some(makespan) = self.join(head, jobs, tail, best.makespan, &mut passing) {
@@ -234,7 +239,7 @@ impl Line {
         rolling.copy_from_slice(self.tail(block.end).row);
         let mut edge = self.job(block.end);
         for place in earlier.rev() {
-            let passed = self.entries[place].job;
+            let passed = self.order[place];
             self.rows.retreat(&mut rolling, passed, edge.replace(passed));
             let tail = Side { row: &rolling, job: edge };
             if let Some(makespan) = self.join(self.head(place), jobs, tail, best.makespan, &mut passing) {
@@ -249,9 +254,9 @@ impl Line {
     fn shift(&mut self, block: Range<usize>, to: usize) {
         let changed = block.start.min(to)..block.end.max(to + block.len());
         if to < block.start {
-            self.entries[changed.clone()].rotate_right(block.len());
+            self.order[changed.clone()].rotate_right(block.len());
         } else {
-            self.entries[changed.clone()].rotate_left(block.len());
+            self.order[changed.clone()].rotate_left(block.len());
         }
         self.refresh(changed);
     }
@@ -274,24 +279,32 @@ impl Best {
     }
 }
 
-impl Encoding for Line {
-    type Saved = Vec<Entry>;
+impl Encoding for Line<'_> {
+    type Saved = Vec<usize>;
 
     /// One proposal is the best of all places already.
     const PLACES_TRIED: usize = 1;
 
-    fn saved(&self) -> &Vec<Entry> {
-        &self.entries
+    fn save(&self, saved: &mut Vec<usize>) {
+        saved.clone_from(&self.order);
     }
 
-    fn load(&mut self, saved: &Vec<Entry>, _meter: &mut Meter) {
-        self.entries.clone_from(saved);
+    fn queues(&mut self) -> Queues {
+        listing::queues(
+            self.floor,
+            self.order.iter().map(|&job| Route::new(job, 0, None)),
+            Aversions::default(),
+        )
+    }
+
+    fn load(&mut self, saved: &Vec<usize>, _meter: &mut Meter) {
+        self.order.clone_from(saved);
         self.refresh(0..saved.len());
     }
 
     fn propose(&mut self, kind: Move, _style: &Style, random: &mut Random) -> bool {
-        let (count, first) = (self.entries.len(), random.below(self.entries.len()));
-        let family = |position: usize| self.rows.family[self.entries[position].job];
+        let (count, first) = (self.order.len(), random.below(self.order.len()));
+        let family = |position: usize| self.rows.family[self.order[position]];
         let mut block = first..first + 1;
         if kind == Move::Batch {
             let is_kin = |position: &usize| family(*position) == family(first);
@@ -306,7 +319,7 @@ impl Encoding for Line {
         self.proposal.is_some()
     }
 
-    fn price(&mut self, energy: &Energy, meter: &mut Meter) -> Option<Priced> {
+    fn price(&mut self, energy: &Energy, _tolerance: f64, meter: &mut Meter) -> Option<Priced> {
         // A row takes about as long as timing half as many operations one by one.
         meter.charge(std::mem::take(&mut self.work) * self.rows.stages / 2);
         let kept = || self.heads[self.heads.len() - 1];
@@ -314,7 +327,7 @@ impl Encoding for Line {
         Some(energy.price(&Tally { last_end, ..Tally::default() }, std::iter::empty()))
     }
 
-    fn keep(&mut self, _meter: &mut Meter) {
+    fn keep(&mut self) {
         if let Some(Proposal { block, to, .. }) = self.proposal.take() {
             self.shift(block, to);
         }
@@ -326,14 +339,14 @@ impl Encoding for Line {
 
     /// The job goes last at once: there is nothing to price that the heads do not tell.
     fn set_aside(&mut self, _near: Option<Aside>, _style: &Style, random: &mut Random) -> Aside {
-        let (from, last) = (random.below(self.entries.len()), self.entries.len() - 1);
+        let (from, last) = (random.below(self.order.len()), self.order.len() - 1);
         self.shift(from..from + 1, last);
-        Aside { job: self.entries[last].job, home: from as Time }
+        Aside { job: self.order[last], home: from as Time }
     }
 
     fn put_back(&mut self, aside: Aside, _style: &Style, random: &mut Random) {
-        let from = self.entries.iter().rposition(|entry| entry.job == aside.job).unwrap_or(0);
-        let places = (aside.home as usize).saturating_sub(PLACES_EACH_WAY)..self.entries.len();
+        let from = self.order.iter().rposition(|&job| job == aside.job).unwrap_or(0);
+        let places = (aside.home as usize).saturating_sub(PLACES_EACH_WAY)..self.order.len();
         self.propose_best(from..from + 1, places, random);
     }
 }

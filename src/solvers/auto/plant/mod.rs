@@ -1,42 +1,48 @@
 //! `auto` for plants.
 //!
-//! Dispatching rules give a start. Then the objectives take turns, the most important first, and each turn runs
-//! the chain twice: on one order of jobs, which is coarse but moves far, and on a sequence per machine, which can
-//! reach every schedule worth having. A plant that is small for its budget gets many such rounds.
+//! Dispatching rules give a start. Then the objectives take turns, the most important first, and each turn runs the
+//! chain on ever finer encodings: the busiest stage alone, that stage with the others following it, and a sequence
+//! per machine, which can reach every schedule worth having. A plant that is small for its budget gets many rounds.
 
 mod annealing;
+mod bottleneck;
 mod dispatch;
 mod encoding;
 mod energy;
 mod line;
+mod listing;
 mod machines;
-mod order;
 mod settings;
 mod span;
 mod starts;
 
 pub use self::settings::{POOL, parameters};
 
-use self::annealing::Phase;
+use self::annealing::{Phase, Temperatures};
+use self::bottleneck::Bottleneck;
 use self::energy::{Energy, Rank, Units};
 use self::line::Line;
 use self::machines::Machines;
-use self::order::{Entry, Order};
 use self::settings::Settings;
 use self::span::Span;
 use crate::shop::Schedule;
-use crate::shop::plant::{Floor, Measures, PlantShop, Queues, Sequences};
+use crate::shop::plant::{Floor, Measures, Objective, PlantShop, Queues, Sequences};
 use crate::solvers::{Run, Tuning};
 
-/// Small plants have high barriers, so rounds take turns at these multiples of the temperature.
-const HEATS: [f64; 7] = [1.0, 2.0, 4.0, 1.0, 8.0, 0.5, 16.0];
+/// Later rounds take turns at these multiples of the temperature. Heat crosses the high barriers of a small plant,
+/// but also favours the kinds of schedule of which there are many, and the best may be of a rare kind.
+const HEATS: [f64; 7] = [1.0, 0.25, 2.0, 0.5, 4.0, 0.35, 12.0];
 /// A phase of n jobs gets at most this times n³ work per seat: a few milliseconds at 10 jobs, and seconds at 50.
 /// By then one cooling has found what it will.
-const PHASE_WORK: f64 = 40.0;
-/// Below this [effort](Planner::effort), annealing an order of jobs does not catch up with a dispatching rule.
-const LEAST_COARSE_EFFORT: f64 = 200.0;
+const PHASE_WORK: f64 = 30.0;
+/// Nor more than this times seats² × stages × ruggedness², which is less in a short plant without changeovers.
+const SMOOTH_PHASE_WORK: f64 = 1e5;
+/// Below this [effort](Planner::effort), a coarse search does not catch up with a dispatching rule.
+const LEAST_COARSE_EFFORT: f64 = 40.0;
+/// The rules then get so much more of the budget, since better weights gain more than single moves do.
+const LOW_EFFORT_DISPATCH_SHARE: f64 = 0.75;
 /// Below this effort, a search has no time to repair what heat destroys, and starts colder.
-const FULL_HEAT_EFFORT: f64 = 5000.0;
+const FULL_HEAT_EFFORT: f64 = 8000.0;
 
 /// A sequence per machine, and how good it is.
 #[derive(Clone)]
@@ -87,15 +93,20 @@ struct Planner<'a> {
 impl<'a> Planner<'a> {
     fn start(floor: &'a Floor<'a>, settings: &'a Settings, run: &mut Run) -> Self {
         let (jobs, seats) = (floor.open_jobs().count().max(1) as f64, floor.seats.len().max(1) as f64);
-        let longest_phase = PHASE_WORK * jobs.max(5.0).powi(3) * seats;
         let mut best = starts::listed(floor, settings, run);
+        let ruggedness = energy::ruggedness(floor);
+        let longest_phase = settings.patience
+            * f64::min(
+                PHASE_WORK * jobs.max(5.0).powi(3) * seats,
+                SMOOTH_PHASE_WORK * seats * seats * floor.stages.len() as f64 * ruggedness * ruggedness,
+            );
         let mut rules = dispatch::Rules::new(floor, settings);
         rules.try_each(&mut best, run);
         let share = settings.dispatch_share;
         rules.vary(&mut best, &Span::new(share, share * longest_phase, &mut run.meter), run);
         let effort = span::affordable_work(&run.meter) / (jobs * seats);
         if effort < LEAST_COARSE_EFFORT {
-            let until = share + (1.0 - share) * settings.coarse_share;
+            let until = share + (1.0 - share) * LOW_EFFORT_DISPATCH_SHARE;
             rules.vary(&mut best, &Span::new(until, longest_phase, &mut run.meter), run);
         }
         let units = Units::new(floor, &Sequences::new(floor, &best.queues).tally());
@@ -116,12 +127,11 @@ impl<'a> Planner<'a> {
                 continue;
             }
             let is_last = (level + 1..levels).all(|later| self.is_settled(later));
-            let from = run.meter.progress();
-            let share = (1.0 - from) * if is_last { 1.0 } else { 1.0 - self.settings.later_share };
-            // One order of jobs is too coarse to hold on to what an earlier objective has won by a search.
-            let is_free = (0..level).all(|earlier| self.is_settled(earlier));
-            if is_free && round.is_multiple_of(2) && self.effort >= LEAST_COARSE_EFFORT {
-                current = self.reorder(level, round, from + share * self.coarse_share(level), run);
+            let share = if is_last { 1.0 } else { 1.0 - self.settings.later_share };
+            let turn = Turn { level, round, until: span::part_way(&run.meter, 1.0, share) };
+            let begins_coarsely = self.begins_coarsely(turn);
+            if begins_coarsely {
+                current = self.search_coarsely(turn, run);
                 self.best.consider(&current);
             }
             // Later rounds go on from their own result, for variety.
@@ -129,61 +139,90 @@ impl<'a> Planner<'a> {
                 current.clone_from(&self.best);
             }
             if !self.is_settled(level) {
-                current = self.resequence(&current, level, round, from + share, run);
+                let mut phase = self.phase(turn, self.settings.fine, 1.0, run);
+                // A coarse search has fitted the jobs around the closed periods already.
+                phase.blur = if begins_coarsely { 0.0 } else { phase.blur };
+                let queues = phase.anneal(Machines::new(self.floor, &current.queues), run);
+                current = Solution::new(self.floor, queues, run);
                 self.best.consider(&current);
             }
         }
     }
 
-    fn is_line(&self, level: usize) -> bool {
-        level == 0 && Line::suits(self.floor)
+    fn begins_coarsely(&self, turn: Turn) -> bool {
+        // A coarse encoding cannot hold on to what an earlier objective has won by a search.
+        let is_free = (0..turn.level).all(|earlier| self.is_settled(earlier));
+        // The stages have nothing to do with each other's changeovers.
+        let links_stages =
+            self.floor.stages.len() > 1 && self.floor.shop.objectives[turn.level] != Objective::SetupTime;
+        let is_affordable = self.effort >= LEAST_COARSE_EFFORT || self.is_line(turn);
+        is_free && links_stages && is_affordable && turn.round.is_multiple_of(2)
     }
 
-    fn coarse_share(&self, level: usize) -> f64 {
-        if self.is_line(level) { self.settings.line_share } else { self.settings.coarse_share }
+    fn is_line(&self, turn: Turn) -> bool {
+        turn.level == 0 && Line::suits(self.floor)
     }
 
-    /// The coarse phase.
-    fn reorder(&self, level: usize, round: usize, until: f64, run: &mut Run) -> Solution {
+    fn search_coarsely(&self, turn: Turn, run: &mut Run) -> Solution {
         let (floor, settings) = (self.floor, self.settings);
-        let mut entries = Entry::in_order_of(&Sequences::new(floor, &self.best.queues));
-        if round > 0 {
-            run.random.shuffle(&mut entries);
+        if self.is_line(turn) {
+            let mut phase = self.phase(turn, settings.line, settings.line_share, run);
+            // A line prices a hundred places in the time of one, so it can afford its full heat.
+            phase.temperatures.hot /= self.affordable_heat();
+            let queues = phase.anneal(Line::new(floor, &self.best.queues), run);
+            return Solution::new(floor, queues, run);
         }
-        let entries = if self.is_line(level) {
-            let phase = self.phase(level, round, settings.line_heat, until, run);
-            phase.anneal(Line::new(floor, &entries), run)
-        } else {
-            let phase = self.phase(level, round, 1.0, until, run);
-            phase.anneal(Order::new(floor, &entries, settings.aversions), run)
-        };
-        Solution::new(floor, order::queues(floor, &entries, settings.aversions), run)
+        let start = Sequences::new(floor, &self.best.queues);
+        // Later rounds try the other stages too.
+        let stages = bottleneck::busiest_stages(&start);
+        let alone = floor.at_stage(stages[turn.round / 2 % stages.len()]);
+        let turn = Turn { until: span::part_way(&run.meter, turn.until, settings.coarse_share), ..turn };
+
+        let mut phase = self.phase(turn, settings.coarse, settings.alone_share, run);
+        phase.bound = None;
+        let at_stage = phase.anneal(Machines::new(&alone, &bottleneck::queues_at(&alone, &start)), run);
+        let phase = self.phase(turn, settings.coarse.second_half(), 1.0, run);
+        let queues = phase.anneal(Bottleneck::new(&alone, &at_stage, &start, settings), run);
+        Solution::new(floor, queues, run)
     }
 
-    /// The fine phase.
-    fn resequence(
-        &self,
-        start: &Solution,
-        level: usize,
-        round: usize,
-        until: f64,
-        run: &mut Run,
-    ) -> Solution {
-        let phase = self.phase(level, round, self.settings.fine_heat, until, run);
-        let queues = phase.anneal(Machines::new(self.floor, &start.queues), run);
-        Solution::new(self.floor, queues, run)
+    fn affordable_heat(&self) -> f64 {
+        (self.effort / FULL_HEAT_EFFORT).clamp(f64::EPSILON, 1.0).sqrt()
     }
 
-    fn phase(&self, level: usize, round: usize, heat: f64, until: f64, run: &mut Run) -> Phase<'_> {
-        let affordable = (self.effort / FULL_HEAT_EFFORT).min(1.0).sqrt();
+    /// A phase that takes a `share` of what is left of the turn.
+    fn phase(&self, turn: Turn, temperatures: Temperatures, share: f64, run: &mut Run) -> Phase<'_> {
+        let hot = temperatures.hot * self.affordable_heat() * HEATS[turn.round % HEATS.len()];
         Phase {
             settings: self.settings,
-            energy: Energy::new(self.floor, self.settings, &self.units, level, self.best.rank, round),
-            bound: self.bounds[self.floor.shop.objectives[level]],
-            hot: self.settings.hot * heat * affordable * HEATS[round % HEATS.len()],
-            span: Span::new(until, self.longest_phase, &mut run.meter),
+            energy: Energy::new(
+                self.floor,
+                self.settings,
+                &self.units,
+                turn.level,
+                self.best.rank,
+                turn.round,
+            ),
+            bound: Some(self.bounds[self.floor.shop.objectives[turn.level]]),
+            temperatures: Temperatures { hot, ..temperatures },
+            blur: self.settings.blur,
+            span: Span::new(
+                span::part_way(&run.meter, turn.until, share),
+                self.longest_phase,
+                &mut run.meter,
+            ),
         }
     }
+}
+
+/// One objective's turn in one round.
+#[derive(Clone, Copy)]
+struct Turn {
+    /// The objective's place in the list.
+    level: usize,
+    round: usize,
+    /// The share of the budget at which it ends, at the latest.
+    until: f64,
 }
 
 #[cfg(test)]

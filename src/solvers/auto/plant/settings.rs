@@ -1,5 +1,6 @@
 //! The pool for plants, and what can be tuned.
 
+use super::annealing::Temperatures;
 use super::encoding::{Move, Style};
 use crate::shop::plant::Aversions;
 use crate::solvers::Tuning;
@@ -38,7 +39,7 @@ pub enum RuleChoice {
     Atcs,
 }
 
-/// Each field is the parameter of the same name; [`parameters`] says what they mean.
+/// [`parameters`] says what each means.
 pub struct Settings {
     pub matrices: Matrices,
     pub rule: RuleChoice,
@@ -48,11 +49,17 @@ pub struct Settings {
     pub coarse_share: f64,
     pub line_share: f64,
     pub later_share: f64,
-    pub hot: f64,
-    pub cooling: f64,
-    pub fine_heat: f64,
-    pub line_heat: f64,
+    pub alone_share: f64,
+    /// `hot` and `cooling`.
+    pub coarse: Temperatures,
+    /// `fine_hot` and `fine_cooling`.
+    pub fine: Temperatures,
+    /// `line_hot` and `line_cooling`.
+    pub line: Temperatures,
+    pub blur: f64,
+    pub patience: f64,
     pub aversions: Aversions,
+    pub trust: f64,
     pub thrift: f64,
     pub haste: f64,
     pub smoothing: f64,
@@ -77,11 +84,14 @@ impl Settings {
             coarse_share: tuning.real("coarse_share"),
             line_share: tuning.real("line_share"),
             later_share: tuning.real("later_share"),
-            hot: tuning.real("hot"),
-            cooling: tuning.real("cooling"),
-            fine_heat: tuning.real("fine_heat"),
-            line_heat: tuning.real("line_heat"),
+            alone_share: tuning.real("alone_share"),
+            coarse: Temperatures { hot: tuning.real("hot"), cooling: tuning.real("cooling") },
+            fine: Temperatures { hot: tuning.real("fine_hot"), cooling: tuning.real("fine_cooling") },
+            line: Temperatures { hot: tuning.real("line_hot"), cooling: tuning.real("line_cooling") },
+            patience: tuning.real("patience"),
+            blur: tuning.real("blur"),
             aversions: Aversions::new(tuning.real("changeover_aversion"), tuning.real("slowness_aversion")),
+            trust: tuning.real("trust"),
             thrift: tuning.real("thrift"),
             haste: tuning.real("haste"),
             smoothing: tuning.real("smoothing"),
@@ -91,6 +101,7 @@ impl Settings {
                 between: tuning.real("between"),
                 kinship: tuning.real("kinship"),
                 swaps: tuning.real("swaps"),
+                trades: tuning.real("trades"),
             },
             sweep: tuning.count("sweep"),
             rebuild_size: tuning.count("rebuild_size"),
@@ -112,27 +123,43 @@ pub fn parameters() -> Vec<Parameter> {
     };
     vec![
         Parameter::choice("rule", &["both", "due-date", "atcs"], "both")
-            .help("the dispatching rule to start from: earliest due date, apparent tardiness cost with setups, or the better"),
-        scaled("look_ahead", 4.0, 0.5, 50.0).help("the slack at which atcs finds a job e times less urgent, in mean processing times"),
+            .help("the dispatching rule to start from; atcs is apparent tardiness cost with setups"),
+        scaled("look_ahead", 4.0, 0.5, 50.0)
+            .help("the slack at which atcs finds a job e times less urgent, in mean processing times"),
         scaled("setup_scale", 0.5, 0.05, 5.0).help("the changeover that does the same, in mean changeovers"),
-        share("dispatch_share", 0.03, 0.0, 0.3).help("share of the budget for varying the weights of atcs; at 1 there is no other search"),
-        share("coarse_share", 0.4, 0.0, 0.95).help("share of an objective's budget for one order of jobs; the rest is for each machine's own"),
-        share("line_share", 0.8, 0.3, 0.98).help("the same for the makespan of a line with one machine per stage"),
-        share("later_share", 0.3, 0.05, 0.6).help("share of the budget that an objective leaves to less important ones"),
-        scaled("hot", 1.0, 0.05, 20.0).help("the first temperature, in a typical step of the objective"),
-        scaled("cooling", 0.1, 0.01, 1.0).help("the last temperature over the first"),
-        scaled("fine_heat", 0.5, 0.03, 3.0).help("the temperatures for each machine's own order over those for one order"),
-        scaled("line_heat", 1.0, 0.1, 10.0).help("the same for a line's order"),
-        scaled("changeover_aversion", 1.0, 0.03, 30.0).help("what a changeover counts against a machine, beside ending later"),
-        scaled("slowness_aversion", 1.0, 0.03, 30.0).help("the same for its processing time"),
-        scaled("thrift", 1.0, 0.01, 30.0).help("how strongly the search is drawn to fewer changeovers"),
-        scaled("haste", 0.2, 0.003, 3.0).help("how strongly to time in hand before due dates"),
+        share("dispatch_share", 0.03, 0.0, 0.3)
+            .help("share of the budget for varying the weights of atcs; at 1 there is no other search"),
+        share("later_share", 0.3, 0.05, 0.6).help("share of the budget left to less important objectives"),
+        share("coarse_share", 0.45, 0.0, 0.95).help("share of an objective's budget for the busiest stage"),
+        share("alone_share", 0.45, 0.0, 0.9).help("share of that in which the other stages are not timed"),
+        share("line_share", 0.6, 0.3, 0.98)
+            .help("share for one order of jobs, where each stage has one machine and makespan comes first"),
+        scaled("hot", 5.0, 0.3, 50.0)
+            .help("the first temperature at the busiest stage, in typical steps of the objective"),
+        scaled("cooling", 0.1, 0.01, 1.0).help("the last temperature there over the first"),
+        scaled("fine_hot", 0.6, 0.03, 10.0).help("the first temperature for all machines' sequences"),
+        scaled("fine_cooling", 0.08, 0.005, 1.0).help("their last temperature over the first"),
+        scaled("line_hot", 1.5, 0.1, 10.0).help("the first temperature for one order of jobs"),
+        scaled("line_cooling", 0.3, 0.02, 1.0).help("its last temperature over the first"),
+        scaled("changeover_aversion", 1.5, 0.1, 20.0)
+            .help("what a changeover counts in choosing a machine, beside the operation's end"),
+        scaled("slowness_aversion", 1.3, 0.1, 20.0).help("what the processing time counts there"),
+        scaled("trust", 2.0, 0.1, 10.0)
+            .help("what a move's harm at the busiest stage counts, in refusing it without timing the others"),
+        share("blur", 1.0, 0.0, 1.0).help("how far the search at first spreads closed time evenly"),
+        scaled("thrift", 0.3, 0.01, 10.0).help("how strongly the search is drawn to less changeover time"),
+        scaled("haste", 0.1, 0.005, 2.0).help("how strongly it is drawn to time in hand before due dates"),
         scaled("smoothing", 0.3, 0.01, 3.0).help("for makespan, the weight of the machines' mean end"),
-        scaled("softness", 0.2, 0.02, 2.0).help("how far below the makespan a machine's end still counts, in mean processing times"),
-        scaled("reach", 3.0, 0.5, 30.0).help("how many operations a move passes, on average"),
-        share("between", 0.5, 0.05, 0.95).help("share of the moves that go to another machine or factory"),
+        scaled("softness", 0.6, 0.05, 5.0)
+            .help("how far below the makespan a machine's end still counts, in mean processing times"),
+        scaled("reach", 2.0, 0.5, 20.0).help("how many operations a move passes, on average"),
+        share("between", 0.6, 0.05, 0.95).help("share of the moves that go to another machine or factory"),
         share("kinship", 0.5, 0.05, 0.95).help("share of the moves that look for a job of the same family"),
         share("swaps", 0.4, 0.05, 0.95).help("share of swaps among the moves"),
+        share("trades", 0.3, 0.05, 0.95)
+            .help("share of the swaps of batches in which two machines trade a stretch of time"),
+        scaled("patience", 1.0, 0.03, 30.0)
+            .help("how long a phase may last before a small plant gets another round"),
         count("sweep", 20.0, 4, 100).help("moves per call of a component"),
         count("rebuild_size", 3.0, 1, 8).help("jobs taken out and put back"),
     ]

@@ -36,3 +36,8 @@ impl Span {
 pub fn affordable_work(meter: &Meter) -> f64 {
     meter.work() as f64 / meter.progress().max(FINEST_PROGRESS)
 }
+
+/// The progress that lies a `share` of the way from now to `until`.
+pub fn part_way(meter: &Meter, until: f64, share: f64) -> f64 {
+    until - (1.0 - share) * (until - meter.progress()).max(0.0)
+}

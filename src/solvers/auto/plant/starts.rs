@@ -2,10 +2,9 @@
 
 use std::collections::HashMap;
 
-use super::order::{self, Entry};
-use super::{Settings, Solution};
+use super::{Settings, Solution, listing};
 use crate::shop::Time;
-use crate::shop::plant::{Aversions, Floor, Pin, Placer, Queues};
+use crate::shop::plant::{Aversions, Floor, Pin, Placer, Queues, Route};
 use crate::solvers::Run;
 
 /// Where an operation goes that the earlier schedule did not have.
@@ -17,7 +16,7 @@ enum Newcomers {
 
 /// The best of them, and of equal ones the earlier schedule.
 pub fn listed(floor: &Floor, settings: &Settings, run: &mut Run) -> Solution {
-    let by_due_date = order::queues(floor, &by_due_date(floor), settings.aversions);
+    let by_due_date = listing::queues(floor, by_due_date(floor), settings.aversions);
     let by_due_date = Solution::new(floor, by_due_date, run);
     if floor.shop.earlier.is_empty() {
         return by_due_date;
@@ -35,14 +34,14 @@ pub fn deadline(floor: &Floor, lead: usize) -> Option<Time> {
 }
 
 /// Jobs that must get to a pin come first. The jobs take turns among the factories that they are allowed.
-fn by_due_date(floor: &Floor) -> Vec<Entry> {
+fn by_due_date(floor: &Floor) -> Vec<Route> {
     let mut jobs: Vec<usize> = floor.open_jobs().collect();
     jobs.sort_by_cached_key(|&job| {
         let pin = floor.leads(job).find_map(|lead| deadline(floor, lead));
         (pin.unwrap_or(Time::MAX), floor.jobs[job].due, floor.jobs[job].ready, floor.shop.orders[job].family)
     });
     let mut loads = vec![0; floor.shop.layout.factories()];
-    jobs.into_iter().map(|job| Entry { job, factory: least_loaded(floor, job, &mut loads) }).collect()
+    jobs.into_iter().map(|job| Route::new(job, least_loaded(floor, job, &mut loads), None)).collect()
 }
 
 fn least_loaded(floor: &Floor, job: usize, loads: &mut [usize]) -> usize {

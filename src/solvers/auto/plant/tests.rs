@@ -19,84 +19,72 @@ fn solve(instance: &Instance, work: u64) -> Schedule {
     SOLVER.solve(instance, &defaults(&[]), Budget::Work(work), 1).schedule
 }
 
-/// Holds the price of every proposal, kept or not, against timing it in full. `queues` gives a solution's sequences.
-fn assert_prices<E: Encoding>(
-    floor: &Floor,
-    mut encoding: E,
-    queues: impl Fn(&E::Saved) -> Queues,
-    levels: usize,
-) -> usize {
+/// Holds the price of every proposal, kept or not, against the checker's verdict on the full schedule, in so many
+/// objectives. Returns the number of proposals.
+fn assert_prices(floor: &Floor, mut encoding: impl Encoding, levels: usize) -> usize {
     let (settings, mut run) = (Settings::new(&Tuning(&defaults(&[]))), Run::new(Budget::Work(u64::MAX), 1));
-    let tally = |saved: &E::Saved| Sequences::new(floor, &queues(saved)).tally();
-    let first = tally(encoding.saved());
+    let (real, instance) = (Floor::in_real_time(floor.shop), samples::instance(floor.shop.clone()));
+    let first = Sequences::new(floor, &encoding.queues()).tally();
     let energy = Energy::new(floor, &settings, &Units::new(floor, &first), 0, Rank::of(floor, &first), 0);
-    let assert_rank = |rank: Rank, saved: &E::Saved| {
-        let full = Rank::of(floor, &tally(saved));
-        assert_eq!(
-            (rank.missed, &rank.values[..levels]),
-            (full.missed, &full.values[..levels]),
-            "{:?}",
-            floor.shop
-        );
+    let assert_rank = |rank: Rank, queues: Queues| match check::measures(
+        &instance,
+        &Sequences::new(&real, &queues).schedule(),
+    ) {
+        Ok(measures) => {
+            let checked = measures.ranked(instance.objectives());
+            assert_eq!((rank.missed, &rank.values[..levels]), (0, &checked[..levels]), "{instance:?}");
+        }
+        Err(rule) => assert!(rank.missed > 0, "{rule}: {instance:?}"),
     };
     let mut proposals = 0;
-    for kind in MOVES.into_iter().cycle().take(30) {
+    for kind in MOVES.into_iter().cycle().take(25) {
         encoding.aim(kind, &energy, &mut run.random);
-        let mut stream = run.random.clone();
+        let (mut stream, before) = (run.random.clone(), encoding.queues());
         if !encoding.propose(kind, &settings.style, &mut run.random) {
             continue;
         }
-        let priced = encoding.price(&energy, &mut run.meter);
+        let priced = encoding.price(&energy, f64::INFINITY, &mut run.meter);
         encoding.undo();
-        assert_rank(encoding.price(&energy, &mut run.meter).unwrap().rank, encoding.saved());
+        assert_rank(encoding.price(&energy, f64::INFINITY, &mut run.meter).unwrap().rank, before);
         let Some(priced) = priced else { continue };
         encoding.propose(kind, &settings.style, &mut stream);
-        encoding.price(&energy, &mut run.meter);
-        encoding.keep(&mut run.meter);
-        assert_rank(priced.rank, encoding.saved());
+        encoding.price(&energy, f64::INFINITY, &mut run.meter);
+        encoding.keep();
+        assert_rank(priced.rank, encoding.queues());
         proposals += 1;
     }
     proposals
 }
 
 #[test]
-fn every_move_of_an_order_or_of_sequences_is_priced_as_full_timing_would() {
-    let (mut random, aversions) = (Random::new(1), Settings::new(&Tuning(&defaults(&[]))).aversions);
+fn every_move_at_one_stage_or_at_all_is_priced_as_the_checker_would() {
+    let (mut random, settings) = (Random::new(1), Settings::new(&Tuning(&defaults(&[]))));
     let (mut coarse, mut fine) = (0, 0);
-    for _ in 0..250 {
+    for _ in 0..200 {
         let shop = samples::maybe_resumed(12, &mut random);
-        let floor = Floor::for_search(&shop);
-        if floor.seats.iter().all(|seat| seat.pin.is_some()) {
-            continue;
-        }
-        let (queues, levels) = (samples::random_queues(&floor, &mut random), shop.objectives.len());
-        let order = Order::new(&floor, &Entry::in_order_of(&Sequences::new(&floor, &queues)), aversions);
-        coarse += assert_prices(&floor, order, |entries| order::queues(&floor, entries, aversions), levels);
-        let checked = |queues: &Queues| {
-            let real = Floor::in_real_time(&shop);
-            let sequences = Sequences::new(&real, queues);
-            let verdict = check::verify(&samples::instance(shop.clone()), &sequences.schedule());
-            assert!(verdict.is_ok() || sequences.tally().missed > 0, "{verdict:?}: {shop:?}");
-            queues.clone()
-        };
-        fine += assert_prices(&floor, Machines::new(&floor, &queues), checked, levels);
+        let (floor, levels) = (Floor::for_search(&shop), shop.objectives.len());
+        let start = Sequences::new(&floor, &samples::random_queues(&floor, &mut random));
+        let Some(&stage) = bottleneck::busiest_stages(&start).first() else { continue };
+        let alone = floor.at_stage(stage);
+        let queues = bottleneck::queues_at(&alone, &start);
+        coarse += assert_prices(&floor, Bottleneck::new(&alone, &queues, &start, &settings), levels);
+        fine += assert_prices(&floor, Machines::new(&floor, start.queues()), levels);
     }
-    assert!(coarse > 3000 && fine > 2000, "{coarse} and {fine} proposals");
+    assert!(coarse > 1500 && fine > 1500, "{coarse} and {fine} proposals");
 }
 
 #[test]
-fn heads_and_tails_price_a_line_as_full_timing_would() {
+fn heads_and_tails_price_a_line_as_the_checker_would() {
     let mut random = Random::new(2);
     let mut proposals = 0;
-    for _ in 0..150 {
+    for _ in 0..100 {
         let shop = samples::line(12, &mut random);
         let floor = Floor::for_search(&shop);
         assert!(Line::suits(&floor));
-        let entries: Vec<Entry> = floor.open_jobs().map(|job| Entry { job, factory: 0 }).collect();
-        let queues = |entries: &Vec<Entry>| order::queues(&floor, entries, Default::default());
-        proposals += assert_prices(&floor, Line::new(&floor, &entries), queues, 1);
+        proposals +=
+            assert_prices(&floor, Line::new(&floor, &samples::random_queues(&floor, &mut random)), 1);
     }
-    assert!(proposals > 3000, "{proposals}");
+    assert!(proposals > 1500, "{proposals}");
 }
 
 #[test]

@@ -6,11 +6,13 @@ use super::Machines;
 use super::shifting::{Relocation, Routing};
 use super::targets::Target;
 use crate::random::Random;
-use crate::shop::plant::Gap;
+use crate::shop::plant::{Gap, Sequences};
 use crate::solvers::auto::plant::encoding::Style;
 
 /// The most seats on either side of the chosen one that move with it.
 const LONGEST_SIDE: usize = 12;
+/// So many trades between two machines go on past the batch. Those cost more to price.
+const LONG_TRADE_SHARE: f64 = 0.25;
 /// The most seats of a machine that change places with another's.
 const LONGEST_RUN: usize = 60;
 
@@ -18,26 +20,53 @@ impl Machines<'_> {
     pub(super) fn move_batch(&mut self, seat: usize, style: &Style, random: &mut Random) {
         let machine = self.sequences.seat(seat).machine();
         let batch = self.batch_around(seat, random);
-        if random.chance(style.swaps)
+        let swaps = random.chance(style.swaps);
+        if swaps
+            && random.chance(style.trades)
             && let Some(other) = self.other_machine(seat, false, random)
         {
             return self.trade(machine, batch, other, random);
         }
-        let mut block = std::mem::take(&mut self.block);
-        block.clear();
-        block.extend(self.seats_in(machine, batch.clone()).filter(|&seat| !self.sequences.seat(seat).pinned));
         let stages = if random.chance(0.5) { self.own_stage(seat) } else { self.some_stages(seat, random) };
-        let edge = if random.chance(0.5) { block[0] } else { block[block.len() - 1] };
-        let target =
-            self.between_batches(self.target(edge, stages == self.all_stages(), None, style, random));
-        if target.gap.machine != machine || !(batch.start..=batch.end).contains(&target.gap.position) {
-            self.shift_jobs(&block, target, stages, Routing::draw(style, random), random);
+        let edge =
+            self.sequences.queues()[machine][if random.chance(0.5) { batch.start } else { batch.end - 1 }];
+        let target = self.target(edge as usize, stages == self.all_stages(), None, style, random);
+        let (target, routing) = (self.between_batches(target), Routing::draw(style, random));
+        let is_own = target.gap.machine == machine;
+        if is_own && (batch.start..=batch.end).contains(&target.gap.position) {
+            return;
         }
-        self.block = block;
+        self.relocations.clear();
+        self.plan_block(machine, batch.clone(), target, stages.clone(), routing, random);
+        if let Some(anchor) = target.anchor.filter(|_| swaps) {
+            let theirs = self.batch_around(anchor, random);
+            if !is_own || theirs.end <= batch.start || batch.end <= theirs.start {
+                let gap = Gap { machine, position: batch.start.max(self.floor.machines[machine].started) };
+                let back = Target { gap, anchor: self.sequences.after(gap) };
+                self.plan_block(target.gap.machine, theirs, back, stages, routing, random);
+            }
+        }
+        self.carry_out();
     }
 
-    fn seats_in(&self, machine: usize, positions: Range<usize>) -> impl Iterator<Item = usize> + Clone {
-        self.sequences.queues()[machine][positions].iter().map(|&seat| seat as usize)
+    fn plan_block(
+        &mut self,
+        machine: usize,
+        positions: Range<usize>,
+        target: Target,
+        stages: Range<usize>,
+        routing: Routing,
+        random: &mut Random,
+    ) {
+        for position in positions {
+            let seat = self.sequences.queues()[machine][position] as usize;
+            // An operation on both machines is in both blocks.
+            let is_planned =
+                self.floor.seats[seat].size > 1 && self.relocations.iter().any(|it| it.seat == seat);
+            if !self.sequences.seat(seat).pinned && !is_planned && self.can_run(target.gap.machine, seat) {
+                self.plan_shift(seat, target, stages.clone(), routing, random);
+            }
+        }
     }
 
     /// The positions of the seat's batch, or of its first or last part. Without batches, of a few neighbours.
@@ -91,7 +120,7 @@ impl Machines<'_> {
     /// Lets two machines trade what they run for about the same time: from a batch's start to its end, or to
     /// some later moment. Seats that the other machine cannot run stay.
     fn trade(&mut self, machine: usize, mut own: Range<usize>, other: usize, random: &mut Random) {
-        if random.chance(0.5) {
+        if random.chance(LONG_TRADE_SHARE) {
             let end = self.sequences.len_of(machine).min(own.start + LONGEST_RUN).max(own.end);
             let longer = if random.chance(0.5) { end } else { own.end + random.below(end - own.end + 1) };
             own.end = self.batch_end(Gap { machine, position: longer });
@@ -106,19 +135,33 @@ impl Machines<'_> {
         let is_tail = own.end == self.sequences.len_of(machine);
         let end =
             if is_tail { self.sequences.len_of(other) } else { edge_at(seat_at(own.end - 1).end, random) };
-        let theirs = start..end.clamp(start, start + LONGEST_RUN);
+        let mut theirs = start..end.clamp(start, start + LONGEST_RUN);
 
-        let mut relocations = std::mem::take(&mut self.relocations);
-        relocations.clear();
-        let to_theirs =
-            self.seats_in(machine, own.clone()).map(|seat| (seat, Gap { machine: other, position: start }));
-        let to_own = self.seats_in(other, theirs).map(|seat| (seat, Gap { machine, position: own.start }));
-        let possible = |&(seat, gap): &(usize, Gap)| {
-            !self.sequences.seat(seat).pinned && self.can_run(gap.machine, seat)
+        // Changing places costs less than moving, so the seats do that for as long as both runs allow it.
+        let seat_at = |sequences: &Sequences, machine: usize, position: usize| {
+            sequences.queues()[machine][position] as usize
         };
-        relocations
-            .extend(to_theirs.chain(to_own).filter(possible).map(|(seat, gap)| Relocation { seat, gap }));
-        self.relocations = relocations;
+        while !own.is_empty() && !theirs.is_empty() {
+            let (one, another) =
+                (seat_at(&self.sequences, machine, own.start), seat_at(&self.sequences, other, theirs.start));
+            if !self.can_exchange(one, another) {
+                break;
+            }
+            self.sequences.exchange(one, another);
+            (own.start, theirs.start) = (own.start + 1, theirs.start + 1);
+        }
+        self.relocations.clear();
+        self.plan_run(machine, own.clone(), Gap { machine: other, position: theirs.start });
+        self.plan_run(other, theirs, Gap { machine, position: own.start });
         self.carry_out();
+    }
+
+    fn plan_run(&mut self, machine: usize, positions: Range<usize>, gap: Gap) {
+        for position in positions {
+            let seat = self.sequences.queues()[machine][position] as usize;
+            if !self.sequences.seat(seat).pinned && self.can_run(gap.machine, seat) {
+                self.relocations.push(Relocation { seat, gap });
+            }
+        }
     }
 }

@@ -31,10 +31,11 @@ pub struct Machines<'a> {
     /// What the moves of this call are aimed at; all seats if it is empty.
     aimed: Vec<usize>,
     gives_up_on_late_jobs: bool,
-    /// Room for the seats that move together, and for where they go.
-    block: Vec<usize>,
+    /// Room for planning a move of several seats.
     relocations: Vec<Relocation>,
     successors: Vec<Option<usize>>,
+    /// Per seat; all false between moves.
+    is_moving: Vec<bool>,
 }
 
 impl<'a> Machines<'a> {
@@ -46,14 +47,18 @@ impl<'a> Machines<'a> {
             movable: (0..floor.seats.len()).filter(|&seat| floor.seats[seat].pin.is_none()).collect(),
             aimed: Vec::new(),
             gives_up_on_late_jobs: false,
-            block: Vec::new(),
             relocations: Vec::new(),
             successors: Vec::new(),
+            is_moving: vec![false; floor.seats.len()],
         }
     }
 
+    pub fn sequences(&self) -> &Sequences<'a> {
+        &self.sequences
+    }
+
     fn all_stages(&self) -> Range<usize> {
-        0..self.floor.shop.layout.stages
+        self.floor.stages.clone()
     }
 
     fn own_stage(&self, seat: usize) -> Range<usize> {
@@ -88,7 +93,11 @@ impl<'a> Machines<'a> {
             {
                 self.sequences.relocate(seat, target.gap);
             }
-            _ => self.shift_jobs(&[seat], target, stages, Routing::draw(style, random), random),
+            _ => {
+                self.relocations.clear();
+                self.plan_shift(seat, target, stages, Routing::draw(style, random), random);
+                self.carry_out();
+            }
         }
     }
 
@@ -111,7 +120,7 @@ impl<'a> Machines<'a> {
             return self.put_last(job);
         }
         let own = &self.floor.jobs[job];
-        let lateness = self.sequences.seat(own.seats.end - 1).end.saturating_sub(own.due).max(0);
+        let lateness = (self.sequences.seat(own.seats.end - 1).end + own.tail).saturating_sub(own.due).max(0);
         let earlier_by = (1.5 * random.unit() * lateness as f64) as Time;
         let moment = (self.sequences.seat(seat).start() - earlier_by).max(own.ready);
         self.move_job(seat, self.all_stages(), Some(moment), style, random);
@@ -133,8 +142,12 @@ impl<'a> Machines<'a> {
 impl Encoding for Machines<'_> {
     type Saved = Queues;
 
-    fn saved(&self) -> &Queues {
-        self.sequences.queues()
+    fn save(&self, saved: &mut Queues) {
+        saved.clone_from(self.sequences.queues());
+    }
+
+    fn queues(&mut self) -> Queues {
+        self.sequences.queues().clone()
     }
 
     fn load(&mut self, saved: &Queues, meter: &mut Meter) {
@@ -166,13 +179,13 @@ impl Encoding for Machines<'_> {
         self.sequences.is_edited()
     }
 
-    fn price(&mut self, energy: &Energy, meter: &mut Meter) -> Option<Priced> {
+    fn price(&mut self, energy: &Energy, _tolerance: f64, meter: &mut Meter) -> Option<Priced> {
         let tally = self.sequences.price();
         meter.charge(self.sequences.take_work());
         Some(energy.price(&tally?, self.sequences.machine_ends()))
     }
 
-    fn keep(&mut self, _meter: &mut Meter) {
+    fn keep(&mut self) {
         self.sequences.keep();
     }
 

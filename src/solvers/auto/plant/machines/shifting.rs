@@ -52,26 +52,9 @@ struct Wish {
 }
 
 impl Machines<'_> {
-    /// Moves the seats of `block`, which are of one stage, into the target's gap, and their jobs' other seats at
-    /// `stages` along. To leave the factory, `stages` must be all.
-    pub(super) fn shift_jobs(
-        &mut self,
-        block: &[usize],
-        target: Target,
-        stages: Range<usize>,
-        routing: Routing,
-        random: &mut Random,
-    ) {
-        self.relocations.clear();
-        for &pivot in block {
-            if self.can_run(target.gap.machine, pivot) {
-                self.plan_shift(pivot, target, stages.clone(), routing, random);
-            }
-        }
-        self.carry_out();
-    }
-
-    fn plan_shift(
+    /// Plans a seat for the target's gap, and its job's other seats at `stages` to go along. To leave the factory,
+    /// `stages` must be all.
+    pub(super) fn plan_shift(
         &mut self,
         pivot: usize,
         target: Target,
@@ -229,11 +212,13 @@ impl Machines<'_> {
     pub(super) fn carry_out(&mut self) {
         // Positions shift as seats move, so each gap is remembered by the next seat that stays.
         self.successors.clear();
+        self.relocations.iter().for_each(|relocation| self.is_moving[relocation.seat] = true);
         for relocation in &self.relocations {
             let from_gap = (relocation.gap.position..).map(|position| Gap { position, ..relocation.gap });
-            let stays = |seat: &usize| self.relocations.iter().all(|other| other.seat != *seat);
-            self.successors.push(from_gap.map_while(|gap| self.sequences.after(gap)).find(stays));
+            let mut later_seats = from_gap.map_while(|gap| self.sequences.after(gap));
+            self.successors.push(later_seats.find(|&seat| !self.is_moving[seat]));
         }
+        self.relocations.iter().for_each(|relocation| self.is_moving[relocation.seat] = false);
         for (&Relocation { seat, gap }, successor) in self.relocations.iter().zip(&self.successors) {
             let last = Gap { position: self.sequences.len_of(gap.machine), ..gap };
             self.sequences.relocate(seat, successor.map_or(last, |next| self.sequences.gap_before(next)));

@@ -3,6 +3,8 @@ use crate::shop::hybrid::{Decoder, Ties};
 use crate::shop::parallel::{ParallelShop, Setups};
 use crate::shop::samples::{self, sequences};
 
+mod plant;
+
 type Damage = fn(&mut Schedule);
 
 fn assert_refusals(shop: Shop, sound: &Schedule, cases: &[(Damage, &str)]) {
