@@ -12,10 +12,12 @@ use rand::{RngExt, SeedableRng};
 use rand_pcg::Pcg64Mcg;
 use serde_json::{Value, json};
 
-/// The first temperature over the median rise of a random move. This and the next won trials on other seeds.
+/// The first temperature over the median rise of a random move. This and the next two won trials on other seeds.
 const HEAT: f64 = 0.1;
 /// The share of changes of machine that fix one; the others leave it to the greedy choice.
 const FIXED_SHARE: f64 = 0.1;
+/// What time spent on a machine counts in the greedy choice, beside the end.
+const AVERSION: i64 = 1;
 const COOLING: f64 = 0.03;
 const MOVES_PER_CLOCK_READING: usize = 256;
 
@@ -167,8 +169,7 @@ impl Plant {
                 let changeover = self.changeovers[row * self.families + job.family];
                 (machine, changeover, time, ready.max(machines[machine].free + changeover) + time)
             });
-            // Time spent counts beside the end, since later jobs wait for it.
-            let best = offers.min_by_key(|&(_, changeover, time, end)| end + changeover + time);
+            let best = offers.min_by_key(|&(_, changeover, time, end)| end + AVERSION * (changeover + time));
             let Some((machine, changeover, time, end)) = best else { continue };
             machines[machine] = Machine { free: end, family: job.family };
             totals.changeovers += changeover;

@@ -36,7 +36,9 @@ class PlantModel:
         rows = [*itertools.chain(*tables.get("between", [])), *tables.get("first", [])]
         changeover = max((max(row) for row in rows), default=0)
         work = sum(max(plant.times(job, it).values()) + changeover for job in plant.jobs for it in plant.route(job))
-        dates = [job.get("release", 0) for job in plant.jobs] + [plant.state(it).get("free", 0) for it in plant.machines]
+        dates = [job.get("release", 0) for job in plant.jobs] + [
+            plant.state(it).get("free", 0) for it in plant.machines
+        ]
         dates += [pin["start"] for job in plant.jobs for pin in job.get("pinned", [])]
         dates += [job["done"]["end"] for job in plant.jobs if "done" in job]
         maintenance = [end for machine in plant.machines for _, end in plant.maintenance(machine)]

@@ -116,14 +116,19 @@ def factory_of_li(folder: Path, first_times_only: bool) -> Json:
     machines = take(stages)
     times = {take(1)[0] - 1: [take(jobs) for _ in range(stages)] for _ in range(factories)}
     priorities, due_dates = take(jobs), take(jobs)
-    names = [[[f"F{it + 1}-S{stage + 1}-{number + 1}" for number in range(count)] for stage, count in enumerate(machines)] for it in times]
+    names = [
+        [[f"F{it + 1}-S{stage + 1}-{number + 1}" for number in range(count)] for stage, count in enumerate(machines)]
+        for it in times
+    ]
 
     def time(job: int, stage: int) -> dict[str, int]:
         return {name: times[0 if first_times_only else it][stage][job] for it in times for name in names[it][stage]}
 
     return {
         "problem": "hybrid-flow-shop",
-        "factories": [{"name": f"F{it + 1}", "machines": machines, "machine_names": sum(names[it], [])} for it in times],
+        "factories": [
+            {"name": f"F{it + 1}", "machines": machines, "machine_names": sum(names[it], [])} for it in times
+        ],
         "jobs": [
             {"name": f"J{job + 1}", "times": [time(job, it) for it in range(stages)], "due": due, "weight": priority}
             for job, (priority, due) in enumerate(zip(priorities, due_dates, strict=True))

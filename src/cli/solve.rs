@@ -216,7 +216,11 @@ impl Printer<'_> {
             .filter(|_| objective.is_time())
             .map(|unit| format!(" ({})", unit.name()))
             .unwrap_or_default();
-        let gap = gap.map_or("–".to_owned(), |gap| format!("{gap:.2}%"));
+        // The bounds on lateness take each job alone in the plant, so a gap to them tells nothing unless it is small.
+        let is_lateness = matches!(objective, Objective::WeightedTardiness | Objective::LateJobs);
+        let gap = gap
+            .filter(|&gap| !is_lateness || gap <= 100.0)
+            .map_or("–".to_owned(), |gap| format!("{gap:.2}%"));
         self.rows.push(vec![
             label.clone(),
             format!("{}{unit}", objective.words()),

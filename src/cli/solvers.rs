@@ -73,7 +73,7 @@ fn describe(solver: &Solver) -> Result<()> {
         console::result(format_args!("\nFor a {}, these instead:\n", Form::Plant.description()))?;
         list_parameters(solver, &plants)?;
     }
-    explain_studies(solver)
+    Ok(())
 }
 
 /// The `forms` must have the same parameters.
@@ -127,10 +127,10 @@ fn list_parameters(solver: &Solver, forms: &[Form]) -> Result<()> {
             )
         ))?;
     }
-    Ok(())
+    explain_studies(solver, forms[0])
 }
 
-fn explain_studies(solver: &Solver) -> Result<()> {
+fn explain_studies(solver: &Solver, form: Form) -> Result<()> {
     if solver.pool.is_some() {
         console::result(
             "\nWith matrices=probabilistic, succ_A_B and fail_A_B (0 to 1) weigh B as the successor of A; a row of zeros is uniform.",
@@ -140,7 +140,7 @@ fn explain_studies(solver: &Solver) -> Result<()> {
         )?;
     }
     let grid: Vec<String> = solver
-        .grid()
+        .grid(form)
         .iter()
         .map(|(name, levels)| {
             format!("{name} {}", levels.iter().map(ToString::to_string).collect::<Vec<_>>().join(", "))

@@ -51,7 +51,7 @@ pub struct Solver {
     pub pool: Option<fn(Form) -> chain::Pool>,
     space: fn(Form) -> Result<Space>,
     /// The levels that a study without `parameters` tries, as `name=level,level` words.
-    grid: &'static str,
+    grid: fn(Form) -> &'static str,
     search: fn(&Instance, &Tuning, &mut Run) -> Schedule,
 }
 
@@ -75,8 +75,8 @@ impl Solver {
         (self.space)(form)
     }
 
-    pub fn grid(&self) -> Vec<(&'static str, Vec<Value>)> {
-        let axes = self.grid.split_whitespace().filter_map(|axis| axis.split_once('='));
+    pub fn grid(&self, form: Form) -> Vec<(&'static str, Vec<Value>)> {
+        let axes = (self.grid)(form).split_whitespace().filter_map(|axis| axis.split_once('='));
         axes.map(|(name, levels)| (name, levels.split(',').map(Value::from).collect())).collect()
     }
 

@@ -85,8 +85,10 @@ fn more_budget_gives_a_better_schedule() {
 
 #[test]
 fn grids_and_search_ranges_lie_inside_the_domains() {
-    for solver in SOLVERS {
-        let space = solver.space(solver.forms[0]).unwrap();
+    for (solver, &form) in
+        SOLVERS.iter().flat_map(|solver| solver.forms.iter().map(move |form| (solver, form)))
+    {
+        let space = solver.space(form).unwrap();
         let searched = space.parameters().iter().filter_map(|parameter| {
             let domain = parameter.search.as_ref()?;
             Some((
@@ -94,7 +96,7 @@ fn grids_and_search_ranges_lie_inside_the_domains() {
                 [0.0, 1.0].map(|share| domain.value(domain.at_share(share))).to_vec(),
             ))
         });
-        for (name, levels) in solver.grid().into_iter().chain(searched) {
+        for (name, levels) in solver.grid(form).into_iter().chain(searched) {
             levels
                 .into_iter()
                 .for_each(|level| _ = space.checked(&Settings::from([(name.into(), level)])).unwrap());

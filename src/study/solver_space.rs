@@ -33,7 +33,7 @@ pub fn restrict(
         }
         (None, _) if listed.is_some() => {}
         (None, pool) if enumerates => {
-            for (name, levels) in solver.grid() {
+            for (name, levels) in solver.grid(form) {
                 domains.insert(
                     name.into(),
                     narrowed(&space.parameters()[space.position(name)?], &Shape::List(levels))?,

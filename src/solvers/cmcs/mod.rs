@@ -30,7 +30,7 @@ pub const SOLVER: Solver = Solver {
     steps: "component calls",
     pool: Some(|_| POOL),
     space,
-    grid: "",
+    grid: |_| "",
     search,
 };
 

@@ -67,7 +67,6 @@ impl Context<'_> {
 }
 
 const fn solver<M: Metaheuristic>(name: &'static str, summary: &'static str) -> Solver {
-    let grid = "local_search=none,random,q-learning";
     Solver {
         name,
         summary,
@@ -76,7 +75,7 @@ const fn solver<M: Metaheuristic>(name: &'static str, summary: &'static str) -> 
         steps: "generations",
         pool: None,
         space: space::<M>,
-        grid,
+        grid: |_| "local_search=none,random,q-learning",
         search: search::<M>,
     }
 }

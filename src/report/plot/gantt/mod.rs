@@ -195,7 +195,11 @@ fn lane_name(instance: &Instance, (factory, stage, machine): (usize, usize, usiz
         _ if stage == usize::MAX => "assembly".to_owned(),
         Shop::Hybrid(_) => format!("{} · {}", instance.stage_name(stage), machine + 1),
         Shop::Assembly(_) => instance.stage_name(stage),
-        Shop::Parallel(_) | Shop::Plant(_) => instance
+        Shop::Plant(_) => {
+            let name = instance.machine_name(factory, stage, machine).unwrap_or_default();
+            format!("{} · {name}", instance.stage_name(stage))
+        }
+        Shop::Parallel(_) => instance
             .machine_name(factory, stage, machine)
             .map_or_else(|| format!("machine {}", machine + 1), str::to_owned),
     }

@@ -26,15 +26,14 @@ fn assert_prices(floor: &Floor, mut encoding: impl Encoding, levels: usize) -> u
     let (real, instance) = (Floor::in_real_time(floor.shop), samples::instance(floor.shop.clone()));
     let first = Sequences::new(floor, &encoding.queues()).tally();
     let energy = Energy::new(floor, &settings, &Units::new(floor, &first), 0, Rank::of(floor, &first), 0);
-    let assert_rank = |rank: Rank, queues: Queues| match check::measures(
-        &instance,
-        &Sequences::new(&real, &queues).schedule(),
-    ) {
-        Ok(measures) => {
-            let checked = measures.ranked(instance.objectives());
-            assert_eq!((rank.missed, &rank.values[..levels]), (0, &checked[..levels]), "{instance:?}");
+    let assert_rank = |rank: Rank, queues: Queues| {
+        let sequences = Sequences::new(&real, &queues);
+        assert_eq!(rank.missed == 0, sequences.tally().missed == 0, "{instance:?}");
+        if rank.missed == 0 {
+            let checked =
+                check::measures(&instance, &sequences.schedule()).unwrap().ranked(instance.objectives());
+            assert_eq!(rank.values[..levels], checked[..levels], "{instance:?}");
         }
-        Err(rule) => assert!(rank.missed > 0, "{rule}: {instance:?}"),
     };
     let mut proposals = 0;
     for kind in MOVES.into_iter().cycle().take(25) {
