@@ -158,7 +158,7 @@ fn infeasible(instance: &Instance, schedule: &Schedule, rule: &str) -> Error {
 fn describe(changes: Changes) -> String {
     let Changes { started, kept, moved, reassigned, new, cancelled } = changes;
     format!(
-        "{} moved, {reassigned} of them to another machine; {started} had started, {kept} stay as planned, \
+        "{} moved, {reassigned} of them to another machine; {started} had started, {kept} unchanged, \
          {new} new, {cancelled} cancelled",
         counted(moved, "operation")
     )

@@ -84,6 +84,21 @@ jobs:
 }
 
 #[test]
+fn a_plant_with_nothing_left_to_do_gets_an_empty_schedule_and_its_measures() {
+    let folder = Folder::new();
+    let job = "{times: [1, 2], due: 1, done: {stages: 2, end: 5}}";
+    folder.write(
+        "done.yaml",
+        format!("{{problem: hybrid-flow-shop, factories: [{{machines: [1, 1]}}], jobs: [{job}]}}"),
+    );
+    let schedule = folder.ok("solve done.yaml --json --out out").json();
+    assert!(
+        operations(&schedule).is_empty() && schedule["measures"]["weighted-tardiness"] == 4,
+        "{schedule}"
+    );
+}
+
+#[test]
 fn the_papers_solvers_refuse_a_plant_and_name_auto() {
     with_works()
         .refuses("solve works.yaml --solver cmcs", &["does not handle", "use a solver that does: auto"]);

@@ -43,7 +43,9 @@ pub fn draw(instance: &Instance, schedule: &Schedule, name: &str, widest: f64) -
     let typical_label =
         median(&instance.names.jobs.iter().map(|job| text_width(job, BAR_FONT)).collect::<Vec<_>>())
             .min(70.0);
-    let width = (end as f64 / median(&lengths) * (typical_label + 8.0)).clamp(NARROWEST, widest);
+    // A plant whose jobs are all done has no operations.
+    let typical_length = if lengths.is_empty() { 1.0 } else { median(&lengths) };
+    let width = (end as f64 / typical_length * (typical_label + 8.0)).clamp(NARROWEST, widest);
     let x = Scale::over([0.0, instance.scale.units(end)], 0.0, (left, left + width));
     let pixel = |ticks: Time| x.at(instance.scale.units(ticks));
     let mut canvas = Canvas::default();
