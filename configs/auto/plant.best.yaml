@@ -4,26 +4,127 @@ problem: hybrid-flow-shop (plant)
 parameters:
   matrices: probabilistic
   start: jobs
-  succ_jobs_batches: 0.3
-  succ_batches_machines: 0.3
-  succ_machines_late: 0.3
-  succ_late_critical: 0.3
-  succ_critical_jobs: 0.3
-  succ_rebuild_jobs: 1
-  fail_jobs_batches: 0.3
-  fail_batches_machines: 0.3
-  fail_machines_late: 0.3
-  fail_late_critical: 0.3
-  fail_critical_jobs: 0.3
-  fail_rebuild_jobs: 1
   succ_jobs_jobs: 0.1
+  succ_jobs_batches: 0.3
+  succ_jobs_machines: 0.0
+  succ_jobs_late: 0.0
+  succ_jobs_critical: 0.0
+  succ_jobs_rebuild: 0.0
+  succ_jobs_restore: 0.0
+  succ_batches_jobs: 0.0
   succ_batches_batches: 0.1
+  succ_batches_machines: 0.3
+  succ_batches_late: 0.0
+  succ_batches_critical: 0.0
+  succ_batches_rebuild: 0.0
+  succ_batches_restore: 0.0
+  succ_machines_jobs: 0.0
+  succ_machines_batches: 0.0
   succ_machines_machines: 0.1
+  succ_machines_late: 0.3
+  succ_machines_critical: 0.0
+  succ_machines_rebuild: 0.0
+  succ_machines_restore: 0.0
+  succ_late_jobs: 0.0
+  succ_late_batches: 0.0
+  succ_late_machines: 0.0
   succ_late_late: 0.1
+  succ_late_critical: 0.3
+  succ_late_rebuild: 0.0
+  succ_late_restore: 0.0
+  succ_critical_jobs: 0.3
+  succ_critical_batches: 0.0
+  succ_critical_machines: 0.0
+  succ_critical_late: 0.0
   succ_critical_critical: 0.2
+  succ_critical_rebuild: 0.0
+  succ_critical_restore: 0.0
+  succ_rebuild_jobs: 1.0
+  succ_rebuild_batches: 0.0
+  succ_rebuild_machines: 0.0
+  succ_rebuild_late: 0.0
+  succ_rebuild_critical: 0.0
+  succ_rebuild_rebuild: 0.0
+  succ_rebuild_restore: 0.0
   fail_jobs_jobs: 0.1
+  fail_jobs_batches: 0.3
+  fail_jobs_machines: 0.0
+  fail_jobs_late: 0.0
+  fail_jobs_critical: 0.0
+  fail_jobs_rebuild: 0.0
+  fail_jobs_restore: 0.0
+  fail_batches_jobs: 0.0
   fail_batches_batches: 0.1
+  fail_batches_machines: 0.3
+  fail_batches_late: 0.0
+  fail_batches_critical: 0.0
+  fail_batches_rebuild: 0.0
+  fail_batches_restore: 0.0
+  fail_machines_jobs: 0.0
+  fail_machines_batches: 0.0
   fail_machines_machines: 0.1
+  fail_machines_late: 0.3
+  fail_machines_critical: 0.0
+  fail_machines_rebuild: 0.0
+  fail_machines_restore: 0.0
+  fail_late_jobs: 0.0
+  fail_late_batches: 0.0
+  fail_late_machines: 0.0
   fail_late_late: 0.1
+  fail_late_critical: 0.3
+  fail_late_rebuild: 0.0
+  fail_late_restore: 0.0
+  fail_critical_jobs: 0.3
+  fail_critical_batches: 0.0
+  fail_critical_machines: 0.0
+  fail_critical_late: 0.0
   fail_critical_critical: 0.2
   fail_critical_rebuild: 0.1
+  fail_critical_restore: 0.0
+  fail_rebuild_jobs: 1.0
+  fail_rebuild_batches: 0.0
+  fail_rebuild_machines: 0.0
+  fail_rebuild_late: 0.0
+  fail_rebuild_critical: 0.0
+  fail_rebuild_rebuild: 0.0
+  fail_rebuild_restore: 0.0
+  rule: both
+  look_ahead: 4.0
+  setup_scale: 0.5
+  dispatch_share: 0.03
+  later_share: 0.3
+  coarse_share: 0.45
+  alone_share: 0.45
+  line_share: 0.6
+  hot: 5.0
+  cooling: 0.1
+  fine_hot: 0.6
+  fine_cooling: 0.08
+  line_hot: 1.5
+  line_cooling: 0.3
+  changeover_aversion: 1.5
+  slowness_aversion: 1.3
+  trust: 2.0
+  blur: 1.0
+  thrift: 0.3
+  haste: 0.1
+  smoothing: 0.3
+  softness: 0.6
+  reach: 2.0
+  between: 0.6
+  kinship: 0.5
+  swaps: 0.4
+  trades: 0.3
+  patience: 1.0
+  sweep: 20
+  rebuild_size: 3
+source:
+  study: plant.yaml
+  strategy: search
+  seed: 1
+  run_budget: 300 ms of CPU time
+  runs: 1300
+  complete: true
+  holds: the default
+  verdict: 'The winner is worse than the default by 1.86% on the test set: keep the default. Gain -1.86% (95% confidence interval -3.60% to -0.14%, p = 0.0342). Mean cost 36734.7 against 34978.7 (90 runs of each configuration on 45 test instances).'
+  shoptune: 0.1.0

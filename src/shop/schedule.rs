@@ -70,12 +70,8 @@ impl Schedule {
     }
 
     /// Per operation of a solver's schedule, which lists a job's stages, or a parallel machine's jobs, in order.
+    /// A plant has [`Self::changeovers`] instead.
     pub fn surroundings(&self, instance: &Instance) -> Vec<Surroundings> {
-        if let Shop::Plant(shop) = &instance.shop {
-            let longest = |each: Vec<Time>| each.into_iter().max().unwrap_or(0);
-            let around = |each| Surroundings { setup: longest(each), ..Surroundings::default() };
-            return self.changeovers(shop).into_iter().map(around).collect();
-        }
         let around = |(index, operation): (usize, &Operation)| match &instance.shop {
             Shop::Assembly(shop) if shop.blocking => {
                 let next = self.operations.get(index + 1).filter(|next| next.job == operation.job);

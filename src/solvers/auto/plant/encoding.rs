@@ -28,7 +28,7 @@ pub enum Move {
     Critical,
 }
 
-/// How moves are drawn.
+/// How moves are drawn. Each field is the [parameter](super::parameters) of its name.
 #[derive(Clone, Copy)]
 pub struct Style {
     pub reach: f64,
