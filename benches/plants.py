@@ -82,13 +82,14 @@ def small(bench: Bench) -> None:
 
 
 def medium(bench: Bench) -> None:
-    header("Jobs × stages × factories", "auto, 2 s", "Annealer, 20 s", "PyJobShop, 100 s")
+    header("Jobs × stages × factories", "auto, 2 s", "Annealer, 2 s", "Annealer, 20 s", "PyJobShop, 100 s")
     for name, document in plant_sets.medium(bench.options.plants):
         plant = bench.use(document)
         objective, library = plant.objectives[0], "cannot model it"
         if "closed" not in document:
             library = str(bench.theirs(plant_peers.py_job_shop, plant, 100)[0].get(objective, "no schedule"))
-        row(name, bench.ours(2)[objective], bench.theirs(bench.annealer, plant, 20)[0][objective], library)
+        annealed = [bench.theirs(bench.annealer, plant, seconds)[0][objective] for seconds in (2, 20)]
+        row(name, bench.ours(2)[objective], *annealed, library)
 
 
 def public(bench: Bench) -> None:
@@ -119,8 +120,8 @@ def real(bench: Bench) -> None:
     header("Plant", "Objective", "Solver", *shown)
     for name, document, objectives in cases:
         plant = bench.use({**document, "objective": objectives})
-        theirs, proven = bench.theirs(plant_peers.cp_sat, plant, 60)
-        for solver, measures in (("auto, 2 s", bench.ours(2)), (f"CP-SAT, {'proven' if proven else '60 s'}", theirs)):
+        theirs, proven = bench.theirs(plant_peers.cp_sat, plant, 30)
+        for solver, measures in (("auto, 2 s", bench.ours(2)), (f"CP-SAT, {'proven' if proven else '30 s'}", theirs)):
             row(name, ", ".join(objectives), solver, *(measures.get(it, "none") for it in shown))
 
 

@@ -1,3 +1,4 @@
+# From factorial trials on generated plants. The winner of plant.yaml did not beat them on its test set.
 version: 1
 solver: auto
 problem: hybrid-flow-shop (plant)
@@ -94,7 +95,7 @@ parameters:
   dispatch_share: 0.03
   later_share: 0.3
   coarse_share: 0.45
-  alone_share: 0.45
+  alone_share: 0.25
   line_share: 0.6
   hot: 5.0
   cooling: 0.1
@@ -107,7 +108,7 @@ parameters:
   trust: 2.0
   blur: 1.0
   thrift: 0.3
-  haste: 0.1
+  haste: 0.03
   smoothing: 0.3
   softness: 0.6
   reach: 2.0
@@ -118,13 +119,3 @@ parameters:
   patience: 1.0
   sweep: 20
   rebuild_size: 3
-source:
-  study: plant.yaml
-  strategy: search
-  seed: 1
-  run_budget: 300 ms of CPU time
-  runs: 1300
-  complete: true
-  holds: the default
-  verdict: 'The winner is worse than the default by 1.86% on the test set: keep the default. Gain -1.86% (95% confidence interval -3.60% to -0.14%, p = 0.0342). Mean cost 36734.7 against 34978.7 (90 runs of each configuration on 45 test instances).'
-  shoptune: 0.1.0

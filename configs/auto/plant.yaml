@@ -1,4 +1,4 @@
-# Designs `auto` for plants. The winner is plant.best.yaml.
+# Designs `auto` for plants. It starts from plant.best.yaml, which only a better winner replaces.
 version: 1
 solver: auto
 train:

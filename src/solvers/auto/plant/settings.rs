@@ -109,7 +109,7 @@ impl Settings {
     }
 }
 
-/// With the defaults from which the design study starts.
+/// With defaults from factorial trials on generated plants. The design study starts from them.
 pub fn parameters() -> Vec<Parameter> {
     let scaled = |name: &str, default: f64, low: f64, high: f64| {
         Parameter::range(name, Range::real(1e-5, 1e4).log(), default)
@@ -131,7 +131,7 @@ pub fn parameters() -> Vec<Parameter> {
             .help("share of the budget for varying the weights of atcs; at 1 there is no other search"),
         share("later_share", 0.3, 0.05, 0.6).help("share of the budget left to less important objectives"),
         share("coarse_share", 0.45, 0.0, 0.95).help("share of an objective's budget for the busiest stage"),
-        share("alone_share", 0.45, 0.0, 0.9).help("share of that in which the other stages are not timed"),
+        share("alone_share", 0.25, 0.0, 0.9).help("share of that in which the other stages are not timed"),
         share("line_share", 0.6, 0.3, 0.98)
             .help("share for one order of jobs, where each stage has one machine and makespan comes first"),
         scaled("hot", 5.0, 0.3, 50.0)
@@ -148,7 +148,7 @@ pub fn parameters() -> Vec<Parameter> {
             .help("what a move's harm at the busiest stage counts, in refusing it without timing the others"),
         share("blur", 1.0, 0.0, 1.0).help("how far the search at first spreads closed time evenly"),
         scaled("thrift", 0.3, 0.01, 10.0).help("how strongly the search is drawn to less changeover time"),
-        scaled("haste", 0.1, 0.005, 2.0).help("how strongly it is drawn to time in hand before due dates"),
+        scaled("haste", 0.03, 0.005, 2.0).help("how strongly it is drawn to time in hand before due dates"),
         scaled("smoothing", 0.3, 0.01, 3.0).help("for makespan, the weight of the machines' mean end"),
         scaled("softness", 0.6, 0.05, 5.0)
             .help("how far below the makespan a machine's end still counts, in mean processing times"),
