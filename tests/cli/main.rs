@@ -11,6 +11,7 @@ mod plant;
 mod processes;
 mod programs;
 mod real_folders;
+mod real_plants;
 mod resuming;
 mod running_time;
 mod slurm;

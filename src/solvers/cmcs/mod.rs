@@ -28,9 +28,9 @@ pub const SOLVER: Solver = Solver {
     forms: &[Form::Hybrid],
     revision: 1,
     steps: "component calls",
-    pool: Some(POOL),
+    pool: Some(|_| POOL),
     space,
-    grid: "",
+    grid: |_| "",
     search,
 };
 

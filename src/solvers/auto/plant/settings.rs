@@ -1,0 +1,166 @@
+//! The pool for plants, and what can be tuned.
+
+use super::annealing::Temperatures;
+use super::encoding::{Move, Style};
+use crate::shop::plant::Aversions;
+use crate::solvers::Tuning;
+use crate::solvers::chain::{Matrices, Pool};
+use crate::space::{Parameter, Range};
+
+pub const POOL: Pool = Pool {
+    components: &["jobs", "batches", "machines", "late", "critical", "rebuild", "restore"],
+    standard: 6,
+};
+
+#[derive(Clone, Copy)]
+pub enum Component {
+    /// Annealing moves of one kind.
+    Sweep(Move),
+    Rebuild,
+    Restore,
+}
+
+/// In the order of [`POOL`].
+pub const COMPONENTS: [Component; 7] = [
+    Component::Sweep(Move::Job),
+    Component::Sweep(Move::Batch),
+    Component::Sweep(Move::Machine),
+    Component::Sweep(Move::Late),
+    Component::Sweep(Move::Critical),
+    Component::Rebuild,
+    Component::Restore,
+];
+
+/// Which dispatching rules compete for the start.
+#[derive(Clone, Copy, PartialEq)]
+pub enum RuleChoice {
+    Both,
+    DueDate,
+    Atcs,
+}
+
+/// [`parameters`] says what each means.
+pub struct Settings {
+    pub matrices: Matrices,
+    pub rule: RuleChoice,
+    pub look_ahead: f64,
+    pub setup_scale: f64,
+    pub dispatch_share: f64,
+    pub coarse_share: f64,
+    pub line_share: f64,
+    pub later_share: f64,
+    pub alone_share: f64,
+    /// `hot` and `cooling`.
+    pub coarse: Temperatures,
+    /// `fine_hot` and `fine_cooling`.
+    pub fine: Temperatures,
+    /// `line_hot` and `line_cooling`.
+    pub line: Temperatures,
+    pub blur: f64,
+    pub patience: f64,
+    pub aversions: Aversions,
+    pub trust: f64,
+    pub thrift: f64,
+    pub haste: f64,
+    pub smoothing: f64,
+    pub softness: f64,
+    pub style: Style,
+    pub sweep: usize,
+    pub rebuild_size: usize,
+}
+
+impl Settings {
+    pub fn new(tuning: &Tuning) -> Self {
+        Self {
+            matrices: POOL.matrices(tuning.0),
+            rule: match tuning.word("rule") {
+                "due-date" => RuleChoice::DueDate,
+                "atcs" => RuleChoice::Atcs,
+                _ => RuleChoice::Both,
+            },
+            look_ahead: tuning.real("look_ahead"),
+            setup_scale: tuning.real("setup_scale"),
+            dispatch_share: tuning.real("dispatch_share"),
+            coarse_share: tuning.real("coarse_share"),
+            line_share: tuning.real("line_share"),
+            later_share: tuning.real("later_share"),
+            alone_share: tuning.real("alone_share"),
+            coarse: Temperatures { hot: tuning.real("hot"), cooling: tuning.real("cooling") },
+            fine: Temperatures { hot: tuning.real("fine_hot"), cooling: tuning.real("fine_cooling") },
+            line: Temperatures { hot: tuning.real("line_hot"), cooling: tuning.real("line_cooling") },
+            patience: tuning.real("patience"),
+            blur: tuning.real("blur"),
+            aversions: Aversions::new(tuning.real("changeover_aversion"), tuning.real("slowness_aversion")),
+            trust: tuning.real("trust"),
+            thrift: tuning.real("thrift"),
+            haste: tuning.real("haste"),
+            smoothing: tuning.real("smoothing"),
+            softness: tuning.real("softness"),
+            style: Style {
+                reach: tuning.real("reach"),
+                between: tuning.real("between"),
+                kinship: tuning.real("kinship"),
+                swaps: tuning.real("swaps"),
+                trades: tuning.real("trades"),
+            },
+            sweep: tuning.count("sweep"),
+            rebuild_size: tuning.count("rebuild_size"),
+        }
+    }
+}
+
+/// With defaults from factorial trials on generated plants. The design study starts from them.
+pub fn parameters() -> Vec<Parameter> {
+    let scaled = |name: &str, default: f64, low: f64, high: f64| {
+        Parameter::range(name, Range::real(1e-5, 1e4).log(), default)
+            .searched_in(Range::real(low, high).log())
+    };
+    let share = |name: &str, default: f64, low: f64, high: f64| {
+        Parameter::share(name, default).searched_in(Range::real(low, high))
+    };
+    let count = |name: &str, default: f64, low: i64, high: i64| {
+        Parameter::range(name, Range::integer(1, 1000), default).searched_in(Range::integer(low, high))
+    };
+    vec![
+        Parameter::choice("rule", &["both", "due-date", "atcs"], "both")
+            .help("the dispatching rule to start from; atcs is apparent tardiness cost with setups"),
+        scaled("look_ahead", 4.0, 0.5, 50.0)
+            .help("the slack at which atcs finds a job e times less urgent, in mean processing times"),
+        scaled("setup_scale", 0.5, 0.05, 5.0).help("the changeover that does the same, in mean changeovers"),
+        share("dispatch_share", 0.03, 0.0, 0.3)
+            .help("share of the budget for varying the weights of atcs; at 1 there is no other search"),
+        share("later_share", 0.3, 0.05, 0.6).help("share of the budget left to less important objectives"),
+        share("coarse_share", 0.45, 0.0, 0.95).help("share of an objective's budget for the busiest stage"),
+        share("alone_share", 0.25, 0.0, 0.9).help("share of that in which the other stages are not timed"),
+        share("line_share", 0.6, 0.3, 0.98)
+            .help("share for one order of jobs, where each stage has one machine and makespan comes first"),
+        scaled("hot", 5.0, 0.3, 50.0)
+            .help("the first temperature at the busiest stage, in typical steps of the objective"),
+        scaled("cooling", 0.1, 0.01, 1.0).help("the last temperature there over the first"),
+        scaled("fine_hot", 0.6, 0.03, 10.0).help("the first temperature for all machines' sequences"),
+        scaled("fine_cooling", 0.08, 0.005, 1.0).help("their last temperature over the first"),
+        scaled("line_hot", 1.5, 0.1, 10.0).help("the first temperature for one order of jobs"),
+        scaled("line_cooling", 0.3, 0.02, 1.0).help("its last temperature over the first"),
+        scaled("changeover_aversion", 1.5, 0.1, 20.0)
+            .help("what a changeover counts in choosing a machine, beside the operation's end"),
+        scaled("slowness_aversion", 1.3, 0.1, 20.0).help("what the processing time counts there"),
+        scaled("trust", 2.0, 0.1, 10.0)
+            .help("what a move's harm at the busiest stage counts, in refusing it without timing the others"),
+        share("blur", 1.0, 0.0, 1.0).help("how far the search at first spreads closed time evenly"),
+        scaled("thrift", 0.3, 0.01, 10.0).help("how strongly the search is drawn to less changeover time"),
+        scaled("haste", 0.03, 0.005, 2.0).help("how strongly it is drawn to time in hand before due dates"),
+        scaled("smoothing", 0.3, 0.01, 3.0).help("for makespan, the weight of the machines' mean end"),
+        scaled("softness", 0.6, 0.05, 5.0)
+            .help("how far below the makespan a machine's end still counts, in mean processing times"),
+        scaled("reach", 2.0, 0.5, 20.0).help("how many operations a move passes, on average"),
+        share("between", 0.6, 0.05, 0.95).help("share of the moves that go to another machine or factory"),
+        share("kinship", 0.5, 0.05, 0.95).help("share of the moves that look for a job of the same family"),
+        share("swaps", 0.4, 0.05, 0.95).help("share of swaps among the moves"),
+        share("trades", 0.3, 0.05, 0.95)
+            .help("share of the swaps of batches in which two machines trade a stretch of time"),
+        scaled("patience", 1.0, 0.03, 30.0)
+            .help("how long a phase may last before a small plant gets another round"),
+        count("sweep", 20.0, 4, 100).help("moves per call of a component"),
+        count("rebuild_size", 3.0, 1, 8).help("jobs taken out and put back"),
+    ]
+}
