@@ -96,7 +96,16 @@ def loading(folder: Path) -> str:
     return "; ".join(f"{kind} {small:.3f} s and {large:.3f} s" for kind, (small, large) in seconds.items())
 
 
-BENCHES: list[Callable[[Path], str]] = [overhead, threads, large_race, many_parameters, overshoot, coordinator, million, loading]
+BENCHES: list[Callable[[Path], str]] = [
+    overhead,
+    threads,
+    large_race,
+    many_parameters,
+    overshoot,
+    coordinator,
+    million,
+    loading,
+]
 
 if __name__ == "__main__":
     for bench in BENCHES:

@@ -117,7 +117,9 @@ def table() -> None:
     print(f"\n| {MANNERS_RUNS:,} runs | search | {' | '.join(MANNERS)} |\n|---|{'--:|' * (len(MANNERS) + 1)}")
     for target in SYNTHETIC + EMBEDDED:
         columns = [scores[target, MANNERS_RUNS, tuner] for tuner in ["search", *MANNERS]]
-        cells = [f"{statistics.median(each.values()):.3f}{verdict(columns[0], each)}" if each else "" for each in columns]
+        cells = [
+            f"{statistics.median(each.values()):.3f}{verdict(columns[0], each)}" if each else "" for each in columns
+        ]
         print(f"| {target} | {' | '.join(cells)} |")
 
 
