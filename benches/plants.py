@@ -6,6 +6,7 @@ Needs shoptune on the PATH. The peers need ortools, pyjobshop and cargo, and the
 import argparse
 import csv
 import hashlib
+import itertools
 import json
 import re
 import statistics
@@ -125,16 +126,26 @@ def real(bench: Bench) -> None:
             row(name, ", ".join(objectives), solver, *(measures.get(it, "none") for it in shown))
 
 
+def best_textbook_atcs(bench: Bench, jobs: int) -> int:
+    """Over a grid of the rule's two classic parameters. The work pays for one pass or two."""
+    found = []
+    for look_ahead, setup_scale in itertools.product((1, 4, 16, 64), (0.1, 0.3, 1)):
+        settings = ("rule=atcs", "dispatch_share=1", f"look_ahead={look_ahead}", f"setup_scale={setup_scale}")
+        flags = [word for setting in settings for word in ("--set", setting)]
+        schedule = shoptune("solve", bench.instance, "--work", 6 * jobs**2, *flags, "--json").out
+        found.append(bench.checked(schedule)["weighted-tardiness"])
+    return min(found)
+
+
 def large(bench: Bench) -> None:
-    """The rules get the same 10 s, in which ATCS searches for its best weights."""
-    header("Jobs", "Days", "File, MB", "auto, 10 s", "Due date", "Best ATCS", "CPU, s", "Memory, MB")
+    header("Jobs", "Days", "auto, 10 s", "Due date", "ATCS, best of 12", "ATCS, weights searched for 10 s", "CPU, s")
     for jobs in (2000, 4000):
         bench.use(plant_sets.generated(jobs, 10, 1, "--width 10 --tightness 0.5", bench.options.plants))
         solved = bench.solve(10)
-        ours = bench.checked(solved.out)
-        rules = [bench.ours(10, f"rule={it}", "dispatch_share=1")["weighted-tardiness"] for it in ("due-date", "atcs")]
-        days, size = ours["makespan"] // (24 * 60), f"{bench.instance.stat().st_size / 1e6:.1f}"
-        row(jobs, days, size, ours["weighted-tardiness"], *rules, f"{solved.cpu:.2f}", f"{solved.megabytes:.0f}")
+        ours, name = bench.checked(solved.out), "weighted-tardiness"
+        due_date, searched = (bench.ours(10, f"rule={it}", "dispatch_share=1")[name] for it in ("due-date", "atcs"))
+        days = ours["makespan"] // (24 * 60)
+        row(jobs, days, ours[name], due_date, best_textbook_atcs(bench, jobs), searched, f"{solved.cpu:.2f}")
 
 
 def main() -> None:
