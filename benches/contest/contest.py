@@ -27,8 +27,7 @@ DEVELOPMENT = {"smooth", "conditional", "heavy-tailed", "pso"}
 PEERS = ["irace", "optuna", "random", "smac"]
 TUNERS = ["search", "iterated-race", *PEERS]
 # Other ways to run `search`: on 16 or 64 simulated workers, and with half of the runs first and then extended.
-MANNERS = ["search+async16", "search+async64", "search+extended"]
-MANNERS_RUNS = 1000
+MANNERS = [("search+async16", 1000), ("search+async64", 1000), ("search+async64", 5000), ("search+extended", 1000)]
 Key = tuple[str, int, str, int]
 
 
@@ -114,12 +113,12 @@ def table() -> None:
             ratio = f"{medians['search'] / best_peer:.2f}" if target in SYNTHETIC and ours and best_peer > 0 else ""
             print(f"| {target}{'' if target in DEVELOPMENT else ' †'} | {' | '.join(cells)} | {ratio} |")
         print(f"| own CPU (s) | {' | '.join(f'{statistics.median(seconds[runs, each]):.2f}' for each in tuners)} | |")
-    print(f"\n| {MANNERS_RUNS:,} runs | search | {' | '.join(MANNERS)} |\n|---|{'--:|' * (len(MANNERS) + 1)}")
+    print(
+        f"\n| search | {' | '.join(f'{tuner} at {runs:,}' for tuner, runs in MANNERS)} |\n|---|{'--:|' * len(MANNERS)}"
+    )
     for target in SYNTHETIC + EMBEDDED:
-        columns = [scores[target, MANNERS_RUNS, tuner] for tuner in ["search", *MANNERS]]
-        cells = [
-            f"{statistics.median(each.values()):.3f}{verdict(columns[0], each)}" if each else "" for each in columns
-        ]
+        pairs = [(scores[target, runs, "search"], scores[target, runs, tuner]) for tuner, runs in MANNERS]
+        cells = [f"{statistics.median(its.values()):.3f}{verdict(usual, its)}" if its else "" for usual, its in pairs]
         print(f"| {target} | {' | '.join(cells)} |")
 
 
