@@ -63,7 +63,7 @@ impl Spending {
 
     /// Returns the time that is set aside for the run.
     pub fn note_asked(&mut self, instance: usize, bound: Option<f64>) -> f64 {
-        let usual = self.by_instance[instance].value().or(self.over_instances.value()).unwrap_or(0.0);
+        let usual = self.by_instance[instance].value().or(self.pace()).unwrap_or(0.0);
         let reserved = usual.min(bound.unwrap_or(f64::INFINITY));
         self.asked += 1;
         self.reserved_time += reserved;
@@ -111,7 +111,7 @@ impl Spending {
     /// The runs that may still be asked for, and the limit that says so. Under a time limit it is an estimate.
     pub fn remaining(&self) -> (u64, StopReason) {
         let by_runs = (self.allowance.runs.saturating_sub(self.asked), StopReason::MaxRuns);
-        let pace = self.over_instances.value().filter(|&pace| pace > 0.0);
+        let pace = self.pace().filter(|&pace| pace > 0.0);
         let by_report = self.allowance.reported_time.zip(pace).map(|(limit, pace)| {
             (((limit - self.reported_time - self.reserved_time) / pace) as u64, StopReason::ReportedTime)
         });

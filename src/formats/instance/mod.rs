@@ -2,6 +2,7 @@
 
 mod benchmark;
 mod build;
+mod build_parallel;
 mod build_plant;
 pub mod file;
 mod reading;
