@@ -52,6 +52,13 @@ impl Clock {
         }
     }
 
+    /// The closed time before the [first moment](Self::first_moment) of a reading, and the last reading with as much.
+    #[inline(always)]
+    pub fn shift_of(&self, reading: Time) -> (Time, Time) {
+        let pauses = self.pauses.count_below(reading);
+        (self.closed_time[pauses], self.pauses.marks[pauses])
+    }
+
     /// The last moment with this reading: work that is next when a shift ends starts with the following one.
     #[inline]
     pub fn last_moment(&self, reading: Time) -> Time {

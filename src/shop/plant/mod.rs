@@ -5,6 +5,7 @@
 //! [`PlantShop`] is the data, and [`Floor`] the same laid out for a search. A solution is a sequence per machine:
 //! [`Placer`] builds one from a list, and [`Sequences`] edits it. Both get their times from `timing`.
 
+mod abreast;
 mod bound;
 mod calendar;
 mod changeovers;
@@ -23,6 +24,7 @@ use std::ops::Range;
 
 use serde::{Deserialize, Serialize};
 
+pub use self::abreast::{Abreast, Step};
 pub use self::calendar::{Calendar, Period};
 pub use self::changeovers::Changeovers;
 pub use self::conflicts::ensure_possible;

@@ -4,6 +4,7 @@
 //! changeovers on both sides, goes after it.
 
 use std::hint::select_unpredictable;
+use std::ops::Range;
 
 use super::floor::Seat;
 use super::timing::{Work, timed_plainly};
@@ -11,15 +12,15 @@ use super::{CANNOT, Floor, Period, Queues, Tally};
 use crate::shop::Time;
 
 /// A machine's score counts the operation's end so many times, which leaves room for finer weights.
-const END_WEIGHT: i64 = 64;
+pub(super) const END_WEIGHT: i64 = 64;
 /// Keeps a score of times below [`crate::limits::HORIZON`] within 63 bits.
 const STRONGEST_AVERSION: f64 = 1000.0;
 
 /// What a machine's changeover and processing time count against it, beside the operation's end.
 #[derive(Debug, Clone, Copy, Default)]
 pub struct Aversions {
-    changeover: i64,
-    processing: i64,
+    pub(super) changeover: i64,
+    pub(super) processing: i64,
 }
 
 impl Aversions {
@@ -72,6 +73,29 @@ impl Route {
             factory: factory as u32,
             machine: machine.map_or(u32::MAX, |machine| machine as u32),
         }
+    }
+
+    #[inline]
+    pub fn job(self) -> usize {
+        self.job as usize
+    }
+
+    #[inline]
+    pub fn factory(self) -> usize {
+        self.factory as usize
+    }
+
+    /// The one machine that it is bound to.
+    #[inline]
+    pub fn machine(self) -> Option<usize> {
+        (self.machine != u32::MAX).then_some(self.machine as usize)
+    }
+
+    /// Which of a stage's machines it may choose from.
+    #[inline(always)]
+    pub(super) fn machines_among(self, station: Range<usize>) -> Range<usize> {
+        let given = self.machine as usize;
+        if station.contains(&given) { given..given + 1 } else { station }
     }
 }
 
@@ -145,7 +169,7 @@ impl<'a> Placer<'a> {
         let own = &self.floor.jobs[job];
         let (mut lead, mut ready) = (own.seats.start, own.ready);
         if self.is_simple {
-            (lead, ready) = (own.seats.end, self.place_simply(job, factory, machine, aversions));
+            (lead, ready) = (own.seats.end, self.place_simply(route, aversions));
         }
         while lead < own.seats.end {
             let seat = &self.floor.seats[lead];
@@ -164,14 +188,13 @@ impl<'a> Placer<'a> {
 
     /// What [`Self::place_best`] comes to at each stage in a simple plant, in half the time.
     #[inline]
-    fn place_simply(&mut self, job: usize, factory: usize, given: usize, aversions: Aversions) -> Time {
-        let (floor, shop) = (self.floor, self.floor.shop);
+    fn place_simply(&mut self, route: Route, aversions: Aversions) -> Time {
+        let (floor, shop, job) = (self.floor, self.floor.shop, route.job());
         let (family, mut ready, mut changeovers) = (shop.orders[job].family, floor.jobs[job].ready, 0);
         let times = &shop.times[job * self.states.len()..][..self.states.len()];
         let into_family = &shop.changeovers.times[family..];
         for seat in &floor.seats[floor.jobs[job].seats.clone()] {
-            let station = shop.layout.at(factory, seat.stage);
-            let machines = if station.contains(&given) { given..given + 1 } else { station };
+            let machines = route.machines_among(shop.layout.at(route.factory(), seat.stage));
             let (states, times) = (&mut self.states[machines.clone()], &times[machines.clone()]);
             let work = |state: &MachineState, time| Work {
                 family,

@@ -6,7 +6,6 @@ use super::settings::{COMPONENTS, Component, Settings};
 use super::span::Span;
 use crate::limits;
 use crate::shop::Time;
-use crate::shop::plant::Queues;
 use crate::solvers::Run;
 use crate::solvers::auto::noise;
 use crate::solvers::chain::{self, State};
@@ -52,10 +51,10 @@ pub struct Phase<'a> {
 }
 
 impl Phase<'_> {
-    /// Returns the best solution that it has met.
-    pub fn anneal<E: Encoding>(self, mut encoding: E, run: &mut Run) -> Queues {
+    /// Returns the encoding with the best solution that it has met.
+    pub fn anneal<E: Encoding>(self, mut encoding: E, run: &mut Run) -> E {
         let Some(current) = encoding.price(&self.energy, f64::INFINITY, &mut run.meter) else {
-            return encoding.queues();
+            return encoding;
         };
         let settings = self.settings;
         let mut search = Search {
@@ -81,7 +80,7 @@ impl Phase<'_> {
             },
         );
         search.encoding.load(&search.saved, &mut run.meter);
-        search.encoding.queues()
+        search.encoding
     }
 }
 

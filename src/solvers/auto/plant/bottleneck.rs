@@ -149,6 +149,13 @@ impl<'a> Bottleneck<'a> {
         self.listing.price(self.list.iter().map(route))
     }
 
+    /// The jobs as listed, each bound to its machine at the stage.
+    pub fn routes(&mut self) -> Vec<Route> {
+        self.price_list();
+        self.listing.keep();
+        self.listing.routes().to_vec()
+    }
+
     fn move_passer(&mut self, index: usize, style: &Style, random: &mut Random) {
         let passer = &mut self.passers[index];
         self.former_passer = Some((index, *passer));
@@ -216,8 +223,7 @@ impl Encoding for Bottleneck<'_> {
             return None;
         }
         meter.charge(self.price_list());
-        let placer = &self.listing.placer;
-        Some(energy.price(&placer.tally, placer.states.iter().map(|state| state.free)))
+        Some(self.listing.priced(energy))
     }
 
     fn keep(&mut self) {

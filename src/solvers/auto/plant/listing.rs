@@ -1,5 +1,7 @@
 //! A list of jobs, each taken through all its stages in turn. It is priced from the first entry that has changed.
 
+use super::energy::{Energy, Priced};
+use crate::shop::Time;
 use crate::shop::plant::{Aversions, Floor, MachineState, Placer, Queues, Route, Tally};
 
 /// The machines' states are noted before every so many jobs, and pricing begins at the last note before a change.
@@ -27,7 +29,7 @@ pub struct Listing<'a> {
     floor: &'a Floor<'a>,
     aversions: Aversions,
     /// As the last list priced has left it.
-    pub placer: Placer<'a>,
+    placer: Placer<'a>,
     kept: Noted,
     /// The last list priced. Its notes are valid from `first_note` on.
     tried: Noted,
@@ -72,6 +74,33 @@ impl<'a> Listing<'a> {
         self.kept.routes.clone_from(&self.tried.routes);
         self.kept.states[first_state..].copy_from_slice(&self.tried.states[first_state..]);
         self.kept.tallies[self.first_note..].copy_from_slice(&self.tried.tallies[self.first_note..]);
+    }
+
+    /// Of the last list priced.
+    pub fn priced(&self, energy: &Energy) -> Priced {
+        energy.price(&self.placer.tally, self.placer.states.iter().map(|state| state.free))
+    }
+
+    /// The list that is kept.
+    pub fn routes(&self) -> &[Route] {
+        &self.kept.routes
+    }
+
+    /// The last position up to this one before which there is a note.
+    pub fn last_note_before(&self, position: usize) -> usize {
+        position.min(self.kept.routes.len() - 1) / NOTE_EVERY * NOTE_EVERY
+    }
+
+    /// The machines' states and the tally of the kept list, before a position that has a note.
+    pub fn noted_before(&self, position: usize) -> (&[MachineState], Tally) {
+        let (note, machines) = (position / NOTE_EVERY, self.floor.machines.len());
+        (&self.kept.states[note * machines..][..machines], self.kept.tallies[note])
+    }
+
+    /// When each job of the kept list ends.
+    pub fn ends(&self) -> Vec<Time> {
+        let mut placer = Placer::new(self.floor);
+        self.kept.routes.iter().map(|&route| placer.place_job(route, self.aversions)).collect()
     }
 
     /// Of the list that is kept.

@@ -1,8 +1,9 @@
 //! `auto` for plants.
 //!
 //! Dispatching rules give a start. Then the objectives take turns, the most important first, and each turn runs the
-//! chain on ever finer encodings: the busiest stage alone, that stage with the others following it, and a sequence
-//! per machine, which can reach every schedule worth having. A plant that is small for its budget gets many rounds.
+//! chain on ever finer encodings. Two coarse searches compete: one of the busiest stage, and one of an order of jobs.
+//! The better result is refined as an order, and then as a sequence per machine, which can reach every schedule worth
+//! having. A plant that is small for its budget gets many rounds.
 
 mod annealing;
 mod bottleneck;
@@ -12,6 +13,7 @@ mod energy;
 mod line;
 mod listing;
 mod machines;
+mod order;
 mod settings;
 mod span;
 mod starts;
@@ -20,13 +22,15 @@ pub use self::settings::{POOL, parameters};
 
 use self::annealing::{Phase, Temperatures};
 use self::bottleneck::Bottleneck;
+use self::encoding::Encoding;
 use self::energy::{Energy, Rank, Units};
 use self::line::Line;
 use self::machines::Machines;
+use self::order::JobOrder;
 use self::settings::Settings;
 use self::span::Span;
 use crate::shop::Schedule;
-use crate::shop::plant::{Floor, Measures, Objective, PlantShop, Queues, Sequences};
+use crate::shop::plant::{Floor, Measures, Objective, PlantShop, Queues, Route, Sequences};
 use crate::solvers::{Run, Tuning};
 
 /// Later rounds take turns at these multiples of the temperature. Heat crosses the high barriers of a small plant,
@@ -63,6 +67,12 @@ impl Solution {
             self.clone_from(other);
         }
     }
+}
+
+/// An order of jobs, and what it comes to.
+struct Listed {
+    routes: Vec<Route>,
+    solution: Solution,
 }
 
 pub fn search(shop: &PlantShop, tuning: &Tuning, run: &mut Run) -> Schedule {
@@ -142,7 +152,7 @@ impl<'a> Planner<'a> {
                 let mut phase = self.phase(turn, self.settings.fine, 1.0, run);
                 // A coarse search has fitted the jobs around the closed periods already.
                 phase.blur = if begins_coarsely { 0.0 } else { phase.blur };
-                let queues = phase.anneal(Machines::new(self.floor, &current.queues), run);
+                let queues = phase.anneal(Machines::new(self.floor, &current.queues), run).queues();
                 current = Solution::new(self.floor, queues, run);
                 self.best.consider(&current);
             }
@@ -169,21 +179,43 @@ impl<'a> Planner<'a> {
             let mut phase = self.phase(turn, settings.line, settings.line_share, run);
             // A line prices a hundred places in the time of one, so it can afford its full heat.
             phase.temperatures.hot /= self.affordable_heat();
-            let queues = phase.anneal(Line::new(floor, &self.best.queues), run);
+            let queues = phase.anneal(Line::new(floor, &self.best.queues), run).queues();
             return Solution::new(floor, queues, run);
         }
+        // Which of the two ways is the better differs from plant to plant, and from run to run.
         let start = Sequences::new(floor, &self.best.queues);
-        // Later rounds try the other stages too.
-        let stages = bottleneck::busiest_stages(&start);
-        let alone = floor.at_stage(stages[turn.round / 2 % stages.len()]);
-        let turn = Turn { until: span::part_way(&run.meter, turn.until, settings.coarse_share), ..turn };
+        let by_bottleneck = (settings.bottleneck_share > 0.0).then(|| self.search_bottleneck(turn, &start, run));
+        let by_order = (settings.order_share > 0.0).then(|| {
+            let phase = self.phase(turn, settings.order, settings.order_share, run);
+            self.search_order(phase, order::order_of(&start), run)
+        });
+        let Some(better) = by_bottleneck.into_iter().chain(by_order).min_by_key(|listed| listed.solution.rank) else {
+            return self.best.clone();
+        };
+        let phase = Phase { blur: 0.0, ..self.phase(turn, settings.refining, settings.refine_share, run) };
+        self.search_order(phase, better.routes, run).solution
+    }
 
-        let mut phase = self.phase(turn, settings.coarse, settings.alone_share, run);
-        phase.bound = None;
-        let at_stage = phase.anneal(Machines::new(&alone, &bottleneck::queues_at(&alone, &start)), run);
-        let phase = self.phase(turn, settings.coarse.second_half(), 1.0, run);
-        let queues = phase.anneal(Bottleneck::new(&alone, &at_stage, &start, settings), run);
-        Solution::new(floor, queues, run)
+    fn search_bottleneck(&self, turn: Turn, start: &Sequences, run: &mut Run) -> Listed {
+        let (floor, settings) = (self.floor, self.settings);
+        // Later rounds try the other stages too.
+        let stages = bottleneck::busiest_stages(start);
+        let alone = floor.at_stage(stages[turn.round / 2 % stages.len()]);
+        let turn = Turn { until: span::part_way(&run.meter, turn.until, settings.bottleneck_share), ..turn };
+
+        let phase = Phase { bound: None, ..self.phase(turn, settings.bottleneck, settings.alone_share, run) };
+        let at_stage = phase.anneal(Machines::new(&alone, &bottleneck::queues_at(&alone, start)), run).queues();
+        let phase = self.phase(turn, settings.bottleneck.second_half(), 1.0, run);
+        self.listed(phase.anneal(Bottleneck::new(&alone, &at_stage, start, settings), run).routes(), run)
+    }
+
+    fn search_order(&self, phase: Phase, routes: Vec<Route>, run: &mut Run) -> Listed {
+        self.listed(phase.anneal(JobOrder::new(self.floor, routes, self.settings.aversions), run).into_routes(), run)
+    }
+
+    fn listed(&self, routes: Vec<Route>, run: &mut Run) -> Listed {
+        let queues = listing::queues(self.floor, routes.iter().copied(), self.settings.aversions);
+        Listed { solution: Solution::new(self.floor, queues, run), routes }
     }
 
     fn affordable_heat(&self) -> f64 {

@@ -46,12 +46,18 @@ pub struct Settings {
     pub look_ahead: f64,
     pub setup_scale: f64,
     pub dispatch_share: f64,
-    pub coarse_share: f64,
+    pub order_share: f64,
+    /// `order_hot` and `order_cooling`.
+    pub order: Temperatures,
+    pub refine_share: f64,
+    /// `refine_hot` and `refine_cooling`.
+    pub refining: Temperatures,
+    pub bottleneck_share: f64,
     pub line_share: f64,
     pub later_share: f64,
     pub alone_share: f64,
     /// `hot` and `cooling`.
-    pub coarse: Temperatures,
+    pub bottleneck: Temperatures,
     /// `fine_hot` and `fine_cooling`.
     pub fine: Temperatures,
     /// `line_hot` and `line_cooling`.
@@ -81,11 +87,15 @@ impl Settings {
             look_ahead: tuning.real("look_ahead"),
             setup_scale: tuning.real("setup_scale"),
             dispatch_share: tuning.real("dispatch_share"),
-            coarse_share: tuning.real("coarse_share"),
+            order_share: tuning.real("order_share"),
+            order: Temperatures { hot: tuning.real("order_hot"), cooling: tuning.real("order_cooling") },
+            refine_share: tuning.real("refine_share"),
+            refining: Temperatures { hot: tuning.real("refine_hot"), cooling: tuning.real("refine_cooling") },
+            bottleneck_share: tuning.real("bottleneck_share"),
             line_share: tuning.real("line_share"),
             later_share: tuning.real("later_share"),
             alone_share: tuning.real("alone_share"),
-            coarse: Temperatures { hot: tuning.real("hot"), cooling: tuning.real("cooling") },
+            bottleneck: Temperatures { hot: tuning.real("hot"), cooling: tuning.real("cooling") },
             fine: Temperatures { hot: tuning.real("fine_hot"), cooling: tuning.real("fine_cooling") },
             line: Temperatures { hot: tuning.real("line_hot"), cooling: tuning.real("line_cooling") },
             patience: tuning.real("patience"),
@@ -130,16 +140,22 @@ pub fn parameters() -> Vec<Parameter> {
         share("dispatch_share", 0.03, 0.0, 0.3)
             .help("share of the budget for varying the weights of atcs; at 1 there is no other search"),
         share("later_share", 0.3, 0.05, 0.6).help("share of the budget left to less important objectives"),
-        share("coarse_share", 0.45, 0.0, 0.95).help("share of an objective's budget for the busiest stage"),
+        share("bottleneck_share", 0.25, 0.0, 0.8).help("share of an objective's budget for the busiest stage"),
         share("alone_share", 0.25, 0.0, 0.9).help("share of that in which the other stages are not timed"),
+        share("order_share", 0.3, 0.0, 0.9).help("share of what is left then for one order of jobs"),
+        share("refine_share", 0.5, 0.0, 0.95).help("share of what is left then for refining the better of the two"),
         share("line_share", 0.6, 0.3, 0.98)
             .help("share for one order of jobs, where each stage has one machine and makespan comes first"),
         scaled("hot", 5.0, 0.3, 50.0)
             .help("the first temperature at the busiest stage, in typical steps of the objective"),
         scaled("cooling", 0.1, 0.01, 1.0).help("the last temperature there over the first"),
+        scaled("order_hot", 20.0, 1.0, 100.0).help("the first temperature for one order of jobs"),
+        scaled("order_cooling", 0.1, 0.01, 1.0).help("its last temperature over the first"),
+        scaled("refine_hot", 5.0, 0.3, 50.0).help("the first temperature in refining"),
+        scaled("refine_cooling", 0.15, 0.01, 1.0).help("its last temperature over the first"),
         scaled("fine_hot", 0.6, 0.03, 10.0).help("the first temperature for all machines' sequences"),
         scaled("fine_cooling", 0.08, 0.005, 1.0).help("their last temperature over the first"),
-        scaled("line_hot", 1.5, 0.1, 10.0).help("the first temperature for one order of jobs"),
+        scaled("line_hot", 1.5, 0.1, 10.0).help("the first temperature for a line of single machines"),
         scaled("line_cooling", 0.3, 0.02, 1.0).help("its last temperature over the first"),
         scaled("changeover_aversion", 1.5, 0.1, 20.0)
             .help("what a changeover counts in choosing a machine, beside the operation's end"),
