@@ -83,7 +83,7 @@ def overshoot(folder: Path) -> str:
 
 
 def loading(folder: Path) -> str:
-    plant = Path(__file__).parents[1] / "examples/plant/plant.yaml"
+    plant = Path(__file__).parents[1] / "tests/stored/v1/cabinets/plant.yaml"
     seconds: dict[str, list[float]] = {}
     for jobs in (5_000, 50_000):
         rows = (f"J{job},{random.randint(1, 99)},12.5,30,2,0:45,9\n" for job in range(jobs))

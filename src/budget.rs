@@ -6,6 +6,8 @@ use serde::{Deserialize, Serialize};
 
 use crate::cancel::Cancel;
 
+/// A rough pace, for where a work budget must be set against a time.
+pub const WORK_PER_SECOND: f64 = 1e8;
 /// Work between two looks at the clock: about a tenth of a millisecond in the slowest kernel.
 const POLL_STRIDE: u64 = 8192;
 /// The CPU clock is a system call, so it is read at most about this often in a run.
@@ -19,6 +21,15 @@ pub enum Budget {
     Cpu(Duration),
     /// Operations priced. A run under this budget repeats exactly.
     Work(u64),
+}
+
+impl Budget {
+    pub(crate) fn times(self, factor: u32) -> Self {
+        match self {
+            Self::Cpu(time) => Self::Cpu(time.saturating_mul(factor)),
+            Self::Work(work) => Self::Work(work.saturating_mul(factor.into())),
+        }
+    }
 }
 
 /// Counts what a run has spent of its [`Budget`].

@@ -27,9 +27,17 @@ pub fn status(text: impl std::fmt::Display) {
 
 /// Each distinct warning is shown once.
 pub fn warn(text: impl Into<String>) {
-    let text = text.into();
+    status_once(format!("warning: {}", text.into()));
+}
+
+/// Something to know that needs no mending, also shown once.
+pub fn note(text: impl std::fmt::Display) {
+    status_once(format!("note: {text}"));
+}
+
+fn status_once(text: String) {
     if WARNED.lock().is_ok_and(|mut warned| warned.insert(text.clone())) {
-        status(format_args!("warning: {text}"));
+        status(text);
     }
 }
 

@@ -112,6 +112,17 @@ impl Error {
         self
     }
 
+    pub(crate) fn with_more_remedy(mut self, more: &str) -> Self {
+        self.0.remedy = format!("{} ({more})", self.0.remedy);
+        self
+    }
+
+    /// For an error about a document that the user never sees.
+    pub(crate) fn without_key(mut self) -> Self {
+        self.0.key = None;
+        self
+    }
+
     pub(crate) fn kind(&self) -> Kind {
         self.0.kind
     }

@@ -32,9 +32,9 @@ test:
   - generate: {kind: plant, jobs: [60, 90], machines: [3], factories: [1], count: 3, seed: 207,
                plant: {objective: [late-jobs], tightness: 0.6}}
 strategy: search
-run_budget: {cpu_ms: 300}
-max_runs: 1300
-test_repeats: 2
+run_budget: {cpu_ms: 250}
+max_runs: 4000
+test_repeats: 3
 parameters:
   matrices: probabilistic
   # The five kinds of move take turns in a ring.
@@ -50,12 +50,7 @@ parameters:
   fail_late_critical: 0.3
   fail_critical_jobs: 0.3
   fail_rebuild_jobs: 1
-  # How long each stays, and how often rebuilding comes between.
-  succ_jobs_jobs: {min: 0.01, max: 1, log: true}
-  succ_batches_batches: {min: 0.01, max: 1, log: true}
-  succ_machines_machines: {min: 0.01, max: 1, log: true}
-  succ_late_late: {min: 0.01, max: 1, log: true}
-  succ_critical_critical: {min: 0.01, max: 1, log: true}
+  # How long each stays after a failure, and how often rebuilding comes between.
   fail_jobs_jobs: {min: 0.01, max: 1, log: true}
   fail_batches_batches: {min: 0.01, max: 1, log: true}
   fail_machines_machines: {min: 0.01, max: 1, log: true}
@@ -63,10 +58,14 @@ parameters:
   fail_critical_critical: {min: 0.01, max: 1, log: true}
   fail_critical_rebuild: {min: 0.01, max: 1, log: true}
   # The components.
-  coarse_share: {}
+  bottleneck_share: {}
+  order_share: {}
+  refine_share: {}
   alone_share: {}
   hot: {}
   cooling: {}
+  order_hot: {}
+  refine_hot: {}
   fine_hot: {}
   fine_cooling: {}
   changeover_aversion: {}
@@ -77,3 +76,4 @@ parameters:
   between: {}
   kinship: {}
   swaps: {}
+  haste: {}

@@ -1,10 +1,10 @@
-use std::collections::HashMap;
 use std::path::PathBuf;
 
 use unicode_normalization::UnicodeNormalization;
 
 use crate::error::{Error, Result};
-use crate::formats::table::{Cell, Decimal, Row, Table};
+use crate::formats::table::{Cell, Decimal, Row, Table, Wanted};
+use crate::formats::text;
 use crate::stats::anova::{Design, Factor, Interactions, MOST_COEFFICIENTS};
 use crate::{console, report};
 
@@ -48,7 +48,7 @@ pub fn run(arguments: &Arguments, decimal: Option<Decimal>) -> Result<()> {
         .chain(&arguments.block)
         .map(|name| name.trim())
         .collect();
-    let table = Table::read(&arguments.table, arguments.sheet.as_deref(), &names)?;
+    let table = Table::read(&arguments.table, &Wanted::columns(&names).in_sheet(arguments.sheet.as_deref()))?;
     let columns: Vec<usize> = names.iter().map(|name| table.column(name)).collect::<Result<_>>()?;
     if let Some(index) = (0..columns.len()).find(|&index| columns[..index].contains(&columns[index])) {
         return Err(Error::input(
@@ -103,7 +103,7 @@ pub fn run(arguments: &Arguments, decimal: Option<Decimal>) -> Result<()> {
         if factor.levels.iter().any(|level| level == "(blank)") {
             console::warn(format!("`{name}` has blank cells, which are taken as a level of their own"));
         }
-        if let Some((first, second)) = lookalikes(&factor.levels) {
+        if let Some((first, second)) = text::lookalikes(&factor.levels) {
             console::warn(format!(
                 "`{first}` and `{second}` are taken as two levels of `{name}`; if they are one, spell them alike"
             ));
@@ -139,11 +139,4 @@ pub fn run(arguments: &Arguments, decimal: Option<Decimal>) -> Result<()> {
         arguments.out.as_deref(),
     )?;
     if arguments.json { console::result(serde_json::json!(result)) } else { console::result(text) }
-}
-
-fn lookalikes(levels: &[String]) -> Option<(&String, &String)> {
-    let mut seen = HashMap::new();
-    levels.iter().find_map(|level| {
-        Some((seen.insert(crate::formats::text::key(level.trim_end_matches('.')), level)?, level))
-    })
 }

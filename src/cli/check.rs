@@ -4,16 +4,19 @@ use super::reading::ReadingFlags;
 use super::replanning::ReplanningFlags;
 use crate::console;
 use crate::error::{Error, Result};
+use crate::formats::floor::edited::Edited;
 use crate::formats::instance::Loader;
+use crate::formats::plant::TableOptions;
 use crate::formats::schedule::ScheduleFile;
-use crate::formats::table::Decimal;
-use crate::shop::{Form, check};
+use crate::formats::table::{self, Decimal};
+use crate::report::plans;
+use crate::shop::{Form, Scorecard, check};
 
 #[derive(clap::Args)]
 pub struct Arguments {
     /// Any readable instance
     instance: PathBuf,
-    /// A schedule in JSON, from shoptune or any other program
+    /// A schedule in JSON, from shoptune or any other program; or its CSV or workbook, edited or not
     schedule: PathBuf,
     #[command(flatten)]
     reading: ReadingFlags,
@@ -22,16 +25,31 @@ pub struct Arguments {
 }
 
 pub fn run(arguments: &Arguments, decimal: Option<Decimal>) -> Result<()> {
-    let (file, document) = ScheduleFile::read(&arguments.schedule)?;
-    let loader = Loader { likely_reading: file.reading, ..arguments.reading.loader(decimal) };
-    let mut loaded = [loader.load(&arguments.instance)?];
-    arguments.replanning.apply(&mut loaded)?;
-    let instance = file.refine(&loaded[0].instance).map_err(|error| document.placed(error))?;
-    let schedule = file.resolve(&instance).map_err(|error| error.in_file(&arguments.schedule))?;
-    let verdict = if file.objective.is_some() {
-        check::verified_measures(&instance, &schedule)
+    let path = &arguments.schedule;
+    let loader = arguments.replanning.guide(arguments.reading.loader(decimal))?;
+    // The schedule's times count from its own start.
+    let load = |start: Option<String>, likely_reading| {
+        let tables = TableOptions { start: loader.tables.start.clone().or(start), ..loader.tables.clone() };
+        let mut loaded = Loader { likely_reading, tables, ..loader.clone() }.load(&arguments.instance)?;
+        arguments.replanning.apply(std::slice::from_mut(&mut loaded)).map(|_| loaded)
+    };
+    let (file, mut loaded) = if table::is_table(path) {
+        let edited = Edited::read(path, decimal)?;
+        let loaded = load(edited.start(), None)?;
+        (ScheduleFile::from_entries(edited.entries(&loaded.instance)?, &loaded.instance), loaded)
     } else {
-        check::measures(&instance, &schedule)
+        let (file, _) = ScheduleFile::read(path)?;
+        let loaded = load(file.start(), file.reading)?;
+        (file, loaded)
+    };
+    loaded.instance = file.refine(&loaded.instance).map_err(|error| error.in_file(path))?;
+    let instance = &loaded.instance;
+    let schedule = file.resolve(instance).map_err(|error| error.in_file(path))?;
+    loaded.ensure_within_shifts(&schedule).map_err(|error| error.in_file(path))?;
+    let verdict = if file.objective.is_some() {
+        check::verified_measures(instance, &schedule)
+    } else {
+        check::measures(instance, &schedule)
     };
     match verdict {
         Ok(measures) => {
@@ -39,6 +57,10 @@ pub fn run(arguments: &Arguments, decimal: Option<Decimal>) -> Result<()> {
             console::result(format_args!("feasible: {}", instance.describe(first, measures[first])))?;
             if instance.form() == Form::Plant {
                 console::result(format_args!("measures: {}", instance.describe_all(&measures)))?;
+                console::result(plans::in_one_line(
+                    instance,
+                    &Scorecard::new(instance, &schedule, measures),
+                ))?;
             }
             Ok(())
         }

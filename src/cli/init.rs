@@ -1,4 +1,4 @@
-//! `init`: a commented study that fits the instances and the time allowed.
+//! `init`: a commented study that fits the instances and the time allowed, or a plant file that fits an order file.
 
 use std::path::{Component, Path, PathBuf};
 use std::time::Duration;
@@ -10,8 +10,9 @@ use super::reading::{self, ReadingFlags};
 use super::span;
 use crate::console;
 use crate::error::{Error, Result};
-use crate::formats::instance::Loaded;
-use crate::formats::table::Decimal;
+use crate::formats::instance::{Loaded, Loader, PLANT_FILE};
+use crate::formats::plant::draft;
+use crate::formats::table::{self, Decimal};
 use crate::formats::{duration, output};
 use crate::plural::counted;
 use crate::runner::default_threads;
@@ -25,7 +26,9 @@ const FEW_INSTANCES: usize = 10;
 
 #[derive(clap::Args)]
 pub struct Arguments {
-    /// A folder of instances or orders, or one with the folders train and test [default: write an example]
+    /// An order file to draft a plant file from; or for a study, a folder of instances or orders, or one with the
+    /// folders train and test [default: write an example study]
+    #[arg(value_name = "FILE|FOLDER")]
     folder: Option<PathBuf>,
     /// The wall time that tuning may take, such as 10m or 8h
     #[arg(long, value_parser = span, default_value = "10m", requires = "folder")]
@@ -36,34 +39,83 @@ pub struct Arguments {
     /// The solver to tune
     #[arg(long, value_name = "NAME", default_value = "auto", requires = "folder")]
     solver: String,
-    /// The study file to write
-    #[arg(long, short, value_name = "FILE", default_value = "study.yaml")]
-    out: PathBuf,
+    /// The file to write [default: study.yaml, or plant.yaml beside the order file]
+    #[arg(long, short, value_name = "FILE")]
+    out: Option<PathBuf>,
     #[command(flatten)]
     reading: ReadingFlags,
 }
 
 pub fn run(arguments: &Arguments, decimal: Option<Decimal>) -> Result<()> {
-    if arguments.out.exists() {
-        return Err(Error::input("the file exists already", "remove it, or choose another --out")
-            .in_file(&arguments.out));
+    let loader = arguments.reading.loader(decimal);
+    // An order file that has its plant file already is the one instance of a study.
+    let orders = arguments
+        .folder
+        .as_deref()
+        .filter(|path| path.is_file() && table::is_table(path) && loader.plant_path(path).is_none());
+    let usual = || orders.map_or_else(|| "study.yaml".into(), |orders| orders.with_file_name(PLANT_FILE));
+    let out = arguments.out.clone().unwrap_or_else(usual);
+    if out.exists() {
+        return Err(
+            Error::input("the file exists already", "remove it, or choose another --out").in_file(&out)
+        );
+    }
+    if let Some(orders) = orders {
+        return draft_plant(orders, &out, loader);
     }
     let text = match &arguments.folder {
-        Some(folder) => study_for(folder, arguments, decimal)?,
+        Some(folder) => study_for(folder, &out, arguments, decimal)?,
         None => include_str!("example-study.yaml").to_owned(),
     };
-    output::write(&arguments.out, text)?;
+    output::write(&out, text)?;
     console::result(format_args!(
         "Wrote {}. Next:\n  shoptune tune {}",
-        arguments.out.display(),
-        output::shell_word(&arguments.out.to_string_lossy())
+        out.display(),
+        output::shell_word(&out.to_string_lossy())
     ))
 }
 
-fn study_for(folder: &Path, arguments: &Arguments, decimal: Option<Decimal>) -> Result<String> {
+/// Also tries the draft on the orders, and says what is still to be settled.
+fn draft_plant(orders: &Path, out: &Path, mut loader: Loader) -> Result<()> {
+    output::write(out, draft::plant_file(orders, &loader.tables)?)?;
+    loader.plant = Some(out.to_owned());
+    // Which day it is does not matter yet.
+    loader.tables.start.get_or_insert_with(|| "today".to_owned());
+    let (word, name) =
+        (|path: &Path| output::shell_word(&path.to_string_lossy()).into_owned(), out.display());
+    let finding = match loader.load(orders) {
+        Ok(Loaded { instance, .. }) => {
+            let size = instance.size();
+            format!(
+                "With it, the file has {} and {}.",
+                counted(size.jobs, "order"),
+                counted(size.machines, "stage")
+            )
+        }
+        Err(error) => format!("It does not read the orders yet:\n{error}"),
+    };
+    let plant = if out == orders.with_file_name(PLANT_FILE) {
+        String::new()
+    } else {
+        format!(" --plant {}", word(out))
+    };
+    console::result(format_args!(
+        "Wrote {name}. {finding}\nLook at the lines marked CHECK in it. Next:\n  shoptune solve {}{plant} --start tomorrow --out plan",
+        word(orders)
+    ))
+}
+
+fn study_for(folder: &Path, out: &Path, arguments: &Arguments, decimal: Option<Decimal>) -> Result<String> {
+    let flags = &arguments.reading;
+    if flags.sheet.is_some() || flags.start.is_some() || flags.dates.is_some() {
+        return Err(Error::input(
+            "a study cannot keep --sheet, --start or --dates",
+            "give `sheet`, `start` or `dates` in the plant file",
+        ));
+    }
     let choice = crate::study::Choice::new(Some(&arguments.solver), None, Default::default())?;
     let loader = choice.guide(arguments.reading.loader(decimal));
-    let base = arguments.out.parent().unwrap_or(Path::new(""));
+    let base = out.parent().unwrap_or(Path::new(""));
     let list =
         |paths: Vec<&Path>| json!(paths.into_iter().map(|path| relative(path, base)).collect::<Vec<_>>());
     let (train_folder, test_folder) = (folder.join("train"), folder.join("test"));
@@ -123,7 +175,7 @@ fn study_for(folder: &Path, arguments: &Arguments, decimal: Option<Decimal>) -> 
         time => duration::text(arguments.time.as_secs_f64()),
         runs => (cpu_milliseconds / run_milliseconds) as u64,
         cores => counted(default_threads(), "core"),
-        parameters => suggested(choice.solver, form)?,
+        parameters => suggested(choice.solver, form, &choice.solver.idle_parameters(loaded.iter().map(|it| &it.instance)))?,
     };
     let text = minijinja::Environment::new().render_str(include_str!("study-template.txt"), context);
     text.map(|text| text + "\n").map_err(|error| {
@@ -132,13 +184,18 @@ fn study_for(folder: &Path, arguments: &Arguments, decimal: Option<Decimal>) -> 
 }
 
 /// Each parameter worth tuning, with its meaning. Transition matrices take more runs than a plant usually has.
-fn suggested(solver: &solvers::Solver, form: crate::shop::Form) -> Result<Vec<(String, String)>> {
+fn suggested(
+    solver: &solvers::Solver,
+    form: crate::shop::Form,
+    idle: &[&str],
+) -> Result<Vec<(String, String)>> {
     let (space, active) = (solver.space(form)?, solver.complete(form, &Default::default())?);
     let worthwhile = |parameter: &&crate::space::Parameter| {
         let of_matrices = solver.pool.is_some()
             && (parameter.name == "matrices" || solvers::chain::Pool::describes(&parameter.name));
         active.contains_key(&parameter.name)
             && !of_matrices
+            && !idle.contains(&parameter.name.as_str())
             && !parameter.search.as_ref().is_some_and(|domain| domain.is_fixed())
     };
     Ok(space

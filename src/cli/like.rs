@@ -1,5 +1,6 @@
 //! `generate --like`: training instances from a plant's few real ones, shown beside them.
 
+use std::collections::HashSet;
 use std::path::Path;
 
 use super::generate::write_new;
@@ -10,8 +11,8 @@ use crate::formats::output::shell_word;
 use crate::plural::counted;
 use crate::random::{Random, derive_seed};
 use crate::report::table::{Table, number, optional};
-use crate::shop::lookalike::{Lookalikes, job_times, same_plant};
-use crate::shop::{Instance, Shop};
+use crate::shop::lookalike::{Lookalikes, job_times, open_time_until, same_plant};
+use crate::shop::{Instance, Shop, Time};
 use crate::stats::{correlation, mean, variance};
 use crate::{console, limits};
 
@@ -33,8 +34,10 @@ pub fn run(real: &[Loaded], hold_out: Option<usize>, count: usize, seed: u64, ou
     }
     limits::ensure("instances", count as u64, limits::INSTANCES)?;
     if let Some(other) = real.iter().find(|other| !same_plant(&real[0].instance, &other.instance)) {
-        let cause =
-            format!("its factories, machines or unit differ from those of {}", real[0].path.display());
+        let cause = format!(
+            "its factories, machines, objective or unit differ from those of {}",
+            real[0].path.display()
+        );
         return Err(Error::input(cause, "give the instances of one plant").in_file(&other.path));
     }
     if held == 0 {
@@ -76,8 +79,6 @@ pub fn run(real: &[Loaded], hold_out: Option<usize>, count: usize, seed: u64, ou
 
 /// The same rows for any instances of one plant.
 fn profile(instances: &[&Instance]) -> Vec<(String, String)> {
-    let spread =
-        |values: Vec<f64>| format!("{} ± {}", number(mean(&values)), number(variance(&values).sqrt()));
     let first = instances[0];
     let in_units = |instance: &Instance, job: usize| {
         job_times(instance, job).into_iter().map(|time| instance.scale.units(time)).collect()
@@ -136,7 +137,31 @@ fn profile(instances: &[&Instance]) -> Vec<(String, String)> {
                 ),
             ));
         }
-        Shop::Parallel(_) | Shop::Plant(_) => {}
+        Shop::Plant(_) => rows.extend(plant_profile(instances)),
+        Shop::Parallel(_) => {}
     }
     rows
+}
+
+fn spread(values: Vec<f64>) -> String {
+    format!("{} ± {}", number(mean(&values)), number(variance(&values).sqrt()))
+}
+
+fn plant_profile(instances: &[&Instance]) -> Vec<(String, String)> {
+    let (mut families, mut able, mut slack) = (Vec::new(), Vec::new(), Vec::new());
+    for instance in instances {
+        let Shop::Plant(shop) = &instance.shop else { continue };
+        families.push(shop.orders.iter().map(|order| order.family).collect::<HashSet<_>>().len() as f64);
+        for (job, order) in shop.orders.iter().enumerate() {
+            let machines = shop.route(job).flat_map(|stage| shop.layout.at_stage(stage));
+            able.extend(machines.map(|machine| if shop.time(job, machine).is_some() { 100.0 } else { 0.0 }));
+            let work: Time = job_times(instance, job).iter().sum();
+            slack.extend(order.due.map(|due| instance.scale.units(open_time_until(shop, due) - work)));
+        }
+    }
+    vec![
+        ("families per day".into(), spread(families)),
+        ("machines that can run an operation (%)".into(), format!("{:.1}", mean(&able))),
+        ("working time to spare before the due date".into(), spread(slack)),
+    ]
 }

@@ -75,7 +75,7 @@ enum Command {
     Convert(convert::Arguments),
     /// List the solvers, or one solver's parameters, domains and defaults
     Solvers(solvers::Arguments),
-    /// Write a commented study for a folder of instances, or an example
+    /// Draft a plant file from an order file, or a study for a folder of instances, or an example
     Init(init::Arguments),
     /// Print the JSON Schema of a file format
     Schema(schema::Arguments),

@@ -5,7 +5,9 @@ use std::path::{Path, PathBuf};
 use crate::error::{Error, Result};
 use crate::formats::discovery;
 use crate::formats::instance::{Loaded, Loader, Reading, Rows};
+use crate::formats::plant::TableOptions;
 use crate::formats::table::Decimal;
+use crate::formats::table::dates::DateOrder;
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Reading files")]
@@ -19,6 +21,15 @@ pub struct ReadingFlags {
     /// The plant file for tables of orders [default: plant.yaml beside them, or one folder up]
     #[arg(long, value_name = "FILE")]
     pub plant: Option<PathBuf>,
+    /// The sheet of a workbook that holds the orders
+    #[arg(long, value_name = "NAME")]
+    pub sheet: Option<String>,
+    /// When the plan starts, such as 2027-03-22, "2027-03-22 06:00", tomorrow or now
+    #[arg(long, value_name = "WHEN")]
+    pub start: Option<String>,
+    /// How to read dates such as 03/04/2027, where the table does not settle it
+    #[arg(long, value_name = "ORDER")]
+    pub dates: Option<DateOrder>,
 }
 
 impl ReadingFlags {
@@ -27,7 +38,12 @@ impl ReadingFlags {
             reading: self.reading,
             rows: self.rows,
             plant: self.plant.clone(),
-            decimal,
+            tables: TableOptions {
+                decimal,
+                dates: self.dates,
+                sheet: self.sheet.clone(),
+                start: self.start.clone(),
+            },
             ..Loader::default()
         }
     }

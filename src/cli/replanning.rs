@@ -4,26 +4,53 @@ use std::path::PathBuf;
 
 use crate::error::{Error, Result};
 use crate::formats::earlier::Replanning;
-use crate::formats::instance::Loaded;
+use crate::formats::instance::{Loaded, Loader};
+use crate::formats::start::parse_start;
 use crate::limits;
+use crate::shop::Instance;
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Replanning a hybrid shop")]
 pub struct ReplanningFlags {
-    /// An earlier schedule in JSON; what it started before --now stays where it is
+    /// An earlier schedule, as JSON, CSV or workbook; what it started before --now stays where it is
     #[arg(long, value_name = "SCHEDULE")]
     from: Option<PathBuf>,
-    /// The present, in the instance's unit of time; nothing else starts before it [default: 0]
-    #[arg(long, value_name = "TIME", value_parser = moment)]
-    now: Option<f64>,
+    /// The present, as a date and time or in the instance's unit; nothing else starts before it [default: 0]
+    #[arg(long, value_name = "TIME")]
+    now: Option<String>,
 }
 
-fn moment(text: &str) -> std::result::Result<f64, String> {
-    let number = text.parse().ok().filter(|number| (0.0..limits::HORIZON as f64).contains(number));
-    number.ok_or_else(|| "give a number from 0 on, in the instance's unit of time".to_owned())
+/// In the instance's unit.
+fn moment(text: &str, instance: &Instance) -> Result<f64> {
+    let time = match (text.parse::<f64>(), instance.wall_clock()) {
+        (Ok(number), _) => Some(number),
+        (_, Some(clock)) => {
+            Some(clock.units_until(parse_start(text, clock.start.0.time_zone(), None, 0)?.timestamp()))
+        }
+        (_, None) => None,
+    };
+    time.filter(|time| (0.0..limits::HORIZON as f64).contains(time)).ok_or_else(|| {
+        Error::input(
+            format!("`{text}` is not a time from the start of the plan on"),
+            "give a number from 0 on, in the instance's unit of time; or a date and time, if the plan has a start",
+        )
+    })
 }
 
 impl ReplanningFlags {
+    /// `loader`, with the time 0 of the earlier schedule.
+    pub fn guide(&self, mut loader: Loader) -> Result<Loader> {
+        let earlier = self.from.as_deref().map(Replanning::start_of).transpose()?.flatten();
+        if earlier.is_some() && loader.tables.start.is_some() {
+            return Err(Error::input(
+                "a new plan keeps the start of the one that it is --from",
+                "leave --start out, and give --now",
+            ));
+        }
+        loader.tables.start = loader.tables.start.or(earlier);
+        Ok(loader)
+    }
+
     /// Binds the one instance by what has started, if either flag is given.
     pub fn apply(&self, loaded: &mut [Loaded]) -> Result<Option<Replanning>> {
         if self.from.is_none() && self.now.is_none() {
@@ -33,9 +60,13 @@ impl ReplanningFlags {
             let cause = format!("--from and --now are for one instance, and there are {}", loaded.len());
             return Err(Error::input(cause, "replan them one at a time"));
         };
-        let (resumed, replanning) =
-            Replanning::read(instance.clone(), self.from.as_deref(), self.now.unwrap_or(0.0))
-                .map_err(|error| error.in_file(path))?;
+        let now = self
+            .now
+            .as_deref()
+            .map_or(Ok(0.0), |text| moment(text, instance))
+            .map_err(|error| error.at("--now"))?;
+        let (resumed, replanning) = Replanning::read(instance.clone(), self.from.as_deref(), now)
+            .map_err(|error| error.in_file(path))?;
         *instance = resumed;
         Ok(Some(replanning))
     }

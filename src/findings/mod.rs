@@ -4,6 +4,7 @@ pub mod comparison;
 pub mod factorial;
 pub mod ranking;
 pub mod verdict;
+pub mod worth;
 
 use crate::record::{Cutoff, Record, Run};
 use crate::stats::deviation::Reference;

@@ -135,6 +135,10 @@ impl Verdict {
             let where_both_finish =
                 Contest::of(record, &instances, |pair| finished(pair.winner) && finished(pair.default));
             verdict.judge(&gain, where_both_finish.map(|contest| contest.gain));
+            // A plant runs on what is recommended, and should change nothing for a gain that may be chance.
+            if record.appraisal.is_some() && verdict.result == Judgement::NoSignificantDifference {
+                verdict.recommended = Recommendation::Default;
+            }
         }
         Some(verdict)
     }

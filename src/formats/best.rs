@@ -9,6 +9,7 @@ use super::ensure_version;
 use super::instance::Reading;
 use super::shape::Entries;
 use crate::error::{Error, Result};
+use crate::record::TunedFor;
 use crate::shop::Form;
 use crate::space::Value;
 
@@ -26,7 +27,7 @@ pub struct Best {
     pub reading: Option<Reading>,
     #[serde(default)]
     pub parameters: Entries<Value>,
-    /// For people; nothing reads it.
+    /// For people. Only its `tuned_for` and `run_budget` are read, to warn of a use far from them.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub source: Option<serde_json::Value>,
 }
@@ -50,6 +51,20 @@ impl Best {
             }
             None => Ok(()),
         }
+    }
+
+    /// An earlier release wrote only the budget, in words.
+    pub fn tuned_for(&self) -> TunedFor {
+        let Some(source) = &self.source else { return TunedFor::default() };
+        let stated = |unit: &str| {
+            source["run_budget"].as_str()?.strip_suffix(unit)?.parse().ok().map(|amount| [amount; 2])
+        };
+        let in_words = || TunedFor {
+            jobs: None,
+            cpu_ms: stated(" ms of CPU time"),
+            work: stated(" operations of work"),
+        };
+        serde_json::from_value(source["tuned_for"].clone()).unwrap_or_else(|_| in_words())
     }
 
     pub fn to_yaml(&self) -> String {

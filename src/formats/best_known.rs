@@ -4,7 +4,7 @@ use std::collections::HashMap;
 use std::path::Path;
 
 use super::instance::Reading;
-use super::table::{Cell, Decimal, Table};
+use super::table::{Cell, Decimal, Table, Wanted};
 use crate::error::Result;
 
 /// By file stem: the path as listed, the reading, and the value.
@@ -19,7 +19,7 @@ fn stem(path: &Path) -> String {
 
 impl BestKnown {
     pub fn read(path: &Path, decimal: Option<Decimal>) -> Result<Self> {
-        let table = Table::read(path, None, &["best_known"])?;
+        let table = Table::read(path, &Wanted::columns(&["best_known"]))?;
         let file = table
             .column(if table.has_column("instance") { "instance" } else { "file" })
             .map_err(|error| error.in_file(path))?;

@@ -7,7 +7,7 @@ use crate::limits;
 
 const STRAY_NAMES: [&str; 7] =
     ["readme", "license", "licence", "thumbs.db", "desktop.ini", "best-known", "makefile"];
-const STRAY_ENDINGS: [&str; 22] = [
+const STRAY_ENDINGS: [&str; 23] = [
     ".md",
     ".rst",
     ".pdf",
@@ -28,6 +28,7 @@ const STRAY_ENDINGS: [&str; 22] = [
     "~",
     ".schedule.json",
     ".schedule.csv",
+    ".schedule.xlsx",
     "summary.json",
     "runs.csv",
 ];

@@ -6,7 +6,10 @@ use std::path::Path;
 use serde::Deserialize;
 
 use super::document::Document;
-use super::ensure_version;
+use super::floor::Place;
+use super::floor::edited::{Edited, Entry};
+use super::schedule::ScheduleFile;
+use super::{ensure_version, table};
 use crate::console;
 use crate::error::{Error, Result};
 use crate::shop::plant::PlantShop;
@@ -46,11 +49,30 @@ impl Replanning {
         let instance = replan::as_plant(instance)?;
         let instance = instance.admitting([now].into_iter()).map_err(|error| error.at("--now"))?;
         let (instance, earlier) = match path {
+            Some(path) if table::is_table(path) => {
+                let operations = Edited::read(path, None)?
+                    .entries(&instance)?
+                    .into_iter()
+                    .filter_map(EarlierEntry::new)
+                    .collect();
+                EarlierFile { version: None, operations }
+                    .resolve(&instance)
+                    .map_err(|error| error.without_key().in_file(path))?
+            }
             Some(path) => Document::read(path)?.convert(|file: EarlierFile| file.resolve(&instance))?,
             None => (instance, Vec::new()),
         };
         let now = instance.scale.ticks(now);
         Ok((replan::resume(&instance, &earlier, now)?, Self { earlier, now }))
+    }
+
+    /// When the plan of an earlier schedule starts. The new plan keeps the same time 0.
+    pub fn start_of(path: &Path) -> Result<Option<String>> {
+        if table::is_table(path) {
+            return Ok(Edited::read(path, None)?.start());
+        }
+        // What else may be wrong with the file is found when it is read in full.
+        Ok(ScheduleFile::read(path).ok().and_then(|(file, _)| file.start()))
     }
 
     /// `instance` is the one that [`Self::read`] returned.
@@ -101,6 +123,21 @@ impl EarlierFile {
 }
 
 impl EarlierEntry {
+    fn new(Entry { name, places, start, end, family }: Entry) -> Option<Self> {
+        let Place::Machine { factory, stage, .. } = places[0] else { return None };
+        let machines = places.iter().map(|place| place.machine() + 1).collect();
+        Some(Self {
+            job: name,
+            factory: factory + 1,
+            stage: stage + 1,
+            machines,
+            start,
+            end,
+            machine_names: None,
+            family,
+        })
+    }
+
     fn validate<'a>(&'a self, seen: &mut HashSet<(&'a str, usize)>) -> Result<()> {
         let remedy = "give a schedule that `shoptune check` passes";
         let fault = if self.factory == 0 || self.stage == 0 || self.machines.contains(&0) {

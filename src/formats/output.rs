@@ -5,6 +5,7 @@ use std::io::{BufWriter, Write};
 use std::os::unix::fs::PermissionsExt;
 use std::path::Path;
 
+use super::table::Dialect;
 use crate::error::{Error, Result};
 
 /// The start of the name of a file being written.
@@ -44,8 +45,20 @@ pub fn write_csv<Row: IntoIterator<Item: AsRef<str>>>(
     path: &Path,
     rows: impl IntoIterator<Item = Row>,
 ) -> Result<()> {
+    write_csv_as(path, Dialect::STANDARD, rows)
+}
+
+pub fn write_csv_as<Row: IntoIterator<Item: AsRef<str>>>(
+    path: &Path,
+    dialect: Dialect,
+    rows: impl IntoIterator<Item = Row>,
+) -> Result<()> {
     write_with(path, |file| {
-        let mut writer = csv::Writer::from_writer(file);
+        // Other dialects are for spreadsheets, and without this mark Excel does not take a file for UTF-8.
+        if dialect != Dialect::STANDARD {
+            file.write_all("\u{feff}".as_bytes())?;
+        }
+        let mut writer = csv::WriterBuilder::new().delimiter(dialect.delimiter).from_writer(file);
         for row in rows {
             row.into_iter().try_for_each(|cell| writer.write_field(inert(cell.as_ref()).as_bytes()))?;
             writer.write_record(None::<&[u8]>)?;
@@ -57,7 +70,7 @@ pub fn write_csv<Row: IntoIterator<Item: AsRef<str>>>(
 /// A leading apostrophe stops a spreadsheet from running text as a formula.
 fn inert(cell: &str) -> Cow<'_, str> {
     let risky = cell.trim_start().starts_with(['=', '+', '-', '@']) || cell.starts_with(['\t', '\r']);
-    if risky && !cell.parse::<f64>().is_ok_and(f64::is_finite) {
+    if risky && !cell.replacen(',', ".", 1).parse::<f64>().is_ok_and(f64::is_finite) {
         format!("'{cell}").into()
     } else {
         cell.into()

@@ -1,4 +1,4 @@
-//! Schedules as JSON, and as a list for the shop floor.
+//! Schedules as JSON.
 
 use std::collections::HashMap;
 use std::path::Path;
@@ -7,18 +7,23 @@ use serde::{Deserialize, Serialize};
 use serde_json::Number;
 
 use super::document::Document;
+use super::floor::Place;
+use super::floor::edited::Entry;
 use super::instance::Reading;
-use super::{VERSION, ensure_version, floor_list, output};
+use super::{VERSION, ensure_version};
 use crate::error::{Error, Result};
 use crate::shop::{self, Instance, Schedule, Shop, Time};
 
 /// Readers pass over fields that they do not know, so that other programs can add their own.
-#[derive(Debug, Serialize, Deserialize)]
+#[derive(Debug, Default, Serialize, Deserialize)]
 pub struct ScheduleFile {
     pub version: Option<u32>,
     #[serde(rename = "as", skip_serializing_if = "Option::is_none")]
     pub reading: Option<Reading>,
     pub objective: Option<Number>,
+    /// The real moment of time 0. Other programs may have used the key for something that is no text.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    start: Option<serde_json::Value>,
     #[serde(flatten, skip_deserializing)]
     pub facts: serde_json::Map<String, serde_json::Value>,
     operations: Vec<OperationEntry>,
@@ -96,11 +101,59 @@ impl ScheduleFile {
             version: Some(VERSION),
             reading: None,
             objective: Some(scale.number(schedule.objective)),
+            start: names.start.clone().map(|start| String::from(start).into()),
             facts: serde_json::Map::new(),
             operations: schedule.operations.iter().map(operation).collect(),
             assemblies: matches!(instance.shop, Shop::Assembly(_))
                 .then(|| schedule.assemblies.iter().map(assembly).collect()),
         }
+    }
+
+    /// A schedule that was read back from a CSV or workbook. It states no objective.
+    pub fn from_entries(entries: Vec<Entry>, instance: &Instance) -> Self {
+        let (mut operations, mut assemblies) = (Vec::new(), Vec::new());
+        let number = |time: f64| Number::from_f64(time).unwrap_or_else(|| 0.into());
+        for Entry { name, places, start, end, .. } in entries {
+            let (start, end) = (number(start), number(end));
+            let Place::Machine { factory, stage, .. } = places[0] else {
+                let factory = Some(places[0].factory() as i64 + 1);
+                assemblies.push(AssemblyEntry { product: name, factory, start, end });
+                continue;
+            };
+            let (factory, stage) = (factory as i64 + 1, stage as i64 + 1);
+            // The lists leave out an assembly that takes no time and has one job: it is at that job's end.
+            if let Shop::Assembly(shop) = &instance.shop
+                && instance.form() == shop::Form::Permutation
+                && stage as usize == shop.machines
+                && let Some(job) = instance.names.jobs.iter().position(|known| *known == name)
+            {
+                let product = instance.names.products[shop.product_of[job]].clone();
+                assemblies.push(AssemblyEntry {
+                    product,
+                    factory: Some(factory),
+                    start: end.clone(),
+                    end: end.clone(),
+                });
+            }
+            operations.push(OperationEntry {
+                job: name,
+                factory,
+                stage,
+                machines: places.iter().map(|place| place.machine() as i64 + 1).collect(),
+                start,
+                end,
+                factory_name: None,
+                stage_name: None,
+                machine_name: None,
+                machine_names: None,
+                family: None,
+            });
+        }
+        Self { operations, assemblies: Some(assemblies), ..Self::default() }
+    }
+
+    pub fn start(&self) -> Option<String> {
+        self.start.as_ref()?.as_str().filter(|text| text.ends_with(']')).map(str::to_owned)
     }
 
     /// The instance in ticks fine enough for this schedule's times too.
@@ -154,73 +207,4 @@ impl ScheduleFile {
             assemblies: self.assemblies.iter().flatten().map(assembly).collect::<Result<_>>()?,
         })
     }
-}
-
-/// A row per operation and assembly, by factory, stage and start.
-pub fn write_csv(path: &Path, instance: &Instance, schedule: &Schedule) -> Result<()> {
-    if let Shop::Plant(shop) = &instance.shop {
-        return floor_list::write(path, instance, shop, schedule);
-    }
-    let (names, time) = (&instance.names, |ticks: Time| instance.scale.text(ticks));
-    let mut operations: Vec<(&shop::Operation, shop::Surroundings)> =
-        schedule.operations.iter().zip(schedule.surroundings(instance)).collect();
-    operations.sort_by_key(|(operation, _)| {
-        (
-            operation.factory,
-            operation.stage,
-            operation.machines[0] * usize::from(matches!(instance.shop, Shop::Parallel(_))),
-            operation.start,
-        )
-    });
-    let extras: &[&str] = match &instance.shop {
-        Shop::Hybrid(_) | Shop::Plant(_) => &[],
-        Shop::Assembly(_) => &["product", "leaves"],
-        Shop::Parallel(_) => &["setup", "round_trip"],
-    };
-    let operation_rows = operations.iter().map(|(operation, around)| {
-        let numbers = || {
-            operation.machines.iter().map(|machine| (machine + 1).to_string()).collect::<Vec<_>>().join(" ")
-        };
-        let machines = instance
-            .machine_name(operation.factory, operation.stage, operation.machines[0])
-            .map_or_else(numbers, str::to_owned);
-        let mut row = vec![
-            names.factories[operation.factory].clone(),
-            instance.stage_name(operation.stage),
-            machines,
-            names.jobs[operation.job].clone(),
-        ];
-        row.extend([operation.start, operation.end].map(time));
-        row.extend(match &instance.shop {
-            Shop::Hybrid(_) | Shop::Plant(_) => vec![],
-            Shop::Assembly(shop) => vec![
-                names.products[shop.product_of[operation.job]].clone(),
-                time(operation.end + around.blocked),
-            ],
-            Shop::Parallel(_) => vec![time(around.setup), time(around.round_trip)],
-        });
-        row
-    });
-    let assembly_rows =
-        schedule.assemblies.iter().filter(|_| instance.form() != shop::Form::Permutation).map(|assembly| {
-            let central = matches!(&instance.shop, Shop::Assembly(shop) if shop.central);
-            let factory =
-                if central { "central".to_owned() } else { names.factories[assembly.factory].clone() };
-            vec![
-                factory,
-                "assembly".into(),
-                "1".into(),
-                String::new(),
-                time(assembly.start),
-                time(assembly.end),
-                names.products[assembly.product].clone(),
-                time(assembly.end),
-            ]
-        });
-    let header = ["factory", "stage", "machines", "job", "start", "end"]
-        .iter()
-        .chain(extras)
-        .map(|&name| name.to_owned())
-        .collect();
-    output::write_csv(path, [header].into_iter().chain(operation_rows).chain(assembly_rows))
 }

@@ -49,8 +49,8 @@ pub fn decode(bytes: Vec<u8>, path: &Path) -> Result<String> {
         None => String::from_utf8(bytes).unwrap_or_else(|invalid| legacy(invalid.as_bytes(), path)),
     };
     if text.contains('\0') {
-        let remedy = "save it as UTF-8 text; a workbook must be .xlsx";
-        return Err(Error::input("this is not a text file: it holds zero bytes", remedy).in_file(path));
+        let remedy = "save it as UTF-8 text, or a table as .xlsx, .xls or .ods";
+        return Err(Error::input("this is not a text file: it holds binary data", remedy).in_file(path));
     }
     text.drain(..text.len() - text.trim_start_matches('\u{feff}').len());
     // Old DOS programs end a file with Ctrl-Z.
@@ -94,6 +94,12 @@ pub fn key(name: &str) -> String {
     let visible: String =
         name.nfkc().filter(|c| !matches!(c, '\u{200b}' | '\u{feff}')).flat_map(char::to_lowercase).collect();
     visible.split_whitespace().collect::<Vec<_>>().join(" ")
+}
+
+/// The first two names that differ only as their [keys](key) do not, or by a last full stop.
+pub fn lookalikes<'a>(names: impl IntoIterator<Item = &'a String>) -> Option<(&'a String, &'a String)> {
+    let mut seen = std::collections::HashMap::new();
+    names.into_iter().find_map(|name| Some((seen.insert(key(name.trim_end_matches('.')), name)?, name)))
 }
 
 #[cfg(test)]

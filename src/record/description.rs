@@ -27,6 +27,9 @@ pub struct Description {
     pub reading: Option<String>,
     pub seed: u64,
     pub run_budget: Option<String>,
+    /// The mean CPU time of a test run, if that is its budget.
+    pub test_seconds: Option<f64>,
+    pub tuned_for: Option<TunedFor>,
     pub max_runs: Option<u64>,
     pub max_wall_seconds: Option<f64>,
     /// irace's `maxTime`.
@@ -62,6 +65,18 @@ pub enum Aim {
     Relative,
     /// The plain mean cost, so costly instances count more.
     Mean,
+}
+
+/// The least and the most of each thing among a solver's training runs.
+#[derive(Debug, Clone, Copy, Default, Serialize, Deserialize)]
+#[serde(default)]
+pub struct TunedFor {
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub jobs: Option<[f64; 2]>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub cpu_ms: Option<[f64; 2]>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub work: Option<[f64; 2]>,
 }
 
 /// A shop's n, m and f.

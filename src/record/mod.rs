@@ -2,6 +2,7 @@
 //!
 //! Most of these types are stored, so their fields are only ever added to.
 
+mod appraisal;
 mod candidates;
 mod conclusion;
 mod description;
@@ -10,9 +11,10 @@ mod outcome;
 mod run;
 mod standing;
 
+pub use self::appraisal::{Appraisal, Figures, LongerRun, RunFigures};
 pub use self::candidates::Candidates;
 pub use self::conclusion::{Conclusion, StopReason, Usage};
-pub use self::description::{Aim, Description, Entrant, InstanceFacts, Size, Tuned};
+pub use self::description::{Aim, Description, Entrant, InstanceFacts, Size, Tuned, TunedFor};
 pub use self::meaning::{InstanceSet, Meaning};
 pub use self::outcome::{Answer, Failure, Outcome};
 pub use self::run::{Cutoff, Phase, Request, Run, RunId, Status};
@@ -27,6 +29,7 @@ pub struct Record {
     pub usage: Usage,
     pub candidates: Candidates,
     pub gantt: Option<String>,
+    pub appraisal: Option<Appraisal>,
     /// By slot, then candidate.
     pub train: Vec<Run>,
     /// How many of the training runs came from another study.

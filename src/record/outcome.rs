@@ -2,6 +2,8 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::Figures;
+
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct Outcome {
     pub answer: Answer,
@@ -12,6 +14,9 @@ pub struct Outcome {
     /// Turns of the solver's main loop, if it used all of its budget.
     pub steps: Option<u64>,
     pub curve: Vec<f64>,
+    /// Of a plant's schedule.
+    #[serde(default)]
+    pub figures: Option<Box<Figures>>,
 }
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -36,7 +41,7 @@ pub struct Failure {
 
 impl Outcome {
     pub fn new(answer: Answer) -> Self {
-        Self { answer, seconds: 0.0, reported_time: None, steps: None, curve: Vec::new() }
+        Self { answer, seconds: 0.0, reported_time: None, steps: None, curve: Vec::new(), figures: None }
     }
 
     pub fn failed(failure: Failure) -> Self {

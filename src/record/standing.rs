@@ -37,6 +37,9 @@ pub struct DesignFacts {
 pub struct Explanation {
     /// Each parameter's share of the total effects, largest first.
     pub importance: Vec<(String, f64)>,
+    /// Those of them whose effect the model can tell from noise. Format 1 does not say.
+    #[serde(default)]
+    pub beyond_noise: Option<Vec<String>>,
     pub ablation_start: Option<u32>,
     pub ablation: Vec<AblationStep>,
     /// Gains are percentages of the cost; otherwise they are on a scale of their own.

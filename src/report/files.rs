@@ -30,6 +30,7 @@ pub fn write_best(
         "strategy": description.strategy,
         "seed": description.seed,
         "run_budget": description.run_budget,
+        "tuned_for": description.tuned_for,
         "runs": record.runs_made(),
         "complete": record.conclusion.complete,
         "holds": format!("the {}", json!(recommended).as_str().unwrap_or_default()),

@@ -2,9 +2,11 @@
 
 mod files;
 mod page;
+pub mod plans;
 mod plot;
 mod sections;
 pub mod table;
+pub mod timeline;
 mod tuning;
 
 use std::path::Path;

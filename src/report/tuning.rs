@@ -9,13 +9,14 @@ use super::files::{self, BEST};
 use super::page::{Block, Section};
 use super::plot::Svg;
 use super::sections::answer::{self, Chain};
-use super::sections::{anova, effort, explanation, provenance, race, verdict};
+use super::sections::{anova, effort, explanation, provenance, race, verdict, worth};
 use super::table::number;
 use crate::error::Result;
 use crate::findings::References;
 use crate::findings::factorial::Factorial;
 use crate::findings::ranking::{self, Placing};
 use crate::findings::verdict::{Recommendation, Verdict};
+use crate::findings::worth::Worth;
 use crate::plural::counted;
 use crate::record::{Record, Run};
 use crate::solvers::{self, Solver};
@@ -41,7 +42,12 @@ pub fn content(record: &Record, references: &References, folder: &Path) -> Resul
     }
     let (factorial, steps) = (Factorial::of(record, references), Steps::of(record));
     let notes = notes(record, steps.as_ref(), placings.first());
-    let judgement = || verdict::blocks(record, verdict.as_ref(), placings.len());
+    let worth = verdict.as_ref().and_then(|verdict| Worth::of(record, verdict));
+    let judgement = || {
+        let in_plant_terms =
+            verdict.iter().zip(&worth).flat_map(|(verdict, worth)| worth::blocks(record, verdict, worth));
+        verdict::blocks(record, verdict.as_ref(), placings.len()).into_iter().chain(in_plant_terms)
+    };
     let parameters = || winner.iter().flat_map(|winner| answer::winner(record, winner));
     let usage = || best.iter().flat_map(|best| answer::usage(record, recommended, best, &folder.join(BEST)));
     let remarks = || {
@@ -56,13 +62,7 @@ pub fn content(record: &Record, references: &References, folder: &Path) -> Resul
     let sections = vec![
         section(
             "Answer",
-            judgement()
-                .into_iter()
-                .chain(usage())
-                .chain(parameters())
-                .chain(automaton)
-                .chain(remarks())
-                .collect(),
+            judgement().chain(usage()).chain(parameters()).chain(automaton).chain(remarks()).collect(),
         ),
         section("The race", race::course(record, &placings)),
         section("Effects", factorial.iter().flat_map(effects).collect()),
@@ -88,6 +88,7 @@ pub fn content(record: &Record, references: &References, folder: &Path) -> Resul
         "candidates": placings.len(),
         "winner": placings.first().map(|first| json!({"candidate": first.candidate + 1, "runs": first.runs, "failures": first.failures, "arpd": first.arpd, "parameters": winner})),
         "verdict": verdict,
+        "plant": worth,
         "recommended": best.map(|_| recommended),
         "aim": record.description.aim,
         "async": record.description.asynchronous,
@@ -99,6 +100,7 @@ pub fn content(record: &Record, references: &References, folder: &Path) -> Resul
         "anova_blocked": factorial.as_ref().map(|factorial| &factorial.blocked),
         "anova_on_means": factorial.as_ref().map(|factorial| &factorial.on_means),
         "importance": explanation.map(|explanation| explanation.importance.iter().cloned().collect::<indexmap::IndexMap<_, _>>()),
+        "importance_beyond_noise": explanation.map(|explanation| &explanation.beyond_noise),
         "ablation": explanation.map(|explanation| &explanation.ablation),
         "notes": notes,
     });

@@ -7,8 +7,8 @@ use serde::{Deserialize, Serialize};
 use super::Invocation;
 use crate::budget::Budget;
 use crate::cancel::Cancel;
-use crate::record::{Answer, Failure, Outcome};
-use crate::shop::Instance;
+use crate::record::{Answer, Failure, Figures, Outcome};
+use crate::shop::{Form, Instance, Scorecard, TimeScale};
 use crate::solvers;
 use crate::space::Settings;
 
@@ -31,6 +31,15 @@ impl<I> Call<I> {
     }
 }
 
+fn figures(scorecard: &Scorecard, scale: TimeScale) -> Figures {
+    Figures {
+        late_orders: scorecard.late_orders as f64,
+        time_late: scale.hours(scorecard.time_late),
+        changeover_time: scale.hours(scorecard.changeovers()),
+        makespan: scale.hours(scorecard.last_end()),
+    }
+}
+
 impl Call {
     /// After a request to cancel, this returns promptly with an outcome that must not be recorded.
     pub fn run(&self, cancel: &Cancel) -> Outcome {
@@ -47,6 +56,10 @@ impl Call {
                 let units = |objective| instance.scale.units(objective);
                 let mut outcome = Outcome::new(Answer::Cost(units(solved.schedule.objective)));
                 outcome.steps = (!solved.stopped_early).then_some(solved.steps);
+                if instance.form() == Form::Plant {
+                    outcome.figures = Scorecard::of(instance, &solved.schedule)
+                        .map(|it| Box::new(figures(&it, instance.scale)));
+                }
                 if *keep_curve {
                     outcome.curve = solved.curve.into_iter().map(units).collect();
                 }

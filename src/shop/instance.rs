@@ -6,7 +6,7 @@ use super::assembly::AssemblyShop;
 use super::hybrid::HybridShop;
 use super::parallel::ParallelShop;
 use super::plant::{self, Measures, Objective, PlantShop};
-use super::{Schedule, Time, TimeScale, check};
+use super::{Details, Schedule, Start, Time, TimeScale, WallClock, check};
 use crate::error::{Error, Result};
 use crate::limits;
 
@@ -39,6 +39,12 @@ pub struct Names {
     /// A plant's machines, factory by factory and stage by stage.
     #[serde(default)]
     pub machines: Vec<String>,
+    /// The real moment of time 0.
+    #[serde(default)]
+    pub start: Option<Start>,
+    /// Only outputs show them, so they are not sent to workers.
+    #[serde(skip)]
+    pub details: Details,
 }
 
 /// A kind of problem, as finely as solvers and their defaults tell them apart.
@@ -168,6 +174,19 @@ impl Instance {
 
     pub fn describe_all(&self, measures: &Measures) -> String {
         Objective::ALL.map(|objective| self.describe(objective, measures[objective])).join(", ")
+    }
+
+    pub fn wall_clock(&self) -> Option<WallClock<'_>> {
+        WallClock::new(self.names.start.as_ref()?, self.scale)
+    }
+
+    /// A moment for people: by the clock, if the instance has one.
+    pub fn moment_text(&self, ticks: Time) -> String {
+        self.wall_clock().map_or_else(|| self.scale.text(ticks), |clock| clock.text(ticks))
+    }
+
+    pub fn due(&self, job: usize) -> Option<Time> {
+        if let Shop::Plant(shop) = &self.shop { shop.orders[job].due } else { None }
     }
 
     pub fn form(&self) -> Form {

@@ -3,6 +3,7 @@
 pub mod assembly;
 mod bound;
 pub mod check;
+mod details;
 pub mod generate;
 pub mod hybrid;
 mod instance;
@@ -11,10 +12,15 @@ pub mod parallel;
 pub mod plant;
 mod scale;
 mod schedule;
+mod scorecard;
+mod wall_clock;
 
+pub use details::{Details, DetailsRow};
 pub use instance::{Form, Instance, Names, Shop, Size, numbered};
 pub use scale::{TimeScale, TimeUnit};
-pub use schedule::{Assembly, Operation, Schedule, Surroundings};
+pub use schedule::{Assembly, Operation, Schedule};
+pub use scorecard::{Scorecard, SimpleRule};
+pub use wall_clock::{Start, WallClock};
 
 /// A time in ticks; [`TimeScale`] relates ticks to the user's unit.
 pub type Time = i64;

@@ -94,6 +94,21 @@ impl TimeScale {
         ticks as f64 / self.ticks_per_unit as f64
     }
 
+    /// In hours, or without a unit in plain numbers.
+    pub fn hours(&self, ticks: Time) -> f64 {
+        self.units(ticks) * self.unit.map_or(1.0, |unit| unit.seconds() / TimeUnit::Hours.seconds())
+    }
+
+    /// A span as a planner says it: `12.5 hours` or `40 minutes`.
+    pub fn spoken(&self, ticks: Time) -> String {
+        let hours = self.hours(ticks);
+        match self.unit {
+            None => self.text(ticks),
+            Some(_) if hours >= 1.0 => format!("{hours:.1} hours"),
+            Some(_) => format!("{} minutes", (600.0 * hours).round() / 10.0),
+        }
+    }
+
     /// For people: at most six decimals.
     pub fn text(&self, ticks: Time) -> String {
         if ticks % self.ticks_per_unit == 0 {

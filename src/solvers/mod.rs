@@ -50,6 +50,8 @@ pub struct Solver {
     /// Its components for each form, if it is a CMCS.
     pub pool: Option<fn(Form) -> chain::Pool>,
     space: fn(Form) -> Result<Space>,
+    /// The parameters that cannot change a run on an instance.
+    idle: fn(&Instance) -> Vec<&'static str>,
     /// The levels that a study without `parameters` tries, as `name=level,level` words.
     grid: fn(Form) -> &'static str,
     search: fn(&Instance, &Tuning, &mut Run) -> Schedule,
@@ -73,6 +75,14 @@ pub fn find(name: &str) -> Result<&'static Solver> {
 impl Solver {
     pub fn space(&self, form: Form) -> Result<Space> {
         (self.space)(form)
+    }
+
+    /// The parameters that cannot change a run on any of the instances.
+    pub fn idle_parameters<'a>(&self, instances: impl Iterator<Item = &'a Instance>) -> Vec<&'static str> {
+        let common = |all: Vec<&'static str>, own: Vec<&'static str>| {
+            all.into_iter().filter(|name| own.contains(name)).collect()
+        };
+        instances.map(self.idle).reduce(common).unwrap_or_default()
     }
 
     pub fn grid(&self, form: Form) -> Vec<(&'static str, Vec<Value>)> {

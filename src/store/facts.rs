@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use super::{Store, damaged};
 use crate::error::Result;
-use crate::record::{Conclusion, Description, Meaning, Outcome, Standing, Usage};
+use crate::record::{Appraisal, Conclusion, Description, Meaning, Outcome, Standing, Usage};
 
 pub trait Fact: Serialize + DeserializeOwned {
     const NAME: &str;
@@ -51,6 +51,7 @@ named_facts! {
     Conclusion = "conclusion",
     Usage = "usage",
     Showcase = "gantt",
+    Appraisal = "appraisal",
 }
 
 impl Store {

@@ -17,6 +17,7 @@ impl Store {
             conclusion: self.get()?.unwrap_or_default(),
             usage: self.get()?.unwrap_or_default(),
             gantt: self.get::<Showcase>()?.and_then(|showcase| showcase.0),
+            appraisal: self.get()?,
             ..Record::default()
         };
         self.each_candidate(|candidate, settings| {

@@ -109,7 +109,7 @@ impl ShopSets<'_> {
             !is_file || seen.insert(loaded.path.canonicalize().unwrap_or_else(|_| loaded.path.clone()))
         });
         let names = discovery::labels(loaded.iter().map(|(loaded, _)| loaded.path.as_path()));
-        let case = |((Loaded { path, instance, reading }, is_file), name): ((Loaded, bool), String)| {
+        let case = |((Loaded { path, instance, reading, .. }, is_file), name): ((Loaded, bool), String)| {
             let budget = formula.budget(instance.size()).map_err(|error| error.under(budget_key))?;
             let best_known = self.best_known.as_ref().and_then(|table| table.of(&path, reading));
             if self.best_known.is_some() && best_known.is_none() {
@@ -143,7 +143,12 @@ impl ShopSets<'_> {
             Entry::Other(Source { generate: Some(recipe), names: None }) => {
                 let named = |(name, instance): (String, Instance)| {
                     (
-                        Loaded { path: format!("{name}-s{}", recipe.seed).into(), instance, reading: None },
+                        Loaded {
+                            path: format!("{name}-s{}", recipe.seed).into(),
+                            instance,
+                            reading: None,
+                            table: None,
+                        },
                         false,
                     )
                 };

@@ -16,6 +16,7 @@ use crate::error::{Error, Result};
 use crate::formats::best_known::BestKnown;
 use crate::formats::document::Document;
 use crate::formats::instance::{Loader, Reading};
+use crate::formats::plant::TableOptions;
 use crate::formats::study::ComparisonFile;
 use crate::limits;
 use crate::record::{Conclusion, Description, Entrant, Meaning, Phase, Request, RunId, Usage};
@@ -67,7 +68,7 @@ impl Comparison {
                 forms: Some(forms),
                 rows: file.rows,
                 plant: file.plant.as_ref().map(|plant| base.join(plant)),
-                decimal,
+                tables: TableOptions { decimal, ..TableOptions::default() },
             };
             let sets = ShopSets {
                 base,

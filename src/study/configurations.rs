@@ -2,15 +2,23 @@
 
 use std::path::{Path, PathBuf};
 
+use crate::budget::{Budget, WORK_PER_SECOND};
 use crate::error::{Error, Result};
 use crate::formats::best::Best;
 use crate::formats::document::Document;
+use crate::formats::duration;
 use crate::formats::instance::{Loader, Reading};
 use crate::formats::shape::Shape;
 use crate::formats::study::{ConfigurationEntry, NamedConfiguration};
-use crate::shop::Form;
+use crate::plural::counted;
+use crate::record::TunedFor;
+use crate::shop::{Form, Instance};
 use crate::solvers::{self, Solver};
 use crate::space::Settings;
+
+/// The best settings change little with a budget or a size that is within these factors of the training runs'.
+const FAR_BUDGET: f64 = 3.0;
+const FAR_SIZE: f64 = 2.0;
 
 pub struct Choice {
     pub solver: &'static Solver,
@@ -68,6 +76,47 @@ impl Choice {
         self.solver.ensure_handles(form)?;
         settings.extend(self.solver.space(form)?.checked(&self.changes)?);
         Ok(settings)
+    }
+
+    /// A warning, if the instance or the budget is far from those that the `best.yaml` was tuned for.
+    pub fn misfit(&self, instance: &Instance, budget: Budget) -> Option<String> {
+        let (best, document) = self.file.as_ref()?;
+        let TunedFor { jobs, cpu_ms, work } = best.tuned_for();
+        let beyond = |range: Option<[f64; 2]>, value: f64, factor: f64, text: &dyn Fn(f64) -> String| {
+            let [least, most] =
+                range.filter(|[least, most]| value < least / factor || value > most * factor)?;
+            let tuned =
+                if least == most { text(least) } else { format!("{} to {}", text(least), text(most)) };
+            Some(format!("{tuned}, and this solve has {}", text(value)))
+        };
+        let (as_time, as_work) =
+            (|ms: f64| duration::text(ms / 1000.0), |work: f64| format!("{work:e} of work"));
+        // Between the two kinds of budget only a rough pace can tell.
+        let per_ms = WORK_PER_SECOND / 1000.0;
+        let by_budget = match budget {
+            Budget::Cpu(time) => {
+                let ms = time.as_secs_f64() * 1000.0;
+                beyond(cpu_ms, ms, FAR_BUDGET, &as_time).or(beyond(
+                    work,
+                    ms * per_ms,
+                    2.0 * FAR_BUDGET,
+                    &|it| format!("about {}", as_time(it / per_ms)),
+                ))
+            }
+            Budget::Work(own) => beyond(work, own as f64, FAR_BUDGET, &as_work).or(beyond(
+                cpu_ms,
+                own as f64 / per_ms,
+                2.0 * FAR_BUDGET,
+                &|it| format!("about {}", as_time(it)),
+            )),
+        };
+        let by_size =
+            beyond(jobs, instance.size().jobs as f64, FAR_SIZE, &|jobs| counted(jobs as usize, "job"));
+        let gaps: Vec<String> = by_budget.into_iter().chain(by_size).collect();
+        (!gaps.is_empty()).then(|| {
+            let file = document.path.display();
+            format!("{file} was tuned for {}. The default may do better here; compare with a solve without --config", gaps.join("; and for "))
+        })
     }
 
     pub fn settings(&self, form: Form) -> Result<Settings> {

@@ -8,7 +8,7 @@ use super::{Folder, Plan};
 use crate::engine::{Event, EventSink};
 use crate::error::{Error, Result};
 use crate::plural::counted;
-use crate::record::{Conclusion, Description, Meaning, Standing, StopReason, Usage};
+use crate::record::{Appraisal, Conclusion, Description, Meaning, Standing, StopReason, Usage};
 use crate::store::{Epoch, Showcase, Store};
 
 const OTHER_STUDY: &str =
@@ -151,6 +151,14 @@ pub fn resume(plan: &Plan, folder: &Folder, source: Store, events: &mut EventSin
         let design = earlier.standing.design.clone().filter(|_| same_training);
         store.set(&Standing { design, ..earlier.standing.clone() })?;
         store.set(&source.get()?.unwrap_or(Showcase(None)))?;
+        // It knows the test instances by their numbers.
+        let has_same_test =
+            earlier.description.test.iter().map(|it| &it.name).eq(description.test.iter().map(|it| &it.name));
+        source
+            .get::<Appraisal>()?
+            .iter()
+            .filter(|_| has_same_test)
+            .try_for_each(|appraisal| store.set(appraisal))?;
         store.set(&Conclusion { complete: false, default: None, ..earlier.conclusion.clone() })
     })?;
     drop(reuse);

@@ -19,6 +19,7 @@ use crate::formats::document::Document;
 use crate::formats::duration;
 use crate::formats::instance::Loader;
 use crate::formats::irace::ProgramSpace;
+use crate::formats::plant::TableOptions;
 use crate::formats::shape::Shape;
 use crate::formats::study::StudyFile;
 use crate::limits;
@@ -44,6 +45,7 @@ struct Subject {
     run_budget: Option<String>,
     test_budget: Option<String>,
     timed: Option<Timed>,
+    notes: Vec<String>,
 }
 
 pub fn plan(document: &Document, overrides: &Overrides) -> Result<Plan> {
@@ -146,7 +148,7 @@ impl Study<'_> {
                 reading: file.reading,
                 rows: file.rows,
                 plant,
-                decimal,
+                tables: TableOptions { decimal, ..TableOptions::default() },
                 ..Loader::default()
             }),
             best_known: file
@@ -170,7 +172,12 @@ impl Study<'_> {
         let form = cases::common_form(choice.solver, train.iter().chain(&test))
             .map_err(|error| error.under("solver"))?;
         let enumerates = self.strategy.map_or(name != "auto", StrategyKind::enumerates);
-        let (space, fixed) = solver_space::restrict(choice.solver, form, file, enumerates)?;
+        let (mut space, fixed) = solver_space::restrict(choice.solver, form, file, enumerates)?;
+        // A grid stays whole, since its study may be meant to show that a factor has no effect.
+        let idle = choice.solver.idle_parameters(
+            train.iter().filter(|_| !enumerates).filter_map(|case| case.instance().map(AsRef::as_ref)),
+        );
+        let notes = solver_space::leave_out(&mut space, &idle).into_iter().collect();
         let default = Some(choice.solver.complete(form, &fixed)?);
         Ok(Subject {
             target: Target::Solver(choice.solver),
@@ -181,6 +188,7 @@ impl Study<'_> {
             run_budget: Some(formula.to_string()),
             test_budget: Some(test_budget.1.to_string()),
             timed: None,
+            notes,
         })
     }
 
@@ -250,6 +258,7 @@ impl Study<'_> {
             run_budget: None,
             test_budget: None,
             timed,
+            notes: Vec::new(),
         })
     }
 
@@ -273,14 +282,24 @@ impl Study<'_> {
     fn assemble(&self, subject: Subject, path: &Path) -> Result<Plan> {
         let (
             file,
-            Subject { target, mut space, mut default, mut train, test, run_budget, test_budget, timed },
+            Subject {
+                target,
+                mut space,
+                mut default,
+                mut train,
+                test,
+                run_budget,
+                test_budget,
+                timed,
+                mut notes,
+            },
         ) = (self.file, subject);
         for (index, rule) in file.forbidden.iter().enumerate() {
             Expr::parse(rule)
                 .and_then(|rule| space.forbid(rule))
                 .map_err(|error| error.under(format!("forbidden[{index}]")))?;
         }
-        let mut notes = space.doubts().to_vec();
+        notes.extend_from_slice(space.doubts());
         notes.extend(program_space::missing_default(&space, matches!(target, Target::Program(_))));
         if matches!(target, Target::Program(_)) {
             default = default.filter(|default| matches!(space.configuration(default), Ok(Some(_))));

@@ -1,5 +1,6 @@
 //! A file becomes a plan, whose phases are run through the engine.
 
+mod appraisal;
 mod cases;
 pub mod comparison;
 mod configurations;

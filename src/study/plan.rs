@@ -14,7 +14,7 @@ use crate::error::{Error, Result};
 use crate::formats::discovery::tidy;
 use crate::formats::table::Decimal;
 use crate::random::derive_seed;
-use crate::record::{Aim, Description, Entrant, Outcome, Phase, Request, RunId, Tuned};
+use crate::record::{Aim, Description, Entrant, Outcome, Phase, Request, RunId, Tuned, TunedFor};
 use crate::runner::Call;
 use crate::solvers::Solver;
 use crate::space::{Configuration, Settings, Space};
@@ -145,6 +145,8 @@ impl Plan {
             reading: self.train.iter().find_map(|case| case.reading).map(|reading| reading.to_string()),
             seed: self.slots.seed,
             run_budget: self.run_budget.clone(),
+            test_seconds: self.test_seconds(),
+            tuned_for: self.solver().map(|_| self.tuned_for()),
             max_runs: self.max_runs,
             max_wall_seconds: self.wall_time.map(|limit| limit.as_secs_f64()),
             max_reported_time: self.reported_time,
@@ -167,6 +169,37 @@ impl Plan {
             sensitivity: Vec::new(),
             solve_arguments: self.solve_arguments(),
             notes: self.notes.clone(),
+        }
+    }
+
+    fn test_seconds(&self) -> Option<f64> {
+        let seconds = |case: &Case| {
+            if let Budget::Cpu(time) = case.budget()? { Some(time.as_secs_f64()) } else { None }
+        };
+        let all: Vec<f64> = self.test.iter().filter_map(seconds).collect();
+        (!all.is_empty()).then(|| crate::stats::mean(&all))
+    }
+
+    fn tuned_for(&self) -> TunedFor {
+        let range = |value: &dyn Fn(&Case) -> Option<f64>| {
+            self.train
+                .iter()
+                .filter_map(value)
+                .map(|value| [value; 2])
+                .reduce(|a, b| [a[0].min(b[0]), a[1].max(b[1])])
+        };
+        TunedFor {
+            jobs: range(&|case| Some(case.facts.size?.jobs as f64)),
+            cpu_ms: range(&|case| {
+                if let Budget::Cpu(time) = case.budget()? {
+                    Some(time.as_micros() as f64 / 1000.0)
+                } else {
+                    None
+                }
+            }),
+            work: range(&|case| {
+                if let Budget::Work(work) = case.budget()? { Some(work as f64) } else { None }
+            }),
         }
     }
 

@@ -73,6 +73,25 @@ pub fn restrict(
     Ok((space, fixed))
 }
 
+/// Fixes the `idle` parameters at their defaults, unless nothing else is tuned. Returns a note of it.
+pub fn leave_out(space: &mut Space, idle: &[&str]) -> Option<String> {
+    let (left_out, kept): (Vec<usize>, Vec<usize>) = space
+        .tunable()
+        .into_iter()
+        .partition(|&position| idle.contains(&space.parameters()[position].name.as_str()));
+    let names: Vec<&str> =
+        left_out.iter().map(|&position| space.parameters()[position].name.as_str()).collect();
+    let note = format!("These parameters have no effect on the training instances: {}.", names.join(", "));
+    if left_out.is_empty() || kept.is_empty() {
+        return (!left_out.is_empty()).then_some(note);
+    }
+    for position in left_out {
+        let default = space.parameters()[position].default.clone()?;
+        space.set_domain(position, Domain::fixed(default));
+    }
+    Some(format!("{note} They are not tuned."))
+}
+
 fn searched(parameter: &Parameter) -> &Domain {
     parameter.search.as_ref().unwrap_or(&parameter.domain)
 }

@@ -5,13 +5,13 @@ use std::path::Path;
 use std::time::Duration;
 
 use super::cases::{Case, Input};
-use super::{Folder, Overrides, Plan, continuation};
-use crate::budget::Budget;
+use super::{Folder, Overrides, Plan, appraisal, continuation};
+use crate::budget::{Budget, WORK_PER_SECOND};
 use crate::engine::{Course, Ending, Engine, Event, Host, Order, TestSize, WallLimit};
 use crate::error::{Error, Result};
 use crate::limits;
 use crate::plural::counted;
-use crate::record::{Conclusion, Description, Phase};
+use crate::record::{Appraisal, Conclusion, Description, Phase, Request, RunFigures};
 use crate::runner::Call;
 use crate::shop::{Instance, Schedule};
 use crate::space::Settings;
@@ -21,8 +21,6 @@ use crate::tuner::{Allowance, Inheritance, Setup, Tuning};
 /// The run for the report's Gantt chart takes no longer than this, nor than this share of a wall limit.
 const SHOWCASE_TIME: Duration = Duration::from_secs(1);
 const SHOWCASE_SHARE: f64 = 0.01;
-/// A rough pace, for where a work budget must be set against a time.
-const WORK_PER_SECOND: f64 = 1e8;
 /// So many runs show whether they are long enough for the solver's settings to matter.
 const RUNS_TO_JUDGE_STEPS: usize = 16;
 
@@ -127,6 +125,9 @@ impl Study<'_> {
                 .notes
                 .push("The time ran out during the test, so the verdict rests on fewer runs.".into());
         }
+        if let Some(default) = conclusion.default.filter(|_| plan.is_appraised()) {
+            appraise(plan, store, host, default)?;
+        }
         store.set(&Showcase(self.showcase(&settings)))?;
         store.set(&Conclusion { complete: true, ..conclusion })?;
         Ok(Ending::Finished)
@@ -173,7 +174,7 @@ fn train(
         },
         wall_limit: plan
             .wall_time
-            .map(|limit| WallLimit { seconds: limit.as_secs_f64(), test: test_size(plan) }),
+            .map(|limit| WallLimit { seconds: own_seconds(plan, limit), test: test_size(plan) }),
     };
     (host.events)(Event::Began("training"));
     let mut steps = Vec::new();
@@ -241,6 +242,11 @@ fn inherit(plan: &Plan, store: &Store, epoch: &Epoch) -> Result<(Inheritance, Al
     Ok((inheritance, allowance))
 }
 
+/// What a wall limit leaves for training and the test.
+fn own_seconds(plan: &Plan, limit: Duration) -> f64 {
+    limit.as_secs_f64() * if plan.is_appraised() { 1.0 - appraisal::SHARE } else { 1.0 }
+}
+
 fn test_size(plan: &Plan) -> Option<TestSize> {
     let mean_seconds = |cases: &[Case]| {
         let seconds = |case: &Case| match case.budget() {
@@ -270,9 +276,47 @@ fn test(
     })?;
     let numbers: Vec<u32> = contestants.iter().map(|(number, _)| *number).collect();
     let mut runs = plan.fixed_runs(plan.test_requests(slots, &numbers), HashMap::from_iter(contestants));
-    let wall_limit = plan.wall_time.map(|limit| WallLimit { seconds: limit.as_secs_f64(), test: None });
+    let wall_limit = plan.wall_time.map(|limit| WallLimit { seconds: own_seconds(plan, limit), test: None });
     (host.events)(Event::Began("testing"));
-    Engine::new(host, store, plan, plan.rules.cutoff())?
+    let mut figures = Vec::new();
+    let mut events = |event: Event| {
+        if let Event::Finished(id, outcome) = &event {
+            let of_run = |&figures| RunFigures {
+                candidate: id.candidate,
+                instance: id.instance,
+                seed: id.seed,
+                figures,
+            };
+            figures.extend(outcome.figures.as_deref().map(of_run));
+        }
+        (host.events)(event);
+    };
+    let mut listening = Host { runner: &mut *host.runner, cancel: host.cancel, events: &mut events };
+    let ending = Engine::new(&mut listening, store, plan, plan.rules.cutoff())?
         .watching_health(plan.train.len())?
-        .drive(&mut runs, &Course { wall_limit, ..Course::fixed(Phase::Test) })
+        .drive(&mut runs, &Course { wall_limit, ..Course::fixed(Phase::Test) });
+    // Also after an interruption, since these runs are not made again.
+    if !figures.is_empty() {
+        let mut appraisal: Appraisal = store.get()?.unwrap_or_default();
+        appraisal.figures.extend(figures);
+        appraisal.in_hours =
+            plan.test.iter().all(|case| case.instance().is_some_and(|it| it.scale.unit.is_some()));
+        store.set(&appraisal)?;
+    }
+    ending
+}
+
+/// The default's longer runs do not depend on the winner, so a study that is extended keeps them.
+fn appraise(plan: &Plan, store: &Store, host: &mut Host<Call>, default: u32) -> Result<()> {
+    let appraisal: Appraisal = store.get()?.unwrap_or_default();
+    if !appraisal.longer_runs.is_empty() {
+        return Ok(());
+    }
+    let record = store.record()?;
+    let own_runs = record.test.iter().filter(|run| run.id.candidate == default);
+    let pairs: Vec<Request> = own_runs.map(|run| Request { id: run.id, bound: None }).collect();
+    store.set(&Appraisal {
+        longer_runs: appraisal::longer_runs(plan, &pairs, record.runs_made(), host)?,
+        ..appraisal
+    })
 }

@@ -10,6 +10,10 @@ use crate::space::{Configuration, Space};
 const FEWEST_CANDIDATES: usize = 8;
 /// In standard deviations of the model. The winner is the best of hundreds, so the usual two would be met by luck.
 const BEYOND_NOISE: f64 = 2.5;
+/// The same for a parameter's effect, which is the largest of several contrasts and the likeliest of many parameters'.
+const EFFECT_BEYOND_NOISE: f64 = 3.5;
+/// A report ranks no more parameters than this.
+const MOST_TESTED: usize = 12;
 const BASE_POINTS: usize = 128;
 
 /// Fits a model to a sample of the runs of a strategy that has none of its own.
@@ -51,8 +55,12 @@ pub fn by_model(
     }
     let start = ledger.initial.first().copied().or(candidates.iter().copied().min())?;
     let ablation = ablation(ledger.space, model, ledger.configuration(start), ledger.configuration(winner));
+    let importance = importance(ledger.space, model, random);
+    let ends = [start, winner].map(|candidate| ledger.configuration(candidate));
+    let names = importance.iter().take(MOST_TESTED).map(|(name, _)| name.clone());
     Some(Explanation {
-        importance: importance(ledger.space, model, random),
+        beyond_noise: Some(names.filter(|name| has_effect(ledger.space, model, name, ends)).collect()),
+        importance,
         ablation_start: Some(ledger.number(start)),
         ablation,
         in_percent: model.percent(0.0, 0.0).is_some(),
@@ -81,6 +89,25 @@ fn importance(space: &Space, model: &Model, random: &mut Random) -> Vec<(String,
     effects.iter_mut().for_each(|effect| effect.1 /= total.max(f64::MIN_POSITIVE));
     effects.sort_by(|a, b| b.1.total_cmp(&a.1));
     effects
+}
+
+/// Whether the model is sure that the cost changes with a parameter, with the others as in one of the `bases`.
+fn has_effect(space: &Space, model: &Model, name: &str, bases: [&Configuration; 2]) -> bool {
+    let Ok(varied) = space.position(name) else { return false };
+    bases.into_iter().any(|base| {
+        let at_share = |share: f64| {
+            space.build(|position, domain| match base.get(position) {
+                _ if position == varied => domain.at_share(share),
+                value => value.unwrap_or_else(|| domain.at_share(0.5)),
+            })
+        };
+        let levels: Vec<Configuration> =
+            [0.02, 0.26, 0.5, 0.74, 0.98].into_iter().filter_map(at_share).collect();
+        let means = model.means(space, &levels);
+        let worst = index_of_least(&means.iter().map(|mean| -mean).collect::<Vec<_>>());
+        levels.len() > 1
+            && model.lead(space, &levels[index_of_least(&means)], &levels[worst]) > EFFECT_BEYOND_NOISE
+    })
 }
 
 /// Greedily, the change towards the winner that helps most. What it activates takes the winner's values.

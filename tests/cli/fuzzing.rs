@@ -5,7 +5,7 @@ use rand_pcg::Pcg64;
 
 use crate::support::Folder;
 
-const READERS: [(&str, &str); 18] = [
+const READERS: [(&str, &str); 22] = [
     ("hybrid.yaml", "solve hybrid.yaml --work 999 --out out"),
     ("assembly.json", "solve assembly.json --work 999 --out out"),
     ("parallel.yaml", "solve parallel.yaml --work 999 --out out"),
@@ -15,6 +15,10 @@ const READERS: [(&str, &str); 18] = [
     ("orders.csv", "solve orders.csv --work 999 --out out"),
     ("setups.csv", "solve orders.csv --work 999"),
     ("plant.yaml", "solve orders.csv --work 999"),
+    ("dated/plant.yaml", "solve dated/orders.csv --work 999 --out out"),
+    ("dated/orders.csv", "solve dated/orders.csv --work 999 --out out"),
+    ("dated/routing.csv", "solve dated/orders.csv --work 999"),
+    ("dated/edited.csv", "check dated/orders.csv dated/edited.csv"),
     ("results.csv", "analyze results.csv --response cost --factors heat,method --out out"),
     ("study.yaml", "tune study.yaml --dry-run"),
     ("best.yaml", "solve hybrid.yaml --config best.yaml --work 999"),

@@ -2,6 +2,7 @@
 
 mod bad_input;
 mod comparing;
+mod exports;
 mod extending;
 mod faults;
 mod fuzzing;
@@ -14,6 +15,7 @@ mod real_folders;
 mod real_plants;
 mod resuming;
 mod running_time;
+mod shop_floor;
 mod slurm;
 mod solving;
 mod stored;

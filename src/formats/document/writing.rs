@@ -50,7 +50,7 @@ fn number_text(json: &str) -> String {
 }
 
 /// Bare only if it is plainly words.
-fn string(text: &str) -> String {
+pub fn string(text: &str) -> String {
     let is_plain = text.starts_with(|first: char| first.is_ascii_alphabetic())
         && !text.ends_with(' ')
         && text.chars().all(|character| character.is_ascii_alphanumeric() || "_-./ ".contains(character))

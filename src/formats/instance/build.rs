@@ -6,11 +6,12 @@ use super::file::{AssemblyKind, FactoryEntry, InstanceFile, JobEntry, Problem, S
 use crate::error::{Error, Result};
 use crate::formats::ensure_version;
 use crate::formats::shape::Shape;
+use crate::formats::start::parse_start;
 use crate::limits;
 use crate::shop::assembly::AssemblyShop;
 use crate::shop::hybrid::HybridShop;
 use crate::shop::plant::{self, Objective, PlantShop};
-use crate::shop::{Instance, Names, Shop, Time, TimeScale};
+use crate::shop::{Instance, Names, Shop, Start, Time, TimeScale, TimeUnit};
 
 /// Applies `read` to each item, and puts an error under the item's index.
 pub(super) fn each<'a, T: 'a, U>(
@@ -72,6 +73,17 @@ pub(super) fn names<'a>(
     }
 }
 
+/// The real moment of time 0. One that names no zone is in this computer's.
+pub(super) fn start(text: &str, unit: Option<TimeUnit>) -> Result<Start> {
+    if unit.is_none() {
+        return Err(Error::input(
+            "clock times need the instance's unit",
+            "add `unit: minutes` (or seconds, hours, days) to it",
+        ));
+    }
+    parse_start(text, &jiff::tz::TimeZone::system(), None, 0).map(Start)
+}
+
 pub(super) struct Builder<'a> {
     pub file: &'a InstanceFile,
     pub scale: TimeScale,
@@ -107,6 +119,12 @@ impl InstanceFile {
             ("machine_states", !hybrid && self.machine_states.is_some()),
         ])?;
         let mut builder = Builder { file: self, scale: self.scale(), names: Names::default() };
+        builder.names.start = self
+            .start
+            .as_deref()
+            .map(|text| start(text, self.unit))
+            .transpose()
+            .map_err(|it| it.under("start"))?;
         let shop = match self.problem {
             Problem::HybridFlowShop if self.is_plant() => Shop::Plant(builder.plant()?),
             Problem::HybridFlowShop => Shop::Hybrid(builder.hybrid()?),
@@ -117,7 +135,7 @@ impl InstanceFile {
         plant::ensure_possible(&instance).map(|()| instance)
     }
 
-    pub(super) fn objectives(&self) -> &[Objective] {
+    pub fn objectives(&self) -> &[Objective] {
         match &self.objective {
             None => &[Objective::Makespan],
             Some(Shape::Scalar(objective)) => std::slice::from_ref(objective),

@@ -32,7 +32,7 @@ impl JobEntry {
 }
 
 impl InstanceFile {
-    pub(super) fn is_plant(&self) -> bool {
+    pub fn is_plant(&self) -> bool {
         let names_machines = matches!(&self.factories, Some(Shape::List(factories))
             if factories.iter().any(|factory| factory.machine_names.is_some()));
         let of_a_plant = |job: &JobEntry| {

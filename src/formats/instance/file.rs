@@ -41,6 +41,8 @@ pub struct InstanceFile {
     pub problem: Problem,
     /// The unit of all times, for reports.
     pub unit: Option<TimeUnit>,
+    /// The real moment of time 0, such as 2027-03-22T06:00[Europe/Berlin]. With it, outputs have clock times.
+    pub start: Option<String>,
     /// Names of the stages of a flow shop.
     pub stages: Option<Vec<String>>,
     /// An assembly shop may give just their number.

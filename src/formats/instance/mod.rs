@@ -17,15 +17,14 @@ pub use self::reading::Reading;
 pub use self::write::to_json;
 use super::discovery::Found;
 use super::document::Document;
-use super::plant::Plant;
-use super::table::{self, Decimal};
-use super::text;
+use super::plant::{Plant, TableFacts, TableOptions};
+use super::{table, text};
 use crate::console;
 use crate::error::{Error, Result};
-use crate::shop::{Form, Instance};
+use crate::shop::{Form, Instance, Operation, Schedule};
 
 /// A plant file of this name is found beside the orders, or one folder up.
-const PLANT_FILE: &str = "plant.yaml";
+pub const PLANT_FILE: &str = "plant.yaml";
 
 /// How to read what a file leaves open.
 #[derive(Default, Clone)]
@@ -37,7 +36,7 @@ pub struct Loader {
     pub forms: Option<Vec<Form>>,
     pub rows: Option<Rows>,
     pub plant: Option<PathBuf>,
-    pub decimal: Option<Decimal>,
+    pub tables: TableOptions,
 }
 
 pub struct Loaded {
@@ -45,6 +44,23 @@ pub struct Loaded {
     pub instance: Instance,
     /// Set for a benchmark file.
     pub reading: Option<Reading>,
+    /// Set for a table of orders.
+    pub table: Option<TableFacts>,
+}
+
+impl Loaded {
+    /// Refuses a schedule that runs on after the last shift that the instance lists.
+    pub fn ensure_within_shifts(&self, schedule: &Schedule) -> Result<()> {
+        let (instance, until) = (&self.instance, self.table.and_then(|table| table.shifts_until));
+        let is_beyond =
+            |operation: &&Operation| until.is_some_and(|until| instance.scale.units(operation.end) > until);
+        let Some(operation) = schedule.operations.iter().find(is_beyond) else { return Ok(()) };
+        let (job, end) = (&instance.names.jobs[operation.job], instance.moment_text(operation.end));
+        Err(Error::input(
+            format!("job {job} ends at {end}, which is many weeks after all work could be done"),
+            "correct the date, or give the order a release date near it",
+        ))
+    }
 }
 
 impl Loader {
@@ -60,19 +76,30 @@ impl Loader {
 
     /// `None` for a file that was found in a folder and is plainly something else.
     fn load_found(&self, Found { path, named }: &Found) -> Result<Option<Loaded>> {
-        let loaded = |instance, reading| Ok(Some(Loaded { path: path.clone(), instance, reading }));
+        let loaded = |mut instance: Instance, reading| {
+            if let Some(text) = &self.tables.start {
+                let start = build::start(text, instance.scale.unit)
+                    .map_err(|error| error.at("--start").in_file(path))?;
+                instance.names.start = Some(start);
+            }
+            Ok(Some(Loaded { path: path.clone(), instance, reading, table: None }))
+        };
+        let orders = |plant: Plant| {
+            let (instance, table) = plant.read_orders(path)?;
+            Ok(Some(Loaded { path: path.clone(), instance, reading: None, table: Some(table) }))
+        };
         let stray = |why: &str| {
             console::warn(format!("skipped {}: {why}", path.display()));
             Ok(None)
         };
         if table::is_table(path) {
             return match self.plant_for(path)? {
-                Some(plant) if !named && plant.is_setup_table(path) => Ok(None),
-                Some(plant) => loaded(plant.read_orders(path, self.decimal)?, None),
+                Some(plant) if !named && plant.is_own_table(path) => Ok(None),
+                Some(plant) => orders(plant),
                 None if !named => stray("a table of orders needs a plant file (--plant)"),
                 None => Err(Error::input(
                     "a table of orders needs a plant file",
-                    format!("pass --plant FILE, or put {PLANT_FILE} beside it"),
+                    format!("put {PLANT_FILE} beside it, or pass --plant FILE; `shoptune init` on the table drafts one"),
                 )
                 .in_file(path)),
             };
@@ -90,7 +117,7 @@ impl Loader {
             }
             return match (named, self.plant_for(path)?) {
                 (false, _) => stray("it is not an instance"),
-                (true, Some(plant)) => loaded(plant.read_orders(path, self.decimal)?, None),
+                (true, Some(plant)) => orders(plant),
                 (true, None) => Err(unrecognised(&text).in_file(path)),
             };
         }
@@ -111,14 +138,18 @@ impl Loader {
         }
     }
 
-    fn plant_for(&self, orders: &Path) -> Result<Option<Plant>> {
+    pub fn plant_path(&self, orders: &Path) -> Option<PathBuf> {
         let folder = orders.parent().unwrap_or(Path::new(""));
         let nearby = || {
             [folder.join(PLANT_FILE), folder.join("..").join(PLANT_FILE)]
                 .into_iter()
                 .find(|path| path.is_file())
         };
-        self.plant.clone().or_else(nearby).map(|path| Plant::read(&path, self.decimal)).transpose()
+        self.plant.clone().or_else(nearby)
+    }
+
+    fn plant_for(&self, orders: &Path) -> Result<Option<Plant>> {
+        self.plant_path(orders).map(|path| Plant::read(&path, &self.tables)).transpose()
     }
 }
 

@@ -19,7 +19,8 @@ fn to_file(instance: &Instance) -> InstanceFile {
         Shop::Parallel(shop) => writer.parallel(shop),
         Shop::Plant(shop) => InstanceFile { stages, ..writer.plant(shop) },
     };
-    InstanceFile { version: Some(VERSION), unit: instance.scale.unit, ..file }
+    let start = instance.names.start.clone().map(String::from);
+    InstanceFile { version: Some(VERSION), unit: instance.scale.unit, start, ..file }
 }
 
 /// JSON with a line per job or table row, and no null keys.

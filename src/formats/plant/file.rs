@@ -1,31 +1,18 @@
+//! The keys of a plant file.
+
 use schemars::JsonSchema;
 use serde::Deserialize;
 
-use crate::error::{Error, Result};
-use crate::formats::instance::file::{AssemblyKind, FactoryEntry, Problem, Span};
+use crate::formats::instance::file::{AssemblyKind, Problem, Span};
 use crate::formats::shape::{Entries, Never, Shape};
+use crate::formats::table::dates::DateOrder;
 use crate::formats::table::{Clock, Decimal};
-use crate::limits;
-use crate::shop::{self, TimeUnit};
+use crate::shop::TimeUnit;
+use crate::shop::plant::Objective;
 use crate::space::Value;
 
-/// The objectives that need no due dates or families, which a hybrid shop's tables do not give.
-#[derive(Debug, Clone, Copy, Deserialize, JsonSchema)]
-#[serde(rename_all = "kebab-case")]
-pub enum Objective {
-    Makespan,
-    /// The sum of the completion times of the products, or of a hybrid shop's jobs.
-    TotalFlowtime,
-}
-
-impl From<Objective> for shop::plant::Objective {
-    fn from(objective: Objective) -> Self {
-        match objective {
-            Objective::Makespan => Self::Makespan,
-            Objective::TotalFlowtime => Self::TotalFlowtime,
-        }
-    }
-}
+/// One name, or a list of them.
+pub type Names = Shape<Value, Vec<Value>>;
 
 /// A shoptune plant: the shop, and how its tables of orders are laid out.
 #[derive(Debug, Deserialize, JsonSchema)]
@@ -42,15 +29,64 @@ pub struct PlantFile {
     pub factories: Shape<u64, Vec<Shape<String, Never, PlantFactory>>>,
     pub blocking: Option<bool>,
     pub assembly: Option<AssemblyKind>,
-    pub objective: Option<Objective>,
+    /// One, or several with the most important first. With a `due` column, weighted-tardiness and then makespan.
+    pub objective: Option<Shape<Objective, Vec<Objective>>>,
     /// `[origin][factory]`, one way.
     pub transport: Option<Vec<Vec<Span>>>,
-    pub setups: Option<SetupTable>,
+    /// Changeovers between families: one table, or several for different machines.
+    pub setups: Option<Shape<Never, Vec<SetupTable>, SetupTable>>,
     pub columns: Columns,
+    /// The times per item, if the orders do not have them.
+    pub routing: Option<RoutingTable>,
+    /// The stages or machines whose time does not grow with the quantity.
+    pub per_order: Option<Names>,
+    /// Per machine, the only families that it can run.
+    #[serde(default)]
+    pub can_run: Entries<Names>,
+    /// Per machine, how fast it does a stage's time: at 2 it takes half.
+    #[serde(default)]
+    pub speeds: Entries<f64>,
+    /// Per value of the `priority` column, what lateness counts.
+    #[serde(default)]
+    pub priorities: Entries<f64>,
+
+    /// When the plan starts. A time alone is on the day of --start, or of the date in the table's file name.
+    pub start: Option<Value>,
+    /// Such as Europe/Berlin; this computer's by default.
+    pub timezone: Option<String>,
+    /// The time of day at which a due date without one falls; the end of the day by default.
+    pub due_time: Option<Value>,
+    /// When the machines work; always by default.
+    #[serde(default)]
+    pub shifts: Vec<Shift>,
+    /// Days on which no shift begins, such as 2027-12-24 or `2027-12-24 to 2027-12-31`.
+    #[serde(default)]
+    pub holidays: Vec<Value>,
+    #[serde(default)]
+    pub maintenance: Vec<Maintenance>,
+    /// How the machines stand at the start.
+    #[serde(default)]
+    pub machine_states: Vec<MachineState>,
+
     /// The sheet of a workbook that holds the orders.
     pub sheet: Option<String>,
     #[serde(default)]
     pub blank: Blank,
+    #[serde(default)]
+    pub zero: Zero,
+    #[serde(default)]
+    pub hidden: Hidden,
+    #[serde(default)]
+    pub totals: Totals,
+    /// Per column, the values whose rows are no orders, such as `Status: [Cancelled]`.
+    #[serde(default)]
+    pub leave_out: Entries<Names>,
+    /// More words for yes in the `done` column of a table with a row per operation.
+    pub done_words: Option<Names>,
+    /// Per column of times, its unit, where that is not the plant's and the table does not state it.
+    #[serde(default)]
+    pub units: Entries<TimeUnit>,
+    pub dates: Option<DateOrder>,
     pub decimal: Option<Decimal>,
     /// `h:mm` by default, as in spreadsheets.
     pub clock: Option<Clock>,
@@ -62,8 +98,8 @@ pub struct PlantFile {
 #[serde(deny_unknown_fields)]
 pub struct PlantFactory {
     pub name: String,
-    /// A hybrid shop's count per stage; parallel machines' names, or their number.
-    pub machines: Option<Shape<u64, Vec<Value>>>,
+    /// In a hybrid shop, per stage their number or their names. Of parallel machines, their names or their number.
+    pub machines: Option<Shape<u64, Vec<Names>>>,
 }
 
 /// What a blank time, or a missing row of an operation, means.
@@ -74,6 +110,40 @@ pub enum Blank {
     Error,
     /// The job skips that stage.
     Skip,
+}
+
+/// What a time of 0 means.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Deserialize, JsonSchema)]
+#[serde(rename_all = "kebab-case")]
+pub enum Zero {
+    /// As `instant`, with a warning where `skip` may be meant.
+    #[default]
+    Warn,
+    /// The job waits for the machine, and then takes no time.
+    Instant,
+    /// The job skips the stage, or the machine cannot run it.
+    Skip,
+}
+
+/// What becomes of rows that are hidden or struck out.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Deserialize, JsonSchema)]
+#[serde(rename_all = "kebab-case")]
+pub enum Hidden {
+    /// They are read, with a warning.
+    #[default]
+    Warn,
+    Read,
+    Skip,
+}
+
+/// Whether the table may have rows of totals.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Deserialize, JsonSchema)]
+#[serde(rename_all = "kebab-case")]
+pub enum Totals {
+    #[default]
+    Detect,
+    /// Every row with a time is a job.
+    None,
 }
 
 /// The header of the column that holds each thing.
@@ -92,10 +162,53 @@ pub struct Columns {
     pub stage: Option<String>,
     /// With a row per operation: its time. For parallel machines without `stage`: the time on any machine.
     pub time: Option<String>,
+    /// With a row per operation: a time that is added once, whatever the quantity.
+    pub fixed_time: Option<String>,
     pub size: Option<String>,
     pub product: Option<String>,
     pub assembly_time: Option<String>,
     pub origin: Option<String>,
+    pub family: Option<String>,
+    /// With it, times are per piece.
+    pub quantity: Option<String>,
+    /// The order's entry in the routing table.
+    pub item: Option<String>,
+    pub due: Option<String>,
+    pub release: Option<String>,
+    /// What lateness counts, as a number.
+    pub weight: Option<String>,
+    /// The same as a word or rank, which `priorities` gives a weight.
+    pub priority: Option<String>,
+    /// The factory that the order must be made in.
+    pub factory: Option<String>,
+    /// The only machines of their stages that may run the order, with commas between.
+    pub allowed: Option<String>,
+    /// The last stage that is finished; with a row per operation, whether this one is.
+    pub done: Option<String>,
+    /// The machine that the order is on when the plan starts.
+    pub running_on: Option<String>,
+    /// The time that it still needs there.
+    pub remaining: Option<String>,
+    /// With `pinned_start`, a machine that the order must be on at that moment.
+    pub pinned_on: Option<String>,
+    pub pinned_start: Option<String>,
+}
+
+/// A table of times by item. Its keys for columns are as those of the orders.
+#[derive(Debug, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub struct RoutingTable {
+    /// Relative to the plant file; the orders' own workbook by default.
+    pub table: Option<String>,
+    pub sheet: Option<String>,
+    /// The column of the item; named as in the orders by default.
+    pub item: Option<String>,
+    #[serde(default)]
+    pub times: Entries<String>,
+    #[serde(alias = "machine")]
+    pub stage: Option<String>,
+    pub time: Option<String>,
+    pub fixed_time: Option<String>,
     pub family: Option<String>,
 }
 
@@ -103,43 +216,86 @@ pub struct Columns {
 #[derive(Debug, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub struct SetupTable {
-    /// Relative to the plant file.
-    pub table: String,
+    /// Relative to the plant file; the orders' own workbook if only `sheet` is given.
+    pub table: Option<String>,
     pub sheet: Option<String>,
-    /// The column of the previous family; `from` by default.
+    /// The stages or machines that it is for; all by default.
+    pub machines: Option<Names>,
+    /// The time between any two families that the table does not list.
+    pub default: Option<f64>,
+    /// The unit of its plain numbers, if that is not the plant's.
+    pub unit: Option<TimeUnit>,
+    /// The column of the previous family; `from`, or else the first.
     pub from: Option<String>,
     /// The column of the next family; `to` by default. Without one, each family has a column.
     pub to: Option<String>,
     /// The column of times beside `to`; `time` by default.
     pub time: Option<String>,
-    /// The column of the machine, if setups differ by machine; `machine` by default.
+    /// The column of the stage or machine, if setups differ by it; `machine` or `stage` by default.
+    #[serde(alias = "stage")]
     pub machine: Option<String>,
     /// The previous family of a machine's first job; `start` by default.
     pub start: Option<String>,
 }
 
-impl PlantFactory {
-    pub(super) fn entry(&self, parallel: bool) -> Result<FactoryEntry> {
-        let named = |names: Vec<String>| (Some(Shape::Scalar(names.len() as u64)), Some(names));
-        let whole = |value: &Value| match value {
-            Value::Integer(count) if *count >= 0 => Ok(*count as u64),
-            _ => Err(Error::input(
-                format!("`{value}` is not a number of machines"),
-                "give a whole number per stage",
-            )),
-        };
-        let (machines, machine_names) = match &self.machines {
-            None | Some(Shape::Map(_)) => (None, None),
-            Some(Shape::Scalar(count)) if parallel => {
-                limits::ensure("machines", *count, limits::MACHINES)?;
-                named((1..=*count).map(|number| format!("{} {number}", self.name)).collect())
-            }
-            Some(Shape::Scalar(count)) => (Some(Shape::Scalar(*count)), None),
-            Some(Shape::List(names)) if parallel => named(names.iter().map(Value::to_string).collect()),
-            Some(Shape::List(counts)) => {
-                (Some(Shape::List(counts.iter().map(whole).collect::<Result<_>>()?)), None)
-            }
-        };
-        Ok(FactoryEntry { name: Some(self.name.clone()), machines, machine_names })
+/// Working hours that come back every week.
+#[derive(Debug, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub struct Shift {
+    /// The days on which it begins, such as Mon-Fri or [Mon, Wed]; every day by default.
+    pub days: Option<Names>,
+    pub from: Value,
+    /// If it is not after `from`, it is on the next day.
+    pub to: Value,
+    /// Such as 12:00-12:30.
+    pub breaks: Option<Names>,
+    /// Machines, stages or factories, which then work in their own shifts only. All others by default.
+    pub machines: Option<Names>,
+}
+
+#[derive(Debug, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub struct Maintenance {
+    /// Machines, stages or factories; all by default.
+    #[serde(alias = "machine")]
+    pub machines: Option<Names>,
+    /// With days such as Fri it comes back every week, and `from` and `to` are times of day.
+    pub days: Option<Names>,
+    /// The start of the plan by default.
+    pub from: Option<Value>,
+    /// Left out for a machine that is out of use altogether.
+    pub to: Option<Value>,
+}
+
+#[derive(Debug, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub struct MachineState {
+    pub machine: Value,
+    /// A date and time, or a time after the start.
+    pub free: Option<Value>,
+    /// What it is set up for.
+    pub family: Option<Value>,
+}
+
+pub fn listed(names: &Names) -> Vec<String> {
+    match names {
+        Shape::Scalar(name) => vec![name.to_string()],
+        Shape::List(names) => names.iter().map(Value::to_string).collect(),
+        Shape::Map(never) => never.absurd(),
+    }
+}
+
+impl PlantFile {
+    pub fn setup_tables(&self) -> &[SetupTable] {
+        match &self.setups {
+            None => &[],
+            Some(Shape::Map(table)) => std::slice::from_ref(table),
+            Some(Shape::List(tables)) => tables,
+            Some(Shape::Scalar(never)) => never.absurd(),
+        }
+    }
+
+    pub fn has_families(&self) -> bool {
+        self.columns.family.is_some() || self.routing.as_ref().is_some_and(|routing| routing.family.is_some())
     }
 }

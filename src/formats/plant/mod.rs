@@ -1,252 +1,168 @@
 //! A plant file describes the shop and names the columns; a table of orders holds the jobs.
 
+mod agreement;
+mod document;
+pub mod draft;
 mod file;
+mod layout;
 mod orders;
+mod routing;
 mod setups;
+mod shifts;
+mod sifting;
+mod timeline;
+mod times;
+mod totals;
 
+use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 
 pub use self::file::PlantFile;
-use self::file::{Blank, PlantFactory};
+use self::file::listed;
+use self::layout::{Layout, Station};
+use self::setups::Setups;
+use self::timeline::Timeline;
 use super::document::Document;
-use super::instance::file::{
-    FactoryEntry, FamilySetups, InstanceFile, JobEntry, Problem, ProductEntry, Span, StageTime,
-};
-use super::shape::{Never, Shape};
-use super::table::{Cell, Decimal, Numbers};
-use super::{ensure_version, text};
+use super::ensure_version;
+use super::table::dates::DateOrder;
+use super::table::{Decimal, Dialect};
 use crate::error::{Error, Result};
-use crate::limits;
-use crate::shop::{Instance, TimeScale};
+use crate::shop::Instance;
 
-type Factories = Shape<u64, Vec<FactoryEntry>>;
+/// What the command line or a study says of tables of orders. It goes before the plant file.
+#[derive(Debug, Clone, Default)]
+pub struct TableOptions {
+    pub decimal: Option<Decimal>,
+    pub dates: Option<DateOrder>,
+    pub sheet: Option<String>,
+    /// When the plan starts, as it was written.
+    pub start: Option<String>,
+}
+
+/// What is known of a table of orders, beyond its instance.
+#[derive(Debug, Clone, Copy, Default)]
+pub struct TableFacts {
+    /// For a text file.
+    pub dialect: Option<Dialect>,
+    /// Until when the instance lists the weekly shifts, in its unit.
+    pub shifts_until: Option<f64>,
+}
 
 pub struct Plant {
+    source: Document,
     file: PlantFile,
-    factories: Factories,
-    /// The stages, or the parallel machines.
-    stations: Vec<String>,
-    setup_table: Option<PathBuf>,
-    setups: Option<FamilySetups>,
+    options: TableOptions,
+    layout: Layout,
+    per_order: Vec<Station>,
+    /// These two are by machine.
+    can_run: HashMap<usize, Vec<String>>,
+    speeds: HashMap<usize, f64>,
 }
 
 impl Plant {
-    pub fn read(path: &Path, decimal: Option<Decimal>) -> Result<Self> {
-        let document = Document::read(path)?;
-        document.convert(|file: PlantFile| {
-            ensure_version(file.version)?;
-            let (factories, stations) = layout(&file)?;
-            let setup_table = file.setups.as_ref().map(|setups| document.folder().join(&setups.table));
-            let mut plant = Self { file, factories, stations, setup_table, setups: None };
-            plant.check_columns()?;
-            plant.setups = setups::read(&plant, decimal)?;
-            // With one made-up job, whatever is wrong is the plant file's fault, and gets its line.
-            let origin = plant
-                .factory_names()
-                .into_iter()
-                .next()
-                .filter(|_| plant.file.problem == Problem::ParallelMachines);
-            let family = plant.setups.as_ref().and_then(|setups| setups.families.first().cloned());
-            let job = JobEntry {
-                origin,
-                family,
-                times: vec![StageTime::Same(Span(1.0)); plant.stations.len()],
-                ..JobEntry::default()
-            };
-            plant
-                .instance_file(vec![ProductEntry { name: None, assembly_time: Span(0.0), jobs: vec![job] }])
-                .build()?;
-            Ok(plant)
-        })
-    }
-
-    pub fn is_setup_table(&self, path: &Path) -> bool {
-        self.setup_table.as_ref().is_some_and(|table| table.canonicalize().ok() == path.canonicalize().ok())
-    }
-
-    pub fn read_orders(&self, path: &Path, decimal: Option<Decimal>) -> Result<Instance> {
-        orders::read(self, path, decimal)
-            .and_then(|products| self.instance_file(products).build())
-            .map_err(|error| error.in_file(path))
-    }
-
-    /// Outside assembly shops the products only carry the jobs.
-    fn instance_file(&self, products: Vec<ProductEntry>) -> InstanceFile {
-        let PlantFile { problem, unit, blocking, assembly, objective, .. } = self.file;
-        let (products, jobs) = match problem {
-            Problem::AssemblyFlowShop => (Some(products), None),
-            _ => (None, Some(products.into_iter().flat_map(|product| product.jobs).collect())),
+    pub fn read(path: &Path, options: &TableOptions) -> Result<Self> {
+        let source = Document::read(path)?;
+        let file: PlantFile =
+            source.convert(|file: PlantFile| ensure_version(file.version).map(|()| file))?;
+        let layout = agreement::ensure(&file)
+            .and_then(|()| Layout::new(&file))
+            .map_err(|error| source.placed(error))?;
+        let mut plant = Self {
+            source,
+            file,
+            options: options.clone(),
+            layout,
+            per_order: Vec::new(),
+            can_run: HashMap::new(),
+            speeds: HashMap::new(),
         };
-        let (stages, transport) = (self.file.stages.clone(), self.file.transport.clone());
-        let (factories, family_setups) = (Some(self.factories.clone()), self.setups.clone());
-        InstanceFile {
-            problem,
-            unit,
-            blocking,
-            assembly,
-            objective: objective.map(|objective| Shape::Scalar(objective.into())),
-            stages,
-            transport,
-            factories,
-            family_setups,
-            jobs,
-            products,
-            ..InstanceFile::default()
-        }
+        plant
+            .resolve_names()
+            .and_then(|()| plant.try_without_orders())
+            .map_err(|error| plant.source.placed(error))?;
+        Ok(plant)
     }
 
-    fn factory_names(&self) -> Vec<String> {
-        let Shape::List(entries) = &self.factories else { return Vec::new() };
-        entries.iter().filter_map(|entry| entry.name.clone()).collect()
-    }
-
-    fn check_columns(&self) -> Result<()> {
-        let PlantFile { columns, problem, .. } = &self.file;
-        let (hybrid, assembly, parallel) = (
-            *problem == Problem::HybridFlowShop,
-            *problem == Problem::AssemblyFlowShop,
-            *problem == Problem::ParallelMachines,
-        );
-        let travels = self.file.transport.iter().flatten().flatten().any(|span| span.0 > 0.0);
-        let rules = [
-            (
-                columns.stage.is_some() && columns.time.is_none(),
-                "columns",
-                "a row per operation needs the column `time` too",
-            ),
-            (
-                columns.time.is_some() && columns.stage.is_none() && !parallel,
-                "columns",
-                "a row per operation needs the column `stage` too",
-            ),
-            (
-                columns.time.is_some() && !columns.times.0.is_empty(),
-                "columns.times",
-                "give either `time` or `times`",
-            ),
-            (
-                columns.size.is_some() && columns.stage.is_none(),
-                "columns.size",
-                "with a row per job, use `sizes`",
-            ),
-            (
-                !columns.sizes.0.is_empty() && columns.stage.is_some(),
-                "columns.sizes",
-                "with a row per operation, use `size`",
-            ),
-            (
-                !hybrid && (columns.size.is_some() || !columns.sizes.0.is_empty()),
-                "columns",
-                "only a hybrid shop's jobs have sizes",
-            ),
-            (
-                !hybrid && self.file.blank == Blank::Skip,
-                "blank",
-                "only a hybrid shop's jobs can skip a stage",
-            ),
-            (
-                !assembly && (columns.product.is_some() || columns.assembly_time.is_some()),
-                "columns",
-                "only an assembly shop has products",
-            ),
-            (
-                columns.product.is_some() && columns.assembly_time.is_none(),
-                "columns",
-                "products need the column `assembly_time` too",
-            ),
-            (
-                !parallel && (columns.origin.is_some() || self.file.setups.is_some()),
-                "columns",
-                "only parallel machines have origins and setups",
-            ),
-            (
-                parallel && travels && columns.origin.is_none(),
-                "columns",
-                "transport needs the column `origin`",
-            ),
-            (
-                columns.family.is_some() != self.file.setups.is_some(),
-                "columns",
-                "the column `family` and `setups` go together",
-            ),
-        ];
-        if let Some((_, key, remedy)) = rules.iter().find(|rule| rule.0) {
-            return Err(Error::input("this does not fit the rest of the plant", *remedy).under(key));
+    fn resolve_names(&mut self) -> Result<()> {
+        let (file, layout) = (&self.file, &self.layout);
+        let routing_times = file.routing.iter().map(|routing| ("routing.times", &routing.times));
+        for (key, mapping) in [("columns.times", &file.columns.times), ("columns.sizes", &file.columns.sizes)]
+            .into_iter()
+            .chain(routing_times)
+        {
+            mapping
+                .0
+                .keys()
+                .try_for_each(|name| layout.station(name).map(drop))
+                .map_err(|error| error.under(key))?;
         }
-        for (key, mapping) in [("columns.times", &columns.times), ("columns.sizes", &columns.sizes)] {
-            mapping.0.keys().try_for_each(|station| {
-                find("stage or machine", station, &self.stations).map(drop).map_err(|error| error.under(key))
-            })?;
+        for name in file.per_order.iter().flat_map(listed) {
+            self.per_order.push(layout.station(&name).map_err(|error| error.under("per_order"))?);
+        }
+        for (name, families) in &file.can_run.0 {
+            self.can_run
+                .insert(layout.machine(name).map_err(|error| error.under("can_run"))?, listed(families));
+        }
+        for (name, &speed) in &file.speeds.0 {
+            if !(speed > 0.0 && speed.is_finite()) {
+                return Err(Error::input(format!("{name} has the speed {speed}"), "give a number above 0")
+                    .under("speeds"));
+            }
+            self.speeds.insert(layout.machine(name).map_err(|error| error.under("speeds"))?, speed);
+        }
+        for keys in file.setup_tables() {
+            layout.machines_among(keys.machines.as_ref()).map_err(|error| error.under("setups"))?;
+            keys.default
+                .map(|time| self.rounded(time, false))
+                .transpose()
+                .map_err(|error| error.under("setups"))?;
         }
         Ok(())
     }
 
-    fn time(&self, numbers: &Numbers, cell: &Cell) -> Result<Span> {
-        let mut time = numbers.time(cell, self.file.unit, self.file.clock)?;
-        if let Some(decimals) = self.file.decimals {
-            let scale = 10_f64.powi(decimals.min(6).into());
-            time = (time * scale).round() / scale;
-        }
-        TimeScale::default().admit(time).map(|()| Span(time))
+    /// Whether the file is one of the plant's own tables, and so holds no orders.
+    pub fn is_own_table(&self, path: &Path) -> bool {
+        let setups = self.file.setup_tables().iter().map(|keys| &keys.table);
+        let tables = setups.chain(self.file.routing.iter().map(|keys| &keys.table)).flatten();
+        tables
+            .into_iter()
+            .any(|table| self.source.folder().join(table).canonicalize().ok() == path.canonicalize().ok())
     }
-}
 
-/// The index of `name`, however it is cased or padded.
-fn find(what: &str, name: &str, known: &[String]) -> Result<usize> {
-    let by_key = || {
-        let key = text::key(name);
-        known.iter().position(|known| text::key(known) == key)
-    };
-    known
-        .iter()
-        .position(|known| known == name)
-        .or_else(by_key)
-        .ok_or_else(|| Error::unknown(what, name, known))
-}
-
-/// The factories as an instance has them, and the names of the stages or machines.
-fn layout(file: &PlantFile) -> Result<(Factories, Vec<String>)> {
-    let parallel = file.problem == Problem::ParallelMachines;
-    let entry = |(index, factory): (usize, &Shape<String, Never, PlantFactory>)| match factory {
-        Shape::Scalar(name) => Ok(FactoryEntry { name: Some(name.clone()), ..FactoryEntry::default() }),
-        Shape::List(never) => never.absurd(),
-        Shape::Map(factory) => {
-            factory.entry(parallel).map_err(|error| error.under(format!("factories[{index}].machines")))
-        }
-    };
-    let factories = match &file.factories {
-        Shape::Scalar(count) => Shape::Scalar(*count),
-        Shape::Map(never) => never.absurd(),
-        Shape::List(factories) => {
-            Shape::List(factories.iter().enumerate().map(entry).collect::<Result<Vec<_>>>()?)
-        }
-    };
-    let stations: Vec<String> = match &factories {
-        Shape::List(entries) if parallel => entries
-            .iter()
-            .flat_map(|entry| entry.machine_names.iter().flatten().cloned())
-            .take(limits::MACHINES as usize + 1)
-            .collect(),
-        _ => file.stages.clone().unwrap_or_default(),
-    };
-    let key = if parallel { "factories" } else { "stages" };
-    limits::ensure("stages or machines", stations.len() as u64, limits::STAGES)
-        .map_err(|error| error.under(key))?;
-    if stations.is_empty() {
-        return Err(Error::input(
-            "the plant has no stages or machines",
-            "name the `stages` in order, or each parallel factory's `machines`",
-        )
-        .under(key));
+    pub fn read_orders(&self, path: &Path) -> Result<(Instance, TableFacts)> {
+        let read = || {
+            let (timeline, mut setups) = (self.timeline(path)?, Setups::read(self, path)?);
+            let orders = orders::read(self, path, &timeline, &mut setups)?;
+            let (document, shifts_until) =
+                self.document(orders.products, orders.families_run, &mut setups, &timeline)?;
+            let mut instance = document.build().map_err(Error::without_key)?;
+            instance.names.start = timeline.finish();
+            instance.names.details = orders.details;
+            Ok((instance, TableFacts { dialect: orders.dialect, shifts_until }))
+        };
+        read().map_err(|error: Error| error.in_file(path))
     }
-    let mut seen = std::collections::HashSet::new();
-    match stations.iter().find(|name| !seen.insert(text::key(name))) {
-        Some(name) => Err(Error::input(
-            format!("the name `{name}` is used twice"),
-            "give each stage or machine a name of its own",
+
+    fn timeline(&self, orders: &Path) -> Result<Timeline> {
+        Timeline::new(
+            &self.file,
+            self.options.start.as_deref(),
+            self.options.dates.or(self.file.dates),
+            orders,
         )
-        .under(key)),
-        None => Ok((factories, stations)),
+    }
+
+    /// A table that the plant file names, or else the orders' own workbook.
+    fn path_of(&self, table: Option<&str>, orders: &Path) -> PathBuf {
+        table.map_or_else(|| orders.to_owned(), |table| self.source.folder().join(table))
+    }
+
+    fn decimal(&self) -> Option<Decimal> {
+        self.options.decimal.or(self.file.decimal)
+    }
+
+    fn machines_differ(&self) -> bool {
+        !self.can_run.is_empty() || !self.speeds.is_empty()
     }
 }
 

@@ -1,124 +1,229 @@
-//! Setup times by product family: a matrix, or a row per changeover.
+//! Setup times by product family: a matrix, a row per changeover, or one time for all.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
+use std::path::Path;
 
 use indexmap::IndexMap;
 
-use super::{Plant, find};
+use super::Plant;
+use super::file::SetupTable;
+use super::times::{TimeColumn, is_alike};
 use crate::error::{Error, Result};
 use crate::formats::instance::file::{FamilySetups, Span};
-use crate::formats::table::{Cell, Decimal, Table};
+use crate::formats::table::{Cell, Row, Table, Wanted, units};
 use crate::formats::text;
 use crate::limits;
 
-/// Machine (`None` for all), previous family (`None` for a first job), and next family.
-type Changeover = (Option<usize>, Option<usize>, usize);
+/// The families by their keys, each as it was first spelt.
+#[derive(Default)]
+pub struct Families(IndexMap<String, String>);
 
-pub fn read(plant: &Plant, decimal: Option<Decimal>) -> Result<Option<FamilySetups>> {
-    let Some((layout, path)) = plant.file.setups.as_ref().zip(plant.setup_table.as_ref()) else {
-        return Ok(None);
-    };
-    let from = layout.from.as_deref().unwrap_or("from");
-    let stated = [&layout.to, &layout.time, &layout.machine].into_iter().flatten().map(String::as_str);
-    let table =
-        Table::read(path, layout.sheet.as_deref(), &[from].into_iter().chain(stated).collect::<Vec<_>>())?;
-    let column = |name: &Option<String>, default: &str| {
-        Some(name.as_deref().unwrap_or(default))
-            .filter(|name| table.has_column(name))
-            .map(|name| table.column(name))
-            .transpose()
-    };
-    let (from, to, machine) =
-        (table.column(from)?, column(&layout.to, "to")?, column(&layout.machine, "machine")?);
-    let time_columns: Vec<usize> = match to {
-        Some(_) => vec![
-            table.column(layout.time.as_deref().unwrap_or("time")).map_err(|error| error.in_file(path))?,
-        ],
-        None => (0..table.header.len())
-            .filter(|&column| column != from && Some(column) != machine && !table.header[column].is_empty())
-            // A column of remarks is no family.
-            .filter(|&column| {
-                table.rows.iter().any(|row| {
-                    row.cell(column).text().starts_with(|first: char| first.is_ascii_digit())
-                        || text::key(&row.cell(from).text()) == text::key(&table.header[column])
-                })
-            })
-            .collect(),
-    };
-    let numbers = table.numbers(&time_columns, decimal.or(plant.file.decimal));
-    let start = text::key(layout.start.as_deref().unwrap_or("start"));
-    let mut families: IndexMap<String, String> = IndexMap::new();
-    let mut family = |name: String| {
-        let entry = families.entry(text::key(&name));
+impl Families {
+    pub fn add(&mut self, name: &str) -> usize {
+        let entry = self.0.entry(text::key(name));
         let index = entry.index();
-        entry.or_insert(name);
+        entry.or_insert_with(|| name.to_owned());
         index
-    };
-    let mut times: HashMap<Changeover, Span> = HashMap::new();
-    for row in &table.rows {
-        let named_machine = machine.filter(|&column| *row.cell(column) != Cell::Empty);
-        let machine = named_machine
-            .map(|column| {
-                find("machine", &row.cell(column).text(), &plant.stations)
-                    .map_err(|error| table.at(error, row, column))
-            })
-            .transpose()?;
-        let previous = Some(table.label(row, from)?).filter(|name| text::key(name) != start).map(&mut family);
-        for &column in &time_columns {
-            let next =
-                family(to.map_or_else(|| Ok(table.header[column].clone()), |to| table.label(row, to))?);
-            if previous == Some(next) && matches!(row.cell(column).text().as_str(), "" | "-") {
-                continue;
-            }
-            let time =
-                plant.time(&numbers, row.cell(column)).map_err(|error| table.at(error, row, column))?;
-            if times.insert((machine, previous, next), time).is_some() {
-                return Err(table.at(
-                    Error::input("this changeover is listed twice", "keep one of them"),
-                    row,
-                    column,
-                ));
-            }
-        }
     }
-    complete(families.into_values().collect(), &times, plant).map(Some).map_err(|error| error.in_file(path))
+
+    pub fn find(&self, name: &str) -> Result<usize> {
+        self.0.get_index_of(&text::key(name)).ok_or_else(|| Error::unknown("family", name, self.0.values()))
+    }
+
+    pub fn name(&self, family: usize) -> &str {
+        &self.0[family]
+    }
+
+    fn len(&self) -> usize {
+        self.0.len()
+    }
 }
 
-/// Within a family and before a first job, a setup that is not listed is 0. Between families it is an error.
-fn complete(families: Vec<String>, times: &HashMap<Changeover, Span>, plant: &Plant) -> Result<FamilySetups> {
-    let by_machine = times.keys().any(|changeover| changeover.0.is_some());
-    let tables = if by_machine { plant.stations.len() } else { 1 };
-    limits::ensure(
-        "setup times",
-        (families.len() * families.len()).saturating_mul(tables) as u64,
-        limits::SETUPS,
-    )?;
-    let time = |machine: usize, previous: Option<usize>, next: usize| {
-        let listed = times
-            .get(&(Some(machine), previous, next))
-            .or_else(|| times.get(&(None, previous, next)))
-            .copied();
-        match previous.filter(|&previous| previous != next && listed.is_none()) {
-            Some(previous) => {
-                let place =
-                    if by_machine { format!(" on {}", plant.stations[machine]) } else { String::new() };
-                Err(Error::input(
-                    format!(
-                        "there is no setup time from {} to {}{place}",
-                        families[previous], families[next]
-                    ),
-                    "add it; it may be 0",
-                ))
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+struct Changeover {
+    /// `None` before a machine's first job.
+    previous: Option<usize>,
+    next: usize,
+}
+
+/// The times that one table, or one machine's rows of it, give to some machines.
+struct Block {
+    machines: HashSet<usize>,
+    times: HashMap<Changeover, f64>,
+    default: Option<f64>,
+}
+
+#[derive(Default)]
+pub struct Setups {
+    pub families: Families,
+    blocks: Vec<Block>,
+}
+
+impl Setups {
+    pub fn read(plant: &Plant, orders: &Path) -> Result<Self> {
+        let mut setups = Self::default();
+        for keys in plant.file.setup_tables() {
+            let machines = plant.layout.machines_among(keys.machines.as_ref())?.into_iter().collect();
+            let default = keys.default.map(|time| plant.rounded(time, false)).transpose()?;
+            let common = Block { machines, times: HashMap::new(), default };
+            if keys.table.is_some() || keys.sheet.is_some() {
+                setups.read_table(plant, keys, &plant.path_of(keys.table.as_deref(), orders), common)?;
+            } else {
+                setups.blocks.push(common);
             }
-            None => Ok(listed.unwrap_or(Span(0.0))),
         }
-    };
-    let row = |machine, previous| {
-        (0..families.len()).map(|next| time(machine, previous, next)).collect::<Result<Vec<_>>>()
-    };
-    let between = (0..tables)
-        .map(|machine| (0..families.len()).map(|previous| row(machine, Some(previous))).collect())
-        .collect::<Result<_>>()?;
-    let first = Some((0..tables).map(|machine| row(machine, None)).collect::<Result<_>>()?);
-    Ok(FamilySetups { families, between, first })
+        // What is for fewer machines goes first.
+        setups.blocks.sort_by_key(|block| block.machines.len());
+        Ok(setups)
+    }
+
+    /// Whether the orders may have families that no table lists.
+    pub fn admits_new_families(&self) -> bool {
+        self.blocks.is_empty() || self.blocks.iter().any(|block| block.default.is_some())
+    }
+
+    fn read_table(&mut self, plant: &Plant, keys: &SetupTable, path: &Path, common: Block) -> Result<()> {
+        let stated: Vec<&str> = [&keys.from, &keys.to, &keys.time, &keys.machine]
+            .into_iter()
+            .flatten()
+            .map(String::as_str)
+            .collect();
+        let wanted = Wanted {
+            optional: &["from", "to", "time"],
+            ..Wanted::columns(&stated).in_sheet(keys.sheet.as_deref())
+        };
+        let table = &Table::read(path, &wanted)?;
+        let columns = SetupColumns::find(plant, keys, table)?;
+        let numbers =
+            table.numbers(&columns.times.iter().map(|it| it.column).collect::<Vec<_>>(), plant.decimal());
+        let start = keys.start.as_deref().unwrap_or("start");
+        let mut blocks = IndexMap::from([(None, common)]);
+        let has_times = |row: &&Row| {
+            row.filled_cells().count() > 1
+                || columns.to.is_none() && table.has_column(&row.cell(columns.from).text())
+        };
+        for row in table.rows.iter().filter(has_times) {
+            let named = columns.station.filter(|&column| !row.cell(column).is_blank());
+            let station = |column| {
+                plant.layout.station(&row.cell(column).text()).map_err(|it| table.at(it, row, column))
+            };
+            let station = named.map(station).transpose()?;
+            let machines = || station.iter().flat_map(|&it| plant.layout.machines_of(it)).collect();
+            let block = blocks.entry(station).or_insert_with(|| Block {
+                machines: machines(),
+                times: HashMap::new(),
+                default: None,
+            });
+            let from = table.label(row, columns.from)?;
+            let previous = (!is_alike(&from, start)).then(|| self.families.add(&from));
+            for time in &columns.times {
+                let next = columns
+                    .to
+                    .map_or_else(|| Ok(table.name(time.column).to_owned()), |to| table.label(row, to))?;
+                let (next, cell) = (self.families.add(&next), row.cell(time.column));
+                if (previous == Some(next) || keys.default.is_some()) && cell.is_blank()
+                    || previous == Some(next) && is_alike(&cell.text(), "x")
+                {
+                    continue;
+                }
+                let at_cell = |error| table.at(error, row, time.column);
+                let time = plant.rounded(time.read(plant, table, &numbers, row)?, false).map_err(at_cell)?;
+                if block.times.insert(Changeover { previous, next }, time).is_some() {
+                    return Err(at_cell(Error::input("this changeover is listed twice", "keep one of them")));
+                }
+            }
+        }
+        self.blocks
+            .extend(blocks.into_values().filter(|block| !block.times.is_empty() || block.default.is_some()));
+        Ok(())
+    }
+
+    /// Per machine, `runs` has the families that it can meet. Only between those must a table have a time.
+    pub fn complete(&self, plant: &Plant, runs: &[HashSet<usize>]) -> Result<FamilySetups> {
+        let (machines, families) = (&plant.layout.machines, self.families.len());
+        let blocks_of =
+            |machine: usize| self.blocks.iter().filter(move |block| block.machines.contains(&machine));
+        let is_shared = self.blocks.iter().all(|block| block.machines.len() == machines.len());
+        let tables = if is_shared { 1 } else { machines.len() };
+        limits::ensure("setup times", (families * families).saturating_mul(tables) as u64, limits::SETUPS)?;
+        let time = |machine: usize, previous: Option<usize>, next: usize| {
+            let listed =
+                blocks_of(machine).find_map(|block| block.times.get(&Changeover { previous, next }).copied());
+            let Some(previous) = previous.filter(|&previous| previous != next) else {
+                return Ok(Span(listed.unwrap_or(0.0)));
+            };
+            let meets_both = |own: &HashSet<usize>| own.contains(&previous) && own.contains(&next);
+            let is_needed =
+                || if is_shared { runs.iter().any(meets_both) } else { meets_both(&runs[machine]) };
+            match listed.or_else(|| blocks_of(machine).find_map(|block| block.default)) {
+                None if blocks_of(machine).next().is_some() && is_needed() => {
+                    let place =
+                        if is_shared { String::new() } else { format!(" on {}", machines[machine].name) };
+                    let (previous, next) = (self.families.name(previous), self.families.name(next));
+                    let remedy =
+                        "add it to the table of setups, where it may be 0, or give `setups` a `default`";
+                    Err(Error::input(
+                        format!("there is no setup time from {previous} to {next}{place}"),
+                        remedy,
+                    ))
+                }
+                time => Ok(Span(time.unwrap_or(0.0))),
+            }
+        };
+        let row = |machine, previous| {
+            (0..families).map(|next| time(machine, previous, next)).collect::<Result<Vec<_>>>()
+        };
+        let between = |machine| (0..families).map(|previous| row(machine, Some(previous))).collect();
+        Ok(FamilySetups {
+            families: self.families.0.values().cloned().collect(),
+            between: (0..tables).map(between).collect::<Result<_>>()?,
+            first: Some((0..tables).map(|machine| row(machine, None)).collect::<Result<_>>()?),
+        })
+    }
+}
+
+struct SetupColumns {
+    from: usize,
+    /// `None` in a matrix.
+    to: Option<usize>,
+    station: Option<usize>,
+    times: Vec<TimeColumn>,
+}
+
+impl SetupColumns {
+    fn find(plant: &Plant, keys: &SetupTable, table: &Table) -> Result<Self> {
+        let named = |stated: &Option<String>, usual: &[&str]| {
+            table.optional_column(
+                stated.as_deref().or(usual.iter().copied().find(|name| table.has_column(name))),
+            )
+        };
+        let (to, station) = (named(&keys.to, &["to"])?, named(&keys.machine, &["machine", "stage"])?);
+        let is_filled =
+            |&column: &usize| Some(column) != station && table.cells(column).any(|cell| *cell != Cell::Empty);
+        let from = named(&keys.from, &["from"])?.or((0..table.width()).find(is_filled)).unwrap_or(0);
+        // A column of remarks is no family.
+        let is_family = |&column: &usize| {
+            let name = table.name(column);
+            let has_time_or_row =
+                |row: &Row| row.cell(column).is_numeric() || is_alike(&row.cell(from).text(), name);
+            column != from
+                && Some(column) != station
+                && !name.is_empty()
+                && table.rows.iter().any(has_time_or_row)
+        };
+        let times: Vec<usize> = match to {
+            Some(_) => vec![table.column(keys.time.as_deref().unwrap_or("time"))?],
+            None => (0..table.width()).filter(is_family).collect(),
+        };
+        // A matrix states its unit in the corner, if at all.
+        let in_corner = match units::of_header(table.name(from)).filter(|_| to.is_none()) {
+            Some(units::ColumnUnit::Time(unit)) => Some(unit),
+            _ => None,
+        };
+        let times = times
+            .into_iter()
+            .map(|column| TimeColumn::new(plant, table, column, keys.unit.or(in_corner)))
+            .collect();
+        Ok(Self { from, to, station, times })
+    }
 }

@@ -8,7 +8,8 @@ fn read(plant: &str, orders: &str, setups: &str) -> Result<Instance> {
     for (name, text) in [("plant.yaml", plant), ("orders.csv", orders), ("setups.csv", setups)] {
         std::fs::write(folder.path().join(name), text).unwrap();
     }
-    Plant::read(&folder.path().join("plant.yaml"), None)?.read_orders(&folder.path().join("orders.csv"), None)
+    let plant = Plant::read(&folder.path().join("plant.yaml"), &TableOptions::default())?;
+    plant.read_orders(&folder.path().join("orders.csv")).map(|(instance, _)| instance)
 }
 
 #[test]
@@ -41,7 +42,7 @@ fn doubtful_rows_are_errors_that_name_the_cell() {
             && refusal("B,,3").contains("blank: skip")
     );
     assert!(refusal("A,1,2").contains("in row 2 already"));
-    assert!(refusal("Total,1,2").contains("row of totals"));
+    assert!(refusal("Total,7,2").contains("row of totals"));
     assert!(refusal("B,-1,2").contains("cell B3"));
 }
 

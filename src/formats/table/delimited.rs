@@ -1,25 +1,33 @@
 //! CSV and its relatives. The delimiter is the one that reveals the wanted header.
 
-use super::{Cell, HEADER_DEPTH, Row, Sheet, best_header};
+use super::header::{HEADER_DEPTH, Header};
+use super::sheet::{Sheet, WIDEST_ROW, ensure_rows};
+use super::{Cell, Row, Wanted};
 use crate::error::{Error, Result};
 use crate::limits;
 
 const DELIMITERS: [u8; 4] = *b",;\t|";
-/// More columns than a spreadsheet can have.
-const WIDEST_ROW: u64 = 20_000;
 
-pub fn read(text: &str, wanted: &[&str]) -> Result<Sheet> {
-    let punctuation = text.bytes().filter(|byte| *byte == b'\n' || DELIMITERS.contains(byte)).count();
-    limits::ensure("cells", punctuation as u64, limits::TABLE_CELLS)?;
-    limits::ensure("rows", text.lines().count() as u64, limits::TABLE_ROWS)?;
+pub fn read(text: &str, wanted: &Wanted) -> Result<Sheet> {
     let fit = |&delimiter: &u8| {
         let rows = rows(text, delimiter).take(HEADER_DEPTH).map_while(Result::ok).collect::<Vec<_>>();
-        let (found, header) = best_header(&rows, wanted);
-        let width = rows.get(header).map_or(0, |row| row.cells.len());
-        (found, rows.iter().filter(|row| width > 1 && row.cells.len() == width).count())
+        let header = Header::find(&rows, wanted);
+        let width = rows.get(header.row).map_or(0, |row| row.cells.len());
+        let alike = rows.iter().filter(|row| width > 1 && row.cells.len() == width).count();
+        (header.fit.required, header.fit.optional, alike)
     };
+    let punctuation = text.bytes().filter(|byte| *byte == b'\n' || DELIMITERS.contains(byte)).count();
+    let is_filled = |line: &&str| line.contains(char::is_alphanumeric);
+    // A quoted cell may span lines, so without quotes alone can the rows be counted before they are read.
+    ensure_rows(
+        if text.contains('"') { 0 } else { text.lines().filter(is_filled).count() },
+        wanted.most_rows,
+    )?;
+    limits::ensure("cells", punctuation as u64, limits::TABLE_CELLS)?;
     let delimiter = DELIMITERS.into_iter().rev().max_by_key(fit).unwrap_or(b',');
-    Ok(Sheet { name: None, rows: rows(text, delimiter).collect::<Result<_>>()?, delimiter: Some(delimiter) })
+    let rows: Vec<Row> = rows(text, delimiter).take(wanted.most_rows as usize + 1).collect::<Result<_>>()?;
+    ensure_rows(rows.len(), wanted.most_rows)?;
+    Ok(Sheet { name: None, rows, delimiter: Some(delimiter), is_hidden: false })
 }
 
 fn rows(text: &str, delimiter: u8) -> impl Iterator<Item = Result<Row>> {

@@ -4,7 +4,8 @@ use clap::ValueEnum;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::Cell;
+use super::cell::LONGEST_DAYS;
+use super::{Cell, units};
 use crate::error::{Error, Result, excerpt};
 use crate::shop::TimeUnit;
 
@@ -25,8 +26,20 @@ pub enum Clock {
     MinutesSeconds,
 }
 
-/// Durations are formatted like dates; past this many days the cell is one.
-const LONGEST_DAYS: f64 = 3650.0;
+/// A span of time as a cell gives it.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum Duration {
+    /// In whatever unit its column has.
+    Plain(f64),
+    Seconds(f64),
+}
+
+pub(super) fn uncalculated() -> Error {
+    Error::input(
+        "the cell's formula has no stored value",
+        "open the workbook in a spreadsheet and save it, so that its formulas are worked out",
+    )
+}
 
 pub struct Numbers {
     stated: Option<Decimal>,
@@ -72,7 +85,7 @@ impl Numbers {
                 && text.contains(['.', ','])
             {
                 let readable = [Decimal::Point, Decimal::Comma]
-                    .map(|decimal| decimal.read(without_unit(text).0).is_some());
+                    .map(|decimal| decimal.read(without_unit(text)).is_some());
                 seen = [seen[0] || readable == [true, false], seen[1] || readable == [false, true]];
             }
         }
@@ -85,15 +98,38 @@ impl Numbers {
         Self { stated, usual }
     }
 
+    /// The decimal mark that was stated or seen.
+    pub fn mark(&self) -> Option<Decimal> {
+        self.stated.or(self.usual.filter(|&(_, seen)| seen).map(|(mark, _)| mark))
+    }
+
+    /// A number that a word may follow, as in `250 pcs`.
+    pub fn count(&self, cell: &Cell) -> Result<f64> {
+        match cell {
+            Cell::Text(text) if cell.is_numeric() => self.parse(without_unit(text)),
+            _ => self.number(cell),
+        }
+    }
+
     pub fn number(&self, cell: &Cell) -> Result<f64> {
         match cell {
             Cell::Number(number) | Cell::Days(number) => Ok(*number),
+            Cell::Formatted(formatted) => Ok(formatted.number),
             Cell::Text(text) => self.parse(text),
+            Cell::Uncalculated => Err(uncalculated()),
+            Cell::Date(_) => Err(Error::input(
+                "the cell holds a date, not a number",
+                "type the value again, in a cell formatted as a number",
+            )),
             Cell::Empty => Err(Error::input("the cell is blank", "fill it in")),
         }
     }
 
     fn parse(&self, text: &str) -> Result<f64> {
+        // East Asian keyboards type digits in full width.
+        if text.contains(|c| ('０'..='９').contains(&c)) {
+            return self.parse(&crate::formats::text::key(text));
+        }
         if text.bytes().all(|byte| byte.is_ascii_digit())
             && let Ok(number) = text.parse::<f64>()
             && number.is_finite()
@@ -125,43 +161,61 @@ impl Numbers {
         }
     }
 
-    /// A time in `unit`. Clock times, durations and times with a unit of their own need that to be known.
-    pub fn time(&self, cell: &Cell, unit: Option<TimeUnit>, clock: Option<Clock>) -> Result<f64> {
-        let seconds = match cell {
-            Cell::Days(days) if *days > LONGEST_DAYS => {
+    /// `unit` is that of the cell's column, which tells whether `1:30` could be minutes and seconds.
+    pub fn duration(&self, cell: &Cell, unit: Option<TimeUnit>, clock: Option<Clock>) -> Result<Duration> {
+        Ok(match cell {
+            // Spreadsheets keep durations to the millisecond.
+            Cell::Days(days) if *days <= LONGEST_DAYS => {
+                Duration::Seconds((days * 86_400_000.0).round() / 1000.0)
+            }
+            Cell::Days(_) | Cell::Date(_) => {
                 return Err(Error::input(
                     "the cell holds a date, not a duration",
                     "type the time again, in a cell formatted as a number",
                 ));
             }
-            // Spreadsheets keep durations to the millisecond.
-            Cell::Days(days) => (days * 86_400_000.0).round() / 1000.0,
-            Cell::Text(text) if text.contains(':') => clock_seconds(text, unit, clock)?,
-            Cell::Text(text) => match without_unit(text) {
-                (number, Some(own)) => self.parse(number)? * own.seconds(),
-                _ => return self.parse(text),
+            Cell::Formatted(formatted) => match formatted.unit {
+                Some(own) => Duration::Seconds(formatted.number * own.seconds()),
+                None => Duration::Plain(formatted.number),
             },
-            _ => return self.number(cell),
+            Cell::Text(text) if text.contains(':') => {
+                Duration::Seconds(clock_seconds(without_unit(text), unit, clock)?)
+            }
+            Cell::Text(text) => match self.seconds_by_words(text, unit) {
+                Some(seconds) => Duration::Seconds(seconds?),
+                None => Duration::Plain(self.parse(text)?),
+            },
+            _ => Duration::Plain(self.number(cell)?),
+        })
+    }
+
+    /// `90 min`, `1 Std. 30 Min.`, `1h30` or `PT1H30M`. `None` unless it names a unit, and nothing else.
+    fn seconds_by_words(&self, text: &str, usual: Option<TimeUnit>) -> Option<Result<f64>> {
+        let (mut rest, mut parts) = (text.strip_prefix("PT").unwrap_or(text), Vec::new());
+        while let Some(letter) = rest.find(char::is_alphabetic) {
+            let end = rest[letter..].find(char::is_numeric).map_or(rest.len(), |digit| letter + digit);
+            parts.push((rest[..letter].trim(), units::named(&rest[letter..end])?));
+            rest = &rest[end..];
+        }
+        match parts.last()? {
+            _ if rest.is_empty() => {}
+            (_, TimeUnit::Hours) => parts.push((rest, TimeUnit::Minutes)),
+            (_, TimeUnit::Minutes) => parts.push((rest, TimeUnit::Seconds)),
+            _ => return None,
+        }
+        let seconds = |&(number, unit): &(&str, TimeUnit)| {
+            if unit == TimeUnit::Days && usual != Some(TimeUnit::Days) {
+                let cause = format!("`{}` is ambiguous: days of 24 hours, or working days", excerpt(text));
+                return Err(Error::input(cause, "give the time in hours"));
+            }
+            Ok(self.parse(number)? * unit.seconds())
         };
-        let no_unit = || {
-            Error::input(
-                "this is a duration, and the plant's unit is not known",
-                "add `unit: minutes` (or seconds, hours, days) to the plant file",
-            )
-        };
-        Ok(seconds / unit.ok_or_else(no_unit)?.seconds())
+        Some(parts.iter().map(seconds).sum())
     }
 }
 
-fn without_unit(text: &str) -> (&str, Option<TimeUnit>) {
-    let number = text.trim_end_matches(char::is_alphabetic);
-    let unit = match text[number.len()..].to_lowercase().as_str() {
-        "s" | "sec" => TimeUnit::Seconds,
-        "min" | "mins" => TimeUnit::Minutes,
-        "h" | "hr" | "hrs" => TimeUnit::Hours,
-        _ => return (text, None),
-    };
-    (number.trim_end(), Some(unit))
+fn without_unit(text: &str) -> &str {
+    text.trim_end_matches(|c: char| c.is_alphabetic() || c == '.' || c.is_whitespace())
 }
 
 fn clock_seconds(text: &str, unit: Option<TimeUnit>, clock: Option<Clock>) -> Result<f64> {

@@ -1,19 +1,18 @@
 use super::*;
-use crate::shop::TimeUnit;
 
 fn times(text: &str, decimal: Option<Decimal>) -> Result<Vec<f64>> {
     let file = tempfile::NamedTempFile::new().unwrap();
     std::fs::write(file.path(), text).unwrap();
-    let table = Table::read(file.path(), None, &["Job", "Time"])?;
+    let table = Table::read(file.path(), &Wanted::columns(&["Job", "Time"]))?;
     let column = table.column("Time")?;
     let numbers = table.numbers(&[column], decimal);
     table
         .rows
         .iter()
-        .map(|row| {
-            numbers
-                .time(row.cell(column), Some(TimeUnit::Minutes), None)
-                .map_err(|error| table.at(error, row, column))
+        .map(|row| match numbers.duration(row.cell(column), Some(TimeUnit::Minutes), None) {
+            Ok(Duration::Plain(minutes)) => Ok(minutes),
+            Ok(Duration::Seconds(seconds)) => Ok(seconds / 60.0),
+            Err(error) => Err(table.at(error, row, column)),
         })
         .collect()
 }
@@ -31,6 +30,14 @@ fn exports_as_they_come_give_the_clean_result() {
         "Job,Time\na,\"12,5\"\nJob,Time\nb,20:50\n,\n",
         "Job|Note|Time\na|\"two\nlines\"|0:12:30\nb||1,250.00\n",
         "\"Job\", \"Time\"\n\"a\", \"750 s\"\n\"b\", \"1.25e3\"\n",
+        "Job,Time\na,12 Min. 30 Sek.\nb,20h50\n",
+        "Job,Time\na,PT12M30S\nb,１２５０\n",
+        "Job,Times\n,Time\na,12.5\nb,1250\n",
+        "Week 3\n|Job|Time (min)|\n|---|----|\n|a|12.5|\nWeek 3\n|Job|Time (min)|\n|b|1250|\n",
+        "<html><table><tr><th>Job<th>Time<tr><td>a&nbsp;</td><td><b>12,5</b></td><tr><td>b<td>1250</table>",
+        r#"<Workbook><Worksheet ss:Name="W"><Table><Row><Cell ss:Index="2"><Data>Job</Data></Cell><Cell><Data>Time</Data></Cell></Row>
+           <Row><Cell/><Cell><Data>a</Data></Cell><Cell><Data ss:Type="Number">12.5</Data></Cell></Row>
+           <Row><Cell ss:MergeAcross="1"/><Cell><Data ss:Type="Number">1250</Data></Cell></Row></Table></Worksheet></Workbook>"#,
     ];
     variants.into_iter().for_each(|text| assert_eq!(times(text, None).unwrap(), [12.5, 1250.0], "{text}"));
 }
@@ -56,7 +63,7 @@ fn what_could_be_misread_is_refused() {
     assert!(refusal("Job,Time,Note\na,1,\"open\nb,2,x\n").contains("not closed"));
     assert!(refusal("Job,Time,Time\na,1,2\n").contains("several columns"));
     assert!(refusal("Job,Tme\na,1\n").contains("did you mean `Tme`"));
-    ["1:75", "12 5", "inf", "NaN", "1,2,3", "-"]
+    ["1:75", "12 5", "inf", "NaN", "1,2,3", "-", "2 days", "5 kg"]
         .into_iter()
         .for_each(|cell| assert!(refusal(&format!("Job;Time\na;{cell}\n")).contains("cell B2"), "{cell}"));
 }

@@ -14,16 +14,18 @@ const MOST_LINES: usize = 300;
 
 pub fn blocks(record: &Record, placings: &[Placing]) -> Vec<Block> {
     let Some(explanation) = &record.standing.explanation else { return Vec::new() };
-    let importance: Vec<(String, f64)> = explanation
-        .importance
-        .iter()
-        .take(MOST_PARAMETERS)
-        .map(|(name, share)| (name.clone(), 100.0 * share))
-        .collect();
-    let mut blocks = vec![
-        Block::Text("Importance and ablation are read off a Gaussian process fitted to the training runs. They are its estimates, not further measurements.".into()),
-        Block::figure("importance", "How much of the variation in cost goes with each parameter, its interactions included.", bars::draw(&importance, "share of the total effects (%)")),
-    ];
+    let is_shown = |name: &String| explanation.beyond_noise.as_ref().is_none_or(|names| names.contains(name));
+    let shown = explanation.importance.iter().filter(|(name, _)| is_shown(name)).take(MOST_PARAMETERS);
+    let importance: Vec<(String, f64)> = shown.map(|(name, share)| (name.clone(), 100.0 * share)).collect();
+    let mut blocks = vec![Block::Text(
+        "Importance and ablation are read off a Gaussian process fitted to the training runs. They are its estimates, not further measurements.".into(),
+    )];
+    blocks.push(if importance.is_empty() {
+        Block::Text("No parameter's effect can be told from noise, so none is ranked.".into())
+    } else {
+        let caption = "How much of the variation in cost goes with each parameter, its interactions included. Those whose effect cannot be told from noise are left out.";
+        Block::figure("importance", caption, bars::draw(&importance, "share of the total effects (%)"))
+    });
     blocks.extend(ablation(record, explanation));
     blocks.extend(coordinates(record, explanation, placings));
     blocks
@@ -107,10 +109,7 @@ fn coordinates(record: &Record, explanation: &Explanation, placings: &[Placing])
     };
     let lines: Vec<Vec<Option<f64>>> =
         placings.iter().step_by(placings.len().div_ceil(MOST_LINES).max(1)).map(line).collect();
-    let caption = format!(
-        "{} of the configurations tried, each a line, with the most important parameter on top.",
-        lines.len()
-    );
+    let caption = format!("{} of the configurations tried, each a line.", lines.len());
     (shown.len() > 1).then(|| {
         Block::figure(
             "parallel-coordinates",

@@ -8,6 +8,7 @@ pub mod explanation;
 pub mod provenance;
 pub mod race;
 pub mod verdict;
+pub mod worth;
 
 use crate::findings::References;
 use crate::record::Record;

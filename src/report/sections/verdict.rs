@@ -39,8 +39,14 @@ pub fn headline(verdict: &Verdict) -> String {
         }
     };
     match (verdict.recommended, verdict.result) {
+        (Recommendation::Winner, Judgement::SameConfiguration) => format!("{finding}: keep the default."),
+        (Recommendation::Winner, Judgement::NoSignificantDifference) => {
+            format!("{finding}, so you may as well keep the default.")
+        }
         (Recommendation::Winner, _) => format!("{finding}."),
-        (Recommendation::Default, Judgement::NoSignificantDifference) => {
+        (Recommendation::Default, Judgement::NoSignificantDifference)
+            if verdict.times_out_more() || verdict.fails_more() =>
+        {
             let fault = if verdict.fails_more() { "fails" } else { "times out" };
             format!("{finding}, but the winner {fault} more often: keep the default.")
         }

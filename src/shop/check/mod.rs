@@ -108,11 +108,13 @@ impl<'a> Checker<'a> {
                 let (before, after) = (pair[0], pair[1]);
                 require!(before.stage != after.stage, "{} is scheduled twice", self.operation(after));
                 require!(before.factory == after.factory, "{} changes factory", self.job(after.job));
-                let (start, end) = (self.time(after.start), self.time(before.end));
+                let (start, end) = (self.moment(after.start), self.moment(before.end));
                 require!(
                     after.start >= before.end,
-                    "{} starts at {start}, before its previous stage ends at {end}",
-                    self.operation(after)
+                    "{} starts at {start}{}, before its previous stage ends at {end}{}",
+                    self.operation(after),
+                    self.on_machine(after),
+                    self.on_machine(before)
                 );
             }
         }
@@ -143,9 +145,10 @@ impl<'a> Checker<'a> {
         let taken = operation.end.saturating_sub(operation.start);
         require!(
             taken == time,
-            "{} lasts {}, but its processing time is {}",
+            "{} lasts {}{}, but its processing time is {}",
             name(),
             self.time(taken),
+            self.on_machine(operation),
             self.time(time)
         );
         Ok(())
@@ -180,7 +183,7 @@ impl<'a> Checker<'a> {
                 queues.entry((operation.factory, operation.stage, machine)).or_default().push(operation);
             }
         }
-        for (&(factory, _, machine), queue) in &mut queues {
+        for (&(factory, stage, machine), queue) in &mut queues {
             queue.sort_by_key(|operation| (operation.start, operation.end));
             for pair in queue.windows(2) {
                 require!(
@@ -188,8 +191,8 @@ impl<'a> Checker<'a> {
                     "{} and {} overlap at time {} on machine {} of {}",
                     self.job(pair[0].job),
                     self.operation(pair[1]),
-                    self.time(pair[1].start),
-                    machine + 1,
+                    self.moment(pair[1].start),
+                    self.machine_name(factory, stage, machine),
                     self.factory(factory)
                 );
             }
@@ -211,6 +214,25 @@ impl<'a> Checker<'a> {
 
     fn operation(&self, operation: &Operation) -> String {
         format!("{} at {}", self.job(operation.job), self.instance.stage_name(operation.stage))
+    }
+
+    /// Its name, or else its number within the stage.
+    fn machine_name(&self, factory: usize, stage: usize, machine: usize) -> String {
+        self.instance
+            .machine_name(factory, stage, machine)
+            .map_or_else(|| (machine + 1).to_string(), str::to_owned)
+    }
+
+    /// The operation's machines must be known to exist.
+    fn on_machine(&self, operation: &Operation) -> String {
+        format!(
+            " on machine {}",
+            self.machine_name(operation.factory, operation.stage, operation.machines[0])
+        )
+    }
+
+    fn moment(&self, ticks: Time) -> String {
+        self.instance.moment_text(ticks)
     }
 
     fn time(&self, ticks: Time) -> String {

@@ -65,7 +65,7 @@ impl Checker<'_> {
                 "{} must stay on {} and start at {}",
                 self.operation(operation),
                 pin.machines.iter().map(|&machine| self.machine(machine)).collect::<Vec<_>>().join(" and "),
-                self.time(pin.start)
+                self.moment(pin.start)
             );
         }
         Ok(pins.into_keys().collect())
@@ -92,19 +92,26 @@ impl Checker<'_> {
     /// The first operation that is left of a job.
     fn begins_rightly(&self, shop: &PlantShop, first: &Operation) -> Verdict<()> {
         let order = &shop.orders[first.job];
-        let starts = || format!("{} starts at {}", self.operation(first), self.time(first.start));
+        let starts = || {
+            format!(
+                "{} starts at {}{}",
+                self.operation(first),
+                self.moment(first.start),
+                self.on_machine(first)
+            )
+        };
         require!(
             first.start >= order.release,
             "{}, before its release at {}",
             starts(),
-            self.time(order.release)
+            self.moment(order.release)
         );
         if let Some(done) = order.done {
             require!(
                 first.start >= done.end,
                 "{}, before its previous stage ends at {}",
                 starts(),
-                self.time(done.end)
+                self.moment(done.end)
             );
             require!(first.factory == done.factory, "{} changes factory", self.job(first.job));
         }
@@ -156,10 +163,10 @@ impl Checker<'_> {
         since: impl Fn() -> String,
     ) -> Verdict<()> {
         let starts = || {
-            let (name, start) = (self.operation(operation), self.time(operation.start));
+            let (name, start) = (self.operation(operation), self.moment(operation.start));
             format!("{name} starts at {start} on {}", self.machine(machine))
         };
-        require!(operation.start >= free, "{}, before {} at {}", starts(), since(), self.time(free));
+        require!(operation.start >= free, "{}, before {} at {}", starts(), since(), self.moment(free));
         let open = open_time(shop, machine, free, operation.start);
         require!(
             open >= changeover,
@@ -168,7 +175,7 @@ impl Checker<'_> {
             self.time(open),
             self.time(changeover),
             since(),
-            self.time(free)
+            self.moment(free)
         );
         Ok(())
     }

@@ -161,7 +161,14 @@ impl<'a> Abreast<'a> {
     }
 
     #[inline(always)]
-    fn offers<S: Simd>(&self, simd: S, machine: usize, family: usize, ready: i32x16<S>, time: Time) -> Offers<S> {
+    fn offers<S: Simd>(
+        &self,
+        simd: S,
+        machine: usize,
+        family: usize,
+        ready: i32x16<S>,
+        time: Time,
+    ) -> Offers<S> {
         let free = i32x16::load_array(simd, self.machines[machine].free);
         let changeover = self.changeovers_into(simd, machine, family);
         let plain_from = self.floor.machines[machine].plain_from;
@@ -199,7 +206,14 @@ impl<'a> Abreast<'a> {
 
     /// The ends on a machine with a calendar of its own.
     #[inline(never)]
-    fn timed_one_by_one(&self, machine: usize, family: usize, ready: Lanes, changeover: Lanes, time: Time) -> Lanes {
+    fn timed_one_by_one(
+        &self,
+        machine: usize,
+        family: usize,
+        ready: Lanes,
+        changeover: Lanes,
+        time: Time,
+    ) -> Lanes {
         std::array::from_fn(|lane| {
             let work = Work { family, ready: ready[lane].into(), changeover: changeover[lane].into(), time };
             self.floor.timed(machine, self.machines[machine].free[lane].into(), work).to as i32
@@ -231,7 +245,8 @@ fn by_next_family(changeovers: &Changeovers, groups: usize) -> Vec<Lanes> {
         for previous in 0..=families {
             let times = &changeovers.times[changeovers.row(table, Some(previous))..][..families];
             for (next, &time) in times.iter().enumerate() {
-                by_next[(table * families + next) * groups + previous / LANES][previous % LANES] = time as i32;
+                by_next[(table * families + next) * groups + previous / LANES][previous % LANES] =
+                    time as i32;
             }
         }
     }

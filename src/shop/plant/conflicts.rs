@@ -133,7 +133,7 @@ impl Plant<'_> {
                 let fault = if *factory.get_or_insert(own_factory) != own_factory {
                     "an earlier stage binds it to another factory".to_owned()
                 } else if pin.start < ready {
-                    format!("it cannot be there before {}", self.time(ready))
+                    format!("it cannot be there before {}", self.instance.moment_text(ready))
                 } else {
                     ready = shop.end_of(pin);
                     continue;
@@ -170,7 +170,8 @@ impl Plant<'_> {
                         0 => String::new(),
                         _ => format!(", and a changeover of {} must follow", self.time(changeover)),
                     };
-                    let cause = format!("{}, but {holder} {}{then}", self.pin(pin), self.time(free));
+                    let cause =
+                        format!("{}, but {holder} {}{then}", self.pin(pin), self.instance.moment_text(free));
                     let error = Error::input(cause, "move one of them, or remove a pin");
                     return Err(error.under(format!("jobs[{}]", pin.job)));
                 }
@@ -185,7 +186,7 @@ impl Plant<'_> {
             "{} is pinned to {} at {}",
             self.job(pin.job),
             self.machine(pin.machines[0]),
-            self.time(pin.start)
+            self.instance.moment_text(pin.start)
         )
     }
 

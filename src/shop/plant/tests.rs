@@ -56,6 +56,39 @@ fn a_placed_list_has_the_measures_that_the_checker_finds() {
 }
 
 #[test]
+fn lists_placed_abreast_come_to_what_each_does_alone() {
+    let (mut random, aversions) = (Random::new(6), Aversions::new(1.5, 0.5));
+    let with_many_families =
+        [20, 90].map(|families| generated(&format!("families: {families}, shifts: one")));
+    let shops: Vec<PlantShop> =
+        (0..1500).map(|_| samples::maybe_resumed(8, &mut random)).chain(with_many_families).collect();
+    let mut compared = 0;
+    for shop in &shops {
+        let floor = Floor::for_search(shop);
+        let Some(mut abreast) = Abreast::new(&floor, aversions) else { continue };
+        let step = |job: usize| {
+            let factory = random.pick(&floor.factories_for(job).collect::<Vec<_>>());
+            let stage = floor.seats[floor.jobs[job].seats.start].stage;
+            let machine = shop.able(job, factory, stage).last().filter(|_| random.chance(0.3));
+            Step { route: Route::new(job, factory, machine), lanes: random.below(1 << 16) as u16 }
+        };
+        let (steps, idle): (Vec<Step>, _) = (floor.open_jobs().map(step).collect(), Placer::new(&floor));
+        abreast.place(&idle.states, idle.tally, &steps);
+        for lane in 0..crate::lanes::LANES {
+            let mut placer = Placer::new(&floor);
+            steps
+                .iter()
+                .filter(|step| step.lanes >> lane & 1 == 1)
+                .for_each(|step| _ = placer.place_job(step.route, aversions));
+            assert_eq!(abreast.tally(lane), placer.tally, "{shop:?}");
+            assert!(abreast.machine_ends(lane).eq(placer.states.iter().map(|state| state.free)), "{shop:?}");
+        }
+        compared += 1;
+    }
+    assert!(compared > 150, "{compared}");
+}
+
+#[test]
 fn every_edit_is_priced_as_full_timing_and_the_checker_would_and_can_be_undone() {
     let mut random = Random::new(3);
     let (mut priced, mut deadlocks) = (0, 0);

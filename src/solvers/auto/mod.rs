@@ -8,6 +8,7 @@ mod central;
 mod components;
 mod cooling;
 mod hybrid;
+mod idle;
 mod noise;
 mod parallel;
 mod permutation;
@@ -38,6 +39,7 @@ pub const SOLVER: Solver = Solver {
     steps: "component calls",
     pool: Some(|form| if form == Form::Plant { plant::POOL } else { POOL }),
     space,
+    idle: idle::parameters,
     grid: |form| match form {
         Form::Plant => "hot=2,5,12 fine_hot=0.2,0.6,2 bottleneck_share=0,0.25,0.5 changeover_aversion=1,4",
         _ => "hot=0.02,0.05,0.1,0.2,0.5 cooling=0.03,0.1,0.3 between=0.2,0.5,0.8",

@@ -59,3 +59,23 @@ fn balances_many_factories_with_few_jobs_each() {
     // The optima that CP-SAT proves.
     assert_eq!([2, 4].map(|index| solve(&instances[index], 10_000_000).schedule.objective), [312, 367]);
 }
+
+#[test]
+fn a_parameter_that_is_called_idle_changes_no_run() {
+    let mut random = Random::new(2);
+    let mut tried = std::collections::HashSet::new();
+    for form in Form::ALL.into_iter().chain([Form::Plant; 4]).cycle().take(120) {
+        let instance = samples::instance(form, 12, &mut random);
+        let (space, idle) = (SOLVER.space(form).unwrap(), SOLVER.idle_parameters([&instance].into_iter()));
+        let changed = |name: &&str| {
+            let searched = space.parameters()[space.position(name).unwrap()].search.clone().unwrap();
+            ((*name).to_owned(), searched.value(searched.at_share(random.unit())))
+        };
+        let settings = SOLVER.complete(form, &idle.iter().map(changed).collect()).unwrap();
+        let (usual, other) =
+            (solve(&instance, 60_000), SOLVER.solve(&instance, &settings, Budget::Work(60_000), 1));
+        assert_eq!((usual.schedule, usual.work), (other.schedule, other.work), "{idle:?} on {instance:?}");
+        tried.extend(idle);
+    }
+    assert!(tried.len() >= 25, "{tried:?}");
+}

@@ -30,6 +30,7 @@ pub const SOLVER: Solver = Solver {
     steps: "component calls",
     pool: Some(|_| POOL),
     space,
+    idle: |_| Vec::new(),
     grid: |_| "",
     search,
 };

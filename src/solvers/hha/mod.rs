@@ -16,6 +16,7 @@ pub const HHA: Solver = Solver {
     steps: "iterations",
     pool: None,
     space: monte_carlo::space,
+    idle: |_| Vec::new(),
     grid: |_| "scale=1,100,10000,1000000 tries=1,5,20,100",
     search: monte_carlo::search,
 };
@@ -28,6 +29,7 @@ pub const ICA: Solver = Solver {
     steps: "decades",
     pool: None,
     space: ica::space,
+    idle: |_| Vec::new(),
     grid: |_| "countries=20,50,100 imperialist_share=0.05,0.1,0.2 revolution_rate=0.1,0.3,0.9",
     search: ica::search,
 };

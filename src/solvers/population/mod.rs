@@ -75,6 +75,7 @@ const fn solver<M: Metaheuristic>(name: &'static str, summary: &'static str) -> 
         steps: "generations",
         pool: None,
         space: space::<M>,
+        idle: |_| Vec::new(),
         grid: |_| "local_search=none,random,q-learning",
         search: search::<M>,
     }

@@ -26,6 +26,7 @@ pub const SOLVER: Solver = Solver {
     steps: "generations",
     pool: None,
     space,
+    idle: |_| Vec::new(),
     grid: |_| "popsize=10,30,60,90 phi=0.1,0.2,0.3,0.4 lambda=0.1,0.3,0.5,0.7 gamma=0.3,0.5,0.7,0.9",
     search,
 };

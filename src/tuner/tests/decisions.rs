@@ -183,6 +183,27 @@ fn the_ablation_path_calls_noise_a_gain_in_few_studies_and_finds_a_real_one() {
 }
 
 #[test]
+fn few_studies_rank_a_parameter_that_has_no_effect_and_most_rank_one_that_has() {
+    let (space, rules) = (space_of([Range::real(0.0, 1.0); 8]), Rules::new(StrategyKind::Search));
+    let ranked = |slope: f64, seed: u64| {
+        let initial = vec![space.build(|_, _| 0.9).unwrap()];
+        let simulation = Simulation { initial, ..Simulation::new(&space, rules.clone(), 10, seed, 200) };
+        let cost: Cost = &|x, instance, noise| {
+            (1.0 + 10.0 * instance as f64) * libm::exp(slope * at(x, 0) + 0.3 * noise.normal())
+        };
+        simulate_with(&simulation, cost).standing.explanation.unwrap().beyond_noise.unwrap()
+    };
+    let in_pure_noise = (0..40).filter(|&seed| !ranked(0.0, seed).is_empty()).count();
+    let with_one_effect: Vec<Vec<String>> = (0..20).map(|seed| ranked(0.8, seed)).collect();
+    let found = with_one_effect.iter().filter(|names| names.iter().any(|name| name == "x0")).count();
+    let beside_it = with_one_effect.iter().filter(|names| names.iter().any(|name| name != "x0")).count();
+    println!(
+        "{in_pure_noise} of 40 in pure noise; {found} of 20 find the effect, and {beside_it} add a false one"
+    );
+    assert!(in_pure_noise <= 2 && found >= 16 && beside_it <= 2, "{in_pure_noise}, {found}, {beside_it}");
+}
+
+#[test]
 fn forbidden_combinations_never_run() {
     let mut space = space_of([Range::real(0.0, 1.0); 2]);
     space.forbid(Expr::parse("x0 + x1 < 1").unwrap()).unwrap();

@@ -10,6 +10,7 @@ mod bottleneck;
 mod dispatch;
 mod encoding;
 mod energy;
+mod idle;
 mod line;
 mod listing;
 mod machines;
@@ -18,6 +19,7 @@ mod settings;
 mod span;
 mod starts;
 
+pub use self::idle::idle_parameters;
 pub use self::settings::{POOL, parameters};
 
 use self::annealing::{Phase, Temperatures};
@@ -184,12 +186,15 @@ impl<'a> Planner<'a> {
         }
         // Which of the two ways is the better differs from plant to plant, and from run to run.
         let start = Sequences::new(floor, &self.best.queues);
-        let by_bottleneck = (settings.bottleneck_share > 0.0).then(|| self.search_bottleneck(turn, &start, run));
+        let by_bottleneck =
+            (settings.bottleneck_share > 0.0).then(|| self.search_bottleneck(turn, &start, run));
         let by_order = (settings.order_share > 0.0).then(|| {
             let phase = self.phase(turn, settings.order, settings.order_share, run);
             self.search_order(phase, order::order_of(&start), run)
         });
-        let Some(better) = by_bottleneck.into_iter().chain(by_order).min_by_key(|listed| listed.solution.rank) else {
+        let Some(better) =
+            by_bottleneck.into_iter().chain(by_order).min_by_key(|listed| listed.solution.rank)
+        else {
             return self.best.clone();
         };
         let phase = Phase { blur: 0.0, ..self.phase(turn, settings.refining, settings.refine_share, run) };
@@ -204,13 +209,17 @@ impl<'a> Planner<'a> {
         let turn = Turn { until: span::part_way(&run.meter, turn.until, settings.bottleneck_share), ..turn };
 
         let phase = Phase { bound: None, ..self.phase(turn, settings.bottleneck, settings.alone_share, run) };
-        let at_stage = phase.anneal(Machines::new(&alone, &bottleneck::queues_at(&alone, start)), run).queues();
+        let at_stage =
+            phase.anneal(Machines::new(&alone, &bottleneck::queues_at(&alone, start)), run).queues();
         let phase = self.phase(turn, settings.bottleneck.second_half(), 1.0, run);
         self.listed(phase.anneal(Bottleneck::new(&alone, &at_stage, start, settings), run).routes(), run)
     }
 
     fn search_order(&self, phase: Phase, routes: Vec<Route>, run: &mut Run) -> Listed {
-        self.listed(phase.anneal(JobOrder::new(self.floor, routes, self.settings.aversions), run).into_routes(), run)
+        self.listed(
+            phase.anneal(JobOrder::new(self.floor, routes, self.settings.aversions), run).into_routes(),
+            run,
+        )
     }
 
     fn listed(&self, routes: Vec<Route>, run: &mut Run) -> Listed {

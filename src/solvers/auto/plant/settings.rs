@@ -133,6 +133,7 @@ pub fn parameters() -> Vec<Parameter> {
     };
     vec![
         Parameter::choice("rule", &["both", "due-date", "atcs"], "both")
+            .not_searched()
             .help("the dispatching rule to start from; atcs is apparent tardiness cost with setups"),
         scaled("look_ahead", 4.0, 0.5, 50.0)
             .help("the slack at which atcs finds a job e times less urgent, in mean processing times"),
@@ -140,10 +141,12 @@ pub fn parameters() -> Vec<Parameter> {
         share("dispatch_share", 0.03, 0.0, 0.3)
             .help("share of the budget for varying the weights of atcs; at 1 there is no other search"),
         share("later_share", 0.3, 0.05, 0.6).help("share of the budget left to less important objectives"),
-        share("bottleneck_share", 0.25, 0.0, 0.8).help("share of an objective's budget for the busiest stage"),
+        share("bottleneck_share", 0.25, 0.0, 0.8)
+            .help("share of an objective's budget for the busiest stage"),
         share("alone_share", 0.25, 0.0, 0.9).help("share of that in which the other stages are not timed"),
         share("order_share", 0.3, 0.0, 0.9).help("share of what is left then for one order of jobs"),
-        share("refine_share", 0.5, 0.0, 0.95).help("share of what is left then for refining the better of the two"),
+        share("refine_share", 0.5, 0.0, 0.95)
+            .help("share of what is left then for refining the better of the two"),
         share("line_share", 0.6, 0.3, 0.98)
             .help("share for one order of jobs, where each stage has one machine and makespan comes first"),
         scaled("hot", 5.0, 0.3, 50.0)
@@ -175,6 +178,7 @@ pub fn parameters() -> Vec<Parameter> {
         share("trades", 0.3, 0.05, 0.95)
             .help("share of the swaps of batches in which two machines trade a stretch of time"),
         scaled("patience", 1.0, 0.03, 30.0)
+            .not_searched()
             .help("how long a phase may last before a small plant gets another round"),
         count("sweep", 20.0, 4, 100).help("moves per call of a component"),
         count("rebuild_size", 3.0, 1, 8).help("jobs taken out and put back"),

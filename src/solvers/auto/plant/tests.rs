@@ -1,4 +1,4 @@
-use super::encoding::{Encoding, Move};
+use super::encoding::Move;
 use super::*;
 use crate::budget::Budget;
 use crate::random::Random;
@@ -58,7 +58,7 @@ fn assert_prices(floor: &Floor, mut encoding: impl Encoding, levels: usize) -> u
 #[test]
 fn every_move_at_one_stage_or_at_all_is_priced_as_the_checker_would() {
     let (mut random, settings) = (Random::new(1), Settings::new(&Tuning(&defaults(&[]))));
-    let (mut coarse, mut fine) = (0, 0);
+    let (mut coarse, mut fine, mut ordered) = (0, 0, 0);
     for _ in 0..200 {
         let shop = samples::maybe_resumed(12, &mut random);
         let (floor, levels) = (Floor::for_search(&shop), shop.objectives.len());
@@ -68,8 +68,10 @@ fn every_move_at_one_stage_or_at_all_is_priced_as_the_checker_would() {
         let queues = bottleneck::queues_at(&alone, &start);
         coarse += assert_prices(&floor, Bottleneck::new(&alone, &queues, &start, &settings), levels);
         fine += assert_prices(&floor, Machines::new(&floor, start.queues()), levels);
+        ordered +=
+            assert_prices(&floor, JobOrder::new(&floor, order::order_of(&start), settings.aversions), levels);
     }
-    assert!(coarse > 1500 && fine > 1500, "{coarse} and {fine} proposals");
+    assert!(coarse > 1500 && fine > 1500 && ordered > 1500, "{coarse}, {fine} and {ordered} proposals");
 }
 
 #[test]

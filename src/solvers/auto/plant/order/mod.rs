@@ -83,7 +83,8 @@ impl<'a> JobOrder<'a> {
 
     /// Writes as many variants as can be priced at once.
     fn write_variants(&mut self, style: &Style, random: &mut Random, mut write: impl FnMut(&mut Moves)) {
-        let mut moves = Moves { floor: self.floor, list: &self.list, variants: &mut self.variants, style, random };
+        let mut moves =
+            Moves { floor: self.floor, list: &self.list, variants: &mut self.variants, style, random };
         for _ in 0..if self.abreast.is_some() { LANES } else { 1 } {
             write(&mut moves);
             moves.variants.complete();
@@ -96,7 +97,13 @@ impl<'a> JobOrder<'a> {
 
     /// The variant of least energy, unless that rises by more than the `tolerance`.
     /// One that changes nothing comes last, or the search would never go uphill.
-    fn best_variant(&mut self, from: usize, energy: &Energy, tolerance: f64, meter: &mut Meter) -> Option<usize> {
+    fn best_variant(
+        &mut self,
+        from: usize,
+        energy: &Energy,
+        tolerance: f64,
+        meter: &mut Meter,
+    ) -> Option<usize> {
         let count = self.variants.count();
         let Some(abreast) = self.abreast.as_mut().filter(|_| count > 1) else { return Some(0) };
         let (states, tally) = self.listing.noted_before(from);
@@ -105,7 +112,8 @@ impl<'a> JobOrder<'a> {
         meter.charge(WORK_PER_SEAT * seats + WORK_PER_MOVE * count);
         let (mut best, mut least, mut neutral) = (None, tolerance, None);
         for lane in 0..count {
-            let rise = energy.price(&abreast.tally(lane), abreast.machine_ends(lane)).energy - self.kept_energy;
+            let rise =
+                energy.price(&abreast.tally(lane), abreast.machine_ends(lane)).energy - self.kept_energy;
             if rise == 0.0 {
                 neutral = Some(lane);
             } else if rise < least {
@@ -146,7 +154,8 @@ impl Encoding for JobOrder<'_> {
         for (position, route) in self.list.iter().enumerate() {
             if floor.is_late(route.job(), ends[position]) {
                 // The ends ascend only roughly, which is as good as this needs to be.
-                let timely_position = ends[..position].partition_point(|&end| end <= floor.jobs[route.job()].due);
+                let timely_position =
+                    ends[..position].partition_point(|&end| end <= floor.jobs[route.job()].due);
                 self.late.push(LateJob { job: route.job(), timely_position });
             }
         }
@@ -211,7 +220,8 @@ impl Encoding for JobOrder<'_> {
             Some(other) => (other.home as usize + random.below(WINDOW)).min(self.list.len() - 1),
             None => random.below(self.list.len()),
         };
-        Moves { floor: self.floor, list: &self.list, variants: &mut self.variants, style, random }.put_last(from);
+        Moves { floor: self.floor, list: &self.list, variants: &mut self.variants, style, random }
+            .put_last(from);
         self.variants.complete();
         Aside { job: self.list[from].job(), home: from as Time }
     }

@@ -65,7 +65,8 @@ impl Moves<'_> {
         let (floor, own) = (self.floor, self.list[from]);
         let job = own.job();
         let can_use = |&machine: &usize| {
-            floor.shop.time(job, machine).is_some() && floor.shop.size(job, floor.machines[machine].stage) == 1
+            floor.shop.time(job, machine).is_some()
+                && floor.shop.size(job, floor.machines[machine].stage) == 1
         };
         let route = match host.filter(|host| floor.allows(job, host.factory())) {
             Some(host) => Route::new(job, host.factory(), host.machine().filter(can_use)),
@@ -103,7 +104,9 @@ impl Moves<'_> {
         let belongs = |&position: &usize| {
             let is_kin = !by_family || self.family(position) == self.family(first);
             let (own, other) = (self.list[first], self.list[position]);
-            is_kin && own.factory() == other.factory() && own.machine().zip(other.machine()).is_none_or(|(a, b)| a == b)
+            is_kin
+                && own.factory() == other.factory()
+                && own.machine().zip(other.machine()).is_none_or(|(a, b)| a == b)
         };
         let mut batch = Batch { positions: [first; LARGEST_BATCH], size: 1 };
         while batch.size < largest {

@@ -43,7 +43,8 @@ impl Variants {
 
     /// Completes the variant being written, if it changes anything.
     pub fn complete(&mut self) {
-        self.count += usize::from(self.insertions.last().is_some_and(|last| last.step.lanes == 1 << self.count));
+        self.count +=
+            usize::from(self.insertions.last().is_some_and(|last| last.step.lanes == 1 << self.count));
     }
 
     /// The first position at which some variant differs from the list.

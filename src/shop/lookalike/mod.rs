@@ -4,16 +4,20 @@
 //! towards the mean. That keeps each stage's mean and spread, the stages' correlations, and which
 //! stages a job skips, without repeating real jobs.
 
+mod plant;
+mod smoother;
+
+pub use self::plant::open_time_until;
+use self::plant::{Days, Pick};
+use self::smoother::Smoother;
 use super::assembly::AssemblyShop;
 use super::hybrid::HybridShop;
 use super::parallel::{ParallelShop, Setups};
-use super::{Instance, Job, Names, Shop, Time, numbered};
+use super::scale::gcd;
+use super::{Details, Instance, Job, Names, Shop, Time, numbered};
 use crate::error::{Error, Result};
 use crate::random::Random;
 use crate::stats::{mean, variance};
-
-/// The share of a time's standard deviation that is drawn afresh.
-const SMOOTHING: f64 = 0.3;
 
 /// Real instances of one plant, in ticks of one size.
 pub struct Lookalikes {
@@ -24,58 +28,20 @@ pub struct Lookalikes {
     /// Each real product's jobs, as indices into `jobs`.
     products: Vec<Vec<usize>>,
     assembly_times: Smoother,
+    days: Days,
 }
 
-/// Rows of times. Zeros stay zero.
-struct Smoother {
-    rows: Vec<Vec<Time>>,
-    log_means: Vec<f64>,
-    /// Every real time is a multiple of this.
-    grain: Time,
-}
-
-impl Smoother {
-    fn new(rows: Vec<Vec<Time>>) -> Self {
-        let log_mean = |column: usize| {
-            mean(
-                &rows
-                    .iter()
-                    .filter(|row| row[column] > 0)
-                    .map(|row| libm::log(row[column] as f64))
-                    .collect::<Vec<_>>(),
-            )
-        };
-        let grain = rows.iter().flatten().fold(0, |grain, &time| super::scale::gcd(grain, time)).max(1);
-        Self { log_means: (0..rows.first().map_or(0, Vec::len)).map(log_mean).collect(), rows, grain }
-    }
-
-    fn vary(&self, row: usize, random: &mut Random) -> Vec<Time> {
-        let [first, second] = [(); 2].map(|()| &self.rows[random.below(self.rows.len())]);
-        let vary = |(column, &time): (usize, &Time)| {
-            if time == 0 {
-                return 0;
-            }
-            let centred =
-                |time: Time| if time > 0 { libm::log(time as f64) - self.log_means[column] } else { 0.0 };
-            let noise = (centred(first[column]) - centred(second[column])) / 2_f64.sqrt();
-            let varied = libm::exp(
-                self.log_means[column]
-                    + (1.0 - SMOOTHING * SMOOTHING).sqrt() * centred(time)
-                    + SMOOTHING * noise,
-            );
-            ((varied / self.grain as f64).round() as Time).max(1) * self.grain
-        };
-        self.rows[row].iter().enumerate().map(vary).collect()
-    }
-}
-
-/// A job's time per stage or machine; 0 where it skips.
+/// A job's time per stage or machine; 0 where it skips. In a plant, that of the stage's fastest machine.
 pub fn job_times(instance: &Instance, job: usize) -> Vec<Time> {
     match &instance.shop {
         Shop::Hybrid(shop) => (0..shop.stages).map(|stage| shop.time(job as Job, stage)).collect(),
         Shop::Assembly(shop) => shop.times_of(job as Job).to_vec(),
         Shop::Parallel(shop) => (0..shop.machines()).map(|machine| shop.time(job as Job, machine)).collect(),
-        Shop::Plant(shop) => (0..shop.machines.len()).map(|at| shop.time(job, at).unwrap_or(0)).collect(),
+        Shop::Plant(shop) => {
+            let fastest =
+                |stage| shop.layout.at_stage(stage).filter_map(|machine| shop.time(job, machine)).min();
+            (0..shop.layout.stages).map(|stage| fastest(stage).unwrap_or(0)).collect()
+        }
     }
 }
 
@@ -88,19 +54,25 @@ pub fn same_plant(first: &Instance, second: &Instance) -> bool {
                 == (b.factories, b.machines, b.blocking, b.central, b.flowtime)
         }
         (Shop::Parallel(a), Shop::Parallel(b)) => a.factory_of == b.factory_of,
-        (Shop::Plant(a), Shop::Plant(b)) => a.layout == b.layout,
+        (Shop::Plant(a), Shop::Plant(b)) => a.layout == b.layout && a.objectives == b.objectives,
         _ => false,
     };
-    alike && first.scale.unit == second.scale.unit && first.names.families == second.names.families
+    // A plant's day lists only the families that it has, unless a table of changeovers names all.
+    let has_same_families =
+        first.names.families == second.names.families || matches!(first.shop, Shop::Plant(_));
+    alike && first.scale.unit == second.scale.unit && has_same_families
 }
 
 impl Lookalikes {
     /// `real` must not be empty, and all of it of the [same plant](same_plant).
     pub fn learn(real: &[&Instance]) -> Result<Self> {
-        let ticks = real
-            .iter()
-            .map(|instance| instance.scale.ticks_per_unit)
-            .fold(1, |ticks, own| ticks / super::scale::gcd(ticks, own) * own);
+        let common_multiple = |all: i64, own: i64| all / gcd(all, own) * own;
+        // A plant's times are all multiples of the parts of its weights.
+        let parts_of =
+            |instance: &Instance| if let Shop::Plant(shop) = &instance.shop { shop.weights.parts } else { 1 };
+        let parts = real.iter().map(|instance| parts_of(instance)).fold(1, common_multiple);
+        let ticks =
+            parts * real.iter().map(|it| it.scale.ticks_per_unit / parts_of(it)).fold(1, common_multiple);
         let real: Vec<Instance> = real
             .iter()
             .map(|instance| instance.with_finer_ticks(ticks / instance.scale.ticks_per_unit))
@@ -119,11 +91,19 @@ impl Lookalikes {
         }
         let times =
             Smoother::new(jobs.iter().map(|&(instance, job)| job_times(&real[instance], job)).collect());
-        Ok(Self { real, jobs, times, products, assembly_times: Smoother::new(assembly_times) })
+        Ok(Self {
+            days: Days::new(&real, parts),
+            real,
+            jobs,
+            times,
+            products,
+            assembly_times: Smoother::new(assembly_times),
+        })
     }
 
     pub fn draw(&self, random: &mut Random) -> Result<Instance> {
-        let template = &self.real[random.below(self.real.len())];
+        let day = random.below(self.real.len());
+        let template = &self.real[day];
         let sizes: Vec<f64> = self.real.iter().map(|instance| instance.size().jobs as f64).collect();
         let spread = variance(&sizes).sqrt();
         let count = (mean(&sizes) + spread * random.normal().clamp(-2.0, 2.0))
@@ -137,19 +117,24 @@ impl Lookalikes {
                 Shop::Parallel(self.parallel(shop, &picks, !template.names.families.is_empty(), random)?)
             }
             Shop::Plant(_) => {
-                return Err(Error::input(
-                    "--like cannot learn changeovers, dates, shifts or machines of their own",
-                    "use `shoptune generate plant`, or tune on the real instances",
-                ));
+                let picks: Vec<Pick> = picks
+                    .iter()
+                    .map(|&row| Pick { day: self.jobs[row].0, job: self.jobs[row].1, row })
+                    .collect();
+                Shop::Plant(self.days.draw(day, &picks, &self.times, random))
             }
         };
         let (jobs, products) =
             if let Shop::Assembly(shop) = &shop { (shop.jobs(), shop.products()) } else { (count, 0) };
-        Instance::new(
-            shop,
-            Names { jobs: numbered("J", jobs), products: numbered("P", products), ..template.names.clone() },
-            template.scale,
-        )
+        let families = if let Shop::Plant(_) = shop { &self.days.families } else { &template.names.families };
+        let names = Names {
+            jobs: numbered("J", jobs),
+            products: numbered("P", products),
+            families: families.clone(),
+            details: Details::default(),
+            ..template.names.clone()
+        };
+        Instance::new(shop, names, template.scale)
     }
 
     fn hybrid(&self, template: &HybridShop, picks: &[usize], random: &mut Random) -> HybridShop {
@@ -282,7 +267,7 @@ mod tests {
     #[test]
     fn a_lookalike_is_of_the_same_plant() {
         let mut random = Random::new(2);
-        for form in Form::ALL.into_iter().filter(|&form| form != Form::Plant).cycle().take(140) {
+        for form in Form::ALL.into_iter().cycle().take(160) {
             let real = samples::instance(form, 8, &mut random);
             assert!(same_plant(&real, &Lookalikes::learn(&[&real]).unwrap().draw(&mut random).unwrap()));
         }

@@ -1,0 +1,138 @@
+mod printer;
+
+use std::collections::{BTreeMap, HashMap};
+use std::path::PathBuf;
+use std::time::Duration;
+
+use self::printer::Printer;
+use super::reading::{self, ReadingFlags};
+use super::replanning::ReplanningFlags;
+use super::{amount, signals, span, workers};
+use crate::budget::Budget;
+use crate::console;
+use crate::error::{Error, Result};
+use crate::formats::instance::Loaded;
+use crate::formats::output;
+use crate::formats::table::Decimal;
+use crate::runner::{default_threads, for_each};
+use crate::shop::Form;
+use crate::space::{Settings, Value};
+use crate::study::Choice;
+
+const DEFAULT_TIME: Duration = Duration::from_secs(1);
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    /// Files, folders or globs: JSON, YAML, public benchmark files, or tables of orders
+    #[arg(required = true, value_name = "INSTANCE")]
+    instances: Vec<PathBuf>,
+    /// A best.yaml from tune
+    #[arg(long, value_name = "FILE", conflicts_with = "solver")]
+    config: Option<PathBuf>,
+    /// A solver with its defaults; `shoptune solvers` lists them [default: auto]
+    #[arg(long, value_name = "NAME")]
+    solver: Option<String>,
+    /// Changes one parameter; may be repeated
+    #[arg(long, value_name = "NAME=VALUE", value_parser = assignment)]
+    set: Vec<(String, Value)>,
+    /// CPU time per instance and thread, such as 500ms or 2m [default: 1s]
+    #[arg(long, value_parser = span, conflicts_with = "work")]
+    time: Option<Duration>,
+    /// Operations to price, such as 5e7; gives the same schedule on every machine
+    #[arg(long, value_parser = amount)]
+    work: Option<u64>,
+    /// The random seed
+    #[arg(long, value_name = "S", default_value_t = 1)]
+    seed: u64,
+    /// Write each schedule here: as a workbook, CSV and JSON, and as Gantt charts in HTML and SVG
+    #[arg(long, value_name = "DIR")]
+    out: Option<PathBuf>,
+    /// The separator and the decimal mark of the CSV
+    #[arg(long, value_name = "STYLE", default_value = "standard", requires = "out")]
+    csv: CsvStyle,
+    /// Print one schedule per line, as JSON
+    #[arg(long)]
+    json: bool,
+    /// Instances solved at once [default: as many as the cores allow]
+    #[arg(long, short, value_name = "N", value_parser = workers)]
+    jobs: Option<usize>,
+    /// Searches per instance, each on its own thread, of which the best counts; a number or `all`
+    #[arg(long, value_name = "N", value_parser = workers, default_value = "1")]
+    threads: usize,
+    #[command(flatten)]
+    reading: ReadingFlags,
+    #[command(flatten)]
+    replanning: ReplanningFlags,
+}
+
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum CsvStyle {
+    /// Commas, and a decimal point
+    Standard,
+    /// Semicolons, and a decimal comma
+    Semicolon,
+    /// As in the file of orders
+    LikeInput,
+}
+
+fn assignment(text: &str) -> std::result::Result<(String, Value), String> {
+    text.split_once('=')
+        .map(|(name, value)| (name.trim().to_owned(), value.trim().into()))
+        .ok_or_else(|| "write it as name=value".to_owned())
+}
+
+pub fn run(arguments: &Arguments, decimal: Option<Decimal>) -> Result<()> {
+    let choice = Choice::new(
+        arguments.solver.as_deref(),
+        arguments.config.as_deref(),
+        arguments.set.iter().cloned().collect(),
+    )?;
+    let loader = arguments.replanning.guide(choice.guide(arguments.reading.loader(decimal)))?;
+    let mut loaded = reading::load(&loader, &arguments.instances)?;
+    let replanning = arguments.replanning.apply(&mut loaded)?;
+    let mut settings: HashMap<Form, Settings> = HashMap::new();
+    for Loaded { instance, path, .. } in &loaded {
+        if let std::collections::hash_map::Entry::Vacant(vacant) = settings.entry(instance.form()) {
+            if arguments.config.is_none() {
+                choice.solver.ensure_handles(instance.form()).map_err(|error| error.in_file(path))?;
+            }
+            vacant.insert(choice.settings(instance.form()).map_err(|error| error.at("--set"))?);
+        }
+    }
+    arguments.out.as_deref().map(output::create_folder).transpose()?;
+    let cancel = signals::listen();
+    let budget = arguments.work.map_or(Budget::Cpu(arguments.time.unwrap_or(DEFAULT_TIME)), Budget::Work);
+    loaded
+        .iter()
+        .find_map(|loaded| choice.misfit(&loaded.instance, budget))
+        .into_iter()
+        .for_each(console::warn);
+    let solve = |index: usize| {
+        let instance = &loaded[index].instance;
+        choice.solver.solve_on_threads(
+            instance,
+            &settings[&instance.form()],
+            budget,
+            arguments.seed,
+            arguments.threads,
+            &cancel,
+        )
+    };
+    let mut printer = Printer::new(arguments, choice.solver.name, &loaded, replanning);
+    let mut waiting = BTreeMap::new();
+    let jobs = arguments.jobs.unwrap_or((default_threads() / arguments.threads).max(1));
+    let finished = for_each(jobs.min(loaded.len()), loaded.len(), &cancel, solve, |index, solved| {
+        waiting.insert(index, solved);
+        // In the order of the instances, whichever ends first.
+        while let Some(solved) = waiting.remove(&printer.delivered()) {
+            printer.deliver(&solved)?;
+        }
+        Ok(())
+    });
+    printer.finish()?;
+    finished.and(if cancel.is_requested() {
+        Err(Error::interrupted().with_remedy("the schedules above are the best found so far"))
+    } else {
+        Ok(())
+    })
+}

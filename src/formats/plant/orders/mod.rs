@@ -1,0 +1,205 @@
+//! From a table with a row per job, or a row per operation, to jobs and their products.
+
+mod columns;
+mod dates;
+mod details;
+mod doubts;
+mod facts;
+mod job;
+mod products;
+
+use std::collections::HashSet;
+use std::path::Path;
+
+use indexmap::IndexMap;
+
+use self::columns::OrderColumns;
+use self::dates::DateColumns;
+use super::Plant;
+use super::routing::Routing;
+use super::setups::Setups;
+use super::sifting::{Filter, Sieve};
+use super::timeline::Timeline;
+use super::times::{Given, TimeKeys, TimeReader};
+use crate::console;
+use crate::error::{Error, Result};
+use crate::formats::instance::file::ProductEntry;
+use crate::formats::table::{Dialect, Numbers, Row, Table, Wanted};
+use crate::limits;
+use crate::plural::counted;
+use crate::shop::Details;
+
+/// What reports write for "as above".
+const DITTO: [&str; 4] = ["\"", "''", "〃", "dto."];
+
+pub struct Orders {
+    /// Outside assembly shops the products only carry the jobs.
+    pub products: Vec<ProductEntry>,
+    pub details: Details,
+    pub dialect: Option<Dialect>,
+    /// Per machine, the families that it may have to run.
+    pub families_run: Vec<HashSet<usize>>,
+}
+
+/// The rows of one order.
+struct Order<'a> {
+    name: String,
+    rows: Vec<OrderRow<'a>>,
+    times: Vec<Given>,
+}
+
+#[derive(Clone, Copy)]
+struct OrderRow<'a> {
+    row: &'a Row,
+    /// If it is the row of one operation.
+    stage: Option<usize>,
+}
+
+struct Reader<'a> {
+    plant: &'a Plant,
+    table: &'a Table,
+    timeline: &'a Timeline,
+    columns: OrderColumns,
+    /// The orders have times, or else the routing has.
+    times: Option<TimeReader<'a>>,
+    routing: Option<Routing>,
+    numbers: Numbers,
+    dates: DateColumns,
+    filter: Filter<'a>,
+}
+
+pub fn read(plant: &Plant, path: &Path, timeline: &Timeline, setups: &mut Setups) -> Result<Orders> {
+    let keys = &plant.file.columns;
+    let time_keys = TimeKeys {
+        times: &keys.times,
+        stage: keys.stage.as_deref(),
+        time: keys.time.as_deref(),
+        fixed_time: keys.fixed_time.as_deref(),
+    };
+    let time_keys = plant.file.routing.is_none().then_some(time_keys);
+    let (mut required, optional) = time_keys.map(|keys| keys.headers(plant)).unwrap_or_default();
+    required.splice(..0, columns::headers(keys));
+    // Titles, notes and totals may take as many rows as the orders.
+    let most_rows = 2 * if keys.stage.is_some() { limits::OPERATIONS } else { limits::JOBS };
+    let sheet = plant.options.sheet.as_deref().or(plant.file.sheet.as_deref());
+    let table = &Table::read(path, &Wanted { sheet, required: &required, optional: &optional, most_rows })?;
+    let columns = OrderColumns::find(plant, table)?;
+    let times = time_keys.map(|keys| TimeReader::new(plant, table, keys, &columns.numeric())).transpose()?;
+    let numeric =
+        [times.as_ref().map(TimeReader::value_columns).unwrap_or_default(), columns.numeric()].concat();
+    let reader = Reader {
+        plant,
+        table,
+        timeline,
+        dates: DateColumns::new(table, &columns, timeline),
+        columns,
+        times,
+        routing: plant.file.routing.as_ref().map(|keys| Routing::read(plant, keys, path)).transpose()?,
+        numbers: table.numbers(&numeric, plant.decimal()),
+        filter: Filter::new(plant, table)?,
+    };
+    reader.orders(setups)
+}
+
+impl Reader<'_> {
+    fn orders(&self, setups: &mut Setups) -> Result<Orders> {
+        let orders = self.gather()?;
+        self.raise_doubts(&orders);
+        let mut families_run = vec![HashSet::new(); self.plant.layout.machines.len()];
+        let (mut jobs, mut finished) = (Vec::new(), 0);
+        for order in &orders {
+            match self.job(order, setups, &mut families_run)? {
+                Some(job) => jobs.push((order, job)),
+                None => finished += 1,
+            }
+        }
+        if jobs.is_empty() {
+            return Err(self
+                .table
+                .at_header(Error::input("no order is left to plan", "add some below the header")));
+        }
+        self.mention_left_out(finished, "order", "finished, or with a quantity of 0");
+        let details = self.details(&orders);
+        let dialect = self.table.delimiter.map(|delimiter| Dialect::new(delimiter, self.numbers.mark()));
+        Ok(Orders { products: self.products(jobs)?, details, dialect, families_run })
+    }
+
+    fn station_column(&self) -> Option<usize> {
+        self.times.as_ref()?.station_column()
+    }
+
+    fn gather(&self) -> Result<Vec<Order<'_>>> {
+        let (table, job, station) = (self.table, self.columns.job, self.station_column());
+        let time_columns = self.times.as_ref().map(TimeReader::value_columns).unwrap_or_default();
+        let sieve = Sieve {
+            plant: self.plant,
+            table,
+            numbers: &self.numbers,
+            name: job,
+            station,
+            item: self.columns.item.filter(|_| self.routing.is_some()),
+            values: time_columns.iter().copied().chain(self.columns.quantity).collect(),
+        };
+        let mut orders: IndexMap<String, Order> = IndexMap::new();
+        let (mut name, mut is_ruled_out, mut ruled_out) = (String::new(), false, 0);
+        for row in sieve.orders()? {
+            let is_ditto = row.cell(job).is_blank() || DITTO.contains(&row.cell(job).text().as_str());
+            // With a row per operation, an order's name and status may stand in its first row only.
+            if station.is_none() || name.is_empty() || !is_ditto {
+                (name, is_ruled_out) = (table.label(row, job)?, self.filter.rules_out(row));
+            }
+            let is_left_out = is_ruled_out || self.filter.rules_out(row);
+            ruled_out += usize::from(is_left_out);
+            if is_left_out || self.filter.is_hidden(row) {
+                continue;
+            }
+            if let Some(earlier) = orders.get(&name).filter(|_| station.is_none()) {
+                let cause = format!("job {name} is in row {} already", earlier.rows[0].row.number);
+                return Err(self.refuse(
+                    row,
+                    job,
+                    &cause,
+                    "give each job one row, or name a `stage` column in the plant file",
+                ));
+            }
+            limits::ensure("or more jobs", orders.len() as u64, limits::JOBS)?;
+            let order = orders.entry(name.clone()).or_insert_with(|| Order {
+                name: name.clone(),
+                rows: Vec::new(),
+                times: Vec::new(),
+            });
+            let heads_operations = station.is_some_and(|column| {
+                time_columns.iter().chain([&column]).all(|&it| row.cell(it).is_blank())
+            });
+            let times = self.times.as_ref().filter(|_| !heads_operations);
+            let stage = times.map(|times| times.read(row, &mut order.times)).transpose()?.flatten();
+            order.rows.push(OrderRow { row, stage });
+        }
+        limits::ensure(
+            "operations",
+            (orders.len() * self.plant.layout.stages.len()) as u64,
+            limits::OPERATIONS,
+        )?;
+        self.mention_left_out(ruled_out, "row", "by `leave_out`");
+        Ok(orders.into_values().collect())
+    }
+
+    fn mention_left_out(&self, count: usize, noun: &str, why: &str) {
+        if count > 0 {
+            console::note(format_args!(
+                "{}: left out {}, {why}",
+                self.table.path.display(),
+                counted(count, noun)
+            ));
+        }
+    }
+
+    fn refuse(&self, row: &Row, column: usize, cause: &str, remedy: &str) -> Error {
+        self.table.at(Error::input(cause, remedy), row, column)
+    }
+
+    /// An error about an order as a whole.
+    fn refuse_order(&self, order: &Order, cause: &str, remedy: &str) -> Error {
+        self.refuse(order.rows[0].row, self.columns.job, cause, remedy)
+    }
+}

@@ -1,0 +1,87 @@
+//! A table of times by item, for orders that only name the item.
+
+use std::path::Path;
+
+use indexmap::IndexMap;
+
+use super::Plant;
+use super::file::RoutingTable;
+use super::sifting::Sieve;
+use super::times::{Given, TimeKeys, TimeReader};
+use crate::error::{Error, Result};
+use crate::formats::table::{Table, Wanted};
+use crate::formats::text;
+
+#[derive(Default)]
+pub struct Route {
+    name: String,
+    pub times: Vec<Given>,
+    pub family: Option<String>,
+}
+
+/// By the key of the item's name.
+pub struct Routing(IndexMap<String, Route>);
+
+/// A spreadsheet may have dropped the leading zeros in one of the two tables.
+fn key(item: &str) -> String {
+    let is_number = item.bytes().all(|byte| byte.is_ascii_digit());
+    text::key(if is_number { item.trim_start_matches('0') } else { item })
+}
+
+impl Routing {
+    pub fn read(plant: &Plant, keys: &RoutingTable, orders: &Path) -> Result<Self> {
+        let time_keys = TimeKeys {
+            times: &keys.times,
+            stage: keys.stage.as_deref(),
+            time: keys.time.as_deref(),
+            fixed_time: keys.fixed_time.as_deref(),
+        };
+        let item = keys.item.as_deref().or(plant.file.columns.item.as_deref()).unwrap_or_default();
+        let (mut required, optional) = time_keys.headers(plant);
+        required.extend([item].into_iter().chain(keys.family.as_deref()));
+        let wanted =
+            Wanted { optional: &optional, ..Wanted::columns(&required).in_sheet(keys.sheet.as_deref()) };
+        let table = &Table::read(&plant.path_of(keys.table.as_deref(), orders), &wanted)?;
+        let (item, family) = (table.column(item)?, table.optional_column(keys.family.as_deref())?);
+        let times = TimeReader::new(plant, table, time_keys, &[])?;
+        let station = times.station_column();
+        let sieve = Sieve {
+            plant,
+            table,
+            numbers: &times.numbers,
+            name: item,
+            station,
+            item: None,
+            values: times.value_columns(),
+        };
+        let (mut routes, mut name) = (IndexMap::<String, Route>::new(), String::new());
+        for row in sieve.orders()? {
+            if station.is_none() || name.is_empty() || !row.cell(item).is_blank() {
+                name = table.label(row, item)?;
+            }
+            if station.is_none() && routes.contains_key(&key(&name)) {
+                return Err(table.at(
+                    Error::input("the item has a row already", "keep one of them"),
+                    row,
+                    item,
+                ));
+            }
+            let route =
+                routes.entry(key(&name)).or_insert_with(|| Route { name: name.clone(), ..Route::default() });
+            if station.is_none_or(|column| !row.cell(column).is_blank()) {
+                times.read(row, &mut route.times)?;
+            }
+            if let Some(column) = family.filter(|_| route.family.is_none()) {
+                route.family = table.optional_label(row, column)?;
+            }
+        }
+        Ok(Self(routes))
+    }
+
+    pub fn of(&self, item: &str) -> Result<&Route> {
+        self.0.get(&key(item)).ok_or_else(|| {
+            Error::unknown("item", item, self.0.values().map(|route| &route.name))
+                .with_more_remedy("or add it to the routing table")
+        })
+    }
+}

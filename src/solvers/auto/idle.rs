@@ -1,0 +1,15 @@
+//! The parameters that cannot change a run of `auto` on an instance, so that tuning spends nothing on them.
+
+use super::{plant, polish};
+use crate::shop::{Instance, Shop};
+
+pub fn parameters(instance: &Instance) -> Vec<&'static str> {
+    let has_one_factory = instance.size().factories == 1;
+    match &instance.shop {
+        Shop::Plant(shop) => plant::idle_parameters(shop),
+        Shop::Hybrid(shop) if !polish::applies(shop) => vec!["polish_share", "polish_heat", "softness"],
+        Shop::Assembly(shop) if has_one_factory && !shop.central => vec!["between"],
+        Shop::Parallel(shop) if shop.machines() == 1 => vec!["between"],
+        _ => Vec::new(),
+    }
+}
