@@ -8,7 +8,7 @@ use super::assembly::AssemblyShop;
 use super::hybrid::HybridShop;
 use super::parallel::{ParallelShop, Setups};
 use super::plant::Features;
-use super::{Instance, Shop, Size, Time};
+use super::{Instance, Shop, Size, Time, TimeUnit};
 use crate::error::{Error, Result};
 use crate::limits;
 use crate::random::{Random, derive_seed};
@@ -123,7 +123,10 @@ impl Recipe {
                 } else {
                     self.kind.shop(group, &mut random)
                 };
-                Ok((name, Instance::unnamed(shop)?))
+                let mut instance = Instance::unnamed(shop)?;
+                // A plant's shifts are made in minutes. The papers' times have no unit.
+                instance.scale.unit = (self.kind == Kind::Plant).then_some(TimeUnit::Minutes);
+                Ok((name, instance))
             })
         }))
     }

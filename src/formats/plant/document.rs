@@ -45,7 +45,11 @@ impl Plant {
         timeline: &Timeline,
     ) -> Result<(InstanceFile, Option<f64>)> {
         let (file, layout) = (&self.file, &self.layout);
-        let by_due_date = || Shape::List(vec![Objective::WeightedTardiness, Objective::Makespan]);
+        let by_due_date = || {
+            let fewer_changeovers = file.setups.is_some().then_some(Objective::SetupTime);
+            let first = [Objective::WeightedTardiness, Objective::Makespan];
+            Shape::List(first.into_iter().chain(fewer_changeovers).collect())
+        };
         let mut document = InstanceFile {
             problem: file.problem,
             unit: file.unit,

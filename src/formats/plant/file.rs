@@ -29,7 +29,8 @@ pub struct PlantFile {
     pub factories: Shape<u64, Vec<Shape<String, Never, PlantFactory>>>,
     pub blocking: Option<bool>,
     pub assembly: Option<AssemblyKind>,
-    /// One, or several with the most important first. With a `due` column, weighted-tardiness and then makespan.
+    /// One, or several with the most important first. With a `due` column: weighted-tardiness, makespan and,
+    /// with `setups`, setup-time.
     pub objective: Option<Shape<Objective, Vec<Objective>>>,
     /// `[origin][factory]`, one way.
     pub transport: Option<Vec<Vec<Span>>>,
