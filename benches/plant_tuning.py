@@ -15,10 +15,16 @@ from binary import shoptune
 TRAINING_DAYS, TEST_DAYS = 60, 40
 # A description, and the flags of `generate plant`.
 PLANTS = [
-    ("60 orders, long changeovers, one shift", "--jobs 60 --stages 3 --changeover-ratio 1.5 --shifts one --tightness 0.6"),
+    (
+        "60 orders, long changeovers, one shift",
+        "--jobs 60 --stages 3 --changeover-ratio 1.5 --shifts one --tightness 0.6",
+    ),
     ("200 orders, 6 stages", "--jobs 200 --stages 6 --tightness 0.6"),
     ("120 orders, 1 or 2 machines, late jobs", "--jobs 120 --stages 4 --width 2 --tightness 0.6 --objective late-jobs"),
-    ("100 orders, two factories, always open", "--jobs 100 --stages 3 --factories 2 --eligibility 0.5 --shifts always --tightness 0.7"),
+    (
+        "100 orders, two factories, always open",
+        "--jobs 100 --stages 3 --factories 2 --eligibility 0.5 --shifts always --tightness 0.7",
+    ),
     ("150 orders, no changeovers, flowtime", "--jobs 150 --stages 4 --changeover-ratio 0 --objective total-flowtime"),
 ]
 
@@ -27,8 +33,21 @@ def tuned(number: int, options: argparse.Namespace) -> dict[str, object]:
     folder = options.out / f"plant-{number}-{options.run_time}"
     if not (folder / "tuned" / "summary.json").exists():
         shutil.rmtree(folder, ignore_errors=True)
-        flags = [*PLANTS[number - 1][1].split(), "--count", TRAINING_DAYS + TEST_DAYS, "--seed", options.plants + number]
-        shoptune("generate", "plant", *flags, *([] if "--factories" in flags else ["--factories", 1]), "--out", folder / "train")
+        flags = [
+            *PLANTS[number - 1][1].split(),
+            "--count",
+            TRAINING_DAYS + TEST_DAYS,
+            "--seed",
+            options.plants + number,
+        ]
+        shoptune(
+            "generate",
+            "plant",
+            *flags,
+            *([] if "--factories" in flags else ["--factories", 1]),
+            "--out",
+            folder / "train",
+        )
         (folder / "test").mkdir()
         for day in sorted((folder / "train").iterdir())[TRAINING_DAYS:]:
             day.rename(folder / "test" / day.name)
@@ -56,7 +75,9 @@ def main() -> None:
     parser.add_argument("--time", default="5m", help="of each study")
     parser.add_argument("--only", default="1,2,3,4,5", help="the plants' numbers")
     parser.add_argument("--plants", type=int, default=9000, help="the seed of the generated plants")
-    parser.add_argument("--out", type=Path, default=Path("runs/plants"), help="finished studies there are not run again")
+    parser.add_argument(
+        "--out", type=Path, default=Path("runs/plants"), help="finished studies there are not run again"
+    )
     options = parser.parse_args()
     print("| Plant | Runs | Gain (95% interval) | Verdict | Time that the default needs |\n|---|--:|--:|---|--:|")
     for number in map(int, options.only.split(",")):

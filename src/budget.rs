@@ -139,6 +139,12 @@ impl Meter {
         share.min(1.0)
     }
 
+    /// The same by the clock of this moment, which costs a system call.
+    pub(crate) fn fresh_progress(&mut self) -> f64 {
+        self.cpu_used = self.cpu_time();
+        self.progress()
+    }
+
     /// What has been spent, in the budget's own measure: seconds or work.
     pub(crate) fn spending(&self) -> f64 {
         match self.budget {

@@ -10,6 +10,8 @@ use crate::{console, report};
 
 /// Sums of squares of larger responses overflow.
 const LARGEST_RESPONSE: f64 = 1e100;
+/// Longer numbers are codes, whose digits a float would not keep.
+const LARGEST_LEVEL: f64 = 1e15;
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -76,34 +78,23 @@ pub fn run(arguments: &Arguments, decimal: Option<Decimal>) -> Result<()> {
             Error::input("fewer than two rows have a response", "add observations").in_file(&arguments.table)
         );
     }
-    // `0,5`, `0.50` and `.5` are one level, if the whole column is numbers.
     let factor = |(name, &column): (&&str, &usize)| {
-        let as_numbers: Option<Vec<String>> = rows
-            .iter()
-            .map(|row| {
-                numbers
-                    .number(row.cell(column))
-                    .ok()
-                    .filter(|number| number.abs() < 1e15)
-                    .map(|number| number.to_string())
-            })
-            .collect();
-        let as_text = || {
-            rows.iter()
-                .map(|row| {
-                    if *row.cell(column) == Cell::Empty {
-                        "(blank)".to_owned()
-                    } else {
-                        row.cell(column).text().nfc().collect()
-                    }
-                })
-                .collect()
+        let cells = || rows.iter().map(|row| row.cell(column));
+        let number = |cell: &Cell| numbers.number(cell).ok().filter(|number| number.abs() < LARGEST_LEVEL);
+        let as_numbers: Option<Vec<String>> =
+            cells().map(|cell| Some(numeric_level(cell, number(cell)?))).collect();
+        let as_text = |cell: &Cell| match cell {
+            Cell::Empty => "(blank)".to_owned(),
+            _ => cell.text().nfc().collect(),
         };
-        let factor = Factor::from_labels((*name).to_owned(), as_numbers.unwrap_or_else(as_text));
+        let labels = as_numbers.unwrap_or_else(|| cells().map(as_text).collect());
+        let factor = Factor::from_labels((*name).to_owned(), labels);
         if factor.levels.iter().any(|level| level == "(blank)") {
             console::warn(format!("`{name}` has blank cells, which are taken as a level of their own"));
         }
-        if let Some((first, second)) = text::lookalikes(&factor.levels) {
+        if let Some((first, second)) =
+            text::lookalikes(&factor.levels).or_else(|| equal_numbers(&factor.levels))
+        {
             console::warn(format!(
                 "`{first}` and `{second}` are taken as two levels of `{name}`; if they are one, spell them alike"
             ));
@@ -139,4 +130,22 @@ pub fn run(arguments: &Arguments, decimal: Option<Decimal>) -> Result<()> {
         arguments.out.as_deref(),
     )?;
     if arguments.json { console::result(serde_json::json!(result)) } else { console::result(text) }
+}
+
+/// `0,5` and `.5` are one level, and so are `2` and `2.0`. Other zeros stay, since `1.10` may be the version after `1.9`.
+fn numeric_level(cell: &Cell, number: f64) -> String {
+    let written = cell.text().replace(',', ".");
+    let is_plain = written.parse() == Ok(number) && !written.contains(['e', 'E', '+']);
+    match written.split_once('.') {
+        Some((_, decimals)) if is_plain && decimals != "0" => format!("{number:.0$}", decimals.len()),
+        None if is_plain => written,
+        _ => number.to_string(),
+    }
+}
+
+/// The first two levels that are one number, written in two ways.
+fn equal_numbers(levels: &[String]) -> Option<(&String, &String)> {
+    let mut seen = std::collections::HashMap::new();
+    let number = |level: &String| level.parse::<f64>().ok().filter(|number| number.abs() < LARGEST_LEVEL);
+    levels.iter().find_map(|level| Some((seen.insert(number(level)?.to_bits(), level)?, level)))
 }

@@ -28,18 +28,19 @@ pub fn run(arguments: &Arguments, decimal: Option<Decimal>) -> Result<()> {
     let path = &arguments.schedule;
     let loader = arguments.replanning.guide(arguments.reading.loader(decimal))?;
     // The schedule's times count from its own start.
-    let load = |start: Option<String>, likely_reading| {
+    let load = |start: Option<String>, likely_reading, likely_part| {
         let tables = TableOptions { start: loader.tables.start.clone().or(start), ..loader.tables.clone() };
-        let mut loaded = Loader { likely_reading, tables, ..loader.clone() }.load(&arguments.instance)?;
+        let mut loaded =
+            Loader { likely_reading, likely_part, tables, ..loader.clone() }.load(&arguments.instance)?;
         arguments.replanning.apply(std::slice::from_mut(&mut loaded)).map(|_| loaded)
     };
     let (file, mut loaded) = if table::is_table(path) {
         let edited = Edited::read(path, decimal)?;
-        let loaded = load(edited.start(), None)?;
+        let loaded = load(edited.start(), None, None)?;
         (ScheduleFile::from_entries(edited.entries(&loaded.instance)?, &loaded.instance), loaded)
     } else {
         let (file, _) = ScheduleFile::read(path)?;
-        let loaded = load(file.start(), file.reading)?;
+        let loaded = load(file.start(), file.reading, file.part())?;
         (file, loaded)
     };
     loaded.instance = file.refine(&loaded.instance).map_err(|error| error.in_file(path))?;

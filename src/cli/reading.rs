@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use crate::error::{Error, Result};
 use crate::formats::discovery;
-use crate::formats::instance::{Loaded, Loader, Reading, Rows};
+use crate::formats::instance::{Loaded, Loader, Reading, Rows, collection};
 use crate::formats::plant::TableOptions;
 use crate::formats::table::Decimal;
 use crate::formats::table::dates::DateOrder;
@@ -62,14 +62,9 @@ pub fn load(loader: &Loader, patterns: &[PathBuf]) -> Result<Vec<Loaded>> {
 
 /// Distinct file names without extensions, for outputs named after instances.
 pub fn output_stems(loaded: &[Loaded]) -> Vec<String> {
-    let stem = |path: &Path| {
-        let has_extension = path
-            .extension()
-            .is_some_and(|extension| extension.to_string_lossy().chars().all(char::is_alphabetic));
-        if has_extension { path.file_stem() } else { path.file_name() }
-            .unwrap_or_default()
-            .to_string_lossy()
-            .into_owned()
+    let stem = |path: &Path| match collection::address(path) {
+        Some((file, part)) => format!("{}-{}", discovery::stem(&file), part.replace('/', "-")),
+        None => discovery::stem(path),
     };
     let mut taken = std::collections::HashSet::new();
     let distinct = |stem: String| {

@@ -80,6 +80,7 @@ pub fn run(arguments: Arguments, decimal: Option<Decimal>) -> Result<()> {
         patience: arguments.patience,
         decimal,
         irace: arguments.irace.0,
+        scope: None,
     };
     let plan = Plan::read(&path, &overrides)?;
     plan.notes.iter().for_each(console::warn);

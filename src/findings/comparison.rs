@@ -5,11 +5,10 @@ use std::collections::BTreeMap;
 use serde::Serialize;
 
 use super::References;
-use crate::record::Size;
-use crate::record::{Curve, Record, Run};
+use crate::record::{Curve, InstanceFacts, Record, Run, originals};
 use crate::stats::anova::{Design, Factor, Interactions};
 use crate::stats::friedman::{Friedman, bonferroni_dunn_difference, nemenyi_difference};
-use crate::stats::gain::{Gain, Measure};
+use crate::stats::gain::{Gain, Measure, detectable};
 use crate::stats::groups::{duncan_ranges, homogeneous_runs, kruskal_wallis};
 use crate::stats::paired::{holm, signed_rank};
 use crate::stats::{Test, mean, median, variance};
@@ -27,9 +26,19 @@ pub struct Comparison {
     pub wilcoxon: Vec<Pair>,
     /// If the first two solvers are not told apart: about how many units would show a difference of that size.
     pub instances_needed: Option<usize>,
+    /// In a study with several budgets, the same for each of them alone.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub budgets: Vec<AtBudget>,
     /// Per instance that has run: its index, and the solvers' ARPDs in the order of `solvers`.
     #[serde(skip)]
     pub by_instance: Vec<(u32, Vec<f64>)>,
+}
+
+#[derive(Serialize)]
+pub struct AtBudget {
+    pub budget: String,
+    #[serde(flatten)]
+    pub comparison: Comparison,
 }
 
 #[derive(Serialize)]
@@ -63,6 +72,10 @@ pub struct Pair {
     pub r_minus: f64,
     pub p: f64,
     pub p_holm: f64,
+    /// Of the two ARPDs, in points.
+    pub difference: f64,
+    /// The true difference that a t-test of this pair alone would show four times in five, with this many units.
+    pub detectable_difference: Option<f64>,
 }
 
 /// Per instance, a row per complete pair with a run per solver.
@@ -98,9 +111,26 @@ impl Comparison {
 
     /// `None` before the first complete pair.
     pub fn of(record: &Record, references: &References) -> Option<Self> {
+        let budgets = record.description.train.iter().filter_map(|instance| instance.budget.as_ref());
+        let at_budget = |budget: &String| {
+            let comparison =
+                Self::over(record, references, |instance| instance.budget.as_ref() == Some(budget))?;
+            Some(AtBudget { budget: budget.clone(), comparison })
+        };
+        let budgets = budgets.collect::<indexmap::IndexSet<_>>().into_iter().filter_map(at_budget).collect();
+        Some(Self { budgets, ..Self::over(record, references, |_| true)? })
+    }
+
+    fn over(
+        record: &Record,
+        references: &References,
+        counts: impl Fn(&InstanceFacts) -> bool,
+    ) -> Option<Self> {
         let (count, alpha) = (record.description.entrants.len(), 1.0 - record.description.confidence);
-        let instances = by_instance(&record.train, count);
-        let first = instances.values().next()?;
+        let is_counted = |instance: u32| counts(&record.description.train[instance as usize]);
+        let mut instances = by_instance(&record.train, count);
+        instances.retain(|&instance, _| is_counted(instance));
+        instances.values().next()?;
         let arpd =
             |rows: &[&[Run]], solver: usize| mean(&column(rows, solver, |run| references.deviation(run)));
         let overall: Vec<f64> = (0..count)
@@ -111,16 +141,23 @@ impl Comparison {
         let row = |rows: &[&[Run]]| order.iter().map(|&solver| arpd(rows, solver)).collect::<Vec<_>>();
         let by_instance: Vec<(u32, Vec<f64>)> =
             instances.iter().map(|(&instance, rows)| (instance, row(rows))).collect();
-        let blocks: Vec<Vec<f64>> = if instances.len() > 1 {
-            by_instance.iter().map(|(_, row)| row.clone()).collect()
+        // An instance is one observation under all its budgets.
+        let originals = originals(&record.description.train);
+        let units = mean_rows(&by_instance, |instance| Some(originals[instance as usize]));
+        let has_several = units.len() > 1;
+        let blocks: Vec<Vec<f64>> = if has_several {
+            units.into_iter().map(|(_, row)| row).collect()
         } else {
-            first.chunks(1).map(row).collect()
+            let repeats = instances.values().map(Vec::len).min().unwrap_or(0);
+            let of_seed =
+                |repeat: usize| row(&instances.values().map(|rows| rows[repeat]).collect::<Vec<_>>());
+            (0..repeats).map(of_seed).collect()
         };
         let columns: Vec<Vec<f64>> =
             (0..count).map(|place| blocks.iter().map(|block| block[place]).collect()).collect();
         let (friedman, testable) = (Friedman::of(count, &blocks), count > 1 && blocks.len() > 1);
         let (ranks, letters, mut curves) =
-            (friedman.mean_ranks(), duncan_letters(&columns, alpha), curves(record, references));
+            (friedman.mean_ranks(), duncan_letters(&columns, alpha), curves(record, references, is_counted));
         let solver = |(place, &solver): (usize, &usize)| {
             let costs: Vec<Vec<f64>> = instances
                 .values()
@@ -153,9 +190,9 @@ impl Comparison {
             }
         };
         let solvers: Vec<Solver> = order.iter().enumerate().map(solver).collect();
-        let wilcoxon = pairs(&solvers, &columns);
+        let wilcoxon = pairs(&solvers, &columns, alpha);
         Some(Self {
-            unit: if instances.len() > 1 { "instance" } else { "seed" },
+            unit: if has_several { "instance" } else { "seed" },
             friedman: testable.then(|| friedman.test()).flatten(),
             nemenyi_difference: testable.then(|| nemenyi_difference(count, blocks.len(), alpha)),
             bonferroni_dunn_difference: testable
@@ -164,38 +201,39 @@ impl Comparison {
             instances_needed: instances_needed(&wilcoxon, &columns, alpha),
             wilcoxon,
             solvers,
+            budgets: Vec::new(),
             by_instance,
         })
     }
 
-    /// ARPDs by the instances' value of `key`.
-    pub fn grouped<K: Ord>(&self, record: &Record, key: impl Fn(Size) -> K) -> Vec<(K, Vec<f64>)> {
-        let mut groups: BTreeMap<K, Vec<&Vec<f64>>> = BTreeMap::new();
-        for (size, row) in self
-            .by_instance
-            .iter()
-            .filter_map(|(instance, row)| Some((record.description.train[*instance as usize].size?, row)))
-        {
-            groups.entry(key(size)).or_default().push(row);
-        }
-        let means = |rows: Vec<&Vec<f64>>| {
-            (0..self.solvers.len())
-                .map(|place| mean(&rows.iter().map(|row| row[place]).collect::<Vec<_>>()))
-                .collect()
-        };
-        groups.into_iter().map(|(key, rows)| (key, means(rows))).collect()
+    /// ARPDs by the instances' value of `key`, without those that have none.
+    pub fn grouped<K: Ord>(
+        &self,
+        record: &Record,
+        key: impl Fn(&InstanceFacts) -> Option<K>,
+    ) -> Vec<(K, Vec<f64>)> {
+        mean_rows(&self.by_instance, |instance| key(&record.description.train[instance as usize]))
     }
 }
 
-fn pairs(solvers: &[Solver], columns: &[Vec<f64>]) -> Vec<Pair> {
+/// The mean of the instances' rows for each value of `key`.
+fn mean_rows<K: Ord>(rows: &[(u32, Vec<f64>)], key: impl Fn(u32) -> Option<K>) -> Vec<(K, Vec<f64>)> {
+    let mut groups: BTreeMap<K, Vec<&Vec<f64>>> = BTreeMap::new();
+    for (key, row) in rows.iter().filter_map(|(instance, row)| Some((key(*instance)?, row))) {
+        groups.entry(key).or_default().push(row);
+    }
+    let means = |rows: Vec<&Vec<f64>>| {
+        (0..rows[0].len()).map(|place| mean(&rows.iter().map(|row| row[place]).collect::<Vec<_>>())).collect()
+    };
+    groups.into_iter().map(|(key, rows)| (key, means(rows))).collect()
+}
+
+fn pairs(solvers: &[Solver], columns: &[Vec<f64>], alpha: f64) -> Vec<Pair> {
     let pair = |(better, worse): (usize, usize)| {
         // Equal means of different runs can differ in their last bits.
-        let differences: Vec<f64> = columns[worse]
-            .iter()
-            .zip(&columns[better])
-            .map(|(worse, better)| ((worse - better) * 1e9).round())
-            .collect();
-        let test = signed_rank(&differences);
+        let differences: Vec<f64> =
+            columns[worse].iter().zip(&columns[better]).map(|(worse, better)| worse - better).collect();
+        let test = signed_rank(&differences.iter().map(|it| (it * 1e9).round()).collect::<Vec<_>>());
         Pair {
             better: solvers[better].name.clone(),
             worse: solvers[worse].name.clone(),
@@ -203,6 +241,8 @@ fn pairs(solvers: &[Solver], columns: &[Vec<f64>]) -> Vec<Pair> {
             r_minus: test.negative,
             p: test.p,
             p_holm: 1.0,
+            difference: mean(&differences),
+            detectable_difference: detectable(&differences, alpha),
         }
     };
     let mut pairs: Vec<Pair> = (0..solvers.len())
@@ -259,9 +299,13 @@ fn duncan_letters(columns: &[Vec<f64>], alpha: f64) -> Vec<String> {
 }
 
 /// Per solver, its mean deviation at each step of the budget.
-fn curves(record: &Record, references: &References) -> Vec<Vec<f64>> {
+fn curves(record: &Record, references: &References, is_counted: impl Fn(u32) -> bool) -> Vec<Vec<f64>> {
     let mean_curve = |solver: u32| {
-        let curves: Vec<&Curve> = record.curves.iter().filter(|curve| curve.id.candidate == solver).collect();
+        let curves: Vec<&Curve> = record
+            .curves
+            .iter()
+            .filter(|curve| curve.id.candidate == solver && is_counted(curve.id.instance))
+            .collect();
         let steps = curves.iter().map(|curve| curve.costs.len()).min().unwrap_or(0);
         let deviations = |step: usize| {
             curves

@@ -3,10 +3,11 @@
 pub mod comparison;
 pub mod factorial;
 pub mod ranking;
+pub mod split;
 pub mod verdict;
 pub mod worth;
 
-use crate::record::{Cutoff, Record, Run};
+use crate::record::{Cutoff, Record, Run, originals};
 use crate::stats::deviation::Reference;
 
 /// Per training instance, what its costs are measured from.
@@ -20,7 +21,12 @@ impl References {
         let instances = record.description.train.iter();
         let mut by_instance: Vec<Reference> =
             instances.map(|instance| Reference::new(instance.best_known)).collect();
-        record.train.iter().for_each(|run| by_instance[run.id.instance as usize].observe(record.cost(run)));
+        // An instance has one best cost under all budgets, so that their deviations can be compared.
+        let originals = originals(&record.description.train);
+        for run in &record.train {
+            by_instance[originals[run.id.instance as usize] as usize].observe(record.cost(run));
+        }
+        by_instance = originals.iter().map(|&original| by_instance[original as usize]).collect();
         if by_instance.iter().any(Reference::has_both_signs) {
             by_instance.iter_mut().for_each(Reference::measure_by_largest);
         }

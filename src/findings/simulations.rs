@@ -262,7 +262,7 @@ fn timeouts_count_at_their_penalty() {
 fn compared(shape: Shape, solvers: u32, status: impl FnMut(u32, u32) -> Status) -> Record {
     let entrant =
         |index: u32| Entrant { name: index.to_string(), solver: String::new(), parameters: Settings::new() };
-    let instance = InstanceFacts { name: String::new(), size: None, best_known: None };
+    let instance = InstanceFacts::default();
     let description = Description {
         confidence: 0.95,
         entrants: (0..solvers).map(entrant).collect(),

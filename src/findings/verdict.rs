@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use serde::Serialize;
 
-use crate::record::{Aim, Record, Run};
+use crate::record::{Aim, Record, Run, originals};
 use crate::stats::gain::{Costs, Gain, Measure};
 use crate::stats::mean;
 use crate::stats::scale::replace_failures;
@@ -190,16 +190,20 @@ impl InstanceResult {
     }
 }
 
-/// Pairs that lack a run, since the time ran out, are left out.
+/// Pairs that lack a run, since the time ran out, are left out. An instance is one unit under all its budgets.
 fn pairs_by_instance(record: &Record, winner: u32, default: u32) -> BTreeMap<u32, Vec<Pair<'_>>> {
     let mut instances: BTreeMap<u32, Vec<Pair>> = BTreeMap::new();
+    let originals = originals(&record.description.test);
     for runs in record.test.chunk_by(|a, b| a.id.slot == b.id.slot) {
         let run_of = |candidate: u32| {
             runs.iter()
                 .find(|run| run.id.candidate == candidate && run.status != crate::record::Status::Unscored)
         };
         if let (Some(winner), Some(default)) = (run_of(winner), run_of(default)) {
-            instances.entry(winner.id.instance).or_default().push(Pair { winner, default });
+            instances
+                .entry(originals[winner.id.instance as usize])
+                .or_default()
+                .push(Pair { winner, default });
         }
     }
     instances

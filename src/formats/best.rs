@@ -27,9 +27,20 @@ pub struct Best {
     pub reading: Option<Reading>,
     #[serde(default)]
     pub parameters: Entries<Value>,
+    /// The first class whose condition an instance meets takes the place of `parameters`.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub classes: Vec<BestClass>,
     /// For people. Only its `tuned_for` and `run_budget` are read, to warn of a use far from them.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub source: Option<serde_json::Value>,
+}
+
+#[derive(Debug, Clone, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct BestClass {
+    pub name: String,
+    pub when: String,
+    pub parameters: Entries<Value>,
 }
 
 impl Best {

@@ -3,19 +3,13 @@
 use std::collections::HashMap;
 use std::path::Path;
 
+use super::discovery::stem;
 use super::instance::Reading;
 use super::table::{Cell, Decimal, Table, Wanted};
 use crate::error::Result;
 
 /// By file stem: the path as listed, the reading, and the value.
 pub struct BestKnown(HashMap<String, Vec<(String, String, f64)>>);
-
-fn stem(path: &Path) -> String {
-    let known = path
-        .extension()
-        .is_some_and(|extension| extension.to_string_lossy().chars().all(char::is_alphabetic));
-    if known { path.file_stem() } else { path.file_name() }.unwrap_or_default().to_string_lossy().into_owned()
-}
 
 impl BestKnown {
     pub fn read(path: &Path, decimal: Option<Decimal>) -> Result<Self> {

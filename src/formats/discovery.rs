@@ -45,7 +45,7 @@ pub fn find(base: &Path, pattern: &Path) -> Result<Vec<Found>> {
     let path = base.join(pattern);
     let paths = if path.is_dir() {
         files_in(&path)?
-    } else if path.exists() {
+    } else if path.exists() || super::instance::collection::address(&path).is_some() {
         return Ok(vec![Found { path, named: true }]);
     } else {
         let matches = glob_matches(base, pattern)?;
@@ -129,4 +129,14 @@ pub fn labels<'a>(paths: impl Iterator<Item = &'a Path> + Clone) -> Vec<String> 
         .collect();
     let distinct = short.iter().collect::<std::collections::HashSet<_>>().len() == short.len();
     if distinct { short } else { paths.map(|path| tidy(path).display().to_string()).collect() }
+}
+
+/// A file's name without its extension. What follows the last dot of `ta001.5` is no extension.
+pub fn stem(path: &Path) -> String {
+    let has_extension =
+        path.extension().is_some_and(|it| it.to_string_lossy().chars().all(char::is_alphabetic));
+    if has_extension { path.file_stem() } else { path.file_name() }
+        .unwrap_or_default()
+        .to_string_lossy()
+        .into_owned()
 }

@@ -24,6 +24,9 @@ pub struct ScheduleFile {
     /// The real moment of time 0. Other programs may have used the key for something that is no text.
     #[serde(skip_serializing_if = "Option::is_none")]
     start: Option<serde_json::Value>,
+    /// Written among the `facts`.
+    #[serde(skip_serializing)]
+    instance: Option<serde_json::Value>,
     #[serde(flatten, skip_deserializing)]
     pub facts: serde_json::Map<String, serde_json::Value>,
     operations: Vec<OperationEntry>,
@@ -67,6 +70,11 @@ impl ScheduleFile {
         Ok((file, document))
     }
 
+    /// Which instance of a file of several it is for.
+    pub fn part(&self) -> Option<String> {
+        Some(self.instance.as_ref()?.as_str()?.rsplit_once('#')?.1.to_owned())
+    }
+
     pub fn new(instance: &Instance, schedule: &Schedule) -> Self {
         let (names, scale) = (&instance.names, instance.scale);
         let factories_named = names.factories != shop::numbered("F", names.factories.len());
@@ -98,6 +106,7 @@ impl ScheduleFile {
             end: scale.number(assembly.end),
         };
         Self {
+            instance: None,
             version: Some(VERSION),
             reading: None,
             objective: Some(scale.number(schedule.objective)),

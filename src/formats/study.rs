@@ -7,7 +7,7 @@ use super::instance::{Reading, Rows};
 use super::shape::{Entries, Never, Shape};
 use super::table::Decimal;
 use crate::error::Result;
-use crate::record::Aim;
+use crate::record::{Aim, SizeFactor};
 use crate::shop::generate::Recipe;
 use crate::space::Value;
 use crate::tuner::factorial::DesignKind;
@@ -19,6 +19,18 @@ pub type Sources = Shape<String, Vec<Shape<String, Never, Source>>, Source>;
 pub type ParameterEntry = Shape<Value, Vec<Value>, Description>;
 /// A solver's name, a `best.yaml`, or a description.
 pub type ConfigurationEntry = Shape<String, Never, NamedConfiguration>;
+
+/// One budget per run, or several. Every instance is then run under each.
+pub type Budgets = Shape<Never, Vec<RunBudget>, RunBudget>;
+/// `learn`, or names with their conditions.
+pub type ClassesEntry = Shape<Learn, Never, Entries<String>>;
+
+#[derive(Debug, Clone, Copy, Deserialize, JsonSchema)]
+#[serde(rename_all = "kebab-case")]
+pub enum Learn {
+    /// Look for a split in the training runs, and keep it only if it holds on other training instances.
+    Learn,
+}
 
 /// A shoptune study, for `shoptune tune`.
 #[derive(Debug, Deserialize, JsonSchema)]
@@ -46,9 +58,11 @@ pub struct StudyFile {
     pub strategy: Option<StrategyKind>,
     /// `race`, to race what a `factorial` study's ANOVA leaves undecided.
     pub then: Option<StrategyKind>,
-    pub run_budget: Option<RunBudget>,
+    /// Also find a winner for each class of instances, as in {small: n <= 20, large: n > 20}.
+    pub classes: Option<ClassesEntry>,
+    pub run_budget: Option<Budgets>,
     /// The budget of a test run, if it differs.
-    pub test_budget: Option<RunBudget>,
+    pub test_budget: Option<Budgets>,
     /// Training runs at most.
     pub max_runs: Option<Value>,
     /// Wall time at most, such as 10m or 2h.
@@ -118,7 +132,10 @@ pub struct ComparisonFile {
     pub rows: Option<Rows>,
     pub plant: Option<String>,
     pub decimal: Option<Decimal>,
-    pub run_budget: RunBudget,
+    pub run_budget: Budgets,
+    /// The size factors of the table of groups; [n, m, f] by default.
+    #[serde(default)]
+    pub group_by: Vec<SizeFactor>,
     /// Seeds per instance; 5 by default.
     pub repeats: Option<usize>,
     pub seed: Option<u64>,
@@ -137,12 +154,12 @@ pub struct Source {
     pub names: Option<Vec<String>>,
 }
 
-/// One of the two, as a number or a formula in n (jobs), m (machines or stages) and f (factories).
+/// One of the two, as a number or a formula in n (jobs), m (machines or stages), f (factories) and p (products), or a list of those.
 #[derive(Debug, Clone, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub struct RunBudget {
-    pub cpu_ms: Option<Value>,
-    pub work: Option<Value>,
+    pub cpu_ms: Option<Shape<Value, Vec<Value>>>,
+    pub work: Option<Shape<Value, Vec<Value>>>,
 }
 
 /// One of the two.

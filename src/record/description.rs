@@ -4,7 +4,7 @@ use clap::ValueEnum;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::Cutoff;
+use super::{ClassSettings, Cutoff};
 use crate::space::{Domain, Parameter, Range, Settings, Value};
 
 #[derive(Debug, Clone, Default, Serialize, Deserialize)]
@@ -45,6 +45,12 @@ pub struct Description {
     pub test_repeats: usize,
     /// What the winner is tested against.
     pub default: Option<Settings>,
+    /// Where the solver's built-in settings differ between the instances: the classes that the default consists of.
+    pub default_classes: Vec<ClassSettings>,
+    /// The study goes on to a winner for each class of instances.
+    pub has_classes: bool,
+    /// The columns of a comparison's table of size groups; n, m and f if there are none.
+    pub group_by: Vec<SizeFactor>,
     /// A comparison's solvers, or the configurations whose ranks a study reports.
     pub entrants: Vec<Entrant>,
     /// A comparison's changes of the processing times, in percent.
@@ -87,11 +93,62 @@ pub struct Size {
     pub factories: usize,
 }
 
-#[derive(Debug, Clone, Serialize, Deserialize)]
+#[derive(Debug, Clone, Default, Serialize, Deserialize)]
 pub struct InstanceFacts {
     pub name: String,
     pub size: Option<Size>,
     pub best_known: Option<f64>,
+    /// Set for a shop that assembles them.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub products: Option<usize>,
+    /// Set in a study with several budgets, which lists each instance once for each of them.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub budget: Option<String>,
+}
+
+/// A measure of a shop's size, by which results can be grouped.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+pub enum SizeFactor {
+    #[serde(rename = "n", alias = "jobs")]
+    Jobs,
+    #[serde(rename = "m", alias = "machines", alias = "stages")]
+    Machines,
+    #[serde(rename = "f", alias = "factories")]
+    Factories,
+    #[serde(rename = "p", alias = "products")]
+    Products,
+}
+
+impl SizeFactor {
+    pub const ALL: [Self; 4] = [Self::Jobs, Self::Machines, Self::Factories, Self::Products];
+
+    pub fn symbol(self) -> &'static str {
+        match self {
+            Self::Jobs => "n",
+            Self::Machines => "m",
+            Self::Factories => "f",
+            Self::Products => "p",
+        }
+    }
+
+    pub fn of(self, instance: &InstanceFacts) -> Option<usize> {
+        match self {
+            Self::Jobs => Some(instance.size?.jobs),
+            Self::Machines => Some(instance.size?.machines),
+            Self::Factories => Some(instance.size?.factories),
+            Self::Products => instance.products,
+        }
+    }
+}
+
+/// Per entry, the first one that is the same instance. It is another only where there are several budgets.
+pub fn originals<'a>(instances: impl IntoIterator<Item = &'a InstanceFacts>) -> Vec<u32> {
+    let mut firsts = std::collections::HashMap::new();
+    let original = |(index, instance): (u32, &'a InstanceFacts)| match instance.budget {
+        Some(_) => *firsts.entry(&instance.name).or_insert(index),
+        None => index,
+    };
+    (0..).zip(instances).map(original).collect()
 }
 
 #[derive(Debug, Clone, Serialize, Deserialize)]

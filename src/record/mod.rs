@@ -4,6 +4,7 @@
 
 mod appraisal;
 mod candidates;
+mod classes;
 mod conclusion;
 mod description;
 mod meaning;
@@ -13,8 +14,11 @@ mod standing;
 
 pub use self::appraisal::{Appraisal, Figures, LongerRun, RunFigures};
 pub use self::candidates::Candidates;
+pub use self::classes::{ClassSettings, ClassWinner, Classes};
 pub use self::conclusion::{Conclusion, StopReason, Usage};
-pub use self::description::{Aim, Description, Entrant, InstanceFacts, Size, Tuned, TunedFor};
+pub use self::description::{
+    Aim, Description, Entrant, InstanceFacts, Size, SizeFactor, Tuned, TunedFor, originals,
+};
 pub use self::meaning::{InstanceSet, Meaning};
 pub use self::outcome::{Answer, Failure, Outcome};
 pub use self::run::{Cutoff, Phase, Request, Run, RunId, Status};
@@ -30,6 +34,7 @@ pub struct Record {
     pub candidates: Candidates,
     pub gantt: Option<String>,
     pub appraisal: Option<Appraisal>,
+    pub classes: Option<Classes>,
     /// By slot, then candidate.
     pub train: Vec<Run>,
     /// How many of the training runs came from another study.
@@ -54,6 +59,10 @@ impl Record {
     /// What the run counts as; infinite if it has no cost.
     pub fn cost(&self, run: &Run) -> f64 {
         run.status.counted(self.description.cutoff)
+    }
+
+    pub fn is_complete(&self) -> bool {
+        self.conclusion.complete && (self.classes.is_some() || !self.description.has_classes)
     }
 
     /// The training runs that this study made itself.

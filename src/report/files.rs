@@ -5,12 +5,13 @@ use std::path::Path;
 use serde_json::json;
 
 use crate::error::Result;
+use crate::findings::References;
 use crate::findings::verdict::Recommendation;
-use crate::formats::best::Best;
+use crate::formats::best::{Best, BestClass};
 use crate::formats::irace::configurations;
 use crate::formats::shape::Entries;
 use crate::formats::{VERSION, output};
-use crate::record::{InstanceFacts, Record, Run, Status};
+use crate::record::{ClassSettings, InstanceFacts, Record, Run, SizeFactor, Status};
 use crate::space::Settings;
 
 pub const BEST: &str = "best.yaml";
@@ -39,12 +40,22 @@ pub fn write_best(
     });
     source.as_object_mut().into_iter().for_each(|entries| entries.retain(|_, value| !value.is_null()));
     let solver = description.solver.clone().unwrap_or_else(|| Best::EXTERNAL.into());
+    let tuned_classes =
+        record.classes.iter().flat_map(|classes| &classes.winners).map(|winner| &winner.settings);
+    let default_classes =
+        description.default_classes.iter().filter(|_| description.default.as_ref() == Some(settings));
+    let class = |ClassSettings { name, when, parameters }: &ClassSettings| BestClass {
+        name: name.clone(),
+        when: when.clone(),
+        parameters: Entries(parameters.clone()),
+    };
     let best = Best {
         version: Some(VERSION),
         solver,
         problem: description.problem.clone(),
         reading: description.reading.as_ref().and_then(|reading| serde_json::from_value(json!(reading)).ok()),
         parameters: Entries(settings.clone()),
+        classes: tuned_classes.chain(default_classes).map(class).collect(),
         source: Some(source),
     };
     output::write(&folder.join(BEST), best.to_yaml())?;
@@ -56,13 +67,13 @@ pub fn write_best(
 }
 
 /// Measured times stay in the store, so that under a work budget these files repeat byte for byte.
-pub fn write_runs(folder: &Path, record: &Record) -> Result<()> {
+pub fn write_runs(folder: &Path, record: &Record, references: &References) -> Result<()> {
     let description = &record.description;
     let name = |run: &Run| match description.entrants.get(run.id.candidate as usize) {
         Some(entrant) if record.description.is_comparison() => entrant.name.clone(),
         _ => (run.id.candidate + 1).to_string(),
     };
-    let values = |run: &Run| {
+    let values = |run: &Run| -> Vec<String> {
         (0..description.tuned.len())
             .map(|index| {
                 record
@@ -81,10 +92,15 @@ pub fn write_runs(folder: &Path, record: &Record) -> Result<()> {
             name.to_owned()
         }
     };
-    let tuned: Vec<String> = description.tuned.iter().map(|tuned| column(&tuned.name)).collect();
+    let mut last: Vec<String> = description.tuned.iter().map(|tuned| column(&tuned.name)).collect();
+    last.push(if last.iter().any(|name| name == "rpd") { "run_rpd" } else { "rpd" }.into());
+    // A run without a cost counts as the worst on its instance, which is no figure to print.
+    let rpd = |run: &Run| {
+        run.status.number().map(|_| format!("{:.6}", references.deviation(run))).unwrap_or_default()
+    };
     let first = if record.description.is_comparison() { "solver" } else { "candidate" };
-    write(&folder.join("runs.csv"), (first, &tuned), &record.train, &description.train, |run| {
-        (name(run), values(run))
+    write(&folder.join("runs.csv"), (first, &last), &record.train, &description.train, |run| {
+        (name(run), values(run).into_iter().chain([rpd(run)]).collect())
     })?;
     if record.test.is_empty() {
         // A study that is being extended has no verdict, and its earlier winner's runs would mislead.
@@ -119,7 +135,7 @@ pub fn write_runs(folder: &Path, record: &Record) -> Result<()> {
 
 const COLUMNS: [&str; 6] = ["instance", "seed", "cost", "status", "steps", "reported_time"];
 
-/// `describe` gives a run's first cell and its last ones.
+/// `describe` gives a run's first cell and the `last` ones. Only the instance's size and the budget follow those.
 fn write(
     path: &Path,
     (first, last): (&str, &[String]),
@@ -127,14 +143,21 @@ fn write(
     instances: &[InstanceFacts],
     describe: impl Fn(&Run) -> (String, Vec<String>),
 ) -> Result<()> {
-    let header: Vec<String> =
+    let factors: Vec<SizeFactor> = SizeFactor::ALL
+        .into_iter()
+        .filter(|factor| instances.iter().any(|it| factor.of(it).is_some()))
+        .collect();
+    let mut header: Vec<String> =
         [first].into_iter().chain(COLUMNS).map(str::to_owned).chain(last.iter().cloned()).collect();
+    header.extend(factors.iter().map(|factor| factor.symbol().to_owned()));
+    header.extend(instances.iter().any(|instance| instance.budget.is_some()).then(|| "budget".to_owned()));
     let text = |number: Option<f64>| {
         number.filter(|number| number.is_finite()).map(|number| number.to_string()).unwrap_or_default()
     };
     let row = |run: &Run| {
         let ((first, last), instance) =
-            (describe(run), instances[run.id.instance as usize % instances.len()].name.clone());
+            (describe(run), &instances[run.id.instance as usize % instances.len()]);
+        let sizes = factors.iter().map(|factor| text(factor.of(instance).map(|size| size as f64)));
         let status = match run.status {
             Status::Cost(_) => "ok",
             Status::Capped(_) => "capped",
@@ -145,7 +168,7 @@ fn write(
         [
             vec![
                 first,
-                instance,
+                instance.name.clone(),
                 run.id.seed.to_string(),
                 text(run.status.number()),
                 status.into(),
@@ -153,6 +176,7 @@ fn write(
                 text(run.reported_time),
             ],
             last,
+            sizes.chain(instance.budget.clone()).collect(),
         ]
         .concat()
     };

@@ -60,13 +60,13 @@ pub fn publish(folder: &Path) -> Result<Published> {
     let mut summary = json!({
         "version": VERSION,
         "study": description.study,
-        "complete": record.conclusion.complete,
+        "complete": record.is_complete(),
         "strategy": description.strategy,
         "solver": description.solver,
         "seed": description.seed,
         "run_budget": description.run_budget,
         "max_runs": description.max_runs,
-        "runs": record.runs_made(),
+        "runs": record.runs_made() + record.classes.as_ref().map_or(0, |classes| classes.runs),
         "reused_runs": record.imported_runs,
         "test_runs": record.test.len(),
         "failed_runs": provenance::failed_runs(&record),
@@ -79,7 +79,15 @@ pub fn publish(folder: &Path) -> Result<Published> {
         .into_iter()
         .for_each(|entries| entries.extend(content.summary.as_object().cloned().unwrap_or_default()));
     output::write(&folder.join("summary.json"), format!("{summary:#}\n"))?;
-    files::write_runs(folder, &record)?;
+    files::write_runs(folder, &record, &references)?;
+    for class_folder in record.classes.iter().flat_map(|classes| &classes.folders) {
+        // A store may name any path, and users may have tidied these folders away.
+        let class_folder =
+            folder.join("classes").join(Path::new(class_folder).file_name().unwrap_or_default());
+        if class_folder.join(crate::store::FILE).exists() {
+            publish(&class_folder)?;
+        }
+    }
     Page::new(format!("shoptune: {}", description.study), content.sections).write(folder)?;
     let location = Block::Text(format!("Report: {}", folder.join("report.html").display()));
     Ok(Published {

@@ -9,7 +9,7 @@ use super::files::{self, BEST};
 use super::page::{Block, Section};
 use super::plot::Svg;
 use super::sections::answer::{self, Chain};
-use super::sections::{anova, effort, explanation, provenance, race, verdict, worth};
+use super::sections::{anova, classes, effort, explanation, provenance, race, verdict, worth};
 use super::table::number;
 use crate::error::Result;
 use crate::findings::References;
@@ -46,7 +46,8 @@ pub fn content(record: &Record, references: &References, folder: &Path) -> Resul
     let judgement = || {
         let in_plant_terms =
             verdict.iter().zip(&worth).flat_map(|(verdict, worth)| worth::blocks(record, verdict, worth));
-        verdict::blocks(record, verdict.as_ref(), placings.len()).into_iter().chain(in_plant_terms)
+        let overall = verdict::blocks(record, verdict.as_ref(), placings.len());
+        overall.into_iter().chain(in_plant_terms).chain(classes::blocks(record))
     };
     let parameters = || winner.iter().flat_map(|winner| answer::winner(record, winner));
     let usage = || best.iter().flat_map(|best| answer::usage(record, recommended, best, &folder.join(BEST)));
@@ -89,6 +90,7 @@ pub fn content(record: &Record, references: &References, folder: &Path) -> Resul
         "winner": placings.first().map(|first| json!({"candidate": first.candidate + 1, "runs": first.runs, "failures": first.failures, "arpd": first.arpd, "parameters": winner})),
         "verdict": verdict,
         "plant": worth,
+        "classes": record.classes.as_ref().map(|classes| &classes.winners),
         "recommended": best.map(|_| recommended),
         "aim": record.description.aim,
         "async": record.description.asynchronous,
@@ -120,8 +122,9 @@ fn notes(record: &Record, steps: Option<&Steps>, winner: Option<&Placing>) -> Ve
             counted(winner.runs, "training run")
         )
     });
-    let too_few =
-        steps.and_then(|steps| steps.solver.too_few_steps(record.train.iter().filter_map(|run| run.steps)));
+    let too_few = steps.and_then(|steps| {
+        steps.solver.too_few_steps(record.train.iter().filter_map(|run| run.steps), "`run_budget`")
+    });
     let failed = Some(provenance::failed_runs(record))
         .filter(|&failed| failed > 0)
         .map(|failed| format!("{} failed; the report shows commands and output.", counted(failed, "run")));

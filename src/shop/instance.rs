@@ -215,6 +215,14 @@ impl Instance {
     }
 
     /// No schedule has a smaller objective.
+    /// `None` where nothing is assembled.
+    pub fn products(&self) -> Option<usize> {
+        match &self.shop {
+            Shop::Assembly(shop) if self.form() != Form::Permutation => Some(shop.products()),
+            _ => None,
+        }
+    }
+
     pub fn lower_bound(&self) -> Time {
         *self.lower_bound.get_or_init(|| match &self.shop {
             Shop::Hybrid(shop) => shop.lower_bound(),

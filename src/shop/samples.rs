@@ -156,7 +156,7 @@ pub fn hybrid_orders(shop: &HybridShop, random: &mut Random) -> Vec<Vec<Job>> {
 }
 
 /// Every way to order `jobs` jobs on `lines` lines.
-fn all_sequences(jobs: usize, lines: usize) -> Vec<Vec<Vec<Job>>> {
+pub fn all_sequences(jobs: usize, lines: usize) -> Vec<Vec<Vec<Job>>> {
     (0..jobs as Job).fold(vec![vec![Vec::new(); lines]], |partials, job| {
         let extensions = |partial: Vec<Vec<Job>>| {
             let slots: Vec<_> =

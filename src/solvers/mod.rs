@@ -2,6 +2,7 @@
 
 mod auto;
 pub mod chain;
+pub mod class;
 mod cmcs;
 mod hha;
 mod plan;
@@ -10,12 +11,14 @@ mod q_learning;
 pub mod qlhhea;
 mod run;
 mod slhh;
+mod team;
 
 use std::time::Duration;
 
 pub use run::Run;
 use run::Tuning;
 
+use self::class::{ByClass, Class};
 use crate::budget::Budget;
 use crate::cancel::Cancel;
 use crate::error::{Error, Result};
@@ -50,6 +53,8 @@ pub struct Solver {
     /// Its components for each form, if it is a CMCS.
     pub pool: Option<fn(Form) -> chain::Pool>,
     space: fn(Form) -> Result<Space>,
+    /// Where other settings than the defaults of its space are better.
+    classes: fn(Form) -> Result<Vec<Class>>,
     /// The parameters that cannot change a run on an instance.
     idle: fn(&Instance) -> Vec<&'static str>,
     /// The levels that a study without `parameters` tries, as `name=level,level` words.
@@ -102,8 +107,9 @@ impl Solver {
         ))
     }
 
-    /// A warning, if runs with so many `steps` are too short for the tuned mechanism to act.
-    pub fn too_few_steps(&self, steps: impl Iterator<Item = u32>) -> Option<String> {
+    /// A warning, if runs with so many `steps` are too short for the solver's mechanism to act.
+    /// `budget` is the key or the flag that sets their length.
+    pub fn too_few_steps(&self, steps: impl Iterator<Item = u32>, budget: &str) -> Option<String> {
         let steps: Vec<f64> = steps.map(f64::from).collect();
         let median =
             Some(&steps).filter(|steps| !steps.is_empty()).map(|steps| crate::stats::median(steps))?;
@@ -113,7 +119,7 @@ impl Solver {
         } else {
             ""
         };
-        (median < needed).then(|| format!("Runs make too few {} (a median below {needed}) for {what} to matter: raise `run_budget`{remedy}.", self.steps))
+        (median < needed).then(|| format!("Runs make too few {} (a median below {needed}) for {what} to matter: raise {budget}{remedy}.", self.steps))
     }
 
     /// `settings` checked and filled up with defaults, active parameters only.
@@ -125,7 +131,15 @@ impl Solver {
         Ok(space.settings(&space.configuration(settings)?.ok_or_else(forbidden)?))
     }
 
-    /// The best of `threads` searches, each with the whole budget. The first has `seed` itself, so more are never worse.
+    /// The built-in settings for each class of instances, with `changes`, and [complete](Self::complete).
+    pub fn defaults(&self, form: Form, changes: &Settings) -> Result<ByClass> {
+        let built_in = ByClass { usual: Settings::new(), classes: (self.classes)(form)? };
+        built_in.try_map(|settings| {
+            self.complete(form, &settings.clone().into_iter().chain(changes.clone()).collect())
+        })
+    }
+
+    /// The best of `threads` searches, each with the whole budget. Those of `auto` work as a [`team`].
     pub fn solve_on_threads(
         &self,
         instance: &Instance,
@@ -135,22 +149,18 @@ impl Solver {
         threads: usize,
         cancel: &Cancel,
     ) -> Solved {
+        let search = |seed: u64, team: Option<team::Member>| {
+            self.search_with(instance, settings, Run { team, ..Run::new(budget, seed) }, cancel)
+        };
+        let mut members = team::members(threads).into_iter();
+        let own_place = members.next().filter(|_| threads > 1);
         std::thread::scope(|scope| {
-            let spawn = |thread: u64| {
-                std::thread::Builder::new()
-                    .spawn_scoped(scope, move || {
-                        self.solve_until(
-                            instance,
-                            settings,
-                            budget,
-                            derive_seed(seed, "thread", thread),
-                            cancel,
-                        )
-                    })
-                    .ok()
+            let spawn = |(thread, member): (u64, team::Member)| {
+                let own_search = move || search(derive_seed(seed, "thread", thread), Some(member));
+                std::thread::Builder::new().spawn_scoped(scope, own_search).ok()
             };
-            let others: Vec<_> = (1..threads as u64).filter_map(spawn).collect();
-            let first = self.solve_until(instance, settings, budget, seed, cancel);
+            let others: Vec<_> = (1..).zip(members).filter_map(spawn).collect();
+            let first = search(seed, own_place);
             let others = others
                 .into_iter()
                 .map(|other| other.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)));
@@ -177,7 +187,10 @@ impl Solver {
         seed: u64,
         cancel: &Cancel,
     ) -> Solved {
-        let mut run = Run::new(budget, seed);
+        self.search_with(instance, settings, Run::new(budget, seed), cancel)
+    }
+
+    fn search_with(&self, instance: &Instance, settings: &Settings, mut run: Run, cancel: &Cancel) -> Solved {
         run.meter.obey(cancel);
         let schedule = (self.search)(instance, &Tuning(settings), &mut run);
         let Run { mut meter, steps, .. } = run;

@@ -39,6 +39,12 @@ impl QTable {
         *value += self.learning_rate * (target - *value);
     }
 
+    pub fn raise(&mut self, state: usize, action: usize, reward: f64, _next_state: usize) {
+        let target = reward;
+        let value = &mut self.values[state * self.actions + action];
+        *value += self.learning_rate * (target - *value).max(0.0);
+    }
+
     fn best_value(&self, state: usize) -> f64 {
         self.row(state).iter().copied().fold(f64::NEG_INFINITY, f64::max)
     }

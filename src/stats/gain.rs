@@ -171,3 +171,30 @@ impl Gain {
         (first..MOST_INSTANCES).find(|&count| count as f64 >= needed(t_critical(alpha, count as f64 - 1.0)))
     }
 }
+
+/// The true mean difference that a two-sided t-test on so many `differences`, with their spread, shows four times in
+/// five: (t + z) σ / √n.
+pub fn detectable(differences: &[f64], alpha: f64) -> Option<f64> {
+    let count = differences.len() as f64;
+    (count > 1.0).then(|| {
+        (t_critical(alpha, count - 1.0) + normal_quantile(POWER)) * (variance(differences) / count).sqrt()
+    })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::random::Random;
+
+    #[test]
+    fn a_difference_of_the_detectable_size_is_shown_four_times_in_five() {
+        let mut random = Random::new(1);
+        let mut noise = || (0..20).map(|_| 3.0 * random.normal()).collect::<Vec<f64>>();
+        let size = mean(&(0..500).filter_map(|_| detectable(&noise(), 0.05)).collect::<Vec<_>>());
+        let is_shown = |noise: Vec<f64>| {
+            MeanDifference::of(&noise.iter().map(|noise| noise + size).collect::<Vec<_>>()).unwrap().p < 0.05
+        };
+        let shown = (0..2000).filter(|_| is_shown(noise())).count();
+        assert!((1520..1660).contains(&shown), "{shown}");
+    }
+}

@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use super::{Store, damaged};
 use crate::error::Result;
-use crate::record::{Appraisal, Conclusion, Description, Meaning, Outcome, Standing, Usage};
+use crate::record::{Appraisal, Classes, Conclusion, Description, Meaning, Outcome, Standing, Usage};
 
 pub trait Fact: Serialize + DeserializeOwned {
     const NAME: &str;
@@ -52,6 +52,7 @@ named_facts! {
     Usage = "usage",
     Showcase = "gantt",
     Appraisal = "appraisal",
+    Classes = "classes",
 }
 
 impl Store {

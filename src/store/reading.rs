@@ -18,6 +18,7 @@ impl Store {
             usage: self.get()?.unwrap_or_default(),
             gantt: self.get::<Showcase>()?.and_then(|showcase| showcase.0),
             appraisal: self.get()?,
+            classes: self.get()?,
             ..Record::default()
         };
         self.each_candidate(|candidate, settings| {

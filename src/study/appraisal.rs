@@ -72,8 +72,9 @@ pub fn longer_runs(
         }
         (host.events)(event);
     };
-    let wall_limit =
-        plan.wall_time.map(|limit| WallLimit { seconds: SHARE * limit.as_secs_f64(), test: None });
+    let wall_limit = plan
+        .wall_time
+        .map(|limit| WallLimit { seconds: SHARE * plan.share * limit.as_secs_f64(), test: None });
     let mut listening = Host { runner: &mut *host.runner, cancel: host.cancel, events: &mut events };
     Engine::new(&mut listening, &Store::temporary()?, &Longer(plan), None)?
         .drive(&mut runs, &Course { wall_limit, ..Course::fixed(Phase::Test) })?;

@@ -5,7 +5,7 @@ use std::io::Read;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use super::formula::Formula;
+use super::formula::Formulas;
 use crate::budget::Budget;
 use crate::error::{Error, Result};
 use crate::formats::best_known::BestKnown;
@@ -15,9 +15,10 @@ use crate::formats::shape::{Never, Shape};
 use crate::formats::study::{Source, Sources};
 use crate::plural::counted;
 use crate::random::{Random, derive_seed};
-use crate::record::{InstanceFacts, Size};
+use crate::record::{InstanceFacts, Size, originals};
 use crate::shop::{Form, Instance};
 use crate::solvers::Solver;
+use crate::solvers::class::Circumstances;
 
 /// Of a program's instance file, only this much is digested.
 const DIGESTED_BYTES: u64 = 16 << 20;
@@ -46,6 +47,10 @@ impl Case {
 
     pub fn budget(&self) -> Option<Budget> {
         if let Input::Shop(_, budget) = self.input { Some(budget) } else { None }
+    }
+
+    pub fn circumstances(&self) -> Option<Circumstances> {
+        Some(Circumstances::of(self.instance()?, self.budget()?))
     }
 }
 
@@ -93,12 +98,12 @@ pub struct ShopSets<'a> {
 }
 
 impl ShopSets<'_> {
-    /// `key` is the set's own, and `budget_key` the formula's.
+    /// `key` is the set's own, and `budget_key` the formulas'. An instance gives a case for each budget.
     pub fn load(
         &self,
         key: &str,
         sources: &Sources,
-        (budget_key, formula): (&str, &Formula),
+        (budget_key, formulas): (&str, &Formulas),
     ) -> Result<Vec<Case>> {
         let mut loaded: Vec<(Loaded, bool)> = Vec::new();
         for (index, entry) in entries(sources) {
@@ -109,26 +114,34 @@ impl ShopSets<'_> {
             !is_file || seen.insert(loaded.path.canonicalize().unwrap_or_else(|_| loaded.path.clone()))
         });
         let names = discovery::labels(loaded.iter().map(|(loaded, _)| loaded.path.as_path()));
-        let case = |((Loaded { path, instance, reading, .. }, is_file), name): ((Loaded, bool), String)| {
-            let budget = formula.budget(instance.size()).map_err(|error| error.under(budget_key))?;
+        let mut cases = Vec::new();
+        for ((Loaded { path, instance, reading, .. }, is_file), name) in loaded.into_iter().zip(names) {
             let best_known = self.best_known.as_ref().and_then(|table| table.of(&path, reading));
             if self.best_known.is_some() && best_known.is_none() {
                 crate::console::warn(format!(
                     "the table of best-known values has none for {name}; the best cost found stands in"
                 ));
             }
-            let size = instance.size();
-            let size = Size { jobs: size.jobs, machines: size.machines, factories: size.factories };
-            let facts = InstanceFacts { name, size: Some(size), best_known };
-            Ok(Case {
-                facts,
-                digest: instance.digest(),
-                path: is_file.then_some(path),
-                reading,
-                input: Input::Shop(Arc::new(instance), budget),
-            })
-        };
-        ensure_some(key, loaded.into_iter().zip(names).map(case).collect::<Result<_>>()?)
+            let (size, digest, instance) = (instance.size(), instance.digest(), Arc::new(instance));
+            let size = Some(Size { jobs: size.jobs, machines: size.machines, factories: size.factories });
+            for formula in &formulas.0 {
+                let budget = formula.budget(&instance).map_err(|error| error.under(budget_key))?;
+                cases.push(Case {
+                    facts: InstanceFacts {
+                        name: name.clone(),
+                        size,
+                        best_known,
+                        products: instance.products(),
+                        budget: (formulas.0.len() > 1).then(|| formula.label()),
+                    },
+                    digest: digest.clone(),
+                    path: is_file.then(|| path.clone()),
+                    reading,
+                    input: Input::Shop(instance.clone(), budget),
+                });
+            }
+        }
+        ensure_some(key, cases)
     }
 
     /// Each instance, and whether it is a file.
@@ -202,7 +215,7 @@ pub fn of_words(instances: Vec<Vec<String>>, folder: &Path) -> Vec<Case> {
         content.extend(words[usize::from(read.is_some_and(|bytes| bytes > 0))..].join(" ").bytes());
         let digest = format!("{:016x}", xxhash_rust::xxh3::xxh3_64(&content));
         Case {
-            facts: InstanceFacts { name, size: None, best_known: None },
+            facts: InstanceFacts { name, ..InstanceFacts::default() },
             digest,
             path,
             reading: None,
@@ -216,12 +229,18 @@ pub fn of_words(instances: Vec<Vec<String>>, folder: &Path) -> Vec<Case> {
 pub fn sample_per_group(cases: Vec<Case>, count: usize, seed: u64) -> Vec<Case> {
     let mut taken = BTreeMap::new();
     let mut kept = vec![false; cases.len()];
-    for index in Random::new(derive_seed(seed, "subset", 0)).permutation(cases.len()) {
+    let originals = originals(cases.iter().map(|case| &case.facts));
+    let order = Random::new(derive_seed(seed, "subset", 0)).permutation(cases.len());
+    for index in order.into_iter().filter(|&index| originals[index] as usize == index) {
         let taken = taken.entry(cases[index].facts.size).or_insert(0);
         *taken += 1;
         kept[index] = *taken <= count;
     }
-    cases.into_iter().zip(kept).filter_map(|(case, kept)| kept.then_some(case)).collect()
+    cases
+        .into_iter()
+        .zip(originals)
+        .filter_map(|(case, original)| kept[original as usize].then_some(case))
+        .collect()
 }
 
 /// A warning, if some test instance is a training instance under whatever name.

@@ -7,9 +7,9 @@ use std::sync::Arc;
 use super::cases::{Case, Input, ShopSets};
 use super::configurations::{Choice, describe};
 use super::cost::{Cost, seconds_per_run};
-use super::formula::Formula;
+use super::formula::Formulas;
 use super::from_yaml::{at_least_one, confidence};
-use super::identity::{instance_set, revision, target_changes};
+use super::identity::{instance_set, revision, revision_change, target_changes};
 use super::{Folder, Overrides};
 use crate::engine::{self, Course, Engine, Event, EventSink, FixedRuns, Host};
 use crate::error::{Error, Result};
@@ -19,10 +19,11 @@ use crate::formats::instance::{Loader, Reading};
 use crate::formats::plant::TableOptions;
 use crate::formats::study::ComparisonFile;
 use crate::limits;
-use crate::record::{Conclusion, Description, Entrant, Meaning, Phase, Request, RunId, Usage};
+use crate::record::{Conclusion, Description, Entrant, Meaning, Phase, Request, RunId, SizeFactor, Usage};
 use crate::runner::Call;
 use crate::shop::Form;
 use crate::solvers::Solver;
+use crate::solvers::class::ByClass;
 use crate::space::Settings;
 use crate::store::{Epoch, Store};
 use crate::tuner::Slots;
@@ -34,7 +35,7 @@ const MOST_CONTENDERS: u64 = 50;
 struct Contender {
     name: String,
     solver: &'static Solver,
-    settings: HashMap<Form, Settings>,
+    settings: HashMap<Form, ByClass>,
 }
 
 pub struct Comparison {
@@ -48,6 +49,7 @@ pub struct Comparison {
     seed: u64,
     confidence: f64,
     run_budget: String,
+    group_by: Vec<SizeFactor>,
 }
 
 impl Comparison {
@@ -67,6 +69,7 @@ impl Comparison {
                 likely_reading,
                 forms: Some(forms),
                 rows: file.rows,
+                likely_part: None,
                 plant: file.plant.as_ref().map(|plant| base.join(plant)),
                 tables: TableOptions { decimal, ..TableOptions::default() },
             };
@@ -79,7 +82,7 @@ impl Comparison {
                     .map(|table| BestKnown::read(&base.join(table), decimal))
                     .transpose()?,
             };
-            let formula = Formula::new(&file.run_budget).map_err(|error| error.under("run_budget"))?;
+            let formula = Formulas::new(&file.run_budget).map_err(|error| error.under("run_budget"))?;
             let cases = sets.load("instances", &file.instances, ("run_budget", &formula))?;
             let contender = |(index, (name, choice)): (usize, (String, Choice))| {
                 Contender::new(name, &choice, &cases)
@@ -89,7 +92,15 @@ impl Comparison {
                 file.sensitivity.iter().copied().filter(|&percent| percent != 0).collect();
             sensitivity.sort_unstable();
             sensitivity.dedup();
+            if file.group_by.contains(&SizeFactor::Products)
+                && cases.iter().all(|it| it.facts.products.is_none())
+            {
+                return Err(
+                    Error::input("these instances have no products", "group by n, m or f").under("group_by")
+                );
+            }
             let comparison = Self {
+                group_by: file.group_by.clone(),
                 path: path.to_owned(),
                 contenders: choices.into_iter().enumerate().map(contender).collect::<Result<_>>()?,
                 changed_cases: changed(&cases, &sensitivity).map_err(|error| error.under("sensitivity"))?,
@@ -114,7 +125,7 @@ impl Comparison {
 
     pub fn cost(&self) -> Cost {
         let per_run = |contender: &Contender| {
-            seconds_per_run(contender.solver, &contender.settings[&self.first_form()], &self.cases)
+            seconds_per_run(contender.solver, &contender.settings[&self.first_form()].usual, &self.cases)
         };
         Cost {
             strategy: Description::COMPARISON,
@@ -133,7 +144,7 @@ impl Comparison {
 
     /// Leaves everything in the folder's store, also when it ends in an error.
     pub fn run(&self, folder: &Folder, host: &mut Host<Call>) -> Result<()> {
-        let store = self.open(folder, host.events)?;
+        let Some(store) = self.open(folder, host.events)? else { return Ok(()) };
         let result = self
             .run_phase(&store, host, Phase::Train, "comparing")
             .and_then(|()| self.run_phase(&store, host, Phase::Sensitivity, "scaling"))
@@ -141,10 +152,27 @@ impl Comparison {
         result.and(store.close())
     }
 
-    /// A new store, with the runs of the folder's own comparison if it has one.
-    fn open(&self, folder: &Folder, events: &mut EventSink) -> Result<Store> {
+    /// A new store, with the runs of the folder's own comparison if it has one. `None` if there is nothing to do.
+    fn open(&self, folder: &Folder, events: &mut EventSink) -> Result<Option<Store>> {
         let (description, meaning) = (self.description(), self.meaning());
-        let earlier = folder.earlier_study(events)?;
+        let mut earlier = folder.earlier_study(events)?;
+        let before: Option<Description> = earlier.as_ref().map(Store::require).transpose()?;
+        let solvers = |it: &Description| it.entrants.iter().map(|it| it.solver.clone()).collect::<Vec<_>>();
+        let names_same_solvers =
+            before.as_ref().is_some_and(|before| solvers(before) == solvers(&description));
+        let stored: Option<Meaning> = earlier.as_ref().map(Store::require).transpose()?;
+        if let Some(change) =
+            stored.filter(|_| names_same_solvers).and_then(|stored| revision_change(&stored, &meaning))
+        {
+            let conclusion: Option<Conclusion> = earlier.take().map_or(Ok(None), |store| store.get())?;
+            if conclusion.is_some_and(|it| it.complete)
+                && before.and_then(|it| it.max_runs) == description.max_runs
+            {
+                events(Event::Status(format!("the comparison is complete already, though {change}")));
+                return Ok(None);
+            }
+            folder.set_aside(&change, events)?;
+        }
         if let Some(earlier) = &earlier {
             let changes = changes((&earlier.require()?, &earlier.require()?), (&description, &meaning));
             if !changes.is_empty() {
@@ -166,7 +194,7 @@ impl Comparison {
             store.set(&Epoch { number: Epoch::FIRST, ..Epoch::default() })
         })?;
         drop(earlier);
-        next.install()
+        next.install().map(Some)
     }
 
     fn cases(&self, phase: Phase) -> &[Case] {
@@ -200,7 +228,7 @@ impl Comparison {
         let entrant = |contender: &Contender| Entrant {
             name: contender.name.clone(),
             solver: contender.solver.name.into(),
-            parameters: contender.settings[&self.first_form()].clone(),
+            parameters: contender.settings[&self.first_form()].usual.clone(),
         };
         Description {
             study: self.path.file_name().unwrap_or_default().to_string_lossy().into_owned(),
@@ -215,6 +243,7 @@ impl Comparison {
             train: self.cases.iter().map(|case| case.facts.clone()).collect(),
             entrants: self.contenders.iter().map(entrant).collect(),
             sensitivity: self.sensitivity.clone(),
+            group_by: self.group_by.clone(),
             ..Description::default()
         }
     }
@@ -229,7 +258,7 @@ impl Comparison {
 }
 
 impl engine::Target<Call> for Comparison {
-    /// A contender's settings depend on the instance's form, so it looks them up itself.
+    /// A contender's settings depend on the instance's form and class, so it looks them up itself.
     fn call(&self, &Request { id, .. }: &Request, _: Settings) -> Call {
         let contender = &self.contenders[id.candidate as usize];
         let Input::Shop(instance, budget) = &self.cases(id.phase)[id.instance as usize].input else {
@@ -237,7 +266,7 @@ impl engine::Target<Call> for Comparison {
         };
         Call::Solver {
             solver: contender.solver.name.into(),
-            settings: contender.settings[&instance.form()].clone(),
+            settings: contender.settings[&instance.form()].settings_for(instance, *budget).clone(),
             instance: instance.clone(),
             budget: *budget,
             seed: id.seed.into(),

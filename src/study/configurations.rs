@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use crate::budget::{Budget, WORK_PER_SECOND};
 use crate::error::{Error, Result};
-use crate::formats::best::Best;
+use crate::formats::best::{Best, BestClass};
 use crate::formats::document::Document;
 use crate::formats::duration;
 use crate::formats::instance::{Loader, Reading};
@@ -13,6 +13,7 @@ use crate::formats::study::{ConfigurationEntry, NamedConfiguration};
 use crate::plural::counted;
 use crate::record::TunedFor;
 use crate::shop::{Form, Instance};
+use crate::solvers::class::{ByClass, Class, Condition};
 use crate::solvers::{self, Solver};
 use crate::space::Settings;
 
@@ -119,15 +120,42 @@ impl Choice {
         })
     }
 
-    pub fn settings(&self, form: Form) -> Result<Settings> {
-        let complete = self.solver.complete(form, &self.stated(form)?)?;
-        if let Some(idle) = self.changes.keys().find(|name| !complete.contains_key(*name)) {
+    /// Complete settings for every instance of this problem. Without a file, the classes are the solver's own.
+    pub fn settings(&self, form: Form) -> Result<ByClass> {
+        let stated = self.stated(form)?;
+        let complete = match &self.file {
+            None => self.solver.defaults(form, &stated)?,
+            Some((best, document)) => {
+                let class = |(index, class)| {
+                    let placed = |error: Error| document.placed(error.under(format!("classes[{index}]")));
+                    self.class(class, form).map_err(placed)
+                };
+                let classes = best.classes.iter().enumerate().map(class).collect::<Result<_>>()?;
+                ByClass { usual: stated, classes }.try_map(|settings| self.solver.complete(form, settings))?
+            }
+        };
+        let has_effect = |name: &String| {
+            complete.usual.contains_key(name)
+                || complete.classes.iter().any(|it| it.settings.contains_key(name))
+        };
+        if let Some(idle) = self.changes.keys().find(|name| !has_effect(name)) {
             crate::console::warn(format!(
                 "`{idle}` has no effect with the other settings; `shoptune solvers {}` shows when it applies",
                 self.solver.name
             ));
         }
         Ok(complete)
+    }
+
+    fn class(&self, BestClass { name, when, parameters }: &BestClass, form: Form) -> Result<Class> {
+        let space = self.solver.space(form)?;
+        let mut settings = space.checked(&parameters.0).map_err(|error| error.under("parameters"))?;
+        settings.extend(space.checked(&self.changes)?);
+        Ok(Class {
+            name: name.clone(),
+            when: Condition::parse(when).map_err(|error| error.under("when"))?,
+            settings,
+        })
     }
 }
 

@@ -2,13 +2,13 @@
 
 use std::path::Path;
 
-use super::identity::has_same_budget;
+use super::identity::{has_same_budget, revision_change};
 use super::reuse::{Purpose, Reuse};
 use super::{Folder, Plan};
 use crate::engine::{Event, EventSink};
 use crate::error::{Error, Result};
 use crate::plural::counted;
-use crate::record::{Appraisal, Conclusion, Description, Meaning, Standing, StopReason, Usage};
+use crate::record::{Appraisal, Conclusion, Description, Meaning, Phase, Standing, StopReason, Usage};
 use crate::store::{Epoch, Showcase, Store};
 
 const OTHER_STUDY: &str =
@@ -60,6 +60,8 @@ pub fn start(plan: &Plan, folder: &Folder, from: Option<&Path>, events: &mut Eve
                 from.display()
             );
             events(match (usable, all - usable) {
+                // A class is meant to leave the other classes' instances out.
+                _ if folder.is_of_class() => Event::Status(format!("reusing {found}")),
                 (0, _) => Event::Warning(format!(
                     "{found} can be used, so the study starts afresh{}",
                     tally.obstacle_lines()
@@ -91,6 +93,21 @@ pub fn start(plan: &Plan, folder: &Folder, from: Option<&Path>, events: &mut Eve
 /// The store to go on in; `None` if there is nothing left to do.
 pub fn resume(plan: &Plan, folder: &Folder, source: Store, events: &mut EventSink) -> Result<Option<Store>> {
     let (earlier, meaning, choices) = (Earlier::of(&source)?, plan.meaning(), plan.choices());
+    if let Some(change) = revision_change(&earlier.meaning, &meaning) {
+        let has_same_instances = [Phase::Train, Phase::Test]
+            .into_iter()
+            .all(|phase| earlier.meaning.instances(phase).digests == meaning.instances(phase).digests);
+        if earlier.conclusion.complete
+            && has_same_instances
+            && !trains_on(&earlier, &plan.description(), true)
+        {
+            events(Event::Status(format!("the study is complete already, though {change}")));
+            return Ok(None);
+        }
+        drop(source);
+        folder.set_aside(&change, events)?;
+        return start(plan, folder, None, events).map(Some);
+    }
     let reuse = Reuse::new(&source, plan, &meaning, Purpose::Resume)?;
     let runs = ensure_same_study(plan, &earlier, &reuse).map_err(|error| error.in_file(&folder.path))?;
     let mut description = Description { history: earlier.description.history.clone(), ..plan.description() };

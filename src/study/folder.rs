@@ -9,11 +9,13 @@ use crate::formats::output::{self, PARTIAL};
 use crate::store::{self, Store};
 
 const DEFAULT_PARENT: &str = "runs";
+const CLASSES: &str = "classes";
 
 /// Held by this process until it is dropped or the process ends, however that happens.
 pub struct Folder {
     pub path: PathBuf,
     resume: bool,
+    is_of_class: bool,
     _lock: File,
 }
 
@@ -46,7 +48,7 @@ impl Folder {
             .flatten()
             .filter(|entry| entry.file_name().to_string_lossy().starts_with(PARTIAL));
         leftovers.for_each(|leftover| drop(std::fs::remove_file(leftover.path())));
-        Ok(Self { path, resume, _lock: lock })
+        Ok(Self { path, resume, is_of_class: false, _lock: lock })
     }
 
     fn try_lock(folder: &Path) -> Result<Option<File>> {
@@ -67,12 +69,48 @@ impl Folder {
         Ok(Some(file))
     }
 
+    /// The folder of one of the study's classes. Whatever is there is resumed.
+    pub(super) fn of_class(&self, name: &str) -> Result<Self> {
+        Ok(Self { is_of_class: true, ..Self::claim(name.as_ref(), Some(&self.class_path(name)), true)? })
+    }
+
+    pub(super) fn is_of_class(&self) -> bool {
+        self.is_of_class
+    }
+
+    pub(super) fn class_path(&self, name: &str) -> PathBuf {
+        self.path.join(CLASSES).join(name)
+    }
+
+    /// Moves the study that is here into a folder of its own, since its runs must not be mixed with new ones.
+    pub(super) fn set_aside(&self, reason: &str, events: &mut EventSink) -> Result<()> {
+        let free =
+            (1..).map(|number| self.path.join(format!("earlier-{number}"))).find(|path| !path.exists());
+        let aside = free.unwrap_or_default();
+        output::create_folder(&aside)?;
+        // The store goes last, so that whatever interrupts this, the next start finds it in one place or the other.
+        let journals = ["wal", "shm", "journal"].map(|suffix| format!("{}-{suffix}", store::FILE));
+        for name in
+            [CLASSES, "best.yaml"].into_iter().chain(journals.iter().map(String::as_str)).chain([store::FILE])
+        {
+            if self.path.join(name).exists() {
+                std::fs::rename(self.path.join(name), aside.join(name))
+                    .map_err(|error| Error::unwritable(&aside, &error))?;
+            }
+        }
+        let aside = aside.display();
+        events(Event::Warning(format!(
+            "{reason}, so it starts afresh; its runs are kept in {aside}, which `shoptune report` reads"
+        )));
+        Ok(())
+    }
+
     /// The study that is here, to be resumed.
     pub(super) fn earlier_study(&self, events: &mut EventSink) -> Result<Option<Store>> {
         if self.path.join(store::FILE).exists() {
             return Store::open_to_read(&self.path).map(Some);
         }
-        if self.resume {
+        if self.resume && !self.is_of_class() {
             events(Event::Status(format!("{} holds no study yet; starting one", self.path.display())));
         }
         Ok(None)

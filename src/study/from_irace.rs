@@ -97,6 +97,9 @@ pub fn plan(path: &Path, overrides: &Overrides) -> Result<Plan> {
     notes.extend(program_space::missing_default(&space, true));
     notes.extend(cases::overlap(&train, &test));
     Ok(Plan {
+        share: 1.0,
+        classes: None,
+        default_by_class: None,
         path: path.to_owned(),
         design: rules
             .candidates(&space, &slots, max_runs)

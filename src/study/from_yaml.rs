@@ -4,8 +4,9 @@ use std::path::Path;
 use std::time::Duration;
 
 use super::cases::{self, Case, ShopSets};
+use super::classes::Classing;
 use super::configurations::{Choice, describe};
-use super::formula::Formula;
+use super::formula::Formulas;
 use super::plan::{Overrides, Plan, Target};
 use super::program::{Program, executable};
 use super::running_time::{self, Timed};
@@ -24,6 +25,7 @@ use crate::formats::shape::Shape;
 use crate::formats::study::StudyFile;
 use crate::limits;
 use crate::record::{Aim, Entrant};
+use crate::solvers::class::ByClass;
 use crate::space::{Configuration, Settings, Space, Value};
 use crate::tuner::{Rules, Slots, StrategyKind, TestKind};
 
@@ -40,6 +42,7 @@ struct Subject {
     target: Target,
     space: Space,
     default: Option<Settings>,
+    default_by_class: Option<ByClass>,
     train: Vec<Case>,
     test: Vec<Case>,
     run_budget: Option<String>,
@@ -132,12 +135,12 @@ impl Study<'_> {
             Error::input(format!("the key `{key}` is missing"), format!("add it, such as `{key}: {example}`"))
         };
         let formula =
-            Formula::new(file.run_budget.as_ref().ok_or_else(|| missing("run_budget", "{cpu_ms: 100}"))?)
+            Formulas::new(file.run_budget.as_ref().ok_or_else(|| missing("run_budget", "{cpu_ms: 100}"))?)
                 .map_err(|error| error.under("run_budget"))?;
         let test_formula = file
             .test_budget
             .as_ref()
-            .map(Formula::new)
+            .map(Formulas::new)
             .transpose()
             .map_err(|error| error.under("test_budget"))?;
         let decimal = self.overrides.decimal.or(file.decimal);
@@ -172,17 +175,23 @@ impl Study<'_> {
         let form = cases::common_form(choice.solver, train.iter().chain(&test))
             .map_err(|error| error.under("solver"))?;
         let enumerates = self.strategy.map_or(name != "auto", StrategyKind::enumerates);
-        let (mut space, fixed) = solver_space::restrict(choice.solver, form, file, enumerates)?;
+        let built_in = choice.solver.defaults(form, &Settings::new())?;
+        let commonest = solver_space::commonest(&built_in, &train);
+        let (mut space, fixed) = solver_space::restrict(choice.solver, form, commonest, file, enumerates)?;
         // A grid stays whole, since its study may be meant to show that a factor has no effect.
         let idle = choice.solver.idle_parameters(
             train.iter().filter(|_| !enumerates).filter_map(|case| case.instance().map(AsRef::as_ref)),
         );
         let notes = solver_space::leave_out(&mut space, &idle).into_iter().collect();
-        let default = Some(choice.solver.complete(form, &fixed)?);
+        let by_class = choice.solver.defaults(form, &fixed)?;
+        let default = Some(solver_space::commonest(&by_class, &train).clone());
+        let differs = |case: &Case| solver_space::settings_on(&by_class, case) != default.as_ref();
+        let default_by_class = train.iter().chain(&test).any(differs).then(|| by_class.clone());
         Ok(Subject {
             target: Target::Solver(choice.solver),
             space,
             default,
+            default_by_class,
             train,
             test,
             run_budget: Some(formula.to_string()),
@@ -206,6 +215,7 @@ impl Study<'_> {
             ("plant", file.plant.is_some()),
             ("as", file.reading.is_some()),
             ("per_group", file.per_group.is_some()),
+            ("classes", file.classes.is_some()),
         ];
         ensure_unused(
             &for_solvers,
@@ -253,6 +263,7 @@ impl Study<'_> {
             target: Target::Program(Box::new(program)),
             space,
             default,
+            default_by_class: None,
             train,
             test,
             run_budget: None,
@@ -286,8 +297,9 @@ impl Study<'_> {
                 target,
                 mut space,
                 mut default,
+                mut default_by_class,
                 mut train,
-                test,
+                mut test,
                 run_budget,
                 test_budget,
                 timed,
@@ -308,6 +320,16 @@ impl Study<'_> {
         let seed = self.overrides.seed.or(file.seed).unwrap_or(1);
         if let Some(count) = at_least_one("per_group", file.per_group, limits::INSTANCES)? {
             train = cases::sample_per_group(train, count, seed);
+        }
+        let scope = self.overrides.scope.as_ref();
+        let classes =
+            file.classes.as_ref().filter(|_| scope.is_none()).map(|entry| Classing::read(entry, &train));
+        let classes = classes.transpose().map_err(|error| error.under("classes"))?;
+        if let Some(scope) = scope {
+            (train, test) = scope.narrow(&train, &test);
+            if default.as_ref() != Some(&scope.overall) {
+                (default, default_by_class) = (Some(scope.overall.clone()), None);
+            }
         }
         let mut slots = Slots::new(train.len(), seed);
         slots.deterministic = file.deterministic;
@@ -334,7 +356,16 @@ impl Study<'_> {
         let entrants = self.entrants(&target, &space, &train[0], &mut initial)?;
         let automatic_repeats =
             if file.deterministic { 1 } else { TEST_PAIRS.div_ceil(test.len().max(1)).min(10) };
+        // A factorial design has run everything everywhere, so its classes need no runs of their own.
+        let share = match scope {
+            _ if rules.strategy == StrategyKind::Factorial => 1.0,
+            Some(scope) => scope.share,
+            None => classes.as_ref().map_or(1.0, |_| Classing::OVERALL_SHARE),
+        };
         Ok(Plan {
+            share,
+            classes,
+            default_by_class,
             path: path.to_owned(),
             default: default.or_else(|| entrants.first().map(|first| first.parameters.clone())),
             test_repeats: at_least_one("test_repeats", file.test_repeats, 10_000)?

@@ -18,13 +18,26 @@ use crate::solvers::Solver;
 use crate::space::{Parameter, Settings};
 use crate::tuner::{self, Rules};
 
+const REVISION_OF: &str = "the revision of";
+
 pub fn digest(bytes: &[u8]) -> String {
     format!("{:016x}", xxhash_rust::xxh3::xxh3_64(bytes))
 }
 
 /// The entry for a solver's revision. Studies from before there were revisions are of the first.
 pub fn revision(solver: &Solver) -> Option<(String, String)> {
-    (solver.revision > 1).then(|| (format!("the revision of `{}`", solver.name), solver.revision.to_string()))
+    (solver.revision > 1).then(|| (format!("{REVISION_OF} `{}`", solver.name), solver.revision.to_string()))
+}
+
+/// In words, if the stored runs are of the same solvers, and one of those has been revised since.
+pub fn revision_change(stored: &Meaning, now: &Meaning) -> Option<String> {
+    let is_same_target = stored.target.get(Meaning::TARGET) == now.target.get(Meaning::TARGET);
+    let revised = |(name, revision): (&String, &String)| {
+        let solver = name.strip_prefix(REVISION_OF)?.trim();
+        (stored.target.get(name) != Some(revision))
+            .then(|| format!("{solver} has changed since this study ran"))
+    };
+    now.target.iter().filter(|_| is_same_target).find_map(revised)
 }
 
 pub fn instance_set(cases: &[Case], budget: Option<&String>) -> InstanceSet {
@@ -109,7 +122,7 @@ impl Plan {
         };
         let initial: Vec<Settings> =
             self.initial.iter().map(|one| changes(self.space.settings(one))).collect();
-        let choices = json!({
+        let mut choices = json!({
             "revision": tuner::REVISION,
             "strategy": self.rules.strategy,
             "rules": rules,
@@ -119,6 +132,9 @@ impl Plan {
             "forbidden": self.space.forbidden_text(),
             "initial": initial,
         });
+        if self.share < 1.0 {
+            choices["share"] = json!(self.share);
+        }
         digest(choices.to_string().as_bytes())
     }
 }

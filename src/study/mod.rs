@@ -2,6 +2,7 @@
 
 mod appraisal;
 mod cases;
+mod classes;
 pub mod comparison;
 mod configurations;
 mod continuation;

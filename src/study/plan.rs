@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use super::cases::{Case, Input};
+use super::classes::{Classing, Scope};
 use super::program::{Arguments, Program};
 use super::{from_irace, from_yaml};
 use crate::budget::Budget;
@@ -14,9 +15,12 @@ use crate::error::{Error, Result};
 use crate::formats::discovery::tidy;
 use crate::formats::table::Decimal;
 use crate::random::derive_seed;
-use crate::record::{Aim, Description, Entrant, Outcome, Phase, Request, RunId, Tuned, TunedFor};
+use crate::record::{
+    Aim, ClassSettings, Description, Entrant, Outcome, Phase, Request, RunId, Tuned, TunedFor,
+};
 use crate::runner::Call;
 use crate::solvers::Solver;
+use crate::solvers::class::{ByClass, Class};
 use crate::space::{Configuration, Settings, Space};
 use crate::tuner::factorial::Design;
 use crate::tuner::{Rules, Slots, StrategyKind};
@@ -38,6 +42,8 @@ pub struct Overrides {
     pub decimal: Option<Decimal>,
     /// irace's flags, by option name.
     pub irace: Vec<(String, String)>,
+    /// Set for the study of one class.
+    pub scope: Option<Scope>,
 }
 
 pub enum Target {
@@ -59,7 +65,12 @@ pub struct Plan {
     pub wall_time: Option<Duration>,
     /// `running_time.budget`, or irace's `maxTime`: a limit on the sum of the runs' times.
     pub reported_time: Option<f64>,
+    /// The part of those limits that this plan may use. Its classes get the rest.
+    pub share: f64,
+    pub classes: Option<Classing>,
     pub default: Option<Settings>,
+    /// What the default stands for on each instance, where the solver's built-in settings differ between them.
+    pub default_by_class: Option<ByClass>,
     /// Configurations that must take part; the default comes first if the space has it.
     pub initial: Vec<Configuration>,
     pub entrants: Vec<Entrant>,
@@ -165,10 +176,35 @@ impl Plan {
             train: self.train.iter().map(|case| case.facts.clone()).collect(),
             test: self.test.iter().map(|case| case.facts.clone()).collect(),
             default: self.default.clone(),
+            default_classes: self.default_classes(),
+            has_classes: self.classes.is_some(),
+            group_by: Vec::new(),
             entrants: self.entrants.clone(),
             sensitivity: Vec::new(),
             solve_arguments: self.solve_arguments(),
             notes: self.notes.clone(),
+        }
+    }
+
+    /// `parameters` in a `best.yaml` are those of the commonest class, so the solver's usual settings are a class too.
+    fn default_classes(&self) -> Vec<ClassSettings> {
+        let Some(ByClass { usual, classes }) = &self.default_by_class else { return Vec::new() };
+        let stored = |Class { name, when, settings }: &Class| ClassSettings {
+            name: name.clone(),
+            when: when.text.clone(),
+            parameters: settings.clone(),
+        };
+        let others = ClassSettings { name: "others".into(), when: "TRUE".into(), parameters: usual.clone() };
+        classes.iter().map(stored).chain([others]).collect()
+    }
+
+    /// What a candidate's settings are on one case. Only the default's depend on it.
+    pub(super) fn settings_on(&self, case: &Case, settings: Settings) -> Settings {
+        match (&self.default_by_class, &case.input) {
+            (Some(default), Input::Shop(instance, budget)) if self.default.as_ref() == Some(&settings) => {
+                default.settings_for(instance, *budget).clone()
+            }
+            _ => settings,
         }
     }
 
@@ -248,10 +284,11 @@ impl Plan {
 
 impl engine::Target<Call> for Plan {
     fn call(&self, &Request { id, bound }: &Request, settings: Settings) -> Call {
-        match (&self.target, &self.cases(id.phase)[id.instance as usize].input) {
+        let case = &self.cases(id.phase)[id.instance as usize];
+        match (&self.target, &case.input) {
             (Target::Solver(solver), Input::Shop(instance, budget)) => Call::Solver {
                 solver: solver.name.into(),
-                settings,
+                settings: self.settings_on(case, settings),
                 instance: instance.clone(),
                 budget: *budget,
                 seed: id.seed.into(),

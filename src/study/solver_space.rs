@@ -2,22 +2,26 @@
 
 use indexmap::IndexMap;
 
+use super::cases::Case;
 use crate::error::{Error, Result};
 use crate::formats::shape::Shape;
 use crate::formats::study::{Description, ParameterEntry, ParameterKind, StudyFile};
 use crate::limits;
 use crate::shop::Form;
 use crate::solvers::Solver;
+use crate::solvers::class::ByClass;
 use crate::space::{Domain, Parameter, Range, Settings, Space, Value};
 
-/// The space, and the values that the study fixes.
+/// The space, and the values that the study fixes. `defaults` replace those of the solver's space.
 pub fn restrict(
     solver: &Solver,
     form: Form,
+    defaults: &Settings,
     file: &StudyFile,
     enumerates: bool,
 ) -> Result<(Space, Settings)> {
     let mut space = solver.space(form)?;
+    space.set_defaults(defaults)?;
     let listed = file.parameters.as_ref().map(|entries| &entries.0).filter(|entries| !entries.is_empty());
     let mut domains: IndexMap<String, Domain> = IndexMap::new();
     match (&file.pool, solver.pool.map(|pool| pool(form))) {
@@ -71,6 +75,23 @@ pub fn restrict(
             .set_domain(position, tuned.or(parameter.default.map(Domain::fixed)).unwrap_or(parameter.domain));
     }
     Ok((space, fixed))
+}
+
+pub fn settings_on<'a>(by_class: &'a ByClass, case: &Case) -> Option<&'a Settings> {
+    Some(by_class.settings_for(case.instance()?, case.budget()?))
+}
+
+/// The settings of the class that most of the cases fall into.
+pub fn commonest<'a>(by_class: &'a ByClass, cases: &[Case]) -> &'a Settings {
+    let cases_of = |settings: &&Settings| {
+        cases
+            .iter()
+            .filter_map(|case| settings_on(by_class, case))
+            .filter(|own| std::ptr::eq(*own, *settings))
+            .count()
+    };
+    let all = by_class.classes.iter().map(|class| &class.settings).chain([&by_class.usual]);
+    all.max_by_key(cases_of).unwrap_or(&by_class.usual)
 }
 
 /// Fixes the `idle` parameters at their defaults, unless nothing else is tuned. Returns a note of it.

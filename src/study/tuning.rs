@@ -5,7 +5,7 @@ use std::path::Path;
 use std::time::Duration;
 
 use super::cases::{Case, Input};
-use super::{Folder, Overrides, Plan, appraisal, continuation};
+use super::{Folder, Overrides, Plan, appraisal, classes, continuation};
 use crate::budget::{Budget, WORK_PER_SECOND};
 use crate::engine::{Course, Ending, Engine, Event, Host, Order, TestSize, WallLimit};
 use crate::error::{Error, Result};
@@ -39,6 +39,11 @@ pub struct Study<'a> {
 impl Study<'_> {
     /// Leaves everything in the folder's store, also when it ends in an error.
     pub fn run(mut self, folder: &Folder, host: &mut Host<Call>) -> Result<()> {
+        self.run_own_phases(folder, host)?;
+        classes::tune(&self, folder, host)
+    }
+
+    fn run_own_phases(&mut self, folder: &Folder, host: &mut Host<Call>) -> Result<()> {
         // A journal that leads astray is given up, and the new epoch then has none.
         for _ in 0..2 {
             let Some(store) = self.open(folder, host)? else { return Ok(()) };
@@ -183,8 +188,9 @@ fn train(
             (&event, plan.solver(), steps.len())
         {
             steps.extend(outcome.steps.map(|steps| u32::try_from(steps).unwrap_or(u32::MAX)));
-            let warning =
-                solver.too_few_steps(steps.iter().copied()).filter(|_| steps.len() == RUNS_TO_JUDGE_STEPS);
+            let warning = solver
+                .too_few_steps(steps.iter().copied(), "`run_budget`")
+                .filter(|_| steps.len() == RUNS_TO_JUDGE_STEPS);
             warning.into_iter().for_each(|warning| (host.events)(Event::Warning(warning)));
         }
         (host.events)(event);
@@ -219,7 +225,7 @@ fn inherit(plan: &Plan, store: &Store, epoch: &Epoch) -> Result<(Inheritance, Al
         Ok(())
     })?;
     let mut allowance = Allowance {
-        runs: plan.max_runs.unwrap_or(limits::RUNS),
+        runs: plan.max_runs.map_or(limits::RUNS, |runs| (runs as f64 * plan.share) as u64),
         reported_time: plan.reported_time,
         wall_limited: plan.wall_time.is_some(),
     };
@@ -244,7 +250,7 @@ fn inherit(plan: &Plan, store: &Store, epoch: &Epoch) -> Result<(Inheritance, Al
 
 /// What a wall limit leaves for training and the test.
 fn own_seconds(plan: &Plan, limit: Duration) -> f64 {
-    limit.as_secs_f64() * if plan.is_appraised() { 1.0 - appraisal::SHARE } else { 1.0 }
+    limit.as_secs_f64() * plan.share * if plan.is_appraised() { 1.0 - appraisal::SHARE } else { 1.0 }
 }
 
 fn test_size(plan: &Plan) -> Option<TestSize> {

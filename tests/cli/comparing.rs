@@ -60,3 +60,47 @@ fn a_factorial_measures_from_best_known_values_and_analyze_reads_its_runs() {
     let of_x = anova["anova"].as_array().unwrap().iter().find(|row| row["term"] == "x").unwrap();
     assert!((of_x["ss"].as_f64().unwrap() - 50.0).abs() < 1e-9);
 }
+
+#[test]
+fn a_comparison_takes_several_budgets_and_groups_by_any_size_factor() {
+    let folder = Folder::new();
+    let set = "{generate: {kind: dabfsp-makespan, jobs: [16], machines: [3], factories: [2], products: [4, 8], count: 2, seed: 1}}";
+    let keys = "run_budget: {work: [100 * p, 20000 * p]}\nrepeats: 2\ngroup_by: [f, p]";
+    folder.write("versus.yaml", format!("solvers: [qlhhea, auto]\ninstances: {set}\n{keys}"));
+    let ending = folder.ok("compare versus.yaml --out out");
+    ending.saying(&["On 4 instances", "qlhhea at 100 * p work: Runs make too few generations"]);
+    let summary = folder.json("out/summary.json");
+    let best_at = |budget: usize| summary["budgets"][budget]["solvers"][0]["arpd"].as_f64().unwrap();
+    assert!(summary["runs"] == 32 && best_at(0) > best_at(1), "{summary}");
+    let pair = &summary["wilcoxon"][0];
+    assert!(
+        pair["r_plus"].as_f64().unwrap() + pair["r_minus"].as_f64().unwrap() <= 10.0,
+        "four observations"
+    );
+    let groups = folder.read("out/tables/arpd-groups-budget-2.csv");
+    let labels: Vec<&str> = groups.lines().filter_map(|line| line.split(',').next()).collect();
+    assert_eq!(labels, ["f/p", "2/4", "2/8"]);
+
+    let runs = folder.read("out/runs.csv");
+    let rows: Vec<Vec<&str>> = runs.lines().map(|line| line.split(',').collect()).collect();
+    assert_eq!(rows[0][7..], ["rpd", "n", "m", "f", "p", "budget"]);
+    let cost = |row: &Vec<&str>| row[3].parse::<f64>().unwrap();
+    for row in &rows[1..] {
+        let best = rows[1..].iter().filter(|other| other[1] == row[1]).map(cost).fold(f64::MAX, f64::min);
+        assert!((row[7].parse::<f64>().unwrap() - 100.0 * (cost(row) / best - 1.0)).abs() < 1e-5, "{row:?}");
+    }
+    folder.ok("analyze out/runs.csv --response rpd --factors solver,p,budget");
+}
+
+#[test]
+fn analyze_keeps_versions_apart_that_are_equal_as_numbers() {
+    let folder = Folder::new();
+    let degrees_of_freedom = |labels: [&str; 4]| {
+        let rows = labels.iter().zip([1, 2, 4, 8]).map(|(label, cost)| format!("{label};{cost}\n"));
+        folder.write("table.csv", format!("version;cost\n{}", rows.collect::<String>()));
+        let ending = folder.ok("analyze table.csv --response cost --factors version --json");
+        (ending.json()["anova"][0]["df"].clone(), ending.err.contains("taken as two levels"))
+    };
+    assert_eq!(degrees_of_freedom(["1.1", "1.10", "1.2", "1.2"]), (2.into(), true));
+    assert_eq!(degrees_of_freedom([".5", "0.5", "2", "2.0"]), (1.into(), false));
+}

@@ -68,5 +68,5 @@ fn closed_pipes_lose_nothing() {
     let mut child = folder.start("solve test --work 1e5 --json --out schedules");
     drop(child.stdout.take());
     Ending::of(child).with_status(0);
-    assert_eq!(std::fs::read_dir(folder.path("schedules")).unwrap().count(), 12);
+    assert_eq!(std::fs::read_dir(folder.path("schedules")).unwrap().count(), 4 * 5);
 }

@@ -5,12 +5,14 @@ use rand_pcg::Pcg64;
 
 use crate::support::Folder;
 
-const READERS: [(&str, &str); 22] = [
+const READERS: [(&str, &str); 24] = [
     ("hybrid.yaml", "solve hybrid.yaml --work 999 --out out"),
     ("assembly.json", "solve assembly.json --work 999 --out out"),
     ("parallel.yaml", "solve parallel.yaml --work 999 --out out"),
     ("hatami.txt", "solve hatami.txt --as dabfsp-makespan --work 999"),
     ("vallada.txt", "solve vallada.txt --work 999"),
+    ("taillard.txt", "solve taillard.txt --as dpfsp --work 999"),
+    ("library.txt", "solve library.txt --as bfsp --work 999"),
     ("carlier.txt", "solve carlier.txt --as hfsp --work 999"),
     ("orders.csv", "solve orders.csv --work 999 --out out"),
     ("setups.csv", "solve orders.csv --work 999"),

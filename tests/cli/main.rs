@@ -1,6 +1,7 @@
 //! The command line, through the binary.
 
 mod bad_input;
+mod classes;
 mod comparing;
 mod exports;
 mod extending;
@@ -11,6 +12,7 @@ mod outages;
 mod plant;
 mod processes;
 mod programs;
+mod public_files;
 mod real_folders;
 mod real_plants;
 mod resuming;

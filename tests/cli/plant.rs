@@ -17,6 +17,10 @@ fn the_commands_of_the_walk_through_work() {
     for command in commands {
         // The same commands, with less time.
         let command = command.replace("--time 5m", "--time 6s").replace("100ms", "5ms");
+        if command.starts_with("shoptune tune") {
+            // On a busy machine, a short wall time would end before the verdict.
+            folder.edit("study.yaml", "max_time: 6.0s", "max_runs: 100");
+        }
         folder.shell(&command).with_status(0);
     }
     let schedule = folder.read("plan/tomorrow.schedule.csv");

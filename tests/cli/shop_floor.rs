@@ -248,7 +248,7 @@ fn every_kind_of_shop_passes_check_from_its_csv_and_its_workbook() {
         "assembly.json",
         "parallel.yaml",
         "orders.csv",
-        "hatami.txt --as bfsp",
+        "hatami.txt --as dabfsp-makespan",
         "hatami.txt --as dabfsp-flowtime",
     ];
     for instance in instances {

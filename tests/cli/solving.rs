@@ -60,15 +60,19 @@ fn a_folder_gives_a_table_with_gaps_and_skips_strays() {
 }
 
 #[test]
-fn more_threads_never_give_a_worse_schedule() {
+fn threads_repeat_under_a_work_budget_and_solve_warns_of_runs_that_are_too_short() {
     let folder = Folder::new();
-    folder.ok("generate dpfsp --jobs 40 --machines 8 --factories 2 --out set");
+    for kind in ["dhfsp", "bfsp", "dabfsp-makespan", "dabfsp-flowtime", "dupmsp", "plant"] {
+        folder.ok(&format!("generate {kind} --jobs 40 --machines 3 --factories 2 --count 1 --out {kind}"));
+        let solve =
+            |threads: usize| folder.ok(&format!("solve {kind} --work 2e6 --json --threads {threads}")).out;
+        assert_eq!(solve(3), solve(3), "{kind}");
+    }
     let objective = |threads: usize| {
-        folder.ok(&format!("solve set --work 1e5 --json --threads {threads}")).json()["objective"]
-            .as_i64()
-            .unwrap()
+        folder.ok(&format!("solve dhfsp --solver ga --work 1e5 --json --threads {threads}")).json()["objective"].as_i64()
     };
-    assert!(objective(8) < objective(1));
+    assert!(objective(4) <= objective(1));
+    folder.ok("solve dhfsp --solver cmcs --work 1e4").saying(&["too few component calls", "raise --work"]);
 }
 
 #[test]

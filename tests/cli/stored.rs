@@ -9,16 +9,23 @@ fn format_of(folder: &Folder, file: &str) -> u32 {
     store.pragma_query_value(None, "user_version", |row| row.get(0)).unwrap()
 }
 
-/// Format 1 called a run that reached its cutoff `ok`.
+/// A list of runs without the columns that were added since. Format 1 called a run that reached its cutoff `ok`.
+fn as_in_format_1(csv: &str) -> String {
+    let header = csv.lines().next().unwrap().split(',');
+    let columns = header.take_while(|name| !["rpd", "n"].contains(name)).count();
+    let cut = |line: &str| line.split(',').take(columns).collect::<Vec<_>>().join(",") + "\n";
+    csv.lines().map(cut).collect::<String>().replace(",capped,", ",ok,")
+}
+
 fn runs(folder: &Folder, out: &str) -> String {
-    folder.read(&format!("{out}/runs.csv")).replace(",capped,", ",ok,")
+    as_in_format_1(&folder.read(&format!("{out}/runs.csv")))
 }
 
 #[test]
 fn a_solver_study_of_format_1_reports_resumes_extends_and_solves() {
     let folder = Folder::new();
     folder.copy_in("tests/stored/v1", "v1");
-    let (before, runs, test_runs) =
+    let (before, stored, test_runs) =
         (folder.json("v1/out/summary.json"), runs(&folder, "v1/out"), folder.read("v1/out/test-runs.csv"));
     folder.shell("rm v1/out/summary.json v1/out/*runs.csv").with_status(0);
     folder.ok("solve v1/test --config v1/out/best.yaml --work 1e3");
@@ -33,13 +40,16 @@ fn a_solver_study_of_format_1_reports_resumes_extends_and_solves() {
         }
         assert!(before.as_object().unwrap().keys().all(|field| summary.get(field).is_some()));
         assert_eq!(
-            (folder.read("v1/out/runs.csv"), folder.read("v1/out/test-runs.csv")),
-            (runs.clone(), test_runs.clone())
+            (runs(&folder, "v1/out"), as_in_format_1(&folder.read("v1/out/test-runs.csv"))),
+            (stored.clone(), test_runs.clone())
         );
     }
-    let extended = folder.ok("tune v1/study.yaml --out v1/out --resume --max-runs 90 --json").json();
-    assert!(extended["runs"].as_u64() > Some(40) && extended["test_consultations"] == 2, "{extended}");
-    assert!(runs.lines().all(|run| folder.read("v1/out/runs.csv").contains(run)));
+    // The solver has been revised since, so the old runs must be kept, and kept apart.
+    let extended = folder.ok("tune v1/study.yaml --out v1/out --resume --max-runs 90 --json");
+    let extended = extended.saying(&["`qlhhea` has changed", "v1/out/earlier-1"]).json();
+    assert!(extended["runs"].as_u64() > Some(40) && extended["reused_runs"] == 0, "{extended}");
+    folder.ok("report v1/out/earlier-1");
+    assert_eq!(runs(&folder, "v1/out/earlier-1"), stored);
 }
 
 #[test]
@@ -100,7 +110,12 @@ fn a_comparison_of_format_1_reports_and_takes_more_repeats() {
     assert_eq!(runs(&folder, "v1/compared"), stored);
     folder.edit("v1/compare.yaml", "repeats: 3", "repeats: 4");
     assert_eq!(folder.ok("compare v1/compare.yaml --out v1/compared --resume --json").json()["runs"], 16);
-    assert!(runs(&folder, "v1/compared").starts_with(&stored));
+    folder.ok("report v1/compared/earlier-1");
+    assert_eq!(runs(&folder, "v1/compared/earlier-1"), stored);
+    let revised = runs(&folder, "v1/compared");
+    folder.edit("v1/compare.yaml", "repeats: 4", "repeats: 5");
+    folder.ok("compare v1/compare.yaml --out v1/compared --resume");
+    assert!(runs(&folder, "v1/compared").starts_with(&revised));
     folder.refuses("compare v1/compare.yaml --out v1/compared --resume --seed 4", &["seed"]);
 }
 

@@ -16,7 +16,8 @@ use crate::formats::output;
 use crate::formats::table::Decimal;
 use crate::runner::{default_threads, for_each};
 use crate::shop::Form;
-use crate::space::{Settings, Value};
+use crate::solvers::class::ByClass;
+use crate::space::Value;
 use crate::study::Choice;
 
 const DEFAULT_TIME: Duration = Duration::from_secs(1);
@@ -56,7 +57,7 @@ pub struct Arguments {
     /// Instances solved at once [default: as many as the cores allow]
     #[arg(long, short, value_name = "N", value_parser = workers)]
     jobs: Option<usize>,
-    /// Searches per instance, each on its own thread, of which the best counts; a number or `all`
+    /// Threads per instance, or `all`; those of `auto` work together, and other solvers' best result counts
     #[arg(long, value_name = "N", value_parser = workers, default_value = "1")]
     threads: usize,
     #[command(flatten)]
@@ -90,7 +91,7 @@ pub fn run(arguments: &Arguments, decimal: Option<Decimal>) -> Result<()> {
     let loader = arguments.replanning.guide(choice.guide(arguments.reading.loader(decimal)))?;
     let mut loaded = reading::load(&loader, &arguments.instances)?;
     let replanning = arguments.replanning.apply(&mut loaded)?;
-    let mut settings: HashMap<Form, Settings> = HashMap::new();
+    let mut settings: HashMap<Form, ByClass> = HashMap::new();
     for Loaded { instance, path, .. } in &loaded {
         if let std::collections::hash_map::Entry::Vacant(vacant) = settings.entry(instance.form()) {
             if arguments.config.is_none() {
@@ -111,7 +112,7 @@ pub fn run(arguments: &Arguments, decimal: Option<Decimal>) -> Result<()> {
         let instance = &loaded[index].instance;
         choice.solver.solve_on_threads(
             instance,
-            &settings[&instance.form()],
+            settings[&instance.form()].settings_for(instance, budget),
             budget,
             arguments.seed,
             arguments.threads,
@@ -120,16 +121,24 @@ pub fn run(arguments: &Arguments, decimal: Option<Decimal>) -> Result<()> {
     };
     let mut printer = Printer::new(arguments, choice.solver.name, &loaded, replanning);
     let mut waiting = BTreeMap::new();
+    // Of the runs that used their whole budget.
+    let mut steps = Vec::new();
     let jobs = arguments.jobs.unwrap_or((default_threads() / arguments.threads).max(1));
     let finished = for_each(jobs.min(loaded.len()), loaded.len(), &cancel, solve, |index, solved| {
         waiting.insert(index, solved);
         // In the order of the instances, whichever ends first.
         while let Some(solved) = waiting.remove(&printer.delivered()) {
-            printer.deliver(&solved)?;
+            let instance = &loaded[printer.delivered()].instance;
+            let class =
+                settings[&instance.form()].class_of(instance, budget).filter(|_| arguments.config.is_some());
+            steps.extend((!solved.stopped_early).then(|| u32::try_from(solved.steps).unwrap_or(u32::MAX)));
+            printer.deliver(&solved, class.map(|class| class.name.as_str()))?;
         }
         Ok(())
     });
     printer.finish()?;
+    let budget_flag = if arguments.work.is_some() { "--work" } else { "--time" };
+    choice.solver.too_few_steps(steps.into_iter(), budget_flag).into_iter().for_each(console::warn);
     finished.and(if cancel.is_requested() {
         Err(Error::interrupted().with_remedy("the schedules above are the best found so far"))
     } else {

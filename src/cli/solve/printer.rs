@@ -85,7 +85,8 @@ impl<'a> Printer<'a> {
         self.rows.len()
     }
 
-    pub fn deliver(&mut self, solved: &Solved) -> Result<()> {
+    /// `class` is that of the `best.yaml` whose settings were used.
+    pub fn deliver(&mut self, solved: &Solved, class: Option<&str>) -> Result<()> {
         let index = self.rows.len();
         let (loaded, label, schedule) = (&self.loaded[index], &self.labels[index], &solved.schedule);
         let Loaded { instance, reading, path, table } = loaded;
@@ -113,6 +114,7 @@ impl<'a> Printer<'a> {
             ("changes", json!(changes)),
             ("instance", json!(label)),
             ("solver", json!(self.solver)),
+            ("class", json!(class)),
             ("seed", json!(self.arguments.seed)),
             ("unit", json!(scale.unit)),
             ("lower_bound", json!(scale.number(bound))),
@@ -135,6 +137,8 @@ impl<'a> Printer<'a> {
             self.notes.push(format!("{label}: {}", plans::in_one_line(instance, &plans.own)));
         }
         self.plans.push(plans);
+        self.notes
+            .extend(class.map(|class| format!("{label}: solved with the settings of the class {class}")));
         self.notes.extend(changes.map(describe));
         let objective = instance.objectives()[0];
         let unit = scale

@@ -4,6 +4,7 @@ use clap::ValueEnum;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
+use super::collection::{Part, Style};
 use super::file::{
     AssemblyKind, FactoryEntry, InstanceFile, JobEntry, Problem, ProductEntry, Span, StageTime,
 };
@@ -26,6 +27,10 @@ pub enum Rows {
 #[derive(Clone, Copy, PartialEq)]
 enum Layout {
     Taillard,
+    /// The same with the number of factories, as PyJobShop's files have it.
+    WithFactories,
+    /// OR-Library's rows of (machine, time).
+    Pairs,
     NaderiRuiz,
     Hatami,
     Hybrid,
@@ -38,27 +43,38 @@ pub fn looks_like_one(text: &str) -> bool {
 }
 
 pub fn read(text: &str, loader: &Loader) -> Result<(Instance, Reading)> {
-    let mut words = Words::new(text);
-    let jobs = words.count("jobs", limits::JOBS)?;
-    let first_line = words.line;
-    let machines = words.count("machines or stages", limits::STAGES)?;
-    limits::ensure("operations", (jobs * machines) as u64, limits::OPERATIONS)
-        .map_err(|error| error.at_line(words.line))?;
-    let layout = detect(text, jobs, machines)?;
-    let reading = choose_reading(layout, loader)?;
-    let mut reader = Reader { one_line_header: words.line == first_line, words, jobs, machines, loader };
-    let file = match layout {
-        Layout::Hybrid => reader.hybrid()?,
-        Layout::ValladaRuiz => reader.parallel()?,
-        _ => reader.flow_shop(layout, reading)?,
-    };
-    match reader.words.next() {
-        Some(word) => Err(reader.words.unexpected(Some(word), "the end of the file")),
-        None => Ok((file.build()?, reading)),
-    }
+    let reader = Reader::new(Words::new(text), loader)?;
+    let layout = detect(text, reader.jobs, reader.machines, loader.reading)?;
+    reader.finish(layout)
 }
 
-fn detect(text: &str, jobs: usize, machines: usize) -> Result<Layout> {
+pub fn read_part(part: &Part, loader: &Loader) -> Result<(Instance, Reading)> {
+    let words = Words { rest: part.text, line: part.line };
+    if part.style == Style::OrLibrary {
+        return Reader::new(words, loader)?.finish(Layout::Pairs);
+    }
+    if part.text.lines().any(|line| line.trim().to_lowercase().starts_with("machines")) {
+        return Err(not_a_flow_shop().at_line(part.line));
+    }
+    let loader = Loader { rows: Some(Rows::Stages), ..loader.clone() };
+    let mut reader = Reader::new(words, &loader)?;
+    // The seed and the bounds, and then the heading of the table.
+    while reader.words.clone().time().is_ok() {
+        reader.words.next();
+    }
+    reader.words.keyword("processing")?;
+    reader.words.rest = reader.words.rest.trim_start_matches(|c: char| c != '\n');
+    reader.finish(Layout::Taillard)
+}
+
+fn not_a_flow_shop() -> Error {
+    Error::input(
+        "the jobs visit the machines in orders of their own, as in a job shop or an open shop",
+        "give a flow shop, in which every job visits them in the same order",
+    )
+}
+
+fn detect(text: &str, jobs: usize, machines: usize, reading: Option<Reading>) -> Result<Layout> {
     if text.contains("SSD") {
         return Ok(Layout::ValladaRuiz);
     }
@@ -76,26 +92,42 @@ fn detect(text: &str, jobs: usize, machines: usize) -> Result<Layout> {
         (2 + times, Layout::Taillard),
         (2 + machines + times, Layout::Hybrid),
         (3 + 2 * times, Layout::NaderiRuiz),
+        (3 + times, Layout::WithFactories),
+        (2 + 2 * times, Layout::Pairs),
     ];
-    layouts.iter().find(|layout| layout.0 == count).map(|layout| layout.1).ok_or_else(|| {
-        let [plain, hybrid, pairs] = layouts.map(|layout| layout.0);
-        let cause = format!("it holds {count} numbers, but {jobs} jobs on {machines} machines make {plain} (Taillard), {hybrid} (hybrid) or {pairs} (Naderi and Ruiz)");
+    // With one job or one machine, two layouts have the same count.
+    let mut fitting = layouts.iter().filter(|layout| layout.0 == count).map(|layout| layout.1);
+    let as_stated = fitting.clone().find(|layout| reading.is_some_and(|it| layout.readings().contains(&it)));
+    as_stated.or_else(|| fitting.next()).ok_or_else(|| {
+        let [plain, hybrid, distributed, with_factories, pairs] = layouts.map(|layout| layout.0);
+        let cause = format!(
+            "it holds {count} numbers, but {jobs} jobs on {machines} machines make {plain} (Taillard), {with_factories} \
+             (with factories), {hybrid} (hybrid), {pairs} (pairs of machine and time) or {distributed} (Naderi and Ruiz)"
+        );
         Error::input(cause, "check the header, and that the file is complete").at_line(words.line)
     })
 }
 
+impl Layout {
+    fn readings(self) -> &'static [Reading] {
+        match self {
+            Self::Taillard | Self::WithFactories | Self::Pairs | Self::NaderiRuiz => {
+                &[Reading::Bfsp, Reading::Dpfsp]
+            }
+            Self::Hatami => &[
+                Reading::DabfspMakespan,
+                Reading::DabfspFlowtime,
+                Reading::DapfspMakespan,
+                Reading::DapfspFlowtime,
+            ],
+            Self::Hybrid => &[Reading::Hfsp],
+            Self::ValladaRuiz => &[Reading::Upmsp],
+        }
+    }
+}
+
 fn choose_reading(layout: Layout, loader: &Loader) -> Result<Reading> {
-    let possible: &[Reading] = match layout {
-        Layout::Taillard | Layout::NaderiRuiz => &[Reading::Bfsp, Reading::Dpfsp],
-        Layout::Hatami => &[
-            Reading::DabfspMakespan,
-            Reading::DabfspFlowtime,
-            Reading::DapfspMakespan,
-            Reading::DapfspFlowtime,
-        ],
-        Layout::Hybrid => &[Reading::Hfsp],
-        Layout::ValladaRuiz => &[Reading::Upmsp],
-    };
+    let possible = layout.readings();
     let remedy = |readings: &[Reading]| {
         format!(
             "pass --as (in a study, `as:`) with one of: {}",
@@ -210,7 +242,47 @@ struct Reader<'a> {
     loader: &'a Loader,
 }
 
-impl Reader<'_> {
+impl<'a> Reader<'a> {
+    /// Reads the counts of jobs and machines.
+    fn new(mut words: Words<'a>, loader: &'a Loader) -> Result<Self> {
+        let jobs = words.count("jobs", limits::JOBS)?;
+        let first_line = words.line;
+        let machines = words.count("machines or stages", limits::STAGES)?;
+        limits::ensure("operations", (jobs * machines) as u64, limits::OPERATIONS)
+            .map_err(|error| error.at_line(words.line))?;
+        Ok(Self { one_line_header: words.line == first_line, words, jobs, machines, loader })
+    }
+
+    fn finish(mut self, layout: Layout) -> Result<(Instance, Reading)> {
+        let reading = choose_reading(layout, self.loader)?;
+        let file = match layout {
+            Layout::Hybrid => self.hybrid()?,
+            Layout::ValladaRuiz => self.parallel()?,
+            _ => self.flow_shop(layout, reading)?,
+        };
+        match self.words.next() {
+            Some(word) => Err(self.words.unexpected(Some(word), "the end of the file")),
+            None => Ok((file.build()?, reading)),
+        }
+    }
+
+    /// Pairs whose order is the job's route. Job shops are published in the same layout.
+    fn routed_jobs(&mut self) -> Result<Vec<JobEntry>> {
+        let first_machine = usize::from(self.words.clone().next() == Some("1"));
+        let mut time_on = |machine: usize| {
+            let word = self.words.next();
+            match word.and_then(|word| word.parse::<usize>().ok()) {
+                Some(listed) if listed == first_machine + machine => self.words.time(),
+                Some(listed) if listed <= self.machines => Err(not_a_flow_shop().at_line(self.words.line)),
+                _ => Err(self.words.unexpected(word, &format!("machine {}", first_machine + machine))),
+            }
+        };
+        let machines = 0..self.machines;
+        (0..self.jobs)
+            .map(|job| Ok(Self::job(job, machines.clone().map(&mut time_on).collect::<Result<_>>()?)))
+            .collect()
+    }
+
     fn job(job: usize, times: Vec<Span>) -> JobEntry {
         let times = times.into_iter().map(StageTime::Same).collect();
         JobEntry { name: Some(format!("J{}", job + 1)), times, ..JobEntry::default() }
@@ -283,6 +355,10 @@ impl Reader<'_> {
     fn flow_shop(&mut self, layout: Layout, reading: Reading) -> Result<InstanceFile> {
         let (factories, jobs) = match layout {
             Layout::Taillard => (1, self.table_jobs((!self.one_line_header).then_some(Rows::Jobs))?),
+            Layout::Pairs => (1, self.routed_jobs()?),
+            Layout::WithFactories => {
+                (self.words.count("factories", limits::FACTORIES)?, self.table_jobs(Some(Rows::Jobs))?)
+            }
             _ => (self.words.count("factories", limits::FACTORIES)?, self.paired_jobs()?),
         };
         let products = match layout {

@@ -4,6 +4,7 @@ mod benchmark;
 mod build;
 mod build_parallel;
 mod build_plant;
+pub mod collection;
 pub mod file;
 mod reading;
 mod write;
@@ -35,6 +36,8 @@ pub struct Loader {
     /// The problems that the solver handles; `None` for all.
     pub forms: Option<Vec<Form>>,
     pub rows: Option<Rows>,
+    /// Taken from a file of several instances, where only one is wanted and the path names none.
+    pub likely_part: Option<String>,
     pub plant: Option<PathBuf>,
     pub tables: TableOptions,
 }
@@ -65,25 +68,66 @@ impl Loaded {
 
 impl Loader {
     pub fn load(&self, path: &Path) -> Result<Loaded> {
-        let not_found = || Error::input("this is not an instance", "give an instance file").in_file(path);
-        self.load_found(&Found { path: path.to_owned(), named: true })?.ok_or_else(not_found)
+        let mut all = self.load_found(&Found { path: path.to_owned(), named: true })?;
+        let part_of = |loaded: &Loaded| Some(collection::address(&loaded.path)?.1.to_owned());
+        match all
+            .iter()
+            .position(|it| all.len() == 1 || part_of(it).is_some_and(|it| Some(it) == self.likely_part))
+        {
+            Some(only) => Ok(all.swap_remove(only)),
+            None if all.is_empty() => {
+                Err(Error::input("this is not an instance", "give an instance file").in_file(path))
+            }
+            None => {
+                let remedy = format!("name one, such as {}", all[0].path.display());
+                Err(Error::input(format!("it holds {} instances", all.len()), remedy).in_file(path))
+            }
+        }
     }
 
     /// All of them, leaving out the strays that folders hold.
     pub fn load_all(&self, found: &[Found]) -> Result<Vec<Loaded>> {
-        found.iter().filter_map(|found| self.load_found(found).transpose()).collect()
+        let mut all = Vec::new();
+        for found in found {
+            all.extend(self.load_found(found)?);
+        }
+        Ok(all)
     }
 
-    /// `None` for a file that was found in a folder and is plainly something else.
-    fn load_found(&self, Found { path, named }: &Found) -> Result<Option<Loaded>> {
-        let loaded = |mut instance: Instance, reading| {
-            if let Some(text) = &self.tables.start {
-                let start = build::start(text, instance.scale.unit)
-                    .map_err(|error| error.at("--start").in_file(path))?;
-                instance.names.start = Some(start);
-            }
-            Ok(Some(Loaded { path: path.clone(), instance, reading, table: None }))
+    /// Empty for a file that was found in a folder and is plainly something else.
+    fn load_found(&self, found: &Found) -> Result<Vec<Loaded>> {
+        let address = collection::address(&found.path);
+        let file = address.as_ref().map_or(&found.path, |(file, _)| file);
+        let text = if table::is_table(file) { String::new() } else { text::read(file)? };
+        let parts = if is_document(file, &text) { Vec::new() } else { collection::parts(&text) };
+        let load_part = |part: &collection::Part| {
+            let (instance, reading) =
+                benchmark::read_part(part, self).map_err(|error| error.in_file(file))?;
+            let path = if parts.len() > 1 { collection::path_of(file, part) } else { file.clone() };
+            self.started(path, instance, Some(reading))
         };
+        match &address {
+            Some((_, name)) => {
+                Ok(vec![load_part(collection::find(&parts, name).map_err(|it| it.in_file(file))?)?])
+            }
+            None if parts.is_empty() => Ok(self.load_single(found, text)?.into_iter().collect()),
+            None => parts.iter().map(load_part).collect(),
+        }
+    }
+
+    /// The instance, with the start that `--start` gives it.
+    fn started(&self, path: PathBuf, mut instance: Instance, reading: Option<Reading>) -> Result<Loaded> {
+        if let Some(text) = &self.tables.start {
+            let start = build::start(text, instance.scale.unit)
+                .map_err(|error| error.at("--start").in_file(&path))?;
+            instance.names.start = Some(start);
+        }
+        Ok(Loaded { path, instance, reading, table: None })
+    }
+
+    /// `text` is the file's, unless it is a table.
+    fn load_single(&self, Found { path, named }: &Found, text: String) -> Result<Option<Loaded>> {
+        let loaded = |instance, reading| self.started(path.clone(), instance, reading).map(Some);
         let orders = |plant: Plant| {
             let (instance, table) = plant.read_orders(path)?;
             Ok(Some(Loaded { path: path.clone(), instance, reading: None, table: Some(table) }))
@@ -104,12 +148,8 @@ impl Loader {
                 .in_file(path)),
             };
         }
-        let text = text::read(path)?;
-        let has_key = |key: &str| text.contains(&format!("\"{key}\"")) || text.contains(&format!("{key}:"));
-        let is_document = path.extension().is_some_and(|extension| {
-            ["json", "yaml", "yml"].iter().any(|known| extension.eq_ignore_ascii_case(known))
-        });
-        if !is_document && !has_key("problem") {
+        let has_key = |key: &str| has_key(&text, key);
+        if !is_document(path, &text) {
             if benchmark::looks_like_one(&text) {
                 let (instance, reading) =
                     benchmark::read(&text, self).map_err(|error| error.in_file(path))?;
@@ -151,6 +191,16 @@ impl Loader {
     fn plant_for(&self, orders: &Path) -> Result<Option<Plant>> {
         self.plant_path(orders).map(|path| Plant::read(&path, &self.tables)).transpose()
     }
+}
+
+fn has_key(text: &str, key: &str) -> bool {
+    text.contains(&format!("\"{key}\"")) || text.contains(&format!("{key}:"))
+}
+
+fn is_document(path: &Path, text: &str) -> bool {
+    let extension = path.extension().unwrap_or_default();
+    ["json", "yaml", "yml"].iter().any(|known| extension.eq_ignore_ascii_case(known))
+        || has_key(text, "problem")
 }
 
 fn unrecognised(text: &str) -> Error {

@@ -42,7 +42,7 @@ fn doubtful_rows_are_errors_that_name_the_cell() {
             && refusal("B,,3").contains("blank: skip")
     );
     assert!(refusal("A,1,2").contains("in row 2 already"));
-    assert!(refusal("Total,7,2").contains("row of totals"));
+    assert!(refusal("Total,7,9").contains("row of totals"));
     assert!(refusal("B,-1,2").contains("cell B3"));
 }
 

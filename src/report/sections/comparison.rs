@@ -3,12 +3,12 @@
 use crate::findings::References;
 use crate::findings::comparison::{Comparison, Solver};
 use crate::plural::counted;
-use crate::record::Record;
-use crate::record::Size;
+use crate::record::{InstanceFacts, Record, SizeFactor};
 use crate::report::page::{Block, Section};
 use crate::report::plot::lines::{Lines, Series};
 use crate::report::plot::{boxes, critical_difference};
 use crate::report::table::{Table, number, optional, p_clause, p_value};
+use crate::solvers;
 
 pub fn answer(record: &Record, comparison: &Comparison) -> Vec<Block> {
     let (best, alpha) = (&comparison.solvers[0], 1.0 - record.description.confidence);
@@ -36,7 +36,7 @@ pub fn answer(record: &Record, comparison: &Comparison) -> Vec<Block> {
     };
     let caption = format!(
         "On {}. Significance is by Wilcoxon's test with Holm's correction, at {:.0}%. CV is the coefficient of variation over seeds; solvers that share a letter are one of Duncan's groups, which part equal solvers more often than that; steps are turns of the main loop per run.",
-        counted(comparison.by_instance.len(), "instance"),
+        counted(comparison.by_instance.len() / comparison.budgets.len().max(1), "instance"),
         100.0 * alpha
     );
     let header = ["solver", "ARPD (%)", "mean objective", "CV", "mean rank", "Duncan", "steps"];
@@ -56,10 +56,46 @@ pub fn answer(record: &Record, comparison: &Comparison) -> Vec<Block> {
             counted(solver.failures, "run")
         )
     });
+    let warnings = too_small.into_iter().chain(failures).chain(too_short(record, comparison));
     [Block::Headline(headline), table]
         .into_iter()
-        .chain(too_small.into_iter().chain(failures).map(Block::Warning))
+        .chain(by_budget(record, comparison))
+        .chain(warnings.map(Block::Warning))
         .collect()
+}
+
+/// A warning for each solver whose runs are too short for its mechanism to act, at the first budget where they are.
+pub fn too_short(record: &Record, comparison: &Comparison) -> Vec<String> {
+    let at_budgets = comparison.budgets.iter().map(|it| (format!(" at {}", it.budget), &it.comparison));
+    let parts: Vec<_> = at_budgets.chain([(String::new(), comparison)]).collect();
+    let warning = |entrant: &crate::record::Entrant| {
+        let solver = solvers::find(&entrant.solver).ok()?;
+        parts.iter().find_map(|(budget, part)| {
+            let steps = part.solvers.iter().find(|it| it.name == entrant.name)?.median_steps?;
+            let warning = solver.too_few_steps([steps as u32].into_iter(), "`run_budget`")?;
+            Some(format!("{}{budget}: {warning}", entrant.name))
+        })
+    };
+    record.description.entrants.iter().filter_map(warning).collect()
+}
+
+fn by_budget(record: &Record, comparison: &Comparison) -> Option<Block> {
+    let alpha = 1.0 - record.description.confidence;
+    let row = |solver: &Solver| {
+        let cell = |part: &Comparison| {
+            let own = part.solvers.iter().find(|it| it.name == solver.name)?;
+            let leads =
+                part.solvers[0].name == own.name || part.level_with_best(alpha).contains(&own.name.as_str());
+            Some(format!("{}{}", number(own.arpd), if leads { " *" } else { "" }))
+        };
+        let cells = comparison.budgets.iter().map(|it| cell(&it.comparison).unwrap_or_default());
+        [solver.name.clone()].into_iter().chain(cells).collect()
+    };
+    let header = ["solver"].into_iter().chain(comparison.budgets.iter().map(|it| it.budget.as_str()));
+    let caption = "ARPD (%) by budget. A star marks the lowest, and those not significantly above it.";
+    (!comparison.budgets.is_empty()).then(|| {
+        Block::Table(Table::new("arpd-budgets", caption, header, comparison.solvers.iter().map(row)))
+    })
 }
 
 pub fn sections(record: &Record, references: &References, comparison: &Comparison) -> [Section; 5] {
@@ -76,36 +112,60 @@ pub fn sections(record: &Record, references: &References, comparison: &Compariso
 }
 
 fn by_size(record: &Record, references: &References, comparison: &Comparison) -> Vec<Block> {
-    let header = |first: &'static str| {
-        [first].into_iter().chain(comparison.solvers.iter().map(|solver| solver.name.as_str()))
+    let parts = (1..).zip(&comparison.budgets).flat_map(|(number, part)| {
+        size_tables(record, &part.comparison, &format!("-budget-{number}"), &format!(", at {}", part.budget))
+    });
+    let whole = size_tables(record, comparison, "", "");
+    [Block::Text(super::deviations(record, references))].into_iter().chain(whole).chain(parts).collect()
+}
+
+/// The ARPDs by each size factor alone, and by size group. The suffixes are for the files' names and the captions.
+fn size_tables(
+    record: &Record,
+    comparison: &Comparison,
+    file_suffix: &str,
+    caption_suffix: &str,
+) -> [Block; 2] {
+    let header = |first: &str| {
+        let names = comparison.solvers.iter().map(|solver| solver.name.clone());
+        [first.to_owned()].into_iter().chain(names).collect::<Vec<_>>()
     };
     let row = |label: String, arpds: &[f64]| {
         [label].into_iter().chain(arpds.iter().map(|arpd| format!("{arpd:.3}"))).collect::<Vec<_>>()
     };
-    type Measure = fn(Size) -> usize;
-    let dimensions: [(&str, Measure); 3] =
-        [("n", |size| size.jobs), ("m", |size| size.machines), ("f", |size| size.factories)];
-    let margins = dimensions
-        .into_iter()
-        .map(|(name, key)| (name, comparison.grouped(record, key)))
-        .filter(|(_, groups)| groups.len() > 1);
-    let margins = margins.flat_map(|(name, groups)| {
-        groups.into_iter().map(move |(value, arpds)| row(format!("{name} = {value}"), &arpds))
+    let mut margins = Vec::new();
+    for factor in SizeFactor::ALL {
+        let groups = comparison.grouped(record, |instance| factor.of(instance));
+        if groups.len() > 1 {
+            margins.extend(
+                groups.iter().map(|(value, arpds)| row(format!("{} = {value}", factor.symbol()), arpds)),
+            );
+        }
+    }
+    margins.push(row("all".into(), &comparison.solvers.iter().map(|solver| solver.arpd).collect::<Vec<_>>()));
+    let chosen = &record.description.group_by;
+    let factors = if chosen.is_empty() { &SizeFactor::ALL[..3] } else { chosen };
+    let group_of =
+        |instance: &InstanceFacts| factors.iter().map(|it| it.of(instance)).collect::<Option<Vec<_>>>();
+    let groups = comparison.grouped(record, group_of).into_iter().map(|(values, arpds)| {
+        row(values.iter().map(usize::to_string).collect::<Vec<_>>().join("/"), &arpds)
     });
-    let overall = row("all".into(), &comparison.solvers.iter().map(|solver| solver.arpd).collect::<Vec<_>>());
-    let groups = comparison
-        .grouped(record, |size| size)
-        .into_iter()
-        .map(|(size, arpds)| row(format!("{}/{}/{}", size.jobs, size.machines, size.factories), &arpds));
-    vec![
-        Block::Text(super::deviations(record, references)),
+    let symbols: Vec<&str> = factors.iter().map(|factor| factor.symbol()).collect();
+    [
         Block::Table(Table::new(
-            "arpd",
-            "ARPD (%) by jobs (n), machines or stages (m) and factories (f).",
+            &format!("arpd{file_suffix}"),
+            format!(
+                "ARPD (%) by jobs (n), machines or stages (m), factories (f) and products (p){caption_suffix}."
+            ),
             header("size"),
-            margins.chain([overall]),
+            margins,
         )),
-        Block::Table(Table::new("arpd-groups", "ARPD (%) by size group.", header("n/m/f"), groups)),
+        Block::Table(Table::new(
+            &format!("arpd-groups{file_suffix}"),
+            format!("ARPD (%) by size group{caption_suffix}."),
+            header(&symbols.join("/")),
+            groups,
+        )),
     ]
 }
 
@@ -139,6 +199,8 @@ fn tests(comparison: &Comparison) -> Vec<Block> {
             number(pair.r_minus),
             p_value(pair.p),
             p_value(pair.p_holm),
+            number(pair.difference),
+            optional(pair.detectable_difference),
         ]
     });
     vec![
@@ -150,8 +212,8 @@ fn tests(comparison: &Comparison) -> Vec<Block> {
         ),
         Block::Table(Table::new(
             "wilcoxon",
-            "Wilcoxon's signed-rank test for each pair.",
-            ["lower ARPD", "higher ARPD", "R+", "R-", "p", "p (Holm)"],
+            "Wilcoxon's signed-rank test for each pair. The detectable difference is the true one that a test of that pair alone would show four times in five; both differences are in points of ARPD.",
+            ["lower ARPD", "higher ARPD", "R+", "R-", "p", "p (Holm)", "difference", "detectable"],
             rows,
         )),
     ]

@@ -2,6 +2,7 @@
 
 pub mod anova;
 pub mod answer;
+pub mod classes;
 pub mod comparison;
 pub mod effort;
 pub mod explanation;

@@ -84,6 +84,20 @@ impl Sequence {
         }
     }
 
+    /// How much later the machines come free, in sum, after the job at `slot` once `job` runs before it.
+    /// Less the job's own times, which are the same at every slot, that is the idle time that it adds there.
+    pub fn delay(&mut self, line: &Line, slot: usize, job: Job, meter: &mut Meter) -> i64 {
+        meter.charge(3 * line.machines);
+        let head = |slot: usize| self.heads[slot..].iter().step_by(self.stride).copied();
+        self.cursor.clear();
+        self.cursor.extend(head(slot));
+        for &job in [job].iter().chain(self.jobs.get(slot)) {
+            line.advance(&mut self.cursor, job);
+        }
+        let before = head(self.jobs.len().min(slot + 1));
+        self.cursor.iter().zip(before).map(|(now, before)| i64::from(now - before)).sum()
+    }
+
     #[inline(always)]
     fn spread<const WIDTH: usize>(&self, table: &[Tick], slot: usize, column: &mut [[Tick; WIDTH]]) {
         column

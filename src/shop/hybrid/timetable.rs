@@ -3,6 +3,7 @@
 use super::HybridShop;
 use crate::shop::{Job, Operation, Schedule, Time};
 
+#[derive(Clone, Default)]
 pub struct Timetable {
     stages: usize,
     factory_of: Vec<usize>,

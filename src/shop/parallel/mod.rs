@@ -67,7 +67,6 @@ impl ParallelShop {
         self.time(job, machine) + self.round_trip(job, machine)
     }
 
-    #[cfg(test)]
     pub fn load(&self, machine: usize, sequence: &[Job]) -> Time {
         let previous = std::iter::once(None).chain(sequence.iter().copied().map(Some));
         let step = |(previous, &job): (Option<Job>, &Job)| {

@@ -1,31 +1,60 @@
 //! The pool: annealing, the two descents, rebuilding, a perturbation and the return to the best.
 
 use super::POOL;
-use super::cooling::Cooling;
+use super::cooling::{Cooling, Temperatures};
 use super::workspace::{Placing, Pressure, Step, Workspace};
 use crate::shop::{Instance, Time};
 use crate::solvers::chain::{self, Matrices, Solution, State};
+use crate::solvers::team::Offer;
 use crate::solvers::{Run, Tuning};
 
 /// Construction may take this share of the budget; what it has not placed by then is appended.
 const CONSTRUCTION_SHARE: f64 = 0.2;
 /// A kick's temperature, in mean processing times: any move passes.
 const KICK_HEAT: f32 = 1e5;
+/// A kick draws swaps and insertions alike.
+const KICK_SWAPS: f64 = 0.5;
+/// A new cycle begins with so many random moves per job, which leave nothing of the last one's solution.
+const SCRAMBLING_MOVES: usize = 4;
+/// A descent's temperature. It is not quite zero, so that chance decides between equal moves.
+const DESCENT_HEAT: f32 = 1e-3;
+/// A descent counts a fall in energy only beyond this, which is above the rounding of a sum of floats.
+const LEAST_GAIN: f64 = 1e-3;
 /// A call makes at least so many moves, so that its own bookkeeping stays small.
 const FEWEST_MOVES: f64 = 8.0;
+/// The chain compares whole numbers, and gets energies in so many parts of a tick.
+const ENERGY_PARTS: f64 = 16.0;
 
-#[derive(Clone)]
+/// In the order of [`POOL`].
+#[derive(Clone, Copy)]
+enum Component {
+    Anneal,
+    Insert,
+    Swap,
+    Rebuild,
+    Kick,
+    Restore,
+}
+
+const COMPONENTS: [Component; 6] = {
+    use Component::{Anneal, Insert, Kick, Rebuild, Restore, Swap};
+    [Anneal, Insert, Swap, Rebuild, Kick, Restore]
+};
+
+#[derive(Clone, Default)]
 struct Snapshot<L> {
     layout: L,
-    /// In the workspace's ticks, and in the instance's.
-    objective: (Time, Time),
+    /// The objective in the workspace's ticks.
+    objective: Time,
+    /// The same in the instance's.
+    exact_objective: Time,
     /// The energy, with the objective as the target.
     tie_breaker: i64,
 }
 
 impl<L: Clone> Solution for Snapshot<L> {
     fn objective(&self) -> i64 {
-        self.objective.1
+        self.exact_objective
     }
 
     fn tie_breaker(&self) -> i64 {
@@ -33,10 +62,18 @@ impl<L: Clone> Solution for Snapshot<L> {
     }
 }
 
+/// One stretch of the budget, in which the chain works on one encoding.
+#[derive(Clone, Copy)]
+pub struct Phase {
+    pub temperatures: Temperatures,
+    /// The share of the budget at which it ends.
+    pub until: f64,
+}
+
 pub struct Components<'a> {
     tuning: &'a Tuning<'a>,
     matrices: Matrices,
-    pub lower_bound: Time,
+    lower_bound: Time,
     jobs: usize,
 }
 
@@ -50,24 +87,39 @@ impl<'a> Components<'a> {
         }
     }
 
-    pub fn solve<W: Placing>(&self, workspace: W, run: &mut Run) -> W {
-        self.solve_until(workspace, 1.0, run)
+    /// A phase at the usual temperatures.
+    pub fn until(&self, until: f64) -> Phase {
+        let temperatures =
+            Temperatures { hot: self.tuning.real("hot"), cooling: self.tuning.real("cooling") };
+        Phase { temperatures, until }
     }
 
-    /// Constructs and improves until that share of the budget is spent.
-    pub fn solve_until<W: Placing>(&self, workspace: W, until: f64, run: &mut Run) -> W {
-        let workspace = self.construct(workspace, run);
-        self.improve(workspace, (1.0, until), Some(Search::rebuild), run)
+    /// The last phase, on a fine encoding.
+    pub fn fine(&self) -> Phase {
+        let mut phase = self.until(1.0);
+        phase.temperatures.hot *= self.tuning.real("fine_heat");
+        phase
     }
 
-    /// Spends the rest of the budget on a fine encoding.
-    pub fn refine<W: Placing>(&self, workspace: W, run: &mut Run) -> W {
-        self.improve(workspace, (self.tuning.real("fine_heat"), 1.0), Some(Search::rebuild), run)
+    /// Inserts each item that has no place yet where it is best.
+    pub fn construct<W: Placing>(&self, mut workspace: W, run: &mut Run) -> W {
+        let begun = run.meter.progress();
+        run.meter.pause_at(begun + (1.0 - begun) * CONSTRUCTION_SHARE);
+        // With the target at 0, loads are weighed by their squares, which spreads the items.
+        let pressure = Pressure { curvature: 1.0, ..self.pressure(1.0, 0) };
+        let items = workspace.unplaced();
+        place(&mut workspace, &items, &pressure, run);
+        workspace
+    }
+
+    /// Runs the chain, and leaves the workspace at the best solution.
+    pub fn improve<W: Placing>(&self, workspace: W, phase: Phase, run: &mut Run) -> W {
+        self.drive(workspace, phase, Some(Search::rebuild), run)
     }
 
     /// The same for an encoding whose detail rebuilding would destroy. A sweep takes its turns.
-    pub fn refine_by_moves<W: Workspace>(&self, workspace: W, run: &mut Run) -> W {
-        self.improve(workspace, (self.tuning.real("fine_heat"), 1.0), None, run)
+    pub fn improve_by_moves<W: Workspace>(&self, workspace: W, phase: Phase, run: &mut Run) -> W {
+        self.drive(workspace, phase, None, run)
     }
 
     fn pressure(&self, unit: f32, target: Time) -> Pressure {
@@ -81,84 +133,52 @@ impl<'a> Components<'a> {
         }
     }
 
-    fn construct<W: Placing>(&self, mut workspace: W, run: &mut Run) -> W {
-        run.meter.pause_at(CONSTRUCTION_SHARE);
-        // With the target at 0, loads are weighed by their squares, which spreads the items.
-        let pressure = Pressure { curvature: 1.0, ..self.pressure(1.0, 0) };
-        let items = workspace.unplaced();
-        place(&mut workspace, &items, &pressure, run);
-        workspace
-    }
-
-    /// Runs the chain until `until` of the budget is spent, and leaves the workspace at the best solution.
-    fn improve<W: Workspace>(
+    fn drive<W: Workspace>(
         &self,
         workspace: W,
-        (heat, until): (f64, f64),
+        phase: Phase,
         rebuild: Option<Rebuild<W>>,
         run: &mut Run,
     ) -> W {
-        run.meter.pause_at(until);
+        run.meter.pause_at(phase.until);
         let (tuning, unit) = (self.tuning, workspace.unit().max(1.0));
         let moves = |name| (tuning.real(name) * workspace.items() as f64).max(FEWEST_MOVES) as usize;
+        let pressure = self.pressure(unit, workspace.objective() - 1);
+        let temperatures =
+            Temperatures { hot: phase.temperatures.hot * f64::from(unit), ..phase.temperatures };
         let mut search = Search {
             step: Step {
                 temperature: 0.0,
                 swap: false,
                 between: false,
                 reach: tuning.real("reach") as f32,
-                pressure: self.pressure(unit, workspace.objective() - 1),
+                pressure,
             },
-            schedule: Cooling::new(
-                heat * tuning.real("hot") * f64::from(unit),
-                tuning.real("cooling"),
-                until,
-                self.jobs,
-                &run.meter,
-            ),
+            cooling: Cooling::new(temperatures, phase.until, self.jobs, &run.meter),
+            sizes: Sizes {
+                anneal: moves("anneal_length"),
+                insert: moves("insert_length"),
+                swap: moves("swap_length"),
+                rebuild: tuning.count("rebuild_size"),
+                kick: tuning.count("kick_size"),
+                scramble: SCRAMBLING_MOVES * self.jobs,
+            },
             between: tuning.real("between"),
+            swaps: tuning.real("anneal_swaps"),
+            slack_weight: pressure.slack_weight,
+            kick_heat: KICK_HEAT * unit,
+            rebuild,
             kept: W::Layout::default(),
             removed: Vec::new(),
-            lengths: ["anneal_length", "insert_length", "swap_length"].map(moves),
+            team_objective: None,
             workspace,
         };
-        let mut initial = Snapshot { layout: W::Layout::default(), objective: (0, 0), tie_breaker: 0 };
-        search.photograph(&mut initial);
-        let (swaps, rebuilt, kicked) =
-            (tuning.real("anneal_swaps"), tuning.count("rebuild_size"), tuning.count("kick_size"));
-        let slack_weight = search.step.pressure.slack_weight;
-        let best = chain::drive(
-            State::new(initial, Some(self.lower_bound)),
-            &self.matrices,
-            run,
-            |component, state, run| {
-                if search.schedule.has_had_enough() {
-                    return run.meter.pause_at(0.0);
-                }
-                if search.schedule.reheat(&run.meter) {
-                    search.step.pressure.slack_weight = slack_weight * search.schedule.slack();
-                    search.sweep(4 * self.jobs, KICK_HEAT * unit, 0.5, state, run);
-                }
-                match (POOL.components[component], rebuild) {
-                    ("rebuild", Some(rebuild)) => rebuild(&mut search, rebuilt, run),
-                    ("anneal" | "rebuild", _) => search.sweep(
-                        search.lengths[0],
-                        search.schedule.temperature(&run.meter),
-                        swaps,
-                        state,
-                        run,
-                    ),
-                    ("insert", _) => search.descend(search.lengths[1], false, state, run),
-                    ("swap", _) => search.descend(search.lengths[2], true, state, run),
-
-                    ("kick", _) => search.sweep(kicked, KICK_HEAT * unit, 0.5, state, run),
-                    _ => search.workspace.load(&state.best().layout, &mut run.meter),
-                }
-                search.photograph(&mut state.current);
-                search.step.pressure.target = search.step.pressure.target.min(state.current.objective.0 - 1);
-                run.meter.charge(search.workspace.items());
-            },
-        );
+        let mut initial = Snapshot::default();
+        search.snapshot(&mut initial);
+        let state = State::new(initial, Some(self.lower_bound));
+        let best = chain::drive(state, &self.matrices, run, |component, state, run| {
+            search.call(COMPONENTS[component], state, run);
+        });
         search.workspace.load(&best.layout, &mut run.meter);
         search.workspace
     }
@@ -173,36 +193,102 @@ fn place(workspace: &mut impl Placing, items: &[usize], pressure: &Pressure, run
     }
 }
 
-type Rebuild<W> = fn(&mut Search<W>, usize, &mut Run);
+type Rebuild<W> = fn(&mut Search<W>, &mut Run);
+type ChainState<W> = State<Snapshot<<W as Workspace>::Layout>>;
+
+/// How much one call of each component does, in moves or items.
+struct Sizes {
+    anneal: usize,
+    insert: usize,
+    swap: usize,
+    rebuild: usize,
+    kick: usize,
+    scramble: usize,
+}
 
 struct Search<W: Workspace> {
     workspace: W,
     step: Step,
-    schedule: Cooling,
+    cooling: Cooling,
+    sizes: Sizes,
+    /// The shares of the moves that go between factories, and of the annealing moves that are swaps.
     between: f64,
-    lengths: [usize; 3],
+    swaps: f64,
+    /// Before a cycle's own factor.
+    slack_weight: f32,
+    kick_heat: f32,
+    rebuild: Option<Rebuild<W>>,
+    /// The solution before rebuilding began, and the items that it took out.
     kept: W::Layout,
     removed: Vec<usize>,
+    /// Of the solution that all threads went on from at their last meeting.
+    team_objective: Option<Time>,
 }
 
 impl<W: Workspace> Search<W> {
-    fn photograph(&self, snapshot: &mut Snapshot<W::Layout>) {
+    fn call(&mut self, component: Component, state: &mut ChainState<W>, run: &mut Run) {
+        if self.cooling.has_had_enough() {
+            return run.meter.pause_at(0.0);
+        }
+        self.workspace.prepare(self.cooling.progress(&run.meter), &mut run.meter);
+        if self.cooling.reheat(&run.meter) {
+            self.step.pressure.slack_weight = self.slack_weight * self.cooling.slack();
+            self.sweep(self.sizes.scramble, self.kick_heat, KICK_SWAPS, state, run);
+        }
+        if run.is_expected() {
+            self.meet_team(run);
+        }
+        match (component, self.rebuild) {
+            (Component::Rebuild, Some(rebuild)) => rebuild(self, run),
+            (Component::Anneal | Component::Rebuild, _) => {
+                self.sweep(self.sizes.anneal, self.cooling.temperature(&run.meter), self.swaps, state, run)
+            }
+            (Component::Insert, _) => self.descend(self.sizes.insert, false, state, run),
+            (Component::Swap, _) => self.descend(self.sizes.swap, true, state, run),
+            (Component::Kick, _) => self.sweep(self.sizes.kick, self.kick_heat, KICK_SWAPS, state, run),
+            (Component::Restore, _) => self.workspace.load(&state.best().layout, &mut run.meter),
+        }
+        self.snapshot(&mut state.current);
+        self.step.pressure.target = self.step.pressure.target.min(state.current.objective - 1);
+        run.meter.charge(self.workspace.items());
+    }
+
+    /// Goes on from the best solution of all threads. Once the search starts over in cycles, each is better off alone.
+    fn meet_team(&mut self, run: &mut Run) {
+        let offer = (W::CAN_BE_SHARED && self.cooling.is_first_cycle()).then(|| {
+            let mut solution = W::Layout::default();
+            self.workspace.save(&mut solution);
+            // Energies can be compared only under one target.
+            let cost = match self.team_objective {
+                Some(target) => self.workspace.energy(&Pressure { target, ..self.step.pressure }),
+                None => self.workspace.objective() as f64,
+            };
+            Offer { topic: [usize::from(self.team_objective.is_some()), 0], cost, solution }
+        });
+        self.team_objective = run.meet(offer).map(|best| {
+            self.workspace.load(&best, &mut run.meter);
+            self.workspace.objective()
+        });
+    }
+
+    fn snapshot(&self, snapshot: &mut Snapshot<W::Layout>) {
         let objective = self.workspace.objective();
+        let energy = self.workspace.energy(&Pressure { target: objective, ..self.step.pressure });
         self.workspace.save(&mut snapshot.layout);
-        snapshot.objective = (objective, self.workspace.exact(objective));
-        snapshot.tie_breaker =
-            (16.0 * self.workspace.energy(&Pressure { target: objective, ..self.step.pressure })) as i64;
+        snapshot.objective = objective;
+        snapshot.exact_objective = self.workspace.exact(objective);
+        snapshot.tie_breaker = (ENERGY_PARTS * energy) as i64;
     }
 
     /// Makes one step, and records a new best at once.
     #[inline]
-    fn advance(&mut self, swap: bool, state: &mut State<Snapshot<W::Layout>>, run: &mut Run) -> bool {
+    fn advance(&mut self, swap: bool, state: &mut ChainState<W>, run: &mut Run) -> bool {
         (self.step.swap, self.step.between) = (swap, run.random.chance(self.between));
         let changed = self.workspace.step(&self.step, run);
         if changed && self.workspace.objective() <= self.step.pressure.target {
-            self.photograph(&mut state.current);
+            self.snapshot(&mut state.current);
             state.record(run);
-            self.step.pressure.target = state.current.objective.0 - 1;
+            self.step.pressure.target = state.current.objective - 1;
         }
         changed
     }
@@ -212,7 +298,7 @@ impl<W: Workspace> Search<W> {
         moves: usize,
         temperature: f32,
         swaps: f64,
-        state: &mut State<Snapshot<W::Layout>>,
+        state: &mut ChainState<W>,
         run: &mut Run,
     ) {
         self.step.temperature = temperature;
@@ -225,22 +311,15 @@ impl<W: Workspace> Search<W> {
     }
 
     /// Takes moves that are no worse, until `patience` in a row have not been better.
-    fn descend(
-        &mut self,
-        patience: usize,
-        swap: bool,
-        state: &mut State<Snapshot<W::Layout>>,
-        run: &mut Run,
-    ) {
-        // Not quite zero, so that chance decides between equal moves.
-        self.step.temperature = 1e-3;
+    fn descend(&mut self, patience: usize, swap: bool, state: &mut ChainState<W>, run: &mut Run) {
+        self.step.temperature = DESCENT_HEAT;
         let (mut failures, mut least) = (0, self.workspace.energy(&self.step.pressure));
         while failures < patience && !run.meter.exhausted() {
             let target = self.step.pressure.target;
             failures += 1;
             if self.advance(swap, state, run) {
                 let energy = self.workspace.energy(&self.step.pressure);
-                if energy < least - 1e-3 || self.step.pressure.target < target {
+                if energy < least - LEAST_GAIN || self.step.pressure.target < target {
                     (failures, least) = (0, energy);
                 }
             }
@@ -250,13 +329,13 @@ impl<W: Workspace> Search<W> {
 
 impl<W: Placing> Search<W> {
     /// A step of iterated greedy, accepted at the annealing temperature.
-    fn rebuild(&mut self, count: usize, run: &mut Run) {
-        self.step.temperature = self.schedule.temperature(&run.meter);
+    fn rebuild(&mut self, run: &mut Run) {
+        self.step.temperature = self.cooling.temperature(&run.meter);
         let limit =
             self.workspace.energy(&self.step.pressure) + f64::from(self.step.tolerance(&mut run.random));
         self.workspace.save(&mut self.kept);
         self.removed.clear();
-        while self.removed.len() < count.min(self.workspace.items()) && !run.meter.exhausted() {
+        while self.removed.len() < self.sizes.rebuild.min(self.workspace.items()) && !run.meter.exhausted() {
             self.removed.push(self.workspace.remove(run));
         }
         place(&mut self.workspace, &self.removed, &self.step.pressure, run);

@@ -19,12 +19,17 @@ mod products;
 mod stage_orders;
 mod workspace;
 
-use self::components::Components;
+use self::components::{Components, Phase};
+use self::cooling::Temperatures;
+use self::parallel::links::{self, Links};
 use self::workspace::Workspace;
 use super::chain::Pool;
+use super::class::{Class, Condition};
 use super::{Run, Solver, Tuning};
 use crate::error::{Error, Result};
 use crate::shop::assembly::Line;
+use crate::shop::hybrid::HybridShop;
+use crate::shop::parallel::ParallelShop;
 use crate::shop::{Form, Instance, Schedule, Shop};
 use crate::space::{Domain, Parameter, Range, Settings, Space, Value};
 
@@ -35,10 +40,11 @@ pub const SOLVER: Solver = Solver {
     name: "auto",
     summary: "CMCS over annealing, descents, rebuilding and perturbation, designed by shoptune",
     forms: &Form::ALL,
-    revision: 1,
+    revision: 2,
     steps: "component calls",
     pool: Some(|form| if form == Form::Plant { plant::POOL } else { POOL }),
     space,
+    classes,
     idle: idle::parameters,
     grid: |form| match form {
         Form::Plant => "hot=2,5,12 fine_hot=0.2,0.6,2 bottleneck_share=0,0.25,0.5 changeover_aversion=1,4",
@@ -72,7 +78,7 @@ fn parameters(form: Form) -> Vec<Parameter> {
     let hybrid = form == Form::Hybrid;
     let two_phases = matches!(form, Form::Hybrid | Form::CentralMakespan | Form::CentralFlowtime);
     let balances = matches!(form, Form::Hybrid | Form::Permutation | Form::FactoryMakespan | Form::Parallel);
-    vec![
+    let mut parameters = vec![
         scaled("hot", 0.1, (0.005, 3.0)).help("the first temperature, in mean processing times"),
         scaled("cooling", 0.1, (0.01, 1.0)).help("the last temperature over the first"),
         share("between", 0.5).help("share of the moves that go between factories or machines"),
@@ -115,7 +121,7 @@ fn parameters(form: Form) -> Vec<Parameter> {
             scaled("softness", 0.1, (0.02, 0.5))
                 .help("how far below the makespan a path still counts there, in mean processing times"),
         ),
-        scaled("anneal_length", 5.0, (0.3, 50.0)).help("moves per call, per job or product"),
+        scaled("anneal_length", 5.0, (0.03, 50.0)).help("moves per call, per job or product"),
         share("anneal_swaps", 0.4).help("share of swaps among annealing moves"),
         scaled("insert_length", 1.0, (0.1, 10.0))
             .help("failed insertions in a row that end a call, per job or product"),
@@ -126,7 +132,61 @@ fn parameters(form: Form) -> Vec<Parameter> {
         Parameter::range("kick_size", Range::integer(1, 1000), 2.0)
             .searched_in(Range::integer(1, 8))
             .help("random moves"),
-    ]
+    ];
+    if form == Form::Permutation {
+        parameters.extend([
+            Parameter::choice("construction", &["insertion", "profile", "beam"], "insertion")
+                .help("the start: NEH, profile fitting with NEH for its last jobs, or beam search"),
+            share("beam_share", 0.3)
+                .when("construction", &["profile", "beam"])
+                .help("the most of the budget that it may take"),
+            Parameter::choice("ties", &["first", "idle-time"], "first")
+                .help("which of several equally good places an inserted job takes"),
+        ]);
+    }
+    if form == Form::Parallel {
+        parameters.extend([
+            Parameter::share("links_share", 0.0)
+                .searched_in(Range::real(0.0, 0.99))
+                .help("share of the budget for moves that start from a cheap setup"),
+            scaled("links_heat", 0.05, (0.01, 0.2))
+                .help("their first temperature, in a job's quickest time plus a mean setup"),
+            scaled("links_cooling", 0.6, (0.1, 1.0)).help("their last temperature over the first"),
+            scaled("links_cap", 5.0, (2.0, 30.0))
+                .help("the most that a setup costs them, in first temperatures"),
+            scaled("links_imbalance", 2.0, (0.1, 20.0))
+                .help("how fast the weight of a load grows above the mean"),
+        ]);
+    }
+    parameters
+}
+
+/// The part of a `best.yaml` that a built-in design needs.
+#[derive(serde::Deserialize)]
+struct Design {
+    parameters: Settings,
+    #[serde(default)]
+    classes: Vec<DesignedClass>,
+}
+
+#[derive(serde::Deserialize)]
+struct DesignedClass {
+    name: String,
+    when: String,
+    parameters: Settings,
+}
+
+fn design(form: Form) -> Result<Design> {
+    serde_yaml::from_str(DESIGNS[form as usize]).map_err(|error| {
+        Error::failure(format!("a built-in design is broken: {error}"), "report this as a bug")
+    })
+}
+
+fn classes(form: Form) -> Result<Vec<Class>> {
+    let class = |DesignedClass { name, when, parameters }| {
+        Ok(Class { name, when: Condition::parse(&when)?, settings: parameters })
+    };
+    design(form)?.classes.into_iter().map(class).collect()
 }
 
 fn space(form: Form) -> Result<Space> {
@@ -134,14 +194,7 @@ fn space(form: Form) -> Result<Space> {
         Form::Plant => plant::POOL.space(plant::parameters())?,
         _ => POOL.space(parameters(form))?,
     };
-    #[derive(serde::Deserialize)]
-    struct Design {
-        parameters: Settings,
-    }
-    let design: Design = serde_yaml::from_str(DESIGNS[form as usize]).map_err(|error| {
-        Error::failure(format!("a built-in design is broken: {error}"), "report this as a bug")
-    })?;
-    space.set_defaults(&design.parameters)?;
+    space.set_defaults(&design(form)?.parameters)?;
     // A search keeps to the design's arcs, so that it starts from the design. `pool` opens the others.
     for (position, parameter) in space.parameters().to_vec().into_iter().enumerate() {
         if let Some(Value::Real(weight)) = parameter.default.filter(|_| Pool::describes(&parameter.name)) {
@@ -153,33 +206,62 @@ fn space(form: Form) -> Result<Space> {
 }
 
 fn search(instance: &Instance, tuning: &Tuning, run: &mut Run) -> Schedule {
-    let (components, coarse_share) = (|| Components::new(tuning, instance), tuning.real("coarse_share"));
+    let components = || Components::new(tuning, instance);
     match &instance.shop {
         Shop::Plant(shop) => plant::search(shop, tuning, run),
-        Shop::Parallel(shop) => components().solve(parallel::Machines::new(shop), run).schedule(),
-        Shop::Hybrid(shop) => {
-            let components = components();
-            let polish_share = if polish::applies(shop) { tuning.real("polish_share") } else { 0.0 };
-            let lists =
-                components.solve_until(hybrid::Lists::new(shop), coarse_share * (1.0 - polish_share), run);
-            let mut plan = lists.plan();
-            if polish_share > 0.0 {
-                polish::polish(&mut plan, tuning, components.lower_bound, coarse_share, run);
-            }
-            components.refine_by_moves(stage_orders::StageOrders::new(plan, run), run).schedule()
-        }
+        Shop::Parallel(shop) => search_parallel(shop, &components(), tuning, run),
+        Shop::Hybrid(shop) => search_hybrid(shop, &components(), tuning, run),
         Shop::Assembly(shop) => {
-            let (components, line) = (components(), Line::new(shop));
-            match instance.form() {
-                Form::Permutation => components.solve(permutation::Permutations::new(&line), run).schedule(),
-                _ if shop.central => {
-                    let order =
-                        components.solve_until(product_order::ProductOrder::new(&line), coarse_share, run);
-                    components.refine(central::Sequences::from_order(order, run), run).schedule()
-                }
-                _ => components.solve(products::Products::new(&line, &mut run.meter), run).schedule(),
-            }
+            search_assembly(&Line::new(shop), instance.form(), &components(), tuning, run)
         }
+    }
+}
+
+fn search_parallel(shop: &ParallelShop, components: &Components, tuning: &Tuning, run: &mut Run) -> Schedule {
+    let mut machines = components.construct(parallel::Machines::new(shop), run);
+    let until = tuning.real("links_share");
+    if links::applies(shop) && run.meter.progress() < until {
+        let temperatures =
+            Temperatures { hot: tuning.real("links_heat"), cooling: tuning.real("links_cooling") };
+        let links = Links::new(shop, machines.sequences(), tuning, &mut run.meter);
+        machines.set_sequences(
+            components.improve_by_moves(links, Phase { temperatures, until }, run).sequences(),
+        );
+    }
+    components.improve(machines, components.until(1.0), run).schedule()
+}
+
+fn search_hybrid(shop: &HybridShop, components: &Components, tuning: &Tuning, run: &mut Run) -> Schedule {
+    let coarse_share = tuning.real("coarse_share");
+    let polish_share = if polish::applies(shop) { tuning.real("polish_share") } else { 0.0 };
+    let lists = components.construct(hybrid::Lists::new(shop), run);
+    let mut plan =
+        components.improve(lists, components.until(coarse_share * (1.0 - polish_share)), run).plan();
+    if polish_share > 0.0 {
+        let polish = polish::Polish::new(&plan, tuning);
+        plan.timetable =
+            components.improve_by_moves(polish, polish::phase(coarse_share), run).into_timetable();
+    }
+    components.improve_by_moves(stage_orders::StageOrders::new(plan, run), components.fine(), run).schedule()
+}
+
+fn search_assembly(
+    line: &Line,
+    form: Form,
+    components: &Components,
+    tuning: &Tuning,
+    run: &mut Run,
+) -> Schedule {
+    if form == Form::Permutation {
+        let permutations = components.construct(permutation::begin(line, tuning, run), run);
+        components.improve(permutations, components.until(1.0), run).schedule()
+    } else if line.shop.central {
+        let order = components.construct(product_order::ProductOrder::new(line), run);
+        let order = components.improve(order, components.until(tuning.real("coarse_share")), run);
+        components.improve(central::Sequences::from_order(order, run), components.fine(), run).schedule()
+    } else {
+        let products = components.construct(products::Products::new(line, &mut run.meter), run);
+        components.improve(products, components.until(1.0), run).schedule()
     }
 }
 

@@ -10,7 +10,10 @@ use crate::solvers::Run;
 /// An item is what gets placed: a job, or a product.
 pub trait Workspace {
     /// Just enough to come back to a solution.
-    type Layout: Clone + Default;
+    type Layout: Clone + Default + Send + Sync + 'static;
+
+    /// Whether another thread's workspace can load a layout of this one.
+    const CAN_BE_SHARED: bool = true;
 
     fn save(&self, layout: &mut Self::Layout);
     fn load(&mut self, layout: &Self::Layout, meter: &mut Meter);
@@ -27,6 +30,9 @@ pub trait Workspace {
     fn exact(&self, objective: Time) -> Time {
         objective
     }
+
+    /// Called before each component, with how far the cooling has come, from 0 to 1.
+    fn prepare(&mut self, _progress: f64, _meter: &mut Meter) {}
 
     /// Tries a move, or a batch of them. Returns whether the solution changed.
     fn step(&mut self, step: &Step, run: &mut Run) -> bool;

@@ -17,7 +17,11 @@ pub struct Qlc {
     timestamp: usize,
     epsilon: f64,
     table: QTable,
-    waiting: VecDeque<Job>,
+    by_job: bool,
+    update: u8,
+    states: Vec<usize>,
+    rates: (f64, f64),
+    waiting: VecDeque<usize>,
     actions: Vec<usize>,
     order: Vec<Job>,
     timetable: Timetable,
@@ -32,6 +36,14 @@ impl Qlc {
             timestamp: tuning.count("qlc_timestamp").max(1),
             epsilon: tuning.real("qlc_epsilon"),
             table: QTable::new(0, ACTIONS, tuning.real("qlc_alpha"), tuning.real("qlc_gamma")),
+            by_job: tuning.word("qlc_state") == "job",
+            update: match tuning.word("qlc_update") {
+                "literal" => 1,
+                "rising" => 2,
+                _ => 0,
+            },
+            states: Vec::new(),
+            rates: (tuning.real("qlc_alpha"), tuning.real("qlc_gamma")),
             waiting: VecDeque::new(),
             actions: Vec::new(),
             order: Vec::new(),
@@ -55,7 +67,12 @@ impl Qlc {
 
     pub(super) fn train(&mut self, factory: usize, plan: &Plan, decoder: &mut Decoder, run: &mut Run) {
         let incoming = &plan.orders[factory];
-        self.table.reset(incoming.len() + 1);
+        self.table = QTable::new(
+            incoming.len() + 1,
+            if self.by_job { incoming.len() } else { ACTIONS },
+            self.rates.0,
+            self.rates.1,
+        );
         self.elites.iter_mut().for_each(Vec::clear);
         for episode in 1..=self.episodes {
             if run.meter.exhausted() {
@@ -66,7 +83,13 @@ impl Qlc {
             // 1 / makespan, shifted so that the incoming order earns what an untried action is worth.
             let reward = (plan.makespans[factory] + 1) as f64 / (makespan + 1) as f64 - 1.0;
             for (position, &action) in self.actions.iter().enumerate().rev() {
-                self.table.learn(position, action, reward, position + 1);
+                let (state, next) =
+                    (self.states[position], if self.by_job { action + 1 } else { position + 1 });
+                match self.update {
+                    0 => self.table.learn(state, action, reward, next),
+                    1 => self.table.learn(state, action, reward + 1.0, next),
+                    _ => self.table.raise(state, action, reward, next),
+                }
             }
             if episode % self.timestamp == 0 || episode == self.episodes {
                 self.apply_table(factory, incoming, decoder, run);
@@ -77,16 +100,23 @@ impl Qlc {
     /// Builds an order from the table. Among equally good actions it keeps to the incoming order.
     pub(super) fn act(&mut self, incoming: &[Job], epsilon: f64, run: &mut Run) -> &[Job] {
         self.waiting.clear();
-        self.waiting.extend(incoming);
+        self.waiting.extend(0..incoming.len());
         self.actions.clear();
+        self.states.clear();
         self.order.clear();
+        let mut last = 0;
         for position in 0..incoming.len() {
-            let values = &self.table.row(position)[..ACTIONS.min(self.waiting.len())];
-            let greedy = (0..values.len())
-                .fold(0, |best, action| if values[action] > values[best] { action } else { best });
-            let action = if run.random.chance(epsilon) { run.random.below(values.len()) } else { greedy };
-            self.actions.push(action);
-            self.order.extend(self.waiting.remove(action));
+            let state = if self.by_job { last } else { position };
+            let count = ACTIONS.min(self.waiting.len());
+            let column = |action: usize| if self.by_job { self.waiting[action] } else { action };
+            let value = |action| self.table.row(state)[column(action)];
+            let greedy =
+                (0..count).fold(0, |best, action| if value(action) > value(best) { action } else { best });
+            let action = if run.random.chance(epsilon) { run.random.below(count) } else { greedy };
+            self.actions.push(column(action));
+            self.states.push(state);
+            last = self.waiting.remove(action).unwrap() + 1;
+            self.order.push(incoming[last - 1]);
         }
         &self.order
     }

@@ -44,7 +44,8 @@ pub fn search(instance: &Instance, tuning: &Tuning, run: &mut Run) -> Schedule {
                     workshop.mutate(&mut colony.cells, &mut run.random);
                 }
                 workshop.evaluate(colony, run);
-                if colony.makespan < imperialist.makespan {
+                // Makespan has wide plateaus, which an empire can only cross if an equal colony takes over.
+                if colony.makespan <= imperialist.makespan {
                     std::mem::swap(colony, imperialist);
                 }
             }

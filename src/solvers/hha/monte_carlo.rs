@@ -12,13 +12,19 @@ pub fn space(_: Form) -> Result<Space> {
         Parameter::range("scale", Range::real(0.01, 1e8).log(), 1000.0)
             .help("a loss passes with probability exp(-loss * iteration / scale)"),
         Parameter::range("tries", Range::integer(1, 1000).log(), 20.0)
-            .help("neighbours that each local search samples"),
+            .help("the most neighbours that each local search samples"),
+        Parameter::range("tries_per_job", Range::real(0.001, 1000.0).log(), 0.1)
+            .searched_in(Range::real(0.01, 10.0).log())
+            .help("a second limit on them, so that a small shop's proposals can be worse than its solution"),
     ])
 }
 
 pub fn search(instance: &Instance, tuning: &Tuning, run: &mut Run) -> Schedule {
     let Shop::Parallel(shop) = &instance.shop else { unreachable!("the registry checks the form") };
-    let (scale, tries) = (tuning.real("scale"), tuning.count("tries"));
+    let scale = tuning.real("scale");
+    // The best of many neighbours in a small shop is hardly ever worse, and then no rule has anything to accept.
+    let for_size = (tuning.real("tries_per_job") * shop.jobs() as f64).ceil() as usize;
+    let tries = tuning.count("tries").min(for_size);
     let mut workshop = Workshop::new(shop);
     let mut current = workshop.random(run);
     let mut proposals = [(); 4].map(|()| current.clone());

@@ -1,8 +1,8 @@
 //! A generational GA: tournaments, order crossover, mutation and one elite.
 
-use super::local_search::{SMALL_MOVES, make_move};
+use super::crossover::Crossover;
+use super::local_search::mutate;
 use super::{Context, Metaheuristic};
-use crate::shop::Job;
 use crate::solvers::Tuning;
 use crate::solvers::chain::Solution;
 use crate::solvers::plan::Plan;
@@ -13,8 +13,7 @@ pub struct Genetic {
     mutation_rate: f64,
     tournament: usize,
     parents: Vec<Plan>,
-    inherited: Vec<bool>,
-    sequence: Vec<Job>,
+    crossover: Crossover,
 }
 
 impl Metaheuristic for Genetic {
@@ -33,8 +32,7 @@ impl Metaheuristic for Genetic {
             mutation_rate: tuning.real("mutation_rate"),
             tournament: tuning.count("tournament"),
             parents: members.to_vec(),
-            inherited: vec![false; context.shop.jobs],
-            sequence: Vec::new(),
+            crossover: Crossover::new(context.shop.jobs),
         }
     }
 
@@ -47,17 +45,11 @@ impl Metaheuristic for Genetic {
             }
             child.clone_from(&self.parents[self.select(context)]);
             if context.run.random.chance(self.crossover_rate) {
-                self.cross(child, self.select(context), context);
+                let mate = self.select(context);
+                self.crossover.cross(child, &self.parents[mate], context);
             }
-            let random = &mut context.run.random;
-            if random.chance(self.mutation_rate) {
-                make_move(
-                    random.below(SMALL_MOVES),
-                    child,
-                    random.below(child.factories()),
-                    context.shop,
-                    random,
-                );
+            if context.run.random.chance(self.mutation_rate) {
+                mutate(child, context.shop, &mut context.run.random);
             }
             context.evaluate(child);
         }
@@ -68,28 +60,5 @@ impl Genetic {
     fn select(&self, context: &mut Context) -> usize {
         let entrants = (0..self.tournament).map(|_| context.run.random.below(self.parents.len()));
         entrants.min_by_key(|&index| self.parents[index].objective()).unwrap_or(0)
-    }
-
-    /// Over all factories' orders end to end: a segment stays, and the other jobs take the mate's order.
-    fn cross(&mut self, child: &mut Plan, mate: usize, context: &mut Context) {
-        let (first, last) = context.run.random.two_positions(context.shop.jobs);
-        self.sequence.clear();
-        self.sequence.extend(child.orders.iter().flatten());
-        self.inherited.fill(false);
-        self.sequence[first..=last].iter().for_each(|&job| self.inherited[job as usize] = true);
-        let donated =
-            self.parents[mate].orders.iter().flatten().filter(|&&job| !self.inherited[job as usize]);
-        for (position, &job) in (0..first).chain(last + 1..).zip(donated) {
-            self.sequence[position] = job;
-        }
-        let mut jobs = self.sequence.iter().copied();
-        let mut misfits = Vec::new();
-        for (factory, order) in child.orders.iter_mut().enumerate() {
-            order.iter_mut().zip(&mut jobs).for_each(|(place, job)| *place = job);
-            misfits.extend(
-                order.extract_if(.., |job| !context.shop.fits(*job, factory)).map(|job| (job, factory)),
-            );
-        }
-        misfits.into_iter().for_each(|(job, factory)| child.append(context.shop, job, factory));
     }
 }

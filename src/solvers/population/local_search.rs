@@ -71,6 +71,11 @@ impl LocalSearch {
     }
 }
 
+/// One of the small moves, in any factory.
+pub fn mutate(plan: &mut Plan, shop: &HybridShop, random: &mut Random) {
+    make_move(random.below(SMALL_MOVES), plan, random.below(plan.factories()), shop, random);
+}
+
 /// Makes move `search` in the factory, in the order of Figs. 4 to 9. Returns the other factory it may have changed.
 pub fn make_move(
     search: usize,
@@ -91,7 +96,7 @@ pub fn make_move(
         1 => plan.orders[factory].swap(position, random.other_than(position, jobs)),
         2 if other != factory && shop.fits(plan.orders[factory][position], other) => {
             let job = plan.orders[factory].remove(position);
-            plan.orders[other].insert(random.below(others), job);
+            plan.orders[other].insert(random.below(others + 1), job);
         }
         3 if others > 0 => _ = plan.exchange(shop, (factory, position), (other, random.below(others))),
         4 if all_fit(factory, other) && all_fit(other, factory) => plan.orders.swap(factory, other),

@@ -2,6 +2,7 @@
 //! `docs/solvers/population.md` lists our readings.
 
 mod abc;
+mod crossover;
 mod de;
 mod ga;
 mod keys;
@@ -71,10 +72,11 @@ const fn solver<M: Metaheuristic>(name: &'static str, summary: &'static str) -> 
         name,
         summary,
         forms: &[Form::Hybrid],
-        revision: 1,
+        revision: 2,
         steps: "generations",
         pool: None,
         space: space::<M>,
+        classes: |_| Ok(Vec::new()),
         idle: |_| Vec::new(),
         grid: |_| "local_search=none,random,q-learning",
         search: search::<M>,

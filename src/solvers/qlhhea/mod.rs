@@ -22,10 +22,11 @@ pub const SOLVER: Solver = Solver {
     name: "qlhhea",
     summary: "Q-learning-based hyper-heuristic evolutionary algorithm (Zhang et al. 2023)",
     forms: &[Form::FactoryMakespan, Form::Permutation],
-    revision: 1,
+    revision: 2,
     steps: "generations",
     pool: None,
     space,
+    classes: |_| Ok(Vec::new()),
     idle: |_| Vec::new(),
     grid: |_| "popsize=10,30,60,90 phi=0.1,0.2,0.3,0.4 lambda=0.1,0.3,0.5,0.7 gamma=0.3,0.5,0.7,0.9",
     search,
@@ -36,13 +37,14 @@ fn space(_: Form) -> Result<Space> {
         Parameter::range("popsize", Range::integer(1, 1000), 30.0)
             .searched_in(Range::integer(2, 150).log())
             .help("solutions, and high-level individuals"),
-        Parameter::share("phi", 0.2).help("share of the individuals that update the Q-table"),
+        Parameter::share("phi", 0.2)
+            .help("share of the solutions that are searched, and of the individuals that update the Q-table"),
         Parameter::share("lambda", 0.5).help("learning rate"),
         Parameter::share("gamma", 0.7).help("discount factor"),
         Parameter::share("epsilon_start", 0.15).help("chance of a random action at first"),
         Parameter::share("epsilon_end", 0.01).help("chance of a random action at the end of the budget"),
-        Parameter::choice("reward", &["paper", "scale-free"], "paper")
-            .help("Eq. 33, or the gain over the mean gain"),
+        Parameter::choice("reward", &["paper", "literal", "scale-free"], "paper")
+            .help("Eq. 33 for a gain; Eq. 33 for a failure too; or the gain over the mean gain"),
         Parameter::flag("product_speedup", true).not_searched().help("off in v1 and v3"),
         Parameter::flag("job_speedup", true).not_searched().help("off in v2 and v3"),
         Parameter::flag("constructive", true)
@@ -58,8 +60,9 @@ fn search(instance: &Instance, tuning: &Tuning, run: &mut Run) -> Schedule {
     let line = Line::new(shop);
     let speedups = Speedups { product: tuning.flag("product_speedup"), job: tuning.flag("job_speedup") };
     let mut heuristics = Heuristics::new(Pricer::new(&line, speedups));
-    let population = initial_population(&mut heuristics.pricer, tuning, run);
-    let best = population.iter().min_by_key(|solution| solution.makespan()).unwrap_or(&population[0]).clone();
+    let mut population = initial_population(&mut heuristics.pricer, tuning, run);
+    population.sort_by_key(Solution::makespan);
+    let best = population[0].clone();
     run.meter.reached(line.widened(best.makespan().into()));
     let individuals = population.iter().map(|_| Individual::random(&mut run.random)).collect();
     let mut evolution =
@@ -91,18 +94,23 @@ struct Evolution<'a> {
 }
 
 impl Evolution<'_> {
-    /// Algorithm 3, lines 28 and 29: each individual acts on its solution, and the best ones teach the Q-table.
+    /// Step 2 of section 6.4: each individual acts on the superior solutions, and the best ones teach the Q-table.
     fn apply_individuals(&mut self, run: &mut Run) {
-        for (individual, solution) in self.individuals.iter_mut().zip(&mut self.population) {
-            for (heuristic, improvement) in individual.heuristics.iter().zip(&mut individual.improvements) {
-                *improvement = self.heuristics.apply(*heuristic, solution, run);
-            }
-            if solution.makespan() < self.best.makespan() {
-                self.best.clone_from(solution);
-                run.meter.reached(self.heuristics.pricer.line.widened(self.best.makespan().into()));
-            }
-            if run.meter.exhausted() {
-                return;
+        self.population.sort_by_key(Solution::makespan);
+        let superior = self.strategy.elite_size(self.population.len()).max(1);
+        for individual in &mut self.individuals {
+            individual.improvements.fill(0.0);
+            for solution in &mut self.population[..superior] {
+                for (&heuristic, mean) in individual.heuristics.iter().zip(&mut individual.improvements) {
+                    *mean += self.heuristics.apply(heuristic, solution, run) / superior as f64;
+                }
+                if solution.makespan() < self.best.makespan() {
+                    self.best.clone_from(solution);
+                    run.meter.reached(self.heuristics.pricer.line.widened(self.best.makespan().into()));
+                }
+                if run.meter.exhausted() {
+                    return;
+                }
             }
         }
         self.strategy.learn_from_elite(&self.individuals);

@@ -5,9 +5,28 @@ use crate::random::Random;
 use crate::solvers::q_learning::QTable;
 use crate::solvers::{Run, Tuning};
 
+/// Eq. 33 pays the reward of the first band whose limit the improvement rate does not exceed.
+const BANDS: [Band; 3] =
+    [Band { limit: 0.1, reward: 0.5 }, Band { limit: 0.2, reward: 1.0 }, Band { limit: 0.4, reward: 2.0 }];
+/// What it pays beyond the last band.
 const LARGEST_REWARD: f64 = 2.5;
 
-/// A sequence of heuristics, and the improvement rate that each brought when it last acted.
+struct Band {
+    limit: f64,
+    reward: f64,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Reward {
+    /// Eq. 33 for a gain, and nothing for a failure.
+    Paper,
+    /// Eq. 33 as printed. It pays a failure like any gain up to 10%, so nearly all rewards are equal.
+    Literal,
+    /// The gain over the mean of the gains so far.
+    ScaleFree,
+}
+
+/// A sequence of heuristics, and the improvement rate that each brought, on average, when it last acted.
 #[derive(Clone, Default)]
 pub struct Individual {
     pub heuristics: [usize; HEURISTICS],
@@ -33,10 +52,11 @@ pub struct Strategy {
     table: QTable,
     learns: bool,
     elite_share: f64,
-    epsilon: (f64, f64),
-    scale_free: bool,
-    /// The sum and number of the improvements seen.
-    improvements: (f64, f64),
+    first_epsilon: f64,
+    last_epsilon: f64,
+    reward: Reward,
+    gains_seen: f64,
+    sum_of_gains: f64,
 }
 
 impl Strategy {
@@ -45,16 +65,27 @@ impl Strategy {
             table: QTable::new(HEURISTICS, HEURISTICS, tuning.real("lambda"), tuning.real("gamma")),
             learns: tuning.flag("q_learning"),
             elite_share: tuning.real("phi"),
-            epsilon: (tuning.real("epsilon_start"), tuning.real("epsilon_end")),
-            scale_free: tuning.word("reward") == "scale-free",
-            improvements: (0.0, 0.0),
+            first_epsilon: tuning.real("epsilon_start"),
+            last_epsilon: tuning.real("epsilon_end"),
+            reward: match tuning.word("reward") {
+                "literal" => Reward::Literal,
+                "scale-free" => Reward::ScaleFree,
+                _ => Reward::Paper,
+            },
+            gains_seen: 0.0,
+            sum_of_gains: 0.0,
         }
+    }
+
+    /// popsize × φ.
+    pub fn elite_size(&self, popsize: usize) -> usize {
+        (popsize as f64 * self.elite_share).round() as usize
     }
 
     /// Draws an individual, learning from the improvement rate that `try_out` gives each heuristic but the first.
     pub fn generate(&mut self, run: &mut Run, mut try_out: impl FnMut(usize, &mut Run) -> f64) -> Individual {
         // Eq. 32, over the budget instead of a number of episodes.
-        let scheduled = self.epsilon.0 + (self.epsilon.1 - self.epsilon.0) * run.meter.progress();
+        let scheduled = self.first_epsilon + (self.last_epsilon - self.first_epsilon) * run.meter.progress();
         let epsilon = if self.learns { scheduled } else { 1.0 };
         let mut individual = Individual::default();
         individual.heuristics[0] = run.random.below(HEURISTICS);
@@ -72,9 +103,7 @@ impl Strategy {
         let mut ranked: Vec<(f64, &Individual)> =
             individuals.iter().map(|one| (one.contribution_rate(), one)).collect();
         ranked.sort_by(|a, b| a.0.total_cmp(&b.0));
-        for (_, elite) in
-            ranked.into_iter().take((individuals.len() as f64 * self.elite_share).round() as usize)
-        {
+        for (_, elite) in ranked.into_iter().take(self.elite_size(individuals.len())) {
             for step in 1..HEURISTICS {
                 self.learn(elite.heuristics[step - 1], elite.heuristics[step], elite.improvements[step]);
             }
@@ -87,15 +116,16 @@ impl Strategy {
     }
 
     pub fn reward(&mut self, improvement: f64) -> f64 {
-        if !self.scale_free {
-            // Eq. 33.
-            let bands = [(0.1, 0.5), (0.2, 1.0), (0.4, 2.0)];
-            return bands.iter().find(|band| improvement <= band.0).map_or(LARGEST_REWARD, |band| band.1);
+        match self.reward {
+            Reward::Paper | Reward::ScaleFree if improvement <= 0.0 => 0.0,
+            Reward::Paper | Reward::Literal => {
+                BANDS.iter().find(|band| improvement <= band.limit).map_or(LARGEST_REWARD, |band| band.reward)
+            }
+            Reward::ScaleFree => {
+                self.gains_seen += 1.0;
+                self.sum_of_gains += improvement;
+                (improvement * self.gains_seen / self.sum_of_gains).min(LARGEST_REWARD)
+            }
         }
-        if improvement <= 0.0 {
-            return 0.0;
-        }
-        self.improvements = (self.improvements.0 + improvement, self.improvements.1 + 1.0);
-        (improvement * self.improvements.1 / self.improvements.0).min(LARGEST_REWARD)
     }
 }

@@ -96,15 +96,16 @@ fn the_rewarded_heuristic_comes_to_dominate_unless_learning_is_off() {
             (0..3000).flat_map(|_| strategy.generate(&mut run, rigged).heuristics).collect();
         drawn[30_000..].iter().filter(|&&heuristic| heuristic == 7).count() as f64 / 6000.0
     };
-    assert!(share(&[], 0.5) > 0.7);
+    assert!(share(&[], 0.001) > 0.7);
     assert!(share(&[("reward", "scale-free")], 0.001) > 0.7);
     assert!(share(&[("q_learning", "false")], 0.5) < 0.12);
 }
 
 #[test]
-fn rewards_follow_equation_33() {
-    assert_eq!(
-        [0.0, 0.1, 0.15, 0.4, 0.41].map(|improvement| strategy(&[]).reward(improvement)),
-        [0.5, 0.5, 1.0, 2.0, 2.5]
-    );
+fn rewards_follow_equation_33_and_only_its_literal_reading_pays_a_failure() {
+    let rewards = |reading| {
+        [0.0, 0.1, 0.15, 0.4, 0.41].map(|improvement| strategy(&[("reward", reading)]).reward(improvement))
+    };
+    assert_eq!(rewards("paper"), [0.0, 0.5, 1.0, 2.0, 2.5]);
+    assert_eq!(rewards("literal"), [0.5, 0.5, 1.0, 2.0, 2.5]);
 }

@@ -21,6 +21,7 @@ pub const SOLVER: Solver = Solver {
     steps: "iterations",
     pool: None,
     space,
+    classes: |_| Ok(Vec::new()),
     idle: |_| Vec::new(),
     grid: |_| "d=2,4,8,12 acceptance=0.25,0.5,1 restart=true,false selection=self-learning,random",
     search,

@@ -107,8 +107,8 @@ struct OpenCell {
 /// Finds hidden rows, merged cells, and formulas without a stored value.
 fn look_again(sheet: &str, awaits_calculation: bool, gatherer: &mut Gatherer) -> Result<()> {
     let (mut next, mut at, mut cell) = (Position::default(), Position::default(), OpenCell::default());
-    // Some programs store 0 for every formula.
-    let (mut zeros, mut has_results) = (Vec::new(), false);
+    // Some programs store 0 or an empty text for every formula.
+    let (mut placeholders, mut has_results) = (Vec::new(), false);
     xml::walk(sheet, &mut |node| {
         match node {
             Node::Open("row", attributes) => {
@@ -134,7 +134,7 @@ fn look_again(sheet: &str, awaits_calculation: bool, gatherer: &mut Gatherer) ->
             Node::Text(text) if cell.is_in_value && cell.has_formula => cell.value.push_str(text),
             Node::Close("c") if cell.has_formula => match cell.value.trim() {
                 "" if !cell.is_text => gatherer.put(at.row, at.column, Cell::Uncalculated)?,
-                "0" => zeros.push(at),
+                "" | "0" => placeholders.push(at),
                 _ => has_results = true,
             },
             Node::Open("mergeCell", attributes) => {
@@ -150,7 +150,7 @@ fn look_again(sheet: &str, awaits_calculation: bool, gatherer: &mut Gatherer) ->
         Ok(())
     })?;
     if awaits_calculation && !has_results {
-        zeros.into_iter().try_for_each(|at| gatherer.put(at.row, at.column, Cell::Uncalculated))?;
+        placeholders.into_iter().try_for_each(|at| gatherer.put(at.row, at.column, Cell::Uncalculated))?;
     }
     Ok(())
 }

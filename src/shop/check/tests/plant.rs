@@ -59,7 +59,10 @@ fn names_each_broken_rule_of_a_plant() {
         (|s| shift(s, 2, 2, -MINUTE), "leaves 4 of open time for a changeover of 5 after job A ends at 11"),
         (|s| shift(s, 2, 1, -MINUTE), "starts at 2 on machine Saw 2, before the machine is free at 3"),
         (|s| shift(s, 1, 2, -MINUTE), "starts at 5 on machine Oven, before job C ends at 6"),
-        (|s| shift(s, 3, 2, -MINUTE), "job C at Baking starts at 1, before its previous stage ends at 2"),
+        (
+            |s| shift(s, 3, 2, -MINUTE),
+            "job C at Baking starts at 1 on machine Oven, before its previous stage ends at 2",
+        ),
         (|s| shift(s, 4, 1, MINUTE), "job D at Sawing must stay on machine Saw 1 and start at 18"),
         (|s| s.operations[3].stage = 0, "job C at Sawing is scheduled, but it is done"),
     ];
@@ -78,7 +81,7 @@ fn nothing_starts_before_its_release() {
     shop.orders[0].release = 2 * MINUTE;
     assert_eq!(
         verify(&instance, &sound()),
-        Err("job A at Sawing starts at 1, before its release at 2".into())
+        Err("job A at Sawing starts at 1 on machine Saw 1, before its release at 2".into())
     );
 }
 

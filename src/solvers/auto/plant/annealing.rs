@@ -9,6 +9,7 @@ use crate::shop::Time;
 use crate::solvers::Run;
 use crate::solvers::auto::noise;
 use crate::solvers::chain::{self, State};
+use crate::solvers::team::Offer;
 
 /// The chain compares whole numbers, and gets energies in so many parts of a typical step.
 const ENERGY_PARTS: f64 = 1000.0;
@@ -48,6 +49,8 @@ pub struct Phase<'a> {
     /// The energy's [blur](Energy::blur) at first.
     pub blur: f64,
     pub span: Span,
+    /// What other threads must be searching too, for their solutions to be of use here. `None` to search alone.
+    pub topic: Option<[usize; 2]>,
 }
 
 impl Phase<'_> {
@@ -138,6 +141,9 @@ impl<E: Encoding> Search<'_, E> {
         // Guidance fades too, so that the objective has the last word, but more slowly than the heat.
         energy.guidance = cooled.sqrt();
         energy.blur = *blur * (1.0 - progress / SHARP_FROM).max(0.0);
+        if run.is_expected() {
+            self.meet_team(run);
+        }
         self.price_and_keep(run);
         let before = self.current.energy;
         match component {
@@ -149,6 +155,18 @@ impl<E: Encoding> Search<'_, E> {
             }
         }
         self.drift += self.current.energy - before;
+    }
+
+    /// Goes on from the best solution of all threads. They measure energy in units of their own, so the objective decides.
+    fn meet_team(&mut self, run: &mut Run) {
+        let offer = self.phase.topic.filter(|_| self.current.rank.missed == 0).map(|topic| {
+            let mut solution = E::Saved::default();
+            self.encoding.save(&mut solution);
+            Offer { topic, cost: self.current.rank.values[self.phase.energy.level] as f64, solution }
+        });
+        if let Some(best) = run.meet(offer) {
+            self.encoding.load(&best, &mut run.meter);
+        }
     }
 
     fn sweep(&mut self, kind: Move, run: &mut Run) {

@@ -61,7 +61,7 @@ pub struct Aside {
 /// A solution that takes a move on trial. A move is proposed, priced, and then kept or undone.
 pub trait Encoding {
     /// Just enough to come back to a solution.
-    type Saved: Default;
+    type Saved: Default + Send + Sync + 'static;
 
     /// How many proposals rebuilding compares for each job.
     const PLACES_TRIED: usize = 8;

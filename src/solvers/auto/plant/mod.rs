@@ -140,7 +140,7 @@ impl<'a> Planner<'a> {
             }
             let is_last = (level + 1..levels).all(|later| self.is_settled(later));
             let share = if is_last { 1.0 } else { 1.0 - self.settings.later_share };
-            let turn = Turn { level, round, until: span::part_way(&run.meter, 1.0, share) };
+            let turn = Turn { level, round, stage: None, until: span::part_way(&run.meter, 1.0, share) };
             let begins_coarsely = self.begins_coarsely(turn);
             if begins_coarsely {
                 current = self.search_coarsely(turn, run);
@@ -205,8 +205,10 @@ impl<'a> Planner<'a> {
         let (floor, settings) = (self.floor, self.settings);
         // Later rounds try the other stages too.
         let stages = bottleneck::busiest_stages(start);
-        let alone = floor.at_stage(stages[turn.round / 2 % stages.len()]);
-        let turn = Turn { until: span::part_way(&run.meter, turn.until, settings.bottleneck_share), ..turn };
+        let stage = stages[turn.round / 2 % stages.len()];
+        let alone = floor.at_stage(stage);
+        let until = span::part_way(&run.meter, turn.until, settings.bottleneck_share);
+        let turn = Turn { until, stage: Some(stage), ..turn };
 
         let phase = Phase { bound: None, ..self.phase(turn, settings.bottleneck, settings.alone_share, run) };
         let at_stage =
@@ -252,6 +254,9 @@ impl<'a> Planner<'a> {
                 self.longest_phase,
                 &mut run.meter,
             ),
+            // Later rounds are for variety, and later objectives must keep what this thread has won in the first.
+            topic: (turn.round == 0 && turn.level == 0)
+                .then_some([usize::from(turn.stage.is_some()), turn.stage.unwrap_or(0)]),
         }
     }
 }
@@ -262,6 +267,8 @@ struct Turn {
     /// The objective's place in the list.
     level: usize,
     round: usize,
+    /// The one stage that is searched, if it is not the whole plant.
+    stage: Option<usize>,
     /// The share of the budget at which it ends, at the latest.
     until: f64,
 }

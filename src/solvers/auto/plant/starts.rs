@@ -16,8 +16,14 @@ enum Newcomers {
 
 /// The best of them, and of equal ones the earlier schedule.
 pub fn listed(floor: &Floor, settings: &Settings, run: &mut Run) -> Solution {
-    let by_due_date = listing::queues(floor, by_due_date(floor), settings.aversions);
-    let by_due_date = Solution::new(floor, by_due_date, run);
+    let routes = by_due_date(floor);
+    let mut with =
+        |aversions| Solution::new(floor, listing::queues(floor, routes.iter().copied(), aversions), run);
+    let mut by_due_date = with(settings.aversions);
+    if by_due_date.rank.missed > 0 {
+        // A job that waits for a machine to spare a changeover can be late for its pin.
+        by_due_date.consider(&with(Aversions::default()));
+    }
     if floor.shop.earlier.is_empty() {
         return by_due_date;
     }

@@ -3,10 +3,13 @@
 mod chains;
 
 use self::chains::Chains;
-use super::cooling::Cooling;
+use super::components::Phase;
+use super::cooling::Temperatures;
 use super::hybrid::Plan;
-use crate::shop::Time;
-use crate::shop::hybrid::HybridShop;
+use super::workspace::{Pressure, Step, Workspace};
+use crate::budget::Meter;
+use crate::shop::hybrid::{HybridShop, Timetable};
+use crate::shop::{Job, Schedule, Time};
 use crate::solvers::{Run, Tuning};
 
 /// The last heat over the first.
@@ -15,53 +18,139 @@ const COOLING: f64 = 0.15;
 const SHARPENING: f64 = 0.6;
 /// Sweeps of a factory between two settings of τ.
 const SWEEPS: usize = 24;
+/// The share of the turns that the worst factory gets. The others are critical once it has improved.
+const WORST_SHARE: f64 = 0.5;
+/// A sweep tries every operation, so a kick gets no more heat than this many times the first.
+const HOTTEST: f64 = 32.0;
+/// The work of linking one operation into its machine's chain.
+const LINKING_WORK: usize = 8;
 
 /// A job that holds several machines at once has no place in a chain.
 pub fn applies(shop: &HybridShop) -> bool {
     shop.sizes.iter().all(|&size| size <= 1)
 }
 
-/// Works until `until` of the budget is spent. No factory's makespan rises.
-pub fn polish(plan: &mut Plan, tuning: &Tuning, lower_bound: Time, until: f64, run: &mut Run) -> Option<()> {
-    run.meter.pause_at(until);
-    let Plan { shop, jobs, timetable } = plan;
-    let (heat, softness) = (tuning.real("polish_heat"), tuning.real("softness") * shop.mean_time().max(1.0));
-    let mut factories = Vec::new();
-    for (factory, jobs) in jobs.iter().enumerate() {
-        (!run.meter.exhausted()).then(|| factories.push(Chains::new(shop, factory, jobs, timetable)))?;
-        run.meter.charge(8 * jobs.len() * shop.stages);
-    }
-    let mut best: Vec<Time> = factories.iter().map(|factory| factory.makespan).collect();
-    let mut cooling = Cooling::new(1.0, COOLING, until, shop.jobs, &run.meter);
-    while !cooling.has_had_enough() && !run.meter.exhausted() {
-        cooling.reheat(&run.meter);
-        let level = f64::from(cooling.temperature(&run.meter));
-        // The others get turns too, since they are critical once the worst has improved.
-        let worst = (0..best.len()).max_by_key(|&factory| best[factory])?;
-        let factory = if run.random.chance(0.5) { worst } else { run.random.below(best.len()) };
-        let chains = &mut factories[factory];
-        chains.soften(softness * libm::pow(level.min(1.0), SHARPENING), run)?;
-        for _ in 0..SWEEPS {
-            chains.anneal(heat * level / jobs[factory].len().max(1) as f64, run)?;
-            if chains.makespan < best[factory] {
-                best[factory] = chains.makespan;
-                chains.enter(timetable);
-                let objective = best.iter().copied().max()?;
-                run.meter.reached(objective);
-                if objective <= lower_bound {
-                    run.meter.finish();
-                }
-            }
+/// The temperature of this phase is its heat over the first.
+pub fn phase(until: f64) -> Phase {
+    Phase { temperatures: Temperatures { hot: 1.0, cooling: COOLING }, until }
+}
+
+/// Jobs stay in their factories, so the solution is the best that each factory has met.
+#[derive(Clone, Default)]
+pub struct Bests {
+    timetable: Timetable,
+    makespans: Vec<Time>,
+}
+
+pub struct Polish<'a> {
+    shop: &'a HybridShop,
+    jobs: &'a [Vec<Job>],
+    best: Bests,
+    /// Where each factory's annealing stands. `None` until its first turn.
+    chains: Vec<Option<Chains<'a>>>,
+    /// The factory whose turn it is, and the sweeps that it has left.
+    factory: usize,
+    sweeps_left: usize,
+    first_heat: f64,
+    first_softness: f64,
+}
+
+impl<'a> Polish<'a> {
+    pub fn new(plan: &'a Plan, tuning: &Tuning) -> Self {
+        let Plan { shop, jobs, timetable } = plan;
+        let end = |&job: &Job| (0..shop.stages).map(move |it| timetable.start(job, it) + shop.time(job, it));
+        let makespans = jobs.iter().map(|jobs| jobs.iter().flat_map(end).max().unwrap_or(0)).collect();
+        Self {
+            shop,
+            jobs,
+            best: Bests { timetable: timetable.clone(), makespans },
+            chains: jobs.iter().map(|_| None).collect(),
+            factory: 0,
+            sweeps_left: 0,
+            first_heat: tuning.real("polish_heat"),
+            first_softness: tuning.real("softness") * shop.mean_time().max(1.0),
         }
     }
-    Some(())
+
+    pub fn into_timetable(self) -> Timetable {
+        self.best.timetable
+    }
+
+    /// `None` if the budget ends in mid-sweep.
+    fn sweep(&mut self, level: f64, run: &mut Run) -> Option<()> {
+        let is_new_turn = self.sweeps_left == 0;
+        if is_new_turn {
+            let makespans = &self.best.makespans;
+            let worst = (0..makespans.len()).max_by_key(|&factory| makespans[factory])?;
+            self.factory =
+                if run.random.chance(WORST_SHARE) { worst } else { run.random.below(makespans.len()) };
+            self.sweeps_left = SWEEPS;
+        }
+        self.sweeps_left -= 1;
+        let (factory, jobs) = (self.factory, &self.jobs[self.factory]);
+        let chains = self.chains[factory].get_or_insert_with(|| {
+            run.meter.charge(LINKING_WORK * jobs.len() * self.shop.stages);
+            Chains::new(self.shop, factory, jobs, &self.best.timetable)
+        });
+        if is_new_turn {
+            chains.soften(self.first_softness * libm::pow(level.clamp(COOLING, 1.0), SHARPENING), run)?;
+        }
+        chains.anneal(self.first_heat * level.min(HOTTEST) / jobs.len().max(1) as f64, run)?;
+        if chains.makespan < self.best.makespans[factory] {
+            self.best.makespans[factory] = chains.makespan;
+            chains.enter(&mut self.best.timetable);
+        }
+        Some(())
+    }
+}
+
+impl Workspace for Polish<'_> {
+    type Layout = Bests;
+
+    /// Other threads have given their factories other jobs.
+    const CAN_BE_SHARED: bool = false;
+
+    fn save(&self, layout: &mut Bests) {
+        layout.clone_from(&self.best);
+    }
+
+    fn load(&mut self, layout: &Bests, _: &mut Meter) {
+        self.best.clone_from(layout);
+        self.chains.fill_with(|| None);
+        self.sweeps_left = 0;
+    }
+
+    fn schedule(&mut self) -> Schedule {
+        self.best.timetable.schedule(self.shop)
+    }
+
+    /// One step sweeps a whole factory.
+    fn items(&self) -> usize {
+        1
+    }
+
+    fn unit(&self) -> f32 {
+        1.0
+    }
+
+    fn objective(&self) -> Time {
+        self.best.makespans.iter().copied().max().unwrap_or(0)
+    }
+
+    fn energy(&self, _: &Pressure) -> f64 {
+        self.best.makespans.iter().sum::<Time>() as f64
+    }
+
+    fn step(&mut self, step: &Step, run: &mut Run) -> bool {
+        self.sweep(step.temperature.into(), run).is_some()
+    }
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
     use crate::budget::Budget;
-    use crate::shop::hybrid::{Decoder, Direction, Ties, Timetable};
+    use crate::shop::hybrid::{Decoder, Direction, Ties};
     use crate::shop::{Instance, Shop, check, samples};
 
     #[test]

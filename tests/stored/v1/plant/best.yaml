@@ -32,7 +32,7 @@ parameters:
   setup_scale: 0.5
   dispatch_share: 0.03
   later_share: 0.3
-  coarse_share: 0.45
+  bottleneck_share: 0.45
   alone_share: 0.45
   line_share: 0.6
   hot: 5.0

@@ -1,7 +1,11 @@
 //! Flow shops without assembly. A step prices a whole neighbourhood, and draws one move from it.
 
+mod beam;
+mod starts;
+
 use std::ops::Range;
 
+pub use self::starts::begin;
 use super::noise;
 use super::workspace::{Placing, Pressure, Step, Workspace, largest_first, random_place};
 use crate::budget::Meter;
@@ -17,6 +21,8 @@ pub struct Permutations<'a> {
     factories: Vec<Sequence>,
     neighbourhood: Neighbourhood<LANES>,
     prices: Vec<Prices>,
+    /// Among slots of equal makespan, an insertion takes the one that adds the least idle time.
+    breaks_ties: bool,
 }
 
 /// At most [`noise::ROWS`] of `count` indices, around `centre`.
@@ -52,7 +58,7 @@ dispatched! {
 }
 
 impl<'a> Permutations<'a> {
-    pub fn new(line: &'a Line<'a>) -> Self {
+    fn new(line: &'a Line<'a>, breaks_ties: bool) -> Self {
         let empty = |_| {
             let mut sequence = Sequence::default();
             sequence.refresh(line, 0..0, true, &mut Meter::unlimited());
@@ -63,6 +69,7 @@ impl<'a> Permutations<'a> {
             factories: (0..line.shop.factories).map(empty).collect(),
             neighbourhood: Neighbourhood::default(),
             prices: Vec::new(),
+            breaks_ties,
         }
     }
 
@@ -215,7 +222,14 @@ impl Workspace for Permutations<'_> {
 
 impl Placing for Permutations<'_> {
     fn unplaced(&self) -> Vec<usize> {
-        largest_first(self.items(), |job| self.line.shop.total_time(job as Job))
+        let mut is_placed = vec![false; self.items()];
+        self.factories
+            .iter()
+            .flat_map(|sequence| &sequence.jobs)
+            .for_each(|&job| is_placed[job as usize] = true);
+        let mut jobs = largest_first(self.items(), |job| self.line.shop.total_time(job as Job));
+        jobs.retain(|&job| !is_placed[job]);
+        jobs
     }
 
     fn remove(&mut self, run: &mut Run) -> usize {
@@ -227,13 +241,19 @@ impl Placing for Permutations<'_> {
     }
 
     fn insert_best(&mut self, item: usize, _: &Pressure, run: &mut Run) {
-        let option = |(factory, sequence): (usize, &Sequence)| {
+        let option = |(factory, sequence): (usize, &mut Sequence)| {
             relocation::insertions(&mut self.prices, self.line, sequence, item as Job, &mut run.meter);
             let prices = &self.prices.as_flattened()[..=sequence.jobs.len()];
             let least = prices.iter().copied().min().unwrap_or(0);
-            (least, factory, prices.iter().position(|&price| price == least).unwrap_or(0))
+            let mut cheapest = (0..prices.len()).filter(|&slot| prices[slot] == least);
+            let slot = if self.breaks_ties {
+                cheapest.min_by_key(|&slot| sequence.delay(self.line, slot, item as Job, &mut run.meter))
+            } else {
+                cheapest.next()
+            };
+            (least, factory, slot.unwrap_or(0))
         };
-        let (_, factory, slot) = self.factories.iter().enumerate().map(option).min().unwrap_or_default();
+        let (_, factory, slot) = self.factories.iter_mut().enumerate().map(option).min().unwrap_or_default();
         self.factories[factory].jobs.insert(slot, item as Job);
         self.factories[factory].refresh(self.line, slot..slot, true, &mut run.meter);
     }

@@ -1,12 +1,11 @@
-//! Global-best PSO with inertia, on random keys. The members are the particles' personal bests.
+//! PSO with inertia, on random keys.
 
-use super::{Context, Metaheuristic, keys};
 use crate::solvers::Tuning;
 use crate::solvers::chain::Solution;
 use crate::solvers::plan::Plan;
-use crate::space::{Parameter, Range};
+use crate::solvers::population::{Context, keys};
 
-pub struct Swarm {
+pub struct OnKeys {
     inertia: f64,
     cognitive: f64,
     social: f64,
@@ -17,16 +16,8 @@ pub struct Swarm {
     trial: Plan,
 }
 
-impl Metaheuristic for Swarm {
-    fn parameters() -> Vec<Parameter> {
-        vec![
-            Parameter::share("inertia", 0.73).help("share of its velocity that a particle keeps"),
-            Parameter::range("cognitive", Range::real(0.0, 4.0), 1.5).help("pull of the particle's own best"),
-            Parameter::range("social", Range::real(0.0, 4.0), 1.5).help("pull of the swarm's best"),
-        ]
-    }
-
-    fn new(members: &[Plan], tuning: &Tuning, context: &mut Context) -> Self {
+impl OnKeys {
+    pub fn new(members: &[Plan], tuning: &Tuning, context: &mut Context) -> Self {
         let positions: Vec<Vec<f64>> =
             members.iter().map(|member| keys::of(member, context.shop.jobs)).collect();
         Self {
@@ -41,8 +32,7 @@ impl Metaheuristic for Swarm {
         }
     }
 
-    fn evolve(&mut self, members: &mut [Plan], context: &mut Context) {
-        let leader = (0..members.len()).min_by_key(|&index| members[index].objective()).unwrap_or(0);
+    pub fn evolve(&mut self, members: &mut [Plan], leader: usize, context: &mut Context) {
         for (index, member) in members.iter_mut().enumerate() {
             if context.exhausted() {
                 return;
@@ -57,14 +47,14 @@ impl Metaheuristic for Swarm {
                 *key += *velocity;
             }
             keys::decode(&mut self.positions[index], &mut self.trial, context);
-            if self.trial.objective() < member.objective() {
+            if self.trial.objective() <= member.objective() {
                 std::mem::swap(member, &mut self.trial);
                 self.personal_bests[index].clone_from(&self.positions[index]);
             }
         }
     }
 
-    fn adopt(&mut self, index: usize, member: &Plan) {
+    pub fn adopt(&mut self, index: usize, member: &Plan) {
         keys::encode(member, &mut self.personal_bests[index]);
     }
 }

@@ -1,5 +1,7 @@
 //! Parallel machines: every move is priced by its setups alone, in constant time per slot.
 
+pub mod links;
+
 use super::workspace::{Placing, Pressure, Step, Workspace, largest_first, random_place};
 use crate::budget::Meter;
 use crate::random::Random;
@@ -33,6 +35,16 @@ impl<'a> Machines<'a> {
             loads: vec![0; shop.machines()],
             preferences: (0..shop.jobs()).flat_map(ranking).collect(),
         }
+    }
+
+    pub fn sequences(&self) -> &[Vec<Job>] {
+        &self.sequences
+    }
+
+    pub fn set_sequences(&mut self, sequences: Vec<Vec<Job>>) {
+        self.loads =
+            sequences.iter().enumerate().map(|(machine, jobs)| self.shop.load(machine, jobs)).collect();
+        self.sequences = sequences;
     }
 
     /// What the job at `position` adds to its machine's load.

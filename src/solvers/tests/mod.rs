@@ -1,3 +1,5 @@
+mod fidelity;
+
 use super::*;
 use crate::random::Random;
 use crate::shop::generate::{Groups, Kind, Recipe};

@@ -1,0 +1,80 @@
+//! A winner per class of instances.
+
+use serde_json::{Value, json};
+
+use crate::support::Folder;
+
+/// On a budget that is short for 60 jobs and long for 8, `hha` is best at a different `scale` on each.
+fn study(keys: &str) -> Folder {
+    let folder = Folder::new();
+    let set = |seed: u32| {
+        format!(
+            "{{generate: {{kind: dupmsp, jobs: [8, 60], machines: [3], factories: [1], count: 12, seed: {seed}}}}}"
+        )
+    };
+    let (train, test) = (set(1), set(2));
+    let parameters = "{scale: [1, 1000000], tries: [5, 6], tries_per_job: 0.2}";
+    folder.write(
+        "study.yaml",
+        format!("solver: hha\ntrain: {train}\ntest: {test}\nrun_budget: {{work: 150000}}\nparameters: {parameters}\n{keys}"),
+    );
+    folder.ok("generate dupmsp --jobs 8,60 --machines 3 --factories 1 --count 1 --seed 3 --out new");
+    folder
+}
+
+fn best(folder: &Folder) -> Value {
+    serde_yaml::from_str(&folder.read("out/best.yaml")).unwrap()
+}
+
+#[test]
+fn stated_classes_get_winners_of_their_own_within_the_budget_and_solve_picks_by_the_instance() {
+    let folder = study("max_runs: 400\nclasses: {small: n <= 10, large: n > 10}");
+    let summary = folder.ok("tune study.yaml --out out --json").json();
+    assert!(summary["complete"] == true && summary["runs"].as_u64() <= Some(400), "{summary}");
+    let (best, text) = (best(&folder), folder.read("out/best.yaml"));
+    assert_eq!([&best["classes"][0]["when"], &best["classes"][1]["when"]], ["n <= 10", "n > 10"]);
+    assert_ne!(best["classes"][0]["parameters"]["scale"], best["classes"][1]["parameters"]["scale"]);
+    assert!(best["parameters"]["scale"].is_number() && folder.path("out/classes/small/report.html").exists());
+
+    for (file, class) in [("n8", &best["classes"][0]), ("n60", &best["classes"][1])] {
+        let solve = |how: &str| folder.ok(&format!("solve new/{file}-* --work 1e5 --json {how}")).json();
+        let settings = class["parameters"].as_object().unwrap().iter();
+        let flags: Vec<String> = settings.map(|(name, value)| format!("--set {name}={value}")).collect();
+        let (picked, stated) =
+            (solve("--config out/best.yaml"), solve(&format!("--solver hha {}", flags.join(" "))));
+        assert_eq!((&picked["class"], &picked["operations"]), (&class["name"], &stated["operations"]));
+    }
+    folder.ok("tune study.yaml --out out --resume");
+    assert_eq!(folder.read("out/best.yaml"), text);
+}
+
+#[test]
+fn a_learnt_split_is_kept_where_the_winners_differ_and_dropped_where_they_do_not() {
+    let keys = "strategy: factorial\nrepeats: 3\nclasses: learn";
+    let folder = study(keys);
+    let summary = folder.ok("tune study.yaml --out out --json").json();
+    assert_eq!([&summary["classes"][0]["when"], &summary["classes"][1]["when"]], ["n <= 21", "n > 21"]);
+    assert_eq!(summary["runs"], 4 * 24 * 3, "the classes of a factorial study make no training runs");
+
+    let folder = study(keys);
+    folder.edit("study.yaml", "scale: [1, 1000000], tries: [5, 6]", "scale: [1000, 1001]");
+    folder.ok("tune study.yaml --out out").saying(&["there are no classes"]);
+    assert_eq!(best(&folder)["classes"], json!(null));
+}
+
+#[test]
+fn faulty_classes_are_refused_with_their_place() {
+    let faults = [
+        ("{a: jobs > 5}", ["classes.a", "unknown variable `jobs`"]),
+        ("{a: n + 5}", ["classes.a", "not true or false"]),
+        ("{a: n > 5, b: n > 20}", ["classes.b", "no training instance"]),
+        ("{../a: n > 5}", ["classes", "cannot be a folder's"]),
+        ("lern", ["classes", "learn"]),
+    ];
+    for (classes, parts) in faults {
+        study(&format!("classes: {classes}")).refuses("tune study.yaml --dry-run", &parts);
+    }
+    let folder = study("");
+    folder.write("best.yaml", "solver: hha\nclasses:\n  - {name: a, when: n > 5, parameters: {scail: 1}}");
+    folder.refuses("solve new --config best.yaml", &["best.yaml: line 3", "`scale`"]);
+}
