@@ -1,5 +1,6 @@
 //! Results to standard output; progress and warnings to standard error. A closed pipe never panics.
 
+use std::cell::RefCell;
 use std::collections::HashSet;
 use std::io::{ErrorKind, Write};
 use std::sync::{LazyLock, Mutex};
@@ -9,7 +10,27 @@ use indicatif::{MultiProgress, ProgressBar};
 use crate::error::{Error, Result};
 
 static BARS: LazyLock<MultiProgress> = LazyLock::new(MultiProgress::new);
-static WARNED: LazyLock<Mutex<HashSet<String>>> = LazyLock::new(Mutex::default);
+static SAID: LazyLock<Mutex<HashSet<String>>> = LazyLock::new(Mutex::default);
+
+thread_local! {
+    static DIVERSION: RefCell<Option<Diversion>> = const { RefCell::new(None) };
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Level {
+    Status,
+    Warning,
+}
+
+pub struct Message {
+    pub level: Level,
+    pub text: String,
+}
+
+struct Diversion {
+    sink: Box<dyn Fn(Message)>,
+    said: HashSet<String>,
+}
 
 /// Prints a line of results. A reader that has gone away is no error: files are still written.
 pub fn result(text: impl std::fmt::Display) -> Result<()> {
@@ -22,23 +43,45 @@ pub fn result(text: impl std::fmt::Display) -> Result<()> {
 }
 
 pub fn status(text: impl std::fmt::Display) {
-    let _ = BARS.suspend(|| writeln!(std::io::stderr().lock(), "{text}"));
+    say(Level::Status, text.to_string());
 }
 
 /// Each distinct warning is shown once.
 pub fn warn(text: impl Into<String>) {
-    status_once(format!("warning: {}", text.into()));
+    say_once(Level::Warning, text.into());
 }
 
 /// Something to know that needs no mending, also shown once.
 pub fn note(text: impl std::fmt::Display) {
-    status_once(format!("note: {text}"));
+    say_once(Level::Status, format!("note: {text}"));
 }
 
-fn status_once(text: String) {
-    if WARNED.lock().is_ok_and(|mut warned| warned.insert(text.clone())) {
-        status(text);
+fn say_once(level: Level, text: String) {
+    let is_new = DIVERSION.with_borrow_mut(|diversion| match diversion {
+        Some(diversion) => diversion.said.insert(text.clone()),
+        None => SAID.lock().is_ok_and(|mut said| said.insert(text.clone())),
+    });
+    if is_new {
+        say(level, text);
     }
+}
+
+pub fn say(level: Level, text: String) {
+    DIVERSION.with_borrow(|diversion| match diversion {
+        Some(diversion) => (diversion.sink)(Message { level, text }),
+        None => {
+            let label = if level == Level::Warning { "warning: " } else { "" };
+            let _ = BARS.suspend(|| writeln!(std::io::stderr().lock(), "{label}{text}"));
+        }
+    });
+}
+
+/// Runs `work`, and gives `sink` what this thread would meanwhile print to standard error.
+pub fn divert<T>(sink: Box<dyn Fn(Message)>, work: impl FnOnce() -> T) -> T {
+    let before = DIVERSION.replace(Some(Diversion { sink, said: HashSet::new() }));
+    let result = work();
+    DIVERSION.set(before);
+    result
 }
 
 /// Shows the bar, if standard error is a terminal, without garbling other messages.

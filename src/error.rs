@@ -11,7 +11,7 @@ pub type Result<T> = std::result::Result<T, Error>;
 pub struct Error(Box<Details>);
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Kind {
+pub enum Kind {
     Input,
     Failure,
     Interrupted,
@@ -120,6 +120,12 @@ impl Error {
     /// For an error about a document that the user never sees.
     pub(crate) fn without_key(mut self) -> Self {
         self.0.key = None;
+        self
+    }
+
+    /// For an error about keys that were given as a function's arguments.
+    pub(crate) fn without_position(mut self) -> Self {
+        (self.0.file, self.0.place) = (None, None);
         self
     }
 

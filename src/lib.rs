@@ -10,6 +10,8 @@ mod cancel;
 mod cli;
 mod closure;
 mod console;
+#[doc(hidden)]
+pub mod embedding;
 mod engine;
 mod error;
 mod expr;

@@ -14,7 +14,7 @@ use crate::plural::counted;
 use crate::report::table::count;
 use crate::report::{self, Published};
 use crate::runner::remote::{Remote, slurm};
-use crate::runner::{Call, Runner, default_threads, on_threads};
+use crate::runner::{Call, Runner, default_threads, on_threads, own_command};
 use crate::study::Folder;
 use crate::study::cost::Cost;
 
@@ -189,7 +189,7 @@ pub fn print(published: &Published, json: bool) -> Result<()> {
     }
     // Under `cargo run` there is no `shoptune` on the PATH, so the suggested command names the binary as it was called.
     let called = std::env::args_os().next().unwrap_or_default().to_string_lossy().into_owned();
-    let program =
-        shlex::try_quote(&called).ok().filter(|_| called.contains('/')).unwrap_or("shoptune".into());
+    let is_path_of_binary = called.contains('/') && own_command::get().is_none();
+    let program = shlex::try_quote(&called).ok().filter(|_| is_path_of_binary).unwrap_or("shoptune".into());
     console::result(published.text.replace("\n  shoptune solve ", &format!("\n  {program} solve ")))
 }

@@ -18,12 +18,15 @@ mod solve;
 mod solvers;
 mod tune;
 
+use std::ffi::OsString;
 use std::path::PathBuf;
 use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser, Subcommand};
 
-use crate::error::Result;
+pub use self::progress::Progress;
+use crate::cancel::Cancel;
+use crate::error::{Error, Kind, Result};
 use crate::formats::table::Decimal;
 use crate::formats::text;
 use crate::{console, report, runner};
@@ -94,16 +97,31 @@ enum Command {
 
 /// The command line.
 pub fn main() -> ExitCode {
-    match runner::watchdog::guard(|| run(Cli::parse())) {
-        Ok(()) => ExitCode::SUCCESS,
+    exit_status(std::env::args_os().collect()).into()
+}
+
+/// Runs a command. The first argument is the program's name.
+pub fn exit_status(arguments: Vec<OsString>) -> u8 {
+    match runner::watchdog::guard(|| run(Cli::parse_from(arguments))) {
+        Ok(()) => 0,
         Err(error) => {
-            console::status(format_args!(
-                "{}{error}",
-                if error.exit_status() == 130 { "" } else { "error: " }
-            ));
-            error.exit_status().into()
+            let label = if error.kind() == Kind::Interrupted { "" } else { "error: " };
+            console::status(format_args!("{label}{error}"));
+            error.exit_status()
         }
     }
+}
+
+/// What `solve --json` prints with these arguments, which must name one instance.
+pub fn solve_one(arguments: Vec<OsString>, cancel: &Cancel) -> Result<String> {
+    let words = ["shoptune", "solve", "--json"].map(OsString::from).into_iter().chain(arguments);
+    let cli = Cli::try_parse_from(words).map_err(|error| {
+        let text = error.to_string();
+        let cause = text.lines().next().unwrap_or_default().trim_start_matches("error: ");
+        Error::input(cause, "`shoptune solve --help` describes the arguments")
+    })?;
+    let Command::Solve(arguments) = cli.command else { unreachable!("the first word is `solve`") };
+    solve::one(&arguments, cancel)
 }
 
 fn run(Cli { command, decimal, encoding }: Cli) -> Result<()> {

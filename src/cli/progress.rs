@@ -38,6 +38,13 @@ impl Progress {
         }
     }
 
+    /// Never a bar, for messages that go to a log.
+    pub fn in_lines(asynchronous: bool) -> Self {
+        let mut progress = Self::new(asynchronous);
+        progress.logged_at = Some(Instant::now());
+        progress
+    }
+
     pub fn show(&mut self, event: Event) {
         match event {
             Event::Began(label) => self.begin(label),
@@ -68,7 +75,10 @@ impl Progress {
             "{prefix:>9} [{bar:28}] {human_pos}/{human_len} runs, {eta} left {wide_msg}",
         );
         let style = style.unwrap_or_else(|_| ProgressStyle::default_bar()).progress_chars("=> ");
-        self.bar = console::show(ProgressBar::new(0).with_style(style).with_prefix(label));
+        self.bar = match self.logged_at {
+            None => console::show(ProgressBar::new(0).with_style(style).with_prefix(label)),
+            Some(_) => ProgressBar::hidden(),
+        };
         self.label = label;
     }
 
@@ -93,9 +103,8 @@ impl Progress {
     fn warn_of(&mut self, failure: &Failure) {
         self.failures += 1;
         if self.failures <= FAILURES_SHOWN {
-            console::status(format_args!(
-                "warning: a run failed, and counts as the worst on its instance: {failure}"
-            ));
+            let text = format!("a run failed, and counts as the worst on its instance: {failure}");
+            console::say(console::Level::Warning, text);
         } else {
             console::warn("more runs are failing; the report lists them");
         }

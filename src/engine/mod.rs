@@ -265,6 +265,7 @@ impl<'a, 'h, C> Engine<'a, 'h, C> {
             }
             Some(Report::Status(text)) => (self.host.events)(Event::Status(text)),
             Some(Report::Warning(text)) => (self.host.events)(Event::Warning(text)),
+            Some(Report::SaveNow) => self.checkpoint(agenda)?,
             None => {}
         }
         if self.clock.finds_workers_idle(flight.in_hand()) {

@@ -86,6 +86,17 @@ impl Run {
 }
 
 impl Status {
+    /// As in `runs.csv`.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Cost(_) => "ok",
+            Self::Capped(_) => "capped",
+            Self::Unscored => "unscored",
+            Self::Rejected => "rejected",
+            Self::Failed => "failed",
+        }
+    }
+
     /// The number that the target gave.
     pub fn number(self) -> Option<f64> {
         match self {

@@ -11,7 +11,7 @@ use crate::formats::best::{Best, BestClass};
 use crate::formats::irace::configurations;
 use crate::formats::shape::Entries;
 use crate::formats::{VERSION, output};
-use crate::record::{ClassSettings, InstanceFacts, Record, Run, SizeFactor, Status};
+use crate::record::{ClassSettings, InstanceFacts, Record, Run, SizeFactor};
 use crate::space::Settings;
 
 pub const BEST: &str = "best.yaml";
@@ -158,20 +158,13 @@ fn write(
         let ((first, last), instance) =
             (describe(run), &instances[run.id.instance as usize % instances.len()]);
         let sizes = factors.iter().map(|factor| text(factor.of(instance).map(|size| size as f64)));
-        let status = match run.status {
-            Status::Cost(_) => "ok",
-            Status::Capped(_) => "capped",
-            Status::Unscored => "unscored",
-            Status::Rejected => "rejected",
-            Status::Failed => "failed",
-        };
         [
             vec![
                 first,
                 instance.name.clone(),
                 run.id.seed.to_string(),
                 text(run.status.number()),
-                status.into(),
+                run.status.name().into(),
                 text(run.steps.map(f64::from)),
                 text(run.reported_time),
             ],

@@ -26,6 +26,7 @@ use crate::shop::{Instance, Schedule};
 use crate::stats::anova::{Anova, Design};
 use crate::store::Store;
 
+pub const SUMMARY: &str = "summary.json";
 /// A report's Gantt chart is left out above this, to keep the page light.
 const LARGEST_SHOWCASE_BYTES: usize = 1_500_000;
 
@@ -78,7 +79,7 @@ pub fn publish(folder: &Path) -> Result<Published> {
         .as_object_mut()
         .into_iter()
         .for_each(|entries| entries.extend(content.summary.as_object().cloned().unwrap_or_default()));
-    output::write(&folder.join("summary.json"), format!("{summary:#}\n"))?;
+    output::write(&folder.join(SUMMARY), format!("{summary:#}\n"))?;
     files::write_runs(folder, &record, &references)?;
     for class_folder in record.classes.iter().flat_map(|classes| &classes.folders) {
         // A store may name any path, and users may have tidied these folders away.

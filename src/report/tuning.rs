@@ -88,6 +88,7 @@ pub fn content(record: &Record, references: &References, folder: &Path) -> Resul
     let summary = json!({
         "candidates": placings.len(),
         "winner": placings.first().map(|first| json!({"candidate": first.candidate + 1, "runs": first.runs, "failures": first.failures, "arpd": first.arpd, "parameters": winner})),
+        "best": best,
         "verdict": verdict,
         "plant": worth,
         "classes": record.classes.as_ref().map(|classes| &classes.winners),
@@ -127,7 +128,7 @@ fn notes(record: &Record, steps: Option<&Steps>, winner: Option<&Placing>) -> Ve
     });
     let failed = Some(provenance::failed_runs(record))
         .filter(|&failed| failed > 0)
-        .map(|failed| format!("{} failed; the report shows commands and output.", counted(failed, "run")));
+        .map(|failed| format!("{} failed; the report shows why.", counted(failed, "run")));
     record
         .description
         .notes

@@ -17,6 +17,17 @@ use crate::space::Settings;
 pub enum Call<I = Arc<Instance>> {
     Solver { solver: String, settings: Settings, instance: I, budget: Budget, seed: u64, keep_curve: bool },
     Program(Invocation),
+    Function(FunctionCall),
+}
+
+/// A call that only the program which embeds shoptune can make.
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub struct FunctionCall {
+    pub settings: Settings,
+    pub is_test: bool,
+    /// Its position in the training or the test set.
+    pub instance: u32,
+    pub seed: u32,
 }
 
 impl<I> Call<I> {
@@ -27,6 +38,7 @@ impl<I> Call<I> {
                 Call::Solver { solver, settings, instance: map(instance)?, budget, seed, keep_curve }
             }
             Self::Program(invocation) => Call::Program(invocation),
+            Self::Function(call) => Call::Function(call),
         })
     }
 }
@@ -45,6 +57,7 @@ impl Call {
     pub fn run(&self, cancel: &Cancel) -> Outcome {
         match self {
             Self::Program(invocation) => invocation.run(cancel),
+            Self::Function(_) => Outcome::failed(Failure::because("the function is not in this process")),
             Self::Solver { solver, settings, instance, budget, seed, keep_curve } => {
                 let solved = match solvers::find(solver) {
                     Ok(solver) => solver.solve_until(instance, settings, *budget, *seed, cancel),

@@ -4,6 +4,7 @@ mod call;
 mod clock;
 mod each;
 mod local;
+pub mod own_command;
 mod pace;
 mod process;
 mod program;
@@ -12,7 +13,7 @@ mod reply;
 
 use std::time::Duration;
 
-pub use self::call::Call;
+pub use self::call::{Call, FunctionCall};
 pub use self::each::for_each;
 pub use self::local::{default_threads, on_threads};
 pub use self::process::{watchdog, with_runs_stopped};
@@ -30,6 +31,8 @@ pub enum Report {
     Finished { ticket: Ticket, outcome: Outcome },
     Status(String),
     Warning(String),
+    /// Someone is about to read the store.
+    SaveNow,
 }
 
 pub trait Runner<C = Call> {

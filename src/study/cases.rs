@@ -76,7 +76,7 @@ fn entries(sources: &Sources) -> Vec<(String, Entry<'_>)> {
     }
 }
 
-fn ensure_some<T>(key: &str, cases: Vec<T>) -> Result<Vec<T>> {
+pub fn ensure_some<T>(key: &str, cases: Vec<T>) -> Result<Vec<T>> {
     crate::limits::ensure("instances", cases.len() as u64, crate::limits::INSTANCES)
         .map_err(|error| error.under(key))?;
     if cases.is_empty() {

@@ -51,6 +51,10 @@ impl Folder {
         Ok(Self { path, resume, is_of_class: false, _lock: lock })
     }
 
+    pub fn absolute(self) -> Self {
+        Self { path: std::path::absolute(&self.path).unwrap_or(self.path), ..self }
+    }
+
     fn try_lock(folder: &Path) -> Result<Option<File>> {
         let path = folder.join(".lock");
         let file = File::options()

@@ -7,6 +7,7 @@ use super::cases::{self, Case, ShopSets};
 use super::classes::Classing;
 use super::configurations::{Choice, describe};
 use super::formula::Formulas;
+use super::function::{Described, Function};
 use super::plan::{Overrides, Plan, Target};
 use super::program::{Program, executable};
 use super::running_time::{self, Timed};
@@ -37,7 +38,7 @@ const LARGEST_DEFAULT_RACE: u64 = 2000;
 /// Without `test_repeats`, seeds are added until the verdict has about this many pairs.
 const TEST_PAIRS: usize = 30;
 
-/// What depends on whether the target is a solver or a program.
+/// What depends on whether the target is a solver, a program or a function.
 struct Subject {
     target: Target,
     space: Space,
@@ -51,7 +52,7 @@ struct Subject {
     notes: Vec<String>,
 }
 
-pub fn plan(document: &Document, overrides: &Overrides) -> Result<Plan> {
+pub fn plan(document: &Document, function: Option<&Function>, overrides: &Overrides) -> Result<Plan> {
     document.convert(|file: StudyFile| {
         file.ensure_version()?;
         let study = Study {
@@ -60,9 +61,10 @@ pub fn plan(document: &Document, overrides: &Overrides) -> Result<Plan> {
             overrides,
             strategy: overrides.strategy.or(file.strategy),
         };
-        let subject = match (&file.solver, &file.command) {
-            (Some(solver), None) => study.solver_subject(solver)?,
-            (None, Some(_)) => study.program_subject(document)?,
+        let subject = match (function, &file.solver, &file.command) {
+            (Some(function), ..) => study.function_subject(function)?,
+            (None, Some(solver), None) => study.solver_subject(solver)?,
+            (None, None, Some(_)) => study.program_subject(document)?,
             _ => {
                 return Err(Error::input(
                     "a study tunes one thing",
@@ -116,20 +118,68 @@ fn ensure_unused(keys: &[(&str, bool)], remedy: &str) -> Result<()> {
         .map_or(Ok(()), |(key, _)| Err(Error::input("this key does not apply here", remedy).under(key)))
 }
 
+fn ensure_no_keys_of_commands(file: &StudyFile) -> Result<()> {
+    let keys = [
+        ("timeout", file.timeout.is_some()),
+        ("retries", file.retries.is_some()),
+        ("parameter_file", file.parameter_file.is_some()),
+        ("cost", file.cost.is_some()),
+        ("running_time", file.running_time.is_some()),
+        ("success_codes", file.success_codes.is_some()),
+        ("memory_limit", file.memory_limit.is_some()),
+    ];
+    ensure_unused(&keys, "remove it: it is for a `command`")
+}
+
+fn ensure_no_keys_of_solvers(file: &StudyFile, remedy: &str) -> Result<()> {
+    let keys = [
+        ("run_budget", file.run_budget.is_some()),
+        ("test_budget", file.test_budget.is_some()),
+        ("pool", file.pool.is_some()),
+        ("plant", file.plant.is_some()),
+        ("as", file.reading.is_some()),
+        ("per_group", file.per_group.is_some()),
+        ("classes", file.classes.is_some()),
+    ];
+    ensure_unused(&keys, remedy)
+}
+
 impl Study<'_> {
+    fn function_subject(&self, function: &Function) -> Result<Subject> {
+        let file = self.file;
+        let of_files = [
+            ("solver", file.solver.is_some()),
+            ("command", file.command.is_some()),
+            ("best_known", file.best_known.is_some()),
+        ];
+        ensure_unused(&of_files, "remove it: it is for a study in a YAML file")?;
+        ensure_no_keys_of_commands(file)?;
+        ensure_no_keys_of_solvers(file, "remove it: it is for an embedded `solver`")?;
+        let entries = file.parameters.as_ref().filter(|entries| !entries.0.is_empty()).ok_or_else(|| {
+            Error::input("there is nothing to tune", "declare at least one").under("parameters")
+        })?;
+        let space = program_space::of_entries(entries)?;
+        let cases = |set: &[Described]| set.iter().map(Described::case).collect::<Vec<_>>();
+        let train = cases::ensure_some("train", cases(&function.train))
+            .map_err(|error| error.with_remedy(format!("give from 1 to {} instances", limits::INSTANCES)))?;
+        Ok(Subject {
+            target: Target::Function(function.digest.clone()),
+            default: program_space::whole_default(&space),
+            space,
+            default_by_class: None,
+            train,
+            test: cases(&function.test),
+            run_budget: None,
+            test_budget: None,
+            timed: None,
+            notes: Vec::new(),
+        })
+    }
+
     fn solver_subject(&self, name: &str) -> Result<Subject> {
         let file = self.file;
-        let for_commands = [
-            ("timeout", file.timeout.is_some()),
-            ("retries", file.retries.is_some()),
-            ("parameter_file", file.parameter_file.is_some()),
-            ("deterministic", file.deterministic),
-            ("cost", file.cost.is_some()),
-            ("running_time", file.running_time.is_some()),
-            ("success_codes", file.success_codes.is_some()),
-            ("memory_limit", file.memory_limit.is_some()),
-        ];
-        ensure_unused(&for_commands, "remove it: it is for a `command`")?;
+        ensure_no_keys_of_commands(file)?;
+        ensure_unused(&[("deterministic", file.deterministic)], "remove it: it is for a `command`")?;
         let choice = Choice::new(Some(name), None, Settings::new()).map_err(|error| error.under("solver"))?;
         let missing = |key: &str, example: &str| {
             Error::input(format!("the key `{key}` is missing"), format!("add it, such as `{key}: {example}`"))
@@ -208,17 +258,8 @@ impl Study<'_> {
 
     fn program_subject(&self, document: &Document) -> Result<Subject> {
         let file = self.file;
-        let for_solvers = [
-            ("run_budget", file.run_budget.is_some()),
-            ("test_budget", file.test_budget.is_some()),
-            ("pool", file.pool.is_some()),
-            ("plant", file.plant.is_some()),
-            ("as", file.reading.is_some()),
-            ("per_group", file.per_group.is_some()),
-            ("classes", file.classes.is_some()),
-        ];
-        ensure_unused(
-            &for_solvers,
+        ensure_no_keys_of_solvers(
+            file,
             "remove it: it is for an embedded `solver`; a command takes its budget as an argument, and `timeout` bounds it",
         )?;
         let (ProgramSpace { space, switches }, spellings) = program_space::declared(file, document)?;
@@ -257,12 +298,10 @@ impl Study<'_> {
             .map(|test| cases::for_program(self.base, "test", test))
             .transpose()?
             .unwrap_or_default();
-        let default =
-            space.configuration(&Settings::new()).ok().flatten().map(|default| space.settings(&default));
         Ok(Subject {
             target: Target::Program(Box::new(program)),
+            default: program_space::whole_default(&space),
             space,
-            default,
             default_by_class: None,
             train,
             test,
@@ -312,8 +351,9 @@ impl Study<'_> {
                 .map_err(|error| error.under(format!("forbidden[{index}]")))?;
         }
         notes.extend_from_slice(space.doubts());
-        notes.extend(program_space::missing_default(&space, matches!(target, Target::Program(_))));
-        if matches!(target, Target::Program(_)) {
+        let is_external = !matches!(target, Target::Solver(_));
+        notes.extend(program_space::missing_default(&space, is_external));
+        if is_external {
             default = default.filter(|default| matches!(space.configuration(default), Ok(Some(_))));
         }
         notes.extend(cases::overlap(&train, &test));

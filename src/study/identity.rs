@@ -96,6 +96,10 @@ impl Plan {
                 meaning.timeout_seconds = program.protocol.timeout.map(|timeout| timeout.as_secs_f64());
                 meaning.program_digest = digest_of_files(&program.own_files());
             }
+            Target::Function(digest) => {
+                meaning.target.insert(Meaning::TARGET.into(), "a function".into());
+                meaning.program_digest = digest.clone();
+            }
         }
         meaning
     }

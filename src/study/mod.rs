@@ -11,6 +11,7 @@ mod folder;
 mod formula;
 mod from_irace;
 mod from_yaml;
+mod function;
 mod identity;
 mod plan;
 mod program;
@@ -24,4 +25,5 @@ pub mod tuning;
 
 pub use self::configurations::Choice;
 pub use self::folder::Folder;
+pub use self::function::Function;
 pub use self::plan::{Overrides, Plan};

@@ -7,18 +7,19 @@ use std::time::Duration;
 use super::cases::{Case, Input};
 use super::classes::{Classing, Scope};
 use super::program::{Arguments, Program};
-use super::{from_irace, from_yaml};
+use super::{Function, from_irace, from_yaml};
 use crate::budget::Budget;
 use crate::cancel::Cancel;
 use crate::engine::{self, FixedRuns};
 use crate::error::{Error, Result};
 use crate::formats::discovery::tidy;
+use crate::formats::document::Document;
 use crate::formats::table::Decimal;
 use crate::random::derive_seed;
 use crate::record::{
     Aim, ClassSettings, Description, Entrant, Outcome, Phase, Request, RunId, Tuned, TunedFor,
 };
-use crate::runner::Call;
+use crate::runner::{Call, FunctionCall};
 use crate::solvers::Solver;
 use crate::solvers::class::{ByClass, Class};
 use crate::space::{Configuration, Settings, Space};
@@ -49,6 +50,8 @@ pub struct Overrides {
 pub enum Target {
     Solver(&'static Solver),
     Program(Box<Program>),
+    /// With the digest of its code.
+    Function(Option<String>),
 }
 
 pub struct Plan {
@@ -102,7 +105,12 @@ impl Plan {
             )
             .in_file(path));
         }
-        from_yaml::plan(&crate::formats::document::Document::new(path, text), overrides)
+        from_yaml::plan(&Document::new(path, text), None, overrides)
+    }
+
+    /// `keys` are those of a YAML study, but for the target and the instances.
+    pub fn of_function(keys: &Document, function: &Function) -> Result<Self> {
+        from_yaml::plan(keys, Some(function), &Overrides::default())
     }
 
     pub fn cases(&self, phase: Phase) -> &[Case] {
@@ -147,9 +155,10 @@ impl Plan {
             command: self.program().map(|program| program.shown.clone()),
             switches: self.program().map(|program| program.switches.clone()).unwrap_or_default(),
             parameter_names: self
-                .program()
+                .space
+                .parameters()
                 .iter()
-                .flat_map(|_| self.space.parameters())
+                .filter(|_| self.solver().is_none())
                 .map(|parameter| parameter.name.clone())
                 .collect(),
             problem: self.train[0].instance().map(|instance| instance.form().problem().into()),
@@ -297,6 +306,12 @@ impl engine::Target<Call> for Plan {
             (Target::Program(program), _) => {
                 Call::Program(program.invocation(&self.arguments(id, &settings, bound)))
             }
+            (Target::Function(_), _) => Call::Function(FunctionCall {
+                settings,
+                is_test: id.phase == Phase::Test,
+                instance: id.instance,
+                seed: id.seed,
+            }),
             (Target::Solver(_), Input::Words(_)) => unreachable!("a solver's instances are loaded as shops"),
         }
     }

@@ -9,7 +9,7 @@ use crate::error::{Error, Result};
 use crate::expr::Expr;
 use crate::formats::document::Document;
 use crate::formats::irace::{self, ProgramSpace};
-use crate::formats::shape::Shape;
+use crate::formats::shape::{Entries, Shape};
 use crate::formats::study::{Description, ParameterEntry, ParameterKind, StudyFile};
 use crate::formats::{pcs, text};
 use crate::space::{Domain, Parameter, Range, Settings, Space, Value, dependent_ranges};
@@ -65,8 +65,18 @@ pub fn declared(file: &StudyFile, document: &Document) -> Result<(ProgramSpace, 
         (name.clone(), keep_spellings(entry, &as_written["parameters"][name]))
     };
     let spellings = entries.iter_mut().map(spelled).collect();
+    let switch = |(name, entry): (&String, &ParameterEntry)| match entry {
+        Shape::Map(Description { switch: Some(switch), .. }) => switch.clone(),
+        _ => format!("--{name} "),
+    };
+    let switches = entries.iter().map(switch).collect();
+    Ok((ProgramSpace { space: of_entries(&Entries(entries))?, switches }, spellings))
+}
+
+pub fn of_entries(entries: &Entries<ParameterEntry>) -> Result<Space> {
     let build = || {
         let mut parameters: Vec<Parameter> = entries
+            .0
             .iter()
             .map(|(name, entry)| parameter(name, entry).map_err(|error| error.under(name)))
             .collect::<Result<_>>()?;
@@ -74,12 +84,12 @@ pub fn declared(file: &StudyFile, document: &Document) -> Result<(ProgramSpace, 
         let mut space = Space::new(parameters)?;
         space.set_defaults(&space.defaults()).map(|()| space)
     };
-    let switch = |(name, entry): (&String, &ParameterEntry)| match entry {
-        Shape::Map(Description { switch: Some(switch), .. }) => switch.clone(),
-        _ => format!("--{name} "),
-    };
-    let space = build().map_err(|error| error.under("parameters"))?;
-    Ok((ProgramSpace { space, switches: entries.iter().map(switch).collect() }, spellings))
+    build().map_err(|error| error.under("parameters"))
+}
+
+/// `None` unless every active parameter has a default.
+pub fn whole_default(space: &Space) -> Option<Settings> {
+    space.configuration(&Settings::new()).ok().flatten().map(|default| space.settings(&default))
 }
 
 /// Returns how the entry's values were written, by how we would write them. Numbers that do not rise or fall

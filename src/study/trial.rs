@@ -9,7 +9,7 @@ use crate::error::{Error, Result};
 use crate::formats::irace::configurations;
 use crate::random::Random;
 use crate::record::{Outcome, Phase, Request, RunId};
-use crate::runner::Call;
+use crate::runner::{Call, FunctionCall};
 use crate::space::Settings;
 use crate::store::Store;
 
@@ -89,7 +89,7 @@ fn run(
         let id = request.id;
         let call = match plan.call(request, settings[id.candidate as usize].clone()) {
             Call::Program(invocation) => invocation.command_line(),
-            Call::Solver { settings, .. } => {
+            Call::Solver { settings, .. } | Call::Function(FunctionCall { settings, .. }) => {
                 settings.iter().map(|(name, value)| format!("{name}={value}")).collect::<Vec<_>>().join(" ")
             }
         };

@@ -5,6 +5,7 @@ use std::path::Path;
 use std::time::Duration;
 
 use super::cases::{Case, Input};
+use super::plan::Target;
 use super::{Folder, Overrides, Plan, appraisal, classes, continuation};
 use crate::budget::{Budget, WORK_PER_SECOND};
 use crate::engine::{Course, Ending, Engine, Event, Host, Order, TestSize, WallLimit};
@@ -89,7 +90,9 @@ impl Study<'_> {
         let wall_time = before.max_wall_seconds.and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
         let wall_time = larger(wall_time, plan.wall_time, overrides.wall_time.is_some());
         let reported_time = larger(before.max_reported_time, plan.reported_time, has_flag("maxTime"));
-        if before.is_comparison() || runs.is_none() && wall_time.is_none() && reported_time.is_none() {
+        // A function's study has no file, so all of its limits are stated as flags are.
+        let has_file = !matches!(plan.target, Target::Function(_));
+        if before.is_comparison() || !has_file || runs.is_none() && wall_time.is_none() && reported_time.is_none() {
             return Ok(());
         }
         overrides.max_runs = overrides.max_runs.or(runs);

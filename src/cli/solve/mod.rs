@@ -9,8 +9,10 @@ use super::reading::{self, ReadingFlags};
 use super::replanning::ReplanningFlags;
 use super::{amount, signals, span, workers};
 use crate::budget::Budget;
+use crate::cancel::Cancel;
 use crate::console;
 use crate::error::{Error, Result};
+use crate::formats::earlier::Replanning;
 use crate::formats::instance::Loaded;
 use crate::formats::output;
 use crate::formats::table::Decimal;
@@ -82,7 +84,34 @@ fn assignment(text: &str) -> std::result::Result<(String, Value), String> {
         .ok_or_else(|| "write it as name=value".to_owned())
 }
 
+/// A solver and the instances for it.
+struct Task {
+    choice: Choice,
+    loaded: Vec<Loaded>,
+    replanning: Option<Replanning>,
+}
+
 pub fn run(arguments: &Arguments, decimal: Option<Decimal>) -> Result<()> {
+    solve(arguments, read(arguments, decimal)?, &signals::listen(), &mut console::result)
+}
+
+/// The schedule of a single instance, as JSON.
+pub fn one(arguments: &Arguments, cancel: &Cancel) -> Result<String> {
+    let task = read(arguments, None)?;
+    if let [first, _, ..] = task.loaded.as_slice() {
+        let cause = format!("it holds {} instances", task.loaded.len());
+        let remedy = format!("name one, such as {}", first.path.display());
+        return Err(Error::input(cause, remedy).in_file(&arguments.instances[0]));
+    }
+    let mut schedule = String::new();
+    solve(arguments, task, cancel, &mut |json| {
+        schedule = json;
+        Ok(())
+    })?;
+    Ok(schedule)
+}
+
+fn read(arguments: &Arguments, decimal: Option<Decimal>) -> Result<Task> {
     let choice = Choice::new(
         arguments.solver.as_deref(),
         arguments.config.as_deref(),
@@ -91,6 +120,16 @@ pub fn run(arguments: &Arguments, decimal: Option<Decimal>) -> Result<()> {
     let loader = arguments.replanning.guide(choice.guide(arguments.reading.loader(decimal)))?;
     let mut loaded = reading::load(&loader, &arguments.instances)?;
     let replanning = arguments.replanning.apply(&mut loaded)?;
+    Ok(Task { choice, loaded, replanning })
+}
+
+/// With `--json`, `print_json` gets each schedule.
+fn solve(
+    arguments: &Arguments,
+    Task { choice, loaded, replanning }: Task,
+    cancel: &Cancel,
+    print_json: &mut dyn FnMut(String) -> Result<()>,
+) -> Result<()> {
     let mut settings: HashMap<Form, ByClass> = HashMap::new();
     for Loaded { instance, path, .. } in &loaded {
         if let std::collections::hash_map::Entry::Vacant(vacant) = settings.entry(instance.form()) {
@@ -101,7 +140,6 @@ pub fn run(arguments: &Arguments, decimal: Option<Decimal>) -> Result<()> {
         }
     }
     arguments.out.as_deref().map(output::create_folder).transpose()?;
-    let cancel = signals::listen();
     let budget = arguments.work.map_or(Budget::Cpu(arguments.time.unwrap_or(DEFAULT_TIME)), Budget::Work);
     loaded
         .iter()
@@ -116,7 +154,7 @@ pub fn run(arguments: &Arguments, decimal: Option<Decimal>) -> Result<()> {
             budget,
             arguments.seed,
             arguments.threads,
-            &cancel,
+            cancel,
         )
     };
     let mut printer = Printer::new(arguments, choice.solver.name, &loaded, replanning);
@@ -124,7 +162,7 @@ pub fn run(arguments: &Arguments, decimal: Option<Decimal>) -> Result<()> {
     // Of the runs that used their whole budget.
     let mut steps = Vec::new();
     let jobs = arguments.jobs.unwrap_or((default_threads() / arguments.threads).max(1));
-    let finished = for_each(jobs.min(loaded.len()), loaded.len(), &cancel, solve, |index, solved| {
+    let finished = for_each(jobs.min(loaded.len()), loaded.len(), cancel, solve, |index, solved| {
         waiting.insert(index, solved);
         // In the order of the instances, whichever ends first.
         while let Some(solved) = waiting.remove(&printer.delivered()) {
@@ -132,7 +170,10 @@ pub fn run(arguments: &Arguments, decimal: Option<Decimal>) -> Result<()> {
             let class =
                 settings[&instance.form()].class_of(instance, budget).filter(|_| arguments.config.is_some());
             steps.extend((!solved.stopped_early).then(|| u32::try_from(solved.steps).unwrap_or(u32::MAX)));
-            printer.deliver(&solved, class.map(|class| class.name.as_str()))?;
+            let json = printer.deliver(&solved, class.map(|class| class.name.as_str()))?;
+            if arguments.json {
+                print_json(json)?;
+            }
         }
         Ok(())
     });

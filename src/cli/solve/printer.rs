@@ -85,8 +85,8 @@ impl<'a> Printer<'a> {
         self.rows.len()
     }
 
-    /// `class` is that of the `best.yaml` whose settings were used.
-    pub fn deliver(&mut self, solved: &Solved, class: Option<&str>) -> Result<()> {
+    /// `class` is that of the `best.yaml` whose settings were used. Returns the schedule as JSON.
+    pub fn deliver(&mut self, solved: &Solved, class: Option<&str>) -> Result<String> {
         let index = self.rows.len();
         let (loaded, label, schedule) = (&self.loaded[index], &self.labels[index], &solved.schedule);
         let Loaded { instance, reading, path, table } = loaded;
@@ -158,7 +158,7 @@ impl<'a> Printer<'a> {
             scale.text(bound),
             gap,
         ]);
-        if self.arguments.json { console::result(line) } else { Ok(()) }
+        Ok(line)
     }
 
     fn write_files(&self, folder: &Path, json: &str, schedule: &Schedule, plans: &Plans) -> Result<()> {

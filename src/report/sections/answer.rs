@@ -111,6 +111,9 @@ pub fn usage(record: &Record, recommended: Recommendation, settings: &Settings, 
         Recommendation::Winner => ("The winner", "it"),
         Recommendation::Default => ("The default", "the default, which best.yaml holds"),
     };
+    if description.solver.is_none() && description.command.is_none() {
+        return vec![Block::Text(format!("{subject} is in best.yaml, and in the result's `best`."))];
+    }
     if description.solver.is_none() {
         let options: Vec<String> = description
             .switches

@@ -135,10 +135,17 @@ impl State {
 }
 
 fn start() -> io::Result<Child> {
-    // The link works even if the binary has been replaced since.
-    let link = PathBuf::from("/proc/self/exe");
-    let mut command = Command::new(if link.exists() { link } else { std::env::current_exe()? });
-    command.arg0(NAME).arg("watchdog").process_group(0);
+    let mut command;
+    if let Some([program, arguments @ ..]) = crate::runner::own_command::get() {
+        command = Command::new(program);
+        command.args(arguments);
+    } else {
+        // The link works even if the binary has been replaced since.
+        let link = PathBuf::from("/proc/self/exe");
+        command = Command::new(if link.exists() { link } else { std::env::current_exe()? });
+        command.arg0(NAME);
+    }
+    command.arg("watchdog").process_group(0);
     command.stdin(Stdio::piped()).stdout(Stdio::null()).stderr(Stdio::null()).spawn()
 }
 

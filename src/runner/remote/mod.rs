@@ -82,7 +82,8 @@ impl Remote {
             ));
         }
         let mut command = launcher;
-        command.extend([worker_program()?, "worker".to_owned()]);
+        command.extend(worker_program()?);
+        command.push("worker".to_owned());
         let (sender, events) = mpsc::channel();
         Ok(Self {
             command,
@@ -336,12 +337,15 @@ impl Drop for Remote {
     }
 }
 
-fn worker_program() -> Result<String> {
+fn worker_program() -> Result<Vec<String>> {
     if let Ok(program) = std::env::var("SHOPTUNE_WORKER") {
-        return Ok(program);
+        return Ok(vec![program]);
+    }
+    if let Some(words) = super::own_command::get() {
+        return Ok(words.to_vec());
     }
     let path = std::env::current_exe().map_err(|error| {
         Error::failure(format!("cannot find this program's path: {error}"), "set SHOPTUNE_WORKER to it")
     })?;
-    Ok(path.display().to_string())
+    Ok(vec![path.display().to_string()])
 }

@@ -1,0 +1,13 @@
+"""Tune a Python function on training instances, or schedule a shop.
+
+`tune` calls your function, `Study` lets you make the runs yourself, and `solve` schedules an instance.
+Warnings and progress go to the logger "shoptune".
+"""
+
+from ._native import VERSION as __version__
+from ._result import Result
+from ._solve import solve
+from ._study import Run, Study
+from ._tune import tune
+
+__all__ = ["Result", "Run", "Study", "__version__", "solve", "tune"]

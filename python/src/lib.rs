@@ -1,0 +1,120 @@
+//! `shoptune._native`: passes text between Python and [`shoptune::embedding`], without the GIL while it waits.
+
+use std::ffi::OsString;
+use std::path::PathBuf;
+
+use pyo3::exceptions::{PyKeyboardInterrupt, PyRuntimeError, PyValueError};
+use pyo3::prelude::*;
+use shoptune::embedding::{self, Asked, Fault, FaultKind, Level, Message, Told};
+
+fn raise(Fault { kind, text }: Fault) -> PyErr {
+    match kind {
+        FaultKind::Input => PyValueError::new_err(text),
+        FaultKind::Failure => PyRuntimeError::new_err(text),
+        FaultKind::Interrupted => PyKeyboardInterrupt::new_err(text),
+    }
+}
+
+fn log(python: Python, messages: Vec<Message>) -> PyResult<()> {
+    for Message { level, text } in messages {
+        let logger = python.import("logging")?.call_method1("getLogger", ("shoptune",))?;
+        let method = match level {
+            Level::Status => "info",
+            Level::Warning => "warning",
+        };
+        logger.call_method1(method, ("%s", text))?;
+    }
+    Ok(())
+}
+
+/// Repeats `step`, which waits for a moment, until it gives something. Ctrl-C is noticed between the steps.
+fn wait_for<T: Send>(
+    python: Python,
+    step: impl Fn() -> Option<T> + Sync,
+    messages: impl Fn() -> Vec<Message>,
+) -> PyResult<T> {
+    loop {
+        let found = python.detach(&step);
+        log(python, messages())?;
+        match found {
+            Some(found) => return Ok(found),
+            None => python.check_signals()?,
+        }
+    }
+}
+
+#[pyclass(frozen)]
+struct Session(embedding::Session);
+
+#[pymethods]
+impl Session {
+    #[new]
+    fn new(python: Python, definition: &str) -> PyResult<Self> {
+        let session = python.detach(|| embedding::Session::start(definition)).map_err(raise)?;
+        let session = Self(session);
+        session.is_over(python)?;
+        session.0.fault().map_err(raise)?;
+        Ok(session)
+    }
+
+    #[getter]
+    fn folder(&self) -> PathBuf {
+        self.0.folder().to_owned()
+    }
+
+    fn ask(&self, python: Python, wait: bool) -> PyResult<Option<String>> {
+        match wait_for(python, || self.0.ask(wait), || self.0.messages())? {
+            Asked::Run(run) => Ok(Some(run)),
+            Asked::NeedsAnswers => Ok(None),
+            Asked::Over => self.0.fault().map(|()| None).map_err(raise),
+        }
+    }
+
+    fn tell(&self, number: u64, cost: f64) {
+        self.0.tell(number, Told::Cost(cost));
+    }
+
+    fn fail(&self, number: u64, cause: String) {
+        self.0.tell(number, Told::Failed(cause));
+    }
+
+    fn is_over(&self, python: Python) -> PyResult<bool> {
+        wait_for(python, || self.0.is_over(), || self.0.messages())
+    }
+
+    fn stop(&self, python: Python) -> PyResult<()> {
+        self.0.stop();
+        self.is_over(python).map(drop)
+    }
+
+    fn summary(&self, python: Python) -> PyResult<String> {
+        self.0.save();
+        self.is_over(python)?;
+        python.detach(|| self.0.summary()).map_err(raise)
+    }
+}
+
+#[pyfunction]
+fn runs(python: Python, folder: PathBuf) -> PyResult<String> {
+    python.detach(|| embedding::runs(&folder)).map_err(raise)
+}
+
+#[pyfunction]
+fn solve(python: Python, arguments: Vec<OsString>) -> PyResult<String> {
+    let solving = embedding::Solving::start(arguments).map_err(raise)?;
+    wait_for(python, || solving.schedule(), || solving.messages())?.map_err(raise)
+}
+
+#[pyfunction]
+fn main(python: Python, arguments: Vec<OsString>, own_command: Vec<String>) -> u8 {
+    python.detach(|| embedding::main(arguments, own_command))
+}
+
+#[pymodule]
+mod _native {
+    #[pymodule_export]
+    use super::{Session, main, runs, solve};
+
+    #[pymodule_export]
+    const VERSION: &str = env!("CARGO_PKG_VERSION");
+}

@@ -1,0 +1,181 @@
+//! Where the engine's thread leaves runs for callers to ask for, and picks up what they tell.
+
+use std::collections::{HashMap, VecDeque};
+use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
+use std::time::{Duration, Instant};
+
+use crate::cancel::Cancel;
+use crate::error::Result;
+use crate::record::{Answer, Failure, Outcome};
+use crate::runner::{Call, Report, Runner, Ticket};
+
+pub enum Asked {
+    /// As JSON: its `number`, `config`, `phase`, `instance` (a position in that phase's list) and `seed`.
+    Run(String),
+    /// The strategy cannot go on before it is told of open runs.
+    NeedsAnswers,
+    Over,
+}
+
+pub enum Told {
+    Cost(f64),
+    Failed(String),
+}
+
+/// A run that a caller has.
+struct Open {
+    ticket: Ticket,
+    since: Instant,
+}
+
+#[derive(Default)]
+struct State {
+    queued: VecDeque<(Ticket, Call)>,
+    /// By a number of their own, since the engine uses its tickets again in each phase.
+    open: HashMap<u64, Open>,
+    numbers_given: u64,
+    reports: VecDeque<Report>,
+    /// The most runs that callers have wanted at once.
+    appetite: usize,
+    /// The engine has yet to go round its loop and see that.
+    has_appetite_grown: bool,
+    /// The engine has seen all that callers did, and waits for more.
+    is_engine_waiting: bool,
+    is_over: bool,
+}
+
+pub struct Desk {
+    state: Mutex<State>,
+    for_engine: Condvar,
+    for_callers: Condvar,
+    workers: usize,
+    pub cancel: Cancel,
+}
+
+impl Desk {
+    pub fn new(workers: usize) -> Self {
+        Self {
+            state: Mutex::new(State { appetite: workers, ..State::default() }),
+            for_engine: Condvar::new(),
+            for_callers: Condvar::new(),
+            workers,
+            cancel: Cancel::default(),
+        }
+    }
+
+    fn lock(&self) -> MutexGuard<'_, State> {
+        self.state.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// `None` if the condition does not hold within a moment.
+    fn await_state(&self, condition: impl Fn(&State) -> bool) -> Option<MutexGuard<'_, State>> {
+        let waited = self.for_callers.wait_timeout_while(self.lock(), Cancel::POLL_INTERVAL, |it| !condition(it));
+        Some(waited.unwrap_or_else(PoisonError::into_inner).0).filter(|state| condition(state))
+    }
+
+    fn wake_engine(&self, state: &mut State) {
+        state.is_engine_waiting = false;
+        self.for_engine.notify_one();
+    }
+
+    /// With `wait`, the answer is never [`Asked::NeedsAnswers`].
+    pub fn ask(&self, wait: bool) -> Option<Asked> {
+        let mut state = self.lock();
+        if state.queued.is_empty() && state.appetite <= state.open.len() {
+            state.appetite = state.open.len() + 1;
+            state.has_appetite_grown = true;
+            self.wake_engine(&mut state);
+        }
+        drop(state);
+        let mut state =
+            self.await_state(|it| it.is_over || !it.queued.is_empty() || it.is_engine_waiting && !wait)?;
+        let Some((ticket, Call::Function(call))) = state.queued.pop_front() else {
+            return Some(if state.is_over { Asked::Over } else { Asked::NeedsAnswers });
+        };
+        state.numbers_given += 1;
+        let number = state.numbers_given;
+        state.open.insert(number, Open { ticket, since: Instant::now() });
+        let run = serde_json::json!({
+            "number": number,
+            "config": call.settings,
+            "phase": if call.is_test { "test" } else { "train" },
+            "instance": call.instance,
+            "seed": call.seed,
+        });
+        Some(Asked::Run(run.to_string()))
+    }
+
+    /// A run that the engine has given up meanwhile is ignored.
+    pub fn tell(&self, number: u64, told: Told) {
+        let mut state = self.lock();
+        let Some(Open { ticket, since }) = state.open.remove(&number) else { return };
+        let outcome = match told {
+            Told::Cost(cost) if cost.is_finite() => Outcome::new(Answer::Cost(cost)),
+            Told::Cost(f64::INFINITY) => Outcome::new(Answer::Rejected),
+            Told::Cost(cost) => Outcome::failed(Failure::because(format!("its cost is {cost}"))),
+            Told::Failed(cause) => Outcome::failed(Failure::because(cause.replace('\n', "\n    "))),
+        };
+        let outcome = Outcome { seconds: since.elapsed().as_secs_f64(), ..outcome };
+        state.reports.push_back(Report::Finished { ticket, outcome });
+        self.wake_engine(&mut state);
+    }
+
+    /// Has the engine store all that it has been told.
+    pub fn save(&self) {
+        let mut state = self.lock();
+        state.reports.push_back(Report::SaveNow);
+        self.wake_engine(&mut state);
+    }
+
+    pub fn stop(&self) {
+        let mut state = self.lock();
+        self.cancel.request();
+        self.wake_engine(&mut state);
+    }
+
+    /// Waits until the engine has dealt with all that callers did.
+    pub fn is_over(&self) -> Option<bool> {
+        self.await_state(|state| state.is_over || state.is_engine_waiting).map(|state| state.is_over)
+    }
+
+    /// The engine's last word.
+    pub fn close(&self) {
+        *self.lock() = State { is_over: true, ..State::default() };
+        self.for_callers.notify_all();
+    }
+}
+
+impl Runner for &Desk {
+    fn submit(&mut self, ticket: Ticket, call: Call) {
+        let mut state = self.lock();
+        state.queued.push_back((ticket, call));
+        self.for_callers.notify_all();
+    }
+
+    fn next(&mut self, patience: Duration) -> Result<Option<Report>> {
+        let mut state = self.lock();
+        let has_news = !state.reports.is_empty() || state.has_appetite_grown || self.cancel.is_requested();
+        if !has_news && !patience.is_zero() {
+            state.is_engine_waiting = true;
+            self.for_callers.notify_all();
+            state = self.for_engine.wait_timeout(state, patience).unwrap_or_else(PoisonError::into_inner).0;
+            state.is_engine_waiting = false;
+        }
+        state.has_appetite_grown = false;
+        Ok(state.reports.pop_front())
+    }
+
+    fn cancel_all(&mut self) {
+        let mut state = self.lock();
+        state.queued.clear();
+        state.open.clear();
+    }
+
+    fn workers(&self) -> usize {
+        self.workers
+    }
+
+    fn appetite(&self) -> usize {
+        self.lock().appetite
+    }
+}

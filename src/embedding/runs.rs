@@ -1,0 +1,29 @@
+//! A study's runs as records, whose values keep their types as those in `runs.csv` cannot.
+
+use std::path::Path;
+
+use serde_json::json;
+
+use super::Fault;
+use crate::record::{InstanceFacts, Run};
+use crate::store::Store;
+
+/// A JSON list.
+pub fn runs(folder: &Path) -> Result<String, Fault> {
+    let record = Store::open_to_read(folder)?.record()?;
+    let described = |phase: &str, instances: &[InstanceFacts], run: &Run| {
+        json!({
+            "phase": phase,
+            "candidate": run.id.candidate + 1,
+            "instance": instances.get(run.id.instance as usize).map(|instance| &instance.name),
+            "seed": run.id.seed,
+            "cost": run.status.number(),
+            "status": run.status.name(),
+            "seconds": run.seconds,
+            "parameters": record.candidates.settings(run.id.candidate).unwrap_or_default(),
+        })
+    };
+    let train = record.train.iter().map(|run| described("train", &record.description.train, run));
+    let test = record.test.iter().map(|run| described("test", &record.description.test, run));
+    Ok(train.chain(test).collect::<serde_json::Value>().to_string())
+}

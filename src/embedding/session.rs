@@ -1,0 +1,136 @@
+//! A study of the caller's function, run by the same code as `shoptune tune`.
+
+use std::path::{Path, PathBuf};
+use std::sync::{Arc, OnceLock};
+
+use serde::Deserialize;
+
+use super::desk::{Asked, Desk, Told};
+use super::{Fault, FaultKind, Inbox, Message};
+use crate::cli::Progress;
+use crate::engine::Host;
+use crate::error::{Error, Result};
+use crate::formats::document::Document;
+use crate::study::tuning::Study;
+use crate::study::{Folder, Function, Overrides, Plan};
+use crate::{console, limits, report};
+
+#[derive(Deserialize)]
+struct Definition {
+    /// Those of a YAML study, but for the target and the instances.
+    keys: serde_json::Value,
+    function: Function,
+    out: Option<PathBuf>,
+    resume: bool,
+    from: Option<PathBuf>,
+    workers: usize,
+}
+
+pub struct Session {
+    desk: Arc<Desk>,
+    folder: PathBuf,
+    inbox: Inbox,
+    /// What ended the study before its time, unless that was a request to stop.
+    fault: Arc<OnceLock<Fault>>,
+}
+
+impl Session {
+    /// `definition` is JSON.
+    pub fn start(definition: &str) -> std::result::Result<Self, Fault> {
+        let inbox = Inbox::default();
+        let (definition, plan, folder) = inbox.catch(|| prepare(definition))?;
+        let desk = Arc::new(Desk::new(definition.workers));
+        let session =
+            Self { desk: desk.clone(), folder: folder.path.clone(), inbox: inbox.clone(), fault: Arc::default() };
+        let fault = session.fault.clone();
+        super::spawn(move || {
+            let ending = inbox.catch(|| conduct(plan, folder, definition.from.as_deref(), &desk));
+            if let Some(early) = ending.err().filter(|early| early.kind != FaultKind::Interrupted) {
+                fault.get_or_init(|| early);
+            }
+            desk.close();
+        })?;
+        Ok(session)
+    }
+
+    pub fn folder(&self) -> &Path {
+        &self.folder
+    }
+
+    pub fn ask(&self, wait: bool) -> Option<Asked> {
+        self.desk.ask(wait)
+    }
+
+    pub fn tell(&self, number: u64, told: Told) {
+        self.desk.tell(number, told);
+    }
+
+    /// Like [`Self::stop`], it has taken effect once [`Self::is_over`] has answered.
+    pub fn save(&self) {
+        self.desk.save();
+    }
+
+    pub fn stop(&self) {
+        self.desk.stop();
+    }
+
+    pub fn is_over(&self) -> Option<bool> {
+        self.desk.is_over()
+    }
+
+    pub fn fault(&self) -> std::result::Result<(), Fault> {
+        self.fault.get().cloned().map_or(Ok(()), Err)
+    }
+
+    pub fn messages(&self) -> Vec<Message> {
+        self.inbox.take()
+    }
+
+    /// `summary.json`. For a study that still runs, the files are written first.
+    pub fn summary(&self) -> std::result::Result<String, Fault> {
+        self.fault()?;
+        let path = self.folder.join(report::SUMMARY);
+        self.inbox.catch(|| match self.desk.is_over() {
+            Some(true) => std::fs::read_to_string(&path).map_err(|error| Error::unreadable(&path, &error)),
+            _ => Ok(report::publish(&self.folder)?.summary.to_string()),
+        })
+    }
+}
+
+impl Drop for Session {
+    fn drop(&mut self) {
+        self.desk.cancel.request();
+    }
+}
+
+fn prepare(definition: &str) -> Result<(Definition, Plan, Folder)> {
+    let definition: Definition = serde_json::from_str(definition).map_err(|error| {
+        Error::input(
+            format!("an argument has the wrong type: {error}"),
+            "give `out` and `start_from` as paths, and `resume` as True or False",
+        )
+    })?;
+    limits::ensure("workers", definition.workers as u64, limits::WORKERS)?;
+    let name = Path::new(&definition.function.name);
+    let plan = Plan::of_function(&Document::new(name, definition.keys.to_string()), &definition.function)
+        .map_err(Error::without_position)?;
+    plan.notes.iter().for_each(console::warn);
+    // Without `out` there is nothing to resume: the latest folder may be another function's.
+    let folder = Folder::claim(name, definition.out.as_deref(), definition.resume && definition.out.is_some())?;
+    // The caller may change its working folder while the study runs.
+    Ok((definition, plan, folder.absolute()))
+}
+
+/// However the study ends, its files are written as far as it got, and its folder is freed.
+fn conduct(plan: Plan, folder: Folder, from: Option<&Path>, desk: &Desk) -> Result<()> {
+    console::status(format_args!("recording in {}", folder.path.display()));
+    let mut progress = Progress::in_lines(plan.rules.asynchronous);
+    let study = Study { plan, overrides: Overrides::default(), from, illustrate: report::showcase_chart };
+    let mut host = Host { runner: &mut &*desk, cancel: &desk.cancel, events: &mut |event| progress.show(event) };
+    let ending = study.run(&folder, &mut host);
+    if ending.as_ref().is_err_and(|error| error.kind() == FaultKind::Input) {
+        return ending;
+    }
+    let published = report::publish(&folder.path);
+    ending.and(published.map(|published| console::status(published.text)))
+}
