@@ -109,8 +109,8 @@ fn hybrid(kind: Kind, jobs: usize) -> f64 {
     let order: Vec<Job> = (1..jobs as Job).collect();
     ratio(
         &order,
-        |jobs| scalar.finish(0, jobs, Direction::Forward, 1).0,
-        || batch.best_insertion((0, Direction::Forward), &order, 0, &mut meter).0.0,
+        |jobs| scalar.finish(0, jobs, Direction::Forward, 1).makespan,
+        || batch.best_insertion((0, Direction::Forward), &order, 0, &mut meter).0.makespan,
     )
 }
 

@@ -10,6 +10,7 @@ mod cancel;
 mod cli;
 mod closure;
 mod console;
+mod duration;
 #[doc(hidden)]
 pub mod embedding;
 mod engine;
@@ -24,6 +25,7 @@ mod random;
 mod record;
 mod report;
 mod runner;
+mod shell;
 mod shop;
 mod solvers;
 mod space;
@@ -94,7 +96,7 @@ pub mod internals {
     pub use crate::shop::{assembly, generate, hybrid, parallel};
     pub use crate::solvers::{Solver, find, qlhhea};
     pub use crate::space::{Domain, Parameter, Range, Settings, Space, Value};
-    pub use crate::tuner::simulation::{Reply, Simulation, Trial};
+    pub use crate::tuner::simulation::{Reply, SimulatedRun, Simulation};
     pub use crate::tuner::{Allowance, Rules, StrategyKind};
 
     pub fn start_run(budget: crate::budget::Budget, seed: u64) -> crate::solvers::Run {

@@ -2,7 +2,12 @@
 
 /// `count` with thousands marked, and a regular noun that agrees with it.
 pub fn counted(count: usize, noun: &str) -> String {
-    format!("{} {noun}{}", indicatif::HumanCount(count as u64), if count == 1 { "" } else { "s" })
+    format!("{} {noun}{}", self::count(count), if count == 1 { "" } else { "s" })
+}
+
+/// With thousands marked.
+pub fn count(value: usize) -> String {
+    indicatif::HumanCount(value as u64).to_string()
 }
 
 #[cfg(test)]

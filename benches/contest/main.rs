@@ -52,7 +52,7 @@ fn by_strategy(
     seed: u64,
 ) -> (Settings, Duration) {
     let (space, began, mut in_runs) = (target.space(), thread_cpu_time(), Duration::ZERO);
-    let mut run = |trial: &Trial| {
+    let mut run = |trial: &SimulatedRun| {
         let began = thread_cpu_time();
         let cost = target.cost(&space.settings(trial.configuration), trial.instance, trial.seed);
         in_runs += thread_cpu_time() - began;

@@ -5,7 +5,7 @@ use unicode_normalization::UnicodeNormalization;
 use crate::error::{Error, Result};
 use crate::formats::table::{Cell, Decimal, Row, Table, Wanted};
 use crate::formats::text;
-use crate::stats::anova::{Design, Factor, Interactions, MOST_COEFFICIENTS};
+use crate::stats::anova::{Factor, Interactions, MOST_COEFFICIENTS, Observations};
 use crate::{console, report};
 
 /// Sums of squares of larger responses overflow.
@@ -104,27 +104,27 @@ pub fn run(arguments: &Arguments, decimal: Option<Decimal>) -> Result<()> {
     let mut factors: Vec<Factor> = names.iter().zip(&columns).skip(1).map(factor).collect();
     let block = factors.pop_if(|_| arguments.block.is_some());
     let interactions = if arguments.main_effects { Interactions::None } else { Interactions::Estimable };
-    let design = Design {
+    let observations = Observations {
         response: &response,
         factors: &factors,
         block: block.as_ref(),
         interactions,
         confidence: 0.95,
     };
-    if design.coefficients() > MOST_COEFFICIENTS {
+    if observations.coefficients() > MOST_COEFFICIENTS {
         let widest = factors.iter().max_by_key(|factor| factor.levels.len()).unwrap_or(&factors[0]);
         let cause = format!(
             "the model has {} coefficients, and the limit is {MOST_COEFFICIENTS}; `{}` has {} levels",
-            design.coefficients(),
+            observations.coefficients(),
             widest.name,
             widest.levels.len()
         );
         return Err(Error::input(cause, "pass that column as --block, leave it out, or pass --main-effects")
             .in_file(&arguments.table));
     }
-    let result = design.analyse();
+    let result = observations.analyse();
     let text = report::analysis(
-        &design,
+        &observations,
         &result,
         (&arguments.table.file_name().unwrap_or_default().to_string_lossy(), names[0]),
         arguments.out.as_deref(),

@@ -1,13 +1,12 @@
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use super::like;
 use super::reading::ReadingFlags;
 use crate::console;
-use crate::error::{Error, Result};
+use crate::error::Result;
+use crate::formats::instance;
 use crate::formats::table::Decimal;
-use crate::formats::{instance, output};
 use crate::plural::counted;
-use crate::shop::Instance;
 use crate::shop::generate::{Groups, Kind, Recipe};
 use crate::shop::plant::Features;
 
@@ -77,21 +76,8 @@ pub fn run(arguments: Arguments, decimal: Option<Decimal>) -> Result<()> {
     let mut written = 0;
     for made in recipe.instances()? {
         let (name, instance) = made?;
-        write_new(&out, &name, &instance)?;
+        instance::write_new(&out, &name, &instance)?;
         written += 1;
     }
     console::result(format_args!("wrote {} to {}", counted(written, "instance"), out.display()))
-}
-
-/// Writing the same instance again is fine; replacing another is not.
-pub fn write_new(folder: &Path, name: &str, instance: &Instance) -> Result<()> {
-    let (path, json) = (folder.join(format!("{name}.json")), instance::to_json(instance));
-    if std::fs::read(&path).is_ok_and(|existing| existing != json.as_bytes()) {
-        return Err(Error::input(
-            "another instance has this name already",
-            "remove it, or choose another --out",
-        )
-        .in_file(&path));
-    }
-    output::write(&path, json)
 }

@@ -9,13 +9,15 @@ use super::like::default_hold_out;
 use super::reading::{self, ReadingFlags};
 use super::span;
 use crate::console;
+use crate::duration;
 use crate::error::{Error, Result};
 use crate::formats::instance::{Loaded, Loader, PLANT_FILE};
+use crate::formats::output;
 use crate::formats::plant::draft;
 use crate::formats::table::{self, Decimal};
-use crate::formats::{duration, output};
 use crate::plural::counted;
 use crate::runner::default_threads;
+use crate::shell::shell_word;
 use crate::solvers;
 
 /// The runs that `search` needs to do well on a handful of parameters.
@@ -71,7 +73,7 @@ pub fn run(arguments: &Arguments, decimal: Option<Decimal>) -> Result<()> {
     console::result(format_args!(
         "Wrote {}. Next:\n  shoptune tune {}",
         out.display(),
-        output::shell_word(&out.to_string_lossy())
+        shell_word(&out.to_string_lossy())
     ))
 }
 
@@ -81,8 +83,7 @@ fn draft_plant(orders: &Path, out: &Path, mut loader: Loader) -> Result<()> {
     loader.plant = Some(out.to_owned());
     // Which day it is does not matter yet.
     loader.tables.start.get_or_insert_with(|| "today".to_owned());
-    let (word, name) =
-        (|path: &Path| output::shell_word(&path.to_string_lossy()).into_owned(), out.display());
+    let (word, name) = (|path: &Path| shell_word(&path.to_string_lossy()).into_owned(), out.display());
     let finding = match loader.load(orders) {
         Ok(Loaded { instance, .. }) => {
             let size = instance.size();

@@ -3,14 +3,14 @@
 use std::collections::HashSet;
 use std::path::Path;
 
-use super::generate::write_new;
 use super::reading::output_stems;
 use crate::error::{Error, Result};
 use crate::formats::instance::Loaded;
-use crate::formats::output::shell_word;
+use crate::formats::instance::write_new;
 use crate::plural::counted;
 use crate::random::{Random, derive_seed};
 use crate::report::table::{Table, number, optional};
+use crate::shell::shell_word;
 use crate::shop::lookalike::{Lookalikes, job_times, open_time_until, same_plant};
 use crate::shop::{Instance, Shop, Time};
 use crate::stats::{correlation, mean, variance};

@@ -155,7 +155,7 @@ fn run(Cli { command, decimal, encoding }: Cli) -> Result<()> {
 
 /// A span of time on the command line.
 fn span(text: &str) -> std::result::Result<std::time::Duration, String> {
-    crate::formats::duration::parse(text).map_err(|error| error.to_string())
+    crate::duration::parse(text).map_err(|error| error.to_string())
 }
 
 /// A count from 1 that may be written with an exponent, as in 5e7.

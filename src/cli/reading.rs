@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use crate::error::{Error, Result};
 use crate::formats::discovery;
-use crate::formats::instance::{Loaded, Loader, Reading, Rows, collection};
+use crate::formats::instance::{Loaded, Loader, Reading, Rows};
 use crate::formats::plant::TableOptions;
 use crate::formats::table::Decimal;
 use crate::formats::table::dates::DateOrder;
@@ -62,7 +62,7 @@ pub fn load(loader: &Loader, patterns: &[PathBuf]) -> Result<Vec<Loaded>> {
 
 /// Distinct file names without extensions, for outputs named after instances.
 pub fn output_stems(loaded: &[Loaded]) -> Vec<String> {
-    let stem = |path: &Path| match collection::address(path) {
+    let stem = |path: &Path| match discovery::address(path) {
         Some((file, part)) => format!("{}-{}", discovery::stem(&file), part.replace('/', "-")),
         None => discovery::stem(path),
     };

@@ -69,7 +69,8 @@ impl Desk {
 
     /// `None` if the condition does not hold within a moment.
     fn await_state(&self, condition: impl Fn(&State) -> bool) -> Option<MutexGuard<'_, State>> {
-        let waited = self.for_callers.wait_timeout_while(self.lock(), Cancel::POLL_INTERVAL, |it| !condition(it));
+        let waited =
+            self.for_callers.wait_timeout_while(self.lock(), Cancel::POLL_INTERVAL, |it| !condition(it));
         Some(waited.unwrap_or_else(PoisonError::into_inner).0).filter(|state| condition(state))
     }
 

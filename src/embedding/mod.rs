@@ -54,6 +54,8 @@ fn spawn(work: impl FnOnce() + Send + 'static) -> Result<(), Fault> {
     const STACK_BYTES: usize = 8 << 20;
     match std::thread::Builder::new().stack_size(STACK_BYTES).spawn(work) {
         Ok(_) => Ok(()),
-        Err(error) => Err(Error::failure(format!("cannot start a thread: {error}"), "raise `ulimit -u`").into()),
+        Err(error) => {
+            Err(Error::failure(format!("cannot start a thread: {error}"), "raise `ulimit -u`").into())
+        }
     }
 }

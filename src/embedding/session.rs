@@ -40,8 +40,12 @@ impl Session {
         let inbox = Inbox::default();
         let (definition, plan, folder) = inbox.catch(|| prepare(definition))?;
         let desk = Arc::new(Desk::new(definition.workers));
-        let session =
-            Self { desk: desk.clone(), folder: folder.path.clone(), inbox: inbox.clone(), fault: Arc::default() };
+        let session = Self {
+            desk: desk.clone(),
+            folder: folder.path.clone(),
+            inbox: inbox.clone(),
+            fault: Arc::default(),
+        };
         let fault = session.fault.clone();
         super::spawn(move || {
             let ending = inbox.catch(|| conduct(plan, folder, definition.from.as_deref(), &desk));
@@ -116,7 +120,8 @@ fn prepare(definition: &str) -> Result<(Definition, Plan, Folder)> {
         .map_err(Error::without_position)?;
     plan.notes.iter().for_each(console::warn);
     // Without `out` there is nothing to resume: the latest folder may be another function's.
-    let folder = Folder::claim(name, definition.out.as_deref(), definition.resume && definition.out.is_some())?;
+    let folder =
+        Folder::claim(name, definition.out.as_deref(), definition.resume && definition.out.is_some())?;
     // The caller may change its working folder while the study runs.
     Ok((definition, plan, folder.absolute()))
 }
@@ -126,7 +131,8 @@ fn conduct(plan: Plan, folder: Folder, from: Option<&Path>, desk: &Desk) -> Resu
     console::status(format_args!("recording in {}", folder.path.display()));
     let mut progress = Progress::in_lines(plan.rules.asynchronous);
     let study = Study { plan, overrides: Overrides::default(), from, illustrate: report::showcase_chart };
-    let mut host = Host { runner: &mut &*desk, cancel: &desk.cancel, events: &mut |event| progress.show(event) };
+    let mut host =
+        Host { runner: &mut &*desk, cancel: &desk.cancel, events: &mut |event| progress.show(event) };
     let ending = study.run(&folder, &mut host);
     if ending.as_ref().is_err_and(|error| error.kind() == FaultKind::Input) {
         return ending;

@@ -4,11 +4,10 @@ use std::borrow::Cow;
 use std::cmp::Ordering;
 
 use super::functions::call;
+use super::vectors::{LONGEST_VECTOR, elementwise, logical, numeric};
 use super::{Datum, Expr, Operator};
 use crate::error::{Error, Result};
 use crate::limits;
-
-pub(super) const LONGEST_VECTOR: u64 = 100_000;
 
 impl Expr {
     pub fn evaluate(&self, lookup: &dyn Fn(&str) -> Option<Datum>) -> Result<Datum> {
@@ -44,14 +43,6 @@ fn constant(name: &str) -> Option<Datum> {
         "pi" => Some(Datum::Number(std::f64::consts::PI)),
         _ => None,
     }
-}
-
-pub(super) fn logical(truth: Option<bool>) -> Datum {
-    truth.map_or(Datum::Missing, Datum::Bool)
-}
-
-pub(super) fn numeric(number: Option<f64>) -> Datum {
-    number.filter(|number| !number.is_nan()).map_or(Datum::Missing, Datum::Number)
 }
 
 fn compare(left: &Datum, right: &Datum) -> Option<Ordering> {
@@ -120,19 +111,4 @@ fn range(from: &Datum, to: &Datum) -> Result<Datum> {
     let steps = (to - from).abs() as u64;
     limits::ensure("values in a range", steps, LONGEST_VECTOR)?;
     Ok(Datum::List((0..=steps).map(|step| Datum::Number(from + (step as f64).copysign(to - from))).collect()))
-}
-
-/// Applies `combine` across vectors, recycling the shorter ones as R does.
-pub(super) fn elementwise(vectors: &[&Datum], combine: impl Fn(&[&Datum]) -> Datum) -> Datum {
-    if !vectors.iter().any(|vector| matches!(vector, Datum::List(_))) {
-        return combine(vectors);
-    }
-    let vectors: Vec<&[Datum]> = vectors.iter().map(|vector| vector.items()).collect();
-    if vectors.iter().any(|items| items.is_empty()) {
-        return Datum::List(Vec::new());
-    }
-    let length = vectors.iter().map(|items| items.len()).max().unwrap_or(0);
-    let at =
-        |index: usize| combine(&vectors.iter().map(|items| &items[index % items.len()]).collect::<Vec<_>>());
-    Datum::List((0..length).map(at).collect())
 }

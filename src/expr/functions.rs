@@ -1,6 +1,6 @@
 //! The R functions that expressions may call.
 
-use super::evaluate::{LONGEST_VECTOR, elementwise, logical, numeric};
+use super::vectors::{LONGEST_VECTOR, elementwise, logical, numeric};
 use super::{Argument, Datum};
 use crate::error::{Error, Result};
 use crate::limits;

@@ -6,6 +6,7 @@ mod evaluate;
 mod functions;
 mod lexer;
 mod parser;
+mod vectors;
 
 pub use datum::{Datum, parse_number};
 pub use parser::{Statement, parse_program};

@@ -6,7 +6,7 @@ use serde::Serialize;
 
 use super::References;
 use crate::record::{Curve, InstanceFacts, Record, Run, originals};
-use crate::stats::anova::{Design, Factor, Interactions};
+use crate::stats::anova::{Factor, Interactions, Observations};
 use crate::stats::friedman::{Friedman, bonferroni_dunn_difference, nemenyi_difference};
 use crate::stats::gain::{Gain, Measure, detectable};
 use crate::stats::groups::{duncan_ranges, homogeneous_runs, kruskal_wallis};
@@ -269,7 +269,7 @@ fn duncan_letters(columns: &[Vec<f64>], alpha: f64) -> Vec<String> {
     let (blocks, response) = (columns[0].len(), columns.concat());
     let factors = [Factor::from_labels("solver".into(), (0..response.len()).map(|row| row / blocks))];
     let block = Factor::from_labels("unit".into(), (0..response.len()).map(|row| row % blocks));
-    let residual = Design {
+    let residual = Observations {
         response: &response,
         factors: &factors,
         block: Some(&block),

@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, HashSet};
 
 use super::References;
 use crate::record::{Record, Run};
-use crate::stats::anova::{Anova, Design, Factor, Interactions, MOST_COEFFICIENTS};
+use crate::stats::anova::{Anova, Factor, Interactions, MOST_COEFFICIENTS, Observations};
 
 pub const INACTIVE: &str = "inactive";
 
@@ -53,7 +53,7 @@ impl Factorial {
             .collect();
         factors.retain(|factor| factor.levels.len() > 1);
         let pairs = if cells.is_some() { Interactions::Unaliased } else { Interactions::Estimable };
-        let means = |interactions| Design {
+        let means = |interactions| Observations {
             response: &arpds,
             factors: &factors,
             block: None,
@@ -73,7 +73,7 @@ impl Factorial {
         };
         let block = Factor::from_labels("instance".into(), runs.iter().map(|run| run.id.instance));
         let run_factors: Vec<Factor> = factors.iter().map(by_run).collect();
-        let mut blocked = Design {
+        let mut blocked = Observations {
             response: &response,
             factors: &run_factors,
             block: Some(&block).filter(|block| block.levels.len() > 1),

@@ -40,12 +40,18 @@ pub struct Found {
     pub named: bool,
 }
 
+/// The file and the part that a path such as `tai20_5.txt#3` names, unless a file is called just that.
+pub fn address(path: &Path) -> Option<(PathBuf, &str)> {
+    let (file, part) = path.to_str()?.rsplit_once('#')?;
+    (!path.exists() && Path::new(file).is_file()).then(|| (file.into(), part))
+}
+
 /// The file, a folder's own files, or a glob's matches, sorted. `pattern` is relative to `base`.
 pub fn find(base: &Path, pattern: &Path) -> Result<Vec<Found>> {
     let path = base.join(pattern);
     let paths = if path.is_dir() {
         files_in(&path)?
-    } else if path.exists() || super::instance::collection::address(&path).is_some() {
+    } else if path.exists() || address(&path).is_some() {
         return Ok(vec![Found { path, named: true }]);
     } else {
         let matches = glob_matches(base, pattern)?;

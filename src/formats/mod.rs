@@ -4,7 +4,6 @@ pub mod best;
 pub mod best_known;
 pub mod discovery;
 pub mod document;
-pub mod duration;
 pub mod earlier;
 pub mod floor;
 pub mod instance;

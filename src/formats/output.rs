@@ -77,12 +77,6 @@ fn inert(cell: &str) -> Cow<'_, str> {
     }
 }
 
-/// One word of a POSIX shell command.
-pub fn shell_word(word: &str) -> Cow<'_, str> {
-    let plain = !word.is_empty() && word.chars().all(|c| c.is_alphanumeric() || "_-+=/.,:@%".contains(c));
-    if plain { word.into() } else { shlex::try_quote(word).unwrap_or(Cow::Borrowed("''")) }
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;

@@ -23,7 +23,7 @@ use crate::findings::comparison::Comparison;
 use crate::formats::{VERSION, output};
 use crate::record::Record;
 use crate::shop::{Instance, Schedule};
-use crate::stats::anova::{Anova, Design};
+use crate::stats::anova::{Anova, Observations};
 use crate::store::Store;
 
 pub const SUMMARY: &str = "summary.json";
@@ -139,7 +139,7 @@ pub fn showcase_chart(instance: &Instance, schedule: &Schedule, name: &str) -> O
 
 /// The text of `analyze`; with a folder, also its page, tables and plots.
 pub fn analysis(
-    design: &Design,
+    observations: &Observations,
     result: &Anova,
     (title, response): (&str, &str),
     folder: Option<&Path>,
@@ -153,7 +153,7 @@ pub fn analysis(
     if let Some(folder) = folder {
         let plots = Section {
             title: "Effects",
-            blocks: anova::plots(result, design.factors, design.response, response),
+            blocks: anova::plots(result, observations.factors, observations.response, response),
         };
         Page::new(format!("shoptune: {title}"), vec![Section { title: "ANOVA", blocks }, plots])
             .write(folder)?;

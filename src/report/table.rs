@@ -34,11 +34,6 @@ pub fn p_clause(p: f64) -> String {
     p_value(p).strip_prefix('<').map_or_else(|| format!("p = {}", p_value(p)), |bound| format!("p < {bound}"))
 }
 
-/// With thousands marked.
-pub fn count(value: usize) -> String {
-    indicatif::HumanCount(value as u64).to_string()
-}
-
 impl Table {
     pub fn new<H: Into<String>>(
         name: &str,

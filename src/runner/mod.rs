@@ -28,7 +28,10 @@ pub type Ticket = u64;
 /// What a runner has to say. It never prints.
 #[derive(Debug, Clone, PartialEq)]
 pub enum Report {
-    Finished { ticket: Ticket, outcome: Outcome },
+    Finished {
+        ticket: Ticket,
+        outcome: Outcome,
+    },
     Status(String),
     Warning(String),
     /// Someone is about to read the store.

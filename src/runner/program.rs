@@ -13,9 +13,9 @@ use serde::{Deserialize, Serialize};
 use super::process::{self, Ending, Finished, Limits};
 use super::reply::{Numbers, Reply};
 use crate::cancel::Cancel;
-use crate::formats::duration;
-use crate::formats::output::shell_word;
+use crate::duration;
 use crate::record::{Answer, Failure, Outcome};
+use crate::shell::shell_word;
 
 /// How much of each stream a failure shows.
 const SHOWN_CHARACTERS: usize = 1500;

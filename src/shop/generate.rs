@@ -38,6 +38,8 @@ pub enum Kind {
     Dpfsp,
     /// Distributed unrelated parallel machines (Behnamian and Asgari)
     Dupmsp,
+    /// Unrelated parallel machines in one factory, with setups up to 9, 49, 99 or 124 (Vallada and Ruiz 2011)
+    Upmsp,
     /// Hybrid flow shop with machines that differ, changeovers, due dates and shifts
     Plant,
 }
@@ -93,6 +95,7 @@ fn paper_sizes(kind: Kind) -> [[&'static [usize]; 4]; 2] {
             [[&[8, 12, 16], &[2, 5], &[2, 3, 4], &[]], [&[50, 100, 200], &[5, 10, 20], &[2, 4, 7], &[]]]
         }
         Kind::Dupmsp => [[&[5, 9], &[2, 3], &[2, 3], &[]], [&[25, 50, 100, 200], &[3, 5], &[2, 3, 5], &[]]],
+        Kind::Upmsp => [[&[6, 8, 10, 12], &[2, 5], &[1], &[]], [&[50, 100, 200], &[10, 20, 30], &[1], &[]]],
         Kind::Plant => [[&[8, 10], &[2, 3], &[1], &[]], [&[50, 100, 150], &[3, 5], &[1], &[]]],
         _ => [
             [&[8, 12, 16, 20, 24], &[2, 3, 4, 5], &[2, 3, 4], &[2, 3, 4]],
@@ -134,7 +137,7 @@ impl Recipe {
     /// For a study, which holds all of its instances at once.
     pub fn ensure_fits_in_memory(&self) -> Result<()> {
         let times = |size: Size| match self.kind {
-            Kind::Dupmsp => size.jobs * size.machines * size.factories * size.jobs,
+            Kind::Dupmsp | Kind::Upmsp => size.jobs * size.machines * size.factories * size.jobs,
             Kind::Plant => self.plant.most_times(size),
             _ => size.jobs * size.machines,
         };
@@ -204,7 +207,7 @@ impl Kind {
         limits::ensure("jobs", jobs, limits::JOBS)?;
         limits::ensure("stages or machines", machines, limits::STAGES)?;
         limits::ensure("factories", factories, limits::FACTORIES)?;
-        if self == Self::Dupmsp {
+        if matches!(self, Self::Dupmsp | Self::Upmsp) {
             limits::ensure("machines", machines * factories, limits::MACHINES)?;
             limits::ensure("setup times", jobs * jobs * machines * factories, limits::SETUPS)?;
         }
@@ -216,7 +219,8 @@ impl Kind {
             Self::DhfspMt => Shop::Hybrid(multiprocessor_shop(group.size, random)),
             Self::Dhfsp => Shop::Hybrid(plain_shop(group.size, None, random)),
             Self::Hfsp => Shop::Hybrid(plain_shop(group.size, Some(2 + random.below(4)), random)),
-            Self::Dupmsp => Shop::Parallel(parallel_shop(group.size, random)),
+            Self::Dupmsp => Shop::Parallel(parallel_shop(group.size, 49, random)),
+            Self::Upmsp => Shop::Parallel(parallel_shop(group.size, random.pick(&[9, 49, 99, 124]), random)),
             _ => Shop::Assembly(AssemblyShop {
                 blocking: matches!(
                     self,
@@ -282,11 +286,15 @@ fn assembly_shop(Group { size, products }: Group, random: &mut Random) -> Assemb
     }
 }
 
-fn parallel_shop(Size { jobs, machines, factories }: Size, random: &mut Random) -> ParallelShop {
+fn parallel_shop(
+    Size { jobs, machines, factories }: Size,
+    longest_setup: Time,
+    random: &mut Random,
+) -> ParallelShop {
     let drawn: Vec<Vec<Time>> = (0..factories).map(|_| uniform(factories, 5, 25, random)).collect();
     let one_way = |a: usize, b: usize| if a == b { 0 } else { drawn[a.min(b)][a.max(b)] };
     let Ok(setups) = Setups::per_job(jobs, machines * factories, |_, _, _| {
-        Ok::<_, std::convert::Infallible>(random.between(1, 49))
+        Ok::<_, std::convert::Infallible>(random.between(1, longest_setup))
     });
     ParallelShop {
         factory_of: ParallelShop::layout(&vec![machines; factories]),

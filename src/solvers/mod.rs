@@ -5,7 +5,9 @@ pub mod chain;
 pub mod class;
 mod cmcs;
 mod hha;
-mod plan;
+mod job_orders;
+mod parameters;
+mod place;
 mod population;
 mod q_learning;
 pub mod qlhhea;
@@ -13,12 +15,14 @@ mod run;
 mod slhh;
 mod team;
 
+use std::collections::HashMap;
+use std::sync::LazyLock;
 use std::time::Duration;
 
 pub use run::Run;
-use run::Tuning;
 
 use self::class::{ByClass, Class};
+use self::parameters::Parameters;
 use crate::budget::Budget;
 use crate::cancel::Cancel;
 use crate::error::{Error, Result};
@@ -26,7 +30,7 @@ use crate::random::derive_seed;
 use crate::shop::{Form, Instance, Schedule, Time, check};
 use crate::space::{Settings, Space, Value};
 
-pub static SOLVERS: [&Solver; 10] = [
+pub static SOLVERS: &[&Solver] = &[
     &auto::SOLVER,
     &cmcs::SOLVER,
     &qlhhea::SOLVER,
@@ -59,7 +63,7 @@ pub struct Solver {
     idle: fn(&Instance) -> Vec<&'static str>,
     /// The levels that a study without `parameters` tries, as `name=level,level` words.
     grid: fn(Form) -> &'static str,
-    search: fn(&Instance, &Tuning, &mut Run) -> Schedule,
+    search: fn(&Instance, &Parameters, &mut Run) -> Schedule,
 }
 
 pub struct Solved {
@@ -80,6 +84,15 @@ pub fn find(name: &str) -> Result<&'static Solver> {
 impl Solver {
     pub fn space(&self, form: Form) -> Result<Space> {
         (self.space)(form)
+    }
+
+    /// `None` in a release build.
+    fn spaces_to_check_names(&self) -> Option<&'static [Space]> {
+        static SPACES: LazyLock<HashMap<&str, Vec<Space>>> = LazyLock::new(|| {
+            let spaces = |solver: &Solver| solver.forms.iter().flat_map(|&form| solver.space(form)).collect();
+            SOLVERS.iter().map(|solver| (solver.name, spaces(solver))).collect()
+        });
+        if cfg!(debug_assertions) { SPACES.get(self.name).map(Vec::as_slice) } else { None }
     }
 
     /// The parameters that cannot change a run on any of the instances.
@@ -192,7 +205,8 @@ impl Solver {
 
     fn search_with(&self, instance: &Instance, settings: &Settings, mut run: Run, cancel: &Cancel) -> Solved {
         run.meter.obey(cancel);
-        let schedule = (self.search)(instance, &Tuning(settings), &mut run);
+        let schedule =
+            (self.search)(instance, &Parameters::new(settings, self.spaces_to_check_names()), &mut run);
         let Run { mut meter, steps, .. } = run;
         meter.reached(schedule.objective);
         let mut curve = meter.convergence(CURVE_POINTS);

@@ -33,16 +33,11 @@ impl QTable {
         tied().nth(random.below(tied().count())).unwrap_or(0)
     }
 
+    /// Q(s, a) += α (r + γ max Q(s′, ·) − Q(s, a))
     pub fn learn(&mut self, state: usize, action: usize, reward: f64, next_state: usize) {
         let target = reward + self.discount * self.best_value(next_state);
         let value = &mut self.values[state * self.actions + action];
         *value += self.learning_rate * (target - *value);
-    }
-
-    pub fn raise(&mut self, state: usize, action: usize, reward: f64, _next_state: usize) {
-        let target = reward;
-        let value = &mut self.values[state * self.actions + action];
-        *value += self.learning_rate * (target - *value).max(0.0);
     }
 
     fn best_value(&self, state: usize) -> f64 {

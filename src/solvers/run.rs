@@ -4,7 +4,6 @@ use std::sync::Arc;
 use super::team::{Member, Offer};
 use crate::budget::{Budget, Meter};
 use crate::random::Random;
-use crate::space::{Settings, Value};
 
 /// What a search needs besides its problem.
 #[derive(Debug)]
@@ -38,29 +37,5 @@ impl Run {
         let allowed = !self.meter.exhausted();
         self.steps += u64::from(allowed);
         allowed
-    }
-}
-
-/// Typed access to complete, checked settings. An inactive parameter reads as zero, off or empty.
-pub struct Tuning<'a>(pub &'a Settings);
-
-impl Tuning<'_> {
-    pub fn real(&self, name: &str) -> f64 {
-        self.0.get(name).and_then(Value::number).unwrap_or(0.0)
-    }
-
-    pub fn count(&self, name: &str) -> usize {
-        self.real(name) as usize
-    }
-
-    pub fn flag(&self, name: &str) -> bool {
-        self.0.get(name) == Some(&Value::Flag(true))
-    }
-
-    pub fn word(&self, name: &str) -> &str {
-        match self.0.get(name) {
-            Some(Value::Text(word)) => word,
-            _ => "",
-        }
     }
 }

@@ -46,9 +46,7 @@ pub fn members(count: usize) -> Vec<Member> {
 }
 
 fn meeting_at(progress: f64) -> u64 {
-    static LAB: std::sync::LazyLock<f64> =
-        std::sync::LazyLock::new(|| std::env::var("MEET").map_or(MEETINGS, |it| it.parse().unwrap()));
-    (progress * *LAB) as u64
+    (progress * MEETINGS) as u64
 }
 
 impl Member {

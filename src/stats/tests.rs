@@ -2,7 +2,7 @@
 
 use serde_json::Value;
 
-use super::anova::{Anova, Design, Factor, Interactions};
+use super::anova::{Anova, Factor, Interactions, Observations};
 use super::distributions::*;
 use super::friedman::*;
 use super::*;
@@ -50,7 +50,7 @@ fn factor(name: &str, codes: &[f64]) -> Factor {
 fn analyse(response: &[f64], codes: &[Vec<f64>], interactions: Interactions) -> Anova {
     let factors: Vec<Factor> =
         codes.iter().zip(["a", "b", "c", "d"]).map(|(codes, name)| factor(name, codes)).collect();
-    Design { response, factors: &factors, block: None, interactions, confidence: 0.95 }.analyse()
+    Observations { response, factors: &factors, block: None, interactions, confidence: 0.95 }.analyse()
 }
 
 #[test]
@@ -122,7 +122,7 @@ fn anova_and_tukey_match_r() {
             .map(|(codes, name)| factor(name, codes))
             .collect();
         let response = &numbers(&case["response"]);
-        let anova = Design {
+        let anova = Observations {
             response,
             factors: &factors[..3],
             block: factors.get(3),

@@ -6,14 +6,13 @@
 use std::path::Path;
 
 use super::cases::Case;
+use super::classing::{Classing, NamedCondition, Scope, TestSet, members};
 use super::tuning::Study;
 use super::{Folder, Overrides, Plan};
 use crate::engine::{Event, Host};
 use crate::error::{Error, Result};
 use crate::findings::split::{self, Split};
 use crate::findings::verdict::{Judgement, Recommendation, Verdict};
-use crate::formats::shape::Shape;
-use crate::formats::study::ClassesEntry;
 use crate::record::{ClassSettings, ClassWinner, Classes, Record, originals};
 use crate::runner::Call;
 use crate::solvers::class::{Circumstances, Condition};
@@ -21,102 +20,19 @@ use crate::space::Settings;
 use crate::store::Store;
 use crate::tuner::StrategyKind;
 
-/// Each is a study, with a share of the budget.
-const MOST_CLASSES: usize = 12;
 /// Each side of a learnt split has at least so many instances to learn from, and as many held out.
 const FEWEST_INSTANCES: usize = 3;
 
-pub enum Classing {
-    Stated(Vec<NamedCondition>),
-    Learnt,
-}
-
-pub struct NamedCondition {
-    name: String,
-    when: Condition,
-}
-
-/// The part of a study that one class has. Instances are given by their places in the whole study.
-#[derive(Clone)]
-pub struct Scope {
-    train: Vec<usize>,
-    test: TestSet,
-    /// What is recommended for all instances together.
-    pub overall: Settings,
-    /// Of the study's budget.
-    pub share: f64,
-}
-
-#[derive(Clone)]
-enum TestSet {
-    Test(Vec<usize>),
-    /// Training instances, so that the test set has no say in which classes there are.
-    HeldOut(Vec<usize>),
-}
-
-impl Scope {
-    /// The class's training and test cases.
-    pub fn narrow(&self, train: &[Case], test: &[Case]) -> (Vec<Case>, Vec<Case>) {
-        let pick = |cases: &[Case], places: &[usize]| {
-            places.iter().filter_map(|&it| cases.get(it).cloned()).collect()
-        };
-        match &self.test {
-            TestSet::Test(places) => (pick(train, &self.train), pick(test, places)),
-            TestSet::HeldOut(places) => (pick(train, &self.train), pick(train, places)),
-        }
+impl Study<'_> {
+    /// The study and then its classes. Leaves everything in the folder's store, also when it ends in an error.
+    pub fn run(mut self, folder: &Folder, host: &mut Host<Call>) -> Result<()> {
+        self.run_own_phases(folder, host)?;
+        tune_classes(&self, folder, host)
     }
-}
-
-impl Classing {
-    /// The overall winner's share of the budget. Its runs serve the classes too.
-    pub const OVERALL_SHARE: f64 = 0.5;
-
-    pub fn read(entry: &ClassesEntry, train: &[Case]) -> Result<Self> {
-        let entries = match entry {
-            Shape::Scalar(_) => return Ok(Self::Learnt),
-            Shape::Map(entries) => &entries.0,
-            Shape::List(never) => never.absurd(),
-        };
-        if !(1..=MOST_CLASSES).contains(&entries.len()) {
-            let remedy = format!(
-                "give from 1 to {MOST_CLASSES}, as in {{small: n <= 20, large: n > 20}}, or write `learn`"
-            );
-            return Err(Error::input(format!("it has {} classes", entries.len()), remedy));
-        }
-        let mut classes: Vec<NamedCondition> = Vec::new();
-        for (name, text) in entries {
-            let is_plain = !name.is_empty() && name.chars().all(|c| c.is_alphanumeric() || "-_".contains(c));
-            if !is_plain {
-                return Err(Error::input("this name cannot be a folder's", "use letters, digits, - and _")
-                    .under(name));
-            }
-            classes.push(NamedCondition {
-                name: name.clone(),
-                when: Condition::parse(text).map_err(|it| it.under(name))?,
-            });
-            if members(&classes, classes.len() - 1, train).is_empty() {
-                return Err(Error::input(
-                    "no training instance falls into this class; each belongs to the first whose condition it meets",
-                    "change the condition, or add instances",
-                )
-                .under(name));
-            }
-        }
-        Ok(Self::Stated(classes))
-    }
-}
-
-/// The places of the cases whose first class is this one.
-fn members(classes: &[NamedCondition], class: usize, cases: &[Case]) -> Vec<usize> {
-    let class_of = |case: &Case| {
-        let circumstances = case.circumstances()?;
-        classes.iter().position(|class| class.when.holds(&circumstances))
-    };
-    (0..cases.len()).filter(|&place| class_of(&cases[place]) == Some(class)).collect()
 }
 
 /// Runs the classes' studies, if the finished study in `folder` has any, and stores their winners there.
-pub fn tune(study: &Study, folder: &Folder, host: &mut Host<Call>) -> Result<()> {
+fn tune_classes(study: &Study, folder: &Folder, host: &mut Host<Call>) -> Result<()> {
     let Some(classing) = &study.plan.classes else { return Ok(()) };
     let store = Store::open_to_read(&folder.path)?;
     let record = store.record()?;

@@ -3,10 +3,10 @@
 use std::path::{Path, PathBuf};
 
 use crate::budget::{Budget, WORK_PER_SECOND};
+use crate::duration;
 use crate::error::{Error, Result};
 use crate::formats::best::{Best, BestClass};
 use crate::formats::document::Document;
-use crate::formats::duration;
 use crate::formats::instance::{Loader, Reading};
 use crate::formats::shape::Shape;
 use crate::formats::study::{ConfigurationEntry, NamedConfiguration};

@@ -7,7 +7,7 @@ use super::reuse::{Purpose, Reuse};
 use super::{Folder, Plan};
 use crate::engine::{Event, EventSink};
 use crate::error::{Error, Result};
-use crate::plural::counted;
+use crate::plural::{count, counted};
 use crate::record::{Appraisal, Conclusion, Description, Meaning, Phase, Standing, StopReason, Usage};
 use crate::store::{Epoch, Showcase, Store};
 
@@ -53,12 +53,8 @@ pub fn start(plan: &Plan, folder: &Folder, from: Option<&Path>, events: &mut Eve
                 (Earlier::of(source)?, Reuse::new(source, plan, &meaning, Purpose::Import)?);
             let tally = reuse.tally()?;
             let (usable, all) = (tally.usable_training_runs, tally.training_runs);
-            let found = format!(
-                "{} of the {} in {}",
-                indicatif::HumanCount(usable as u64),
-                counted(all, "training run"),
-                from.display()
-            );
+            let found =
+                format!("{} of the {} in {}", count(usable), counted(all, "training run"), from.display());
             events(match (usable, all - usable) {
                 // A class is meant to leave the other classes' instances out.
                 _ if folder.is_of_class() => Event::Status(format!("reusing {found}")),

@@ -12,11 +12,11 @@ use super::program_space;
 use crate::console;
 use crate::error::{Error, Result};
 use crate::expr::Expr;
-use crate::formats::irace::instances::split_words;
 use crate::formats::irace::{self, ProgramSpace, Scenario};
 use crate::limits;
 use crate::record::Aim;
 use crate::runner::Reply;
+use crate::shell::split_words;
 use crate::space::{Settings, Space};
 use crate::tuner::{Capping, IteratedRules, Rules, Slots, StrategyKind, TestKind};
 

@@ -4,7 +4,7 @@ use std::path::Path;
 use std::time::Duration;
 
 use super::cases::{self, Case, ShopSets};
-use super::classes::Classing;
+use super::classing::Classing;
 use super::configurations::{Choice, describe};
 use super::formula::Formulas;
 use super::function::{Described, Function};
@@ -13,12 +13,12 @@ use super::program::{Program, executable};
 use super::running_time::{self, Timed};
 use super::{program_space, protocol, solver_space};
 use crate::budget::Budget;
+use crate::duration;
 use crate::error::{Error, Result};
 use crate::expr::Expr;
 use crate::formats::best::Best;
 use crate::formats::best_known::BestKnown;
 use crate::formats::document::Document;
-use crate::formats::duration;
 use crate::formats::instance::Loader;
 use crate::formats::irace::ProgramSpace;
 use crate::formats::plant::TableOptions;
@@ -55,16 +55,16 @@ struct Subject {
 pub fn plan(document: &Document, function: Option<&Function>, overrides: &Overrides) -> Result<Plan> {
     document.convert(|file: StudyFile| {
         file.ensure_version()?;
-        let study = Study {
+        let reader = Reader {
             file: &file,
             base: document.folder(),
             overrides,
             strategy: overrides.strategy.or(file.strategy),
         };
         let subject = match (function, &file.solver, &file.command) {
-            (Some(function), ..) => study.function_subject(function)?,
-            (None, Some(solver), None) => study.solver_subject(solver)?,
-            (None, None, Some(_)) => study.program_subject(document)?,
+            (Some(function), ..) => reader.function_subject(function)?,
+            (None, Some(solver), None) => reader.solver_subject(solver)?,
+            (None, None, Some(_)) => reader.program_subject(document)?,
             _ => {
                 return Err(Error::input(
                     "a study tunes one thing",
@@ -72,11 +72,11 @@ pub fn plan(document: &Document, function: Option<&Function>, overrides: &Overri
                 ));
             }
         };
-        study.assemble(subject, &document.path)
+        reader.assemble(subject, &document.path)
     })
 }
 
-struct Study<'a> {
+struct Reader<'a> {
     file: &'a StudyFile,
     base: &'a Path,
     overrides: &'a Overrides,
@@ -144,7 +144,7 @@ fn ensure_no_keys_of_solvers(file: &StudyFile, remedy: &str) -> Result<()> {
     ensure_unused(&keys, remedy)
 }
 
-impl Study<'_> {
+impl Reader<'_> {
     fn function_subject(&self, function: &Function) -> Result<Subject> {
         let file = self.file;
         let of_files = [
@@ -315,7 +315,7 @@ impl Study<'_> {
     fn program(&self, switches: Vec<(String, String)>) -> Result<Program> {
         let words = match &self.file.command {
             Some(Shape::List(words)) => words.clone(),
-            Some(Shape::Scalar(line)) => crate::formats::irace::instances::split_words(line),
+            Some(Shape::Scalar(line)) => crate::shell::split_words(line),
             _ => Vec::new(),
         };
         let (program, arguments) = words

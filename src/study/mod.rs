@@ -3,6 +3,7 @@
 mod appraisal;
 mod cases;
 mod classes;
+mod classing;
 pub mod comparison;
 mod configurations;
 mod continuation;
@@ -17,6 +18,7 @@ mod plan;
 mod program;
 mod program_space;
 mod protocol;
+mod reading;
 mod reuse;
 mod running_time;
 mod solver_space;

@@ -1,19 +1,16 @@
 //! A study with everything read and checked, whichever kind of file it came from.
 
 use std::collections::HashMap;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::time::Duration;
 
 use super::cases::{Case, Input};
-use super::classes::{Classing, Scope};
+use super::classing::{Classing, Scope};
 use super::program::{Arguments, Program};
-use super::{Function, from_irace, from_yaml};
 use crate::budget::Budget;
 use crate::cancel::Cancel;
 use crate::engine::{self, FixedRuns};
-use crate::error::{Error, Result};
 use crate::formats::discovery::tidy;
-use crate::formats::document::Document;
 use crate::formats::table::Decimal;
 use crate::random::derive_seed;
 use crate::record::{
@@ -89,30 +86,6 @@ pub struct Plan {
 }
 
 impl Plan {
-    /// A YAML study, or else an irace scenario.
-    pub fn read(path: &Path, overrides: &Overrides) -> Result<Self> {
-        let text = crate::formats::text::read(path)?;
-        let extension = path.extension().unwrap_or_default().to_string_lossy().to_lowercase();
-        let has_yaml_keys =
-            text.lines().any(|line| line.starts_with("solver:") || line.starts_with("command:"));
-        if !["yaml", "yml", "json"].contains(&extension.as_str()) && !has_yaml_keys {
-            return from_irace::plan(path, overrides);
-        }
-        if !overrides.irace.is_empty() {
-            return Err(Error::input(
-                "irace's flags apply to scenario files, and this is a YAML study",
-                "set the option in the study",
-            )
-            .in_file(path));
-        }
-        from_yaml::plan(&Document::new(path, text), None, overrides)
-    }
-
-    /// `keys` are those of a YAML study, but for the target and the instances.
-    pub fn of_function(keys: &Document, function: &Function) -> Result<Self> {
-        from_yaml::plan(keys, Some(function), &Overrides::default())
-    }
-
     pub fn cases(&self, phase: Phase) -> &[Case] {
         if phase == Phase::Train { &self.train } else { &self.test }
     }

@@ -5,8 +5,8 @@ use std::os::unix::fs::PermissionsExt;
 use std::path::{Path, PathBuf};
 
 use crate::error::{Error, Result};
-use crate::formats::irace::instances::split_words;
 use crate::runner::{Invocation, Protocol, Reply, Timer, Timing};
+use crate::shell::split_words;
 use crate::space::Settings;
 
 /// Each stands for the same in a YAML study and in irace's `targetCmdline`.

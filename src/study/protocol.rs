@@ -1,7 +1,7 @@
 //! The keys of a YAML study that say how its program's runs are limited and read.
 
+use crate::duration;
 use crate::error::{Error, Result, excerpt};
-use crate::formats::duration;
 use crate::formats::study::{CostPlace, StudyFile};
 use crate::runner::{Protocol, Reply, compile_pattern};
 

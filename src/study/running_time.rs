@@ -4,8 +4,8 @@ use std::time::Duration;
 
 use super::program::Program;
 use crate::console;
+use crate::duration;
 use crate::error::{Error, Result};
-use crate::formats::duration;
 use crate::formats::study::{Measure, RunningTime};
 use crate::runner::{Reply, Timer};
 use crate::space::Value;

@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use super::cases::{Case, Input};
 use super::plan::Target;
-use super::{Folder, Overrides, Plan, appraisal, classes, continuation};
+use super::{Folder, Overrides, Plan, appraisal, continuation};
 use crate::budget::{Budget, WORK_PER_SECOND};
 use crate::engine::{Course, Ending, Engine, Event, Host, Order, TestSize, WallLimit};
 use crate::error::{Error, Result};
@@ -38,13 +38,7 @@ pub struct Study<'a> {
 }
 
 impl Study<'_> {
-    /// Leaves everything in the folder's store, also when it ends in an error.
-    pub fn run(mut self, folder: &Folder, host: &mut Host<Call>) -> Result<()> {
-        self.run_own_phases(folder, host)?;
-        classes::tune(&self, folder, host)
-    }
-
-    fn run_own_phases(&mut self, folder: &Folder, host: &mut Host<Call>) -> Result<()> {
+    pub(super) fn run_own_phases(&mut self, folder: &Folder, host: &mut Host<Call>) -> Result<()> {
         // A journal that leads astray is given up, and the new epoch then has none.
         for _ in 0..2 {
             let Some(store) = self.open(folder, host)? else { return Ok(()) };
@@ -92,7 +86,10 @@ impl Study<'_> {
         let reported_time = larger(before.max_reported_time, plan.reported_time, has_flag("maxTime"));
         // A function's study has no file, so all of its limits are stated as flags are.
         let has_file = !matches!(plan.target, Target::Function(_));
-        if before.is_comparison() || !has_file || runs.is_none() && wall_time.is_none() && reported_time.is_none() {
+        if before.is_comparison()
+            || !has_file
+            || runs.is_none() && wall_time.is_none() && reported_time.is_none()
+        {
             return Ok(());
         }
         overrides.max_runs = overrides.max_runs.or(runs);

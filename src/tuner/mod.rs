@@ -6,7 +6,6 @@
 mod batch;
 mod capping;
 mod elimination;
-mod explain;
 pub mod factorial;
 mod goal;
 mod iterated;

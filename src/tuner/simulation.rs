@@ -19,7 +19,7 @@ pub struct Simulation<'a> {
 }
 
 /// A run as the simulated target sees it.
-pub struct Trial<'a> {
+pub struct SimulatedRun<'a> {
     pub configuration: &'a Configuration,
     pub instance: usize,
     pub seed: u64,
@@ -62,7 +62,7 @@ impl<'a> Simulation<'a> {
     pub fn go_on(
         &self,
         earlier: Option<&Simulated>,
-        target: &mut dyn FnMut(&Trial) -> Reply,
+        target: &mut dyn FnMut(&SimulatedRun) -> Reply,
     ) -> Result<Simulated> {
         let mut runs = earlier.map_or(Vec::new(), |earlier| earlier.runs.clone());
         let mut configurations = earlier.map_or(Vec::new(), |earlier| earlier.configurations.clone());
@@ -142,10 +142,14 @@ impl<'a> Simulation<'a> {
         &self,
         &Request { id, bound }: &Request,
         configuration: &Configuration,
-        target: &mut dyn FnMut(&Trial) -> Reply,
+        target: &mut dyn FnMut(&SimulatedRun) -> Reply,
     ) -> Run {
-        let Reply { cost, time } =
-            target(&Trial { configuration, instance: id.instance as usize, seed: id.seed.into(), bound });
+        let Reply { cost, time } = target(&SimulatedRun {
+            configuration,
+            instance: id.instance as usize,
+            seed: id.seed.into(),
+            bound,
+        });
         let answer = match cost {
             _ if cost.is_nan() => Answer::Rejected,
             _ if cost.is_infinite() => Answer::Failed(Box::<Failure>::default()),

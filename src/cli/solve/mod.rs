@@ -85,7 +85,7 @@ fn assignment(text: &str) -> std::result::Result<(String, Value), String> {
 }
 
 /// A solver and the instances for it.
-struct Task {
+struct Input {
     choice: Choice,
     loaded: Vec<Loaded>,
     replanning: Option<Replanning>,
@@ -97,21 +97,21 @@ pub fn run(arguments: &Arguments, decimal: Option<Decimal>) -> Result<()> {
 
 /// The schedule of a single instance, as JSON.
 pub fn one(arguments: &Arguments, cancel: &Cancel) -> Result<String> {
-    let task = read(arguments, None)?;
-    if let [first, _, ..] = task.loaded.as_slice() {
-        let cause = format!("it holds {} instances", task.loaded.len());
+    let input = read(arguments, None)?;
+    if let [first, _, ..] = input.loaded.as_slice() {
+        let cause = format!("it holds {} instances", input.loaded.len());
         let remedy = format!("name one, such as {}", first.path.display());
         return Err(Error::input(cause, remedy).in_file(&arguments.instances[0]));
     }
     let mut schedule = String::new();
-    solve(arguments, task, cancel, &mut |json| {
+    solve(arguments, input, cancel, &mut |json| {
         schedule = json;
         Ok(())
     })?;
     Ok(schedule)
 }
 
-fn read(arguments: &Arguments, decimal: Option<Decimal>) -> Result<Task> {
+fn read(arguments: &Arguments, decimal: Option<Decimal>) -> Result<Input> {
     let choice = Choice::new(
         arguments.solver.as_deref(),
         arguments.config.as_deref(),
@@ -120,13 +120,13 @@ fn read(arguments: &Arguments, decimal: Option<Decimal>) -> Result<Task> {
     let loader = arguments.replanning.guide(choice.guide(arguments.reading.loader(decimal)))?;
     let mut loaded = reading::load(&loader, &arguments.instances)?;
     let replanning = arguments.replanning.apply(&mut loaded)?;
-    Ok(Task { choice, loaded, replanning })
+    Ok(Input { choice, loaded, replanning })
 }
 
 /// With `--json`, `print_json` gets each schedule.
 fn solve(
     arguments: &Arguments,
-    Task { choice, loaded, replanning }: Task,
+    Input { choice, loaded, replanning }: Input,
     cancel: &Cancel,
     print_json: &mut dyn FnMut(String) -> Result<()>,
 ) -> Result<()> {

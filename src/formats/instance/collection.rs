@@ -83,12 +83,6 @@ pub fn parts(text: &str) -> Vec<Part<'_>> {
     starts.iter().enumerate().map(or_empty).collect()
 }
 
-/// The file and the part that a path such as `tai20_5.txt#3` names, unless a file is called just that.
-pub fn address(path: &Path) -> Option<(PathBuf, &str)> {
-    let (file, part) = path.to_str()?.rsplit_once('#')?;
-    (!path.exists() && Path::new(file).is_file()).then(|| (file.into(), part))
-}
-
 pub fn path_of(file: &Path, part: &Part) -> PathBuf {
     let mut path = file.as_os_str().to_owned();
     path.push(format!("#{}", part.name));

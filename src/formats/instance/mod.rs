@@ -4,7 +4,7 @@ mod benchmark;
 mod build;
 mod build_parallel;
 mod build_plant;
-pub mod collection;
+mod collection;
 pub mod file;
 mod reading;
 mod write;
@@ -16,10 +16,10 @@ pub use self::benchmark::Rows;
 use self::file::InstanceFile;
 pub use self::reading::Reading;
 pub use self::write::to_json;
-use super::discovery::Found;
+use super::discovery::{self, Found};
 use super::document::Document;
 use super::plant::{Plant, TableFacts, TableOptions};
-use super::{table, text};
+use super::{output, table, text};
 use crate::console;
 use crate::error::{Error, Result};
 use crate::shop::{Form, Instance, Operation, Schedule};
@@ -69,7 +69,7 @@ impl Loaded {
 impl Loader {
     pub fn load(&self, path: &Path) -> Result<Loaded> {
         let mut all = self.load_found(&Found { path: path.to_owned(), named: true })?;
-        let part_of = |loaded: &Loaded| Some(collection::address(&loaded.path)?.1.to_owned());
+        let part_of = |loaded: &Loaded| Some(discovery::address(&loaded.path)?.1.to_owned());
         match all
             .iter()
             .position(|it| all.len() == 1 || part_of(it).is_some_and(|it| Some(it) == self.likely_part))
@@ -96,7 +96,7 @@ impl Loader {
 
     /// Empty for a file that was found in a folder and is plainly something else.
     fn load_found(&self, found: &Found) -> Result<Vec<Loaded>> {
-        let address = collection::address(&found.path);
+        let address = discovery::address(&found.path);
         let file = address.as_ref().map_or(&found.path, |(file, _)| file);
         let text = if table::is_table(file) { String::new() } else { text::read(file)? };
         let parts = if is_document(file, &text) { Vec::new() } else { collection::parts(&text) };
@@ -191,6 +191,19 @@ impl Loader {
     fn plant_for(&self, orders: &Path) -> Result<Option<Plant>> {
         self.plant_path(orders).map(|path| Plant::read(&path, &self.tables)).transpose()
     }
+}
+
+/// Writing the same instance again is fine; replacing another is not.
+pub fn write_new(folder: &Path, name: &str, instance: &Instance) -> Result<()> {
+    let (path, json) = (folder.join(format!("{name}.json")), to_json(instance));
+    if std::fs::read(&path).is_ok_and(|existing| existing != json.as_bytes()) {
+        return Err(Error::input(
+            "another instance has this name already",
+            "remove it, or choose another --out",
+        )
+        .in_file(&path));
+    }
+    output::write(&path, json)
 }
 
 fn has_key(text: &str, key: &str) -> bool {

@@ -4,8 +4,8 @@ use std::iter::Peekable;
 use std::path::Path;
 use std::str::Chars;
 
-use super::instances::split_words;
 use crate::console;
+use crate::shell::split_words;
 
 /// One argument, and the same as a glob in which only the unquoted wildcards are live.
 #[derive(Default)]

@@ -8,15 +8,6 @@ use crate::formats::discovery::is_study_output;
 use crate::formats::text;
 use crate::limits;
 
-/// Splits as a shell would, without running one: quotes and backslashes work, and nothing expands.
-pub fn split_words(line: &str) -> Vec<String> {
-    // `shlex` would take a leading `#` for a comment.
-    const HASH: &str = "\u{e000}";
-    let words = shlex::split(&line.replace('#', HASH))
-        .map(|words| words.iter().map(|word| word.replace(HASH, "#")).collect());
-    words.unwrap_or_else(|| line.split_whitespace().map(str::to_owned).collect())
-}
-
 /// Each instance as the arguments that stand for it. Relative paths lead from `run_folder`.
 pub fn read(folder: Option<&Path>, list: Option<&Path>, run_folder: &Path) -> Result<Vec<Vec<String>>> {
     let folder = folder

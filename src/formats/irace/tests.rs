@@ -117,5 +117,5 @@ fn what_cannot_be_honoured_is_refused_by_name_and_line() {
 
 #[test]
 fn words_split_as_in_a_shell_without_expansion() {
-    assert_eq!(instances::split_words("a 'b c' $(x) #1 \"\""), ["a", "b c", "$(x)", "#1", ""]);
+    assert_eq!(crate::shell::split_words("a 'b c' $(x) #1 \"\""), ["a", "b c", "$(x)", "#1", ""]);
 }

@@ -3,11 +3,11 @@
 use std::path::Path;
 
 use crate::findings::verdict::Recommendation;
-use crate::formats::output::shell_word;
 use crate::record::Record;
 use crate::report::page::Block;
 use crate::report::plot::automaton;
 use crate::report::table::{Table, number};
+use crate::shell::shell_word;
 use crate::shop::Form;
 use crate::solvers::{self, chain::Pool};
 use crate::space::Settings;

@@ -1,8 +1,8 @@
 //! What a study spent, why it stopped, and whether its workers had enough to do.
 
-use crate::plural::counted;
+use crate::plural::{count, counted};
 use crate::record::{Record, StopReason, Usage};
-use crate::report::table::{count, number};
+use crate::report::table::number;
 
 /// A shorter study is mostly its start and its end, and nobody minds its idle workers.
 const SHORTEST_JUDGED_SECONDS: f64 = 1.0;

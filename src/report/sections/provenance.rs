@@ -1,10 +1,10 @@
 //! Seeds, versions, budget, and the runs that failed.
 
-use crate::formats::duration;
-use crate::plural::counted;
+use crate::duration;
+use crate::plural::{count, counted};
 use crate::record::{Aim, Phase, Record, Status};
 use crate::report::page::Block;
-use crate::report::table::{Table, count};
+use crate::report::table::Table;
 
 pub fn run_seconds(record: &Record) -> f64 {
     record.train.iter().chain(&record.test).chain(&record.sensitivity).fold(0.0, |sum, run| sum + run.seconds)

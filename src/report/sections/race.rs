@@ -2,11 +2,12 @@
 
 use crate::findings::References;
 use crate::findings::ranking::{self, Placing};
+use crate::plural::count;
 use crate::record::Record;
 use crate::report::page::Block;
 use crate::report::plot::lines::{Lines, Series};
 use crate::report::plot::{bars, boxes, critical_difference};
-use crate::report::table::{Table, count, number};
+use crate::report::table::{Table, number};
 use crate::stats::friedman::{Friedman, nemenyi_difference};
 
 const RANKS_LISTED: usize = 15;

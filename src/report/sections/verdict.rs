@@ -1,10 +1,10 @@
 //! The verdict in words.
 
 use crate::findings::verdict::{GainUnit, InstanceResult, Judgement, Recommendation, Verdict};
-use crate::plural::counted;
+use crate::plural::{count, counted};
 use crate::record::{Aim, Record};
 use crate::report::page::Block;
-use crate::report::table::{Table, count, number, p_clause};
+use crate::report::table::{Table, number, p_clause};
 use crate::stats::gain::LARGEST_LOSS_PERCENT;
 
 fn amount(verdict: &Verdict, gain: f64) -> String {

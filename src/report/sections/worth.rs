@@ -1,8 +1,8 @@
 //! The gain in a planner's terms.
 
+use crate::duration;
 use crate::findings::verdict::{Judgement, Verdict};
 use crate::findings::worth::Worth;
-use crate::formats::duration;
 use crate::record::{Figures, Record};
 use crate::report::page::Block;
 use crate::report::table::Table;

@@ -3,7 +3,7 @@
 use std::collections::{BTreeSet, HashSet};
 use std::time::Duration;
 
-use crate::formats::duration;
+use crate::duration;
 use crate::plural::counted;
 use crate::runner::Report;
 

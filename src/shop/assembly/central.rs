@@ -28,6 +28,20 @@ pub struct Central<'a> {
     prices: Vec<Time>,
 }
 
+/// A factory's jobs after a move. Before the position `from` they are those that it has now.
+#[derive(Clone, Copy)]
+pub struct Change<'a> {
+    pub factory: usize,
+    pub from: usize,
+    pub jobs: &'a [Job],
+}
+
+impl Change<'_> {
+    fn emptying(factory: usize) -> Self {
+        Self { factory, from: 0, jobs: &[] }
+    }
+}
+
 #[derive(Clone)]
 struct Factory {
     jobs: Vec<Job>,
@@ -155,11 +169,11 @@ impl<'a> Central<'a> {
         self.ready.iter().map(|&ready| Time::from(ready)).sum()
     }
 
-    /// The objective if each listed factory ran the given jobs, which are its own before the given position.
-    pub fn price(&mut self, changes: &[(usize, usize, &[Job])], meter: &mut Meter) -> Time {
+    /// The objective after the changes, which are not made.
+    pub fn price(&mut self, changes: &[Change], meter: &mut Meter) -> Time {
         let (line, machines) = (self.line, self.line.machines);
         self.gather_ready(changes);
-        for &(factory, from, jobs) in changes {
+        for &Change { factory, from, jobs } in changes {
             meter.charge((jobs.len() - from) * machines + self.ready.len());
             let heads = &self.factories[factory].heads;
             self.head.clear();
@@ -179,7 +193,7 @@ impl<'a> Central<'a> {
 
     /// The objective with `job` inserted at each slot of the factory. Stops early when the budget ends.
     pub fn insertions(&mut self, factory: usize, job: Job, meter: &mut Meter) -> &[Time] {
-        self.gather_ready(&[(factory, 0, &[])]);
+        self.gather_ready(&[Change::emptying(factory)]);
         let Self { line, scratch, ready, order, prices, imposed, .. } = self;
         let factory = &self.factories[factory];
         let slots = factory.jobs.len() + 1;
@@ -202,7 +216,7 @@ impl<'a> Central<'a> {
 
     #[cfg(test)]
     pub(super) fn scalar_insertions(&mut self, factory: usize, job: Job) -> Vec<Time> {
-        self.gather_ready(&[(factory, 0, &[])]);
+        self.gather_ready(&[Change::emptying(factory)]);
         let (line, factory) = (self.line, &self.factories[factory]);
         let at = |first| Insertion {
             line,
@@ -217,11 +231,11 @@ impl<'a> Central<'a> {
     }
 
     /// Readiness as the unchanged factories leave it.
-    fn gather_ready(&mut self, changes: &[(usize, usize, &[Job])]) {
+    fn gather_ready(&mut self, changes: &[Change]) {
         self.ready.clear();
         self.ready.resize(self.order.len(), ABSENT);
         for (index, factory) in self.factories.iter().enumerate() {
-            if changes.iter().all(|change| change.0 != index) {
+            if changes.iter().all(|change| change.factory != index) {
                 self.ready
                     .iter_mut()
                     .zip(&factory.ready)
@@ -241,12 +255,14 @@ impl<'a> Central<'a> {
     }
 }
 
+/// One word that sorts by readiness: that in the high half, and the assembly time in the low. Negative if absent.
 #[inline(always)]
 fn queue_key(ready: Tick, assembly_time: Tick) -> Time {
     Time::from(ready) << 32 | Time::from(assembly_time)
 }
 
-/// Sorts each lane's nearly sorted queue unless its order is imposed, and runs the assembly machine over it.
+/// Sorts each lane's nearly sorted queue unless its order is imposed, and runs the assembly machine over it:
+/// end = max(previous end, ready) + assembly time.
 #[inline(always)]
 fn assemble<const WIDTH: usize>(queue: &mut [[Time; WIDTH]], imposed: bool, flowtime: bool) -> [Time; WIDTH] {
     for next in 1..if imposed { 0 } else { queue.len() } {

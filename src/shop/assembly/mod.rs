@@ -9,7 +9,7 @@ mod track;
 
 use serde::{Deserialize, Serialize};
 
-pub use central::Central;
+pub use central::{Central, Change};
 pub use line::{Block, Line, Tick};
 pub use track::Track;
 

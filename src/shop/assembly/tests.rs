@@ -74,7 +74,8 @@ fn central_moves_equal_full_evaluation_on_both_paths() {
         assert_eq!(central.insertions(0, 0, meter), expected);
         assert_eq!(central.scalar_insertions(0, 0), expected);
         let slot = random.below(expected.len());
-        assert_eq!(central.price(&[(0, slot, &inserted(&before[0], slot, 0))], meter), expected[slot]);
+        let change = Change { factory: 0, from: slot, jobs: &inserted(&before[0], slot, 0) };
+        assert_eq!(central.price(&[change], meter), expected[slot]);
         central.edit(0, slot, meter, |jobs| jobs.insert(slot, 0));
         assert_eq!(central.objective(), expected[slot]);
     }

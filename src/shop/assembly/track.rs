@@ -11,7 +11,9 @@ pub struct Track {
     slots: usize,
     /// The length of a machine's row, padded to whole lanes.
     stride: usize,
+    /// `[machine * stride + slot]`: when the machine is free of the blocks before the slot.
     heads: Vec<Tick>,
+    /// Likewise: how long the blocks after the slot take from that machine to the end.
     tails: Vec<Tick>,
     cursor: Vec<Tick>,
     lanes: Vec<[Tick; LANES]>,
@@ -142,6 +144,8 @@ dispatched! {
     }
 }
 
+/// Per slot: makespan = max over machines of (the head, advanced by the block) + the tail. The assembly machine is
+/// the last row of both tables.
 #[inline(always)]
 fn price<const WIDTH: usize>(
     line: &Line,

@@ -2,7 +2,7 @@
 
 use super::decoder::StageKind;
 use super::prefix::Prefix;
-use super::{Decoder, Direction, HybridShop, Ties};
+use super::{Decoder, Direction, Finish, HybridShop, Ties};
 use crate::budget::Meter;
 use crate::lanes::{self, LANES, dispatched};
 use crate::shop::{Job, Time};
@@ -55,11 +55,11 @@ impl<'a> Batch<'a> {
         order: &[Job],
         job: Job,
         meter: &mut Meter,
-    ) -> ((Time, Time), usize) {
+    ) -> (Finish, usize) {
         if !self.is_vectorised() {
             return self.prefix.best_insertion((factory, direction), order, job, meter);
         }
-        let mut best = ((Time::MAX, 0), 0);
+        let mut best = (Finish::WORST, 0);
         for first in (0..=order.len()).step_by(LANES) {
             let slots = first..(first + LANES).min(order.len() + 1);
             self.load(order, order.len() + 1);
@@ -98,10 +98,10 @@ impl<'a> Batch<'a> {
         direction: Direction,
         count: usize,
         meter: &mut Meter,
-    ) -> [(Time, Time); LANES] {
+    ) -> [Finish; LANES] {
         let shop = self.decoder.shop;
         meter.charge(count * self.queue.len() * shop.stages);
-        let mut prices = [(0, 0); LANES];
+        let mut prices = [Finish::default(); LANES];
         let Some(packing) = &self.packing else {
             for (lane, price) in prices.iter_mut().enumerate().take(count) {
                 self.order.clear();
@@ -118,7 +118,7 @@ impl<'a> Batch<'a> {
         for finished in self.queue.iter().rev().take(Self::LAST) {
             for (price, waiting) in prices.iter_mut().zip(finished) {
                 let end = Time::from(waiting >> packing.bits);
-                *price = (price.0.max(end), price.1 + end);
+                *price = Finish { makespan: price.makespan.max(end), last_ends: price.last_ends + end };
             }
         }
         prices

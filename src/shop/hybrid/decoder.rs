@@ -1,7 +1,7 @@
 //! List decoding (Gholami and Sun 2023, section 4.1): the first stage follows the order strictly,
 //! and later stages take jobs as they become ready, with backfilling.
 
-use super::stage::{Machines, Profile};
+use super::stage::Stage;
 use super::{HybridShop, Timetable};
 use crate::budget::Meter;
 use crate::shop::{Job, Schedule, Time};
@@ -27,6 +27,18 @@ impl Direction {
     pub fn reversed(self) -> Self {
         if self == Self::Forward { Self::Backward } else { Self::Forward }
     }
+}
+
+/// How an order ends. The second field tells equal makespans apart.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Finish {
+    pub makespan: Time,
+    /// The sum of the last few completions.
+    pub last_ends: Time,
+}
+
+impl Finish {
+    pub const WORST: Self = Self { makespan: Time::MAX, last_ends: 0 };
 }
 
 /// Which of two jobs that are ready at once goes first.
@@ -64,8 +76,7 @@ pub struct Decoder<'a> {
     kinds: Vec<StageKind>,
     identity: Vec<Job>,
     queue: Vec<Time>,
-    machines: Machines,
-    profile: Profile,
+    stage: Stage,
 }
 
 impl<'a> Decoder<'a> {
@@ -76,8 +87,7 @@ impl<'a> Decoder<'a> {
             kinds: (0..shop.stages).map(|stage| StageKind::of(shop, stage)).collect(),
             identity: shop.all_jobs().collect(),
             queue: Vec::with_capacity(shop.jobs),
-            machines: Machines::default(),
-            profile: Profile::default(),
+            stage: Stage::default(),
         }
     }
 
@@ -87,16 +97,13 @@ impl<'a> Decoder<'a> {
         self.last_ends().next().unwrap_or(0)
     }
 
-    /// The makespan, and the sum of the last `count` completions, which tells equal makespans apart.
-    pub fn finish(
-        &mut self,
-        factory: usize,
-        order: &[Job],
-        direction: Direction,
-        count: usize,
-    ) -> (Time, Time) {
+    /// With the last `count` completions.
+    pub fn finish(&mut self, factory: usize, order: &[Job], direction: Direction, count: usize) -> Finish {
         self.decode::<false>(factory, order, direction, |_, _, _| {});
-        (self.last_ends().next().unwrap_or(0), self.last_ends().take(count).sum())
+        Finish {
+            makespan: self.last_ends().next().unwrap_or(0),
+            last_ends: self.last_ends().take(count).sum(),
+        }
     }
 
     /// Enters the factory's start times in `timetable`.
@@ -129,7 +136,7 @@ impl<'a> Decoder<'a> {
         direction: Direction,
         mut record: impl FnMut(Job, usize, Time),
     ) {
-        let Self { shop, queue, machines, profile, .. } = self;
+        let Self { shop, queue, stage: machines, .. } = self;
         queue.clear();
         let ranked: &[Job] = match self.ties {
             Ties::ByPosition => {
@@ -148,20 +155,11 @@ impl<'a> Decoder<'a> {
             if !RECORDED && kind.plain && stream(queue, count, |rank| times[ranked[rank] as usize]) {
                 continue;
             }
-            let backfills = kind.backfills && step > 0;
-            if backfills {
-                profile.reset(count)
-            } else {
-                machines.reset(count)
-            }
+            machines.reset(count, kind.backfills && step > 0);
             for waiting in queue.iter_mut() {
                 let job = ranked[(*waiting & RANK) as usize];
                 let (ready, time, size) = (*waiting >> RANK_BITS, times[job as usize], shop.size(job, stage));
-                let start = match size {
-                    0 => ready,
-                    _ if backfills => profile.place(ready, time, size),
-                    _ => machines.place(ready, time, size),
-                };
+                let start = machines.place(ready, time, size);
                 record(job, stage, start);
                 *waiting = (start + time) << RANK_BITS | *waiting & RANK;
             }

@@ -9,7 +9,7 @@ mod timetable;
 use serde::{Deserialize, Serialize};
 
 pub use batch::Batch;
-pub use decoder::{Decoder, Direction, Ties};
+pub use decoder::{Decoder, Direction, Finish, Ties};
 pub use stage::Machines;
 pub use timetable::Timetable;
 

@@ -2,8 +2,8 @@
 //! slot is given up as soon as it cannot win.
 
 use super::decoder::{RANK, RANK_BITS, StageKind, sort_nearly_sorted};
-use super::stage::{Machines, Profile};
-use super::{Batch, Direction, HybridShop};
+use super::stage::Stage;
+use super::{Batch, Direction, Finish, HybridShop};
 use crate::budget::Meter;
 use crate::shop::{Job, Time};
 
@@ -11,18 +11,13 @@ use crate::shop::{Job, Time};
 #[derive(Default)]
 struct Progress {
     stage: usize,
-    backfills: bool,
-    machines: Machines,
-    profile: Profile,
+    machines: Stage,
 }
 
 impl Progress {
     fn resume_from(&mut self, other: &Self) {
-        (self.stage, self.backfills) = (other.stage, other.backfills);
-        match self.backfills {
-            true => self.profile.resume_from(&other.profile),
-            false => self.machines.resume_from(&other.machines),
-        }
+        self.stage = other.stage;
+        self.machines.resume_from(&other.machines);
     }
 
     /// Turns jobs with their ready times into jobs with their ends.
@@ -31,17 +26,9 @@ impl Progress {
         for waiting in queue {
             let (job, ready) = ((*waiting & RANK) as Job, *waiting >> RANK_BITS);
             let (time, size) = (shop.time(job, self.stage), shop.size(job, self.stage));
-            let start = match size {
-                0 => ready,
-                _ if self.backfills => self.profile.place(ready, time, size),
-                _ => self.machines.place(ready, time, size),
-            };
+            let start = self.machines.place(ready, time, size);
             *waiting = (start + time) << RANK_BITS | Time::from(job);
         }
-    }
-
-    fn first_free(&self) -> Time {
-        if self.backfills { self.profile.first_free() } else { self.machines.first_free() }
     }
 }
 
@@ -79,25 +66,26 @@ impl<'a> Prefix<'a> {
         order: &[Job],
         job: Job,
         meter: &mut Meter,
-    ) -> ((Time, Time), usize) {
+    ) -> (Finish, usize) {
         for (step, (progress, passed)) in self.settled.iter_mut().zip(&mut self.passed).enumerate() {
             progress.stage = direction.stage(step, self.shop.stages);
-            progress.backfills = step > 0 && self.kinds[progress.stage].backfills;
-            progress.machines.reset(self.shop.machines[factory][progress.stage]);
-            progress.profile.reset(self.shop.machines[factory][progress.stage]);
+            let backfills = step > 0 && self.kinds[progress.stage].backfills;
+            progress.machines.reset(self.shop.machines[factory][progress.stage], backfills);
             passed.clear();
         }
-        let mut best = ((Time::MAX, 0), 0);
+        let (mut best, mut best_slot) = (Finish::WORST, 0);
         for slot in 0..=order.len() {
-            if let Some(finish) = self.finish(job, &order[slot..], best.0.0, meter) {
-                best = best.min((finish, slot));
+            if let Some(finish) = self.finish(job, &order[slot..], best.makespan, meter)
+                && finish < best
+            {
+                (best, best_slot) = (finish, slot);
             }
             match order.get(slot) {
                 Some(&next) if !meter.exhausted() => self.settle(next),
                 _ => break,
             }
         }
-        best
+        (best, best_slot)
     }
 
     /// Appends `job` to the prefix, and decodes each stage as far as no later job can change it.
@@ -110,7 +98,7 @@ impl<'a> Prefix<'a> {
             for waiting in self.queue.drain(..) {
                 passed.insert(passed.partition_point(|&other| other < waiting), waiting);
             }
-            earliest_start = progress.first_free().max(earliest_start);
+            earliest_start = progress.machines.first_free().max(earliest_start);
             if !self.has_instants && step + 1 < self.shop.stages {
                 let certain = passed.partition_point(|waiting| waiting >> RANK_BITS <= earliest_start);
                 self.queue.extend(passed.drain(..certain));
@@ -119,7 +107,7 @@ impl<'a> Prefix<'a> {
     }
 
     /// Decodes `job` and `rest` after the prefix, unless the makespan must exceed `limit`.
-    fn finish(&mut self, job: Job, rest: &[Job], limit: Time, meter: &mut Meter) -> Option<(Time, Time)> {
+    fn finish(&mut self, job: Job, rest: &[Job], limit: Time, meter: &mut Meter) -> Option<Finish> {
         let Self { shop, settled, passed, trial, queue, .. } = self;
         queue.clear();
         queue.extend([job].iter().chain(rest).map(|&job| Time::from(job)));
@@ -140,6 +128,6 @@ impl<'a> Prefix<'a> {
             }
         }
         let last_ends = queue.iter().rev().take(Batch::LAST).map(|waiting| waiting >> RANK_BITS);
-        Some((last_ends.clone().next()?, last_ends.sum()))
+        Some(Finish { makespan: last_ends.clone().next()?, last_ends: last_ends.sum() })
     }
 }

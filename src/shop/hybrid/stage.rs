@@ -3,6 +3,44 @@
 use super::HybridShop;
 use crate::shop::{Job, Time};
 
+/// A stage in the middle of decoding, in whichever of the two ways it needs.
+#[derive(Default)]
+pub struct Stage {
+    backfills: bool,
+    machines: Machines,
+    profile: Profile,
+}
+
+impl Stage {
+    pub fn reset(&mut self, machines: usize, backfills: bool) {
+        self.backfills = backfills;
+        if backfills { self.profile.reset(machines) } else { self.machines.reset(machines) }
+    }
+
+    pub fn resume_from(&mut self, other: &Self) {
+        self.backfills = other.backfills;
+        if self.backfills {
+            self.profile.resume_from(&other.profile)
+        } else {
+            self.machines.resume_from(&other.machines)
+        }
+    }
+
+    pub fn first_free(&self) -> Time {
+        if self.backfills { self.profile.first_free() } else { self.machines.first_free() }
+    }
+
+    /// The start of an operation on `size` machines. A job that skips the stage has the size 0.
+    #[inline(always)]
+    pub fn place(&mut self, ready: Time, time: Time, size: usize) -> Time {
+        match size {
+            0 => ready,
+            _ if self.backfills => self.profile.place(ready, time, size),
+            _ => self.machines.place(ready, time, size),
+        }
+    }
+}
+
 /// List scheduling: an operation takes the machines that come free first, and never fills a gap.
 #[derive(Default)]
 pub struct Machines {
@@ -65,6 +103,7 @@ fn run_on(free_at: &mut [Time], order: &[Job], (times, sizes): (&[Time], &[u16])
     }
 }
 
+/// start = max(ready, when the `size`-th machine is free). `free_at` stays ascending.
 #[inline(always)]
 fn place(free_at: &mut [Time], ready: Time, time: Time, size: usize) -> Time {
     let start = ready.max(free_at[size - 1]);
@@ -81,15 +120,22 @@ fn place(free_at: &mut [Time], ready: Time, time: Time, size: usize) -> Time {
 /// Operations must arrive in order of readiness, and take some time.
 #[derive(Default)]
 pub struct Profile {
-    /// From each step's time to the next one's, this many machines are free.
-    steps: Vec<(Time, usize)>,
+    steps: Vec<Step>,
+    /// No later operation can start in a step before this one.
     first_open: usize,
+}
+
+/// From this time to the next step's, so many machines are free.
+#[derive(Clone, Copy)]
+struct Step {
+    from: Time,
+    free: usize,
 }
 
 impl Profile {
     pub fn reset(&mut self, machines: usize) {
         self.steps.clear();
-        self.steps.push((0, machines));
+        self.steps.push(Step { from: 0, free: machines });
         self.first_open = 0;
     }
 
@@ -100,32 +146,33 @@ impl Profile {
     }
 
     pub fn first_free(&self) -> Time {
-        self.steps[self.first_open..].iter().find(|step| step.1 > 0).map_or(0, |step| step.0)
+        self.steps[self.first_open..].iter().find(|step| step.free > 0).map_or(0, |step| step.from)
     }
 
     #[inline]
     pub fn place(&mut self, ready: Time, time: Time, size: usize) -> Time {
         let steps = &mut self.steps;
         let mut first = self.first_open;
-        while steps.get(first + 1).is_some_and(|next| next.0 <= ready || steps[first].1 == 0) {
+        while steps.get(first + 1).is_some_and(|next| next.from <= ready || steps[first].free == 0) {
             first += 1;
         }
         self.first_open = first;
-        steps[first].0 = steps[first].0.max(ready);
+        steps[first].from = steps[first].from.max(ready);
+        // Grows the window `first..=last` until it is long enough, and begins anew behind a step that is too narrow.
         let mut last = first;
         loop {
-            if steps[last].1 < size {
+            if steps[last].free < size {
                 first = last + 1;
-            } else if steps.get(last + 1).is_none_or(|next| next.0 >= steps[first].0 + time) {
+            } else if steps.get(last + 1).is_none_or(|next| next.from >= steps[first].from + time) {
                 break;
             }
             last += 1;
         }
-        let start = steps[first].0;
-        if steps.get(last + 1).is_none_or(|next| next.0 > start + time) {
-            steps.insert(last + 1, (start + time, steps[last].1));
+        let start = steps[first].from;
+        if steps.get(last + 1).is_none_or(|next| next.from > start + time) {
+            steps.insert(last + 1, Step { from: start + time, free: steps[last].free });
         }
-        steps[first..=last].iter_mut().for_each(|step| step.1 -= size);
+        steps[first..=last].iter_mut().for_each(|step| step.free -= size);
         start
     }
 }

@@ -44,7 +44,7 @@ fn every_decoding_passes_the_checker_at_its_price() {
         let mut priced = 0;
         for (factory, order) in samples::hybrid_orders(&shop, &mut random).iter().enumerate() {
             let direction = random.pick(&[Direction::Forward, Direction::Backward]);
-            priced = priced.max(decoder.finish(factory, order, direction, 1).0);
+            priced = priced.max(decoder.finish(factory, order, direction, 1).makespan);
             decoder.enter(factory, order, direction, &mut timetable);
         }
         let instance = Instance::unnamed(Shop::Hybrid(shop.clone())).unwrap();

@@ -1,15 +1,26 @@
 //! Central assembly, finely: each factory's jobs, and for flowtime the assembly machine's own order.
 
 use super::product_order::{ProductOrder, early};
-use super::products::rearrange;
 use super::workspace::{Placing, Pressure, Step, Workspace};
 use crate::budget::Meter;
-use crate::shop::assembly::{Central, Line};
+use crate::shop::assembly::{Central, Change, Line};
 use crate::shop::{Job, Schedule, Time};
 use crate::solvers::Run;
+use crate::solvers::place::rearrange;
 
 /// The share of the moves within a factory that change the assembly order instead.
 const ORDER_MOVES: f64 = 0.1;
+/// The share of the moves between factories that keep a job's position. Factories run abreast, so that is about the
+/// same time.
+const ALIGNED: f64 = 0.3;
+/// For flowtime, what a product's readiness counts beside its completion: enough to break ties and no more.
+const READINESS_WEIGHT: f64 = 0.1;
+
+#[derive(Clone, Default)]
+pub struct Layout {
+    factories: Vec<Vec<Job>>,
+    assembly_order: Vec<usize>,
+}
 
 pub struct Sequences<'a> {
     line: &'a Line<'a>,
@@ -31,13 +42,16 @@ impl<'a> Sequences<'a> {
             there: Vec::new(),
             order: Vec::new(),
         };
-        fine.load(&(coarse.sequences(&mut run.meter), coarse.layout.order), &mut run.meter);
+        let layout =
+            Layout { factories: coarse.sequences(&mut run.meter), assembly_order: coarse.layout.order };
+        fine.load(&layout, &mut run.meter);
         fine
     }
 
     /// Readiness counts a little, so that products get slack before they need it.
     fn weigh(&self, pressure: &Pressure, objective: Time, readiness: Time) -> f64 {
-        let per_product = if self.line.shop.flowtime { 0.1 } else { 1.0 / self.line.shop.products() as f64 };
+        let per_product =
+            if self.line.shop.flowtime { READINESS_WEIGHT } else { 1.0 / self.line.shop.products() as f64 };
         objective as f64 + f64::from(pressure.smoothing) * per_product * readiness as f64
     }
 
@@ -72,34 +86,34 @@ impl<'a> Sequences<'a> {
 }
 
 impl Workspace for Sequences<'_> {
-    type Layout = (Vec<Vec<Job>>, Vec<usize>);
+    type Layout = Layout;
 
     fn save(&self, layout: &mut Self::Layout) {
-        layout.0.resize(self.central.factories(), Vec::new());
+        layout.factories.resize(self.central.factories(), Vec::new());
         layout
-            .0
+            .factories
             .iter_mut()
             .enumerate()
             .for_each(|(factory, jobs)| self.central.jobs(factory).clone_into(jobs));
-        self.central.assembly_order().clone_into(&mut layout.1);
+        self.central.assembly_order().clone_into(&mut layout.assembly_order);
     }
 
     /// For makespan the order of readiness is the best there is.
     fn load(&mut self, layout: &Self::Layout, meter: &mut Meter) {
-        for (factory, jobs) in layout.0.iter().enumerate() {
+        for (factory, jobs) in layout.factories.iter().enumerate() {
             if self.central.jobs(factory) != jobs {
                 self.central.edit(factory, 0, meter, |own| own.clone_from(jobs));
             }
         }
         if self.line.shop.flowtime {
-            self.central.impose(&layout.1, meter);
+            self.central.impose(&layout.assembly_order, meter);
         }
     }
 
     fn schedule(&mut self) -> Schedule {
         self.line.shop.schedule(
             &self.central.sequences(),
-            Some(self.central.assembly_order()).filter(|_| self.line.shop.flowtime),
+            self.line.shop.flowtime.then(|| self.central.assembly_order()),
         )
     }
 
@@ -132,8 +146,7 @@ impl Workspace for Sequences<'_> {
         let count = self.central.jobs(away).len();
         let swap = step.swap && count > 0;
         let slots = count + usize::from(away != home && !swap);
-        // Factories run abreast, so the same position is about the same time.
-        let slot = if away != home && run.random.chance(0.3) {
+        let slot = if away != home && run.random.chance(ALIGNED) {
             position.min(slots - 1)
         } else {
             step.near(position.min(slots - 1), slots, &mut run.random)
@@ -146,8 +159,12 @@ impl Workspace for Sequences<'_> {
             (false, false) => self.there.insert(slot, self.here.remove(position)),
         }
         let both = [
-            (home, if away == home { position.min(slot) } else { position }, self.here.as_slice()),
-            (away, slot, self.there.as_slice()),
+            Change {
+                factory: home,
+                from: if away == home { position.min(slot) } else { position },
+                jobs: &self.here,
+            },
+            Change { factory: away, from: slot, jobs: &self.there },
         ];
         let changes = &both[..1 + usize::from(away != home)];
         let limit = self.energy(&step.pressure) + f64::from(step.tolerance(&mut run.random));
@@ -155,7 +172,7 @@ impl Workspace for Sequences<'_> {
         if self.weigh(&step.pressure, objective, self.central.priced_readiness()) > limit {
             return false;
         }
-        changes.iter().for_each(|&(factory, from, jobs)| {
+        changes.iter().for_each(|&Change { factory, from, jobs }| {
             self.central.edit(factory, from, &mut run.meter, |own| jobs.clone_into(own))
         });
         debug_assert_eq!(self.central.objective(), objective);
@@ -178,7 +195,7 @@ impl Placing for Sequences<'_> {
         let option = |factory: usize| {
             let prices = self.central.insertions(factory, item as Job, &mut run.meter);
             let (slot, price) =
-                prices.iter().copied().enumerate().rev().min_by_key(|slot| slot.1).unwrap_or_default();
+                prices.iter().copied().enumerate().rev().min_by_key(|&(_, price)| price).unwrap_or_default();
             (price, prices.len() - slot, factory, slot)
         };
         let (_, _, factory, slot) = (0..self.line.shop.factories).map(option).min().unwrap_or_default();

@@ -6,7 +6,7 @@ use super::workspace::{Placing, Pressure, Step, Workspace};
 use crate::shop::{Instance, Time};
 use crate::solvers::chain::{self, Matrices, Solution, State};
 use crate::solvers::team::Offer;
-use crate::solvers::{Run, Tuning};
+use crate::solvers::{Parameters, Run};
 
 /// Construction may take this share of the budget; what it has not placed by then is appended.
 const CONSTRUCTION_SHARE: f64 = 0.2;
@@ -45,16 +45,16 @@ const COMPONENTS: [Component; 6] = {
 struct Snapshot<L> {
     layout: L,
     /// The objective in the workspace's ticks.
-    objective: Time,
+    in_ticks: Time,
     /// The same in the instance's.
-    exact_objective: Time,
+    objective: Time,
     /// The energy, with the objective as the target.
     tie_breaker: i64,
 }
 
 impl<L: Clone> Solution for Snapshot<L> {
     fn objective(&self) -> i64 {
-        self.exact_objective
+        self.objective
     }
 
     fn tie_breaker(&self) -> i64 {
@@ -71,17 +71,17 @@ pub struct Phase {
 }
 
 pub struct Components<'a> {
-    tuning: &'a Tuning<'a>,
+    parameters: &'a Parameters<'a>,
     matrices: Matrices,
     lower_bound: Time,
     jobs: usize,
 }
 
 impl<'a> Components<'a> {
-    pub fn new(tuning: &'a Tuning<'a>, instance: &Instance) -> Self {
+    pub fn new(parameters: &'a Parameters<'a>, instance: &Instance) -> Self {
         Self {
-            tuning,
-            matrices: POOL.matrices(tuning.0),
+            parameters,
+            matrices: POOL.matrices(parameters.settings),
             lower_bound: instance.lower_bound(),
             jobs: instance.size().jobs,
         }
@@ -90,14 +90,14 @@ impl<'a> Components<'a> {
     /// A phase at the usual temperatures.
     pub fn until(&self, until: f64) -> Phase {
         let temperatures =
-            Temperatures { hot: self.tuning.real("hot"), cooling: self.tuning.real("cooling") };
+            Temperatures { hot: self.parameters.real("hot"), cooling: self.parameters.real("cooling") };
         Phase { temperatures, until }
     }
 
     /// The last phase, on a fine encoding.
     pub fn fine(&self) -> Phase {
         let mut phase = self.until(1.0);
-        phase.temperatures.hot *= self.tuning.real("fine_heat");
+        phase.temperatures.hot *= self.parameters.real("fine_heat");
         phase
     }
 
@@ -123,7 +123,7 @@ impl<'a> Components<'a> {
     }
 
     fn pressure(&self, unit: f32, target: Time) -> Pressure {
-        let real = |name| self.tuning.real(name) as f32;
+        let real = |name| self.parameters.real(name) as f32;
         Pressure {
             target,
             slack_weight: real("slack_weight"),
@@ -141,8 +141,8 @@ impl<'a> Components<'a> {
         run: &mut Run,
     ) -> W {
         run.meter.pause_at(phase.until);
-        let (tuning, unit) = (self.tuning, workspace.unit().max(1.0));
-        let moves = |name| (tuning.real(name) * workspace.items() as f64).max(FEWEST_MOVES) as usize;
+        let (parameters, unit) = (self.parameters, workspace.unit().max(1.0));
+        let moves = |name| (parameters.real(name) * workspace.items() as f64).max(FEWEST_MOVES) as usize;
         let pressure = self.pressure(unit, workspace.objective() - 1);
         let temperatures =
             Temperatures { hot: phase.temperatures.hot * f64::from(unit), ..phase.temperatures };
@@ -151,7 +151,7 @@ impl<'a> Components<'a> {
                 temperature: 0.0,
                 swap: false,
                 between: false,
-                reach: tuning.real("reach") as f32,
+                reach: parameters.real("reach") as f32,
                 pressure,
             },
             cooling: Cooling::new(temperatures, phase.until, self.jobs, &run.meter),
@@ -159,12 +159,12 @@ impl<'a> Components<'a> {
                 anneal: moves("anneal_length"),
                 insert: moves("insert_length"),
                 swap: moves("swap_length"),
-                rebuild: tuning.count("rebuild_size"),
-                kick: tuning.count("kick_size"),
+                rebuild: parameters.count("rebuild_size"),
+                kick: parameters.count("kick_size"),
                 scramble: SCRAMBLING_MOVES * self.jobs,
             },
-            between: tuning.real("between"),
-            swaps: tuning.real("anneal_swaps"),
+            between: parameters.real("between"),
+            swaps: parameters.real("anneal_swaps"),
             slack_weight: pressure.slack_weight,
             kick_heat: KICK_HEAT * unit,
             rebuild,
@@ -249,7 +249,7 @@ impl<W: Workspace> Search<W> {
             (Component::Restore, _) => self.workspace.load(&state.best().layout, &mut run.meter),
         }
         self.snapshot(&mut state.current);
-        self.step.pressure.target = self.step.pressure.target.min(state.current.objective - 1);
+        self.step.pressure.target = self.step.pressure.target.min(state.current.in_ticks - 1);
         run.meter.charge(self.workspace.items());
     }
 
@@ -275,8 +275,8 @@ impl<W: Workspace> Search<W> {
         let objective = self.workspace.objective();
         let energy = self.workspace.energy(&Pressure { target: objective, ..self.step.pressure });
         self.workspace.save(&mut snapshot.layout);
-        snapshot.objective = objective;
-        snapshot.exact_objective = self.workspace.exact(objective);
+        snapshot.in_ticks = objective;
+        snapshot.objective = self.workspace.exact(objective);
         snapshot.tie_breaker = (ENERGY_PARTS * energy) as i64;
     }
 
@@ -288,7 +288,7 @@ impl<W: Workspace> Search<W> {
         if changed && self.workspace.objective() <= self.step.pressure.target {
             self.snapshot(&mut state.current);
             state.record(run);
-            self.step.pressure.target = state.current.objective - 1;
+            self.step.pressure.target = state.current.in_ticks - 1;
         }
         changed
     }

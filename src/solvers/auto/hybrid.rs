@@ -4,15 +4,13 @@ use super::noise;
 use super::workspace::{Placing, Pressure, Step, Workspace, largest_first, random_place};
 use crate::budget::Meter;
 use crate::lanes::LANES;
-use crate::shop::hybrid::{Batch, Direction, HybridShop, Timetable};
+use crate::shop::hybrid::{Batch, Direction, Finish, HybridShop, Timetable};
 use crate::shop::{Job, Schedule, Time};
 use crate::solvers::Run;
+use crate::solvers::place::rearrange;
 
 /// The share of the steps that try decoding a factory from its other end.
 const MIRRORS: f64 = 0.01;
-
-/// The makespan, and the sum of the last [`Batch::LAST`] completions.
-pub type Finish = (Time, Time);
 
 #[derive(Clone)]
 pub struct Factory {
@@ -22,7 +20,7 @@ pub struct Factory {
 }
 
 /// What the coarse search hands on: each factory's jobs, and their times.
-pub struct Plan<'a> {
+pub struct Timed<'a> {
     pub shop: &'a HybridShop,
     pub jobs: Vec<Vec<Job>>,
     pub timetable: Timetable,
@@ -38,7 +36,7 @@ pub struct Lists<'a> {
 
 /// The energy of a factory with `jobs` jobs. Completions near the last count too, as they must fall with it.
 #[inline]
-pub fn weigh(pressure: &Pressure, (makespan, last_ends): Finish, jobs: usize) -> f32 {
+pub fn weigh(pressure: &Pressure, Finish { makespan, last_ends }: Finish, jobs: usize) -> f32 {
     let counted = jobs.clamp(1, Batch::LAST) as Time;
     pressure.of(makespan)
         + pressure.smoothing * (last_ends - counted * makespan) as f32 / counted as f32
@@ -47,7 +45,7 @@ pub fn weigh(pressure: &Pressure, (makespan, last_ends): Finish, jobs: usize) ->
 
 impl<'a> Lists<'a> {
     pub fn new(shop: &'a HybridShop) -> Self {
-        let factory = Factory { order: Vec::new(), direction: Direction::Forward, finish: (0, 0) };
+        let factory = Factory { order: Vec::new(), direction: Direction::Forward, finish: Finish::default() };
         Self {
             shop,
             batch: Batch::new(shop),
@@ -57,10 +55,10 @@ impl<'a> Lists<'a> {
         }
     }
 
-    pub fn plan(mut self) -> Plan<'a> {
+    pub fn into_timed(mut self) -> Timed<'a> {
         self.timetable();
         let jobs = self.factories.into_iter().map(|factory| factory.order).collect();
-        Plan { shop: self.shop, jobs, timetable: self.timetable }
+        Timed { shop: self.shop, jobs, timetable: self.timetable }
     }
 
     fn timetable(&mut self) -> &Timetable {
@@ -96,6 +94,7 @@ impl<'a> Lists<'a> {
         (least <= current + step.temperature * noise[1][0]).then_some(lane)
     }
 
+    /// Prices a random move in each lane, and makes one of them or none.
     fn within(&mut self, home: usize, step: &Step, pressure: &Pressure, run: &mut Run) -> bool {
         let (width, Factory { order, direction, .. }) = (self.width(), &self.factories[home]);
         let mut moves = [(0, 0); LANES];
@@ -124,11 +123,13 @@ impl<'a> Lists<'a> {
         ) else {
             return false;
         };
-        super::products::rearrange(&mut self.factories[home].order, moves[lane].0, moves[lane].1, step.swap);
+        let (from, to) = moves[lane];
+        rearrange(&mut self.factories[home].order, from, to, step.swap);
         self.factories[home].finish = finishes[lane];
         true
     }
 
+    /// The same for moves of a job to one other factory, or swaps with a job there.
     fn between(&mut self, home: usize, step: &Step, run: &mut Run) -> bool {
         let (width, away) = (self.width(), run.random.other_than(home, self.factories.len()));
         let (own, other) = (&self.factories[home], &self.factories[away]);
@@ -139,9 +140,8 @@ impl<'a> Lists<'a> {
             if lane < width { (run.random.below(own.order.len()), run.random.below(joined)) } else { (0, 0) }
         });
         // Where lanes are in use, every job fits everywhere.
-        if !self.shop.fits(own.order[moves[0].0], away)
-            || swap && !self.shop.fits(other.order[moves[0].1], home)
-        {
+        let (from, to) = moves[0];
+        if !self.shop.fits(own.order[from], away) || swap && !self.shop.fits(other.order[to], home) {
             return false;
         }
         self.batch.load(&own.order, staying);
@@ -236,7 +236,7 @@ impl Workspace for Lists<'_> {
     }
 
     fn objective(&self) -> Time {
-        self.factories.iter().map(|factory| factory.finish.0).max().unwrap_or(0)
+        self.factories.iter().map(|factory| factory.finish.makespan).max().unwrap_or(0)
     }
 
     fn energy(&self, pressure: &Pressure) -> f64 {
@@ -271,7 +271,7 @@ impl Placing for Lists<'_> {
     }
 
     fn insert_best(&mut self, item: usize, _: &Pressure, run: &mut Run) {
-        let mut best = ((Time::MAX, 0), 0, 0);
+        let mut best = (Finish::WORST, 0, 0);
         for (index, factory) in
             self.factories.iter().enumerate().filter(|(index, _)| self.shop.fits(item as Job, *index))
         {

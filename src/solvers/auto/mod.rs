@@ -25,7 +25,7 @@ use self::parallel::links::{self, Links};
 use self::workspace::Workspace;
 use super::chain::Pool;
 use super::class::{Class, Condition};
-use super::{Run, Solver, Tuning};
+use super::{Parameters, Run, Solver};
 use crate::error::{Error, Result};
 use crate::shop::assembly::Line;
 use crate::shop::hybrid::HybridShop;
@@ -163,7 +163,7 @@ fn parameters(form: Form) -> Vec<Parameter> {
 
 /// The part of a `best.yaml` that a built-in design needs.
 #[derive(serde::Deserialize)]
-struct Design {
+struct DesignFile {
     parameters: Settings,
     #[serde(default)]
     classes: Vec<DesignedClass>,
@@ -176,17 +176,23 @@ struct DesignedClass {
     parameters: Settings,
 }
 
-fn design(form: Form) -> Result<Design> {
-    serde_yaml::from_str(DESIGNS[form as usize]).map_err(|error| {
+fn read_design(text: &str) -> Result<DesignFile> {
+    serde_yaml::from_str(text).map_err(|error| {
         Error::failure(format!("a built-in design is broken: {error}"), "report this as a bug")
     })
 }
 
+/// Large shops have design studies of their own, of which only the classes' winners are used.
 fn classes(form: Form) -> Result<Vec<Class>> {
+    let text = match form {
+        Form::Permutation => include_str!("../../../configs/auto/permutation-large.best.yaml"),
+        Form::Parallel => include_str!("../../../configs/auto/parallel-large.best.yaml"),
+        _ => return Ok(Vec::new()),
+    };
     let class = |DesignedClass { name, when, parameters }| {
         Ok(Class { name, when: Condition::parse(&when)?, settings: parameters })
     };
-    design(form)?.classes.into_iter().map(class).collect()
+    read_design(text)?.classes.into_iter().map(class).collect()
 }
 
 fn space(form: Form) -> Result<Space> {
@@ -194,7 +200,7 @@ fn space(form: Form) -> Result<Space> {
         Form::Plant => plant::POOL.space(plant::parameters())?,
         _ => POOL.space(parameters(form))?,
     };
-    space.set_defaults(&design(form)?.parameters)?;
+    space.set_defaults(&read_design(DESIGNS[form as usize])?.parameters)?;
     // A search keeps to the design's arcs, so that it starts from the design. `pool` opens the others.
     for (position, parameter) in space.parameters().to_vec().into_iter().enumerate() {
         if let Some(Value::Real(weight)) = parameter.default.filter(|_| Pool::describes(&parameter.name)) {
@@ -205,25 +211,30 @@ fn space(form: Form) -> Result<Space> {
     Ok(space)
 }
 
-fn search(instance: &Instance, tuning: &Tuning, run: &mut Run) -> Schedule {
-    let components = || Components::new(tuning, instance);
+fn search(instance: &Instance, parameters: &Parameters, run: &mut Run) -> Schedule {
+    let components = || Components::new(parameters, instance);
     match &instance.shop {
-        Shop::Plant(shop) => plant::search(shop, tuning, run),
-        Shop::Parallel(shop) => search_parallel(shop, &components(), tuning, run),
-        Shop::Hybrid(shop) => search_hybrid(shop, &components(), tuning, run),
+        Shop::Plant(shop) => plant::search(shop, parameters, run),
+        Shop::Parallel(shop) => search_parallel(shop, &components(), parameters, run),
+        Shop::Hybrid(shop) => search_hybrid(shop, &components(), parameters, run),
         Shop::Assembly(shop) => {
-            search_assembly(&Line::new(shop), instance.form(), &components(), tuning, run)
+            search_assembly(&Line::new(shop), instance.form(), &components(), parameters, run)
         }
     }
 }
 
-fn search_parallel(shop: &ParallelShop, components: &Components, tuning: &Tuning, run: &mut Run) -> Schedule {
+fn search_parallel(
+    shop: &ParallelShop,
+    components: &Components,
+    parameters: &Parameters,
+    run: &mut Run,
+) -> Schedule {
     let mut machines = components.construct(parallel::Machines::new(shop), run);
-    let until = tuning.real("links_share");
+    let until = parameters.real("links_share");
     if links::applies(shop) && run.meter.progress() < until {
         let temperatures =
-            Temperatures { hot: tuning.real("links_heat"), cooling: tuning.real("links_cooling") };
-        let links = Links::new(shop, machines.sequences(), tuning, &mut run.meter);
+            Temperatures { hot: parameters.real("links_heat"), cooling: parameters.real("links_cooling") };
+        let links = Links::new(shop, machines.sequences(), parameters, &mut run.meter);
         machines.set_sequences(
             components.improve_by_moves(links, Phase { temperatures, until }, run).sequences(),
         );
@@ -231,14 +242,19 @@ fn search_parallel(shop: &ParallelShop, components: &Components, tuning: &Tuning
     components.improve(machines, components.until(1.0), run).schedule()
 }
 
-fn search_hybrid(shop: &HybridShop, components: &Components, tuning: &Tuning, run: &mut Run) -> Schedule {
-    let coarse_share = tuning.real("coarse_share");
-    let polish_share = if polish::applies(shop) { tuning.real("polish_share") } else { 0.0 };
+fn search_hybrid(
+    shop: &HybridShop,
+    components: &Components,
+    parameters: &Parameters,
+    run: &mut Run,
+) -> Schedule {
+    let coarse_share = parameters.real("coarse_share");
+    let polish_share = if polish::applies(shop) { parameters.real("polish_share") } else { 0.0 };
     let lists = components.construct(hybrid::Lists::new(shop), run);
     let mut plan =
-        components.improve(lists, components.until(coarse_share * (1.0 - polish_share)), run).plan();
+        components.improve(lists, components.until(coarse_share * (1.0 - polish_share)), run).into_timed();
     if polish_share > 0.0 {
-        let polish = polish::Polish::new(&plan, tuning);
+        let polish = polish::Polish::new(&plan, parameters);
         plan.timetable =
             components.improve_by_moves(polish, polish::phase(coarse_share), run).into_timetable();
     }
@@ -249,15 +265,15 @@ fn search_assembly(
     line: &Line,
     form: Form,
     components: &Components,
-    tuning: &Tuning,
+    parameters: &Parameters,
     run: &mut Run,
 ) -> Schedule {
     if form == Form::Permutation {
-        let permutations = components.construct(permutation::begin(line, tuning, run), run);
+        let permutations = components.construct(permutation::begin(line, parameters, run), run);
         components.improve(permutations, components.until(1.0), run).schedule()
     } else if line.shop.central {
         let order = components.construct(product_order::ProductOrder::new(line), run);
-        let order = components.improve(order, components.until(tuning.real("coarse_share")), run);
+        let order = components.improve(order, components.until(parameters.real("coarse_share")), run);
         components.improve(central::Sequences::from_order(order, run), components.fine(), run).schedule()
     } else {
         let products = components.construct(products::Products::new(line, &mut run.meter), run);

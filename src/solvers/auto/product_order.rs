@@ -1,15 +1,19 @@
 //! Central assembly, coarsely: an order of products, whose jobs each go to the factory that ends them first.
 
-use super::products::rearrange;
 use super::workspace::{Placing, Pressure, Step, Workspace, largest_first};
 use crate::budget::Meter;
 use crate::random::Random;
 use crate::shop::assembly::{Line, Tick};
 use crate::shop::{Job, Schedule, Time};
 use crate::solvers::Run;
+use crate::solvers::place::rearrange;
 
 /// Rebuilding tries so many places for a product.
 const PLACES_TRIED: usize = 8;
+/// The share of the positions that are drawn near the front. The rest are uniform, so that none is forgotten.
+const EARLY_DRAWS: f64 = 0.6;
+/// The share of the moved products that come from anywhere, and not from nearby.
+const FAR_MOVES: f64 = 0.3;
 
 #[derive(Clone, Default)]
 pub struct Layout {
@@ -20,7 +24,6 @@ pub struct Layout {
 #[derive(Clone, Copy, Default)]
 struct Timing {
     objective: Time,
-
     /// How many products were decoded before the assembly machine fell behind for good.
     decoded: usize,
 }
@@ -40,7 +43,7 @@ pub struct ProductOrder<'a> {
 /// Early positions decide a queue's fate, so they are drawn more often.
 pub fn early(count: usize, random: &mut Random) -> usize {
     let share = random.unit();
-    (count as f64 * if random.chance(0.6) { share * share * share } else { share }) as usize
+    (count as f64 * if random.chance(EARLY_DRAWS) { share * share * share } else { share }) as usize
 }
 
 impl<'a> ProductOrder<'a> {
@@ -160,7 +163,7 @@ impl Workspace for ProductOrder<'_> {
         let product = self.layout.order[position];
         let size = self.layout.jobs[product].len();
         let of_jobs = !step.between && size > 1 && position < self.timing.decoded;
-        let other = if run.random.chance(0.3) {
+        let other = if run.random.chance(FAR_MOVES) {
             run.random.below(self.items())
         } else {
             step.near(position, self.items(), &mut run.random)

@@ -7,10 +7,13 @@ use crate::budget::Meter;
 use crate::shop::assembly::{Block, Line, Tick, Track};
 use crate::shop::{Job, Schedule, Time};
 use crate::solvers::Run;
-use crate::solvers::plan::relocate;
+use crate::solvers::place::rearrange;
 
 /// The share of the swaps between factories that must first pass on an estimate, which can be too high.
 const SCREENED: f64 = 0.95;
+/// For flowtime, the share of the moves between factories that keep a product at about its position, and so at about
+/// its time. The others let it jump the queue.
+const ALIGNED: f64 = 0.8;
 
 #[derive(Clone, Default)]
 pub struct Layout {
@@ -48,13 +51,16 @@ impl<'a> Products<'a> {
                 .sum::<Time>()
         };
         jobs.iter_mut().for_each(|jobs| jobs.sort_by_cached_key(slope));
-        let (layout, tracks) = (
-            Layout { factories: vec![Vec::new(); factories], jobs },
-            (0..factories).map(|_| Track::default()).collect(),
-        );
-        let (spare, head, products, jobs) = Default::default();
-        let mut workspace =
-            Self { line, layout, tracks, costs: vec![0; factories], spare, head, products, jobs };
+        let mut workspace = Self {
+            line,
+            layout: Layout { factories: vec![Vec::new(); factories], jobs },
+            tracks: (0..factories).map(|_| Track::default()).collect(),
+            costs: vec![0; factories],
+            spare: Track::default(),
+            head: Vec::new(),
+            products: Vec::new(),
+            jobs: Vec::new(),
+        };
         (0..factories).for_each(|factory| workspace.refresh(factory, meter));
         workspace
     }
@@ -134,11 +140,13 @@ impl<'a> Products<'a> {
         in_place.min(self.arrival(factory, product, None, 0, meter).0 - saved)
     }
 
+    /// Moves the product to another factory, or swaps it with one there.
     fn between(&mut self, (home, position): (usize, usize), step: &Step, run: &mut Run) -> bool {
         let away = run.random.other_than(home, self.costs.len());
         let (product, count) = (self.layout.factories[home][position], self.layout.factories[away].len());
+        // One position earlier, the same, or one later.
         let aligned = (position + run.random.below(3)).saturating_sub(1);
-        let guess = if self.line.shop.flowtime && run.random.chance(0.8) {
+        let guess = if self.line.shop.flowtime && run.random.chance(ALIGNED) {
             aligned.min(count)
         } else {
             run.random.below(count + 1)
@@ -204,10 +212,6 @@ impl<'a> Products<'a> {
         debug_assert_eq!(self.costs[factory], cost);
         true
     }
-}
-
-pub fn rearrange<T>(items: &mut [T], from: usize, to: usize, swap: bool) {
-    if swap { items.swap(from, to) } else { relocate(items, from, to) }
 }
 
 impl Workspace for Products<'_> {
@@ -296,8 +300,9 @@ impl Placing for Products<'_> {
                 }
             }
         }
-        self.layout.factories[best.1].insert(best.2, product);
-        self.refresh(best.1, &mut run.meter);
+        let (_, factory, slot) = best;
+        self.layout.factories[factory].insert(slot, product);
+        self.refresh(factory, &mut run.meter);
     }
 
     fn append(&mut self, items: &[usize], meter: &mut Meter) {

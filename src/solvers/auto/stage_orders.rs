@@ -1,15 +1,28 @@
 //! Hybrid shops, finely: an order at every stage. Some optimal schedule is always of this form.
 
-use super::hybrid::{Finish, Plan, weigh};
-use super::products::rearrange;
+use super::hybrid::{Timed, weigh};
 use super::workspace::{Pressure, Step, Workspace, random_place};
 use crate::budget::Meter;
-use crate::shop::hybrid::{Batch, HybridShop, Machines, Timetable};
+use crate::shop::hybrid::{Batch, Finish, HybridShop, Machines, Timetable};
 use crate::shop::{Job, Schedule, Time};
 use crate::solvers::Run;
+use crate::solvers::place::rearrange;
 
 /// The share of the steps that justify a factory: every operation to the right, then back to the left.
 const JUSTIFICATIONS: f64 = 0.02;
+/// A job passes one of its next so many, since a longer jump at some stages only makes the others wait.
+const NEIGHBOURS: usize = 3;
+/// The share of the moves after which the later stages take their jobs in order of readiness again.
+const RESORTED: f64 = 0.15;
+
+/// The stages at which two jobs trade places or pass each other, given one stage that was drawn.
+#[derive(Clone, Copy, PartialEq)]
+enum Stages {
+    All,
+    ThisOne,
+    FromThisOne,
+    UpToThisOne,
+}
 
 #[derive(Default)]
 pub struct Factory {
@@ -60,12 +73,13 @@ impl Timer<'_> {
             }
             self.run_stage(index, stage, order);
         }
+        // The latest ends in descending order: each end is passed down the list, and leaves the larger at each place.
         let mut last = [0; Batch::LAST];
         for &job in &factory.orders[..count] {
             last.iter_mut()
                 .fold(self.ends[job as usize], |end, kept| std::mem::replace(kept, end.max(*kept)).min(end));
         }
-        factory.finish = (last[0], last.iter().sum());
+        factory.finish = Finish { makespan: last[0], last_ends: last.iter().sum() };
     }
 
     /// Schedules each stage backwards by descending end, and takes the order of the mirrored starts. Never worse.
@@ -116,7 +130,7 @@ impl Factory {
 }
 
 impl<'a> StageOrders<'a> {
-    pub fn new(Plan { shop, jobs, timetable }: Plan<'a>, run: &mut Run) -> Self {
+    pub fn new(Timed { shop, jobs, timetable }: Timed<'a>, run: &mut Run) -> Self {
         let mut timer = Timer { shop, machines: Machines::default(), ends: vec![0; shop.jobs] };
         let factory = |(index, mut jobs): (usize, Vec<Job>)| {
             let mut factory = Factory::default();
@@ -147,17 +161,17 @@ impl<'a> StageOrders<'a> {
             self.timer.justify(home, trial, &mut run.meter);
             return stages;
         }
-        let nearby = (position + 1 + run.random.below(3)).min(count - 1);
+        let nearby = (position + 1 + run.random.below(NEIGHBOURS)).min(count - 1);
         let (from, to) = if run.random.chance(0.5) { (position, nearby) } else { (nearby, position) };
-        let (job, kind) = (trial.orders[stage * count + from], run.random.below(4));
+        let job = trial.orders[stage * count + from];
+        let kind = run.random.pick(&[Stages::All, Stages::ThisOne, Stages::FromThisOne, Stages::UpToThisOne]);
         let other = trial.orders
-            [stage * count + if kind == 0 { step.near(from, count, &mut run.random) } else { to }];
-        // The two jobs trade or pass each other at this stage alone, at all before or after it, or at all.
+            [stage * count + if kind == Stages::All { step.near(from, count, &mut run.random) } else { to }];
         let span = match kind {
-            0 => 0..stages,
-            1 => stage..stage + 1,
-            2 => stage..stages,
-            _ => 0..stage + 1,
+            Stages::All => 0..stages,
+            Stages::ThisOne => stage..stage + 1,
+            Stages::FromThisOne => stage..stages,
+            Stages::UpToThisOne => 0..stage + 1,
         };
         for order in trial.orders.chunks_exact_mut(count).take(span.end).skip(span.start) {
             if let Some((from, to)) =
@@ -166,7 +180,7 @@ impl<'a> StageOrders<'a> {
                 rearrange(order, from, to, step.swap);
             }
         }
-        if run.random.chance(0.15) { span.start + 1 } else { stages }
+        if run.random.chance(RESORTED) { span.start + 1 } else { stages }
     }
 
     /// Changes both trials, if the jobs fit.
@@ -232,7 +246,7 @@ impl Workspace for StageOrders<'_> {
     }
 
     fn objective(&self) -> Time {
-        self.factories.iter().map(|factory| factory.finish.0).max().unwrap_or(0)
+        self.factories.iter().map(|factory| factory.finish.makespan).max().unwrap_or(0)
     }
 
     fn energy(&self, pressure: &Pressure) -> f64 {

@@ -3,8 +3,9 @@
 use crate::shop::Job;
 use crate::shop::hybrid::Decoder;
 use crate::solvers::chain::Solution;
-use crate::solvers::plan::{Plan, relocate};
-use crate::solvers::{Run, Tuning};
+use crate::solvers::job_orders::JobOrders;
+use crate::solvers::place::relocate;
+use crate::solvers::{Parameters, Run};
 
 /// Above this many jobs, the climber moves two at a time.
 const LONG_ORDER: usize = 20;
@@ -13,51 +14,51 @@ pub struct Coc {
     iterations: usize,
     extreme_rate: f64,
     trial: Vec<Job>,
-    best: Plan,
+    best: JobOrders,
 }
 
 impl Coc {
-    pub fn new(iterations: usize, tuning: &Tuning) -> Self {
+    pub fn new(iterations: usize, parameters: &Parameters) -> Self {
         Self {
             iterations,
-            extreme_rate: tuning.real("coc_extreme_rate"),
+            extreme_rate: parameters.real("coc_extreme_rate"),
             trial: Vec::new(),
-            best: Plan::empty(0),
+            best: JobOrders::empty(0),
         }
     }
 
     /// Leaves the best solution of its loop, which may be worse than the one it was given.
-    pub fn apply(&mut self, plan: &mut Plan, decoder: &mut Decoder, run: &mut Run) {
+    pub fn apply(&mut self, solution: &mut JobOrders, decoder: &mut Decoder, run: &mut Run) {
         for iteration in 0..self.iterations {
-            cross(plan, run.random.chance(self.extreme_rate), decoder, run);
-            self.climb(plan, decoder, run);
-            if iteration == 0 || plan.objective() < self.best.objective() {
-                self.best.clone_from(plan);
-                run.meter.reached(plan.objective());
+            cross(solution, run.random.chance(self.extreme_rate), decoder, run);
+            self.climb(solution, decoder, run);
+            if iteration == 0 || solution.objective() < self.best.objective() {
+                self.best.clone_from(solution);
+                run.meter.reached(solution.objective());
             }
             if run.meter.exhausted() {
                 break;
             }
         }
-        plan.clone_from(&self.best);
+        solution.clone_from(&self.best);
     }
 
     /// In each factory, as often as it has jobs: move a random job by up to two places, if that helps.
-    pub fn climb(&mut self, plan: &mut Plan, decoder: &mut Decoder, run: &mut Run) {
-        for factory in 0..plan.factories() {
-            let jobs = plan.orders[factory].len();
+    pub fn climb(&mut self, solution: &mut JobOrders, decoder: &mut Decoder, run: &mut Run) {
+        for factory in 0..solution.factories() {
+            let jobs = solution.orders[factory].len();
             for _ in 0..if jobs > LONG_ORDER { 2 * jobs } else { jobs } {
                 let from = run.random.below(jobs);
-                self.trial.clone_from(&plan.orders[factory]);
+                self.trial.clone_from(&solution.orders[factory]);
                 for to in (from.saturating_sub(2)..jobs.min(from + 3)).filter(|&to| to != from) {
                     if run.meter.exhausted() {
                         return;
                     }
                     relocate(&mut self.trial, from, to);
                     let makespan = decoder.makespan(factory, &self.trial, &mut run.meter);
-                    if makespan < plan.makespans[factory] {
-                        plan.makespans[factory] = makespan;
-                        plan.orders[factory].clone_from(&self.trial);
+                    if makespan < solution.makespans[factory] {
+                        solution.makespans[factory] = makespan;
+                        solution.orders[factory].clone_from(&self.trial);
                     }
                     relocate(&mut self.trial, to, from);
                 }
@@ -69,20 +70,23 @@ impl Coc {
 /// Two factories exchange a stretch of their orders: the longest and the shortest factory, or any two.
 ///
 /// Each order is cut at points of its own, so this is the one move that changes how many jobs a factory has.
-pub fn cross(plan: &mut Plan, extremes: bool, decoder: &mut Decoder, run: &mut Run) {
-    let shortest = (0..plan.factories()).min_by_key(|&factory| plan.makespans[factory]).unwrap_or(0);
-    let (first, second) =
-        if extremes { (plan.critical(), shortest) } else { run.random.two_positions(plan.factories()) };
+pub fn cross(solution: &mut JobOrders, extremes: bool, decoder: &mut Decoder, run: &mut Run) {
+    let shortest = (0..solution.factories()).min_by_key(|&factory| solution.makespans[factory]).unwrap_or(0);
+    let (first, second) = if extremes {
+        (solution.critical(), shortest)
+    } else {
+        run.random.two_positions(solution.factories())
+    };
     if first == second {
         return;
     }
     let shop = decoder.shop;
-    let (first_gap, from_first) = cut_out(&mut plan.orders[first], |job| shop.fits(job, second), run);
-    let (second_gap, from_second) = cut_out(&mut plan.orders[second], |job| shop.fits(job, first), run);
-    plan.orders[first].splice(first_gap..first_gap, from_second);
-    plan.orders[second].splice(second_gap..second_gap, from_first);
-    plan.decode(first, decoder, &mut run.meter);
-    plan.decode(second, decoder, &mut run.meter);
+    let (first_gap, from_first) = cut_out(&mut solution.orders[first], |job| shop.fits(job, second), run);
+    let (second_gap, from_second) = cut_out(&mut solution.orders[second], |job| shop.fits(job, first), run);
+    solution.orders[first].splice(first_gap..first_gap, from_second);
+    solution.orders[second].splice(second_gap..second_gap, from_first);
+    solution.decode(first, decoder, &mut run.meter);
+    solution.decode(second, decoder, &mut run.meter);
 }
 
 /// Takes the jobs that can leave out of a random stretch, which may be empty. Returns where it began, too.

@@ -6,9 +6,9 @@ use crate::shop::Job;
 use crate::shop::hybrid::Decoder;
 use crate::solvers::Run;
 use crate::solvers::chain::Solution;
-use crate::solvers::plan::Plan;
+use crate::solvers::job_orders::JobOrders;
 
-pub fn three_lists(decoder: &mut Decoder, weights: &Weights, decay: f64, run: &mut Run) -> Plan {
+pub fn three_lists(decoder: &mut Decoder, weights: &Weights, decay: f64, run: &mut Run) -> JobOrders {
     let impacts = weights.impacts(decay);
     let priorities: [&dyn Fn(Job) -> f64; 4] =
         [&|job| weights.at(job, 0), &|job| weights.total(job), &|job| impacts[job as usize], &|job| {
@@ -24,27 +24,27 @@ pub fn three_lists(decoder: &mut Decoder, weights: &Weights, decay: f64, run: &m
         if run.meter.exhausted() {
             break;
         }
-        best = std::cmp::min_by_key(best, by_priority(priority, &mut run.meter), Plan::objective);
+        best = std::cmp::min_by_key(best, by_priority(priority, &mut run.meter), JobOrders::objective);
     }
     best
 }
 
 /// Appends each job where it ends earliest. If the budget ends first, the rest are dealt out in turn.
-pub fn distribute(list: &[Job], decoder: &mut Decoder, meter: &mut Meter) -> Plan {
+pub fn distribute(list: &[Job], decoder: &mut Decoder, meter: &mut Meter) -> JobOrders {
     let shop = decoder.shop;
-    let mut plan = Plan::empty(shop.factories());
+    let mut solution = JobOrders::empty(shop.factories());
     for (turn, &job) in list.iter().enumerate() {
         let mut best = (i64::MAX, turn % shop.factories());
         for factory in (0..shop.factories()).filter(|&factory| shop.fits(job, factory)) {
             if meter.exhausted() {
                 break;
             }
-            plan.orders[factory].push(job);
-            best = best.min((decoder.makespan(factory, &plan.orders[factory], meter), factory));
-            plan.orders[factory].pop();
+            solution.orders[factory].push(job);
+            best = best.min((decoder.makespan(factory, &solution.orders[factory], meter), factory));
+            solution.orders[factory].pop();
         }
-        plan.append(shop, job, best.1);
+        solution.append(shop, job, best.1);
     }
-    plan.decode_all(decoder, meter);
-    plan
+    solution.decode_all(decoder, meter);
+    solution
 }

@@ -5,59 +5,81 @@ use crate::random::Random;
 use crate::shop::Job;
 use crate::shop::hybrid::{Decoder, HybridShop};
 use crate::solvers::chain::Solution;
-use crate::solvers::plan::Plan;
-use crate::solvers::{Run, Tuning};
+use crate::solvers::job_orders::JobOrders;
+use crate::solvers::{Parameters, Run};
 
+/// Blocks have two to four jobs (section 4.3.2.1).
 const LONGEST_BLOCK: usize = 4;
+
+#[derive(Clone, Copy, PartialEq)]
+enum Search {
+    Block,
+    MachineBased,
+    WeightBased,
+}
+
+/// How a job's weights lie against each stage's mean.
+#[derive(Clone, Copy, Default)]
+struct Pattern {
+    starts_heavy: bool,
+    /// Heavy and light take turns over all stages.
+    alternates: bool,
+}
 
 pub struct LocalSearch {
     block_iterations: usize,
     machine_iterations: usize,
     weight_iterations: usize,
-    input: Plan,
-    result: Plan,
+    input: JobOrders,
+    result: JobOrders,
     trial: Vec<Job>,
     rows: Vec<Job>,
     sublist: Vec<Job>,
     placed: Vec<bool>,
-    /// Per job, whether it is heavy at the first stage, and whether that flips at every later one.
-    patterns: Vec<(bool, bool)>,
+    /// Per job.
+    patterns: Vec<Pattern>,
     heavy: Vec<Job>,
     light: Vec<Job>,
 }
 
 impl LocalSearch {
-    pub fn new(shop: &HybridShop, tuning: &Tuning) -> Self {
+    pub fn new(shop: &HybridShop, parameters: &Parameters) -> Self {
         Self {
-            block_iterations: tuning.count("lbc_block_iterations") * shop.factories(),
-            machine_iterations: tuning.count("lbc_machine_iterations"),
-            weight_iterations: tuning.count("lbc_weight_iterations"),
-            input: Plan::empty(0),
-            result: Plan::empty(0),
+            block_iterations: parameters.count("lbc_block_iterations") * shop.factories(),
+            machine_iterations: parameters.count("lbc_machine_iterations"),
+            weight_iterations: parameters.count("lbc_weight_iterations"),
+            input: JobOrders::empty(0),
+            result: JobOrders::empty(0),
             trial: Vec::new(),
             rows: Vec::new(),
             sublist: Vec::new(),
             placed: vec![false; shop.jobs],
-            patterns: vec![(false, false); shop.jobs],
+            patterns: vec![Pattern::default(); shop.jobs],
             heavy: Vec::new(),
             light: Vec::new(),
         }
     }
 
-    /// Runs each search on the same plan, and keeps the best of the three results.
-    pub fn improve(&mut self, plan: &mut Plan, decoder: &mut Decoder, weights: &Weights, run: &mut Run) {
-        self.input.clone_from(plan);
-        for search in 0..3 {
+    /// Runs each search on the same solution, and keeps the best of the three results.
+    pub fn improve(
+        &mut self,
+        solution: &mut JobOrders,
+        decoder: &mut Decoder,
+        weights: &Weights,
+        run: &mut Run,
+    ) {
+        self.input.clone_from(solution);
+        for search in [Search::Block, Search::MachineBased, Search::WeightBased] {
             self.result.clone_from(&self.input);
-            for factory in (0..plan.factories()).filter(|&factory| plan.orders[factory].len() > 1) {
+            for factory in (0..solution.factories()).filter(|&factory| solution.orders[factory].len() > 1) {
                 match search {
-                    0 => self.block_search(factory, decoder, run),
-                    1 => self.machine_search(factory, decoder, run),
-                    _ => self.weight_search(factory, decoder, weights, run),
+                    Search::Block => self.block_search(factory, decoder, run),
+                    Search::MachineBased => self.machine_search(factory, decoder, run),
+                    Search::WeightBased => self.weight_search(factory, decoder, weights, run),
                 }
             }
-            if search == 0 || self.result.objective() < plan.objective() {
-                plan.clone_from(&self.result);
+            if search == Search::Block || self.result.objective() < solution.objective() {
+                solution.clone_from(&self.result);
             }
         }
     }
@@ -75,6 +97,7 @@ impl LocalSearch {
         true
     }
 
+    /// Takes a random block to the front, then slides it through every other position.
     fn block_search(&mut self, factory: usize, decoder: &mut Decoder, run: &mut Run) {
         let jobs = self.result.orders[factory].len();
         for _ in 0..self.block_iterations {
@@ -93,6 +116,7 @@ impl LocalSearch {
         }
     }
 
+    /// Tries orders made of sublists: jobs that fill the first stage's machines together.
     fn machine_search(&mut self, factory: usize, decoder: &mut Decoder, run: &mut Run) {
         self.rows.clone_from(&self.result.orders[factory]);
         for _ in 0..self.machine_iterations {
@@ -120,11 +144,11 @@ impl LocalSearch {
                 self.rows.iter().map(|&job| weights.at(job, stage)).sum::<f64>() / self.rows.len() as f64;
             for &job in &self.rows {
                 let (heavy, pattern) = (weights.at(job, stage) >= mean, &mut self.patterns[job as usize]);
-                *pattern = if stage == 0 {
-                    (heavy, true)
+                if stage == 0 {
+                    *pattern = Pattern { starts_heavy: heavy, alternates: true };
                 } else {
-                    (pattern.0, pattern.1 && (heavy == pattern.0) == (stage % 2 == 0))
-                };
+                    pattern.alternates &= (heavy == pattern.starts_heavy) == (stage % 2 == 0);
+                }
             }
         }
         for _ in 0..self.weight_iterations {
@@ -141,13 +165,15 @@ impl LocalSearch {
         trial.clear();
         heavy.clear();
         light.clear();
-        rows.iter().for_each(|&job| if patterns[job as usize].0 { heavy.push(job) } else { light.push(job) });
+        rows.iter().for_each(|&job| {
+            if patterns[job as usize].starts_heavy { heavy.push(job) } else { light.push(job) }
+        });
         for _ in 0..2 * rows.len() {
             if heavy.is_empty() || light.is_empty() {
                 break;
             }
             let (first, second) = (random.below(heavy.len()), random.below(light.len()));
-            if patterns[heavy[first] as usize].1 && patterns[light[second] as usize].1 {
+            if patterns[heavy[first] as usize].alternates && patterns[light[second] as usize].alternates {
                 trial.extend([heavy.swap_remove(first), light.swap_remove(second)]);
             }
         }

@@ -12,8 +12,8 @@ use self::lbc::Lbc;
 use self::qlc::Qlc;
 use self::weights::Weights;
 use super::chain::{self, Pool, State};
-use super::plan::Plan;
-use super::{Run, Solver, Tuning};
+use super::job_orders::JobOrders;
+use super::{Parameters, Run, Solver};
 use crate::error::Result;
 use crate::shop::hybrid::{Decoder, HybridShop, Ties};
 use crate::shop::{Form, Instance, Schedule, Shop};
@@ -59,8 +59,8 @@ fn space(_: Form) -> Result<Space> {
         per_size("qlc_episodes", "episodes"),
         Parameter::range("qlc_timestamp", Range::integer(1, 1000).log(), 10.0)
             .help("episodes between greedy applications"),
-        Parameter::choice("qlc_state", &["position", "job"], "position").help("LAB"),
-        Parameter::choice("qlc_update", &["every", "literal", "rising"], "every").help("LAB"),
+        Parameter::choice("qlc_reward", &["shifted", "literal"], "shifted")
+            .help("1 / makespan less the incoming order's, or as the paper gives it"),
         Parameter::share("qlc_alpha", 0.5).help("learning rate"),
         Parameter::share("qlc_gamma", 0.5).help("discount factor"),
         Parameter::share("qlc_epsilon", 0.1).help("chance of a random action"),
@@ -81,19 +81,19 @@ fn space(_: Form) -> Result<Space> {
     Ok(space)
 }
 
-fn search(instance: &Instance, tuning: &Tuning, run: &mut Run) -> Schedule {
+fn search(instance: &Instance, parameters: &Parameters, run: &mut Run) -> Schedule {
     let Shop::Hybrid(shop) = &instance.shop else { unreachable!("the registry checks the form") };
-    let mut components = Components::new(shop, tuning);
+    let mut components = Components::new(shop, parameters);
     let initial = construction::three_lists(
         &mut components.decoder,
         &components.weights,
-        tuning.real("impact_decay"),
+        parameters.real("impact_decay"),
         run,
     );
-    let apply = |component, state: &mut State<Plan>, run: &mut Run| {
+    let apply = |component, state: &mut State<JobOrders>, run: &mut Run| {
         components.apply(component, &mut state.current, run)
     };
-    let best = chain::drive(State::new(initial, None), &POOL.matrices(tuning.0), run, apply);
+    let best = chain::drive(State::new(initial, None), &POOL.matrices(parameters.settings), run, apply);
     components.decoder.schedule(&best.orders)
 }
 
@@ -106,26 +106,27 @@ struct Components<'a> {
 }
 
 impl<'a> Components<'a> {
-    fn new(shop: &'a HybridShop, tuning: &Tuning) -> Self {
-        let iterations =
-            |name| (tuning.real(name) * (shop.stages * shop.factories()) as f64).round().max(1.0) as usize;
+    fn new(shop: &'a HybridShop, parameters: &Parameters) -> Self {
+        let iterations = |name| {
+            (parameters.real(name) * (shop.stages * shop.factories()) as f64).round().max(1.0) as usize
+        };
         Self {
             decoder: Decoder::new(shop, Ties::ByPosition),
             weights: Weights::new(shop),
-            lbc: Lbc::new(iterations("lbc_iterations"), shop, tuning),
-            qlc: Qlc::new(iterations("qlc_episodes"), shop, tuning),
-            coc: Coc::new(iterations("coc_iterations"), tuning),
+            lbc: Lbc::new(iterations("lbc_iterations"), shop, parameters),
+            qlc: Qlc::new(iterations("qlc_episodes"), shop, parameters),
+            coc: Coc::new(iterations("coc_iterations"), parameters),
         }
     }
 
-    fn apply(&mut self, component: usize, plan: &mut Plan, run: &mut Run) {
+    fn apply(&mut self, component: usize, solution: &mut JobOrders, run: &mut Run) {
         let decoder = &mut self.decoder;
         match POOL.components[component] {
-            "lbc" => self.lbc.apply(plan, decoder, &self.weights, run),
-            "qlc" => self.qlc.apply(plan, decoder, run),
-            "coc" => self.coc.apply(plan, decoder, run),
-            "tc" => coc::cross(plan, run.random.chance(0.5), decoder, run),
-            _ => self.coc.climb(plan, decoder, run),
+            "lbc" => self.lbc.apply(solution, decoder, &self.weights, run),
+            "qlc" => self.qlc.apply(solution, decoder, run),
+            "coc" => self.coc.apply(solution, decoder, run),
+            "tc" => coc::cross(solution, run.random.chance(0.5), decoder, run),
+            _ => self.coc.climb(solution, decoder, run),
         }
     }
 }

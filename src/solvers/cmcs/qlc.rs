@@ -4,12 +4,13 @@ use std::collections::VecDeque;
 
 use crate::shop::hybrid::{Decoder, Direction, HybridShop, Timetable};
 use crate::shop::{Job, Time};
-use crate::solvers::plan::Plan;
+use crate::solvers::job_orders::JobOrders;
 use crate::solvers::q_learning::QTable;
-use crate::solvers::{Run, Tuning};
+use crate::solvers::{Parameters, Run};
 
 /// An action takes one of this many next jobs of the incoming order, so the table stays linear in the jobs.
 const ACTIONS: usize = 8;
+/// The size of the `pList` in Algorithm 4.
 const ELITES_PER_STAGE: usize = 3;
 
 pub struct Qlc {
@@ -17,33 +18,29 @@ pub struct Qlc {
     timestamp: usize,
     epsilon: f64,
     table: QTable,
-    by_job: bool,
-    update: u8,
-    states: Vec<usize>,
-    rates: (f64, f64),
+    is_reward_shifted: bool,
     waiting: VecDeque<usize>,
     actions: Vec<usize>,
     order: Vec<Job>,
     timetable: Timetable,
     /// The `pList`: per stage, the policies with the highest reward, best first.
-    elites: Vec<Vec<(Time, Vec<Job>)>>,
+    elites: Vec<Vec<Policy>>,
+}
+
+#[derive(Clone)]
+struct Policy {
+    makespan: Time,
+    order: Vec<Job>,
 }
 
 impl Qlc {
-    pub fn new(episodes: usize, shop: &HybridShop, tuning: &Tuning) -> Self {
+    pub fn new(episodes: usize, shop: &HybridShop, parameters: &Parameters) -> Self {
         Self {
             episodes,
-            timestamp: tuning.count("qlc_timestamp").max(1),
-            epsilon: tuning.real("qlc_epsilon"),
-            table: QTable::new(0, ACTIONS, tuning.real("qlc_alpha"), tuning.real("qlc_gamma")),
-            by_job: tuning.word("qlc_state") == "job",
-            update: match tuning.word("qlc_update") {
-                "literal" => 1,
-                "rising" => 2,
-                _ => 0,
-            },
-            states: Vec::new(),
-            rates: (tuning.real("qlc_alpha"), tuning.real("qlc_gamma")),
+            timestamp: parameters.count("qlc_timestamp").max(1),
+            epsilon: parameters.real("qlc_epsilon"),
+            table: QTable::new(0, ACTIONS, parameters.real("qlc_alpha"), parameters.real("qlc_gamma")),
+            is_reward_shifted: parameters.word("qlc_reward") == "shifted",
             waiting: VecDeque::new(),
             actions: Vec::new(),
             order: Vec::new(),
@@ -52,27 +49,30 @@ impl Qlc {
         }
     }
 
-    pub fn apply(&mut self, plan: &mut Plan, decoder: &mut Decoder, run: &mut Run) {
-        for factory in 0..plan.factories() {
-            if plan.orders[factory].len() > 1 && !run.meter.exhausted() {
-                self.train(factory, plan, decoder, run);
+    pub fn apply(&mut self, solution: &mut JobOrders, decoder: &mut Decoder, run: &mut Run) {
+        for factory in 0..solution.factories() {
+            if solution.orders[factory].len() > 1 && !run.meter.exhausted() {
+                self.train(factory, solution, decoder, run);
                 self.mutate_elites(factory, decoder, run);
-                if let Some((makespan, order)) = self.elites.iter().flatten().min_by_key(|elite| elite.0) {
-                    plan.makespans[factory] = *makespan;
-                    plan.orders[factory].clone_from(order);
+                if let Some(Policy { makespan, order }) =
+                    self.elites.iter().flatten().min_by_key(|it| it.makespan)
+                {
+                    solution.makespans[factory] = *makespan;
+                    solution.orders[factory].clone_from(order);
                 }
             }
         }
     }
 
-    pub(super) fn train(&mut self, factory: usize, plan: &Plan, decoder: &mut Decoder, run: &mut Run) {
-        let incoming = &plan.orders[factory];
-        self.table = QTable::new(
-            incoming.len() + 1,
-            if self.by_job { incoming.len() } else { ACTIONS },
-            self.rates.0,
-            self.rates.1,
-        );
+    pub(super) fn train(
+        &mut self,
+        factory: usize,
+        solution: &JobOrders,
+        decoder: &mut Decoder,
+        run: &mut Run,
+    ) {
+        let incoming = &solution.orders[factory];
+        self.table.reset(incoming.len() + 1);
         self.elites.iter_mut().for_each(Vec::clear);
         for episode in 1..=self.episodes {
             if run.meter.exhausted() {
@@ -80,16 +80,12 @@ impl Qlc {
             }
             self.act(incoming, self.epsilon, run);
             let makespan = self.offer(0, factory, decoder, run);
-            // 1 / makespan, shifted so that the incoming order earns what an untried action is worth.
-            let reward = (plan.makespans[factory] + 1) as f64 / (makespan + 1) as f64 - 1.0;
+            // 1 / makespan, in units of the incoming order's. Unshifted, any order earns more than an untried
+            // action is worth, so the agent repeats whatever it did first.
+            let ratio = (solution.makespans[factory] + 1) as f64 / (makespan + 1) as f64;
+            let reward = if self.is_reward_shifted { ratio - 1.0 } else { ratio };
             for (position, &action) in self.actions.iter().enumerate().rev() {
-                let (state, next) =
-                    (self.states[position], if self.by_job { action + 1 } else { position + 1 });
-                match self.update {
-                    0 => self.table.learn(state, action, reward, next),
-                    1 => self.table.learn(state, action, reward + 1.0, next),
-                    _ => self.table.raise(state, action, reward, next),
-                }
+                self.table.learn(position, action, reward, position + 1);
             }
             if episode % self.timestamp == 0 || episode == self.episodes {
                 self.apply_table(factory, incoming, decoder, run);
@@ -102,21 +98,14 @@ impl Qlc {
         self.waiting.clear();
         self.waiting.extend(0..incoming.len());
         self.actions.clear();
-        self.states.clear();
         self.order.clear();
-        let mut last = 0;
         for position in 0..incoming.len() {
-            let state = if self.by_job { last } else { position };
-            let count = ACTIONS.min(self.waiting.len());
-            let column = |action: usize| if self.by_job { self.waiting[action] } else { action };
-            let value = |action| self.table.row(state)[column(action)];
+            let (count, values) = (ACTIONS.min(self.waiting.len()), self.table.row(position));
             let greedy =
-                (0..count).fold(0, |best, action| if value(action) > value(best) { action } else { best });
+                (0..count).fold(0, |best, action| if values[action] > values[best] { action } else { best });
             let action = if run.random.chance(epsilon) { run.random.below(count) } else { greedy };
-            self.actions.push(column(action));
-            self.states.push(state);
-            last = self.waiting.remove(action).unwrap() + 1;
-            self.order.push(incoming[last - 1]);
+            self.actions.push(action);
+            self.order.extend(self.waiting.remove(action).map(|place| incoming[place]));
         }
         &self.order
     }
@@ -139,16 +128,16 @@ impl Qlc {
     fn offer(&mut self, stage: usize, factory: usize, decoder: &mut Decoder, run: &mut Run) -> Time {
         let makespan = decoder.makespan(factory, &self.order, &mut run.meter);
         let elites = &mut self.elites[stage];
-        let rank = elites.partition_point(|elite| elite.0 <= makespan);
-        if rank < ELITES_PER_STAGE && elites.iter().all(|elite| elite.1 != self.order) {
-            elites.insert(rank, (makespan, self.order.clone()));
+        let rank = elites.partition_point(|elite| elite.makespan <= makespan);
+        if rank < ELITES_PER_STAGE && elites.iter().all(|elite| elite.order != self.order) {
+            elites.insert(rank, Policy { makespan, order: self.order.clone() });
             elites.truncate(ELITES_PER_STAGE);
         }
         makespan
     }
 
     fn mutate_elites(&mut self, factory: usize, decoder: &mut Decoder, run: &mut Run) {
-        for (makespan, order) in self.elites.iter_mut().flatten() {
+        for Policy { makespan, order } in self.elites.iter_mut().flatten() {
             if run.meter.exhausted() {
                 return;
             }

@@ -59,15 +59,16 @@ fn every_component_leaves_a_plan_that_passes_the_checker_at_its_price() {
         let mut random = Random::new(seed);
         let shop = samples::hybrid(12, &mut random);
         let instance = Instance::unnamed(Shop::Hybrid(shop.clone())).unwrap();
-        let mut components = Components::new(&shop, &Tuning(&settings));
+        let mut components = Components::new(&shop, &Parameters::unchecked(&settings));
         let mut run = Run::new(Budget::Work(random.pick(&[300, 5000, u64::MAX])), seed);
-        let mut plan = construction::three_lists(&mut components.decoder, &components.weights, 0.5, &mut run);
+        let mut solution =
+            construction::three_lists(&mut components.decoder, &components.weights, 0.5, &mut run);
         for component in random.permutation(POOL.components.len()) {
-            components.apply(component, &mut plan, &mut run);
-            let schedule = components.decoder.schedule(&plan.orders);
+            components.apply(component, &mut solution, &mut run);
+            let schedule = components.decoder.schedule(&solution.orders);
             assert_eq!(
                 check::verify(&instance, &schedule),
-                Ok(plan.objective()),
+                Ok(solution.objective()),
                 "{} on {shop:?}",
                 POOL.components[component]
             );
@@ -80,9 +81,10 @@ fn the_q_table_learns_a_better_order_than_it_was_given() {
     // By Johnson's rule the last job belongs first; the others are alike.
     let rows = [[9, 9], [9, 9], [9, 9], [1, 30]].map(|times| times.map(|time| (time, 1)).to_vec());
     let shop = HybridShop::from_rows(vec![vec![1, 1]], &rows);
-    let mut components = Components::new(&shop, &Tuning(&settings(&[("qlc_episodes", 300.0)])));
+    let mut components =
+        Components::new(&shop, &Parameters::unchecked(&settings(&[("qlc_episodes", 300.0)])));
     let mut run = Run::new(Budget::Work(u64::MAX), 1);
-    let plan = construction::distribute(&[0, 1, 2, 3], &mut components.decoder, &mut run.meter);
-    components.qlc.train(0, &plan, &mut components.decoder, &mut run);
-    assert_eq!(components.qlc.act(&plan.orders[0], 0.0, &mut run)[0], 3);
+    let solution = construction::distribute(&[0, 1, 2, 3], &mut components.decoder, &mut run.meter);
+    components.qlc.train(0, &solution, &mut components.decoder, &mut run);
+    assert_eq!(components.qlc.act(&solution.orders[0], 0.0, &mut run)[0], 3);
 }

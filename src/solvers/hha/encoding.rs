@@ -42,10 +42,17 @@ impl Neighbourhood {
         [Self::KnowledgeSharing, Self::Diversification, Self::BetweenFactories, Self::BetweenMachines];
 }
 
+/// Part of the way through an evaluation.
+#[derive(Clone, Default)]
+struct Machine {
+    load: Time,
+    last: Option<Job>,
+}
+
 /// Evaluates and changes encodings, and remembers the best.
 pub struct Workshop<'a> {
     shop: &'a ParallelShop,
-    machines: Vec<(Time, Option<Job>)>,
+    machines: Vec<Machine>,
     loose: Vec<Job>,
     best: Encoding,
 }
@@ -53,7 +60,7 @@ pub struct Workshop<'a> {
 impl<'a> Workshop<'a> {
     pub fn new(shop: &'a ParallelShop) -> Self {
         let best = Encoding { cells: Vec::new(), makespan: Time::MAX };
-        Self { shop, machines: vec![(0, None); shop.machines()], loose: Vec::new(), best }
+        Self { shop, machines: vec![Machine::default(); shop.machines()], loose: Vec::new(), best }
     }
 
     pub fn random(&mut self, run: &mut Run) -> Encoding {
@@ -66,12 +73,12 @@ impl<'a> Workshop<'a> {
 
     pub fn evaluate(&mut self, encoding: &mut Encoding, run: &mut Run) {
         run.meter.charge(encoding.cells.len());
-        self.machines.fill((0, None));
+        self.machines.fill(Machine::default());
         for &Cell { job, machine } in &encoding.cells {
-            let (load, last) = &mut self.machines[machine as usize];
+            let Machine { load, last } = &mut self.machines[machine as usize];
             *load += self.shop.added_load(machine as usize, last.replace(job), job, None);
         }
-        encoding.makespan = self.machines.iter().map(|machine| machine.0).max().unwrap_or(0);
+        encoding.makespan = self.machines.iter().map(|machine| machine.load).max().unwrap_or(0);
         if encoding.makespan < self.best.makespan {
             self.best.clone_from(encoding);
             run.meter.reached(encoding.makespan);

@@ -4,7 +4,7 @@ use super::encoding::{Cell, Encoding, Workshop};
 use crate::error::Result;
 use crate::random::Random;
 use crate::shop::{Form, Instance, Schedule, Shop};
-use crate::solvers::{Run, Tuning};
+use crate::solvers::{Parameters, Run};
 use crate::space::{Parameter, Range, Space};
 
 pub fn space(_: Form) -> Result<Space> {
@@ -23,15 +23,16 @@ struct Empire {
     colonies: Vec<Encoding>,
 }
 
-pub fn search(instance: &Instance, tuning: &Tuning, run: &mut Run) -> Schedule {
+pub fn search(instance: &Instance, parameters: &Parameters, run: &mut Run) -> Schedule {
     let Shop::Parallel(shop) = &instance.shop else { unreachable!("the registry checks the form") };
     let mut workshop = Workshop::new(shop);
     let mut countries = vec![workshop.random(run)];
-    while countries.len() < tuning.count("countries") && !run.meter.exhausted() {
+    while countries.len() < parameters.count("countries") && !run.meter.exhausted() {
         countries.push(workshop.random(run));
     }
-    let mut empires = found_empires(countries, tuning.real("imperialist_share"), &mut run.random);
-    let (revolution_rate, colony_weight) = (tuning.real("revolution_rate"), tuning.real("colony_weight"));
+    let mut empires = found_empires(countries, parameters.real("imperialist_share"), &mut run.random);
+    let (revolution_rate, colony_weight) =
+        (parameters.real("revolution_rate"), parameters.real("colony_weight"));
     let mut taken = vec![false; shop.jobs()];
     while run.next_step() {
         for Empire { imperialist, colonies } in &mut empires {
@@ -55,6 +56,7 @@ pub fn search(instance: &Instance, tuning: &Tuning, run: &mut Run) -> Schedule {
     workshop.best_schedule()
 }
 
+/// An empire's power is how far its cost lies below the worst.
 fn powers(costs: &[f64]) -> Vec<f64> {
     let worst = costs.iter().copied().fold(f64::MIN, f64::max);
     costs.iter().map(|cost| worst - cost).collect()

@@ -4,7 +4,7 @@ use super::encoding::{Encoding, Neighbourhood, Workshop};
 use crate::error::Result;
 use crate::random::Random;
 use crate::shop::{Form, Instance, Schedule, Shop};
-use crate::solvers::{Run, Tuning};
+use crate::solvers::{Parameters, Run};
 use crate::space::{Parameter, Range, Space};
 
 pub fn space(_: Form) -> Result<Space> {
@@ -19,12 +19,12 @@ pub fn space(_: Form) -> Result<Space> {
     ])
 }
 
-pub fn search(instance: &Instance, tuning: &Tuning, run: &mut Run) -> Schedule {
+pub fn search(instance: &Instance, parameters: &Parameters, run: &mut Run) -> Schedule {
     let Shop::Parallel(shop) = &instance.shop else { unreachable!("the registry checks the form") };
-    let scale = tuning.real("scale");
+    let scale = parameters.real("scale");
     // The best of many neighbours in a small shop is hardly ever worse, and then no rule has anything to accept.
-    let for_size = (tuning.real("tries_per_job") * shop.jobs() as f64).ceil() as usize;
-    let tries = tuning.count("tries").min(for_size);
+    let for_size = (parameters.real("tries_per_job") * shop.jobs() as f64).ceil() as usize;
+    let tries = parameters.count("tries").min(for_size);
     let mut workshop = Workshop::new(shop);
     let mut current = workshop.random(run);
     let mut proposals = [(); 4].map(|()| current.clone());
@@ -57,6 +57,7 @@ pub fn search(instance: &Instance, tuning: &Tuning, run: &mut Run) -> Schedule {
     workshop.best_schedule()
 }
 
+/// A loss passes with probability exp(-loss · iteration / scale).
 fn accepts(loss: f64, iteration: u64, scale: f64, random: &mut Random) -> bool {
     loss * iteration as f64 <= scale * random.exponential()
 }

@@ -2,16 +2,16 @@
 
 use super::local_search::{SMALL_MOVES, make_move};
 use super::{Context, Metaheuristic};
-use crate::solvers::Tuning;
+use crate::solvers::Parameters;
 use crate::solvers::chain::Solution;
-use crate::solvers::plan::Plan;
+use crate::solvers::job_orders::JobOrders;
 use crate::space::{Parameter, Range};
 
 pub struct Colony {
     limit: usize,
     failures: Vec<usize>,
     nectar: Vec<f64>,
-    trial: Plan,
+    trial: JobOrders,
 }
 
 impl Metaheuristic for Colony {
@@ -22,16 +22,16 @@ impl Metaheuristic for Colony {
         ]
     }
 
-    fn new(members: &[Plan], tuning: &Tuning, _: &mut Context) -> Self {
+    fn new(members: &[JobOrders], parameters: &Parameters, _: &mut Context) -> Self {
         Self {
-            limit: tuning.count("limit"),
+            limit: parameters.count("limit"),
             failures: vec![0; members.len()],
             nectar: Vec::new(),
-            trial: Plan::empty(0),
+            trial: JobOrders::empty(0),
         }
     }
 
-    fn evolve(&mut self, members: &mut [Plan], context: &mut Context) {
+    fn evolve(&mut self, members: &mut [JobOrders], context: &mut Context) {
         (0..members.len()).for_each(|source| self.visit(source, members, context));
         self.nectar.clear();
         self.nectar.extend(members.iter().map(|member| 1.0 / (1.0 + member.objective() as f64)));
@@ -44,20 +44,20 @@ impl Metaheuristic for Colony {
         }
     }
 
-    fn adopt(&mut self, index: usize, _: &Plan) {
+    fn adopt(&mut self, index: usize, _: &JobOrders) {
         self.failures[index] = 0;
     }
 }
 
 impl Colony {
-    fn visit(&mut self, source: usize, members: &mut [Plan], context: &mut Context) {
+    fn visit(&mut self, source: usize, members: &mut [JobOrders], context: &mut Context) {
         if context.exhausted() {
             return;
         }
         self.trial.clone_from(&members[source]);
         let random = &mut context.run.random;
         let factory = random.below(self.trial.factories());
-        let other = make_move(random.below(SMALL_MOVES), &mut self.trial, factory, context.shop, random);
+        let other = make_move(random.pick(SMALL_MOVES), &mut self.trial, factory, context.shop, random);
         for changed in [Some(factory), other].into_iter().flatten() {
             self.trial.decode(changed, &mut context.decoder, &mut context.run.meter);
         }

@@ -2,7 +2,7 @@
 
 use super::Context;
 use crate::shop::Job;
-use crate::solvers::plan::Plan;
+use crate::solvers::job_orders::JobOrders;
 
 pub struct Crossover {
     inherited: Vec<bool>,
@@ -16,7 +16,7 @@ impl Crossover {
 
     /// A random segment of `child` stays, and the other jobs take the order that they have in `mate`.
     /// Factories keep their numbers of jobs, unless one gets a job that does not fit it.
-    pub fn cross(&mut self, child: &mut Plan, mate: &Plan, context: &mut Context) {
+    pub fn cross(&mut self, child: &mut JobOrders, mate: &JobOrders, context: &mut Context) {
         let (first, last) = context.run.random.two_positions(context.shop.jobs);
         self.sequence.clear();
         self.sequence.extend(child.orders.iter().flatten());

@@ -1,9 +1,9 @@
 //! DE/rand/1/bin on random keys.
 
 use super::{Context, Metaheuristic, keys};
-use crate::solvers::Tuning;
+use crate::solvers::Parameters;
 use crate::solvers::chain::Solution;
-use crate::solvers::plan::Plan;
+use crate::solvers::job_orders::JobOrders;
 use crate::space::{Parameter, Range};
 
 pub struct Differential {
@@ -11,7 +11,7 @@ pub struct Differential {
     crossover_rate: f64,
     keys: Vec<Vec<f64>>,
     trial_keys: Vec<f64>,
-    trial: Plan,
+    trial: JobOrders,
 }
 
 impl Metaheuristic for Differential {
@@ -22,17 +22,17 @@ impl Metaheuristic for Differential {
         ]
     }
 
-    fn new(members: &[Plan], tuning: &Tuning, context: &mut Context) -> Self {
+    fn new(members: &[JobOrders], parameters: &Parameters, context: &mut Context) -> Self {
         Self {
-            scale: tuning.real("scale"),
-            crossover_rate: tuning.real("crossover_rate"),
+            scale: parameters.real("scale"),
+            crossover_rate: parameters.real("crossover_rate"),
             keys: members.iter().map(|member| keys::of(member, context.shop.jobs)).collect(),
             trial_keys: Vec::new(),
             trial: members[0].clone(),
         }
     }
 
-    fn evolve(&mut self, members: &mut [Plan], context: &mut Context) {
+    fn evolve(&mut self, members: &mut [JobOrders], context: &mut Context) {
         for (index, member) in members.iter_mut().enumerate() {
             if context.exhausted() {
                 return;
@@ -46,12 +46,14 @@ impl Metaheuristic for Differential {
                 }
             }
             let [target, base, first, second] = chosen.map(|member| &self.keys[member]);
+            // One key always comes from the mutant, so that the trial is never a copy.
             let sure = random.below(target.len());
             self.trial_keys.clear();
             self.trial_keys.extend((0..target.len()).map(|job| {
-                match job == sure || random.chance(self.crossover_rate) {
-                    true => base[job] + self.scale * (first[job] - second[job]),
-                    false => target[job],
+                if job == sure || random.chance(self.crossover_rate) {
+                    base[job] + self.scale * (first[job] - second[job])
+                } else {
+                    target[job]
                 }
             }));
             keys::decode(&mut self.trial_keys, &mut self.trial, context);
@@ -62,7 +64,7 @@ impl Metaheuristic for Differential {
         }
     }
 
-    fn adopt(&mut self, index: usize, member: &Plan) {
+    fn adopt(&mut self, index: usize, member: &JobOrders) {
         keys::encode(member, &mut self.keys[index]);
     }
 }

@@ -3,16 +3,16 @@
 use super::crossover::Crossover;
 use super::local_search::mutate;
 use super::{Context, Metaheuristic};
-use crate::solvers::Tuning;
+use crate::solvers::Parameters;
 use crate::solvers::chain::Solution;
-use crate::solvers::plan::Plan;
+use crate::solvers::job_orders::JobOrders;
 use crate::space::{Parameter, Range};
 
 pub struct Genetic {
     crossover_rate: f64,
     mutation_rate: f64,
     tournament: usize,
-    parents: Vec<Plan>,
+    parents: Vec<JobOrders>,
     crossover: Crossover,
 }
 
@@ -26,17 +26,17 @@ impl Metaheuristic for Genetic {
         ]
     }
 
-    fn new(members: &[Plan], tuning: &Tuning, context: &mut Context) -> Self {
+    fn new(members: &[JobOrders], parameters: &Parameters, context: &mut Context) -> Self {
         Self {
-            crossover_rate: tuning.real("crossover_rate"),
-            mutation_rate: tuning.real("mutation_rate"),
-            tournament: tuning.count("tournament"),
+            crossover_rate: parameters.real("crossover_rate"),
+            mutation_rate: parameters.real("mutation_rate"),
+            tournament: parameters.count("tournament"),
             parents: members.to_vec(),
             crossover: Crossover::new(context.shop.jobs),
         }
     }
 
-    fn evolve(&mut self, members: &mut [Plan], context: &mut Context) {
+    fn evolve(&mut self, members: &mut [JobOrders], context: &mut Context) {
         self.parents.clone_from_slice(members);
         members[0].clone_from(&context.best);
         for child in &mut members[1..] {

@@ -3,19 +3,36 @@
 use super::Context;
 use crate::random::Random;
 use crate::shop::hybrid::HybridShop;
-use crate::solvers::Tuning;
+use crate::solvers::Parameters;
 use crate::solvers::chain::Solution;
-use crate::solvers::plan::{Plan, relocate};
+use crate::solvers::job_orders::JobOrders;
+use crate::solvers::place::{Place, relocate};
 use crate::solvers::q_learning::QTable;
 
+#[derive(Clone, Copy)]
+pub enum Move {
+    InsertWithin,
+    SwapWithin,
+    InsertElsewhere,
+    SwapElsewhere,
+    /// Two factories trade all their jobs.
+    SwapFactories,
+    Reverse,
+}
+
+/// In the order of Figs. 4 to 9.
+const MOVES: [Move; SEARCHES] = {
+    use Move::{InsertElsewhere, InsertWithin, Reverse, SwapElsewhere, SwapFactories, SwapWithin};
+    [InsertWithin, SwapWithin, InsertElsewhere, SwapElsewhere, SwapFactories, Reverse]
+};
 const SEARCHES: usize = 6;
-/// The first four move a single job or pair, and serve GA and ABC as mutations too.
-pub const SMALL_MOVES: usize = 4;
+/// Those that move a single job or pair. They serve GA and ABC as mutations too.
+pub const SMALL_MOVES: &[Move] = MOVES.split_at(4).0;
 
 pub struct LocalSearch {
     steps: usize,
     chooser: Chooser,
-    trial: Plan,
+    trial: JobOrders,
 }
 
 /// The state is the last search applied, and the action the next.
@@ -35,75 +52,84 @@ impl Chooser {
 }
 
 impl LocalSearch {
-    pub fn new(tuning: &Tuning) -> Self {
-        let epsilon = if tuning.word("local_search") == "q-learning" { tuning.real("epsilon") } else { 1.0 };
-        let table = QTable::new(SEARCHES, SEARCHES, tuning.real("alpha"), tuning.real("gamma"));
+    pub fn new(parameters: &Parameters) -> Self {
+        let epsilon =
+            if parameters.word("local_search") == "q-learning" { parameters.real("epsilon") } else { 1.0 };
+        let table = QTable::new(SEARCHES, SEARCHES, parameters.real("alpha"), parameters.real("gamma"));
         Self {
-            steps: tuning.count("local_steps"),
+            steps: parameters.count("local_steps"),
             chooser: Chooser { table, epsilon, last: 0 },
-            trial: Plan::empty(0),
+            trial: JobOrders::empty(0),
         }
     }
 
-    /// Whether the plan got better.
-    pub fn improve(&mut self, plan: &mut Plan, context: &mut Context) -> bool {
-        let before = plan.objective();
+    /// Whether the solution got better.
+    pub fn improve(&mut self, solution: &mut JobOrders, context: &mut Context) -> bool {
+        let before = solution.objective();
         for _ in 0..self.steps {
             if context.exhausted() {
                 break;
             }
             let Context { shop, decoder, run, .. } = context;
             self.chooser.step(&mut run.random, |search, random| {
-                self.trial.clone_from(plan);
-                let critical = plan.critical();
-                let other = make_move(search, &mut self.trial, critical, shop, random);
+                self.trial.clone_from(solution);
+                let critical = solution.critical();
+                let other = make_move(MOVES[search], &mut self.trial, critical, shop, random);
                 self.trial.decode(critical, decoder, &mut run.meter);
                 other.inspect(|&other| self.trial.decode(other, decoder, &mut run.meter));
-                let improved = self.trial.objective() < plan.objective();
+                let improved = self.trial.objective() < solution.objective();
                 if improved {
-                    std::mem::swap(plan, &mut self.trial);
+                    std::mem::swap(solution, &mut self.trial);
                 }
                 improved
             });
         }
-        context.record(plan);
-        plan.objective() < before
+        context.record(solution);
+        solution.objective() < before
     }
 }
 
 /// One of the small moves, in any factory.
-pub fn mutate(plan: &mut Plan, shop: &HybridShop, random: &mut Random) {
-    make_move(random.below(SMALL_MOVES), plan, random.below(plan.factories()), shop, random);
+pub fn mutate(solution: &mut JobOrders, shop: &HybridShop, random: &mut Random) {
+    make_move(random.pick(SMALL_MOVES), solution, random.below(solution.factories()), shop, random);
 }
 
-/// Makes move `search` in the factory, in the order of Figs. 4 to 9. Returns the other factory it may have changed.
+/// Makes a move in the factory. Returns the other factory it may have changed.
 pub fn make_move(
-    search: usize,
-    plan: &mut Plan,
+    kind: Move,
+    solution: &mut JobOrders,
     factory: usize,
     shop: &HybridShop,
     random: &mut Random,
 ) -> Option<usize> {
-    let other = random.other_than(factory, plan.factories());
-    let (jobs, others) = (plan.orders[factory].len(), plan.orders[other].len());
+    let other = random.other_than(factory, solution.factories());
+    let (jobs, others) = (solution.orders[factory].len(), solution.orders[other].len());
     if jobs == 0 {
         return None;
     }
     let position = random.below(jobs);
-    let all_fit = |from: usize, to: usize| plan.orders[from].iter().all(|&job| shop.fits(job, to));
-    match search {
-        0 => relocate(&mut plan.orders[factory], position, random.other_than(position, jobs)),
-        1 => plan.orders[factory].swap(position, random.other_than(position, jobs)),
-        2 if other != factory && shop.fits(plan.orders[factory][position], other) => {
-            let job = plan.orders[factory].remove(position);
-            plan.orders[other].insert(random.below(others + 1), job);
+    let all_fit = |from: usize, to: usize| solution.orders[from].iter().all(|&job| shop.fits(job, to));
+    match kind {
+        Move::InsertWithin => {
+            relocate(&mut solution.orders[factory], position, random.other_than(position, jobs))
         }
-        3 if others > 0 => _ = plan.exchange(shop, (factory, position), (other, random.below(others))),
-        4 if all_fit(factory, other) && all_fit(other, factory) => plan.orders.swap(factory, other),
-        5 => plan.orders[factory].reverse(),
+        Move::SwapWithin => solution.orders[factory].swap(position, random.other_than(position, jobs)),
+        Move::InsertElsewhere if other != factory && shop.fits(solution.orders[factory][position], other) => {
+            let job = solution.orders[factory].remove(position);
+            solution.orders[other].insert(random.below(others + 1), job);
+        }
+        Move::SwapElsewhere if others > 0 => {
+            let partner = Place { factory: other, position: random.below(others) };
+            solution.exchange(shop, Place { factory, position }, partner);
+        }
+        Move::SwapFactories if all_fit(factory, other) && all_fit(other, factory) => {
+            solution.orders.swap(factory, other)
+        }
+        Move::Reverse => solution.orders[factory].reverse(),
         _ => {}
     }
-    ((2..=4).contains(&search) && other != factory).then_some(other)
+    let reaches_other = matches!(kind, Move::InsertElsewhere | Move::SwapElsewhere | Move::SwapFactories);
+    (reaches_other && other != factory).then_some(other)
 }
 
 #[cfg(test)]

@@ -11,8 +11,8 @@ mod pso;
 
 use self::local_search::LocalSearch;
 use super::chain::Solution;
-use super::plan::Plan;
-use super::{Run, Solver, Tuning};
+use super::job_orders::JobOrders;
+use super::{Parameters, Run, Solver};
 use crate::error::Result;
 use crate::shop::hybrid::{Decoder, HybridShop, Ties};
 use crate::shop::{Form, Instance, Schedule, Shop};
@@ -26,18 +26,18 @@ pub const ABC: Solver = solver::<abc::Colony>("abc", "Artificial bee colony (Zhu
 /// What tells the four apart.
 trait Metaheuristic {
     fn parameters() -> Vec<Parameter>;
-    fn new(members: &[Plan], tuning: &Tuning, context: &mut Context) -> Self;
+    fn new(members: &[JobOrders], parameters: &Parameters, context: &mut Context) -> Self;
     /// One generation. `members` stay decoded throughout, also if the budget ends.
-    fn evolve(&mut self, members: &mut [Plan], context: &mut Context);
+    fn evolve(&mut self, members: &mut [JobOrders], context: &mut Context);
     /// A local search has improved this member.
-    fn adopt(&mut self, _index: usize, _member: &Plan) {}
+    fn adopt(&mut self, _index: usize, _member: &JobOrders) {}
 }
 
 struct Context<'a> {
     shop: &'a HybridShop,
     decoder: Decoder<'a>,
     run: &'a mut Run,
-    best: Plan,
+    best: JobOrders,
 }
 
 impl Context<'_> {
@@ -45,25 +45,25 @@ impl Context<'_> {
         self.run.meter.exhausted()
     }
 
-    fn evaluate(&mut self, plan: &mut Plan) {
-        plan.decode_all(&mut self.decoder, &mut self.run.meter);
-        self.record(plan);
+    fn evaluate(&mut self, solution: &mut JobOrders) {
+        solution.decode_all(&mut self.decoder, &mut self.run.meter);
+        self.record(solution);
     }
 
-    fn record(&mut self, plan: &Plan) {
-        if self.best.factories() == 0 || plan.objective() < self.best.objective() {
-            self.best.clone_from(plan);
-            self.run.meter.reached(plan.objective());
+    fn record(&mut self, solution: &JobOrders) {
+        if self.best.factories() == 0 || solution.objective() < self.best.objective() {
+            self.best.clone_from(solution);
+            self.run.meter.reached(solution.objective());
         }
     }
 
-    fn random_plan(&mut self) -> Plan {
-        let mut plan = Plan::empty(self.shop.factories());
+    fn random_plan(&mut self) -> JobOrders {
+        let mut solution = JobOrders::empty(self.shop.factories());
         for job in self.run.random.permutation(self.shop.jobs) {
-            plan.append(self.shop, job as u32, self.run.random.below(self.shop.factories()));
+            solution.append(self.shop, job as u32, self.run.random.below(self.shop.factories()));
         }
-        self.evaluate(&mut plan);
-        plan
+        self.evaluate(&mut solution);
+        solution
     }
 }
 
@@ -102,16 +102,16 @@ fn space<M: Metaheuristic>(_: Form) -> Result<Space> {
     Space::new(parameters)
 }
 
-fn search<M: Metaheuristic>(instance: &Instance, tuning: &Tuning, run: &mut Run) -> Schedule {
+fn search<M: Metaheuristic>(instance: &Instance, parameters: &Parameters, run: &mut Run) -> Schedule {
     let Shop::Hybrid(shop) = &instance.shop else { unreachable!("the registry checks the form") };
     let mut context =
-        Context { shop, decoder: Decoder::new(shop, Ties::ByPosition), run, best: Plan::empty(0) };
+        Context { shop, decoder: Decoder::new(shop, Ties::ByPosition), run, best: JobOrders::empty(0) };
     let mut members = vec![context.random_plan()];
-    while members.len() < tuning.count("popsize") && !context.exhausted() {
+    while members.len() < parameters.count("popsize") && !context.exhausted() {
         members.push(context.random_plan());
     }
-    let mut metaheuristic = M::new(&members, tuning, &mut context);
-    let mut local_search = LocalSearch::new(tuning);
+    let mut metaheuristic = M::new(&members, parameters, &mut context);
+    let mut local_search = LocalSearch::new(parameters);
     while context.run.next_step() {
         metaheuristic.evolve(&mut members, &mut context);
         for (index, member) in members.iter_mut().enumerate() {

@@ -59,7 +59,8 @@ pub fn decode(pricer: &mut Pricer, sort_jobs: bool, run: &mut Run) -> Solution {
     solution
 }
 
-/// If the budget ends first, the remaining products are dealt out in turn.
+/// Section 5: products by descending length, each into its tightest slot. If the budget ends first, the remaining
+/// ones are dealt out in turn.
 pub fn construct(pricer: &mut Pricer, meter: &mut Meter) -> Solution {
     let line = pricer.line;
     let factories = line.shop.factories;
@@ -67,11 +68,8 @@ pub fn construct(pricer: &mut Pricer, meter: &mut Meter) -> Solution {
     let mut track = Track::default();
     let mut products: Vec<(Tick, usize)> = (0..line.shop.products())
         .map(|product| {
-            (
-                order_jobs(line, &mut solution.jobs[pricer.range(product)], &mut track, meter)
-                    + line.assembly_times[product],
-                product,
-            )
+            let ready = order_jobs(line, &mut solution.jobs[pricer.range(product)], &mut track, meter);
+            (ready + line.assembly_times[product], product)
         })
         .collect();
     products.sort_by_key(|&(completion, _)| -completion);

@@ -5,6 +5,7 @@ use super::solution::Solution;
 use crate::shop::Job;
 use crate::shop::assembly::Tick;
 use crate::solvers::Run;
+use crate::solvers::place::Place;
 
 pub const HEURISTICS: usize = 12;
 
@@ -18,24 +19,29 @@ enum Move {
     ProductSwap,
 }
 
-/// In the paper's order: the move, and whether it is in the critical factory.
-const POOL: [(Move, bool); HEURISTICS] = [
-    (Move::JobForward, true),
-    (Move::JobBackward, true),
-    (Move::JobSwap, true),
-    (Move::JobInverse, true),
-    (Move::JobForward, false),
-    (Move::JobBackward, false),
-    (Move::JobSwap, false),
-    (Move::JobInverse, false),
-    (Move::ProductInsert, true),
-    (Move::ProductSwap, true),
-    (Move::ProductInsert, false),
-    (Move::ProductSwap, false),
-];
+/// The factory that a heuristic works on.
+#[derive(Clone, Copy)]
+enum Site {
+    /// The one that ends last.
+    Critical,
+    Another,
+}
 
-/// A factory, and a position among its products.
-type Place = (usize, usize);
+/// In the paper's order.
+const POOL: [(Move, Site); HEURISTICS] = [
+    (Move::JobForward, Site::Critical),
+    (Move::JobBackward, Site::Critical),
+    (Move::JobSwap, Site::Critical),
+    (Move::JobInverse, Site::Critical),
+    (Move::JobForward, Site::Another),
+    (Move::JobBackward, Site::Another),
+    (Move::JobSwap, Site::Another),
+    (Move::JobInverse, Site::Another),
+    (Move::ProductInsert, Site::Critical),
+    (Move::ProductSwap, Site::Critical),
+    (Move::ProductInsert, Site::Another),
+    (Move::ProductSwap, Site::Another),
+];
 
 pub struct Heuristics<'a> {
     pub pricer: Pricer<'a>,
@@ -51,18 +57,17 @@ impl<'a> Heuristics<'a> {
 
     /// Returns the improvement rate of the makespan.
     pub fn apply(&mut self, heuristic: usize, solution: &mut Solution, run: &mut Run) -> f64 {
-        let (kind, critical) = POOL[heuristic];
+        let (kind, site) = POOL[heuristic];
         let before = solution.makespan();
-        let factory = if critical {
-            solution.critical()
-        } else {
-            run.random.other_than(solution.critical(), solution.factories.len())
+        let factory = match site {
+            Site::Critical => solution.critical(),
+            Site::Another => run.random.other_than(solution.critical(), solution.factories.len()),
         };
         let products = solution.factories[factory].products.len();
         if products == 0 || run.meter.exhausted() {
             return 0.0;
         }
-        let place = (factory, run.random.below(products));
+        let place = Place { factory, position: run.random.below(products) };
         match kind {
             Move::ProductInsert => self.insert_product(solution, place, run),
             Move::ProductSwap => self.swap_product(solution, place, run),
@@ -72,7 +77,7 @@ impl<'a> Heuristics<'a> {
     }
 
     fn reorder_jobs(&mut self, kind: Move, solution: &mut Solution, place: Place, run: &mut Run) {
-        let range = self.pricer.range(solution.factories[place.0].products[place.1]);
+        let range = self.pricer.range(solution.factories[place.factory].products[place.position]);
         if range.len() < 2 {
             return;
         }
@@ -100,13 +105,14 @@ impl<'a> Heuristics<'a> {
                 makespan
             }
         };
-        if makespan < solution.factories[place.0].makespan {
+        if makespan < solution.factories[place.factory].makespan {
             solution.jobs[range].copy_from_slice(&self.trial);
-            self.pricer.refresh(solution, place.0, &mut run.meter);
-            debug_assert_eq!(solution.factories[place.0].makespan, makespan);
+            self.pricer.refresh(solution, place.factory, &mut run.meter);
+            debug_assert_eq!(solution.factories[place.factory].makespan, makespan);
         }
     }
 
+    /// Swaps a random job of `self.trial` with each other in turn, and leaves the best order there.
     fn swap_job(&mut self, solution: &Solution, place: Place, run: &mut Run) -> Tick {
         let (chosen, mut least) = (run.random.below(self.trial.len()), Tick::MAX);
         for other in (0..self.trial.len()).filter(|&other| other != chosen) {
@@ -125,7 +131,13 @@ impl<'a> Heuristics<'a> {
         least
     }
 
-    fn insert_product(&mut self, solution: &mut Solution, (home, position): Place, run: &mut Run) {
+    /// Tries the product in every slot of every factory.
+    fn insert_product(
+        &mut self,
+        solution: &mut Solution,
+        Place { factory: home, position }: Place,
+        run: &mut Run,
+    ) {
         let product = solution.factories[home].products[position];
         let without = self.pricer.replaced(solution, home, position..position + 1, &[], &mut run.meter);
         let mut best = Choice::default();
@@ -141,19 +153,25 @@ impl<'a> Heuristics<'a> {
                 best.consider(
                     solution,
                     home,
-                    (factory, slot),
+                    Place { factory, position: slot },
                     if factory == home { makespan } else { makespan.max(without) },
                 );
             }
         }
-        if let Some((factory, slot)) = best.place {
+        if let Some(Place { factory, position: slot }) = best.place {
             solution.factories[home].products.remove(position);
             solution.factories[factory].products.insert(slot, product);
             self.refresh_pair(solution, home, factory, run);
         }
     }
 
-    fn swap_product(&mut self, solution: &mut Solution, (home, position): Place, run: &mut Run) {
+    /// Tries the product in the place of every other.
+    fn swap_product(
+        &mut self,
+        solution: &mut Solution,
+        Place { factory: home, position }: Place,
+        run: &mut Run,
+    ) {
         let product = solution.factories[home].products[position];
         let mut best = Choice::default();
         for factory in 0..solution.factories.len() {
@@ -183,10 +201,10 @@ impl<'a> Heuristics<'a> {
                         &mut run.meter,
                     ))
                 };
-                best.consider(solution, home, (factory, index), makespan);
+                best.consider(solution, home, Place { factory, position: index }, makespan);
             }
         }
-        if let Some((factory, index)) = best.place {
+        if let Some(Place { factory, position: index }) = best.place {
             solution.factories[home].products[position] =
                 std::mem::replace(&mut solution.factories[factory].products[index], product);
             self.refresh_pair(solution, home, factory, run);
@@ -210,7 +228,8 @@ struct Choice {
 
 impl Choice {
     fn consider(&mut self, solution: &Solution, home: usize, place: Place, makespan: Tick) {
-        let gain = solution.factories[home].makespan.max(solution.factories[place.0].makespan) - makespan;
+        let gain =
+            solution.factories[home].makespan.max(solution.factories[place.factory].makespan) - makespan;
         if gain > self.gain {
             *self = Self { gain, place: Some(place) };
         }

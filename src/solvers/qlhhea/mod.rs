@@ -12,7 +12,7 @@ pub use self::heuristics::Heuristics;
 pub use self::pricer::{Pricer, Speedups};
 use self::solution::Solution;
 use self::strategy::{Individual, Strategy};
-use super::{Run, Solver, Tuning};
+use super::{Parameters, Run, Solver};
 use crate::error::Result;
 use crate::shop::assembly::Line;
 use crate::shop::{Form, Instance, Schedule, Shop};
@@ -55,18 +55,19 @@ fn space(_: Form) -> Result<Space> {
     ])
 }
 
-fn search(instance: &Instance, tuning: &Tuning, run: &mut Run) -> Schedule {
+fn search(instance: &Instance, parameters: &Parameters, run: &mut Run) -> Schedule {
     let Shop::Assembly(shop) = &instance.shop else { unreachable!("the registry checks the form") };
     let line = Line::new(shop);
-    let speedups = Speedups { product: tuning.flag("product_speedup"), job: tuning.flag("job_speedup") };
+    let speedups =
+        Speedups { product: parameters.flag("product_speedup"), job: parameters.flag("job_speedup") };
     let mut heuristics = Heuristics::new(Pricer::new(&line, speedups));
-    let mut population = initial_population(&mut heuristics.pricer, tuning, run);
+    let mut population = initial_population(&mut heuristics.pricer, parameters, run);
     population.sort_by_key(Solution::makespan);
     let best = population[0].clone();
     run.meter.reached(line.widened(best.makespan().into()));
     let individuals = population.iter().map(|_| Individual::random(&mut run.random)).collect();
     let mut evolution =
-        Evolution { heuristics, strategy: Strategy::new(tuning), population, individuals, best };
+        Evolution { heuristics, strategy: Strategy::new(parameters), population, individuals, best };
     while run.next_step() {
         evolution.apply_individuals(run);
         evolution.generate_individuals(run);
@@ -74,13 +75,13 @@ fn search(instance: &Instance, tuning: &Tuning, run: &mut Run) -> Schedule {
     shop.schedule(&evolution.best.sequences(&evolution.heuristics.pricer), None)
 }
 
-fn initial_population(pricer: &mut Pricer, tuning: &Tuning, run: &mut Run) -> Vec<Solution> {
+fn initial_population(pricer: &mut Pricer, parameters: &Parameters, run: &mut Run) -> Vec<Solution> {
     let mut population = Vec::new();
-    if tuning.flag("constructive") {
+    if parameters.flag("constructive") {
         population.push(construction::construct(pricer, &mut run.meter));
     }
-    while population.is_empty() || population.len() < tuning.count("popsize") && !run.meter.exhausted() {
-        population.push(decode(pricer, tuning.flag("blocking_decoder"), run));
+    while population.is_empty() || population.len() < parameters.count("popsize") && !run.meter.exhausted() {
+        population.push(decode(pricer, parameters.flag("blocking_decoder"), run));
     }
     population
 }

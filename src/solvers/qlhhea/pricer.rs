@@ -6,6 +6,7 @@ use super::solution::Solution;
 use crate::budget::Meter;
 use crate::shop::Job;
 use crate::shop::assembly::{Block, Line, Tick, Track};
+use crate::solvers::place::Place;
 
 #[derive(Clone, Copy)]
 pub struct Speedups {
@@ -13,13 +14,20 @@ pub struct Speedups {
     pub job: bool,
 }
 
+/// Heads and tails, and the version of the factory that they are of.
+#[derive(Default)]
+struct CachedTrack {
+    version: u64,
+    track: Track,
+}
+
 pub struct Pricer<'a> {
     pub line: &'a Line<'a>,
     speedups: Speedups,
     /// Where each product's jobs start in a solution, and where the last one's end.
     offsets: Vec<usize>,
-    /// Per factory, the version that its track holds.
-    tracks: Vec<(u64, Track)>,
+    /// Per factory.
+    tracks: Vec<CachedTrack>,
     last_version: u64,
     spare: Track,
     head: Vec<Tick>,
@@ -54,8 +62,7 @@ impl<'a> Pricer<'a> {
             offsets.push(offsets[offsets.len() - 1] + size);
             offsets
         });
-        let tracks = (0..line.shop.factories).map(|_| (0, Track::default())).collect();
-        let (head, tail, jobs, prices) = Default::default();
+        let tracks = (0..line.shop.factories).map(|_| CachedTrack::default()).collect();
         Self {
             line,
             speedups,
@@ -63,10 +70,10 @@ impl<'a> Pricer<'a> {
             tracks,
             last_version: 0,
             spare: Track::default(),
-            head,
-            tail,
-            jobs,
-            prices,
+            head: Vec::new(),
+            tail: Vec::new(),
+            jobs: Vec::new(),
+            prices: Vec::new(),
         }
     }
 
@@ -90,7 +97,8 @@ impl<'a> Pricer<'a> {
 
     /// Heads and tails between the factory's products.
     pub fn track(&mut self, solution: &Solution, factory: usize, meter: &mut Meter) -> &mut Track {
-        let ((version, track), factory) = (&mut self.tracks[factory], &solution.factories[factory]);
+        let CachedTrack { version, track } = &mut self.tracks[factory];
+        let factory = &solution.factories[factory];
         if *version != factory.version {
             *version = factory.version;
             track.load(
@@ -116,7 +124,7 @@ impl<'a> Pricer<'a> {
         }
         let block = |&product: &usize| block(self.line, &self.offsets, &solution.jobs, product);
         if self.speedups.product {
-            return self.tracks[factory].1.replaced(self.line, slots, products.iter().map(block), meter);
+            return self.tracks[factory].track.replaced(self.line, slots, products.iter().map(block), meter);
         }
         let own = &solution.factories[factory].products;
         evaluate(
@@ -163,7 +171,7 @@ impl<'a> Pricer<'a> {
     pub fn reordered(
         &mut self,
         solution: &Solution,
-        (factory, position): (usize, usize),
+        Place { factory, position }: Place,
         jobs: &[Job],
         meter: &mut Meter,
     ) -> Tick {
@@ -191,16 +199,16 @@ impl<'a> Pricer<'a> {
     pub fn job_insertions(
         &mut self,
         solution: &Solution,
-        place: (usize, usize),
+        place: Place,
         others: &[Job],
         job: Job,
         meter: &mut Meter,
     ) -> &[Tick] {
-        let (line, (factory, position)) = (self.line, place);
+        let (line, Place { factory, position }) = (self.line, place);
         if self.speedups.job {
             self.track(solution, factory, meter);
-            self.tracks[factory].1.head_into(position, &mut self.head);
-            self.tracks[factory].1.tail_into(position + 1, &mut self.tail);
+            self.tracks[factory].track.head_into(position, &mut self.head);
+            self.tracks[factory].track.tail_into(position + 1, &mut self.tail);
             let assembly = line.assembly_times[solution.factories[factory].products[position]];
             line.retreat_block(&mut self.tail, Block { jobs: &[], assembly });
             self.spare.load_between(line, &self.head, others.iter().map(Block::job), &self.tail, meter);

@@ -3,7 +3,7 @@
 use super::heuristics::HEURISTICS;
 use crate::random::Random;
 use crate::solvers::q_learning::QTable;
-use crate::solvers::{Run, Tuning};
+use crate::solvers::{Parameters, Run};
 
 /// Eq. 33 pays the reward of the first band whose limit the improvement rate does not exceed.
 const BANDS: [Band; 3] =
@@ -60,14 +60,14 @@ pub struct Strategy {
 }
 
 impl Strategy {
-    pub fn new(tuning: &Tuning) -> Self {
+    pub fn new(parameters: &Parameters) -> Self {
         Self {
-            table: QTable::new(HEURISTICS, HEURISTICS, tuning.real("lambda"), tuning.real("gamma")),
-            learns: tuning.flag("q_learning"),
-            elite_share: tuning.real("phi"),
-            first_epsilon: tuning.real("epsilon_start"),
-            last_epsilon: tuning.real("epsilon_end"),
-            reward: match tuning.word("reward") {
+            table: QTable::new(HEURISTICS, HEURISTICS, parameters.real("lambda"), parameters.real("gamma")),
+            learns: parameters.flag("q_learning"),
+            elite_share: parameters.real("phi"),
+            first_epsilon: parameters.real("epsilon_start"),
+            last_epsilon: parameters.real("epsilon_end"),
+            reward: match parameters.word("reward") {
                 "literal" => Reward::Literal,
                 "scale-free" => Reward::ScaleFree,
                 _ => Reward::Paper,

@@ -4,6 +4,7 @@ use crate::budget::Budget;
 use crate::random::Random;
 use crate::shop::assembly::Block;
 use crate::shop::{check, samples};
+use crate::solvers::place::Place;
 use crate::space::Settings;
 
 const FAST: Speedups = Speedups { product: true, job: true };
@@ -11,7 +12,7 @@ const PLAIN: Speedups = Speedups { product: false, job: false };
 
 fn strategy(pairs: &[(&str, &str)]) -> Strategy {
     let settings: Settings = pairs.iter().map(|&(name, value)| (name.into(), value.into())).collect();
-    Strategy::new(&Tuning(&SOLVER.complete(Form::FactoryMakespan, &settings).unwrap()))
+    Strategy::new(&Parameters::unchecked(&SOLVER.complete(Form::FactoryMakespan, &settings).unwrap()))
 }
 
 fn unlimited(seed: u64) -> Run {
@@ -42,7 +43,7 @@ fn every_sped_up_price_equals_full_evaluation() {
         let meter = &mut run.meter;
         for (home, factory) in solution.factories.iter().enumerate() {
             for (position, &product) in factory.products.iter().enumerate() {
-                let (place, jobs) = ((home, position), &solution.jobs[fast.range(product)]);
+                let (place, jobs) = (Place { factory: home, position }, &solution.jobs[fast.range(product)]);
                 let mut prices = |pricer: &mut Pricer| {
                     let mut prices =
                         pricer.job_insertions(&solution, place, &jobs[1..], jobs[0], meter).to_vec();

@@ -34,20 +34,30 @@ pub fn construct<'a>(line: &'a Line, order: Order, meter: &mut Meter) -> Central
 /// The NRa rule for each job in turn. If the budget ends first, the rest are dealt out.
 pub fn insert_all(central: &mut Central, jobs: &[Job], meter: &mut Meter) {
     for (turn, &job) in jobs.iter().enumerate() {
-        let Some((_, factory, slot)) = cheapest_slot(central, job, 0..central.factories(), meter) else {
+        let Some(Insertion { factory, slot, .. }) =
+            cheapest_slot(central, job, 0..central.factories(), meter)
+        else {
             return deal(central, &jobs[turn..], meter);
         };
         central.edit(factory, slot, meter, |jobs| jobs.insert(slot, job));
     }
 }
 
-/// The objective, factory and slot of the best insertion; `None` once the budget has ended.
+/// The order of the fields makes the cheapest the least, and among equals the first.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+pub struct Insertion {
+    pub objective: Time,
+    pub factory: usize,
+    pub slot: usize,
+}
+
+/// `None` once the budget has ended.
 pub fn cheapest_slot(
     central: &mut Central,
     job: Job,
     factories: impl Iterator<Item = usize>,
     meter: &mut Meter,
-) -> Option<(Time, usize, usize)> {
+) -> Option<Insertion> {
     let best_in = |factory| {
         if meter.exhausted() {
             return None;
@@ -56,12 +66,13 @@ pub fn cheapest_slot(
             .insertions(factory, job, meter)
             .iter()
             .zip(0..)
-            .map(|(&price, slot)| (price, factory, slot))
+            .map(|(&objective, slot)| Insertion { objective, factory, slot })
             .min()
     };
     factories.filter_map(best_in).min()
 }
 
+/// Appends the jobs to the factories in turn.
 fn deal(central: &mut Central, jobs: &[Job], meter: &mut Meter) {
     let factories = central.factories();
     for factory in 0..factories.min(jobs.len()) {

@@ -3,6 +3,9 @@
 use crate::random::Random;
 use crate::shop::Time;
 
+/// Keeps a division by a time that no clock could measure finite.
+const LEAST_TIME: f64 = 1e-9;
+
 /// Eqs. 28 and 29: a heuristic is chosen in proportion to its successes per unit spent.
 pub struct Selection {
     learns: bool,
@@ -32,7 +35,7 @@ impl Selection {
 
     pub fn record(&mut self, heuristic: usize, success: bool, spent: f64) {
         self.successes[heuristic] += f64::from(u8::from(success));
-        self.spent[heuristic] += spent.max(1e-9);
+        self.spent[heuristic] += spent.max(LEAST_TIME);
         self.rates[heuristic] = self.successes[heuristic] / self.spent[heuristic];
     }
 }
@@ -55,6 +58,7 @@ impl Acceptance {
             self.improvements += 1.0;
             self.mean_improvement += (gain - self.mean_improvement) / self.improvements;
         }
+        // A loss passes with probability exp(-loss / temperature).
         -gain <= self.factor * self.mean_improvement * random.exponential()
     }
 }
@@ -82,17 +86,21 @@ impl Restart {
     }
 
     pub fn begin(&mut self, objective: Time, now: f64) {
-        (self.best_since_restart, self.wait, self.began) = (objective, 0.0, now);
+        self.best_since_restart = objective;
+        self.wait = 0.0;
+        self.began = now;
     }
 
+    /// A restart is due after a longer wait than any gain has needed, if there is time to get as far again.
     pub fn is_due(&mut self, current: Time, now: f64) -> bool {
         if current >= self.best_since_restart {
             self.wait += 1.0;
-            let patience = self.longest_wait / now.max(1e-9);
+            let patience = self.longest_wait / now.max(LEAST_TIME);
             return self.wait > patience && 1.0 - now >= self.time_to_best;
         }
-        (self.best_since_restart, self.longest_wait, self.wait) =
-            (current, self.longest_wait.max(self.wait), 0.0);
+        self.best_since_restart = current;
+        self.longest_wait = self.longest_wait.max(self.wait);
+        self.wait = 0.0;
         if current < self.best {
             (self.best, self.time_to_best) = (current, now - self.began);
         }

@@ -2,9 +2,10 @@
 
 use super::construction::{cheapest_slot, insert_all};
 use crate::budget::Meter;
-use crate::shop::assembly::{Central, Line};
-use crate::shop::{Job, Time};
+use crate::shop::Job;
+use crate::shop::assembly::{Central, Change, Line};
 use crate::solvers::Run;
+use crate::solvers::place::Place;
 
 #[derive(Debug, Clone, Copy)]
 pub enum Heuristic {
@@ -17,8 +18,17 @@ pub enum Heuristic {
     Vnd,
 }
 
-/// A factory, and a position in it.
-type Place = (usize, usize);
+#[derive(Clone, Copy)]
+enum Move {
+    Insertion,
+    Swap,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Reach {
+    OwnFactory,
+    OtherFactories,
+}
 
 pub struct Heuristics<'a> {
     line: &'a Line<'a>,
@@ -46,15 +56,10 @@ impl<'a> Heuristics<'a> {
         match heuristic {
             Heuristic::JobInsertion => self.rebuild(1, central, run),
             Heuristic::DestructionConstruction => self.rebuild(self.destroyed, central, run),
-            Heuristic::InsertionWithin | Heuristic::SwapWithin => {
-                let swaps = matches!(heuristic, Heuristic::SwapWithin);
-                (0..central.factories())
-                    .for_each(|factory| while self.improve_first(central, factory, swaps, true, meter) {});
-            }
-            Heuristic::CriticalInsertion | Heuristic::CriticalSwap => {
-                let swaps = matches!(heuristic, Heuristic::CriticalSwap);
-                while self.improve_first(central, critical(central), swaps, false, meter) {}
-            }
+            Heuristic::InsertionWithin => self.improve_each(central, Move::Insertion, meter),
+            Heuristic::SwapWithin => self.improve_each(central, Move::Swap, meter),
+            Heuristic::CriticalInsertion => self.relieve_critical(central, Move::Insertion, meter),
+            Heuristic::CriticalSwap => self.relieve_critical(central, Move::Swap, meter),
             Heuristic::Vnd => {
                 let neighbourhoods =
                     [Heuristic::CriticalInsertion, Heuristic::CriticalSwap, Heuristic::SwapWithin];
@@ -94,25 +99,35 @@ impl<'a> Heuristics<'a> {
         insert_all(central, &self.removed, &mut run.meter);
     }
 
-    /// Makes the best move of the first job of the factory that has an improving one, `within` it or to another.
+    fn improve_each(&mut self, central: &mut Central, kind: Move, meter: &mut Meter) {
+        for factory in 0..central.factories() {
+            while self.improve_first(central, factory, kind, Reach::OwnFactory, meter) {}
+        }
+    }
+
+    fn relieve_critical(&mut self, central: &mut Central, kind: Move, meter: &mut Meter) {
+        while self.improve_first(central, critical(central), kind, Reach::OtherFactories, meter) {}
+    }
+
+    /// Makes the best move of the first job of the factory that has an improving one.
     fn improve_first(
         &mut self,
         central: &mut Central,
         factory: usize,
-        swaps: bool,
-        within: bool,
+        kind: Move,
+        reach: Reach,
         meter: &mut Meter,
     ) -> bool {
-        let targets = (0..central.factories()).filter(|&target| (target == factory) == within);
+        let targets =
+            (0..central.factories()).filter(|&target| (target == factory) == (reach == Reach::OwnFactory));
         for position in 0..central.jobs(factory).len() {
             if meter.exhausted() {
                 break;
             }
-            let place = (factory, position);
-            let improved = if swaps {
-                self.swap(central, place, targets.clone(), meter)
-            } else {
-                reinsert(central, place, targets.clone(), meter)
+            let place = Place { factory, position };
+            let improved = match kind {
+                Move::Swap => self.swap(central, place, targets.clone(), meter),
+                Move::Insertion => reinsert(central, place, targets.clone(), meter),
             };
             if improved {
                 meter.reached(self.line.widened(central.objective()));
@@ -125,11 +140,12 @@ impl<'a> Heuristics<'a> {
     fn swap(
         &mut self,
         central: &mut Central,
-        (home, position): Place,
+        Place { factory: home, position }: Place,
         targets: impl Iterator<Item = usize>,
         meter: &mut Meter,
     ) -> bool {
-        let mut best: (Time, Option<Place>) = (central.objective(), None);
+        let mut least = central.objective();
+        let mut partner = None;
         let job = central.jobs(home)[position];
         for target in targets {
             central.jobs(home).clone_into(&mut self.here);
@@ -142,39 +158,45 @@ impl<'a> Heuristics<'a> {
                 self.there[index] = job;
                 let price = if target == home {
                     self.there[position] = other;
-                    central.price(&[(home, position.min(index), &self.there)], meter)
+                    central.price(
+                        &[Change { factory: home, from: position.min(index), jobs: &self.there }],
+                        meter,
+                    )
                 } else {
                     self.here[position] = other;
-                    central.price(&[(home, position, &self.here), (target, index, &self.there)], meter)
+                    let here = Change { factory: home, from: position, jobs: &self.here };
+                    central.price(&[here, Change { factory: target, from: index, jobs: &self.there }], meter)
                 };
                 self.there[index] = other;
-                if price < best.0 {
-                    best = (price, Some((target, index)));
+                if price < least {
+                    least = price;
+                    partner = Some(Place { factory: target, position: index });
                 }
             }
         }
-        let Some((target, index)) = best.1 else { return false };
+        let Some(Place { factory: target, position: index }) = partner else { return false };
         let other = central.edit(target, index, meter, |jobs| std::mem::replace(&mut jobs[index], job));
         central.edit(home, position, meter, |jobs| jobs[position] = other);
-        debug_assert_eq!(central.objective(), best.0);
+        debug_assert_eq!(central.objective(), least);
         true
     }
 }
 
 fn reinsert(
     central: &mut Central,
-    (home, position): Place,
+    Place { factory: home, position }: Place,
     targets: impl Iterator<Item = usize>,
     meter: &mut Meter,
 ) -> bool {
     let before = central.objective();
     let job = central.edit(home, position, meter, |jobs| jobs.remove(position));
-    let better = cheapest_slot(central, job, targets, meter).filter(|&(price, _, _)| price < before);
-    let (factory, slot) = better.map_or((home, position), |(_, factory, slot)| (factory, slot));
+    let better = cheapest_slot(central, job, targets, meter).filter(|it| it.objective < before);
+    let (factory, slot) = better.as_ref().map_or((home, position), |it| (it.factory, it.slot));
     central.edit(factory, slot, meter, |jobs| jobs.insert(slot, job));
     better.is_some()
 }
 
+/// The factory whose jobs have the largest total flowtime.
 fn critical(central: &Central) -> usize {
     (0..central.factories()).max_by_key(|&factory| central.job_flowtime(factory)).unwrap_or(0)
 }

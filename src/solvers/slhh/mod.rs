@@ -7,7 +7,7 @@ mod heuristics;
 use self::construction::{Order, construct};
 use self::control::{Acceptance, Restart, Selection};
 use self::heuristics::{Heuristic, Heuristics};
-use super::{Run, Solver, Tuning};
+use super::{Parameters, Run, Solver};
 use crate::error::Result;
 use crate::shop::assembly::{Central, Line};
 use crate::shop::{Form, Instance, Schedule, Shop};
@@ -27,17 +27,32 @@ pub const SOLVER: Solver = Solver {
     search,
 };
 
-/// LLH1 to LLH4 perturb; LLH5 to LLH7 are the local search.
-const POOL: [(&str, Heuristic, &str); 7] = [
-    ("llh1", Heuristic::JobInsertion, "job insertion"),
-    ("llh2", Heuristic::DestructionConstruction, "destruction and construction"),
-    ("llh3", Heuristic::InsertionWithin, "insertion within each factory"),
-    ("llh4", Heuristic::SwapWithin, "swap within each factory"),
-    ("llh5", Heuristic::CriticalInsertion, "insertion from the critical factory"),
-    ("llh6", Heuristic::CriticalSwap, "swap with the critical factory"),
-    ("llh7", Heuristic::Vnd, "variable neighbourhood descent"),
+/// A low-level heuristic, and the parameter that switches it on.
+struct Switch {
+    name: &'static str,
+    heuristic: Heuristic,
+    help: &'static str,
+}
+
+const PERTURBATIONS: [Switch; 4] = [
+    Switch { name: "llh1", heuristic: Heuristic::JobInsertion, help: "job insertion" },
+    Switch {
+        name: "llh2",
+        heuristic: Heuristic::DestructionConstruction,
+        help: "destruction and construction",
+    },
+    Switch { name: "llh3", heuristic: Heuristic::InsertionWithin, help: "insertion within each factory" },
+    Switch { name: "llh4", heuristic: Heuristic::SwapWithin, help: "swap within each factory" },
 ];
-const PERTURBATIONS: usize = 4;
+const LOCAL_SEARCHES: [Switch; 3] = [
+    Switch {
+        name: "llh5",
+        heuristic: Heuristic::CriticalInsertion,
+        help: "insertion from the critical factory",
+    },
+    Switch { name: "llh6", heuristic: Heuristic::CriticalSwap, help: "swap with the critical factory" },
+    Switch { name: "llh7", heuristic: Heuristic::Vnd, help: "variable neighbourhood descent" },
+];
 
 fn space(_: Form) -> Result<Space> {
     let mut parameters = vec![
@@ -52,36 +67,43 @@ fn space(_: Form) -> Result<Space> {
             .help("how a perturbation is chosen"),
         Parameter::choice("construction", &["hhnra", "h1nra", "h2nra"], "hhnra").help("the first solution"),
     ];
-    parameters.extend(POOL.map(|(name, _, help)| Parameter::flag(name, true).help(help)));
+    parameters.extend(
+        PERTURBATIONS.iter().chain(&LOCAL_SEARCHES).map(|it| Parameter::flag(it.name, true).help(it.help)),
+    );
     Space::new(parameters)
 }
 
-fn search(instance: &Instance, tuning: &Tuning, run: &mut Run) -> Schedule {
+fn search(instance: &Instance, parameters: &Parameters, run: &mut Run) -> Schedule {
     let Shop::Assembly(shop) = &instance.shop else { unreachable!("the registry checks the form") };
     let line = Line::new(shop);
-    let order = match tuning.word("construction") {
+    let order = match parameters.word("construction") {
         "h1nra" => Order::ShortestAssembly,
         "h2nra" => Order::LeastWork,
         _ => Order::MostWork,
     };
     let initial = construct(&line, order, &mut run.meter);
-    shop.schedule(&improve(&line, initial, tuning, run).sequences(), None)
+    shop.schedule(&improve(&line, initial, parameters, run).sequences(), None)
 }
 
 /// Algorithm 2, in a loop.
-fn improve<'a>(line: &'a Line, mut current: Central<'a>, tuning: &Tuning, run: &mut Run) -> Central<'a> {
-    let enabled = |pool: &[(&str, Heuristic, &str)]| -> Vec<Heuristic> {
-        pool.iter().filter(|llh| tuning.flag(llh.0)).map(|llh| llh.1).collect()
+fn improve<'a>(
+    line: &'a Line,
+    mut current: Central<'a>,
+    parameters: &Parameters,
+    run: &mut Run,
+) -> Central<'a> {
+    let enabled = |pool: &[Switch]| -> Vec<Heuristic> {
+        pool.iter().filter(|llh| parameters.flag(llh.name)).map(|llh| llh.heuristic).collect()
     };
-    let (perturbations, local_searches) = (enabled(&POOL[..PERTURBATIONS]), enabled(&POOL[PERTURBATIONS..]));
-    let mut heuristics = Heuristics::new(line, tuning.count("d"));
+    let (perturbations, local_searches) = (enabled(&PERTURBATIONS), enabled(&LOCAL_SEARCHES));
+    let mut heuristics = Heuristics::new(line, parameters.count("d"));
     run.meter.reached(line.widened(current.objective()));
     if perturbations.is_empty() {
         heuristics.descend(&local_searches, &mut current, run);
         return current;
     }
-    let mut selection = Selection::new(perturbations.len(), tuning.word("selection") == "self-learning");
-    let mut acceptance = Acceptance::new(tuning.real("acceptance"));
+    let mut selection = Selection::new(perturbations.len(), parameters.word("selection") == "self-learning");
+    let mut acceptance = Acceptance::new(parameters.real("acceptance"));
     let mut restart = Restart::new(current.objective());
     let (mut best, mut candidate) = (current.clone(), current.clone());
     while run.next_step() {
@@ -102,11 +124,10 @@ fn improve<'a>(line: &'a Line, mut current: Central<'a>, tuning: &Tuning, run: &
             best.clone_from(&current);
             run.meter.reached(line.widened(best.objective()));
         }
-        if tuning.flag("restart") && restart.is_due(current.objective(), run.meter.progress()) {
-            current = match run.random.below(3) {
-                0 => construct(line, Order::ShortestAssembly, &mut run.meter),
-                1 => construct(line, Order::LeastWork, &mut run.meter),
-                _ => best.clone(),
+        if parameters.flag("restart") && restart.is_due(current.objective(), run.meter.progress()) {
+            current = match run.random.pick(&[Some(Order::ShortestAssembly), Some(Order::LeastWork), None]) {
+                Some(order) => construct(line, order, &mut run.meter),
+                None => best.clone(),
             };
             restart.begin(current.objective(), run.meter.progress());
         }

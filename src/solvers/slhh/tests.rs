@@ -13,7 +13,7 @@ fn every_heuristic_leaves_a_solution_that_passes_the_checker_at_its_price() {
         let (line, instance) = (Line::new(&shop), Instance::unnamed(Shop::Assembly(shop.clone())).unwrap());
         let mut run = Run::new(Budget::Work(random.pick(&[500, u64::MAX])), seed);
         let mut central = construct(&line, Order::MostWork, &mut run.meter);
-        for (_, heuristic, _) in POOL {
+        for &Switch { heuristic, .. } in PERTURBATIONS.iter().chain(&LOCAL_SEARCHES) {
             Heuristics::new(&line, 3).apply(heuristic, &mut central, &mut run);
             assert_eq!(
                 check::verify(&instance, &shop.schedule(&central.sequences(), None)),
@@ -47,8 +47,8 @@ fn improves_on_hhnra_at_500_jobs_within_its_budget() {
             1,
         )
     };
-    let (constructed, searched) =
-        (solve(POOL.iter().map(|llh| (llh.0.into(), "off".into())).collect()), solve(Settings::new()));
+    let all_off = PERTURBATIONS.iter().chain(&LOCAL_SEARCHES).map(|llh| (llh.name.into(), "off".into()));
+    let (constructed, searched) = (solve(all_off.collect()), solve(Settings::new()));
     assert!(constructed.work < 60_000_000 && searched.work < 60_100_000);
     assert!(searched.schedule.objective < constructed.schedule.objective);
 }

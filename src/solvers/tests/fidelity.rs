@@ -8,7 +8,7 @@ use crate::solvers::chain::Pool;
 /// Each solver's defaults, and the other encoding of PSO.
 fn variants() -> impl Iterator<Item = (&'static Solver, Settings)> {
     let on_orders = Settings::from([("encoding".into(), "orders".into())]);
-    let papers = SOLVERS.into_iter().filter(|solver| solver.name != "auto");
+    let papers = SOLVERS.iter().copied().filter(|solver| solver.name != "auto");
     papers.map(|solver| (solver, Settings::new())).chain([(&population::PSO, on_orders)])
 }
 
@@ -37,7 +37,7 @@ fn the_papers_solvers_reach_the_optimum_of_tiny_instances() {
     let mut misses = Vec::new();
     for form in Form::ALL.into_iter().filter(|&form| variants().any(|(it, _)| it.forms.contains(&form))) {
         let mut random = Random::new(1);
-        for _ in 0..std::env::var("TINY").map_or(60, |it| it.parse().unwrap()) {
+        for _ in 0..60 {
             let instance = samples::instance(form, 5, &mut random);
             let optimum = optimum(&instance);
             for (solver, changes) in variants().filter(|(solver, _)| solver.forms.contains(&form)) {
@@ -80,7 +80,7 @@ fn every_parameter_of_the_papers_solvers_changes_some_run() {
     let settings =
         |pairs: &[(&str, &str)]| pairs.iter().map(|&(name, value)| (name.into(), value.into())).collect();
     let mut for_show = Vec::new();
-    for solver in SOLVERS.into_iter().filter(|solver| solver.name != "auto") {
+    for solver in SOLVERS.iter().copied().filter(|solver| solver.name != "auto") {
         let around: Vec<Settings> = match solver.name {
             // With the paper's iteration counts, a short run would never leave its first component.
             "cmcs" => vec![settings(&[

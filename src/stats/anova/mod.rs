@@ -54,7 +54,7 @@ pub enum Interactions {
     Unaliased,
 }
 
-pub struct Design<'a> {
+pub struct Observations<'a> {
     pub response: &'a [f64],
     pub factors: &'a [Factor],
     pub block: Option<&'a Factor>,
@@ -101,7 +101,7 @@ impl Variation {
     }
 }
 
-impl Design<'_> {
+impl Observations<'_> {
     /// The number of coefficients; the caller keeps it within [`MOST_COEFFICIENTS`].
     pub fn coefficients(&self) -> usize {
         self.all_terms().map(|term| term.width(self.factors)).fold(0, usize::saturating_add)
@@ -198,7 +198,7 @@ impl Term {
 }
 
 impl Anova {
-    fn check(&mut self, design: &Design, residuals: &[f64]) {
+    fn check(&mut self, observations: &Observations, residuals: &[f64]) {
         if self.residual.mean_square().is_none() {
             self.notes.push(self.why_untested().to_owned());
             return;
@@ -206,8 +206,8 @@ impl Anova {
         let sample: Vec<f64> =
             residuals.iter().copied().step_by(residuals.len().div_ceil(SHAPIRO_WILK_LIMIT)).collect();
         self.shapiro_wilk = shapiro_wilk(&sample);
-        self.levene = levene(&design.spread_groups(residuals));
-        let fails = |test: Option<Test>| test.is_some_and(|test| test.p < 1.0 - design.confidence);
+        self.levene = levene(&observations.spread_groups(residuals));
+        let fails = |test: Option<Test>| test.is_some_and(|test| test.p < 1.0 - observations.confidence);
         if fails(self.shapiro_wilk) {
             self.notes.push(
                 "The residuals are not normal (Shapiro–Wilk). Very small p-values still stand, but distrust those near the \

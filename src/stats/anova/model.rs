@@ -1,7 +1,7 @@
 //! Least squares on indicator columns. The block, or else the intercept, is swept out first,
 //! so the cost does not grow with the number of blocks.
 
-use super::{Design, Factor, Variation};
+use super::{Factor, Observations, Variation};
 use crate::stats::cholesky::Cholesky;
 
 /// Residuals below this share of the total are rounding error.
@@ -48,7 +48,7 @@ impl TermId {
 }
 
 pub struct Model<'a> {
-    design: &'a Design<'a>,
+    observations: &'a Observations<'a>,
     /// Each term with its first column.
     terms: Vec<(TermId, usize)>,
     blocks: Vec<Vec<usize>>,
@@ -64,18 +64,18 @@ pub struct Fit {
 }
 
 impl<'a> Model<'a> {
-    pub fn new(design: &'a Design<'a>, terms: &[TermId], block: Option<&Factor>) -> Self {
+    pub fn new(observations: &'a Observations<'a>, terms: &[TermId], block: Option<&Factor>) -> Self {
         let mut width = 0;
         let mut place = |&term: &TermId| {
-            width += term.width(design.factors);
-            (term, width - term.width(design.factors))
+            width += term.width(observations.factors);
+            (term, width - term.width(observations.factors))
         };
         let terms = terms.iter().map(&mut place).collect();
         let mut blocks = vec![Vec::new(); block.map_or(1, |block| block.levels.len())];
-        (0..design.response.len())
+        (0..observations.response.len())
             .for_each(|row| blocks[block.map_or(0, |block| block.codes[row] as usize)].push(row));
         let mut model = Self {
-            design,
+            observations,
             terms,
             blocks: Vec::new(),
             gram: vec![vec![0.0; width]; width],
@@ -92,7 +92,7 @@ impl<'a> Model<'a> {
     }
 
     fn add_block(&mut self, rows: &[usize]) {
-        let response = self.design.response;
+        let response = self.observations.response;
         let mean = rows.iter().map(|&row| response[row]).sum::<f64>() / rows.len() as f64;
         let mut counts = vec![0.0; self.moments.len()];
         let mut ones = Vec::new();
@@ -116,13 +116,13 @@ impl<'a> Model<'a> {
     fn ones(&self, row: usize) -> impl Iterator<Item = usize> {
         self.terms
             .iter()
-            .filter_map(move |&(term, first)| Some(first + term.column(self.design.factors, row)?))
+            .filter_map(move |&(term, first)| Some(first + term.column(self.observations.factors, row)?))
     }
 
     pub fn fit(&self, terms: impl IntoIterator<Item = TermId>) -> Fit {
         let columns_of = |term: TermId| {
             let first = self.terms.iter().find(|known| known.0 == term).map_or(0, |known| known.1);
-            first..first + term.width(self.design.factors)
+            first..first + term.width(self.observations.factors)
         };
         let columns: Vec<usize> = terms.into_iter().flat_map(columns_of).collect();
         let factor = Cholesky::new(columns.len(), |row, column| self.gram[columns[column]][columns[row]]);
@@ -137,7 +137,7 @@ impl<'a> Model<'a> {
     /// Type II: what `term` explains after every term of `among` that does not contain it.
     pub fn added_by(&self, term: TermId, among: &[TermId]) -> Variation {
         let fit = self.fit(among.iter().copied().filter(|other| !other.contains(term)).chain([term]));
-        let own = fit.columns.len() - term.width(self.design.factors)..fit.columns.len();
+        let own = fit.columns.len() - term.width(self.observations.factors)..fit.columns.len();
         let ss = fit.projections[own.clone()].iter().map(|projection| projection * projection).sum();
         Variation { df: own.filter(|&column| fit.factor.is_independent(column)).count(), ss }
     }
@@ -149,7 +149,7 @@ impl<'a> Model<'a> {
             .iter()
             .zip(self.coefficients(&fit))
             .for_each(|(&column, value)| coefficients[column] = value);
-        let mut residuals: Vec<f64> = (self.design.response.iter().enumerate())
+        let mut residuals: Vec<f64> = (self.observations.response.iter().enumerate())
             .map(|(row, value)| value - self.ones(row).map(|column| coefficients[column]).sum::<f64>())
             .collect();
         for rows in &self.blocks {

@@ -3,7 +3,7 @@
 use serde::Serialize;
 
 use super::model::{Model, TermId};
-use super::{Design, Variation};
+use super::{Observations, Variation};
 use crate::stats::distributions::{studentized_range_above, studentized_range_critical};
 use crate::stats::mean;
 
@@ -39,17 +39,24 @@ pub struct Comparison {
     pub p: f64,
 }
 
-pub fn main_effects(design: &Design, model: &Model, residual: Variation) -> Vec<MainEffect> {
-    let varying = (0..design.factors.len()).filter(|&factor| design.factors[factor].levels.len() > 1);
-    varying.filter_map(|factor| main_effect(design, model, factor, residual)).collect()
+pub fn main_effects(observations: &Observations, model: &Model, residual: Variation) -> Vec<MainEffect> {
+    let varying =
+        (0..observations.factors.len()).filter(|&factor| observations.factors[factor].levels.len() > 1);
+    varying.filter_map(|factor| main_effect(observations, model, factor, residual)).collect()
 }
 
 /// `None` if some level cannot be told from the other factors.
-fn main_effect(design: &Design, model: &Model, index: usize, residual: Variation) -> Option<MainEffect> {
-    let factor = &design.factors[index];
+fn main_effect(
+    observations: &Observations,
+    model: &Model,
+    index: usize,
+    residual: Variation,
+) -> Option<MainEffect> {
+    let factor = &observations.factors[index];
     let count = factor.levels.len();
-    let fit =
-        model.fit((0..design.factors.len()).filter(|&other| other != index).chain([index]).map(TermId::Main));
+    let fit = model.fit(
+        (0..observations.factors.len()).filter(|&other| other != index).chain([index]).map(TermId::Main),
+    );
     let (size, first) = (fit.columns.len(), fit.columns.len() + 1 - count);
     if !(first..size).all(|column| fit.factor.is_independent(column)) {
         return None;
@@ -57,14 +64,14 @@ fn main_effect(design: &Design, model: &Model, index: usize, residual: Variation
     let effects: Vec<f64> = [0.0].into_iter().chain(model.coefficients(&fit).split_off(first)).collect();
     let mut rows = vec![0; count];
     factor.codes.iter().for_each(|&code| rows[code as usize] += 1);
-    let centre = mean(design.response)
+    let centre = mean(observations.response)
         - effects.iter().zip(&rows).map(|(effect, &rows)| effect * rows as f64).sum::<f64>()
             / factor.codes.len() as f64;
     let best = (0..count).min_by(|&a, &b| effects[a].total_cmp(&effects[b]))?;
     let df = residual.df as f64;
     let noise = residual
         .mean_square()
-        .map(|error| (error, studentized_range_critical(1.0 - design.confidence, count, df)));
+        .map(|error| (error, studentized_range_critical(1.0 - observations.confidence, count, df)));
     let compare = |level: usize, against: usize| {
         let (error, critical) = noise?;
         let weight = |column: usize| {

@@ -25,7 +25,7 @@ impl Screening {
         let tunable = ledger.space.tunable();
         let factors: Vec<Factor> = tunable.iter().map(factor_of).collect();
         let block = Factor::from_labels("pair".into(), (0..response.len()).map(|row| row / cells.len()));
-        let design = anova::Design {
+        let design = anova::Observations {
             response: &response,
             factors: &factors,
             block: Some(&block),

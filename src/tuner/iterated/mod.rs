@@ -1,11 +1,11 @@
 //! Elitist iterated racing (López-Ibáñez et al. 2016), with irace's formulas for sizes and budgets.
 
-mod heat;
+mod elite_race;
 mod sampling;
 mod sizes;
 mod vetting;
 
-use self::heat::{Heat, Progress, Terms};
+use self::elite_race::{EliteRace, Progress, Terms};
 use self::sampling::Sampler;
 pub use self::sizes::IteratedRules;
 use self::sizes::{Sizes, plan_race};
@@ -27,13 +27,13 @@ pub(super) struct IteratedRace<'a> {
     elites: Vec<Candidate>,
     /// Of all iterations, the latest first.
     past_elites: Vec<Candidate>,
-    /// The slots that any heat has used.
+    /// The slots that any race has used.
     seen: usize,
-    heat: Option<Heat>,
+    race: Option<EliteRace>,
     stage: Stage,
     vetting: Option<Vetting>,
-    /// The ledger's runs when the last heat began.
-    heat_began: usize,
+    /// The ledger's runs when the last race began.
+    race_began: usize,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -60,10 +60,10 @@ impl<'a> IteratedRace<'a> {
             elites: Vec::new(),
             past_elites: Vec::new(),
             seen: 0,
-            heat: None,
+            race: None,
             stage: Stage::Iterating,
             vetting: None,
-            heat_began: 0,
+            race_began: 0,
         };
         race.take_over(ledger);
         race
@@ -95,7 +95,7 @@ impl<'a> IteratedRace<'a> {
     }
 
     /// `None` if the budget is too small for another iteration.
-    fn next_iteration(&mut self, ledger: &mut Ledger) -> Result<Option<Heat>> {
+    fn next_iteration(&mut self, ledger: &mut Ledger) -> Result<Option<EliteRace>> {
         let (options, iteration) = (&ledger.rules.iterated, self.iteration + 1);
         if options.iterations.is_some_and(|last| iteration > last) {
             return Ok(None);
@@ -132,11 +132,11 @@ impl<'a> IteratedRace<'a> {
             fruitless_limit: options.fruitless_limit,
             may_hand_over: true,
         };
-        Ok(Some(Heat::new(ledger, terms, field, self.seen, &mut self.random)))
+        Ok(Some(EliteRace::new(ledger, terms, field, self.seen, &mut self.random)))
     }
 
     /// A race of as many past elites as can catch up with the rest.
-    fn selection(&mut self, ledger: &mut Ledger) -> Option<Heat> {
+    fn selection(&mut self, ledger: &mut Ledger) -> Option<EliteRace> {
         let options = &ledger.rules.iterated;
         if !options.post_selection || !options.elitist || ledger.spending.allowance.reported_time.is_some() {
             return None;
@@ -157,7 +157,7 @@ impl<'a> IteratedRace<'a> {
             fruitless_limit: 0,
             may_hand_over: false,
         };
-        (field.len() > 1).then(|| Heat::new(ledger, terms, field, self.seen, &mut self.random))
+        (field.len() > 1).then(|| EliteRace::new(ledger, terms, field, self.seen, &mut self.random))
     }
 
     /// Whether the best elite has yet to pass a pair that rejected others.
@@ -170,25 +170,25 @@ impl<'a> IteratedRace<'a> {
         !slots.is_empty() && !self.elites.first().is_some_and(has_passed)
     }
 
-    fn start_heat(&mut self, ledger: &mut Ledger) -> Result<()> {
-        self.heat_began = ledger.used();
+    fn start_race(&mut self, ledger: &mut Ledger) -> Result<()> {
+        self.race_began = ledger.used();
         if self.stage == Stage::Iterating {
-            self.heat = self.next_iteration(ledger)?;
-            if self.heat.is_none() {
+            self.race = self.next_iteration(ledger)?;
+            if self.race.is_none() {
                 self.stage = Stage::Selecting;
             }
         }
         if self.stage == Stage::Selecting {
-            self.heat = self.selection(ledger);
-            if self.heat.is_none() {
+            self.race = self.selection(ledger);
+            if self.race.is_none() {
                 self.stage = Stage::Done;
             }
         }
         Ok(())
     }
 
-    fn end_heat(&mut self, ledger: &mut Ledger, elites: Vec<Candidate>) {
-        self.seen = self.seen.max(self.heat.take().map_or(0, |heat| heat.slots_seen()));
+    fn end_race(&mut self, ledger: &mut Ledger, elites: Vec<Candidate>) {
+        self.seen = self.seen.max(self.race.take().map_or(0, |race| race.slots_seen()));
         self.past_elites.splice(..0, elites.iter().copied());
         self.elites = elites;
         if let Some(&leader) = self.elites.first() {
@@ -201,8 +201,8 @@ impl<'a> IteratedRace<'a> {
             self.vetting = Some(Vetting::new(ranking));
         }
         self.stage = match self.stage {
-            // A heat that needed no run means that the space is used up, unless earlier epochs had made its runs.
-            Stage::Iterating if ledger.used() > self.heat_began || self.iteration == 1 => Stage::Iterating,
+            // A race that needed no run means that the space is used up, unless earlier epochs had made its runs.
+            Stage::Iterating if ledger.used() > self.race_began || self.iteration == 1 => Stage::Iterating,
             Stage::Iterating => Stage::Selecting,
             Stage::Selecting | Stage::Done => Stage::Done,
         };
@@ -220,14 +220,14 @@ impl Strategy for IteratedRace<'_> {
                 self.elites.insert(0, vetted);
                 ledger.lead(vetted);
             }
-            if self.heat.is_none() {
-                self.start_heat(ledger)?;
+            if self.race.is_none() {
+                self.start_race(ledger)?;
             }
-            match self.heat.as_mut().map(|heat| heat.ask(ledger)) {
+            match self.race.as_mut().map(|race| race.ask(ledger)) {
                 Some(Progress::Going(next)) => return Ok(next),
-                Some(Progress::Over(elites)) => self.end_heat(ledger, elites),
+                Some(Progress::Over(elites)) => self.end_race(ledger, elites),
                 None => {
-                    // The last heat may have handed over before its elites' slowest runs had ended.
+                    // The last race may have handed over before its elites' slowest runs had ended.
                     let is_open = |cell| ledger.is_asked(cell) && ledger.status(cell).is_none();
                     let waits =
                         |&candidate: &Candidate| (0..self.seen).any(|slot| is_open(Cell { candidate, slot }));
@@ -238,8 +238,8 @@ impl Strategy for IteratedRace<'_> {
     }
 
     fn conclude(&mut self, ledger: &mut Ledger) -> Option<Choice> {
-        let ranking = match &self.heat {
-            Some(heat) => heat.provisional_ranking(ledger),
+        let ranking = match &self.race {
+            Some(race) => race.provisional_ranking(ledger),
             None if ledger.rules.is_eager() && self.elites.len() > 1 => {
                 let slots = ledger.cells().last().map_or(0, |cell| cell.slot + 1);
                 Provisional::of(ledger, &self.elites, 0..slots).cautious_ranking(ledger)

@@ -14,10 +14,10 @@ pub struct Vetting {
     first_hopeful: usize,
     /// The best place that is known to pass.
     passed: Option<usize>,
-    trial: Option<Trial>,
+    examination: Option<Examination>,
 }
 
-struct Trial {
+struct Examination {
     place: usize,
     runs: Batch,
 }
@@ -25,7 +25,7 @@ struct Trial {
 impl Vetting {
     /// `ranking` has the best first.
     pub fn new(ranking: Vec<Candidate>) -> Self {
-        Self { ranking, first_hopeful: 0, passed: None, trial: None }
+        Self { ranking, first_hopeful: 0, passed: None, examination: None }
     }
 
     pub fn best(&self) -> Option<Candidate> {
@@ -35,14 +35,14 @@ impl Vetting {
     /// `None` when it is over.
     pub fn ask(&mut self, ledger: &Ledger) -> Option<Move> {
         loop {
-            if self.trial.is_none() {
+            if self.examination.is_none() {
                 let place = self.next_place()?;
-                self.trial = Some(Trial {
+                self.examination = Some(Examination {
                     place,
                     runs: Batch::by_slot(vec![self.ranking[place]], rejecting_slots(ledger)),
                 });
             }
-            let Trial { place, runs } = self.trial.as_mut()?;
+            let Examination { place, runs } = self.examination.as_mut()?;
             match runs.stand(ledger) {
                 Stand::Due(_) if ledger.remaining() == 0 => return None,
                 Stand::Open => return Some(Move::Wait),
@@ -52,7 +52,7 @@ impl Vetting {
                 Stand::Complete => self.passed = Some(*place),
                 due => return due.into_move(),
             }
-            self.trial = None;
+            self.examination = None;
         }
     }
 

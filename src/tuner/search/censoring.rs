@@ -1,6 +1,6 @@
 //! What a run that was stopped at its cap is taken to have needed (Schmee and Hahn 1979).
 
-use super::values::{Row, level};
+use super::row::{Row, level};
 use crate::record::Cutoff;
 use crate::stats::distributions::normal_above;
 

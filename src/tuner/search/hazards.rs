@@ -41,23 +41,23 @@ struct Hazard {
     instance: usize,
     /// One on which a run failed.
     slot: usize,
-    trials: Vec<Trial>,
+    evidence: Vec<Evidence>,
 }
 
 /// A candidate on an instance, over all its runs there.
-struct Trial {
+struct Evidence {
     candidate: Candidate,
     point: Point,
     failed: bool,
 }
 
 impl Hazard {
-    fn failures(&self) -> impl Iterator<Item = &Trial> + Clone {
-        self.trials.iter().filter(|trial| trial.failed)
+    fn failures(&self) -> impl Iterator<Item = &Evidence> + Clone {
+        self.evidence.iter().filter(|seen| seen.failed)
     }
 
     fn has_success(&self) -> bool {
-        self.trials.iter().any(|trial| !trial.failed)
+        self.evidence.iter().any(|seen| !seen.failed)
     }
 }
 
@@ -84,21 +84,21 @@ impl Hazards {
 
     fn is_hazard(&self, ledger: &Ledger, instance: &Hazard, all: &[Hazard]) -> bool {
         let failures = instance.failures().count();
-        let share = |holds: &dyn Fn(&Trial) -> bool| {
-            instance.failures().filter(|&trial| holds(trial)).count() as f64 / failures as f64
+        let share = |holds: &dyn Fn(&Evidence) -> bool| {
+            instance.failures().filter(|&seen| holds(seen)).count() as f64 / failures as f64
         };
-        let has_failed_neighbour = |trial: &Trial| {
-            let others = instance.trials.iter().filter(|other| other.candidate != trial.candidate);
-            self.nearest(&trial.point, others).is_some_and(|other| other.failed)
+        let has_failed_neighbour = |seen: &Evidence| {
+            let others = instance.evidence.iter().filter(|other| other.candidate != seen.candidate);
+            self.nearest(&seen.point, others).is_some_and(|other| other.failed)
         };
-        let works_elsewhere = |trial: &Trial| {
+        let works_elsewhere = |seen: &Evidence| {
             let elsewhere = all
                 .iter()
                 .filter(|other| other.instance != instance.instance)
-                .flat_map(|other| &other.trials);
-            self.nearest(&trial.point, elsewhere).is_some_and(|other| !other.failed)
+                .flat_map(|other| &other.evidence);
+            self.nearest(&seen.point, elsewhere).is_some_and(|other| !other.failed)
         };
-        let has_rejection = instance.failures().any(|trial| ledger.is_rejected(trial.candidate));
+        let has_rejection = instance.failures().any(|seen| ledger.is_rejected(seen.candidate));
         let is_region =
             has_rejection || failures >= FEWEST_CRASHES && share(&has_failed_neighbour) >= CLUSTERED;
         // An instance that defeats even a spread of candidates is simply hard.
@@ -106,22 +106,23 @@ impl Hazards {
         is_region && is_open && share(&works_elsewhere) > 0.5
     }
 
-    fn nearest<'a>(&self, point: &Point, trials: impl Iterator<Item = &'a Trial>) -> Option<&'a Trial> {
-        let distance = |trial: &Trial| -> f64 {
-            let gaps = point.iter().zip(&trial.point).map(|(a, b)| (a - b).powi(2).min(1.0));
+    fn nearest<'a>(
+        &self,
+        point: &Point,
+        evidence: impl Iterator<Item = &'a Evidence>,
+    ) -> Option<&'a Evidence> {
+        let distance = |seen: &Evidence| -> f64 {
+            let gaps = point.iter().zip(&seen.point).map(|(a, b)| (a - b).powi(2).min(1.0));
             gaps.zip(&self.relevances).map(|(gap, relevance)| gap * relevance).sum()
         };
-        trials
-            .map(|trial| (distance(trial), trial))
-            .min_by(|a, b| a.0.total_cmp(&b.0))
-            .map(|(_, trial)| trial)
+        evidence.map(|seen| (distance(seen), seen)).min_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, seen)| seen)
     }
 
     /// Whether the configuration is likely to fail on one of them.
     pub fn threaten(&self, space: &Space, configuration: &Configuration) -> bool {
         self.found.iter().filter(|hazard| hazard.has_success()).any(|hazard| {
-            self.nearest(&self.features.point(space, configuration), hazard.trials.iter())
-                .is_some_and(|trial| trial.failed)
+            self.nearest(&self.features.point(space, configuration), hazard.evidence.iter())
+                .is_some_and(|seen| seen.failed)
         })
     }
 
@@ -130,11 +131,11 @@ impl Hazards {
     }
 
     /// The runs that tell most about the hazards, given the candidates' `ranking`.
-    pub fn trials(&mut self, ranking: &[Candidate]) -> Vec<Batch> {
-        let trial = |hazard: &Hazard| {
+    pub fn evidence(&mut self, ranking: &[Candidate]) -> Vec<Batch> {
+        let seen = |hazard: &Hazard| {
             let field: Vec<Candidate> = if hazard.has_success() {
                 let is_untried =
-                    |candidate: &Candidate| hazard.trials.iter().all(|trial| trial.candidate != *candidate);
+                    |candidate: &Candidate| hazard.evidence.iter().all(|seen| seen.candidate != *candidate);
                 ranking
                     .iter()
                     .copied()
@@ -148,7 +149,7 @@ impl Hazards {
             };
             Batch::by_slot(field, [hazard.slot])
         };
-        self.found.iter().map(trial).collect()
+        self.found.iter().map(seen).collect()
     }
 }
 
@@ -164,7 +165,7 @@ fn by_instance(ledger: &mut Ledger, features: &Features) -> Vec<Hazard> {
     let gather = |(instance, cells): (usize, Vec<Cell>)| {
         let mut failed: BTreeMap<Candidate, bool> = BTreeMap::new();
         cells.iter().for_each(|&cell| *failed.entry(cell.candidate).or_default() |= has_failed(cell));
-        let trial = |(candidate, failed)| Trial {
+        let seen = |(candidate, failed)| Evidence {
             candidate,
             point: features.point(ledger.space, ledger.configuration(candidate)),
             failed,
@@ -172,7 +173,7 @@ fn by_instance(ledger: &mut Ledger, features: &Features) -> Vec<Hazard> {
         Hazard {
             instance,
             slot: cells.iter().copied().find(|&cell| has_failed(cell)).unwrap_or(cells[0]).slot,
-            trials: failed.into_iter().rev().take(MOST_TRIALS).map(trial).collect(),
+            evidence: failed.into_iter().rev().take(MOST_TRIALS).map(seen).collect(),
         }
     };
     told.into_iter().map(gather).collect()

@@ -8,14 +8,16 @@
 mod censoring;
 mod changes;
 mod confirm;
+pub mod explain;
 mod features;
 mod hazards;
 mod inherited;
-pub mod model;
+mod model;
 mod niche;
 mod pool;
 mod proposal;
 mod rounds;
+mod row;
 mod values;
 
 use self::confirm::FinalRace;
@@ -27,7 +29,7 @@ use super::batch::Batch;
 use super::race::Race;
 use super::rules::RUNS_PER_OPEN_RUN;
 use super::strategy::{Choice, Move, Strategy};
-use super::{Candidate, Ledger, dedup_in_order, explain};
+use super::{Candidate, Ledger, dedup_in_order};
 use crate::error::Result;
 use crate::random::Random;
 
@@ -206,7 +208,7 @@ impl Search {
             dedup_in_order(&mut field);
         }
         let ranking = self.proposer.ranking().to_vec();
-        self.proposer.hazards.trials(&ranking).into_iter().for_each(|trial| self.rounds.add(trial, None));
+        self.proposer.hazards.evidence(&ranking).into_iter().for_each(|batch| self.rounds.add(batch, None));
         // Until there is a leader the default stands in, if the budget has room for it in every group.
         let default = ledger.initial.first().copied().filter(|_| affordable > GROUP_SIZE);
         self.add_groups(ledger, &field, leader.or(default));

@@ -3,7 +3,8 @@
 use std::collections::HashMap;
 
 use super::features::Features;
-use super::values::{Row, Table, Units, Values};
+use super::row::Row;
+use super::values::{Table, Units, Values};
 use crate::record::{Aim, Status};
 use crate::space::{Configuration, Space};
 use crate::stats::surrogate::{Learner, Posterior, Sample, Surrogate};

@@ -4,6 +4,7 @@
 //! corrections make it predict the logarithm of the mean, and not the mean of the logarithms.
 
 use super::censoring;
+use super::row::{Row, finite, level, middle};
 use crate::record::{Aim, Cutoff};
 use crate::stats::scale::{Scale, replace_failures};
 use crate::stats::{mean, median};
@@ -17,13 +18,6 @@ const MEAN_REACH: f64 = 5.0;
 const LOG_REACH: f64 = 3.0;
 /// However lucky a run was, it keeps this weight.
 const LEAST_TILT: f64 = 0.2;
-
-/// The costs of a group's members on one slot; infinite for a failure.
-pub struct Row {
-    pub costs: Vec<f64>,
-    /// Per member, whether its run was stopped before the cutoff, so that its cost is only a lower bound.
-    pub capped: Vec<bool>,
-}
 
 /// The runs of one group.
 pub struct Table {
@@ -85,20 +79,6 @@ impl Default for Units {
 struct Scaled {
     costs: Vec<f64>,
     runs: f64,
-}
-
-fn finite(values: &[f64]) -> Vec<f64> {
-    values.iter().copied().filter(|value| value.is_finite()).collect()
-}
-
-fn middle(values: &[f64]) -> f64 {
-    let known = finite(values);
-    if known.is_empty() { 0.0 } else { median(&known) }
-}
-
-/// What a row's instance adds to the predictions.
-pub fn level(costs: &[f64], predictions: &[f64]) -> f64 {
-    middle(&costs.iter().zip(predictions).map(|(cost, predicted)| cost - predicted).collect::<Vec<_>>())
 }
 
 impl Scaled {

@@ -55,7 +55,7 @@ fn a_budget_of_reported_time_is_kept_although_one_instance_takes_a_hundred_times
             let allowance = Allowance { reported_time: Some(3000.0), ..Allowance::of_runs(1_000_000) };
             let simulation =
                 Simulation { allowance, ..Simulation::new(&space, Rules::new(strategy), 10, seed, 0) };
-            let mut target = |trial: &Trial| Reply {
+            let mut target = |trial: &SimulatedRun| Reply {
                 cost: at(trial.configuration, 0),
                 time: if trial.instance == 6 { 100.0 } else { 1.0 },
             };

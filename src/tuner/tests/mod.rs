@@ -8,7 +8,7 @@ mod workers;
 
 use std::collections::HashSet;
 
-use super::simulation::{Reply, Simulated, Simulation, Trial};
+use super::simulation::{Reply, Simulated, SimulatedRun, Simulation};
 use super::{Rules, StrategyKind};
 use crate::random::Random;
 use crate::space::{Configuration, Domain, Parameter, Range, Space};
@@ -19,12 +19,12 @@ type Cost<'a> = &'a dyn Fn(&Configuration, usize, &mut Random) -> f64;
 const SAMPLING: [StrategyKind; 2] = [StrategyKind::Search, StrategyKind::IteratedRace];
 const ADAPTIVE: [StrategyKind; 3] = [StrategyKind::Race, StrategyKind::Search, StrategyKind::IteratedRace];
 
-fn noise_of(trial: &Trial) -> Random {
+fn noise_of(trial: &SimulatedRun) -> Random {
     Random::new(trial.seed ^ trial.configuration.identity() as u64)
 }
 
 /// A run takes as long as it costs, up to its bound.
-fn timed_by_cost(cost: Cost) -> impl FnMut(&Trial) -> Reply {
+fn timed_by_cost(cost: Cost) -> impl FnMut(&SimulatedRun) -> Reply {
     move |trial| {
         let cost = cost(trial.configuration, trial.instance, &mut noise_of(trial));
         let cost = if cost.is_finite() { cost.min(trial.bound.unwrap_or(cost)) } else { cost };
@@ -36,7 +36,7 @@ fn timed_by_cost(cost: Cost) -> impl FnMut(&Trial) -> Reply {
 fn checked(
     simulation: &Simulation,
     earlier: Option<&Simulated>,
-    target: &mut dyn FnMut(&Trial) -> Reply,
+    target: &mut dyn FnMut(&SimulatedRun) -> Reply,
 ) -> Simulated {
     let outcome = simulation.go_on(earlier, target).unwrap();
     let distinct: HashSet<_> =

@@ -3,7 +3,7 @@
 use super::*;
 
 /// Log-normal times with factors of the instance and of the configuration, and a cost that does not depend on them.
-fn uneven(trial: &Trial) -> Reply {
+fn uneven(trial: &SimulatedRun) -> Reply {
     let (instance, mut noise) = (Random::new(trial.instance as u64).normal(), noise_of(trial));
     let own = Random::new(trial.configuration.identity() as u64).normal();
     let share = |position| at(trial.configuration, position) / 10.0;

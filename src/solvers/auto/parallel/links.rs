@@ -12,7 +12,7 @@ use super::super::workspace::{Pressure, Step, Workspace};
 use crate::budget::Meter;
 use crate::shop::parallel::ParallelShop;
 use crate::shop::{Job, Schedule, Time};
-use crate::solvers::{Run, Tuning};
+use crate::solvers::{Parameters, Run};
 
 /// A move makes one of so many cheapest links of a job.
 const NEIGHBOURS: usize = 10;
@@ -91,7 +91,12 @@ pub struct Links<'a> {
 }
 
 impl<'a> Links<'a> {
-    pub fn new(shop: &'a ParallelShop, sequences: &[Vec<Job>], tuning: &Tuning, meter: &mut Meter) -> Self {
+    pub fn new(
+        shop: &'a ParallelShop,
+        sequences: &[Vec<Job>],
+        parameters: &Parameters,
+        meter: &mut Meter,
+    ) -> Self {
         let (jobs, machines, nodes) = (shop.jobs(), shop.machines(), shop.jobs() + 1);
         let job_at = |node: usize| (node < jobs).then_some(node as Job);
         let (mut setups, mut occupations) = (Vec::with_capacity(machines * nodes * nodes), Vec::new());
@@ -122,8 +127,8 @@ impl<'a> Links<'a> {
             loads: vec![0; machines],
             capped_loads: vec![0.0; machines],
             unit,
-            first_cap: (tuning.real("links_cap") * tuning.real("links_heat")) as f32 * unit,
-            first_imbalance: tuning.real("links_imbalance") as f32 / unit,
+            first_cap: (parameters.real("links_cap") * parameters.real("links_heat")) as f32 * unit,
+            first_imbalance: parameters.real("links_imbalance") as f32 / unit,
             cap: f32::INFINITY,
             imbalance: 0.0,
             level: 0.0,
@@ -353,7 +358,7 @@ impl Workspace for Links<'_> {
         let cost = |position: usize| self.link(machine, tour[position], tour[position + 1]);
         let position = if cost(second) > cost(first) { second } else { first };
         let choice = run.random.below(2 * NEIGHBOURS);
-        let side = if choice % 2 == 0 { Side::Successor } else { Side::Predecessor };
+        let side = if choice.is_multiple_of(2) { Side::Successor } else { Side::Predecessor };
         let node = tour[position + side as usize] as usize;
         let guest =
             self.places[self.neighbours[side as usize][machine * self.nodes + node][choice / 2] as usize];
@@ -388,7 +393,7 @@ mod tests {
             let Shop::Parallel(shop) = &instance.shop else { panic!() };
             let mut sequences = vec![Vec::new(); shop.machines()];
             sequences[0] = (0..shop.jobs() as Job).collect();
-            let mut links = Links::new(shop, &sequences, &Tuning(&settings), &mut run.meter);
+            let mut links = Links::new(shop, &sequences, &Parameters::unchecked(&settings), &mut run.meter);
             let pressure = Pressure {
                 target: 0,
                 slack_weight: 0.0,

@@ -4,7 +4,7 @@ use super::Permutations;
 use super::beam::{Beam, Guide};
 use crate::shop::assembly::Line;
 use crate::shop::{Job, Time};
-use crate::solvers::{Run, Tuning};
+use crate::solvers::{Parameters, Run};
 
 /// Profile fitting is left with the jobs that fit nowhere, so its last ones are placed by insertion (PF-NEH).
 const REINSERTED: usize = 25;
@@ -21,11 +21,11 @@ const PLANNED_SHARE: f64 = 0.85;
 /// A pass that is not so much wider than the last is not worth its time.
 const LEAST_GROWTH: f64 = 1.5;
 
-pub fn begin<'a>(line: &'a Line<'a>, tuning: &Tuning, run: &mut Run) -> Permutations<'a> {
-    let mut workspace = Permutations::new(line, tuning.word("ties") == "idle-time");
-    let share = tuning.real("beam_share");
+pub fn begin<'a>(line: &'a Line<'a>, parameters: &Parameters, run: &mut Run) -> Permutations<'a> {
+    let mut workspace = Permutations::new(line, parameters.word("ties") == "idle-time");
+    let share = parameters.real("beam_share");
     run.meter.pause_at(share);
-    let order = match tuning.word("construction") {
+    let order = match parameters.word("construction") {
         "profile" => Beam::new(line, Guide::Waste, false).pass(1, &mut run.meter).map(|mut order| {
             order.truncate(order.len().saturating_sub(REINSERTED));
             order

@@ -2,7 +2,7 @@
 
 use super::encoding::{Aside, Encoding, Move, WORK_PER_MOVE};
 use super::energy::{Energy, Priced, Rank};
-use super::settings::{COMPONENTS, Component, Settings};
+use super::settings::{COMPONENTS, Component, Settings, Temperatures};
 use super::span::Span;
 use crate::limits;
 use crate::shop::Time;
@@ -13,31 +13,8 @@ use crate::solvers::team::Offer;
 
 /// The chain compares whole numbers, and gets energies in so many parts of a typical step.
 const ENERGY_PARTS: f64 = 1000.0;
-/// So much of a phase is left for cooling by a further [`QUENCH`], which settles the smallest gains.
-const QUENCH_SHARE: f64 = 0.12;
-const QUENCH: f64 = 0.05;
 /// Closed periods come into full view by this share of a phase.
 const SHARP_FROM: f64 = 0.75;
-
-#[derive(Clone, Copy)]
-pub struct Temperatures {
-    /// The first, in typical steps of the objective.
-    pub hot: f64,
-    /// The last before the quench, over the first.
-    pub cooling: f64,
-}
-
-impl Temperatures {
-    pub fn second_half(self) -> Self {
-        Self { hot: self.hot * self.cooling.sqrt(), cooling: self.cooling.sqrt() }
-    }
-
-    /// The temperature over the first. It falls geometrically, and faster in the quench.
-    fn cooled(self, progress: f64) -> f64 {
-        let quenched = (progress - (1.0 - QUENCH_SHARE)).max(0.0) / QUENCH_SHARE;
-        libm::pow(self.cooling, progress) * libm::pow(QUENCH, quenched)
-    }
-}
 
 /// One cooling, for one objective.
 pub struct Phase<'a> {

@@ -22,7 +22,7 @@ mod starts;
 pub use self::idle::idle_parameters;
 pub use self::settings::{POOL, parameters};
 
-use self::annealing::{Phase, Temperatures};
+use self::annealing::Phase;
 use self::bottleneck::Bottleneck;
 use self::encoding::Encoding;
 use self::energy::{Energy, Rank, Units};
@@ -30,10 +30,11 @@ use self::line::Line;
 use self::machines::Machines;
 use self::order::JobOrder;
 use self::settings::Settings;
+use self::settings::Temperatures;
 use self::span::Span;
 use crate::shop::Schedule;
 use crate::shop::plant::{Floor, Measures, Objective, PlantShop, Queues, Route, Sequences};
-use crate::solvers::{Run, Tuning};
+use crate::solvers::{Parameters, Run};
 
 /// Later rounds take turns at these multiples of the temperature. Heat crosses the high barriers of a small plant,
 /// but also favours the kinds of schedule of which there are many, and the best may be of a rare kind.
@@ -77,8 +78,8 @@ struct Listed {
     solution: Solution,
 }
 
-pub fn search(shop: &PlantShop, tuning: &Tuning, run: &mut Run) -> Schedule {
-    let (floor, settings) = (Floor::for_search(shop), Settings::new(tuning));
+pub fn search(shop: &PlantShop, parameters: &Parameters, run: &mut Run) -> Schedule {
+    let (floor, settings) = (Floor::for_search(shop), Settings::new(parameters));
     let mut planner = Planner::start(&floor, &settings, run);
     // With the whole budget for the rules, the result is theirs alone, even if they leave some of it.
     for round in (0..).take_while(|_| settings.dispatch_share < 1.0) {

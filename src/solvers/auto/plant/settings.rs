@@ -1,11 +1,14 @@
 //! The pool for plants, and what can be tuned.
 
-use super::annealing::Temperatures;
 use super::encoding::{Move, Style};
 use crate::shop::plant::Aversions;
-use crate::solvers::Tuning;
+use crate::solvers::Parameters;
 use crate::solvers::chain::{Matrices, Pool};
 use crate::space::{Parameter, Range};
+
+/// So much of a phase is left for cooling by a further [`QUENCH`], which settles the smallest gains.
+const QUENCH_SHARE: f64 = 0.12;
+const QUENCH: f64 = 0.05;
 
 pub const POOL: Pool = Pool {
     components: &["jobs", "batches", "machines", "late", "critical", "rebuild", "restore"],
@@ -37,6 +40,26 @@ pub enum RuleChoice {
     Both,
     DueDate,
     Atcs,
+}
+
+#[derive(Clone, Copy)]
+pub struct Temperatures {
+    /// The first, in typical steps of the objective.
+    pub hot: f64,
+    /// The last before the quench, over the first.
+    pub cooling: f64,
+}
+
+impl Temperatures {
+    pub fn second_half(self) -> Self {
+        Self { hot: self.hot * self.cooling.sqrt(), cooling: self.cooling.sqrt() }
+    }
+
+    /// The temperature over the first. It falls geometrically, and faster in the quench.
+    pub fn cooled(self, progress: f64) -> f64 {
+        let quenched = (progress - (1.0 - QUENCH_SHARE)).max(0.0) / QUENCH_SHARE;
+        libm::pow(self.cooling, progress) * libm::pow(QUENCH, quenched)
+    }
 }
 
 /// [`parameters`] says what each means.
@@ -76,45 +99,54 @@ pub struct Settings {
 }
 
 impl Settings {
-    pub fn new(tuning: &Tuning) -> Self {
+    pub fn new(parameters: &Parameters) -> Self {
         Self {
-            matrices: POOL.matrices(tuning.0),
-            rule: match tuning.word("rule") {
+            matrices: POOL.matrices(parameters.settings),
+            rule: match parameters.word("rule") {
                 "due-date" => RuleChoice::DueDate,
                 "atcs" => RuleChoice::Atcs,
                 _ => RuleChoice::Both,
             },
-            look_ahead: tuning.real("look_ahead"),
-            setup_scale: tuning.real("setup_scale"),
-            dispatch_share: tuning.real("dispatch_share"),
-            order_share: tuning.real("order_share"),
-            order: Temperatures { hot: tuning.real("order_hot"), cooling: tuning.real("order_cooling") },
-            refine_share: tuning.real("refine_share"),
-            refining: Temperatures { hot: tuning.real("refine_hot"), cooling: tuning.real("refine_cooling") },
-            bottleneck_share: tuning.real("bottleneck_share"),
-            line_share: tuning.real("line_share"),
-            later_share: tuning.real("later_share"),
-            alone_share: tuning.real("alone_share"),
-            bottleneck: Temperatures { hot: tuning.real("hot"), cooling: tuning.real("cooling") },
-            fine: Temperatures { hot: tuning.real("fine_hot"), cooling: tuning.real("fine_cooling") },
-            line: Temperatures { hot: tuning.real("line_hot"), cooling: tuning.real("line_cooling") },
-            patience: tuning.real("patience"),
-            blur: tuning.real("blur"),
-            aversions: Aversions::new(tuning.real("changeover_aversion"), tuning.real("slowness_aversion")),
-            trust: tuning.real("trust"),
-            thrift: tuning.real("thrift"),
-            haste: tuning.real("haste"),
-            smoothing: tuning.real("smoothing"),
-            softness: tuning.real("softness"),
-            style: Style {
-                reach: tuning.real("reach"),
-                between: tuning.real("between"),
-                kinship: tuning.real("kinship"),
-                swaps: tuning.real("swaps"),
-                trades: tuning.real("trades"),
+            look_ahead: parameters.real("look_ahead"),
+            setup_scale: parameters.real("setup_scale"),
+            dispatch_share: parameters.real("dispatch_share"),
+            order_share: parameters.real("order_share"),
+            order: Temperatures {
+                hot: parameters.real("order_hot"),
+                cooling: parameters.real("order_cooling"),
             },
-            sweep: tuning.count("sweep"),
-            rebuild_size: tuning.count("rebuild_size"),
+            refine_share: parameters.real("refine_share"),
+            refining: Temperatures {
+                hot: parameters.real("refine_hot"),
+                cooling: parameters.real("refine_cooling"),
+            },
+            bottleneck_share: parameters.real("bottleneck_share"),
+            line_share: parameters.real("line_share"),
+            later_share: parameters.real("later_share"),
+            alone_share: parameters.real("alone_share"),
+            bottleneck: Temperatures { hot: parameters.real("hot"), cooling: parameters.real("cooling") },
+            fine: Temperatures { hot: parameters.real("fine_hot"), cooling: parameters.real("fine_cooling") },
+            line: Temperatures { hot: parameters.real("line_hot"), cooling: parameters.real("line_cooling") },
+            patience: parameters.real("patience"),
+            blur: parameters.real("blur"),
+            aversions: Aversions::new(
+                parameters.real("changeover_aversion"),
+                parameters.real("slowness_aversion"),
+            ),
+            trust: parameters.real("trust"),
+            thrift: parameters.real("thrift"),
+            haste: parameters.real("haste"),
+            smoothing: parameters.real("smoothing"),
+            softness: parameters.real("softness"),
+            style: Style {
+                reach: parameters.real("reach"),
+                between: parameters.real("between"),
+                kinship: parameters.real("kinship"),
+                swaps: parameters.real("swaps"),
+                trades: parameters.real("trades"),
+            },
+            sweep: parameters.count("sweep"),
+            rebuild_size: parameters.count("rebuild_size"),
         }
     }
 }

@@ -22,7 +22,8 @@ fn solve(instance: &Instance, work: u64) -> Schedule {
 /// Holds the price of every proposal, kept or not, against the checker's verdict on the full schedule, in so many
 /// objectives. Returns the number of proposals.
 fn assert_prices(floor: &Floor, mut encoding: impl Encoding, levels: usize) -> usize {
-    let (settings, mut run) = (Settings::new(&Tuning(&defaults(&[]))), Run::new(Budget::Work(u64::MAX), 1));
+    let (settings, mut run) =
+        (Settings::new(&Parameters::unchecked(&defaults(&[]))), Run::new(Budget::Work(u64::MAX), 1));
     let (real, instance) = (Floor::in_real_time(floor.shop), samples::instance(floor.shop.clone()));
     let first = Sequences::new(floor, &encoding.queues()).tally();
     let energy = Energy::new(floor, &settings, &Units::new(floor, &first), 0, Rank::of(floor, &first), 0);
@@ -57,7 +58,7 @@ fn assert_prices(floor: &Floor, mut encoding: impl Encoding, levels: usize) -> u
 
 #[test]
 fn every_move_at_one_stage_or_at_all_is_priced_as_the_checker_would() {
-    let (mut random, settings) = (Random::new(1), Settings::new(&Tuning(&defaults(&[]))));
+    let (mut random, settings) = (Random::new(1), Settings::new(&Parameters::unchecked(&defaults(&[]))));
     let (mut coarse, mut fine, mut ordered) = (0, 0, 0);
     for _ in 0..200 {
         let shop = samples::maybe_resumed(12, &mut random);

@@ -5,12 +5,12 @@ mod chains;
 use self::chains::Chains;
 use super::components::Phase;
 use super::cooling::Temperatures;
-use super::hybrid::Plan;
+use super::hybrid::Timed;
 use super::workspace::{Pressure, Step, Workspace};
 use crate::budget::Meter;
 use crate::shop::hybrid::{HybridShop, Timetable};
 use crate::shop::{Job, Schedule, Time};
-use crate::solvers::{Run, Tuning};
+use crate::solvers::{Parameters, Run};
 
 /// The last heat over the first.
 const COOLING: f64 = 0.15;
@@ -56,8 +56,8 @@ pub struct Polish<'a> {
 }
 
 impl<'a> Polish<'a> {
-    pub fn new(plan: &'a Plan, tuning: &Tuning) -> Self {
-        let Plan { shop, jobs, timetable } = plan;
+    pub fn new(plan: &'a Timed, parameters: &Parameters) -> Self {
+        let Timed { shop, jobs, timetable } = plan;
         let end = |&job: &Job| (0..shop.stages).map(move |it| timetable.start(job, it) + shop.time(job, it));
         let makespans = jobs.iter().map(|jobs| jobs.iter().flat_map(end).max().unwrap_or(0)).collect();
         Self {
@@ -67,8 +67,8 @@ impl<'a> Polish<'a> {
             chains: jobs.iter().map(|_| None).collect(),
             factory: 0,
             sweeps_left: 0,
-            first_heat: tuning.real("polish_heat"),
-            first_softness: tuning.real("softness") * shop.mean_time().max(1.0),
+            first_heat: parameters.real("polish_heat"),
+            first_softness: parameters.real("softness") * shop.mean_time().max(1.0),
         }
     }
 

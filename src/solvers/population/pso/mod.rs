@@ -8,9 +8,9 @@ mod on_orders;
 use self::on_keys::OnKeys;
 use self::on_orders::OnOrders;
 use super::{Context, Metaheuristic};
-use crate::solvers::Tuning;
+use crate::solvers::Parameters;
 use crate::solvers::chain::Solution;
-use crate::solvers::plan::Plan;
+use crate::solvers::job_orders::JobOrders;
 use crate::space::{Parameter, Range};
 
 pub enum Swarm {
@@ -38,14 +38,14 @@ impl Metaheuristic for Swarm {
             .collect()
     }
 
-    fn new(members: &[Plan], tuning: &Tuning, context: &mut Context) -> Self {
-        match tuning.word("encoding") {
-            "orders" => Self::OnOrders(OnOrders::new(members, tuning, context)),
-            _ => Self::OnKeys(OnKeys::new(members, tuning, context)),
+    fn new(members: &[JobOrders], parameters: &Parameters, context: &mut Context) -> Self {
+        match parameters.word("encoding") {
+            "orders" => Self::OnOrders(OnOrders::new(members, parameters, context)),
+            _ => Self::OnKeys(OnKeys::new(members, parameters, context)),
         }
     }
 
-    fn evolve(&mut self, members: &mut [Plan], context: &mut Context) {
+    fn evolve(&mut self, members: &mut [JobOrders], context: &mut Context) {
         let leader = (0..members.len()).min_by_key(|&index| members[index].objective()).unwrap_or(0);
         match self {
             Self::OnKeys(swarm) => swarm.evolve(members, leader, context),
@@ -53,7 +53,7 @@ impl Metaheuristic for Swarm {
         }
     }
 
-    fn adopt(&mut self, index: usize, member: &Plan) {
+    fn adopt(&mut self, index: usize, member: &JobOrders) {
         if let Self::OnKeys(swarm) = self {
             swarm.adopt(index, member);
         }

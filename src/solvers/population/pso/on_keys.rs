@@ -1,8 +1,8 @@
 //! PSO with inertia, on random keys.
 
-use crate::solvers::Tuning;
+use crate::solvers::Parameters;
 use crate::solvers::chain::Solution;
-use crate::solvers::plan::Plan;
+use crate::solvers::job_orders::JobOrders;
 use crate::solvers::population::{Context, keys};
 
 pub struct OnKeys {
@@ -13,17 +13,17 @@ pub struct OnKeys {
     positions: Vec<Vec<f64>>,
     velocities: Vec<Vec<f64>>,
     personal_bests: Vec<Vec<f64>>,
-    trial: Plan,
+    trial: JobOrders,
 }
 
 impl OnKeys {
-    pub fn new(members: &[Plan], tuning: &Tuning, context: &mut Context) -> Self {
+    pub fn new(members: &[JobOrders], parameters: &Parameters, context: &mut Context) -> Self {
         let positions: Vec<Vec<f64>> =
             members.iter().map(|member| keys::of(member, context.shop.jobs)).collect();
         Self {
-            inertia: tuning.real("inertia"),
-            cognitive: tuning.real("cognitive"),
-            social: tuning.real("social"),
+            inertia: parameters.real("inertia"),
+            cognitive: parameters.real("cognitive"),
+            social: parameters.real("social"),
             top_speed: context.shop.factories() as f64 / 2.0,
             velocities: vec![vec![0.0; context.shop.jobs]; members.len()],
             personal_bests: positions.clone(),
@@ -32,7 +32,7 @@ impl OnKeys {
         }
     }
 
-    pub fn evolve(&mut self, members: &mut [Plan], leader: usize, context: &mut Context) {
+    pub fn evolve(&mut self, members: &mut [JobOrders], leader: usize, context: &mut Context) {
         for (index, member) in members.iter_mut().enumerate() {
             if context.exhausted() {
                 return;
@@ -54,7 +54,7 @@ impl OnKeys {
         }
     }
 
-    pub fn adopt(&mut self, index: usize, member: &Plan) {
+    pub fn adopt(&mut self, index: usize, member: &JobOrders) {
         keys::encode(member, &mut self.personal_bests[index]);
     }
 }

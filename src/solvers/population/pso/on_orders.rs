@@ -1,9 +1,9 @@
 //! Discrete PSO on the factories' orders. A particle has no velocity: it is crossed with its own best, then with
 //! the swarm's, and then makes a random move, each with some chance.
 
-use crate::solvers::Tuning;
+use crate::solvers::Parameters;
 use crate::solvers::chain::Solution;
-use crate::solvers::plan::Plan;
+use crate::solvers::job_orders::JobOrders;
 use crate::solvers::population::Context;
 use crate::solvers::population::crossover::Crossover;
 use crate::solvers::population::local_search::mutate;
@@ -12,22 +12,22 @@ pub struct OnOrders {
     move_rate: f64,
     own_rate: f64,
     swarm_rate: f64,
-    positions: Vec<Plan>,
+    positions: Vec<JobOrders>,
     crossover: Crossover,
 }
 
 impl OnOrders {
-    pub fn new(members: &[Plan], tuning: &Tuning, context: &mut Context) -> Self {
+    pub fn new(members: &[JobOrders], parameters: &Parameters, context: &mut Context) -> Self {
         Self {
-            move_rate: tuning.real("move_rate"),
-            own_rate: tuning.real("own_rate"),
-            swarm_rate: tuning.real("swarm_rate"),
+            move_rate: parameters.real("move_rate"),
+            own_rate: parameters.real("own_rate"),
+            swarm_rate: parameters.real("swarm_rate"),
             positions: members.to_vec(),
             crossover: Crossover::new(context.shop.jobs),
         }
     }
 
-    pub fn evolve(&mut self, members: &mut [Plan], leader: usize, context: &mut Context) {
+    pub fn evolve(&mut self, members: &mut [JobOrders], leader: usize, context: &mut Context) {
         for (index, position) in self.positions.iter_mut().enumerate() {
             if context.exhausted() {
                 return;

@@ -1,11 +1,11 @@
 //! Parameter importance and the ablation path, both read off the surrogate model at no cost in runs.
 
-use super::search::model::{Group, Model};
-use super::strategy::Cell;
-use super::{Candidate, Ledger, index_of_least};
+use super::model::{Group, Model};
 use crate::random::Random;
 use crate::record::{AblationStep, Explanation};
 use crate::space::{Configuration, Space};
+use crate::tuner::strategy::Cell;
+use crate::tuner::{Candidate, Ledger, index_of_least};
 
 const FEWEST_CANDIDATES: usize = 8;
 /// In standard deviations of the model. The winner is the best of hundreds, so the usual two would be met by luck.

@@ -11,9 +11,9 @@ use crate::tuner::slots::SlotOrder;
 use crate::tuner::strategy::{Cell, Move};
 use crate::tuner::{Candidate, Ledger};
 
-/// A repeatable heat may be ahead by one run in so many of its budget, which bounds what it wastes on candidates that then leave.
+/// A repeatable race may be ahead by one run in so many of its budget, which bounds what it wastes on candidates that then leave.
 const RUNS_PER_RUN_AHEAD: usize = 10;
-/// A heat seldom goes on for more steps than this once its tests have begun.
+/// A race seldom goes on for more steps than this once its tests have begun.
 const STEPS_AHEAD: usize = 5;
 
 pub struct Terms {
@@ -21,9 +21,9 @@ pub struct Terms {
     pub budget: usize,
     /// How many of the field, from the first, bring results with them.
     pub elites: usize,
-    /// Tests in a row that drop nobody before the heat ends; 0 for no limit.
+    /// Tests in a row that drop nobody before the race ends; 0 for no limit.
     pub fruitless_limit: usize,
-    /// Another heat follows, which can correct a choice made before the slowest runs had ended.
+    /// Another race follows, which can correct a choice made before the slowest runs had ended.
     pub may_hand_over: bool,
 }
 
@@ -39,10 +39,10 @@ struct Entrant {
     brought: Vec<bool>,
 }
 
-pub struct Heat {
+pub struct EliteRace {
     terms: Terms,
     order: SlotOrder,
-    /// The positions that must be seen before the heat may end.
+    /// The positions that must be seen before the race may end.
     opening: usize,
     /// The elites come first.
     live: Vec<Entrant>,
@@ -51,7 +51,7 @@ pub struct Heat {
     /// The steps before the first test, which need not wait for each other.
     untested: Batch,
     lookahead: Lookahead,
-    /// The ledger's runs when the heat began.
+    /// The ledger's runs when the race began.
     began: usize,
     fruitless: usize,
 }
@@ -62,8 +62,8 @@ impl Entrant {
     }
 }
 
-impl Heat {
-    /// `seen` counts the slots that earlier heats have used.
+impl EliteRace {
+    /// `seen` counts the slots that earlier races have used.
     pub fn new(
         ledger: &mut Ledger,
         terms: Terms,
@@ -131,7 +131,7 @@ impl Heat {
         ledger.used() - self.began
     }
 
-    /// `None` when the heat is over.
+    /// `None` when the race is over.
     fn next_step(&mut self, ledger: &Ledger) -> Option<Batch> {
         let Sizes { survivors, first_test, each_test, .. } = self.terms.sizes;
         let slot = self.order.slots(self.done..self.done + 1).next().filter(|_| !self.live.is_empty())?;
@@ -173,7 +173,7 @@ impl Heat {
             .then(|| Move::RunCapped(cell, capping.bound(ledger, &elites, cell.candidate, &done, cell.slot)))
     }
 
-    /// The step waits for open runs: runs ahead, or else lets the next heat begin.
+    /// The step waits for open runs: runs ahead, or else lets the next race begin.
     fn while_waiting(&mut self, ledger: &Ledger) -> Progress {
         if let Some(cell) = self.untested.due(ledger).filter(|_| ledger.remaining() > 0) {
             return Progress::Going(Move::Run(cell));
@@ -209,7 +209,7 @@ impl Heat {
             live: &live,
             order: &self.order,
             from,
-            // Until its opening is over, a heat goes on however few are left.
+            // Until its opening is over, a race goes on however few are left.
             fewest: if from < self.opening { 1 } else { self.terms.sizes.survivors + 1 },
             insists: rules.asynchronous && is_last,
             most: (!rules.asynchronous)
@@ -307,7 +307,7 @@ impl Heat {
     }
 }
 
-/// The heat's slots, and how many of them must be seen before it may end: new ones first, then old ones.
+/// The race's slots, and how many of them must be seen before it may end: new ones first, then old ones.
 fn slot_order(ledger: &Ledger, terms: &Terms, seen: usize, random: &mut Random) -> (SlotOrder, usize) {
     let slots = &ledger.slots;
     if terms.elites == 0 {

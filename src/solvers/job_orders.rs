@@ -1,17 +1,18 @@
 //! A hybrid flow shop solution as the papers encode it: one first-stage order per factory.
 
 use super::chain::Solution;
+use super::place::Place;
 use crate::budget::Meter;
 use crate::shop::hybrid::{Decoder, HybridShop};
 use crate::shop::{Job, Time};
 
 #[derive(Debug, PartialEq)]
-pub struct Plan {
+pub struct JobOrders {
     pub orders: Vec<Vec<Job>>,
     pub makespans: Vec<Time>,
 }
 
-impl Clone for Plan {
+impl Clone for JobOrders {
     fn clone(&self) -> Self {
         Self { orders: self.orders.clone(), makespans: self.makespans.clone() }
     }
@@ -23,13 +24,13 @@ impl Clone for Plan {
     }
 }
 
-impl Solution for Plan {
+impl Solution for JobOrders {
     fn objective(&self) -> Time {
         self.makespans.iter().copied().max().unwrap_or(0)
     }
 }
 
-impl Plan {
+impl JobOrders {
     pub fn empty(factories: usize) -> Self {
         Self { orders: vec![Vec::new(); factories], makespans: vec![0; factories] }
     }
@@ -38,6 +39,7 @@ impl Plan {
         self.orders.len()
     }
 
+    /// The factory that ends last.
     pub fn critical(&self) -> usize {
         (0..self.factories()).max_by_key(|&factory| self.makespans[factory]).unwrap_or(0)
     }
@@ -59,19 +61,14 @@ impl Plan {
         self.orders[fitting.unwrap_or(preferred)].push(job);
     }
 
-    /// Exchanges the jobs at two (factory, position) places, if each fits the other's factory.
-    pub fn exchange(&mut self, shop: &HybridShop, first: (usize, usize), second: (usize, usize)) -> bool {
-        let (first_job, second_job) = (self.orders[first.0][first.1], self.orders[second.0][second.1]);
-        let fit = first.0 == second.0 || shop.fits(first_job, second.0) && shop.fits(second_job, first.0);
-        if fit {
-            self.orders[first.0][first.1] = second_job;
-            self.orders[second.0][second.1] = first_job;
+    /// Exchanges the jobs at two places, if each fits the other's factory.
+    pub fn exchange(&mut self, shop: &HybridShop, first: Place, second: Place) {
+        let first_job = self.orders[first.factory][first.position];
+        let second_job = self.orders[second.factory][second.position];
+        let both_fit = || shop.fits(first_job, second.factory) && shop.fits(second_job, first.factory);
+        if first.factory == second.factory || both_fit() {
+            self.orders[first.factory][first.position] = second_job;
+            self.orders[second.factory][second.position] = first_job;
         }
-        fit
     }
-}
-
-/// Moves one item to another position.
-pub fn relocate<T>(items: &mut [T], from: usize, to: usize) {
-    if from < to { items[from..=to].rotate_left(1) } else { items[to..=from].rotate_right(1) }
 }
