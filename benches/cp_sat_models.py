@@ -45,7 +45,7 @@ def assembly(model: CpModel, instance: Json) -> None:
     def moment() -> Any:  # noqa: ANN401
         return model.new_int_var(0, horizon, "")
 
-    def occupy(machine: object, home: list[Any], start: object, end: object, least: int) -> None:
+    def occupy(machine: object, home: list[Any], start: Any, end: Any, least: int) -> None:  # noqa: ANN401
         length = model.new_int_var(least, horizon, "")
         model.add(start + length == end)
         for factory, present in enumerate(home):

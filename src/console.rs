@@ -16,14 +16,20 @@ thread_local! {
     static DIVERSION: RefCell<Option<Diversion>> = const { RefCell::new(None) };
 }
 
+/// How much a message matters.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Level {
+    /// Progress, or a result.
     Status,
+    /// Something that the user may want to mend.
     Warning,
 }
 
+/// What would have gone to standard error.
 pub struct Message {
+    /// How much it matters.
     pub level: Level,
+    /// Without the word "warning" in front.
     pub text: String,
 }
 

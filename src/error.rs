@@ -10,10 +10,14 @@ pub type Result<T> = std::result::Result<T, Error>;
 #[derive(Debug, Clone)]
 pub struct Error(Box<Details>);
 
+/// It decides the exit status.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Kind {
+    /// The user's files or arguments are at fault.
     Input,
+    /// Anything else went wrong.
     Failure,
+    /// The user asked to stop.
     Interrupted,
 }
 

@@ -86,12 +86,12 @@ class Study(Generic[Instance]):
     ) -> None:
         self._space = Space(parameters)
         # Without instances, the seed alone tells one run of a configuration from another.
-        self._instances = {
+        self._instances: dict[str, list[Any]] = {
             "train": [None] if train is None else _listed("train", train),
             "test": [] if test is None else _listed("test", test),
         }
         self._unanswered: set[Run[Instance]] = set()
-        definition = self._definition(dict(options), _function) | {"workers": _workers}
+        definition: dict[str, Any] = self._definition(dict(options), _function) | {"workers": _workers}
         # A notebook's cell that is run again finds its earlier study still open.
         if definition["out"] and (earlier := _open_studies.get(Path(definition["out"]).resolve())):
             earlier.close()

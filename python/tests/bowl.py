@@ -7,8 +7,8 @@ SPACE = {"x": {"min": -5.0, "max": 5.0, "default": -3.0}, "move": {"values": ["s
 
 
 def bowl(config: dict[str, Any], instance: int, seed: int) -> float:
-    distance: float = (config["x"] - 2) ** 2
-    return instance + distance + 3 * (config["move"] == "swap") + random.Random(seed).random() / 10
+    distance: float = (config["x"] - 2) ** 2 + 3 * (config["move"] == "swap")
+    return instance + distance + random.Random(seed).random() / 10
 
 
 def is_near_the_best(config: dict[str, Any]) -> bool:

@@ -9,7 +9,7 @@ import pytest
 
 import shoptune
 
-COMMAND = Path(sys.executable).with_name("shoptune")
+COMMAND = str(Path(sys.executable).with_name("shoptune"))
 
 
 @pytest.fixture

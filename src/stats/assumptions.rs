@@ -19,6 +19,7 @@ pub fn shapiro_wilk(values: &[f64]) -> Option<Test> {
         return None;
     }
     let (n, ordered) = (count as f64, sorted(values));
+    // W = (Σ weight·(upper value − its mirror below))² / Σ (value − mean)²
     let contrast: f64 = shapiro_weights(count)
         .iter()
         .enumerate()
@@ -26,6 +27,7 @@ pub fn shapiro_wilk(values: &[f64]) -> Option<Test> {
         .sum();
     let statistic = (contrast * contrast / (variance(values) * (n - 1.0))).min(1.0);
     let shortfall = (1.0 - statistic).ln();
+    // Exact for three values. Otherwise a transform of 1 − W is normal, with Royston's fits for its mean and spread.
     let p = match count {
         3 => (6.0 / PI * (statistic.sqrt().asin() - PI / 3.0)).max(0.0),
         4..=11 => {
@@ -45,11 +47,13 @@ pub fn shapiro_wilk(values: &[f64]) -> Option<Test> {
 
 /// The weights of the upper half of the order statistics, largest first.
 fn shapiro_weights(count: usize) -> Vec<f64> {
+    // Royston's polynomials in 1/√n for the two outermost weights.
     const CORRECTIONS: [[f64; 6]; 2] = [
         [0.0, 0.221157, -0.147981, -2.071190, 4.434685, -2.706056],
         [0.0, 0.042981, -0.293762, -1.752461, 5.682633, -3.582633],
     ];
     let n = count as f64;
+    // Blom's estimates of the expected normal order statistics.
     let scores: Vec<f64> =
         (1..=count / 2).map(|rank| -normal_quantile((rank as f64 - 0.375) / (n + 0.25))).collect();
     let norm = |values: &[f64]| 2.0 * values.iter().map(|value| value * value).sum::<f64>();
@@ -72,6 +76,7 @@ pub fn levene(groups: &[Vec<f64>]) -> Option<Test> {
     let all = groups.concat();
     let (df, residual_df, overall) =
         (groups.len() as f64 - 1.0, (all.len() - groups.len()) as f64, mean(&all));
+    // A one-way ANOVA on the distances from each group's median.
     let between: f64 = groups.iter().map(|group| group.len() as f64 * (mean(group) - overall).powi(2)).sum();
     let within: f64 = groups.iter().map(|group| variance(group) * (group.len() - 1) as f64).sum();
     let statistic = (df > 0.0 && within > 1e-20 * between).then(|| between / df / (within / residual_df))?;

@@ -5,19 +5,28 @@
 
 use std::collections::HashSet;
 
-/// Field sizes as (prime, degree, the reducing polynomial's lower coefficients as digits).
-const FIELDS: [(usize, u32, usize); 10] = [
-    (2, 1, 0),
-    (3, 1, 0),
-    (2, 2, 0b11),
-    (5, 1, 0),
-    (7, 1, 0),
-    (2, 3, 0b011),
-    (3, 2, 1),
-    (11, 1, 0),
-    (13, 1, 0),
-    (2, 4, 0b0011),
+/// The field of `prime^degree` elements: polynomials in x with coefficients modulo the prime, each written as the
+/// number whose digits are its coefficients.
+struct FieldRecipe {
+    prime: usize,
+    degree: u32,
+    /// `x^degree + reducer` is irreducible, and counts as zero.
+    reducer: usize,
+}
+
+const FIELDS: [FieldRecipe; 10] = [
+    FieldRecipe { prime: 2, degree: 1, reducer: 0 },
+    FieldRecipe { prime: 3, degree: 1, reducer: 0 },
+    FieldRecipe { prime: 2, degree: 2, reducer: 0b11 },
+    FieldRecipe { prime: 5, degree: 1, reducer: 0 },
+    FieldRecipe { prime: 7, degree: 1, reducer: 0 },
+    FieldRecipe { prime: 2, degree: 3, reducer: 0b011 },
+    FieldRecipe { prime: 3, degree: 2, reducer: 1 },
+    FieldRecipe { prime: 11, degree: 1, reducer: 0 },
+    FieldRecipe { prime: 13, degree: 1, reducer: 0 },
+    FieldRecipe { prime: 2, degree: 4, reducer: 0b0011 },
 ];
+/// The size of the largest of [`FIELDS`].
 pub const MOST_LEVELS: usize = 16;
 /// Larger arrays gain nothing for screening, and choosing their columns takes long.
 const MOST_ROWS: usize = 1 << 14;
@@ -27,6 +36,7 @@ const MOST_ROWS: usize = 1 << 14;
 pub fn orthogonal_array(levels: &[usize], most_rows: usize) -> Result<Vec<Vec<usize>>, Option<usize>> {
     let field = Field::with_at_least(levels.iter().copied().max().unwrap_or(2)).ok_or(None)?;
     let rows_of = |dimensions: u32| field.size.saturating_pow(dimensions);
+    // With d dimensions there are (size^d − 1) / (size − 1) forms that are no multiples of each other.
     let fewest =
         (1..).find(|&dimensions| (rows_of(dimensions) - 1) / (field.size - 1) >= levels.len()).unwrap_or(1);
     let fits = |&dimensions: &u32| rows_of(dimensions) <= most_rows.min(MOST_ROWS.max(rows_of(fewest)));
@@ -53,14 +63,16 @@ struct Field {
 
 impl Field {
     fn with_at_least(elements: usize) -> Option<Self> {
-        let (prime, degree, reducer) =
-            FIELDS.into_iter().find(|&(prime, degree, _)| prime.pow(degree) >= elements)?;
+        let FieldRecipe { prime, degree, reducer } =
+            FIELDS.into_iter().find(|field| field.prime.pow(field.degree) >= elements)?;
         let size = prime.pow(degree);
+        // a + times·b, digit by digit.
         let combine = |a: usize, times: usize, b: usize| {
             let parts = digits(a, prime, degree).into_iter().zip(digits(b, prime, degree));
             parts.rev().fold(0, |number, (a, b)| number * prime + (a + times * b) % prime)
         };
         let times_x = |a: usize| combine(a * prime % size, prime - a * prime / size, reducer);
+        // Horner's rule over the digits of b.
         let product = |a: usize, b: usize| {
             digits(b, prime, degree).into_iter().rev().fold(0, |sum, digit| combine(times_x(sum), digit, a))
         };
@@ -82,6 +94,7 @@ impl Field {
     /// Greedily, each form is a combination of as many earlier ones as possible, which keeps
     /// main effects and interactions apart for as long as the array's size allows.
     fn spread_forms(&self, vectors: &[Vec<usize>], count: usize) -> Vec<Vec<usize>> {
+        // Three keeps main effects apart from interactions of up to three factors.
         const DEPTH: usize = 3;
         // `within[d]` holds the combinations of at most `d` chosen forms.
         let mut within = vec![HashSet::from([vectors[0].clone()]); DEPTH + 1];

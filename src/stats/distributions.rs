@@ -64,9 +64,12 @@ pub fn studentized_range_critical(alpha: f64, groups: usize, df: f64) -> f64 {
     invert(|q| studentized_range_above(q, groups, df), alpha)
 }
 
-/// Integrates over the smallest of the normals.
+/// P(range > w) = k ∫ φ(z) [Q(z)^(k−1) − (Q(z) − Q(z + w))^(k−1)] dz, where z is the smallest of k normals and Q is
+/// the upper tail.
 fn range_above(width: f64, groups: usize) -> f64 {
+    // From −8.4 to 6.6, outside of which the smallest normal all but never lies.
     const STEP: f64 = 0.15;
+    const NODES: std::ops::RangeInclusive<i32> = -56..=44;
     let others = groups as i32 - 1;
     let at = |node: i32| {
         let least = STEP * f64::from(node);
@@ -74,24 +77,32 @@ fn range_above(width: f64, groups: usize) -> f64 {
         libm::exp(-least * least / 2.0)
             * (above.powi(others) - (above - normal_above(least + width)).powi(others))
     };
-    ((-56..=44).map(at).sum::<f64>() * STEP * groups as f64 / TAU.sqrt()).clamp(0.0, 1.0)
+    (NODES.map(at).sum::<f64>() * STEP * groups as f64 / TAU.sqrt()).clamp(0.0, 1.0)
 }
 
 /// Where a tail that falls from 1 at 0 reaches `alpha`: false position on its log, kept two-sided by halving.
 fn invert(tail: impl Fn(f64) -> f64, alpha: f64) -> f64 {
-    let excess = |x: f64| libm::log(tail(x).max(1e-300) / alpha);
-    let (mut near, mut far) = ((0.0, -libm::log(alpha)), (3.0, excess(3.0)));
-    while far.1 > 0.0 && far.0 < 1e300 {
-        (near, far) = (far, (2.0 * far.0, excess(2.0 * far.0)));
+    struct Probe {
+        x: f64,
+        /// log(tail / alpha), which is zero at the answer.
+        excess: f64,
     }
-    for _ in 0..100 {
-        if far.1.abs() < 1e-11 || (far.0 - near.0).abs() < 1e-12 {
+    // Usual critical values are near 3, and the method needs about ten steps from there.
+    const FIRST_GUESS: f64 = 3.0;
+    const MOST_STEPS: usize = 100;
+    let probe = |x: f64| Probe { x, excess: libm::log(tail(x).max(1e-300) / alpha) };
+    let (mut near, mut far) = (Probe { x: 0.0, excess: -libm::log(alpha) }, probe(FIRST_GUESS));
+    while far.excess > 0.0 && far.x < 1e300 {
+        let further = probe(2.0 * far.x);
+        (near, far) = (far, further);
+    }
+    for _ in 0..MOST_STEPS {
+        if far.excess.abs() < 1e-11 || (far.x - near.x).abs() < 1e-12 {
             break;
         }
-        let x = far.0 - far.1 * (far.0 - near.0) / (far.1 - near.1);
-        let next = (x, excess(x));
-        near = if next.1 * far.1 < 0.0 { far } else { (near.0, near.1 / 2.0) };
+        let next = probe(far.x - far.excess * (far.x - near.x) / (far.excess - near.excess));
+        near = if next.excess * far.excess < 0.0 { far } else { Probe { excess: near.excess / 2.0, ..near } };
         far = next;
     }
-    far.0
+    far.x
 }

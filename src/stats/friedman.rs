@@ -7,6 +7,7 @@ pub struct Friedman {
     pub rank_sums: Vec<f64>,
     blocks: f64,
     squared_ranks: f64,
+    /// Σ (t³ − t) over the groups of t tied values.
     ties: f64,
 }
 
@@ -36,6 +37,7 @@ impl Friedman {
     /// `None` when every block is one tie.
     pub fn test(&self) -> Option<Test> {
         let (n, k) = (self.blocks, self.rank_sums.len() as f64);
+        // χ² = 12 Σ (R − n(k + 1)/2)² / (nk(k + 1) − ties/(k − 1)), for n blocks and k rank sums R.
         let spread: f64 = self.rank_sums.iter().map(|sum| (sum - n * (k + 1.0) / 2.0).powi(2)).sum();
         let scale = n * k * (k + 1.0) - self.ties / (k - 1.0);
         let statistic = (scale > 1e-9 * n * k * k).then(|| 12.0 * spread / scale)?;
@@ -44,6 +46,7 @@ impl Friedman {
 
     /// Conover's least significant difference between two rank sums. Needs two blocks.
     pub fn conover_difference(&self, alpha: f64) -> f64 {
+        // t · √(2 (n Σ rank² − Σ R²) / df), with df = (n − 1)(k − 1).
         let df = (self.blocks - 1.0) * (self.rank_sums.len() as f64 - 1.0);
         let residual =
             self.blocks * self.squared_ranks - self.rank_sums.iter().map(|sum| sum * sum).sum::<f64>();
@@ -51,6 +54,7 @@ impl Friedman {
     }
 }
 
+/// The standard error of a difference between two mean ranks: √(k(k + 1) / 6n).
 fn mean_rank_error(treatments: usize, blocks: usize) -> f64 {
     ((treatments * (treatments + 1)) as f64 / (6 * blocks) as f64).sqrt()
 }

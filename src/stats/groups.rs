@@ -9,6 +9,7 @@ use super::{Test, ranks};
 pub fn kruskal_wallis(groups: &[Vec<f64>]) -> Option<Test> {
     let (ranks, ties) = ranks(&groups.concat());
     let n = ranks.len() as f64;
+    // H = 12 Σ size·(mean rank − (n + 1)/2)² / (n(n + 1)), divided by the correction for ties.
     let mut remaining = ranks.iter();
     let mut spread_of = |size: usize| {
         (remaining.by_ref().take(size).sum::<f64>() / size as f64 - (n + 1.0) / 2.0).powi(2) * size as f64
@@ -21,6 +22,7 @@ pub fn kruskal_wallis(groups: &[Vec<f64>]) -> Option<Test> {
 
 /// The least significant range of each span of 2 to `means` means, whose standard error is `error`.
 pub fn duncan_ranges(means: usize, error: f64, df: f64, alpha: f64) -> Vec<f64> {
+    // A span of p means is tested at the level 1 − (1 − α)^(p − 1).
     let range =
         |span: usize| studentized_range_critical(1.0 - (1.0 - alpha).powi(span as i32 - 1), span, df) * error;
     (2..=means).map(range).collect()

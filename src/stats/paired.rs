@@ -14,7 +14,11 @@ pub fn signed_rank(differences: &[f64]) -> SignedRank {
     const EXACT_BELOW: usize = 50;
     let signed: Vec<f64> = differences.iter().copied().filter(|&difference| difference != 0.0).collect();
     let (ranks, ties) = ranks(&signed.iter().map(|difference| difference.abs()).collect::<Vec<_>>());
-    let positive = signed.iter().zip(&ranks).filter(|pair| *pair.0 > 0.0).fold(0.0, |sum, pair| sum + pair.1);
+    let positive = signed
+        .iter()
+        .zip(&ranks)
+        .filter(|(difference, _)| **difference > 0.0)
+        .fold(0.0, |sum, (_, rank)| sum + rank);
     let n = signed.len() as f64;
     let negative = n * (n + 1.0) / 2.0 - positive;
     let one_sided = if signed.is_empty() {
@@ -22,6 +26,7 @@ pub fn signed_rank(differences: &[f64]) -> SignedRank {
     } else if ties == 0.0 && signed.len() == differences.len() && signed.len() < EXACT_BELOW {
         exact_lower_tail(signed.len(), positive.min(negative) as usize)
     } else {
+        // The normal approximation, with corrections for ties and for continuity.
         let deviation = (n * (n + 1.0) * (2.0 * n + 1.0) / 24.0 - ties / 48.0).sqrt();
         normal_above(((positive - negative).abs() / 2.0 - 0.5).max(0.0) / deviation)
     };
@@ -61,7 +66,7 @@ impl MeanDifference {
     }
 }
 
-/// Holm's step-down adjustment.
+/// Holm's step-down adjustment: the i-th smallest of m values is multiplied by m − i + 1, and their order is kept.
 pub fn holm(p_values: &[f64]) -> Vec<f64> {
     let mut order: Vec<usize> = (0..p_values.len()).collect();
     order.sort_by(|&a, &b| p_values[a].total_cmp(&p_values[b]));

@@ -7,6 +7,7 @@ mod exports;
 mod extending;
 mod faults;
 mod fuzzing;
+mod manual;
 mod messy_files;
 mod outages;
 mod plant;

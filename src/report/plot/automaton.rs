@@ -5,15 +5,31 @@ use std::f64::consts::{FRAC_PI_2, TAU};
 use super::canvas::{Anchor, Canvas};
 use super::{BLUE, INK, RED, Svg, WIDTH};
 
+/// The radii of a state, and of the circle on which the states lie.
 const NODE: f64 = 30.0;
 const RING: f64 = 108.0;
 /// Arcs less likely than this are left out.
 const FAINTEST: f64 = 0.1;
 
+/// How the arcs of one matrix are drawn. Angles are in radians, and differ so that no arc hides another.
+struct Look {
+    label: &'static str,
+    colour: &'static str,
+    dashes: &'static str,
+    bend: f64,
+    /// Where a loop sits on its state, from straight outwards.
+    loop_turn: f64,
+}
+
+const LOOKS: [Look; 2] = [
+    Look { label: "success", colour: BLUE, dashes: "none", bend: 0.16, loop_turn: -0.55 },
+    Look { label: "failure", colour: RED, dashes: "6 4", bend: 0.48, loop_turn: 0.55 },
+];
+
 type Point = (f64, f64);
 
-fn towards(from: Point, angle: f64, distance: f64) -> Point {
-    (from.0 + distance * angle.cos(), from.1 + distance * angle.sin())
+fn towards((x, y): Point, angle: f64, distance: f64) -> Point {
+    (x + distance * angle.cos(), y + distance * angle.sin())
 }
 
 /// `matrices` hold the success and failure probabilities between the `names`.
@@ -24,8 +40,8 @@ pub fn draw(names: &[&str], start: usize, matrices: &[Vec<Vec<f64>>; 2]) -> Svg 
     let place = |node: usize| towards(centre, angle(node), if names.len() > 1 { RING } else { 0.0 });
     let mut canvas = Canvas::default();
     let legend = (0..names.len()).map(|node| place(node).1).fold(0.0, f64::max) + NODE + 58.0;
-    for (outcome, (matrix, (label, colour, dashes))) in
-        matrices.iter().zip([("success", BLUE, "none"), ("failure", RED, "6 4")]).enumerate()
+    for (outcome, (matrix, Look { label, colour, dashes, bend, loop_turn })) in
+        matrices.iter().zip(LOOKS).enumerate()
     {
         canvas.raw(format_args!(r#"<marker id="{label}" viewBox="0 0 10 10" refX="9" refY="5" markerWidth="11" markerHeight="11" markerUnits="userSpaceOnUse" orient="auto"><path d="M0 0L10 5L0 10z" fill="{colour}"/></marker>"#));
         let stroke = |chance: f64| {
@@ -41,9 +57,9 @@ pub fn draw(names: &[&str], start: usize, matrices: &[Vec<Vec<f64>>; 2]) -> Svg 
         {
             if chance >= FAINTEST {
                 let [a, b, c, d] = if from == to {
-                    self_loop(place(from), angle(from) + [-0.55, 0.55][outcome])
+                    self_loop(place(from), angle(from) + loop_turn)
                 } else {
-                    arc(place(from), place(to), [0.16, 0.48][outcome])
+                    arc(place(from), place(to), bend)
                 };
                 canvas.raw(format_args!(r#"<path d="M{:.1} {:.1}C{:.1} {:.1} {:.1} {:.1} {:.1} {:.1}" fill="none" stroke="{colour}" {}/>"#, a.0, a.1, b.0, b.1, c.0, c.1, d.0, d.1, stroke(chance)));
             }
@@ -64,7 +80,7 @@ pub fn draw(names: &[&str], start: usize, matrices: &[Vec<Vec<f64>>; 2]) -> Svg 
     canvas.finish((WIDTH, legend + 16.0), "The winner as an automaton")
 }
 
-/// Bends to its own left by `bend` radians, so that the arcs there and back stay apart.
+/// A Bézier curve. It bends to its own left by `bend` radians, so that the arcs there and back stay apart.
 fn arc(from: Point, to: Point, bend: f64) -> [Point; 4] {
     let heading = (to.1 - from.1).atan2(to.0 - from.0);
     let (out, back, reach) =

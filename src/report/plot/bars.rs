@@ -7,8 +7,9 @@ use super::{BLUE, RED, Svg, WIDTH};
 const ROW: f64 = 22.0;
 
 pub fn draw(bars: &[(String, f64)], axis_label: &str) -> Svg {
-    let labels = label_width(bars.iter().map(|bar| &bar.0), 190.0);
-    let x = Scale::over(bars.iter().map(|bar| bar.1).chain([0.0]), 0.02, (labels + 14.0, WIDTH - 18.0));
+    let labels = label_width(bars.iter().map(|(label, _)| label), 190.0);
+    let x =
+        Scale::over(bars.iter().map(|&(_, value)| value).chain([0.0]), 0.02, (labels + 14.0, WIDTH - 18.0));
     let bottom = 6.0 + ROW * bars.len() as f64;
     let mut canvas = Canvas::default();
     x.draw_horizontal(&mut canvas, (4.0, bottom), axis_label);

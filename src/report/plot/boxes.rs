@@ -8,9 +8,9 @@ use crate::stats::Quartiles;
 const ROW: f64 = 26.0;
 
 pub fn draw(samples: &[(String, Vec<f64>)], axis_label: &str) -> Svg {
-    let labels = label_width(samples.iter().map(|sample| &sample.0), 170.0);
+    let labels = label_width(samples.iter().map(|(label, _)| label), 170.0);
     let x = Scale::over(
-        samples.iter().flat_map(|sample| sample.1.iter().copied()),
+        samples.iter().flat_map(|(_, values)| values.iter().copied()),
         0.03,
         (labels + 14.0, WIDTH - 18.0),
     );

@@ -35,6 +35,7 @@ pub fn escape(text: &str) -> String {
 pub fn text_width(text: &str, size: f64) -> f64 {
     text.chars()
         .map(|c| {
+            // In font sizes: East Asian characters are square, and these are averages for sans-serif letters.
             if c > '\u{2e7f}' {
                 1.0
             } else if c.is_uppercase() || "mw".contains(c) {
@@ -99,7 +100,11 @@ impl Canvas {
     }
 
     pub fn styled_text(&mut self, (x, y): (f64, f64), anchor: Anchor, text: &str, style: &str) {
-        let anchor = ["", r#" text-anchor="middle""#, r#" text-anchor="end""#][anchor as usize];
+        let anchor = match anchor {
+            Anchor::Start => "",
+            Anchor::Middle => r#" text-anchor="middle""#,
+            Anchor::End => r#" text-anchor="end""#,
+        };
         self.raw(format_args!(
             r#"<text x="{x:.1}" y="{:.1}"{anchor} {style}>{}</text>"#,
             y + 4.0,

@@ -38,7 +38,7 @@ pub fn draw(ranks: &[(String, f64)], difference: f64) -> Svg {
         canvas.line((x.at(rank as f64), AXIS - 5.0), (x.at(rank as f64), AXIS), INK, 1.0);
         canvas.text((x.at(rank as f64), AXIS - 15.0), Anchor::Middle, &rank.to_string());
     }
-    let values: Vec<f64> = ranks.iter().map(|rank| rank.1).collect();
+    let values: Vec<f64> = ranks.iter().map(|&(_, rank)| rank).collect();
     let groups: Vec<_> =
         homogeneous_runs(&values, |_| difference).into_iter().filter(|group| group.len() > 1).collect();
     let first_row = AXIS + 22.0 + 7.0 * groups.len() as f64;

@@ -35,28 +35,25 @@ impl Lines {
         let (width, bottom) = (if self.narrow { 310.0 } else { WIDTH }, TOP + PLOT_HEIGHT);
         let points = || self.series.iter().flat_map(|series| &series.points);
         let ends = self.series.iter().flat_map(|series| {
-            series
-                .points
-                .iter()
-                .zip(&series.half_widths)
-                .flat_map(|(point, half)| [point.1 - half, point.1 + half])
+            series.points.iter().zip(&series.half_widths).flat_map(|((_, y), half)| [y - half, y + half])
         });
-        let heights = points().map(|point| point.1).chain(ends).chain(self.y_includes.iter().copied());
+        let heights = points().map(|&(_, y)| y).chain(ends).chain(self.y_includes.iter().copied());
         let y = if self.counts {
             Scale::counts(heights.fold(1.0, f64::max), (bottom, TOP))
         } else {
             Scale::over(heights, 0.06, (bottom, TOP))
         };
         let ticks = y.ticks(28.0);
-        let span = (label_width(ticks.iter().map(|tick| &tick.1), 90.0) + 14.0, width - 18.0);
+        let span @ (left, right) =
+            (label_width(ticks.iter().map(|(_, label)| label), 90.0) + 14.0, width - 18.0);
         let mut canvas = Canvas::default();
         canvas.styled_text((4.0, 10.0), Anchor::Start, &self.y_label, &format!(r#"fill="{MUTED}""#));
         for (value, text) in &ticks {
-            canvas.line((span.0, y.at(*value)), (span.1, y.at(*value)), GRID, 1.0);
-            canvas.text((span.0 - 6.0, y.at(*value)), Anchor::End, text);
+            canvas.line((left, y.at(*value)), (right, y.at(*value)), GRID, 1.0);
+            canvas.text((left - 6.0, y.at(*value)), Anchor::End, text);
         }
         let x = if self.categories.is_empty() {
-            Scale::over(points().map(|point| point.0), 0.02, span)
+            Scale::over(points().map(|&(x, _)| x), 0.02, span)
         } else {
             Scale::over([-0.5, self.categories.len() as f64 - 0.5], 0.0, span)
         };
@@ -64,10 +61,10 @@ impl Lines {
         for (index, series) in self.series.iter().enumerate() {
             let (colour, style) = look(index);
             let pixels: Vec<(f64, f64)> =
-                series.points.iter().map(|point| (x.at(point.0), y.at(point.1))).collect();
+                series.points.iter().map(|&(across, up)| (x.at(across), y.at(up))).collect();
             canvas.path(&pixels, colour, &style);
-            for (point, half) in series.points.iter().zip(&series.half_widths) {
-                let (at, ends) = (x.at(point.0), [y.at(point.1 - half), y.at(point.1 + half)]);
+            for (&(across, up), half) in series.points.iter().zip(&series.half_widths) {
+                let (at, ends) = (x.at(across), [y.at(up - half), y.at(up + half)]);
                 canvas.line((at, ends[0]), (at, ends[1]), colour, 1.2);
                 ends.into_iter().for_each(|end| canvas.line((at - 5.0, end), (at + 5.0, end), colour, 1.2));
             }
@@ -80,11 +77,11 @@ impl Lines {
         canvas.finish((width, height), &format!("{} by {}", self.y_label, self.x_label))
     }
 
-    fn draw_x_axis(&self, canvas: &mut Canvas, x: &Scale, bottom: f64, span: (f64, f64)) {
+    fn draw_x_axis(&self, canvas: &mut Canvas, x: &Scale, bottom: f64, (left, right): (f64, f64)) {
         if self.categories.is_empty() {
             return x.draw_horizontal(canvas, (TOP, bottom), &self.x_label);
         }
-        let room = (span.1 - span.0) / self.categories.len() as f64;
+        let room = (right - left) / self.categories.len() as f64;
         let stride = (30.0 / room).ceil().max(1.0);
         for (index, category) in self.categories.iter().enumerate().step_by(stride as usize) {
             canvas.text(
@@ -94,9 +91,9 @@ impl Lines {
             );
         }
         canvas.styled_text(
-            (f64::midpoint(span.0, span.1), bottom + 32.0),
+            (f64::midpoint(left, right), bottom + 32.0),
             Anchor::Middle,
-            &shortened(&self.x_label, span.1 - span.0),
+            &shortened(&self.x_label, right - left),
             r#"font-weight="600""#,
         );
     }

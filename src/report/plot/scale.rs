@@ -7,13 +7,15 @@ use super::{GRID, MUTED};
 pub struct Scale {
     low: f64,
     high: f64,
-    pixels: (f64, f64),
+    /// The pixels at which `low` and `high` are drawn.
+    start: f64,
+    end: f64,
     log: bool,
 }
 
 impl Scale {
     /// Spans the finite `values`, with `margin` of their range to spare on each side.
-    pub fn over(values: impl IntoIterator<Item = f64>, margin: f64, pixels: (f64, f64)) -> Self {
+    pub fn over(values: impl IntoIterator<Item = f64>, margin: f64, (start, end): (f64, f64)) -> Self {
         let (low, high) = values
             .into_iter()
             .filter(|value| value.is_finite())
@@ -21,17 +23,17 @@ impl Scale {
         let (low, high) = if low <= high { (low, high) } else { (0.0, 1.0) };
         let spare =
             if high - low > 1e-12 * high.abs() { margin * (high - low) } else { (0.1 * high.abs()).max(0.5) };
-        Self { low: low - spare, high: high + spare, pixels, log: false }
+        Self { low: low - spare, high: high + spare, start, end, log: false }
     }
 
     /// From 1 to `high`.
-    pub fn counts(high: f64, pixels: (f64, f64)) -> Self {
-        Self { low: -0.05, high: high.max(2.0).log10() * 1.05, pixels, log: true }
+    pub fn counts(high: f64, (start, end): (f64, f64)) -> Self {
+        Self { low: -0.05, high: high.max(2.0).log10() * 1.05, start, end, log: true }
     }
 
     pub fn at(&self, value: f64) -> f64 {
         let value = if self.log { value.max(1.0).log10() } else { value };
-        self.pixels.0 + (value - self.low) / (self.high - self.low) * (self.pixels.1 - self.pixels.0)
+        self.start + (value - self.low) / (self.high - self.low) * (self.end - self.start)
     }
 
     /// Round values at least `spacing` pixels apart, with their labels.
@@ -45,7 +47,7 @@ impl Scale {
                 .map(|value| (value, value.to_string()))
                 .collect();
         }
-        let least = (self.high - self.low) * spacing / (self.pixels.1 - self.pixels.0).abs();
+        let least = (self.high - self.low) * spacing / (self.end - self.start).abs();
         let power = 10_f64.powf(least.log10().floor());
         let step = [1.0, 2.0, 5.0, 10.0]
             .into_iter()
@@ -71,7 +73,7 @@ impl Scale {
             canvas.text((self.at(value), bottom + 13.0), Anchor::Middle, &text);
         }
         canvas.styled_text(
-            (f64::midpoint(self.pixels.0, self.pixels.1), bottom + 32.0),
+            (f64::midpoint(self.start, self.end), bottom + 32.0),
             Anchor::Middle,
             label,
             &format!(r#"fill="{MUTED}""#),

@@ -10,6 +10,7 @@ use crate::shop::{Job, Time};
 
 /// Search runs on 32-bit times, which doubles the width of the SIMD kernels.
 pub type Tick = i32;
+/// A head plus a tail is at most twice this, which leaves a bit to spare.
 const LARGEST_HORIZON: i128 = 1 << 29;
 
 /// Jobs that run back to back, and the assembly that follows them.
@@ -79,6 +80,7 @@ impl<'a> Line<'a> {
         let last = times.len() - 1;
         let mut now = head[0];
         if self.shop.blocking {
+            // leave[k] = max(leave[k − 1] + time[k], head[k + 1]): a job holds its machine until the next is free.
             for machine in 0..last {
                 now = lanes::max(lanes::plus(now, times[machine]), head[machine + 1]);
                 head[machine] = now;
@@ -86,6 +88,7 @@ impl<'a> Line<'a> {
             now = lanes::plus(now, times[last]);
             head[last] = now;
         } else {
+            // leave[k] = max(leave[k − 1], head[k]) + time[k]
             for (free, &time) in head.iter_mut().zip(times) {
                 now = lanes::plus(lanes::max(now, *free), time);
                 *free = now;
@@ -94,7 +97,7 @@ impl<'a> Line<'a> {
         now
     }
 
-    /// Runs `job` before `tail`.
+    /// Runs `job` before `tail`: the recurrences of [`Self::advance`], from the last machine back.
     #[inline(always)]
     pub fn retreat(&self, tail: &mut [Tick], job: Job) {
         self.retreat_lanes::<1>(tail.as_chunks_mut().0, job);

@@ -57,6 +57,7 @@ fn main_effect(
     let fit = model.fit(
         (0..observations.factors.len()).filter(|&other| other != index).chain([index]).map(TermId::Main),
     );
+    // The factor's columns come last, one for each level but the first, whose effect is zero.
     let (size, first) = (fit.columns.len(), fit.columns.len() + 1 - count);
     if !(first..size).all(|column| fit.factor.is_independent(column)) {
         return None;
@@ -64,6 +65,7 @@ fn main_effect(
     let effects: Vec<f64> = [0.0].into_iter().chain(model.coefficients(&fit).split_off(first)).collect();
     let mut rows = vec![0; count];
     factor.codes.iter().for_each(|&code| rows[code as usize] += 1);
+    // With this added, the effects average to the mean response.
     let centre = mean(observations.response)
         - effects.iter().zip(&rows).map(|(effect, &rows)| effect * rows as f64).sum::<f64>()
             / factor.codes.len() as f64;
@@ -78,15 +80,10 @@ fn main_effect(
             f64::from(u8::from(level > 0 && column + 1 == first + level))
                 - f64::from(u8::from(against > 0 && column + 1 == first + against))
         };
-        let unit = (error
-            * fit
-                .factor
-                .forward((0..size).map(weight).collect())
-                .iter()
-                .map(|part| part * part)
-                .sum::<f64>()
-            / 2.0)
-            .sqrt();
+        // For the contrast c and XᵀX = LLᵀ, the difference has the variance error·|L⁻¹c|². The studentized range
+        // counts in standard errors of one mean, which has half of that variance.
+        let solved = fit.factor.forward((0..size).map(weight).collect());
+        let unit = (error * solved.iter().map(|part| part * part).sum::<f64>() / 2.0).sqrt();
         let difference = effects[level] - effects[against];
         Some(Comparison {
             level: factor.levels[level].clone(),
