@@ -8,6 +8,9 @@ solvers:
   - {name: PSO, solver: pso, parameters: {local_search: none}}
   - {name: PSO_LS, solver: pso, parameters: {local_search: random}}
   - {name: PSO_QL, solver: pso, parameters: {local_search: q-learning}}
+  - {name: PSO on orders, solver: pso, parameters: {local_search: none, encoding: orders}}
+  - {name: PSO_LS on orders, solver: pso, parameters: {local_search: random, encoding: orders}}
+  - {name: PSO_QL on orders, solver: pso, parameters: {local_search: q-learning, encoding: orders}}
   - {name: DE, solver: de, parameters: {local_search: none}}
   - {name: DE_LS, solver: de, parameters: {local_search: random}}
   - {name: DE_QL, solver: de, parameters: {local_search: q-learning}}

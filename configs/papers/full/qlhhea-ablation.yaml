@@ -10,5 +10,5 @@ solvers:
   - {name: v5, solver: qlhhea, parameters: {blocking_decoder: false}}
   - {name: v6, solver: qlhhea, parameters: {q_learning: false}}
 instances: {generate: {kind: dabfsp-makespan, groups: large, count: 10, seed: 3}}
-run_budget: {cpu_ms: 60 * n * m} # the paper also uses 30 and 90
+run_budget: {cpu_ms: [30 * n * m, 60 * n * m, 90 * n * m]}
 repeats: 30

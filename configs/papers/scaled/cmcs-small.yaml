@@ -1,21 +1,17 @@
 # Gholami and Sun (2023): every CMCS configuration on small instances, scaled to minutes on two cores.
-# Run it with `shoptune tune`.
+# Run it with `shoptune tune`. cmcs-winner.yaml then sets its winner against the published chains.
 version: 1
 solver: cmcs
-train: {generate: {kind: dhfsp-mt, groups: small, count: 2, seed: 1}}
-test: {generate: {kind: dhfsp-mt, groups: small, count: 4, seed: 2}}
-strategy: factorial
+train: {generate: {kind: dhfsp-mt, jobs: [10], machines: [2, 5], factories: [2, 3, 4], count: 10, seed: 1}}
+# The components keep the paper's iteration counts. That makes runs long, so the chains are raced, and only on the paper's
+# instances of ten jobs: with five, nearly every chain finds the same makespan.
+strategy: race
+max_runs: 3600
 pool: [lbc, qlc, coc]
-run_budget: {work: 2000 * n * m}
-test_repeats: 3
+run_budget: {work: 24000 * n * m * m * f} # about two dozen calls of the published chain
 initial:
   - {name: published small, config: ../../cmcs-small.yaml}
   - {name: published large, config: ../../cmcs-large.yaml}
-# Fewer iterations per call, so that a short run still makes dozens of calls.
 parameters:
-  lbc_iterations: 0.1
-  lbc_block_iterations: 1
-  lbc_machine_iterations: 6
-  lbc_weight_iterations: 6
-  qlc_episodes: 1.5
-  coc_iterations: 0.1
+  lbc_machine_iterations: 100
+  lbc_weight_iterations: 100

@@ -2,6 +2,6 @@
 # Run it with `shoptune compare`.
 version: 1
 solvers: [hha, ica]
-instances: {generate: {kind: dupmsp, count: 1, seed: 1}}
+instances: {generate: {kind: dupmsp, count: 3, seed: 1}}
 run_budget: {work: 100000 * n}
-repeats: 5
+repeats: 3

@@ -8,12 +8,15 @@ solvers:
   - {name: PSO, solver: pso, parameters: {local_search: none}}
   - {name: PSO_LS, solver: pso, parameters: {local_search: random}}
   - {name: PSO_QL, solver: pso, parameters: {local_search: q-learning}}
+  - {name: PSO on orders, solver: pso, parameters: {local_search: none, encoding: orders}}
+  - {name: PSO_LS on orders, solver: pso, parameters: {local_search: random, encoding: orders}}
+  - {name: PSO_QL on orders, solver: pso, parameters: {local_search: q-learning, encoding: orders}}
   - {name: DE, solver: de, parameters: {local_search: none}}
   - {name: DE_LS, solver: de, parameters: {local_search: random}}
   - {name: DE_QL, solver: de, parameters: {local_search: q-learning}}
   - {name: ABC, solver: abc, parameters: {local_search: none}}
   - {name: ABC_LS, solver: abc, parameters: {local_search: random}}
   - {name: ABC_QL, solver: abc, parameters: {local_search: q-learning}}
-instances: {generate: {kind: dhfsp, jobs: [40, 80], machines: [2, 5, 8], factories: [2, 3, 4, 6], count: 1, seed: 1}}
+instances: {generate: {kind: dhfsp, jobs: [40, 80], machines: [2, 5, 8], factories: [2, 3, 4, 6], count: 2, seed: 1}}
 run_budget: {work: 30000 * n * m}
-repeats: 3
+repeats: 2

@@ -9,7 +9,8 @@ solvers:
   - {name: v4, solver: qlhhea, parameters: {constructive: false}}
   - {name: v5, solver: qlhhea, parameters: {blocking_decoder: false}}
   - {name: v6, solver: qlhhea, parameters: {q_learning: false}}
+  - {name: literal reward, solver: qlhhea, parameters: {reward: literal}}
   - {name: scale-free reward, solver: qlhhea, parameters: {reward: scale-free}}
-instances: {generate: {kind: dabfsp-makespan, jobs: [100, 200], machines: [5, 10], factories: [4, 8], products: [30, 50], count: 2, seed: 3}}
+instances: {generate: {kind: dabfsp-makespan, jobs: [100, 200], machines: [5, 10], factories: [4, 8], products: [30, 50], count: 6, seed: 3}}
 run_budget: {work: 50000 * n * m}
-repeats: 3
+repeats: 2
