@@ -9,7 +9,7 @@ use serde_json::Value;
 const RESERVED: [&str; 9] = ["y", "n", "yes", "no", "on", "off", "true", "false", "null"];
 const INDENT: &str = "  ";
 
-/// Maps in block style; lists on one line.
+/// Maps in block style. A list is on one line, unless all its items are maps.
 pub fn to_yaml(value: &Value) -> String {
     let mut text = String::new();
     write_block(value, 0, &mut text);
@@ -19,13 +19,29 @@ pub fn to_yaml(value: &Value) -> String {
 fn write_block(value: &Value, depth: usize, text: &mut String) {
     for (key, value) in value.as_object().into_iter().flatten() {
         *text += &format!("{}{}:", INDENT.repeat(depth), string(key));
-        if value.as_object().is_some_and(|entries| !entries.is_empty()) {
-            text.push('\n');
-            write_block(value, depth + 1, text);
-        } else {
-            *text += &format!(" {}\n", inline(value));
+        match value {
+            _ if has_entries(value) => {
+                text.push('\n');
+                write_block(value, depth + 1, text);
+            }
+            Value::Array(items) if !items.is_empty() && items.iter().all(has_entries) => {
+                text.push('\n');
+                items.iter().for_each(|item| write_item(item, depth + 1, text));
+            }
+            _ => *text += &format!(" {}\n", inline(value)),
         }
     }
+}
+
+fn has_entries(value: &Value) -> bool {
+    value.as_object().is_some_and(|entries| !entries.is_empty())
+}
+
+/// A map in a list: the dash takes the place of its first line's last indent.
+fn write_item(map: &Value, depth: usize, text: &mut String) {
+    let dash = text.len() + depth * INDENT.len();
+    write_block(map, depth + 1, text);
+    text.replace_range(dash..=dash, "-");
 }
 
 fn inline(value: &Value) -> String {
@@ -80,6 +96,14 @@ mod tests {
         let value = json!({"on": ["No", "1:30", "1_000", "2001-01-01", "swap", 1e-7, 2.5e21, 3, true], "a": {"b": {}}});
         let expected = "\"on\": [\"No\", \"1:30\", \"1_000\", \"2001-01-01\", swap, 1.0e-7, 2.5e+21, 3, true]\na:\n  b: {}\n";
         assert_eq!(to_yaml(&value), expected);
+    }
+
+    #[test]
+    fn a_list_of_maps_has_a_line_per_entry() {
+        let value = json!({"classes": [{"name": "a", "parameters": {"hot": 1}}, {"name": "b"}], "none": []});
+        let expected = "classes:\n  - name: a\n    parameters:\n      hot: 1\n  - name: b\nnone: []\n";
+        assert_eq!(to_yaml(&value), expected);
+        assert_eq!(serde_yaml::from_str::<Value>(expected).unwrap(), value);
     }
 
     #[test]
