@@ -117,6 +117,7 @@ fn tested(shape: Shape, aim: Aim, status: impl FnMut(u32, u32) -> Status) -> Rec
             aim,
             confidence: 0.95,
             default: Some(Settings::new()),
+            test: vec![InstanceFacts::default(); shape.instances as usize],
             ..Description::default()
         },
         conclusion: Conclusion { winner: Some(0), default: Some(1), ..Conclusion::default() },

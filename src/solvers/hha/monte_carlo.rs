@@ -45,8 +45,11 @@ pub fn search(instance: &Instance, parameters: &Parameters, run: &mut Run) -> Sc
         }
         proposals.sort_by_key(|proposal| proposal.makespan);
         let loss = |proposal: &Encoding| instance.scale.units(proposal.makespan - current.makespan);
-        match proposals.iter().position(|proposal| accepts(loss(proposal), run.steps, scale, &mut run.random))
-        {
+        // A proposal that changes nothing would always pass, and hold the search in a local optimum.
+        let passes = |proposal: &Encoding| {
+            proposal.cells != current.cells && accepts(loss(proposal), run.steps, scale, &mut run.random)
+        };
+        match proposals.iter().position(passes) {
             Some(accepted) => std::mem::swap(&mut current, &mut proposals[accepted]),
             None => {
                 workshop.mutate(&mut current.cells, &mut run.random);

@@ -55,21 +55,27 @@ fn the_papers_solvers_reach_the_optimum_of_tiny_instances() {
 fn factories_can_end_with_other_numbers_of_jobs_than_they_began_with() {
     let rows = [5, 5, 2, 2, 2, 2, 2].map(|time| vec![(time, 1)]);
     let instance = Instance::unnamed(Shop::Hybrid(HybridShop::from_rows(vec![vec![1]; 2], &rows))).unwrap();
-    for (solver, changes) in variants().filter(|(solver, _)| solver.forms.contains(&Form::Hybrid)) {
-        assert!(reaches(solver, &changes, &instance, 10), "{} {changes:?}", solver.name);
-    }
+    let misses: Vec<_> = variants()
+        .filter(|(solver, changes)| {
+            solver.forms.contains(&Form::Hybrid) && !reaches(solver, changes, &instance, 10)
+        })
+        .map(|(solver, changes)| (solver.name, changes))
+        .collect();
+    assert!(misses.is_empty(), "{misses:?}");
 }
 
 /// Whether another value of the parameter gives another run, with the defaults or near them.
-fn has_an_effect(solver: &Solver, instance: &Instance, position: usize, around: &[Settings]) -> bool {
-    let (form, space) = (instance.form(), solver.space(instance.form()).unwrap());
+fn has_an_effect(solver: &Solver, form: Form, position: usize, around: &[Settings]) -> bool {
+    let space = solver.space(form).unwrap();
     let parameter = &space.parameters()[position];
     let domain = parameter.search.as_ref().filter(|domain| !domain.is_fixed()).unwrap_or(&parameter.domain);
     let run = |base: &Settings, share: f64, seed: u64| {
         let mut changes = base.clone();
         changes.insert(parameter.name.clone(), domain.value(domain.at_share(share)));
         let settings = solver.complete(form, &changes).unwrap();
-        let solved = solver.solve(instance, &settings, Budget::Work(100_000 << seed), seed);
+        // Some parameters choose among factories, and need more than two.
+        let instance = generated(form, 2 + seed as usize % 3, seed);
+        let solved = solver.solve(&instance, &settings, Budget::Work(100_000 << seed), seed);
         (solved.schedule, solved.steps)
     };
     (0..6).any(|seed| around.iter().any(|base| run(base, 0.05, seed) != run(base, 0.95, seed)))
@@ -89,13 +95,15 @@ fn every_parameter_of_the_papers_solvers_changes_some_run() {
                 ("lbc_weight_iterations", "3"),
                 ("coc_iterations", "0.2"),
             ])],
+            // What it learns acts from the second generation on, which a large population would not reach.
+            "qlhhea" => vec![settings(&[("popsize", "4")])],
             "pso" => vec![Settings::new(), settings(&[("encoding", "orders")])],
             _ => vec![Settings::new()],
         };
-        let instance = typical(solver.forms[0]);
-        for (position, parameter) in solver.space(instance.form()).unwrap().parameters().iter().enumerate() {
+        let form = solver.forms[0];
+        for (position, parameter) in solver.space(form).unwrap().parameters().iter().enumerate() {
             // The chain's own tests cover the matrices.
-            if !Pool::describes(&parameter.name) && !has_an_effect(solver, &instance, position, &around) {
+            if !Pool::describes(&parameter.name) && !has_an_effect(solver, form, position, &around) {
                 for_show.push(format!("{} of {}", parameter.name, solver.name));
             }
         }

@@ -6,6 +6,10 @@ use crate::shop::generate::{Groups, Kind, Recipe};
 use crate::shop::{check, samples};
 
 fn typical(form: Form) -> Instance {
+    generated(form, 2, 3)
+}
+
+fn generated(form: Form, factories: usize, seed: u64) -> Instance {
     let kind = match form {
         Form::Hybrid => Kind::DhfspMt,
         Form::Parallel => Kind::Dupmsp,
@@ -18,11 +22,11 @@ fn typical(form: Form) -> Instance {
         groups: Groups::All,
         jobs: sizes(24),
         machines: sizes(4),
-        factories: sizes(2),
+        factories: sizes(factories),
         products: None,
         plant: Default::default(),
         count: 1,
-        seed: 3,
+        seed,
     };
     recipe.instances().unwrap().last().unwrap().unwrap().1
 }

@@ -33,7 +33,7 @@ impl OnKeys {
     }
 
     pub fn evolve(&mut self, members: &mut [JobOrders], leader: usize, context: &mut Context) {
-        for (index, member) in members.iter_mut().enumerate() {
+        for index in 0..members.len() {
             if context.exhausted() {
                 return;
             }
@@ -47,9 +47,15 @@ impl OnKeys {
                 *key += *velocity;
             }
             keys::decode(&mut self.positions[index], &mut self.trial, context);
-            if self.trial.objective() <= member.objective() {
-                std::mem::swap(member, &mut self.trial);
+            let has_met_the_leader = self.trial.orders == members[leader].orders;
+            if self.trial.objective() <= members[index].objective() {
+                std::mem::swap(&mut members[index], &mut self.trial);
                 self.personal_bests[index].clone_from(&self.positions[index]);
+            }
+            // A swarm that has gathered in one point would never leave it.
+            if has_met_the_leader {
+                let factories = context.shop.factories() as f64;
+                self.positions[index].fill_with(|| factories * context.run.random.unit());
             }
         }
     }
