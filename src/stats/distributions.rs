@@ -39,6 +39,10 @@ pub fn t_critical(alpha: f64, df: f64) -> f64 {
 
 /// The chance that the range of `groups` normal means exceeds `q` standard errors estimated on `df`.
 pub fn studentized_range_above(q: f64, groups: usize, df: f64) -> f64 {
+    // The range of two means is their difference, whose standard error is √2 times a mean's.
+    if groups == 2 {
+        return t_two_sided(q / SQRT_2, df);
+    }
     if df > LARGE_DF {
         return range_above(q, groups);
     }

@@ -4,7 +4,7 @@ use serde_json::{Value, json};
 
 use crate::support::Folder;
 
-/// On a budget that is short for 60 jobs and long for 8, `hha` is best at a different `scale` on each.
+/// On a budget that is very short for 8 jobs, `hha` is best with few `tries` there, and with many on 60.
 fn study(keys: &str) -> Folder {
     let folder = Folder::new();
     let set = |seed: u32| {
@@ -13,10 +13,10 @@ fn study(keys: &str) -> Folder {
         )
     };
     let (train, test) = (set(1), set(2));
-    let parameters = "{scale: [1, 1000000], tries: [5, 6], tries_per_job: 0.2}";
+    let parameters = "{tries: [2, 20], tries_per_job: 100, scale: [1000, 1001]}";
     folder.write(
         "study.yaml",
-        format!("solver: hha\ntrain: {train}\ntest: {test}\nrun_budget: {{work: 150000}}\nparameters: {parameters}\n{keys}"),
+        format!("solver: hha\ntrain: {train}\ntest: {test}\nrun_budget: {{work: 3 * n * n * n}}\nparameters: {parameters}\n{keys}"),
     );
     folder.ok("generate dupmsp --jobs 8,60 --machines 3 --factories 1 --count 1 --seed 3 --out new");
     folder
@@ -33,8 +33,8 @@ fn stated_classes_get_winners_of_their_own_within_the_budget_and_solve_picks_by_
     assert!(summary["complete"] == true && summary["runs"].as_u64() <= Some(400), "{summary}");
     let (best, text) = (best(&folder), folder.read("out/best.yaml"));
     assert_eq!([&best["classes"][0]["when"], &best["classes"][1]["when"]], ["n <= 10", "n > 10"]);
-    assert_ne!(best["classes"][0]["parameters"]["scale"], best["classes"][1]["parameters"]["scale"]);
-    assert!(best["parameters"]["scale"].is_number() && folder.path("out/classes/small/report.html").exists());
+    assert_ne!(best["classes"][0]["parameters"]["tries"], best["classes"][1]["parameters"]["tries"]);
+    assert!(best["parameters"]["tries"].is_number() && folder.path("out/classes/small/report.html").exists());
 
     for (file, class) in [("n8", &best["classes"][0]), ("n60", &best["classes"][1])] {
         let solve = |how: &str| folder.ok(&format!("solve new/{file}-* --work 1e5 --json {how}")).json();
@@ -57,7 +57,7 @@ fn a_learnt_split_is_kept_where_the_winners_differ_and_dropped_where_they_do_not
     assert_eq!(summary["runs"], 4 * 24 * 3, "the classes of a factorial study make no training runs");
 
     let folder = study(keys);
-    folder.edit("study.yaml", "scale: [1, 1000000], tries: [5, 6]", "scale: [1000, 1001]");
+    folder.edit("study.yaml", "tries: [2, 20], tries_per_job: 100", "tries_per_job: 0.2");
     folder.ok("tune study.yaml --out out").saying(&["there are no classes"]);
     assert_eq!(best(&folder)["classes"], json!(null));
 }

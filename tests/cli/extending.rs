@@ -14,6 +14,12 @@ fn count(summary: &serde_json::Value, field: &str) -> u64 {
     summary[field].as_u64().unwrap()
 }
 
+/// Whether `out` still has every run of an earlier runs.csv. The last column is RPD, which a better run changes.
+fn keeps(folder: &Folder, earlier: &str) -> bool {
+    let runs = folder.read("out/runs.csv");
+    earlier.lines().all(|run| runs.contains(&run[..=run.rfind(',').unwrap()]))
+}
+
 #[test]
 fn a_finished_study_is_extended_without_repeating_a_run_and_keeps_its_larger_budget() {
     for strategy in STRATEGIES {
@@ -29,7 +35,7 @@ fn a_finished_study_is_extended_without_repeating_a_run_and_keeps_its_larger_bud
             (150..=200).contains(&count(&second, "runs")) && second["test_consultations"] == 2,
             "{second}"
         );
-        assert!(kept.lines().all(|run| folder.read("out/runs.csv").contains(run)), "{strategy}");
+        assert!(keeps(&folder, &kept), "{strategy}");
         assert!(folder.read("out/report.html").contains("consulted 2 times"));
         let calls = folder.distinct_calls("calls");
         assert_eq!(folder.ok("tune study.yaml --out out --resume --json").json()["max_runs"], 200);
@@ -69,11 +75,7 @@ fn a_wider_range_and_more_instances_resume_with_every_run() {
     let kept = folder.read("out/runs.csv");
     folder.ok("tune study.yaml --out out --resume --max-runs 160");
     let runs = folder.read("out/runs.csv");
-    assert!(
-        kept.lines().all(|run| runs.contains(run))
-            && runs.contains(",new,")
-            && folder.distinct_calls("calls") > 120
-    );
+    assert!(keeps(&folder, &kept) && runs.contains(",new,") && folder.distinct_calls("calls") > 120);
 }
 
 #[test]
@@ -153,10 +155,7 @@ fn a_journal_that_leads_astray_gives_way_to_a_new_epoch() {
         folder.ok("tune study.yaml --out out --resume --json").saying(&["going on from"]).json()["complete"],
         true
     );
-    assert!(
-        kept.lines().all(|run| folder.read("out/runs.csv").contains(run))
-            && folder.distinct_calls("calls") > 0
-    );
+    assert!(keeps(&folder, &kept) && folder.distinct_calls("calls") > 0);
 }
 
 #[test]

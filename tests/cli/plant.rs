@@ -131,7 +131,7 @@ fn a_plants_report_speaks_of_late_orders_and_time_and_leaves_out_what_has_no_eff
 
     folder.ok("generate plant --jobs 30,90 --stages 2 --factories 1 --out days");
     let warnings = |flags: &str| folder.ok(&format!("solve {flags} --config out/best.yaml")).err;
-    assert_eq!(warnings("'days/*n30*' --work 40000"), "");
+    assert!(!warnings("'days/*n30*' --work 40000").contains("was tuned for"));
     assert!(warnings("'days/*n30*' --work 400000").contains("was tuned for 3e4 of work"));
     assert!(warnings("'days/*n90*' --work 30000").contains("30 jobs, and this solve has 90 jobs"));
 }

@@ -6,7 +6,7 @@ const RANGES: &str = "solver: qlhhea\ntrain: train\ntest: test\nrun_budget: {wor
 
 fn long_study() -> Folder {
     let folder = Folder::with_instances();
-    folder.write("study.yaml", STUDY.replace("20000", "3000000"));
+    folder.write("study.yaml", STUDY.replace("20000", "1000000"));
     folder
 }
 
