@@ -32,6 +32,7 @@ mod space;
 mod stats;
 mod store;
 mod study;
+mod test_assert;
 mod tuner;
 
 #[doc(hidden)]

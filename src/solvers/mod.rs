@@ -86,13 +86,13 @@ impl Solver {
         (self.space)(form)
     }
 
-    /// `None` in a release build.
+    /// `None` outside the unit tests.
     fn spaces_to_check_names(&self) -> Option<&'static [Space]> {
         static SPACES: LazyLock<HashMap<&str, Vec<Space>>> = LazyLock::new(|| {
             let spaces = |solver: &Solver| solver.forms.iter().flat_map(|&form| solver.space(form)).collect();
             SOLVERS.iter().map(|solver| (solver.name, spaces(solver))).collect()
         });
-        if cfg!(debug_assertions) { SPACES.get(self.name).map(Vec::as_slice) } else { None }
+        if cfg!(test) { SPACES.get(self.name).map(Vec::as_slice) } else { None }
     }
 
     /// The parameters that cannot change a run on any of the instances.

@@ -4,7 +4,7 @@ use crate::space::{Settings, Space, Value};
 
 /// Typed access to complete, checked settings. An inactive parameter reads as zero, off or empty.
 ///
-/// In a debug build, and so in every test, a name that the solver does not declare panics.
+/// In the unit tests, which run every solver, a name that the solver does not declare panics.
 pub struct Parameters<'a> {
     pub settings: &'a Settings,
     declared: Option<&'a [Space]>,

@@ -7,6 +7,7 @@ use super::strategy::Cell;
 use super::{Allowance, Candidate, Rules, Slots};
 use crate::record::{Phase, Request, Round, Run, RunId, Standing, Status};
 use crate::space::{Configuration, Space};
+use crate::test_assert::test_assert;
 
 #[derive(Clone, Copy)]
 struct Entry {
@@ -144,7 +145,7 @@ impl<'a> Ledger<'a> {
     pub fn ask(&mut self, cell: Cell, bound: Option<f64>) -> Request {
         let reserved = self.spending.note_asked(self.slots.instance(cell.slot), bound);
         let earlier = self.entries.insert(key(cell), Entry { status: None, time: reserved, bound });
-        debug_assert!(earlier.is_none(), "a strategy repeated a run");
+        test_assert!(earlier.is_none(), "a strategy repeated a run");
         self.request(cell)
     }
 

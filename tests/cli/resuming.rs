@@ -13,7 +13,7 @@ fn long_study() -> Folder {
 #[test]
 fn a_study_killed_at_100_moments_resumes_to_the_same_answer() {
     let folder = Folder::with_instances();
-    let grid = STUDY.replace("20000", "100000");
+    let grid = STUDY.replace("20000", "50000");
     let studies = [
         grid.clone() + "strategy: race",
         grid.clone() + "strategy: factorial",

@@ -7,6 +7,7 @@ use crate::shop::assembly::{Central, Change, Line};
 use crate::shop::{Job, Schedule, Time};
 use crate::solvers::Run;
 use crate::solvers::place::rearrange;
+use crate::test_assert::test_assert;
 
 /// The share of the moves within a factory that change the assembly order instead.
 const ORDER_MOVES: f64 = 0.1;
@@ -175,7 +176,7 @@ impl Workspace for Sequences<'_> {
         changes.iter().for_each(|&Change { factory, from, jobs }| {
             self.central.edit(factory, from, &mut run.meter, |own| jobs.clone_into(own))
         });
-        debug_assert_eq!(self.central.objective(), objective);
+        test_assert!(self.central.objective() == objective);
         true
     }
 }

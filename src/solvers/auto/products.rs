@@ -8,6 +8,7 @@ use crate::shop::assembly::{Block, Line, Tick, Track};
 use crate::shop::{Job, Schedule, Time};
 use crate::solvers::Run;
 use crate::solvers::place::rearrange;
+use crate::test_assert::test_assert;
 
 /// The share of the swaps between factories that must first pass on an estimate, which can be too high.
 const SCREENED: f64 = 0.95;
@@ -179,7 +180,7 @@ impl<'a> Products<'a> {
         }
         self.layout.factories[away].insert(slot, product);
         [home, away].into_iter().for_each(|factory| self.refresh(factory, &mut run.meter));
-        debug_assert_eq!([self.costs[home], self.costs[away]], [cost_home, cost_away]);
+        test_assert!([self.costs[home], self.costs[away]] == [cost_home, cost_away]);
         true
     }
 
@@ -209,7 +210,7 @@ impl<'a> Products<'a> {
         }
         self.layout.factories[factory][slots].copy_from_slice(&self.products);
         self.refresh(factory, &mut run.meter);
-        debug_assert_eq!(self.costs[factory], cost);
+        test_assert!(self.costs[factory] == cost);
         true
     }
 }

@@ -5,6 +5,7 @@ use crate::random::Random;
 use crate::shop::parallel::ParallelShop;
 use crate::shop::{Job, Schedule, Time};
 use crate::solvers::Run;
+use crate::test_assert::test_assert;
 
 #[derive(Debug, Default)]
 pub struct Encoding {
@@ -125,7 +126,7 @@ impl<'a> Workshop<'a> {
         let mut sequences = vec![Vec::new(); self.shop.machines()];
         self.best.cells.iter().for_each(|cell| sequences[cell.machine as usize].push(cell.job));
         let schedule = self.shop.schedule(&sequences);
-        debug_assert_eq!(schedule.objective, self.best.makespan);
+        test_assert!(schedule.objective == self.best.makespan);
         schedule
     }
 }

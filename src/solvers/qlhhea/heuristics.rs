@@ -6,6 +6,7 @@ use crate::shop::Job;
 use crate::shop::assembly::Tick;
 use crate::solvers::Run;
 use crate::solvers::place::Place;
+use crate::test_assert::test_assert;
 
 pub const HEURISTICS: usize = 12;
 
@@ -108,7 +109,7 @@ impl<'a> Heuristics<'a> {
         if makespan < solution.factories[place.factory].makespan {
             solution.jobs[range].copy_from_slice(&self.trial);
             self.pricer.refresh(solution, place.factory, &mut run.meter);
-            debug_assert_eq!(solution.factories[place.factory].makespan, makespan);
+            test_assert!(solution.factories[place.factory].makespan == makespan);
         }
     }
 

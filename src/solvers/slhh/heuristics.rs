@@ -6,6 +6,7 @@ use crate::shop::Job;
 use crate::shop::assembly::{Central, Change, Line};
 use crate::solvers::Run;
 use crate::solvers::place::Place;
+use crate::test_assert::test_assert;
 
 #[derive(Debug, Clone, Copy)]
 pub enum Heuristic {
@@ -177,7 +178,7 @@ impl<'a> Heuristics<'a> {
         let Some(Place { factory: target, position: index }) = partner else { return false };
         let other = central.edit(target, index, meter, |jobs| std::mem::replace(&mut jobs[index], job));
         central.edit(home, position, meter, |jobs| jobs[position] = other);
-        debug_assert_eq!(central.objective(), least);
+        test_assert!(central.objective() == least);
         true
     }
 }

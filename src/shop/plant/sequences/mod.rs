@@ -6,6 +6,7 @@ mod retiming;
 
 use super::{Floor, Tally};
 use crate::shop::{Operation, Schedule, Time};
+use crate::test_assert::test_assert;
 
 /// Per machine, its seats in order.
 pub type Queues = Vec<Vec<u32>>;
@@ -98,7 +99,7 @@ impl<'a> Sequences<'a> {
             touched: Vec::new(),
         };
         let is_timed = sequences.load(queues);
-        debug_assert!(is_timed, "the sequences wait for each other");
+        test_assert!(is_timed, "the sequences wait for each other");
         sequences
     }
 

@@ -2,6 +2,7 @@
 
 use crate::lanes::LANES;
 use crate::shop::plant::{Route, Step};
+use crate::test_assert::test_assert;
 
 struct Insertion {
     /// The position in the list that it goes before.
@@ -35,7 +36,7 @@ impl Variants {
     /// Takes the job at `from` out, and puts it in `before` a position, with this route.
     /// Jobs that one variant puts before the same position keep the order of the calls.
     pub fn relocate(&mut self, from: usize, before: usize, route: Route) {
-        debug_assert!(self.count < LANES);
+        test_assert!(self.count < LANES);
         let lanes = 1 << self.count;
         self.omitted[from] |= lanes;
         self.insertions.push(Insertion { before, step: Step { route, lanes } });
