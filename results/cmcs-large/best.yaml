@@ -3,11 +3,11 @@ solver: cmcs
 problem: hybrid-flow-shop
 parameters:
   matrices: deterministic
-  start: qlc
+  start: lbc
   succ_lbc: qlc
   succ_qlc: coc
   succ_coc: lbc
-  fail_lbc: lbc
+  fail_lbc: coc
   fail_qlc: coc
   fail_coc: qlc
   impact_decay: 0.5
@@ -19,6 +19,7 @@ parameters:
   lbc_multiple_rate: 0.3333333333333333
   qlc_episodes: 1.5
   qlc_timestamp: 10
+  qlc_reward: shifted
   qlc_alpha: 0.5
   qlc_gamma: 0.5
   qlc_epsilon: 0.1
@@ -28,8 +29,12 @@ source:
   study: cmcs-large.yaml
   strategy: factorial
   seed: 1
-  run_budget: 100 * n * n * m operations of work
+  run_budget: "100 * n * n * m operations of work"
+  tuned_for:
+    jobs: [20.0, 50.0]
+    work: [80000.0, 2000000.0]
   runs: 16452
   complete: true
-  verdict: On the test set there is no significant difference between the winner and the default. Gain -0.01% (95% confidence interval -0.53% to 0.50%, p = 0.9541). Mean cost 84.65 against 84.46 (144 runs of each configuration on 48 test instance(s)).
-  shoptune: 0.1.0
+  holds: the winner
+  verdict: "On the test set there is no significant difference between the winner and the default, so you may as well keep the default. Gain 0.09% (95% confidence interval -0.31% to 0.49%, p = 0.6388). Mean cost 86.26 against 86.31 (144 runs of each configuration on 48 test instances)."
+  shoptune: "0.1.0"

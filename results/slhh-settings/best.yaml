@@ -18,8 +18,12 @@ source:
   study: slhh-settings.yaml
   strategy: factorial
   seed: 1
-  run_budget: 50000 * n * n operations of work
+  run_budget: "50000 * n * n operations of work"
+  tuned_for:
+    jobs: [20.0, 30.0]
+    work: [20000000.0, 45000000.0]
   runs: 1536
   complete: true
-  verdict: On the test set there is no significant difference between the winner and the default. Gain -0.01% (95% confidence interval -0.17% to 0.15%, p = 0.8886). Mean cost 5639.7 against 5636.9 (64 runs of each configuration on 32 test instance(s)).
-  shoptune: 0.1.0
+  holds: the winner
+  verdict: "On the test set there is no significant difference between the winner and the default, so you may as well keep the default. Gain -0.01% (95% confidence interval -0.17% to 0.15%, p = 0.9023). Mean cost 5639.7 against 5636.9 (64 runs of each configuration on 32 test instances)."
+  shoptune: "0.1.0"

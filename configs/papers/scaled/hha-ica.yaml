@@ -1,7 +1,11 @@
 # Behnamian and Asgari: HHA against ICA, scaled to minutes on two cores.
 # Run it with `shoptune compare`.
 version: 1
-solvers: [hha, ica]
+solvers:
+  - hha
+  - ica
+  # The best of six settings on other instances, so that the baseline is calibrated as HHA's defaults are.
+  - {name: small ica, solver: ica, parameters: {countries: 5}}
 instances: {generate: {kind: dupmsp, count: 3, seed: 1}}
 run_budget: {work: 100000 * n}
 repeats: 3

@@ -8,12 +8,13 @@ use crate::solvers::{Parameters, Run};
 use crate::space::{Parameter, Range, Space};
 
 pub fn space(_: Form) -> Result<Space> {
+    // The paper gives no values. These did best in a small grid on generated instances of its sizes.
     Space::new(vec![
-        Parameter::range("scale", Range::real(0.01, 1e8).log(), 1000.0)
+        Parameter::range("scale", Range::real(0.01, 1e8).log(), 100_000.0)
             .help("a loss passes with probability exp(-loss * iteration / scale)"),
         Parameter::range("tries", Range::integer(1, 1000).log(), 20.0)
             .help("the most neighbours that each local search samples"),
-        Parameter::range("tries_per_job", Range::real(0.001, 1000.0).log(), 0.1)
+        Parameter::range("tries_per_job", Range::real(0.001, 1000.0).log(), 1.0)
             .searched_in(Range::real(0.01, 10.0).log())
             .help("a second limit on them, so that a small shop's proposals can be worse than its solution"),
     ])
