@@ -29,7 +29,7 @@ def test_a_path_and_a_dict_give_the_commands_schedule(instance: Path) -> None:
 def test_another_thread_runs_meanwhile_and_its_ctrl_c_stops_the_search(instance: Path) -> None:
     threading.Timer(0.2, _thread.interrupt_main).start()
     with pytest.raises(KeyboardInterrupt):
-        shoptune.solve(instance, time="1h")
+        shoptune.solve(instance, time="1m")
 
 
 def test_bad_input_names_the_argument_and_the_remedy(instance: Path) -> None:
