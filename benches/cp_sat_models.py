@@ -14,9 +14,9 @@ def one_of(model: CpModel, count: int) -> list[Any]:
     return chosen
 
 
-def hybrid(model: CpModel, instance: Json, deadline: int | None = None) -> None:
+def hybrid(model: CpModel, instance: Json) -> None:
     jobs, factories = instance["jobs"], instance["factories"]
-    horizon = deadline or sum(sum(job["times"]) for job in jobs)
+    horizon = sum(sum(job["times"]) for job in jobs)
     makespan = model.new_int_var(0, horizon, "")
     homes = [one_of(model, len(factories)) for _ in jobs]
     starts = [[model.new_int_var(0, horizon, "") for _ in job["times"]] for job in jobs]
