@@ -28,6 +28,7 @@ mod runner;
 mod shell;
 mod shop;
 mod solvers;
+mod sorting;
 mod space;
 mod stats;
 mod store;

@@ -6,6 +6,7 @@ use serde::Serialize;
 
 use super::References;
 use crate::record::{Curve, InstanceFacts, Record, Run, originals};
+use crate::sorting::Sorting;
 use crate::stats::anova::{Factor, Interactions, Observations};
 use crate::stats::friedman::{Friedman, bonferroni_dunn_difference, nemenyi_difference};
 use crate::stats::gain::{Gain, Measure, detectable};
@@ -137,7 +138,7 @@ impl Comparison {
             .map(|solver| mean(&instances.values().map(|rows| arpd(rows, solver)).collect::<Vec<_>>()))
             .collect();
         let mut order: Vec<usize> = (0..count).collect();
-        order.sort_by(|&a, &b| overall[a].total_cmp(&overall[b]));
+        order.order_by(|&a, &b| overall[a].total_cmp(&overall[b]));
         let row = |rows: &[&[Run]]| order.iter().map(|&solver| arpd(rows, solver)).collect::<Vec<_>>();
         let by_instance: Vec<(u32, Vec<f64>)> =
             instances.iter().map(|(&instance, rows)| (instance, row(rows))).collect();
@@ -334,6 +335,6 @@ fn sensitivity(record: &Record, originals: &BTreeMap<u32, Vec<&[Run]>>, solver: 
     let mut responses: Vec<(i64, f64)> =
         (0..).zip(&record.description.sensitivity).filter_map(response).collect();
     responses.extend((!responses.is_empty()).then_some((0, 0.0)));
-    responses.sort_by_key(|response| response.0);
+    responses.order_by_key(|response| response.0);
     responses
 }

@@ -4,6 +4,7 @@ use std::collections::HashMap;
 
 use super::References;
 use crate::record::{Record, Status};
+use crate::sorting::Sorting;
 
 #[derive(Clone, Copy)]
 pub struct Placing {
@@ -37,7 +38,7 @@ pub fn rank(record: &Record, references: &References) -> Vec<Placing> {
     // Before the first ranking, one more run only means an earlier place in the queue.
     let endurance = |placing: &Placing| std::cmp::Reverse(placing.runs * usize::from(leader.is_some()));
     let class = |placing: &Placing| (Some(placing.candidate) != leader, placing.rejected, endurance(placing));
-    placings.sort_by(|a, b| {
+    placings.order_by(|a, b| {
         class(a).cmp(&class(b)).then(a.arpd.total_cmp(&b.arpd)).then(a.candidate.cmp(&b.candidate))
     });
     placings
@@ -59,7 +60,7 @@ pub fn finalists(
                 .iter()
                 .filter_map(|run| Some((column(run.id.candidate)?, references.deviation(run))))
                 .collect();
-            found.sort_by_key(|found| found.0);
+            found.order_by_key(|found| found.0);
             (found.len() == count).then(|| found.into_iter().map(|found| found.1).collect())
         };
         Some((

@@ -5,6 +5,7 @@
 use std::collections::BTreeMap;
 
 use crate::record::Record;
+use crate::sorting::Sorting;
 
 /// Instances whose `measure` is at most `threshold` are on one side.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -39,7 +40,7 @@ pub fn most_telling(
     let mut splits = Vec::new();
     for measure in 0..measures.iter().flatten().next()?.len() {
         let mut values: Vec<f64> = measures.iter().flatten().map(|row| row[measure]).collect();
-        values.sort_by(f64::total_cmp);
+        values.order_by(f64::total_cmp);
         values.dedup();
         // Sizes grow by factors, so a size in between goes to the side that it is nearer to by ratio.
         let between = |pair: &[f64]| (pair[0] * pair[1]).sqrt().floor().max(pair[0]);
@@ -62,7 +63,7 @@ fn places(record: &Record, counts: impl Fn(usize) -> bool) -> Vec<Place> {
             continue;
         }
         let mut costs: Vec<f64> = runs.iter().map(|run| record.cost(run)).collect();
-        costs.sort_by(f64::total_cmp);
+        costs.order_by(f64::total_cmp);
         places.extend(runs.iter().map(|run| {
             // Equal costs share the middle of their places.
             let cost = record.cost(run);

@@ -2,6 +2,7 @@ use serde::{Deserialize, Serialize};
 
 use super::plant::PlantShop;
 use super::{Instance, Job, Shop, Time};
+use crate::sorting::Sorting;
 
 /// Everything counts from 0 here; files count from 1.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
@@ -43,7 +44,7 @@ impl Schedule {
     /// Per operation of a feasible schedule, the changeover before it on each of its machines.
     pub fn changeovers(&self, shop: &PlantShop) -> Vec<Vec<Time>> {
         let mut by_time: Vec<usize> = (0..self.operations.len()).collect();
-        by_time.sort_by_key(|&index| (self.operations[index].start, self.operations[index].end));
+        by_time.order_by_key(|&index| (self.operations[index].start, self.operations[index].end));
         let mut families: Vec<Option<usize>> = shop.machines.iter().map(|machine| machine.family).collect();
         let mut changeovers = vec![Vec::new(); self.operations.len()];
         for index in by_time {

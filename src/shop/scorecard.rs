@@ -2,6 +2,7 @@
 
 use super::plant::{Aversions, Floor, Measures, Objective, Placer, PlantShop, Route, Sequences, replan};
 use super::{Instance, Schedule, Shop, Time, check};
+use crate::sorting::Sorting;
 
 #[derive(Debug, Clone, Copy, Default, PartialEq)]
 pub struct Scorecard {
@@ -76,14 +77,12 @@ impl SimpleRule {
         let floor = Floor::in_real_time(shop);
         let mut jobs: Vec<usize> = floor.open_jobs().collect();
         let is_pinned = |job: usize| floor.leads(job).any(|lead| floor.seats[lead].pin.is_some());
-        jobs.sort_by_cached_key(|&job| {
-            (!is_pinned(job), (self == Self::ByDueDate).then_some(floor.jobs[job].due))
-        });
+        jobs.order_by_key(|&job| (!is_pinned(job), (self == Self::ByDueDate).then_some(floor.jobs[job].due)));
         let (mut placer, mut trial) = (Placer::recording(&floor), Placer::new(&floor));
         for job in jobs {
             let mut routes: Vec<Route> =
                 floor.factories_for(job).map(|factory| Route::new(job, factory, None)).collect();
-            routes.sort_by_cached_key(|&route| {
+            routes.order_by_key(|&route| {
                 trial.states.copy_from_slice(&placer.states);
                 trial.place_job(route, aversions)
             });

@@ -119,15 +119,21 @@ pub fn minus_multiple(sum: Columns, factor: f64, columns: Columns) -> Columns {
     lanes::zip(sum, columns, |sum, value| sum - factor * value)
 }
 
+/// `sums[i] -= Σₖ factors(k)[i] · right[k]`
+///
+/// The rows are written out. Given a loop over them, the compiler may vectorise across rows, with slow gathers.
 #[inline(always)]
 fn subtract(
     mut sums: [Columns; ROWS],
-    terms: impl Iterator<Item = ([f64; ROWS], Columns)>,
+    right: &[Columns],
+    factors: impl Fn(usize) -> [f64; ROWS],
 ) -> [Columns; ROWS] {
-    for (factors, columns) in terms {
-        for row in 0..ROWS {
-            sums[row] = minus_multiple(sums[row], factors[row], columns);
-        }
+    for (term, &columns) in right.iter().enumerate() {
+        let factors = factors(term);
+        sums[0] = minus_multiple(sums[0], factors[0], columns);
+        sums[1] = minus_multiple(sums[1], factors[1], columns);
+        sums[2] = minus_multiple(sums[2], factors[2], columns);
+        sums[3] = minus_multiple(sums[3], factors[3], columns);
     }
     sums
 }
@@ -135,9 +141,9 @@ fn subtract(
 dispatched! {
     /// `sums[i][j] -= Σₖ left[k][i] · right[k][j]`
     pub fn subtract_products(sums: &mut [Columns; WIDTH], left: &[Columns], right: &[Columns]) {
+        let right = &right[..left.len().min(right.len())];
         for (group, sums) in sums.as_chunks_mut::<ROWS>().0.iter_mut().enumerate() {
-            let factors = left.iter().map(|entries| entries.as_chunks::<ROWS>().0[group]);
-            *sums = subtract(*sums, factors.zip(right.iter().copied()));
+            *sums = subtract(*sums, right, |term| left[term].as_chunks::<ROWS>().0[group]);
         }
     }
 }
@@ -149,10 +155,9 @@ dispatched! {
             let (known, pending) = columns.split_at_mut(first);
             let mut done = zeros;
             if let Some(sums) = pending.first_chunk_mut::<ROWS>().filter(|_| first + ROWS <= rows.end) {
-                let entries = |row: usize| factor.row(first + row)[zeros..first].iter();
-                let factors = entries(0).zip(entries(1)).zip(entries(2)).zip(entries(3));
-                let factors = factors.map(|(((&a, &b), &c), &d)| [a, b, c, d]);
-                *sums = subtract(*sums, factors.zip(known[zeros..].iter().copied()));
+                let entries = |row: usize| &factor.row(first + row)[zeros..first];
+                let (a, b, c, d) = (entries(0), entries(1), entries(2), entries(3));
+                *sums = subtract(*sums, &known[zeros..], |term| [a[term], b[term], c[term], d[term]]);
                 done = first;
             }
             for row in first..rows.end.min(first + ROWS) {

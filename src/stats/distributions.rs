@@ -43,8 +43,9 @@ pub fn studentized_range_above(q: f64, groups: usize, df: f64) -> f64 {
     if groups == 2 {
         return t_two_sided(q / SQRT_2, df);
     }
+    let range = NormalRange::of(groups);
     if df > LARGE_DF {
-        return range_above(q, groups);
+        return range.above(q);
     }
     // The log of the estimated deviation has a smooth single-peaked density, on which the
     // trapezoid rule converges geometrically.
@@ -58,7 +59,7 @@ pub fn studentized_range_above(q: f64, groups: usize, df: f64) -> f64 {
                 break;
             }
             mass += weight;
-            tail += weight * range_above(q * libm::exp(log_deviation), groups);
+            tail += weight * range.above(q * libm::exp(log_deviation));
         }
     }
     tail / mass
@@ -68,20 +69,45 @@ pub fn studentized_range_critical(alpha: f64, groups: usize, df: f64) -> f64 {
     invert(|q| studentized_range_above(q, groups, df), alpha)
 }
 
-/// P(range > w) = k ∫ φ(z) [Q(z)^(k−1) − (Q(z) − Q(z + w))^(k−1)] dz, where z is the smallest of k normals and Q is
-/// the upper tail.
-fn range_above(width: f64, groups: usize) -> f64 {
+/// The range of k standard normals.
+///
+/// P(range > w) = k ∫ φ(z) [Q(z)^(k−1) − (Q(z) − Q(z + w))^(k−1)] dz, where z is the smallest of them and Q is the
+/// upper tail.
+struct NormalRange {
+    groups: usize,
+    nodes: Vec<Node>,
+}
+
+/// What the integrand needs of one z, whatever the width.
+struct Node {
+    least: f64,
+    /// φ(z) · √(2π)
+    density: f64,
+    /// Q(z)
+    above: f64,
+}
+
+impl NormalRange {
     // From −8.4 to 6.6, outside of which the smallest normal all but never lies.
     const STEP: f64 = 0.15;
     const NODES: std::ops::RangeInclusive<i32> = -56..=44;
-    let others = groups as i32 - 1;
-    let at = |node: i32| {
-        let least = STEP * f64::from(node);
-        let above = normal_above(least);
-        libm::exp(-least * least / 2.0)
-            * (above.powi(others) - (above - normal_above(least + width)).powi(others))
-    };
-    (NODES.map(at).sum::<f64>() * STEP * groups as f64 / TAU.sqrt()).clamp(0.0, 1.0)
+
+    fn of(groups: usize) -> Self {
+        let node = |number: i32| {
+            let least = Self::STEP * f64::from(number);
+            Node { least, density: libm::exp(-least * least / 2.0), above: normal_above(least) }
+        };
+        Self { groups, nodes: Self::NODES.map(node).collect() }
+    }
+
+    fn above(&self, width: f64) -> f64 {
+        let others = self.groups as i32 - 1;
+        let at = |&Node { least, density, above }: &Node| {
+            density * (above.powi(others) - (above - normal_above(least + width)).powi(others))
+        };
+        (self.nodes.iter().map(at).sum::<f64>() * Self::STEP * self.groups as f64 / TAU.sqrt())
+            .clamp(0.0, 1.0)
+    }
 }
 
 /// Where a tail that falls from 1 at 0 reaches `alpha`: false position on its log, kept two-sided by halving.

@@ -2,6 +2,7 @@
 
 use super::distributions::{normal_above, t_critical, t_two_sided};
 use super::{mean, ranks, variance};
+use crate::sorting::Sorting;
 
 /// Wilcoxon's signed-rank test with R's defaults.
 pub struct SignedRank {
@@ -69,7 +70,7 @@ impl MeanDifference {
 /// Holm's step-down adjustment: the i-th smallest of m values is multiplied by m − i + 1, and their order is kept.
 pub fn holm(p_values: &[f64]) -> Vec<f64> {
     let mut order: Vec<usize> = (0..p_values.len()).collect();
-    order.sort_by(|&a, &b| p_values[a].total_cmp(&p_values[b]));
+    order.order_by(|&a, &b| p_values[a].total_cmp(&p_values[b]));
     let (mut adjusted, mut largest) = (vec![0.0; p_values.len()], 0.0_f64);
     for (smaller, &index) in order.iter().enumerate() {
         largest = largest.max(p_values[index] * (p_values.len() - smaller) as f64);

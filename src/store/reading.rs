@@ -3,6 +3,7 @@
 use super::{Epoch, Showcase, Store, Stored, damaged};
 use crate::error::Result;
 use crate::record::{Candidates, Curve, Description, Phase, Record, RunId};
+use crate::sorting::Sorting;
 
 /// A report shows no more failures than this.
 const FAILURES_KEPT: usize = 20;
@@ -30,7 +31,7 @@ impl Store {
         }
         // The winner's run comes first on each pair.
         let winner = record.conclusion.winner;
-        record.test.sort_by_key(|run| (run.id.slot, Some(run.id.candidate) != winner));
+        record.test.order_by_key(|run| (run.id.slot, Some(run.id.candidate) != winner));
         if is_consistent(&record) { Ok(record) } else { Err(self.misfit()) }
     }
 

@@ -8,6 +8,7 @@ use crate::error::Result;
 use crate::record::{LongerRun, Phase, Request, RunId};
 use crate::runner::Call;
 use crate::shop::Form;
+use crate::sorting::Sorting;
 use crate::space::Settings;
 use crate::store::Store;
 
@@ -79,6 +80,6 @@ pub fn longer_runs(
     Engine::new(&mut listening, &Store::temporary()?, &Longer(plan), None)?
         .drive(&mut runs, &Course { wall_limit, ..Course::fixed(Phase::Test) })?;
     // In whatever order they ended, the report must come out the same.
-    made.sort_by_key(|run| (run.instance, run.seed, run.factor));
+    made.order_by_key(|run| (run.instance, run.seed, run.factor));
     Ok(made)
 }

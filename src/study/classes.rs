@@ -16,6 +16,7 @@ use crate::findings::verdict::{Judgement, Recommendation, Verdict};
 use crate::record::{ClassSettings, ClassWinner, Classes, Record, originals};
 use crate::runner::Call;
 use crate::solvers::class::{Circumstances, Condition};
+use crate::sorting::Sorting;
 use crate::space::Settings;
 use crate::store::Store;
 use crate::tuner::StrategyKind;
@@ -167,7 +168,7 @@ impl Parent<'_> {
 fn held_out(cases: &[Case]) -> Vec<bool> {
     let originals = originals(cases.iter().map(|case| &case.facts));
     let mut instances: Vec<usize> = (0..cases.len()).filter(|&it| originals[it] as usize == it).collect();
-    instances.sort_by_key(|&it| (cases[it].facts.size, cases[it].facts.products));
+    instances.order_by_key(|&it| (cases[it].facts.size, cases[it].facts.products));
     let mut is_held_out = vec![false; cases.len()];
     for (rank, &instance) in instances.iter().enumerate() {
         // In the pattern 0 1 1 0, neither half gets all of the first instances where there is one of each size.

@@ -9,6 +9,7 @@ use super::cases::Case;
 use super::identity::{has_same_budget, target_changes};
 use crate::error::Result;
 use crate::record::{Description, InstanceFacts, Meaning, Phase, Run, Status};
+use crate::sorting::Sorting;
 use crate::space::{Configuration, Settings, Value};
 use crate::store::{Epoch, Store, Stored};
 
@@ -244,7 +245,7 @@ impl Tally {
     pub fn obstacle_lines(&self) -> String {
         const SHOWN: usize = 8;
         let mut obstacles: Vec<(&Obstacle, &usize)> = self.obstacles.iter().collect();
-        obstacles.sort_by_key(|(_, runs)| std::cmp::Reverse(**runs));
+        obstacles.order_by_key(|(_, runs)| std::cmp::Reverse(**runs));
         let line = |&(obstacle, &runs): &(&Obstacle, &usize)| {
             format!("\n    {}: {obstacle}", crate::plural::counted(runs, "run"))
         };

@@ -5,6 +5,7 @@ use serde::{Deserialize, Serialize};
 
 use super::{Rules, index_of_least};
 use crate::record::Aim;
+use crate::sorting::Sorting;
 use crate::stats::friedman::Friedman;
 use crate::stats::paired::{MeanDifference, holm, signed_rank};
 use crate::stats::scale::{Scale, replace_failures};
@@ -47,7 +48,7 @@ impl Evidence {
     pub fn order(&self) -> Vec<usize> {
         let scores = if self.aim == Aim::Mean { &self.totals } else { self.scores() };
         let mut order: Vec<usize> = (0..self.totals.len()).collect();
-        order.sort_by(|&a, &b| {
+        order.order_by(|&a, &b| {
             scores[a].total_cmp(&scores[b]).then(self.totals[a].total_cmp(&self.totals[b]))
         });
         order

@@ -9,6 +9,7 @@ use super::elimination::bring_to_scale;
 use super::strategy::Cell;
 use super::{Candidate, Ledger, TestKind};
 use crate::record::Aim;
+use crate::sorting::Sorting;
 use crate::stats::ranks;
 
 /// Rounds of fitting the two kinds of effect in turn. Races nest their fields, so few are needed.
@@ -104,7 +105,7 @@ impl Provisional {
         };
         let mut estimates: Vec<Estimate> = (0..field.len()).map(estimate).collect();
         estimates.retain(|estimate| !ledger.is_rejected(estimate.candidate));
-        estimates.sort_by(|a, b| a.effect.total_cmp(&b.effect));
+        estimates.order_by(|a, b| a.effect.total_cmp(&b.effect));
         Self { estimates, noise: (freedom >= 2.0).then(|| (squares / freedom).sqrt()) }
     }
 
@@ -131,7 +132,7 @@ impl Provisional {
         };
         let mut estimates = self.estimates.clone();
         estimates.retain(|estimate| ledger.mean_cost(estimate.candidate).is_some());
-        estimates.sort_by(|a, b| (a.effect + doubt(a)).total_cmp(&(b.effect + doubt(b))));
+        estimates.order_by(|a, b| (a.effect + doubt(a)).total_cmp(&(b.effect + doubt(b))));
         estimates.into_iter().map(|estimate| estimate.candidate).collect()
     }
 }
@@ -143,7 +144,7 @@ pub fn fallback_ranking(ledger: &Ledger) -> Vec<Candidate> {
     let untried = |&candidate: &Candidate| {
         slots.iter().filter(|&&slot| ledger.status(Cell { candidate, slot }).is_none()).count()
     };
-    ranking.sort_by_cached_key(untried);
+    ranking.order_by_key(untried);
     ranking
 }
 

@@ -15,6 +15,7 @@ use super::strategy::{Cell, Choice, Move, Strategy};
 use super::{Candidate, Ledger, dedup_in_order};
 use crate::error::Result;
 use crate::random::Random;
+use crate::sorting::Sorting;
 
 /// A look has at least this many runs, and adds this share of the pairs so far. Both keep the tests few.
 const SMALLEST_LOOK: usize = 16;
@@ -85,7 +86,7 @@ impl Race {
             let kept = self.live.iter().take_while(|entrant| favourites.contains(entrant)).count();
             let others = &mut self.live[kept..];
             random.shuffle(others);
-            others.sort_by_key(|&candidate| ledger.mean_cost(candidate).is_none());
+            others.order_by_key(|&candidate| ledger.mean_cost(candidate).is_none());
             self.live.truncate(room);
             note += &format!(" on a random {room} of them");
         }
@@ -219,7 +220,7 @@ impl Race {
     /// are unlucky together, so a cut on a pair or two could otherwise lose a whole value for good.
     fn spare_champions(&mut self, ledger: &Ledger, leaders: usize) {
         let champions: HashSet<Candidate> = ledger.champions(&self.live).into_iter().collect();
-        self.live[leaders.max(1)..].sort_by_key(|candidate| !champions.contains(candidate));
+        self.live[leaders.max(1)..].order_by_key(|candidate| !champions.contains(candidate));
     }
 
     fn waiting_until(&self) -> usize {

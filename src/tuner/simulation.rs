@@ -5,6 +5,7 @@ use std::collections::VecDeque;
 use super::{Allowance, Inheritance, Rules, Setup, Slots, Step, Tuning};
 use crate::error::Result;
 use crate::record::{Answer, Conclusion, Failure, Outcome, Request, Run, Standing};
+use crate::sorting::Sorting;
 use crate::space::{Configuration, Space};
 
 pub struct Simulation<'a> {
@@ -66,8 +67,8 @@ impl<'a> Simulation<'a> {
     ) -> Result<Simulated> {
         let mut runs = earlier.map_or(Vec::new(), |earlier| earlier.runs.clone());
         let mut configurations = earlier.map_or(Vec::new(), |earlier| earlier.configurations.clone());
-        runs.sort_by_key(|run| (run.id.slot, run.id.candidate));
-        configurations.sort_by_key(|(number, _)| *number);
+        runs.order_by_key(|run| (run.id.slot, run.id.candidate));
+        configurations.order_by_key(|(number, _)| *number);
         let inheritance = Inheritance {
             candidates: configurations.clone(),
             runs: runs.clone(),

@@ -79,6 +79,20 @@ impl Document {
         conversion(self.parse()?).map_err(|error| self.placed(error))
     }
 
+    /// As [`Self::convert`], for a document that may hold millions of numbers. Tracking their keys is slow, so it is done
+    /// only once something is wrong.
+    pub fn convert_large<T: DeserializeOwned, U>(
+        &self,
+        conversion: impl FnOnce(T) -> Result<U>,
+    ) -> Result<U> {
+        let is_safe_json = self.is_json() && guard::json(&self.text).is_ok();
+        let parsed = match is_safe_json.then(|| serde_json::from_str(&self.text)) {
+            Some(Ok(parsed)) => parsed,
+            _ => self.parse()?,
+        };
+        conversion(parsed).map_err(|error| self.placed(error))
+    }
+
     /// The document with every scalar as the text that stands for it; null if it cannot be read so.
     pub fn as_written(&self) -> serde_json::Value {
         self.parse_yaml().ok().and_then(|shape| spelling::texts(&self.text, &shape)).unwrap_or_default()
@@ -106,13 +120,14 @@ impl Document {
 
     fn parse_json<T: DeserializeOwned>(&self) -> Result<T> {
         guard::json(&self.text)?;
-        serde_json::from_str(&self.text).map_err(|error| {
-            // Tracking keys is slow, so it is done only once something is wrong.
-            let tracked =
-                serde_path_to_error::deserialize::<_, T>(&mut serde_json::Deserializer::from_str(&self.text));
-            let key = tracked.err().map(|error| error.path().to_string()).unwrap_or_default();
-            explain(&error.to_string(), &key, Some((error.line(), error.column())))
-        })
+        let explained = |error: &serde_json::Error, key: &str| {
+            explain(&error.to_string(), key, Some((error.line(), error.column())))
+        };
+        let mut json = serde_json::Deserializer::from_str(&self.text);
+        let parsed = serde_path_to_error::deserialize(&mut json)
+            .map_err(|error| explained(error.inner(), &error.path().to_string()))?;
+        json.end().map_err(|error| explained(&error, ""))?;
+        Ok(parsed)
     }
 
     fn parse_yaml<T: DeserializeOwned>(&self) -> Result<T> {

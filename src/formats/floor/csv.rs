@@ -8,6 +8,7 @@ use crate::formats::output;
 use crate::formats::table::{Decimal, Dialect};
 use crate::shop::plant::PlantShop;
 use crate::shop::{Instance, Operation, Schedule, Shop, Time};
+use crate::sorting::Sorting;
 
 const FIRST_COLUMNS: [&str; 6] = ["factory", "stage", "machines", "job", "start", "end"];
 /// Between the names of the machines that an operation holds.
@@ -96,7 +97,7 @@ impl<'a> Writer<'a> {
         let tardiness = self.schedule.tardiness(shop);
         let mut operations: Vec<_> =
             self.schedule.operations.iter().zip(self.schedule.changeovers(shop)).collect();
-        operations.sort_by_key(|(it, _)| (it.factory, it.stage, it.machines[0], it.start, it.end));
+        operations.order_by_key(|(it, _)| (it.factory, it.stage, it.machines[0], it.start, it.end));
         let line = |(operation, changeovers): (&'a Operation, Vec<Time>)| {
             let (job, due) = (operation.job, shop.orders[operation.job].due);
             let machine = shop.layout.at(operation.factory, operation.stage).start + operation.machines[0];
@@ -119,7 +120,7 @@ impl<'a> Writer<'a> {
             self.schedule.operations.iter().zip(self.schedule.surroundings(instance)).collect();
         let is_parallel = matches!(instance.shop, Shop::Parallel(_));
         operations
-            .sort_by_key(|(it, _)| (it.factory, it.stage, is_parallel.then_some(it.machines[0]), it.start));
+            .order_by_key(|(it, _)| (it.factory, it.stage, is_parallel.then_some(it.machines[0]), it.start));
         let mut lines = Vec::new();
         for (operation, around) in operations {
             let more = match &instance.shop {

@@ -9,6 +9,7 @@ use std::collections::{HashMap, HashSet};
 
 use super::text;
 use crate::shop::{Form, Instance, Schedule, Shop, Time};
+use crate::sorting::Sorting;
 
 /// With more machines or operations, a workbook or a page would be too heavy to open.
 const MOST_LANES: usize = 1000;
@@ -151,7 +152,7 @@ impl<'a> FloorPlan<'a> {
             lane_of[&Place::Machine { factory: operation.factory, stage: operation.stage, machine }]
         };
         let mut by_route: Vec<usize> = (0..schedule.operations.len()).collect();
-        by_route.sort_by_key(|&index| (schedule.operations[index].job, schedule.operations[index].stage));
+        by_route.order_by_key(|&index| (schedule.operations[index].job, schedule.operations[index].stage));
         let plant = if let Shop::Plant(shop) = &instance.shop { Some(shop) } else { None };
         let changeovers = plant.map(|shop| schedule.changeovers(shop));
         let surroundings = schedule.surroundings(instance);
@@ -190,7 +191,7 @@ impl<'a> FloorPlan<'a> {
                 .into_iter()
                 .for_each(|&lane| tasks[lane].push(task));
         }
-        tasks.iter_mut().for_each(|tasks| tasks.sort_by_key(|task: &Task| (task.start, task.end)));
+        tasks.iter_mut().for_each(|tasks| tasks.order_by_key(|task: &Task| (task.start, task.end)));
         Some(Self { instance, lanes, tasks, orders: order_lines(instance, schedule) })
     }
 

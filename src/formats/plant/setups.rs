@@ -13,6 +13,7 @@ use crate::formats::instance::file::{FamilySetups, Span};
 use crate::formats::table::{Cell, Row, Table, Wanted, units};
 use crate::formats::text;
 use crate::limits;
+use crate::sorting::Sorting;
 
 /// The families by their keys, each as it was first spelt.
 #[derive(Default)]
@@ -73,7 +74,7 @@ impl Setups {
             }
         }
         // What is for fewer machines goes first.
-        setups.blocks.sort_by_key(|block| block.machines.len());
+        setups.blocks.order_by_key(|block| block.machines.len());
         Ok(setups)
     }
 

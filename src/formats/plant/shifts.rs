@@ -12,6 +12,7 @@ use crate::error::{Error, Result};
 use crate::formats::instance::file::{ClosedEntry, Span};
 use crate::formats::table::dates::{DAY, When, at_seconds};
 use crate::limits;
+use crate::sorting::Sorting;
 use crate::space::Value;
 
 const WEEKDAYS: [&str; 7] = ["monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday"];
@@ -129,7 +130,7 @@ fn crews(shifts: &[Weekly], layout: &Layout) -> IndexMap<Vec<usize>, Vec<usize>>
 
 /// What the `open` stretches leave between 0 and `until`.
 fn gaps(mut open: Vec<Stretch<f64>>, until: f64) -> Vec<Stretch<f64>> {
-    open.sort_by(|a, b| a.from.total_cmp(&b.from));
+    open.order_by(|a, b| a.from.total_cmp(&b.from));
     let (mut gaps, mut now) = (Vec::new(), 0.0);
     for stretch in open.into_iter().chain([Stretch { from: until, to: until }]) {
         if stretch.from > now {

@@ -4,6 +4,7 @@ use crate::report::page::Block;
 use crate::report::plot::Svg;
 use crate::report::plot::lines::{Lines, Series};
 use crate::report::table::{Table, number, optional, p_clause, p_value};
+use crate::sorting::Sorting;
 use crate::stats::anova::{Anova, Factor, MainEffect, Term};
 use crate::stats::{Test, mean};
 
@@ -157,7 +158,7 @@ pub fn plots(anova: &Anova, factors: &[Factor], response: &[f64], y_label: &str)
     let mut pairs: Vec<_> = pairs
         .filter(|(_, first, second)| first.levels.len().min(second.levels.len()) <= MOST_LINES)
         .collect();
-    pairs.sort_by(|a, b| b.0.total_cmp(&a.0));
+    pairs.order_by(|a, b| b.0.total_cmp(&a.0));
     let interactions = pairs
         .iter()
         .take(MOST_INTERACTION_PLOTS)
@@ -187,7 +188,7 @@ pub fn plots(anova: &Anova, factors: &[Factor], response: &[f64], y_label: &str)
 }
 
 fn interaction(mut pair: [&Factor; 2], response: &[f64], y_label: &str) -> Svg {
-    pair.sort_by_key(|factor| std::cmp::Reverse(factor.levels.len()));
+    pair.order_by_key(|factor| std::cmp::Reverse(factor.levels.len()));
     let [across, lines] = pair;
     let mut cells = vec![vec![Vec::new(); across.levels.len()]; lines.levels.len()];
     response

@@ -9,6 +9,7 @@ use crate::report::plot::lines::{Lines, Series};
 use crate::report::plot::{boxes, critical_difference};
 use crate::report::table::{Table, number, optional, p_clause, p_value};
 use crate::solvers;
+use crate::sorting::Sorting;
 
 pub fn answer(record: &Record, comparison: &Comparison) -> Vec<Block> {
     let (best, alpha) = (&comparison.solvers[0], 1.0 - record.description.confidence);
@@ -190,7 +191,7 @@ fn tests(comparison: &Comparison) -> Vec<Block> {
     };
     let mut ranks: Vec<(String, f64)> =
         comparison.solvers.iter().map(|solver| (solver.name.clone(), solver.mean_rank)).collect();
-    ranks.sort_by(|a, b| a.1.total_cmp(&b.1));
+    ranks.order_by(|a, b| a.1.total_cmp(&b.1));
     let rows = comparison.wilcoxon.iter().map(|pair| {
         vec![
             pair.better.clone(),

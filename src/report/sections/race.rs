@@ -8,6 +8,7 @@ use crate::report::page::Block;
 use crate::report::plot::lines::{Lines, Series};
 use crate::report::plot::{bars, boxes, critical_difference};
 use crate::report::table::{Table, number};
+use crate::sorting::Sorting;
 use crate::stats::friedman::{Friedman, nemenyi_difference};
 
 const RANKS_LISTED: usize = 15;
@@ -114,7 +115,7 @@ pub fn leaders(record: &Record, references: &References, placings: &[Placing]) -
             .collect();
         let mut ranks: Vec<(String, f64)> =
             placings.iter().map(label).zip(Friedman::of(finalists, &rows).mean_ranks()).collect();
-        ranks.sort_by(|a, b| a.1.total_cmp(&b.1));
+        ranks.order_by(|a, b| a.1.total_cmp(&b.1));
         let diagram = critical_difference::draw(
             &ranks,
             nemenyi_difference(finalists, rows.len(), 1.0 - record.description.confidence),

@@ -2,12 +2,13 @@ use super::*;
 use crate::random::Random;
 use crate::shop::samples::{self, sequences, unlimited};
 use crate::shop::{Form, Instance, Shop, check};
+use crate::sorting::Sorting;
 
 fn assembly_ends(shop: AssemblyShop, sequences: &[Vec<Job>]) -> (Vec<Time>, Time) {
     let schedule = shop.schedule(sequences, None);
     let objective = check::verify(&Instance::unnamed(Shop::Assembly(shop)).unwrap(), &schedule).unwrap();
     let mut assemblies = schedule.assemblies;
-    assemblies.sort_by_key(|assembly| (assembly.factory, assembly.end));
+    assemblies.order_by_key(|assembly| (assembly.factory, assembly.end));
     (assemblies.iter().map(|assembly| assembly.end).collect(), objective)
 }
 

@@ -1,6 +1,7 @@
 use super::{Checker, Demand, Verdict, require};
 use crate::shop::assembly::AssemblyShop;
 use crate::shop::{Assembly, Job, Operation, Time};
+use crate::sorting::Sorting;
 
 type Route<'a> = Vec<&'a Operation>;
 
@@ -14,7 +15,7 @@ impl Checker<'_> {
         self.complete(&routes, shop.machines, |_, _| true)?;
         self.machine_queues()?;
         // If one order serves all of a factory's machines, this is it.
-        routes.sort_by_cached_key(timing);
+        routes.order_by_key(timing);
         for pair in routes.windows(2).filter(|pair| pair[0][0].factory == pair[1][0].factory) {
             self.follows(&pair[0], &pair[1], shop.blocking)?;
         }
@@ -99,7 +100,7 @@ impl Checker<'_> {
         }
         let machine = |assembly: &Assembly| if shop.central { 0 } else { assembly.factory };
         let mut queue: Vec<&Assembly> = self.schedule.assemblies.iter().collect();
-        queue.sort_by_key(|assembly| (machine(assembly), assembly.start, assembly.end));
+        queue.order_by_key(|assembly| (machine(assembly), assembly.start, assembly.end));
         for pair in queue.windows(2).filter(|pair| machine(pair[0]) == machine(pair[1])) {
             let (first, second) = (self.product(pair[0].product), self.product(pair[1].product));
             require!(pair[0].end <= pair[1].start, "the assemblies of {first} and {second} overlap");

@@ -10,6 +10,7 @@ use std::collections::BTreeMap;
 
 use super::plant::{Measures, Objective};
 use super::{Instance, Operation, Schedule, Shop, Time};
+use crate::sorting::Sorting;
 
 /// The broken rule, in the user's names.
 pub type Verdict<T> = Result<T, String>;
@@ -103,7 +104,7 @@ impl<'a> Checker<'a> {
             routes[operation.job].push(operation);
         }
         for route in &mut routes {
-            route.sort_by_key(|operation| operation.stage);
+            route.order_by_key(|operation| operation.stage);
             for pair in route.windows(2) {
                 let (before, after) = (pair[0], pair[1]);
                 require!(before.stage != after.stage, "{} is scheduled twice", self.operation(after));
@@ -184,7 +185,7 @@ impl<'a> Checker<'a> {
             }
         }
         for (&(factory, stage, machine), queue) in &mut queues {
-            queue.sort_by_key(|operation| (operation.start, operation.end));
+            queue.order_by_key(|operation| (operation.start, operation.end));
             for pair in queue.windows(2) {
                 require!(
                     pair[0].end <= pair[1].start,

@@ -5,6 +5,7 @@ use std::collections::{HashMap, HashSet};
 use super::{Checker, Demand, Verdict, require};
 use crate::shop::plant::{Measures, Objective, PlantShop};
 use crate::shop::{Operation, Time};
+use crate::sorting::Sorting;
 
 impl Checker<'_> {
     pub(super) fn plant(&self, shop: &PlantShop) -> Verdict<Measures> {
@@ -29,7 +30,7 @@ impl Checker<'_> {
         }
         let mut measures = Measures::default();
         for (machine, queue) in queues.iter_mut().enumerate() {
-            queue.sort_by_key(|operation| (operation.start, operation.end));
+            queue.order_by_key(|operation| (operation.start, operation.end));
             measures[Objective::SetupTime] += self.changeovers(shop, machine, queue, &pinned)?;
         }
         for (job, (order, route)) in shop.orders.iter().zip(&routes).enumerate() {

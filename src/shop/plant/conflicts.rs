@@ -6,6 +6,7 @@ use super::{Pin, PlantShop};
 use crate::error::{Error, Result};
 use crate::plural::counted;
 use crate::shop::{Instance, Shop, Time};
+use crate::sorting::Sorting;
 
 /// Errors lie under the keys of the instance document. Other kinds of shop pass.
 pub fn ensure_possible(instance: &Instance) -> Result<()> {
@@ -153,7 +154,7 @@ impl Plant<'_> {
             pin.machines.iter().for_each(|&machine| queues[machine].push(pin));
         }
         for (machine, queue) in queues.iter_mut().enumerate() {
-            queue.sort_by_cached_key(|pin| (pin.start, shop.end_of(pin)));
+            queue.order_by_key(|pin| (pin.start, shop.end_of(pin)));
             let (mut free, mut family) = (shop.machines[machine].free, shop.machines[machine].family);
             let mut previous: Option<&Pin> = None;
             for &pin in queue.iter() {

@@ -10,6 +10,7 @@ use std::ops::Range;
 use super::clock::Clock;
 use super::{Calendar, Period, PlantShop, Resumption};
 use crate::shop::Time;
+use crate::sorting::Sorting;
 
 /// At the stages that a floor leaves out, a job is taken to need so many times its shortest time, waits included.
 const TAIL_ALLOWANCE: f64 = 1.5;
@@ -183,7 +184,7 @@ impl<'a> Floor<'a> {
     fn add_pins(&mut self) {
         let (shop, factories) = (self.shop, self.shop.layout.factories());
         let mut pins: Vec<_> = shop.pins.iter().collect();
-        pins.sort_by_cached_key(|pin| (pin.start, shop.end_of(pin)));
+        pins.order_by_key(|pin| (pin.start, shop.end_of(pin)));
         for pin in pins {
             let span =
                 Period { from: self.clock.reading(pin.start), to: self.clock.reading(shop.end_of(pin)) };

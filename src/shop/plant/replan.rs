@@ -5,6 +5,7 @@ use std::collections::{HashMap, HashSet};
 use super::{Pin, PlantShop, Resumption, ensure_possible};
 use crate::error::{Error, Result};
 use crate::shop::{Instance, Schedule, Shop, Time};
+use crate::sorting::Sorting;
 
 /// An operation of the earlier schedule, in the terms of today's instance.
 pub struct Planned {
@@ -61,7 +62,7 @@ pub fn resume(instance: &Instance, earlier: &[Planned], now: Time) -> Result<Ins
     let mut resumptions = vec![Resumption { at: now, left_for: None, prepared: None }; shop.machines.len()];
     let mut has_next = vec![false; shop.machines.len()];
     let mut by_start: Vec<&Planned> = earlier.iter().collect();
-    by_start.sort_by_key(|planned| (planned.start, planned.end));
+    by_start.order_by_key(|planned| (planned.start, planned.end));
     let own_pins: HashSet<(usize, usize)> = shop.pins_by_operation().into_keys().collect();
     let has = |job: usize, stage: usize| stage < shop.layout.stages && shop.size(job, stage) > 0;
     for planned in by_start {

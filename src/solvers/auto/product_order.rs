@@ -7,6 +7,7 @@ use crate::shop::assembly::{Line, Tick};
 use crate::shop::{Job, Schedule, Time};
 use crate::solvers::Run;
 use crate::solvers::place::rearrange;
+use crate::sorting::Sorting;
 
 /// Rebuilding tries so many places for a product.
 const PLACES_TRIED: usize = 8;
@@ -50,7 +51,7 @@ impl<'a> ProductOrder<'a> {
     pub fn new(line: &'a Line<'a>) -> Self {
         let shop = line.shop;
         let mut jobs = shop.jobs_by_product();
-        jobs.iter_mut().for_each(|jobs| jobs.sort_by_key(|&job| -shop.total_time(job)));
+        jobs.iter_mut().for_each(|jobs| jobs.order_by_key(|&job| -shop.total_time(job)));
         let total = |job: &Job| line.times_of(*job).iter().map(|&time| Time::from(time)).sum::<Time>();
         // List scheduling ends within the mean load plus the longest job.
         let span = |jobs: &Vec<Job>| {

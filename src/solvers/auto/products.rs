@@ -8,6 +8,7 @@ use crate::shop::assembly::{Block, Line, Tick, Track};
 use crate::shop::{Job, Schedule, Time};
 use crate::solvers::Run;
 use crate::solvers::place::rearrange;
+use crate::sorting::Sorting;
 use crate::test_assert::test_assert;
 
 /// The share of the swaps between factories that must first pass on an estimate, which can be too high.
@@ -51,7 +52,7 @@ impl<'a> Products<'a> {
                 .map(|(&time, machine)| Time::from(time) * (line.machines as Time - 1 - 2 * machine))
                 .sum::<Time>()
         };
-        jobs.iter_mut().for_each(|jobs| jobs.sort_by_cached_key(slope));
+        jobs.iter_mut().for_each(|jobs| jobs.order_by_key(slope));
         let mut workspace = Self {
             line,
             layout: Layout { factories: vec![Vec::new(); factories], jobs },

@@ -4,6 +4,7 @@ use crate::budget::Meter;
 use crate::random::Random;
 use crate::shop::{Schedule, Time};
 use crate::solvers::Run;
+use crate::sorting::Sorting;
 
 /// A current solution with whatever makes its moves quick to price.
 ///
@@ -124,6 +125,6 @@ pub fn random_place(lengths: impl Iterator<Item = usize> + Clone, random: &mut R
 /// Indices by descending `size`, the order of the NEH heuristic.
 pub fn largest_first(count: usize, size: impl Fn(usize) -> Time) -> Vec<usize> {
     let mut items: Vec<usize> = (0..count).collect();
-    items.sort_by_cached_key(|&item| -size(item));
+    items.order_by_key(|&item| -size(item));
     items
 }

@@ -7,6 +7,7 @@ use crate::shop::hybrid::Decoder;
 use crate::solvers::Run;
 use crate::solvers::chain::Solution;
 use crate::solvers::job_orders::JobOrders;
+use crate::sorting::Sorting;
 
 pub fn three_lists(decoder: &mut Decoder, weights: &Weights, decay: f64, run: &mut Run) -> JobOrders {
     let impacts = weights.impacts(decay);
@@ -16,7 +17,7 @@ pub fn three_lists(decoder: &mut Decoder, weights: &Weights, decay: f64, run: &m
         }];
     let mut by_priority = |priority: &dyn Fn(Job) -> f64, meter: &mut Meter| {
         let mut list: Vec<Job> = decoder.shop.all_jobs().collect();
-        list.sort_by(|&a, &b| priority(a).total_cmp(&priority(b)));
+        list.order_by(|&a, &b| priority(a).total_cmp(&priority(b)));
         distribute(&list, decoder, meter)
     };
     let mut best = by_priority(priorities[0], &mut run.meter);

@@ -5,6 +5,7 @@ use crate::error::Result;
 use crate::random::Random;
 use crate::shop::{Form, Instance, Schedule, Shop};
 use crate::solvers::{Parameters, Run};
+use crate::sorting::Sorting;
 use crate::space::{Parameter, Range, Space};
 
 pub fn space(_: Form) -> Result<Space> {
@@ -63,7 +64,7 @@ fn powers(costs: &[f64]) -> Vec<f64> {
 }
 
 fn found_empires(mut countries: Vec<Encoding>, share: f64, random: &mut Random) -> Vec<Empire> {
-    countries.sort_by_key(|country| country.makespan);
+    countries.order_by_key(|country| country.makespan);
     let colonies = countries.split_off(((countries.len() as f64 * share).round() as usize).max(1));
     let powers = powers(&countries.iter().map(|country| country.makespan as f64).collect::<Vec<_>>());
     let mut empires: Vec<Empire> =

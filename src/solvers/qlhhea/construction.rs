@@ -6,11 +6,12 @@ use crate::budget::Meter;
 use crate::shop::Job;
 use crate::shop::assembly::{Block, Line, Tick, Track};
 use crate::solvers::Run;
+use crate::sorting::Sorting;
 
 /// Eq. 27, times `m - 1` to stay whole: short jobs, and short early operations, come first.
 fn sort_by_front_delay(line: &Line, jobs: &mut [Job]) {
     let last = line.machines as i64 - 1;
-    jobs.sort_by_cached_key(|&job| {
+    jobs.order_by_key(|&job| {
         let times = line.times_of(job);
         let index: i64 = times
             .iter()
@@ -72,7 +73,7 @@ pub fn construct(pricer: &mut Pricer, meter: &mut Meter) -> Solution {
             (ready + line.assembly_times[product], product)
         })
         .collect();
-    products.sort_by_key(|&(completion, _)| -completion);
+    products.order_by_key(|&(completion, _)| -completion);
     for (turn, (_, product)) in products.into_iter().enumerate() {
         if turn < factories || meter.exhausted() {
             solution.factories[turn % factories].products.push(product);

@@ -3,6 +3,7 @@
 use crate::budget::Meter;
 use crate::shop::assembly::{Central, Line};
 use crate::shop::{Job, Time};
+use crate::sorting::Sorting;
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Order {
@@ -18,8 +19,8 @@ pub fn construct<'a>(line: &'a Line, order: Order, meter: &mut Meter) -> Central
     let shop = line.shop;
     let sign = if order == Order::MostWork { -1 } else { 1 };
     let mut products = shop.jobs_by_product();
-    products.iter_mut().for_each(|jobs| jobs.sort_by_key(|&job| sign * shop.total_time(job)));
-    products.sort_by_cached_key(|jobs| match order {
+    products.iter_mut().for_each(|jobs| jobs.order_by_key(|&job| sign * shop.total_time(job)));
+    products.order_by_key(|jobs| match order {
         Order::ShortestAssembly => shop.assembly_times[shop.product_of[jobs[0] as usize]],
         _ => sign * jobs.iter().map(|&job| shop.total_time(job)).sum::<Time>(),
     });

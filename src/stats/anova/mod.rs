@@ -13,6 +13,7 @@ pub use self::tukey::MainEffect;
 use super::assumptions::{SHAPIRO_WILK_LIMIT, levene, shapiro_wilk};
 use super::distributions::f_above;
 use super::{Test, variance};
+use crate::sorting::Sorting;
 
 /// Models with more coefficients than this take too long to fit once per term.
 pub const MOST_COEFFICIENTS: usize = 1000;
@@ -33,7 +34,7 @@ impl Factor {
         let texts: Vec<String> = seen.iter().map(ToString::to_string).collect();
         let mut order: Vec<usize> = (0..texts.len()).collect();
         if let Ok(numbers) = texts.iter().map(|text| text.parse()).collect::<Result<Vec<f64>, _>>() {
-            order.sort_by(|&a, &b| numbers[a].total_cmp(&numbers[b]));
+            order.order_by(|&a, &b| numbers[a].total_cmp(&numbers[b]));
         }
         let mut recoded = vec![0; order.len()];
         order.iter().zip(0..).for_each(|(&old, new)| recoded[old] = new);

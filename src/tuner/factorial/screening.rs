@@ -1,5 +1,6 @@
 //! Which levels an ANOVA of the design leaves undecided.
 
+use crate::sorting::Sorting;
 use crate::stats::anova::{self, Factor, Interactions};
 use crate::tuner::{Candidate, Ledger, dedup_in_order};
 
@@ -61,7 +62,7 @@ impl Screening {
                 levels.iter().map(move |&(level, effect)| (sum + effect, [chosen, &[level][..]].concat()))
             });
             partials = extended.collect();
-            partials.sort_by(|a, b| a.0.total_cmp(&b.0));
+            partials.order_by(|a, b| a.0.total_cmp(&b.0));
             partials.truncate(MOST_SURVIVORS);
         }
         let space = ledger.space;

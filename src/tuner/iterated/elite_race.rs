@@ -3,6 +3,7 @@
 use super::Sizes;
 use crate::random::Random;
 use crate::record::Status;
+use crate::sorting::Sorting;
 use crate::tuner::batch::{Batch, Stand, unasked};
 use crate::tuner::elimination::Evidence;
 use crate::tuner::lookahead::{Ahead, Lookahead, Outlook};
@@ -293,7 +294,7 @@ impl EliteRace {
             return self.provisional_ranking(ledger);
         }
         let mut order = Evidence::new(self.table(ledger), ledger.rules).order();
-        order.sort_by_key(|&column| std::cmp::Reverse(self.live[column].brought.len().max(self.done)));
+        order.order_by_key(|&column| std::cmp::Reverse(self.live[column].brought.len().max(self.done)));
         order.into_iter().take(self.terms.sizes.survivors).map(|column| self.live[column].candidate).collect()
     }
 

@@ -5,6 +5,7 @@
 
 use super::model::Model;
 use crate::random::Random;
+use crate::sorting::Sorting;
 use crate::space::{Configuration, Domain, Space};
 use crate::stats::surrogate::Posterior;
 
@@ -112,7 +113,7 @@ impl Neighbourhood {
             .zip(self.changes.iter().copied())
             .filter(|(cost, _)| *cost < costs[0])
             .collect();
-        better.sort_by(|a, b| a.0.total_cmp(&b.0));
+        better.order_by(|a, b| a.0.total_cmp(&b.0));
         let mut chosen: Vec<Change> = Vec::new();
         for (_, change) in better {
             if chosen.iter().all(|earlier| earlier.position != change.position) {
@@ -145,7 +146,7 @@ fn values_to_try(domain: &Domain, now: f64, default: Option<f64>, random: &mut R
         }
     };
     values.extend(default);
-    values.sort_by(f64::total_cmp);
+    values.order_by(f64::total_cmp);
     values.dedup();
     values.retain(|&value| value != now);
     values
@@ -183,7 +184,7 @@ pub fn without_idle_changes(
         .filter_map(|position| Some((support(&configuration, position)?.0, position)))
         .collect();
     // Two changes may stand in for each other, so each is judged after the weaker ones have gone.
-    by_support.sort_by(|a, b| a.0.total_cmp(&b.0));
+    by_support.order_by(|a, b| a.0.total_cmp(&b.0));
     for (_, position) in by_support {
         if let Some((_, plainer)) =
             support(&configuration, position).filter(|(lead, _)| *lead < LEAST_SUPPORT)

@@ -2,6 +2,7 @@
 
 use super::hazards::Hazards;
 use super::model::{Group, Model};
+use crate::sorting::Sorting;
 use crate::tuner::batch::{Batch, Stand};
 use crate::tuner::elimination::Evidence;
 use crate::tuner::strategy::Move;
@@ -145,7 +146,7 @@ impl FinalRace {
             model.means(ledger.space, self.live.iter().map(|&candidate| ledger.configuration(candidate)))
         };
         let mut passed: Vec<usize> = (0..self.live.len()).filter(|&column| !worse[column]).collect();
-        passed.sort_by(|&a, &b| scores[a].total_cmp(&scores[b]));
+        passed.order_by(|&a, &b| scores[a].total_cmp(&scores[b]));
         let kept = if is_last { 1 } else { field.div_ceil(2) };
         self.live = passed.iter().take(kept).map(|&column| self.live[column]).collect();
         ledger.record_round(

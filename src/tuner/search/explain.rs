@@ -3,6 +3,7 @@
 use super::model::{Group, Model};
 use crate::random::Random;
 use crate::record::{AblationStep, Explanation};
+use crate::sorting::Sorting;
 use crate::space::{Configuration, Space};
 use crate::tuner::strategy::Cell;
 use crate::tuner::{Candidate, Ledger, index_of_least};
@@ -26,12 +27,12 @@ pub fn from_runs(ledger: &Ledger, winner: Candidate, random: &mut Random) -> Opt
     completed.retain(|&cell| ledger.cost(cell).is_some());
     let mut fields: Vec<&[Cell]> =
         completed.chunk_by(|a, b| a.slot == b.slot).filter(|field| field.len() > 1).collect();
-    fields.sort_by_key(|field| std::cmp::Reverse(field.len()));
+    fields.order_by_key(|field| std::cmp::Reverse(field.len()));
     let mut model = Model::new(ledger);
     for field in fields.into_iter().take(GROUPS) {
         let mut members: Vec<Candidate> = field.iter().map(|cell| cell.candidate).collect();
         random.shuffle(&mut members);
-        members.sort_by_key(|&member| member != winner && Some(member) != start);
+        members.order_by_key(|&member| member != winner && Some(member) != start);
         members.truncate(MEMBERS);
         model.add(Group { slots: vec![field[0].slot], members });
     }
@@ -87,7 +88,7 @@ fn importance(space: &Space, model: &Model, random: &mut Random) -> Vec<(String,
     let mut effects: Vec<(String, f64)> = model.features.positions.iter().copied().map(&mut effect).collect();
     let total: f64 = effects.iter().map(|effect| effect.1).sum();
     effects.iter_mut().for_each(|effect| effect.1 /= total.max(f64::MIN_POSITIVE));
-    effects.sort_by(|a, b| b.1.total_cmp(&a.1));
+    effects.order_by(|a, b| b.1.total_cmp(&a.1));
     effects
 }
 

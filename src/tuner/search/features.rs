@@ -1,5 +1,6 @@
 //! A configuration as a point for the model.
 
+use crate::sorting::Sorting;
 use crate::space::{Configuration, Space};
 use crate::stats::surrogate::Point;
 
@@ -30,7 +31,7 @@ impl Features {
     fn take(&mut self, space: &Space, mut positions: Vec<usize>) {
         let is_number = |position: usize| !space.parameters()[position].domain.is_categorical();
         positions.truncate(MOST_FEATURES);
-        positions.sort_by_key(|&position| (is_number(position), position));
+        positions.order_by_key(|&position| (is_number(position), position));
         self.categories = positions.partition_point(|&position| !is_number(position));
         self.positions = positions;
     }
@@ -61,7 +62,7 @@ impl Features {
             .into_iter()
             .map(|position| (self.explained(space, observed, position), position))
             .collect();
-        scored.sort_by(|a, b| b.0.total_cmp(&a.0));
+        scored.order_by(|a, b| b.0.total_cmp(&a.0));
         self.take(space, scored.into_iter().map(|(_, position)| position).collect());
     }
 

@@ -8,6 +8,7 @@ use std::collections::{BTreeMap, HashSet};
 
 use super::features::Features;
 use super::model::Model;
+use crate::sorting::Sorting;
 use crate::space::{Configuration, Space};
 use crate::stats::surrogate::Point;
 use crate::tuner::batch::Batch;
@@ -69,7 +70,7 @@ impl Hazards {
         self.relevances = model.relevances();
         self.features = model.features.clone();
         let mut instances = by_instance(ledger, &self.features);
-        instances.sort_by_key(|instance| std::cmp::Reverse(instance.failures().count()));
+        instances.order_by_key(|instance| std::cmp::Reverse(instance.failures().count()));
         let is_hazard: Vec<bool> = instances
             .iter()
             .take(MOST_EXAMINED)

@@ -5,6 +5,7 @@ use std::collections::HashMap;
 
 use super::model::Group;
 use crate::random::Random;
+use crate::sorting::Sorting;
 use crate::tuner::{Candidate, Ledger};
 
 /// The rest of the model's room is for new runs.
@@ -24,7 +25,7 @@ pub fn groups(ledger: &Ledger, random: &mut Random) -> Vec<Group> {
         }
     }
     if groups.len() > MOST_GROUPS {
-        groups.sort_by_key(|group| Reverse(group.members.len() * group.slots.len()));
+        groups.order_by_key(|group| Reverse(group.members.len() * group.slots.len()));
         groups.truncate(MOST_GROUPS);
     }
     let samples = |largest: usize| groups.iter().map(|group| group.members.len().min(largest)).sum::<usize>();
@@ -34,7 +35,7 @@ pub fn groups(ledger: &Ledger, random: &mut Random) -> Vec<Group> {
     for group in groups.iter_mut().filter(|group| group.members.len() > largest) {
         // Half are those that went furthest; the other half, at random, shows what is poor.
         random.shuffle(&mut group.members);
-        group.members.sort_by_key(|member| Reverse(runs[member]));
+        group.members.order_by_key(|member| Reverse(runs[member]));
         random.shuffle(&mut group.members[largest / 2..]);
         group.members.truncate(largest);
     }

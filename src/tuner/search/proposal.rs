@@ -8,6 +8,7 @@ use super::model::Model;
 use super::pool::{self, vary};
 use crate::error::Result;
 use crate::random::Random;
+use crate::sorting::Sorting;
 use crate::space::Configuration;
 use crate::tuner::{Candidate, Ledger, dedup_in_order, index_of_least, sample};
 
@@ -69,11 +70,10 @@ impl Proposer {
         let means =
             model.means(ledger.space, candidates.iter().map(|&candidate| ledger.configuration(candidate)));
         let mut ranked: Vec<(f64, Candidate)> = means.into_iter().zip(candidates).collect();
-        ranked.sort_by(|a, b| a.0.total_cmp(&b.0));
+        ranked.order_by(|a, b| a.0.total_cmp(&b.0));
         self.ranking = ranked.into_iter().map(|(_, candidate)| candidate).collect();
-        self.ranking.sort_by_cached_key(|&candidate| {
-            self.hazards.threaten(ledger.space, ledger.configuration(candidate))
-        });
+        self.ranking
+            .order_by_key(|&candidate| self.hazards.threaten(ledger.space, ledger.configuration(candidate)));
         let leader = self.leader().map(|leader| ledger.configuration(leader).clone());
         let starts = leader.into_iter().chain(self.optimum.take()).collect();
         let climbed = self.climb(ledger, model, starts, SHORT_CLIMB, random);

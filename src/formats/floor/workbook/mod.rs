@@ -12,6 +12,7 @@ use super::{FloorPlan, Lane, PLAN_START, PLANNED_END, PLANNED_START, Place, Task
 use crate::error::{Error, Result};
 use crate::formats::output;
 use crate::shop::{Instance, Scorecard, SimpleRule, Time};
+use crate::sorting::Sorting;
 
 pub(super) const SUMMARY: &str = "Summary";
 pub(super) const ORDERS: &str = "Orders";
@@ -169,7 +170,7 @@ impl Writer<'_> {
 
     fn latest_first(&self) -> Vec<usize> {
         let mut jobs: Vec<usize> = (0..self.plan.orders.len()).collect();
-        jobs.sort_by_key(|&job| (-self.plan.orders[job].late, self.plan.orders[job].end));
+        jobs.order_by_key(|&job| (-self.plan.orders[job].late, self.plan.orders[job].end));
         jobs
     }
 

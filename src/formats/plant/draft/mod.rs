@@ -18,6 +18,7 @@ use crate::formats::table::dates::Dates;
 use crate::formats::table::units::{self, ColumnUnit};
 use crate::formats::table::{Cell, Row, Table, Wanted};
 use crate::formats::text;
+use crate::sorting::Sorting;
 
 /// Priorities that begin so count more than the others.
 const URGENT: [&str; 12] =
@@ -298,7 +299,7 @@ impl<'a> Drafter<'a> {
     /// Ranks are taken to have 1 as the most urgent.
     fn priorities(&self, column: usize) -> Vec<String> {
         let mut values: Vec<String> = self.values(column).into_iter().collect();
-        values.sort_by_key(|value| (value.len(), value.clone()));
+        values.order_by_key(|value| (value.len(), value.clone()));
         let are_ranks = values.iter().all(|value| value.parse::<u8>().is_ok() || value.chars().count() == 1);
         let weight =
             |rank: usize, value: &str| match URGENT.iter().any(|start| text::key(value).starts_with(start)) {

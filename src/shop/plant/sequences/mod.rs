@@ -6,6 +6,7 @@ mod retiming;
 
 use super::{Floor, Tally};
 use crate::shop::{Operation, Schedule, Time};
+use crate::sorting::Sorting;
 use crate::test_assert::test_assert;
 
 /// Per machine, its seats in order.
@@ -312,7 +313,7 @@ impl<'a> Sequences<'a> {
                 operations.extend(station.leads.iter().map(|&lead| operation(lead)));
             }
         }
-        operations.sort_by_key(|operation| (operation.factory, operation.stage, operation.start));
+        operations.order_by_key(|operation| (operation.factory, operation.stage, operation.start));
         let objective = floor.measures(&self.kept)[shop.objectives[0]];
         Schedule { objective, operations, assemblies: Vec::new() }
     }

@@ -13,6 +13,7 @@ use crate::budget::Meter;
 use crate::random::Random;
 use crate::shop::Time;
 use crate::shop::plant::{Floor, Queues, Route, Sequences};
+use crate::sorting::Sorting;
 
 /// A job's place in the list is a moment in its operation, in so many parts of its time.
 const PARTS: Time = 16;
@@ -27,7 +28,7 @@ pub fn busiest_stages(sequences: &Sequences) -> Vec<usize> {
     }
     let mut stages: Vec<usize> = (0..layout.stages).filter(|&stage| loads[stage].is_some()).collect();
     stages
-        .sort_by_key(|&stage| loads[stage].map(|load: Time| -load / layout.at_stage(stage).count() as Time));
+        .order_by_key(|&stage| loads[stage].map(|load: Time| -load / layout.at_stage(stage).count() as Time));
     stages
 }
 

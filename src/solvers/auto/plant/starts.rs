@@ -6,6 +6,7 @@ use super::{Settings, Solution, listing};
 use crate::shop::Time;
 use crate::shop::plant::{Aversions, Floor, Pin, Placer, Queues, Route};
 use crate::solvers::Run;
+use crate::sorting::Sorting;
 
 /// Where an operation goes that the earlier schedule did not have.
 #[derive(Clone, Copy)]
@@ -42,7 +43,7 @@ pub fn deadline(floor: &Floor, lead: usize) -> Option<Time> {
 /// Jobs that must get to a pin come first. The jobs take turns among the factories that they are allowed.
 fn by_due_date(floor: &Floor) -> Vec<Route> {
     let mut jobs: Vec<usize> = floor.open_jobs().collect();
-    jobs.sort_by_cached_key(|&job| {
+    jobs.order_by_key(|&job| {
         let pin = floor.leads(job).find_map(|lead| deadline(floor, lead));
         (pin.unwrap_or(Time::MAX), floor.jobs[job].due, floor.jobs[job].ready, floor.shop.orders[job].family)
     });
@@ -80,7 +81,7 @@ fn as_earlier(floor: &Floor, newcomers: Newcomers, aversions: Aversions) -> Queu
         let operations =
             floor.open_jobs().map(|job| floor.seats_at(job, stage)).filter(|seats| !seats.is_empty());
         let mut leads: Vec<usize> = operations.map(|seats| seats.start).collect();
-        leads.sort_by_cached_key(|&lead| {
+        leads.order_by_key(|&lead| {
             let job = floor.seats[lead].job;
             let work_left =
                 || floor.leads(job).filter(|&it| it >= lead).map(|it| floor.shortest_time(it)).sum::<Time>();
