@@ -2,18 +2,18 @@ use std::time::Instant;
 
 use crate::support::{Ending, Folder, STUDY, interrupt, wait_until};
 
-const RANGES: &str = "solver: qlhhea\ntrain: train\ntest: test\nrun_budget: {work: 100000}\nmax_runs: 150\n";
+const RANGES: &str = "solver: qlhhea\ntrain: train\ntest: test\nrun_budget: {work: 10000}\nmax_runs: 150\n";
 
 fn long_study() -> Folder {
     let folder = Folder::with_instances();
-    folder.write("study.yaml", STUDY.replace("20000", "1000000"));
+    folder.write("study.yaml", STUDY.replace("20000", "400000"));
     folder
 }
 
 #[test]
 fn a_study_killed_at_100_moments_resumes_to_the_same_answer() {
     let folder = Folder::with_instances();
-    let grid = STUDY.replace("20000", "50000");
+    let grid = STUDY.replace("20000", "10000");
     let studies = [
         grid.clone() + "strategy: race",
         grid.clone() + "strategy: factorial",
@@ -33,7 +33,8 @@ fn a_study_killed_at_100_moments_resumes_to_the_same_answer() {
             moment = (moment + 0.618_034).fract();
             std::thread::sleep(length.mul_f64(moment));
             child.kill().unwrap();
-            cut_short += usize::from(!child.wait().unwrap().success());
+            let is_killed = !child.wait().unwrap().success();
+            cut_short += usize::from(is_killed && folder.path(&format!("{index}-{kill}/study.db")).exists());
             folder.ok(&tune);
             assert_eq!(folder.answer(&format!("{index}-{kill}")), folder.answer(&format!("whole-{index}")));
         }

@@ -5,7 +5,7 @@ use crate::support::{Folder, STUDY, has_ended, wait_until};
 #[test]
 fn workers_that_die_change_nothing_and_end_with_the_study() {
     let folder = Folder::with_instances();
-    folder.write("study.yaml", STUDY.replace("20000", "500000"));
+    folder.write("study.yaml", STUDY.replace("20000", "200000"));
     folder.ok("tune study.yaml --out local");
     // The first worker's input is cut off in the middle of the study.
     folder.script("launch", "echo $$ >> workers\nif mkdir first; then dd bs=1 count=9000 2>/dev/null | \"$@\"; else exec \"$@\"; fi");
@@ -48,7 +48,7 @@ fn cpu_time_on_unlike_processors_draws_a_warning() {
         "mixed",
         "\"$@\" | { read -r hello; echo \"$hello\" | sed \"s/\\\"processor\\\":\\\"/&$$ /\"; cat; }",
     );
-    folder.write("timed.yaml", STUDY.replace("work: 20000", "cpu_ms: 10"));
+    folder.write("timed.yaml", STUDY.replace("work: 20000", "cpu_ms: 4"));
     folder.ok("tune timed.yaml --launcher ./mixed --jobs 2").saying(&["unlike processors"]);
     assert!(!folder.ok("tune study.yaml --launcher ./mixed --jobs 2").err.contains("unlike processors"));
 }
