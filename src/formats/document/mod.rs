@@ -132,15 +132,16 @@ impl Document {
 
     fn parse_yaml<T: DeserializeOwned>(&self) -> Result<T> {
         guard::yaml(&self.text)?;
-        serde_path_to_error::deserialize(serde_yaml::Deserializer::from_str(&self.text)).map_err(|error| {
-            let position = error.inner().location().map(|location| (location.line(), location.column()));
-            explain(&error.inner().to_string(), &error.path().to_string(), position)
+        serde_yaml::from_str(&self.text).map_err(|error| {
+            let message = error.to_string();
+            let position = error.location().map(|location| (location.line(), location.column()));
+            explain(&message, &key_in_yaml_message(&message), position)
         })
     }
 }
 
-/// Turns one of serde's messages into a cause and a remedy.
-fn explain(message: &str, key: &str, position: Option<(usize, usize)>) -> Error {
+/// Where serde's words on a key or a value begin. A message without any is about the syntax.
+fn start_of_cause(message: &str) -> Option<usize> {
     const STARTS: [&str; 7] = [
         "unknown ",
         "missing ",
@@ -150,10 +151,23 @@ fn explain(message: &str, key: &str, position: Option<(usize, usize)>) -> Error 
         "invalid length",
         "expected a",
     ];
-    let start = STARTS
-        .iter()
-        .filter_map(|start| message.find(start))
-        .find(|&at| at == 0 || message[..at].ends_with(": "));
+    STARTS.iter().filter_map(|start| message.find(start)).find(|&at| at == 0 || message[..at].ends_with(": "))
+}
+
+/// The YAML parser puts the key first, as in `jobs[2]: missing field`. For an unknown key, that is the key above it.
+fn key_in_yaml_message(message: &str) -> String {
+    let (key, cause) = message.split_at(start_of_cause(message).unwrap_or(0));
+    let key = key.trim_end_matches(": ");
+    match cause.strip_prefix("unknown field `").and_then(|rest| rest.split_once('`')) {
+        Some((name, _)) if key.is_empty() => name.to_owned(),
+        Some((name, _)) => format!("{key}.{name}"),
+        None => key.to_owned(),
+    }
+}
+
+/// Turns one of serde's messages into a cause and a remedy.
+fn explain(message: &str, key: &str, position: Option<(usize, usize)>) -> Error {
+    let start = start_of_cause(message);
     let cause = &message[start.unwrap_or(0)..];
     let cause = cause
         .rsplit_once(" at line ")
@@ -208,7 +222,7 @@ mod tests {
     struct Sample {
         max_runs: u64,
         #[serde(default)]
-        lists: Vec<serde_json::Value>,
+        lists: Vec<crate::space::Settings>,
     }
 
     fn message(text: &str) -> String {
@@ -230,6 +244,16 @@ mod tests {
             message("{\"max_runs\":\n-3}")
                 .starts_with("a: line 2, column 2: max_runs: found integer `-3`, expected a whole number")
         );
+    }
+
+    #[test]
+    fn a_wrong_value_deep_down_is_named_alike_in_yaml_and_json() {
+        let cause = "lists[1].x: found sequence, expected a number, a word, or true or false";
+        for text in
+            ["max_runs: 3\nlists:\n  - {x: 1}\n  - x: [2]", r#"{"max_runs": 3, "lists": [{}, {"x": [2]}]}"#]
+        {
+            assert!(message(text).contains(cause), "{}", message(text));
+        }
     }
 
     #[test]

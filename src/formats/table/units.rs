@@ -1,5 +1,7 @@
 //! Units of time as cells and headers name them, in the languages of most exports.
 
+use std::sync::LazyLock;
+
 use super::Clock;
 use crate::formats::text;
 use crate::shop::TimeUnit;
@@ -40,8 +42,14 @@ pub enum ColumnUnit {
 
 /// The unit that is the whole text, but for brackets and a full stop.
 pub fn named(text: &str) -> Option<TimeUnit> {
+    static UNITS: LazyLock<Vec<(&str, TimeUnit)>> = LazyLock::new(|| {
+        WORDS
+            .iter()
+            .flat_map(|&(unit, words)| words.split_whitespace().map(move |word| (word, unit)))
+            .collect()
+    });
     let word = text::key(text.trim_matches(|c: char| !c.is_alphanumeric()));
-    WORDS.iter().find(|(_, words)| words.split_whitespace().any(|known| known == word)).map(|&(unit, _)| unit)
+    UNITS.iter().find(|(known, _)| *known == word).map(|&(_, unit)| unit)
 }
 
 /// The header up to its unit in brackets, as `Paint` of `Paint (h)`.
