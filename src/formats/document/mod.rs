@@ -207,10 +207,11 @@ fn plain_words(cause: &str) -> String {
         other if other.starts_with("struct ") => "keys and values",
         other => other,
     };
-    format!(
-        "found {}, expected {expected}",
-        excerpt(found.trim_start_matches("invalid type: ").trim_start_matches("invalid value: "))
-    )
+    let found = match found.trim_start_matches("invalid type: ").trim_start_matches("invalid value: ") {
+        "unit value" => "nothing",
+        other => other,
+    };
+    format!("found {}, expected {expected}", excerpt(found))
 }
 
 #[cfg(test)]
@@ -254,6 +255,9 @@ mod tests {
         {
             assert!(message(text).contains(cause), "{}", message(text));
         }
+        assert!(
+            message("max_runs: 3\nlists:\n  - x:\n").contains("lists[0].x: found nothing, expected a number")
+        );
     }
 
     #[test]
