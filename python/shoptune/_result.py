@@ -43,6 +43,8 @@ class Result:
         return f"Result(best={self.best!r}, verdict={verdict!r}, folder={str(self.folder)!r})"
 
     def _repr_html_(self) -> str:
-        # A frame keeps the report's styles apart from the notebook's.
-        page = html.escape((self.folder / "report.html").read_text(encoding="utf-8"))
+        # A frame keeps the report's styles apart from the notebook's. Without a base of its own, the report's links
+        # to its sections would lead to the notebook's address.
+        report = (self.folder / "report.html").read_text(encoding="utf-8")
+        page = html.escape(report.replace("<head>", '<head><base href="about:srcdoc">', 1))
         return f'<iframe sandbox srcdoc="{page}" title="Report" style="width:100%;height:720px;border:0"></iframe>'

@@ -25,6 +25,7 @@ def test_it_finds_the_best_and_writes_the_files_of_the_command_line() -> None:
     (result.folder / "report.html").unlink()
     subprocess.run([sys.executable, "-m", "shoptune", "report", result.folder], check=True)
     assert result._repr_html_().startswith('<iframe sandbox srcdoc="&lt;!')
+    assert "&lt;base href=&quot;about:srcdoc&quot;&gt;" in result._repr_html_()
 
 
 def test_pandas_takes_the_runs() -> None:
