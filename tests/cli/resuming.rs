@@ -2,7 +2,7 @@ use std::time::Instant;
 
 use crate::support::{Ending, Folder, STUDY, interrupt, wait_until};
 
-const RANGES: &str = "solver: qlhhea\ntrain: train\ntest: test\nrun_budget: {work: 10000}\nmax_runs: 150\n";
+const RANGES: &str = "solver: qlhhea\ntrain: train\ntest: test\nrun_budget: {work: 100000}\nmax_runs: 150\n";
 
 fn long_study() -> Folder {
     let folder = Folder::with_instances();
@@ -13,7 +13,7 @@ fn long_study() -> Folder {
 #[test]
 fn a_study_killed_at_100_moments_resumes_to_the_same_answer() {
     let folder = Folder::with_instances();
-    let grid = STUDY.replace("20000", "10000");
+    let grid = STUDY.replace("20000", "50000");
     let studies = [
         grid.clone() + "strategy: race",
         grid.clone() + "strategy: factorial",
@@ -21,7 +21,7 @@ fn a_study_killed_at_100_moments_resumes_to_the_same_answer() {
         RANGES.to_owned() + "strategy: search",
         RANGES.to_owned() + "strategy: iterated-race",
     ];
-    let (mut moment, mut cut_short) = (0.0_f64, 0);
+    let (mut moment, mut cut_short, mut partly_recorded) = (0.0_f64, 0, 0);
     for (index, study) in studies.iter().enumerate() {
         folder.write("study.yaml", study);
         let began = Instant::now();
@@ -33,13 +33,15 @@ fn a_study_killed_at_100_moments_resumes_to_the_same_answer() {
             moment = (moment + 0.618_034).fract();
             std::thread::sleep(length.mul_f64(moment));
             child.kill().unwrap();
-            let is_killed = !child.wait().unwrap().success();
-            cut_short += usize::from(is_killed && folder.path(&format!("{index}-{kill}/study.db")).exists());
+            cut_short += usize::from(!child.wait().unwrap().success());
+            let kept = folder.recorded(&format!("{index}-{kill}"));
+            partly_recorded += usize::from(0 < kept && kept < folder.recorded(&format!("whole-{index}")));
             folder.ok(&tune);
             assert_eq!(folder.answer(&format!("{index}-{kill}")), folder.answer(&format!("whole-{index}")));
         }
     }
     assert!(cut_short >= 20, "only {cut_short} kills met a running study");
+    assert!(partly_recorded >= 10, "only {partly_recorded} kills left a part of the runs on record");
 }
 
 #[test]
