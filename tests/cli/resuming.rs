@@ -1,8 +1,12 @@
-use std::time::Instant;
+use std::ops::Range;
+use std::thread::sleep;
+use std::time::{Duration, Instant};
 
-use crate::support::{Ending, Folder, STUDY, interrupt, wait_until};
+use rustix::process::Signal;
 
-const RANGES: &str = "solver: qlhhea\ntrain: train\ntest: test\nrun_budget: {work: 100000}\nmax_runs: 150\n";
+use crate::support::{Ending, Folder, STUDY, interrupt, signal, wait_until};
+
+const RANGES: &str = "solver: qlhhea\ntrain: train\ntest: test\nrun_budget: {work: 10000}\nmax_runs: 150\n";
 
 fn long_study() -> Folder {
     let folder = Folder::with_instances();
@@ -10,10 +14,47 @@ fn long_study() -> Folder {
     folder
 }
 
+/// Longer than the time between two commits of a study's runs.
+const PAUSE: Duration = Duration::from_millis(60);
+
+/// What a kill met.
+struct Kill {
+    was_running: bool,
+    left_part_of_the_runs: bool,
+}
+
+/// Kills the study once `delay` of its own time has passed, resumes it, and expects the answer in the folder `whole`.
+fn kill_and_resume(folder: &Folder, out: &str, delay: Duration) -> Kill {
+    let tune = format!("tune study.yaml --out {out} --resume");
+    let mut child = folder.start(&tune);
+    // A short study would commit next to nothing before its end. After the pause it commits the runs that it has by then.
+    sleep(delay.mul_f64(0.8));
+    signal(&child, Signal::STOP);
+    sleep(PAUSE);
+    signal(&child, Signal::CONT);
+    sleep(delay.mul_f64(0.2));
+    child.kill().unwrap();
+    let was_running = !child.wait().unwrap().success();
+    let kept = folder.recorded(out);
+    folder.ok(&tune);
+    assert_eq!(folder.answer(out), folder.answer("whole"));
+    Kill { was_running, left_part_of_the_runs: 0 < kept && kept < folder.recorded("whole") }
+}
+
+/// Moment `n` lies `n` steps of the golden ratio round the study's length, so that any number of them spread evenly.
+fn kill_at(study: &str, moments: Range<u32>) -> Vec<Kill> {
+    let folder = Folder::with_instances();
+    folder.write("study.yaml", study);
+    let began = Instant::now();
+    folder.ok("tune study.yaml --out whole");
+    let length = began.elapsed();
+    let delay = |moment: u32| length.mul_f64((f64::from(moment) * 0.618_034).fract());
+    moments.map(|moment| kill_and_resume(&folder, &format!("killed-{moment}"), delay(moment))).collect()
+}
+
 #[test]
 fn a_study_killed_at_100_moments_resumes_to_the_same_answer() {
-    let folder = Folder::with_instances();
-    let grid = STUDY.replace("20000", "50000");
+    let grid = STUDY.replace("20000", "10000");
     let studies = [
         grid.clone() + "strategy: race",
         grid.clone() + "strategy: factorial",
@@ -21,27 +62,16 @@ fn a_study_killed_at_100_moments_resumes_to_the_same_answer() {
         RANGES.to_owned() + "strategy: search",
         RANGES.to_owned() + "strategy: iterated-race",
     ];
-    let (mut moment, mut cut_short, mut partly_recorded) = (0.0_f64, 0, 0);
-    for (index, study) in studies.iter().enumerate() {
-        folder.write("study.yaml", study);
-        let began = Instant::now();
-        folder.ok(&format!("tune study.yaml --out whole-{index}"));
-        let length = began.elapsed();
-        for kill in 0..20 {
-            let tune = format!("tune study.yaml --out {index}-{kill} --resume");
-            let mut child = folder.start(&tune);
-            moment = (moment + 0.618_034).fract();
-            std::thread::sleep(length.mul_f64(moment));
-            child.kill().unwrap();
-            cut_short += usize::from(!child.wait().unwrap().success());
-            let kept = folder.recorded(&format!("{index}-{kill}"));
-            partly_recorded += usize::from(0 < kept && kept < folder.recorded(&format!("whole-{index}")));
-            folder.ok(&tune);
-            assert_eq!(folder.answer(&format!("{index}-{kill}")), folder.answer(&format!("whole-{index}")));
-        }
-    }
-    assert!(cut_short >= 20, "only {cut_short} kills met a running study");
-    assert!(partly_recorded >= 10, "only {partly_recorded} kills left a part of the runs on record");
+    // Side by side, since they spend much of their time in pauses.
+    let threads: Vec<_> = (0..)
+        .zip(studies)
+        .map(|(index, study)| std::thread::spawn(move || kill_at(&study, 20 * index..20 * (index + 1))))
+        .collect();
+    let kills: Vec<Kill> = threads.into_iter().flat_map(|thread| thread.join().unwrap()).collect();
+    let running = kills.iter().filter(|kill| kill.was_running).count();
+    assert!(running >= 40, "only {running} kills met a running study");
+    let partial = kills.iter().filter(|kill| kill.left_part_of_the_runs).count();
+    assert!(partial >= 20, "only {partial} kills left a part of the runs on record");
 }
 
 #[test]

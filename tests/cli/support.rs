@@ -215,8 +215,12 @@ pub fn wait_until(what: &str, mut holds: impl FnMut() -> bool) {
     }
 }
 
+pub fn signal(child: &Child, signal: Signal) {
+    rustix::process::kill_process(Pid::from_child(child), signal).unwrap();
+}
+
 pub fn interrupt(child: &Child) {
-    rustix::process::kill_process(Pid::from_child(child), Signal::INT).unwrap();
+    signal(child, Signal::INT);
 }
 
 /// A zombie has ended, though it still has an id.
