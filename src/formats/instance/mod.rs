@@ -224,6 +224,3 @@ fn unrecognised(text: &str) -> Error {
     };
     Error::input(cause, "give a JSON or YAML instance, a benchmark file, or a table of orders with --plant")
 }
-
-#[cfg(test)]
-mod tests;

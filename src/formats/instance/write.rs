@@ -184,3 +184,22 @@ impl Writer<'_> {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::random::Random;
+    use crate::shop::{Form, samples};
+
+    #[test]
+    fn written_instances_read_back_the_same() {
+        let mut random = Random::new(1);
+        for form in Form::ALL.into_iter().cycle().take(210) {
+            let mut instance = samples::instance(form, 6, &mut random);
+            instance.scale.ticks_per_unit = random.pick(&[1, 4, 60]);
+            let json = to_json(&instance);
+            let again = serde_json::from_str::<InstanceFile>(&json).unwrap().build().unwrap();
+            assert_eq!(to_json(&again), json);
+        }
+    }
+}

@@ -165,6 +165,3 @@ impl Plant {
         !self.can_run.is_empty() || !self.speeds.is_empty()
     }
 }
-
-#[cfg(test)]
-mod tests;

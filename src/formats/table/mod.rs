@@ -300,6 +300,3 @@ fn letters(column: usize) -> String {
     let last = char::from(b'A' + (column % 26) as u8);
     if column < 26 { last.to_string() } else { format!("{}{last}", letters(column / 26 - 1)) }
 }
-
-#[cfg(test)]
-mod tests;

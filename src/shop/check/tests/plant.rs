@@ -1,10 +1,10 @@
 use super::*;
-use crate::formats::instance::Loader;
+use crate::formats::instance::file::InstanceFile;
 use crate::shop::plant::{replan, samples};
 
 fn works() -> Instance {
     let path = std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/samples/works.yaml");
-    Loader::default().load(&path).unwrap().instance
+    serde_yaml::from_str::<InstanceFile>(&std::fs::read_to_string(path).unwrap()).unwrap().build().unwrap()
 }
 
 /// A weight of 1.5 makes the ticks half minutes.
