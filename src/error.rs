@@ -106,6 +106,10 @@ impl Error {
         self
     }
 
+    pub(crate) fn has_key(&self) -> bool {
+        self.0.key.is_some()
+    }
+
     /// The document key that still lacks a line number.
     pub(crate) fn unplaced_key(&self) -> Option<&str> {
         self.0.key.as_deref().filter(|_| self.0.file.is_none() && self.0.place.is_none())

@@ -7,7 +7,7 @@ pub mod writing;
 
 use std::path::{Path, PathBuf};
 
-use serde::de::DeserializeOwned;
+use serde::de::{DeserializeOwned, IgnoredAny};
 
 use super::text;
 use crate::error::{Error, Result, excerpt};
@@ -40,9 +40,8 @@ impl Document {
             Err(Error::input("the file is empty", "check that this is the right file, and that it was saved"))
         } else if self.is_json() {
             // YAML takes all of JSON, and also what people add by hand: comments, bare keys, trailing commas.
-            self.parse_json().or_else(|error| {
-                self.parse_yaml().map_err(|other| if self.has_json_syntax() { error } else { other })
-            })
+            self.parse_json()
+                .or_else(|as_json| self.parse_yaml().map_err(|as_yaml| self.clearer(as_json, as_yaml)))
         } else {
             self.parse_yaml()
         };
@@ -79,20 +78,6 @@ impl Document {
         conversion(self.parse()?).map_err(|error| self.placed(error))
     }
 
-    /// As [`Self::convert`], for a document that may hold millions of numbers. Tracking their keys is slow, so it is done
-    /// only once something is wrong.
-    pub fn convert_large<T: DeserializeOwned, U>(
-        &self,
-        conversion: impl FnOnce(T) -> Result<U>,
-    ) -> Result<U> {
-        let is_safe_json = self.is_json() && guard::json(&self.text).is_ok();
-        let parsed = match is_safe_json.then(|| serde_json::from_str(&self.text)) {
-            Some(Ok(parsed)) => parsed,
-            _ => self.parse()?,
-        };
-        conversion(parsed).map_err(|error| self.placed(error))
-    }
-
     /// The document with every scalar as the text that stands for it; null if it cannot be read so.
     pub fn as_written(&self) -> serde_json::Value {
         self.parse_yaml().ok().and_then(|shape| spelling::texts(&self.text, &shape)).unwrap_or_default()
@@ -113,21 +98,19 @@ impl Document {
         self.text.trim_start().starts_with(['{', '['])
     }
 
-    fn has_json_syntax(&self) -> bool {
-        self.path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("json"))
-            || self.text.trim_start_matches(['{', ' ', '\n']).starts_with('"')
+    /// The error to show when both parsers refuse. Only YAML's names the key of a wrong value.
+    fn clearer(&self, as_json: Error, as_yaml: Error) -> Error {
+        let is_meant_as_json =
+            self.path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("json"))
+                || self.text.trim_start_matches(['{', ' ', '\n']).starts_with('"');
+        let has_wrong_value = as_yaml.has_key() && serde_json::from_str::<IgnoredAny>(&self.text).is_ok();
+        if is_meant_as_json && !has_wrong_value { as_json } else { as_yaml }
     }
 
     fn parse_json<T: DeserializeOwned>(&self) -> Result<T> {
         guard::json(&self.text)?;
-        let explained = |error: &serde_json::Error, key: &str| {
-            explain(&error.to_string(), key, Some((error.line(), error.column())))
-        };
-        let mut json = serde_json::Deserializer::from_str(&self.text);
-        let parsed = serde_path_to_error::deserialize(&mut json)
-            .map_err(|error| explained(error.inner(), &error.path().to_string()))?;
-        json.end().map_err(|error| explained(&error, ""))?;
-        Ok(parsed)
+        serde_json::from_str(&self.text)
+            .map_err(|error| explain(&error.to_string(), "", Some((error.line(), error.column()))))
     }
 
     fn parse_yaml<T: DeserializeOwned>(&self) -> Result<T> {
@@ -243,7 +226,7 @@ mod tests {
         );
         assert!(
             message("{\"max_runs\":\n-3}")
-                .starts_with("a: line 2, column 2: max_runs: found integer `-3`, expected a whole number")
+                .starts_with("a: line 2, column 1: max_runs: found integer `-3`, expected a whole number")
         );
     }
 
@@ -258,6 +241,13 @@ mod tests {
         assert!(
             message("max_runs: 3\nlists:\n  - x:\n").contains("lists[0].x: found nothing, expected a number")
         );
+    }
+
+    #[test]
+    fn json_that_is_no_yaml_is_still_refused_for_its_own_fault() {
+        assert!(message(r#"{"max_runs": 3 "lists": []}"#).contains("column 16: expected `,` or `}`"));
+        let emoji = r#"{"lists": [{"x": "\ud83d\ude00"}], "max_runs": "3"}"#;
+        assert!(message(emoji).contains("column 50: found string \"3\", expected a whole number"));
     }
 
     #[test]

@@ -168,7 +168,7 @@ impl Loader {
         {
             return Ok(None);
         }
-        let instance = Document::new(path, text).convert_large(|file: InstanceFile| file.build())?;
+        let instance = Document::new(path, text).convert(|file: InstanceFile| file.build())?;
         match self.reading.filter(|reading| !reading.describes(&instance)) {
             Some(reading) => {
                 let cause = format!("the file states its own problem, which is not `{reading}`");
