@@ -1,10 +1,5 @@
-use schemars::schema_for;
-
 use crate::console;
 use crate::error::Result;
-use crate::formats::instance::file::InstanceFile;
-use crate::formats::plant::PlantFile;
-use crate::formats::study::{ComparisonFile, StudyFile};
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -22,10 +17,40 @@ enum Format {
 
 pub fn run(arguments: &Arguments) -> Result<()> {
     let schema = match arguments.format {
-        Format::Study => schema_for!(StudyFile),
-        Format::Comparison => schema_for!(ComparisonFile),
-        Format::Instance => schema_for!(InstanceFile),
-        Format::Plant => schema_for!(PlantFile),
+        Format::Study => include_str!("../../schemas/study.schema.json"),
+        Format::Comparison => include_str!("../../schemas/comparison.schema.json"),
+        Format::Instance => include_str!("../../schemas/instance.schema.json"),
+        Format::Plant => include_str!("../../schemas/plant.schema.json"),
     };
-    console::result(format_args!("{:#}", schema.to_value()))
+    console::result(format_args!("{}", schema.trim_end()))
+}
+
+#[cfg(all(test, feature = "schemas"))]
+mod tests {
+    use schemars::schema_for;
+
+    use crate::formats::instance::file::InstanceFile;
+    use crate::formats::plant::PlantFile;
+    use crate::formats::study::{ComparisonFile, StudyFile};
+
+    /// Renews each file that is out of date, and then fails.
+    #[test]
+    fn the_published_schemas_are_those_of_the_types() {
+        let schemas = [
+            ("study", schema_for!(StudyFile)),
+            ("comparison", schema_for!(ComparisonFile)),
+            ("instance", schema_for!(InstanceFile)),
+            ("plant", schema_for!(PlantFile)),
+        ];
+        let mut renewed = Vec::new();
+        for (format, schema) in schemas {
+            let path = format!("{}/schemas/{format}.schema.json", env!("CARGO_MANIFEST_DIR"));
+            let derived = format!("{:#}\n", schema.to_value());
+            if std::fs::read_to_string(&path).unwrap() != derived {
+                std::fs::write(&path, derived).unwrap();
+                renewed.push(path);
+            }
+        }
+        assert!(renewed.is_empty(), "these were out of date and are renewed; commit them: {renewed:?}");
+    }
 }

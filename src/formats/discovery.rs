@@ -4,6 +4,7 @@ use std::path::{Path, PathBuf};
 
 use crate::error::{Error, Result};
 use crate::limits;
+use crate::sorting::Sorting;
 
 const STRAY_NAMES: [&str; 7] =
     ["readme", "license", "licence", "thumbs.db", "desktop.ini", "best-known", "makefile"];
@@ -91,7 +92,7 @@ fn files_in(folder: &Path) -> Result<Vec<PathBuf>> {
     let mut files = entries.map_err(|error| Error::unreadable(folder, &error))?;
     // A broken link stays, so that it is reported and not passed over.
     files.retain(|path| path.is_file() || !path.exists());
-    files.sort();
+    files.order_by(Ord::cmp);
     Ok(files)
 }
 

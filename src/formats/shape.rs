@@ -1,19 +1,17 @@
 //! Values that documents may write in several ways. Unlike serde's untagged enums, these keep the
 //! position and the key of an error inside them.
 
-use std::borrow::Cow;
 use std::fmt;
 use std::marker::PhantomData;
 
 use indexmap::IndexMap;
-use schemars::{JsonSchema, Schema, SchemaGenerator};
 use serde::de::value::{MapAccessDeserializer, SeqAccessDeserializer};
 use serde::de::{Error, IntoDeserializer, MapAccess, SeqAccess, Visitor};
 use serde::{Deserialize, Deserializer, Serialize};
 
-#[derive(Debug, Clone, Serialize, JsonSchema)]
+#[derive(Debug, Clone, Serialize)]
 #[serde(untagged)]
-#[schemars(inline)]
+#[cfg_attr(feature = "schemas", derive(schemars::JsonSchema), schemars(inline))]
 pub enum Shape<S, L = Never, M = Never> {
     Scalar(S),
     List(L),
@@ -36,12 +34,13 @@ impl<'de> Deserialize<'de> for Never {
     }
 }
 
-impl JsonSchema for Never {
-    fn schema_name() -> Cow<'static, str> {
+#[cfg(feature = "schemas")]
+impl schemars::JsonSchema for Never {
+    fn schema_name() -> std::borrow::Cow<'static, str> {
         "Never".into()
     }
 
-    fn json_schema(_: &mut SchemaGenerator) -> Schema {
+    fn json_schema(_: &mut schemars::SchemaGenerator) -> schemars::Schema {
         false.into()
     }
 
@@ -85,9 +84,9 @@ impl<'de, S: Deserialize<'de>, L: Deserialize<'de>, M: Deserialize<'de>> Deseria
 }
 
 /// A map in the order written, in which a repeated key is an error and not a silent overwrite.
-#[derive(Debug, Clone, Serialize, JsonSchema)]
+#[derive(Debug, Clone, Serialize)]
 #[serde(transparent)]
-#[schemars(inline)]
+#[cfg_attr(feature = "schemas", derive(schemars::JsonSchema), schemars(inline))]
 pub struct Entries<V>(pub IndexMap<String, V>);
 
 impl<V> Default for Entries<V> {

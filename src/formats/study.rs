@@ -1,6 +1,5 @@
 //! The documents of `tune` and `compare`. Paths in them are relative to the file.
 
-use schemars::JsonSchema;
 use serde::Deserialize;
 
 use super::instance::{Reading, Rows};
@@ -25,17 +24,18 @@ pub type Budgets = Shape<Never, Vec<RunBudget>, RunBudget>;
 /// `learn`, or names with their conditions.
 pub type ClassesEntry = Shape<Learn, Never, Entries<String>>;
 
-#[derive(Debug, Clone, Copy, Deserialize, JsonSchema)]
+#[derive(Debug, Clone, Copy, Deserialize)]
 #[serde(rename_all = "kebab-case")]
+#[cfg_attr(feature = "schemas", derive(schemars::JsonSchema))]
 pub enum Learn {
     /// Look for a split in the training runs, and keep it only if it holds on other training instances.
     Learn,
 }
 
 /// A shoptune study, for `shoptune tune`.
-#[derive(Debug, Deserialize, JsonSchema)]
+#[derive(Debug, Deserialize)]
 #[serde(deny_unknown_fields)]
-#[schemars(rename = "Study")]
+#[cfg_attr(feature = "schemas", derive(schemars::JsonSchema), schemars(rename = "Study"))]
 pub struct StudyFile {
     pub version: Option<u32>,
     /// An embedded solver; `shoptune solvers` lists them.
@@ -118,9 +118,9 @@ pub struct StudyFile {
 }
 
 /// A shoptune comparison, for `shoptune compare`.
-#[derive(Debug, Deserialize, JsonSchema)]
+#[derive(Debug, Deserialize)]
 #[serde(deny_unknown_fields)]
-#[schemars(rename = "Comparison")]
+#[cfg_attr(feature = "schemas", derive(schemars::JsonSchema), schemars(rename = "Comparison"))]
 pub struct ComparisonFile {
     pub version: Option<u32>,
     #[serde(alias = "compare", alias = "algorithms")]
@@ -146,8 +146,9 @@ pub struct ComparisonFile {
     pub sensitivity: Vec<i64>,
 }
 
-#[derive(Debug, Clone, Deserialize, JsonSchema)]
+#[derive(Debug, Clone, Deserialize)]
 #[serde(deny_unknown_fields)]
+#[cfg_attr(feature = "schemas", derive(schemars::JsonSchema))]
 pub struct Source {
     pub generate: Option<Recipe>,
     /// For a `command`: instances that are not files.
@@ -155,16 +156,18 @@ pub struct Source {
 }
 
 /// One of the two, as a number or a formula in n (jobs), m (machines or stages), f (factories) and p (products), or a list of those.
-#[derive(Debug, Clone, Deserialize, JsonSchema)]
+#[derive(Debug, Clone, Deserialize)]
 #[serde(deny_unknown_fields)]
+#[cfg_attr(feature = "schemas", derive(schemars::JsonSchema))]
 pub struct RunBudget {
     pub cpu_ms: Option<Shape<Value, Vec<Value>>>,
     pub work: Option<Shape<Value, Vec<Value>>>,
 }
 
 /// One of the two.
-#[derive(Debug, Deserialize, JsonSchema)]
+#[derive(Debug, Deserialize)]
 #[serde(deny_unknown_fields)]
+#[cfg_attr(feature = "schemas", derive(schemars::JsonSchema))]
 pub struct CostPlace {
     /// A regular expression with the number in brackets. Its last match counts.
     pub pattern: Option<String>,
@@ -172,8 +175,9 @@ pub struct CostPlace {
     pub json: Option<String>,
 }
 
-#[derive(Debug, Deserialize, JsonSchema)]
+#[derive(Debug, Deserialize)]
 #[serde(deny_unknown_fields)]
+#[cfg_attr(feature = "schemas", derive(schemars::JsonSchema))]
 pub struct RunningTime {
     /// By default `cpu`, or `reported` if the study has `cost`.
     pub measure: Option<Measure>,
@@ -187,8 +191,9 @@ pub struct RunningTime {
     pub capping: Option<bool>,
 }
 
-#[derive(Debug, Clone, Copy, PartialEq, Deserialize, JsonSchema)]
+#[derive(Debug, Clone, Copy, PartialEq, Deserialize)]
 #[serde(rename_all = "kebab-case")]
+#[cfg_attr(feature = "schemas", derive(schemars::JsonSchema))]
 pub enum Measure {
     /// The CPU time of the command and its children.
     Cpu,
@@ -197,8 +202,9 @@ pub enum Measure {
 }
 
 /// `{}` tunes an embedded solver's parameter over its usual range.
-#[derive(Debug, Clone, Default, Deserialize, JsonSchema)]
+#[derive(Debug, Clone, Default, Deserialize)]
 #[serde(deny_unknown_fields)]
+#[cfg_attr(feature = "schemas", derive(schemars::JsonSchema))]
 pub struct Description {
     #[serde(rename = "type")]
     pub kind: Option<ParameterKind>,
@@ -217,8 +223,9 @@ pub struct Description {
     pub default: Option<Value>,
 }
 
-#[derive(Debug, Clone, Copy, PartialEq, Deserialize, JsonSchema)]
+#[derive(Debug, Clone, Copy, PartialEq, Deserialize)]
 #[serde(rename_all = "kebab-case")]
+#[cfg_attr(feature = "schemas", derive(schemars::JsonSchema))]
 pub enum ParameterKind {
     Categorical,
     Ordinal,
@@ -226,8 +233,9 @@ pub enum ParameterKind {
     Real,
 }
 
-#[derive(Debug, Clone, Default, Deserialize, JsonSchema)]
+#[derive(Debug, Clone, Default, Deserialize)]
 #[serde(deny_unknown_fields)]
+#[cfg_attr(feature = "schemas", derive(schemars::JsonSchema))]
 pub struct NamedConfiguration {
     pub name: Option<String>,
     pub solver: Option<String>,
@@ -237,8 +245,9 @@ pub struct NamedConfiguration {
     pub parameters: Entries<Value>,
 }
 
-#[derive(Debug, Default, Deserialize, JsonSchema)]
+#[derive(Debug, Default, Deserialize)]
 #[serde(deny_unknown_fields)]
+#[cfg_attr(feature = "schemas", derive(schemars::JsonSchema))]
 pub struct RaceOptions {
     pub test: Option<TestKind>,
     /// 0.95 by default; also that of the verdict and the ANOVA.

@@ -1,7 +1,6 @@
 //! What a study is, as far as its findings and its report need to know.
 
 use clap::ValueEnum;
-use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::{ClassSettings, Cutoff};
@@ -63,8 +62,9 @@ pub struct Description {
 }
 
 /// What training minimises and the verdict measures.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize, JsonSchema, ValueEnum)]
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize, ValueEnum)]
 #[serde(rename_all = "kebab-case")]
+#[cfg_attr(feature = "schemas", derive(schemars::JsonSchema))]
 pub enum Aim {
     /// Every instance's relative cost counts alike.
     #[default]
@@ -107,7 +107,8 @@ pub struct InstanceFacts {
 }
 
 /// A measure of a shop's size, by which results can be grouped.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schemas", derive(schemars::JsonSchema))]
 pub enum SizeFactor {
     #[serde(rename = "n", alias = "jobs")]
     Jobs,

@@ -1,7 +1,6 @@
 //! Seeded instances with the papers' sizes and distributions.
 
 use clap::ValueEnum;
-use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::assembly::AssemblyShop;
@@ -13,8 +12,9 @@ use crate::error::{Error, Result};
 use crate::limits;
 use crate::random::{Random, derive_seed};
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, JsonSchema, ValueEnum)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, ValueEnum)]
 #[serde(rename_all = "kebab-case")]
+#[cfg_attr(feature = "schemas", derive(schemars::JsonSchema))]
 pub enum Kind {
     /// Hybrid flow shop with multiprocessor tasks (Gholami and Sun 2023): 57 size groups
     DhfspMt,
@@ -44,8 +44,9 @@ pub enum Kind {
     Plant,
 }
 
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize, JsonSchema, ValueEnum)]
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize, ValueEnum)]
 #[serde(rename_all = "kebab-case")]
+#[cfg_attr(feature = "schemas", derive(schemars::JsonSchema))]
 pub enum Groups {
     Small,
     Large,
@@ -54,8 +55,9 @@ pub enum Groups {
 }
 
 /// A set of generated instances. A size list that is given replaces the paper's.
-#[derive(Debug, Clone, Serialize, Deserialize, JsonSchema)]
+#[derive(Debug, Clone, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
+#[cfg_attr(feature = "schemas", derive(schemars::JsonSchema))]
 pub struct Recipe {
     pub kind: Kind,
     #[serde(default)]

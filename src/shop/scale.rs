@@ -1,6 +1,5 @@
 //! Times as users write them, held as whole ticks.
 
-use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::Time;
@@ -10,8 +9,9 @@ use crate::limits;
 /// Subdivisions of a unit that people write: decimals, and the seconds of an hour or a day.
 const SUBDIVISIONS: [i64; 9] = [1, 100, 1_000, 3_600, 10_000, 86_400, 100_000, 1_000_000, 3_600_000];
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
+#[cfg_attr(feature = "schemas", derive(schemars::JsonSchema))]
 pub enum TimeUnit {
     #[serde(alias = "s", alias = "sec", alias = "second")]
     Seconds,

@@ -3,6 +3,7 @@
 use super::{Domain, Parameter, Range};
 use crate::error::{Error, Result};
 use crate::expr::{Datum, Expr};
+use crate::sorting::Sorting;
 
 /// Bounds are tried at every corner of at most so many parents.
 const MOST_PARENTS: usize = 10;
@@ -55,7 +56,7 @@ pub fn dependent_ranges(parameters: &mut [Parameter]) -> Result<()> {
 fn parents(parameter: &Parameter) -> Vec<&str> {
     let mut names: Vec<&str> =
         parameter.bounds.iter().flat_map(|bounds| [bounds.0.names(), bounds.1.names()].concat()).collect();
-    names.sort_unstable();
+    names.order_by(Ord::cmp);
     names.dedup();
     names
 }

@@ -1,7 +1,6 @@
 use std::fmt;
 
 use indexmap::IndexMap;
-use schemars::JsonSchema;
 use serde::de::Visitor;
 use serde::{Deserialize, Deserializer, Serialize};
 
@@ -10,8 +9,9 @@ use crate::expr::{Datum, parse_number};
 /// Parameter values by name.
 pub type Settings = IndexMap<String, Value>;
 
-#[derive(Debug, Clone, PartialEq, Serialize, JsonSchema)]
+#[derive(Debug, Clone, PartialEq, Serialize)]
 #[serde(untagged)]
+#[cfg_attr(feature = "schemas", derive(schemars::JsonSchema))]
 pub enum Value {
     Flag(bool),
     Integer(i64),

@@ -1,6 +1,5 @@
 //! Which candidates of a race the evidence is against. Tables hold a row per (instance, seed) pair.
 
-use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::{Rules, index_of_least};
@@ -10,8 +9,9 @@ use crate::stats::friedman::Friedman;
 use crate::stats::paired::{MeanDifference, holm, signed_rank};
 use crate::stats::scale::{Scale, replace_failures};
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
+#[cfg_attr(feature = "schemas", derive(schemars::JsonSchema))]
 pub enum TestKind {
     /// Friedman with Conover's post-hoc test; Wilcoxon for two candidates.
     #[serde(alias = "wilcoxon", alias = "f-test")]

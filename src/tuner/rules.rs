@@ -1,7 +1,6 @@
 //! Which strategy a study uses, and its options.
 
 use clap::ValueEnum;
-use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::factorial::{Design, FactorialRules};
@@ -19,9 +18,9 @@ const WIDEST_WINDOW: usize = 4096;
 /// Where only time limits a study, its strategy keeps the open runs in proportion as it learns the pace.
 const TIMED_WINDOW: usize = 256;
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, JsonSchema, ValueEnum)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, ValueEnum)]
 #[serde(rename_all = "kebab-case")]
-#[schemars(rename = "Strategy")]
+#[cfg_attr(feature = "schemas", derive(schemars::JsonSchema), schemars(rename = "Strategy"))]
 pub enum StrategyKind {
     /// Race every configuration of the grid
     Race,

@@ -8,10 +8,10 @@ fn the_quick_start_prints_matrices_a_verdict_and_a_command_that_works_twice_in_a
     let plan = folder.ok("tune configs/quickstart.yaml --dry-run --json").json();
     assert_eq!(plan["candidates"], 1371);
     assert!(!folder.path("runs").exists());
-    let tune = || folder.ok("tune configs/quickstart.yaml --max-runs 60");
-    let first = tune().saying(&["M^succ", "M^fail", "interval", "component calls", "successive halving"]);
+    let tune = |runs: u32| folder.ok(&format!("tune configs/quickstart.yaml --max-runs {runs}"));
+    let first = tune(60).saying(&["M^succ", "M^fail", "interval", "component calls", "successive halving"]);
     let kept = folder.read("runs/quickstart/runs.csv");
-    tune().saying(&["runs/quickstart-2"]);
+    tune(20).saying(&["runs/quickstart-2"]);
     assert_eq!(folder.read("runs/quickstart/runs.csv"), kept);
     let next = first.out.lines().last().unwrap();
     assert!(next.contains("solve") && next.contains("--config"), "{next}");
@@ -108,10 +108,7 @@ fn the_published_schemas_are_the_binarys() {
     for format in ["study", "comparison", "instance", "plant"] {
         let published =
             std::fs::read_to_string(repository(&format!("schemas/{format}.schema.json"))).unwrap();
-        assert!(
-            Folder::new().ok(&format!("schema {format}")).out == published,
-            "run `shoptune schema {format}` anew"
-        );
+        assert!(Folder::new().ok(&format!("schema {format}")).out == published, "{format}");
     }
     Folder::new().ok("completions bash").saying(&["--dry-run"]);
 }

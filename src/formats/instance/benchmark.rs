@@ -1,7 +1,6 @@
 //! The layouts of the public benchmark sets: whitespace-separated numbers, told apart by their count and keywords.
 
 use clap::ValueEnum;
-use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::collection::{Part, Style};
@@ -17,8 +16,9 @@ use crate::shop::plant::Objective;
 use crate::shop::{Form, Instance};
 
 /// What the rows of a benchmark file's table of times stand for.
-#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, JsonSchema, ValueEnum)]
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, ValueEnum)]
 #[serde(rename_all = "kebab-case")]
+#[cfg_attr(feature = "schemas", derive(schemars::JsonSchema))]
 pub enum Rows {
     Jobs,
     Stages,

@@ -1,6 +1,5 @@
 //! The instance document. Benchmark files and tables of orders are turned into one, and checked as one.
 
-use schemars::JsonSchema;
 use serde::de::value::MapAccessDeserializer;
 use serde::de::{IntoDeserializer, MapAccess, Visitor};
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
@@ -9,8 +8,9 @@ use crate::formats::shape::{Entries, Shape};
 use crate::shop::TimeUnit;
 use crate::shop::plant::Objective;
 
-#[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
+#[cfg_attr(feature = "schemas", derive(schemars::JsonSchema))]
 pub enum Problem {
     #[default]
     HybridFlowShop,
@@ -18,8 +18,9 @@ pub enum Problem {
     ParallelMachines,
 }
 
-#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
+#[cfg_attr(feature = "schemas", derive(schemars::JsonSchema))]
 pub enum AssemblyKind {
     /// A product's jobs run back to back in one factory, which assembles it.
     PerFactory,
@@ -28,9 +29,9 @@ pub enum AssemblyKind {
 }
 
 /// A shoptune instance.
-#[derive(Debug, Default, Serialize, Deserialize, JsonSchema)]
+#[derive(Debug, Default, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
-#[schemars(rename = "Instance")]
+#[cfg_attr(feature = "schemas", derive(schemars::JsonSchema), schemars(rename = "Instance"))]
 pub struct InstanceFile {
     #[serde(rename = "$schema", default, skip_serializing)]
     pub _schema: Option<String>,
@@ -66,8 +67,9 @@ pub struct InstanceFile {
     pub machine_states: Option<Vec<MachineStateEntry>>,
 }
 
-#[derive(Debug, Clone, Default, Serialize, Deserialize, JsonSchema)]
+#[derive(Debug, Clone, Default, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
+#[cfg_attr(feature = "schemas", derive(schemars::JsonSchema))]
 pub struct FactoryEntry {
     pub name: Option<String>,
     /// Per stage of a hybrid shop; one number for parallel machines.
@@ -76,8 +78,9 @@ pub struct FactoryEntry {
     pub machine_names: Option<Vec<String>>,
 }
 
-#[derive(Debug, Clone, Default, Serialize, Deserialize, JsonSchema)]
+#[derive(Debug, Clone, Default, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
+#[cfg_attr(feature = "schemas", derive(schemars::JsonSchema))]
 pub struct JobEntry {
     pub name: Option<String>,
     /// The factory that a job on parallel machines comes from.
@@ -97,8 +100,9 @@ pub struct JobEntry {
 }
 
 /// The first stages of a job, which are behind it.
-#[derive(Debug, Clone, Serialize, Deserialize, JsonSchema)]
+#[derive(Debug, Clone, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
+#[cfg_attr(feature = "schemas", derive(schemars::JsonSchema))]
 pub struct DoneEntry {
     /// How many stages, counted from the first and with those that it skips.
     pub stages: u64,
@@ -109,8 +113,9 @@ pub struct DoneEntry {
 }
 
 /// An operation that must start at a given time on a given machine.
-#[derive(Debug, Clone, Serialize, Deserialize, JsonSchema)]
+#[derive(Debug, Clone, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
+#[cfg_attr(feature = "schemas", derive(schemars::JsonSchema))]
 pub struct PinEntry {
     pub machine: Option<String>,
     /// Instead of `machine`, for an operation that holds several.
@@ -118,8 +123,9 @@ pub struct PinEntry {
     pub start: Span,
 }
 
-#[derive(Debug, Clone, Serialize, Deserialize, JsonSchema)]
+#[derive(Debug, Clone, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
+#[cfg_attr(feature = "schemas", derive(schemars::JsonSchema))]
 pub struct ClosedEntry {
     pub from: Span,
     /// Left out for a machine that is out of use altogether.
@@ -128,8 +134,9 @@ pub struct ClosedEntry {
     pub machines: Option<Vec<String>>,
 }
 
-#[derive(Debug, Clone, Serialize, Deserialize, JsonSchema)]
+#[derive(Debug, Clone, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
+#[cfg_attr(feature = "schemas", derive(schemars::JsonSchema))]
 pub struct MachineStateEntry {
     pub machine: String,
     /// Neither work nor a changeover begins before this; 0 by default.
@@ -138,16 +145,18 @@ pub struct MachineStateEntry {
     pub family: Option<String>,
 }
 
-#[derive(Debug, Serialize, Deserialize, JsonSchema)]
+#[derive(Debug, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
+#[cfg_attr(feature = "schemas", derive(schemars::JsonSchema))]
 pub struct ProductEntry {
     pub name: Option<String>,
     pub assembly_time: Span,
     pub jobs: Vec<JobEntry>,
 }
 
-#[derive(Debug, Clone, Serialize, Deserialize, JsonSchema)]
+#[derive(Debug, Clone, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
+#[cfg_attr(feature = "schemas", derive(schemars::JsonSchema))]
 pub struct FamilySetups {
     pub families: Vec<String>,
     /// `[table][previous][next]`: one table for all machines, one per stage of a hybrid shop, or one each.
@@ -157,8 +166,8 @@ pub struct FamilySetups {
 }
 
 /// A time in the instance's unit.
-#[derive(Debug, Clone, Copy, JsonSchema)]
-#[schemars(with = "Option<f64>", inline)]
+#[derive(Debug, Clone, Copy)]
+#[cfg_attr(feature = "schemas", derive(schemars::JsonSchema), schemars(with = "Option<f64>", inline))]
 pub struct Span(pub f64);
 
 impl Span {
@@ -171,9 +180,9 @@ impl Span {
 }
 
 /// A job's time at a stage: the same on every machine, or by name on those that can run it.
-#[derive(Debug, Clone, Serialize, JsonSchema)]
+#[derive(Debug, Clone, Serialize)]
 #[serde(untagged)]
-#[schemars(inline)]
+#[cfg_attr(feature = "schemas", derive(schemars::JsonSchema), schemars(inline))]
 pub enum StageTime {
     Same(Span),
     /// Boxed, so that large tables of plain times stay small.

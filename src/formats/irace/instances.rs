@@ -7,6 +7,7 @@ use crate::error::{Error, Result};
 use crate::formats::discovery::is_study_output;
 use crate::formats::text;
 use crate::limits;
+use crate::sorting::Sorting;
 
 /// Each instance as the arguments that stand for it. Relative paths lead from `run_folder`.
 pub fn read(folder: Option<&Path>, list: Option<&Path>, run_folder: &Path) -> Result<Vec<Vec<String>>> {
@@ -28,7 +29,7 @@ pub fn read(folder: Option<&Path>, list: Option<&Path>, run_folder: &Path) -> Re
         (Some(folder), None) => {
             let mut files = Vec::new();
             walk(&folder, 0, &mut files)?;
-            files.sort();
+            files.order_by(Ord::cmp);
             files.into_iter().map(|file| vec![file]).collect()
         }
         (None, None) => Vec::new(),

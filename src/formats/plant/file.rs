@@ -1,6 +1,5 @@
 //! The keys of a plant file.
 
-use schemars::JsonSchema;
 use serde::Deserialize;
 
 use crate::formats::instance::file::{AssemblyKind, Problem, Span};
@@ -15,9 +14,9 @@ use crate::space::Value;
 pub type Names = Shape<Value, Vec<Value>>;
 
 /// A shoptune plant: the shop, and how its tables of orders are laid out.
-#[derive(Debug, Deserialize, JsonSchema)]
+#[derive(Debug, Deserialize)]
 #[serde(deny_unknown_fields)]
-#[schemars(rename = "Plant")]
+#[cfg_attr(feature = "schemas", derive(schemars::JsonSchema), schemars(rename = "Plant"))]
 pub struct PlantFile {
     pub version: Option<u32>,
     pub problem: Problem,
@@ -95,8 +94,9 @@ pub struct PlantFile {
     pub decimals: Option<u8>,
 }
 
-#[derive(Debug, Deserialize, JsonSchema)]
+#[derive(Debug, Deserialize)]
 #[serde(deny_unknown_fields)]
+#[cfg_attr(feature = "schemas", derive(schemars::JsonSchema))]
 pub struct PlantFactory {
     pub name: String,
     /// In a hybrid shop, per stage their number or their names. Of parallel machines, their names or their number.
@@ -104,8 +104,9 @@ pub struct PlantFactory {
 }
 
 /// What a blank time, or a missing row of an operation, means.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Deserialize, JsonSchema)]
+#[derive(Debug, Clone, Copy, Default, PartialEq, Deserialize)]
 #[serde(rename_all = "kebab-case")]
+#[cfg_attr(feature = "schemas", derive(schemars::JsonSchema))]
 pub enum Blank {
     #[default]
     Error,
@@ -114,8 +115,9 @@ pub enum Blank {
 }
 
 /// What a time of 0 means.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Deserialize, JsonSchema)]
+#[derive(Debug, Clone, Copy, Default, PartialEq, Deserialize)]
 #[serde(rename_all = "kebab-case")]
+#[cfg_attr(feature = "schemas", derive(schemars::JsonSchema))]
 pub enum Zero {
     /// As `instant`, with a warning where `skip` may be meant.
     #[default]
@@ -127,8 +129,9 @@ pub enum Zero {
 }
 
 /// What becomes of rows that are hidden or struck out.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Deserialize, JsonSchema)]
+#[derive(Debug, Clone, Copy, Default, PartialEq, Deserialize)]
 #[serde(rename_all = "kebab-case")]
+#[cfg_attr(feature = "schemas", derive(schemars::JsonSchema))]
 pub enum Hidden {
     /// They are read, with a warning.
     #[default]
@@ -138,8 +141,9 @@ pub enum Hidden {
 }
 
 /// Whether the table may have rows of totals.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Deserialize, JsonSchema)]
+#[derive(Debug, Clone, Copy, Default, PartialEq, Deserialize)]
 #[serde(rename_all = "kebab-case")]
+#[cfg_attr(feature = "schemas", derive(schemars::JsonSchema))]
 pub enum Totals {
     #[default]
     Detect,
@@ -148,8 +152,9 @@ pub enum Totals {
 }
 
 /// The header of the column that holds each thing.
-#[derive(Debug, Deserialize, JsonSchema)]
+#[derive(Debug, Deserialize)]
 #[serde(deny_unknown_fields)]
+#[cfg_attr(feature = "schemas", derive(schemars::JsonSchema))]
 pub struct Columns {
     pub job: String,
     /// With a row per job: per stage or machine, its column of times, if that is not named as it is.
@@ -196,8 +201,9 @@ pub struct Columns {
 }
 
 /// A table of times by item. Its keys for columns are as those of the orders.
-#[derive(Debug, Deserialize, JsonSchema)]
+#[derive(Debug, Deserialize)]
 #[serde(deny_unknown_fields)]
+#[cfg_attr(feature = "schemas", derive(schemars::JsonSchema))]
 pub struct RoutingTable {
     /// Relative to the plant file; the orders' own workbook by default.
     pub table: Option<String>,
@@ -214,8 +220,9 @@ pub struct RoutingTable {
 }
 
 /// A table of setup times by product family.
-#[derive(Debug, Deserialize, JsonSchema)]
+#[derive(Debug, Deserialize)]
 #[serde(deny_unknown_fields)]
+#[cfg_attr(feature = "schemas", derive(schemars::JsonSchema))]
 pub struct SetupTable {
     /// Relative to the plant file; the orders' own workbook if only `sheet` is given.
     pub table: Option<String>,
@@ -240,8 +247,9 @@ pub struct SetupTable {
 }
 
 /// Working hours that come back every week.
-#[derive(Debug, Deserialize, JsonSchema)]
+#[derive(Debug, Deserialize)]
 #[serde(deny_unknown_fields)]
+#[cfg_attr(feature = "schemas", derive(schemars::JsonSchema))]
 pub struct Shift {
     /// The days on which it begins, such as Mon-Fri or [Mon, Wed]; every day by default.
     pub days: Option<Names>,
@@ -254,8 +262,9 @@ pub struct Shift {
     pub machines: Option<Names>,
 }
 
-#[derive(Debug, Deserialize, JsonSchema)]
+#[derive(Debug, Deserialize)]
 #[serde(deny_unknown_fields)]
+#[cfg_attr(feature = "schemas", derive(schemars::JsonSchema))]
 pub struct Maintenance {
     /// Machines, stages or factories; all by default.
     #[serde(alias = "machine")]
@@ -268,8 +277,9 @@ pub struct Maintenance {
     pub to: Option<Value>,
 }
 
-#[derive(Debug, Deserialize, JsonSchema)]
+#[derive(Debug, Deserialize)]
 #[serde(deny_unknown_fields)]
+#[cfg_attr(feature = "schemas", derive(schemars::JsonSchema))]
 pub struct MachineState {
     pub machine: Value,
     /// A date and time, or a time after the start.

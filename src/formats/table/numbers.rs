@@ -1,7 +1,6 @@
 //! Numbers and times as people write them: `12.5`, `12,5`, `1 250`, `0:45`, `90 min`.
 
 use clap::ValueEnum;
-use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::cell::LONGEST_DAYS;
@@ -10,15 +9,17 @@ use crate::error::{Error, Result, excerpt};
 use crate::shop::TimeUnit;
 
 /// The decimal mark.
-#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, JsonSchema, ValueEnum)]
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, ValueEnum)]
 #[serde(rename_all = "kebab-case")]
+#[cfg_attr(feature = "schemas", derive(schemars::JsonSchema))]
 pub enum Decimal {
     Point,
     Comma,
 }
 
 /// What a time with one colon means.
-#[derive(Debug, Clone, Copy, PartialEq, Deserialize, JsonSchema)]
+#[derive(Debug, Clone, Copy, PartialEq, Deserialize)]
+#[cfg_attr(feature = "schemas", derive(schemars::JsonSchema))]
 pub enum Clock {
     #[serde(rename = "h:mm")]
     HoursMinutes,

@@ -1,6 +1,7 @@
 use super::AssemblyShop;
 use crate::shop::bound::{Piece, pooled_stage};
 use crate::shop::{Job, Time};
+use crate::sorting::Sorting;
 
 impl AssemblyShop {
     pub(in crate::shop) fn lower_bound(&self) -> Time {
@@ -57,7 +58,7 @@ impl AssemblyShop {
 fn queueing_bound(assemblies: &[Piece], machines: usize) -> Time {
     let first_ready = assemblies.iter().map(|piece| piece.head).min().unwrap_or(0);
     let mut times: Vec<Time> = assemblies.iter().map(|piece| piece.time).collect();
-    times.sort_unstable_by(|a, b| b.cmp(a));
+    times.order_by(|a, b| b.cmp(a));
     times
         .iter()
         .enumerate()

@@ -2,6 +2,7 @@
 
 use super::AssemblyShop;
 use crate::shop::{Assembly, Job, Operation, Schedule, Time};
+use crate::sorting::Sorting;
 
 impl AssemblyShop {
     /// The earliest schedule of one sequence per factory. A central machine takes products in
@@ -34,7 +35,7 @@ impl AssemblyShop {
             }
         }
         let mut by_readiness: Vec<usize> = (0..self.products()).collect();
-        by_readiness.sort_by_key(|&product| (ready[product].0, self.assembly_times[product]));
+        by_readiness.order_by_key(|&product| (ready[product].0, self.assembly_times[product]));
         let mut free_at = vec![0; self.factories];
         let assemble = |&product: &usize| {
             let (ready, factory) = ready[product];

@@ -58,7 +58,7 @@ impl Checker<'_> {
             require!(first.0 == last.0, "{} is split between factories", self.product(product));
             spans.push((first, last, product));
         }
-        spans.sort();
+        spans.order_by(Ord::cmp);
         for pair in spans.windows(2) {
             let (outer, inner) = (self.product(pair[0].2), self.product(pair[1].2));
             require!(

@@ -1,5 +1,6 @@
 use super::ParallelShop;
 use crate::shop::{Job, Time};
+use crate::sorting::Sorting;
 
 impl ParallelShop {
     /// Every job costs at least its cheapest machine and predecessor; only one per machine can be a first job.
@@ -19,7 +20,7 @@ impl ParallelShop {
         }
         let mut savings: Vec<Time> =
             following.iter().zip(&anywhere).map(|(following, anywhere)| following - anywhere).collect();
-        savings.sort_unstable_by(|a, b| b.cmp(a));
+        savings.order_by(|a, b| b.cmp(a));
         let total = following.iter().sum::<Time>() - savings.iter().take(self.machines()).sum::<Time>();
         let machines = self.machines() as Time;
         anywhere.into_iter().fold((total + machines - 1) / machines, Time::max)

@@ -3,6 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use crate::shop::Time;
+use crate::sorting::Sorting;
 
 /// From `from` up to, but without, `to`.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
@@ -20,7 +21,7 @@ pub struct Calendar {
 impl Calendar {
     /// Joins periods that touch or overlap, and drops what lies before 0.
     pub fn new(mut periods: Vec<Period>) -> Self {
-        periods.sort_unstable();
+        periods.order_by(Ord::cmp);
         let mut closed: Vec<Period> = Vec::new();
         for Period { from, to } in periods.into_iter().filter(|period| period.to > period.from.max(0)) {
             match closed.last_mut() {

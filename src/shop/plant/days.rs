@@ -1,7 +1,6 @@
 //! Generated plants. The instances of one size are days of one plant: they share its machines and changeovers.
 
 use clap::ValueEnum;
-use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::{
@@ -26,8 +25,9 @@ const JOBS_PER_BATCH: f64 = 3.0;
 const MAKESPANS_LISTED: f64 = 2.0;
 const HEAVIEST: i64 = 5;
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, JsonSchema, ValueEnum)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, ValueEnum)]
 #[serde(rename_all = "kebab-case")]
+#[cfg_attr(feature = "schemas", derive(schemars::JsonSchema))]
 pub enum Shifts {
     /// Never closed
     Always,
@@ -40,9 +40,10 @@ pub enum Shifts {
 }
 
 /// What a generated plant is like.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize, JsonSchema, clap::Args)]
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize, clap::Args)]
 #[serde(deny_unknown_fields)]
 #[command(next_help_heading = "The kind `plant`")]
+#[cfg_attr(feature = "schemas", derive(schemars::JsonSchema))]
 pub struct Features {
     /// Objectives, the most important first [default: weighted-tardiness]
     #[arg(long, value_delimiter = ',', value_name = "NAME,..")]

@@ -1,6 +1,5 @@
 //! The configurations of a factorial study: the whole grid, or an orthogonal array that fits the budget.
 
-use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use crate::error::{Error, Result};
@@ -12,8 +11,9 @@ use crate::tuner::{Slots, nothing_allowed};
 /// The repeats that spare budget buys, unless the study sets them.
 const MOST_AUTOMATIC_REPEATS: u64 = 10;
 
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
+#[cfg_attr(feature = "schemas", derive(schemars::JsonSchema))]
 pub enum DesignKind {
     /// Full if the budget allows, else orthogonal.
     #[default]

@@ -8,7 +8,6 @@ use clap::ValueEnum;
 use jiff::Timestamp;
 use jiff::civil::{Date, DateTime, ISOWeekDate, Weekday};
 use jiff::tz::Offset;
-use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use self::words::{Number, Words};
@@ -25,8 +24,9 @@ const SERIAL_DAYS: std::ops::Range<f64> = 42_000.0..55_000.0;
 const REAL_YEARS: std::ops::Range<i64> = 1971..2099;
 
 /// How to read dates that could be read in several ways.
-#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, JsonSchema, ValueEnum)]
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, ValueEnum)]
 #[serde(rename_all = "kebab-case")]
+#[cfg_attr(feature = "schemas", derive(schemars::JsonSchema))]
 pub enum DateOrder {
     /// 03/04/27 is 3 April 2027
     #[serde(alias = "dmy")]
