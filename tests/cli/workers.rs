@@ -89,3 +89,17 @@ fn a_launcher_that_never_answers_holds_nothing_up_and_is_asked_to_end() {
     child.wait().unwrap();
     wait_until("the launcher is told to end", || folder.path("withdrawn").exists());
 }
+
+#[test]
+fn a_kill_in_the_middle_of_a_launch_leaves_no_launcher_behind() {
+    let folder = Folder::with_instances();
+    folder.script("launch", "echo $$ >> pids; : > started; exec sleep 600");
+    for _ in 0..5 {
+        let mut child = folder.start("tune study.yaml --launcher ./launch --jobs 60");
+        // The study is still busy starting the others.
+        wait_until("a launcher has started", || std::fs::remove_file(folder.path("started")).is_ok());
+        child.kill().unwrap();
+        child.wait().unwrap();
+        wait_until("the launchers end", || folder.read("pids").lines().all(has_ended));
+    }
+}

@@ -10,6 +10,7 @@ use std::sync::atomic::{AtomicU64, Ordering};
 use std::time::{SystemTime, UNIX_EPOCH};
 
 use rustix::process::{Pid, Signal, kill_process, kill_process_group};
+use serde::{Deserialize, Serialize};
 
 use super::table::{self, MARK_PREFIX, Process};
 
@@ -24,6 +25,7 @@ static OWN_VARIABLE: LazyLock<String> = LazyLock::new(|| {
 });
 
 /// An environment variable that tells descendants of runs from all other processes.
+#[derive(Clone, PartialEq, Serialize, Deserialize)]
 pub struct Mark {
     pub variable: String,
     /// The variable's value, or `None` for any.
@@ -33,15 +35,30 @@ pub struct Mark {
 impl Mark {
     /// Marks `command` as no other is.
     pub fn new_run(command: &mut Command) -> Self {
-        static RUNS: AtomicU64 = AtomicU64::new(0);
-        let run = RUNS.fetch_add(1, Ordering::Relaxed).to_string();
-        command.env(&*OWN_VARIABLE, &run);
-        Self { run: Some(run), ..Self::all_runs() }
+        Self::put_on(command, OWN_VARIABLE.clone())
+    }
+
+    /// The same for a launcher, which must not be killed along with the runs.
+    pub fn new_launch(command: &mut Command) -> Self {
+        Self::put_on(command, format!("{}_LAUNCH", *OWN_VARIABLE))
+    }
+
+    fn put_on(command: &mut Command, variable: String) -> Self {
+        static STARTS: AtomicU64 = AtomicU64::new(0);
+        let run = STARTS.fetch_add(1, Ordering::Relaxed).to_string();
+        command.env(&variable, &run);
+        Self { variable, run: Some(run) }
     }
 
     /// Stands for every run that this process has started.
     pub fn all_runs() -> Self {
         Self { variable: OWN_VARIABLE.clone(), run: None }
+    }
+
+    /// The process groups that bearers of the mark lead.
+    pub fn groups(&self) -> Vec<Pid> {
+        let leads = |process: &&Process| process.group == Some(process.id) && self.is_on(process);
+        table::processes().iter().filter(leads).map(|process| process.id).collect()
     }
 
     fn is_on(&self, process: &Process) -> bool {

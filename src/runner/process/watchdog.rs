@@ -18,7 +18,7 @@ use super::family::{Family, Mark};
 
 /// How long a launcher gets between SIGTERM and SIGKILL, to reach its scheduler.
 pub const TIME_TO_CLEAN_UP: Duration = Duration::from_secs(5);
-/// Long enough for a run that was being started to show its mark.
+/// Long enough for a child that was being started to show its mark.
 const PAUSE: Duration = Duration::from_millis(100);
 /// Its name lacks "shoptune", so that killing shoptune by name leaves it to do its work.
 const NAME: &str = "run-watchdog";
@@ -45,6 +45,10 @@ enum Message {
     Forget {
         group: i32,
     },
+    /// A launcher is about to start. Until its group is known, only this mark can find it.
+    Launching(Mark),
+    /// It is watched, or did not start.
+    Launched(Mark),
     /// The end is orderly, so no start is under way.
     Done,
 }
@@ -78,6 +82,17 @@ pub fn guard<T>(body: impl FnOnce() -> T) -> T {
 pub fn spawn(command: &mut Command, role: Role) -> io::Result<(Child, Ward)> {
     let _start = STARTS.read().unwrap_or_else(PoisonError::into_inner);
     state().ensure_watchdog();
+    if role == Role::Run {
+        return spawn_watched(command, role);
+    }
+    let mark = Mark::new_launch(command);
+    state().tell(&Message::Launching(mark.clone()));
+    let spawned = spawn_watched(command, role);
+    state().tell(&Message::Launched(mark));
+    spawned
+}
+
+fn spawn_watched(command: &mut Command, role: Role) -> io::Result<(Child, Ward)> {
     let child = command.process_group(0).spawn()?;
     let group = Pid::from_child(&child);
     let mut state = state();
@@ -154,6 +169,7 @@ pub fn serve() {
     let parent = getppid();
     let mut variable = String::new();
     let mut wards = HashMap::new();
+    let mut launching = Vec::new();
     let mut is_orderly = false;
     // Group 1 would stand for every process.
     let valid = |group: i32| (group > 1).then(|| Pid::from_raw(group)).flatten();
@@ -166,6 +182,8 @@ pub fn serve() {
                     wards.remove(&group);
                 }
             }
+            Ok(Message::Launching(mark)) => launching.push(mark),
+            Ok(Message::Launched(mark)) => launching.retain(|other| *other != mark),
             Ok(Message::Done) => is_orderly = true,
             Err(_) => {}
         }
@@ -175,7 +193,12 @@ pub fn serve() {
     }
     let mut runs = Family { groups: groups(&wards, Role::Run), mark: Mark { variable, run: None } };
     runs.kill();
-    end_launchers(groups(&wards, Role::Launcher));
+    let mut launchers = groups(&wards, Role::Launcher);
+    for mark in launching {
+        std::thread::sleep(PAUSE);
+        launchers.extend(mark.groups());
+    }
+    end_launchers(launchers);
     if !is_orderly {
         std::thread::sleep(PAUSE);
         runs.groups.clear();
