@@ -1,12 +1,12 @@
 //! What becomes of a study's processes under signals, timeouts and the machine's limits.
 
 use std::os::unix::process::CommandExt;
-use std::process::{Child, Command};
+use std::process::Command;
 use std::time::Duration;
 
-use rustix::process::{Pid, Signal, kill_process};
+use rustix::process::Signal;
 
-use crate::support::{BINARY, Ending, Folder, has_ended, interrupt, wait_until};
+use crate::support::{BINARY, Ending, Folder, has_ended, interrupt, signal, wait_until};
 
 /// Starts descendants that leave the run in three ways: its group, its session and
 /// parent, and its environment. The run's own id is noted last, when they have all got there.
@@ -25,10 +25,6 @@ fn study(keys: &str, script: &str) -> Folder {
     folder.write("study.yaml", format!("{study}\n{keys}"));
     folder.script("cost", script);
     folder
-}
-
-fn signal(child: &Child, signal: Signal) {
-    kill_process(Pid::from_child(child), signal).unwrap();
 }
 
 fn await_file(folder: &Folder, name: &str) {

@@ -16,6 +16,8 @@ fn long_study() -> Folder {
 
 /// Longer than the time between two commits of a study's runs.
 const PAUSE: Duration = Duration::from_millis(60);
+/// The share of the time to a kill that passes before the pause. The rest gives runs that are not yet committed.
+const BEFORE_PAUSE: f64 = 0.8;
 
 /// What a kill met.
 struct Kill {
@@ -28,11 +30,11 @@ fn kill_and_resume(folder: &Folder, out: &str, delay: Duration) -> Kill {
     let tune = format!("tune study.yaml --out {out} --resume");
     let mut child = folder.start(&tune);
     // A short study would commit next to nothing before its end. After the pause it commits the runs that it has by then.
-    sleep(delay.mul_f64(0.8));
+    sleep(delay.mul_f64(BEFORE_PAUSE));
     signal(&child, Signal::STOP);
     sleep(PAUSE);
     signal(&child, Signal::CONT);
-    sleep(delay.mul_f64(0.2));
+    sleep(delay.mul_f64(1.0 - BEFORE_PAUSE));
     child.kill().unwrap();
     let was_running = !child.wait().unwrap().success();
     let kept = folder.recorded(out);
@@ -41,7 +43,7 @@ fn kill_and_resume(folder: &Folder, out: &str, delay: Duration) -> Kill {
     Kill { was_running, left_part_of_the_runs: 0 < kept && kept < folder.recorded("whole") }
 }
 
-/// Moment `n` lies `n` steps of the golden ratio round the study's length, so that any number of them spread evenly.
+/// Kill number n comes at the fractional part of 0.618 n of the study's length. The golden ratio spreads them evenly.
 fn kill_at(study: &str, moments: Range<u32>) -> Vec<Kill> {
     let folder = Folder::with_instances();
     folder.write("study.yaml", study);

@@ -41,7 +41,7 @@ impl Document {
         } else if self.is_json() {
             // YAML takes all of JSON, and also what people add by hand: comments, bare keys, trailing commas.
             self.parse_json()
-                .or_else(|as_json| self.parse_yaml().map_err(|as_yaml| self.clearer(as_json, as_yaml)))
+                .or_else(|as_json| self.parse_yaml().map_err(|as_yaml| self.clearer_error(as_json, as_yaml)))
         } else {
             self.parse_yaml()
         };
@@ -99,7 +99,7 @@ impl Document {
     }
 
     /// The error to show when both parsers refuse. Only YAML's names the key of a wrong value.
-    fn clearer(&self, as_json: Error, as_yaml: Error) -> Error {
+    fn clearer_error(&self, as_json: Error, as_yaml: Error) -> Error {
         let is_meant_as_json =
             self.path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("json"))
                 || self.text.trim_start_matches(['{', ' ', '\n']).starts_with('"');

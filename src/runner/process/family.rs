@@ -24,12 +24,12 @@ static OWN_VARIABLE: LazyLock<String> = LazyLock::new(|| {
     format!("{MARK_PREFIX}{}_{}", std::process::id(), now.as_micros())
 });
 
-/// An environment variable that tells descendants of runs from all other processes.
+/// An environment variable that tells a child and its descendants from all other processes.
 #[derive(Clone, PartialEq, Serialize, Deserialize)]
 pub struct Mark {
     pub variable: String,
-    /// The variable's value, or `None` for any.
-    pub run: Option<String>,
+    /// `None` stands for any.
+    pub value: Option<String>,
 }
 
 impl Mark {
@@ -45,14 +45,14 @@ impl Mark {
 
     fn put_on(command: &mut Command, variable: String) -> Self {
         static STARTS: AtomicU64 = AtomicU64::new(0);
-        let run = STARTS.fetch_add(1, Ordering::Relaxed).to_string();
-        command.env(&variable, &run);
-        Self { variable, run: Some(run) }
+        let value = STARTS.fetch_add(1, Ordering::Relaxed).to_string();
+        command.env(&variable, &value);
+        Self { variable, value: Some(value) }
     }
 
     /// Stands for every run that this process has started.
     pub fn all_runs() -> Self {
-        Self { variable: OWN_VARIABLE.clone(), run: None }
+        Self { variable: OWN_VARIABLE.clone(), value: None }
     }
 
     /// The process groups that bearers of the mark lead.
@@ -63,7 +63,7 @@ impl Mark {
 
     fn is_on(&self, process: &Process) -> bool {
         let mut marks = process.marks.iter().filter_map(|mark| mark.split_once('='));
-        marks.any(|(name, value)| name == self.variable && self.run.as_ref().is_none_or(|run| run == value))
+        marks.any(|(name, value)| name == self.variable && self.value.as_ref().is_none_or(|own| own == value))
     }
 }
 
@@ -148,7 +148,7 @@ mod tests {
             process(30, 2, 30, "AB=1"),
         ];
         let outsiders = |run: Option<&str>| {
-            let mark = Mark { variable: "A".to_owned(), run: run.map(str::to_owned) };
+            let mark = Mark { variable: "A".to_owned(), value: run.map(str::to_owned) };
             Family { groups: [pid(10)].into(), mark }.outsiders(&processes)
         };
         assert_eq!(outsiders(Some("1")), [7, 11, 12].map(pid).into());

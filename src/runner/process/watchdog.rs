@@ -191,7 +191,7 @@ pub fn serve() {
     if !is_orderly {
         await_death_of(parent);
     }
-    let mut runs = Family { groups: groups(&wards, Role::Run), mark: Mark { variable, run: None } };
+    let mut runs = Family { groups: groups(&wards, Role::Run), mark: Mark { variable, value: None } };
     runs.kill();
     let mut launchers = groups(&wards, Role::Launcher);
     for mark in launching {
