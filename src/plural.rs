@@ -10,6 +10,15 @@ pub fn count(value: usize) -> String {
     indicatif::HumanCount(value as u64).to_string()
 }
 
+/// As in "a, b and c".
+pub fn listed(items: &[impl AsRef<str>]) -> String {
+    let items: Vec<&str> = items.iter().map(AsRef::as_ref).collect();
+    match items.split_last() {
+        Some((last, others)) if !others.is_empty() => format!("{} and {last}", others.join(", ")),
+        _ => items.concat(),
+    }
+}
+
 #[cfg(test)]
 mod tests {
     #[test]

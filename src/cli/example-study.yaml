@@ -1,4 +1,4 @@
-# An example: race every deterministic configuration of the CMCS of Gholami and Sun (2023).
+# An example. It designs a CMCS for hybrid flow shops: it races chains of components, and tests the winner against the paper's chain.
 # For your own instances, run `shoptune init FOLDER`.
 version: 1
 solver: cmcs
@@ -9,12 +9,15 @@ train: {generate: {kind: dhfsp-mt, jobs: [20], stages: [5], factories: [2, 3, 4]
 test: {generate: {kind: dhfsp-mt, jobs: [20], stages: [5], factories: [2, 3, 4], count: 10, seed: 2}}
 
 strategy: race
-pool: [lbc, qlc, coc]        # their transition matrices make 1,371 candidates
-run_budget: {work: 200000}   # repeats exactly on any machine; or {cpu_ms: "0.05 * n * m"}
-max_runs: 10000
+# The three components of Gholami and Sun (2023), then our four hill climbers, two mutations, and ruin and rebuild.
+pool: [lbc, qlc, coc, insert, swap, transfer, exchange, nudge, shake, rebuild]
+pool_size: 2 # every deterministic chain of one or two of them: 1,090 candidates
+run_budget: {work: 200000} # repeats exactly on any machine; or {cpu_ms: "0.05 * n * m"}
+max_runs: 8000
+test_repeats: 5
 seed: 1
 
-# The paper's components take seconds per call. These counts let a short run make dozens of calls.
+# The paper's components take seconds per call. These counts let a short run make dozens of calls, in the default too.
 parameters:
   lbc_iterations: 0.1
   lbc_block_iterations: 1

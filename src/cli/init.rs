@@ -192,8 +192,7 @@ fn suggested(
 ) -> Result<Vec<(String, String)>> {
     let (space, active) = (solver.space(form)?, solver.complete(form, &Default::default())?);
     let worthwhile = |parameter: &&crate::space::Parameter| {
-        let of_matrices = solver.pool.is_some()
-            && (parameter.name == "matrices" || solvers::chain::Pool::describes(&parameter.name));
+        let of_matrices = solver.pool.is_some() && solvers::chain::Pool::shapes_chain(&parameter.name);
         active.contains_key(&parameter.name)
             && !of_matrices
             && !idle.contains(&parameter.name.as_str())

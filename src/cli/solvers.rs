@@ -79,9 +79,9 @@ fn describe(solver: &Solver) -> Result<()> {
 /// The `forms` must have the same parameters.
 fn list_parameters(solver: &Solver, forms: &[Form]) -> Result<()> {
     let spaces = forms.iter().map(|&form| solver.space(form)).collect::<Result<Vec<_>>>()?;
-    let is_weight =
-        |parameter: &&Parameter| Pool::describes(&parameter.name) && parameter.name.matches('_').count() == 2;
-    let listed = || spaces[0].parameters().iter().filter(|parameter| !is_weight(parameter));
+    // The lines after the table explain these, which are many and alike.
+    let is_explained = |name: &str| Pool::is_weight(name) || name.starts_with("uniform_");
+    let listed = || spaces[0].parameters().iter().filter(|parameter| !is_explained(&parameter.name));
     let defaults = |parameter: &Parameter| {
         spaces
             .iter()
@@ -131,10 +131,15 @@ fn list_parameters(solver: &Solver, forms: &[Form]) -> Result<()> {
 }
 
 fn explain_studies(solver: &Solver, form: Form) -> Result<()> {
-    if solver.pool.is_some() {
+    if let Some(pool) = solver.pool.map(|pool| pool(form)) {
+        console::result(format_args!(
+            "\nComponents: {}. A study's `pool` chooses among them, and `pool_size` limits how many one chain uses.",
+            pool.components.join(", ")
+        ))?;
         console::result(
-            "\nWith matrices=probabilistic, succ_A_B and fail_A_B (0 to 1) weigh B as the successor of A; a row of zeros is uniform.",
+            "With matrices=probabilistic, succ_A_B and fail_A_B (0 to 1) weigh B as the successor of A; a row of zeros is uniform.",
         )?;
+        console::result("With matrices=uniform, uniform_A (true or false) says whether A is drawn.")?;
         console::result(
             "A parameter named after a component applies while the chain can reach that component.",
         )?;

@@ -2,6 +2,7 @@
 
 pub mod comparison;
 pub mod factorial;
+pub mod gain_split;
 pub mod ranking;
 pub mod split;
 pub mod verdict;

@@ -44,6 +44,8 @@ pub enum GainUnit {
 #[derive(Debug, Serialize)]
 pub struct Verdict {
     pub result: Judgement,
+    /// What the default is, in words.
+    pub baseline: Option<String>,
     pub instances: usize,
     pub pairs: usize,
     /// With failures and timeouts as they count.
@@ -112,6 +114,7 @@ impl Verdict {
             } else {
                 Judgement::NoDefault
             },
+            baseline: description.baseline(),
             instances: costs.len(),
             pairs: costs.values().map(Vec::len).sum(),
             winner_mean: mean_over(|result| result.winner_mean),

@@ -83,6 +83,8 @@ pub struct StudyFile {
     pub parameter_file: Option<String>,
     /// Tune the transition matrices over these components.
     pub pool: Option<Vec<String>>,
+    /// The most components that one chain may use. Every deterministic chain of at most so many is a candidate.
+    pub pool_size: Option<usize>,
     /// Conditions under which a configuration may not run.
     #[serde(default)]
     pub forbidden: Vec<String>,

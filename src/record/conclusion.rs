@@ -10,11 +10,28 @@ pub struct Conclusion {
     pub stop_reason: Option<StopReason>,
     /// The default's number among the candidates, once the test has begun.
     pub default: Option<u32>,
+    /// For a winning chain: its components without its matrices, which are tested too.
+    pub controls: Vec<Control>,
     /// The test is done too.
     pub complete: bool,
     /// How many winners have been taken to the test set: by this study, before it was extended, and by those it started from.
     pub consultations: u32,
     pub notes: Vec<String>,
+}
+
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub struct Control {
+    pub kind: ControlKind,
+    pub candidate: u32,
+}
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum ControlKind {
+    /// One component, again and again.
+    Alone(String),
+    /// All of them, with equal chances.
+    Uniform,
 }
 
 /// Why training ended.

@@ -44,6 +44,8 @@ pub struct Description {
     pub test_repeats: usize,
     /// What the winner is tested against.
     pub default: Option<Settings>,
+    /// Words for it, where its values do not say what it is.
+    pub baseline: Option<String>,
     /// Where the solver's built-in settings differ between the instances: the classes that the default consists of.
     pub default_classes: Vec<ClassSettings>,
     /// The study goes on to a winner for each class of instances.
@@ -175,6 +177,20 @@ impl Description {
 
     pub fn is_comparison(&self) -> bool {
         self.strategy == Self::COMPARISON
+    }
+
+    /// What the winner is tested against, in words that follow "The default is".
+    pub fn baseline(&self) -> Option<String> {
+        /// A line holds about so many.
+        const MOST_LISTED: usize = 6;
+        let default = self.default.as_ref()?;
+        let value_of = |tuned: &Tuned| Some(format!("{} = {}", tuned.name, default.get(&tuned.name)?));
+        let mut values: Vec<String> = self.tuned.iter().filter_map(value_of).collect();
+        if values.len() > MOST_LISTED {
+            let rest = values.split_off(MOST_LISTED - 1);
+            values.push(format!("{} more", rest.len()));
+        }
+        self.baseline.clone().or((!values.is_empty()).then(|| crate::plural::listed(&values)))
     }
 
     pub fn test_pairs(&self) -> usize {

@@ -15,7 +15,7 @@ mod standing;
 pub use self::appraisal::{Appraisal, Figures, LongerRun, RunFigures};
 pub use self::candidates::Candidates;
 pub use self::classes::{ClassSettings, ClassWinner, Classes};
-pub use self::conclusion::{Conclusion, StopReason, Usage};
+pub use self::conclusion::{Conclusion, Control, ControlKind, StopReason, Usage};
 pub use self::description::{
     Aim, Description, Entrant, InstanceFacts, Size, SizeFactor, Tuned, TunedFor, originals,
 };
@@ -43,6 +43,8 @@ pub struct Record {
     pub reported_time: f64,
     /// The runs that the present verdict rests on, by slot.
     pub test: Vec<Run>,
+    /// The runs of the conclusion's controls on the same pairs.
+    pub control_runs: Vec<Run>,
     pub sensitivity: Vec<Run>,
     /// The first few.
     pub failures: Vec<(RunId, Failure)>,

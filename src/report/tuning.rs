@@ -9,11 +9,12 @@ use super::files::{self, BEST};
 use super::page::{Block, Section};
 use super::plot::Svg;
 use super::sections::answer::{self, Chain};
-use super::sections::{anova, classes, effort, explanation, provenance, race, verdict, worth};
+use super::sections::{anova, classes, effort, explanation, gain_split, provenance, race, verdict, worth};
 use super::table::number;
 use crate::error::Result;
 use crate::findings::References;
 use crate::findings::factorial::Factorial;
+use crate::findings::gain_split::GainSplit;
 use crate::findings::ranking::{self, Placing};
 use crate::findings::verdict::{Recommendation, Verdict};
 use crate::findings::worth::Worth;
@@ -43,11 +44,13 @@ pub fn content(record: &Record, references: &References, folder: &Path) -> Resul
     let (factorial, steps) = (Factorial::of(record, references), Steps::of(record));
     let notes = notes(record, steps.as_ref(), placings.first());
     let worth = verdict.as_ref().and_then(|verdict| Worth::of(record, verdict));
+    let split = verdict.as_ref().and_then(|_| GainSplit::of(record));
     let judgement = || {
         let in_plant_terms =
             verdict.iter().zip(&worth).flat_map(|(verdict, worth)| worth::blocks(record, verdict, worth));
         let overall = verdict::blocks(record, verdict.as_ref(), placings.len());
-        overall.into_iter().chain(in_plant_terms).chain(classes::blocks(record))
+        let sources = split.iter().flat_map(|split| gain_split::blocks(record, split));
+        overall.into_iter().chain(sources).chain(in_plant_terms).chain(classes::blocks(record))
     };
     let parameters = || winner.iter().flat_map(|winner| answer::winner(record, winner));
     let usage = || best.iter().flat_map(|best| answer::usage(record, recommended, best, &folder.join(BEST)));
@@ -90,6 +93,7 @@ pub fn content(record: &Record, references: &References, folder: &Path) -> Resul
         "winner": placings.first().map(|first| json!({"candidate": first.candidate + 1, "runs": first.runs, "failures": first.failures, "arpd": first.arpd, "parameters": winner})),
         "best": best,
         "verdict": verdict,
+        "gain_split": split,
         "plant": worth,
         "classes": record.classes.as_ref().map(|classes| &classes.winners),
         "recommended": best.map(|_| recommended),

@@ -15,7 +15,7 @@ impl Configuration {
         Some(self.0[position]).filter(|coordinate| !coordinate.is_nan())
     }
 
-    pub(super) fn set(&mut self, position: usize, coordinate: f64) {
+    pub fn set(&mut self, position: usize, coordinate: f64) {
         // Adding zero turns -0.0 into 0.0, so that equal configurations have equal bits.
         self.0[position] = coordinate + 0.0;
     }

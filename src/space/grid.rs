@@ -2,7 +2,7 @@
 
 use std::collections::HashSet;
 
-use super::{Configuration, Space};
+use super::{Configuration, Pin, Space};
 use crate::error::{Error, Result};
 
 /// Combinations tried per configuration allowed: duplicates and forbidden ones take time too.
@@ -18,28 +18,54 @@ struct Enumeration {
 impl Space {
     /// Every distinct configuration, or an error if there are more than `most` or a real range is active.
     pub fn enumerate(&self, most: u64) -> Result<Vec<Configuration>> {
-        let unconditional =
-            self.parameters.iter().filter(|parameter| parameter.expressions().next().is_none());
-        let tries = most.max(1000) * TRIES_PER_CONFIGURATION;
-        if unconditional.filter_map(|parameter| parameter.domain.size()).fold(1, u64::saturating_mul) > tries
-        {
-            return Err(too_large(most));
+        self.ensure_grid_fits(most)?;
+        let mut state =
+            Enumeration { found: Vec::new(), seen: HashSet::new(), most, tries_left: tries(most) };
+        let mut partial = Configuration::inactive(self.parameters.len());
+        let mut fill_in = |pins: &[Pin]| self.extend(0, pins, &mut partial, &mut state);
+        match &self.structure {
+            Some(structure) => structure.each_outline(self, &mut fill_in)?,
+            None => fill_in(&vec![Pin::Free; self.parameters.len()])?,
         }
-        let mut state = Enumeration { found: Vec::new(), seen: HashSet::new(), most, tries_left: tries };
-        self.extend(0, &mut Configuration::inactive(self.parameters.len()), &mut state)?;
         Ok(state.found)
     }
 
-    fn extend(&self, depth: usize, partial: &mut Configuration, state: &mut Enumeration) -> Result<()> {
+    /// Refuses at once a grid that is plainly past `most` configurations.
+    pub fn ensure_grid_fits(&self, most: u64) -> Result<()> {
+        if let Some(structure) = &self.structure {
+            return structure.ensure_grid_fits(self, most);
+        }
+        let unconditional =
+            self.parameters.iter().filter(|parameter| parameter.expressions().next().is_none());
+        let combinations =
+            unconditional.filter_map(|parameter| parameter.domain.size()).fold(1, u64::saturating_mul);
+        if combinations > tries(most) { Err(too_large(most)) } else { Ok(()) }
+    }
+
+    fn extend(
+        &self,
+        depth: usize,
+        pins: &[Pin],
+        partial: &mut Configuration,
+        state: &mut Enumeration,
+    ) -> Result<()> {
         let Some(&position) = self.order.get(depth) else {
             state.count_try()?;
             let fresh = self.finished(partial.clone()).filter(|found| state.seen.insert(found.identity()));
             state.found.extend(fresh);
             return if state.found.len() as u64 > state.most { Err(too_large(state.most)) } else { Ok(()) };
         };
-        let Some(domain) = self.active_domain(position, partial) else {
+        let domain = match pins[position] {
+            Pin::Free => self.active_domain(position, partial),
+            Pin::Inactive => None,
+            Pin::At(coordinate) => {
+                partial.set(position, coordinate);
+                return self.extend(depth + 1, pins, partial, state);
+            }
+        };
+        let Some(domain) = domain else {
             partial.deactivate(position);
-            return self.extend(depth + 1, partial, state);
+            return self.extend(depth + 1, pins, partial, state);
         };
         let size = domain.size().ok_or_else(|| {
             Error::input(
@@ -53,7 +79,7 @@ impl Space {
         }
         (0..size).try_for_each(|index| {
             partial.set(position, domain.nth(index));
-            self.extend(depth + 1, partial, state)
+            self.extend(depth + 1, pins, partial, state)
         })
     }
 }
@@ -63,6 +89,10 @@ impl Enumeration {
         self.tries_left = self.tries_left.checked_sub(1).ok_or_else(|| too_large(self.most))?;
         Ok(())
     }
+}
+
+fn tries(most: u64) -> u64 {
+    most.max(1000) * TRIES_PER_CONFIGURATION
 }
 
 fn too_large(most: u64) -> Error {

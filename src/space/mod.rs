@@ -6,6 +6,7 @@ mod domain;
 mod grid;
 mod parameter;
 mod resolve;
+mod structure;
 mod value;
 
 use std::collections::HashMap;
@@ -15,15 +16,13 @@ pub use configuration::Configuration;
 pub use dependent::dependent_ranges;
 pub use domain::{Domain, Range};
 pub use parameter::Parameter;
+pub use structure::{Pin, Structure};
 pub use value::{Settings, Value};
 
 use crate::error::{Error, Result};
 use crate::expr::{Datum, Expr};
 use crate::limits;
 use crate::random::Random;
-
-/// Deactivates parameters by a rule that conditions cannot express, such as reachability.
-pub type Pruner = Arc<dyn Fn(&Space, &mut Configuration) + Send + Sync>;
 
 #[derive(Clone)]
 pub struct Space {
@@ -32,7 +31,7 @@ pub struct Space {
     /// Every parameter comes after those that its condition and bounds read.
     order: Vec<usize>,
     forbidden: Vec<Expr>,
-    pruner: Option<Pruner>,
+    structure: Option<Arc<dyn Structure>>,
     doubts: Vec<String>,
 }
 
@@ -51,7 +50,7 @@ impl Space {
         }
         let doubts = resolve::conditions(&mut parameters, &positions)?;
         let order = resolve::dependency_order(&parameters, &positions)?;
-        Ok(Self { parameters, positions, order, forbidden: Vec::new(), pruner: None, doubts })
+        Ok(Self { parameters, positions, order, forbidden: Vec::new(), structure: None, doubts })
     }
 
     pub fn forbid(&mut self, mut rule: Expr) -> Result<()> {
@@ -67,9 +66,14 @@ impl Space {
         &self.doubts
     }
 
-    pub fn with_pruner(mut self, pruner: Pruner) -> Self {
-        self.pruner = Some(pruner);
-        self
+    /// The space without the parameters that `keeps` refuses, which no other may depend on. It has no structure.
+    pub fn subset(&self, keeps: impl Fn(&Parameter) -> bool) -> Result<Self> {
+        let kept = Self::new(self.parameters.iter().filter(|parameter| keeps(parameter)).cloned().collect())?;
+        Ok(Self { forbidden: self.forbidden.clone(), doubts: self.doubts.clone(), ..kept })
+    }
+
+    pub fn with_structure(self, structure: Arc<dyn Structure>) -> Self {
+        Self { structure: Some(structure), ..self }
     }
 
     pub fn parameters(&self) -> &[Parameter] {
@@ -79,7 +83,11 @@ impl Space {
     pub fn position(&self, name: &str) -> Result<usize> {
         let unknown =
             || Error::unknown("parameter", name, self.parameters.iter().map(|parameter| &parameter.name));
-        self.positions.get(name).copied().ok_or_else(unknown)
+        self.find(name).ok_or_else(unknown)
+    }
+
+    pub fn find(&self, name: &str) -> Option<usize> {
+        self.positions.get(name).copied()
     }
 
     /// The positions of the parameters that have more than one value.
@@ -119,7 +127,15 @@ impl Space {
 
     /// Builds a configuration by asking `choose` for each active parameter, parents first.
     /// It gets the position and the domain as the parents leave it. `None` if the result is not allowed.
-    pub fn build(&self, mut choose: impl FnMut(usize, &Domain) -> f64) -> Option<Configuration> {
+    pub fn build(&self, choose: impl FnMut(usize, &Domain) -> f64) -> Option<Configuration> {
+        let mut configuration = self.filled(choose)?;
+        if let Some(structure) = &self.structure {
+            structure.repair(self, &mut configuration);
+        }
+        self.finished(configuration)
+    }
+
+    fn filled(&self, mut choose: impl FnMut(usize, &Domain) -> f64) -> Option<Configuration> {
         let mut configuration = Configuration::inactive(self.parameters.len());
         for &position in &self.order {
             if let Some(domain) = self.active_domain(position, &configuration) {
@@ -129,7 +145,7 @@ impl Space {
                 configuration.set(position, domain.nearest(choose(position, &domain)));
             }
         }
-        self.finished(configuration)
+        Some(configuration)
     }
 
     pub fn sample(&self, random: &mut Random) -> Option<Configuration> {
@@ -140,7 +156,7 @@ impl Space {
     pub fn configuration(&self, settings: &Settings) -> Result<Option<Configuration>> {
         let settings = self.checked(settings)?;
         let mut fault = None;
-        let configuration = self.build(|position, domain| {
+        let configuration = self.filled(|position, domain| {
             let Parameter { name, default, .. } = &self.parameters[position];
             let coordinate = match settings.get(name) {
                 Some(value) => domain.coordinate(value),
@@ -155,7 +171,7 @@ impl Space {
                 domain.at_share(0.0)
             })
         });
-        fault.map_or(Ok(configuration), Err)
+        fault.map_or(Ok(configuration.and_then(|filled| self.finished(filled))), Err)
     }
 
     /// The active parameters' values, in declaration order.
@@ -189,8 +205,8 @@ impl Space {
     }
 
     fn finished(&self, mut configuration: Configuration) -> Option<Configuration> {
-        if let Some(prune) = &self.pruner {
-            prune(self, &mut configuration);
+        if self.structure.as_ref().is_some_and(|structure| !structure.prune(self, &mut configuration)) {
+            return None;
         }
         let forbidden = self.forbidden.iter().any(|rule| rule.holds(&self.lookup(&configuration)));
         (!forbidden).then_some(configuration)

@@ -51,6 +51,7 @@ impl Store {
                 }
             }
             Phase::Test if serves_the_verdict(record, run.id) => record.test.push(run),
+            Phase::Test if is_of_control(record, run.id) => record.control_runs.push(run),
             Phase::Test => return Ok(()),
             Phase::Sensitivity => record.sensitivity.push(run),
         }
@@ -70,6 +71,11 @@ fn serves_the_verdict(record: &Record, id: RunId) -> bool {
     contestants.contains(&Some(id.candidate)) && (id.slot as usize) < record.description.test_pairs()
 }
 
+fn is_of_control(record: &Record, id: RunId) -> bool {
+    record.conclusion.controls.iter().any(|control| control.candidate == id.candidate)
+        && (id.slot as usize) < record.description.test_pairs()
+}
+
 /// Findings index by these, so a damaged file must not be able to crash them.
 fn is_consistent(record: &Record) -> bool {
     let Description { train, test, entrants, sensitivity, confidence, .. } = &record.description;
@@ -82,7 +88,7 @@ fn is_consistent(record: &Record) -> bool {
     };
     let fits = |id: RunId, instances: usize| (id.instance as usize) < instances && known(id.candidate);
     record.train.iter().all(|run| fits(run.id, train.len()))
-        && record.test.iter().all(|run| fits(run.id, test.len()))
+        && record.test.iter().chain(&record.control_runs).all(|run| fits(run.id, test.len()))
         && record.sensitivity.iter().all(|run| fits(run.id, train.len() * sensitivity.len()))
         && record.conclusion.winner.is_none_or(known)
         && (0.5..1.0).contains(confidence)

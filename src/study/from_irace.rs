@@ -100,6 +100,8 @@ pub fn plan(path: &Path, overrides: &Overrides) -> Result<Plan> {
         share: 1.0,
         classes: None,
         default_by_class: None,
+        baseline: None,
+        splits_gain: false,
         path: path.to_owned(),
         design: rules
             .candidates(&space, &slots, max_runs)

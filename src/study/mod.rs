@@ -1,12 +1,15 @@
 //! A file becomes a plan, whose phases are run through the engine.
 
 mod appraisal;
+mod baseline;
 mod cases;
+mod chains;
 mod classes;
 mod classing;
 pub mod comparison;
 mod configurations;
 mod continuation;
+mod controls;
 pub mod cost;
 mod folder;
 mod formula;

@@ -18,6 +18,7 @@ use crate::record::{
 };
 use crate::runner::{Call, FunctionCall};
 use crate::solvers::Solver;
+use crate::solvers::chain::Pool;
 use crate::solvers::class::{ByClass, Class};
 use crate::space::{Configuration, Settings, Space};
 use crate::tuner::factorial::Design;
@@ -51,6 +52,17 @@ pub enum Target {
     Function(Option<String>),
 }
 
+impl Target {
+    /// Whether it is a CMCS whose matrices vary in the space.
+    pub(super) fn tunes_chain(&self, space: &Space) -> bool {
+        matches!(self, Self::Solver(solver) if solver.pool.is_some())
+            && space
+                .tunable()
+                .into_iter()
+                .any(|position| Pool::shapes_chain(&space.parameters()[position].name))
+    }
+}
+
 pub struct Plan {
     pub path: PathBuf,
     pub target: Target,
@@ -71,6 +83,10 @@ pub struct Plan {
     pub default: Option<Settings>,
     /// What the default stands for on each instance, where the solver's built-in settings differ between them.
     pub default_by_class: Option<ByClass>,
+    /// Words for the default, where its values do not say what it is.
+    pub baseline: Option<String>,
+    /// After the test, the winning chain's components are also run without its matrices.
+    pub splits_gain: bool,
     /// Configurations that must take part; the default comes first if the space has it.
     pub initial: Vec<Configuration>,
     pub entrants: Vec<Entrant>,
@@ -158,6 +174,7 @@ impl Plan {
             train: self.train.iter().map(|case| case.facts.clone()).collect(),
             test: self.test.iter().map(|case| case.facts.clone()).collect(),
             default: self.default.clone(),
+            baseline: self.baseline.clone(),
             default_classes: self.default_classes(),
             has_classes: self.classes.is_some(),
             group_by: Vec::new(),

@@ -3,6 +3,7 @@
 use indexmap::IndexMap;
 
 use super::cases::Case;
+use super::chains;
 use crate::error::{Error, Result};
 use crate::formats::shape::Shape;
 use crate::formats::study::{Description, ParameterEntry, ParameterKind, StudyFile};
@@ -23,20 +24,12 @@ pub fn restrict(
     let mut space = solver.space(form)?;
     space.set_defaults(defaults)?;
     let listed = file.parameters.as_ref().map(|entries| &entries.0).filter(|entries| !entries.is_empty());
+    let pool = solver.pool.map(|pool| pool(form));
     let mut domains: IndexMap<String, Domain> = IndexMap::new();
-    match (&file.pool, solver.pool.map(|pool| pool(form))) {
-        (Some(_), None) => {
-            return Err(Error::input(
-                format!("`{}` has no pool of components", solver.name),
-                "remove `pool`, or tune `cmcs` or `auto`",
-            )
-            .under("pool"));
-        }
-        (Some(chosen), Some(pool)) => {
-            domains.extend(pool.domains(chosen).map_err(|error| error.under("pool"))?)
-        }
-        (None, _) if listed.is_some() => {}
-        (None, pool) if enumerates => {
+    match chains::asked_for(file, solver, pool, enumerates)? {
+        Some(of_chains) => domains.extend(of_chains),
+        None if listed.is_some() => {}
+        None if enumerates => {
             for (name, levels) in solver.grid(form) {
                 domains.insert(
                     name.into(),
@@ -47,7 +40,7 @@ pub fn restrict(
                 domains.extend(pool.domains(&pool.standard_components())?);
             }
         }
-        (None, _) => domains.extend(
+        None => domains.extend(
             space.parameters().iter().map(|parameter| (parameter.name.clone(), searched(parameter).clone())),
         ),
     }
@@ -73,6 +66,9 @@ pub fn restrict(
         let tuned = domains.swap_remove(&parameter.name).filter(|_| can_be_active(&parameter));
         space
             .set_domain(position, tuned.or(parameter.default.map(Domain::fixed)).unwrap_or(parameter.domain));
+    }
+    if let Some(pool) = pool {
+        space = chains::narrow(&space, pool, file)?;
     }
     Ok((space, fixed))
 }

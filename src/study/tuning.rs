@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use super::cases::{Case, Input};
 use super::plan::Target;
-use super::{Folder, Overrides, Plan, appraisal, continuation};
+use super::{Folder, Overrides, Plan, appraisal, continuation, controls};
 use crate::budget::{Budget, WORK_PER_SECOND};
 use crate::engine::{Course, Ending, Engine, Event, Host, Order, TestSize, WallLimit};
 use crate::error::{Error, Result};
@@ -119,6 +119,7 @@ impl Study<'_> {
         let settings = store.settings(winner)?;
         if !plan.test.is_empty() {
             conclusion.default = plan.default.as_ref().map(|default| store.number_of(default)).transpose()?;
+            conclusion.controls = controls::enrol(plan, store, winner)?;
             conclusion.consultations = conclusion.consultations.max(1);
         }
         store.set(&conclusion)?;
@@ -129,6 +130,11 @@ impl Study<'_> {
             conclusion
                 .notes
                 .push("The time ran out during the test, so the verdict rests on fewer runs.".into());
+        }
+        if !conclusion.controls.is_empty() {
+            let wall_limit =
+                plan.wall_time.map(|limit| WallLimit { seconds: own_seconds(plan, limit), test: None });
+            controls::run(plan, store, host, wall_limit)?;
         }
         if let Some(default) = conclusion.default.filter(|_| plan.is_appraised()) {
             appraise(plan, store, host, default)?;
@@ -262,7 +268,8 @@ fn test_size(plan: &Plan) -> Option<TestSize> {
         };
         cases.iter().map(seconds).sum::<f64>() / cases.len() as f64
     };
-    let runs = 2 * plan.test.len() * plan.test_repeats;
+    let runs_per_pair = 2 + if plan.splits_gain { controls::RUNS_PER_PAIR } else { 0 };
+    let runs = runs_per_pair * plan.test.len() * plan.test_repeats;
     (runs > 0).then(|| TestSize { runs, length: mean_seconds(&plan.test) / mean_seconds(&plan.train) })
 }
 

@@ -1,6 +1,7 @@
 //! The command line, through the binary.
 
 mod bad_input;
+mod chains;
 mod classes;
 mod comparing;
 mod exports;

@@ -6,7 +6,7 @@ fn the_quick_start_prints_matrices_a_verdict_and_a_command_that_works_twice_in_a
     folder.copy_in("configs", "configs");
     folder.copy_in("training_sets", "training_sets");
     let plan = folder.ok("tune configs/quickstart.yaml --dry-run --json").json();
-    assert_eq!(plan["candidates"], 1371);
+    assert_eq!(plan["candidates"], 1090);
     assert!(!folder.path("runs").exists());
     let tune = |runs: u32| folder.ok(&format!("tune configs/quickstart.yaml --max-runs {runs}"));
     let first = tune(60).saying(&["M^succ", "M^fail", "interval", "component calls", "successive halving"]);

@@ -25,12 +25,7 @@ impl Chain {
         let form = Form::ALL.into_iter().find(|form| Some(form.problem()) == problem).unwrap_or(Form::Hybrid);
         let pool = solvers::find(record.description.solver.as_deref()?).ok()?.pool?(form);
         let matrices = pool.matrices(winner);
-        let reached: Vec<usize> = matrices
-            .reachable()
-            .into_iter()
-            .enumerate()
-            .filter_map(|(component, reached)| reached.then_some(component))
-            .collect();
+        let reached = pool.used_by(winner);
         let chances = |matrix: &[Vec<f64>]| {
             reached
                 .iter()

@@ -6,6 +6,7 @@ pub mod classes;
 pub mod comparison;
 pub mod effort;
 pub mod explanation;
+pub mod gain_split;
 pub mod provenance;
 pub mod race;
 pub mod verdict;

@@ -54,7 +54,13 @@ pub fn headline(verdict: &Verdict) -> String {
     }
 }
 
+/// The figures, and what the default is.
 pub fn detail(verdict: &Verdict) -> String {
+    let baseline = verdict.baseline.as_ref().map(|baseline| format!(" The default is {baseline}."));
+    figures(verdict) + &baseline.unwrap_or_default()
+}
+
+fn figures(verdict: &Verdict) -> String {
     let basis = format!(
         "{} of each configuration on {}",
         counted(verdict.pairs, "run"),

@@ -33,8 +33,11 @@ use crate::shop::parallel::ParallelShop;
 use crate::shop::{Form, Instance, Schedule, Shop};
 use crate::space::{Domain, Parameter, Range, Settings, Space, Value};
 
-const POOL: Pool =
-    Pool { components: &["anneal", "insert", "swap", "rebuild", "kick", "restore"], standard: 6 };
+const POOL: Pool = Pool {
+    components: &["anneal", "insert", "swap", "rebuild", "kick", "restore"],
+    standard: 6,
+    default_chain: "auto's built-in design",
+};
 
 pub const SOLVER: Solver = Solver {
     name: "auto",

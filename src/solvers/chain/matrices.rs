@@ -33,18 +33,4 @@ impl Matrices {
     pub(crate) fn size(&self) -> usize {
         self.success.len()
     }
-
-    /// Per component, whether the chain can ever call it.
-    pub(crate) fn reachable(&self) -> Vec<bool> {
-        let mut reached = vec![false; self.size()];
-        let mut waiting = vec![self.start];
-        while let Some(from) = waiting.pop() {
-            if !std::mem::replace(&mut reached[from], true) {
-                waiting.extend(
-                    (0..self.size()).filter(|&to| self.success[from][to] + self.failure[from][to] > 0.0),
-                );
-            }
-        }
-        reached
-    }
 }

@@ -1,10 +1,11 @@
 //! Conditional Markov Chain Search (Gholami and Sun 2023, Algorithm 1), for any problem and pool.
 
+mod field;
 mod matrices;
 mod pool;
 
 pub use matrices::Matrices;
-pub use pool::Pool;
+pub use pool::{MatrixKind, Pool};
 
 use super::Run;
 use crate::budget::Budget;

@@ -1,5 +1,7 @@
 //! The Classical Operator Component (Algorithm 8): two-point crossover, then hill climbing.
 
+use std::ops::Range;
+
 use crate::shop::Job;
 use crate::shop::hybrid::Decoder;
 use crate::solvers::chain::Solution;
@@ -9,6 +11,8 @@ use crate::solvers::{Parameters, Run};
 
 /// Above this many jobs, the climber moves two at a time.
 const LONG_ORDER: usize = 20;
+/// The chance that a crossover moves one job more out of the factory that ends later.
+const UNEVEN_CHANCE: f64 = 1.0 / 3.0;
 
 pub struct Coc {
     iterations: usize,
@@ -69,7 +73,8 @@ impl Coc {
 
 /// Two factories exchange a stretch of their orders: the longest and the shortest factory, or any two.
 ///
-/// Each order is cut at points of its own, so this is the one move that changes how many jobs a factory has.
+/// Both orders are cut at the same two points, which may coincide. That alone would keep each factory's number of jobs for ever, so now and then the
+/// factory that ends later gives one job more.
 pub fn cross(solution: &mut JobOrders, extremes: bool, decoder: &mut Decoder, run: &mut Run) {
     let shortest = (0..solution.factories()).min_by_key(|&factory| solution.makespans[factory]).unwrap_or(0);
     let (first, second) = if extremes {
@@ -80,18 +85,33 @@ pub fn cross(solution: &mut JobOrders, extremes: bool, decoder: &mut Decoder, ru
     if first == second {
         return;
     }
+    let (later, earlier) = if solution.makespans[first] >= solution.makespans[second] {
+        (first, second)
+    } else {
+        (second, first)
+    };
+    let shared_length = solution.orders[later].len().min(solution.orders[earlier].len());
+    let cuts = [run.random.below(shared_length + 1), run.random.below(shared_length + 1)];
+    let (start, end) = (cuts[0].min(cuts[1]), cuts[0].max(cuts[1]));
+    let (mut start_of_later, mut end_of_later) = (start, end);
+    if run.random.chance(UNEVEN_CHANCE) {
+        if end < solution.orders[later].len() {
+            end_of_later += 1;
+        } else {
+            start_of_later = start.saturating_sub(1);
+        }
+    }
     let shop = decoder.shop;
-    let (first_gap, from_first) = cut_out(&mut solution.orders[first], |job| shop.fits(job, second), run);
-    let (second_gap, from_second) = cut_out(&mut solution.orders[second], |job| shop.fits(job, first), run);
-    solution.orders[first].splice(first_gap..first_gap, from_second);
-    solution.orders[second].splice(second_gap..second_gap, from_first);
-    solution.decode(first, decoder, &mut run.meter);
-    solution.decode(second, decoder, &mut run.meter);
+    let from_later =
+        cut_out(&mut solution.orders[later], start_of_later..end_of_later, |job| shop.fits(job, earlier));
+    let from_earlier = cut_out(&mut solution.orders[earlier], start..end, |job| shop.fits(job, later));
+    solution.orders[later].splice(start_of_later..start_of_later, from_earlier);
+    solution.orders[earlier].splice(start..start, from_later);
+    solution.decode(later, decoder, &mut run.meter);
+    solution.decode(earlier, decoder, &mut run.meter);
 }
 
-/// Takes the jobs that can leave out of a random stretch, which may be empty. Returns where it began, too.
-fn cut_out(order: &mut Vec<Job>, can_leave: impl Fn(Job) -> bool, run: &mut Run) -> (usize, Vec<Job>) {
-    let cuts = [run.random.below(order.len() + 1), run.random.below(order.len() + 1)];
-    let (start, end) = (cuts[0].min(cuts[1]), cuts[0].max(cuts[1]));
-    (start, order.extract_if(start..end, |job| can_leave(*job)).collect())
+/// Takes the jobs that can leave out of the stretch.
+fn cut_out(order: &mut Vec<Job>, stretch: Range<usize>, can_leave: impl Fn(Job) -> bool) -> Vec<Job> {
+    order.extract_if(stretch, |job| can_leave(*job)).collect()
 }

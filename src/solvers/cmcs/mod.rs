@@ -5,11 +5,13 @@ mod construction;
 mod lbc;
 mod local_search;
 mod qlc;
+mod small;
 mod weights;
 
 use self::coc::Coc;
 use self::lbc::Lbc;
 use self::qlc::Qlc;
+use self::small::Small;
 use self::weights::Weights;
 use super::chain::{self, Pool, State};
 use super::job_orders::JobOrders;
@@ -19,14 +21,45 @@ use crate::shop::hybrid::{Decoder, HybridShop, Ties};
 use crate::shop::{Form, Instance, Schedule, Shop};
 use crate::space::{Parameter, Range, Space};
 
-/// The paper's three, then the two halves of COC, for studies of larger pools.
-const POOL: Pool = Pool { components: &["lbc", "qlc", "coc", "tc", "hc"], standard: 3 };
+/// The paper's three and the two halves of its COC. The [`small`] ones after them are ours.
+const POOL: Pool = Pool {
+    components: &[
+        "lbc", "qlc", "coc", "tc", "hc", "insert", "swap", "transfer", "exchange", "nudge", "shake",
+        "rebuild",
+    ],
+    standard: 3,
+    default_chain: "the paper's chain for large instances (Gholami and Sun 2023)",
+};
+
+#[derive(Debug, Clone, Copy)]
+enum Component {
+    Lbc,
+    Qlc,
+    Coc,
+    Crossover,
+    Climb,
+    Insert,
+    Swap,
+    Transfer,
+    Exchange,
+    Nudge,
+    Shake,
+    Rebuild,
+}
+
+/// In the order of [`POOL`].
+const COMPONENTS: [Component; POOL.components.len()] = {
+    use Component::{
+        Climb, Coc, Crossover, Exchange, Insert, Lbc, Nudge, Qlc, Rebuild, Shake, Swap, Transfer,
+    };
+    [Lbc, Qlc, Coc, Crossover, Climb, Insert, Swap, Transfer, Exchange, Nudge, Shake, Rebuild]
+};
 
 pub const SOLVER: Solver = Solver {
     name: "cmcs",
     summary: "Conditional Markov Chain Search (Gholami and Sun 2023)",
     forms: &[Form::Hybrid],
-    revision: 2,
+    revision: 3,
     steps: "component calls",
     pool: Some(|_| POOL),
     space,
@@ -66,6 +99,12 @@ fn space(_: Form) -> Result<Space> {
         Parameter::share("qlc_epsilon", 0.1).help("chance of a random action"),
         per_size("coc_iterations", "crossovers"),
         Parameter::share("coc_extreme_rate", 0.5).help("chance of crossing the longest and shortest factory"),
+        Parameter::range("shake_moves", Range::integer(1, 1000), 3.0)
+            .searched_in(Range::integer(2, 10))
+            .help("random moves per call (our component)"),
+        Parameter::range("rebuild_jobs", Range::integer(1, 1000), 3.0)
+            .searched_in(Range::integer(1, 8))
+            .help("jobs taken out and put back (our component)"),
     ])?;
     let large_instance_winner = [
         ("succ_lbc", "qlc"),
@@ -91,7 +130,7 @@ fn search(instance: &Instance, parameters: &Parameters, run: &mut Run) -> Schedu
         run,
     );
     let apply = |component, state: &mut State<JobOrders>, run: &mut Run| {
-        components.apply(component, &mut state.current, run)
+        components.apply(COMPONENTS[component], &mut state.current, run)
     };
     let best = chain::drive(State::new(initial, None), &POOL.matrices(parameters.settings), run, apply);
     components.decoder.schedule(&best.orders)
@@ -103,6 +142,7 @@ struct Components<'a> {
     lbc: Lbc,
     qlc: Qlc,
     coc: Coc,
+    small: Small,
 }
 
 impl<'a> Components<'a> {
@@ -116,17 +156,25 @@ impl<'a> Components<'a> {
             lbc: Lbc::new(iterations("lbc_iterations"), shop, parameters),
             qlc: Qlc::new(iterations("qlc_episodes"), shop, parameters),
             coc: Coc::new(iterations("coc_iterations"), parameters),
+            small: Small::new(parameters),
         }
     }
 
-    fn apply(&mut self, component: usize, solution: &mut JobOrders, run: &mut Run) {
+    fn apply(&mut self, component: Component, solution: &mut JobOrders, run: &mut Run) {
         let decoder = &mut self.decoder;
-        match POOL.components[component] {
-            "lbc" => self.lbc.apply(solution, decoder, &self.weights, run),
-            "qlc" => self.qlc.apply(solution, decoder, run),
-            "coc" => self.coc.apply(solution, decoder, run),
-            "tc" => coc::cross(solution, run.random.chance(0.5), decoder, run),
-            _ => self.coc.climb(solution, decoder, run),
+        match component {
+            Component::Lbc => self.lbc.apply(solution, decoder, &self.weights, run),
+            Component::Qlc => self.qlc.apply(solution, decoder, run),
+            Component::Coc => self.coc.apply(solution, decoder, run),
+            Component::Crossover => coc::cross(solution, run.random.chance(0.5), decoder, run),
+            Component::Climb => self.coc.climb(solution, decoder, run),
+            Component::Insert => self.small.insert(solution, decoder, run),
+            Component::Swap => self.small.swap(solution, decoder, run),
+            Component::Transfer => self.small.transfer(solution, decoder, run),
+            Component::Exchange => self.small.exchange(solution, decoder, run),
+            Component::Nudge => self.small.nudge(solution, decoder, run),
+            Component::Shake => self.small.shake(solution, decoder, run),
+            Component::Rebuild => self.small.rebuild(solution, decoder, run),
         }
     }
 }

@@ -64,7 +64,7 @@ fn every_component_leaves_a_plan_that_passes_the_checker_at_its_price() {
         let mut solution =
             construction::three_lists(&mut components.decoder, &components.weights, 0.5, &mut run);
         for component in random.permutation(POOL.components.len()) {
-            components.apply(component, &mut solution, &mut run);
+            components.apply(COMPONENTS[component], &mut solution, &mut run);
             let schedule = components.decoder.schedule(&solution.orders);
             assert_eq!(
                 check::verify(&instance, &schedule),
@@ -87,4 +87,56 @@ fn the_q_table_learns_a_better_order_than_it_was_given() {
     let solution = construction::distribute(&[0, 1, 2, 3], &mut components.decoder, &mut run.meter);
     components.qlc.train(0, &solution, &mut components.decoder, &mut run);
     assert_eq!(components.qlc.act(&solution.orders[0], 0.0, &mut run)[0], 3);
+}
+
+/// Applies `component` again and again to random shops, and shows `observe` each solution before and after.
+fn each_call(component: Component, mut observe: impl FnMut(&JobOrders, &JobOrders)) {
+    for seed in 0..60 {
+        let shop = samples::hybrid(12, &mut Random::new(seed));
+        let mut components = Components::new(&shop, &Parameters::unchecked(&settings(&[])));
+        let mut run = Run::new(Budget::Work(u64::MAX), seed);
+        let mut solution =
+            construction::three_lists(&mut components.decoder, &components.weights, 0.5, &mut run);
+        for _ in 0..5 {
+            components.apply(Component::Nudge, &mut solution, &mut run);
+            let before = solution.clone();
+            components.apply(component, &mut solution, &mut run);
+            observe(&before, &solution);
+        }
+    }
+}
+
+#[test]
+fn hill_climbers_never_worsen_and_only_two_of_them_change_a_jobs_factory() {
+    use Component::{Exchange, Insert, Swap, Transfer};
+    for (component, goes_between) in [(Insert, false), (Swap, false), (Transfer, true), (Exchange, true)] {
+        let (mut gains, mut went_between) = (0, false);
+        each_call(component, |before, after| {
+            assert!(after.objective() <= before.objective(), "{component:?}");
+            gains += usize::from(after.objective() < before.objective());
+            went_between |= before
+                .orders
+                .iter()
+                .zip(&after.orders)
+                .any(|(was, is)| is.iter().any(|job| !was.contains(job)));
+        });
+        assert!(gains >= 10 && went_between == goes_between, "{component:?} gained {gains} times");
+    }
+}
+
+#[test]
+fn a_crossover_moves_at_most_one_job_more_and_only_out_of_the_later_factory() {
+    let rows: Vec<_> = (1..=12).map(|time| vec![(time, 1)]).collect();
+    let shop = HybridShop::from_rows(vec![vec![1]; 2], &rows);
+    let (mut decoder, mut run) = (Decoder::new(&shop, Ties::ByPosition), Run::new(Budget::Work(u64::MAX), 1));
+    let mut uneven = 0;
+    for _ in 0..900 {
+        let mut solution =
+            JobOrders { orders: vec![(0..6).collect(), (6..12).collect()], makespans: vec![21, 57] };
+        coc::cross(&mut solution, true, &mut decoder, &mut run);
+        assert!([5, 6].contains(&solution.orders[1].len()), "{solution:?}");
+        uneven += 6 - solution.orders[1].len();
+    }
+    // One time in three, but for a stretch that is the whole order already.
+    assert!((240..330).contains(&uneven), "{uneven}");
 }

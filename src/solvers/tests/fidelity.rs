@@ -89,12 +89,20 @@ fn every_parameter_of_the_papers_solvers_changes_some_run() {
     for solver in SOLVERS.iter().copied().filter(|solver| solver.name != "auto") {
         let around: Vec<Settings> = match solver.name {
             // With the paper's iteration counts, a short run would never leave its first component.
-            "cmcs" => vec![settings(&[
-                ("lbc_iterations", "0.2"),
-                ("lbc_machine_iterations", "3"),
-                ("lbc_weight_iterations", "3"),
-                ("coc_iterations", "0.2"),
-            ])],
+            "cmcs" => vec![
+                settings(&[
+                    ("lbc_iterations", "0.2"),
+                    ("lbc_machine_iterations", "3"),
+                    ("lbc_weight_iterations", "3"),
+                    ("coc_iterations", "0.2"),
+                ]),
+                settings(&[
+                    ("start", "shake"),
+                    ("fail_shake", "rebuild"),
+                    ("succ_rebuild", "rebuild"),
+                    ("fail_rebuild", "shake"),
+                ]),
+            ],
             // What it learns acts from the second generation on, which a large population would not reach.
             "qlhhea" => vec![settings(&[("popsize", "4")])],
             "pso" => vec![Settings::new(), settings(&[("encoding", "orders")])],

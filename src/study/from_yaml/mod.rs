@@ -23,6 +23,7 @@ use crate::formats::study::StudyFile;
 use crate::limits;
 use crate::record::{Aim, Entrant};
 use crate::space::{Configuration, Space, Value};
+use crate::tuner::factorial::DesignKind;
 use crate::tuner::{Rules, Slots, StrategyKind, TestKind};
 
 const DEFAULT_RUNS: u64 = 1000;
@@ -40,7 +41,7 @@ pub fn plan(document: &Document, function: Option<&Function>, overrides: &Overri
             file: &file,
             base: document.folder(),
             overrides,
-            strategy: overrides.strategy.or(file.strategy),
+            strategy: overrides.strategy.or(file.strategy).or(file.pool_size.map(|_| StrategyKind::Race)),
         };
         let subject = match (function, &file.solver, &file.command) {
             (Some(function), ..) => reader.function_subject(function)?,
@@ -108,6 +109,7 @@ impl Reader<'_> {
                 mut space,
                 mut default,
                 mut default_by_class,
+                mut baseline,
                 mut train,
                 mut test,
                 run_budget,
@@ -123,7 +125,9 @@ impl Reader<'_> {
         }
         notes.extend_from_slice(space.doubts());
         let is_external = !matches!(target, Target::Solver(_));
-        notes.extend(program_space::missing_default(&space, is_external));
+        // A default of more components than `pool_size` is as ordinary as one outside the `pool`.
+        notes
+            .extend(program_space::missing_default(&space, is_external).filter(|_| file.pool_size.is_none()));
         if is_external {
             default = default.filter(|default| matches!(space.configuration(default), Ok(Some(_))));
         }
@@ -140,6 +144,7 @@ impl Reader<'_> {
             (train, test) = scope.narrow(&train, &test);
             if default.as_ref() != Some(&scope.overall) {
                 (default, default_by_class) = (Some(scope.overall.clone()), None);
+                baseline = Some("the winner for all classes together".into());
             }
         }
         let mut slots = Slots::new(train.len(), seed);
@@ -153,6 +158,10 @@ impl Reader<'_> {
             || timed.is_some_and(|timed| timed.depends_on_clock);
         rules.asynchronous = self.overrides.asynchronous.or(file.asynchronous).unwrap_or(depends_on_clock);
         let stated_runs = self.overrides.max_runs.or(self.max_runs()?);
+        let needs_whole_grid = rules.strategy == StrategyKind::Race || file.design == Some(DesignKind::Full);
+        if needs_whole_grid && file.pool.is_some() {
+            space.ensure_grid_fits(limits::GRID).map_err(|error| error.under("pool"))?;
+        }
         let design =
             rules.candidates(&space, &slots, stated_runs).map_err(|error| error.under("parameters"))?;
         let max_runs = match rules.strategy {
@@ -173,7 +182,11 @@ impl Reader<'_> {
             Some(scope) => scope.share,
             None => classes.as_ref().map_or(1.0, |_| Classing::OVERALL_SHARE),
         };
+        let first_entrant = entrants.first().filter(|_| default.is_none());
         Ok(Plan {
+            baseline: baseline
+                .or(first_entrant.map(|first| format!("the first of `initial`, {}", first.name))),
+            splits_gain: scope.is_none() && target.tunes_chain(&space),
             share,
             classes,
             default_by_class,
@@ -286,12 +299,20 @@ impl Reader<'_> {
                     (Best::EXTERNAL, stored.into_iter().flatten().chain(described.parameters.0).collect())
                 }
             };
-            settings.retain(|name, _| {
-                !space.position(name).is_ok_and(|position| space.parameters()[position].domain.is_fixed())
+            // A solver's settings have been checked, so a name that the space lacks is one that the study left out.
+            settings.retain(|name, _| match space.find(name) {
+                Some(position) => !space.parameters()[position].domain.is_fixed(),
+                None => !matches!(target, Target::Solver(_)),
             });
             let configuration = space
                 .configuration(&settings)?
-                .ok_or_else(|| Error::input("this configuration is forbidden", "remove it, or the rule"))?;
+                .ok_or_else(|| match self.file.pool_size {
+                    Some(most) => Error::input(
+                        format!("this configuration is forbidden, or uses more than the {most} components of `pool_size`"),
+                        "remove it, or allow it; the default is tested against the winner without being listed",
+                    ),
+                    None => Error::input("this configuration is forbidden", "remove it, or the rule"),
+                })?;
             let parameters = space.settings(&configuration);
             initial.push(configuration);
             Ok(Entrant { name, solver: solver.into(), parameters })

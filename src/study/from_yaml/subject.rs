@@ -20,7 +20,7 @@ use crate::study::function::{Described, Function};
 use crate::study::plan::Target;
 use crate::study::program::{Program, executable};
 use crate::study::running_time::{self, Timed};
-use crate::study::{program_space, protocol, solver_space};
+use crate::study::{baseline, chains, program_space, protocol, solver_space};
 use crate::tuner::StrategyKind;
 
 /// What depends on whether the target is a solver, a program or a function.
@@ -29,6 +29,8 @@ pub struct Subject {
     pub space: Space,
     pub default: Option<Settings>,
     pub default_by_class: Option<ByClass>,
+    /// Words for a solver's default.
+    pub baseline: Option<String>,
     pub train: Vec<Case>,
     pub test: Vec<Case>,
     pub run_budget: Option<String>,
@@ -55,6 +57,7 @@ fn ensure_no_keys_of_solvers(file: &StudyFile, remedy: &str) -> Result<()> {
         ("run_budget", file.run_budget.is_some()),
         ("test_budget", file.test_budget.is_some()),
         ("pool", file.pool.is_some()),
+        ("pool_size", file.pool_size.is_some()),
         ("plant", file.plant.is_some()),
         ("as", file.reading.is_some()),
         ("per_group", file.per_group.is_some()),
@@ -86,6 +89,7 @@ impl Reader<'_> {
             default: program_space::whole_default(&space),
             space,
             default_by_class: None,
+            baseline: None,
             train,
             test: cases(&function.test),
             run_budget: None,
@@ -152,8 +156,10 @@ impl Reader<'_> {
             train.iter().filter(|_| !enumerates).filter_map(|case| case.instance().map(AsRef::as_ref)),
         );
         let notes = solver_space::leave_out(&mut space, &idle).into_iter().collect();
-        let by_class = choice.solver.defaults(form, &fixed)?;
-        let default = Some(solver_space::commonest(&by_class, &train).clone());
+        let by_class = choice.solver.defaults(form, &chains::for_default(fixed, &space))?;
+        let default = solver_space::commonest(&by_class, &train).clone();
+        let baseline = Some(baseline::of_solver(choice.solver, form, commonest, &default)?);
+        let default = Some(default);
         let differs = |case: &Case| solver_space::settings_on(&by_class, case) != default.as_ref();
         let default_by_class = train.iter().chain(&test).any(differs).then(|| by_class.clone());
         Ok(Subject {
@@ -161,6 +167,7 @@ impl Reader<'_> {
             space,
             default,
             default_by_class,
+            baseline,
             train,
             test,
             run_budget: Some(formula.to_string()),
@@ -222,6 +229,7 @@ impl Reader<'_> {
             default: program_space::whole_default(&space),
             space,
             default_by_class: None,
+            baseline: None,
             train,
             test,
             run_budget: None,

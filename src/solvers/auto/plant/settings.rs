@@ -13,6 +13,7 @@ const QUENCH: f64 = 0.05;
 pub const POOL: Pool = Pool {
     components: &["jobs", "batches", "machines", "late", "critical", "rebuild", "restore"],
     standard: 6,
+    default_chain: "auto's built-in design for plants",
 };
 
 #[derive(Clone, Copy)]

@@ -1,0 +1,45 @@
+//! Words for what an embedded solver's winner is tested against.
+
+use crate::error::Result;
+use crate::plural::listed;
+use crate::shop::Form;
+use crate::solvers::Solver;
+use crate::solvers::chain::Pool;
+use crate::space::Settings;
+
+/// More of the study's fixed values than this are counted, not listed.
+const MOST_LISTED: usize = 3;
+
+/// Names the `default`, which is the solver's `built_in` settings with the values that the study fixes.
+pub fn of_solver(solver: &Solver, form: Form, built_in: &Settings, default: &Settings) -> Result<String> {
+    let subject = match solver.pool.map(|pool| pool(form)) {
+        Some(pool) => of_chain(pool, built_in, default),
+        None => format!("{}'s built-in configuration", solver.name),
+    };
+    let usual = solver.space(form)?.defaults();
+    let is_changed = |(name, value): &(&String, &_)| {
+        let is_of_chain = solver.pool.is_some() && Pool::shapes_chain(name);
+        !is_of_chain && built_in.get(*name).or(usual.get(*name)) != Some(*value)
+    };
+    let changes: Vec<String> =
+        default.iter().filter(is_changed).map(|(name, value)| format!("{name} = {value}")).collect();
+    Ok(match changes.len() {
+        0 => subject,
+        1..=MOST_LISTED => format!("{subject}, with the study's {}", listed(&changes)),
+        count => format!("{subject}, with {count} values that the study fixes"),
+    })
+}
+
+fn of_chain(pool: Pool, built_in: &Settings, default: &Settings) -> String {
+    let used: Vec<&str> =
+        pool.used_by(default).into_iter().map(|component| pool.components[component]).collect();
+    let is_same_as = |other: &Settings| pool.is_same_chain(default, other);
+    match used[..] {
+        _ if is_same_as(built_in) => pool.default_chain.into(),
+        [only] => format!("{only} alone"),
+        _ if is_same_as(&pool.uniform_over_same(default)) => {
+            format!("the uniform chain over {}", listed(&used))
+        }
+        _ => format!("the chain over {} that the study's fixed values give", listed(&used)),
+    }
+}
