@@ -24,6 +24,7 @@ mod shop_floor;
 mod slurm;
 mod solving;
 mod stored;
+mod stored_plans;
 mod support;
 mod tables;
 mod tuning;
