@@ -4,8 +4,10 @@ use super::reading::ReadingFlags;
 use super::replanning::ReplanningFlags;
 use crate::console;
 use crate::error::{Error, Result};
+use crate::formats::earlier;
 use crate::formats::floor::edited::Edited;
 use crate::formats::instance::Loader;
+use crate::formats::plan_state::PlanState;
 use crate::formats::plant::TableOptions;
 use crate::formats::schedule::ScheduleFile;
 use crate::formats::table::{self, Decimal};
@@ -27,25 +29,40 @@ pub struct Arguments {
 pub fn run(arguments: &Arguments, decimal: Option<Decimal>) -> Result<()> {
     let path = &arguments.schedule;
     let loader = arguments.replanning.guide(arguments.reading.loader(decimal))?;
+    // A replanned schedule goes on from the state that it carries, unless the flags give the past.
+    let has_own_past = !arguments.replanning.are_given();
     // The schedule's times count from its own start.
-    let load = |start: Option<String>, likely_reading, likely_part| {
-        let tables = TableOptions { start: loader.tables.start.clone().or(start), ..loader.tables.clone() };
-        let mut loaded =
-            Loader { likely_reading, likely_part, tables, ..loader.clone() }.load(&arguments.instance)?;
-        arguments.replanning.apply(std::slice::from_mut(&mut loaded)).map(|_| loaded)
+    let load = |start: Option<String>, state: Option<&PlanState>, likely_reading, likely_part| {
+        let tables = TableOptions {
+            start: loader.tables.start.clone().or(start),
+            present: state.map(PlanState::present).or(loader.tables.present.clone()),
+            ..loader.tables.clone()
+        };
+        let loader = Loader { likely_reading, likely_part, tables, ..loader.clone() };
+        let mut loaded = loader.load(&arguments.instance)?;
+        arguments.replanning.apply(&loader, std::slice::from_mut(&mut loaded))?;
+        if let Some(state) = state {
+            loaded.instance = state.admitted_to(&loaded.instance).map_err(|error| error.in_file(path))?;
+        }
+        Ok::<_, Error>(loaded)
     };
-    let (file, mut loaded) = if table::is_table(path) {
+    let (file, state, mut loaded) = if table::is_table(path) {
         let edited = Edited::read(path, decimal)?;
-        let loaded = load(edited.start(), None, None)?;
-        (ScheduleFile::from_entries(edited.entries(&loaded.instance)?, &loaded.instance), loaded)
+        let state = if has_own_past { edited.plan_state()? } else { None };
+        let loaded = load(edited.start(), state.as_ref(), None, None)?;
+        (ScheduleFile::from_entries(edited.entries(&loaded.instance)?, &loaded.instance), state, loaded)
     } else {
-        let (file, _) = ScheduleFile::read(path)?;
-        let loaded = load(file.start(), file.reading, file.part())?;
-        (file, loaded)
+        let (mut file, _) = ScheduleFile::read(path)?;
+        let state = file.plan_state.take().filter(|_| has_own_past);
+        let loaded = load(file.start(), state.as_ref(), file.reading, file.part())?;
+        (file, state, loaded)
     };
     loaded.instance = file.refine(&loaded.instance).map_err(|error| error.in_file(path))?;
+    let schedule = file.resolve(&loaded.instance).map_err(|error| error.in_file(path))?;
+    if let Some(state) = &state {
+        earlier::restore(&mut loaded, state, &schedule).map_err(|error| error.in_file(path))?;
+    }
     let instance = &loaded.instance;
-    let schedule = file.resolve(instance).map_err(|error| error.in_file(path))?;
     loaded.ensure_within_shifts(&schedule).map_err(|error| error.in_file(path))?;
     let verdict = if file.objective.is_some() {
         check::verified_measures(instance, &schedule)

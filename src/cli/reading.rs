@@ -43,6 +43,7 @@ impl ReadingFlags {
                 dates: self.dates,
                 sheet: self.sheet.clone(),
                 start: self.start.clone(),
+                present: None,
             },
             ..Loader::default()
         }

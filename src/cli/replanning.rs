@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use crate::error::{Error, Result};
 use crate::formats::earlier::Replanning;
 use crate::formats::instance::{Loaded, Loader};
+use crate::formats::plant::Present;
 use crate::formats::start::parse_start;
 use crate::limits;
 use crate::shop::Instance;
@@ -15,7 +16,7 @@ pub struct ReplanningFlags {
     /// An earlier schedule, as JSON, CSV or workbook; what it started before --now stays where it is
     #[arg(long, value_name = "SCHEDULE")]
     from: Option<PathBuf>,
-    /// The present, as a date and time or in the instance's unit; nothing else starts before it [default: 0]
+    /// The present, as a date and time or in the instance's unit; nothing else starts before it [default: that of --from, or 0]
     #[arg(long, value_name = "TIME")]
     now: Option<String>,
 }
@@ -38,6 +39,10 @@ fn moment(text: &str, instance: &Instance) -> Result<f64> {
 }
 
 impl ReplanningFlags {
+    pub fn are_given(&self) -> bool {
+        self.from.is_some() || self.now.is_some()
+    }
+
     /// `loader`, with the time 0 of the earlier schedule.
     pub fn guide(&self, mut loader: Loader) -> Result<Loader> {
         let earlier = self.from.as_deref().map(Replanning::start_of).transpose()?.flatten();
@@ -48,26 +53,23 @@ impl ReplanningFlags {
             ));
         }
         loader.tables.start = loader.tables.start.or(earlier);
+        // Its moment is known once the instance's clock is.
+        loader.tables.present = self.are_given().then(Present::default);
         Ok(loader)
     }
 
     /// Binds the one instance by what has started, if either flag is given.
-    pub fn apply(&self, loaded: &mut [Loaded]) -> Result<Option<Replanning>> {
-        if self.from.is_none() && self.now.is_none() {
+    pub fn apply(&self, loader: &Loader, loaded: &mut [Loaded]) -> Result<Option<Replanning>> {
+        if !self.are_given() {
             return Ok(None);
         }
-        let [Loaded { instance, path, .. }] = loaded else {
+        let [loaded] = loaded else {
             let cause = format!("--from and --now are for one instance, and there are {}", loaded.len());
             return Err(Error::input(cause, "replan them one at a time"));
         };
-        let now = self
-            .now
-            .as_deref()
-            .map_or(Ok(0.0), |text| moment(text, instance))
-            .map_err(|error| error.at("--now"))?;
-        let (resumed, replanning) = Replanning::read(instance.clone(), self.from.as_deref(), now)
-            .map_err(|error| error.in_file(path))?;
-        *instance = resumed;
-        Ok(Some(replanning))
+        let now = self.now.as_deref().map(|text| moment(text, &loaded.instance));
+        let now = now.transpose().map_err(|error| error.at("--now"))?;
+        let replanning = Replanning::bind(loader, loaded, self.from.as_deref(), now);
+        replanning.map(Some).map_err(|error| error.in_file(&loaded.path))
     }
 }

@@ -10,6 +10,7 @@ pub mod instance;
 pub mod irace;
 pub mod output;
 pub mod pcs;
+pub mod plan_state;
 pub mod plant;
 pub mod schedule;
 pub mod shape;

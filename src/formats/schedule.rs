@@ -10,6 +10,7 @@ use super::document::Document;
 use super::floor::Place;
 use super::floor::edited::Entry;
 use super::instance::Reading;
+use super::plan_state::PlanState;
 use super::{VERSION, ensure_version};
 use crate::error::{Error, Result};
 use crate::shop::{self, Instance, Schedule, Shop, Time};
@@ -29,6 +30,8 @@ pub struct ScheduleFile {
     instance: Option<serde_json::Value>,
     #[serde(flatten, skip_deserializing)]
     pub facts: serde_json::Map<String, serde_json::Value>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub plan_state: Option<PlanState>,
     operations: Vec<OperationEntry>,
     #[serde(skip_serializing_if = "Option::is_none")]
     assemblies: Option<Vec<AssemblyEntry>>,
@@ -112,6 +115,7 @@ impl ScheduleFile {
             objective: Some(scale.number(schedule.objective)),
             start: names.start.clone().map(|start| String::from(start).into()),
             facts: serde_json::Map::new(),
+            plan_state: PlanState::of(instance),
             operations: schedule.operations.iter().map(operation).collect(),
             assemblies: matches!(instance.shop, Shop::Assembly(_))
                 .then(|| schedule.assemblies.iter().map(assembly).collect()),

@@ -1,6 +1,6 @@
 use serde::{Deserialize, Serialize};
 
-use super::plant::PlantShop;
+use super::plant::{Period, PlantShop};
 use super::{Instance, Job, Shop, Time};
 use crate::sorting::Sorting;
 
@@ -45,12 +45,13 @@ impl Schedule {
     pub fn changeovers(&self, shop: &PlantShop) -> Vec<Vec<Time>> {
         let mut by_time: Vec<usize> = (0..self.operations.len()).collect();
         by_time.order_by_key(|&index| (self.operations[index].start, self.operations[index].end));
-        let mut families: Vec<Option<usize>> = shop.machines.iter().map(|machine| machine.family).collect();
+        let mut standings: Vec<_> = (0..shop.machines.len()).map(|machine| shop.standing(machine)).collect();
         let mut changeovers = vec![Vec::new(); self.operations.len()];
         for index in by_time {
-            let family = shop.orders[self.operations[index].job].family;
-            for machine in shop.layout.held_by(&self.operations[index]) {
-                changeovers[index].push(shop.changeover(machine, families[machine].replace(family), family));
+            let operation = &self.operations[index];
+            let span = Period { from: operation.start, to: operation.end };
+            for machine in shop.layout.held_by(operation) {
+                changeovers[index].push(standings[machine].run(span, shop.orders[operation.job].family));
             }
         }
         changeovers

@@ -3,6 +3,7 @@
 mod bad_input;
 mod chains;
 mod classes;
+mod clock_times;
 mod comparing;
 mod exports;
 mod extending;
@@ -18,6 +19,8 @@ mod programs;
 mod public_files;
 mod real_folders;
 mod real_plants;
+mod replanned_days;
+mod replanning;
 mod resuming;
 mod running_time;
 mod shop_floor;

@@ -36,3 +36,17 @@ fn a_stored_plan_serves_as_the_earlier_one_of_a_replan() {
         folder.ok(&format!("check lots.csv new/lots.schedule.{kind} {flags}"));
     }
 }
+
+#[test]
+fn a_stored_plan_tells_what_its_machines_ran_of_orders_that_have_left() {
+    let folder = stored();
+    let rows = "L5,indigo,2027-03-26,150,90\nL7,ecru,2027-03-26,10,10\n";
+    folder.write("lots.csv", format!("Lot,Shade,Ship by,Dye,Dry\n{rows}"));
+    folder.write("plant.yaml", folder.read("plant.yaml") + "can_run: {Vat 1: indigo}\n");
+    for kind in KINDS {
+        folder.ok(&format!("solve lots.csv --from lots.schedule.{kind} --now 90 --work 1e4 --out new"));
+        // Vat 2 holds the ochre of L2 until 95, and L5 had followed the indigo of L1.
+        let list = folder.read("new/lots.schedule.csv");
+        assert!(list.contains("Vat 2,L7,135,145,ecru,40,") && list.contains("L5,80,230,indigo,0,"), "{list}");
+    }
+}

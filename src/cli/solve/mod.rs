@@ -119,7 +119,7 @@ fn read(arguments: &Arguments, decimal: Option<Decimal>) -> Result<Input> {
     )?;
     let loader = arguments.replanning.guide(choice.guide(arguments.reading.loader(decimal)))?;
     let mut loaded = reading::load(&loader, &arguments.instances)?;
-    let replanning = arguments.replanning.apply(&mut loaded)?;
+    let replanning = arguments.replanning.apply(&loader, &mut loaded)?;
     Ok(Input { choice, loaded, replanning })
 }
 

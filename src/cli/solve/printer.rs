@@ -17,9 +17,9 @@ use crate::formats::{discovery, output};
 use crate::plural::counted;
 use crate::report::plans::{self, Plans};
 use crate::report::table::Table;
-use crate::shop::plant::replan::Changes;
+use crate::shop::plant::replan::{self, Changes};
 use crate::shop::plant::{Measures, Objective};
-use crate::shop::{Form, Instance, Schedule, Scorecard, SimpleRule, check};
+use crate::shop::{Form, Instance, Schedule, Scorecard, Shop, SimpleRule, check};
 use crate::solvers::Solved;
 use crate::{console, report};
 
@@ -52,6 +52,20 @@ fn describe(changes: Changes) -> String {
          {new} new, {cancelled} cancelled",
         counted(moved, "operation")
     )
+}
+
+/// Only the shop floor knows how far such a changeover has got, and whether it can be undone.
+fn warn_of_abandoned_changeovers(instance: &Instance, schedule: &Schedule) {
+    let Shop::Plant(shop) = &instance.shop else { return };
+    for (machine, prepared) in replan::abandoned_changeovers(shop, schedule) {
+        console::warn(format!(
+            "{} was to change over to {} from {}, and the new plan gives that up; it counts the machine as still set \
+             up as before, so state its `free` and `family` under `machine_states` if it is not",
+            instance.names.machines[machine],
+            instance.names.families[prepared.family],
+            instance.moment_text(prepared.since)
+        ));
+    }
 }
 
 fn measures_by_name(instance: &Instance, measures: &Measures) -> serde_json::Value {
@@ -103,6 +117,7 @@ impl<'a> Printer<'a> {
             .iter()
             .map(|(rule, it)| (rule.words().replace(' ', "_"), measures_by_name(instance, &it.measures)));
         let changes = self.replanning.as_ref().map(|replanning| replanning.changes(instance, schedule));
+        warn_of_abandoned_changeovers(instance, schedule);
         let gap = (bound > 0 || schedule.objective == 0)
             .then(|| 100.0 * (schedule.objective - bound) as f64 / bound.max(1) as f64);
         let mut file = ScheduleFile::new(instance, schedule);
@@ -168,7 +183,9 @@ impl<'a> Printer<'a> {
         let dialect = match self.arguments.csv {
             CsvStyle::Standard => Dialect::STANDARD,
             CsvStyle::Semicolon => Dialect::SEMICOLON,
-            CsvStyle::LikeInput => table.and_then(|table| table.dialect).unwrap_or(Dialect::STANDARD),
+            CsvStyle::LikeInput => {
+                table.as_ref().and_then(|table| table.dialect).unwrap_or(Dialect::STANDARD)
+            }
         };
         output::write(&path("json"), format!("{json}\n"))?;
         csv::write(&path("csv"), instance, schedule, dialect)?;

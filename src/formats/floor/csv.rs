@@ -2,7 +2,10 @@
 
 use std::path::Path;
 
-use super::{ASSEMBLY, CENTRAL, PLAN_START, PLANNED_END, PLANNED_START, carried_headers, lists_assemblies};
+use super::state_cells::StateCells;
+use super::{
+    ASSEMBLY, CENTRAL, PLAN_START, PLAN_STATE, PLANNED_END, PLANNED_START, carried_headers, lists_assemblies,
+};
 use crate::error::Result;
 use crate::formats::output;
 use crate::formats::table::{Decimal, Dialect};
@@ -44,13 +47,16 @@ pub fn write(path: &Path, instance: &Instance, schedule: &Schedule, dialect: Dia
     if instance.wall_clock().is_some() {
         header.extend(["start_time", "end_time", "due_time", PLANNED_START, PLANNED_END, PLAN_START]);
     }
-    let header =
+    let state = StateCells::new(instance, lines.len());
+    let mut header: Vec<String> =
         header.iter().map(|&name| name.to_owned()).chain(carried_headers(instance, &header)).collect();
-    output::write_csv_as(
-        path,
-        dialect,
-        [header].into_iter().chain(lines.into_iter().map(|line| writer.row(line))),
-    )
+    header.extend(state.as_ref().map(|_| PLAN_STATE.to_owned()));
+    let row = |(index, line)| {
+        let mut cells = writer.row(line);
+        cells.extend(state.as_ref().map(|state| state.in_row(index).to_owned()));
+        cells
+    };
+    output::write_csv_as(path, dialect, [header].into_iter().chain(lines.into_iter().enumerate().map(row)))
 }
 
 impl<'a> Writer<'a> {

@@ -3,6 +3,7 @@
 
 pub mod csv;
 pub mod edited;
+mod state_cells;
 pub mod workbook;
 
 use std::collections::{HashMap, HashSet};
@@ -18,6 +19,8 @@ const MOST_TASKS: usize = 200_000;
 const PLANNED_START: &str = "planned_start";
 const PLANNED_END: &str = "planned_end";
 const PLAN_START: &str = "plan_start";
+/// The column in which a replanned schedule carries the state of its machines.
+const PLAN_STATE: &str = "plan_state";
 /// The stage of an assembly, and the factory of a central one.
 const ASSEMBLY: &str = "assembly";
 const CENTRAL: &str = "central";
@@ -135,7 +138,7 @@ fn lists_assemblies(instance: &Instance) -> bool {
 
 /// The headers of the carried columns, changed where one would be taken for a column of our `own`.
 fn carried_headers(instance: &Instance, own: &[&str]) -> Vec<String> {
-    let mut taken: HashSet<String> = own.iter().map(|name| text::key(name)).collect();
+    let mut taken: HashSet<String> = own.iter().chain(&[PLAN_STATE]).map(|name| text::key(name)).collect();
     let distinct = |name: &String| {
         let numbered = (1..).map(|copy| if copy == 1 { name.clone() } else { format!("{name} ({copy})") });
         numbered.into_iter().find(|name| taken.insert(text::key(name))).unwrap_or_default()

@@ -6,7 +6,7 @@ use super::file::{AssemblyKind, FactoryEntry, InstanceFile, JobEntry, Problem, S
 use crate::error::{Error, Result};
 use crate::formats::ensure_version;
 use crate::formats::shape::Shape;
-use crate::formats::start::parse_start;
+use crate::formats::start::{parse_start, storable};
 use crate::limits;
 use crate::shop::assembly::AssemblyShop;
 use crate::shop::hybrid::HybridShop;
@@ -81,7 +81,7 @@ pub(super) fn start(text: &str, unit: Option<TimeUnit>) -> Result<Start> {
             "add `unit: minutes` (or seconds, hours, days) to it",
         ));
     }
-    parse_start(text, &jiff::tz::TimeZone::system(), None, 0).map(Start)
+    parse_start(text, &jiff::tz::TimeZone::system(), None, 0).and_then(storable)
 }
 
 pub(super) struct Builder<'a> {
@@ -92,6 +92,16 @@ pub(super) struct Builder<'a> {
 
 impl InstanceFile {
     pub fn build(&self) -> Result<Instance> {
+        self.build_with(plant::ensure_possible)
+    }
+
+    /// As [`Self::build`]. Whether the pins on a machine leave room for their changeovers depends on what ran between
+    /// them, so that is left to replanning.
+    pub fn build_for_replanning(&self) -> Result<Instance> {
+        self.build_with(plant::ensure_jobs_possible)
+    }
+
+    fn build_with(&self, ensure_possible: fn(&Instance) -> Result<()>) -> Result<Instance> {
         ensure_version(self.version)?;
         let (assembly, parallel) =
             (self.problem == Problem::AssemblyFlowShop, self.problem == Problem::ParallelMachines);
@@ -132,7 +142,7 @@ impl InstanceFile {
             Problem::ParallelMachines => Shop::Parallel(builder.parallel()?),
         };
         let instance = Instance::new(shop, builder.names, builder.scale)?;
-        plant::ensure_possible(&instance).map(|()| instance)
+        ensure_possible(&instance).map(|()| instance)
     }
 
     pub fn objectives(&self) -> &[Objective] {

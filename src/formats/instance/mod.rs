@@ -18,7 +18,7 @@ pub use self::reading::Reading;
 pub use self::write::to_json;
 use super::discovery::{self, Found};
 use super::document::Document;
-use super::plant::{Plant, TableFacts, TableOptions};
+use super::plant::{Plant, Present, TableFacts, TableOptions};
 use super::{output, table, text};
 use crate::console;
 use crate::error::{Error, Result};
@@ -54,7 +54,7 @@ pub struct Loaded {
 impl Loaded {
     /// Refuses a schedule that runs on after the last shift that the instance lists.
     pub fn ensure_within_shifts(&self, schedule: &Schedule) -> Result<()> {
-        let (instance, until) = (&self.instance, self.table.and_then(|table| table.shifts_until));
+        let (instance, until) = (&self.instance, self.table.as_ref().and_then(|table| table.shifts_until));
         let is_beyond =
             |operation: &&Operation| until.is_some_and(|until| instance.scale.units(operation.end) > until);
         let Some(operation) = schedule.operations.iter().find(is_beyond) else { return Ok(()) };
@@ -83,6 +83,17 @@ impl Loader {
                 Err(Error::input(format!("it holds {} instances", all.len()), remedy).in_file(path))
             }
         }
+    }
+
+    /// Reads a table of orders again, as of the `present`. Other instances do not depend on that.
+    pub fn reload(&self, loaded: &mut Loaded, present: Present) -> Result<()> {
+        if loaded.table.is_some() {
+            // A start that was taken from this computer's clock must not move.
+            let start = loaded.instance.names.start.clone().map(String::from);
+            let tables = TableOptions { start, present: Some(present), ..self.tables.clone() };
+            *loaded = Self { tables, ..self.clone() }.load(&loaded.path)?;
+        }
+        Ok(())
     }
 
     /// All of them, leaving out the strays that folders hold.
@@ -168,7 +179,7 @@ impl Loader {
         {
             return Ok(None);
         }
-        let instance = Document::new(path, text).convert(|file: InstanceFile| file.build())?;
+        let instance = Document::new(path, text).convert(|file: InstanceFile| self.tables.build(&file))?;
         match self.reading.filter(|reading| !reading.describes(&instance)) {
             Some(reading) => {
                 let cause = format!("the file states its own problem, which is not `{reading}`");

@@ -3,11 +3,11 @@
 use std::collections::HashSet;
 use std::path::Path;
 
-use super::Plant;
 use super::file::Blank;
 use super::setups::Setups;
 use super::shifts::{self, Demand};
-use super::timeline::{Edge, Timeline};
+use super::timeline::Timeline;
+use super::{PastFamily, Plant};
 use crate::console;
 use crate::error::{Error, Result};
 use crate::formats::instance::file::{
@@ -66,6 +66,7 @@ impl Plant {
         }
         let mut jobs: Vec<JobEntry> = products.into_iter().flat_map(|product| product.jobs).collect();
         let states = self.machine_states(&jobs, setups, timeline, &mut families_run)?;
+        self.admit_past_families(setups, &mut families_run);
         let has_families = jobs.iter().any(|job| job.family.is_some());
         document.family_setups = (file.setups.is_some() && has_families)
             .then(|| setups.complete(self, &families_run))
@@ -111,7 +112,7 @@ impl Plant {
                 let free = state
                     .free
                     .as_ref()
-                    .map(|free| timeline.offset(timeline.when(free)?, Edge::Beginning))
+                    .map(|free| timeline.free_from(&self.layout.machines[machine].name, free))
                     .transpose()?;
                 let number = |name: String| {
                     if setups.admits_new_families() {
@@ -148,6 +149,22 @@ impl Plant {
         Ok(states)
     }
 
+    /// A `default` gives the changeovers from a family that has left the orders too. One that the tables cannot have is
+    /// left to replanning.
+    fn admit_past_families(&self, setups: &mut Setups, families_run: &mut [HashSet<usize>]) {
+        let past = self.options.present.iter().flat_map(|present| &present.families);
+        for PastFamily { name, left_on } in past.filter(|family| !family.name.is_empty()) {
+            let family = if setups.admits_new_families() {
+                Some(setups.families.add(name))
+            } else {
+                setups.families.find(name).ok()
+            };
+            if let Some(machine) = left_on.as_ref().and_then(|name| self.layout.machine(name).ok()) {
+                families_run[machine].extend(family);
+            }
+        }
+    }
+
     /// As if the stages worked one after another, each machine with twice its share of the longest times.
     fn demand(
         &self,
@@ -173,7 +190,8 @@ impl Plant {
             work: jobs.iter().flat_map(|job| job.times.iter().enumerate().map(|time| share(job, time))).sum(),
             latest_date: longest(
                 &mut pins.chain(releases).chain(states.iter().filter_map(|state| state.free.as_ref())),
-            ),
+            )
+            .max(self.now()),
         }
     }
 

@@ -24,6 +24,7 @@ use self::setups::Setups;
 use self::timeline::Timeline;
 use super::document::Document;
 use super::ensure_version;
+use super::instance::file::InstanceFile;
 use super::table::dates::DateOrder;
 use super::table::{Decimal, Dialect};
 use crate::error::{Error, Result};
@@ -37,15 +38,51 @@ pub struct TableOptions {
     pub sheet: Option<String>,
     /// When the plan starts, as it was written.
     pub start: Option<String>,
+    /// Set when a schedule is replanned.
+    pub present: Option<Present>,
+}
+
+impl TableOptions {
+    /// The instance of a document, to be replanned if there is a `present`.
+    pub fn build(&self, document: &InstanceFile) -> Result<Instance> {
+        if self.present.is_some() { document.build_for_replanning() } else { document.build() }
+    }
+}
+
+/// The moment that a table of orders describes, where that is not the start of the plan.
+#[derive(Debug, Clone, Default)]
+pub struct Present {
+    /// In the plant's unit.
+    pub now: f64,
+    /// The families that the machines have run. The orders may no longer have them.
+    pub families: Vec<PastFamily>,
+}
+
+#[derive(Debug, Clone)]
+pub struct PastFamily {
+    pub name: String,
+    /// The machine that is still set up for it, and so needs the changeovers from it.
+    pub left_on: Option<String>,
+}
+
+/// An order that the table reports as being on a machine.
+#[derive(Debug, Clone)]
+pub struct RunningOrder {
+    pub job: String,
+    pub machine: String,
+    /// Whether the table says how much of the operation remains.
+    pub is_remainder: bool,
 }
 
 /// What is known of a table of orders, beyond its instance.
-#[derive(Debug, Clone, Copy, Default)]
+#[derive(Debug, Clone, Default)]
 pub struct TableFacts {
     /// For a text file.
     pub dialect: Option<Dialect>,
     /// Until when the instance lists the weekly shifts, in its unit.
     pub shifts_until: Option<f64>,
+    /// `None` if the table has no column for them. With a [`Present`], the instance leaves it to replanning to pin them.
+    pub running: Option<Vec<RunningOrder>>,
 }
 
 pub struct Plant {
@@ -135,10 +172,10 @@ impl Plant {
             let orders = orders::read(self, path, &timeline, &mut setups)?;
             let (document, shifts_until) =
                 self.document(orders.products, orders.families_run, &mut setups, &timeline)?;
-            let mut instance = document.build().map_err(Error::without_key)?;
-            instance.names.start = timeline.finish();
+            let mut instance = self.options.build(&document).map_err(Error::without_key)?;
+            instance.names.start = timeline.finish()?;
             instance.names.details = orders.details;
-            Ok((instance, TableFacts { dialect: orders.dialect, shifts_until }))
+            Ok((instance, TableFacts { dialect: orders.dialect, shifts_until, running: orders.running }))
         };
         read().map_err(|error: Error| error.in_file(path))
     }
@@ -147,9 +184,15 @@ impl Plant {
         Timeline::new(
             &self.file,
             self.options.start.as_deref(),
+            self.now(),
             self.options.dates.or(self.file.dates),
             orders,
         )
+    }
+
+    /// In the plant's unit.
+    fn now(&self) -> f64 {
+        self.options.present.as_ref().map_or(0.0, |present| present.now)
     }
 
     /// A table that the plant file names, or else the orders' own workbook.

@@ -158,6 +158,10 @@ fn single_stop(stop: &Maintenance, layout: &Layout, timeline: &Timeline) -> Resu
         (Some(When::Local(from)), Some(When::TimeOfDay(seconds))) => {
             Some(When::Local(at_seconds(from.date(), seconds)))
         }
+        // Two times of day may have midnight between them.
+        (Some(When::TimeOfDay(from)), Some(When::TimeOfDay(to))) => {
+            Some(When::Local(at_seconds(timeline.day_of(from), if to < from { to + DAY } else { to })))
+        }
         _ => last,
     };
     let end = if stop.to.as_ref().is_some_and(|to| to.to_string().contains(':')) {

@@ -10,11 +10,14 @@ use jiff::{Timestamp, ZonedDateTime};
 use super::file::PlantFile;
 use crate::console;
 use crate::error::{Error, Result};
-use crate::formats::start::{out_of_range, parse_start};
+use crate::formats::start::{in_plant_zone, out_of_range, parse_start, storable};
 use crate::formats::table::dates::{DAY, DateOrder, Dates, When, at_seconds};
 use crate::formats::table::{self, Numbers};
 use crate::shop::{Start, TimeUnit};
 use crate::space::Value;
+
+/// A time of day alone that lies more than these seconds before the start is nearer on the next day, and means that.
+const HALF_A_DAY: i64 = DAY / 2;
 
 /// Which moment of a whole day is meant.
 #[derive(Clone, Copy)]
@@ -35,6 +38,8 @@ enum Source {
 
 pub struct Timeline {
     start: ZonedDateTime,
+    /// The present of a replanned schedule, in the plant's unit; otherwise 0.
+    now: f64,
     source: Source,
     unit: Option<TimeUnit>,
     pub order: Option<DateOrder>,
@@ -70,6 +75,7 @@ impl Timeline {
     pub fn new(
         file: &PlantFile,
         flag: Option<&str>,
+        now: f64,
         order: Option<DateOrder>,
         orders: &Path,
     ) -> Result<Self> {
@@ -100,10 +106,11 @@ impl Timeline {
                 (parse(if parse("today")? < parse("now")? { "tomorrow" } else { "today" })?, Source::Today)
             }
         };
+        let start = if file.timezone.is_some() { in_plant_zone(start, &zone) } else { start };
         let due_time = file.due_time.as_ref().map(|time| time_of_day(&time.to_string())).transpose();
         let due_time = due_time.map_err(|error| error.under("due_time"))?.unwrap_or(DAY);
         let is_used = Cell::new(flag.is_some() || file.start.is_some());
-        let timeline = Self { start, source, unit: file.unit, order, due_time, is_used };
+        let timeline = Self { start, now, source, unit: file.unit, order, due_time, is_used };
         if timeline.is_used.get() {
             timeline.seconds_per_unit()?;
         }
@@ -127,11 +134,46 @@ impl Timeline {
             (When::After(time), _) => Ok(time),
             (When::Exact(moment), _) => self.since_start(moment),
             (When::Local(moment), _) => self.local(moment),
-            (When::TimeOfDay(seconds), _) => self.local(at_seconds(self.first_day(), seconds)),
+            (When::TimeOfDay(seconds), _) => self.time_alone(seconds),
             (When::Days { first, .. }, Edge::Beginning) => self.local(first.into()),
             (When::Days { last, .. }, Edge::End) => self.local(at_seconds(last, DAY)),
             (When::Days { last, .. }, Edge::Due) => self.local(at_seconds(last, self.due_time)),
         }
+    }
+
+    /// The day that a time of day alone is on: that of the start, or for a night shift the next.
+    pub fn day_of(&self, seconds: i64) -> Date {
+        let midnight = DateTime::from(self.first_day());
+        let at_start = self.start.datetime().duration_since(midnight).as_secs();
+        at_seconds(self.first_day(), if at_start - seconds > HALF_A_DAY { DAY } else { 0 }).date()
+    }
+
+    fn time_alone(&self, seconds: i64) -> Result<f64> {
+        let moment = at_seconds(self.day_of(seconds), seconds);
+        let time = self.local(moment)?;
+        if (self.now - time) * self.seconds_per_unit()? > HALF_A_DAY as f64 {
+            console::warn(format!(
+                "a time of day alone is on the day on which the plan starts, {}, and not on that of --now; \
+                 write the date too if you mean a later day",
+                self.first_day()
+            ));
+        }
+        Ok(time)
+    }
+
+    /// When a machine is free, by its entry under `machine_states`.
+    pub fn free_from(&self, machine: &str, free: &Value) -> Result<f64> {
+        let when = self.when(free)?;
+        let time = self.offset(when, Edge::Beginning)?;
+        // With a guessed start, this would only repeat the warning about that.
+        if time < 0.0 && matches!(when, When::TimeOfDay(_)) && self.source != Source::Today {
+            console::warn(format!(
+                "{machine} is free at {free}, which is taken to lie {:.1} hours before the start of the plan; \
+                 write the date too if you mean the next day",
+                -time * self.seconds_per_unit()? / TimeUnit::Hours.seconds()
+            ));
+        }
+        Ok(time)
     }
 
     /// A time that the clocks skip counts as after the change, and one that they repeat as before it.
@@ -153,11 +195,11 @@ impl Timeline {
     }
 
     /// The start, if anything depends on it. One that was not stated is announced.
-    pub fn finish(&self) -> Option<Start> {
+    pub fn finish(&self) -> Result<Option<Start>> {
         if !self.is_used.get() {
-            return None;
+            return Ok(None);
         }
-        let start = Start(self.start.clone());
+        let start = storable(self.start.clone())?;
         match self.source {
             Source::Stated => {}
             Source::FileName => {
@@ -168,6 +210,6 @@ impl Timeline {
                 start.text()
             )),
         }
-        Some(start)
+        Ok(Some(start))
     }
 }

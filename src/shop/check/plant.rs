@@ -7,6 +7,16 @@ use crate::shop::plant::{Measures, Objective, PlantShop};
 use crate::shop::{Operation, Time};
 use crate::sorting::Sorting;
 
+/// What an operation and its changeover must follow.
+#[derive(Clone, Copy)]
+enum Since {
+    FirstState,
+    Job(usize),
+    Unlisted,
+    Resumption,
+    Preparation,
+}
+
 impl Checker<'_> {
     pub(super) fn plant(&self, shop: &PlantShop) -> Verdict<Measures> {
         let stages = shop.layout.stages;
@@ -129,27 +139,40 @@ impl Checker<'_> {
     ) -> Verdict<Time> {
         let own = &shop.machines[machine];
         let (mut free, mut set_up_for, mut total) = (own.free, own.family, 0);
-        let mut previous: Option<&Operation> = None;
+        let mut unlisted = own.history.unlisted.iter().peekable();
+        let mut since = Since::FirstState;
         for &operation in queue {
+            while let Some(work) =
+                unlisted.next_if(|it| (it.start, it.end) <= (operation.start, operation.end))
+            {
+                (free, set_up_for, since) = (free.max(work.end), Some(work.family), Since::Unlisted);
+            }
+            if let Some(work) = unlisted.peek() {
+                require!(
+                    operation.end <= work.start,
+                    "{} ends at {} on {}, which began earlier work at {}",
+                    self.operation(operation),
+                    self.moment(operation.end),
+                    self.machine(machine),
+                    self.moment(work.start)
+                );
+            }
             let family = shop.orders[operation.job].family;
-            let needed = shop.changeover(machine, set_up_for, family);
-            let since = || match previous {
-                Some(previous) => format!("{} ends", self.job(previous.job)),
-                None => "the machine is free".to_owned(),
-            };
-            self.leaves_room(shop, machine, operation, (free, needed), since)?;
             let is_pinned = pinned.contains(&(operation.job, operation.stage));
+            let is_found_set_up = is_pinned && own.history.found_set_up.contains(&operation.start);
+            let needed = if is_found_set_up { 0 } else { shop.changeover(machine, set_up_for, family) };
+            self.leaves_room(shop, machine, operation, (free, needed), since)?;
             if let Some(resumption) = own.resumption.filter(|resumption| !is_pinned && free <= resumption.at)
             {
-                let from = resumption.left_for.or(set_up_for);
-                let begun = resumption.prepared == Some(family);
-                let left = if begun { 0 } else { shop.changeover(machine, from, family) };
-                self.leaves_room(shop, machine, operation, (resumption.at, left), || {
-                    "planning resumes".into()
-                })?;
+                let begun = resumption.prepared.filter(|prepared| prepared.family == family);
+                let left = if begun.is_some() { 0 } else { needed };
+                self.leaves_room(shop, machine, operation, (resumption.at, left), Since::Resumption)?;
+                if let Some(begun) = begun {
+                    self.leaves_room(shop, machine, operation, (begun.since, needed), Since::Preparation)?;
+                }
             }
             total += needed;
-            (free, set_up_for, previous) = (operation.end, Some(family), Some(operation));
+            (free, set_up_for, since) = (operation.end, Some(family), Since::Job(operation.job));
         }
         Ok(total)
     }
@@ -161,8 +184,15 @@ impl Checker<'_> {
         machine: usize,
         operation: &Operation,
         (free, changeover): (Time, Time),
-        since: impl Fn() -> String,
+        since: Since,
     ) -> Verdict<()> {
+        let since = || match since {
+            Since::FirstState => "the machine is free".to_owned(),
+            Since::Job(job) => format!("{} ends", self.job(job)),
+            Since::Unlisted => "the machine's earlier work ends".to_owned(),
+            Since::Resumption => "planning resumes".to_owned(),
+            Since::Preparation => "the changeover begins".to_owned(),
+        };
         let starts = || {
             let (name, start) = (self.operation(operation), self.moment(operation.start));
             format!("{name} starts at {start} on {}", self.machine(machine))

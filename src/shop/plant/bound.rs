@@ -62,17 +62,20 @@ impl PlantShop {
         self.layout.at_stage(stage).filter_map(end_on).min().unwrap_or(ready)
     }
 
-    /// Each family that visits the stage is entered once at least: from another, or from a machine's first state.
+    /// Each family that visits the stage is entered once at least: from another, or from a state that a machine is found in.
     fn least_changeovers(&self, stage: usize) -> Time {
-        if self.changeovers.tables() == 0 {
+        let machines = || self.layout.at_stage(stage).map(|machine| &self.machines[machine]);
+        if self.changeovers.tables() == 0 || machines().any(|it| !it.history.found_set_up.is_empty()) {
             return 0;
         }
         let visitors = (0..self.jobs()).filter(|&job| self.size(job, stage) > 0);
         let families: BTreeSet<usize> = visitors.map(|job| self.orders[job].family).collect();
-        let machines = || self.layout.at_stage(stage).map(|machine| &self.machines[machine]);
         let tables: BTreeSet<usize> = machines().map(|machine| machine.table).collect();
         let cheapest_entry = |&family: &usize| {
-            let first = machines().map(|machine| self.changeovers.row(machine.table, machine.family));
+            let first = machines().flat_map(|machine| {
+                let left_for = machine.history.unlisted.iter().map(|work| Some(work.family));
+                left_for.chain([machine.family]).map(|family| self.changeovers.row(machine.table, family))
+            });
             let others = families
                 .iter()
                 .filter(|&&other| other != family)

@@ -27,6 +27,25 @@ impl Changeovers {
         if self.stride == 0 { 0 } else { self.times.len() / ((self.families + 1) * self.families) }
     }
 
+    /// With `count` more families that no job has. Changing from one takes as long as the longest from any other.
+    pub fn with_unknown_families(&self, count: usize) -> Self {
+        let families = self.families + count;
+        if self.tables() == 0 {
+            return Self::none(families);
+        }
+        let mut times = Vec::new();
+        for table in self.times.chunks((self.families + 1) * self.families) {
+            let rows: Vec<&[Time]> = table.chunks(self.families).collect();
+            let longest: Vec<Time> =
+                (0..self.families).map(|next| rows.iter().map(|row| row[next]).fold(0, Time::max)).collect();
+            let (between, first) = rows.split_at(self.families);
+            for row in [between, &vec![&longest[..]; count], first].concat() {
+                times.extend(row.iter().copied().chain(std::iter::repeat_n(0, count)));
+            }
+        }
+        Self::new(families, times)
+    }
+
     /// The mean of those that take any time; 1 without any.
     pub fn mean(&self) -> f64 {
         let taken = || self.times.iter().filter(|&&time| time > 0);

@@ -6,10 +6,16 @@ use super::{Pin, PlantShop};
 use crate::error::{Error, Result};
 use crate::plural::counted;
 use crate::shop::{Instance, Shop, Time};
-use crate::sorting::Sorting;
 
 /// Errors lie under the keys of the instance document. Other kinds of shop pass.
 pub fn ensure_possible(instance: &Instance) -> Result<()> {
+    let Shop::Plant(shop) = &instance.shop else { return Ok(()) };
+    ensure_jobs_possible(instance)?;
+    Plant { instance, shop }.pins_keep_apart()
+}
+
+/// As [`ensure_possible`], for each job alone. This much does not depend on what the machines have run.
+pub fn ensure_jobs_possible(instance: &Instance) -> Result<()> {
     let Shop::Plant(shop) = &instance.shop else { return Ok(()) };
     let plant = Plant { instance, shop };
     let under_job = |job: usize| move |error: Error| error.under(format!("jobs[{job}]"));
@@ -23,8 +29,7 @@ pub fn ensure_possible(instance: &Instance) -> Result<()> {
             return Err(under_job(pin.job)(Error::input(cause, "keep one of the pins")));
         }
     }
-    plant.pins_are_in_reach()?;
-    plant.pins_keep_apart()
+    plant.pins_are_in_reach()
 }
 
 struct Plant<'a> {
@@ -149,19 +154,16 @@ impl Plant<'_> {
     /// Each machine's pins must leave room for one another, and for the changeovers between them.
     fn pins_keep_apart(&self) -> Result<()> {
         let shop = self.shop;
-        let mut queues: Vec<Vec<&Pin>> = vec![Vec::new(); shop.machines.len()];
-        for pin in &shop.pins {
-            pin.machines.iter().for_each(|&machine| queues[machine].push(pin));
-        }
-        for (machine, queue) in queues.iter_mut().enumerate() {
-            queue.order_by_key(|pin| (pin.start, shop.end_of(pin)));
-            let (mut free, mut family) = (shop.machines[machine].free, shop.machines[machine].family);
-            let mut previous: Option<&Pin> = None;
-            for &pin in queue.iter() {
-                let next = shop.orders[pin.job].family;
-                let changeover = shop.changeover(machine, family, next);
+        for (machine, queue) in shop.pins_by_machine().into_iter().enumerate() {
+            let (mut standing, mut previous) = (shop.standing(machine), None::<&Pin>);
+            for pin in queue {
+                let (span, family) = (shop.span_of(pin), shop.orders[pin.job].family);
+                let changeover = standing.approach(span, family);
+                let own = &shop.machines[machine];
+                let held_until = own.resumption.filter(|it| it.at > it.now && !own.has_begun(pin.start));
+                let free = held_until.map_or(standing.free, |it| it.at.max(standing.free));
                 if shop.calendar(machine).finish(free, changeover) > pin.start {
-                    let holder = match previous {
+                    let holder = match previous.filter(|other| shop.end_of(other) == free) {
                         Some(other) => {
                             format!("{} holds {} until", self.job(other.job), self.machine(machine))
                         }
@@ -176,7 +178,8 @@ impl Plant<'_> {
                     let error = Error::input(cause, "move one of them, or remove a pin");
                     return Err(error.under(format!("jobs[{}]", pin.job)));
                 }
-                (free, family, previous) = (shop.end_of(pin), Some(next), Some(pin));
+                standing.run(span, family);
+                previous = Some(pin);
             }
         }
         Ok(())

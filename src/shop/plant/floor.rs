@@ -8,7 +8,7 @@
 use std::ops::Range;
 
 use super::clock::Clock;
-use super::{Calendar, Period, PlantShop, Resumption};
+use super::{Calendar, Period, PlantShop, Preparation, Resumption};
 use crate::shop::Time;
 use crate::sorting::Sorting;
 
@@ -29,6 +29,8 @@ pub struct Floor<'a> {
     pub mean_time: f64,
     /// The last end of a job that is wholly done, in real time; 0 at least.
     pub(super) last_finished: Time,
+    /// What the changeovers before the started seats really came to, less what the seats' families make of them.
+    pub(super) changeover_correction: Time,
     /// Per calendar of the shop, for what it closes beyond the common periods.
     pub(super) own_clocks: Vec<Clock>,
     /// The first seat of each job's stages, and then the number of seats.
@@ -72,6 +74,7 @@ pub struct FloorJob {
 #[derive(Clone, Copy)]
 pub struct Seat {
     pub job: usize,
+    /// Its job's. A machine's last started seat has the family that the past left the machine set up for.
     pub family: usize,
     pub stage: usize,
     /// The seats of its operation.
@@ -125,6 +128,7 @@ impl<'a> Floor<'a> {
             seats: Vec::new(),
             mean_time: mean_time(shop),
             last_finished: 0,
+            changeover_correction: 0,
             own_clocks: shop.calendars.iter().map(own_clock).collect(),
             first_seats: vec![0],
             allowed: Vec::new(),
@@ -133,6 +137,7 @@ impl<'a> Floor<'a> {
         (0..shop.jobs()).for_each(|job| floor.add_job(job));
         floor.machines = (0..shop.machines.len()).map(|machine| floor.machine(machine)).collect();
         floor.add_pins();
+        floor.add_histories();
         floor.last_finished = floor.finished_jobs().map(|(_, end)| end).fold(0, Time::max);
         floor
     }
@@ -161,7 +166,11 @@ impl<'a> Floor<'a> {
 
     fn machine(&self, machine: usize) -> FloorMachine {
         let (shop, own) = (self.shop, &self.shop.machines[machine]);
-        let resumption = own.resumption.map(|it| Resumption { at: self.clock.reading(it.at), ..it });
+        let resumption = own.resumption.map(|Resumption { now, at, prepared }| Resumption {
+            now: self.clock.reading(now),
+            at: self.clock.reading(at),
+            prepared: prepared.map(|it| Preparation { since: self.clock.reading(it.since), ..it }),
+        });
         let plain_from = if self.own_clocks[own.calendar].never_stops() {
             resumption.map_or(Time::MIN, |resumption| resumption.at + 1)
         } else {
@@ -191,7 +200,7 @@ impl<'a> Floor<'a> {
             let FloorMachine { factory, stage, .. } = self.machines[pin.machines[0]];
             for (seat, &machine) in self.seats_at(pin.job, stage).zip(&pin.machines) {
                 self.seats[seat].pin = Some(span);
-                let has_started = shop.machines[machine].resumption.is_some_and(|it| pin.start < it.at);
+                let has_started = shop.machines[machine].has_begun(pin.start);
                 let own = &mut self.machines[machine];
                 own.pinned.push(seat);
                 own.started += usize::from(has_started);
@@ -200,6 +209,34 @@ impl<'a> Floor<'a> {
             for other in (0..factories).filter(|&other| other != factory) {
                 self.allowed[pin.job * factories + other] = false;
             }
+        }
+    }
+
+    /// Unlisted work has no seats. Since nothing can go before it, only two things about it matter to a search: how
+    /// it leaves each machine, and the sum of the changeovers that are past.
+    fn add_histories(&mut self) {
+        let shop = self.shop;
+        if shop.machines.iter().all(|machine| machine.resumption.is_none()) {
+            return;
+        }
+        for (machine, pins) in shop.pins_by_machine().iter().enumerate() {
+            let own = &mut self.machines[machine];
+            if !self.stages.contains(&own.stage) {
+                continue;
+            }
+            let (standing, mut correction) = shop.standing_now(machine, pins);
+            let started = &own.pinned[..own.started];
+            if let Some((&last, family)) = started.last().zip(standing.family) {
+                self.seats[last].family = family;
+            } else {
+                own.free = self.clock.reading(standing.free);
+                own.first_row = shop.changeovers.row(shop.machines[machine].table, standing.family);
+            }
+            let mut previous = shop.machines[machine].family;
+            for family in started.iter().map(|&seat| self.seats[seat].family) {
+                correction -= shop.changeover(machine, previous.replace(family), family);
+            }
+            self.changeover_correction += correction;
         }
     }
 

@@ -13,6 +13,7 @@ mod clock;
 mod conflicts;
 mod days;
 mod floor;
+mod history;
 mod objective;
 mod placer;
 pub mod replan;
@@ -27,9 +28,10 @@ use serde::{Deserialize, Serialize};
 pub use self::abreast::{Abreast, Step};
 pub use self::calendar::{Calendar, Period};
 pub use self::changeovers::Changeovers;
-pub use self::conflicts::ensure_possible;
+pub use self::conflicts::{ensure_jobs_possible, ensure_possible};
 pub use self::days::Features;
 pub use self::floor::Floor;
+pub use self::history::{History, Preparation, Resumption, Unlisted};
 pub use self::objective::{Measures, Objective};
 pub use self::placer::{Aversions, MachineState, Placer, Route};
 pub use self::sequences::{Gap, Queues, Sequences};
@@ -80,17 +82,8 @@ pub struct Machine {
     /// What it is set up for at first.
     pub family: Option<usize>,
     pub resumption: Option<Resumption>,
-}
-
-/// Where a machine stands when a schedule is replanned. It binds the operations that are not pinned.
-#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
-pub struct Resumption {
-    /// No operation begins before this, and no changeover but the `prepared` one.
-    pub at: Time,
-    /// The family that ran last, if that was an operation that is done or cancelled.
-    pub left_for: Option<usize>,
-    /// The family that was to come next, whose changeover may have begun.
-    pub prepared: Option<usize>,
+    #[serde(default)]
+    pub history: History,
 }
 
 /// What is known of a job besides its times.
@@ -335,7 +328,13 @@ impl PlantShop {
         add(&self.sizes.iter().map(|&size| size.into()).collect::<Vec<_>>());
         for machine in &self.machines {
             add(&[machine.calendar as i64, machine.table as i64, machine.free, index(machine.family)]);
-            add(&machine.resumption.map_or(vec![], |it| vec![it.at, index(it.left_for), index(it.prepared)]));
+            add(&machine.resumption.map_or(vec![], |it| vec![it.now, it.at]));
+            if let Some(Resumption { prepared, .. }) = machine.resumption {
+                let History { unlisted, found_set_up } = &machine.history;
+                add(&prepared.map_or(vec![], |it| vec![it.family as i64, it.since]));
+                add(&unlisted.iter().flat_map(|it| [it.family as i64, it.start, it.end]).collect::<Vec<_>>());
+                add(found_set_up);
+            }
         }
         for calendar in &self.calendars {
             add(&calendar.closed.iter().flat_map(|period| [period.from, period.to]).collect::<Vec<_>>());
@@ -366,7 +365,15 @@ impl PlantShop {
         }
         for machine in &mut self.machines {
             scale(&mut machine.free);
-            machine.resumption.iter_mut().for_each(|resumption| scale(&mut resumption.at));
+            if let Some(Resumption { now, at, prepared }) = &mut machine.resumption {
+                [now, at].into_iter().chain(prepared.as_mut().map(|it| &mut it.since)).for_each(scale);
+            }
+            let History { unlisted, found_set_up } = &mut machine.history;
+            unlisted
+                .iter_mut()
+                .flat_map(|it| [&mut it.start, &mut it.end])
+                .chain(found_set_up)
+                .for_each(scale);
         }
         for order in &mut self.orders {
             scale(&mut order.release);

@@ -148,27 +148,25 @@ pub fn random_queues(floor: &Floor, random: &mut Random) -> Queues {
 }
 
 pub fn planned(shop: &PlantShop, schedule: &Schedule) -> Vec<Planned> {
-    let planned = |operation: &Operation| Planned {
-        job: Some(operation.job),
-        family: Some(shop.orders[operation.job].family),
-        stage: operation.stage,
-        machines: shop.layout.held_by(operation).collect(),
-        start: operation.start,
-        end: operation.end,
-    };
-    schedule.operations.iter().map(planned).collect()
+    schedule.operations.iter().map(|operation| Planned::of(shop, operation)).collect()
 }
 
-/// As [`plant`], and now and then in the middle of an earlier schedule.
+/// As [`plant`], and now and then in the middle of an earlier schedule, which had orders that are gone.
 pub fn maybe_resumed(most_jobs: usize, random: &mut Random) -> PlantShop {
-    let shop = plant(most_jobs, random);
+    let mut shop = plant(most_jobs, random);
     if !shop.pins.is_empty() || random.chance(0.7) {
         return shop;
     }
     let floor = Floor::in_real_time(&shop);
     let sequences = Sequences::new(&floor, &random_queues(&floor, random));
-    let (earlier, now) =
+    let (mut earlier, now) =
         (planned(&shop, &sequences.schedule()), random.between(0, sequences.tally().last_end));
+    while shop.jobs() > 1 && random.chance(0.5) {
+        shop.orders.pop();
+        shop.times.truncate(shop.jobs() * shop.machines.len());
+        shop.sizes.truncate(shop.jobs() * shop.layout.stages);
+    }
+    earlier.iter_mut().for_each(|planned| planned.job = planned.job.filter(|&job| job < shop.jobs()));
     match replan::resume(&instance(shop.clone()), &earlier, now).unwrap().shop {
         Shop::Plant(resumed) => resumed,
         _ => unreachable!(),

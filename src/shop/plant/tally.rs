@@ -23,9 +23,9 @@ pub struct Tally {
 }
 
 impl Floor<'_> {
-    /// The tally of the jobs that are wholly done.
+    /// The tally of what has no seats: the jobs that are wholly done, and the machines' unlisted work.
     pub(super) fn first_tally(&self) -> Tally {
-        let mut tally = Tally::default();
+        let mut tally = Tally { changeovers: self.changeover_correction, ..Tally::default() };
         for (job, end) in self.finished_jobs() {
             self.count_real_end(&mut tally, job, end);
         }

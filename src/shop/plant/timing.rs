@@ -41,12 +41,8 @@ impl Floor<'_> {
         let mut ready = work.ready;
         if let Some(resumption) = self.machines[machine].resumption.filter(|resumption| free <= resumption.at)
         {
-            let still_to_make = match resumption.left_for {
-                _ if resumption.prepared == Some(work.family) => 0,
-                Some(family) => self.changeover(self.row_after(machine, family), work.family),
-                None => work.changeover,
-            };
-            ready = ready.max(self.finish(machine, resumption.at, still_to_make));
+            let changed_over = self.finish(machine, resumption.changeover_from(work.family), work.changeover);
+            ready = ready.max(resumption.at).max(changed_over);
         }
         if work.time == 0 {
             let start = ready.max(self.finish(machine, free, work.changeover));

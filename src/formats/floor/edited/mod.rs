@@ -1,5 +1,6 @@
 //! Reads a schedule back from its CSV or workbook, after a planner has edited it and a spreadsheet has saved it.
 
+mod headers;
 mod times;
 
 use std::collections::HashMap;
@@ -8,8 +9,9 @@ use std::path::Path;
 use self::times::TimeColumns;
 use super::csv::AND;
 use super::workbook::{DISPATCH_COLUMNS, ORDERS, SUMMARY, sheet_names};
-use super::{ASSEMBLY, CENTRAL, PLAN_START, Place, lanes, lists_assemblies};
+use super::{ASSEMBLY, CENTRAL, PLAN_START, Place, lanes, lists_assemblies, state_cells};
 use crate::error::{Error, Result};
+use crate::formats::plan_state::PlanState;
 use crate::formats::table::{Decimal, Row, Table, Wanted};
 use crate::formats::text;
 use crate::shop::{Instance, Shop, Time};
@@ -29,6 +31,8 @@ pub struct Entry {
 
 pub struct Edited {
     tables: Vec<Table>,
+    /// Sheets that lack the columns of a list.
+    others: Vec<Table>,
     /// It has a sheet per machine, and not one table of all.
     is_by_machine: bool,
     decimal: Option<Decimal>,
@@ -37,13 +41,12 @@ pub struct Edited {
 impl Edited {
     pub fn read(path: &Path, decimal: Option<Decimal>) -> Result<Self> {
         let headers = [&CSV_COLUMNS[..], &DISPATCH_COLUMNS].concat();
-        let mut tables =
-            Table::read_every_sheet(path, &Wanted { optional: &headers, ..Wanted::columns(&[]) })?;
+        let tables = Table::read_every_sheet(path, &Wanted { optional: &headers, ..Wanted::columns(&[]) })?;
         let has = |table: &Table, columns: &[&str]| columns.iter().all(|name| table.has_column(name));
         let is_by_machine = !tables.iter().any(|table| has(table, &CSV_COLUMNS));
         let is_list =
             |table: &Table| table.sheet.as_ref().is_some_and(|name| name != SUMMARY && name != ORDERS);
-        tables.retain(|table| {
+        let (tables, others): (Vec<Table>, _) = tables.into_iter().partition(|table| {
             if is_by_machine {
                 is_list(table) && has(table, &DISPATCH_COLUMNS)
             } else {
@@ -56,15 +59,24 @@ impl Edited {
             return Err(Error::input("this is not one schedule", remedy).in_file(path));
         }
         tables.iter().try_for_each(Table::ensure_rectangular)?;
-        Ok(Self { tables, is_by_machine, decimal })
+        Ok(Self { tables, others, is_by_machine, decimal })
     }
 
     /// When the plan starts, if it has a clock.
     pub fn start(&self) -> Option<String> {
         let of_table = |table: &Table| {
-            Some(table.cells(table.column(PLAN_START).ok()?).find(|cell| !cell.is_blank())?.text())
+            let text = |column| Some(table.cells(column).find(|cell| !cell.is_blank())?.text());
+            // Under any other header, a start is known by the zone in brackets that ends it.
+            let is_start = |text: &String| text.ends_with(']') && text.parse::<jiff::ZonedDateTime>().is_ok();
+            let renamed = || headers::alike(table, PLAN_START).filter_map(text).find(is_start);
+            table.column(PLAN_START).ok().map_or_else(renamed, text)
         };
         self.tables.iter().find_map(of_table)
+    }
+
+    /// That of a schedule that was replanned.
+    pub fn plan_state(&self) -> Result<Option<PlanState>> {
+        state_cells::read(&self.tables)
     }
 
     pub fn entries(&self, instance: &Instance) -> Result<Vec<Entry>> {
@@ -75,6 +87,17 @@ impl Edited {
         };
         let lanes = lanes(instance).filter(|_| self.is_by_machine).unwrap_or_default();
         let sheets = sheet_names(&lanes);
+        let is_of_a_machine = |table: &&Table| {
+            let name = text::key(table.sheet.as_deref().unwrap_or_default());
+            !table.rows.is_empty() && sheets.iter().any(|sheet| text::key(sheet) == name)
+        };
+        // To pass over a machine's list for a changed header would lose its work.
+        for table in self.others.iter().filter(is_of_a_machine) {
+            let remedy = format!("keep the headers {} as they were written", DISPATCH_COLUMNS.join(", "));
+            for name in DISPATCH_COLUMNS {
+                table.column(name).map_err(|error| error.with_remedy(&remedy))?;
+            }
+        }
         let mut entries: Vec<Entry> = Vec::new();
         // An operation that holds several machines is on the list of each.
         let mut listed: HashMap<(String, usize, usize, [u64; 2]), usize> = HashMap::new();
@@ -87,7 +110,7 @@ impl Edited {
                     .ok_or_else(|| table.at_header(Error::unknown("machine", sheet, &sheets)))
             };
             let lane = self.is_by_machine.then(lane).transpose()?;
-            let times = TimeColumns::find(table, instance, self.decimal)?;
+            let times = TimeColumns::find(table, instance, self.decimal, self.is_by_machine)?;
             // A remark below the list has no times.
             for row in table.rows.iter().filter(|row| row.filled_cells().count() > 1) {
                 let entry = reader.entry(table, row, lane, &times)?;
@@ -108,14 +131,14 @@ impl Edited {
 }
 
 /// Finds a name also after a spreadsheet has dropped its leading zeros, or a person has changed its case.
-struct Names<'a> {
+pub struct Names<'a> {
     exact: HashMap<&'a str, usize>,
     /// `None` where two names are alike.
     loose: HashMap<String, Option<usize>>,
 }
 
 impl<'a> Names<'a> {
-    fn new(names: &'a [String]) -> Self {
+    pub fn new(names: &'a [String]) -> Self {
         let mut loose = HashMap::new();
         for (index, name) in names.iter().enumerate() {
             loose.entry(Self::loosely(name)).and_modify(|known| *known = None).or_insert(Some(index));
@@ -127,7 +150,7 @@ impl<'a> Names<'a> {
         text::key(name.trim_start_matches('\'')).trim_start_matches('0').to_owned()
     }
 
-    fn find(&self, name: &str) -> Option<usize> {
+    pub fn find(&self, name: &str) -> Option<usize> {
         self.exact.get(name).copied().or_else(|| *self.loose.get(&Self::loosely(name))?)
     }
 }

@@ -5,8 +5,9 @@
 
 use jiff::Timestamp;
 
+use super::headers;
 use crate::error::{Error, Result};
-use crate::formats::floor::{PLANNED_END, PLANNED_START};
+use crate::formats::floor::{PLAN_START, PLANNED_END, PLANNED_START};
 use crate::formats::table::dates::{DateOrder, Dates, When, at_seconds};
 use crate::formats::table::{Cell, Decimal, Numbers, Row, Table};
 use crate::limits;
@@ -36,10 +37,21 @@ pub struct TimeColumns<'a> {
 }
 
 impl<'a> TimeColumns<'a> {
-    pub fn find(table: &'a Table, instance: &'a Instance, decimal: Option<Decimal>) -> Result<Self> {
+    /// A machine's list has each time once, and the table of all machines twice if the plan has a clock.
+    pub fn find(
+        table: &'a Table,
+        instance: &'a Instance,
+        decimal: Option<Decimal>,
+        is_by_machine: bool,
+    ) -> Result<Self> {
+        let has_clock_columns = !is_by_machine && instance.wall_clock().is_some();
         let moment = |name: &str, planned: &str| {
-            let clock = table.column(&format!("{name}_time")).ok().filter(|_| table.has_column(planned));
-            table.column(name).map(|first| Moment { first, clock, planned: table.column(planned).ok() })
+            let planned = headers::own_column(table, instance, planned);
+            let clock = headers::own_column(table, instance, &format!("{name}_time"))
+                .filter(|_| has_clock_columns)
+                // A plan that was written without a clock may carry the user's column of this name.
+                .filter(|&column| planned.is_some() || !headers::is_carried(table, instance, column));
+            table.column(name).map(|first| Moment { first, clock, planned })
         };
         let (start, end) = (moment("start", PLANNED_START)?, moment("end", PLANNED_END)?);
         let numeric: Vec<usize> =
@@ -53,7 +65,44 @@ impl<'a> TimeColumns<'a> {
         let near = instance.wall_clock().map_or(jiff::civil::Date::ZERO, |clock| clock.local(0).date());
         let dates =
             [DateOrder::DayFirst, DateOrder::MonthFirst].map(|order| Dates::alone(Some(order), near)).into();
-        Ok(Self { table, instance, start, end, numbers: table.numbers(&[], Some(decimal)), dates })
+        let columns = Self { table, instance, start, end, numbers: table.numbers(&[], Some(decimal)), dates };
+        if has_clock_columns {
+            columns.ensure_none_is_renamed()?;
+        }
+        Ok(columns)
+    }
+
+    /// A column of clock times may be deleted. But under another name, an edit in it would go unseen.
+    fn ensure_none_is_renamed(&self) -> Result<()> {
+        let (table, instance) = (self.table, self.instance);
+        let own = |name: &str| headers::own_column(table, instance, name);
+        let is_ours = [PLANNED_START, PLANNED_END, PLAN_START].into_iter().any(|name| own(name).is_some());
+        let both = [("start_time", &self.start), ("end_time", &self.end)];
+        let missing: Vec<String> =
+            both.iter().filter(|(_, it)| it.clock.is_none()).map(|(name, _)| format!("`{name}`")).collect();
+        let Some(clock) = instance.wall_clock().filter(|_| is_ours && !missing.is_empty()) else {
+            return Ok(());
+        };
+        let known = ["factory", "stage", "machines", "job", "family", "start", "end", "due_time", PLAN_START];
+        let known: Vec<usize> =
+            known.into_iter().filter_map(own).chain(self.start.clock).chain(self.end.clock).collect();
+        let is_clock_time = |cell: &Cell| {
+            (matches!(cell, Cell::Date(_) | Cell::Days(_)) || cell.text().contains(':'))
+                && self.clock_time(cell, clock, None).is_ok()
+        };
+        let strays: Vec<String> = (0..table.width())
+            .filter(|column| !known.contains(column) && !headers::is_carried(table, instance, *column))
+            .filter(|&column| table.cells(column).any(is_clock_time))
+            .map(|column| format!("`{}`", table.name_or_letter(column)))
+            .collect();
+        if strays.is_empty() {
+            return Ok(());
+        }
+        let (missing, strays) = (missing.join(" and "), strays.join(" and "));
+        Err(table.at_header(Error::input(
+            format!("the clock times under {strays} would not be read, and the table lacks {missing}"),
+            format!("restore {missing} in the header, or delete the columns that are not to be read"),
+        )))
     }
 
     /// In the instance's unit. An end that is blank, or is `due_end` of the start as closely as lists show, is that.
@@ -86,9 +135,20 @@ impl<'a> TimeColumns<'a> {
         if first == planned || first.is_none() || by_clock.is_none() {
             return Ok(if first == planned { by_clock } else { by_clock.or(first) });
         }
-        let cause =
-            format!("both this and `{}` were changed, and they disagree", self.table.name(moment.first));
-        Err(self.table.at(Error::input(cause, "change only one of the two"), row, column))
+        let other = self.table.name(moment.first);
+        let error = match moment.planned {
+            Some(_) => Error::input(
+                format!("both this and `{other}` were changed, and they disagree"),
+                "change only one of the two",
+            ),
+            None => Error::input(
+                format!(
+                    "this and `{other}` disagree, and no column `planned_{other}` tells which was changed"
+                ),
+                "restore that column and its header, or clear the cell that is out of date",
+            ),
+        };
+        Err(self.table.at(error, row, column))
     }
 
     /// A number, or a clock time. One that shows the `likely` time is exactly that.
@@ -106,7 +166,10 @@ impl<'a> TimeColumns<'a> {
         });
         let time = time.map_err(|error| self.table.at(error, row, column))?;
         let on_tick = scale.units(scale.ticks(time));
-        Ok(Some(if (time - on_tick).abs() <= WRITTEN_PRECISION { on_tick } else { time }))
+        // An earlier "now", or an order that is gone, can put a time on a second that today's ticks do not have.
+        let on_second = scale.unit.map(|unit| (time * unit.seconds()).round() / unit.seconds());
+        let is_meant = |exact: &f64| (time - exact).abs() <= WRITTEN_PRECISION;
+        Ok(Some([on_tick].into_iter().chain(on_second).find(is_meant).unwrap_or(time)))
     }
 
     /// Of the moments that the cell may mean, the one nearest to the `likely` time. A time alone is on that day.

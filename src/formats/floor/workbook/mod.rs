@@ -8,7 +8,10 @@ use std::path::Path;
 use rust_xlsxwriter::{DocProperties, ExcelDateTime, Workbook, XlsxError};
 
 use self::grid::{Grid, Look, Value};
-use super::{FloorPlan, Lane, PLAN_START, PLANNED_END, PLANNED_START, Place, Task, carried_headers};
+use super::state_cells::StateCells;
+use super::{
+    FloorPlan, Lane, PLAN_START, PLAN_STATE, PLANNED_END, PLANNED_START, Place, Task, carried_headers,
+};
 use crate::error::{Error, Result};
 use crate::formats::output;
 use crate::shop::{Instance, Scorecard, SimpleRule, Time};
@@ -41,8 +44,14 @@ pub fn write(path: &Path, plan: &FloorPlan, heading: &Heading) -> Result<()> {
         );
         writer.summary(Grid::new(workbook.add_worksheet().set_name(SUMMARY)?), heading)?;
         writer.orders(Grid::new(workbook.add_worksheet().set_name(ORDERS)?))?;
+        let state = StateCells::new(plan.instance, plan.tasks.iter().map(Vec::len).sum());
+        let mut rows_before = 0;
         for ((lane, tasks), name) in plan.lanes.iter().zip(&plan.tasks).zip(sheet_names(&plan.lanes)) {
-            writer.dispatch_list(Grid::new(workbook.add_worksheet().set_name(name)?), lane, tasks)?;
+            let rows: Vec<usize> = (rows_before..rows_before + tasks.len()).collect();
+            let state =
+                state.as_ref().map(|state| Column::of(PLAN_STATE, &rows, |&row| state.in_row(row).into()));
+            writer.dispatch_list(Grid::new(workbook.add_worksheet().set_name(name)?), lane, tasks, state)?;
+            rows_before += tasks.len();
         }
         workbook.save_to_buffer()
     };
@@ -216,7 +225,7 @@ impl Writer<'_> {
         grid.finish()
     }
 
-    fn dispatch_list(&self, mut grid: Grid, lane: &Lane, tasks: &[Task]) -> Written {
+    fn dispatch_list(&self, mut grid: Grid, lane: &Lane, tasks: &[Task], state: Option<Column>) -> Written {
         let (instance, plan) = (self.instance, self.plan);
         let stage = if let Place::Machine { stage, .. } = lane.place { Some(stage) } else { None };
         let order = |task: &Task| stage.map(|_| plan.orders[task.subject]);
@@ -245,17 +254,18 @@ impl Writer<'_> {
             &tasks.iter().map(|task| details(task).unwrap_or_default()).collect::<Vec<_>>(),
         ));
         columns.retain(|column| column.is_filled() || DISPATCH_COLUMNS.contains(&column.name.as_str()));
+        let mut hidden = Vec::new();
         if let Some(clock) = instance.wall_clock() {
             let start = String::from(clock.start.clone());
-            let hidden = [
+            hidden.extend([
                 Column::of(PLANNED_START, tasks, |task| units(task.start)),
                 Column::of(PLANNED_END, tasks, |task| units(task.end)),
                 Column::of(PLAN_START, tasks, |_| start.as_str().into()),
-            ];
-            for column in hidden {
-                grid.sheet.set_column_hidden(columns.len() as u16)?;
-                columns.push(column);
-            }
+            ]);
+        }
+        for column in hidden.into_iter().chain(state) {
+            grid.sheet.set_column_hidden(columns.len() as u16)?;
+            columns.push(column);
         }
         let title = if lane.name.starts_with(&lane.group) {
             lane.name.clone()

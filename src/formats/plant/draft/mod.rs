@@ -76,7 +76,7 @@ pub fn plant_file(orders: &Path, options: &TableOptions) -> Result<String> {
     let draft = Draft {
         source: quoted(&orders.file_name().unwrap_or_default().to_string_lossy()),
         sheet: table.sheet.as_deref().filter(|_| tables.len() > 1 || options.sheet.is_some()).map(quoted),
-        timezone: TimeZone::system().iana_name().unwrap_or("UTC").to_owned(),
+        timezone: crate::formats::start::system_zone_name().unwrap_or_else(|| "UTC".to_owned()),
         dates: options.dates.map(|order| serde_json::json!(order)),
         decimal: options.decimal.map(|mark| serde_json::json!(mark)),
         ..Draft::default()

@@ -3,6 +3,7 @@
 use super::{Order, Reader};
 use crate::console;
 use crate::error::{Error, Result};
+use crate::formats::plant::RunningOrder;
 use crate::formats::plant::file::listed;
 use crate::formats::plant::layout::find;
 use crate::formats::plant::timeline::Edge;
@@ -176,6 +177,24 @@ impl Reader<'_> {
                 .map(|time| time.read(self.plant, self.table, &self.numbers, fact.row))
                 .transpose()?,
         }))
+    }
+
+    /// `None` if the table has no column for them.
+    pub(super) fn running_orders<'a>(
+        &self,
+        orders: impl Iterator<Item = &'a Order<'a>>,
+    ) -> Result<Option<Vec<RunningOrder>>> {
+        let mut all: Vec<RunningOrder> = Vec::new();
+        for order in orders {
+            let Some(Running { machine, remaining }) = self.running(order)? else { continue };
+            let machine = self.plant.layout.machines[machine].name.clone();
+            if let Some(other) = all.iter().find(|other| other.machine == machine) {
+                let cause = format!("jobs {} and {} are both running on {machine}", other.job, order.name);
+                return Err(self.refuse_order(order, &cause, "clear the machine of the one that is waiting"));
+            }
+            all.push(RunningOrder { job: order.name.clone(), machine, is_remainder: remaining.is_some() });
+        }
+        Ok(self.columns.running_on.map(|_| all))
     }
 
     pub(super) fn pins(&self, order: &Order) -> Result<Vec<Pin>> {

@@ -235,7 +235,8 @@ impl Reader<'_> {
         Ok(Some(sizes))
     }
 
-    /// An operation that is running is pinned to its machine at time 0, with the time that it has left.
+    /// An operation that is running is pinned to its machine at time 0, with the time that it has left. When a
+    /// schedule is replanned, that pins it instead.
     fn add_progress(&self, order: &Order, demands: &Demands, job: &mut JobEntry) -> Result<()> {
         let layout = &self.plant.layout;
         let pin = |machine: usize, start: f64| PinEntry {
@@ -243,7 +244,8 @@ impl Reader<'_> {
             machines: None,
             start: Span(start),
         };
-        let running = demands.running.iter().map(|running| pin(running.machine, 0.0));
+        let running = demands.running.iter().filter(|_| self.plant.options.present.is_none());
+        let running = running.map(|running| pin(running.machine, 0.0));
         let pins: Vec<PinEntry> =
             running.chain(self.pins(order)?.iter().map(|own| pin(own.machine, own.start))).collect();
         job.pinned = (!pins.is_empty()).then_some(pins);

@@ -15,12 +15,12 @@ use indexmap::IndexMap;
 
 use self::columns::OrderColumns;
 use self::dates::DateColumns;
-use super::Plant;
 use super::routing::Routing;
 use super::setups::Setups;
 use super::sifting::{Filter, Sieve};
 use super::timeline::Timeline;
 use super::times::{Given, TimeKeys, TimeReader};
+use super::{Plant, RunningOrder};
 use crate::console;
 use crate::error::{Error, Result};
 use crate::formats::instance::file::ProductEntry;
@@ -39,6 +39,7 @@ pub struct Orders {
     pub dialect: Option<Dialect>,
     /// Per machine, the families that it may have to run.
     pub families_run: Vec<HashSet<usize>>,
+    pub running: Option<Vec<RunningOrder>>,
 }
 
 /// The rows of one order.
@@ -121,7 +122,8 @@ impl Reader<'_> {
         self.mention_left_out(finished, "order", "finished, or with a quantity of 0");
         let details = self.details(&orders);
         let dialect = self.table.delimiter.map(|delimiter| Dialect::new(delimiter, self.numbers.mark()));
-        Ok(Orders { products: self.products(jobs)?, details, dialect, families_run })
+        let running = self.running_orders(jobs.iter().map(|(order, _)| *order))?;
+        Ok(Orders { products: self.products(jobs)?, details, dialect, families_run, running })
     }
 
     fn station_column(&self) -> Option<usize> {

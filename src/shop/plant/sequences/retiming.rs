@@ -261,7 +261,9 @@ impl Times {
 
     #[inline(never)]
     fn meet_pin(&mut self, floor: &Floor, machine: usize, free: Time, work: Work, seat: usize) -> Time {
-        let missed = floor.seats[seat].pin.map_or(0, |pin| floor.missed_by(machine, free, work, pin.from));
+        let is_ahead = self.seats[seat].position() >= floor.machines[machine].started;
+        let pin = floor.seats[seat].pin.filter(|_| is_ahead);
+        let missed = pin.map_or(0, |pin| floor.missed_by(machine, free, work, pin.from));
         let former = std::mem::replace(&mut self.misses[seat], missed);
         self.former_misses.push(Former { seat: seat as u32, value: former });
         self.tally.missed += missed - former;
