@@ -26,6 +26,25 @@ def test_a_path_and_a_dict_give_the_commands_schedule(instance: Path) -> None:
         assert (schedule["objective"], schedule["operations"]) == (printed["objective"], printed["operations"])
 
 
+def test_a_chain_of_replans_keeps_the_machine_of_an_order_that_has_left() -> None:
+    dark = {"name": "A", "family": "dark", "times": [50], "due": 50}
+    light = {"name": "B", "family": "light", "times": [10]}
+    shop = {
+        "problem": "hybrid-flow-shop",
+        "objective": "weighted-tardiness",
+        "factories": [{"machines": [1]}],
+        "family_setups": {"families": ["dark", "light"], "between": [[[0, 30], [5, 0]]]},
+    }
+    plan = shoptune.solve({**shop, "jobs": [dark, light]}, work=9999)
+    for now in (10, 55.5, 70):
+        plan = shoptune.solve({**shop, "jobs": [light]}, work=9999, earlier=plan, now=now, out="plan")
+        assert (plan["operations"][0]["start"], plan["measures"]["setup-time"]) == (80, 30)
+    plan = shoptune.solve({**shop, "jobs": [light]}, work=9999, earlier="plan/instance.schedule.xlsx", now=75)
+    assert plan["operations"][0]["start"] == 80
+    with pytest.raises(ValueError, match=r"(?s)^earlier.*operations"):
+        shoptune.solve({**shop, "jobs": [light]}, earlier={})
+
+
 def test_another_thread_runs_meanwhile_and_its_ctrl_c_stops_the_search(instance: Path) -> None:
     threading.Timer(0.2, _thread.interrupt_main).start()
     with pytest.raises(KeyboardInterrupt):
