@@ -8,7 +8,7 @@ use crate::formats::earlier;
 use crate::formats::floor::edited::Edited;
 use crate::formats::instance::Loader;
 use crate::formats::plan_state::PlanState;
-use crate::formats::plant::TableOptions;
+use crate::formats::plant::{Rounding, TableOptions};
 use crate::formats::schedule::ScheduleFile;
 use crate::formats::table::{self, Decimal};
 use crate::report::plans;
@@ -27,8 +27,15 @@ pub struct Arguments {
 }
 
 pub fn run(arguments: &Arguments, decimal: Option<Decimal>) -> Result<()> {
+    judge(arguments, decimal, Rounding::Down)
+}
+
+/// A stored plan for a table of orders may have times that were rounded to the nearest, and is as good for that.
+fn judge(arguments: &Arguments, decimal: Option<Decimal>, rounding: Rounding) -> Result<()> {
     let path = &arguments.schedule;
-    let loader = arguments.replanning.guide(arguments.reading.loader(decimal))?;
+    let mut loader = arguments.reading.loader(decimal);
+    loader.tables.rounding = rounding;
+    let loader = arguments.replanning.guide(loader)?;
     // A replanned schedule goes on from the state that it carries, unless the flags give the past.
     let has_own_past = !arguments.replanning.are_given();
     // The schedule's times count from its own start.
@@ -83,7 +90,14 @@ pub fn run(arguments: &Arguments, decimal: Option<Decimal>) -> Result<()> {
             Ok(())
         }
         Err(rule) => {
-            console::result(format_args!("infeasible: {rule}"))?;
+            if rounding == Rounding::Down {
+                if table::is_table(&arguments.instance)
+                    && judge(arguments, decimal, Rounding::Nearest).is_ok()
+                {
+                    return Ok(());
+                }
+                console::result(format_args!("infeasible: {rule}"))?;
+            }
             Err(Error::failure("the schedule breaks a rule", "").in_file(&arguments.schedule))
         }
     }

@@ -43,7 +43,7 @@ impl ReadingFlags {
                 dates: self.dates,
                 sheet: self.sheet.clone(),
                 start: self.start.clone(),
-                present: None,
+                ..TableOptions::default()
             },
             ..Loader::default()
         }

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use crate::error::{Error, Result};
 use crate::formats::earlier::Replanning;
 use crate::formats::instance::{Loaded, Loader};
-use crate::formats::plant::Present;
+use crate::formats::plant::{Present, Rounding};
 use crate::formats::start::parse_start;
 use crate::limits;
 use crate::shop::Instance;
@@ -69,7 +69,22 @@ impl ReplanningFlags {
         };
         let now = self.now.as_deref().map(|text| moment(text, &loaded.instance));
         let now = now.transpose().map_err(|error| error.at("--now"))?;
-        let replanning = Replanning::bind(loader, loaded, self.from.as_deref(), now);
+        let replanning = Replanning::bind(loader, loaded, self.from.as_deref(), now)
+            .or_else(|error| self.bind_as_rounded_to_nearest(loader, loaded, now).ok_or(error));
         replanning.map(Some).map_err(|error| error.in_file(&loaded.path))
+    }
+
+    /// A stored plan for a table of orders may fit only the times that it was made with.
+    fn bind_as_rounded_to_nearest(
+        &self,
+        loader: &Loader,
+        loaded: &mut Loaded,
+        now: Option<f64>,
+    ) -> Option<Replanning> {
+        let from = self.from.as_deref().filter(|_| loaded.table.is_some())?;
+        let mut loader = loader.clone();
+        loader.tables.rounding = Rounding::Nearest;
+        loader.reload(loaded, Present::default()).ok()?;
+        Replanning::bind(&loader, loaded, Some(from), now).ok()
     }
 }

@@ -96,6 +96,36 @@ pub fn key(name: &str) -> String {
     visible.split_whitespace().collect::<Vec<_>>().join(" ")
 }
 
+/// The words of a header as they are written. `OpNo` and `op_no` have two, and `7.5` is one.
+pub fn words(header: &str) -> Vec<String> {
+    let (letters, mut words): (Vec<char>, _) = (header.chars().collect(), vec![String::new()]);
+    for (index, &letter) in letters.iter().enumerate() {
+        let before = index.checked_sub(1).map_or(' ', |before| letters[before]);
+        let is_inside_number = ['.', ','].contains(&letter)
+            && before.is_ascii_digit()
+            && letters.get(index + 1).is_some_and(char::is_ascii_digit);
+        let belongs = letter.is_alphanumeric() || is_inside_number;
+        if !belongs || before.is_lowercase() && letter.is_uppercase() {
+            words.push(String::new());
+        }
+        if belongs && let Some(word) = words.last_mut() {
+            word.push(letter);
+        }
+    }
+    words.retain(|word| !word.is_empty());
+    words
+}
+
+/// Whether the word is in a list that has blanks between its words.
+pub fn is_among(word: &str, list: &str) -> bool {
+    list.split_whitespace().any(|known| known == word)
+}
+
+/// Whether one of a header's [words], in any case, is in the list.
+pub fn has_word_among(header: &str, list: &str) -> bool {
+    words(header).iter().any(|word| is_among(&key(word), list))
+}
+
 /// The first two names that differ only as their [keys](key) do not, or by a last full stop.
 pub fn lookalikes<'a>(names: impl IntoIterator<Item = &'a String>) -> Option<(&'a String, &'a String)> {
     let mut seen = std::collections::HashMap::new();

@@ -113,14 +113,10 @@ fn dashes_are_blank_and_zeros_draw_a_warning_until_the_plant_settles_them() {
 }
 
 #[test]
-fn doubtful_names_and_routes_draw_a_warning() {
+fn doubtful_names_draw_a_warning() {
     let said =
         |rows: &str| jobs(&format!("{BY_OPERATION}blank: skip"), &format!("Order,Step,Time\n{rows}")).1;
     assert!(said("wo-1,Cut,1\nWO-1,Paint,2\n").contains("`wo-1` and `WO-1` are taken as two jobs"));
-    assert!(
-        said("A1,Cut,1\nA1,Paint,2\nA2,Paint,3\nA2,Cut,4\n")
-            .contains("job A2 from row 4 does (Paint, then Cut)")
-    );
     assert!(said("1.00E+11,Cut,1\n").contains("shortened"));
     assert_eq!(said("A1,Cut,1\nA2,Cut,4\nA1,Paint,2\nA2,Paint,3\n"), "");
 }
@@ -179,13 +175,13 @@ fn a_workbooks_formats_and_hidden_rows_count() {
     let folder = with_workbook(BY_JOB, fill);
     folder.refuses("convert orders.xlsx", &["Monday, Tuesday", "--sheet"]);
     let (found, said) = jobs_in(&folder, "orders.xlsx --sheet monday");
-    assert_eq!(found, json!([["000123", [90, 14.29]], ["X", [1, 1]], ["Y", [2, 3]]]));
+    assert_eq!(found, json!([["000123", [90, 14.28]], ["X", [1, 1]], ["Y", [2, 3]]]));
     assert!(
         ["1 hidden row: row 3", "1 struck-out row: row 4", "rounded"].iter().all(|part| said.contains(part)),
         "{said}"
     );
     let folder = with_workbook(&format!("{BY_JOB}hidden: skip\nsheet: Monday"), fill);
-    assert_eq!(jobs_in(&folder, "orders.xlsx").0, json!([["000123", [90, 14.29]]]));
+    assert_eq!(jobs_in(&folder, "orders.xlsx").0, json!([["000123", [90, 14.28]]]));
 }
 
 #[test]

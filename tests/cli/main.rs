@@ -2,6 +2,7 @@
 
 mod bad_input;
 mod chains;
+mod changeover_tables;
 mod classes;
 mod clock_times;
 mod comparing;
@@ -22,14 +23,17 @@ mod real_plants;
 mod replanned_days;
 mod replanning;
 mod resuming;
+mod routes;
 mod running_time;
 mod shop_floor;
 mod slurm;
 mod solving;
+mod stated_units;
 mod stored;
 mod stored_plans;
 mod support;
 mod tables;
 mod tuning;
 mod verdicts;
+mod workbook_formats;
 mod workers;

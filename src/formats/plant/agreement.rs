@@ -1,6 +1,6 @@
 //! Refuses a plant file whose keys do not go together.
 
-use super::file::{Blank, Columns, PlantFile, Zero};
+use super::file::{Blank, Columns, PlantFile, Routes, Zero};
 use crate::error::{Error, Result};
 use crate::formats::instance::file::Problem;
 
@@ -34,7 +34,17 @@ fn ensure_times(file: &PlantFile) -> Result<()> {
         "give either `time` or `times`",
     )?;
     refuse_if(fixed_time.is_some() && time.is_none(), key, "`fixed_time` goes with the column `time`")?;
-    let has_own_times = columns.stage.is_some() || columns.time.is_some() || !columns.times.0.is_empty();
+    let step = file.routing.as_ref().map_or(&columns.step, |routing| &routing.step);
+    refuse_if(step.is_some() && stage.is_none(), key, "`step` goes with the column `stage`")?;
+    refuse_if(
+        step.is_some() && file.routes == Routes::Stages,
+        "routes",
+        "give either this or the column `step`",
+    )?;
+    let has_own_times = columns.step.is_some()
+        || columns.stage.is_some()
+        || columns.time.is_some()
+        || !columns.times.0.is_empty();
     refuse_if(
         file.routing.is_some() && has_own_times,
         "columns",

@@ -78,12 +78,14 @@ pub struct PlantFile {
     pub hidden: Hidden,
     #[serde(default)]
     pub totals: Totals,
+    #[serde(default)]
+    pub routes: Routes,
     /// Per column, the values whose rows are no orders, such as `Status: [Cancelled]`.
     #[serde(default)]
     pub leave_out: Entries<Names>,
     /// More words for yes in the `done` column of a table with a row per operation.
     pub done_words: Option<Names>,
-    /// Per column of times, its unit, where that is not the plant's and the table does not state it.
+    /// Per column of times or dates, its unit, where that is not the plant's and the table does not state it.
     #[serde(default)]
     pub units: Entries<TimeUnit>,
     pub dates: Option<DateOrder>,
@@ -151,6 +153,18 @@ pub enum Totals {
     None,
 }
 
+/// What shows the route of an order that has a row per operation.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+#[cfg_attr(feature = "schemas", derive(schemars::JsonSchema))]
+pub enum Routes {
+    /// Its step numbers, or else the order of its rows. A route that does not follow `stages` is refused.
+    #[default]
+    Detect,
+    /// Only `stages`. The rows may come in any order, and those of one stage are machines to choose from.
+    Stages,
+}
+
 /// The header of the column that holds each thing.
 #[derive(Debug, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -166,6 +180,8 @@ pub struct Columns {
     /// With a row per operation: its stage or machine.
     #[serde(alias = "machine")]
     pub stage: Option<String>,
+    /// With a row per operation: its number in the order's route. Found by its header or its numbers by default.
+    pub step: Option<String>,
     /// With a row per operation: its time. For parallel machines without `stage`: the time on any machine.
     pub time: Option<String>,
     /// With a row per operation: a time that is added once, whatever the quantity.
@@ -214,6 +230,7 @@ pub struct RoutingTable {
     pub times: Entries<String>,
     #[serde(alias = "machine")]
     pub stage: Option<String>,
+    pub step: Option<String>,
     pub time: Option<String>,
     pub fixed_time: Option<String>,
     pub family: Option<String>,
@@ -235,9 +252,9 @@ pub struct SetupTable {
     pub unit: Option<TimeUnit>,
     /// The column of the previous family; `from`, or else the first.
     pub from: Option<String>,
-    /// The column of the next family; `to` by default. Without one, each family has a column.
+    /// The column of the next family; `to` or the like by default. Without one, each family has a column.
     pub to: Option<String>,
-    /// The column of times beside `to`; `time` by default.
+    /// The column of times beside `to`; `time` or the like by default.
     pub time: Option<String>,
     /// The column of the stage or machine, if setups differ by it; `machine` or `stage` by default.
     #[serde(alias = "stage")]

@@ -6,20 +6,26 @@ pub mod draft;
 mod file;
 mod layout;
 mod orders;
+mod rounding;
+mod routes;
 mod routing;
 mod setups;
 mod shifts;
 mod sifting;
+mod step_column;
+mod time_column;
 mod timeline;
 mod times;
 mod totals;
 
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
+use std::sync::OnceLock;
 
 pub use self::file::PlantFile;
 use self::file::listed;
 use self::layout::{Layout, Station};
+pub use self::rounding::Rounding;
 use self::setups::Setups;
 use self::timeline::Timeline;
 use super::document::Document;
@@ -28,7 +34,7 @@ use super::instance::file::InstanceFile;
 use super::table::dates::DateOrder;
 use super::table::{Decimal, Dialect};
 use crate::error::{Error, Result};
-use crate::shop::Instance;
+use crate::shop::{Instance, TimeUnit};
 
 /// What the command line or a study says of tables of orders. It goes before the plant file.
 #[derive(Debug, Clone, Default)]
@@ -38,6 +44,7 @@ pub struct TableOptions {
     pub sheet: Option<String>,
     /// When the plan starts, as it was written.
     pub start: Option<String>,
+    pub rounding: Rounding,
     /// Set when a schedule is replanned.
     pub present: Option<Present>,
 }
@@ -94,6 +101,8 @@ pub struct Plant {
     /// These two are by machine.
     can_run: HashMap<usize, Vec<String>>,
     speeds: HashMap<usize, f64>,
+    /// In a table, if the plant file has no unit.
+    first_unit_seen: OnceLock<TimeUnit>,
 }
 
 impl Plant {
@@ -112,6 +121,7 @@ impl Plant {
             per_order: Vec::new(),
             can_run: HashMap::new(),
             speeds: HashMap::new(),
+            first_unit_seen: OnceLock::new(),
         };
         plant
             .resolve_names()
@@ -149,10 +159,7 @@ impl Plant {
         }
         for keys in file.setup_tables() {
             layout.machines_among(keys.machines.as_ref()).map_err(|error| error.under("setups"))?;
-            keys.default
-                .map(|time| self.rounded(time, false))
-                .transpose()
-                .map_err(|error| error.under("setups"))?;
+            self.default_setup(keys).map_err(|error| error.under("setups"))?;
         }
         Ok(())
     }

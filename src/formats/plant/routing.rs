@@ -1,15 +1,16 @@
 //! A table of times by item, for orders that only name the item.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use indexmap::IndexMap;
 
 use super::Plant;
 use super::file::RoutingTable;
+use super::routes::{Fault, RouteReader, Visit};
 use super::sifting::Sieve;
 use super::times::{Given, TimeKeys, TimeReader};
 use crate::error::{Error, Result};
-use crate::formats::table::{Table, Wanted};
+use crate::formats::table::{Row, Table, Wanted};
 use crate::formats::text;
 
 #[derive(Default)]
@@ -17,10 +18,15 @@ pub struct Route {
     name: String,
     pub times: Vec<Given>,
     pub family: Option<String>,
+    /// It matters only if an order has the item.
+    fault: Option<Fault>,
 }
 
-/// By the key of the item's name.
-pub struct Routing(IndexMap<String, Route>);
+pub struct Routing {
+    path: PathBuf,
+    /// By the key of the item's name.
+    routes: IndexMap<String, Route>,
+}
 
 /// A spreadsheet may have dropped the leading zeros in one of the two tables.
 fn key(item: &str) -> String {
@@ -55,6 +61,8 @@ impl Routing {
             values: times.value_columns(),
         };
         let (mut routes, mut name) = (IndexMap::<String, Route>::new(), String::new());
+        // In step with `routes`: each item's first row, and its operations.
+        let mut rows = IndexMap::<String, (&Row, Vec<Visit>)>::new();
         for row in sieve.orders()? {
             if station.is_none() || name.is_empty() || !row.cell(item).is_blank() {
                 name = table.label(row, item)?;
@@ -68,20 +76,37 @@ impl Routing {
             }
             let route =
                 routes.entry(key(&name)).or_insert_with(|| Route { name: name.clone(), ..Route::default() });
-            if station.is_none_or(|column| !row.cell(column).is_blank()) {
-                times.read(row, &mut route.times)?;
+            let (_, visits) = rows.entry(key(&name)).or_insert((row, Vec::new()));
+            // A row with neither a station nor a time only heads the item's operations.
+            let is_filled = |column: usize| !row.cell(column).is_blank();
+            if station.is_none_or(|column| is_filled(column) || sieve.values.iter().copied().any(is_filled)) {
+                visits.extend(times.read(row, &mut route.times)?.map(|given| Visit { row, given }));
             }
             if let Some(column) = family.filter(|_| route.family.is_none()) {
                 route.family = table.optional_label(row, column)?;
             }
         }
-        Ok(Self(routes))
+        let used: Vec<usize> = times.used_columns().into_iter().chain([item]).chain(family).collect();
+        let visits: Vec<&[Visit]> = rows.values().map(|(_, visits)| visits.as_slice()).collect();
+        let reader = RouteReader::new(plant, table, keys.step.as_deref(), &used, &visits)?;
+        for (route, (row, visits)) in routes.values_mut().zip(rows.values()) {
+            route.fault = reader.fault(&format!("item {}", route.name), row, visits);
+        }
+        Ok(Self { path: table.path.clone(), routes })
     }
 
     pub fn of(&self, item: &str) -> Result<&Route> {
-        self.0.get(&key(item)).ok_or_else(|| {
-            Error::unknown("item", item, self.0.values().map(|route| &route.name))
+        self.routes.get(&key(item)).ok_or_else(|| {
+            Error::unknown("item", item, self.routes.values().map(|route| &route.name))
                 .with_more_remedy("or add it to the routing table")
         })
+    }
+
+    /// Refuses an `order` whose item does not follow the stages.
+    pub fn ensure_route(&self, item: &str, order: &str) -> Result<()> {
+        let Some(fault) = self.routes.get(&key(item)).and_then(|route| route.fault.as_ref()) else {
+            return Ok(());
+        };
+        Err(fault.of(&format!("{order} has the item {item}, which in {}", self.path.display())))
     }
 }

@@ -162,6 +162,9 @@ fn single_stop(stop: &Maintenance, layout: &Layout, timeline: &Timeline) -> Resu
         (Some(When::TimeOfDay(from)), Some(When::TimeOfDay(to))) => {
             Some(When::Local(at_seconds(timeline.day_of(from), if to < from { to + DAY } else { to })))
         }
+        (Some(When::Days { first, .. }), Some(When::TimeOfDay(seconds))) => {
+            Some(When::Local(at_seconds(first, seconds)))
+        }
         _ => last,
     };
     let end = if stop.to.as_ref().is_some_and(|to| to.to_string().contains(':')) {

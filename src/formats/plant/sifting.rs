@@ -126,7 +126,7 @@ impl<'a> Sieve<'a> {
             .duration(row.cell(column), None, self.plant.file.clock)
             .ok()?
         {
-            Duration::Plain(value) | Duration::Seconds(value) => Some(value),
+            Duration::Plain(value) | Duration::Seconds(value) | Duration::Stated(value, _) => Some(value),
         };
         self.values.iter().map(|column| value(column).filter(|_| !row.cell(*column).is_blank())).collect()
     }

@@ -3,14 +3,13 @@
 use super::Plant;
 use super::file::Zero;
 use super::layout::Station;
-use crate::console;
+use super::time_column::{TimeColumn, no_unit};
 use crate::error::{Error, Result};
 use crate::formats::instance::file::Problem;
 use crate::formats::shape::Entries;
-use crate::formats::table::units::{self, ColumnUnit};
-use crate::formats::table::{Cell, Duration, Numbers, Row, Table};
+use crate::formats::table::units::ColumnUnit;
+use crate::formats::table::{Numbers, Row, Table};
 use crate::formats::text;
-use crate::shop::{TimeScale, TimeUnit};
 
 /// The plant file's keys for the columns of times.
 #[derive(Clone, Copy)]
@@ -27,6 +26,8 @@ pub struct Work {
     /// Per piece, if the orders have a quantity.
     pub time: f64,
     pub fixed: f64,
+    /// The table says that `time` is for the whole order.
+    pub is_per_order: bool,
 }
 
 /// What a table says of one job or item at one station.
@@ -35,14 +36,6 @@ pub struct Given {
     pub station: Station,
     /// `None` for a blank.
     pub work: Option<Work>,
-}
-
-#[derive(Clone, Copy)]
-pub struct TimeColumn {
-    pub column: usize,
-    unit: Option<ColumnUnit>,
-    /// The column beside it, if that gives each row a unit of its own.
-    unit_column: Option<usize>,
 }
 
 pub enum TimeColumns {
@@ -99,92 +92,11 @@ impl<'a> TimeKeys<'a> {
     }
 }
 
-impl TimeColumn {
-    /// `stated` is a unit that the plant file gives the whole table.
-    pub fn new(plant: &Plant, table: &Table, column: usize, stated: Option<TimeUnit>) -> Self {
-        let is_unit = |cell: &Cell| units::named(&cell.text()).is_some();
-        let beside = || table.cells(column + 1).filter(|cell| !cell.is_blank());
-        let unit_column = (beside().any(is_unit)
-            && beside().take(100).filter(|cell| !is_unit(cell)).count() * 2 < beside().take(100).count())
-        .then_some(column + 1);
-        let of_column =
-            plant.file.units.0.iter().find(|(name, _)| table.column(name).is_ok_and(|it| it == column));
-        let unit = of_column.map(|(_, &unit)| unit).or(stated).map(ColumnUnit::Time);
-        let name = table.name(column);
-        match (unit, table.unit(column), plant.file.unit) {
-            (None, Some(ColumnUnit::Time(own) | ColumnUnit::TimePer(own, _)), Some(usual))
-                if own != usual =>
-            {
-                console::note(format_args!(
-                    "the column `{name}` is in {}, and is converted to {}",
-                    own.name(),
-                    usual.name()
-                ));
-            }
-            (None, Some(ColumnUnit::Rate(own)), _) => {
-                console::note(format_args!(
-                    "the column `{name}` is taken as pieces per {}",
-                    own.name().trim_end_matches('s')
-                ));
-            }
-            (None, None, Some(usual)) if unit_column.is_none() => {
-                if let Some(mentioned) = table.unit_in_title.filter(|&mentioned| mentioned != usual) {
-                    table.warn(format_args!(
-                        "the title mentions {}, but plain numbers are read as {}; `units` in the plant file gives a column its own",
-                        mentioned.name(),
-                        usual.name()
-                    ));
-                }
-            }
-            _ => {}
-        }
-        Self { column, unit: unit.or(table.unit(column)), unit_column }
-    }
-
-    /// In the plant's unit. Errors are placed at the cell.
-    pub fn read(self, plant: &Plant, table: &Table, numbers: &Numbers, row: &Row) -> Result<f64> {
-        self.time(plant, numbers, row).map_err(|error| table.at(error, row, self.column))
-    }
-
-    fn time(self, plant: &Plant, numbers: &Numbers, row: &Row) -> Result<f64> {
-        let unit = match self.unit_column.map(|column| row.cell(column)).filter(|cell| !cell.is_blank()) {
-            Some(cell) => Some(ColumnUnit::Time(units::named(&cell.text()).ok_or_else(|| {
-                Error::input(
-                    format!("`{}` beside it is not a unit of time", cell.text()),
-                    "write s, min or h there",
-                )
-            })?)),
-            None => self.unit,
-        };
-        let (own, clock) = match unit {
-            Some(ColumnUnit::Time(own) | ColumnUnit::TimePer(own, _) | ColumnUnit::Rate(own)) => {
-                (Some(own), None)
-            }
-            Some(ColumnUnit::Clock(clock)) => (None, Some(clock)),
-            None => (None, None),
-        };
-        let usual = plant.file.unit;
-        let converted =
-            |time: f64| own.zip(usual).map_or(time, |(own, usual)| time * own.seconds() / usual.seconds());
-        let duration = numbers.duration(row.cell(self.column), own.or(usual), plant.file.clock.or(clock))?;
-        let time = match (duration, unit) {
-            (Duration::Plain(rate), Some(ColumnUnit::Rate(_))) if rate != 0.0 => converted(1.0 / rate),
-            (Duration::Plain(time), _) => converted(time),
-            (Duration::Seconds(seconds), _) => seconds / usual.ok_or_else(no_unit)?.seconds(),
-        };
-        if time < 0.0 {
-            return Err(Error::input(
-                format!("the time {time} is not 0 or more"),
-                "times cannot be negative",
-            ));
-        }
-        Ok(if let Some(ColumnUnit::TimePer(_, pieces)) = unit { time / pieces } else { time })
-    }
-}
-
-fn no_unit() -> Error {
-    let remedy = "add `unit: minutes` (or seconds, hours, days) to the plant file";
-    Error::input("this time has a unit, and the plant's is not known", remedy)
+fn no_quantity(what: &str, other_remedy: &str) -> Error {
+    Error::input(
+        format!("{what} goes by the piece, and the orders have no quantity"),
+        format!("name the column `quantity` in the plant file, or {other_remedy}"),
+    )
 }
 
 impl<'a> TimeReader<'a> {
@@ -239,20 +151,18 @@ impl<'a> TimeReader<'a> {
         if units_differ && file.unit.is_none() {
             return Err(self.table.at_header(no_unit()));
         }
-        for column in stated.filter(|_| file.columns.quantity.is_none()) {
-            if matches!(column.unit, Some(ColumnUnit::TimePer(..) | ColumnUnit::Rate(_))) {
-                let name = self.table.name(column.column);
-                return Err(self.table.at_header(Error::input(
-                    format!("the column `{name}` goes by the piece, and the orders have no quantity"),
-                    "name the column `quantity` in the plant file, or give this one a plain unit under `units`",
-                )));
+        let by_the_piece = stated.clone().find(|it| it.unit.is_some_and(ColumnUnit::goes_by_the_piece));
+        match by_the_piece.filter(|_| file.columns.quantity.is_none()) {
+            Some(column) => {
+                let what = format!("the column `{}`", self.table.name(column.column));
+                Err(self.table.at_header(no_quantity(&what, "give this one a plain unit under `units`")))
             }
+            None => Ok(()),
         }
-        Ok(())
     }
 
-    /// Adds what a row says to `given`, and returns the stage if the row is of one.
-    pub fn read(&self, row: &Row, given: &mut Vec<Given>) -> Result<Option<usize>> {
+    /// Adds what a row says to `given`, and returns that if the row is of one operation.
+    pub fn read(&self, row: &Row, given: &mut Vec<Given>) -> Result<Option<Given>> {
         let (table, layout) = (self.table, &self.plant.layout);
         let (column, time) = match &self.columns {
             TimeColumns::ByOperation { station, time } => (*station, *time),
@@ -265,25 +175,26 @@ impl<'a> TimeReader<'a> {
         };
         let station =
             layout.station(&table.label(row, column)?).map_err(|error| table.at(error, row, column))?;
-        if given.iter().any(|earlier| earlier.station == station) {
-            let error = Error::input(
-                "an earlier row has the same name and this stage or machine",
-                "merge the two rows",
-            );
-            return Err(table.at(error, row, column));
-        }
         given.push(Given { station, work: self.work(row, time)? });
-        Ok(Some(layout.stage_of(station)))
+        Ok(given.last().copied())
     }
 
     fn work(&self, row: &Row, column: TimeColumn) -> Result<Option<Work>> {
-        let read = |column: TimeColumn| {
-            let is_filled = !row.cell(column.column).is_blank();
-            is_filled.then(|| column.read(self.plant, self.table, &self.numbers, row)).transpose()
-        };
-        let (time, fixed) = (read(column)?, self.fixed.map(read).transpose()?.flatten());
-        let work = time.or(fixed).map(|_| Work { time: time.unwrap_or(0.0), fixed: fixed.unwrap_or(0.0) });
-        Ok(work.filter(|work| self.plant.file.zero != Zero::Skip || work.time + work.fixed > 0.0))
+        let (plant, table, numbers) = (self.plant, self.table, &self.numbers);
+        let is_filled = |column: &TimeColumn| !row.cell(column.column).is_blank();
+        let reading = is_filled(&column).then(|| column.reading(plant, table, numbers, row)).transpose()?;
+        let fixed = self.fixed.filter(is_filled).map(|it| it.read(plant, table, numbers, row)).transpose()?;
+        let (time, unit) = (reading.as_ref().map(|it| it.time), reading.and_then(|it| it.unit));
+        if unit.is_some_and(ColumnUnit::goes_by_the_piece) && plant.file.columns.quantity.is_none() {
+            let what = format!("the time `{}`", row.cell(column.column).text());
+            return Err(table.at(no_quantity(&what, "give the time of the whole order"), row, column.column));
+        }
+        let work = time.or(fixed).map(|_| Work {
+            time: time.unwrap_or(0.0),
+            fixed: fixed.unwrap_or(0.0),
+            is_per_order: matches!(unit, Some(ColumnUnit::TimePerOrder(_))),
+        });
+        Ok(work.filter(|work| plant.file.zero != Zero::Skip || work.time + work.fixed > 0.0))
     }
 
     /// The column that holds a stage's time in a row per job; the first, if its machines have one each.
@@ -303,30 +214,6 @@ impl Plant {
         self.layout.names_machines
             || self.file.problem == Problem::ParallelMachines
             || self.file.columns.times.0.keys().any(names_one)
-    }
-
-    /// A time that the instance can hold. One that was `worked_out` here, or has endless decimals, is rounded.
-    pub(super) fn rounded(&self, time: f64, is_worked_out: bool) -> Result<f64> {
-        // About a second or finer, and coarse enough for times to fit in 32 bits.
-        let usual = match self.file.unit {
-            Some(TimeUnit::Seconds | TimeUnit::Minutes) => 2,
-            Some(TimeUnit::Hours) => 4,
-            Some(TimeUnit::Days) => 5,
-            None => 3,
-        };
-        let is_held = |time: f64| TimeScale::default().admit(time);
-        if self.file.decimals.is_none() && !is_worked_out && is_held(time).is_ok() {
-            return Ok(time);
-        }
-        let decimals = self.file.decimals.map_or(usual, |decimals| decimals.min(6));
-        let scale = 10_f64.powi(decimals.into());
-        let rounded = (time * scale).round() / scale;
-        if self.file.decimals.is_none() && !is_worked_out && is_held(rounded).is_ok() {
-            console::note(format_args!(
-                "times with more than six decimals are rounded to {decimals}; `decimals` in the plant file sets that"
-            ));
-        }
-        is_held(rounded).map(|()| rounded)
     }
 
     pub(super) fn is_per_order(&self, station: Station) -> bool {

@@ -2,7 +2,7 @@
 
 use jiff::civil::DateTime;
 
-use crate::shop::TimeUnit;
+use super::units::ColumnUnit;
 
 /// Spreadsheets hold durations as dates near their day 0. Past this many days, a cell is a date.
 pub const LONGEST_DAYS: f64 = 3650.0;
@@ -32,7 +32,7 @@ pub struct Formatted {
     /// As the spreadsheet shows it, such as `000123`.
     pub shown: String,
     /// The unit that it is shown with.
-    pub unit: Option<TimeUnit>,
+    pub unit: Option<ColumnUnit>,
 }
 
 impl Cell {
@@ -41,6 +41,25 @@ impl Cell {
             "" => Self::Empty,
             trimmed => Self::Text(trimmed.into()),
         }
+    }
+
+    /// A spreadsheet's date. Only its format tells a midnight from a whole day, so one that is shown is written out.
+    pub fn of_date(date: DateTime, shows_time: bool) -> Self {
+        if shows_time && date.time() == jiff::civil::Time::midnight() {
+            Self::of_text(&format!("{} 00:00", date.date()))
+        } else {
+            Self::Date(date)
+        }
+    }
+
+    /// What follows its number, as `h/pc` in `0.5 h/pc`.
+    pub fn suffix(&self) -> &str {
+        let text = match self {
+            Self::Text(text) => text,
+            Self::Formatted(formatted) => formatted.shown.as_str(),
+            _ => "",
+        };
+        text.trim_start_matches(|c: char| !c.is_alphabetic() && c != '/')
     }
 
     pub fn text(&self) -> String {

@@ -13,7 +13,7 @@ use std::path::{Path, PathBuf};
 
 pub use self::cell::{Cell, Row};
 use self::header::{Column, Header};
-pub use self::numbers::{Clock, Decimal, Duration, Numbers};
+pub use self::numbers::{Clock, Decimal, Duration, Numbers, unreadable_unit};
 use self::sheet::Sheet;
 use self::units::ColumnUnit;
 use super::text;

@@ -3,8 +3,9 @@
 use clap::ValueEnum;
 use serde::{Deserialize, Serialize};
 
+use super::Cell;
 use super::cell::LONGEST_DAYS;
-use super::{Cell, units};
+use super::units::{self, ColumnUnit};
 use crate::error::{Error, Result, excerpt};
 use crate::shop::TimeUnit;
 
@@ -33,6 +34,16 @@ pub enum Duration {
     /// In whatever unit its column has.
     Plain(f64),
     Seconds(f64),
+    /// With a unit of its own that is more than one of time, such as `h/pc` or `pcs/h`.
+    Stated(f64, ColumnUnit),
+}
+
+/// For a number under a header or a format such as `(weeks)`.
+pub fn unreadable_unit(stated: &str) -> Error {
+    Error::input(
+        format!("the unit of `{}` cannot be converted", excerpt(stated)),
+        "give the numbers in seconds, minutes, hours or days of 24 hours, and name that unit",
+    )
 }
 
 pub(super) fn uncalculated() -> Error {
@@ -85,8 +96,8 @@ impl Numbers {
             if let Cell::Text(text) = cell
                 && text.contains(['.', ','])
             {
-                let readable = [Decimal::Point, Decimal::Comma]
-                    .map(|decimal| decimal.read(without_unit(text)).is_some());
+                let number = with_amount(cell).map_or(without_unit(text), |(number, _)| number);
+                let readable = [Decimal::Point, Decimal::Comma].map(|decimal| decimal.read(number).is_some());
                 seen = [seen[0] || readable == [true, false], seen[1] || readable == [false, true]];
             }
         }
@@ -176,7 +187,11 @@ impl Numbers {
                 ));
             }
             Cell::Formatted(formatted) => match formatted.unit {
-                Some(own) => Duration::Seconds(formatted.number * own.seconds()),
+                Some(ColumnUnit::Time(own)) => Duration::Seconds(formatted.number * own.seconds()),
+                Some(own) => Duration::Stated(formatted.number, own),
+                None if units::is_unreadable(&format!("({})", cell.suffix())) => {
+                    return Err(unreadable_unit(&formatted.shown));
+                }
                 None => Duration::Plain(formatted.number),
             },
             Cell::Text(text) if text.contains(':') => {
@@ -184,7 +199,10 @@ impl Numbers {
             }
             Cell::Text(text) => match self.seconds_by_words(text, unit) {
                 Some(seconds) => Duration::Seconds(seconds?),
-                None => Duration::Plain(self.parse(text)?),
+                None => match with_amount(cell) {
+                    Some((number, own)) => Duration::Stated(self.parse(number)?, own),
+                    None => Duration::Plain(self.parse(text)?),
+                },
             },
             _ => Duration::Plain(self.number(cell)?),
         })
@@ -192,7 +210,9 @@ impl Numbers {
 
     /// `90 min`, `1 Std. 30 Min.`, `1h30` or `PT1H30M`. `None` unless it names a unit, and nothing else.
     fn seconds_by_words(&self, text: &str, usual: Option<TimeUnit>) -> Option<Result<f64>> {
-        let (mut rest, mut parts) = (text.strip_prefix("PT").unwrap_or(text), Vec::new());
+        // A slash belongs to a rate or a time per piece.
+        let mut rest = Some(text.strip_prefix("PT").unwrap_or(text)).filter(|text| !text.contains('/'))?;
+        let mut parts = Vec::new();
         while let Some(letter) = rest.find(char::is_alphabetic) {
             let end = rest[letter..].find(char::is_numeric).map_or(rest.len(), |digit| letter + digit);
             parts.push((rest[..letter].trim(), units::named(&rest[letter..end])?));
@@ -213,6 +233,13 @@ impl Numbers {
         };
         Some(parts.iter().map(seconds).sum())
     }
+}
+
+/// The number and the unit of a text such as `0.5 h/pc` or `20 pcs/h`.
+fn with_amount(cell: &Cell) -> Option<(&str, ColumnUnit)> {
+    let Cell::Text(text) = cell else { return None };
+    let unit = units::of_label(cell.suffix()).filter(|unit| !matches!(unit, ColumnUnit::Time(_)))?;
+    Some((text.strip_suffix(cell.suffix())?.trim(), unit))
 }
 
 fn without_unit(text: &str) -> &str {

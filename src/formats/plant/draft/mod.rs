@@ -1,16 +1,18 @@
 //! Drafts a commented plant file from the columns of an order file.
 
 mod roles;
+mod stages;
 
 use std::path::Path;
 
-use indexmap::{IndexMap, IndexSet};
+use indexmap::IndexSet;
 use jiff::tz::TimeZone;
 use serde::Serialize;
 
 use self::roles::{Content, Guess, Role};
+use self::stages::Operations;
 use super::TableOptions;
-use super::times::is_alike;
+use super::step_column;
 use super::totals::has_word_for_total;
 use crate::error::{Error, Result};
 use crate::formats::document::writing::string as quoted;
@@ -99,11 +101,13 @@ impl<'a> Drafter<'a> {
         self.name("job", job);
         let station = self.with_role(Role::Operation).or(self.with_role(Role::Machine));
         let is_repeated = self.values(job).len() < self.rows().count();
-        let times = match station
-            .zip(self.with_role(Role::Time).or(self.time_columns().first().copied()))
-            .filter(|_| is_repeated)
-        {
-            Some((station, time)) => self.by_operation(job, station, time),
+        let operations =
+            station.filter(|_| is_repeated).map(|station| Operations::new(self.rows(), job, station));
+        let step = operations.as_ref().and_then(|operations| self.step_column(operations));
+        let time =
+            self.with_role(Role::Time).or(self.time_columns().into_iter().find(|&it| Some(it) != step));
+        let times = match operations.zip(time) {
+            Some((operations, time)) => self.by_operation(&operations, step, time),
             None => self.by_stage()?,
         };
         self.describe_times(&times);
@@ -222,37 +226,27 @@ impl<'a> Drafter<'a> {
         Ok(columns)
     }
 
-    /// The stages come in an order that the jobs' rows follow. Returns the columns of times.
-    fn by_operation(&mut self, job: usize, station: usize, time: usize) -> Vec<usize> {
-        self.name("stage", station);
+    fn step_column(&self, operations: &Operations) -> Option<usize> {
+        let has_no_role =
+            |&column: &usize| matches!(self.guesses[column].role, None | Some(Role::Figure | Role::Job));
+        let is_unused = |&column: &usize| column != operations.station && self.table.unit(column).is_none();
+        let unused: Vec<usize> = self.free().filter(has_no_role).filter(is_unused).collect();
+        step_column::find(self.table, &unused, &operations.by_order)
+    }
+
+    /// Returns the columns of times.
+    fn by_operation(&mut self, operations: &Operations, step: Option<usize>, time: usize) -> Vec<usize> {
+        self.name("stage", operations.station);
+        step.into_iter().for_each(|column| self.name("step", column));
         self.name("time", time);
         let fixed = self.with_role(Role::FixedTime);
         fixed.into_iter().for_each(|column| self.name("fixed_time", column));
-        let machine = self.with_role(Role::Machine);
-        let mut stages: IndexMap<String, (String, IndexSet<String>)> = IndexMap::new();
-        let (mut order, mut next_place, mut operations, mut jobs) = (String::new(), 0, 0, 0);
-        for row in self.rows().filter(|row| !row.cell(station).is_blank()) {
-            if !row.cell(job).is_blank() && !is_alike(&row.cell(job).text(), &order) {
-                (order, next_place, jobs) = (row.cell(job).text(), 0, jobs + 1);
-            }
-            let (name, key) = (row.cell(station).text(), text::key(&row.cell(station).text()));
-            if !stages.contains_key(&key) {
-                stages.shift_insert(next_place, key.clone(), (name, IndexSet::new()));
-            }
-            next_place = stages.get_index_of(&key).map_or(0, |place| place + 1);
-            stages[&key].1.extend(
-                machine
-                    .map(|column| row.cell(column))
-                    .filter(|cell| !cell.is_blank())
-                    .map(|cell| quoted(&cell.text())),
-            );
-            operations += 1;
-        }
-        self.draft.has_blanks =
-            operations < jobs * stages.len() || self.rows().any(|row| row.cell(time).is_blank());
-        for (name, machines) in stages.into_values() {
-            self.draft.stages.push(quoted(&name));
-            let names: Vec<String> = machines.into_iter().collect();
+        let stages = operations.stages(step, self.with_role(Role::Machine));
+        self.draft.has_blanks = stages.iter().any(|stage| stage.orders < operations.by_order.len())
+            || self.rows().any(|row| row.cell(time).is_blank());
+        for stage in stages {
+            self.draft.stages.push(quoted(&stage.name));
+            let names: Vec<String> = stage.machines.iter().map(|name| quoted(name)).collect();
             self.draft.machines.push(if names.is_empty() {
                 "1".to_owned()
             } else {
@@ -264,23 +258,25 @@ impl<'a> Drafter<'a> {
 
     fn describe_times(&mut self, columns: &[usize]) {
         let table = self.table;
-        let units = || columns.iter().filter_map(|&column| table.unit(column));
-        let stated = units()
+        let of_cell = |cell: &Cell| units::of_label(cell.suffix());
+        let of_column =
+            |&column: &usize| table.unit(column).or_else(|| table.cells(column).find_map(of_cell));
+        let units = || columns.iter().filter_map(of_column);
+        let stated = columns
+            .iter()
+            .filter_map(|&column| table.unit(column))
             .find_map(|unit| if let ColumnUnit::Time(unit) = unit { Some(unit) } else { None })
             .or(table.unit_in_title);
         self.draft.unit = stated.map_or("minutes", |unit| unit.name());
-        self.draft.is_unit_stated = stated.is_some() || units().count() == columns.len();
+        self.draft.is_unit_stated =
+            stated.is_some() || columns.iter().all(|&column| table.unit(column).is_some());
         // A fixed time is often 0, and that skips nothing.
         let decides = |&&column: &&usize| self.guesses[column].role != Some(Role::FixedTime);
         let is_zero =
             |row: &Row| columns.iter().filter(decides).any(|&column| row.cell(column).text() == "0");
         self.draft.has_zeros = self.rows().any(is_zero);
         match self.with_role(Role::Quantity) {
-            Some(column)
-                if units().any(|unit| matches!(unit, ColumnUnit::TimePer(..) | ColumnUnit::Rate(_))) =>
-            {
-                self.name("quantity", column)
-            }
+            Some(column) if units().any(ColumnUnit::goes_by_the_piece) => self.name("quantity", column),
             column => self.draft.quantity = column.map(|column| quoted(table.name(column))),
         }
     }

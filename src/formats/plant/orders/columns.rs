@@ -3,7 +3,7 @@
 use crate::error::Result;
 use crate::formats::plant::Plant;
 use crate::formats::plant::file::Columns;
-use crate::formats::plant::times::TimeColumn;
+use crate::formats::plant::time_column::TimeColumn;
 use crate::formats::table::Table;
 
 /// The fields are those of [`Columns`].

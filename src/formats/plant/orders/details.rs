@@ -1,6 +1,6 @@
 //! The columns that the plan does not use, which are carried into its output.
 
-use super::{Order, OrderRow, Reader, columns};
+use super::{Order, OrderRow, Reader};
 use crate::console;
 use crate::formats::table::Cell;
 use crate::shop::{Details, DetailsRow};
@@ -8,11 +8,8 @@ use crate::shop::{Details, DetailsRow};
 impl Reader<'_> {
     pub(super) fn details(&self, orders: &[Order]) -> Details {
         let (table, own) = (self.table, &self.columns);
-        let named =
-            columns::headers(&self.plant.file.columns).into_iter().filter_map(|name| table.column(name).ok());
-        let of_times = self.times.iter().flat_map(|times| times.used_columns());
-        let used: Vec<usize> =
-            named.chain(of_times).chain(self.filter.rules.iter().map(|rule| rule.0)).collect();
+        let step = self.plant.file.columns.step.as_deref().and_then(|name| table.column(name).ok());
+        let used: Vec<usize> = self.used_columns().into_iter().chain(step).collect();
         let rows = || orders.iter().flat_map(|order| &order.rows);
         let is_filled = |&column: &usize| rows().any(|own| !own.row.cell(column).text().is_empty());
         let unused: Vec<usize> =
@@ -28,8 +25,11 @@ impl Reader<'_> {
             ));
         }
         // The shop floor needs these too, though the plan has used them.
-        let mut carried: Vec<usize> =
-            [own.item, own.quantity, own.priority, own.weight].into_iter().flatten().chain(unused).collect();
+        let mut carried: Vec<usize> = [step, own.item, own.quantity, own.priority, own.weight]
+            .into_iter()
+            .flatten()
+            .chain(unused)
+            .collect();
         carried.sort_unstable();
         carried.dedup();
         let text = |cell: &Cell| match cell {

@@ -6,7 +6,6 @@ use crate::formats::plant::file::{Blank, Zero};
 use crate::formats::plant::layout::Station;
 use crate::formats::plant::times::Given;
 use crate::formats::text;
-use crate::plural::counted;
 
 impl Reader<'_> {
     pub(super) fn raise_doubts(&self, orders: &[Order]) {
@@ -22,24 +21,7 @@ impl Reader<'_> {
                 order.name
             )
         }));
-        warn(self.route_doubt(orders));
         warn(self.zero_doubt(orders));
-    }
-
-    fn route_doubt(&self, orders: &[Order]) -> Option<String> {
-        let stages = |order: &Order| order.rows.iter().filter_map(|own| own.stage).collect::<Vec<usize>>();
-        let against: Vec<&Order> = orders.iter().filter(|order| !stages(order).is_sorted()).collect();
-        let first = against.first()?;
-        let names: Vec<&str> =
-            stages(first).into_iter().map(|stage| self.plant.layout.stages[stage].as_str()).collect();
-        Some(format!(
-            "the rows of {} run against the order of `stages`, as job {} from row {} does ({}); every job is planned \
-             in the order of `stages`",
-            counted(against.len(), "job"),
-            first.name,
-            first.rows[0].row.number,
-            names.join(", then ")
-        ))
     }
 
     fn zero_doubt(&self, orders: &[Order]) -> Option<String> {

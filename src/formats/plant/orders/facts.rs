@@ -157,7 +157,7 @@ impl Reader<'_> {
         Ok(done)
     }
 
-    fn says_yes(&self, cell: &Cell) -> Option<bool> {
+    pub(super) fn says_yes(&self, cell: &Cell) -> Option<bool> {
         let (word, own) = (text::key(&cell.text()), self.plant.file.done_words.as_ref().map(listed));
         let is_in = |words: &str| words.split_whitespace().any(|known| known == word);
         // A date is when it was finished.

@@ -135,7 +135,9 @@ impl Reader<'_> {
             };
         }
         let time = |given: &Given, speed: f64| {
-            let pieces = demands.quantity.filter(|_| !plant.is_per_order(given.station));
+            let is_per_order =
+                plant.is_per_order(given.station) || given.work.is_some_and(|it| it.is_per_order);
+            let pieces = demands.quantity.filter(|_| !is_per_order);
             let time = given.work.map(|work| work.fixed + pieces.unwrap_or(1.0) * work.time / speed);
             let rounded = time.map(|time| plant.rounded(time, pieces.is_some() || speed != 1.0)).transpose();
             rounded.map_err(|error| self.table.at(error, order.rows[0].row, self.column_of(stage)))

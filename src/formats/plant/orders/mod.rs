@@ -15,6 +15,7 @@ use indexmap::IndexMap;
 
 use self::columns::OrderColumns;
 use self::dates::DateColumns;
+use super::routes::{RouteReader, Visit};
 use super::routing::Routing;
 use super::setups::Setups;
 use super::sifting::{Filter, Sieve};
@@ -47,6 +48,8 @@ struct Order<'a> {
     name: String,
     rows: Vec<OrderRow<'a>>,
     times: Vec<Given>,
+    /// Those of its rows that are operations.
+    visits: Vec<Visit<'a>>,
 }
 
 #[derive(Clone, Copy)]
@@ -92,7 +95,7 @@ pub fn read(plant: &Plant, path: &Path, timeline: &Timeline, setups: &mut Setups
         plant,
         table,
         timeline,
-        dates: DateColumns::new(table, &columns, timeline),
+        dates: DateColumns::new(plant, table, &columns, timeline),
         columns,
         times,
         routing: plant.file.routing.as_ref().map(|keys| Routing::read(plant, keys, path)).transpose()?,
@@ -105,6 +108,7 @@ pub fn read(plant: &Plant, path: &Path, timeline: &Timeline, setups: &mut Setups
 impl Reader<'_> {
     fn orders(&self, setups: &mut Setups) -> Result<Orders> {
         let orders = self.gather()?;
+        self.ensure_routes(&orders)?;
         self.raise_doubts(&orders);
         let mut families_run = vec![HashSet::new(); self.plant.layout.machines.len()];
         let (mut jobs, mut finished) = (Vec::new(), 0);
@@ -124,6 +128,44 @@ impl Reader<'_> {
         let dialect = self.table.delimiter.map(|delimiter| Dialect::new(delimiter, self.numbers.mark()));
         let running = self.running_orders(jobs.iter().map(|(order, _)| *order))?;
         Ok(Orders { products: self.products(jobs)?, details, dialect, families_run, running })
+    }
+
+    /// Refuses the first order with work left whose rows, or those of its item, do not follow the stages.
+    fn ensure_routes(&self, orders: &[Order]) -> Result<()> {
+        let visits: Vec<&[Visit]> = orders.iter().map(|order| order.visits.as_slice()).collect();
+        let step = self.plant.file.columns.step.as_deref();
+        let routes = RouteReader::new(self.plant, self.table, step, &self.used_columns(), &visits)?;
+        for order in orders.iter().filter(|order| !self.has_nothing_left(order)) {
+            let (name, row) = (format!("order {}", order.name), order.rows[0].row);
+            if let Some(fault) = routes.fault(&name, row, &order.visits) {
+                return Err(self.table.at(fault.of(&name), row, self.columns.job));
+            }
+            if let Some((routing, column)) = self.routing.as_ref().zip(self.columns.item) {
+                let item = row.cell(column).text();
+                routing.ensure_route(&item, &name).map_err(|error| self.table.at(error, row, column))?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Whether it has no pieces, or each of its rows says that it is done. Faulty cells are refused later.
+    fn has_nothing_left(&self, order: &Order) -> bool {
+        let quantity = self.fact(order, self.columns.quantity).ok().flatten();
+        let is_done = |own: &OrderRow| {
+            let cell = self.columns.done.map(|column| own.row.cell(column));
+            cell.is_some_and(|cell| !cell.is_blank() && self.says_yes(cell) == Some(true))
+        };
+        let mut operations = order.rows.iter().filter(|own| own.stage.is_some() || order.visits.is_empty());
+        quantity.is_some_and(|fact| self.amount(fact).is_ok_and(|pieces| pieces == 0.0))
+            || operations.all(is_done)
+    }
+
+    /// Those that the plant file names, and those of the times and their units.
+    fn used_columns(&self) -> Vec<usize> {
+        let named = columns::headers(&self.plant.file.columns).into_iter();
+        let of_times = self.times.iter().flat_map(|times| times.used_columns());
+        let of_filter = self.filter.rules.iter().map(|rule| rule.0);
+        named.filter_map(|name| self.table.column(name).ok()).chain(of_times).chain(of_filter).collect()
     }
 
     fn station_column(&self) -> Option<usize> {
@@ -169,12 +211,15 @@ impl Reader<'_> {
                 name: name.clone(),
                 rows: Vec::new(),
                 times: Vec::new(),
+                visits: Vec::new(),
             });
             let heads_operations = station.is_some_and(|column| {
                 time_columns.iter().chain([&column]).all(|&it| row.cell(it).is_blank())
             });
             let times = self.times.as_ref().filter(|_| !heads_operations);
-            let stage = times.map(|times| times.read(row, &mut order.times)).transpose()?.flatten();
+            let given = times.map(|times| times.read(row, &mut order.times)).transpose()?.flatten();
+            let stage = given.map(|given| self.plant.layout.stage_of(given.station));
+            order.visits.extend(given.map(|given| Visit { row, given }));
             order.rows.push(OrderRow { row, stage });
         }
         limits::ensure(

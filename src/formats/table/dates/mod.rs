@@ -108,6 +108,11 @@ impl Dates {
         Self { order: self.order.or(other.order.filter(|_| self.contradiction.is_none())), ..self }
     }
 
+    /// For a column whose numbers are known to be times.
+    pub fn without_serial_days(self) -> Self {
+        Self { has_serial_days: false, ..self }
+    }
+
     pub fn has_serial_days(&self) -> bool {
         self.has_serial_days
     }
@@ -161,6 +166,8 @@ impl Dates {
                 let exact = Offset::from_seconds(offset).and_then(|offset| offset.to_timestamp(moment));
                 When::Exact(exact.map_err(|_| invalid())?)
             }
+            // `24:00` ends its day, and does not stand for the next.
+            None if seconds == DAY => When::Local(moment),
             None => local(moment),
         }))
     }
@@ -247,6 +254,13 @@ impl Dates {
 /// So many seconds after the day's midnight, by the clock on the wall.
 pub fn at_seconds(date: Date, seconds: i64) -> DateTime {
     DateTime::from(date).saturating_add(jiff::SignedDuration::from_secs(seconds))
+}
+
+/// Whether the cell has a time of day written out, if only `00:00`.
+pub fn has_written_time(cell: &Cell) -> bool {
+    let is_written =
+        matches!(cell, Cell::Text(_)) && plain_number(cell).is_none() || is_compact_date(&cell.text());
+    is_written && Words::of(&cell.text()).is_some_and(|words| words.seconds.is_some())
 }
 
 /// Spreadsheets and databases write a day as its first moment.

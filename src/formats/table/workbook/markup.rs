@@ -1,5 +1,6 @@
 //! A web page's tables, and the XML of Excel 2003. Programs save both under the name `.xls`.
 
+use super::excel_xml::Styles;
 use super::xml::{self, Attributes, Node};
 use crate::error::Result;
 use crate::formats::table::Cell;
@@ -8,7 +9,10 @@ use crate::limits;
 
 struct OpenCell {
     text: String,
-    is_number: bool,
+    /// These three are for Excel's XML: the value's type, the id of the style, and whether it has a formula.
+    kind: Option<String>,
+    style: Option<String>,
+    has_formula: bool,
     columns: u32,
     rows: u32,
 }
@@ -29,7 +33,13 @@ struct Walk {
     cell: Option<OpenCell>,
     /// Per column.
     overhangs: Vec<Overhang>,
-    is_in_comment: bool,
+    /// The walk is in a comment, a script or a style, whose text is not the cell's.
+    is_in_aside: bool,
+    /// The walk is in the element that says whether the sheet is shown.
+    is_in_visibility: bool,
+    is_sheet_hidden: bool,
+    /// They outlast a sheet.
+    styles: Styles,
 }
 
 /// A page's tables make one sheet, since reports begin a new table for each printed page.
@@ -39,7 +49,8 @@ pub fn read(text: &str, gatherer: &mut Gatherer) -> Result<()> {
         Node::Open(name, attributes) => walk.open(&name.to_ascii_lowercase(), attributes, gatherer),
         Node::Close(name) => walk.close(&name.to_ascii_lowercase(), gatherer),
         Node::Text(text) => {
-            walk.cell.iter_mut().filter(|_| !walk.is_in_comment).for_each(|cell| cell.text.push_str(text));
+            walk.is_sheet_hidden |= walk.is_in_visibility && text.contains("Hidden");
+            walk.cell.iter_mut().filter(|_| !walk.is_in_aside).for_each(|cell| cell.text.push_str(text));
             Ok(())
         }
     })?;
@@ -52,7 +63,9 @@ impl Walk {
         if ["tr", "row", "td", "th", "cell"].contains(&name) {
             self.end_cell(gatherer)?;
         }
+        self.styles.open(name, attributes);
         match name {
+            "visible" => self.is_in_visibility = true,
             "worksheet" => self.sheet = attributes.get("name"),
             "tr" | "row" => {
                 (self.rows, self.column) =
@@ -81,14 +94,16 @@ impl Walk {
                         .unwrap_or(1)
                 };
                 let (columns, rows) = (span("colspan", "mergeacross").max(1), span("rowspan", "mergedown"));
-                self.cell = Some(OpenCell { text: String::new(), is_number: false, columns, rows });
+                let (style, has_formula) = (attributes.get("styleid"), attributes.get("formula").is_some());
+                self.cell =
+                    Some(OpenCell { text: String::new(), kind: None, style, has_formula, columns, rows });
             }
-            "data" if !self.is_in_comment => {
-                let is_number = attributes.get("type").is_some_and(|kind| kind == "Number");
-                self.cell.iter_mut().for_each(|cell| cell.is_number = is_number);
+            "data" if !self.is_in_aside => {
+                let kind = attributes.get("type").unwrap_or_default();
+                self.cell.iter_mut().for_each(|cell| cell.kind = Some(kind.clone()));
             }
             "br" | "p" | "div" => self.cell.iter_mut().for_each(|cell| cell.text.push(' ')),
-            "comment" => self.is_in_comment = true,
+            "comment" | "script" | "style" => self.is_in_aside = true,
             _ => {}
         }
         Ok(())
@@ -97,10 +112,13 @@ impl Walk {
     fn close(&mut self, name: &str, gatherer: &mut Gatherer) -> Result<()> {
         match name {
             "td" | "th" | "cell" | "tr" | "row" | "table" => self.end_cell(gatherer)?,
-            "comment" => self.is_in_comment = false,
+            "comment" | "script" | "style" => self.is_in_aside = false,
+            "visible" => self.is_in_visibility = false,
             "worksheet" => {
                 self.end_cell(gatherer)?;
-                gatherer.end_sheet(std::mem::take(self).sheet.unwrap_or_else(|| "1".to_owned()), false);
+                let ended = std::mem::take(self);
+                self.styles = ended.styles;
+                gatherer.end_sheet(ended.sheet.unwrap_or_else(|| "1".to_owned()), ended.is_sheet_hidden);
             }
             _ => {}
         }
@@ -110,9 +128,15 @@ impl Walk {
     fn end_cell(&mut self, gatherer: &mut Gatherer) -> Result<()> {
         let Some(open) = self.cell.take() else { return Ok(()) };
         let text = open.text.split_whitespace().collect::<Vec<_>>().join(" ");
-        let number = text.parse().ok().filter(|number: &f64| open.is_number && number.is_finite());
-        let cell = number.map_or_else(|| Cell::of_text(&text), Cell::Number);
         let (row, first) = (self.rows.saturating_sub(1), self.column as usize);
+        let cell = match &open.kind {
+            Some(kind) => self.styles.cell(kind, &text, open.style.as_deref(), first),
+            None => (open.has_formula && text.is_empty()).then_some(Cell::Uncalculated),
+        };
+        let cell = cell.unwrap_or_else(|| Cell::of_text(&text));
+        if cell != Cell::Empty && self.styles.is_struck_out(open.style.as_deref(), first) {
+            gatherer.strike_out(row);
+        }
         limits::ensure("columns", u64::from(self.column) + u64::from(open.columns), WIDEST_ROW)?;
         self.column += open.columns;
         if open.rows > 1 {

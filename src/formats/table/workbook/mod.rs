@@ -1,5 +1,6 @@
 //! Workbooks, told apart by their contents: programs give the name `.xls` to web pages and XML too.
 
+mod excel_xml;
 mod markup;
 mod number_format;
 mod ods;
@@ -99,7 +100,9 @@ fn excel_cell(value: &DataRef, format: Option<&str>) -> Cell {
             let (year, month, day, hour, minute, second, milli) = days.to_ymd_hms_milli();
             let nanos = i32::from(milli) * 1_000_000;
             DateTime::new(year as i16, month as i8, day as i8, hour as i8, minute as i8, second as i8, nanos)
-                .map_or(Cell::Number(days.as_f64()), Cell::Date)
+                .map_or(Cell::Number(days.as_f64()), |date| {
+                    Cell::of_date(date, format.is_some_and(number_format::shows_time))
+                })
         }
         DataRef::SharedString(text) => Cell::of_text(text),
         DataRef::String(text) | DataRef::DateTimeIso(text) | DataRef::DurationIso(text) => {

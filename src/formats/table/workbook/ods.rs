@@ -13,6 +13,9 @@ use crate::formats::table::Cell;
 use crate::formats::table::sheet::{Gatherer, WIDEST_ROW};
 use crate::limits;
 
+/// Elements that hold paragraphs or tables of their own, as all of the prefixes `draw` and `dr3d` do.
+const ASIDES: [&str; 6] = ["annotation", "shapes", "frame", "custom-shape", "dde-links", "tracked-changes"];
+
 /// The cell that the walk is in.
 #[derive(Default)]
 struct OpenCell {
@@ -36,9 +39,10 @@ struct Walk {
     is_row_hidden: bool,
     column: u32,
     cell: OpenCell,
-    /// How deep the walk is in paragraphs, and in comments, whose text is not the cell's.
+    /// How deep the walk is in paragraphs.
     paragraphs: usize,
-    comments: usize,
+    /// How deep it is in a comment, a text box or a chart, none of which is part of the sheet.
+    aside: usize,
     /// Rows and a column.
     merged: Vec<(Range<u32>, u32)>,
 }
@@ -47,13 +51,19 @@ pub fn read(content: &str, gatherer: &mut Gatherer) -> Result<()> {
     let mut walk = Walk::default();
     xml::walk(content, &mut |node| {
         match node {
+            Node::Open(name, attributes) if walk.aside > 0 || is_aside(name, attributes) => walk.aside += 1,
+            Node::Close(_) if walk.aside > 0 => walk.aside -= 1,
             Node::Open(name, attributes) => walk.open(name, attributes),
             Node::Close(name) => walk.close(name, gatherer)?,
-            Node::Text(text) if walk.paragraphs > 0 && walk.comments == 0 => walk.cell.shown.push_str(text),
+            Node::Text(text) if walk.paragraphs > 0 && walk.aside == 0 => walk.cell.shown.push_str(text),
             Node::Text(_) => {}
         }
         Ok(())
     })
+}
+
+fn is_aside(name: &str, attributes: Attributes) -> bool {
+    ASIDES.contains(&name) || attributes.has_prefix("draw") || attributes.has_prefix("dr3d")
 }
 
 impl Walk {
@@ -74,12 +84,9 @@ impl Walk {
                 self.is_row_hidden = attributes.get("visibility").is_some_and(|shown| shown != "visible");
             }
             "table-cell" | "covered-table-cell" => self.cell = OpenCell::new(attributes),
-            "annotation" => self.comments += 1,
             "p" | "s" | "tab" | "line-break" => {
                 self.paragraphs += usize::from(name == "p");
-                if self.comments == 0 {
-                    self.cell.shown.push(' ');
-                }
+                self.cell.shown.push(' ');
             }
             _ => {}
         }
@@ -87,7 +94,6 @@ impl Walk {
 
     fn close(&mut self, name: &str, gatherer: &mut Gatherer) -> Result<()> {
         match name {
-            "annotation" => self.comments = self.comments.saturating_sub(1),
             "p" => self.paragraphs = self.paragraphs.saturating_sub(1),
             "table-cell" | "covered-table-cell" => {
                 let open = std::mem::take(&mut self.cell);
@@ -157,6 +163,7 @@ impl OpenCell {
     fn into_cell(self) -> Cell {
         match self.value {
             Some(Cell::Number(number)) => number_format::with_text(number, &self.shown),
+            Some(Cell::Date(date)) => Cell::of_date(date, self.shown.contains(':')),
             Some(cell) => cell,
             // A formula that gives the empty text still has its paragraph.
             None if self.has_formula && !self.has_type && self.shown.is_empty() => Cell::Uncalculated,

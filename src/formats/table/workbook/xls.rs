@@ -20,6 +20,8 @@ const NUMBER: u16 = 0x0203;
 const ROW: u16 = 0x0208;
 const SHORT_NUMBER: u16 = 0x027e;
 const FORMAT: u16 = 0x041e;
+/// The one built-in format that shows a date with its time. A file does not spell it out.
+const DATE_AND_TIME: u16 = 22;
 /// In the flags of a row.
 const HIDDEN: u16 = 0x20;
 /// A formula's result begins and ends so if it is the empty text, which programs that do not calculate store.
@@ -125,7 +127,9 @@ impl Globals {
     }
 
     fn format_of(&self, style: u16) -> Option<&str> {
-        self.format_codes.get(self.style_formats.get(usize::from(style))?).map(String::as_str)
+        let format = self.style_formats.get(usize::from(style))?;
+        let built_in = (*format == DATE_AND_TIME).then_some("m/d/yy h:mm");
+        self.format_codes.get(format).map(String::as_str).or(built_in)
     }
 }
 

@@ -25,6 +25,11 @@ impl Attributes<'_> {
         Some(quick_xml::escape::unescape(&raw).map_or_else(|_| raw.to_string(), |plain| plain.into_owned()))
     }
 
+    /// Whether their element's name has this prefix.
+    pub fn has_prefix(self, prefix: &str) -> bool {
+        self.0.name().prefix().is_some_and(|own| own.into_inner() == prefix)
+    }
+
     pub fn count(self, name: &str) -> Option<u32> {
         self.get(name)?.trim().parse().ok()
     }

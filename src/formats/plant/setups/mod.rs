@@ -1,16 +1,22 @@
 //! Setup times by product family: a matrix, a row per changeover, or one time for all.
 
+mod columns;
+mod usage;
+
 use std::collections::{HashMap, HashSet};
 use std::path::Path;
 
 use indexmap::IndexMap;
 
+use self::columns::{SetupColumns, Times};
+use self::usage::Source;
 use super::Plant;
 use super::file::SetupTable;
-use super::times::{TimeColumn, is_alike};
+use super::times::is_alike;
+use crate::console;
 use crate::error::{Error, Result};
 use crate::formats::instance::file::{FamilySetups, Span};
-use crate::formats::table::{Cell, Row, Table, Wanted, units};
+use crate::formats::table::{Row, Table, Wanted};
 use crate::formats::text;
 use crate::limits;
 use crate::sorting::Sorting;
@@ -52,12 +58,15 @@ struct Block {
     machines: HashSet<usize>,
     times: HashMap<Changeover, f64>,
     default: Option<f64>,
+    /// Its table, among the `sources`.
+    source: Option<usize>,
 }
 
 #[derive(Default)]
 pub struct Setups {
     pub families: Families,
     blocks: Vec<Block>,
+    sources: Vec<Source>,
 }
 
 impl Setups {
@@ -65,8 +74,8 @@ impl Setups {
         let mut setups = Self::default();
         for keys in plant.file.setup_tables() {
             let machines = plant.layout.machines_among(keys.machines.as_ref())?.into_iter().collect();
-            let default = keys.default.map(|time| plant.rounded(time, false)).transpose()?;
-            let common = Block { machines, times: HashMap::new(), default };
+            let default = plant.default_setup(keys)?;
+            let common = Block { machines, times: HashMap::new(), default, source: None };
             if keys.table.is_some() || keys.sheet.is_some() {
                 setups.read_table(plant, keys, &plant.path_of(keys.table.as_deref(), orders), common)?;
             } else {
@@ -95,10 +104,12 @@ impl Setups {
         };
         let table = &Table::read(path, &wanted)?;
         let columns = SetupColumns::find(plant, keys, table)?;
-        let numbers =
-            table.numbers(&columns.times.iter().map(|it| it.column).collect::<Vec<_>>(), plant.decimal());
+        let numbers = table
+            .numbers(&columns.times.iter().map(|it| it.time.column).collect::<Vec<_>>(), plant.decimal());
         let start = keys.start.as_deref().unwrap_or("start");
-        let mut blocks = IndexMap::from([(None, common)]);
+        let source = Some(self.sources.len());
+        self.sources.push(Source::new(table, columns.to.is_none()));
+        let mut blocks = IndexMap::from([(None, Block { source, ..common })]);
         let has_times = |row: &&Row| {
             row.filled_cells().count() > 1
                 || columns.to.is_none() && table.has_column(&row.cell(columns.from).text())
@@ -114,13 +125,12 @@ impl Setups {
                 machines: machines(),
                 times: HashMap::new(),
                 default: None,
+                source,
             });
             let from = table.label(row, columns.from)?;
             let previous = (!is_alike(&from, start)).then(|| self.families.add(&from));
-            for time in &columns.times {
-                let next = columns
-                    .to
-                    .map_or_else(|| Ok(table.name(time.column).to_owned()), |to| table.label(row, to))?;
+            for Times { time, family } in &columns.times {
+                let next = columns.to.map_or_else(|| Ok(family.clone()), |to| table.label(row, to))?;
                 let (next, cell) = (self.families.add(&next), row.cell(time.column));
                 if (previous == Some(next) || keys.default.is_some()) && cell.is_blank()
                     || previous == Some(next) && is_alike(&cell.text(), "x")
@@ -130,9 +140,17 @@ impl Setups {
                 let at_cell = |error| table.at(error, row, time.column);
                 let time = plant.rounded(time.read(plant, table, &numbers, row)?, false).map_err(at_cell)?;
                 if block.times.insert(Changeover { previous, next }, time).is_some() {
-                    return Err(at_cell(Error::input("this changeover is listed twice", "keep one of them")));
+                    let remedy = match columns.to {
+                        Some(_) => "keep one of them; if they are for different machines, name that column with `machine`".into(),
+                        None => format!("keep one of them; the table is read as a matrix, and {}", columns::LIST_NEEDS),
+                    };
+                    return Err(at_cell(Error::input("this changeover is listed twice", remedy)));
                 }
             }
+        }
+        if blocks.values().all(|block| block.times.is_empty()) {
+            let remedy = format!("a matrix needs a row and a column per family, and {}", columns::LIST_NEEDS);
+            return Err(table.at_header(Error::input("the table of changeovers holds no time", remedy)));
         }
         self.blocks
             .extend(blocks.into_values().filter(|block| !block.times.is_empty() || block.default.is_some()));
@@ -141,6 +159,7 @@ impl Setups {
 
     /// Per machine, `runs` has the families that it can meet. Only between those must a table have a time.
     pub fn complete(&self, plant: &Plant, runs: &[HashSet<usize>]) -> Result<FamilySetups> {
+        self.ensure_tables_are_used(plant, runs)?;
         let (machines, families) = (&plant.layout.machines, self.families.len());
         let blocks_of =
             |machine: usize| self.blocks.iter().filter(move |block| block.machines.contains(&machine));
@@ -183,48 +202,21 @@ impl Setups {
     }
 }
 
-struct SetupColumns {
-    from: usize,
-    /// `None` in a matrix.
-    to: Option<usize>,
-    station: Option<usize>,
-    times: Vec<TimeColumn>,
-}
-
-impl SetupColumns {
-    fn find(plant: &Plant, keys: &SetupTable, table: &Table) -> Result<Self> {
-        let named = |stated: &Option<String>, usual: &[&str]| {
-            table.optional_column(
-                stated.as_deref().or(usual.iter().copied().find(|name| table.has_column(name))),
-            )
+impl Plant {
+    /// A table's `unit` is that of its cells. With no table, it can only be that of the `default`.
+    pub(super) fn default_setup(&self, keys: &SetupTable) -> Result<Option<f64>> {
+        let Some(time) = keys.default else { return Ok(None) };
+        let time = match keys.unit.filter(|&own| Some(own) != self.file.unit) {
+            Some(own) if keys.table.is_none() && keys.sheet.is_none() => self.converted(time, own)?,
+            Some(own) => {
+                console::note(format_args!(
+                    "the `default` of `setups` is in the plant's unit, and not in {}",
+                    own.name()
+                ));
+                time
+            }
+            None => time,
         };
-        let (to, station) = (named(&keys.to, &["to"])?, named(&keys.machine, &["machine", "stage"])?);
-        let is_filled =
-            |&column: &usize| Some(column) != station && table.cells(column).any(|cell| *cell != Cell::Empty);
-        let from = named(&keys.from, &["from"])?.or((0..table.width()).find(is_filled)).unwrap_or(0);
-        // A column of remarks is no family.
-        let is_family = |&column: &usize| {
-            let name = table.name(column);
-            let has_time_or_row =
-                |row: &Row| row.cell(column).is_numeric() || is_alike(&row.cell(from).text(), name);
-            column != from
-                && Some(column) != station
-                && !name.is_empty()
-                && table.rows.iter().any(has_time_or_row)
-        };
-        let times: Vec<usize> = match to {
-            Some(_) => vec![table.column(keys.time.as_deref().unwrap_or("time"))?],
-            None => (0..table.width()).filter(is_family).collect(),
-        };
-        // A matrix states its unit in the corner, if at all.
-        let in_corner = match units::of_header(table.name(from)).filter(|_| to.is_none()) {
-            Some(units::ColumnUnit::Time(unit)) => Some(unit),
-            _ => None,
-        };
-        let times = times
-            .into_iter()
-            .map(|column| TimeColumn::new(plant, table, column, keys.unit.or(in_corner)))
-            .collect();
-        Ok(Self { from, to, station, times })
+        self.rounded(time, false).map(Some)
     }
 }
