@@ -139,3 +139,36 @@ fn studies_of_format_2_report_and_go_on_with_all_their_runs() {
         );
     }
 }
+
+#[test]
+fn a_study_with_classes_reports_solves_and_goes_on_with_all_its_runs() {
+    let folder = Folder::new();
+    folder.copy_in("tests/stored/v2/classes/.", ".");
+    let studies = ["out", "out/classes/small", "out/classes/large"];
+    let (before, stored) = (folder.json("out/summary.json"), studies.map(|out| runs(&folder, out)));
+    for command in ["report out --json", "tune study.yaml --out out --resume --json"] {
+        let summary = folder.ok(command).json();
+        assert_eq!(summary["runs"], before["runs"]);
+        for class in 0..2 {
+            assert_eq!(summary["classes"][class]["parameters"], before["classes"][class]["parameters"]);
+        }
+        assert_eq!(studies.map(|out| runs(&folder, out)), stored);
+    }
+    folder.ok("generate dupmsp --jobs 20 --machines 3 --factories 1 --count 1 --seed 3 --out new");
+    folder.ok("solve new --config out/best.yaml --work 1e4").saying(&["large"]);
+    let extended = folder.ok("tune study.yaml --out out --resume --max-runs 160 --json").json();
+    assert!(extended["runs"].as_u64() > before["runs"].as_u64(), "{extended}");
+    for (out, stored) in studies.into_iter().zip(stored) {
+        assert!(stored.lines().all(|run| runs(&folder, out).contains(run)), "{out}");
+    }
+}
+
+#[test]
+fn a_python_study_reports_all_its_runs() {
+    let folder = Folder::new();
+    folder.copy_in("tests/stored/v2/python/out", "out");
+    let (before, stored) = (folder.json("out/summary.json"), runs(&folder, "out"));
+    folder.shell("rm out/runs.csv").with_status(0);
+    assert_eq!(folder.ok("report out --json").json()["best"], before["best"]);
+    assert_eq!(runs(&folder, "out"), stored);
+}

@@ -1,0 +1,34 @@
+"""What users stored with a release opens whole."""
+
+import runpy
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+from typing import Any
+
+import pytest
+
+SAMPLE = Path(__file__).parents[2] / "tests/stored/v2/python"
+
+
+@pytest.fixture
+def tune() -> Any:  # noqa: ANN401
+    shutil.copytree(SAMPLE, Path(), dirs_exist_ok=True)
+    return runpy.run_path("peaks.py")["tune"]
+
+
+def recorded(folder: str) -> set[tuple[str, ...]]:
+    """Each run without its last column, which depends on the other runs."""
+    return {tuple(line.split(",")[:-1]) for line in Path(folder, "runs.csv").read_text().splitlines()[1:]}
+
+
+def test_a_study_of_format_2_reports_and_goes_on_with_all_its_runs(tune: Any) -> None:  # noqa: ANN401
+    stored = recorded("out")
+    Path("out/runs.csv").unlink()
+    subprocess.run([sys.executable, "-m", "shoptune", "report", "out"], check=True)
+    assert recorded("out") == stored and len(stored) == 60
+    assert tune(60, out="out").summary["runs"] == 60
+    extended = tune(120, out="out")
+    assert stored < recorded("out") and extended.summary["runs"] > 100
+    assert extended.best["pick"] is min
