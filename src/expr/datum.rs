@@ -21,6 +21,11 @@ impl Datum {
         }
     }
 
+    /// Whether it is a text that spells no number.
+    pub fn is_word(&self) -> bool {
+        matches!(self, Self::Text(text) if parse_number(text).is_none())
+    }
+
     /// `None` is the third truth value.
     pub fn truth(&self) -> Option<bool> {
         match self {

@@ -7,6 +7,7 @@ impl fmt::Display for Expr {
         match self {
             Self::Literal(datum) => f.write_str(&literal(datum)),
             Self::Name(name) => f.write_str(name),
+            Self::InR(rule) => rule.fmt(f),
             Self::Not(inner) => write!(f, "!{}", operand(inner)),
             Self::Binary(operator, left, right) => {
                 write!(f, "{} {} {}", operand(left), symbol(*operator), operand(right))

@@ -22,6 +22,7 @@ impl Expr {
     pub(super) fn value(&self, lookup: &dyn Fn(&str) -> Option<Datum>) -> Result<Cow<'_, Datum>> {
         Ok(Cow::Owned(match self {
             Self::Literal(datum) => return Ok(Cow::Borrowed(datum)),
+            Self::InR(rule) => return rule.value(lookup),
             Self::Name(name) => lookup(name).or_else(|| constant(name)).ok_or_else(|| {
                 Error::input(format!("`{name}` is not defined"), "check its spelling; text needs quotes")
             })?,

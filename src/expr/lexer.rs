@@ -12,9 +12,9 @@ pub enum Token {
 }
 
 /// Longest first, so that `<=` is not read as `<`.
-const SYMBOLS: [&str; 31] = [
+const SYMBOLS: [&str; 33] = [
     "%in%", "%/%", "<<-", "%%", "<-", "<=", ">=", "==", "!=", "&&", "||", "**", "<", ">", "=", "!", "&", "|",
-    "+", "-", "*", "/", "^", ":", "(", ")", ",", ";", "{", "}", "$",
+    "+", "-", "*", "/", "^", ":", "(", ")", ",", ";", "{", "}", "$", "[", "]",
 ];
 
 /// Cuts tokens off the text one at a time, so that the parser can refuse a function before its body.

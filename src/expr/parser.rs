@@ -6,6 +6,7 @@ use crate::error::{Error, Result, excerpt};
 use crate::limits;
 
 const NOT: u8 = 3;
+const COMPARISON: u8 = 4;
 const SIGN: u8 = 9;
 /// Evaluation recurses once per operator, so their number is bounded as nesting is.
 const MOST_OPERATORS: usize = 500;
@@ -19,7 +20,7 @@ pub struct Statement {
 }
 
 pub fn parse_expression(text: &str) -> Result<Expr> {
-    let mut parser = Parser::new(text, 1)?;
+    let mut parser = Parser { knows_python: true, ..Parser::new(text, 1)? };
     let expression = parser.expression(0)?;
     match parser.token {
         Token::End => Ok(expression),
@@ -37,6 +38,14 @@ pub fn parse_program(text: &str) -> Result<Vec<Statement>> {
     Ok(statements)
 }
 
+#[derive(Clone, Copy, PartialEq)]
+enum Infix {
+    Plain(Operator),
+    Is,
+    In,
+    NotIn,
+}
+
 struct Parser<'a> {
     lexer: Lexer<'a>,
     token: Token,
@@ -45,13 +54,22 @@ struct Parser<'a> {
     open_brackets: usize,
     depth: usize,
     operators: usize,
+    /// Whether `and`, `in`, `None` and the like are understood. In a file of R statements they are plain names.
+    knows_python: bool,
 }
 
 impl<'a> Parser<'a> {
     fn new(text: &'a str, open_brackets: usize) -> Result<Self> {
         let lexer = Lexer::new(text);
-        let mut parser =
-            Self { lexer, token: Token::End, token_line: 1, open_brackets, depth: 0, operators: 0 };
+        let mut parser = Self {
+            lexer,
+            token: Token::End,
+            token_line: 1,
+            open_brackets,
+            depth: 0,
+            operators: 0,
+            knows_python: false,
+        };
         parser.advance()?;
         Ok(parser)
     }
@@ -101,17 +119,97 @@ impl<'a> Parser<'a> {
         self.depth += 1;
         limits::ensure("levels of nesting", self.depth as u64, limits::NESTING as u64)?;
         let mut left = self.operand()?;
-        while let Token::Symbol(symbol) = self.token
-            && let Some((operator, strength)) = infix(symbol).filter(|&(_, strength)| strength > weakest)
-        {
-            self.operators += 1;
-            limits::ensure("operators in one expression", self.operators as u64, MOST_OPERATORS as u64)?;
+        // The last comparison, as long as `left` ends with it: its operator and its right side.
+        let mut last_link: Option<(Operator, Expr)> = None;
+        while let Some((infix, strength)) = self.infix().filter(|&(_, strength)| strength > weakest) {
+            self.count_operators(1)?;
             self.advance()?;
+            let operator = match infix {
+                Infix::Plain(operator) => operator,
+                Infix::Is if self.skip_word("not")? => Operator::NotEqual,
+                Infix::Is => Operator::Equal,
+                Infix::In | Infix::NotIn if last_link.is_some() => return Err(unclear_chain()),
+                Infix::In | Infix::NotIn => {
+                    left = self.membership(left, infix)?;
+                    last_link = Some((Operator::In, left.clone()));
+                    continue;
+                }
+            };
             let right = self.expression(if operator == Operator::Power { SIGN } else { strength })?;
-            left = Expr::binary(operator, left, right);
+            if matches!(operator, Operator::And | Operator::Or) {
+                [&left, &right].into_iter().try_for_each(ensure_no_bare_value)?;
+            }
+            let link = (strength == COMPARISON).then(|| (operator, right.clone()));
+            left = match std::mem::replace(&mut last_link, link).filter(|_| strength == COMPARISON) {
+                None => Expr::binary(operator, left, right),
+                Some((earlier, middle)) if can_chain(earlier, operator) => {
+                    self.count_operators(operators_in(&middle) + 1)?;
+                    Expr::binary(Operator::And, left, Expr::binary(operator, middle, right))
+                }
+                Some(_) => return Err(unclear_chain()),
+            };
         }
         self.depth -= 1;
         Ok(left)
+    }
+
+    fn count_operators(&mut self, more: usize) -> Result<()> {
+        self.operators += more;
+        limits::ensure("operators in one expression", self.operators as u64, MOST_OPERATORS as u64)
+    }
+
+    /// What the present token is between two values, and how strongly it binds.
+    fn infix(&self) -> Option<(Infix, u8)> {
+        let plain = |symbol| infix(symbol).map(|(operator, strength)| (Infix::Plain(operator), strength));
+        match &self.token {
+            Token::Symbol(symbol) => plain(symbol),
+            Token::Name(word) if self.knows_python => match word.as_str() {
+                "and" => plain("&"),
+                "or" => plain("|"),
+                "is" => Some((Infix::Is, COMPARISON)),
+                "in" => Some((Infix::In, COMPARISON)),
+                "not" if self.peek() == Some(Token::Name("in".into())) => Some((Infix::NotIn, COMPARISON)),
+                _ => None,
+            },
+            _ => None,
+        }
+    }
+
+    fn peek(&self) -> Option<Token> {
+        self.lexer.clone().next().ok()
+    }
+
+    fn is_before_operand(&self) -> bool {
+        matches!(self.peek(), Some(Token::Name(_) | Token::Number(_) | Token::Text(_) | Token::Symbol("(")))
+    }
+
+    /// Consumes `word`, if that comes next.
+    fn skip_word(&mut self, word: &str) -> Result<bool> {
+        let is_next = matches!(&self.token, Token::Name(name) if name == word);
+        if is_next {
+            self.advance()?;
+        }
+        Ok(is_next)
+    }
+
+    /// The rest of `sought in (1, 2)` or `sought not in [1, 2]`. As with `==` and `!=`, and unlike `%in%`, neither holds
+    /// for an inactive parameter.
+    fn membership(&mut self, sought: Expr, infix: Infix) -> Result<Expr> {
+        let (function, operator) = if infix == Infix::NotIn {
+            self.skip_word("in")?;
+            ("all", Operator::NotEqual)
+        } else {
+            ("any", Operator::Equal)
+        };
+        let closing = match self.token {
+            Token::Symbol("(") => ")",
+            Token::Symbol("[") => "]",
+            Token::Symbol("{") => "}",
+            _ => return Err(self.unexpected("a list in brackets")),
+        };
+        let values = Expr::Call("c".into(), self.bracketed(closing, |parser| parser.arguments(closing))?);
+        let value = Expr::binary(operator, sought, values);
+        Ok(Expr::Call(function.into(), vec![Argument { label: None, value }]))
     }
 
     fn operand(&mut self) -> Result<Expr> {
@@ -121,11 +219,14 @@ impl<'a> Parser<'a> {
         match self.token.clone() {
             Token::Number(number) => self.advance().map(|()| Expr::number(number)),
             Token::Text(text) => self.advance().map(|()| Expr::Literal(Datum::Text(text))),
+            Token::Name(name) if name == "not" && self.knows_python && self.is_before_operand() => {
+                self.prefixed(NOT).map(|inner| Expr::Not(Box::new(inner)))
+            }
             Token::Name(name) => self.name_or_call(name),
             Token::Symbol("!") => self.prefixed(NOT).map(|inner| Expr::Not(Box::new(inner))),
             Token::Symbol("-") => self.prefixed(SIGN).map(negated),
             Token::Symbol("+") => self.prefixed(SIGN),
-            Token::Symbol("(") => self.bracketed(|parser| parser.expression(0)),
+            Token::Symbol("(") => self.bracketed(")", |parser| parser.expression(0)),
             _ => Err(self.unexpected("a value")),
         }
     }
@@ -144,20 +245,26 @@ impl<'a> Parser<'a> {
         }
         self.advance()?;
         if self.token == Token::Symbol("(") {
-            return self.bracketed(Self::arguments).map(|arguments| Expr::Call(name, arguments));
+            return self
+                .bracketed(")", |parser| parser.arguments(")"))
+                .map(|arguments| Expr::Call(name, arguments));
         }
         Ok(match name.as_str() {
             "TRUE" | "true" => Expr::Literal(Datum::Bool(true)),
             "FALSE" | "false" => Expr::Literal(Datum::Bool(false)),
             "NA" | "NULL" | "NA_integer_" | "NA_real_" | "NA_character_" => Expr::Literal(Datum::Missing),
+            "True" if self.knows_python => Expr::Literal(Datum::Bool(true)),
+            "False" if self.knows_python => Expr::Literal(Datum::Bool(false)),
+            // The label of the choice `None`.
+            "None" if self.knows_python => Expr::Literal(Datum::Text(name)),
             "Inf" => Expr::number(f64::INFINITY),
             _ => Expr::Name(name),
         })
     }
 
-    fn arguments(&mut self) -> Result<Vec<Argument>> {
+    fn arguments(&mut self, closing: &'static str) -> Result<Vec<Argument>> {
         let mut arguments = Vec::new();
-        while self.token != Token::Symbol(")") {
+        while self.token != Token::Symbol(closing) {
             let label = self.label(&["="])?;
             arguments.push(Argument { label, value: self.expression(0)? });
             if self.token != Token::Symbol(",") {
@@ -168,12 +275,16 @@ impl<'a> Parser<'a> {
         Ok(arguments)
     }
 
-    fn bracketed<T>(&mut self, inside: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
+    fn bracketed<T>(
+        &mut self,
+        closing: &'static str,
+        inside: impl FnOnce(&mut Self) -> Result<T>,
+    ) -> Result<T> {
         self.open_brackets += 1;
         self.advance()?;
         let content = inside(self)?;
-        if self.token != Token::Symbol(")") {
-            return Err(self.unexpected("`)`"));
+        if self.token != Token::Symbol(closing) {
+            return Err(self.unexpected(&format!("`{closing}`")));
         }
         self.open_brackets -= 1;
         self.advance()?;
@@ -194,6 +305,46 @@ impl<'a> Parser<'a> {
     }
 }
 
+/// Whether `a first b second c` can only mean `a first b & b second c`. `a != b != c` may mean that all three differ,
+/// and `a > 0 == b` that two truths agree.
+fn can_chain(first: Operator, second: Operator) -> bool {
+    use Operator::{Equal, Greater, GreaterOrEqual, Less, LessOrEqual};
+    matches!(
+        (first, second),
+        (Less | LessOrEqual, Less | LessOrEqual)
+            | (Greater | GreaterOrEqual, Greater | GreaterOrEqual)
+            | (Equal, Equal)
+    )
+}
+
+fn unclear_chain() -> Error {
+    Error::input(
+        "this chain of comparisons can be read in several ways",
+        "write each comparison out, as in a != b & b != c, or add brackets",
+    )
+}
+
+/// A chain repeats its middle, which must count twice, or nested chains would double in size at each level.
+fn operators_in(expression: &Expr) -> usize {
+    let mut count = 0;
+    expression.clone().rewrite(&mut |node| count += usize::from(matches!(node, Expr::Binary(..))));
+    count
+}
+
+/// `x == 1 | 2` would hold for every `x`.
+fn ensure_no_bare_value(operand: &Expr) -> Result<()> {
+    let is_truth = matches!(operand, Expr::Literal(Datum::Bool(_) | Datum::Missing));
+    let is_negative_number =
+        matches!(operand, Expr::Binary(Operator::Subtract, ..)) && operand.names().is_empty();
+    if is_negative_number || matches!(operand, Expr::Literal(_)) && !is_truth {
+        return Err(Error::input(
+            format!("`{operand}` stands alone between conditions"),
+            "repeat the comparison, as in x == 1 | x == 2, or write x %in% c(1, 2)",
+        ));
+    }
+    Ok(())
+}
+
 fn negated(inner: Expr) -> Expr {
     Expr::binary(Operator::Subtract, Expr::number(0.0), inner)
 }
@@ -202,12 +353,12 @@ fn infix(symbol: &str) -> Option<(Operator, u8)> {
     Some(match symbol {
         "|" | "||" => (Operator::Or, 1),
         "&" | "&&" => (Operator::And, 2),
-        "==" => (Operator::Equal, 4),
-        "!=" => (Operator::NotEqual, 4),
-        "<" => (Operator::Less, 4),
-        "<=" => (Operator::LessOrEqual, 4),
-        ">" => (Operator::Greater, 4),
-        ">=" => (Operator::GreaterOrEqual, 4),
+        "==" => (Operator::Equal, COMPARISON),
+        "!=" => (Operator::NotEqual, COMPARISON),
+        "<" => (Operator::Less, COMPARISON),
+        "<=" => (Operator::LessOrEqual, COMPARISON),
+        ">" => (Operator::Greater, COMPARISON),
+        ">=" => (Operator::GreaterOrEqual, COMPARISON),
         "+" => (Operator::Add, 5),
         "-" => (Operator::Subtract, 5),
         "*" => (Operator::Multiply, 6),

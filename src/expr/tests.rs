@@ -77,3 +77,41 @@ fn endless_nesting_and_ranges_are_refused() {
     assert!(Expr::parse(&format!("1{}", "+1".repeat(100_000))).is_err());
     assert!(Expr::parse("1:1e12").unwrap().evaluate(&|_| None).is_err());
 }
+
+#[test]
+fn a_chain_holds_if_each_of_its_links_does() {
+    for text in ["10 < n < 30", "30 >= n > 10 >= 10", "n == 20 == 4 * 5", "!(1 < n <= 10)", "(1 < n) < 10"] {
+        assert_eq!(value(text), Datum::Bool(true), "{text}");
+    }
+    for text in ["1 < n < 10", "30 < n < 40", "n == 20 == 1", "n > 1 & 1 < n + 1 < 10"] {
+        assert_eq!(value(text), Datum::Bool(false), "{text}");
+    }
+}
+
+#[test]
+fn what_could_mean_several_things_is_refused() {
+    for text in ["a != b != c", "a < b > c", "a > 0 == b", "a < b in (1, 2)", "a in (1, 2) == b"] {
+        assert!(Expr::parse(text).unwrap_err().to_string().contains("several ways"), "{text}");
+    }
+    for text in ["a == 1 | 2", "a == 'p' or 'q'", "a == (1 | 2)", "a == 1 | -1"] {
+        assert!(Expr::parse(text).unwrap_err().to_string().contains("stands alone"), "{text}");
+    }
+    let nested = (0..40).fold("a".to_owned(), |inner, _| format!("0 < ({inner}) < 1"));
+    assert!(Expr::parse(&nested).is_err());
+}
+
+#[test]
+fn pythons_words_mean_what_they_do_in_python() {
+    for text in [
+        "n == 1 and n == 2 or n == 20",
+        "not n < 5 and n > 5",
+        "n + 1 in (21, 22)",
+        "n not in [1, 2,] and flag == True",
+        "flag is not False",
+        "n is not None",
+    ] {
+        assert_eq!(value(text), Datum::Bool(true), "{text}");
+    }
+    assert_eq!([value("off in (1, 2)"), value("off not in (1, 2)")], [Datum::Missing, Datum::Missing]);
+    assert_eq!(Expr::parse("not > in").unwrap().names(), ["not", "in"]);
+}

@@ -75,6 +75,12 @@ impl Condition {
         if let Some(name) = expression.names().into_iter().find(|name| example.variable(name).is_none()) {
             return Err(Error::input(format!("unknown variable `{name}`"), format!("use {VARIABLES}")));
         }
+        if let Some(word) = expression.some_word() {
+            return Err(Error::input(
+                format!("`{word}` is no number"),
+                "compare with numbers, such as n <= 20",
+            ));
+        }
         match expression.evaluate(&|name| example.variable(name))? {
             Datum::Number(_) | Datum::Text(_) | Datum::List(_) => Err(Error::input(
                 format!("`{text}` is not true or false"),

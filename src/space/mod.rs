@@ -1,5 +1,6 @@
 //! Parameter spaces: domains, conditions and the configurations they allow.
 
+mod comparisons;
 mod configuration;
 mod dependent;
 mod domain;

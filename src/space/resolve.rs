@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use super::{Domain, Parameter, Value};
+use super::Parameter;
 use crate::error::{Error, Result};
 use crate::expr::{Argument, Datum, Expr, Operator};
 
@@ -34,7 +34,7 @@ pub fn conditions(parameters: &mut [Parameter], positions: &HashMap<String, usiz
 }
 
 impl Known<'_> {
-    fn find(&self, name: &str) -> Option<&Parameter> {
+    pub(super) fn find(&self, name: &str) -> Option<&Parameter> {
         self.positions.get(name).map(|&position| &self.parameters[position])
     }
 
@@ -53,36 +53,22 @@ impl Known<'_> {
         expression.evaluate(&|_| Some(Datum::Missing)).map(drop)
     }
 
-    /// Checks a condition or a forbidden combination, and makes `level > "low"` compare by position.
+    /// Checks a condition or a forbidden combination, and settles how it orders words.
     /// Returns what is probably a slip in it.
     pub fn resolve_rule(&self, rule: &mut Expr) -> Result<Vec<String>> {
+        let (rule, dialect) = rule.rule_mut();
         self.check_names(rule)?;
-        let mut doubts = Vec::new();
+        let (mut doubts, mut fault) = (Vec::new(), None);
+        self.check_truths(rule, &mut doubts)?;
         reduce_to_one_truth(rule, &mut doubts)?;
         rule.rewrite(&mut |node| {
             doubts.extend(self.value_never_taken(node));
-            if let Expr::Binary(operator, left, right) = &*node
-                && let (Expr::Name(name), Expr::Literal(Datum::Text(level))) = (&**left, &**right)
-                && let Some(Domain::Choice { values, ordered: true }) =
-                    self.find(name).map(|found| &found.domain)
-                && let Some(passing) = levels_passing(values, *operator, level)
-            {
-                *node = Expr::one_of(name, passing.iter().cloned().map(Datum::from));
+            match self.settle_ordering(node, dialect) {
+                Ok(doubt) => doubts.extend(doubt),
+                Err(error) => fault = Some(error),
             }
         });
-        Ok(doubts)
-    }
-
-    /// A doubt, if the node looks for values of a parameter, none of which it has.
-    fn value_never_taken(&self, node: &Expr) -> Option<String> {
-        let Expr::Binary(Operator::Equal | Operator::NotEqual | Operator::In, left, right) = node else {
-            return None;
-        };
-        let Expr::Name(name) = &**left else { return None };
-        let Domain::Choice { values, .. } = &self.find(name)?.domain else { return None };
-        let is_sought = Expr::one_of(name, right.evaluate(&|_| None).ok()?.items().iter().cloned());
-        let is_taken = values.iter().any(|value| is_sought.holds(&|_| Some(value.clone().into())));
-        (!is_taken).then(|| format!("`{name}` is compared with {right}, which is not among its values"))
+        fault.map_or(Ok(doubts), Err)
     }
 }
 
@@ -110,17 +96,6 @@ fn reduce_to_one_truth(rule: &mut Expr, doubts: &mut Vec<String>) -> Result<()> 
     ));
     *rule = Expr::Call(function.into(), vec![Argument { label: None, value: rule.clone() }]);
     Ok(())
-}
-
-fn levels_passing<'a>(values: &'a [Value], operator: Operator, level: &str) -> Option<&'a [Value]> {
-    let at = values.iter().position(|value| value.to_string() == level)?;
-    match operator {
-        Operator::Less => Some(&values[..at]),
-        Operator::LessOrEqual => Some(&values[..=at]),
-        Operator::Greater => Some(&values[at + 1..]),
-        Operator::GreaterOrEqual => Some(&values[at..]),
-        _ => None,
-    }
 }
 
 /// Level by level, in declaration order within a level.

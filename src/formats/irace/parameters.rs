@@ -23,7 +23,7 @@ pub fn read_forbidden(path: &Path, space: &mut Space) -> Result<()> {
         Some(name) => {
             Err(Error::input(format!("this assigns to `{name}`"), "compare with `==`").at_line(rule.line))
         }
-        None => space.forbid(rule.value).map_err(|error| error.at_line(rule.line)),
+        None => space.forbid(rule.value.in_r()).map_err(|error| error.at_line(rule.line)),
     };
     parse_program(&text::read(path)?)
         .and_then(|rules| rules.into_iter().try_for_each(add))
@@ -43,7 +43,7 @@ pub fn parse(text: &str, digits: Option<u8>) -> Result<ProgramSpace> {
                         return Err(Error::unknown("section", name, ["forbidden", "global"]));
                     }
                 }
-                (None, "forbidden") => forbidden.push((number, Expr::parse(line)?)),
+                (None, "forbidden") => forbidden.push((number, Expr::parse(line)?.in_r())),
                 (None, "global") => digits = global_digits(line)?,
                 (None, _) => {
                     let (parameter, switch) = parameter(line)?;
@@ -145,7 +145,7 @@ fn parameter(line: &str) -> Result<(Parameter, String)> {
         other => Err(Error::unknown("type", other, ["c", "o", "i", "r", "i,log", "r,log"])),
     };
     let parameter = described.and_then(|parameter| {
-        Ok(Parameter { condition: condition.map(Expr::parse).transpose()?, ..parameter })
+        Ok(Parameter { condition: condition.map(Expr::parse).transpose()?.map(Expr::in_r), ..parameter })
     });
     Ok((parameter.map_err(|error| error.under(name))?, switch.to_owned()))
 }

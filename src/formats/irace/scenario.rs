@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use super::{Kind, OPTIONS, surroundings};
 use crate::error::{Error, Result, excerpt};
-use crate::expr::{Datum, Expr, Statement, parse_program};
+use crate::expr::{Argument, Datum, Expr, Statement, parse_program};
 use crate::formats::text;
 
 const MOST_INCLUDES: usize = 32;
@@ -29,7 +29,7 @@ impl Scenario {
     pub fn read(path: &Path, flags: &[(String, String)]) -> Result<Self> {
         let mut scenario =
             Self { path: path.to_owned(), settings: HashMap::new(), includes: 0, unread: Vec::new() };
-        scenario.execute(path)?;
+        scenario.execute(path, folder_of(path))?;
         // irace before 3.5 allowed variables. One that nothing reads is a misspelt option.
         if let Some(name) = scenario.unread.first() {
             let error = Error::unknown("option", name, OPTIONS.iter().map(|option| option.0));
@@ -45,23 +45,33 @@ impl Scenario {
         Ok(scenario)
     }
 
-    fn execute(&mut self, path: &Path) -> Result<()> {
+    /// `folder` is R's working folder while the file is read.
+    fn execute(&mut self, path: &Path, folder: &Path) -> Result<()> {
         for statement in parse_program(&text::read(path)?).map_err(|error| error.in_file(path))? {
-            self.run(&statement, path).map_err(|error| error.at_line(statement.line).in_file(path))?;
+            self.run(&statement, path, folder)
+                .map_err(|error| error.at_line(statement.line).in_file(path))?;
         }
         Ok(())
     }
 
-    fn run(&mut self, Statement { line, target, value }: &Statement, file: &Path) -> Result<()> {
-        let folder = file.parent().unwrap_or(Path::new(""));
+    fn run(
+        &mut self,
+        Statement { line, target, value }: &Statement,
+        file: &Path,
+        folder: &Path,
+    ) -> Result<()> {
         self.unread.retain(|variable| !value.names().contains(&variable.as_str()));
         let Some(name) = target else {
-            let included = included_file(value).ok_or_else(|| {
+            let included = Include::of(value).ok_or_else(|| {
                 Error::input("this R statement cannot be run", "keep to lines of the form `option = value`")
             })?;
             self.includes += 1;
             crate::limits::ensure("included files", self.includes as u64, MOST_INCLUDES as u64)?;
-            return self.execute(&folder.join(&*self.evaluate(included, folder)?.text()));
+            let name = self.evaluate(included.file, folder)?.text().into_owned();
+            // R looks only in the first place. Where it would fail, the writer can only have meant the second.
+            let places = [folder, folder_of(file)].map(|place| place.join(&name));
+            let path = places.iter().find(|path| path.exists()).unwrap_or(&places[0]);
+            return self.execute(path, if included.changes_folder { folder_of(path) } else { folder });
         };
         let kind = OPTIONS.iter().find(|option| option.0 == name).map(|option| option.2);
         if kind.is_none() && !name.starts_with('.') {
@@ -162,13 +172,13 @@ impl Scenario {
         self.value(name).map(|value| value.items().iter().map(|item| item.text().into_owned()).collect())
     }
 
-    /// Relative to the file that sets it, or to the current folder for a flag.
+    /// Relative to the top scenario, as in irace, even if an included file sets it. For a flag, relative to the current folder.
     pub fn path(&self, name: &str) -> Option<PathBuf> {
         let text = self.text(name)?;
         if let Some((rest, home)) = text.strip_prefix("~/").zip(std::env::home_dir()) {
             return Some(home.join(rest));
         }
-        let folder = self.settings.get(name)?.origin.as_ref().and_then(|(file, _)| file.parent());
+        let folder = self.settings.get(name)?.origin.as_ref().and_then(|_| self.path.parent());
         Some(folder.unwrap_or(Path::new("")).join(text))
     }
 
@@ -185,12 +195,29 @@ fn unsupported(remedy: &str) -> Error {
     Error::input("this option cannot be honoured", remedy)
 }
 
-/// The file of `include.scenario("f")`, `source("f")` or `eval.parent(source("f", ...))`.
-fn included_file(statement: &Expr) -> Option<&Expr> {
-    let Expr::Call(function, arguments) = statement else { return None };
-    match function.as_str() {
-        "include.scenario" | "source" => Some(&arguments.first()?.value),
-        "eval.parent" => included_file(&arguments.first()?.value),
-        _ => None,
+fn folder_of(file: &Path) -> &Path {
+    file.parent().unwrap_or(Path::new(""))
+}
+
+/// `include.scenario("f")`, `source("f")` or `eval.parent(source("f", ...))`.
+struct Include<'a> {
+    file: &'a Expr,
+    /// Whether R reads the file from within that file's folder.
+    changes_folder: bool,
+}
+
+impl<'a> Include<'a> {
+    fn of(statement: &'a Expr) -> Option<Self> {
+        let Expr::Call(function, arguments) = statement else { return None };
+        let file = &arguments.first()?.value;
+        let is_chdir = |argument: &Argument| {
+            argument.label.as_deref() == Some("chdir") && argument.value.holds(&|_| None)
+        };
+        match function.as_str() {
+            "include.scenario" => Some(Self { file, changes_folder: true }),
+            "source" => Some(Self { file, changes_folder: arguments.iter().any(is_chdir) }),
+            "eval.parent" => Self::of(file),
+            _ => None,
+        }
     }
 }

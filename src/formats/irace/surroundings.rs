@@ -4,7 +4,7 @@ use std::path::Path;
 
 use crate::expr::{Argument, Datum};
 
-/// `None` for any other function, and for arguments that cannot be evaluated. `folder` is the scenario's.
+/// `None` for any other function, and for arguments that cannot be evaluated. `folder` is R's working folder.
 pub fn call(
     function: &str,
     arguments: &[Argument],

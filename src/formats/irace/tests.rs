@@ -119,3 +119,25 @@ fn what_cannot_be_honoured_is_refused_by_name_and_line() {
 fn words_split_as_in_a_shell_without_expansion() {
     assert_eq!(crate::shell::split_words("a 'b c' $(x) #1 \"\""), ["a", "b c", "$(x)", "#1", ""]);
 }
+
+#[test]
+fn a_path_in_an_included_file_is_relative_to_the_top_scenario() {
+    let folder = tempfile::tempdir().unwrap();
+    let [common, top] = ["common", "top"].map(|name| folder.path().join(name));
+    [&common, &top].into_iter().for_each(|folder| std::fs::create_dir(folder).unwrap());
+    std::fs::write(common.join("paths.txt"), "parameterFile = 'space.txt'\n").unwrap();
+    std::fs::write(common.join("base.txt"), "include.scenario('paths.txt')\nexecDir = 'work'\n").unwrap();
+    std::fs::write(top.join("scenario.txt"), "include.scenario('../common/base.txt')\n").unwrap();
+    let scenario = Scenario::read(&top.join("scenario.txt"), &[]).unwrap();
+    assert_eq!(scenario.path("parameterFile"), Some(top.join("space.txt")));
+    assert_eq!(scenario.path("execDir"), Some(top.join("work")));
+
+    // `source` stays in the working folder unless it is told otherwise, so there the name means another file.
+    std::fs::write(top.join("paths.txt"), "parameterFile = 'own.txt'\n").unwrap();
+    for (arguments, expected) in [("local = TRUE", "own.txt"), ("local = TRUE, chdir = TRUE", "space.txt")] {
+        std::fs::write(top.join("scenario.txt"), format!("source('../common/base.txt', {arguments})\n"))
+            .unwrap();
+        let scenario = Scenario::read(&top.join("scenario.txt"), &[]).unwrap();
+        assert_eq!(scenario.path("parameterFile"), Some(top.join(expected)));
+    }
+}
