@@ -109,3 +109,33 @@ fn the_shipped_example_is_a_valid_study() {
     let ending = folder.ok("tune minisat/study.yaml --dry-run --json");
     assert!(ending.json()["train_instances"] == 50 && ending.err.is_empty(), "{}", ending.err);
 }
+
+#[test]
+fn the_cpu_time_of_a_worker_that_nobody_waits_for_counts() {
+    // The worker spins until it has used 30 ticks of 10 ms, so the answer does not depend on the machine's load.
+    let worker =
+        "while read -r line < /proc/$$/stat; set -- $line; [ $((${14} + ${15})) -lt 30 ]; do :; done";
+    // Its parent never waits for it, ends before it, or puts it in a session of its own.
+    for start in ["sh -c './worker & exec sleep 600' &", "(./worker &)", "(setsid ./worker &)"] {
+        let body = format!("[ $3 = 1 ] && exit\n{start}\nread -r line < done");
+        let folder = Folder::with_target(&body, &format!("{GRID}\nrunning_time: {{cutoff: 5s}}"));
+        folder.script("worker", &format!("{worker}\necho > done"));
+        folder.shell("mkfifo done").with_status(0);
+        folder.ok("tune study.yaml --out out");
+        let runs = outcomes(&folder);
+        assert!(runs[0].0 < 0.1 && (0.2..0.5).contains(&runs[1].0), "{start}: {runs:?}");
+    }
+}
+
+#[test]
+fn the_cpu_time_of_a_child_that_is_waited_for_counts_once() {
+    let worker =
+        "while read -r line < /proc/$$/stat; set -- $line; [ $((${14} + ${15})) -lt 20 ]; do :; done";
+    let folder = Folder::with_target(
+        "sh -c './worker; :'; sleep 0.1",
+        &format!("{GRID}\nrunning_time: {{cutoff: 5s}}"),
+    );
+    folder.script("worker", worker);
+    folder.ok("tune study.yaml --out out");
+    assert!(outcomes(&folder).iter().all(|run| (0.19..0.3).contains(&run.0)), "{:?}", outcomes(&folder));
+}

@@ -104,24 +104,37 @@ impl Family {
         }
     }
 
-    fn outsiders(&self, processes: &[Process]) -> HashSet<Pid> {
-        let is_in_groups =
-            |process: &Process| process.group.is_some_and(|group| self.groups.contains(&group));
+    /// By their ids, and so nearly by age. This searches all processes, which takes some milliseconds.
+    pub fn members(&self) -> Vec<Pid> {
+        let mut members = Vec::from_iter(self.members_among(&table::processes()));
+        members.sort_unstable_by_key(|member| member.as_raw_pid());
+        members
+    }
+
+    fn is_in_groups(&self, process: &Process) -> bool {
+        process.group.is_some_and(|group| self.groups.contains(&group))
+    }
+
+    fn members_among(&self, processes: &[Process]) -> HashSet<Pid> {
         let mut members = HashSet::new();
         loop {
             let known = members.len();
             for process in processes {
                 let has_parent_here = process.parent.is_some_and(|parent| members.contains(&parent));
-                if has_parent_here || is_in_groups(process) || self.mark.is_on(process) {
+                if has_parent_here || self.is_in_groups(process) || self.mark.is_on(process) {
                     members.insert(process.id);
                 }
             }
             if members.len() == known {
-                break;
+                return members;
             }
         }
+    }
+
+    fn outsiders(&self, processes: &[Process]) -> HashSet<Pid> {
+        let members = self.members_among(processes);
         let outsiders =
-            processes.iter().filter(|process| members.contains(&process.id) && !is_in_groups(process));
+            processes.iter().filter(|process| members.contains(&process.id) && !self.is_in_groups(process));
         outsiders.map(|process| process.id).collect()
     }
 }

@@ -29,6 +29,12 @@ const LINGER: Duration = Duration::from_millis(100);
 
 /// How often a run's memory is looked at. A program can claim some tens of megabytes in between.
 const MEMORY_INTERVAL: Duration = Duration::from_millis(10);
+/// How often a timed run is looked at. A descendant that nobody waits for may use this much unseen before it ends.
+const USUAL_CPU_INTERVAL: Duration = Duration::from_millis(10);
+/// The first search for descendants that have lost their parents. Searches are dear, so each later one waits until
+/// the run is twice as old, but no longer than the second figure.
+const FIRST_SEARCH: Duration = Duration::from_millis(50);
+const LONGEST_BETWEEN_SEARCHES: Duration = Duration::from_secs(1);
 /// Near its limit, a run's CPU time is looked at no more often than this.
 const CPU_INTERVAL: Duration = Duration::from_millis(1);
 
@@ -43,7 +49,7 @@ pub struct Limits {
 }
 
 pub enum Ending {
-    /// The CPU time includes that of the children that the program waited for.
+    /// The CPU time includes that of the children that the program waited for, and under a CPU limit of all its descendants.
     Exited {
         status: ExitStatus,
         cpu: Duration,
@@ -73,12 +79,13 @@ pub fn run(mut command: Command, limits: &Limits, cancel: &Cancel) -> io::Result
     let group = Pid::from_child(&child);
     let mut streams = Streams::of(&mut child, limits.keeps_long_output);
 
-    let ending = await_ending(&mut child, &mut streams, &mut stopwatch, limits, cancel);
+    let family = Family { groups: [group].into(), mark };
+    let ending = await_ending(&mut child, &family, &mut streams, &mut stopwatch, limits, cancel);
     let took = stopwatch.read();
     if matches!(ending, Ok(Ending::Exited { .. })) {
         end_leftovers(group, &mut streams);
     } else {
-        Family { groups: [group].into(), mark }.kill();
+        family.kill();
         // The program may have left its group. If it has ended, this fails and that is as well.
         let _ = child.kill();
         child.wait()?;
@@ -89,12 +96,14 @@ pub fn run(mut command: Command, limits: &Limits, cancel: &Cancel) -> io::Result
 
 fn await_ending(
     child: &mut Child,
+    family: &Family,
     streams: &mut Streams,
     stopwatch: &mut Stopwatch,
     limits: &Limits,
     cancel: &Cancel,
 ) -> io::Result<Ending> {
-    let (id, mut usage, mut measured_at) = (Pid::from_child(child), Usage::default(), Duration::ZERO);
+    let id = Pid::from_child(child);
+    let (mut usage, mut measured_at, mut search_at) = (Usage::of(id), Duration::ZERO, FIRST_SEARCH);
     loop {
         let now = stopwatch.read();
         let left = limits.wall.unwrap_or(Duration::MAX).saturating_sub(now);
@@ -105,20 +114,28 @@ fn await_ending(
         if waitid(WaitId::Pid(id), WaitIdOptions::EXITED | WaitIdOptions::NOHANG | WaitIdOptions::NOWAIT)?
             .is_some()
         {
+            if limits.cpu.is_some() {
+                usage.measure();
+            }
             let reaped = child.wait4()?;
             return Ok(Ending::Exited {
                 status: reaped.status,
-                cpu: reaped.rusage.utime + reaped.rusage.stime,
+                cpu: usage.final_cpu(reaped.rusage.utime + reaped.rusage.stime),
             });
         }
         if until_measuring.is_zero() {
-            (usage, measured_at) = (Usage::of_tree(id), now);
+            usage.measure();
+            measured_at = now;
+            if now >= search_at {
+                usage.adopt(family.members());
+                search_at = now + now.min(LONGEST_BETWEEN_SEARCHES);
+            }
         }
         if cancel.is_requested() {
             return Ok(Ending::Cancelled);
-        } else if limits.cpu.is_some_and(|limit| usage.cpu >= limit) {
+        } else if limits.cpu.is_some_and(|limit| usage.cpu() >= limit) {
             return Ok(Ending::OutOfCpu);
-        } else if limits.memory_bytes.is_some_and(|limit| usage.memory_bytes > limit) {
+        } else if limits.memory_bytes.is_some_and(|limit| usage.memory_bytes() > limit) {
             return Ok(Ending::OutOfMemory);
         } else if left.is_zero() {
             return Ok(Ending::TimedOut);
@@ -132,7 +149,7 @@ impl Limits {
     /// One thread cannot reach the CPU limit sooner than in the time that is left of it. Several can, a little.
     fn measuring_interval(&self, usage: &Usage) -> Duration {
         let for_cpu =
-            self.cpu.map(|limit| limit.saturating_sub(usage.cpu).clamp(CPU_INTERVAL, Cancel::POLL_INTERVAL));
+            self.cpu.map(|limit| limit.saturating_sub(usage.cpu()).clamp(CPU_INTERVAL, USUAL_CPU_INTERVAL));
         let for_memory = self.memory_bytes.map(|_| MEMORY_INTERVAL);
         for_cpu.into_iter().chain(for_memory).min().unwrap_or(Duration::MAX)
     }

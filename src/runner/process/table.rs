@@ -10,10 +10,10 @@ use rustix::process::Pid;
 pub const MARK_PREFIX: &str = "SHOPTUNE_RUN_";
 
 /// The positions of fields in `/proc/PID/stat`, counted from the one after the name. See proc(5).
-const PARENT_FIELD: usize = 1;
+pub const PARENT_FIELD: usize = 1;
 const GROUP_FIELD: usize = 2;
 const THREADS_FIELD: usize = 17;
-const START_FIELD: usize = 19;
+pub const START_FIELD: usize = 19;
 
 pub struct Process {
     pub id: Pid,
