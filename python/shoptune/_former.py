@@ -1,4 +1,7 @@
-"""Digests of Python values, by which a resumed study recognises its instances and its function."""
+"""Digests as the studies without recorded parts have them. They leave out closures, and files that a text names.
+
+Such studies recognise their instances and their function by these, so what this computes must never change.
+"""
 
 import copyreg
 import hashlib
@@ -6,7 +9,7 @@ import types
 from pathlib import Path
 
 
-def fingerprint(value: object) -> str | None:
+def former_digest(value: object) -> str | None:
     """The same in every process, which a pickle is not. `None` for a value that hides its content, such as a lock."""
     try:
         return _digest(value, ()).hex()

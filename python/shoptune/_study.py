@@ -12,7 +12,9 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, Generic, Literal, TypedDict, TypeVar
 
 from . import _json, _native
-from ._fingerprint import fingerprint
+from ._code import Authorship
+from ._content import Content
+from ._identity import Earlier, Identity
 from ._result import Result
 from ._space import Space
 
@@ -21,9 +23,6 @@ if TYPE_CHECKING:
 
 Instance = TypeVar("Instance")
 Folder = str | os.PathLike[str]
-
-# A longer text is no use as an instance's name in a table.
-LONGEST_NAME = 60
 
 _open_studies: weakref.WeakValueDictionary[Path, Study[Any]] = weakref.WeakValueDictionary()
 
@@ -34,6 +33,7 @@ class Options(TypedDict, total=False):
     out: Folder | None
     resume: bool
     start_from: Folder | None
+    target_version: str | int
     max_runs: int
     max_time: str | float
     seed: int
@@ -63,6 +63,7 @@ class Run(Generic[Instance]):
     phase: Literal["train", "test"]
     _number: int = field(repr=False)
     _position: int = field(repr=False)
+    _labels: dict[str, Any] = field(repr=False)
 
 
 class Study(Generic[Instance]):
@@ -84,41 +85,39 @@ class Study(Generic[Instance]):
         _workers: int = 1,
         **options: Unpack[Options],
     ) -> None:
-        self._space = Space(parameters)
+        out = options.get("out")
+        # A notebook's cell that is run again finds its earlier study still open.
+        if isinstance(out, str | os.PathLike) and (still_open := _open_studies.get(Path(out).resolve())):
+            still_open.close()
+        earlier = Earlier(out, options.get("start_from"))
+        self._space = Space(parameters, Content(Authorship(_function)), earlier.labels)
         # Without instances, the seed alone tells one run of a configuration from another.
         self._instances: dict[str, list[Any]] = {
             "train": [None] if train is None else _listed("train", train),
             "test": [] if test is None else _listed("test", test),
         }
         self._unanswered: set[Run[Instance]] = set()
-        definition: dict[str, Any] = self._definition(dict(options), _function) | {"workers": _workers}
-        # A notebook's cell that is run again finds its earlier study still open.
-        if definition["out"] and (earlier := _open_studies.get(Path(definition["out"]).resolve())):
-            earlier.close()
+        self._has_unnoted_runs = False
+        definition = self._definition(dict(options))
+        self._identity = Identity(_function, self._instances, self._space, earlier)
+        definition |= {"function": self._identity.for_engine(), "workers": _workers}
         self._session = _native.Session(_json.encode(definition, "an argument"))
         self._close = weakref.finalize(self, _stop, self._session, os.getpid())
         self.folder = self._session.folder
         _open_studies[self.folder.resolve()] = self
 
-    def _definition(self, keys: dict[str, Any], function: object) -> dict[str, Any]:
+    def _definition(self, keys: dict[str, Any]) -> dict[str, Any]:
         own = {"out": keys.pop("out", None), "resume": keys.pop("resume", True), "from": keys.pop("start_from", None)}
         if "asynchronous" in keys:
             keys["async"] = keys.pop("asynchronous")
+        if keys.get("target_version") is not None:
+            keys["target_version"] = str(keys["target_version"])
         if keys.get("initial"):
             if not all(isinstance(config, Mapping) for config in keys["initial"]):
                 raise TypeError('initial: it is not a list of configurations\n  help: write [{"rate": 0.1}]')
             keys["initial"] = [{"parameters": self._space.labels(config)} for config in keys["initial"]]
         keys["parameters"] = self._space.declaration
-        name = getattr(function, "__name__", "")
-        return own | {
-            "keys": {key: value for key, value in keys.items() if value is not None},
-            "function": {
-                "name": name if name.isidentifier() else "study",
-                "digest": fingerprint(getattr(function, "__code__", None)) if function else None,
-                "train": _described("train", self._instances["train"]),
-                "test": _described("test", self._instances["test"]),
-            },
-        }
+        return own | {"keys": {key: value for key, value in keys.items() if value is not None}}
 
     def ask(self, wait: bool = False) -> Run[Instance] | None:
         """The next run, or `None` if the study is over or needs the costs of open runs first.
@@ -130,8 +129,9 @@ class Study(Generic[Instance]):
             return None
         asked = json.loads(text)
         phase, position = asked["phase"], asked["instance"]
-        config = self._space.values(asked["config"])
-        run = Run(config, self._instances[phase][position], asked["seed"], phase, asked["number"], position)
+        labels, instance = asked["config"], self._instances[phase][position]
+        run = Run(self._space.values(labels), instance, asked["seed"], phase, asked["number"], position, labels)
+        self._has_unnoted_runs = True
         self._unanswered.add(run)
         return run
 
@@ -162,6 +162,7 @@ class Study(Generic[Instance]):
 
     def result(self) -> Result:
         """The findings. Before the end they are those so far, and the study can go on."""
+        self._note_changes()
         return Result(self.folder, json.loads(self._session.summary()), self._space)
 
     def close(self) -> None:
@@ -173,6 +174,12 @@ class Study(Generic[Instance]):
 
     def __exit__(self, *_: object) -> None:
         self.close()
+        self._note_changes()
+
+    def _note_changes(self) -> None:
+        if self._has_unnoted_runs:
+            self._has_unnoted_runs = False
+            self._identity.note_changes(self.folder)
 
 
 def as_cost(value: Any) -> float:  # noqa: ANN401
@@ -204,13 +211,3 @@ def _listed(key: str, instances: Iterable[Any]) -> list[Any]:
         )
     # The order of a set changes from one process to the next.
     return sorted(instances, key=repr) if isinstance(instances, set | frozenset) else list(instances)
-
-
-def _described(key: str, instances: list[Any]) -> list[dict[str, str]]:
-    described = []
-    for position, instance in enumerate(instances):
-        place = f"{key}[{position}]"
-        name = str(instance) if isinstance(instance, str | int | float | os.PathLike) else ""
-        is_readable = 0 < len(name) <= LONGEST_NAME and name.isprintable()
-        described.append({"name": name if is_readable else place, "digest": fingerprint(instance) or place})
-    return described

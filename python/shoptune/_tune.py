@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 import inspect
 import logging
 import os
@@ -10,6 +11,9 @@ import threading
 from collections.abc import Callable, Iterable, Mapping
 from typing import TYPE_CHECKING, Any, Literal
 
+from ._copies import GuardedInstance
+from ._identity import place
+from ._randomness import Generators
 from ._result import Result
 from ._study import Instance, Options, Run, Study, as_cost, describe_exception
 from ._worker import Answer, Call, WorkerProcess
@@ -39,15 +43,12 @@ def tune(
     workers = _workers(n_jobs)
     if backend not in ("processes", "threads"):
         raise ValueError(f'backend: unknown value {backend!r}\n  help: use "processes" or "threads"')
-    with Study(parameters, train, test, _function=function, _workers=workers, **options) as study:
-
-        def answer(call: Call) -> Answer:
-            try:
-                return as_cost(function(call.config, study._instances[call.phase][call.position], call.seed))
-            except Exception as error:
-                # The traceback starts in the user's function.
-                return describe_exception(error.with_traceback(error.__traceback__ and error.__traceback__.tb_next))
-
+    with (
+        Study(parameters, train, test, _function=function, _workers=workers, **options) as study,
+        Generators(study._identity.at_start.generators) as generators,
+    ):
+        # Threads share their generators, so seeding for one call would disturb the others.
+        answer = _Caller(function, study, generators if workers == 1 or backend == "processes" else None).answer
         try:
             if workers == 1:
                 _serve(study, lambda run: answer(_call(run)))
@@ -59,8 +60,42 @@ def tune(
             raise
 
 
+class _Caller:
+    """Calls the function so that no call depends on those before it. A forked process has a copy of its own."""
+
+    def __init__(self, function: Function[Any], study: Study[Any], generators: Generators | None) -> None:
+        self._function, self._study, self._generators = function, study, generators
+        self._instances = {
+            (phase, position): GuardedInstance(instance, functools.partial(self._report_change, phase, position))
+            for phase, instances in study._instances.items()
+            for position, instance in enumerate(instances)
+        }
+        self._is_first_call = True
+
+    def answer(self, call: Call) -> Answer:
+        if self._generators:
+            self._generators.seed(ascii(call))
+        answer = self._instances[call.phase, call.position].lend(functools.partial(self._answer_on, call))
+        # The study may be killed before its end, and what a worker changes is seen by that worker alone.
+        if self._is_first_call:
+            self._is_first_call = False
+            self._study._identity.note_changes(self._study.folder)
+        return answer
+
+    def _answer_on(self, call: Call, instance: object) -> Answer:
+        try:
+            return as_cost(self._function(self._study._space.values(call.labels), instance, call.seed))
+        except Exception as error:
+            # The traceback starts in the user's function.
+            return describe_exception(error.with_traceback(error.__traceback__ and error.__traceback__.tb_next))
+
+    def _report_change(self, phase: str, position: int) -> None:
+        name = f"the instance {place(phase, position)}"
+        self._study._identity.report_shared(name, "so later runs get copies of it as it was")
+
+
 def _call(run: Run[Any]) -> Call:
-    return Call(run.config, run.phase, run._position, run.seed)
+    return Call(run._labels, run.phase, run._position, run.seed)
 
 
 def _serve(study: Study[Instance], answer: Callable[[Run[Instance]], Answer]) -> None:
@@ -74,21 +109,13 @@ def _serve(study: Study[Instance], answer: Callable[[Run[Instance]], Answer]) ->
 
 def _serve_in_parallel(study: Study[Any], answer: Callable[[Call], Answer], workers: int, backend: str) -> None:
     """A thread per worker asks and tells. It makes the calls itself, or has a process make them."""
-    space = study._space
-
-    def answer_by_labels(call: Call) -> Answer:
-        return answer(call._replace(config=space.values(call.config)))
-
-    processes = [WorkerProcess(answer_by_labels) for _ in range(workers)] if backend == "processes" else []
+    processes = [WorkerProcess(answer) for _ in range(workers)] if backend == "processes" else []
     endings: queue.SimpleQueue[BaseException | None] = queue.SimpleQueue()
 
     def work(worker: int) -> None:
-        # Labels cross to a process in place of the choices, which it has already and which may not pickle.
-        def in_process(run: Run[Any]) -> Answer:
-            return processes[worker].answer(_call(run)._replace(config=space.labels(run.config)))
-
+        answer_here = processes[worker].answer if processes else answer
         try:
-            _serve(study, in_process if processes else lambda run: answer(_call(run)))
+            _serve(study, lambda run: answer_here(_call(run)))
             endings.put(None)
         except BaseException as error:
             endings.put(error)

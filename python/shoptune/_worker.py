@@ -18,7 +18,8 @@ _forking = threading.Lock()
 
 
 class Call(NamedTuple):
-    config: dict[str, Any]
+    labels: dict[str, Any]
+    """The configuration as the engine names it. A process has the choices already, and they may not pickle."""
     phase: str
     position: int
     seed: int

@@ -100,6 +100,11 @@ fn runs(python: Python, folder: PathBuf) -> PyResult<String> {
 }
 
 #[pyfunction]
+fn stored_parts(python: Python, folder: PathBuf) -> Option<String> {
+    python.detach(|| embedding::stored_parts(&folder))
+}
+
+#[pyfunction]
 fn solve(python: Python, arguments: Vec<OsString>) -> PyResult<String> {
     let solving = embedding::Solving::start(arguments).map_err(raise)?;
     wait_for(python, || solving.schedule(), || solving.messages())?.map_err(raise)
@@ -113,7 +118,7 @@ fn main(python: Python, arguments: Vec<OsString>, own_command: Vec<String>) -> u
 #[pymodule]
 mod _native {
     #[pymodule_export]
-    use super::{Session, main, runs, solve};
+    use super::{Session, main, runs, solve, stored_parts};
 
     #[pymodule_export]
     const VERSION: &str = env!("CARGO_PKG_VERSION");

@@ -32,3 +32,19 @@ def test_a_study_of_format_2_reports_and_goes_on_with_all_its_runs(tune: Any) ->
     extended = tune(120, out="out")
     assert stored < recorded("out") and extended.summary["runs"] > 100
     assert extended.best["pick"] is min
+
+
+def test_what_the_release_did_not_record_is_named_once_and_checked_from_then_on(
+    tune: Any,  # noqa: ANN401
+    caplog: pytest.LogCaptureFixture,
+) -> None:
+    assert tune(20, out="other", start_from="out").summary["reused_runs"] == 60
+    assert "did not record all of the instance peak.txt" in caplog.text
+    caplog.clear()
+    tune(90, out="out")
+    assert "cannot tell" in caplog.text and "`goal`" in caplog.text
+    caplog.clear()
+    tune(120, out="out")
+    assert "cannot tell" not in caplog.text
+    with pytest.raises(ValueError, match="`goal` changed"):
+        tune(120, goal=8.0, out="out")

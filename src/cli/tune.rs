@@ -46,6 +46,9 @@ pub struct Arguments {
     /// Stop after so many runs without a better leader
     #[arg(long, value_name = "N", value_parser = amount)]
     patience: Option<u64>,
+    /// Your own name for the state of the program and of all that it reads; runs of two versions are never mixed
+    #[arg(long, value_name = "NAME")]
+    target_version: Option<String>,
     /// Start a run whenever a worker is free; --async=false keeps the result the same for any --jobs
     #[arg(long = "async", value_name = "BOOL", num_args = 0..=1, require_equals = true, default_missing_value = "true")]
     asynchronous: Option<bool>,
@@ -78,6 +81,7 @@ pub fn run(arguments: Arguments, decimal: Option<Decimal>) -> Result<()> {
         aim: arguments.aim,
         target_cost: arguments.target_cost,
         patience: arguments.patience,
+        target_version: arguments.target_version.clone(),
         decimal,
         irace: arguments.irace.0,
         scope: None,

@@ -13,7 +13,7 @@ use std::ffi::OsString;
 use std::sync::{Arc, Mutex, PoisonError};
 
 pub use self::desk::{Asked, Told};
-pub use self::runs::runs;
+pub use self::runs::{runs, stored_parts};
 pub use self::session::Session;
 pub use self::solving::Solving;
 pub use self::wording::Fault;

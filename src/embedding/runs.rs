@@ -1,14 +1,21 @@
-//! A study's runs as records, whose values keep their types as those in `runs.csv` cannot.
+//! What the caller reads from a stored study.
 
 use std::path::Path;
 
 use serde_json::json;
 
 use super::Fault;
-use crate::record::{InstanceFacts, Run};
+use crate::record::{InstanceFacts, Meaning, Run};
 use crate::store::Store;
 
-/// A JSON list.
+/// What the study's runs depend on, as a JSON list, or `null` if it was stored without.
+/// `None` if there is no study to read; starting one there then says what is wrong.
+pub fn stored_parts(folder: &Path) -> Option<String> {
+    let meaning: Meaning = Store::open_to_read(folder).ok()?.require().ok()?;
+    Some(json!(meaning.parts).to_string())
+}
+
+/// A JSON list of records, whose values keep their types as those in `runs.csv` cannot.
 pub fn runs(folder: &Path) -> Result<String, Fault> {
     let record = Store::open_to_read(folder)?.record()?;
     let described = |phase: &str, instances: &[InstanceFacts], run: &Run| {

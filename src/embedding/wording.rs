@@ -16,11 +16,10 @@ impl From<Error> for Fault {
 }
 
 /// Phrases come before the flags in them.
-const REPLACEMENTS: [(&str, &str); 21] = [
+const REPLACEMENTS: [(&str, &str); 20] = [
     ("mend the command or its set-up, try it with --check,", "mend the function,"),
     ("run again with --resume", "run again with the same `out`"),
     ("`max_time` or --wall-time", "`max_time`"),
-    ("the program has changed", "the function has changed"),
     ("the solver or command", "what is tuned"),
     ("--resume", "`resume=True`"),
     ("--out", "`out`"),

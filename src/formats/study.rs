@@ -114,6 +114,8 @@ pub struct StudyFile {
     pub success_codes: Option<Vec<u8>>,
     /// A command's run fails if it holds more memory than this, such as 2GB.
     pub memory_limit: Option<Value>,
+    /// Your own name for the state of a command and of all that it reads. Runs of two versions are never mixed.
+    pub target_version: Option<String>,
     /// The command ignores its seed.
     #[serde(default)]
     pub deterministic: bool,

@@ -18,6 +18,48 @@ pub struct Meaning {
     pub timeout_seconds: Option<f64>,
     pub train: InstanceSet,
     pub test: InstanceSet,
+    /// The user's own name for the state of the target and of all that it uses.
+    pub version: Option<String>,
+    /// `None` in a study that was stored before parts were recorded, whose digests also cover less.
+    pub parts: Option<Vec<Part>>,
+}
+
+/// Something else that runs depend on, such as a value that a function uses or the files in a folder.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub struct Part {
+    /// As a message shows it.
+    pub name: String,
+    /// `None` if its content cannot be read.
+    pub digest: Option<String>,
+    pub of: PartOf,
+    pub bearing: Bearing,
+}
+
+/// Which runs depend on a part.
+#[derive(Debug, Clone, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum PartOf {
+    Target,
+    /// By its digest.
+    Instance(String),
+    Choice {
+        parameter: String,
+        label: String,
+    },
+}
+
+/// What a change in a part does to the runs that depend on it.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Bearing {
+    /// It rules them out.
+    Decisive,
+    /// Their own study goes on with a warning, and another leaves them out.
+    Mendable,
+    /// They are kept with a warning, since the change may be the runs' own doing.
+    Doubtful,
+    /// The study's own runs are known to have left the part as it is.
+    Harmless,
 }
 
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]

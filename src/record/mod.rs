@@ -19,7 +19,7 @@ pub use self::conclusion::{Conclusion, Control, ControlKind, StopReason, Usage};
 pub use self::description::{
     Aim, Description, Entrant, InstanceFacts, Size, SizeFactor, Tuned, TunedFor, originals,
 };
-pub use self::meaning::{InstanceSet, Meaning};
+pub use self::meaning::{Bearing, InstanceSet, Meaning, Part, PartOf};
 pub use self::outcome::{Answer, Failure, Outcome};
 pub use self::run::{Cutoff, Phase, Request, Run, RunId, Status};
 pub use self::standing::{AblationStep, DesignFacts, Explanation, Round, Standing};

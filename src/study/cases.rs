@@ -1,10 +1,13 @@
 //! The instances of a study, loaded and given their budgets.
 
 use std::collections::{BTreeMap, HashSet};
-use std::io::Read;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use serde::Deserialize;
+use xxhash_rust::xxh3::Xxh3;
+
+use super::files::{self, FORMERLY_DIGESTED_BYTES};
 use super::formula::Formulas;
 use crate::budget::Budget;
 use crate::error::{Error, Result};
@@ -20,17 +23,24 @@ use crate::shop::{Form, Instance};
 use crate::solvers::Solver;
 use crate::solvers::class::Circumstances;
 
-/// Of a program's instance file, only this much is digested.
-const DIGESTED_BYTES: u64 = 16 << 20;
-
 #[derive(Clone)]
 pub struct Case {
     pub facts: InstanceFacts,
     pub digest: String,
+    /// `None` if it is the same, or of no use.
+    pub former: Option<FormerDigest>,
     /// `None` for one that is generated or only named.
     pub path: Option<PathBuf>,
     pub reading: Option<Reading>,
     pub input: Input,
+}
+
+/// An instance's digest in the studies that have no [`Meaning::parts`](crate::record::Meaning).
+#[derive(Clone, Deserialize)]
+pub struct FormerDigest {
+    digest: String,
+    /// Whether it covers as much as the present one.
+    is_whole: bool,
 }
 
 #[derive(Clone)]
@@ -41,6 +51,14 @@ pub enum Input {
 }
 
 impl Case {
+    pub fn former_digest(&self) -> &str {
+        self.former.as_ref().map_or(&self.digest, |former| &former.digest)
+    }
+
+    pub fn was_known_in_part(&self) -> bool {
+        self.former.as_ref().is_some_and(|former| !former.is_whole)
+    }
+
     pub fn instance(&self) -> Option<&Arc<Instance>> {
         if let Input::Shop(instance, _) = &self.input { Some(instance) } else { None }
     }
@@ -135,6 +153,7 @@ impl ShopSets<'_> {
                         budget: (formulas.0.len() > 1).then(|| formula.label()),
                     },
                     digest: digest.clone(),
+                    former: None,
                     path: is_file.then(|| path.clone()),
                     reading,
                     input: Input::Shop(instance.clone(), budget),
@@ -207,16 +226,20 @@ pub fn of_words(instances: Vec<Vec<String>>, folder: &Path) -> Vec<Case> {
     let lines: Vec<PathBuf> = instances.iter().map(|words| words.join(" ").into()).collect();
     let case = |(words, name): (Vec<String>, String)| {
         let path = words.first().map(|first| folder.join(first)).filter(|path| path.is_file());
-        let mut content = Vec::new();
-        let read = path
-            .as_ref()
-            .and_then(|path| std::fs::File::open(path).ok())
-            .and_then(|file| file.take(DIGESTED_BYTES).read_to_end(&mut content).ok());
-        content.extend(words[usize::from(read.is_some_and(|bytes| bytes > 0))..].join(" ").bytes());
-        let digest = format!("{:016x}", xxhash_rust::xxh3::xxh3_64(&content));
+        // A file's content stands in for its name, unless it is empty.
+        let digest_up_to = |most_bytes: u64| {
+            let mut hasher = Xxh3::new();
+            let read = path.as_ref().and_then(|path| files::feed(&mut hasher, path, most_bytes).ok());
+            hasher.update(words[usize::from(read.is_some_and(|bytes| bytes > 0))..].join(" ").as_bytes());
+            files::finish(&hasher)
+        };
+        let bytes = path.as_ref().and_then(|path| path.metadata().ok()).map_or(0, |file| file.len());
+        let former = (bytes > FORMERLY_DIGESTED_BYTES)
+            .then(|| FormerDigest { digest: digest_up_to(FORMERLY_DIGESTED_BYTES), is_whole: false });
         Case {
             facts: InstanceFacts { name, ..InstanceFacts::default() },
-            digest,
+            digest: digest_up_to(u64::MAX),
+            former,
             path,
             reading: None,
             input: Input::Words(words),

@@ -2,6 +2,7 @@
 
 use std::path::Path;
 
+use super::changes::in_present_terms;
 use super::identity::{has_same_budget, revision_change};
 use super::reuse::{Purpose, Reuse};
 use super::{Folder, Plan};
@@ -13,6 +14,7 @@ use crate::store::{Epoch, Showcase, Store};
 
 const OTHER_STUDY: &str =
     "undo the change, or start another study from these runs: --from this folder, with another --out";
+const OTHER_STUDY_OR_VERSION: &str = "undo the change, or choose another --out; if the change leaves all costs as they were, name a `target_version` to keep the runs";
 
 /// What a store says of its study, apart from the runs.
 struct Earlier {
@@ -25,10 +27,10 @@ struct Earlier {
 }
 
 impl Earlier {
-    fn of(store: &Store) -> Result<Self> {
+    fn of(store: &Store, plan: &Plan) -> Result<Self> {
         Ok(Self {
             description: store.require()?,
-            meaning: store.require()?,
+            meaning: in_present_terms(store.require()?, plan),
             epoch: store.require()?,
             conclusion: store.get()?.unwrap_or_default(),
             standing: store.get()?.unwrap_or_default(),
@@ -49,8 +51,8 @@ pub fn start(plan: &Plan, folder: &Folder, from: Option<&Path>, events: &mut Eve
     let source = from.map(Store::open_to_read).transpose()?;
     Store::prepare(&folder.path, |store| {
         if let Some((source, from)) = source.as_ref().zip(from) {
-            let (earlier, reuse) =
-                (Earlier::of(source)?, Reuse::new(source, plan, &meaning, Purpose::Import)?);
+            let earlier = Earlier::of(source, plan)?;
+            let reuse = Reuse::new(source, &earlier.meaning, plan, &meaning, Purpose::Import)?;
             let tally = reuse.tally()?;
             let (usable, all) = (tally.usable_training_runs, tally.training_runs);
             let found =
@@ -71,6 +73,7 @@ pub fn start(plan: &Plan, folder: &Folder, from: Option<&Path>, events: &mut Eve
             description
                 .history
                 .push(format!("The study started from {found}. They do not count against its budget."));
+            description.history.extend(warn_of_changes(&reuse, usable, Purpose::Import, events));
             let candidates = reuse.copy_into(store)?;
             epoch.first_candidate = candidates.iter().max().map_or(0, |last| last + 1);
             epoch.leader = earlier.leader().filter(|leader| candidates.contains(leader));
@@ -88,7 +91,7 @@ pub fn start(plan: &Plan, folder: &Folder, from: Option<&Path>, events: &mut Eve
 
 /// The store to go on in; `None` if there is nothing left to do.
 pub fn resume(plan: &Plan, folder: &Folder, source: Store, events: &mut EventSink) -> Result<Option<Store>> {
-    let (earlier, meaning, choices) = (Earlier::of(&source)?, plan.meaning(), plan.choices());
+    let (earlier, meaning, choices) = (Earlier::of(&source, plan)?, plan.meaning(), plan.choices());
     if let Some(change) = revision_change(&earlier.meaning, &meaning) {
         let has_same_instances = [Phase::Train, Phase::Test]
             .into_iter()
@@ -104,17 +107,10 @@ pub fn resume(plan: &Plan, folder: &Folder, source: Store, events: &mut EventSin
         folder.set_aside(&change, events)?;
         return start(plan, folder, None, events).map(Some);
     }
-    let reuse = Reuse::new(&source, plan, &meaning, Purpose::Resume)?;
+    let reuse = Reuse::new(&source, &earlier.meaning, plan, &meaning, Purpose::Resume)?;
     let runs = ensure_same_study(plan, &earlier, &reuse).map_err(|error| error.in_file(&folder.path))?;
     let mut description = Description { history: earlier.description.history.clone(), ..plan.description() };
-    let digests = earlier.meaning.program_digest.as_ref().zip(meaning.program_digest.as_ref());
-    if runs > 0 && digests.is_some_and(|(before, now)| before != now) {
-        events(Event::Warning(format!(
-            "the program has changed since the study last ran, and its {} so far will be mixed with the new ones; if its costs have changed, start afresh with another --out",
-            counted(runs, "run")
-        )));
-        description.history.push(format!("The program changed after {}.", counted(runs, "training run")));
-    }
+    description.history.extend(warn_of_changes(&reuse, runs, Purpose::Resume, events));
     let same_training = earlier.meaning.train.digests == meaning.train.digests;
     let is_replayable = same_training && earlier.epoch.choices.as_ref() == Some(&choices);
     let same_test = earlier.meaning.test.digests == meaning.test.digests
@@ -193,7 +189,19 @@ fn ensure_same_study(plan: &Plan, earlier: &Earlier, reuse: &Reuse) -> Result<us
     } else {
         return Ok(tally.training_runs);
     };
-    Err(Error::input(format!("cannot resume, because {change}"), OTHER_STUDY))
+    let remedy = if reuse.changes.can_be_vouched_for { OTHER_STUDY_OR_VERSION } else { OTHER_STUDY };
+    Err(Error::input(format!("cannot resume, because {change}"), remedy))
+}
+
+/// Says why the `runs` that are kept may not hold. Returns a line for the study's history, if there is a reason.
+fn warn_of_changes(reuse: &Reuse, runs: usize, purpose: Purpose, events: &mut EventSink) -> Option<String> {
+    if runs == 0 {
+        return None;
+    }
+    for caveat in reuse.changes.caveats(&counted(runs, "run")) {
+        events(Event::Warning(format!("{caveat}; {}", reuse.changes.remedy(purpose))));
+    }
+    reuse.changes.history(&counted(runs, "training run"))
 }
 
 /// A solver's default may have gained options since.

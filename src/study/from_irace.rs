@@ -111,6 +111,7 @@ pub fn plan(path: &Path, overrides: &Overrides) -> Result<Plan> {
         is_seed_drawn: stated_seed.is_none(),
         target: Target::Program(Box::new(program)),
         wall_time: overrides.wall_time,
+        target_version: overrides.target_version.clone(),
         workers: Some(scenario.positive("parallel").unwrap_or(1).min(limits::WORKERS as usize)),
         entrants: Vec::new(),
         test_repeats: 1,
@@ -143,7 +144,7 @@ fn read_space(scenario: &Scenario) -> Result<ProgramSpace> {
     match (scenario.texts("forbiddenExps"), scenario.path("forbiddenFile")) {
         (Some(rules), _) => rules
             .iter()
-            .try_for_each(|rule| described.space.forbid(Expr::parse(rule)?))
+            .try_for_each(|rule| described.space.forbid(Expr::parse(rule)?.in_r()))
             .map_err(|error| scenario.blame("forbiddenExps", error))?,
         (None, Some(file)) => irace::parameters::read_forbidden(&file, &mut described.space)?,
         (None, None) => {}

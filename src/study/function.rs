@@ -2,16 +2,25 @@
 
 use serde::Deserialize;
 
-use super::cases::{Case, Input};
-use crate::record::InstanceFacts;
+use super::cases::{Case, FormerDigest, Input};
+use crate::record::{InstanceFacts, Part};
 
 #[derive(Clone, Deserialize)]
 pub struct Function {
     pub name: String,
-    /// Of its code.
-    pub digest: Option<String>,
+    pub code: Code,
     pub train: Vec<Described>,
     pub test: Vec<Described>,
+}
+
+/// What tells one function from another.
+#[derive(Clone, Deserialize)]
+pub struct Code {
+    /// Of its own instructions. `None` if the caller makes the runs itself.
+    pub digest: Option<String>,
+    /// As studies without `parts` have it.
+    pub former_digest: Option<String>,
+    pub parts: Vec<Part>,
 }
 
 /// An instance that stays with the caller.
@@ -19,6 +28,7 @@ pub struct Function {
 pub struct Described {
     name: String,
     digest: String,
+    former: Option<FormerDigest>,
 }
 
 impl Described {
@@ -26,6 +36,7 @@ impl Described {
         Case {
             facts: InstanceFacts { name: self.name.clone(), ..InstanceFacts::default() },
             digest: self.digest.clone(),
+            former: self.former.clone(),
             path: None,
             reading: None,
             input: Input::Words(Vec::new()),

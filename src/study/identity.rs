@@ -8,10 +8,11 @@ use std::path::Path;
 use indexmap::IndexMap;
 use serde_json::{Value, json};
 
-use super::Plan;
 use super::cases::Case;
+use super::files::file_digest;
 use super::plan::Target;
 use super::program::Program;
+use super::{Plan, parts};
 use crate::record::{InstanceSet, Meaning};
 use crate::runner::Reply;
 use crate::solvers::Solver;
@@ -53,7 +54,7 @@ pub fn has_same_budget(stored: &InstanceSet, current: &InstanceSet, cases: &[Cas
     match &stored.format_1_digest {
         None => stored.budget == current.budget,
         Some(whole) => {
-            let entries: Vec<_> = cases.iter().map(|case| (&case.digest, case.budget())).collect();
+            let entries: Vec<_> = cases.iter().map(|case| (case.former_digest(), case.budget())).collect();
             *whole == digest(json!(entries).to_string().as_bytes())
         }
     }
@@ -77,6 +78,8 @@ impl Plan {
         let mut meaning = Meaning {
             train: instance_set(&self.train, self.run_budget.as_ref()),
             test: instance_set(&self.test, self.test_budget.as_ref()),
+            version: self.target_version.clone(),
+            parts: Some(Vec::new()),
             ..Meaning::default()
         };
         match &self.target {
@@ -95,10 +98,12 @@ impl Plan {
                 meaning.target.extend(unusual_protocol(program));
                 meaning.timeout_seconds = program.protocol.timeout.map(|timeout| timeout.as_secs_f64());
                 meaning.program_digest = digest_of_files(&program.own_files());
+                meaning.parts = Some(parts::of_program(self, program));
             }
-            Target::Function(digest) => {
+            Target::Function(code) => {
                 meaning.target.insert(Meaning::TARGET.into(), "a function".into());
-                meaning.program_digest = digest.clone();
+                meaning.program_digest = code.digest.clone();
+                meaning.parts = Some(code.parts.clone());
             }
         }
         meaning
@@ -168,8 +173,7 @@ fn drop_equal_entries(options: &mut Value, defaults: &Value) {
 
 /// `None` if none of them can be read, as when the program exists only on the workers' nodes.
 fn digest_of_files(files: &[impl AsRef<Path>]) -> Option<String> {
-    let digests: Vec<String> =
-        files.iter().filter_map(|file| Some(digest(&std::fs::read(file).ok()?))).collect();
+    let digests: Vec<String> = files.iter().filter_map(|file| file_digest(file.as_ref())).collect();
     (!digests.is_empty()).then(|| digest(digests.concat().as_bytes()))
 }
 

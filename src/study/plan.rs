@@ -6,6 +6,7 @@ use std::time::Duration;
 
 use super::cases::{Case, Input};
 use super::classing::{Classing, Scope};
+use super::function::Code;
 use super::program::{Arguments, Program};
 use crate::budget::Budget;
 use crate::cancel::Cancel;
@@ -39,6 +40,7 @@ pub struct Overrides {
     pub target_cost: Option<f64>,
     pub patience: Option<u64>,
     pub decimal: Option<Decimal>,
+    pub target_version: Option<String>,
     /// irace's flags, by option name.
     pub irace: Vec<(String, String)>,
     /// Set for the study of one class.
@@ -48,8 +50,7 @@ pub struct Overrides {
 pub enum Target {
     Solver(&'static Solver),
     Program(Box<Program>),
-    /// With the digest of its code.
-    Function(Option<String>),
+    Function(Code),
 }
 
 impl Target {
@@ -66,6 +67,8 @@ impl Target {
 pub struct Plan {
     pub path: PathBuf,
     pub target: Target,
+    /// The user's own name for the state of a program or a function.
+    pub target_version: Option<String>,
     pub space: Space,
     pub rules: Rules,
     pub design: Design,

@@ -120,10 +120,6 @@ impl Program {
     /// The files that make up the program, as far as its command shows: what is run, scripts among its arguments, and the evaluator.
     pub fn own_files(&self) -> Vec<PathBuf> {
         const SCRIPTS: [&str; 9] = ["py", "sh", "bash", "R", "jar", "pl", "rb", "js", "jl"];
-        let plain_word = |pieces: &Vec<Piece>| match pieces.as_slice() {
-            [Piece::Text(word)] => Some(self.folder.join(word)),
-            _ => None,
-        };
         let is_code = |file: &PathBuf| {
             let is_script =
                 file.extension().is_some_and(|extension| SCRIPTS.iter().any(|known| extension == *known));
@@ -134,9 +130,19 @@ impl Program {
             [Piece::Text(name)] => on_path(name),
             _ => None,
         };
-        let named =
-            self.template.iter().filter_map(plain_word).chain(self.evaluator.iter().map(PathBuf::from));
+        let named = self
+            .fixed_words()
+            .map(|word| self.folder.join(word))
+            .chain(self.evaluator.iter().map(PathBuf::from));
         on_path.into_iter().chain(named.filter(is_code)).collect()
+    }
+
+    /// The words of its command that hold no placeholder.
+    pub fn fixed_words(&self) -> impl Iterator<Item = &str> {
+        self.template.iter().filter_map(|pieces| match pieces.as_slice() {
+            [Piece::Text(word)] => Some(word.as_str()),
+            _ => None,
+        })
     }
 
     pub fn takes(&self, placeholder: &str) -> bool {

@@ -6,9 +6,10 @@ use indexmap::IndexMap;
 
 use super::Plan;
 use super::cases::Case;
+use super::changes::Changes;
 use super::identity::{has_same_budget, target_changes};
 use crate::error::Result;
-use crate::record::{Description, InstanceFacts, Meaning, Phase, Run, Status};
+use crate::record::{Description, InstanceFacts, Meaning, PartOf, Phase, Run, Status};
 use crate::sorting::Sorting;
 use crate::space::{Configuration, Settings, Value};
 use crate::store::{Epoch, Store, Stored};
@@ -30,6 +31,7 @@ pub struct Reuse<'a> {
     source: &'a Store,
     plan: &'a Plan,
     purpose: Purpose,
+    pub changes: Changes,
     /// What rules every run out.
     general: Option<Obstacle>,
     /// The candidates that the plan could not ask for. The default is tested even if the space lacks it.
@@ -51,16 +53,21 @@ pub struct Tally {
 }
 
 impl<'a> Reuse<'a> {
-    /// `current` is the plan's meaning.
-    pub fn new(source: &'a Store, plan: &'a Plan, current: &Meaning, purpose: Purpose) -> Result<Self> {
-        let (description, stored): (Description, Meaning) = (source.require()?, source.require()?);
-        let digests = stored.program_digest.as_ref().zip(current.program_digest.as_ref());
+    /// `stored` is the source's meaning in present terms, and `current` the plan's.
+    pub fn new(
+        source: &'a Store,
+        stored: &Meaning,
+        plan: &'a Plan,
+        current: &Meaning,
+        purpose: Purpose,
+    ) -> Result<Self> {
+        let description: Description = source.require()?;
+        let changes = Changes::between(stored, current, plan, purpose);
         let general = if description.is_comparison() {
             Some("they are a comparison's".to_owned())
-        } else if purpose == Purpose::Import && digests.is_some_and(|(before, now)| before != now) {
-            Some("the program's files changed".to_owned())
         } else {
-            target_changes(&stored.target, &current.target).into_iter().next()
+            let of_parts = || changes.obstacles.get(&PartOf::Target).cloned();
+            target_changes(&stored.target, &current.target).into_iter().next().or_else(of_parts)
         };
         let places = |phase: Phase, listed: &[InstanceFacts]| {
             let (before, cases) = (stored.instances(phase), plan.cases(phase));
@@ -68,7 +75,13 @@ impl<'a> Reuse<'a> {
                 let changed = if phase == Phase::Train { "`run_budget`" } else { "the test set's budget" };
                 return vec![Err(format!("{changed} changed")); listed.len()];
             }
-            instance_places(listed, &before.digests, cases, plan.rules.scored_by_evaluator)
+            let mut places = instance_places(listed, &before.digests, cases, plan.rules.scored_by_evaluator);
+            for (place, digest) in places.iter_mut().zip(&before.digests) {
+                if let Some(obstacle) = changes.obstacles.get(&PartOf::Instance(digest.clone())) {
+                    *place = Err(obstacle.clone());
+                }
+            }
+            places
         };
         let timeouts = (stored.timeout_seconds, current.timeout_seconds);
         let mut reuse = Self {
@@ -81,6 +94,7 @@ impl<'a> Reuse<'a> {
             train: places(Phase::Train, &description.train),
             test: places(Phase::Test, &description.test),
             timeouts: (timeouts.0 != timeouts.1).then_some(timeouts),
+            changes,
         };
         reuse.examine_candidates(&description)?;
         Ok(reuse)
@@ -99,6 +113,12 @@ impl<'a> Reuse<'a> {
             if let Some(name) = respelt.iter().find(|name| settings.contains_key(**name)) {
                 self.passed_otherwise.insert(candidate, format!("the switch of `{name}` changed"));
             }
+            let changed_choice = settings.iter().find_map(|(parameter, value)| {
+                self.changes
+                    .obstacles
+                    .get(&PartOf::Choice { parameter: parameter.clone(), label: value.to_string() })
+            });
+            self.passed_otherwise.extend(changed_choice.map(|obstacle| (candidate, obstacle.clone())));
             match self.plan.configuration_of(&settings) {
                 Ok(configuration) if identities.insert(configuration.identity()) => {}
                 Ok(_) => {

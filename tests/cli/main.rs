@@ -20,6 +20,7 @@ mod real_folders;
 mod real_plants;
 mod resuming;
 mod running_time;
+mod sameness;
 mod shop_floor;
 mod slurm;
 mod solving;

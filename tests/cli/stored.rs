@@ -172,3 +172,16 @@ fn a_python_study_reports_all_its_runs() {
     assert_eq!(folder.ok("report out --json").json()["best"], before["best"]);
     assert_eq!(runs(&folder, "out"), stored);
 }
+
+#[test]
+fn a_study_that_knows_only_the_start_of_a_large_file_keeps_its_runs_and_says_so() {
+    let folder = Folder::new();
+    folder.copy_in("tests/stored/v2/.", ".");
+    folder.write("large/zeros", vec![0; 17_000_000]);
+    let (stored, resume) = (runs(&folder, "large/out"), "tune large/study.yaml --out large/out --resume");
+    folder.ok(&format!("{resume} --max-runs 20")).saying(&["cannot tell", "all of the instance zeros"]);
+    assert!(stored.lines().all(|run| runs(&folder, "large/out").contains(run)));
+    assert!(!folder.ok(&format!("{resume} --max-runs 24")).err.contains("cannot tell"));
+    folder.shell("echo more >> large/zeros").with_status(0);
+    folder.refuses(resume, &["the instance zeros changed"]);
+}

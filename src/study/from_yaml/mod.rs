@@ -199,6 +199,7 @@ impl Reader<'_> {
             plant: file.plant.as_ref().map(|plant| self.base.join(plant)),
             reported_time,
             workers: None,
+            target_version: self.overrides.target_version.clone().or(file.target_version.clone()),
             target,
             space,
             rules,

@@ -85,7 +85,7 @@ impl Reader<'_> {
         let train = cases::ensure_some("train", cases(&function.train))
             .map_err(|error| error.with_remedy(format!("give from 1 to {} instances", limits::INSTANCES)))?;
         Ok(Subject {
-            target: Target::Function(function.digest.clone()),
+            target: Target::Function(function.code.clone()),
             default: program_space::whole_default(&space),
             space,
             default_by_class: None,
@@ -102,7 +102,11 @@ impl Reader<'_> {
     pub fn solver_subject(&self, name: &str) -> Result<Subject> {
         let file = self.file;
         ensure_no_keys_of_commands(file)?;
-        ensure_unused(&[("deterministic", file.deterministic)], "remove it: it is for a `command`")?;
+        let of_programs = [
+            ("deterministic", file.deterministic),
+            ("target_version", file.target_version.is_some() || self.overrides.target_version.is_some()),
+        ];
+        ensure_unused(&of_programs, "remove it: it is for a `command`")?;
         let choice = Choice::new(Some(name), None, Settings::new()).map_err(|error| error.under("solver"))?;
         let missing = |key: &str, example: &str| {
             Error::input(format!("the key `{key}` is missing"), format!("add it, such as `{key}: {example}`"))
