@@ -55,6 +55,7 @@ class Content:
         self._tuned = tuned
         # With each value, so that its id is not used again.
         self._known: dict[int, tuple[object, Digest]] = {}
+        self._of_text = functools.lru_cache(MOST_TEXTS_LOOKED_UP)(_of_text)
         self._enclosing: set[int] = set()
         self._has_met_cycle = False
 
@@ -78,7 +79,7 @@ class Content:
         if type(value) in _SCALARS:
             return Digest(_hashed(ascii(value).encode()))
         if isinstance(value, str) and not isinstance(value, enum.Enum):
-            return _of_text(str(value))
+            return self._of_text(str(value))
         if id(value) in self._known:
             return self._known[id(value)][1]
         if id(value) in self._enclosing:
@@ -97,7 +98,10 @@ class Content:
     def _joined(self, kind: str, items: Iterable[object], *, is_ordered: bool = True) -> Digest:
         digests = [self._digest(item) for item in items]
         texts = [digest.text for digest in digests]
-        traits = functools.reduce(Trait.__or__, {digest.traits for digest in digests}, Trait.NONE)
+        traits = Trait.NONE
+        for digest in digests:
+            if digest.traits is not Trait.NONE:
+                traits |= digest.traits
         return Digest(_hashed(ascii([kind, texts if is_ordered else sorted(texts)]).encode()), traits)
 
     def _of_object(self, value: Any) -> Digest:  # noqa: ANN401
@@ -107,7 +111,7 @@ class Content:
         if kind in (list, tuple):
             return self._of_sequence(kind.__name__, value)
         if kind in (dict, types.MappingProxyType):
-            return self._joined("dict", [list(value), list(value.values())])
+            return self._joined("dict", [*value, *value.values()])
         if isinstance(value, set | frozenset):
             return self._joined("set", value, is_ordered=False)
         if isinstance(value, os.PathLike):
