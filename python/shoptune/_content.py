@@ -165,7 +165,7 @@ class Content:
             self.namespaces[id(owner)] = owner
             return self._joined(name, owner.__bases__)
         # A function may make many classes of one name, which only their content tells apart.
-        members = {key: member for key, member in vars(owner).items() if is_method(member) or key[0] != "_"}
+        members = {key: member for key, member in vars(owner).items() if is_method(key, member) or key[0] != "_"}
         digest = self._joined(name, [owner.__bases__, members])
         return digest._replace(traits=digest.traits | Trait.CAPTURES)
 
@@ -217,7 +217,9 @@ def without_caches(value: object, attributes: Mapping[Any, Any]) -> dict[Any, An
     return {name: attribute for name, attribute in attributes.items() if not is_cache(name)}
 
 
-def is_method(member: object) -> bool:
+def is_method(name: str, member: object) -> bool:
+    if name.startswith("__annotate"):  # From Python 3.14, annotations are computed by a function.
+        return False
     return isinstance(member, types.FunctionType | staticmethod | classmethod | property | functools.cached_property)
 
 

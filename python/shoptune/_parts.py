@@ -165,7 +165,7 @@ class Parts:
         for name, member in list(vars(owner).items()):
             is_special = name.startswith("__")
             is_called_unseen = (is_special and is_class) or has_library_base or "getattr" in self._mentions
-            is_used = (name in self._mentions and not is_special) or (is_method(member) and is_called_unseen)
+            is_used = (name in self._mentions and not is_special) or (is_method(name, member) and is_called_unseen)
             if not is_used:
                 continue
             if isinstance(owner, type):

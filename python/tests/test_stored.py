@@ -38,13 +38,17 @@ def test_what_the_release_did_not_record_is_named_once_and_checked_from_then_on(
     tune: Any,  # noqa: ANN401
     caplog: pytest.LogCaptureFixture,
 ) -> None:
-    assert tune(20, out="other", start_from="out").summary["reused_runs"] == 60
-    assert "did not record all of the instance peak.txt" in caplog.text
-    caplog.clear()
     tune(90, out="out")
     assert "cannot tell" in caplog.text and "`goal`" in caplog.text
+    assert "did not record all of the instance peak.txt" in caplog.text
     caplog.clear()
     tune(120, out="out")
     assert "cannot tell" not in caplog.text
     with pytest.raises(ValueError, match="`goal` changed"):
         tune(120, goal=8.0, out="out")
+
+
+@pytest.mark.skipif(sys.version_info[:2] != (3, 11), reason="another Python compiles the function to other code")
+def test_another_study_starts_from_its_runs(tune: Any, caplog: pytest.LogCaptureFixture) -> None:  # noqa: ANN401
+    assert tune(20, out="other", start_from="out").summary["reused_runs"] == 60
+    assert "cannot tell" in caplog.text
