@@ -25,6 +25,7 @@ mod replanning;
 mod resuming;
 mod routes;
 mod running_time;
+mod sameness;
 mod shop_floor;
 mod slurm;
 mod solving;
