@@ -12,6 +12,7 @@ use crate::record::{
 use crate::space::Settings;
 use crate::stats::mean;
 use crate::stats::paired::MeanDifference;
+use crate::tuner::Slots;
 
 const STUDIES: u64 = 1000;
 /// 7% of the studies.
@@ -306,4 +307,80 @@ fn compare_seldom_parts_equal_solvers_and_finds_a_better_one() {
         all_studies += 2 * STUDIES as usize;
     }
     assert!(100 * all_alarms <= 7 * all_studies, "{all_alarms} of {all_studies}");
+}
+
+#[test]
+fn the_interval_of_a_saving_in_the_mean_holds_the_truth_agrees_with_the_test_and_stays_within_100_percent() {
+    for (noise, level) in [&NOISES[0], &NOISES[4]].into_iter().flat_map(|noise| [(noise, 0.8), (noise, 0.2)])
+    {
+        let covered = [SHAPES[3], SHAPES[5], THIRTY].map(|shape| {
+            studies_where(|seed| {
+                let verdict = Verdict::of(&tested(shape, Aim::Mean, drawn(noise, level, seed))).unwrap();
+                let (gain, (low, high)) = (verdict.gain.unwrap(), verdict.interval.unwrap());
+                assert!(low <= gain && gain <= high && high <= 100.0, "{verdict:?}");
+                assert_eq!(low > 0.0, verdict.result == Judgement::Better, "{verdict:?}");
+                (low..=high).contains(&(100.0 * (1.0 - level)))
+            })
+        });
+        println!("{} at {level}: the interval holds the truth in {covered:?} of {STUDIES}", noise.name);
+        // Of four instances a hundredfold apart, one makes the mean, and its noise cannot be measured.
+        assert!(covered[0] >= 850 && covered[1].min(covered[2]) >= 930, "{}: {covered:?}", noise.name);
+    }
+}
+
+/// A test whose runs start in the study's own order, on a machine that makes the n-th of them `slowdown` times as costly.
+fn tested_in_order(shape: Shape, level: f64, seed: u64, slowdown: fn(usize, bool) -> f64) -> Record {
+    let (slots, mut random) = (Slots::new(shape.instances as usize, seed), Random::new(seed));
+    let mut record = tested(shape, Aim::Relative, |_, _| Status::Failed);
+    for (slot, pair) in record.test.chunks_mut(2).enumerate() {
+        for (turn, run) in slots.in_running_order(slot, pair.iter_mut().collect()).into_iter().enumerate() {
+            let is_first_on_instance = turn == 0 && slot < shape.instances as usize;
+            let cost = if run.id.candidate == 0 { level } else { 1.0 } * libm::exp(0.02 * random.normal());
+            run.status = Status::Cost(cost * slowdown(2 * slot + turn, is_first_on_instance));
+        }
+    }
+    record
+}
+
+#[test]
+fn a_cold_cache_and_drift_raise_no_false_alarms_and_hide_no_clear_gain() {
+    type Slowdown = fn(usize, bool) -> f64;
+    let machines: [(&str, Slowdown); 2] = [
+        ("cold cache", |_, is_first| if is_first { 1.3 } else { 1.0 }),
+        ("drift", |started, _| libm::pow(1.02, started as f64)),
+    ];
+    for (name, slowdown) in machines {
+        let count = |shape, level, result| {
+            studies_where(|seed| judged(&tested_in_order(shape, level, seed, slowdown)) == result)
+        };
+        let alarms =
+            SHAPES.map(|shape| STUDIES as usize - count(shape, 1.0, Judgement::NoSignificantDifference));
+        let found = count(SHAPES[5], 0.9, Judgement::Better);
+        println!("{name}: false alarms {alarms:?}; a gain of 10% is found in {found} of {STUDIES}");
+        assert!(alarms.iter().all(|&alarms| alarms <= MOST_FALSE_ALARMS) && found >= 900, "{name}");
+    }
+}
+
+#[test]
+fn costs_near_the_largest_float_give_the_verdict_that_small_ones_do() {
+    for (noise, aim) in
+        [&NOISES[2], &NOISES[5]].into_iter().flat_map(|it| [(it, Aim::Relative), (it, Aim::Mean)])
+    {
+        let mut record = tested(THIRTY, aim, drawn(noise, noise.cheaper, 1));
+        let (small, factor) = (Verdict::of(&record).unwrap(), 1e307);
+        record.test.iter_mut().for_each(|run| run.status = Status::Cost(factor * run.status.full_cost(None)));
+        let huge = Verdict::of(&record).unwrap();
+        let figures = |it: &Verdict| {
+            [
+                it.p.unwrap(),
+                it.interval.unwrap().0 / it.gain.unwrap(),
+                it.winner_mean / it.default_mean.unwrap(),
+            ]
+        };
+        assert!(
+            figures(&small).iter().zip(figures(&huge)).all(|(a, b)| (a - b).abs() < 1e-9),
+            "{small:?} {huge:?}"
+        );
+        assert!((huge.winner_mean / factor - small.winner_mean).abs() < 1e-9);
+    }
 }

@@ -4,10 +4,16 @@ use std::collections::BTreeMap;
 
 use serde::Serialize;
 
-use crate::record::{Aim, Record, Run, originals};
-use crate::stats::gain::{Costs, Gain, Measure};
+use crate::record::{Aim, Record, Run, Status, originals};
+use crate::stats::gain::{Costs, Gain, Measure, in_percent};
 use crate::stats::mean;
+use crate::stats::penalty::Penalties;
 use crate::stats::scale::replace_failures;
+
+/// Sums of costs above this may overflow. Where there is one, all costs are taken in units of [`HUGE_UNIT`].
+const HUGE_COST: f64 = 1e280;
+/// A power of two, so that no digit is lost.
+const HUGE_UNIT: f64 = (1_u128 << 64) as f64;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
 pub enum Judgement {
@@ -61,6 +67,9 @@ pub struct Verdict {
     pub default_failures: usize,
     pub winner_timeouts: usize,
     pub default_timeouts: usize,
+    /// Runs that gave a huge number, such as 1e9, for a cost.
+    pub winner_penalties: usize,
+    pub default_penalties: usize,
     pub aim: Aim,
     /// If the difference is not significant: about how many test instances would show one of that size.
     pub instances_needed: Option<usize>,
@@ -74,7 +83,7 @@ pub struct InstanceResult {
     pub instance: u32,
     pub winner_mean: f64,
     pub default_mean: f64,
-    /// In the verdict's unit.
+    /// In the verdict's unit, against the default on this instance.
     pub gain: f64,
 }
 
@@ -83,6 +92,17 @@ pub struct InstanceResult {
 struct Pair<'a> {
     winner: &'a Run,
     default: &'a Run,
+}
+
+impl Recommendation {
+    /// What `best.yaml` holds.
+    pub fn of(record: &Record, verdict: Option<&Verdict>) -> Self {
+        match verdict {
+            Some(verdict) => verdict.recommended,
+            None if record.description.default.is_some() && record.winner_never_finished() => Self::Default,
+            None => Self::Winner,
+        }
+    }
 }
 
 impl Verdict {
@@ -96,18 +116,25 @@ impl Verdict {
         {
             return None;
         }
-        let Contest { costs, gain } = Contest::of(record, &instances, |_| true)?;
+        let contest = Contest::of(record, &instances, |_| true)?;
+        let Contest { costs, gain, .. } = &contest;
+        let rows: Vec<[f64; 2]> =
+            pairs().map(|pair| [pair.winner, pair.default].map(|run| record.cost(run))).collect();
+        let penalties = Penalties::among(rows.iter().map(|row| row.as_slice()));
+        let is_penalty =
+            |run: &Run| matches!(run.status, Status::Cost(_)) && penalties.include(record.cost(run));
         let count = |holds: &dyn Fn(&Pair) -> bool| pairs().filter(|pair| holds(pair)).count();
         let is_timeout = |run: &Run| run.status.is_timeout(description.cutoff);
         let by_instance: Vec<InstanceResult> = costs
             .iter()
             .zip(&gain.by_instance)
-            .map(|((&instance, costs), &difference)| {
-                InstanceResult::new(instance, costs, gain.measure, difference)
-            })
+            .map(|((&instance, costs), &difference)| contest.result_on(instance, costs, difference))
             .collect();
-        let mean_over =
-            |cost: fn(&InstanceResult) -> f64| mean(&by_instance.iter().map(cost).collect::<Vec<_>>());
+        let mean_over = |cost: fn(&InstanceResult) -> f64| {
+            contest.in_full(mean(
+                &by_instance.iter().map(|result| cost(result) / contest.unit).collect::<Vec<_>>(),
+            ))
+        };
         let mut verdict = Self {
             result: if description.default.is_some() {
                 Judgement::SameConfiguration
@@ -128,20 +155,26 @@ impl Verdict {
             default_failures: count(&|pair| rival.is_some() && pair.default.status.is_fault()),
             winner_timeouts: count(&|pair| is_timeout(pair.winner)),
             default_timeouts: count(&|pair| rival.is_some() && is_timeout(pair.default)),
+            winner_penalties: count(&|pair| is_penalty(pair.winner)),
+            default_penalties: count(&|pair| rival.is_some() && is_penalty(pair.default)),
             aim: description.aim,
             instances_needed: None,
             recommended: Recommendation::Winner,
             by_instance,
         };
         if rival.is_some() {
-            let finished = |run: &Run| !run.status.is_fault() && !is_timeout(run);
+            let finished = |run: &Run| !run.status.is_fault() && !is_timeout(run) && !is_penalty(run);
             let where_both_finish =
                 Contest::of(record, &instances, |pair| finished(pair.winner) && finished(pair.default));
-            verdict.judge(&gain, where_both_finish.map(|contest| contest.gain));
+            verdict.judge(&contest, where_both_finish.map(|contest| contest.gain));
             // A plant runs on what is recommended, and should change nothing for a gain that may be chance.
             if record.appraisal.is_some() && verdict.result == Judgement::NoSignificantDifference {
                 verdict.recommended = Recommendation::Default;
             }
+        }
+        if verdict.result != Judgement::Better && Recommendation::of(record, None) == Recommendation::Default
+        {
+            verdict.recommended = Recommendation::Default;
         }
         Some(verdict)
     }
@@ -154,16 +187,23 @@ impl Verdict {
         self.winner_timeouts + self.winner_failures > self.default_timeouts + self.default_failures
     }
 
-    fn judge(&mut self, gain: &Gain, where_both_finish: Option<Gain>) {
-        let readable = |difference: f64| gain.measure.readable(difference);
-        self.gain = Some(readable(gain.mean));
-        self.interval = gain.interval.map(|(low, high)| (readable(low), readable(high)));
+    pub fn is_penalised_more(&self) -> bool {
+        self.winner_penalties > self.default_penalties
+    }
+
+    fn judge(&mut self, contest: &Contest, where_both_finish: Option<Gain>) {
+        let (gain, costs) = (&contest.gain, contest.costs.values().cloned().collect::<Vec<_>>());
+        let in_full = |amount: f64| if gain.measure.is_percent() { amount } else { contest.in_full(amount) };
+        self.gain = Some(in_full(gain.measure.readable(gain.mean)));
+        self.interval =
+            gain.readable_interval(&costs, self.confidence).map(|(low, high)| (in_full(low), in_full(high)));
         self.p = gain.p;
         // A few large penalties are never significant by themselves. But a winner that is clearly cheaper
         // where it finishes is clearly not the default's equal, so if they more than cancel that, it is worse.
         let is_cheaper_if_it_finishes =
             where_both_finish.is_some_and(|gain| gain.is_significant() && gain.mean > 0.0);
-        let loses_by_penalties = gain.mean < 0.0 && (self.fails_more() || self.times_out_more());
+        let loses_by_penalties =
+            gain.mean < 0.0 && (self.fails_more() || self.times_out_more() || self.is_penalised_more());
         self.result = match gain.is_significant() {
             true if gain.mean < 0.0 => Judgement::Worse,
             true if self.fails_more() => Judgement::LessReliable,
@@ -180,27 +220,13 @@ impl Verdict {
     }
 }
 
-impl InstanceResult {
-    fn new(instance: u32, costs: &[Costs], measure: Measure, difference: f64) -> Self {
-        let mean_of = |cost: fn(&Costs) -> f64| mean(&costs.iter().map(cost).collect::<Vec<_>>());
-        let (winner_mean, default_mean) =
-            (mean_of(|costs| costs.challenger), mean_of(|costs| costs.standard));
-        let gain = match measure {
-            Measure::SignedShare { .. } => default_mean - winner_mean,
-            _ => measure.readable(difference),
-        };
-        Self { instance, winner_mean, default_mean, gain }
-    }
-}
-
 /// Pairs that lack a run, since the time ran out, are left out. An instance is one unit under all its budgets.
 fn pairs_by_instance(record: &Record, winner: u32, default: u32) -> BTreeMap<u32, Vec<Pair<'_>>> {
     let mut instances: BTreeMap<u32, Vec<Pair>> = BTreeMap::new();
     let originals = originals(&record.description.test);
     for runs in record.test.chunk_by(|a, b| a.id.slot == b.id.slot) {
         let run_of = |candidate: u32| {
-            runs.iter()
-                .find(|run| run.id.candidate == candidate && run.status != crate::record::Status::Unscored)
+            runs.iter().find(|run| run.id.candidate == candidate && run.status != Status::Unscored)
         };
         if let (Some(winner), Some(default)) = (run_of(winner), run_of(default)) {
             instances
@@ -213,9 +239,10 @@ fn pairs_by_instance(record: &Record, winner: u32, default: u32) -> BTreeMap<u32
 }
 
 struct Contest {
-    /// By instance, as they count.
+    /// By instance, in the `unit`.
     costs: BTreeMap<u32, Vec<Costs>>,
     gain: Gain,
+    unit: f64,
 }
 
 impl Contest {
@@ -226,10 +253,16 @@ impl Contest {
         counts: impl Fn(&Pair) -> bool,
     ) -> Option<Self> {
         let mut costs: BTreeMap<u32, Vec<Costs>> = BTreeMap::new();
+        let full_costs = |pair: &Pair| {
+            [pair.winner, pair.default].map(|run| run.status.full_cost(record.description.cutoff))
+        };
+        let is_huge = |cost: f64| cost.is_finite() && cost.abs() > HUGE_COST;
+        let unit =
+            if instances.values().flatten().flat_map(full_costs).any(is_huge) { HUGE_UNIT } else { 1.0 };
         for (&instance, pairs) in instances {
             // As in training, a failure is clearly the worst on its instance.
             let counted = pairs.iter().filter(|pair| counts(pair));
-            let rows = counted.map(|pair| [record.cost(pair.winner), record.cost(pair.default)]);
+            let rows = counted.map(|pair| full_costs(pair).map(|cost| cost / unit));
             let mut all: Vec<f64> =
                 rows.filter(|row| row.iter().any(|cost| cost.is_finite())).flatten().collect();
             replace_failures(&mut all);
@@ -249,6 +282,29 @@ impl Contest {
             Aim::Mean => Measure::of_means(&lists),
         };
         let differences: Vec<Vec<f64>> = lists.iter().map(|pairs| measure.differences(pairs)).collect();
-        Some(Self { costs, gain: Gain::of(measure, &differences, record.description.confidence) })
+        Some(Self { costs, gain: Gain::of(measure, &differences, record.description.confidence), unit })
+    }
+
+    /// From the contest's unit to the target's.
+    fn in_full(&self, cost: f64) -> f64 {
+        (cost * self.unit).clamp(f64::MIN, f64::MAX)
+    }
+
+    /// `difference` is the instance's, by the gain's measure.
+    fn result_on(&self, instance: u32, costs: &[Costs], difference: f64) -> InstanceResult {
+        let mean_of = |cost: fn(&Costs) -> f64| mean(&costs.iter().map(cost).collect::<Vec<_>>());
+        let (winner, default) = (mean_of(|costs| costs.challenger), mean_of(|costs| costs.standard));
+        let gain = match self.gain.measure {
+            _ if difference == 0.0 && winner == default => 0.0,
+            measure if !measure.is_percent() => self.in_full(default - winner),
+            Measure::Difference { .. } => in_percent(difference / default.abs()),
+            measure => measure.readable(difference),
+        };
+        InstanceResult {
+            instance,
+            winner_mean: self.in_full(winner),
+            default_mean: self.in_full(default),
+            gain,
+        }
     }
 }

@@ -63,6 +63,13 @@ impl Record {
         run.status.counted(self.description.cutoff)
     }
 
+    /// Whether the winner reached the cutoff in training and never finished within it, so that nothing speaks for it.
+    pub fn winner_never_finished(&self) -> bool {
+        let runs = || self.train.iter().filter(|run| Some(run.id.candidate) == self.conclusion.winner);
+        runs().any(|run| run.status.is_timeout(self.description.cutoff))
+            && !runs().any(|run| matches!(run.status, Status::Cost(_)))
+    }
+
     pub fn is_complete(&self) -> bool {
         self.conclusion.complete && (self.classes.is_some() || !self.description.has_classes)
     }

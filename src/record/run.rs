@@ -4,6 +4,9 @@ use serde::{Deserialize, Serialize};
 
 use super::{Answer, Outcome};
 
+/// Far above any real cost, and so far below the largest float that a product of two variances is finite.
+const LARGEST_PLAIN_COST: f64 = 1e60;
+
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Phase {
     Train = 0,
@@ -114,10 +117,18 @@ impl Status {
         matches!((self, cutoff), (Self::Capped(time), Some(cutoff)) if time >= cutoff.time)
     }
 
-    /// What the run counts as, in training and in the verdict alike. A timeout costs its penalty, and
+    /// The full cost, made safe to sum and square. Beyond [`LARGEST_PLAIN_COST`], of either sign, it grows only
+    /// with its logarithm, which keeps the order.
+    pub fn counted(self, cutoff: Option<Cutoff>) -> f64 {
+        let cost = self.full_cost(cutoff);
+        let excess = cost.abs() / LARGEST_PLAIN_COST;
+        if excess > 1.0 { LARGEST_PLAIN_COST.copysign(cost) * (1.0 + libm::log(excess)) } else { cost }
+    }
+
+    /// What the run costs, in training and in the verdict alike. A timeout costs its penalty, and
     /// a crash must not be cheaper. Without a cutoff a run with no cost is infinite, and whoever
     /// compares it places it behind the others on its pair.
-    pub fn counted(self, cutoff: Option<Cutoff>) -> f64 {
+    pub fn full_cost(self, cutoff: Option<Cutoff>) -> f64 {
         match (self, cutoff) {
             (Self::Capped(time), Some(cutoff)) if time >= cutoff.time => time.max(cutoff.penalised()),
             (Self::Failed, Some(cutoff)) => cutoff.penalised(),
@@ -129,6 +140,14 @@ impl Status {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn the_largest_costs_count_in_their_order_and_can_be_squared() {
+        let counted =
+            [f64::MIN, -1e200, 3.0, 1e59, 1e200, f64::MAX].map(|cost| Status::Cost(cost).counted(None));
+        assert!(counted.is_sorted_by(|a, b| a < b) && counted.iter().all(|cost| cost.powi(4).is_finite()));
+        assert_eq!(counted[2..4], [3.0, 1e59]);
+    }
 
     #[test]
     fn a_timeout_and_a_crash_cost_the_penalty_and_an_early_cap_only_its_bound() {

@@ -15,6 +15,8 @@ use crate::record::{ClassSettings, InstanceFacts, Record, Run, SizeFactor};
 use crate::space::Settings;
 
 pub const BEST: &str = "best.yaml";
+/// From here on a float has fewer digits than places, and is written with an exponent.
+const LONGEST_PLAIN: f64 = 1e17;
 
 /// `settings` are those of the recommended configuration.
 pub fn write_best(
@@ -96,7 +98,9 @@ pub fn write_runs(folder: &Path, record: &Record, references: &References) -> Re
     last.push(if last.iter().any(|name| name == "rpd") { "run_rpd" } else { "rpd" }.into());
     // A run without a cost counts as the worst on its instance, which is no figure to print.
     let rpd = |run: &Run| {
-        run.status.number().map(|_| format!("{:.6}", references.deviation(run))).unwrap_or_default()
+        let text =
+            |rpd: f64| if rpd.abs() < LONGEST_PLAIN { format!("{rpd:.6}") } else { format!("{rpd:e}") };
+        run.status.number().map(|_| text(references.deviation(run))).unwrap_or_default()
     };
     let first = if record.description.is_comparison() { "solver" } else { "candidate" };
     write(&folder.join("runs.csv"), (first, &last), &record.train, &description.train, |run| {
@@ -152,7 +156,10 @@ fn write(
     header.extend(factors.iter().map(|factor| factor.symbol().to_owned()));
     header.extend(instances.iter().any(|instance| instance.budget.is_some()).then(|| "budget".to_owned()));
     let text = |number: Option<f64>| {
-        number.filter(|number| number.is_finite()).map(|number| number.to_string()).unwrap_or_default()
+        let text = |number: f64| {
+            if number.abs() < LONGEST_PLAIN { number.to_string() } else { format!("{number:e}") }
+        };
+        number.filter(|number| number.is_finite()).map(text).unwrap_or_default()
     };
     let row = |run: &Run| {
         let ((first, last), instance) =

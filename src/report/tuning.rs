@@ -32,14 +32,15 @@ pub fn content(record: &Record, references: &References, folder: &Path) -> Resul
     let placings = ranking::rank(record, references);
     let winner = placings.first().and_then(|first| record.candidates.settings(first.candidate));
     let verdict = Verdict::of(record).filter(|_| record.conclusion.complete);
-    let recommended = verdict.as_ref().map_or(Recommendation::Winner, |verdict| verdict.recommended);
+    let recommended = Recommendation::of(record, verdict.as_ref());
     let best = match recommended {
         Recommendation::Winner => winner.as_ref(),
         Recommendation::Default => record.description.default.as_ref(),
     };
     if let Some(best) = best {
         let verdict = verdict.as_ref().map(|verdict| verdict::in_one_line(record, verdict));
-        files::write_best(folder, record, recommended, best, verdict)?;
+        let reason = verdict.or_else(|| verdict::unfinished_runs(record));
+        files::write_best(folder, record, recommended, best, reason)?;
     }
     let (factorial, steps) = (Factorial::of(record, references), Steps::of(record));
     let notes = notes(record, steps.as_ref(), placings.first());
@@ -141,6 +142,7 @@ fn notes(record: &Record, steps: Option<&Steps>, winner: Option<&Placing>) -> Ve
         .chain(&record.standing.notes)
         .chain(&record.conclusion.notes)
         .cloned()
+        .chain(verdict::unfinished_runs(record))
         .chain(too_few)
         .chain(failed)
         .chain(unreliable)

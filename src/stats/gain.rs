@@ -4,7 +4,8 @@
 
 use super::distributions::{normal_quantile, t_critical};
 use super::paired::MeanDifference;
-use super::{mean, variance};
+use super::saving::{self, Unit};
+use super::{deviation_of, mean, variance};
 
 /// A loss against a cost of 0 has no size in percent, so losses are given as this at most.
 pub const LARGEST_LOSS_PERCENT: f64 = 10_000.0;
@@ -92,7 +93,7 @@ impl Measure {
         let percent = match self {
             Self::Difference { standard_mean: None } => return difference,
             Self::SignedShare { size } => return difference * size,
-            Self::Difference { standard_mean: Some(standard) } => return 100.0 * difference / standard,
+            Self::Difference { standard_mean: Some(standard) } => 100.0 * (difference / standard),
             Self::LogRatio { negative: false } => -100.0 * libm::expm1(-difference),
             Self::LogRatio { negative: true } => 100.0 * libm::expm1(difference),
             Self::Share { negative: false } => 200.0 * share / (1.0 + share),
@@ -100,6 +101,11 @@ impl Measure {
         };
         percent.clamp(-LARGEST_LOSS_PERCENT, LARGEST_LOSS_PERCENT)
     }
+}
+
+/// A share as a percentage, within the sizes that are given.
+pub fn in_percent(share: f64) -> f64 {
+    (100.0 * share).clamp(-LARGEST_LOSS_PERCENT, LARGEST_LOSS_PERCENT)
 }
 
 fn all_costs(instances: &[Vec<Costs>]) -> impl Iterator<Item = f64> {
@@ -128,7 +134,7 @@ impl Gain {
             mean: mean(&by_instance),
             interval: None,
             p: None,
-            deviation: (units.len() > 1).then(|| variance(units).sqrt()),
+            deviation: (units.len() > 1).then(|| deviation_of(units)),
             units: units.len(),
             by_instance: by_instance.clone(),
         };
@@ -154,6 +160,25 @@ impl Gain {
             gain.interval = Some((gain.mean - half_width, gain.mean + half_width));
         }
         gain
+    }
+
+    /// The interval as users read it. `instances` are the costs that the differences came from.
+    pub fn readable_interval(&self, instances: &[Vec<Costs>], confidence: f64) -> Option<(f64, f64)> {
+        let (low, high) = self.interval?;
+        if low == high || !matches!(self.measure, Measure::Difference { standard_mean: Some(_) }) {
+            return Some((self.measure.readable(low), self.measure.readable(high)));
+        }
+        let unit = |pairs: &[Costs]| Unit {
+            difference: mean_of(pairs, |costs| costs.standard - costs.challenger),
+            standard: mean_of(pairs, |costs| costs.standard),
+        };
+        let by_pair: Vec<Unit> = instances.iter().flat_map(|pairs| pairs.chunks(1)).map(unit).collect();
+        let by_instance: Vec<Unit> = instances.iter().map(|pairs| unit(pairs)).collect();
+        // As in the test, instances and single pairs must agree.
+        let on_pairs = saving::interval(&by_pair, confidence);
+        let on_units =
+            if instances.len() > 1 { saving::interval(&by_instance, confidence) } else { on_pairs };
+        Some((in_percent(on_units.0.min(on_pairs.0)), in_percent(on_units.1.max(on_pairs.1))))
     }
 
     pub fn is_significant(&self) -> bool {

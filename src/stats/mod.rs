@@ -10,11 +10,13 @@ pub mod friedman;
 pub mod gain;
 pub mod groups;
 pub mod paired;
+pub mod penalty;
+mod saving;
 pub mod scale;
 mod summary;
 pub mod surrogate;
 
-pub use summary::{Quartiles, correlation, mean, median, quantile, ranks, sorted, variance};
+pub use summary::{Quartiles, correlation, deviation_of, mean, median, quantile, ranks, sorted, variance};
 
 use serde::Serialize;
 

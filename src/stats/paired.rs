@@ -1,7 +1,7 @@
 //! Two-sided tests on paired differences, and the correction for making many.
 
 use super::distributions::{normal_above, t_critical, t_two_sided};
-use super::{mean, ranks, variance};
+use super::{deviation_of, mean, ranks};
 use crate::sorting::Sorting;
 
 /// Wilcoxon's signed-rank test with R's defaults.
@@ -56,7 +56,7 @@ impl MeanDifference {
     /// `None` for fewer than two differences. Equal ones have p = 0, or 1 if they are zero.
     pub fn of(differences: &[f64]) -> Option<Self> {
         let df = differences.len().checked_sub(1).filter(|&df| df > 0)? as f64;
-        let (mean, error) = (mean(differences), (variance(differences) / (df + 1.0)).sqrt());
+        let (mean, error) = (mean(differences), deviation_of(differences) / (df + 1.0).sqrt());
         let p = if error > 0.0 { t_two_sided(mean / error, df) } else { f64::from(u8::from(mean == 0.0)) };
         Some(Self { mean, p, error, df })
     }

@@ -11,6 +11,14 @@ pub fn variance(values: &[f64]) -> f64 {
     values.iter().map(|value| (value - mean).powi(2)).sum::<f64>() / (values.len() - 1) as f64
 }
 
+/// The sample standard deviation, also of values whose squares would overflow.
+pub fn deviation_of(values: &[f64]) -> f64 {
+    let largest = values.iter().fold(f64::MIN_POSITIVE, |largest, value| largest.max(value.abs()));
+    // Dividing by a power of two loses no digit.
+    let unit = libm::scalbn(1.0, libm::ilogb(largest));
+    unit * variance(&values.iter().map(|value| value / unit).collect::<Vec<_>>()).sqrt()
+}
+
 /// Pearson's; `None` if either side is constant.
 pub fn correlation(first: &[f64], second: &[f64]) -> Option<f64> {
     let (means, spread) = ((mean(first), mean(second)), (variance(first) * variance(second)).sqrt());

@@ -90,6 +90,16 @@ impl Store {
         )
     }
 
+    /// Moves all test runs to slots beyond the `pairs` of a verdict, where they are kept but do not count.
+    pub fn retire_test_runs(&self, pairs: usize) -> Result<()> {
+        let mut beyond_all = pairs as u32;
+        self.each_run(Phase::Test, |Stored { run, .. }| {
+            beyond_all = beyond_all.max(run.id.slot.saturating_add(1));
+            Ok(())
+        })?;
+        self.write("UPDATE runs SET slot = slot + ? WHERE phase = ?", params![beyond_all, Phase::Test as u8])
+    }
+
     /// By slot, then candidate.
     pub fn each_run(&self, phase: Phase, mut visit: impl FnMut(Stored) -> Result<()>) -> Result<()> {
         let sql = "SELECT slot, candidate, instance, seed, epoch, cost, scored, seconds, reported_time, steps, curve, failure, status

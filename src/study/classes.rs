@@ -51,8 +51,7 @@ fn tune_classes(study: &Study, folder: &Folder, host: &mut Host<Call>) -> Result
 }
 
 fn recommended(store: &Store, record: &Record) -> Result<Settings> {
-    let keeps_default =
-        Verdict::of(record).is_some_and(|verdict| verdict.recommended == Recommendation::Default);
+    let keeps_default = Recommendation::of(record, Verdict::of(record).as_ref()) == Recommendation::Default;
     match &record.description.default {
         Some(default) if keeps_default => Ok(default.clone()),
         _ => store.settings(record.conclusion.winner.ok_or_else(|| store.misfit())?),

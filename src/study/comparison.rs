@@ -215,9 +215,9 @@ impl Comparison {
             let (instance, seed) =
                 ((slot % cases) as u32, seeds.seed(slot / cases * originals + slot % originals));
             let id = |candidate| RunId { phase, slot: slot as u32, candidate, instance, seed };
-            requests.extend(
-                (0..self.contenders.len() as u32).map(|candidate| Request { id: id(candidate), bound: None }),
-            );
+            let contenders = seeds.in_running_order(slot, (0..self.contenders.len() as u32).collect());
+            requests
+                .extend(contenders.into_iter().map(|candidate| Request { id: id(candidate), bound: None }));
         }
         (host.events)(Event::Began(label));
         let mut runs = FixedRuns::new(requests, HashMap::new());

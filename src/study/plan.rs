@@ -265,15 +265,14 @@ impl Plan {
         slots
     }
 
-    /// Each of `candidates` on each test pair, pair by pair.
+    /// Each of `candidates` on each test pair, pair by pair, and within a pair in a drawn order.
     pub(super) fn test_requests(&self, mut slots: Slots, candidates: &[u32]) -> Vec<Request> {
         let mut requests = Vec::new();
         for slot in 0..self.test.len() * self.test_repeats {
             let (instance, seed) = (slots.instance(slot) as u32, slots.seed(slot));
             let id = |candidate| RunId { phase: Phase::Test, slot: slot as u32, candidate, instance, seed };
-            requests.extend(
-                candidates.iter().map(|&candidate| Request { id: id(candidate), bound: self.rules.bound() }),
-            );
+            let request = |&candidate| Request { id: id(candidate), bound: self.rules.bound() };
+            requests.extend(slots.in_running_order(slot, candidates.iter().map(request).collect()));
         }
         requests
     }

@@ -10,6 +10,7 @@ use crate::formats::irace::configurations;
 use crate::random::Random;
 use crate::record::{Outcome, Phase, Request, RunId};
 use crate::runner::{Call, FunctionCall};
+use crate::sorting::Sorting;
 use crate::space::Settings;
 use crate::store::Store;
 
@@ -69,7 +70,7 @@ pub fn only_test(plan: &Plan, host: &mut Host<Call>, file: &Path) -> Result<Vec<
 fn run(
     plan: &Plan,
     host: &mut Host<Call>,
-    requests: Vec<Request>,
+    mut requests: Vec<Request>,
     settings: &[Settings],
 ) -> Result<Vec<Trial>> {
     let mut outcomes: HashMap<(u32, u32), Outcome> = HashMap::new();
@@ -100,5 +101,6 @@ fn run(
             outcome: outcomes.remove(&(id.slot, id.candidate))?,
         })
     };
+    requests.order_by_key(|request| (request.id.slot, request.id.candidate));
     Ok(requests.iter().filter_map(trial).collect())
 }

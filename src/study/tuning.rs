@@ -12,12 +12,13 @@ use crate::engine::{Course, Ending, Engine, Event, Host, Order, TestSize, WallLi
 use crate::error::{Error, Result};
 use crate::limits;
 use crate::plural::counted;
+use crate::random::derive_seed;
 use crate::record::{Appraisal, Conclusion, Description, Phase, Request, RunFigures};
 use crate::runner::Call;
 use crate::shop::{Instance, Schedule};
 use crate::space::Settings;
 use crate::store::{Epoch, Showcase, Store, Stored};
-use crate::tuner::{Allowance, Inheritance, Setup, Tuning};
+use crate::tuner::{Allowance, Inheritance, Setup, Slots, Tuning};
 
 /// The run for the report's Gantt chart takes no longer than this, nor than this share of a wall limit.
 const SHOWCASE_TIME: Duration = Duration::from_secs(1);
@@ -273,6 +274,35 @@ fn test_size(plan: &Plan) -> Option<TestSize> {
     (runs > 0).then(|| TestSize { runs, length: mean_seconds(&plan.test) / mean_seconds(&plan.train) })
 }
 
+/// The pairs of earlier tests serve again, unless a new winner would meet runs of the default that were made at
+/// another time: a warmer cache or a quieter machine would pass for a gain. Both then run on new seeds.
+fn test_pairs(plan: &Plan, store: &Store) -> Result<Slots> {
+    let (epoch, conclusion) = (store.require::<Epoch>()?, store.require::<Conclusion>()?);
+    let pairs = plan.test.len() * plan.test_repeats;
+    let mut runs = Vec::new();
+    store.each_run(Phase::Test, |Stored { run, epoch: made_in, .. }| {
+        runs.extend(((run.id.slot as usize) < pairs).then_some((run.id, made_in < epoch.number)));
+        Ok(())
+    })?;
+    let winner_has_run = runs.iter().any(|(id, _)| Some(id.candidate) == conclusion.winner);
+    let default_ran_earlier =
+        runs.iter().any(|&(id, is_earlier)| is_earlier && Some(id.candidate) == conclusion.default);
+    let counts_work = plan.test.iter().all(|case| matches!(case.budget(), Some(Budget::Work(_))));
+    let is_repeatable = plan.slots.deterministic || counts_work;
+    if default_ran_earlier && !winner_has_run && conclusion.consultations > 1 && !is_repeatable {
+        store.retire_test_runs(pairs)?;
+        runs.clear();
+    }
+    let mut slots = plan.test_slots();
+    if conclusion.consultations > 1 && !is_repeatable {
+        slots.seed = derive_seed(slots.seed, "consultation", conclusion.consultations.into());
+    }
+    for (id, _) in runs.into_iter().filter(|&(_, is_earlier)| is_earlier) {
+        slots.inherit(id.instance as usize, id.seed);
+    }
+    Ok(slots)
+}
+
 /// `contestants` are the winner and, unless it is the same, the default, with their numbers.
 fn test(
     plan: &Plan,
@@ -280,13 +310,7 @@ fn test(
     host: &mut Host<Call>,
     contestants: Vec<(u32, Settings)>,
 ) -> Result<Ending> {
-    let (epoch, mut slots) = (store.require::<Epoch>()?, plan.test_slots());
-    store.each_run(Phase::Test, |Stored { run, epoch: made_in, .. }| {
-        if made_in < epoch.number {
-            slots.inherit(run.id.instance as usize, run.id.seed);
-        }
-        Ok(())
-    })?;
+    let slots = test_pairs(plan, store)?;
     let numbers: Vec<u32> = contestants.iter().map(|(number, _)| *number).collect();
     let mut runs = plan.fixed_runs(plan.test_requests(slots, &numbers), HashMap::from_iter(contestants));
     let wall_limit = plan.wall_time.map(|limit| WallLimit { seconds: own_seconds(plan, limit), test: None });

@@ -69,6 +69,19 @@ impl Slots {
         seed as u32
     }
 
+    /// The order in which the `runs` of one slot are to start, which is drawn: a cold cache or a machine that
+    /// drifts must favour nobody. Each order also serves in reverse, on the neighbouring slot and in the next
+    /// pass, so that such effects cancel.
+    pub fn in_running_order<T>(&self, slot: usize, mut runs: Vec<T>) -> Vec<T> {
+        let (pass, place) = (slot / self.instances, slot % self.instances);
+        let draw = pass / 2 * self.instances + place / 2;
+        Random::new(derive_seed(self.seed, "running order", draw as u64)).shuffle(&mut runs);
+        if (pass + place) % 2 == 1 {
+            runs.reverse();
+        }
+        runs
+    }
+
     /// Gives an earlier run's pair the next free pass of its instance. Every pass still takes each
     /// instance once, so new instances get their share from the start.
     pub fn inherit(&mut self, instance: usize, seed: u32) {
@@ -131,6 +144,19 @@ mod tests {
 
     fn pairs(slots: &mut Slots, count: usize) -> Vec<(usize, u32)> {
         (0..count).map(|slot| (slots.instance(slot), slots.seed(slot))).collect()
+    }
+
+    #[test]
+    fn each_of_two_runs_goes_first_equally_often_in_each_pass_and_on_each_instance() {
+        let firsts = |seed| {
+            let slots = Slots::new(6, seed);
+            (0..12).map(|slot| slots.in_running_order(slot, vec![0, 1])[0]).collect::<Vec<u8>>()
+        };
+        for firsts in (0..20).map(firsts) {
+            assert_eq!(firsts[..6].iter().sum::<u8>(), 3);
+            assert!((0..6).all(|instance| firsts[instance] != firsts[6 + instance]), "{firsts:?}");
+        }
+        assert!((0..20).map(firsts).collect::<HashSet<_>>().len() > 4);
     }
 
     #[test]

@@ -88,3 +88,86 @@ fn a_small_test_set_is_told_how_large_it_should_be() {
     folder.ok("tune study.yaml --out out").saying(&["too small to tell", "about 40 test instances"]);
     assert_eq!(folder.json("out/summary.json")["recommended"], "winner");
 }
+
+/// `x` has no effect on the test instances, where the shell's `effect` adds to the cost. In training, lower is better.
+fn with_unfair_machine(effect: &str, keys: &str) -> Folder {
+    let body = format!(
+        "case $1 in t*) echo $((1000 + ($2 + $3) * 7 % 11 + {effect}));; *) echo $((100 + $3));; esac"
+    );
+    Folder::with_target(&body, keys)
+}
+
+const COLD_CACHE: &str = r#"300 * ($(grep -c "^$1 " calls) == 1)"#;
+const DRIFT: &str = "20 * $(wc -l < calls)";
+
+#[test]
+fn a_cold_cache_or_a_drifting_machine_is_no_verdict() {
+    for (effect, seed) in [(COLD_CACHE, 1), (COLD_CACHE, 2), (DRIFT, 3), (DRIFT, 4)] {
+        let summary =
+            with_unfair_machine(effect, KEYS).ok(&format!("tune study.yaml -j1 --json --seed {seed}")).json();
+        assert_eq!(summary["verdict"]["result"], "no significant difference", "{summary}");
+    }
+}
+
+#[test]
+fn an_extended_study_runs_the_default_again_beside_its_new_winner() {
+    let folder = with_unfair_machine(DRIFT, &KEYS.replace("[1, 4]", "[3, 4]"));
+    folder.ok("tune study.yaml -j1 --out out");
+    for values in ["[2, 3, 4]", "[1, 2, 3, 4]"] {
+        folder.edit("study.yaml", &format!("[{}", &values[4..]), values);
+        let summary = folder.ok("tune study.yaml -j1 --out out --resume --max-runs 200 --json").json();
+        assert_eq!(summary["winner"]["parameters"]["x"].to_string(), values[1..2]);
+        assert!(
+            summary["verdict"]["result"] == "no significant difference" && summary["test_runs"] == 64,
+            "{summary}"
+        );
+    }
+    assert_eq!(folder.distinct_calls("calls"), folder.recorded("out") as usize);
+}
+
+#[test]
+fn an_unproven_gain_is_told_alike_everywhere_and_saves_no_more_than_all() {
+    let body = "case $1$3 in t14) echo 900;; t24) echo 400;; t31) echo 50;; *1) echo 20;; *) echo 40;; esac";
+    let folder = Folder::with_target(body, &format!("{KEYS}\naim: mean\ndeterministic: true"));
+    let (ending, summary) = (folder.ok("tune study.yaml --out out"), folder.json("out/summary.json"));
+    for text in [ending.out, folder.read("out/best.yaml"), folder.read("out/report.html")] {
+        assert!(
+            text.contains("probably better, but that is not proven") && !text.contains("keep the default"),
+            "{text}"
+        );
+    }
+    assert!(summary["recommended"] == "winner" && summary["best"]["x"] == 1, "{summary}");
+    let [low, high] = [0, 1].map(|end| summary["verdict"]["interval"][end].as_f64().unwrap());
+    assert!(low < 0.0 && (88.0..100.0).contains(&high), "{summary}");
+    let table = folder.read("out/tables/test-set.csv");
+    assert!(table.contains("t1,20,900,97.78\n") && table.contains("t3,50,40,-25\n"), "{table}");
+}
+
+#[test]
+fn a_winner_that_gives_a_penalty_on_one_test_instance_is_not_recommended() {
+    for penalty in ["1e9", "1.7976931348623157e308"] {
+        let body = format!("case $1$3 in t81) echo {penalty};; *) echo $((10 * $3 + $2 % 3));; esac");
+        let folder = Folder::with_target(&body, &format!("{KEYS}\naim: mean"));
+        folder
+            .ok("tune study.yaml --out out")
+            .saying(&["keep the default", "like a penalty, in 4 test runs"]);
+        assert_eq!(folder.json("out/summary.json")["best"]["x"], 4);
+    }
+}
+
+#[test]
+fn where_every_run_times_out_the_default_stays_and_a_higher_cutoff_is_advised() {
+    let keys = "train: {names: [a, b, c]}\nmax_runs: 40\nrunning_time: {cutoff: 1s, measure: reported}
+parameters: {x: {values: [1, 2, 3, 4, 5, 6], default: 5}}";
+    let strategies = ["race", "factorial", "search", "iterated-race"];
+    for (strategy, test) in
+        strategies.into_iter().zip(["", "\ntest: {names: [t, u]}\ntest_repeats: 1"].repeat(2))
+    {
+        let folder = Folder::with_target("echo 1.$3", &format!("{keys}{test}"));
+        let ending = folder.ok(&format!("tune study.yaml --out out --strategy {strategy}"));
+        let ending =
+            ending.saying(&["No run finished within the cutoff", "Raise the cutoff", "keep the default"]);
+        assert!(!ending.out.contains("had its answer") && folder.read("out/best.yaml").contains("x: 5"));
+        assert_eq!(folder.json("out/summary.json")["recommended"], "default");
+    }
+}

@@ -21,6 +21,9 @@ pub fn stop_reason(record: &Record) -> Option<&'static str> {
         StopReason::MaxRuns => "its runs were spent",
         StopReason::MaxTime => "its wall time was spent",
         StopReason::ReportedTime => "its budget of running time was spent",
+        StopReason::Decided if record.winner_never_finished() => {
+            "more runs at this cutoff would tell nothing"
+        }
         StopReason::Decided => "the strategy had its answer",
         StopReason::TargetCost => "the winner reached the target cost",
         StopReason::Patience => "no better leader came within its patience",

@@ -2,7 +2,7 @@
 
 use crate::findings::verdict::{GainUnit, InstanceResult, Judgement, Recommendation, Verdict};
 use crate::plural::{count, counted};
-use crate::record::{Aim, Record};
+use crate::record::{Aim, Record, Status};
 use crate::report::page::Block;
 use crate::report::table::{Table, number, p_clause};
 use crate::stats::gain::LARGEST_LOSS_PERCENT;
@@ -39,9 +39,16 @@ pub fn headline(verdict: &Verdict) -> String {
         }
     };
     match (verdict.recommended, verdict.result) {
-        (Recommendation::Winner, Judgement::SameConfiguration) => format!("{finding}: keep the default."),
+        (_, Judgement::SameConfiguration) => format!("{finding}: keep the default."),
+        (Recommendation::Winner, Judgement::NoSignificantDifference) if gain > 0.0 => {
+            format!(
+                "{finding}. The winner is probably better, but that is not proven. best.yaml holds the winner."
+            )
+        }
         (Recommendation::Winner, Judgement::NoSignificantDifference) => {
-            format!("{finding}, so you may as well keep the default.")
+            format!(
+                "{finding}. The winner led in training but not here, so a gain is not proven. best.yaml holds the winner."
+            )
         }
         (Recommendation::Winner, _) => format!("{finding}."),
         (Recommendation::Default, Judgement::NoSignificantDifference)
@@ -49,6 +56,9 @@ pub fn headline(verdict: &Verdict) -> String {
         {
             let fault = if verdict.fails_more() { "fails" } else { "times out" };
             format!("{finding}, but the winner {fault} more often: keep the default.")
+        }
+        (Recommendation::Default, Judgement::NoSignificantDifference) if verdict.is_penalised_more() => {
+            format!("{finding}, but the winner gives a huge cost more often: keep the default.")
         }
         (Recommendation::Default, _) => format!("{finding}: keep the default."),
     }
@@ -117,6 +127,29 @@ pub fn faults(record: &Record, verdict: &Verdict) -> Option<String> {
         .then(|| format!("{} Each counts as {counts_as}, as in training.", tallies.join(" ")))
 }
 
+/// The test runs that gave a penalty for a cost, if there are any.
+fn penalties(verdict: &Verdict) -> Option<String> {
+    (verdict.default_mean.is_some() && verdict.winner_penalties + verdict.default_penalties > 0).then(|| {
+        format!(
+            "The winner gave a huge cost, like a penalty, in {} and the default in {}.",
+            counted(verdict.winner_penalties, "test run"),
+            verdict.default_penalties
+        )
+    })
+}
+
+/// That the cutoff left training nothing to choose by, if it did.
+pub fn unfinished_runs(record: &Record) -> Option<String> {
+    let cutoff = record.description.cutoff.filter(|_| record.winner_never_finished())?;
+    let some_finished = record.train.iter().any(|run| matches!(run.status, Status::Cost(_)));
+    Some(format!(
+        "No {} finished within the cutoff of {} in training, so timeouts decided the study. \
+         Raise the cutoff (`running_time.cutoff`, or irace's boundMax), or use easier instances.",
+        if some_finished { "run of the winner" } else { "run" },
+        number(cutoff.time)
+    ))
+}
+
 /// What a larger test set could settle.
 fn advice(verdict: &Verdict) -> Option<String> {
     let units = if verdict.instances > 1 { "test instances" } else { "seeds or test instances" };
@@ -149,6 +182,8 @@ pub fn in_one_line(record: &Record, verdict: &Verdict) -> String {
     [headline(verdict), detail(verdict)]
         .into_iter()
         .chain(faults(record, verdict))
+        .chain(penalties(verdict))
+        .chain(unfinished_runs(record))
         .collect::<Vec<_>>()
         .join(" ")
 }
@@ -160,6 +195,11 @@ pub fn blocks(record: &Record, verdict: Option<&Verdict>, candidates: usize) -> 
         _ if !record.conclusion.complete => {
             vec![Block::Headline(format!(
                 "The study is not finished. This is the best so far, after {runs}."
+            ))]
+        }
+        None if Recommendation::of(record, None) == Recommendation::Default => {
+            vec![Block::Headline(format!(
+                "After {runs}, none is known to beat the default within the cutoff: keep the default."
             ))]
         }
         None if record.description.test.is_empty() => vec![
@@ -174,7 +214,11 @@ pub fn blocks(record: &Record, verdict: Option<&Verdict>, candidates: usize) -> 
         ))],
         Some(verdict) => {
             let repeated = consultations(record).filter(|_| record.conclusion.consultations > 1);
-            let warnings = faults(record, verdict).into_iter().chain(advice(verdict)).chain(repeated);
+            let warnings = faults(record, verdict)
+                .into_iter()
+                .chain(penalties(verdict))
+                .chain(advice(verdict))
+                .chain(repeated);
             [Block::Headline(headline(verdict)), Block::Text(detail(verdict))]
                 .into_iter()
                 .chain(warnings.map(Block::Warning))
@@ -188,16 +232,19 @@ pub fn test_set(record: &Record, verdict: Option<&Verdict>) -> Vec<Block> {
     let Some(verdict) = verdict.filter(|verdict| verdict.default_mean.is_some()) else { return blocks };
     let row = |result: &InstanceResult| {
         let name = record.description.test[result.instance as usize].name.clone();
-        vec![name, number(result.winner_mean), number(result.default_mean), amount(verdict, result.gain)]
+        vec![name, number(result.winner_mean), number(result.default_mean), number(result.gain)]
     };
-    let gain = match verdict.aim {
-        Aim::Relative => {
-            "The gain is from the ratios of the two costs, run by run, so every instance counts alike."
+    let gain = match (verdict.gain_unit, verdict.aim) {
+        (GainUnit::Cost, _) => "The gain is the difference of the two.",
+        (GainUnit::Percent, Aim::Relative) => {
+            "The gain is in percent, from the ratios of the two costs, run by run, so every instance counts alike."
         }
-        Aim::Mean => "The gain is the difference of the two, against the default's mean over all instances.",
+        (GainUnit::Percent, Aim::Mean) => {
+            "The gain is in percent of the default's cost on that instance. In the verdict, costly instances count more."
+        }
     };
     let caption = format!(
-        "Mean cost per test instance. {gain} The interval is a paired t interval over the instances, which had no part in choosing the winner."
+        "Mean cost per test instance. {gain} The verdict's interval rests on a paired t-test over the instances, which had no part in choosing the winner."
     );
     let header = ["instance", "winner", "default", "gain"];
     blocks.push(Block::Table(Table::new("test-set", caption, header, verdict.by_instance.iter().map(row))));
