@@ -1,6 +1,6 @@
 //! What a strategy has concluded so far.
 
-use serde::{Deserialize, Serialize};
+use serde::{Deserialize, Deserializer, Serialize};
 
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
@@ -11,7 +11,13 @@ pub struct Standing {
     pub notes: Vec<String>,
     /// The factorial part of the study, if it has one.
     pub design: Option<DesignFacts>,
+    #[serde(deserialize_with = "explanation_if_whole")]
     pub explanation: Option<Explanation>,
+}
+
+/// A store may hold `null` for the figures of a model that overflowed. The study is whole without them.
+fn explanation_if_whole<'de, D: Deserializer<'de>>(stored: D) -> Result<Option<Explanation>, D::Error> {
+    Ok(serde_json::from_value(serde_json::Value::deserialize(stored)?).ok())
 }
 
 /// A moment of a race at which the field changed.
@@ -42,8 +48,20 @@ pub struct Explanation {
     pub beyond_noise: Option<Vec<String>>,
     pub ablation_start: Option<u32>,
     pub ablation: Vec<AblationStep>,
+    /// Whether the gain of the whole path is larger than the model's own doubt about it. Where a store lacks this,
+    /// its steps' marks are of the gain so far.
+    #[serde(default)]
+    pub path_beyond_noise: Option<bool>,
     /// Gains are percentages of the cost; otherwise they are on a scale of their own.
     pub in_percent: bool,
+}
+
+impl Explanation {
+    /// JSON has no other numbers.
+    pub fn is_finite(&self) -> bool {
+        self.importance.iter().all(|(_, share)| share.is_finite())
+            && self.ablation.iter().all(|step| step.gain.is_finite())
+    }
 }
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -53,7 +71,7 @@ pub struct AblationStep {
     pub to: String,
     /// The predicted gain over the start, with this and all earlier changes made.
     pub gain: f64,
-    /// Whether that gain is larger than the model's own doubt about it. Format 1 does not say.
+    /// Whether this step's own gain is larger than the model's own doubt about it. Format 1 does not say.
     #[serde(default)]
     pub beyond_noise: Option<bool>,
 }

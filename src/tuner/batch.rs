@@ -7,6 +7,8 @@ pub struct Batch {
     pub field: Vec<Candidate>,
     pub slots: Vec<usize>,
     by_candidate: bool,
+    /// If the order within each slot is drawn: the field in those orders, for the slots that have been reached.
+    drawn: Option<Vec<Candidate>>,
     /// So many cells, from the first, have been asked for; so many told; and so many slots scored.
     asked: usize,
     told: usize,
@@ -37,7 +39,20 @@ impl Stand {
 impl Batch {
     /// Runs are handed out slot by slot, so that whole rows of the table come first.
     pub fn by_slot(field: Vec<Candidate>, slots: impl IntoIterator<Item = usize>) -> Self {
-        Self { field, slots: slots.into_iter().collect(), by_candidate: false, asked: 0, told: 0, scored: 0 }
+        Self {
+            field,
+            slots: slots.into_iter().collect(),
+            by_candidate: false,
+            drawn: None,
+            asked: 0,
+            told: 0,
+            scored: 0,
+        }
+    }
+
+    /// The same, in a drawn order within each slot, so that nobody always meets a cold cache.
+    pub fn in_drawn_order(field: Vec<Candidate>, slots: impl IntoIterator<Item = usize>) -> Self {
+        Self { drawn: Some(Vec::new()), ..Self::by_slot(field, slots) }
     }
 
     /// Runs are handed out candidate by candidate, so that whole columns come first.
@@ -53,12 +68,17 @@ impl Batch {
         let (columns, rows) = (self.field.len(), self.slots.len());
         let (column, row) =
             if self.by_candidate { (index / rows, index % rows) } else { (index % columns, index / columns) };
-        Cell { candidate: self.field[column], slot: self.slots[row] }
+        let candidate = self.drawn.as_ref().map_or(self.field[column], |drawn| drawn[index]);
+        Cell { candidate, slot: self.slots[row] }
     }
 
     /// The first cell that nobody has asked for. A rejected candidate gets no more runs.
     pub fn due(&mut self, ledger: &Ledger) -> Option<Cell> {
         while self.asked < self.len() {
+            if let Some(drawn) = self.drawn.as_mut().filter(|drawn| drawn.len() == self.asked) {
+                let slot = self.slots[self.asked / self.field.len()];
+                drawn.extend(ledger.slots.in_running_order(slot, self.field.clone()));
+            }
             let cell = self.cell(self.asked);
             if !ledger.is_asked(cell) && !ledger.is_rejected(cell.candidate) {
                 return Some(cell);

@@ -7,6 +7,7 @@ use crate::record::Aim;
 use crate::sorting::Sorting;
 use crate::stats::friedman::Friedman;
 use crate::stats::paired::{MeanDifference, holm, signed_rank};
+use crate::stats::penalty::Penalties;
 use crate::stats::scale::{Scale, replace_failures};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
@@ -26,7 +27,9 @@ pub enum TestKind {
 pub struct Evidence {
     rows: Vec<Vec<f64>>,
     kind: TestKind,
-    aim: Aim,
+    /// The lowest total wins, whatever the test: under the aim `mean`, and where there are penalties, which ranks
+    /// take for narrow losses.
+    totals_decide: bool,
     friedman: Friedman,
     totals: Vec<f64>,
 }
@@ -34,19 +37,21 @@ pub struct Evidence {
 impl Evidence {
     /// Infinite costs are failures.
     pub fn new(mut rows: Vec<Vec<f64>>, rules: &Rules) -> Self {
+        let totals_decide =
+            rules.aim == Aim::Mean || Penalties::among(rows.iter().map(Vec::as_slice)).exist();
         bring_to_scale(rows.iter_mut().collect(), rules.aim);
         let candidates = rows.first().map_or(0, Vec::len);
         let totals = (0..candidates).map(|column| rows.iter().map(|row| row[column]).sum()).collect();
-        Self { friedman: Friedman::of(candidates, &rows), rows, kind: rules.test, aim: rules.aim, totals }
+        Self { friedman: Friedman::of(candidates, &rows), rows, kind: rules.test, totals_decide, totals }
     }
 
     fn scores(&self) -> &[f64] {
         if self.kind == TestKind::Friedman { &self.friedman.rank_sums } else { &self.totals }
     }
 
-    /// The columns, best first: by the test's own score unless the aim is the mean, then by total, then as they came.
+    /// The columns, best first: by the test's own score unless totals decide, then by total, then as they came.
     pub fn order(&self) -> Vec<usize> {
-        let scores = if self.aim == Aim::Mean { &self.totals } else { self.scores() };
+        let scores = if self.totals_decide { &self.totals } else { self.scores() };
         let mut order: Vec<usize> = (0..self.totals.len()).collect();
         order.order_by(|&a, &b| {
             scores[a].total_cmp(&scores[b]).then(self.totals[a].total_cmp(&self.totals[b]))
@@ -61,8 +66,8 @@ impl Evidence {
     /// Per column, whether it is significantly worse than the best.
     pub fn worse(&self, alpha: f64) -> Vec<bool> {
         let mut worse = self.worse_by_test(alpha);
-        // A test on ranks can be against the lowest mean, which must stay if that is the aim.
-        if let Some(lowest) = worse.get_mut(index_of_least(&self.totals)).filter(|_| self.aim == Aim::Mean) {
+        // A test on ranks can be against the lowest total, which must stay if that decides.
+        if let Some(lowest) = worse.get_mut(index_of_least(&self.totals)).filter(|_| self.totals_decide) {
             *lowest = false;
         }
         worse
@@ -122,12 +127,20 @@ impl Evidence {
 
 /// Gives failures a cost, and puts costs on the scale whose mean the aim minimises.
 pub fn bring_to_scale(mut rows: Vec<&mut Vec<f64>>, aim: Aim) {
-    let scale = (aim == Aim::Relative).then(|| Scale::of(rows.iter().flat_map(|row| row.iter().copied())));
+    let scale = (aim == Aim::Relative).then(|| {
+        let penalties = Penalties::among(rows.iter().map(|row| row.as_slice()));
+        Scale::of(rows.iter().flat_map(|row| row.iter().copied()).filter(|&cost| !penalties.include(cost)))
+    });
     for row in &mut rows {
         let failed_all = row.iter().all(|cost| !cost.is_finite());
         replace_failures(row);
+        if aim == Aim::Mean {
+            // Only differences within a row count, and a huge cost that all share would swallow those of other rows.
+            let least = row.iter().copied().fold(f64::INFINITY, f64::min);
+            row.iter_mut().for_each(|cost| *cost -= least);
+        }
         if let Some(scale) = scale.filter(|_| !failed_all) {
-            // A failure among negative costs can come out at 0 or above, where their logarithm has no value.
+            // A failure or penalty among negative costs can lie at 0 or above, where their logarithm has no value.
             let has_negative = row.iter().any(|&cost| cost < 0.0);
             let ceiling = row.iter().copied().filter(|&cost| cost < 0.0).fold(f64::MIN, f64::max) / 2.0;
             for cost in row.iter_mut() {

@@ -105,7 +105,8 @@ impl Lookahead {
                 .iter()
                 .take(width)
                 .map(|&candidate| Ahead { position, cell: Cell { candidate, slot } });
-            self.queue.extend(row.filter(|&ahead| !ledger.is_asked(ahead.cell) && is_ready(ahead)));
+            let due = row.filter(|&ahead| !ledger.is_asked(ahead.cell) && is_ready(ahead));
+            self.queue.extend(ledger.slots.in_running_order(slot, due.collect()));
             if self.queue.len() >= wanted {
                 break;
             }

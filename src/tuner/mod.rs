@@ -6,6 +6,7 @@
 mod batch;
 mod capping;
 mod elimination;
+mod exact;
 pub mod factorial;
 mod goal;
 mod iterated;
@@ -37,7 +38,7 @@ use crate::space::{Configuration, Space};
 
 /// Raise this with any change to what a strategy decides. A study begun under another revision then goes on
 /// in a new epoch, where replaying its journal would lead astray.
-pub const REVISION: u32 = 2;
+pub const REVISION: u32 = 3;
 
 /// The index of a configuration among those that a strategy has considered.
 type Candidate = usize;

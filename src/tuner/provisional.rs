@@ -10,6 +10,7 @@ use super::strategy::Cell;
 use super::{Candidate, Ledger, TestKind};
 use crate::record::Aim;
 use crate::sorting::Sorting;
+use crate::stats::penalty::Penalties;
 use crate::stats::ranks;
 
 /// Rounds of fitting the two kinds of effect in turn. Races nest their fields, so few are needed.
@@ -21,6 +22,8 @@ const CLEARLY_BEHIND: f64 = 2.5;
 struct Estimate {
     candidate: Candidate,
     effect: f64,
+    /// The share of its runs that paid a penalty which a rival escaped. That outweighs any effect.
+    penalised: f64,
     /// Those that it shares with some rival.
     runs: f64,
 }
@@ -47,11 +50,12 @@ impl Provisional {
             Row { columns, costs }
         };
         let mut rows: Vec<Row> = slots.into_iter().map(row).collect();
+        let penalties = take_out_penalties(&mut rows, field.len());
         bring_to_scale(rows.iter_mut().map(|row| &mut row.costs).collect(), ledger.rules.aim);
         if ledger.rules.test == TestKind::Friedman && ledger.rules.aim == Aim::Relative {
             rows.iter_mut().for_each(|row| row.costs = ranks(&row.costs).0);
         }
-        Self::fit(ledger, field, rows)
+        Self::fit(ledger, field, rows, &penalties)
     }
 
     /// Of every candidate that has run, on every slot.
@@ -69,11 +73,12 @@ impl Provisional {
             let (columns, costs) = cells.iter().filter_map(known).unzip();
             rows.push(Row { columns, costs });
         }
+        let penalties = take_out_penalties(&mut rows, field.len());
         bring_to_scale(rows.iter_mut().map(|row| &mut row.costs).collect(), ledger.rules.aim);
-        Self::fit(ledger, &field, rows)
+        Self::fit(ledger, &field, rows, &penalties)
     }
 
-    fn fit(ledger: &Ledger, field: &[Candidate], mut rows: Vec<Row>) -> Self {
+    fn fit(ledger: &Ledger, field: &[Candidate], mut rows: Vec<Row>, penalties: &[f64]) -> Self {
         rows.retain(|row| row.columns.len() > 1);
         let mut runs = vec![0.0; field.len()];
         rows.iter().flat_map(|row| &row.columns).for_each(|&column| runs[column] += 1.0);
@@ -101,11 +106,12 @@ impl Provisional {
         let estimate = |column: usize| Estimate {
             candidate: field[column],
             effect: effects[column],
+            penalised: penalties[column] / runs[column].max(1.0),
             runs: runs[column],
         };
         let mut estimates: Vec<Estimate> = (0..field.len()).map(estimate).collect();
         estimates.retain(|estimate| !ledger.is_rejected(estimate.candidate));
-        estimates.order_by(|a, b| a.effect.total_cmp(&b.effect));
+        estimates.order_by(|a, b| a.penalised.total_cmp(&b.penalised).then(a.effect.total_cmp(&b.effect)));
         Self { estimates, noise: (freedom >= 2.0).then(|| (squares / freedom).sqrt()) }
     }
 
@@ -132,9 +138,26 @@ impl Provisional {
         };
         let mut estimates = self.estimates.clone();
         estimates.retain(|estimate| ledger.mean_cost(estimate.candidate).is_some());
-        estimates.order_by(|a, b| (a.effect + doubt(a)).total_cmp(&(b.effect + doubt(b))));
+        estimates.order_by(|a, b| {
+            a.penalised.total_cmp(&b.penalised).then((a.effect + doubt(a)).total_cmp(&(b.effect + doubt(b))))
+        });
         estimates.into_iter().map(|estimate| estimate.candidate).collect()
     }
+}
+
+/// Turns penalties into failures, since the fit's errors on them would swamp all else. Returns per column how many it
+/// paid where a rival did not.
+fn take_out_penalties(rows: &mut [Row], columns: usize) -> Vec<f64> {
+    let penalties = Penalties::among(rows.iter().map(|row| row.costs.as_slice()));
+    let mut paid = vec![0.0; columns];
+    for Row { columns, costs } in rows {
+        if costs.iter().any(|&cost| cost.is_finite() && !penalties.include(cost)) {
+            let payers = columns.iter().zip(&*costs).filter(|(_, cost)| penalties.include(**cost));
+            payers.for_each(|(&column, _)| paid[column] += 1.0);
+        }
+        penalties.turn_into_failures(costs);
+    }
+    paid
 }
 
 /// The best of all that are not rejected. Those that have passed the slots which rejected others come first.

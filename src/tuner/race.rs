@@ -160,7 +160,7 @@ impl Race {
         if self.seen > 0 || slots.len() > ledger.slots.block {
             slots.truncate(slots.len() / ledger.slots.block * ledger.slots.block);
         }
-        let look = Batch::by_slot(self.live.clone(), slots);
+        let look = Batch::in_drawn_order(self.live.clone(), slots);
         (!look.slots.is_empty()).then_some(look)
     }
 

@@ -8,10 +8,10 @@ use super::provisional::fallback_ranking;
 use super::race::Race;
 use super::search::explain;
 use super::strategy::{Choice, Move, Strategy};
-use super::{Allowance, Candidate, Ledger, Rules, Slots, StrategyKind, dedup_in_order, search};
+use super::{Allowance, Candidate, Ledger, Rules, Slots, StrategyKind, dedup_in_order, exact, search};
 use crate::error::{Error, Result};
 use crate::random::{Random, derive_seed};
-use crate::record::{Conclusion, Request, Run, Standing, StopReason};
+use crate::record::{Conclusion, Explanation, Request, Run, Standing, StopReason};
 use crate::space::{Configuration, Settings, Space};
 
 /// A strategy that ends with less than one run in so many unspent has used its budget up.
@@ -63,6 +63,8 @@ pub struct Tuning<'a> {
     goal: Option<Goal>,
     reached_goal: Option<Candidate>,
     stop_reason: Option<StopReason>,
+    /// The strategy has said so, and is asked no more.
+    is_done: bool,
 }
 
 impl<'a> Tuning<'a> {
@@ -93,6 +95,7 @@ impl<'a> Tuning<'a> {
             goal: rules.target_cost.map(Goal::new),
             reached_goal: None,
             stop_reason: None,
+            is_done: false,
         }
     }
 
@@ -101,7 +104,7 @@ impl<'a> Tuning<'a> {
             self.stop_reason = Some(StopReason::ReportedTime);
             return Ok(Step::Halt);
         }
-        let next = self.next_move()?;
+        let next = if self.is_done { Move::Done } else { self.next_move()? };
         let (remaining, limit) = self.ledger.spending.remaining();
         Ok(match next {
             // Under a time limit, the open runs may yet show that more can be had.
@@ -121,7 +124,11 @@ impl<'a> Tuning<'a> {
             Move::Done => {
                 let is_spent = remaining as usize * RUNS_PER_LEFTOVER <= self.ledger.planned();
                 self.stop_reason.get_or_insert(if is_spent { limit } else { StopReason::Decided });
-                Step::Done
+                self.is_done = true;
+                // A repeatable study finishes its open runs, and those on a slow instance may yet spend the time.
+                let spending = &self.ledger.spending;
+                let may_overspend = spending.allowance.reported_time.is_some() && spending.open() > 0;
+                if may_overspend && !self.ledger.rules.asynchronous { Step::Wait } else { Step::Done }
             }
         })
     }
@@ -173,19 +180,33 @@ impl<'a> Tuning<'a> {
         let works = |winner: Candidate| !ledger.is_rejected(winner) && ledger.mean_cost(winner).is_some();
         let reached =
             self.reached_goal.filter(|&winner| works(winner)).map(|winner| Choice::of(winner, true));
-        let choice = reached
+        let mut choice = reached
             .or_else(|| strategy.conclude(ledger))
             .filter(|choice| !ledger.is_rejected(choice.winner) && ledger.mean_cost(choice.winner).is_some())
             .or_else(|| fallback_ranking(ledger).first().map(|&winner| Choice::of(winner, false)))
             .ok_or_else(|| no_winner(ledger))?;
+        let mut notes = Vec::new();
+        let mut winner = exact::best_known(ledger, choice.winner);
+        if exact::is_all_alike(ledger) {
+            let default = ledger.initial.first().copied();
+            winner = default
+                .filter(|&it| !ledger.is_rejected(it) && ledger.mean_cost(it).is_some())
+                .unwrap_or(winner);
+            notes.push(
+                "No training run told the configurations apart, so none is better than another.".into(),
+            );
+        }
+        if winner != choice.winner {
+            choice = Choice::of(winner, choice.confirmed);
+        }
         ledger.lead(choice.winner);
         ledger.standing.explanation = match choice.explanation {
             None if ledger.rules.strategy != StrategyKind::Factorial => {
                 explain::from_runs(ledger, choice.winner, &mut self.random)
             }
             own => own,
-        };
-        let mut notes = Vec::new();
+        }
+        .filter(Explanation::is_finite);
         if self.stop_reason.is_none() && !choice.confirmed {
             notes.push(
                 "The time ran out before the strategy had finished; the winner is the best so far.".into(),

@@ -171,3 +171,44 @@ parameters: {x: {values: [1, 2, 3, 4, 5, 6], default: 5}}";
         assert_eq!(folder.json("out/summary.json")["recommended"], "default");
     }
 }
+
+#[test]
+fn the_largest_floats_leave_every_strategy_a_readable_study_and_the_right_winner() {
+    let body = "case $3 in 5|6) echo 1.7976931348623157e308;; *) echo $((10 * $3 + $2 % 3));; esac";
+    let keys = KEYS.replace("[1, 4], default: 4", "[1, 2, 3, 4, 5, 6, 7, 8], default: 5");
+    let (folder, negated) =
+        (Folder::with_target(body, &keys), Folder::with_target(&body.replace("echo 1.", "echo -1."), &keys));
+    for (strategy, aim) in
+        [("race", "mean"), ("factorial", "mean"), ("factorial", "relative"), ("search", "relative")]
+    {
+        for (folder, best) in [(&folder, 1..=1), (&negated, 5..=6)] {
+            let out = format!("{strategy}-{aim}");
+            let ending = folder.ok(&format!("tune study.yaml --strategy {strategy} --aim {aim} --out {out}"));
+            let summary = folder.ok(&format!("report {out} --json")).json();
+            assert!(best.contains(&summary["best"]["x"].as_i64().unwrap()), "{summary}");
+            assert!(
+                summary["verdict"]["winner_mean"].is_f64() && summary["winner"]["arpd"].is_f64(),
+                "{summary}"
+            );
+            assert!(
+                !ending.out.contains("NaN") && !folder.read(&format!("{out}/report.html")).contains("NaN")
+            );
+        }
+    }
+    assert_eq!(folder.json("race-mean/summary.json")["verdict"]["gain"], 100.0);
+}
+
+#[test]
+fn a_study_whose_stored_explanation_overflowed_reports_and_is_extended() {
+    let folder = Folder::with_target("echo $3", &KEYS.replace("values: [1, 4]", "min: 1, max: 900"));
+    let winner = folder.ok("tune study.yaml --out out --json").json()["winner"].clone();
+    let overflow = "UPDATE facts SET json = json_replace(json, '$.explanation.importance[0][1]', NULL,
+        '$.explanation.ablation[0].gain', NULL) WHERE name = 'standing'";
+    rusqlite::Connection::open(folder.path("out/study.db")).unwrap().execute(overflow, []).unwrap();
+    let summary = folder.ok("report out --json").json();
+    assert!(summary["winner"] == winner && summary["importance"].is_null(), "{summary}");
+    assert!(
+        folder.ok("tune study.yaml --out out --resume --max-runs 100 --json").json()["importance"]
+            .is_object()
+    );
+}

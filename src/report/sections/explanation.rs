@@ -56,7 +56,12 @@ fn ablation(record: &Record, explanation: &Explanation) -> Vec<Block> {
             beyond_noise.into(),
         ]
     };
-    let is_noise = steps.last().is_some_and(|last| last.beyond_noise == Some(false));
+    let is_noise =
+        explanation.path_beyond_noise.or(steps.last().and_then(|last| last.beyond_noise)) == Some(false);
+    let caption = match explanation.path_beyond_noise {
+        Some(_) => "The whole path. The last column tests each step's own gain.",
+        None => "The whole path. The last column tests the gain so far.",
+    };
     let doubt = is_noise.then(|| {
         Block::Warning(format!(
             "The model cannot tell the winner from {origin}, so the path below may be noise."
@@ -71,7 +76,7 @@ fn ablation(record: &Record, explanation: &Explanation) -> Vec<Block> {
                 format!("From {origin} to the winner, the most helpful change first."),
                 bars::draw(&path, axis),
             ),
-            Block::Table(Table::new("ablation", "The whole path.", header, steps.iter().map(row))),
+            Block::Table(Table::new("ablation", caption, header, steps.iter().map(row))),
         ])
         .collect()
 }

@@ -6,6 +6,7 @@ mod screening;
 pub use self::design::{Design, DesignKind, FactorialRules};
 use self::screening::{MOST_SURVIVORS, Screening};
 use super::batch::{Batch, Stand, unasked};
+use super::elimination::bring_to_scale;
 use super::race::Race;
 use super::strategy::{Cell, Choice, Move, Strategy};
 use super::{Candidate, Ledger, index_of_least};
@@ -13,7 +14,6 @@ use crate::error::Result;
 use crate::random::Random;
 use crate::record::{Aim, DesignFacts};
 use crate::stats::deviation::Reference;
-use crate::stats::scale::replace_failures;
 
 pub(super) struct Factorial {
     /// The design's cells on its slots.
@@ -47,7 +47,7 @@ impl Factorial {
             ));
         }
         Self {
-            design: Batch::by_slot(cells, 0..slots),
+            design: Batch::in_drawn_order(cells, 0..slots),
             fractional: design.fractional,
             paid_slots: 0,
             ranked_slots: 0,
@@ -166,11 +166,11 @@ impl Strategy for Factorial {
     }
 }
 
-/// Slot by slot: relative percent deviations, or plain costs if the aim is their mean.
+/// Slot by slot: relative percent deviations, or costs above the slot's least if the aim is their mean.
 fn responses(ledger: &mut Ledger, cells: &[Candidate], slots: usize) -> Vec<Vec<f64>> {
     let mut table = ledger.table(cells, 0..slots);
     if ledger.rules.aim == Aim::Mean {
-        table.iter_mut().for_each(|row| replace_failures(row));
+        bring_to_scale(table.iter_mut().collect(), Aim::Mean);
         return table;
     }
     let known = |instance: usize| ledger.rules.factorial.best_known.get(instance).copied().flatten();

@@ -88,7 +88,7 @@ impl EliteRace {
         };
         ledger.record_round(0, field.len(), 0, 0);
         Self {
-            untested: Batch::by_slot(field, order.slots(0..untested)),
+            untested: Batch::in_drawn_order(field, order.slots(0..untested)),
             terms,
             order,
             opening,
@@ -150,7 +150,11 @@ impl EliteRace {
         }
         // Only a first step can be too large for the budget.
         self.live.truncate((self.live.len() - due).saturating_add(ledger.remaining().max(1)));
-        Some(Batch::by_slot(self.candidates(), [slot]))
+        Some(match ledger.rules.adaptive_capping() {
+            // The elites go first, since their times bound the others'.
+            Some(_) => Batch::by_slot(self.candidates(), [slot]),
+            None => Batch::in_drawn_order(self.candidates(), [slot]),
+        })
     }
 
     /// `None` while its bound waits for the elites' runs, or for its own earlier ones.

@@ -5,11 +5,21 @@ use super::model::{Group, Model};
 use crate::sorting::Sorting;
 use crate::tuner::batch::{Batch, Stand};
 use crate::tuner::elimination::Evidence;
-use crate::tuner::strategy::Move;
-use crate::tuner::{Candidate, Ledger};
+use crate::tuner::strategy::{Cell, Move};
+use crate::tuner::{Candidate, Ledger, exact};
 
 /// A finalist that cannot have this many runs is not worth its place.
 const FEWEST_RUNS: usize = 3;
+/// With fewer runs in the budget than this per instance, hardly a candidate meets all instances.
+const RUNS_PER_INSTANCE_TO_CLOSE: usize = 6;
+
+/// The runs that are kept so that the winner can meet every instance. Where costs are exact, that settles whether it
+/// beats the earlier leaders, which have met them all.
+pub fn closing_runs(ledger: &Ledger) -> usize {
+    let instances = ledger.slots.instances;
+    let is_affordable = instances * RUNS_PER_INSTANCE_TO_CLOSE <= ledger.planned();
+    if exact::are_costs_exact(ledger) && is_affordable { instances } else { 0 }
+}
 
 pub struct FinalRace {
     /// Best first.
@@ -21,6 +31,8 @@ pub struct FinalRace {
     stages: Vec<Batch>,
     /// The stage that is running, if it has yet to be judged.
     running: Option<Running>,
+    /// The winner on every instance, once the stages are over.
+    closing: Option<Batch>,
 }
 
 #[derive(Clone, Copy)]
@@ -35,7 +47,10 @@ impl FinalRace {
         unseen_slot: usize,
         hazards: &Hazards,
     ) -> Self {
-        finalists.truncate(ledger.remaining() / FEWEST_RUNS);
+        let (left, closing) = (ledger.remaining(), closing_runs(ledger));
+        finalists.truncate(
+            (left.saturating_sub(closing) / FEWEST_RUNS).max(usize::from((1..=left).contains(&closing))),
+        );
         ledger.record_round(0, finalists.len(), 0, 0);
         Self {
             trial: Batch::by_slot(finalists.clone(), hazards.slots()),
@@ -43,6 +58,7 @@ impl FinalRace {
             next_slot: if ledger.slots.deterministic { 0 } else { unseen_slot },
             stages: Vec::new(),
             running: None,
+            closing: None,
         }
     }
 
@@ -67,8 +83,8 @@ impl FinalRace {
             return next;
         }
         loop {
-            if self.running.is_none() && !self.start_stage(ledger) {
-                return Move::Done;
+            if self.running.is_none() && (self.closing.is_some() || !self.start_stage(ledger)) {
+                return self.close(ledger);
             }
             let (Some(Running { is_last }), Some(stage)) = (self.running, self.stages.last_mut()) else {
                 return Move::Done;
@@ -90,6 +106,18 @@ impl FinalRace {
         }
     }
 
+    fn close(&mut self, ledger: &Ledger) -> Move {
+        let winner = self.live.iter().copied().take(1).collect();
+        match self
+            .closing
+            .get_or_insert_with(|| Batch::by_slot(winner, 0..closing_runs(ledger)))
+            .stand(ledger)
+        {
+            Stand::Complete => Move::Done,
+            stand => stand.into_move().unwrap_or(Move::Wait),
+        }
+    }
+
     /// Returns whether there is a field and a budget for one.
     fn start_stage(&mut self, ledger: &Ledger) -> bool {
         let field = self.live.len();
@@ -98,16 +126,16 @@ impl FinalRace {
         }
         // The last stage takes up to four finalists.
         let stages_left = (field.next_power_of_two().trailing_zeros() as usize - 1).max(1);
-        let share =
-            if self.running.is_some() { ledger.remaining() } else { ledger.remaining() / stages_left };
+        let left = ledger.remaining().saturating_sub(closing_runs(ledger).saturating_sub(self.next_slot));
+        let share = if self.running.is_some() { left } else { left / stages_left };
         let block = ledger.slots.block;
         let steps = ((share / field / block).max(1) * block).min(ledger.slots.limit() - self.next_slot);
-        if steps == 0 || steps * field > ledger.remaining() {
+        if steps == 0 || steps * field > left {
             return false;
         }
         let is_exhaustive = self.next_slot + steps == ledger.slots.limit();
         self.running = Some(Running { is_last: stages_left == 1 || self.running.is_some() || is_exhaustive });
-        self.stages.push(Batch::by_slot(self.live.clone(), self.next_slot..self.next_slot + steps));
+        self.stages.push(Batch::in_drawn_order(self.live.clone(), self.next_slot..self.next_slot + steps));
         self.next_slot += steps;
         true
     }
@@ -147,6 +175,12 @@ impl FinalRace {
         };
         let mut passed: Vec<usize> = (0..self.live.len()).filter(|&column| !worse[column]).collect();
         passed.order_by(|&a, &b| scores[a].total_cmp(&scores[b]));
+        // To the model a penalty is merely the worst of its group, which many slightly cheaper runs would outweigh.
+        passed.order_by_key(|&column| {
+            let costs =
+                slots.iter().filter_map(|&slot| ledger.cost(Cell { candidate: self.live[column], slot }));
+            costs.filter(|&cost| model.penalties.include(cost)).count()
+        });
         let kept = if is_last { 1 } else { field.div_ceil(2) };
         self.live = passed.iter().take(kept).map(|&column| self.live[column]).collect();
         ledger.record_round(

@@ -11,6 +11,8 @@ use crate::tuner::{Candidate, Ledger, index_of_least};
 const FEWEST_CANDIDATES: usize = 8;
 /// In standard deviations of the model. The winner is the best of hundreds, so the usual two would be met by luck.
 const BEYOND_NOISE: f64 = 2.5;
+/// The same for one step of the path.
+const STEP_BEYOND_NOISE: f64 = 2.0;
 /// The same for a parameter's effect, which is the largest of several contrasts and the likeliest of many parameters'.
 const EFFECT_BEYOND_NOISE: f64 = 3.5;
 /// A report ranks no more parameters than this.
@@ -64,6 +66,7 @@ pub fn by_model(
         importance,
         ablation_start: Some(ledger.number(start)),
         ablation,
+        path_beyond_noise: Some(model.lead(ledger.space, ends[1], ends[0]) > BEYOND_NOISE),
         in_percent: model.percent(0.0, 0.0).is_some(),
     })
 }
@@ -148,7 +151,7 @@ fn ablation(
             from: shown(&current),
             to: shown(&next),
             gain,
-            beyond_noise: Some(model.lead(space, &next, start) > BEYOND_NOISE),
+            beyond_noise: Some(model.lead(space, &next, &current) > STEP_BEYOND_NOISE),
         });
         current = next;
     }

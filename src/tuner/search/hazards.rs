@@ -1,4 +1,4 @@
-//! Instances on which a whole region of the space fails, although it works on the others.
+//! Instances on which a whole region of the space fails or pays a penalty, although it works on the others.
 //!
 //! A group meets only a few instances, so the model would hardly notice, and the search would settle
 //! in that region. A configuration is taken to share the fate of its nearest neighbour on such an
@@ -10,6 +10,7 @@ use super::features::Features;
 use super::model::Model;
 use crate::sorting::Sorting;
 use crate::space::{Configuration, Space};
+use crate::stats::penalty::Penalties;
 use crate::stats::surrogate::Point;
 use crate::tuner::batch::Batch;
 use crate::tuner::strategy::Cell;
@@ -64,12 +65,13 @@ impl Hazard {
 
 impl Hazards {
     pub fn update(&mut self, ledger: &mut Ledger, model: &Model) {
-        if !ledger.has_faults {
+        if !ledger.has_faults && !model.penalties.exist() {
+            self.found.clear();
             return;
         }
         self.relevances = model.relevances();
         self.features = model.features.clone();
-        let mut instances = by_instance(ledger, &self.features);
+        let mut instances = by_instance(ledger, &self.features, model.penalties);
         instances.order_by_key(|instance| std::cmp::Reverse(instance.failures().count()));
         let is_hazard: Vec<bool> = instances
             .iter()
@@ -155,14 +157,17 @@ impl Hazards {
 }
 
 /// Every instance that has been run, as if it were a hazard.
-fn by_instance(ledger: &mut Ledger, features: &Features) -> Vec<Hazard> {
+fn by_instance(ledger: &mut Ledger, features: &Features, penalties: Penalties) -> Vec<Hazard> {
     let mut told: BTreeMap<usize, Vec<Cell>> = BTreeMap::new();
     for cell in ledger.cells() {
         if ledger.cost(cell).is_some() {
             told.entry(ledger.slots.instance(cell.slot)).or_default().push(cell);
         }
     }
-    let has_failed = |cell: Cell| ledger.status(cell).is_some_and(|status| status.is_fault());
+    let has_failed = |cell: Cell| {
+        ledger.status(cell).is_some_and(|status| status.is_fault())
+            || ledger.cost(cell).is_some_and(|cost| penalties.include(cost))
+    };
     let gather = |(instance, cells): (usize, Vec<Cell>)| {
         let mut failed: BTreeMap<Candidate, bool> = BTreeMap::new();
         cells.iter().for_each(|&cell| *failed.entry(cell.candidate).or_default() |= has_failed(cell));

@@ -29,7 +29,7 @@ use super::batch::Batch;
 use super::race::Race;
 use super::rules::RUNS_PER_OPEN_RUN;
 use super::strategy::{Choice, Move, Strategy};
-use super::{Candidate, Ledger, dedup_in_order};
+use super::{Candidate, Ledger, dedup_in_order, exact};
 use crate::error::Result;
 use crate::random::Random;
 
@@ -113,7 +113,8 @@ impl Search {
 
     /// The runs that are kept for the final race. An extension by a little gives it half at most.
     fn reserve(&self, ledger: &Ledger) -> usize {
-        ((ledger.planned() as f64 * CONFIRMATION) as usize).min(self.budget(ledger) / 2)
+        let racing = (ledger.planned() as f64 * CONFIRMATION) as usize;
+        (racing + confirm::closing_runs(ledger)).min(self.budget(ledger) / 2)
     }
 
     /// Pairs per group.
@@ -293,6 +294,7 @@ impl Strategy for Search {
             self.learn(ledger);
             self.proposer.ranking().iter().copied().find(|&candidate| has_cost(ledger, candidate))
         })?;
+        let winner = exact::best_known(ledger, winner);
         self.model.refit_to_explain(ledger);
         let explanation = explain::by_model(ledger, &self.model, winner, &mut self.random);
         Some(Choice { winner, confirmed: self.final_race.is_some(), explanation })

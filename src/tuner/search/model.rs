@@ -5,8 +5,9 @@ use std::collections::HashMap;
 use super::features::Features;
 use super::row::Row;
 use super::values::{Table, Units, Values};
-use crate::record::{Aim, Status};
+use crate::record::{Aim, Cutoff, Status};
 use crate::space::{Configuration, Space};
+use crate::stats::penalty::Penalties;
 use crate::stats::surrogate::{Learner, Posterior, Sample, Surrogate};
 use crate::tuner::strategy::Cell;
 use crate::tuner::{Candidate, Ledger, dedup_in_order};
@@ -27,6 +28,8 @@ pub struct Group {
 
 pub struct Model {
     pub features: Features,
+    /// As of the last fit, which took them for failures: at face value, they would flatten all other differences.
+    pub penalties: Penalties,
     groups: Vec<Group>,
     /// Those of the final race, which are replaced as more of their runs are told.
     final_groups: Vec<Group>,
@@ -49,6 +52,7 @@ impl Model {
             final_groups: Vec::new(),
             surrogate: Surrogate::fit(&learner.kernel(), Vec::new(), None),
             features,
+            penalties: Penalties::default(),
             learner,
             fitted: Vec::new(),
             trust: HashMap::new(),
@@ -178,6 +182,13 @@ impl Model {
         let groups = self.groups.iter().chain(&self.final_groups);
         let told: Vec<Group> = groups.filter_map(|group| group.as_far_as_told(ledger)).collect();
         let mut tables: Vec<Table> = told.iter().map(|group| self.table(ledger, group)).collect();
+        let rows = tables.iter().flat_map(|table| &table.rows).map(|row| row.costs.as_slice());
+        // A timeout has the cost that the study gave it.
+        self.penalties =
+            Penalties::among(rows).only_above(ledger.rules.cutoff().map_or(0.0, Cutoff::penalised));
+        for row in tables.iter_mut().flat_map(|table| &mut table.rows) {
+            self.penalties.turn_into_failures(&mut row.costs);
+        }
         let noise = self.learner.kernel().noise.sqrt();
         let values = self.units.convert(&mut tables, ledger.rules.aim, ledger.rules.cutoff(), noise);
         self.choose_features(ledger, &told, &values);

@@ -231,7 +231,10 @@ fn aim_at_the_mean(values: &mut [Values], tables: &[Table], scaled: &[Vec<Scaled
             values.tilts[member] = ((ratio - 1.0) / residual).clamp(LEAST_TILT, 1.0);
             // A first surprise may be an effect that the model has yet to learn, and not a rare long run.
             if table.was_fitted[member] {
-                values.values[member] += ((ratio - 1.0) / values.tilts[member] - residual) / unit;
+                // The wanted residual is never below this. Values are compressed, so raising one by all of a
+                // lower residual would lift a cheap run above the huge one that made it look so cheap.
+                let lowest = -1.0 / LEAST_TILT;
+                values.values[member] += ((ratio - 1.0) / values.tilts[member] - residual.max(lowest)) / unit;
             }
         }
         told.push((values, level));

@@ -173,13 +173,49 @@ fn the_ablation_path_calls_noise_a_gain_in_few_studies_and_finds_a_real_one() {
             let cost: Cost = &|x, instance, noise| {
                 (1.0 + 10.0 * instance as f64) * libm::exp(slope * at(x, 0) + 0.5 * noise.normal())
             };
-            let path = simulate_with(&simulation, cost).standing.explanation.unwrap().ablation;
-            path.iter().any(|step| step.beyond_noise == Some(true))
+            simulate_with(&simulation, cost).standing.explanation.unwrap().path_beyond_noise == Some(true)
         };
         (0..studies).filter(claims_gain).count()
     };
     let (false_claims, true_claims) = (claims(0.0, 100), claims(1.5, 20));
+    println!(
+        "the path is beyond noise in {false_claims} of 100 without a gain, {true_claims} of 20 with one"
+    );
     assert!(false_claims <= 7 && true_claims >= 16, "{false_claims} of 100, {true_claims} of 20");
+}
+
+#[test]
+fn an_ablation_step_is_marked_for_its_own_gain_and_not_for_the_gain_before_it() {
+    let space = space_of([Range::real(0.0, 1.0); 4]);
+    for strategy in SAMPLING {
+        // How many of the studies mark each parameter's step. The last two parameters have no effect.
+        let marked = |gains: [f64; 2]| {
+            let mut marked = [0; 4];
+            for seed in 0..50 {
+                let initial = vec![space.build(|_, _| 0.0).unwrap()];
+                let simulation =
+                    Simulation { initial, ..Simulation::new(&space, Rules::new(strategy), 20, seed, 100) };
+                let cost: Cost = &|x, _, noise| {
+                    (1.0 - gains[0] * at(x, 0))
+                        * (1.0 - gains[1] * at(x, 1))
+                        * libm::exp(0.05 * noise.normal())
+                };
+                let path = simulate_with(&simulation, cost)
+                    .standing
+                    .explanation
+                    .into_iter()
+                    .flat_map(|it| it.ablation);
+                for step in path.filter(|step| step.beyond_noise == Some(true)) {
+                    marked[space.position(&step.parameter).unwrap()] += 1;
+                }
+            }
+            marked
+        };
+        let (with_gains, in_noise) = (marked([0.15, 0.08]), marked([0.0, 0.0]));
+        println!("{strategy:?}: marked {with_gains:?} of 50, and in pure noise {in_noise:?}");
+        assert!(with_gains[2] + with_gains[3] <= 7 && in_noise.iter().sum::<usize>() <= 14, "{strategy:?}");
+        assert!(strategy != StrategyKind::Search || with_gains[0] >= 45 && with_gains[1] >= 25);
+    }
 }
 
 #[test]
