@@ -15,8 +15,11 @@ fn digest(path: &Path, hasher: &mut DefaultHasher) -> std::io::Result<()> {
 
 fn main() -> std::io::Result<()> {
     let mut hasher = DefaultHasher::new();
-    digest(Path::new("src"), &mut hasher)?;
-    println!("cargo::rerun-if-changed=src");
+    // A published package has no `crates`, and pins their versions instead.
+    for sources in ["src", "crates"].map(Path::new).into_iter().filter(|folder| folder.exists()) {
+        digest(sources, &mut hasher)?;
+        println!("cargo::rerun-if-changed={}", sources.display());
+    }
     println!("cargo::rustc-env=SHOPTUNE_SOURCE_DIGEST={:08x}", hasher.finish() as u32);
     Ok(())
 }

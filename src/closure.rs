@@ -1,14 +1,14 @@
 //! The library's front door: tuning a Rust closure.
 
-use crate::cancel::Cancel;
-use crate::engine::{Course, Engine, Host, Order, Target};
-use crate::error::{Error, Result};
-use crate::record::{Answer, Failure, Outcome, Phase, Request};
-use crate::runner::{default_threads, on_threads};
-use crate::space::{Domain, Parameter, Range, Settings, Space, Value};
-use crate::store::Store;
-use crate::tuner::factorial::Design;
-use crate::tuner::{Allowance, Inheritance, Rules, Setup, Slots, StrategyKind, Tuning};
+use shoptune_core::cancel::Cancel;
+use shoptune_core::error::{Error, Result};
+use shoptune_core::space::{Domain, Parameter, Range, Settings, Space, Value};
+use shoptune_tuner::engine::{Course, Dispatch, Engine, Host, Order};
+use shoptune_tuner::record::{Answer, Failure, Outcome, Phase, Request};
+use shoptune_tuner::runner::{default_threads, on_threads};
+use shoptune_tuner::store::Store;
+use shoptune_tuner::strategy::factorial::Design;
+use shoptune_tuner::strategy::{Allowance, Inheritance, Rules, Setup, Slots, StrategyKind, Tuning};
 
 /// Finds the parameters under which a closure's cost is lowest, by the strategy `search`.
 ///
@@ -150,7 +150,7 @@ struct Call {
     seed: u64,
 }
 
-impl Target<Call> for Closure {
+impl Dispatch<Call> for Closure {
     fn call(&self, request: &Request, settings: Settings) -> Call {
         Call {
             parameters: Parameters(settings),

@@ -5,41 +5,16 @@
 
 #![cfg_attr(not(feature = "internals"), warn(missing_docs))]
 
-mod budget;
-mod cancel;
 mod cli;
 mod closure;
-mod console;
-mod duration;
 #[doc(hidden)]
 pub mod embedding;
-mod engine;
-mod error;
-mod expr;
-mod findings;
-mod formats;
-mod lanes;
-mod limits;
-mod plural;
-mod random;
-mod record;
-mod report;
-mod runner;
-mod shell;
-mod shop;
-mod solvers;
-mod sorting;
-mod space;
-mod stats;
-mod store;
-mod study;
-mod test_assert;
-mod tuner;
+mod targets;
 
 #[doc(hidden)]
 pub use cli::main;
 pub use closure::{Parameters, Tuner};
-pub use error::{Error, Result};
+pub use shoptune_core::error::{Error, Result};
 
 /// Conditional Markov Chain Search over your own solutions and components.
 ///
@@ -83,25 +58,24 @@ pub use error::{Error, Result};
 /// # Ok::<(), shoptune::Error>(())
 /// ```
 pub mod cmcs {
-    pub use crate::budget::{Budget, Meter};
-    pub use crate::random::Random;
-    pub use crate::solvers::Run;
-    pub use crate::solvers::chain::{Component, Matrices, Solution, State, search};
+    pub use shoptune_core::budget::{Budget, Meter};
+    pub use shoptune_core::chain::{Component, Matrices, Solution, State, search};
+    pub use shoptune_core::random::Random;
+    pub use shoptune_core::run::Run;
 }
 
 #[cfg(feature = "internals")]
 #[doc(hidden)]
 pub mod internals {
-    pub use crate::budget::thread_cpu_time;
-    pub use crate::random::derive_seed;
-    pub use crate::shop::{Instance, Job, Shop, Time};
-    pub use crate::shop::{assembly, generate, hybrid, parallel};
-    pub use crate::solvers::{Solver, find, qlhhea};
-    pub use crate::space::{Domain, Parameter, Range, Settings, Space, Value};
-    pub use crate::tuner::simulation::{Reply, SimulatedRun, Simulation};
-    pub use crate::tuner::{Allowance, Rules, StrategyKind};
+    pub use shoptune_core::budget::thread_cpu_time;
+    pub use shoptune_core::random::derive_seed;
+    pub use shoptune_core::space::{Domain, Parameter, Range, Settings, Space, Value};
+    pub use shoptune_shop::{Instance, Job, Shop, Time, assembly, generate, hybrid, parallel};
+    pub use shoptune_solvers::{Solver, find, qlhhea};
+    pub use shoptune_tuner::strategy::simulation::{Reply, SimulatedRun, Simulation};
+    pub use shoptune_tuner::strategy::{Allowance, Rules, StrategyKind};
 
-    pub fn start_run(budget: crate::budget::Budget, seed: u64) -> crate::solvers::Run {
-        crate::solvers::Run::new(budget, seed)
+    pub fn start_run(budget: shoptune_core::budget::Budget, seed: u64) -> shoptune_core::run::Run {
+        shoptune_core::run::Run::new(budget, seed)
     }
 }

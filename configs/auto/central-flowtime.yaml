@@ -1,4 +1,4 @@
-# Designs `auto` for central assembly and total flowtime. The winner is central-flowtime.best.yaml.
+# Designs `auto` for central assembly and total flowtime. The winner is crates/solvers/designs/central-flowtime.best.yaml.
 version: 1
 solver: auto
 train:

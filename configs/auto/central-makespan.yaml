@@ -1,4 +1,4 @@
-# Designs `auto` for central assembly and makespan. The winner is central-makespan.best.yaml.
+# Designs `auto` for central assembly and makespan. The winner is crates/solvers/designs/central-makespan.best.yaml.
 version: 1
 solver: auto
 train:

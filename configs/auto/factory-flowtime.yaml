@@ -1,4 +1,4 @@
-# Designs `auto` for per-factory assembly and total flowtime. The winner is factory-flowtime.best.yaml.
+# Designs `auto` for per-factory assembly and total flowtime. The winner is crates/solvers/designs/factory-flowtime.best.yaml.
 version: 1
 solver: auto
 train:

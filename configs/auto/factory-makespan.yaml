@@ -1,4 +1,4 @@
-# Designs `auto` for per-factory assembly and makespan. The winner is factory-makespan.best.yaml.
+# Designs `auto` for per-factory assembly and makespan. The winner is crates/solvers/designs/factory-makespan.best.yaml.
 version: 1
 solver: auto
 train:

@@ -1,4 +1,4 @@
-# Designs `auto` for hybrid flow shops. The winner is hybrid.best.yaml.
+# Designs `auto` for hybrid flow shops. The winner is crates/solvers/designs/hybrid.best.yaml.
 version: 1
 solver: auto
 train:

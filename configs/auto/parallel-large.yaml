@@ -1,4 +1,4 @@
-# Designs `auto` for many jobs on parallel machines. The binary embeds the classes of parallel-large.best.yaml.
+# Designs `auto` for many jobs on parallel machines. The binary embeds the classes of crates/solvers/designs/parallel-large.best.yaml.
 version: 1
 solver: auto
 train:

@@ -1,4 +1,4 @@
-# Designs `auto` for parallel machines. The winner is parallel.best.yaml.
+# Designs `auto` for parallel machines. The winner is crates/solvers/designs/parallel.best.yaml.
 version: 1
 solver: auto
 train:

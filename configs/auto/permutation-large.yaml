@@ -1,4 +1,4 @@
-# Designs `auto` for large flow shops without assembly. The binary embeds the classes of permutation-large.best.yaml.
+# Designs `auto` for large flow shops without assembly. The binary embeds the classes of crates/solvers/designs/permutation-large.best.yaml.
 version: 1
 solver: auto
 train:

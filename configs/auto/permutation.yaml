@@ -1,4 +1,4 @@
-# Designs `auto` for flow shops without assembly. The winner is permutation.best.yaml.
+# Designs `auto` for flow shops without assembly. The winner is crates/solvers/designs/permutation.best.yaml.
 version: 1
 solver: auto
 train:

@@ -1,4 +1,4 @@
-# Designs `auto` for plants. It starts from plant.best.yaml, which only a significantly better winner replaces.
+# Designs `auto` for plants. It starts from crates/solvers/designs/plant.best.yaml, which only a significantly better winner replaces.
 version: 1
 solver: auto
 train:

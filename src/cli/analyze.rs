@@ -1,12 +1,11 @@
 use std::path::PathBuf;
 
+use shoptune_core::error::{Error, Result};
+use shoptune_core::{console, text};
+use shoptune_report as report;
+use shoptune_sheets::{Cell, Decimal, Row, Table, Wanted};
+use shoptune_stats::anova::{Factor, Interactions, MOST_COEFFICIENTS, Observations};
 use unicode_normalization::UnicodeNormalization;
-
-use crate::error::{Error, Result};
-use crate::formats::table::{Cell, Decimal, Row, Table, Wanted};
-use crate::formats::text;
-use crate::stats::anova::{Factor, Interactions, MOST_COEFFICIENTS, Observations};
-use crate::{console, report};
 
 /// Sums of squares of larger responses overflow.
 const LARGEST_RESPONSE: f64 = 1e100;

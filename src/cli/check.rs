@@ -1,18 +1,19 @@
 use std::path::PathBuf;
 
+use shoptune_core::console;
+use shoptune_core::error::{Error, Result};
+use shoptune_planning::floor::edited::Edited;
+use shoptune_planning::instance::Loader;
+use shoptune_planning::plan_state::PlanState;
+use shoptune_planning::plant::{Rounding, TableOptions};
+use shoptune_planning::schedule::ScheduleFile;
+use shoptune_planning::{earlier, plans};
+use shoptune_sheets as table;
+use shoptune_sheets::Decimal;
+use shoptune_shop::{Form, Scorecard, check};
+
 use super::reading::ReadingFlags;
 use super::replanning::ReplanningFlags;
-use crate::console;
-use crate::error::{Error, Result};
-use crate::formats::earlier;
-use crate::formats::floor::edited::Edited;
-use crate::formats::instance::Loader;
-use crate::formats::plan_state::PlanState;
-use crate::formats::plant::{Rounding, TableOptions};
-use crate::formats::schedule::ScheduleFile;
-use crate::formats::table::{self, Decimal};
-use crate::report::plans;
-use crate::shop::{Form, Scorecard, check};
 
 #[derive(clap::Args)]
 pub struct Arguments {

@@ -1,10 +1,11 @@
 use std::path::PathBuf;
 
+use shoptune_core::console;
+use shoptune_core::error::Result;
+use shoptune_sheets::Decimal;
+
 use super::execution::Execution;
-use crate::error::Result;
-use crate::formats::table::Decimal;
-use crate::study::Overrides;
-use crate::study::comparison::Comparison;
+use crate::targets::comparison;
 
 const EXAMPLE: &str = "\
 A comparison:
@@ -24,7 +25,7 @@ pub struct Arguments {
 
 pub fn run(Arguments { study, execution }: &Arguments, decimal: Option<Decimal>) -> Result<()> {
     let comparison =
-        Comparison::read(study, &Overrides { seed: execution.seed, decimal, ..Overrides::default() })?;
+        console::showing_notices(|notices| comparison::read(study, execution.seed, decimal, notices))?;
     if execution.dry_run {
         return execution.print_cost(&comparison.cost(), None);
     }

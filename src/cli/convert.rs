@@ -1,10 +1,11 @@
 use std::path::PathBuf;
 
+use shoptune_core::error::{Error, Result};
+use shoptune_core::{console, output};
+use shoptune_planning::instance;
+use shoptune_sheets::Decimal;
+
 use super::reading::ReadingFlags;
-use crate::console;
-use crate::error::{Error, Result};
-use crate::formats::table::Decimal;
-use crate::formats::{instance, output};
 
 #[derive(clap::Args)]
 pub struct Arguments {

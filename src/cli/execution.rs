@@ -2,20 +2,21 @@
 
 use std::path::{Path, PathBuf};
 
+use shoptune_core::error::{Error, Kind, Result};
+use shoptune_core::plural::{count, counted};
+use shoptune_core::shell::{shell_word, split_words};
+use shoptune_core::{console, duration};
+use shoptune_report as report;
+use shoptune_report::Published;
+use shoptune_tuner::engine::Host;
+use shoptune_tuner::runner::remote::{Remote, slurm};
+use shoptune_tuner::runner::{Call, Runner, default_threads, on_threads, own_command};
+use shoptune_tuner::study::Folder;
+use shoptune_tuner::study::cost::Cost;
+
 use super::progress::Progress;
-use super::{signals, workers};
-use crate::console;
-use crate::duration;
-use crate::engine::Host;
-use crate::error::{Error, Kind, Result};
-use crate::plural::{count, counted};
-use crate::report::{self, Published};
-use crate::runner::remote::{Remote, slurm};
-use crate::runner::{Call, Runner, default_threads, on_threads, own_command};
-use crate::shell::shell_word;
-use crate::shell::split_words;
-use crate::study::Folder;
-use crate::study::cost::Cost;
+use super::{BUILD, signals, workers};
+use crate::targets::find_solver;
 
 #[derive(clap::Args)]
 pub struct Execution {
@@ -90,7 +91,7 @@ impl Execution {
             .map(|_| slurm::launcher(options, workers))
             .or(self.launcher.as_deref().map(split_words))
         {
-            Some(launcher) => with_runner(&mut Remote::new(launcher, workers)?),
+            Some(launcher) => with_runner(&mut Remote::new(launcher, workers, BUILD)?),
             None => on_threads(workers, |call: Call, cancel| call.run(cancel), with_runner)?,
         }
     }
@@ -104,20 +105,22 @@ impl Execution {
         run: impl FnOnce(&Folder, &mut Host<Call>) -> Result<()>,
     ) -> Result<()> {
         self.warn_if_requeued();
-        let folder = Folder::claim(study, self.out.as_deref(), self.resume)?;
+        let folder = console::showing_notices(|notices| {
+            Folder::claim(study, self.out.as_deref(), self.resume, notices)
+        })?;
         let workers = counted(self.workers(suggested), "worker");
         console::status(format_args!("recording in {}, with {workers}", folder.path.display()));
         match self.host(suggested, asynchronous, |host| run(&folder, host)) {
-            Ok(()) => print(&report::publish(&folder.path)?, self.json),
+            Ok(()) => print(&report::publish(&folder.path, find_solver)?, self.json),
             Err(error) if error.kind() == Kind::Interrupted => {
-                print(&report::publish(&folder.path)?, self.json)?;
+                print(&report::publish(&folder.path, find_solver)?, self.json)?;
                 let out = folder.path.to_string_lossy();
                 Err(Error::interrupted()
                     .with_remedy(format!("continue with --resume --out {}", shell_word(&out))))
             }
             Err(error) if error.kind() == Kind::Failure => {
                 // The error is what matters, and whatever caused it may spoil the report too.
-                let _ = report::publish(&folder.path);
+                let _ = report::publish(&folder.path, find_solver);
                 Err(error)
             }
             Err(error) => Err(error),

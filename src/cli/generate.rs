@@ -1,14 +1,15 @@
 use std::path::PathBuf;
 
+use shoptune_core::console;
+use shoptune_core::error::Result;
+use shoptune_core::plural::counted;
+use shoptune_planning::instance;
+use shoptune_sheets::Decimal;
+use shoptune_shop::generate::{Groups, Kind, Recipe};
+use shoptune_shop::plant::Features;
+
 use super::like;
 use super::reading::ReadingFlags;
-use crate::console;
-use crate::error::Result;
-use crate::formats::instance;
-use crate::formats::table::Decimal;
-use crate::plural::counted;
-use crate::shop::generate::{Groups, Kind, Recipe};
-use crate::shop::plant::Features;
 
 const EXAMPLES: &str = "\
 Examples:

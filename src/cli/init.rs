@@ -4,21 +4,20 @@ use std::path::{Component, Path, PathBuf};
 use std::time::Duration;
 
 use serde_json::json;
+use shoptune_core::error::{Error, Result};
+use shoptune_core::plural::counted;
+use shoptune_core::shell::shell_word;
+use shoptune_core::{console, duration, output};
+use shoptune_planning::instance::{Loaded, Loader, PLANT_FILE};
+use shoptune_planning::plant::draft;
+use shoptune_sheets as table;
+use shoptune_sheets::Decimal;
+use shoptune_solvers as solvers;
+use shoptune_tuner::runner::default_threads;
 
 use super::like::default_hold_out;
 use super::reading::{self, ReadingFlags};
 use super::span;
-use crate::console;
-use crate::duration;
-use crate::error::{Error, Result};
-use crate::formats::instance::{Loaded, Loader, PLANT_FILE};
-use crate::formats::output;
-use crate::formats::plant::draft;
-use crate::formats::table::{self, Decimal};
-use crate::plural::counted;
-use crate::runner::default_threads;
-use crate::shell::shell_word;
-use crate::solvers;
 
 /// The runs that `search` needs to do well on a handful of parameters.
 const WANTED_RUNS: f64 = 1000.0;
@@ -114,7 +113,8 @@ fn study_for(folder: &Path, out: &Path, arguments: &Arguments, decimal: Option<D
             "give `sheet`, `start` or `dates` in the plant file",
         ));
     }
-    let choice = crate::study::Choice::new(Some(&arguments.solver), None, Default::default())?;
+    let choice =
+        crate::targets::Choice::new(Some(&arguments.solver), None, Default::default(), &Default::default())?;
     let loader = choice.guide(arguments.reading.loader(decimal));
     let base = out.parent().unwrap_or(Path::new(""));
     let list =
@@ -187,12 +187,12 @@ fn study_for(folder: &Path, out: &Path, arguments: &Arguments, decimal: Option<D
 /// Each parameter worth tuning, with its meaning. Transition matrices take more runs than a plant usually has.
 fn suggested(
     solver: &solvers::Solver,
-    form: crate::shop::Form,
+    form: shoptune_shop::Form,
     idle: &[&str],
 ) -> Result<Vec<(String, String)>> {
     let (space, active) = (solver.space(form)?, solver.complete(form, &Default::default())?);
-    let worthwhile = |parameter: &&crate::space::Parameter| {
-        let of_matrices = solver.pool.is_some() && solvers::chain::Pool::shapes_chain(&parameter.name);
+    let worthwhile = |parameter: &&shoptune_core::space::Parameter| {
+        let of_matrices = solver.pool.is_some() && shoptune_core::chain::Pool::shapes_chain(&parameter.name);
         active.contains_key(&parameter.name)
             && !of_matrices
             && !idle.contains(&parameter.name.as_str())

@@ -1,8 +1,7 @@
 //! irace's own flags, made from the table of scenario options.
 
 use clap::{Arg, ArgAction, ArgMatches, Args, Command, FromArgMatches};
-
-use crate::formats::irace::{Kind, OPTIONS};
+use shoptune_tuner::formats::irace::{Kind, OPTIONS};
 
 const SHORT_FLAGS: [(&str, char); 3] = [("parameterFile", 'p'), ("logFile", 'l'), ("elitist", 'e')];
 /// The rest work too, and the manual lists them.

@@ -3,18 +3,18 @@
 use std::collections::HashSet;
 use std::path::Path;
 
+use shoptune_core::error::{Error, Result};
+use shoptune_core::plural::counted;
+use shoptune_core::random::{Random, derive_seed};
+use shoptune_core::shell::shell_word;
+use shoptune_core::{console, limits};
+use shoptune_figures::table::{Table, number, optional};
+use shoptune_planning::instance::{Loaded, write_new};
+use shoptune_shop::lookalike::{Lookalikes, job_times, open_time_until, same_plant};
+use shoptune_shop::{Instance, Shop, Time};
+use shoptune_stats::{correlation, mean, variance};
+
 use super::reading::output_stems;
-use crate::error::{Error, Result};
-use crate::formats::instance::Loaded;
-use crate::formats::instance::write_new;
-use crate::plural::counted;
-use crate::random::{Random, derive_seed};
-use crate::report::table::{Table, number, optional};
-use crate::shell::shell_word;
-use crate::shop::lookalike::{Lookalikes, job_times, open_time_until, same_plant};
-use crate::shop::{Instance, Shop, Time};
-use crate::stats::{correlation, mean, variance};
-use crate::{console, limits};
 
 /// The table describes at most so many of the generated instances.
 const DESCRIBED: usize = 200;

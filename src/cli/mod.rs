@@ -5,6 +5,7 @@ mod check;
 mod compare;
 mod convert;
 mod execution;
+mod flags;
 mod generate;
 mod init;
 mod irace_flags;
@@ -23,13 +24,19 @@ use std::path::PathBuf;
 use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser, Subcommand};
+use shoptune_core::cancel::Cancel;
+use shoptune_core::error::{Error, Kind, Result};
+use shoptune_core::{console, text};
+use shoptune_report as report;
+use shoptune_sheets::Decimal;
+use shoptune_tuner::runner;
 
 pub use self::progress::Progress;
-use crate::cancel::Cancel;
-use crate::error::{Error, Kind, Result};
-use crate::formats::table::Decimal;
-use crate::formats::text;
-use crate::{console, report, runner};
+
+use crate::targets;
+
+/// A study and its workers must agree in this.
+const BUILD: &str = concat!(env!("CARGO_PKG_VERSION"), "+", env!("SHOPTUNE_SOURCE_DIGEST"));
 
 const GETTING_STARTED: &str = "\
 Try it in an empty folder:
@@ -102,6 +109,7 @@ pub fn main() -> ExitCode {
 
 /// Runs a command. The first argument is the program's name.
 pub fn exit_status(arguments: Vec<OsString>) -> u8 {
+    shoptune_core::front_end::spell_arguments(flags::spelling);
     match runner::watchdog::guard(|| run(Cli::parse_from(arguments))) {
         Ok(()) => 0,
         Err(error) => {
@@ -132,7 +140,9 @@ fn run(Cli { command, decimal, encoding }: Cli) -> Result<()> {
         Command::Check(arguments) => check::run(&arguments, decimal),
         Command::Compare(arguments) => compare::run(&arguments, decimal),
         Command::Analyze(arguments) => analyze::run(&arguments, decimal),
-        Command::Report { folder, json } => execution::print(&report::publish(&folder)?, json),
+        Command::Report { folder, json } => {
+            execution::print(&report::publish(&folder, targets::find_solver)?, json)
+        }
         Command::Generate(arguments) => generate::run(arguments, decimal),
         Command::Convert(arguments) => convert::run(&arguments, decimal),
         Command::Solvers(arguments) => solvers::run(&arguments),
@@ -143,7 +153,7 @@ fn run(Cli { command, decimal, encoding }: Cli) -> Result<()> {
             clap_complete::generate(shell, &mut Cli::command(), "shoptune", &mut script);
             console::result(String::from_utf8_lossy(&script).trim_end())
         }
-        Command::Worker => runner::remote::worker::serve(&signals::listen()),
+        Command::Worker => runner::remote::worker::serve(BUILD, targets::read_instance, &signals::listen()),
         Command::Watchdog => {
             // It must outlive a signal that is sent to all of a job's processes.
             signals::listen();
@@ -155,7 +165,7 @@ fn run(Cli { command, decimal, encoding }: Cli) -> Result<()> {
 
 /// A span of time on the command line.
 fn span(text: &str) -> std::result::Result<std::time::Duration, String> {
-    crate::duration::parse(text).map_err(|error| error.to_string())
+    shoptune_core::duration::parse(text).map_err(|error| error.to_string())
 }
 
 /// A count from 1 that may be written with an exponent, as in 5e7.
@@ -166,11 +176,11 @@ fn amount(text: &str) -> std::result::Result<u64, String> {
 
 fn workers(text: &str) -> std::result::Result<usize, String> {
     match text.parse::<usize>() {
-        Ok(count) if (1..=crate::limits::WORKERS as usize).contains(&count) => Ok(count),
+        Ok(count) if (1..=shoptune_core::limits::WORKERS as usize).contains(&count) => Ok(count),
         _ if text == "all" => Ok(runner::default_threads()),
         _ => Err(format!(
             "give a whole number from 1 to {}, or `all` for one per core",
-            crate::limits::WORKERS
+            shoptune_core::limits::WORKERS
         )),
     }
 }

@@ -4,11 +4,10 @@ use std::io::IsTerminal;
 use std::time::{Duration, Instant};
 
 use indicatif::{ProgressBar, ProgressStyle};
-
-use crate::console;
-use crate::engine::Event;
-use crate::record::Failure;
-use crate::report;
+use shoptune_core::console;
+use shoptune_report as report;
+use shoptune_tuner::engine::Event;
+use shoptune_tuner::record::Failure;
 
 const LOG_INTERVAL: Duration = Duration::from_secs(30);
 /// The report lists more.

@@ -2,12 +2,12 @@
 
 use std::path::{Path, PathBuf};
 
-use crate::error::{Error, Result};
-use crate::formats::discovery;
-use crate::formats::instance::{Loaded, Loader, Reading, Rows};
-use crate::formats::plant::TableOptions;
-use crate::formats::table::Decimal;
-use crate::formats::table::dates::DateOrder;
+use shoptune_core::discovery;
+use shoptune_core::error::{Error, Result};
+use shoptune_planning::instance::{Loaded, Loader, Reading, Rows};
+use shoptune_planning::plant::TableOptions;
+use shoptune_sheets::Decimal;
+use shoptune_sheets::dates::DateOrder;
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Reading files")]

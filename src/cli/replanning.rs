@@ -2,13 +2,13 @@
 
 use std::path::PathBuf;
 
-use crate::error::{Error, Result};
-use crate::formats::earlier::Replanning;
-use crate::formats::instance::{Loaded, Loader};
-use crate::formats::plant::{Present, Rounding};
-use crate::formats::start::parse_start;
-use crate::limits;
-use crate::shop::Instance;
+use shoptune_core::error::{Error, Result};
+use shoptune_core::limits;
+use shoptune_planning::earlier::Replanning;
+use shoptune_planning::instance::{Loaded, Loader};
+use shoptune_planning::plant::{Present, Rounding};
+use shoptune_planning::start::parse_start;
+use shoptune_shop::Instance;
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Replanning a hybrid shop")]

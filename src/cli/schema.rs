@@ -1,5 +1,5 @@
-use crate::console;
-use crate::error::Result;
+use shoptune_core::console;
+use shoptune_core::error::Result;
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -25,19 +25,19 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     console::result(format_args!("{}", schema.trim_end()))
 }
 
-#[cfg(all(test, feature = "schemas"))]
+#[cfg(test)]
 mod tests {
+    use crate::targets::ShopStudy;
+    use crate::targets::comparison::ComparisonFile;
     use schemars::schema_for;
-
-    use crate::formats::instance::file::InstanceFile;
-    use crate::formats::plant::PlantFile;
-    use crate::formats::study::{ComparisonFile, StudyFile};
+    use shoptune_planning::instance::file::InstanceFile;
+    use shoptune_planning::plant::PlantFile;
 
     /// Renews each file that is out of date, and then fails.
     #[test]
     fn the_published_schemas_are_those_of_the_types() {
         let schemas = [
-            ("study", schema_for!(StudyFile)),
+            ("study", schema_for!(ShopStudy)),
             ("comparison", schema_for!(ComparisonFile)),
             ("instance", schema_for!(InstanceFile)),
             ("plant", schema_for!(PlantFile)),

@@ -3,13 +3,12 @@
 use std::ffi::c_int;
 use std::sync::{OnceLock, mpsc};
 
+use shoptune_core::cancel::Cancel;
+use shoptune_tuner::runner;
 use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM, SIGTSTP};
 use signal_hook::iterator::SignalsInfo;
 use signal_hook::iterator::exfiltrator::WithRawSiginfo;
 use signal_hook::low_level::emulate_default_handler;
-
-use crate::cancel::Cancel;
-use crate::runner;
 
 /// The `si_code` of a signal that Linux sends for a key of the terminal, and not for `kill`.
 const SI_KERNEL: c_int = 0x80;

@@ -1,11 +1,12 @@
 use serde_json::json;
-
-use crate::console;
-use crate::error::Result;
-use crate::report::table::Table;
-use crate::shop::Form;
-use crate::solvers::{self, SOLVERS, Solver, chain::Pool};
-use crate::space::Parameter;
+use shoptune_core::chain::Pool;
+use shoptune_core::console;
+use shoptune_core::error::Result;
+use shoptune_core::space::Parameter;
+use shoptune_figures::table::Table;
+use shoptune_shop::Form;
+use shoptune_solvers as solvers;
+use shoptune_solvers::{SOLVERS, Solver};
 
 #[derive(clap::Args)]
 pub struct Arguments {

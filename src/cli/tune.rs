@@ -2,21 +2,20 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use serde_json::json;
+use shoptune_core::error::{Error, Result};
+use shoptune_core::{console, duration};
+use shoptune_figures::table::{Table, number, optional};
+use shoptune_sheets::Decimal;
+use shoptune_tuner::record::Aim;
+use shoptune_tuner::strategy::StrategyKind;
+use shoptune_tuner::study::trial::Trial;
+use shoptune_tuner::study::tuning::{PlanFile, Study};
+use shoptune_tuner::study::{Overrides, Plan, cost, trial};
 
 use super::execution::Execution;
 use super::irace_flags::IraceFlags;
 use super::{amount, span};
-use crate::console;
-use crate::duration;
-use crate::error::{Error, Result};
-use crate::formats::table::Decimal;
-use crate::record::Aim;
-use crate::report;
-use crate::report::table::{Table, number, optional};
-use crate::study::trial::{self, Trial};
-use crate::study::tuning::Study;
-use crate::study::{Overrides, Plan, cost};
-use crate::tuner::StrategyKind;
+use crate::targets::ShopReader;
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -27,7 +26,7 @@ pub struct Arguments {
     scenario: Option<PathBuf>,
     /// Replaces the study's strategy; a scenario's is search
     #[arg(long)]
-    strategy: Option<StrategyKind>,
+    strategy: Option<StrategyFlag>,
     /// Replaces the study's limit on training runs; with --resume, a larger one extends the study
     #[arg(long, value_name = "N", value_parser = amount)]
     max_runs: Option<u64>,
@@ -39,7 +38,7 @@ pub struct Arguments {
     from: Option<PathBuf>,
     /// What training minimises and the verdict measures
     #[arg(long)]
-    aim: Option<Aim>,
+    aim: Option<AimFlag>,
     /// Stop once the leader's mean cost on the training instances is this or less
     #[arg(long, value_name = "COST", value_parser = finite, allow_negative_numbers = true)]
     target_cost: Option<f64>,
@@ -67,26 +66,68 @@ pub struct Arguments {
     irace: IraceFlags,
 }
 
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum StrategyFlag {
+    /// Race every configuration of the grid
+    Race,
+    /// Run a full or fractional factorial design, and explain it by ANOVA
+    Factorial,
+    /// Let a model propose configurations and a race confirm them
+    Search,
+    /// Elitist iterated racing, as irace does it
+    #[value(alias = "irace")]
+    IteratedRace,
+}
+
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum AimFlag {
+    /// Every instance's relative cost counts alike
+    Relative,
+    /// The plain mean cost, so costly instances count more
+    Mean,
+}
+
+impl StrategyFlag {
+    fn kind(self) -> StrategyKind {
+        match self {
+            Self::Race => StrategyKind::Race,
+            Self::Factorial => StrategyKind::Factorial,
+            Self::Search => StrategyKind::Search,
+            Self::IteratedRace => StrategyKind::IteratedRace,
+        }
+    }
+}
+
+impl AimFlag {
+    fn aim(self) -> Aim {
+        match self {
+            Self::Relative => Aim::Relative,
+            Self::Mean => Aim::Mean,
+        }
+    }
+}
+
 pub fn run(arguments: Arguments, decimal: Option<Decimal>) -> Result<()> {
     let execution = &arguments.execution;
     let path = arguments.study.or(arguments.scenario).unwrap_or_default();
     let overrides = Overrides {
         seed: execution.seed,
-        strategy: arguments.strategy,
+        strategy: arguments.strategy.map(StrategyFlag::kind),
         max_runs: arguments.max_runs,
         wall_time: arguments.wall_time,
         reported_time: None,
         batch: arguments.batch,
         asynchronous: arguments.asynchronous,
-        aim: arguments.aim,
+        aim: arguments.aim.map(AimFlag::aim),
         target_cost: arguments.target_cost,
         patience: arguments.patience,
         target_version: arguments.target_version.clone(),
-        decimal,
         irace: arguments.irace.0,
-        scope: None,
     };
-    let plan = Plan::read(&path, &overrides)?;
+    let read = |overrides: &Overrides| {
+        console::showing_notices(|notices| Plan::read(&path, overrides, &ShopReader { decimal }, notices))
+    };
+    let plan = read(&overrides)?;
     plan.notes.iter().for_each(console::warn);
     let (workers, asynchronous) = (plan.workers, plan.rules.asynchronous);
     if execution.dry_run {
@@ -100,12 +141,14 @@ pub fn run(arguments: Arguments, decimal: Option<Decimal>) -> Result<()> {
     }
     if let Some(file) = &arguments.only_test {
         return print_tests(
-            &execution.host(workers, true, |host| trial::only_test(&plan, host, file))?,
+            &execution.host(workers, true, |host| {
+                console::showing_notices(|notices| trial::only_test(&plan, host, file, notices))
+            })?,
             execution.json,
         );
     }
     let study =
-        Study { plan, overrides, from: arguments.from.as_deref(), illustrate: report::showcase_chart };
+        Study { plan, from: arguments.from.as_deref(), file: Some(PlanFile { overrides, read: &read }) };
     execution.conduct(&path, workers, asynchronous, |folder, host| study.run(folder, host))
 }
 

@@ -4,10 +4,10 @@ use std::collections::{HashMap, VecDeque};
 use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
-use crate::cancel::Cancel;
-use crate::error::Result;
-use crate::record::{Answer, Failure, Outcome};
-use crate::runner::{Call, Report, Runner, Ticket};
+use shoptune_core::cancel::Cancel;
+use shoptune_core::error::Result;
+use shoptune_tuner::record::{Answer, Failure, Outcome};
+use shoptune_tuner::runner::{Call, Report, Runner, Ticket};
 
 pub enum Asked {
     /// As JSON: its `number`, `config`, `phase`, `instance` (a position in that phase's list) and `seed`.

@@ -12,18 +12,19 @@ mod wording;
 use std::ffi::OsString;
 use std::sync::{Arc, Mutex, PoisonError};
 
+pub use shoptune_core::console::{Level, Message};
+use shoptune_core::error::Error;
+pub use shoptune_core::error::Kind as FaultKind;
+
 pub use self::desk::{Asked, Told};
 pub use self::runs::{runs, stored_parts};
 pub use self::session::Session;
 pub use self::solving::Solving;
 pub use self::wording::Fault;
-pub use crate::console::{Level, Message};
-use crate::error::Error;
-pub use crate::error::Kind as FaultKind;
 
 /// The command line, inside a program that `own_command` starts again. Returns the exit status.
 pub fn main(arguments: Vec<OsString>, own_command: Vec<String>) -> u8 {
-    crate::runner::own_command::set(own_command);
+    shoptune_tuner::runner::own_command::set(own_command);
     crate::cli::exit_status(arguments)
 }
 
@@ -37,7 +38,7 @@ impl Inbox {
         let inbox = self.0.clone();
         let keep = move |message| inbox.lock().unwrap_or_else(PoisonError::into_inner).push(message);
         let work = std::panic::AssertUnwindSafe(work);
-        let ending = crate::console::divert(Box::new(keep), || std::panic::catch_unwind(work));
+        let ending = shoptune_core::console::divert(Box::new(keep), || std::panic::catch_unwind(work));
         let panicked = |_| Err(Error::failure("shoptune panicked", "report this as a bug"));
         ending.unwrap_or_else(panicked).map_err(Fault::from)
     }

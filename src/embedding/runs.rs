@@ -3,10 +3,10 @@
 use std::path::Path;
 
 use serde_json::json;
+use shoptune_tuner::record::{InstanceFacts, Meaning, Run};
+use shoptune_tuner::store::Store;
 
 use super::Fault;
-use crate::record::{InstanceFacts, Meaning, Run};
-use crate::store::Store;
 
 /// What the study's runs depend on, as a JSON list, or `null` if it was stored without.
 /// `None` if there is no study to read; starting one there then says what is wrong.

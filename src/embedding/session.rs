@@ -4,16 +4,18 @@ use std::path::{Path, PathBuf};
 use std::sync::{Arc, OnceLock};
 
 use serde::Deserialize;
+use shoptune_core::document::Document;
+use shoptune_core::error::{Error, Result};
+use shoptune_core::{console, limits};
+use shoptune_report as report;
+use shoptune_tuner::engine::Host;
+use shoptune_tuner::study::tuning::Study;
+use shoptune_tuner::study::{Folder, Function, Plan};
 
 use super::desk::{Asked, Desk, Told};
 use super::{Fault, FaultKind, Inbox, Message};
 use crate::cli::Progress;
-use crate::engine::Host;
-use crate::error::{Error, Result};
-use crate::formats::document::Document;
-use crate::study::tuning::Study;
-use crate::study::{Folder, Function, Overrides, Plan};
-use crate::{console, limits, report};
+use crate::targets::find_solver;
 
 #[derive(Deserialize)]
 struct Definition {
@@ -96,7 +98,7 @@ impl Session {
         let path = self.folder.join(report::SUMMARY);
         self.inbox.catch(|| match self.desk.is_over() {
             Some(true) => std::fs::read_to_string(&path).map_err(|error| Error::unreadable(&path, &error)),
-            _ => Ok(report::publish(&self.folder)?.summary.to_string()),
+            _ => Ok(report::publish(&self.folder, find_solver)?.summary.to_string()),
         })
     }
 }
@@ -116,12 +118,16 @@ fn prepare(definition: &str) -> Result<(Definition, Plan, Folder)> {
     })?;
     limits::ensure("workers", definition.workers as u64, limits::WORKERS)?;
     let name = Path::new(&definition.function.name);
-    let plan = Plan::of_function(&Document::new(name, definition.keys.to_string()), &definition.function)
-        .map_err(Error::without_position)?;
+    let keys = Document::new(name, definition.keys.to_string());
+    let plan = console::showing_notices(|notices| {
+        keys.convert(|keys| Plan::of_function(&keys, &definition.function, notices))
+    })
+    .map_err(Error::without_position)?;
     plan.notes.iter().for_each(console::warn);
     // Without `out` there is nothing to resume: the latest folder may be another function's.
-    let folder =
-        Folder::claim(name, definition.out.as_deref(), definition.resume && definition.out.is_some())?;
+    let folder = console::showing_notices(|notices| {
+        Folder::claim(name, definition.out.as_deref(), definition.resume && definition.out.is_some(), notices)
+    })?;
     // The caller may change its working folder while the study runs.
     Ok((definition, plan, folder.absolute()))
 }
@@ -130,13 +136,13 @@ fn prepare(definition: &str) -> Result<(Definition, Plan, Folder)> {
 fn conduct(plan: Plan, folder: Folder, from: Option<&Path>, desk: &Desk) -> Result<()> {
     console::status(format_args!("recording in {}", folder.path.display()));
     let mut progress = Progress::in_lines(plan.rules.asynchronous);
-    let study = Study { plan, overrides: Overrides::default(), from, illustrate: report::showcase_chart };
+    let study = Study { plan, from, file: None };
     let mut host =
         Host { runner: &mut &*desk, cancel: &desk.cancel, events: &mut |event| progress.show(event) };
     let ending = study.run(&folder, &mut host);
     if ending.as_ref().is_err_and(|error| error.kind() == FaultKind::Input) {
         return ending;
     }
-    let published = report::publish(&folder.path);
+    let published = report::publish(&folder.path, find_solver);
     ending.and(published.map(|published| console::status(published.text)))
 }

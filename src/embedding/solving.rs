@@ -4,8 +4,9 @@ use std::ffi::OsString;
 use std::sync::mpsc::{self, Receiver};
 use std::sync::{Mutex, PoisonError};
 
+use shoptune_core::cancel::Cancel;
+
 use super::{Fault, Inbox, Message};
-use crate::cancel::Cancel;
 
 /// Dropping it stops the search.
 pub struct Solving {

@@ -1,6 +1,6 @@
 //! Messages name the command line's flags. A caller in Python has arguments instead.
 
-use crate::error::{Error, Kind};
+use shoptune_core::error::{Error, Kind};
 
 #[derive(Clone)]
 pub struct Fault {

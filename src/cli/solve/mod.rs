@@ -4,23 +4,23 @@ use std::collections::{BTreeMap, HashMap};
 use std::path::PathBuf;
 use std::time::Duration;
 
+use crate::targets::Choice;
+use shoptune_core::budget::Budget;
+use shoptune_core::cancel::Cancel;
+use shoptune_core::error::{Error, Result};
+use shoptune_core::selector::ByClass;
+use shoptune_core::space::Value;
+use shoptune_core::{console, output};
+use shoptune_planning::earlier::Replanning;
+use shoptune_planning::instance::Loaded;
+use shoptune_sheets::Decimal;
+use shoptune_shop::Form;
+use shoptune_tuner::runner::{default_threads, for_each};
+
 use self::printer::Printer;
 use super::reading::{self, ReadingFlags};
 use super::replanning::ReplanningFlags;
 use super::{amount, signals, span, workers};
-use crate::budget::Budget;
-use crate::cancel::Cancel;
-use crate::console;
-use crate::error::{Error, Result};
-use crate::formats::earlier::Replanning;
-use crate::formats::instance::Loaded;
-use crate::formats::output;
-use crate::formats::table::Decimal;
-use crate::runner::{default_threads, for_each};
-use crate::shop::Form;
-use crate::solvers::class::ByClass;
-use crate::space::Value;
-use crate::study::Choice;
 
 const DEFAULT_TIME: Duration = Duration::from_secs(1);
 
@@ -116,6 +116,7 @@ fn read(arguments: &Arguments, decimal: Option<Decimal>) -> Result<Input> {
         arguments.solver.as_deref(),
         arguments.config.as_deref(),
         arguments.set.iter().cloned().collect(),
+        &shoptune_core::console::lost_notices(),
     )?;
     let loader = arguments.replanning.guide(choice.guide(arguments.reading.loader(decimal)))?;
     let mut loaded = reading::load(&loader, &arguments.instances)?;
@@ -150,7 +151,7 @@ fn solve(
         let instance = &loaded[index].instance;
         choice.solver.solve_on_threads(
             instance,
-            settings[&instance.form()].settings_for(instance, budget),
+            settings[&instance.form()].settings_for(&shoptune_solvers::features::of(instance), Some(budget)),
             budget,
             arguments.seed,
             arguments.threads,
@@ -167,8 +168,9 @@ fn solve(
         // In the order of the instances, whichever ends first.
         while let Some(solved) = waiting.remove(&printer.delivered()) {
             let instance = &loaded[printer.delivered()].instance;
-            let class =
-                settings[&instance.form()].class_of(instance, budget).filter(|_| arguments.config.is_some());
+            let class = settings[&instance.form()]
+                .class_of(&shoptune_solvers::features::of(instance), Some(budget))
+                .filter(|_| arguments.config.is_some());
             steps.extend((!solved.stopped_early).then(|| u32::try_from(solved.steps).unwrap_or(u32::MAX)));
             let json = printer.deliver(&solved, class.map(|class| class.name.as_str()))?;
             if arguments.json {
@@ -179,7 +181,13 @@ fn solve(
     });
     printer.finish()?;
     let budget_flag = if arguments.work.is_some() { "--work" } else { "--time" };
-    choice.solver.too_few_steps(steps.into_iter(), budget_flag).into_iter().for_each(console::warn);
+    let steps: Vec<f64> = steps.into_iter().map(f64::from).collect();
+    if !steps.is_empty()
+        && let Some(warning) =
+            choice.solver.needed_steps().too_few(shoptune_stats::median(&steps), budget_flag)
+    {
+        console::warn(warning);
+    }
     finished.and(if cancel.is_requested() {
         Err(Error::interrupted().with_remedy("the schedules above are the best found so far"))
     } else {

@@ -3,25 +3,25 @@
 use std::path::Path;
 
 use serde_json::json;
+use shoptune_core::error::{Error, Result};
+use shoptune_core::plural::counted;
+use shoptune_core::{console, discovery, output};
+use shoptune_figures::table::Table;
+use shoptune_planning::earlier::Replanning;
+use shoptune_planning::floor::workbook::Heading;
+use shoptune_planning::floor::{FloorPlan, csv, workbook};
+use shoptune_planning::instance::Loaded;
+use shoptune_planning::plans;
+use shoptune_planning::plans::Plans;
+use shoptune_planning::schedule::ScheduleFile;
+use shoptune_sheets::Dialect;
+use shoptune_shop::plant::replan::Changes;
+use shoptune_shop::plant::{Measures, Objective, replan};
+use shoptune_shop::{Form, Instance, Schedule, Scorecard, Shop, SimpleRule, check};
+use shoptune_solvers::Solved;
 
 use super::{Arguments, CsvStyle};
 use crate::cli::reading;
-use crate::error::{Error, Result};
-use crate::formats::earlier::Replanning;
-use crate::formats::floor::workbook::{self, Heading};
-use crate::formats::floor::{FloorPlan, csv};
-use crate::formats::instance::Loaded;
-use crate::formats::schedule::ScheduleFile;
-use crate::formats::table::Dialect;
-use crate::formats::{discovery, output};
-use crate::plural::counted;
-use crate::report::plans::{self, Plans};
-use crate::report::table::Table;
-use crate::shop::plant::replan::{self, Changes};
-use crate::shop::plant::{Measures, Objective};
-use crate::shop::{Form, Instance, Schedule, Scorecard, Shop, SimpleRule, check};
-use crate::solvers::Solved;
-use crate::{console, report};
 
 pub struct Printer<'a> {
     arguments: &'a Arguments,
@@ -189,7 +189,7 @@ impl<'a> Printer<'a> {
         };
         output::write(&path("json"), format!("{json}\n"))?;
         csv::write(&path("csv"), instance, schedule, dialect)?;
-        output::write(&path("svg"), report::gantt_chart(instance, schedule, label))?;
+        output::write(&path("svg"), shoptune_planning::gantt::full_chart(instance, schedule, label))?;
         let Some(plan) = FloorPlan::new(instance, schedule) else {
             console::warn(format!(
                 "{label} has too many machines or operations for a workbook or an HTML chart"
@@ -198,7 +198,7 @@ impl<'a> Printer<'a> {
         };
         output::write(
             &path("html"),
-            report::timeline::page(&plan, label, &plans::in_one_line(instance, &plans.own)),
+            shoptune_planning::timeline::page(&plan, label, &plans::in_one_line(instance, &plans.own)),
         )?;
         workbook::write(
             &path("xlsx"),

@@ -1,0 +1,78 @@
+//! The names by which messages call the user's arguments.
+//!
+//! One function serves the command line, Python and Rust, and its remedies must speak each one's language: `--resume` here and
+//! `resume=True` there. So a message holds an [`Argument`], and the front end says once how it spells those.
+
+use std::fmt;
+use std::sync::{PoisonError, RwLock};
+
+/// Something that a user can set from any front end.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Argument {
+    // Of tuning.
+    Out,
+    Resume,
+    StartFrom,
+    MaxRuns,
+    WallTime,
+    Workers,
+    Asynchronous,
+    Batch,
+    Seed,
+    /// A trial of the set-up that records nothing.
+    Check,
+    // Of solving.
+    Config,
+    Reading,
+    Rows,
+    Plant,
+    Start,
+    EarlierPlan,
+    Now,
+    // Of reading tables and text.
+    Sheet,
+    Dates,
+    Decimal,
+    Encoding,
+}
+
+pub type Spelling = fn(Argument) -> &'static str;
+
+/// A process has one front end. Until that has spoken, it is a program that uses the Rust library.
+static SPELLING: RwLock<Spelling> = RwLock::new(in_plain_words);
+
+pub fn spell_arguments(spelling: Spelling) {
+    *SPELLING.write().unwrap_or_else(PoisonError::into_inner) = spelling;
+}
+
+impl fmt::Display for Argument {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(SPELLING.read().unwrap_or_else(PoisonError::into_inner)(*self))
+    }
+}
+
+pub fn in_plain_words(argument: Argument) -> &'static str {
+    match argument {
+        Argument::Out => "`folder`",
+        Argument::Resume => "the same `folder`",
+        Argument::StartFrom => "`start_from`",
+        Argument::MaxRuns => "`max_runs`",
+        Argument::WallTime => "`max_time`",
+        Argument::Workers => "`workers`",
+        Argument::Asynchronous => "`async`",
+        Argument::Batch => "`batch`",
+        Argument::Seed => "`seed`",
+        Argument::Check => "a call of your own",
+        Argument::Config => "a configuration",
+        Argument::Reading => "`as`",
+        Argument::Rows => "`rows`",
+        Argument::Plant => "`plant`",
+        Argument::Start => "`start`",
+        Argument::EarlierPlan => "an earlier plan",
+        Argument::Now => "`now`",
+        Argument::Sheet => "`sheet`",
+        Argument::Dates => "`dates`",
+        Argument::Decimal => "`decimal`",
+        Argument::Encoding => "`encoding`",
+    }
+}

@@ -1,0 +1,202 @@
+//! Binds today's instance by an earlier schedule, or by the past that a replanned schedule carries.
+
+mod file;
+mod terms;
+
+use std::collections::HashSet;
+use std::ops::Range;
+use std::path::Path;
+
+use shoptune_core::console;
+use shoptune_core::error::{Error, Result};
+use shoptune_sheets as table;
+use shoptune_shop::plant::replan::{Changes, Planned};
+use shoptune_shop::plant::{PlantShop, Preparation, replan};
+use shoptune_shop::{Instance, Operation, Schedule, Shop, Time};
+
+use self::file::EarlierFile;
+use self::terms::{MachineStates, Terms, admit_families};
+use super::floor::edited::Edited;
+use super::instance::{Loaded, Loader};
+use super::plan_state::PlanState;
+use super::plant::{PastFamily, Present};
+use super::schedule::ScheduleFile;
+
+/// The schedule that is planned again, and the moment from which.
+pub struct Replanning {
+    earlier: Vec<Planned>,
+    pub now: Time,
+}
+
+/// Today's plant, with the history and the running orders that are known, before what has started is pinned.
+struct Situation {
+    instance: Instance,
+    now: Time,
+    /// The earlier schedule's operations as it has them,
+    planned: Vec<Planned>,
+    /// and with those postponed that the running orders have held up.
+    followed: Vec<Planned>,
+    /// The families of the past for which the plant has no changeovers.
+    unknown_families: Range<usize>,
+}
+
+impl Replanning {
+    /// Binds `loaded` by what has started. Without a `path` nothing has. `now` is in the instance's unit.
+    pub fn bind(loader: &Loader, loaded: &mut Loaded, path: Option<&Path>, now: Option<f64>) -> Result<Self> {
+        // Another kind of shop is the instance's fault, and not the earlier schedule's.
+        replan::as_plant(loaded.instance.clone())?;
+        let file =
+            path.map(|path| EarlierFile::read(path, &loaded.instance)).transpose()?.unwrap_or_default();
+        let now = present_after(&file, now, &loaded.instance)?;
+        if loaded.table.is_some() {
+            // Which changeovers the plant's tables must give depends on what its machines have run.
+            let families = Situation::new(loaded, &file, now)?.past_families();
+            loader.reload(loaded, Present { now, families })?;
+        }
+        let Situation { instance, now, planned, followed, unknown_families } =
+            Situation::new(loaded, &file, now)?;
+        if path.is_some() && planned.iter().all(|planned| planned.job.is_none()) {
+            console::warn(
+                "the earlier schedule has none of the instance's jobs, so all of its own count as cancelled",
+            );
+        }
+        loaded.instance = replan::resume(&instance, &followed, now)?;
+        mention_last_families(&loaded.instance, &unknown_families);
+        Ok(Self { earlier: planned, now })
+    }
+
+    /// When the plan of an earlier schedule starts. The new plan keeps the same time 0.
+    pub fn start_of(path: &Path) -> Result<Option<String>> {
+        if table::is_table(path) {
+            return Ok(Edited::read(path, None)?.start());
+        }
+        // What else may be wrong with the file is found when it is read in full.
+        Ok(ScheduleFile::read(path).ok().and_then(|(file, _)| file.start()))
+    }
+
+    /// `instance` is the one that [`Self::bind`] has bound.
+    pub fn changes(&self, instance: &Instance, schedule: &Schedule) -> Changes {
+        match &instance.shop {
+            Shop::Plant(shop) => replan::changes(shop, &self.earlier, self.now, schedule),
+            _ => Changes::default(),
+        }
+    }
+}
+
+/// Binds `loaded` as it was bound when `schedule` was replanned. Its instance must have
+/// [admitted](PlanState::admitted_to) the `state`.
+pub fn restore(loaded: &mut Loaded, state: &PlanState, schedule: &Schedule) -> Result<()> {
+    admit_families(&mut loaded.instance, state.families())?;
+    let Shop::Plant(shop) = &loaded.instance.shop else { return Ok(()) };
+    let (layout, now) = (&shop.layout, loaded.instance.scale.ticks(state.now));
+    // The checker names what is wrong with the others.
+    let is_in_the_plant = |it: &&Operation| {
+        (it.factory < layout.factories() && it.stage < layout.stages)
+            && it.machines.iter().all(|&machine| machine < layout.at(it.factory, it.stage).len())
+    };
+    let mut operations: Vec<Planned> =
+        schedule.operations.iter().filter(is_in_the_plant).map(|it| Planned::of(shop, it)).collect();
+    let (mut shop, prepared) =
+        with_reports(loaded, &loaded.instance, shop, Some(state), &mut operations, now);
+    replan::restore(&mut shop, &operations, &prepared, now);
+    loaded.instance.shop = Shop::Plant(shop);
+    console::note(format_args!(
+        "the schedule was replanned at {}, and is checked from the state of the machines that it carries",
+        loaded.instance.moment_text(now)
+    ));
+    Ok(())
+}
+
+/// The stated `now`, or else that of the earlier schedule.
+fn present_after(file: &EarlierFile, now: Option<f64>, instance: &Instance) -> Result<f64> {
+    let before = file.plan_state.as_ref().map_or(0.0, |state| state.now);
+    if now.is_some_and(|now| now < before) {
+        let instance = file.admitted_to(instance)?;
+        let before = instance.moment_text(instance.scale.ticks(before));
+        let cause = format!("the earlier schedule was replanned at {before}, which is later");
+        return Err(
+            Error::input(cause, "give that time or a later one, or go on from an older schedule").at("--now")
+        );
+    }
+    Ok(now.unwrap_or(before))
+}
+
+/// The `shop` of `instance`, with the histories of the stored `state` and the running orders of `loaded`. Returns the
+/// stored changeovers that had begun, too.
+fn with_reports(
+    loaded: &Loaded,
+    instance: &Instance,
+    shop: &PlantShop,
+    state: Option<&PlanState>,
+    operations: &mut [Planned],
+    now: Time,
+) -> (PlantShop, Vec<Option<Preparation>>) {
+    let (terms, mut shop) = (Terms::new(instance, shop), shop.clone());
+    let MachineStates { histories, prepared } = terms.states(state);
+    shop.machines.iter_mut().zip(histories).for_each(|(machine, history)| machine.history = history);
+    if let Some(running) = loaded.table.as_ref().and_then(|table| table.running.as_ref()) {
+        replan::admit_running(&mut shop, operations, &terms.running(running), now);
+    }
+    (shop, prepared)
+}
+
+impl Situation {
+    fn new(loaded: &Loaded, file: &EarlierFile, now: f64) -> Result<Self> {
+        let instance = file.admitted_to(&loaded.instance)?;
+        let mut instance = instance.admitting([now].into_iter()).map_err(|error| error.at("--now"))?;
+        let (now, state) = (instance.scale.ticks(now), file.plan_state.as_ref());
+        let jobs: HashSet<&String> = loaded.instance.names.jobs.iter().collect();
+        let gone = file.operations.iter().filter(|entry| !jobs.contains(&entry.job));
+        let families = gone.map(|entry| entry.family.as_deref().unwrap_or_default());
+        let unknown_families =
+            admit_families(&mut instance, families.chain(state.into_iter().flat_map(PlanState::families)))?;
+        let (mut planned, mut followed) = (Vec::new(), Vec::new());
+        if let Shop::Plant(shop) = &instance.shop {
+            let terms = Terms::new(&instance, shop);
+            planned.extend(file.operations.iter().map(|entry| terms.planned(entry)));
+            followed.clone_from(&planned);
+            instance.shop = Shop::Plant(with_reports(loaded, &instance, shop, state, &mut followed, now).0);
+        }
+        Ok(Self { instance, now, planned, followed, unknown_families })
+    }
+
+    /// Those of the unlisted work that bears on the new schedule.
+    fn past_families(&self) -> Vec<PastFamily> {
+        let (Shop::Plant(shop), names) = (&self.instance.shop, &self.instance.names) else {
+            return Vec::new();
+        };
+        let shop = replan::go_on(shop, &self.followed, self.now);
+        let mut families = Vec::new();
+        for (machine, last) in shop.families_now().into_iter().enumerate() {
+            families.extend(shop.machines[machine].history.unlisted.iter().map(|work| PastFamily {
+                name: names.families[work.family].clone(),
+                left_on: (last == Some(work.family)).then(|| names.machines[machine].clone()),
+            }));
+        }
+        families
+    }
+}
+
+/// Says where a machine is left in a family that the plant does not know, or in another than `machine_states` gives it.
+fn mention_last_families(instance: &Instance, unknown: &Range<usize>) {
+    let (Shop::Plant(shop), names) = (&instance.shop, &instance.names) else { return };
+    for (machine, last) in shop.families_now().into_iter().enumerate() {
+        let Some(last) = last.filter(|_| shop.changeovers.tables() > 0) else { continue };
+        let (own, machine) = (&shop.machines[machine], &names.machines[machine]);
+        let family = match names.families[last].as_str() {
+            "" => "a family that the earlier schedule does not name",
+            name => name,
+        };
+        if unknown.contains(&last) {
+            console::warn(format!(
+                "{machine} last ran {family}, for which the instance has no changeovers, so the longest from any \
+                 family is allowed for; list the family, or state the machine's under `machine_states`"
+            ));
+        } else if own.family.is_some_and(|stated| stated != last) && !own.history.unlisted.is_empty() {
+            console::note(format_args!(
+                "{machine} has run {family} since the time of its entry under `machine_states`; \
+                 a later `free` there makes the entry count"
+            ));
+        }
+    }
+}

@@ -1,0 +1,22 @@
+//! Instances and order files in; schedules, workbooks and charts out. It knows nothing of tuning, and never prints.
+//!
+//! - Reading: [`instance`] for instance and benchmark files, [`plant`] for a plant's tables of orders, and [`schedule`] and
+//!   [`earlier`] for plans that were stored.
+//! - Writing: [`floor`] for workbooks and dispatch lists, [`gantt`] and [`timeline`] for charts, and [`plans`] for a plan in words.
+//!
+//! This crate is a part of `shoptune`. Only that crate's API is a promise.
+
+pub mod best_known;
+pub mod earlier;
+pub mod floor;
+pub mod gantt;
+pub mod instance;
+pub mod plan_state;
+pub mod plans;
+pub mod plant;
+pub mod schedule;
+pub mod start;
+pub mod timeline;
+
+#[cfg(test)]
+mod checker_tests;

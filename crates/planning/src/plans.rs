@@ -1,0 +1,97 @@
+//! A plan in a planner's terms, beside the plans that need no solver.
+
+use shoptune_core::plural::counted;
+use shoptune_core::time_unit::TimeUnit;
+use shoptune_figures::table::{Table, number};
+use shoptune_shop::plant::Objective;
+use shoptune_shop::{Instance, Scorecard, Shop, SimpleRule, Time};
+
+/// A plan that lasts so long is compared in hours, and a shorter one in its own unit.
+const LONG_HOURS: f64 = 24.0;
+
+type Figure = Box<dyn Fn(&Instance, &Scorecard) -> f64>;
+
+/// An instance's plan, and the simple ones for it.
+pub struct Plans<'a> {
+    pub instance: &'a Instance,
+    pub own: Scorecard,
+    pub simple: Vec<(SimpleRule, Scorecard)>,
+}
+
+fn has_due_dates(instance: &Instance) -> bool {
+    (0..instance.names.jobs.len()).any(|job| instance.due(job).is_some())
+}
+
+fn has_changeovers(instance: &Instance) -> bool {
+    matches!(&instance.shop, Shop::Plant(shop) if shop.changeovers.tables() > 0)
+}
+
+/// Such as `3 of 55 orders late, by 12.5 hours in all; 4.2 hours of changeovers; ends 2027-03-23 14:10`.
+pub fn in_one_line(instance: &Instance, scorecard: &Scorecard) -> String {
+    let (orders, spoken) =
+        (counted(instance.names.jobs.len(), "order"), |ticks| instance.scale.spoken(ticks));
+    let lateness = match scorecard.late_orders {
+        _ if !has_due_dates(instance) => orders,
+        0 => format!("{orders}, none late"),
+        late => format!("{late} of {orders} late, by {} in all", spoken(scorecard.time_late)),
+    };
+    let changeovers =
+        has_changeovers(instance).then(|| format!("{} of changeovers", spoken(scorecard.changeovers())));
+    let first = instance.objectives()[0];
+    let end = match instance.wall_clock().filter(|_| scorecard.last_end() > 0) {
+        Some(clock) => format!("ends {}", clock.text(scorecard.last_end())),
+        None => instance.describe(first, scorecard.measures[first]),
+    };
+    [lateness].into_iter().chain(changeovers).chain([end]).collect::<Vec<_>>().join("; ")
+}
+
+/// With several instances, their means. `None` unless all have the same simple plans, objective and unit.
+pub fn comparison(all: &[Plans]) -> Option<Table> {
+    let Plans { instance, simple, .. } = all.first()?;
+    let (objective, unit) = (instance.objectives()[0], instance.scale.unit);
+    let kind = |plans: &Plans| {
+        let rules: Vec<SimpleRule> = plans.simple.iter().map(|(rule, _)| *rule).collect();
+        (rules, plans.instance.objectives()[0], plans.instance.scale.unit)
+    };
+    if simple.is_empty() || all.iter().any(|plans| kind(plans) != kind(&all[0])) {
+        return None;
+    }
+    let is_long = unit.is_some() && instance.scale.hours(all[0].own.last_end()) >= LONG_HOURS;
+    let shown_unit = if is_long { Some(TimeUnit::Hours) } else { unit };
+    let timed = |what: &str, time: fn(&Scorecard) -> Time| -> (String, Figure) {
+        let name = shown_unit.map_or_else(|| what.to_owned(), |unit| format!("{what} ({})", unit.name()));
+        let value = move |it: &Instance, own: &Scorecard| {
+            if is_long { it.scale.hours(time(own)) } else { it.scale.units(time(own)) }
+        };
+        (name, Box::new(value))
+    };
+    let mut figures: Vec<(String, Figure)> = Vec::new();
+    if ![Objective::Makespan, Objective::SetupTime].contains(&objective) {
+        figures.push((objective.words(), Box::new(move |it, own| it.scale.units(own.measures[objective]))));
+    }
+    if has_due_dates(instance) {
+        figures.push(("late orders".into(), Box::new(|_, own| own.late_orders as f64)));
+        figures.push(timed("late in all", |own| own.time_late));
+    }
+    if has_changeovers(instance) {
+        figures.push(timed("changeovers", Scorecard::changeovers));
+    }
+    figures.push(timed("makespan", Scorecard::last_end));
+    let row = |name: &str, scorecard: &dyn Fn(&Plans) -> Scorecard| {
+        let mean = |figure: &Figure| {
+            all.iter().map(|it| figure(it.instance, &scorecard(it))).sum::<f64>() / all.len() as f64
+        };
+        let cells = figures
+            .iter()
+            .map(|(_, figure)| mean(figure))
+            .map(|mean| if mean.fract() == 0.0 { number(mean) } else { format!("{mean:.1}") });
+        [name.to_owned()].into_iter().chain(cells).collect()
+    };
+    let others = simple
+        .iter()
+        .enumerate()
+        .map(|(index, (rule, _))| row(&format!("orders {}", rule.words()), &|it| it.simple[index].1));
+    let corner = if all.len() > 1 { format!("mean of {}", all.len()) } else { String::new() };
+    let header = [corner].into_iter().chain(figures.iter().map(|(name, _)| name.clone()));
+    Some(Table::new("", "", header, [row("this plan", &|it| it.own)].into_iter().chain(others)))
+}

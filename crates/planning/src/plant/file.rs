@@ -1,0 +1,317 @@
+//! The keys of a plant file.
+
+use serde::Deserialize;
+use shoptune_core::shape::{Entries, Never, Shape};
+use shoptune_core::space::Value;
+use shoptune_core::time_unit::TimeUnit;
+use shoptune_sheets::dates::DateOrder;
+use shoptune_sheets::{Clock, Decimal};
+use shoptune_shop::plant::Objective;
+
+use crate::instance::file::{AssemblyKind, Problem, Span};
+
+/// One name, or a list of them.
+pub type Names = Shape<Value, Vec<Value>>;
+
+/// A shoptune plant: the shop, and how its tables of orders are laid out.
+#[derive(Debug, Deserialize, schemars::JsonSchema)]
+#[serde(deny_unknown_fields)]
+#[schemars(rename = "Plant")]
+pub struct PlantFile {
+    pub version: Option<u32>,
+    pub problem: Problem,
+    /// The unit of plain numbers, and of every output.
+    pub unit: Option<TimeUnit>,
+    /// The stages of a flow shop, in order.
+    pub stages: Option<Vec<String>>,
+    /// An assembly shop may give just their number or their names.
+    pub factories: Shape<u64, Vec<Shape<String, Never, PlantFactory>>>,
+    pub blocking: Option<bool>,
+    pub assembly: Option<AssemblyKind>,
+    /// One, or several with the most important first. With a `due` column: weighted-tardiness, makespan and,
+    /// with `setups`, setup-time.
+    pub objective: Option<Shape<Objective, Vec<Objective>>>,
+    /// `[origin][factory]`, one way.
+    pub transport: Option<Vec<Vec<Span>>>,
+    /// Changeovers between families: one table, or several for different machines.
+    pub setups: Option<Shape<Never, Vec<SetupTable>, SetupTable>>,
+    pub columns: Columns,
+    /// The times per item, if the orders do not have them.
+    pub routing: Option<RoutingTable>,
+    /// The stages or machines whose time does not grow with the quantity.
+    pub per_order: Option<Names>,
+    /// Per machine, the only families that it can run.
+    #[serde(default)]
+    pub can_run: Entries<Names>,
+    /// Per machine, how fast it does a stage's time: at 2 it takes half.
+    #[serde(default)]
+    pub speeds: Entries<f64>,
+    /// Per value of the `priority` column, what lateness counts.
+    #[serde(default)]
+    pub priorities: Entries<f64>,
+
+    /// When the plan starts. A time alone is on the day of --start, or of the date in the table's file name.
+    pub start: Option<Value>,
+    /// Such as Europe/Berlin; this computer's by default.
+    pub timezone: Option<String>,
+    /// The time of day at which a due date without one falls; the end of the day by default.
+    pub due_time: Option<Value>,
+    /// When the machines work; always by default.
+    #[serde(default)]
+    pub shifts: Vec<Shift>,
+    /// Days on which no shift begins, such as 2027-12-24 or `2027-12-24 to 2027-12-31`.
+    #[serde(default)]
+    pub holidays: Vec<Value>,
+    #[serde(default)]
+    pub maintenance: Vec<Maintenance>,
+    /// How the machines stand at the start.
+    #[serde(default)]
+    pub machine_states: Vec<MachineState>,
+
+    /// The sheet of a workbook that holds the orders.
+    pub sheet: Option<String>,
+    #[serde(default)]
+    pub blank: Blank,
+    #[serde(default)]
+    pub zero: Zero,
+    #[serde(default)]
+    pub hidden: Hidden,
+    #[serde(default)]
+    pub totals: Totals,
+    #[serde(default)]
+    pub routes: Routes,
+    /// Per column, the values whose rows are no orders, such as `Status: [Cancelled]`.
+    #[serde(default)]
+    pub leave_out: Entries<Names>,
+    /// More words for yes in the `done` column of a table with a row per operation.
+    pub done_words: Option<Names>,
+    /// Per column of times or dates, its unit, where that is not the plant's and the table does not state it.
+    #[serde(default)]
+    pub units: Entries<TimeUnit>,
+    pub dates: Option<DateOrder>,
+    pub decimal: Option<Decimal>,
+    /// `h:mm` by default, as in spreadsheets.
+    pub clock: Option<Clock>,
+    /// Round every time to so many decimals.
+    pub decimals: Option<u8>,
+}
+
+#[derive(Debug, Deserialize, schemars::JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub struct PlantFactory {
+    pub name: String,
+    /// In a hybrid shop, per stage their number or their names. Of parallel machines, their names or their number.
+    pub machines: Option<Shape<u64, Vec<Names>>>,
+}
+
+/// What a blank time, or a missing row of an operation, means.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Deserialize, schemars::JsonSchema)]
+#[serde(rename_all = "kebab-case")]
+pub enum Blank {
+    #[default]
+    Error,
+    /// The job skips that stage.
+    Skip,
+}
+
+/// What a time of 0 means.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Deserialize, schemars::JsonSchema)]
+#[serde(rename_all = "kebab-case")]
+pub enum Zero {
+    /// As `instant`, with a warning where `skip` may be meant.
+    #[default]
+    Warn,
+    /// The job waits for the machine, and then takes no time.
+    Instant,
+    /// The job skips the stage, or the machine cannot run it.
+    Skip,
+}
+
+/// What becomes of rows that are hidden or struck out.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Deserialize, schemars::JsonSchema)]
+#[serde(rename_all = "kebab-case")]
+pub enum Hidden {
+    /// They are read, with a warning.
+    #[default]
+    Warn,
+    Read,
+    Skip,
+}
+
+/// Whether the table may have rows of totals.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Deserialize, schemars::JsonSchema)]
+#[serde(rename_all = "kebab-case")]
+pub enum Totals {
+    #[default]
+    Detect,
+    /// Every row with a time is a job.
+    None,
+}
+
+/// What shows the route of an order that has a row per operation.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Deserialize, schemars::JsonSchema)]
+#[serde(rename_all = "kebab-case")]
+pub enum Routes {
+    /// Its step numbers, or else the order of its rows. A route that does not follow `stages` is refused.
+    #[default]
+    Detect,
+    /// Only `stages`. The rows may come in any order, and those of one stage are machines to choose from.
+    Stages,
+}
+
+/// The header of the column that holds each thing.
+#[derive(Debug, Deserialize, schemars::JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub struct Columns {
+    pub job: String,
+    /// With a row per job: per stage or machine, its column of times, if that is not named as it is.
+    #[serde(default)]
+    pub times: Entries<String>,
+    /// With a row per job: per stage, its column of machines held at once.
+    #[serde(default)]
+    pub sizes: Entries<String>,
+    /// With a row per operation: its stage or machine.
+    #[serde(alias = "machine")]
+    pub stage: Option<String>,
+    /// With a row per operation: its number in the order's route. Found by its header or its numbers by default.
+    pub step: Option<String>,
+    /// With a row per operation: its time. For parallel machines without `stage`: the time on any machine.
+    pub time: Option<String>,
+    /// With a row per operation: a time that is added once, whatever the quantity.
+    pub fixed_time: Option<String>,
+    pub size: Option<String>,
+    pub product: Option<String>,
+    pub assembly_time: Option<String>,
+    pub origin: Option<String>,
+    pub family: Option<String>,
+    /// With it, times are per piece.
+    pub quantity: Option<String>,
+    /// The order's entry in the routing table.
+    pub item: Option<String>,
+    pub due: Option<String>,
+    pub release: Option<String>,
+    /// What lateness counts, as a number.
+    pub weight: Option<String>,
+    /// The same as a word or rank, which `priorities` gives a weight.
+    pub priority: Option<String>,
+    /// The factory that the order must be made in.
+    pub factory: Option<String>,
+    /// The only machines of their stages that may run the order, with commas between.
+    pub allowed: Option<String>,
+    /// The last stage that is finished; with a row per operation, whether this one is.
+    pub done: Option<String>,
+    /// The machine that the order is on when the plan starts.
+    pub running_on: Option<String>,
+    /// The time that it still needs there.
+    pub remaining: Option<String>,
+    /// With `pinned_start`, a machine that the order must be on at that moment.
+    pub pinned_on: Option<String>,
+    pub pinned_start: Option<String>,
+}
+
+/// A table of times by item. Its keys for columns are as those of the orders.
+#[derive(Debug, Deserialize, schemars::JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub struct RoutingTable {
+    /// Relative to the plant file; the orders' own workbook by default.
+    pub table: Option<String>,
+    pub sheet: Option<String>,
+    /// The column of the item; named as in the orders by default.
+    pub item: Option<String>,
+    #[serde(default)]
+    pub times: Entries<String>,
+    #[serde(alias = "machine")]
+    pub stage: Option<String>,
+    pub step: Option<String>,
+    pub time: Option<String>,
+    pub fixed_time: Option<String>,
+    pub family: Option<String>,
+}
+
+/// A table of setup times by product family.
+#[derive(Debug, Deserialize, schemars::JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub struct SetupTable {
+    /// Relative to the plant file; the orders' own workbook if only `sheet` is given.
+    pub table: Option<String>,
+    pub sheet: Option<String>,
+    /// The stages or machines that it is for; all by default.
+    pub machines: Option<Names>,
+    /// The time between any two families that the table does not list.
+    pub default: Option<f64>,
+    /// The unit of its plain numbers, if that is not the plant's.
+    pub unit: Option<TimeUnit>,
+    /// The column of the previous family; `from`, or else the first.
+    pub from: Option<String>,
+    /// The column of the next family; `to` or the like by default. Without one, each family has a column.
+    pub to: Option<String>,
+    /// The column of times beside `to`; `time` or the like by default.
+    pub time: Option<String>,
+    /// The column of the stage or machine, if setups differ by it; `machine` or `stage` by default.
+    #[serde(alias = "stage")]
+    pub machine: Option<String>,
+    /// The previous family of a machine's first job; `start` by default.
+    pub start: Option<String>,
+}
+
+/// Working hours that come back every week.
+#[derive(Debug, Deserialize, schemars::JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub struct Shift {
+    /// The days on which it begins, such as Mon-Fri or [Mon, Wed]; every day by default.
+    pub days: Option<Names>,
+    pub from: Value,
+    /// If it is not after `from`, it is on the next day.
+    pub to: Value,
+    /// Such as 12:00-12:30.
+    pub breaks: Option<Names>,
+    /// Machines, stages or factories, which then work in their own shifts only. All others by default.
+    pub machines: Option<Names>,
+}
+
+#[derive(Debug, Deserialize, schemars::JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub struct Maintenance {
+    /// Machines, stages or factories; all by default.
+    #[serde(alias = "machine")]
+    pub machines: Option<Names>,
+    /// With days such as Fri it comes back every week, and `from` and `to` are times of day.
+    pub days: Option<Names>,
+    /// The start of the plan by default.
+    pub from: Option<Value>,
+    /// Left out for a machine that is out of use altogether.
+    pub to: Option<Value>,
+}
+
+#[derive(Debug, Deserialize, schemars::JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub struct MachineState {
+    pub machine: Value,
+    /// A date and time, or a time after the start.
+    pub free: Option<Value>,
+    /// What it is set up for.
+    pub family: Option<Value>,
+}
+
+pub fn listed(names: &Names) -> Vec<String> {
+    match names {
+        Shape::Scalar(name) => vec![name.to_string()],
+        Shape::List(names) => names.iter().map(Value::to_string).collect(),
+        Shape::Map(never) => never.absurd(),
+    }
+}
+
+impl PlantFile {
+    pub fn setup_tables(&self) -> &[SetupTable] {
+        match &self.setups {
+            None => &[],
+            Some(Shape::Map(table)) => std::slice::from_ref(table),
+            Some(Shape::List(tables)) => tables,
+            Some(Shape::Scalar(never)) => never.absurd(),
+        }
+    }
+
+    pub fn has_families(&self) -> bool {
+        self.columns.family.is_some() || self.routing.as_ref().is_some_and(|routing| routing.family.is_some())
+    }
+}

@@ -1,0 +1,219 @@
+//! A plant file describes the shop and names the columns; a table of orders holds the jobs.
+
+mod agreement;
+mod document;
+pub mod draft;
+mod file;
+mod layout;
+mod orders;
+mod rounding;
+mod routes;
+mod routing;
+mod setups;
+mod shifts;
+mod sifting;
+mod step_column;
+mod time_column;
+mod timeline;
+mod times;
+mod totals;
+
+use std::collections::HashMap;
+use std::path::{Path, PathBuf};
+use std::sync::OnceLock;
+
+use shoptune_core::document::Document;
+use shoptune_core::error::{Error, Result};
+use shoptune_core::time_unit::TimeUnit;
+use shoptune_core::version::ensure_version;
+use shoptune_sheets::dates::DateOrder;
+use shoptune_sheets::{Decimal, Dialect};
+use shoptune_shop::Instance;
+
+pub use self::file::PlantFile;
+use self::file::listed;
+use self::layout::{Layout, Station};
+pub use self::rounding::Rounding;
+use self::setups::Setups;
+use self::timeline::Timeline;
+use super::instance::file::InstanceFile;
+
+/// What the command line or a study says of tables of orders. It goes before the plant file.
+#[derive(Debug, Clone, Default)]
+pub struct TableOptions {
+    pub decimal: Option<Decimal>,
+    pub dates: Option<DateOrder>,
+    pub sheet: Option<String>,
+    /// When the plan starts, as it was written.
+    pub start: Option<String>,
+    pub rounding: Rounding,
+    /// Set when a schedule is replanned.
+    pub present: Option<Present>,
+}
+
+impl TableOptions {
+    /// The instance of a document, to be replanned if there is a `present`.
+    pub fn build(&self, document: &InstanceFile) -> Result<Instance> {
+        if self.present.is_some() { document.build_for_replanning() } else { document.build() }
+    }
+}
+
+/// The moment that a table of orders describes, where that is not the start of the plan.
+#[derive(Debug, Clone, Default)]
+pub struct Present {
+    /// In the plant's unit.
+    pub now: f64,
+    /// The families that the machines have run. The orders may no longer have them.
+    pub families: Vec<PastFamily>,
+}
+
+#[derive(Debug, Clone)]
+pub struct PastFamily {
+    pub name: String,
+    /// The machine that is still set up for it, and so needs the changeovers from it.
+    pub left_on: Option<String>,
+}
+
+/// An order that the table reports as being on a machine.
+#[derive(Debug, Clone)]
+pub struct RunningOrder {
+    pub job: String,
+    pub machine: String,
+    /// Whether the table says how much of the operation remains.
+    pub is_remainder: bool,
+}
+
+/// What is known of a table of orders, beyond its instance.
+#[derive(Debug, Clone, Default)]
+pub struct TableFacts {
+    /// For a text file.
+    pub dialect: Option<Dialect>,
+    /// Until when the instance lists the weekly shifts, in its unit.
+    pub shifts_until: Option<f64>,
+    /// `None` if the table has no column for them. With a [`Present`], the instance leaves it to replanning to pin them.
+    pub running: Option<Vec<RunningOrder>>,
+}
+
+pub struct Plant {
+    source: Document,
+    file: PlantFile,
+    options: TableOptions,
+    layout: Layout,
+    per_order: Vec<Station>,
+    /// These two are by machine.
+    can_run: HashMap<usize, Vec<String>>,
+    speeds: HashMap<usize, f64>,
+    /// In a table, if the plant file has no unit.
+    first_unit_seen: OnceLock<TimeUnit>,
+}
+
+impl Plant {
+    pub fn read(path: &Path, options: &TableOptions) -> Result<Self> {
+        let source = Document::read(path, &shoptune_core::console::lost_notices())?;
+        let file: PlantFile =
+            source.convert(|file: PlantFile| ensure_version(file.version).map(|()| file))?;
+        let layout = agreement::ensure(&file)
+            .and_then(|()| Layout::new(&file))
+            .map_err(|error| source.placed(error))?;
+        let mut plant = Self {
+            source,
+            file,
+            options: options.clone(),
+            layout,
+            per_order: Vec::new(),
+            can_run: HashMap::new(),
+            speeds: HashMap::new(),
+            first_unit_seen: OnceLock::new(),
+        };
+        plant
+            .resolve_names()
+            .and_then(|()| plant.try_without_orders())
+            .map_err(|error| plant.source.placed(error))?;
+        Ok(plant)
+    }
+
+    fn resolve_names(&mut self) -> Result<()> {
+        let (file, layout) = (&self.file, &self.layout);
+        let routing_times = file.routing.iter().map(|routing| ("routing.times", &routing.times));
+        for (key, mapping) in [("columns.times", &file.columns.times), ("columns.sizes", &file.columns.sizes)]
+            .into_iter()
+            .chain(routing_times)
+        {
+            mapping
+                .0
+                .keys()
+                .try_for_each(|name| layout.station(name).map(drop))
+                .map_err(|error| error.under(key))?;
+        }
+        for name in file.per_order.iter().flat_map(listed) {
+            self.per_order.push(layout.station(&name).map_err(|error| error.under("per_order"))?);
+        }
+        for (name, families) in &file.can_run.0 {
+            self.can_run
+                .insert(layout.machine(name).map_err(|error| error.under("can_run"))?, listed(families));
+        }
+        for (name, &speed) in &file.speeds.0 {
+            if !(speed > 0.0 && speed.is_finite()) {
+                return Err(Error::input(format!("{name} has the speed {speed}"), "give a number above 0")
+                    .under("speeds"));
+            }
+            self.speeds.insert(layout.machine(name).map_err(|error| error.under("speeds"))?, speed);
+        }
+        for keys in file.setup_tables() {
+            layout.machines_among(keys.machines.as_ref()).map_err(|error| error.under("setups"))?;
+            self.default_setup(keys).map_err(|error| error.under("setups"))?;
+        }
+        Ok(())
+    }
+
+    /// Whether the file is one of the plant's own tables, and so holds no orders.
+    pub fn is_own_table(&self, path: &Path) -> bool {
+        let setups = self.file.setup_tables().iter().map(|keys| &keys.table);
+        let tables = setups.chain(self.file.routing.iter().map(|keys| &keys.table)).flatten();
+        tables
+            .into_iter()
+            .any(|table| self.source.folder().join(table).canonicalize().ok() == path.canonicalize().ok())
+    }
+
+    pub fn read_orders(&self, path: &Path) -> Result<(Instance, TableFacts)> {
+        let read = || {
+            let (timeline, mut setups) = (self.timeline(path)?, Setups::read(self, path)?);
+            let orders = orders::read(self, path, &timeline, &mut setups)?;
+            let (document, shifts_until) =
+                self.document(orders.products, orders.families_run, &mut setups, &timeline)?;
+            let mut instance = self.options.build(&document).map_err(Error::without_key)?;
+            instance.names.start = timeline.finish()?;
+            instance.names.details = orders.details;
+            Ok((instance, TableFacts { dialect: orders.dialect, shifts_until, running: orders.running }))
+        };
+        read().map_err(|error: Error| error.in_file(path))
+    }
+
+    fn timeline(&self, orders: &Path) -> Result<Timeline> {
+        Timeline::new(
+            &self.file,
+            self.options.start.as_deref(),
+            self.now(),
+            self.options.dates.or(self.file.dates),
+            orders,
+        )
+    }
+
+    /// In the plant's unit.
+    fn now(&self) -> f64 {
+        self.options.present.as_ref().map_or(0.0, |present| present.now)
+    }
+
+    /// A table that the plant file names, or else the orders' own workbook.
+    fn path_of(&self, table: Option<&str>, orders: &Path) -> PathBuf {
+        table.map_or_else(|| orders.to_owned(), |table| self.source.folder().join(table))
+    }
+
+    fn decimal(&self) -> Option<Decimal> {
+        self.options.decimal.or(self.file.decimal)
+    }
+
+    fn machines_differ(&self) -> bool {
+        !self.can_run.is_empty() || !self.speeds.is_empty()
+    }
+}

@@ -1,0 +1,232 @@
+//! What an order's rows say of it besides its times.
+
+use shoptune_core::error::{Error, Result};
+use shoptune_core::{console, text};
+use shoptune_sheets::{Cell, Row};
+
+use super::{Order, Reader};
+use crate::plant::RunningOrder;
+use crate::plant::file::listed;
+use crate::plant::layout::find;
+use crate::plant::timeline::Edge;
+use crate::plant::times::is_alike;
+
+const YES: &str = "1 100% x ✓ ✔ y yes true done finished complete completed confirmed closed cnf j ja wahr fertig \
+                   erledigt oui vrai terminé si sí sì sim tak да 是 済";
+const NO: &str =
+    "0 0% n no false open planned released waiting rel nein falsch offen non faux não nie нет 否";
+
+/// A filled cell of an order.
+#[derive(Clone, Copy)]
+pub struct Fact<'a> {
+    pub row: &'a Row,
+    pub column: usize,
+}
+
+impl Fact<'_> {
+    pub fn cell(&self) -> &Cell {
+        self.row.cell(self.column)
+    }
+}
+
+/// An operation that is bound to a machine and a time.
+pub struct Pin {
+    pub machine: usize,
+    pub start: f64,
+}
+
+pub struct Running {
+    pub machine: usize,
+    /// The whole operation, if the table does not say.
+    pub remaining: Option<f64>,
+}
+
+impl Reader<'_> {
+    fn facts<'a>(&self, order: &Order<'a>, column: Option<usize>) -> Vec<Fact<'a>> {
+        let cells = column
+            .into_iter()
+            .flat_map(|column| order.rows.iter().map(move |it| Fact { row: it.row, column }));
+        cells.filter(|fact| !fact.cell().is_blank()).collect()
+    }
+
+    /// An order's rows need state a fact only once, but must not disagree.
+    pub(super) fn fact<'a>(&self, order: &Order<'a>, column: Option<usize>) -> Result<Option<Fact<'a>>> {
+        let facts = self.facts(order, column);
+        match facts.iter().skip(1).find(|fact| !is_alike(&fact.cell().text(), &facts[0].cell().text())) {
+            Some(other) => Err(self.refuse(
+                other.row,
+                other.column,
+                "an earlier row of this job says otherwise",
+                "make the job's rows agree",
+            )),
+            None => Ok(facts.first().copied()),
+        }
+    }
+
+    /// As [`Self::fact`], where the column must be filled if the table has it.
+    pub(super) fn needed_fact<'a>(
+        &self,
+        order: &Order<'a>,
+        column: Option<usize>,
+    ) -> Result<Option<Fact<'a>>> {
+        let Some(column) = column else { return Ok(None) };
+        let first = Fact { row: order.rows[0].row, column };
+        self.fact(order, Some(column))?
+            .map_or_else(|| self.table.label(first.row, column).map(|_| Some(first)), |it| Ok(Some(it)))
+    }
+
+    /// Applies `read` to the cell's text, and places its error at the cell.
+    pub(super) fn named<T>(&self, fact: Fact, read: impl FnOnce(&str) -> Result<T>) -> Result<T> {
+        read(&self.table.label(fact.row, fact.column)?)
+            .map_err(|error| self.table.at(error, fact.row, fact.column))
+    }
+
+    pub(super) fn amount(&self, fact: Fact) -> Result<f64> {
+        let amount =
+            self.numbers.count(fact.cell()).map_err(|error| self.table.at(error, fact.row, fact.column))?;
+        if amount < 0.0 {
+            Err(self.refuse(fact.row, fact.column, "the number is negative", "give 0 or more"))
+        } else {
+            Ok(amount)
+        }
+    }
+
+    pub(super) fn factory(&self, fact: Fact) -> Result<usize> {
+        self.named(fact, |name| find("factory", name, &self.plant.layout.factories))
+    }
+
+    /// With a date per operation, an order is released with its first and due with its last.
+    pub(super) fn date(&self, order: &Order, column: Option<usize>, edge: Edge) -> Result<Option<f64>> {
+        let moments =
+            self.facts(order, column).into_iter().map(|fact| self.moment(fact.row, fact.column, edge));
+        let moments = moments.collect::<Result<Vec<_>>>()?.into_iter().flatten();
+        Ok(moments.reduce(if matches!(edge, Edge::Beginning) { f64::min } else { f64::max }))
+    }
+
+    pub(super) fn weight(&self, order: &Order) -> Result<Option<f64>> {
+        let Some(fact) = self.fact(order, self.columns.priority)? else {
+            return self.fact(order, self.columns.weight)?.map(|fact| self.amount(fact)).transpose();
+        };
+        let priorities = &self.plant.file.priorities.0;
+        if priorities.is_empty() && self.numbers.number(fact.cell()).is_ok() {
+            console::warn(
+                "priorities are taken as weights, so 3 counts three times as much as 1; if 1 is the most urgent, \
+                 add `priorities: {1: 5, 2: 2, 3: 1}` to the plant file",
+            );
+            return self.amount(fact).map(Some);
+        }
+        self.named(fact, |name| {
+            let weight =
+                priorities.iter().find(|(known, _)| is_alike(known, name)).map(|(_, &weight)| Some(weight));
+            let remedy = format!(
+                "give it a weight in the plant file, as in `priorities: {{{name}: 3}}`; a blank counts 1"
+            );
+            weight.ok_or_else(|| Error::input(format!("the priority `{name}` has no weight"), remedy))
+        })
+    }
+
+    pub(super) fn allowed_machines(&self, order: &Order) -> Result<Vec<usize>> {
+        let layout = &self.plant.layout;
+        let machines = |list: &str| match layout.machine(list) {
+            Ok(machine) => Ok(vec![machine]),
+            Err(_) => list.split([',', ';', '/', '|']).map(|name| layout.machine(name.trim())).collect(),
+        };
+        let lists =
+            self.facts(order, self.columns.allowed).into_iter().map(|fact| self.named(fact, machines));
+        Ok(lists.collect::<Result<Vec<_>>>()?.concat())
+    }
+
+    /// How many stages are behind the order, counted from the first.
+    pub(super) fn stages_done(&self, order: &Order) -> Result<usize> {
+        let layout = &self.plant.layout;
+        let Some(column) = self.columns.done else { return Ok(0) };
+        let mut done = 0;
+        for own in order.rows.iter().filter(|own| !own.row.cell(column).is_blank()) {
+            let fact = Fact { row: own.row, column };
+            let through = self.named(fact, |name| match (layout.known_station(name), self.says_yes(fact.cell())) {
+                (Some(station), _) => Ok(layout.stage_of(station) + 1),
+                (None, Some(true)) => Ok(own.stage.map_or(layout.stages.len(), |stage| stage + 1)),
+                (None, Some(false)) => Ok(0),
+                (None, None) => Err(Error::input(
+                    format!("`{name}` is neither a stage, nor yes or no"),
+                    "name the last stage that is finished; if the word means finished, list it under `done_words`",
+                )),
+            })?;
+            done = done.max(through);
+        }
+        Ok(done)
+    }
+
+    pub(super) fn says_yes(&self, cell: &Cell) -> Option<bool> {
+        let (word, own) = (text::key(&cell.text()), self.plant.file.done_words.as_ref().map(listed));
+        let is_in = |words: &str| words.split_whitespace().any(|known| known == word);
+        // A date is when it was finished.
+        let is_date =
+            matches!(cell, Cell::Date(_)) || cell.is_numeric() && word.matches(['-', '.', '/']).count() >= 2;
+        let is_yes = is_date || is_in(YES) || own.iter().flatten().any(|known| is_alike(known, &word));
+        // With words of the plant's own for yes, any other means no.
+        (is_yes || is_in(NO) || own.is_some()).then_some(is_yes)
+    }
+
+    pub(super) fn running(&self, order: &Order) -> Result<Option<Running>> {
+        let Some(fact) = self.fact(order, self.columns.running_on)? else { return Ok(None) };
+        let remaining = self.columns.remaining.filter(|time| !fact.row.cell(time.column).is_blank());
+        Ok(Some(Running {
+            machine: self.named(fact, |name| self.plant.layout.machine(name))?,
+            remaining: remaining
+                .map(|time| time.read(self.plant, self.table, &self.numbers, fact.row))
+                .transpose()?,
+        }))
+    }
+
+    /// `None` if the table has no column for them.
+    pub(super) fn running_orders<'a>(
+        &self,
+        orders: impl Iterator<Item = &'a Order<'a>>,
+    ) -> Result<Option<Vec<RunningOrder>>> {
+        let mut all: Vec<RunningOrder> = Vec::new();
+        for order in orders {
+            let Some(Running { machine, remaining }) = self.running(order)? else { continue };
+            let machine = self.plant.layout.machines[machine].name.clone();
+            if let Some(other) = all.iter().find(|other| other.machine == machine) {
+                let cause = format!("jobs {} and {} are both running on {machine}", other.job, order.name);
+                return Err(self.refuse_order(order, &cause, "clear the machine of the one that is waiting"));
+            }
+            all.push(RunningOrder { job: order.name.clone(), machine, is_remainder: remaining.is_some() });
+        }
+        Ok(self.columns.running_on.map(|_| all))
+    }
+
+    pub(super) fn pins(&self, order: &Order) -> Result<Vec<Pin>> {
+        let Some((on, start)) = self.columns.pinned_on.zip(self.columns.pinned_start) else {
+            return Ok(Vec::new());
+        };
+        let mut pins = Vec::new();
+        for row in order
+            .rows
+            .iter()
+            .map(|own| own.row)
+            .filter(|row| !row.cell(on).is_blank() || !row.cell(start).is_blank())
+        {
+            let machine = self.named(Fact { row, column: on }, |name| self.plant.layout.machine(name))?;
+            let no_start =
+                || self.refuse(row, start, "the pin has no start", "fill it in, or clear its machine");
+            pins.push(Pin {
+                machine,
+                start: self.moment(row, start, Edge::Beginning)?.ok_or_else(no_start)?,
+            });
+        }
+        Ok(pins)
+    }
+
+    pub(super) fn size(&self, order: &Order, stage: usize) -> Result<u64> {
+        let row = order.rows.iter().find(|own| own.stage == Some(stage) || self.station_column().is_none());
+        let Some((own, column)) = row.zip(self.columns.sizes[stage]) else { return Ok(1) };
+        let size =
+            if own.row.cell(column).is_blank() { Ok(1.0) } else { self.numbers.number(own.row.cell(column)) };
+        let whole = size.ok().filter(|size| *size >= 1.0 && size.fract() == 0.0).map(|size| size as u64);
+        whole.ok_or_else(|| {
+            self.refuse(own.row, column, "this is not a number of machines", "give a whole number, 1 or more")
+        })
+    }
+}

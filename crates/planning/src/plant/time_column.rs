@@ -1,0 +1,180 @@
+//! A column of times, and its unit: from the plant file, the header, a column of units or the cell itself.
+
+use shoptune_core::error::{Error, Result};
+use shoptune_core::time_unit::TimeUnit;
+use shoptune_core::{console, text};
+use shoptune_sheets::units::ColumnUnit;
+use shoptune_sheets::{Cell, Duration, Numbers, Row, Table, units, unreadable_unit};
+
+use super::Plant;
+
+/// The headers of a column of units that is for the whole row.
+const UNIT_HEADERS: [&str; 9] =
+    ["unit", "units", "uom", "time unit", "time uom", "einheit", "zeiteinheit", "unité", "unidad"];
+/// So many cells tell whether a column holds units.
+const CELLS_SAMPLED: usize = 100;
+
+#[derive(Clone, Copy)]
+pub struct TimeColumn {
+    pub column: usize,
+    pub unit: Option<ColumnUnit>,
+    /// A column that gives each row a unit of its own.
+    pub unit_column: Option<usize>,
+    /// The header states a unit such as weeks.
+    is_unreadable: bool,
+}
+
+/// What a cell of times says.
+pub struct Reading {
+    /// In the plant's unit, and for one piece if the `unit` goes by the piece.
+    pub time: f64,
+    pub unit: Option<ColumnUnit>,
+}
+
+pub fn no_unit() -> Error {
+    let remedy = "add `unit: minutes` (or seconds, hours, days) to the plant file";
+    Error::input("this time has a unit, and the plant's is not known", remedy)
+}
+
+/// Whether most of a column's cells are units.
+pub fn holds_units(table: &Table, column: usize) -> bool {
+    let filled = || table.cells(column).filter(|cell| !cell.is_blank()).take(CELLS_SAMPLED);
+    let is_unit = |cell: &&Cell| !cell.is_numeric() && units::of_label(&cell.text()).is_some();
+    2 * filled().filter(is_unit).count() > filled().count()
+}
+
+/// The unit that a row has in a column of units.
+pub fn unit_in(row: &Row, unit_column: Option<usize>) -> Result<Option<ColumnUnit>> {
+    let Some(text) =
+        unit_column.map(|column| row.cell(column)).filter(|cell| !cell.is_blank()).map(Cell::text)
+    else {
+        return Ok(None);
+    };
+    let unknown =
+        || Error::input(format!("`{text}` in its row is not a unit of time"), "write s, min or h there");
+    units::of_label(&text).ok_or_else(unknown).map(Some)
+}
+
+/// A table's only column of units, if its header ties it to no one column.
+fn common_unit_column(table: &Table) -> Option<usize> {
+    let column = UNIT_HEADERS.iter().find_map(|header| table.column(header).ok())?;
+    // A quantity may be in metres.
+    let is_length = table.cells(column).any(|cell| text::key(&cell.text()) == "m");
+    let is_alone = || (0..table.width()).all(|other| holds_units(table, other) == (other == column));
+    (!is_length && is_alone()).then_some(column)
+}
+
+impl TimeColumn {
+    /// `stated` is a unit that the plant file gives the whole table.
+    pub fn new(plant: &Plant, table: &Table, column: usize, stated: Option<TimeUnit>) -> Self {
+        let stated = plant.unit_of_column(table, column).or(stated).map(ColumnUnit::Time);
+        let (name, unit) = (table.name(column), stated.or(table.unit(column)));
+        let beside = holds_units(table, column + 1).then_some(column + 1);
+        let unit_column = beside.or_else(|| unit.is_none().then(|| common_unit_column(table)).flatten());
+        match (unit, plant.file.unit) {
+            _ if stated.is_some() => {}
+            (Some(ColumnUnit::Rate(own, count)), _) => {
+                let (one, several) = (own.name().trim_end_matches('s'), format!("{count} {}", own.name()));
+                let span = if count == 1.0 { one } else { &several };
+                console::note(format_args!("the column `{name}` is taken as pieces per {span}"));
+            }
+            (Some(unit), Some(usual)) => {
+                unit.time_unit().into_iter().for_each(|own| mention(name, own, usual))
+            }
+            (None, Some(usual)) if unit_column.is_none() => {
+                if let Some(mentioned) = table.unit_in_title.filter(|&mentioned| mentioned != usual) {
+                    table.warn(format_args!(
+                        "the title mentions {}, but plain numbers are read as {}; `units` in the plant file gives a column its own",
+                        mentioned.name(),
+                        usual.name()
+                    ));
+                }
+            }
+            _ => {}
+        }
+        Self { column, unit, unit_column, is_unreadable: unit.is_none() && units::is_unreadable(name) }
+    }
+
+    /// For a column whose header is a name that only looks like a unit.
+    pub fn in_unit(column: usize, unit: Option<TimeUnit>) -> Self {
+        Self { column, unit: unit.map(ColumnUnit::Time), unit_column: None, is_unreadable: false }
+    }
+
+    /// A time that no quantity multiplies, in the plant's unit. Errors are placed at the cell.
+    pub fn read(self, plant: &Plant, table: &Table, numbers: &Numbers, row: &Row) -> Result<f64> {
+        let reading = self.reading(plant, table, numbers, row)?;
+        if matches!(reading.unit, Some(ColumnUnit::Rate(..))) {
+            let error = Error::input("this is a rate, where a time is needed", "give the whole time");
+            return Err(table.at(error, row, self.column));
+        }
+        Ok(reading.time)
+    }
+
+    /// Errors are placed at the cell.
+    pub fn reading(self, plant: &Plant, table: &Table, numbers: &Numbers, row: &Row) -> Result<Reading> {
+        self.unplaced(plant, table, numbers, row).map_err(|error| table.at(error, row, self.column))
+    }
+
+    fn unplaced(self, plant: &Plant, table: &Table, numbers: &Numbers, row: &Row) -> Result<Reading> {
+        let unit = match (unit_in(row, self.unit_column)?, self.unit) {
+            // A row's `h` leaves the header's `per 100` as it is.
+            (Some(ColumnUnit::Time(own)), Some(ColumnUnit::TimePer(_, pieces))) => {
+                Some(ColumnUnit::TimePer(own, pieces))
+            }
+            (of_row, of_column) => of_row.or(of_column),
+        };
+        let clock = if let Some(ColumnUnit::Clock(clock)) = unit { Some(clock) } else { None };
+        let likely = unit.and_then(ColumnUnit::time_unit).or(plant.file.unit);
+        let in_unit = |number: f64, unit: Option<ColumnUnit>| match unit {
+            Some(ColumnUnit::Rate(own, count)) if number != 0.0 => plant.converted(count / number, own),
+            _ => unit.and_then(ColumnUnit::time_unit).map_or(Ok(number), |own| plant.converted(number, own)),
+        };
+        let (time, unit) =
+            match numbers.duration(row.cell(self.column), likely, plant.file.clock.or(clock))? {
+                Duration::Plain(_) if self.is_unreadable && unit.is_none() => {
+                    return Err(unreadable_unit(table.name(self.column)));
+                }
+                Duration::Plain(number) => (in_unit(number, unit)?, unit),
+                Duration::Stated(number, own) => (in_unit(number, Some(own))?, Some(own)),
+                Duration::Seconds(seconds) => {
+                    (seconds / plant.file.unit.ok_or_else(no_unit)?.seconds(), unit)
+                }
+            };
+        if time < 0.0 {
+            return Err(Error::input(
+                format!("the time {time} is not 0 or more"),
+                "times cannot be negative",
+            ));
+        }
+        let pieces = if let Some(ColumnUnit::TimePer(_, pieces)) = unit { pieces } else { 1.0 };
+        Ok(Reading { time: time / pieces, unit })
+    }
+}
+
+/// Tells of a column that is not in the plant's `usual` unit.
+pub fn mention(column: &str, own: TimeUnit, usual: TimeUnit) {
+    if own != usual {
+        console::note(format_args!(
+            "the column `{column}` is in {}, and is converted to {}",
+            own.name(),
+            usual.name()
+        ));
+    }
+}
+
+impl Plant {
+    /// The one that `units` in the plant file gives it.
+    pub(super) fn unit_of_column(&self, table: &Table, column: usize) -> Option<TimeUnit> {
+        let is_this = |name: &String| table.column(name).is_ok_and(|found| found == column);
+        self.file.units.0.iter().find(|(name, _)| is_this(name)).map(|(_, &unit)| unit)
+    }
+
+    /// From `own` to the plant's unit. A plant without one can take only tables that all state the same.
+    pub(super) fn converted(&self, time: f64, own: TimeUnit) -> Result<f64> {
+        match self.file.unit {
+            Some(usual) => Ok(time * own.seconds() / usual.seconds()),
+            None if *self.first_unit_seen.get_or_init(|| own) == own => Ok(time),
+            None => Err(no_unit()),
+        }
+    }
+}

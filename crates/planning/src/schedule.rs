@@ -1,0 +1,224 @@
+//! Schedules as JSON.
+
+use std::collections::HashMap;
+use std::path::Path;
+
+use serde::{Deserialize, Serialize};
+use serde_json::Number;
+use shoptune_core::document::Document;
+use shoptune_core::error::{Error, Result};
+use shoptune_core::version::{VERSION, ensure_version};
+use shoptune_shop as shop;
+use shoptune_shop::{Instance, Schedule, Shop, Time};
+
+use super::floor::Place;
+use super::floor::edited::Entry;
+use super::instance::Reading;
+use super::plan_state::PlanState;
+
+/// Readers pass over fields that they do not know, so that other programs can add their own.
+#[derive(Debug, Default, Serialize, Deserialize)]
+pub struct ScheduleFile {
+    pub version: Option<u32>,
+    #[serde(rename = "as", skip_serializing_if = "Option::is_none")]
+    pub reading: Option<Reading>,
+    pub objective: Option<Number>,
+    /// The real moment of time 0. Other programs may have used the key for something that is no text.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    start: Option<serde_json::Value>,
+    /// Written among the `facts`.
+    #[serde(skip_serializing)]
+    instance: Option<serde_json::Value>,
+    #[serde(flatten, skip_deserializing)]
+    pub facts: serde_json::Map<String, serde_json::Value>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub plan_state: Option<PlanState>,
+    operations: Vec<OperationEntry>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    assemblies: Option<Vec<AssemblyEntry>>,
+}
+
+#[derive(Debug, Serialize, Deserialize)]
+struct OperationEntry {
+    job: String,
+    factory: i64,
+    stage: i64,
+    machines: Vec<i64>,
+    start: Number,
+    end: Number,
+    #[serde(skip_deserializing, skip_serializing_if = "Option::is_none")]
+    factory_name: Option<String>,
+    #[serde(skip_deserializing, skip_serializing_if = "Option::is_none")]
+    stage_name: Option<String>,
+    #[serde(skip_deserializing, skip_serializing_if = "Option::is_none")]
+    machine_name: Option<String>,
+    /// This and the family are for plants, whose replanning reads them.
+    #[serde(skip_deserializing, skip_serializing_if = "Option::is_none")]
+    machine_names: Option<Vec<String>>,
+    #[serde(skip_deserializing, skip_serializing_if = "Option::is_none")]
+    family: Option<String>,
+}
+
+#[derive(Debug, Serialize, Deserialize)]
+struct AssemblyEntry {
+    product: String,
+    factory: Option<i64>,
+    start: Number,
+    end: Number,
+}
+
+impl ScheduleFile {
+    pub fn read(path: &Path) -> Result<(Self, Document)> {
+        let document = Document::read(path, &shoptune_core::console::lost_notices())?;
+        let file = document.convert(|file: Self| ensure_version(file.version).map(|()| file))?;
+        Ok((file, document))
+    }
+
+    /// Which instance of a file of several it is for.
+    pub fn part(&self) -> Option<String> {
+        Some(self.instance.as_ref()?.as_str()?.rsplit_once('#')?.1.to_owned())
+    }
+
+    pub fn new(instance: &Instance, schedule: &Schedule) -> Self {
+        let (names, scale) = (&instance.names, instance.scale);
+        let factories_named = names.factories != shop::numbered("F", names.factories.len());
+        let machine_name = |operation: &shop::Operation, machine: usize| {
+            instance.machine_name(operation.factory, operation.stage, machine).map(str::to_owned)
+        };
+        let operation = |operation: &shop::Operation| OperationEntry {
+            job: names.jobs[operation.job].clone(),
+            factory: operation.factory as i64 + 1,
+            stage: operation.stage as i64 + 1,
+            machines: operation.machines.iter().map(|&machine| machine as i64 + 1).collect(),
+            start: scale.number(operation.start),
+            end: scale.number(operation.end),
+            factory_name: factories_named.then(|| names.factories[operation.factory].clone()),
+            stage_name: names
+                .stations
+                .get(operation.stage)
+                .filter(|_| !matches!(instance.shop, Shop::Parallel(_)))
+                .cloned(),
+            machine_name: machine_name(operation, operation.machines[0]),
+            machine_names: matches!(instance.shop, Shop::Plant(_))
+                .then(|| operation.machines.iter().filter_map(|&it| machine_name(operation, it)).collect()),
+            family: instance.family_name(operation.job).map(str::to_owned),
+        };
+        let assembly = |assembly: &shop::Assembly| AssemblyEntry {
+            product: names.products[assembly.product].clone(),
+            factory: Some(assembly.factory as i64 + 1),
+            start: scale.number(assembly.start),
+            end: scale.number(assembly.end),
+        };
+        Self {
+            instance: None,
+            version: Some(VERSION),
+            reading: None,
+            objective: Some(scale.number(schedule.objective)),
+            start: names.start.clone().map(|start| String::from(start).into()),
+            facts: serde_json::Map::new(),
+            plan_state: PlanState::of(instance),
+            operations: schedule.operations.iter().map(operation).collect(),
+            assemblies: matches!(instance.shop, Shop::Assembly(_))
+                .then(|| schedule.assemblies.iter().map(assembly).collect()),
+        }
+    }
+
+    /// A schedule that was read back from a CSV or workbook. It states no objective.
+    pub fn from_entries(entries: Vec<Entry>, instance: &Instance) -> Self {
+        let (mut operations, mut assemblies) = (Vec::new(), Vec::new());
+        let number = |time: f64| Number::from_f64(time).unwrap_or_else(|| 0.into());
+        for Entry { name, places, start, end, .. } in entries {
+            let (start, end) = (number(start), number(end));
+            let Place::Machine { factory, stage, .. } = places[0] else {
+                let factory = Some(places[0].factory() as i64 + 1);
+                assemblies.push(AssemblyEntry { product: name, factory, start, end });
+                continue;
+            };
+            let (factory, stage) = (factory as i64 + 1, stage as i64 + 1);
+            // The lists leave out an assembly that takes no time and has one job: it is at that job's end.
+            if let Shop::Assembly(shop) = &instance.shop
+                && instance.form() == shop::Form::Permutation
+                && stage as usize == shop.machines
+                && let Some(job) = instance.names.jobs.iter().position(|known| *known == name)
+            {
+                let product = instance.names.products[shop.product_of[job]].clone();
+                assemblies.push(AssemblyEntry {
+                    product,
+                    factory: Some(factory),
+                    start: end.clone(),
+                    end: end.clone(),
+                });
+            }
+            operations.push(OperationEntry {
+                job: name,
+                factory,
+                stage,
+                machines: places.iter().map(|place| place.machine() as i64 + 1).collect(),
+                start,
+                end,
+                factory_name: None,
+                stage_name: None,
+                machine_name: None,
+                machine_names: None,
+                family: None,
+            });
+        }
+        Self { operations, assemblies: Some(assemblies), ..Self::default() }
+    }
+
+    pub fn start(&self) -> Option<String> {
+        self.start.as_ref()?.as_str().filter(|text| text.ends_with(']')).map(str::to_owned)
+    }
+
+    /// The instance in ticks fine enough for this schedule's times too.
+    pub fn refine(&self, instance: &Instance) -> Result<Instance> {
+        let operations = self.operations.iter().flat_map(|entry| [&entry.start, &entry.end]);
+        let assemblies = self.assemblies.iter().flatten().flat_map(|entry| [&entry.start, &entry.end]);
+        instance.admitting(operations.chain(assemblies).filter_map(Number::as_f64))
+    }
+
+    /// A job or product that the instance lacks makes the schedule infeasible, not malformed.
+    pub fn resolve(&self, instance: &Instance) -> Result<Schedule> {
+        let index = |names: &'_ [String]| names.iter().cloned().zip(0..).collect::<HashMap<String, usize>>();
+        let (jobs, products) = (index(&instance.names.jobs), index(&instance.names.products));
+        let find = |what: &str, names: &HashMap<String, usize>, name: &String| {
+            let unknown = || {
+                Error::failure(
+                    format!("infeasible: the instance has no {what} `{name}`"),
+                    "check that the schedule is for this instance",
+                )
+            };
+            names.get(name).copied().ok_or_else(unknown)
+        };
+        let ticks = |time: &Number| {
+            instance.scale.ticks(time.as_f64().unwrap_or(f64::MAX)).clamp(Time::MIN / 4, Time::MAX / 4)
+        };
+        let from_zero = |number: i64| number.wrapping_sub(1) as usize;
+        let operation = |entry: &OperationEntry| {
+            let machines = entry.machines.iter().copied().map(from_zero).collect();
+            let (factory, stage) = (from_zero(entry.factory), from_zero(entry.stage));
+            Ok(shop::Operation {
+                job: find("job", &jobs, &entry.job)?,
+                factory,
+                stage,
+                machines,
+                start: ticks(&entry.start),
+                end: ticks(&entry.end),
+            })
+        };
+        let assembly = |entry: &AssemblyEntry| {
+            let product = find("product", &products, &entry.product)?;
+            Ok(shop::Assembly {
+                product,
+                factory: from_zero(entry.factory.unwrap_or(1)),
+                start: ticks(&entry.start),
+                end: ticks(&entry.end),
+            })
+        };
+        Ok(Schedule {
+            objective: self.objective.as_ref().map_or(0, ticks),
+            operations: self.operations.iter().map(operation).collect::<Result<_>>()?,
+            assemblies: self.assemblies.iter().flatten().map(assembly).collect::<Result<_>>()?,
+        })
+    }
+}

@@ -1,0 +1,103 @@
+//! A Gantt chart to explore in a browser: one file, which draws only what is in view.
+
+use serde_json::{Value, json};
+use shoptune_shop::{Instance, Shop, Time, WallClock};
+
+use crate::floor::{FloorPlan, Lane, Place, Task};
+
+pub fn page(plan: &FloorPlan, title: &str, summary: &str) -> String {
+    let instance = plan.instance;
+    let end = plan.tasks.iter().flatten().map(|task| task.end).max().unwrap_or(0);
+    let lanes = plan.lanes.iter().zip(&plan.tasks).map(|(lane, tasks)| lane_data(plan, lane, tasks, end));
+    let data = json!({
+        "title": title,
+        "summary": summary,
+        "unit": instance.scale.unit.map(|unit| json!({"name": unit.name(), "seconds": unit.seconds()})),
+        "clock": instance.wall_clock().map(|clock| clock_data(clock, end)),
+        "end": instance.scale.units(end),
+        "columns": instance.names.details.columns,
+        "orders": orders_data(plan),
+        "lanes": lanes.collect::<Vec<_>>(),
+    });
+    // Without a `<`, no name can end the script element that holds the data.
+    let data = data.to_string().replace('<', "\\u003c");
+    include_str!("page.html")
+        .replacen("/*script*/", include_str!("chart.js"), 1)
+        .replacen("/*data*/", &data, 1)
+}
+
+/// The jobs, and after them the products.
+fn orders_data(plan: &FloorPlan) -> Vec<Value> {
+    let (instance, names) = (plan.instance, &plan.instance.names);
+    let has_families = (0..names.jobs.len()).any(|job| instance.family_name(job).is_some());
+    let colour = |job: usize| match &instance.shop {
+        Shop::Plant(shop) if has_families => shop.orders[job].family,
+        Shop::Assembly(shop) => shop.product_of[job],
+        _ => job,
+    };
+    let due_text = |due: Time| {
+        instance.wall_clock().map_or_else(|| instance.scale.text(due), |clock| clock.due_text(due))
+    };
+    let jobs = plan.orders.iter().enumerate().map(|(job, line)| {
+        json!({
+            "name": names.jobs[job],
+            "colour": colour(job),
+            "family": instance.family_name(job),
+            "due": line.due.map(|due| instance.scale.number(due)),
+            "promised": line.due.map(due_text),
+            "late": instance.scale.number(line.late),
+            "details": names.details.of_job(&names.jobs[job]),
+        })
+    });
+    let products = names
+        .products
+        .iter()
+        .enumerate()
+        .map(|(product, name)| json!({"name": name, "colour": product, "details": []}));
+    jobs.chain(products).collect()
+}
+
+fn lane_data(plan: &FloorPlan, lane: &Lane, tasks: &[Task], end: Time) -> Value {
+    let (instance, time) = (plan.instance, |ticks: Time| plan.instance.scale.number(ticks));
+    let first_order = if let Place::Assembly { .. } = lane.place { plan.orders.len() } else { 0 };
+    // As a list, since there may be very many.
+    let task = |it: &Task| {
+        json!([
+            first_order + it.subject,
+            time(it.start),
+            time(it.end),
+            time(it.changeover_start),
+            time(it.changeover),
+            time(it.work)
+        ])
+    };
+    json!({
+        "name": lane.name,
+        "group": lane.group,
+        "closed": closed_periods(instance, lane.place, end),
+        "tasks": tasks.iter().map(task).collect::<Vec<_>>(),
+    })
+}
+
+fn closed_periods(instance: &Instance, place: Place, end: Time) -> Vec<Value> {
+    let (Shop::Plant(shop), Place::Machine { factory, stage, machine }) = (&instance.shop, place) else {
+        return Vec::new();
+    };
+    let closed = &shop.calendar(shop.layout.at(factory, stage).start + machine).closed;
+    let shown = closed.iter().take_while(|period| period.from <= end);
+    shown
+        .map(|period| json!([instance.scale.number(period.from), instance.scale.number(period.to)]))
+        .collect()
+}
+
+/// The stretches between changes of the clocks: each from a time of the plan on, with what the wall shows then in
+/// seconds since 1970. So the page shows the plant's own time, wherever it is opened.
+fn clock_data(clock: WallClock, end: Time) -> Value {
+    let (zone, first) = (clock.start.0.time_zone(), clock.moment(0));
+    let changes = zone
+        .following(first)
+        .map(|change| change.timestamp())
+        .take_while(|&moment| moment <= clock.moment(end));
+    let stretch = |moment| json!({"from": clock.units_until(moment), "local": moment.as_second() + i64::from(zone.to_offset(moment).seconds())});
+    [first].into_iter().chain(changes).map(stretch).collect()
+}

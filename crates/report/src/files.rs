@@ -1,0 +1,189 @@
+//! The files that programs read: `best.yaml` and the lists of runs.
+
+use std::path::Path;
+
+use serde_json::json;
+use shoptune_core::error::Result;
+use shoptune_core::output;
+use shoptune_core::shape::Entries;
+use shoptune_core::space::Settings;
+use shoptune_core::version::VERSION;
+use shoptune_tuner::findings::References;
+use shoptune_tuner::findings::verdict::Recommendation;
+use shoptune_tuner::formats::best::{Best, BestClass};
+use shoptune_tuner::formats::irace::configurations;
+use shoptune_tuner::record::{ClassSettings, Description, Phase, Record, Run};
+
+pub const BEST: &str = "best.yaml";
+/// From here on a float has fewer digits than places, and is written with an exponent.
+const LONGEST_PLAIN: f64 = 1e17;
+
+/// `settings` are those of the recommended configuration.
+pub fn write_best(
+    folder: &Path,
+    record: &Record,
+    recommended: Recommendation,
+    settings: &Settings,
+    verdict: Option<String>,
+) -> Result<()> {
+    let description = &record.description;
+    let mut source = json!({
+        "study": description.study,
+        "command": description.command,
+        "strategy": description.strategy,
+        "seed": description.seed,
+        "run_budget": description.run_budget,
+        "tuned_for": description.tuned_for,
+        "runs": record.runs_made(),
+        "complete": record.conclusion.complete,
+        "holds": format!("the {}", json!(recommended).as_str().unwrap_or_default()),
+        "verdict": verdict,
+        "shoptune": description.shoptune,
+    });
+    source.as_object_mut().into_iter().for_each(|entries| entries.retain(|_, value| !value.is_null()));
+    let solver = description.solver.clone().unwrap_or_else(|| Best::EXTERNAL.into());
+    let tuned_classes =
+        record.classes.iter().flat_map(|classes| &classes.winners).map(|winner| &winner.settings);
+    let default_classes =
+        description.default_classes.iter().filter(|_| description.default.as_ref() == Some(settings));
+    let class = |ClassSettings { name, when, parameters }: &ClassSettings| BestClass {
+        name: name.clone(),
+        when: when.clone(),
+        parameters: Entries(parameters.clone()),
+    };
+    let best = Best {
+        version: Some(VERSION),
+        solver,
+        problem: description.problem.clone(),
+        reading: description.reading.clone(),
+        parameters: Entries(settings.clone()),
+        classes: tuned_classes.chain(default_classes).map(class).collect(),
+        source: Some(source),
+    };
+    output::write(&folder.join(BEST), best.to_yaml())?;
+    if description.solver.is_some() {
+        return Ok(());
+    }
+    let names: Vec<&str> = description.parameter_names.iter().map(String::as_str).collect();
+    output::write(&folder.join("configurations.txt"), configurations::to_text(&names, settings))
+}
+
+/// Measured times stay in the store, so that under a work budget these files repeat byte for byte.
+pub fn write_runs(folder: &Path, record: &Record, references: &References) -> Result<()> {
+    let description = &record.description;
+    let name = |run: &Run| match description.entrants.get(run.id.candidate as usize) {
+        Some(entrant) if record.description.is_comparison() => entrant.name.clone(),
+        _ => (run.id.candidate + 1).to_string(),
+    };
+    let values = |run: &Run| -> Vec<String> {
+        (0..description.tuned.len())
+            .map(|index| {
+                record
+                    .candidates
+                    .value(run.id.candidate, index)
+                    .map(|value| value.to_string())
+                    .unwrap_or_default()
+            })
+            .collect()
+    };
+    // A parameter may be called as one of the columns is.
+    let column = |name: &str| {
+        if COLUMNS.contains(&name) || name == "candidate" {
+            format!("parameter_{name}")
+        } else {
+            name.to_owned()
+        }
+    };
+    let mut last: Vec<String> = description.tuned.iter().map(|tuned| column(&tuned.name)).collect();
+    last.push(if last.iter().any(|name| name == "rpd") { "run_rpd" } else { "rpd" }.into());
+    // A run without a cost counts as the worst on its instance, which is no figure to print.
+    let rpd = |run: &Run| {
+        let text =
+            |rpd: f64| if rpd.abs() < LONGEST_PLAIN { format!("{rpd:.6}") } else { format!("{rpd:e}") };
+        run.status.number().map(|_| text(references.deviation(run))).unwrap_or_default()
+    };
+    let first = if record.description.is_comparison() { "solver" } else { "candidate" };
+    write(&folder.join("runs.csv"), (first, &last), &record.train, description, |run| {
+        (name(run), values(run).into_iter().chain([rpd(run)]).collect())
+    })?;
+    if record.test.is_empty() {
+        // A study that is being extended has no verdict, and its earlier winner's runs would mislead.
+        let _ = std::fs::remove_file(folder.join("test-runs.csv"));
+    } else {
+        let role = |run: &Run| {
+            (
+                if Some(run.id.candidate) == record.conclusion.winner { "winner" } else { "default" }
+                    .to_owned(),
+                Vec::new(),
+            )
+        };
+        write(&folder.join("test-runs.csv"), ("configuration", &[]), &record.test, description, role)?;
+    }
+    if !record.sensitivity.is_empty() {
+        let change = |run: &Run| {
+            (
+                name(run),
+                vec![description.sensitivity[run.id.instance as usize / description.train.len()].to_string()],
+            )
+        };
+        write(
+            &folder.join("sensitivity-runs.csv"),
+            (first, &["times_change".into()]),
+            &record.sensitivity,
+            description,
+            change,
+        )?;
+    }
+    Ok(())
+}
+
+const COLUMNS: [&str; 6] = ["instance", "seed", "cost", "status", "steps", "reported_time"];
+
+/// `describe` gives a run's first cell and the `last` ones. Only the instance's features and the budget follow those.
+fn write(
+    path: &Path,
+    (first, last): (&str, &[String]),
+    runs: &[Run],
+    description: &Description,
+    describe: impl Fn(&Run) -> (String, Vec<String>),
+) -> Result<()> {
+    let (instances, budgets) = if runs.first().is_some_and(|run| run.id.phase == Phase::Test) {
+        (&description.test, &description.test_budgets)
+    } else {
+        (&description.train, &description.budgets)
+    };
+    let features: Vec<&String> =
+        description.features.iter().filter(|it| it.is_listed()).map(|it| &it.name).collect();
+    let has_several_budgets = budgets.len() > 1;
+    let mut header: Vec<String> =
+        [first].into_iter().chain(COLUMNS).map(str::to_owned).chain(last.iter().cloned()).collect();
+    header.extend(features.iter().map(|&name| name.clone()));
+    header.extend(has_several_budgets.then(|| "budget".to_owned()));
+    let text = |number: Option<f64>| {
+        let text = |number: f64| {
+            if number.abs() < LONGEST_PLAIN { number.to_string() } else { format!("{number:e}") }
+        };
+        number.filter(|number| number.is_finite()).map(text).unwrap_or_default()
+    };
+    let row = |run: &Run| {
+        let ((first, last), instance) =
+            (describe(run), &instances[run.id.instance as usize % instances.len()]);
+        let features = features.iter().map(|&name| text(instance.features.get(name).copied()));
+        let budget = has_several_budgets.then(|| budgets[usize::from(run.id.budget.level)].clone());
+        [
+            vec![
+                first,
+                instance.name.clone(),
+                run.id.seed.to_string(),
+                text(run.status.number()),
+                run.status.name().into(),
+                text(run.steps.map(f64::from)),
+                text(run.reported_time),
+            ],
+            last,
+            features.chain(budget).collect(),
+        ]
+        .concat()
+    };
+    output::write_csv(path, [header].into_iter().chain(runs.iter().map(row)))
+}

@@ -1,0 +1,11 @@
+//! Figures as SVG text that stands alone as a file and inline in a page.
+
+pub mod automaton;
+pub mod bars;
+pub mod boxes;
+pub mod critical_difference;
+pub mod lines;
+pub mod parallel_coordinates;
+
+/// Narrow enough to be read on a phone without scrolling.
+const WIDTH: f64 = 440.0;

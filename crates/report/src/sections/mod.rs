@@ -1,0 +1,33 @@
+//! What a report says, section by section.
+
+pub mod anova;
+pub mod answer;
+pub mod classes;
+pub mod comparison;
+pub mod effort;
+pub mod explanation;
+pub mod gain_split;
+pub mod provenance;
+pub mod race;
+pub mod verdict;
+pub mod worth;
+
+use shoptune_tuner::findings::References;
+use shoptune_tuner::record::Record;
+
+/// The definition of RPD, with the rule for a best of 0 where that applies.
+fn deviations(record: &Record, references: &References) -> String {
+    let from = if record.description.train.iter().any(|instance| instance.best_known.is_some()) {
+        "best-known value"
+    } else {
+        "best cost that any run found on it"
+    };
+    let zeros = if references.has_any_by_largest() {
+        " Where that is 0, or costs have both signs, it is the percentage of the largest cost found."
+    } else {
+        ""
+    };
+    format!(
+        "RPD is a run's relative percent deviation from the instance's {from}, and ARPD its mean; lower is better.{zeros}"
+    )
+}

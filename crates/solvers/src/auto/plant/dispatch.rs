@@ -1,0 +1,292 @@
+//! Dispatching rules: stage by stage, the machine that is free first takes the job that its rule likes best.
+
+use std::cmp::Reverse;
+
+use shoptune_core::budget::Meter;
+use shoptune_core::random::Random;
+use shoptune_core::run::Run;
+use shoptune_shop::Time;
+use shoptune_shop::plant::{Aversions, Floor, Objective, Placer, Queues};
+
+use super::settings::RuleChoice;
+use super::span::Span;
+use super::{Settings, Solution, starts};
+
+/// The plain rules may take so much of the budget. On a very large plant they would not finish in less.
+const PLAIN_RULES_SHARE: f64 = 0.6;
+/// Outweighs any other term of a rule.
+const OVERRIDING: f64 = 1e6;
+/// A job without a due date is taken to be due so many mean processing times after the last that has one.
+const UNDATED_SLACK: f64 = 100.0;
+
+#[derive(Clone, Copy)]
+enum Rule {
+    /// Of the jobs that are there, the one that is due first.
+    DueDate,
+    Atcs(Atcs),
+}
+
+/// Apparent tardiness cost with setups (Lee, Bhaskaran and Pinedo 1997), in logarithms, with terms for jobs that
+/// have yet to arrive and for machines that differ. The job with the least weighted sum goes next.
+#[derive(Clone, Copy)]
+struct Atcs {
+    /// The weight of ln(work left / the job's weight).
+    length: f64,
+    /// Of the slack, in mean processing times.
+    slack: f64,
+    /// Of the changeover, in mean changeovers.
+    changeover: f64,
+    /// Of the time that the machine would stand idle.
+    idling: f64,
+    /// Of the time beyond the fastest machine's.
+    slowness: f64,
+    /// Of the work at later stages, which favours a job.
+    tail: f64,
+    /// The slack allows so many times the work at later stages for them.
+    allowance: f64,
+}
+
+impl Atcs {
+    fn first(floor: &Floor, settings: &Settings) -> Self {
+        let objective = floor.shop.objectives[0];
+        let has_dates = matches!(objective, Objective::WeightedTardiness | Objective::LateJobs);
+        let sums_ends = has_dates || objective == Objective::TotalFlowtime;
+        // A term that does not serve the objective starts small, and may grow when the weights are varied.
+        let faint = 0.01;
+        Self {
+            length: if sums_ends { 1.0 } else { faint },
+            slack: if has_dates { 1.0 } else { faint } / settings.look_ahead,
+            changeover: 1.0 / settings.setup_scale,
+            idling: if objective == Objective::SetupTime { faint } else { 4.0 },
+            slowness: 2.0,
+            tail: if objective == Objective::Makespan { 0.2 } else { faint },
+            allowance: 1.5,
+        }
+    }
+
+    /// About half of the weights, each by a factor around 2.
+    fn varied(mut self, random: &mut Random) -> Self {
+        let Self { length, slack, changeover, idling, slowness, tail, allowance } = &mut self;
+        for weight in [length, slack, changeover, idling, slowness, tail, allowance] {
+            if random.chance(0.5) {
+                *weight *= libm::exp(0.7 * random.normal());
+            }
+        }
+        self
+    }
+}
+
+/// An operation as the rules see it. Times are on the floor's clock.
+#[derive(Clone, Copy, Default)]
+struct Candidate {
+    lead: usize,
+    job: usize,
+    family: usize,
+    ready: Time,
+    due: f64,
+    /// On its fastest machine.
+    shortest: f64,
+    /// The shortest times at later stages.
+    tail: f64,
+    length: f64,
+    /// When the job must be at its next pin.
+    deadline: Option<Time>,
+}
+
+pub struct Rules<'a> {
+    floor: &'a Floor<'a>,
+    choice: RuleChoice,
+    aversions: Aversions,
+    /// Per stage.
+    candidates: Vec<Vec<Candidate>>,
+    per_time: f64,
+    per_changeover: f64,
+    longest_changeover: Time,
+    /// The best weights so far, and what they gave.
+    atcs: Atcs,
+    by_atcs: Option<Solution>,
+}
+
+impl<'a> Rules<'a> {
+    pub fn new(floor: &'a Floor<'a>, settings: &Settings) -> Self {
+        let last_due = floor.jobs.iter().map(|job| job.due).filter(|&due| due < Time::MAX).max();
+        let undated = last_due.map_or(0.0, |due| due as f64 + UNDATED_SLACK * floor.mean_time);
+        let is_weighted = floor.shop.objectives[0] != Objective::TotalFlowtime;
+        let mut candidates = vec![Vec::new(); floor.shop.layout.stages];
+        for job in floor.open_jobs() {
+            // A job of weight 0 counts as a very light one.
+            let weight = if is_weighted { (floor.jobs[job].weight as f64).max(0.01) } else { 1.0 };
+            let (due, mut tail) = ((floor.jobs[job].due as f64).min(undated), 0.0);
+            for lead in floor.leads(job).rev() {
+                let (seat, shortest) = (&floor.seats[lead], floor.shortest_time(lead) as f64);
+                let (length, deadline) =
+                    (libm::log((1.0 + shortest + tail) / weight), starts::deadline(floor, lead));
+                let family = seat.family;
+                candidates[seat.stage].push(Candidate {
+                    lead,
+                    job,
+                    family,
+                    ready: 0,
+                    due,
+                    shortest,
+                    tail,
+                    length,
+                    deadline,
+                });
+                tail += shortest;
+            }
+        }
+        Self {
+            floor,
+            choice: settings.rule,
+            aversions: settings.aversions,
+            candidates,
+            per_time: 1.0 / floor.mean_time,
+            per_changeover: 1.0 / floor.shop.changeovers.mean(),
+            longest_changeover: floor.shop.changeovers.times.iter().copied().max().unwrap_or(0),
+            atcs: Atcs::first(floor, settings),
+            by_atcs: None,
+        }
+    }
+
+    /// Tries each of the chosen rules once.
+    pub fn try_each(&mut self, best: &mut Solution, run: &mut Run) {
+        run.meter.pause_at(PLAIN_RULES_SHARE);
+        if self.choice != RuleChoice::DueDate {
+            self.by_atcs = self.dispatch(Rule::Atcs(self.atcs), run);
+            self.by_atcs.iter().for_each(|solution| best.consider(solution));
+        }
+        if self.choice != RuleChoice::Atcs {
+            self.dispatch(Rule::DueDate, run).iter().for_each(|solution| best.consider(solution));
+        }
+    }
+
+    /// Climbs in the weights of ATCS for as long as the span lasts.
+    pub fn vary(&mut self, best: &mut Solution, span: &Span, run: &mut Run) {
+        while self.by_atcs.is_some() && !span.is_over(&mut run.meter) {
+            let varied = self.atcs.varied(&mut run.random);
+            let Some(solution) = self.dispatch(Rule::Atcs(varied), run) else { return };
+            if self.by_atcs.as_ref().is_some_and(|known| solution.rank < known.rank) {
+                best.consider(&solution);
+                (self.atcs, self.by_atcs) = (varied, Some(solution));
+            }
+        }
+    }
+
+    /// `None` if the budget ends first.
+    fn dispatch(&self, rule: Rule, run: &mut Run) -> Option<Solution> {
+        let mut pass = Pass {
+            placer: Placer::recording(self.floor),
+            ready: self.floor.jobs.iter().map(|job| job.ready).collect(),
+            factories: vec![None; self.floor.jobs.len()],
+        };
+        for stage in 0..self.candidates.len() {
+            self.dispatch_stage(rule, stage, &mut pass, run)?;
+        }
+        let queues: Queues = pass.placer.into_queues();
+        Some(Solution::new(self.floor, queues, run))
+    }
+
+    fn dispatch_stage(&self, rule: Rule, stage: usize, pass: &mut Pass, run: &mut Run) -> Option<()> {
+        let floor = self.floor;
+        let mut waiting = Vec::new();
+        for candidate in &self.candidates[stage] {
+            match floor.seats[candidate.lead].pin {
+                Some(pin) => pass.ready[candidate.job] = pin.to,
+                None => waiting.push(Candidate { ready: pass.ready[candidate.job], ..*candidate }),
+            }
+        }
+        // The first to arrive are last, where they are looked at first and cheap to remove.
+        waiting.sort_by_key(|candidate| (candidate.deadline.is_some(), Reverse(candidate.ready)));
+        let floor_cost =
+            waiting.iter().map(|candidate| self.own_cost(rule, candidate)).fold(f64::INFINITY, f64::min);
+        let mut machines: Vec<usize> = floor.shop.layout.at_stage(stage).collect();
+        while let Some(turn) = (0..machines.len()).min_by_key(|&turn| pass.placer.states[machines[turn]].free)
+        {
+            run.meter.charge(machines.len());
+            if run.meter.exhausted() {
+                return None;
+            }
+            let machine = machines[turn];
+            let Some(chosen) = self.choose(rule, machine, &waiting, floor_cost, pass, &mut run.meter) else {
+                machines.swap_remove(turn);
+                continue;
+            };
+            let Candidate { lead, job, ready, .. } = waiting.remove(chosen);
+            let factory = floor.machines[machine].factory;
+            pass.factories[job] = Some(factory);
+            pass.ready[job] = match floor.seats[lead].size {
+                1 => pass.placer.place_on(lead, &[machine], ready),
+                _ => pass.placer.place_best(lead, factory, ready, self.aversions),
+            };
+        }
+        Some(())
+    }
+
+    /// The part of a candidate's cost that depends neither on the machine nor on the time. The rest is 0 or more.
+    #[inline]
+    fn own_cost(&self, rule: Rule, candidate: &Candidate) -> f64 {
+        match rule {
+            Rule::DueDate => candidate.due * self.per_time,
+            Rule::Atcs(weights) => {
+                weights.length * candidate.length - weights.tail * candidate.tail * self.per_time
+            }
+        }
+    }
+
+    /// The index of the best candidate that the machine can run. None has an own cost below `floor_cost`.
+    fn choose(
+        &self,
+        rule: Rule,
+        machine: usize,
+        waiting: &[Candidate],
+        floor_cost: f64,
+        pass: &Pass,
+        meter: &mut Meter,
+    ) -> Option<usize> {
+        let (floor, state) = (self.floor, &pass.placer.states[machine]);
+        let factory = floor.machines[machine].factory;
+        let per_idling =
+            self.per_time * if let Rule::Atcs(weights) = rule { weights.idling } else { OVERRIDING };
+        let idling = |candidate: &Candidate, changeover: Time| {
+            (candidate.ready - state.free - changeover).max(0) as f64 * per_idling
+        };
+        let (mut best, mut least) = (None, f64::INFINITY);
+        for (index, candidate) in waiting.iter().enumerate().rev() {
+            // The rest arrive later still, and waiting for them costs more than the best.
+            if candidate.deadline.is_none() && floor_cost + idling(candidate, self.longest_changeover) > least
+            {
+                break;
+            }
+            meter.charge(1);
+            let job = candidate.job;
+            let is_here =
+                pass.factories[job].map_or_else(|| floor.allows(job, factory), |own| own == factory);
+            let Some(time) = floor.shop.time(job, machine).filter(|_| is_here) else { continue };
+            let changeover = floor.changeover(state.row(), candidate.family);
+            let mut cost = self.own_cost(rule, candidate) + idling(candidate, changeover);
+            if let Rule::Atcs(weights) = rule {
+                let slack = (candidate.due - weights.allowance * candidate.tail - (state.free + time) as f64)
+                    .max(0.0);
+                cost += (weights.slack * slack + weights.slowness * (time as f64 - candidate.shortest))
+                    * self.per_time
+                    + weights.changeover * changeover as f64 * self.per_changeover;
+            }
+            if let Some(deadline) = candidate.deadline {
+                cost = OVERRIDING * (deadline as f64 * self.per_time - OVERRIDING);
+            }
+            if best.is_none() || cost < least {
+                (best, least) = (Some(index), cost);
+            }
+        }
+        best
+    }
+}
+
+/// A schedule in the making.
+struct Pass<'a> {
+    placer: Placer<'a>,
+    /// Per job.
+    ready: Vec<Time>,
+    factories: Vec<Option<usize>>,
+}

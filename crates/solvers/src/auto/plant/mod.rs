@@ -1,0 +1,278 @@
+//! `auto` for plants.
+//!
+//! Dispatching rules give a start. Then the objectives take turns, the most important first, and each turn runs the
+//! chain on ever finer encodings. Two coarse searches compete: one of the busiest stage, and one of an order of jobs.
+//! The better result is refined as an order, and then as a sequence per machine, which can reach every schedule worth
+//! having. A plant that is small for its budget gets many rounds.
+
+mod annealing;
+mod bottleneck;
+mod dispatch;
+mod encoding;
+mod energy;
+mod idle;
+mod line;
+mod listing;
+mod machines;
+mod order;
+mod settings;
+mod span;
+mod starts;
+
+use shoptune_core::run::Run;
+use shoptune_shop::Schedule;
+use shoptune_shop::plant::{Floor, Measures, Objective, PlantShop, Queues, Route, Sequences};
+
+use self::annealing::Phase;
+use self::bottleneck::Bottleneck;
+use self::encoding::Encoding;
+use self::energy::{Energy, Rank, Units};
+pub use self::idle::idle_parameters;
+use self::line::Line;
+use self::machines::Machines;
+use self::order::JobOrder;
+pub use self::settings::{POOL, parameters};
+use self::settings::{Settings, Temperatures};
+use self::span::Span;
+use crate::Parameters;
+
+/// Later rounds take turns at these multiples of the temperature. Heat crosses the high barriers of a small plant,
+/// but also favours the kinds of schedule of which there are many, and the best may be of a rare kind.
+const HEATS: [f64; 7] = [1.0, 0.25, 2.0, 0.5, 4.0, 0.35, 12.0];
+/// A phase of n jobs gets at most this times n³ work per seat: a few milliseconds at 10 jobs, and seconds at 50.
+/// By then one cooling has found what it will.
+const PHASE_WORK: f64 = 30.0;
+/// Nor more than this times seats² × stages × ruggedness², which is less in a short plant without changeovers.
+const SMOOTH_PHASE_WORK: f64 = 1e5;
+/// Below this [effort](Planner::effort), a coarse search does not catch up with a dispatching rule.
+const LEAST_COARSE_EFFORT: f64 = 40.0;
+/// The rules then get so much more of the budget, since better weights gain more than single moves do.
+const LOW_EFFORT_DISPATCH_SHARE: f64 = 0.75;
+/// Below this effort, a search has no time to repair what heat destroys, and starts colder.
+const FULL_HEAT_EFFORT: f64 = 8000.0;
+
+/// A sequence per machine, and how good it is.
+#[derive(Clone)]
+struct Solution {
+    queues: Queues,
+    rank: Rank,
+}
+
+impl Solution {
+    fn new(floor: &Floor, queues: Queues, run: &mut Run) -> Self {
+        run.meter.charge(floor.seats.len());
+        Self { rank: Rank::of(floor, &Sequences::new(floor, &queues).tally()), queues }
+    }
+
+    /// Keeps the present one unless `other` is better, so that replanning changes nothing for nothing.
+    fn consider(&mut self, other: &Self) {
+        if other.rank < self.rank {
+            self.clone_from(other);
+        }
+    }
+}
+
+/// An order of jobs, and what it comes to.
+struct Listed {
+    routes: Vec<Route>,
+    solution: Solution,
+}
+
+pub fn search(shop: &PlantShop, parameters: &Parameters, run: &mut Run) -> Schedule {
+    let (floor, settings) = (Floor::for_search(shop), Settings::new(parameters));
+    let mut planner = Planner::start(&floor, &settings, run);
+    // With the whole budget for the rules, the result is theirs alone, even if they leave some of it.
+    for round in (0..).take_while(|_| settings.dispatch_share < 1.0) {
+        run.meter.pause_at(1.0);
+        if (0..shop.objectives.len()).all(|level| planner.is_settled(level)) || run.meter.exhausted() {
+            break;
+        }
+        planner.round(round, run);
+    }
+    Sequences::new(&Floor::in_real_time(shop), &planner.best.queues).schedule()
+}
+
+struct Planner<'a> {
+    floor: &'a Floor<'a>,
+    settings: &'a Settings,
+    bounds: Measures,
+    units: Units,
+    best: Solution,
+    /// The whole budget's work per job and seat, which is about how often each job can be moved.
+    effort: f64,
+    longest_phase: f64,
+}
+
+impl<'a> Planner<'a> {
+    fn start(floor: &'a Floor<'a>, settings: &'a Settings, run: &mut Run) -> Self {
+        let (jobs, seats) = (floor.open_jobs().count().max(1) as f64, floor.seats.len().max(1) as f64);
+        let mut best = starts::listed(floor, settings, run);
+        let ruggedness = energy::ruggedness(floor);
+        let longest_phase = settings.patience
+            * f64::min(
+                PHASE_WORK * jobs.max(5.0).powi(3) * seats,
+                SMOOTH_PHASE_WORK * seats * seats * floor.stages.len() as f64 * ruggedness * ruggedness,
+            );
+        let mut rules = dispatch::Rules::new(floor, settings);
+        rules.try_each(&mut best, run);
+        let share = settings.dispatch_share;
+        rules.vary(&mut best, &Span::new(share, share * longest_phase, &mut run.meter), run);
+        let effort = span::affordable_work(&run.meter) / (jobs * seats);
+        if effort < LEAST_COARSE_EFFORT {
+            let until = share + (1.0 - share) * LOW_EFFORT_DISPATCH_SHARE;
+            rules.vary(&mut best, &Span::new(until, longest_phase, &mut run.meter), run);
+        }
+        let units = Units::new(floor, &Sequences::new(floor, &best.queues).tally());
+        Self { floor, settings, bounds: floor.shop.lower_bounds(), units, best, effort, longest_phase }
+    }
+
+    /// Whether nothing is left to gain in the objective at this place of the list.
+    fn is_settled(&self, level: usize) -> bool {
+        let is_fixed = || self.floor.seats.iter().all(|seat| seat.pin.is_some());
+        self.best.rank.meets(level, self.bounds[self.floor.shop.objectives[level]]) || is_fixed()
+    }
+
+    fn round(&mut self, round: usize, run: &mut Run) {
+        let levels = self.floor.shop.objectives.len();
+        let mut current = self.best.clone();
+        for level in 0..levels {
+            if self.is_settled(level) {
+                continue;
+            }
+            let is_last = (level + 1..levels).all(|later| self.is_settled(later));
+            let share = if is_last { 1.0 } else { 1.0 - self.settings.later_share };
+            let turn = Turn { level, round, stage: None, until: span::part_way(&run.meter, 1.0, share) };
+            let begins_coarsely = self.begins_coarsely(turn);
+            if begins_coarsely {
+                current = self.search_coarsely(turn, run);
+                self.best.consider(&current);
+            }
+            // Later rounds go on from their own result, for variety.
+            if round == 0 || !current.rank.ties_before(level, &self.best.rank) {
+                current.clone_from(&self.best);
+            }
+            if !self.is_settled(level) {
+                let mut phase = self.phase(turn, self.settings.fine, 1.0, run);
+                // A coarse search has fitted the jobs around the closed periods already.
+                phase.blur = if begins_coarsely { 0.0 } else { phase.blur };
+                let queues = phase.anneal(Machines::new(self.floor, &current.queues), run).queues();
+                current = Solution::new(self.floor, queues, run);
+                self.best.consider(&current);
+            }
+        }
+    }
+
+    fn begins_coarsely(&self, turn: Turn) -> bool {
+        // A coarse encoding cannot hold on to what an earlier objective has won by a search.
+        let is_free = (0..turn.level).all(|earlier| self.is_settled(earlier));
+        // The stages have nothing to do with each other's changeovers.
+        let links_stages =
+            self.floor.stages.len() > 1 && self.floor.shop.objectives[turn.level] != Objective::SetupTime;
+        let is_affordable = self.effort >= LEAST_COARSE_EFFORT || self.is_line(turn);
+        is_free && links_stages && is_affordable && turn.round.is_multiple_of(2)
+    }
+
+    fn is_line(&self, turn: Turn) -> bool {
+        turn.level == 0 && Line::suits(self.floor)
+    }
+
+    fn search_coarsely(&self, turn: Turn, run: &mut Run) -> Solution {
+        let (floor, settings) = (self.floor, self.settings);
+        if self.is_line(turn) {
+            let mut phase = self.phase(turn, settings.line, settings.line_share, run);
+            // A line prices a hundred places in the time of one, so it can afford its full heat.
+            phase.temperatures.hot /= self.affordable_heat();
+            let queues = phase.anneal(Line::new(floor, &self.best.queues), run).queues();
+            return Solution::new(floor, queues, run);
+        }
+        // Which of the two ways is the better differs from plant to plant, and from run to run.
+        let start = Sequences::new(floor, &self.best.queues);
+        let by_bottleneck =
+            (settings.bottleneck_share > 0.0).then(|| self.search_bottleneck(turn, &start, run));
+        let by_order = (settings.order_share > 0.0).then(|| {
+            let phase = self.phase(turn, settings.order, settings.order_share, run);
+            self.search_order(phase, order::order_of(&start), run)
+        });
+        let Some(better) =
+            by_bottleneck.into_iter().chain(by_order).min_by_key(|listed| listed.solution.rank)
+        else {
+            return self.best.clone();
+        };
+        let phase = Phase { blur: 0.0, ..self.phase(turn, settings.refining, settings.refine_share, run) };
+        self.search_order(phase, better.routes, run).solution
+    }
+
+    fn search_bottleneck(&self, turn: Turn, start: &Sequences, run: &mut Run) -> Listed {
+        let (floor, settings) = (self.floor, self.settings);
+        // Later rounds try the other stages too.
+        let stages = bottleneck::busiest_stages(start);
+        let stage = stages[turn.round / 2 % stages.len()];
+        let alone = floor.at_stage(stage);
+        let until = span::part_way(&run.meter, turn.until, settings.bottleneck_share);
+        let turn = Turn { until, stage: Some(stage), ..turn };
+
+        let phase = Phase { bound: None, ..self.phase(turn, settings.bottleneck, settings.alone_share, run) };
+        let at_stage =
+            phase.anneal(Machines::new(&alone, &bottleneck::queues_at(&alone, start)), run).queues();
+        let phase = self.phase(turn, settings.bottleneck.second_half(), 1.0, run);
+        self.listed(phase.anneal(Bottleneck::new(&alone, &at_stage, start, settings), run).routes(), run)
+    }
+
+    fn search_order(&self, phase: Phase, routes: Vec<Route>, run: &mut Run) -> Listed {
+        self.listed(
+            phase.anneal(JobOrder::new(self.floor, routes, self.settings.aversions), run).into_routes(),
+            run,
+        )
+    }
+
+    fn listed(&self, routes: Vec<Route>, run: &mut Run) -> Listed {
+        let queues = listing::queues(self.floor, routes.iter().copied(), self.settings.aversions);
+        Listed { solution: Solution::new(self.floor, queues, run), routes }
+    }
+
+    fn affordable_heat(&self) -> f64 {
+        (self.effort / FULL_HEAT_EFFORT).clamp(f64::EPSILON, 1.0).sqrt()
+    }
+
+    /// A phase that takes a `share` of what is left of the turn.
+    fn phase(&self, turn: Turn, temperatures: Temperatures, share: f64, run: &mut Run) -> Phase<'_> {
+        let hot = temperatures.hot * self.affordable_heat() * HEATS[turn.round % HEATS.len()];
+        Phase {
+            settings: self.settings,
+            energy: Energy::new(
+                self.floor,
+                self.settings,
+                &self.units,
+                turn.level,
+                self.best.rank,
+                turn.round,
+            ),
+            bound: Some(self.bounds[self.floor.shop.objectives[turn.level]]),
+            temperatures: Temperatures { hot, ..temperatures },
+            blur: self.settings.blur,
+            span: Span::new(
+                span::part_way(&run.meter, turn.until, share),
+                self.longest_phase,
+                &mut run.meter,
+            ),
+            // Later rounds are for variety, and later objectives must keep what this thread has won in the first.
+            topic: (turn.round == 0 && turn.level == 0)
+                .then_some([usize::from(turn.stage.is_some()), turn.stage.unwrap_or(0)]),
+        }
+    }
+}
+
+/// One objective's turn in one round.
+#[derive(Clone, Copy)]
+struct Turn {
+    /// The objective's place in the list.
+    level: usize,
+    round: usize,
+    /// The one stage that is searched, if it is not the whole plant.
+    stage: Option<usize>,
+    /// The share of the budget at which it ends, at the latest.
+    until: f64,
+}
+
+#[cfg(test)]
+mod tests;

@@ -1,0 +1,162 @@
+//! Fits the kernel by climbing the marginal likelihood with Rprop, a few steps at a time.
+
+use shoptune_core::lanes;
+use shoptune_core::lanes::dispatched;
+
+use super::kernel::{Block, closeness, correlations, remoteness_of, squared_gaps};
+use super::{Kernel, Point, Sample, Surrogate};
+use crate::cholesky::{Columns, WIDTH, subtract_products};
+
+/// The places of the kernel's variances among the settings. The relevances follow them.
+const SIGNAL: usize = 0;
+const INTERACTION: usize = 1;
+const QUIRK: usize = 2;
+const NOISE: usize = 3;
+const ADDITIVE: usize = 4;
+const DRIFT: usize = 5;
+/// In that order. Values are scaled so that their typical size is 1.
+const VARIANCES: [Prior; 6] = [
+    Prior { centre: 1.0, spread: 2.0, bounds: (-4.0, 7.0) },
+    Prior { centre: -2.0, spread: 2.0, bounds: (-10.0, 5.0) },
+    Prior { centre: -5.0, spread: 2.0, bounds: (-12.0, 1.0) },
+    Prior { centre: -2.0, spread: 3.0, bounds: (-11.0, 5.0) },
+    Prior { centre: 0.0, spread: 2.0, bounds: (-8.0, 6.0) },
+    Prior { centre: -4.0, spread: 2.0, bounds: (-9.0, 1.0) },
+];
+/// Where samples cover the whole space, the prior on relevances is narrow, or noise would smooth basins and weak
+/// parameters away.
+const RELEVANCE_SPREAD: f64 = 0.9;
+/// Around a program's default, a few parameters matter a hundred times more than the rest.
+const RELEVANCE_SPREAD_NEAR_ORIGIN: f64 = 1.6;
+const FIRST_STEP: f64 = 0.4;
+const STEP_RANGE: (f64, f64) = (0.05, 0.8);
+
+/// A normal prior and hard bounds on a setting's logarithm.
+#[derive(Clone, Copy)]
+struct Prior {
+    centre: f64,
+    spread: f64,
+    bounds: (f64, f64),
+}
+
+#[derive(Clone, Copy)]
+struct Setting {
+    prior: Prior,
+    log_value: f64,
+    step: f64,
+    last_slope: f64,
+}
+
+impl Setting {
+    fn new(prior: Prior) -> Self {
+        Self { prior, log_value: prior.centre, step: FIRST_STEP, last_slope: 0.0 }
+    }
+}
+
+pub struct Learner {
+    settings: Vec<Setting>,
+    categories: usize,
+}
+
+impl Learner {
+    pub fn new(dimensions: usize, has_origin: bool) -> Self {
+        let relevance = Prior {
+            // Length scales that grow with the root of the dimension keep the prior equally smooth in any space.
+            centre: libm::log(10.0 / dimensions.max(1) as f64),
+            spread: if has_origin { RELEVANCE_SPREAD_NEAR_ORIGIN } else { RELEVANCE_SPREAD },
+            bounds: (-10.0, 5.0),
+        };
+        let priors = VARIANCES.into_iter().chain(std::iter::repeat_n(relevance, dimensions));
+        Self { settings: priors.map(Setting::new).collect(), categories: 0 }
+    }
+
+    /// `sources` gives each coordinate's earlier index, if it had one. The first `categories` are categories.
+    pub fn set_coordinates(&mut self, sources: impl Iterator<Item = Option<usize>>, categories: usize) {
+        let earlier = self.settings.split_off(VARIANCES.len());
+        self.settings.extend(
+            sources.map(|source| source.map_or(Setting::new(earlier[0].prior), |index| earlier[index])),
+        );
+        self.categories = categories;
+    }
+
+    pub fn kernel(&self) -> Kernel {
+        let values: Vec<f64> = self.settings.iter().map(|setting| libm::exp(setting.log_value)).collect();
+        Kernel {
+            categories: self.categories,
+            signal: values[SIGNAL],
+            interaction: values[INTERACTION],
+            quirk: values[QUIRK],
+            noise: values[NOISE],
+            additive: values[ADDITIVE],
+            drift: values[DRIFT],
+            relevances: values[VARIANCES.len()..].to_vec(),
+        }
+    }
+
+    pub fn improve(&mut self, samples: &[Sample], origin: Option<&Point>, steps: usize) {
+        for _ in 0..steps {
+            let slopes = gradient(&Surrogate::fit(&self.kernel(), samples.to_vec(), origin));
+            for (setting, slope) in self.settings.iter_mut().zip(slopes) {
+                let Prior { centre, spread, bounds } = setting.prior;
+                let slope =
+                    slope * libm::exp(setting.log_value) - (setting.log_value - centre) / (spread * spread);
+                // Rprop lengthens a step while its slope keeps its sign, and halves it when that turns.
+                let change = if slope * setting.last_slope < 0.0 { 0.5 } else { 1.2 };
+                setting.step = (setting.step * change).clamp(STEP_RANGE.0, STEP_RANGE.1);
+                setting.log_value =
+                    (setting.log_value + setting.step.copysign(slope)).clamp(bounds.0, bounds.1);
+                setting.last_slope = slope;
+            }
+        }
+    }
+}
+
+dispatched! {
+    /// Of the log likelihood, by each variance and relevance: half the sum of `(w wᵀ - K⁻¹) ∘ ∂K`.
+    fn gradient(model: &Surrogate) -> Vec<f64> {
+        let Surrogate { kernel, samples, weights, factor, .. } = model;
+        let inverse_factor = factor.inverse_blocks();
+        let mut sums = vec![[0.0; WIDTH]; VARIANCES.len() + kernel.relevances.len()];
+        let add = |sum: &mut Columns, a: Columns, b: Columns| *sum = lanes::zip(*sum, lanes::zip(a, b, |a, b| a * b), |a, b| a + b);
+        for (first, members) in (0..).step_by(WIDTH).zip(samples.chunks(WIDTH)) {
+            let block = Block::new(members.iter().map(|sample| &sample.point));
+            let remoteness = remoteness_of(members);
+            let mut minus_inverse = [[0.0; WIDTH]; WIDTH];
+            for (row, other) in samples.iter().enumerate().skip(first) {
+                if row.is_multiple_of(WIDTH) {
+                    minus_inverse = [[0.0; WIDTH]; WIDTH];
+                    let (own, others) = (&inverse_factor[row / WIDTH], &inverse_factor[first / WIDTH]);
+                    subtract_products(&mut minus_inverse, own, &others[row - first..]);
+                }
+                // Rows below the block stand for their mirror images too.
+                let half = if row < first + WIDTH { 0.5 } else { 1.0 };
+                let (mut pull, mut grouped) = ([0.0; WIDTH], [0.0; WIDTH]);
+                for (lane, member) in members.iter().enumerate() {
+                    pull[lane] = half * (weights[row] * weights[first + lane] + minus_inverse[row % WIDTH][lane]);
+                    grouped[lane] = if member.group == other.group { pull[lane] / other.runs } else { 0.0 };
+                }
+                if row < first + WIDTH {
+                    sums[NOISE][0] += pull[row - first] / (other.runs * other.trust);
+                }
+                let correlations = correlations(kernel, &block, &other.point);
+                let remote_pull = lanes::zip(pull, remoteness, |pull, remoteness| pull * remoteness * other.remoteness);
+                add(&mut sums[DRIFT], remote_pull, kernel.shared_covariance(&correlations));
+                let shared_pull = lanes::zip(pull, remote_pull, |pull, remote| pull + kernel.drift * remote);
+                add(&mut sums[SIGNAL], shared_pull, correlations.smooth);
+                add(&mut sums[INTERACTION], grouped, correlations.smooth);
+                add(&mut sums[QUIRK], shared_pull, correlations.same);
+                add(&mut sums[ADDITIVE], shared_pull, correlations.additive);
+                let own_pull = lanes::zip(shared_pull, [kernel.additive; WIDTH], |pull, additive| pull * additive);
+                let scale = lanes::zip(shared_pull, grouped, |pull, grouped| kernel.signal * pull + kernel.interaction * grouped);
+                let slope = lanes::zip(scale, correlations.slope, |scale, slope| scale * slope);
+                let terms = sums[VARIANCES.len()..].iter_mut().zip(&block.0).zip(&other.point);
+                for (index, ((sum, &coordinates), &coordinate)) in terms.enumerate() {
+                    let gaps = squared_gaps(coordinates, coordinate);
+                    add(sum, slope, gaps);
+                    add(sum, own_pull, closeness(gaps, index < kernel.categories));
+                }
+            }
+        }
+        sums.iter().map(|lanes| lanes.iter().sum()).collect()
+    }
+}

@@ -1,0 +1,6 @@
+//! The files of tuning: studies, `best.yaml`, and the parameter files of irace and SMAC.
+
+pub mod best;
+pub mod irace;
+pub mod pcs;
+pub mod study;

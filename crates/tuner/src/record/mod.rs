@@ -1,0 +1,84 @@
+//! The plain data of a study: what it is, its runs and their outcomes, and where it stands.
+//!
+//! Most of these types are stored, so their fields are only ever added to.
+
+mod appraisal;
+mod candidates;
+mod classes;
+mod conclusion;
+mod description;
+mod meaning;
+mod outcome;
+mod run;
+mod standing;
+
+use std::collections::HashMap;
+
+pub use self::appraisal::{Appraisal, LabelledMeasure};
+pub use self::candidates::Candidates;
+pub use self::classes::{ClassSettings, ClassWinner, Classes};
+pub use self::conclusion::{Conclusion, Control, ControlKind, StopReason, Usage};
+pub use self::description::{Aim, Description, Entrant, InstanceFacts, Tuned, TunedFor};
+pub use self::meaning::{Bearing, Meaning, Part, PartOf, StoredSet};
+pub use self::outcome::{Answer, Failure, Measures, Outcome};
+pub use self::run::{Case, Cutoff, Phase, Request, Run, RunBudget, RunId, RunKey, Status};
+pub use self::standing::{AblationStep, DesignFacts, Explanation, Round, Standing};
+
+/// A whole study, compactly enough for a million runs.
+#[derive(Default)]
+pub struct Record {
+    pub description: Description,
+    pub standing: Standing,
+    pub conclusion: Conclusion,
+    pub usage: Usage,
+    pub candidates: Candidates,
+    pub gantt: Option<String>,
+    pub classes: Option<Classes>,
+    /// By slot, then candidate.
+    pub train: Vec<Run>,
+    /// How many of the training runs came from another study.
+    pub imported_runs: usize,
+    /// The sum of the times that the others reported.
+    pub reported_time: f64,
+    /// The runs that the present verdict rests on, by slot.
+    pub test: Vec<Run>,
+    /// Those of them that have any.
+    pub test_measures: HashMap<RunKey, Measures>,
+    /// The default's runs on the same pairs under larger budgets.
+    pub longer_runs: Vec<Run>,
+    /// The runs of the conclusion's controls on the same pairs.
+    pub control_runs: Vec<Run>,
+    pub sensitivity: Vec<Run>,
+    /// The first few.
+    pub failures: Vec<(RunId, Failure)>,
+    pub curves: Vec<Curve>,
+}
+
+/// A compared run's best cost at equal steps of its budget.
+pub struct Curve {
+    pub id: RunId,
+    pub costs: Vec<f64>,
+}
+
+impl Record {
+    /// What the run counts as; infinite if it has no cost.
+    pub fn cost(&self, run: &Run) -> f64 {
+        run.status.counted(self.description.cutoff)
+    }
+
+    /// Whether the winner reached the cutoff in training and never finished within it, so that nothing speaks for it.
+    pub fn winner_never_finished(&self) -> bool {
+        let runs = || self.train.iter().filter(|run| Some(run.id.candidate) == self.conclusion.winner);
+        runs().any(|run| run.status.is_timeout(self.description.cutoff))
+            && !runs().any(|run| matches!(run.status, Status::Cost(_)))
+    }
+
+    pub fn is_complete(&self) -> bool {
+        self.conclusion.complete && (self.classes.is_some() || !self.description.has_classes)
+    }
+
+    /// The training runs that this study made itself.
+    pub fn runs_made(&self) -> usize {
+        self.train.len() - self.imported_runs
+    }
+}

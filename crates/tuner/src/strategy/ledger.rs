@@ -1,0 +1,294 @@
+//! A strategy's view of the world: its candidates, the runs asked for and told, and what is left to spend.
+
+use std::collections::{BTreeSet, HashMap};
+
+use shoptune_core::space::{Configuration, Space};
+
+use super::spending::Spending;
+use super::strategy::Cell;
+use super::{Allowance, Candidate, Rules, Slots};
+use crate::record::{Phase, Request, Round, Run, RunId, Standing, Status};
+
+#[derive(Clone, Copy)]
+struct Entry {
+    /// `None` while the run is open.
+    status: Option<Status>,
+    /// What it reported; while it is open, what is set aside for it.
+    time: f64,
+    bound: Option<f64>,
+}
+
+struct Enrolled {
+    configuration: Configuration,
+    rejected: bool,
+    /// Over its runs that have a cost.
+    cost_sum: f64,
+    costs: u32,
+}
+
+pub struct Ledger<'a> {
+    pub space: &'a Space,
+    pub rules: &'a Rules,
+    pub slots: Slots,
+    pub spending: Spending,
+    /// Its candidates go by their numbers in the store.
+    pub standing: Standing,
+    /// The configurations that must take part. The first is the default, if there is one.
+    pub initial: Vec<Candidate>,
+    /// The slots on which some candidate was rejected.
+    pub rejecting_slots: BTreeSet<usize>,
+    pub has_faults: bool,
+    candidates: Vec<Enrolled>,
+    identities: HashMap<u128, Candidate>,
+    /// The store's numbers of the candidates from earlier epochs, which come first.
+    inherited_numbers: Vec<u32>,
+    inherited_candidates: HashMap<u32, Candidate>,
+    first_number: u32,
+    /// By candidate and slot.
+    entries: HashMap<(u32, u32), Entry>,
+    leader: Option<Candidate>,
+    /// The runs told when the leader was last named, and when it was last a better one.
+    led_at: u64,
+    improved_at: u64,
+}
+
+fn key(cell: Cell) -> (u32, u32) {
+    (cell.candidate as u32, cell.slot as u32)
+}
+
+impl<'a> Ledger<'a> {
+    /// New candidates are numbered from `first_number`.
+    pub fn new(
+        space: &'a Space,
+        rules: &'a Rules,
+        slots: Slots,
+        allowance: Allowance,
+        first_number: u32,
+    ) -> Self {
+        Self {
+            space,
+            rules,
+            spending: Spending::new(allowance, slots.instances),
+            slots,
+            standing: Standing::default(),
+            initial: Vec::new(),
+            rejecting_slots: BTreeSet::new(),
+            has_faults: false,
+            candidates: Vec::new(),
+            identities: HashMap::new(),
+            inherited_numbers: Vec::new(),
+            inherited_candidates: HashMap::new(),
+            first_number,
+            entries: HashMap::new(),
+            leader: None,
+            led_at: 0,
+            improved_at: 0,
+        }
+    }
+
+    /// Equal configurations are one candidate.
+    pub fn enrol(&mut self, configuration: Configuration) -> Candidate {
+        *self.identities.entry(configuration.identity()).or_insert_with(|| {
+            self.candidates.push(Enrolled { configuration, rejected: false, cost_sum: 0.0, costs: 0 });
+            self.candidates.len() - 1
+        })
+    }
+
+    /// Must come before any other enrolment.
+    pub fn inherit_candidate(&mut self, number: u32, configuration: Configuration) {
+        let candidate = self.enrol(configuration);
+        if candidate == self.inherited_numbers.len() {
+            self.inherited_numbers.push(number);
+        }
+        self.inherited_candidates.insert(number, candidate);
+    }
+
+    pub fn inherit_run(&mut self, run: &Run) {
+        let Some(cell) = self.cell_of(run.id).filter(|cell| cell.slot < self.slots.limit()) else { return };
+        let time = self.rules.time_charged(run, self.rules.bound());
+        self.spending.learn_pace(self.slots.instance(cell.slot), time);
+        self.enter(cell, run.status, time, self.rules.bound());
+    }
+
+    /// The candidate's number in the store.
+    pub fn number(&self, candidate: Candidate) -> u32 {
+        match self.inherited_numbers.get(candidate) {
+            Some(&number) => number,
+            None => self.first_number + (candidate - self.inherited_numbers.len()) as u32,
+        }
+    }
+
+    pub fn numbered(&self, number: u32) -> Option<Candidate> {
+        match number.checked_sub(self.first_number) {
+            Some(offset) => Some(self.inherited_numbers.len() + offset as usize),
+            None => self.inherited_candidates.get(&number).copied(),
+        }
+    }
+
+    fn cell_of(&self, id: RunId) -> Option<Cell> {
+        Some(Cell { candidate: self.numbered(id.candidate)?, slot: id.slot as usize })
+    }
+
+    pub fn configuration(&self, candidate: Candidate) -> &Configuration {
+        &self.candidates[candidate].configuration
+    }
+
+    pub fn is_rejected(&self, candidate: Candidate) -> bool {
+        self.candidates[candidate].rejected
+    }
+
+    pub fn forbids(&self, configuration: &Configuration) -> bool {
+        self.identities.get(&configuration.identity()).is_some_and(|&candidate| self.is_rejected(candidate))
+    }
+
+    /// Opens the run.
+    pub fn ask(&mut self, cell: Cell, bound: Option<f64>) -> Request {
+        let reserved = self.spending.note_asked(self.slots.instance(cell.slot), bound);
+        let earlier = self.entries.insert(key(cell), Entry { status: None, time: reserved, bound });
+        debug_assert!(earlier.is_none(), "a strategy repeated a run");
+        self.request(cell)
+    }
+
+    /// The request that opened the run.
+    pub fn request(&mut self, cell: Cell) -> Request {
+        let candidate = self.number(cell.candidate);
+        Request {
+            id: self.slots.run_id(Phase::Train, cell.slot, candidate),
+            bound: self.entries.get(&key(cell)).and_then(|entry| entry.bound),
+        }
+    }
+
+    /// A run is told a second time when an evaluator has scored it.
+    pub fn tell(&mut self, run: &Run, wall_progress: Option<f64>) {
+        let Some(cell) = self.cell_of(run.id) else { return };
+        let Some(&entry) = self.entries.get(&key(cell)) else { return };
+        let instance = self.slots.instance(cell.slot);
+        let mut time = self.rules.time_charged(run, entry.bound);
+        match entry.status {
+            None => self.spending.note_told(instance, entry.time, time, wall_progress),
+            Some(_) if run.reported_time.is_some() => self.spending.correct_time(instance, time - entry.time),
+            Some(_) => time = entry.time,
+        }
+        self.enter(cell, run.status, time, entry.bound);
+    }
+
+    fn enter(&mut self, cell: Cell, status: Status, time: f64, bound: Option<f64>) {
+        self.entries.insert(key(cell), Entry { status: Some(status), time, bound });
+        self.has_faults |= status.is_fault();
+        let enrolled = &mut self.candidates[cell.candidate];
+        if status == Status::Rejected {
+            enrolled.rejected = true;
+            self.rejecting_slots.insert(cell.slot);
+        }
+        if status.number().is_some() {
+            enrolled.cost_sum += status.counted(self.rules.cutoff());
+            enrolled.costs += 1;
+        }
+    }
+
+    pub fn is_asked(&self, cell: Cell) -> bool {
+        self.entries.contains_key(&key(cell))
+    }
+
+    /// `None` until it is told.
+    pub fn status(&self, cell: Cell) -> Option<Status> {
+        self.entries.get(&key(cell))?.status
+    }
+
+    /// `None` until it is told and scored; infinite if it has no cost.
+    pub fn cost(&self, cell: Cell) -> Option<f64> {
+        self.status(cell)
+            .filter(|&status| status != Status::Unscored)
+            .map(|status| status.counted(self.rules.cutoff()))
+    }
+
+    /// `None` until it is told.
+    pub fn time(&self, cell: Cell) -> Option<f64> {
+        self.entries.get(&key(cell)).and_then(|entry| entry.status.map(|_| entry.time))
+    }
+
+    /// Over whichever pairs it has a cost on.
+    pub fn mean_cost(&self, candidate: Candidate) -> Option<f64> {
+        let Enrolled { cost_sum, costs, .. } = self.candidates[candidate];
+        (costs > 0).then(|| cost_sum / f64::from(costs))
+    }
+
+    /// The costs of `candidates`, slot by slot; infinite where there is none.
+    pub fn table(&self, candidates: &[Candidate], slots: impl IntoIterator<Item = usize>) -> Vec<Vec<f64>> {
+        let cost = |candidate, slot| self.cost(Cell { candidate, slot }).unwrap_or(f64::INFINITY);
+        slots
+            .into_iter()
+            .map(|slot| candidates.iter().map(|&candidate| cost(candidate, slot)).collect())
+            .collect()
+    }
+
+    /// Every cell that has been asked for, by slot and then candidate.
+    pub fn cells(&self) -> Vec<Cell> {
+        let cell =
+            |&(candidate, slot): &(u32, u32)| Cell { candidate: candidate as Candidate, slot: slot as usize };
+        let mut cells: Vec<Cell> = self.entries.keys().map(cell).collect();
+        cells.sort_unstable_by_key(|cell| (cell.slot, cell.candidate));
+        cells
+    }
+
+    /// The runs asked for, in earlier epochs too.
+    pub fn used(&self) -> usize {
+        self.entries.len()
+    }
+
+    pub fn remaining(&self) -> usize {
+        self.spending.remaining().0 as usize
+    }
+
+    pub fn planned(&self) -> usize {
+        self.used() + self.remaining()
+    }
+
+    /// Those of `ranking` that are the first in it to hold some value of a tunable parameter.
+    pub fn champions(&self, ranking: &[Candidate]) -> Vec<Candidate> {
+        let positions = self.space.tunable();
+        super::first_in_some_class(ranking.iter().copied(), |&candidate| {
+            let configuration = self.configuration(candidate);
+            positions.iter().filter_map(|&position| Some((position, configuration.get(position)?.to_bits())))
+        })
+    }
+
+    pub fn note(&mut self, note: String) {
+        self.standing.notes.push(note);
+    }
+
+    /// The field has changed, after `pairs` pairs.
+    pub fn record_round(
+        &mut self,
+        pairs: usize,
+        alive: usize,
+        dropped_by_test: usize,
+        dropped_by_budget: usize,
+    ) {
+        let runs = (self.used() - self.spending.open()) as u64;
+        self.standing.rounds.push(Round { runs, pairs, alive, dropped_by_test, dropped_by_budget });
+    }
+
+    pub fn leader(&self) -> Option<Candidate> {
+        self.leader
+    }
+
+    /// Names the best so far. Another one than before counts as a better one.
+    pub fn lead(&mut self, leader: Candidate) {
+        self.lead_with(leader, self.leader != Some(leader));
+    }
+
+    pub fn lead_with(&mut self, leader: Candidate, is_better: bool) {
+        self.leader = Some(leader);
+        self.standing.leader = Some(self.number(leader));
+        self.led_at = self.spending.told;
+        if is_better {
+            self.improved_at = self.led_at;
+        }
+    }
+
+    /// The runs that the strategy has weighed since it last found a better leader.
+    pub fn fruitless_runs(&self) -> u64 {
+        self.led_at - self.improved_at
+    }
+}

@@ -1,0 +1,303 @@
+//! Strategy `search`: a Gaussian process proposes by Thompson sampling, and a race confirms.
+//!
+//! Candidates run in small groups, each group on pairs of its own, so that many instances are seen
+//! and a group's offset takes out what its instances add. Larger budgets buy more pairs per group,
+//! not more groups, which bounds the model's size and the tuner's time. A round is the groups that one
+//! fit of the model proposes; it is planned while the last one's runs are still going.
+
+mod censoring;
+mod changes;
+mod confirm;
+pub mod explain;
+mod features;
+mod hazards;
+mod inherited;
+mod model;
+mod niche;
+mod pool;
+mod proposal;
+mod rounds;
+mod row;
+mod values;
+
+use shoptune_core::error::Result;
+use shoptune_core::random::Random;
+
+use self::confirm::FinalRace;
+use self::model::{Group, MOST_SAMPLES, Model};
+use self::proposal::Proposer;
+pub(super) use self::proposal::first_guess;
+use self::rounds::Rounds;
+use super::batch::Batch;
+use super::race::Race;
+use super::rules::RUNS_PER_OPEN_RUN;
+use super::strategy::{Choice, Move, Strategy};
+use super::{Candidate, Ledger, dedup_in_order, exact};
+
+/// The share of the budget that is kept for the final race.
+const CONFIRMATION: f64 = 0.15;
+/// The samples that exploring aims for, where the budget has more runs than that.
+const SAMPLES: usize = 850;
+const GROUP_SIZE: usize = 20;
+/// Runs per round at least.
+const SMALLEST_ROUND: usize = 12;
+/// Each takes a fit of the model.
+const ROUNDS: usize = 24;
+/// The first round is guessed, and takes one candidate in so many.
+const CANDIDATES_PER_RANDOM_ONE: usize = 10;
+/// With free workers, a round is planned while up to one run in so many of the budget is open.
+const RUNS_PER_OPEN_RUN_IF_ASYNCHRONOUS: usize = 3;
+/// A space is raced whole if each configuration could have this many runs.
+const RUNS_TO_ENUMERATE: usize = 8;
+const LARGEST_ENUMERATED: usize = 2000;
+/// A new leader is a better one if the model puts it this many standard deviations ahead.
+const CLEAR_LEAD: f64 = 1.0;
+
+pub(super) fn start<'a>(ledger: &mut Ledger, mut random: Random) -> Box<dyn Strategy + 'a> {
+    let per_configuration = RUNS_TO_ENUMERATE.min(ledger.slots.limit());
+    match ledger.space.enumerate((ledger.planned() / per_configuration).clamp(1, LARGEST_ENUMERATED) as u64) {
+        Ok(all) if !all.is_empty() => {
+            let all = all.into_iter().map(|configuration| ledger.enrol(configuration)).collect();
+            Box::new(Race::new(ledger, &ledger.initial.clone(), all, 0, &mut random))
+        }
+        _ => Box::new(Search::new(ledger, random)),
+    }
+}
+
+struct Search {
+    model: Model,
+    proposer: Proposer,
+    random: Random,
+    rounds: Rounds,
+    next_slot: usize,
+    /// The ledger's runs and the model's samples when exploring began, or began again.
+    runs_before: usize,
+    samples_before: usize,
+    /// The ledger's runs when the last round was planned.
+    planned_at: Option<usize>,
+    /// The runs told at the last fit.
+    fitted_at: Option<u64>,
+    /// The last leader that was clearly better than the one before.
+    record_holder: Option<Candidate>,
+    final_race: Option<FinalRace>,
+}
+
+impl Search {
+    fn new(ledger: &Ledger, mut random: Random) -> Self {
+        let mut model = Model::new(ledger);
+        inherited::groups(ledger, &mut random).into_iter().for_each(|group| model.add(group));
+        Self {
+            samples_before: model.size(),
+            model,
+            proposer: Proposer::default(),
+            random,
+            rounds: Rounds::default(),
+            next_slot: ledger.cells().last().map_or(0, |cell| cell.slot + 1),
+            runs_before: ledger.used(),
+            planned_at: None,
+            fitted_at: None,
+            record_holder: None,
+            final_race: None,
+        }
+    }
+
+    /// The runs for exploring and confirming together.
+    fn budget(&self, ledger: &Ledger) -> usize {
+        ledger.planned() - self.runs_before
+    }
+
+    /// Without noise, running all of a few instances gives exact values, which need no confirming.
+    fn is_exact(ledger: &Ledger) -> bool {
+        const FEWEST_CANDIDATES: usize = 100;
+        ledger.slots.deterministic && ledger.planned() / ledger.slots.instances >= FEWEST_CANDIDATES
+    }
+
+    /// The runs that are kept for the final race. An extension by a little gives it half at most.
+    fn reserve(&self, ledger: &Ledger) -> usize {
+        let racing = (ledger.planned() as f64 * CONFIRMATION) as usize;
+        (racing + confirm::closing_runs(ledger)).min(self.budget(ledger) / 2)
+    }
+
+    /// Pairs per group.
+    fn pairs(&self, ledger: &Ledger) -> usize {
+        // Rounding down can give half as many samples again, and they must still fit the model.
+        let samples = SAMPLES.min(MOST_SAMPLES.saturating_sub(self.samples_before) * 2 / 3).max(1);
+        let exploring = self.budget(ledger) - self.reserve(ledger);
+        // A time budget buys more runs as the candidates get faster, and those too must fit.
+        let room = MOST_SAMPLES.saturating_sub(self.model.size()).max(GROUP_SIZE);
+        let to_fit = ledger.remaining().saturating_sub(self.reserve(ledger)).div_ceil(room);
+        let by_budget =
+            ((exploring + samples / 2) / samples).max(to_fit).max(1).next_multiple_of(ledger.slots.block);
+        let pairs = if Self::is_exact(ledger) { ledger.slots.instances } else { by_budget };
+        pairs.min(ledger.slots.limit()).min(self.budget(ledger).max(1))
+    }
+
+    /// Candidates that the exploring part of the budget can still pay for.
+    fn affordable(&self, ledger: &Ledger) -> usize {
+        let pairs = self.pairs(ledger);
+        let reserve = if pairs == ledger.slots.limit() { 0 } else { self.reserve(ledger) };
+        let runs = ledger.remaining().saturating_sub(reserve + self.rounds.waiting(ledger));
+        (runs / pairs).min(MOST_SAMPLES.saturating_sub(self.model.size()))
+    }
+
+    fn round_size(&self, ledger: &Ledger) -> usize {
+        let pairs = self.pairs(ledger);
+        let by_budget = (self.budget(ledger) / pairs).min(MOST_SAMPLES) / ROUNDS;
+        by_budget.max(SMALLEST_ROUND.div_ceil(pairs)).max(SMALLEST_ROUND / 2).min(self.affordable(ledger))
+    }
+
+    /// Whether so many outcomes are outstanding that the next round should wait for some.
+    fn is_too_far_ahead(&self, ledger: &Ledger) -> bool {
+        let most = match ledger.rules.batch {
+            _ if ledger.rules.asynchronous => ledger.planned() / RUNS_PER_OPEN_RUN_IF_ASYNCHRONOUS,
+            Some(batch) => batch,
+            None => ledger.planned() / RUNS_PER_OPEN_RUN as usize,
+        };
+        !self.rounds.is_empty() && ledger.spending.open() + self.rounds.waiting(ledger) > most
+    }
+
+    /// Fits the model to what has been told since the last fit, and names the leader.
+    fn learn(&mut self, ledger: &mut Ledger) {
+        if self.fitted_at == Some(ledger.spending.told) && !ledger.rules.scored_by_evaluator {
+            return;
+        }
+        // Inherited runs come all at once, and the kernel is learnt a few steps per fit.
+        const FITS_TO_CATCH_UP: usize = 4;
+        let fits =
+            if self.fitted_at.is_none() && self.samples_before > GROUP_SIZE { FITS_TO_CATCH_UP } else { 1 };
+        (0..fits).for_each(|_| self.model.refit(ledger));
+        self.fitted_at = Some(ledger.spending.told);
+        self.proposer.update(ledger, &self.model, &mut self.random);
+        let Some(leader) = self.proposer.leader() else { return };
+        let is_ahead_of = |holder: Candidate| {
+            ledger.rules.patience.is_none()
+                || ledger.is_rejected(holder)
+                || self.model.lead(ledger.space, ledger.configuration(leader), ledger.configuration(holder))
+                    > CLEAR_LEAD
+        };
+        let is_better = self.record_holder.is_none_or(|holder| holder != leader && is_ahead_of(holder));
+        if is_better {
+            self.record_holder = Some(leader);
+        }
+        ledger.lead_with(leader, is_better);
+    }
+
+    /// Returns whether there was a budget and a field for one.
+    fn plan_round(&mut self, ledger: &mut Ledger) -> Result<bool> {
+        let is_first = self.planned_at.is_none();
+        // A round that asked for nothing new means that the space is used up.
+        let is_used_up = self.planned_at == Some(ledger.used()) && self.rounds.is_empty();
+        if is_used_up || self.round_size(ledger) < 2 && self.model.size() > 0 {
+            return Ok(false);
+        }
+        self.learn(ledger);
+        let leader = self.proposer.leader();
+        let mut field = if is_first { ledger.initial.clone() } else { Vec::new() };
+        field.retain(|&candidate| leader.is_none() || ledger.mean_cost(candidate).is_none());
+        let (affordable, size) = (self.affordable(ledger).max(1), self.round_size(ledger));
+        let still_random =
+            ((affordable + self.model.size()) / CANDIDATES_PER_RANDOM_ONE).saturating_sub(self.model.size());
+        if leader.is_none() || is_first && still_random > 0 {
+            let size = size.max(still_random).max(field.len()).clamp(1, affordable);
+            for _ in 0..size {
+                field.push(ledger.enrol(first_guess(ledger, &mut self.random)?));
+            }
+            dedup_in_order(&mut field);
+            field.truncate(size);
+        } else {
+            let count = size - size.div_ceil(GROUP_SIZE);
+            field.extend(self.proposer.propose(ledger, &self.model, count, &mut self.random));
+            dedup_in_order(&mut field);
+        }
+        let ranking = self.proposer.ranking().to_vec();
+        self.proposer.hazards.evidence(&ranking).into_iter().for_each(|batch| self.rounds.add(batch, None));
+        // Until there is a leader the default stands in, if the budget has room for it in every group.
+        let default = ledger.initial.first().copied().filter(|_| affordable > GROUP_SIZE);
+        self.add_groups(ledger, &field, leader.or(default));
+        self.planned_at = Some(ledger.used());
+        Ok(true)
+    }
+
+    /// The leader joins each group, which ties the groups' offsets together.
+    fn add_groups(&mut self, ledger: &Ledger, field: &[Candidate], leader: Option<Candidate>) {
+        let pairs = self.pairs(ledger);
+        let count = field.len().div_ceil(GROUP_SIZE - usize::from(leader.is_some())).max(1);
+        for newcomers in field.chunks(field.len().div_ceil(count).max(1)) {
+            // A deterministic target has few pairs, so its groups come round again.
+            if self.next_slot + pairs > ledger.slots.limit() {
+                self.next_slot = 0;
+            }
+            let slots: Vec<usize> = (self.next_slot..self.next_slot + pairs).collect();
+            self.next_slot += pairs;
+            let mut members: Vec<Candidate> = leader.into_iter().chain(newcomers.iter().copied()).collect();
+            dedup_in_order(&mut members);
+            let pace_setter = leader.filter(|_| ledger.rules.adaptive_capping().is_some());
+            self.rounds.add(Batch::by_candidate(members.clone(), slots.iter().copied()), pace_setter);
+            self.model.add(Group { slots, members });
+        }
+    }
+
+    /// `None` once the final race has begun.
+    fn explore(&mut self, ledger: &mut Ledger) -> Result<Option<Move>> {
+        loop {
+            if let Some(next) = self.rounds.next(ledger) {
+                return Ok(Some(next));
+            }
+            if self.is_too_far_ahead(ledger) {
+                return Ok(Some(Move::Wait));
+            }
+            if !self.plan_round(ledger)? {
+                break;
+            }
+        }
+        // With workers to keep busy, the finalists are chosen without the last runs, unless nothing will follow.
+        let can_confirm = ledger.remaining() > GROUP_SIZE && !self.proposer.ranking().is_empty();
+        let goes_on = ledger.rules.is_eager() && can_confirm && self.rounds.waiting(ledger) == 0;
+        if !self.rounds.is_empty() && !goes_on {
+            return Ok(Some(Move::Wait));
+        }
+        self.learn(ledger);
+        let finalists = self.proposer.finalists(ledger, &self.model, &mut self.random);
+        self.final_race = Some(FinalRace::new(ledger, finalists, self.next_slot, &self.proposer.hazards));
+        Ok(None)
+    }
+}
+
+impl Strategy for Search {
+    fn ask(&mut self, ledger: &mut Ledger) -> Result<Move> {
+        loop {
+            let Some(race) = &mut self.final_race else {
+                match self.explore(ledger)? {
+                    Some(next) => return Ok(next),
+                    None => continue,
+                }
+            };
+            let next = race.ask(ledger, &mut self.model, &mut self.proposer.hazards);
+            if !race.has_lost_all() || ledger.used() == self.runs_before {
+                return Ok(next);
+            }
+            // The finalists have shown where not to look, and the rest of the budget looks elsewhere.
+            self.next_slot = race.next_slot();
+            self.final_race = None;
+            self.model.keep_final_groups();
+            (self.runs_before, self.samples_before) = (ledger.used(), self.model.size());
+        }
+    }
+
+    fn conclude(&mut self, ledger: &mut Ledger) -> Option<Choice> {
+        if let Some(race) = &mut self.final_race {
+            race.cut_short(ledger, &mut self.model, &mut self.proposer.hazards);
+        }
+        let has_cost = |ledger: &Ledger, candidate| ledger.mean_cost(candidate).is_some();
+        let finalist =
+            self.final_race.as_ref().and_then(FinalRace::winner).filter(|&winner| has_cost(ledger, winner));
+        let winner = finalist.or_else(|| {
+            self.learn(ledger);
+            self.proposer.ranking().iter().copied().find(|&candidate| has_cost(ledger, candidate))
+        })?;
+        let winner = exact::best_known(ledger, winner);
+        self.model.refit_to_explain(ledger);
+        let explanation = explain::by_model(ledger, &self.model, winner, &mut self.random);
+        Some(Choice { winner, confirmed: self.final_race.is_some(), explanation })
+    }
+}

@@ -1,0 +1,258 @@
+//! The surrogate of a study: fitted to groups of runs as far as they have been told, with distrust of outliers.
+
+use std::collections::HashMap;
+
+use shoptune_core::space::{Configuration, Space};
+use shoptune_stats::penalty::Penalties;
+use shoptune_stats::surrogate::{Learner, Posterior, Sample, Surrogate};
+
+use super::features::Features;
+use super::row::Row;
+use super::values::{Table, Units, Values};
+use crate::record::{Aim, Cutoff, Status};
+use crate::strategy::strategy::Cell;
+use crate::strategy::{Candidate, Ledger, dedup_in_order};
+
+/// Exploring stops here: a fit takes time in the cube of this.
+pub const MOST_SAMPLES: usize = 1400;
+/// The kernel is learnt from so many samples per parameter, within this range, whole groups at a time.
+const LEARNING_SAMPLES_PER_FEATURE: usize = 35;
+const LEARNING_SAMPLES: (usize, usize) = (400, 700);
+/// Noise follows a t distribution with these degrees of freedom.
+const NOISE_DF: f64 = 4.0;
+
+/// Candidates that all run on the same slots.
+pub struct Group {
+    pub slots: Vec<usize>,
+    pub members: Vec<Candidate>,
+}
+
+pub struct Model {
+    pub features: Features,
+    /// As of the last fit, which took them for failures: at face value, they would flatten all other differences.
+    pub penalties: Penalties,
+    groups: Vec<Group>,
+    /// Those of the final race, which are replaced as more of their runs are told.
+    final_groups: Vec<Group>,
+    learner: Learner,
+    surrogate: Surrogate,
+    /// Per sample of the last fit, its group's first slot and its candidate.
+    fitted: Vec<(usize, Candidate)>,
+    trust: HashMap<(usize, Candidate), f64>,
+    units: Units,
+    fits: usize,
+}
+
+impl Model {
+    pub fn new(ledger: &Ledger) -> Self {
+        let default = ledger.initial.first().map(|&default| ledger.configuration(default).clone());
+        let features = Features::new(ledger.space, default);
+        let learner = Learner::new(features.positions.len(), features.default.is_some());
+        Self {
+            groups: Vec::new(),
+            final_groups: Vec::new(),
+            surrogate: Surrogate::fit(&learner.kernel(), Vec::new(), None),
+            features,
+            penalties: Penalties::default(),
+            learner,
+            fitted: Vec::new(),
+            trust: HashMap::new(),
+            units: Units::default(),
+            fits: 0,
+        }
+    }
+
+    /// Groups on the same slots become one.
+    pub fn add(&mut self, mut group: Group) {
+        if let Some(index) = self.groups.iter().position(|known| known.slots == group.slots) {
+            group.members.splice(..0, self.groups.remove(index).members);
+        }
+        dedup_in_order(&mut group.members);
+        self.groups.push(group);
+    }
+
+    pub fn set_final_groups(&mut self, groups: Vec<Group>) {
+        self.final_groups = groups;
+    }
+
+    /// A final race has come to nothing, and its runs become like any others.
+    pub fn keep_final_groups(&mut self) {
+        std::mem::take(&mut self.final_groups).into_iter().for_each(|group| self.add(group));
+    }
+
+    /// How fast the cost changes with each feature.
+    pub fn relevances(&self) -> Vec<f64> {
+        self.learner.kernel().relevances
+    }
+
+    /// The samples that it will have once all its groups have run.
+    pub fn size(&self) -> usize {
+        self.groups.iter().map(|group| group.members.len()).sum()
+    }
+
+    /// Of all its groups.
+    pub fn members(&self) -> Vec<Candidate> {
+        let mut members: Vec<Candidate> =
+            self.groups.iter().flat_map(|group| group.members.iter().copied()).collect();
+        dedup_in_order(&mut members);
+        members
+    }
+
+    /// Those that the last fit had runs of.
+    pub fn candidates(&self) -> Vec<Candidate> {
+        let mut candidates: Vec<Candidate> = self.fitted.iter().map(|&(_, candidate)| candidate).collect();
+        dedup_in_order(&mut candidates);
+        candidates
+    }
+
+    /// The saving from one prediction to another as a percentage of the cost, if costs allow one.
+    pub fn percent(&self, from: f64, to: f64) -> Option<f64> {
+        self.units.percent(from, to)
+    }
+
+    pub fn means<'a>(
+        &self,
+        space: &Space,
+        configurations: impl IntoIterator<Item = &'a Configuration>,
+    ) -> Vec<f64> {
+        self.surrogate
+            .means(&configurations.into_iter().map(|one| self.features.point(space, one)).collect::<Vec<_>>())
+    }
+
+    pub fn posterior(&self, space: &Space, configurations: &[Configuration]) -> Posterior {
+        self.surrogate
+            .posterior(&configurations.iter().map(|one| self.features.point(space, one)).collect::<Vec<_>>())
+    }
+
+    /// By how many standard deviations `one` is predicted to cost less than `other`.
+    pub fn lead(&self, space: &Space, one: &Configuration, other: &Configuration) -> f64 {
+        let posterior = self.surrogate.posterior(&[one, other].map(|each| self.features.point(space, each)));
+        (posterior.means[1] - posterior.means[0]) / posterior.deviation_of_difference().max(f64::MIN_POSITIVE)
+    }
+
+    pub fn refit(&mut self, ledger: &Ledger) {
+        let samples = self.samples(ledger);
+        if samples.is_empty() {
+            return;
+        }
+        // The kernel moves little once it has been learnt from a few rounds.
+        let steps = match self.fits {
+            0 => 20,
+            fits if fits < 6 || samples.len() < LEARNING_SAMPLES.0 / 2 => 4,
+            _ => 1,
+        };
+        let origin = self.features.default.as_ref().map(|default| self.features.point(ledger.space, default));
+        self.learner.improve(&self.learning_subset(&samples), origin.as_ref(), steps);
+        self.fits += 1;
+        self.surrogate = Surrogate::fit(&self.learner.kernel(), samples, origin.as_ref());
+        let trust = |residual: f64| match ledger.rules.aim {
+            // The weight of a residual r under a t distribution is (df + 1) / (df + r²).
+            Aim::Relative => ((NOISE_DF + 1.0) / (NOISE_DF + residual * residual)).min(1.0),
+            // An outlier is what the user wants counted.
+            Aim::Mean => 1.0,
+        };
+        self.trust = self.fitted.iter().copied().zip(self.surrogate.residuals().map(trust)).collect();
+    }
+
+    /// Fits again with large differences at their true size, for reading gains off the model.
+    pub fn refit_to_explain(&mut self, ledger: &Ledger) {
+        if ledger.rules.aim == Aim::Relative {
+            self.units.keeps_sizes = true;
+            self.refit(ledger);
+        }
+    }
+
+    fn learning_samples(&self) -> usize {
+        (LEARNING_SAMPLES_PER_FEATURE * self.features.positions.len())
+            .clamp(LEARNING_SAMPLES.0, LEARNING_SAMPLES.1)
+    }
+
+    /// Evenly spaced samples' groups, a different choice at each fit.
+    fn learning_subset(&self, samples: &[Sample]) -> Vec<Sample> {
+        let share = self.learning_samples() as f64 / samples.len().max(1) as f64;
+        let golden = |index: usize| (index as f64 * 0.618_033_988_749_895).fract();
+        let large_groups = self.groups.len() < 8;
+        let chosen = |(index, sample): &(usize, &Sample)| {
+            golden(if large_groups { *index } else { sample.group } + 7 * self.fits) < share
+        };
+        samples.iter().enumerate().filter(chosen).map(|(_, sample)| sample.clone()).collect()
+    }
+
+    /// A sample per group and member whose runs there have all been told.
+    fn samples(&mut self, ledger: &Ledger) -> Vec<Sample> {
+        let groups = self.groups.iter().chain(&self.final_groups);
+        let told: Vec<Group> = groups.filter_map(|group| group.as_far_as_told(ledger)).collect();
+        let mut tables: Vec<Table> = told.iter().map(|group| self.table(ledger, group)).collect();
+        let rows = tables.iter().flat_map(|table| &table.rows).map(|row| row.costs.as_slice());
+        // A timeout has the cost that the study gave it.
+        self.penalties =
+            Penalties::among(rows).only_above(ledger.rules.cutoff().map_or(0.0, Cutoff::penalised));
+        for row in tables.iter_mut().flat_map(|table| &mut table.rows) {
+            self.penalties.turn_into_failures(&mut row.costs);
+        }
+        let noise = self.learner.kernel().noise.sqrt();
+        let values = self.units.convert(&mut tables, ledger.rules.aim, ledger.rules.cutoff(), noise);
+        self.choose_features(ledger, &told, &values);
+        self.fitted.clear();
+        let mut samples = Vec::new();
+        for (index, (group, values)) in told.iter().zip(values).enumerate() {
+            for (column, &member) in group.members.iter().enumerate() {
+                let key = (group.slots[0], member);
+                self.fitted.push(key);
+                samples.push(Sample {
+                    point: self.features.point(ledger.space, ledger.configuration(member)),
+                    group: index,
+                    value: values.values[column],
+                    runs: values.runs,
+                    trust: values.tilts[column] * self.trust.get(&key).copied().unwrap_or(1.0),
+                    remoteness: values.remoteness,
+                });
+            }
+        }
+        samples
+    }
+
+    fn choose_features(&mut self, ledger: &Ledger, groups: &[Group], values: &[Values]) {
+        let members =
+            groups.iter().flat_map(|group| &group.members).map(|&member| ledger.configuration(member));
+        let observed: Vec<(&Configuration, f64)> =
+            members.zip(values.iter().flat_map(|group| group.values.iter().copied())).collect();
+        let before = self.features.positions.clone();
+        if !observed.is_empty() {
+            self.features.screen(ledger.space, &observed);
+        }
+        let source = |position: &usize| before.iter().position(|known| known == position);
+        self.learner.set_coordinates(self.features.positions.iter().map(source), self.features.categories);
+    }
+
+    fn table(&self, ledger: &Ledger, Group { slots, members }: &Group) -> Table {
+        let cutoff = ledger.rules.cutoff();
+        let row = |(&slot, costs): (&usize, Vec<f64>)| {
+            let is_capped = |&candidate: &Candidate| matches!(ledger.status(Cell { candidate, slot }), Some(status @ Status::Capped(_)) if !status.is_timeout(cutoff));
+            Row { costs, capped: members.iter().map(is_capped).collect() }
+        };
+        let predictions = if cutoff.is_some() || ledger.rules.aim == Aim::Mean {
+            let point = |&member: &Candidate| self.features.point(ledger.space, ledger.configuration(member));
+            self.surrogate.smooth_means(&members.iter().map(point).collect::<Vec<_>>())
+        } else {
+            vec![0.0; members.len()]
+        };
+        Table {
+            rows: slots.iter().zip(ledger.table(members, slots.iter().copied())).map(row).collect(),
+            predictions,
+            was_fitted: members.iter().map(|&member| self.trust.contains_key(&(slots[0], member))).collect(),
+        }
+    }
+}
+
+impl Group {
+    /// With the members whose runs have all been told; `None` if there is none.
+    fn as_far_as_told(&self, ledger: &Ledger) -> Option<Self> {
+        let is_told = |&candidate: &Candidate| {
+            let has_cost = |&slot: &usize| ledger.cost(Cell { candidate, slot }).is_some();
+            self.slots.iter().all(has_cost) || ledger.is_rejected(candidate)
+        };
+        let members: Vec<Candidate> = self.members.iter().copied().filter(is_told).collect();
+        (!members.is_empty() && !self.slots.is_empty()).then(|| Self { slots: self.slots.clone(), members })
+    }
+}

@@ -1,0 +1,162 @@
+//! Drives a strategy on simulated workers and a simulated clock, for tests and benchmarks.
+
+use std::collections::VecDeque;
+
+use shoptune_core::error::Result;
+use shoptune_core::space::{Configuration, Space};
+
+use super::{Allowance, Inheritance, Rules, Setup, Slots, Step, Tuning};
+use crate::record::{Answer, Conclusion, Failure, Outcome, Request, Run, Standing};
+
+pub struct Simulation<'a> {
+    pub space: &'a Space,
+    pub rules: Rules,
+    pub slots: Slots,
+    pub allowance: Allowance,
+    pub initial: Vec<Configuration>,
+    pub workers: usize,
+    /// In simulated seconds.
+    pub wall_limit: Option<f64>,
+}
+
+/// A run as the simulated target sees it.
+pub struct SimulatedRun<'a> {
+    pub configuration: &'a Configuration,
+    pub instance: usize,
+    pub seed: u64,
+    pub bound: Option<f64>,
+}
+
+pub struct Reply {
+    /// Infinite for a failure; NaN for a rejection.
+    pub cost: f64,
+    /// What the run takes, and reports.
+    pub time: f64,
+}
+
+pub struct Simulated {
+    pub winner: Configuration,
+    pub conclusion: Conclusion,
+    pub standing: Standing,
+    /// In the order asked, after those that were inherited.
+    pub runs: Vec<Run>,
+    pub bounds: Vec<Option<f64>>,
+    pub configurations: Vec<(u32, Configuration)>,
+    pub wall_time: f64,
+    /// The workers' share of it in runs that were told.
+    pub busy: f64,
+}
+
+struct Open {
+    run: Run,
+    ends_at: f64,
+}
+
+impl<'a> Simulation<'a> {
+    /// On one worker.
+    pub fn new(space: &'a Space, rules: Rules, instances: usize, seed: u64, runs: u64) -> Self {
+        let (slots, allowance) = (Slots::new(instances, seed), Allowance::of_runs(runs));
+        Self { space, rules, slots, allowance, initial: Vec::new(), workers: 1, wall_limit: None }
+    }
+
+    /// The allowance comes on top of the `earlier` runs.
+    pub fn go_on(
+        &self,
+        earlier: Option<&Simulated>,
+        target: &mut dyn FnMut(&SimulatedRun) -> Reply,
+    ) -> Result<Simulated> {
+        let mut runs = earlier.map_or(Vec::new(), |earlier| earlier.runs.clone());
+        let mut configurations = earlier.map_or(Vec::new(), |earlier| earlier.configurations.clone());
+        runs.sort_by_cached_key(|run| (run.id.slot, run.id.candidate));
+        configurations.sort_by_cached_key(|(number, _)| *number);
+        let inheritance = Inheritance {
+            candidates: configurations.clone(),
+            runs: runs.clone(),
+            first_candidate: configurations.last().map_or(0, |(last, _)| last + 1),
+            leader: earlier.and_then(|earlier| earlier.conclusion.winner),
+        };
+        let max_runs =
+            (self.allowance.reported_time.is_none()).then_some(self.allowance.runs + runs.len() as u64);
+        let design = self.rules.candidates(self.space, &self.slots, max_runs)?;
+        let allowance = Allowance { wall_limited: self.wall_limit.is_some(), ..self.allowance };
+        let setup = Setup {
+            space: self.space,
+            rules: &self.rules,
+            slots: self.slots.clone(),
+            allowance,
+            design: &design,
+            initial: &self.initial,
+        };
+        let mut tuning = Tuning::new(setup, inheritance);
+        let most_open = if self.rules.asynchronous { self.workers } else { self.rules.window(max_runs) };
+        let mut known: std::collections::HashSet<u32> =
+            configurations.iter().map(|(number, _)| *number).collect();
+        let (mut open, mut bounds) = (VecDeque::<Open>::new(), Vec::new());
+        let (mut free_at, mut now, mut in_runs, mut is_done) =
+            (vec![0.0_f64; self.workers], 0.0_f64, 0.0, false);
+        'study: loop {
+            while !is_done && open.len() < most_open {
+                let request = match tuning.ask()? {
+                    Step::Run(request) => request,
+                    Step::Wait | Step::Score(_) => break,
+                    Step::Done if !self.rules.asynchronous => {
+                        is_done = true;
+                        break;
+                    }
+                    Step::Done | Step::Halt => break 'study,
+                };
+                let configuration = tuning.configuration(request.id.candidate);
+                if known.insert(request.id.candidate) {
+                    configurations.push((request.id.candidate, configuration.clone()));
+                }
+                let run = self.make(&request, configuration, target);
+                let worker = super::index_of_least(&free_at);
+                free_at[worker] = free_at[worker].max(now) + run.seconds;
+                open.push_back(Open { run, ends_at: free_at[worker] });
+                runs.push(run);
+                bounds.push(request.bound);
+            }
+            let ends: Vec<f64> = open.iter().map(|open| open.ends_at).collect();
+            let next = if self.rules.asynchronous { super::index_of_least(&ends) } else { 0 };
+            let Some(Open { run, ends_at }) = open.remove(next) else {
+                assert!(is_done, "the strategy waits for no run");
+                break;
+            };
+            now = now.max(ends_at);
+            in_runs += run.seconds;
+            tuning.tell(&run, self.wall_limit.map(|limit| now / limit));
+        }
+        let conclusion = tuning.conclude()?;
+        Ok(Simulated {
+            winner: tuning.configuration(conclusion.winner.unwrap_or(0)).clone(),
+            standing: tuning.standing().clone(),
+            busy: in_runs / (now * self.workers as f64),
+            wall_time: now,
+            conclusion,
+            runs,
+            bounds,
+            configurations,
+        })
+    }
+
+    fn make(
+        &self,
+        &Request { id, bound }: &Request,
+        configuration: &Configuration,
+        target: &mut dyn FnMut(&SimulatedRun) -> Reply,
+    ) -> Run {
+        let Reply { cost, time } = target(&SimulatedRun {
+            configuration,
+            instance: id.instance as usize,
+            seed: id.seed.into(),
+            bound,
+        });
+        let answer = match cost {
+            _ if cost.is_nan() => Answer::Rejected,
+            _ if cost.is_infinite() => Answer::Failed(Box::<Failure>::default()),
+            _ => Answer::Cost(cost),
+        };
+        let outcome = Outcome { seconds: time, reported_time: Some(time), ..Outcome::new(answer) };
+        Run::new(id, &outcome, self.rules.cutoff().and(bound))
+    }
+}

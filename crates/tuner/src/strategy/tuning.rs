@@ -1,0 +1,259 @@
+//! One epoch of training as the engine sees it: a strategy, kept within its budget and the reasons to stop.
+
+use shoptune_core::error::{Error, Result};
+use shoptune_core::random::{Random, derive_seed};
+use shoptune_core::space::{Configuration, Settings, Space};
+
+use super::factorial::{Design, Factorial};
+use super::goal::{Goal, Pursuit};
+use super::iterated::IteratedRace;
+use super::pilot::Pilot;
+use super::provisional::fallback_ranking;
+use super::race::Race;
+use super::search::explain;
+use super::strategy::{Choice, Move, Strategy};
+use super::{Allowance, Candidate, Ledger, Rules, Slots, StrategyKind, dedup_in_order, exact, search};
+use crate::record::{Conclusion, Explanation, Request, Run, Standing, StopReason};
+
+/// A strategy that ends with less than one run in so many unspent has used its budget up.
+const RUNS_PER_LEFTOVER: usize = 10;
+
+/// An answer to being asked.
+#[derive(Debug)]
+pub enum Step {
+    Run(Request),
+    /// Have the evaluator score these runs of one pair, and tell them again.
+    Score(Vec<Request>),
+    /// Nothing, until an open run is told.
+    Wait,
+    Done,
+    /// The budget is spent, so no open run may start either.
+    Halt,
+}
+
+pub struct Setup<'a> {
+    pub space: &'a Space,
+    pub rules: &'a Rules,
+    pub slots: Slots,
+    pub allowance: Allowance,
+    pub design: &'a Design,
+    /// Configurations that must take part. The first is the default, if there is one.
+    pub initial: &'a [Configuration],
+}
+
+/// What earlier epochs leave to this one.
+#[derive(Default)]
+pub struct Inheritance {
+    /// With their numbers in the store.
+    pub candidates: Vec<(u32, Configuration)>,
+    /// By slot.
+    pub runs: Vec<Run>,
+    /// The number of the first new candidate.
+    pub first_candidate: u32,
+    pub leader: Option<u32>,
+}
+
+pub struct Tuning<'a> {
+    ledger: Ledger<'a>,
+    design: &'a Design,
+    grid: Vec<Candidate>,
+    random: Random,
+    pilot: Option<Pilot>,
+    /// It is made when the pilot is over.
+    strategy: Option<Box<dyn Strategy + 'a>>,
+    goal: Option<Goal>,
+    reached_goal: Option<Candidate>,
+    stop_reason: Option<StopReason>,
+    /// The strategy has said so, and is asked no more.
+    is_done: bool,
+}
+
+impl<'a> Tuning<'a> {
+    pub fn new(setup: Setup<'a>, inheritance: Inheritance) -> Self {
+        let Setup { space, rules, mut slots, allowance, design, initial } = setup;
+        // Another epoch must not draw the configurations that this one drew.
+        let random = Random::new(derive_seed(slots.seed, "strategy", inheritance.runs.len() as u64));
+        inheritance.runs.iter().for_each(|run| slots.inherit_pair_of(run.id));
+        let mut ledger = Ledger::new(space, rules, slots, allowance, inheritance.first_candidate);
+        for (number, configuration) in inheritance.candidates {
+            ledger.inherit_candidate(number, configuration);
+        }
+        inheritance.runs.iter().for_each(|run| ledger.inherit_run(run));
+        let leader = inheritance.leader.filter(|&number| number < inheritance.first_candidate);
+        if let Some(leader) = leader.and_then(|number| ledger.numbered(number)) {
+            ledger.lead(leader);
+        }
+        let mut initial: Vec<Candidate> = initial.iter().map(|one| ledger.enrol(one.clone())).collect();
+        dedup_in_order(&mut initial);
+        ledger.initial = initial;
+        Self {
+            grid: design.cells.iter().map(|cell| ledger.enrol(cell.clone())).collect(),
+            pilot: ledger.spending.needs_pace().then(Pilot::default),
+            ledger,
+            design,
+            random,
+            strategy: None,
+            goal: rules.target_cost.map(Goal::new),
+            reached_goal: None,
+            stop_reason: None,
+            is_done: false,
+        }
+    }
+
+    pub fn ask(&mut self) -> Result<Step> {
+        if self.ledger.spending.is_out_of_reported_time() {
+            self.stop_reason = Some(StopReason::ReportedTime);
+            return Ok(Step::Halt);
+        }
+        let next = if self.is_done { Move::Done } else { self.next_move()? };
+        let (remaining, limit) = self.ledger.spending.remaining();
+        Ok(match next {
+            // Under a time limit, the open runs may yet show that more can be had.
+            Move::Run(_) | Move::RunCapped(..) if remaining == 0 && self.ledger.spending.open() > 0 => {
+                Step::Wait
+            }
+            Move::Run(_) | Move::RunCapped(..) if remaining == 0 => {
+                self.stop_reason = Some(limit);
+                Step::Done
+            }
+            Move::Run(cell) => Step::Run(self.ledger.ask(cell, self.ledger.rules.bound())),
+            Move::RunCapped(cell, bound) => Step::Run(self.ledger.ask(cell, Some(bound))),
+            Move::Score(cells) => {
+                Step::Score(cells.into_iter().map(|cell| self.ledger.request(cell)).collect())
+            }
+            Move::Wait => Step::Wait,
+            Move::Done => {
+                let is_spent = remaining as usize * RUNS_PER_LEFTOVER <= self.ledger.planned();
+                self.stop_reason.get_or_insert(if is_spent { limit } else { StopReason::Decided });
+                self.is_done = true;
+                // A repeatable study finishes its open runs, and those on a slow instance may yet spend the time.
+                let spending = &self.ledger.spending;
+                let may_overspend = spending.allowance.reported_time.is_some() && spending.open() > 0;
+                if may_overspend && !self.ledger.rules.asynchronous { Step::Wait } else { Step::Done }
+            }
+        })
+    }
+
+    fn next_move(&mut self) -> Result<Move> {
+        if let Some(pilot) = &mut self.pilot {
+            match pilot.ask(&mut self.ledger, &self.grid, &mut self.random)? {
+                Some(next) => return Ok(next),
+                None => self.pilot = None,
+            }
+        }
+        match self.goal.as_mut().map_or(Pursuit::Nothing, |goal| goal.pursue(&self.ledger)) {
+            Pursuit::Nothing => {}
+            Pursuit::Check(next) => return Ok(next),
+            Pursuit::Reached(candidate) => {
+                (self.reached_goal, self.stop_reason) = (Some(candidate), Some(StopReason::TargetCost));
+                return Ok(Move::Done);
+            }
+        }
+        if self.ledger.rules.patience.is_some_and(|patience| self.ledger.fruitless_runs() >= patience) {
+            self.stop_reason = Some(StopReason::Patience);
+            return Ok(Move::Done);
+        }
+        let mut strategy = self.strategy.take().unwrap_or_else(|| self.start_strategy());
+        let next = strategy.ask(&mut self.ledger);
+        self.strategy = Some(strategy);
+        next
+    }
+
+    fn start_strategy(&mut self) -> Box<dyn Strategy + 'a> {
+        let (ledger, mut random) = (&mut self.ledger, self.random.clone());
+        let grid = std::mem::take(&mut self.grid);
+        match ledger.rules.strategy {
+            StrategyKind::Race => Box::new(Race::new(ledger, &ledger.initial.clone(), grid, 0, &mut random)),
+            StrategyKind::Factorial => Box::new(Factorial::new(ledger, grid, self.design, random)),
+            StrategyKind::Search => search::start(ledger, random),
+            StrategyKind::IteratedRace => Box::new(IteratedRace::new(ledger, random)),
+        }
+    }
+
+    pub fn tell(&mut self, run: &Run, wall_progress: Option<f64>) {
+        self.ledger.tell(run, wall_progress);
+    }
+
+    /// Names the winner, also if the deadline came before the strategy was done.
+    pub fn conclude(&mut self) -> Result<Conclusion> {
+        let mut strategy = self.strategy.take().unwrap_or_else(|| self.start_strategy());
+        let ledger = &mut self.ledger;
+        let works = |winner: Candidate| !ledger.is_rejected(winner) && ledger.mean_cost(winner).is_some();
+        let reached =
+            self.reached_goal.filter(|&winner| works(winner)).map(|winner| Choice::of(winner, true));
+        let mut choice = reached
+            .or_else(|| strategy.conclude(ledger))
+            .filter(|choice| !ledger.is_rejected(choice.winner) && ledger.mean_cost(choice.winner).is_some())
+            .or_else(|| fallback_ranking(ledger).first().map(|&winner| Choice::of(winner, false)))
+            .ok_or_else(|| no_winner(ledger))?;
+        let mut notes = Vec::new();
+        let mut winner = exact::best_known(ledger, choice.winner);
+        if exact::is_all_alike(ledger) {
+            let default = ledger.initial.first().copied();
+            winner = default
+                .filter(|&it| !ledger.is_rejected(it) && ledger.mean_cost(it).is_some())
+                .unwrap_or(winner);
+            notes.push(
+                "No training run told the configurations apart, so none is better than another.".into(),
+            );
+        }
+        if winner != choice.winner {
+            choice = Choice::of(winner, choice.confirmed);
+        }
+        ledger.lead(choice.winner);
+        ledger.standing.explanation = match choice.explanation {
+            None if ledger.rules.strategy != StrategyKind::Factorial => {
+                explain::from_runs(ledger, choice.winner, &mut self.random)
+            }
+            own => own,
+        }
+        .filter(Explanation::is_finite);
+        if self.stop_reason.is_none() && !choice.confirmed {
+            notes.push(
+                "The time ran out before the strategy had finished; the winner is the best so far.".into(),
+            );
+        }
+        Ok(Conclusion {
+            winner: Some(ledger.number(choice.winner)),
+            stop_reason: Some(self.stop_reason.unwrap_or(StopReason::MaxTime)),
+            notes,
+            ..Conclusion::default()
+        })
+    }
+
+    /// The number must be one that it has handed out.
+    pub fn configuration(&self, number: u32) -> &Configuration {
+        self.ledger.configuration(self.ledger.numbered(number).expect("the candidate is this strategy's"))
+    }
+
+    pub fn settings(&self, number: u32) -> Settings {
+        self.ledger.space.settings(self.configuration(number))
+    }
+
+    pub fn standing(&self) -> &Standing {
+        &self.ledger.standing
+    }
+
+    /// Those of earlier epochs included.
+    pub fn runs_told(&self) -> u64 {
+        (self.ledger.used() - self.ledger.spending.open()) as u64
+    }
+
+    pub fn runs_planned(&self) -> u64 {
+        if self.pilot.is_some() { self.ledger.used() as u64 } else { self.ledger.planned() as u64 }
+    }
+}
+
+fn no_winner(ledger: &Ledger) -> Error {
+    if ledger.rejecting_slots.is_empty() {
+        Error::failure(
+            "no run succeeded within the study's limits",
+            "raise `max_time` or `max_runs`, or make runs shorter",
+        )
+    } else {
+        Error::failure(
+            "the target rejected every candidate with an infinite cost",
+            "check the target runner, or widen the parameter space",
+        )
+    }
+}

@@ -1,0 +1,107 @@
+//! The classes that a study asks for, and the instances of each.
+
+use std::sync::Arc;
+
+use shoptune_core::error::{Error, Result};
+use shoptune_core::selector::{Condition, Feature};
+use shoptune_core::shape::Shape;
+use shoptune_core::space::Settings;
+
+use super::{Plan, Set};
+use crate::formats::study::ClassesEntry;
+use crate::record::Case;
+use crate::strategy::StrategyKind;
+use crate::target::Baseline;
+
+/// Each is a study, with a share of the budget.
+const MOST_CLASSES: usize = 12;
+
+#[derive(Clone)]
+pub enum Classing {
+    Stated(Vec<NamedCondition>),
+    Learnt,
+}
+
+#[derive(Clone)]
+pub struct NamedCondition {
+    pub name: String,
+    pub when: Condition,
+}
+
+/// The part of a study that one class has.
+pub struct Scope {
+    pub train: Set,
+    /// For the trial of a learnt split, these are training instances, so that the test set has no say in which classes there are.
+    pub test: Set,
+    /// Of the study's budget.
+    pub share: f64,
+}
+
+impl Classing {
+    /// The overall winner's share of the budget. Its runs serve the classes too.
+    pub const OVERALL_SHARE: f64 = 0.5;
+
+    pub fn read(entry: &ClassesEntry, train: &Set, features: &[Feature]) -> Result<Self> {
+        let entries = match entry {
+            Shape::Scalar(_) => return Ok(Self::Learnt),
+            Shape::Map(entries) => &entries.0,
+            Shape::List(never) => never.absurd(),
+        };
+        if !(1..=MOST_CLASSES).contains(&entries.len()) {
+            let remedy = format!(
+                "give from 1 to {MOST_CLASSES}, as in {{small: n <= 20, large: n > 20}}, or write `learn`"
+            );
+            return Err(Error::input(format!("it has {} classes", entries.len()), remedy));
+        }
+        let mut classes: Vec<NamedCondition> = Vec::new();
+        for (name, text) in entries {
+            let is_plain = !name.is_empty() && name.chars().all(|c| c.is_alphanumeric() || "-_".contains(c));
+            if !is_plain {
+                return Err(Error::input("this name cannot be a folder's", "use letters, digits, - and _")
+                    .under(name));
+            }
+            let when = Condition::parse(text, features).map_err(|error| error.under(name))?;
+            classes.push(NamedCondition { name: name.clone(), when });
+            if !train.cases.iter().any(|&case| class_of(&classes, train, case) == Some(classes.len() - 1)) {
+                return Err(Error::input(
+                    "no training instance falls into this class; each belongs to the first whose condition it meets",
+                    "change the condition, or add instances",
+                )
+                .under(name));
+            }
+        }
+        Ok(Self::Stated(classes))
+    }
+}
+
+/// The first class whose condition the case meets.
+pub fn class_of(classes: &[NamedCondition], set: &Set, case: Case) -> Option<usize> {
+    classes.iter().position(|class| class.when.holds(&set.instance(case).facts.features, set.budget(case)))
+}
+
+impl Plan {
+    /// Gives it `share` of the budget. A factorial design runs everything everywhere, so its classes need no runs of their own.
+    pub(super) fn limit_to(&mut self, share: f64) {
+        self.share = if self.rules.strategy == StrategyKind::Factorial { 1.0 } else { share };
+    }
+
+    /// The plan of one class, whose default is what is recommended for all instances together. It reads no file again.
+    pub(super) fn of_class(&self, Scope { train, test, share }: Scope, overall: &Settings) -> Result<Self> {
+        let mut plan = Self {
+            train: Arc::new(train),
+            test: Arc::new(test),
+            classes: None,
+            splits_gain: false,
+            ..self.clone()
+        };
+        if self.default() != Some(overall) {
+            let name = Some("the winner for all classes together".into());
+            plan.baseline = Some(Baseline { settings: overall.clone(), by_class: None, name });
+            let entrants = self.initial[self.initial.len() - self.entrants.len()..].iter().cloned();
+            plan.initial = plan.default_configuration().into_iter().chain(entrants).collect();
+        }
+        plan.limit_to(share);
+        plan.fit_to_sets().map_err(|error| error.in_file(&self.path))?;
+        Ok(plan)
+    }
+}

@@ -1,0 +1,281 @@
+//! From a YAML study to a plan.
+
+mod subject;
+
+use std::path::Path;
+use std::time::Duration;
+
+use shoptune_core::budget::Budget;
+use shoptune_core::document::Document;
+use shoptune_core::error::{Error, Result};
+use shoptune_core::expr::Expr;
+use shoptune_core::notices::Notices;
+use shoptune_core::space::{Space, Value};
+use shoptune_core::{duration, limits};
+
+use self::subject::Subject;
+use super::classing::Classing;
+use super::function::Function;
+use super::plan::{Overrides, Plan, Stated};
+use super::program_space;
+use super::reading::Application;
+use super::running_time::Timed;
+use crate::formats::best::Best;
+use crate::formats::study::{ConfigurationEntry, NamedConfiguration, StudyFile};
+use crate::record::{Aim, Entrant};
+use crate::strategy::factorial::DesignKind;
+use crate::strategy::{Rules, StrategyKind, TestKind};
+use crate::target::Baseline;
+
+/// Without a strategy, a grid up to this size is raced.
+const LARGEST_DEFAULT_RACE: u64 = 2000;
+
+pub fn of_document(
+    document: &Document,
+    overrides: &Overrides,
+    application: &dyn Application,
+    notices: &Notices,
+) -> Result<Plan> {
+    document.convert(|file: StudyFile| {
+        let reader = Reader::new(&file, document.folder(), overrides, notices)?;
+        let subject = match (&file.solver, &file.command) {
+            (Some(solver), None) => reader.solver_subject(solver, document, application)?,
+            (None, Some(_)) => reader.program_subject(document, application)?,
+            _ => {
+                return Err(Error::input(
+                    "a study tunes one thing",
+                    "give either `solver` (see `shoptune solvers`) or `command`",
+                ));
+            }
+        };
+        reader.assemble(subject, &document.path)
+    })
+}
+
+pub fn of_function(keys: &StudyFile, function: &Function, notices: &Notices) -> Result<Plan> {
+    let overrides = Overrides::default();
+    let reader = Reader::new(keys, Path::new(""), &overrides, notices)?;
+    reader.assemble(reader.function_subject(function)?, function.name.as_ref())
+}
+
+struct Reader<'a> {
+    file: &'a StudyFile,
+    /// Where its paths start.
+    base: &'a Path,
+    overrides: &'a Overrides,
+    notices: &'a Notices,
+    /// `None` if it is left to the size of the space.
+    strategy: Option<StrategyKind>,
+}
+
+pub fn at_least_one(key: &str, count: Option<usize>, limit: u64) -> Result<Option<usize>> {
+    match count {
+        Some(0) => Err(Error::input("it is 0", "give 1 or more, or leave it out")),
+        _ => limits::ensure("asked for", count.unwrap_or(0) as u64, limit).map(|()| count),
+    }
+    .map_err(|error| error.under(key))
+}
+
+pub fn confidence(key: &str, given: Option<f64>) -> Result<f64> {
+    let confidence = given.unwrap_or(0.95);
+    if (0.5..1.0).contains(&confidence) {
+        Ok(confidence)
+    } else {
+        Err(Error::input(
+            format!("{confidence} is not a confidence"),
+            "give a share from 0.5 to below 1, such as 0.95",
+        )
+        .under(key))
+    }
+}
+
+fn span(key: &str, value: &Option<Value>) -> Result<Option<Duration>> {
+    value
+        .as_ref()
+        .map(|value| duration::parse(&value.to_string()))
+        .transpose()
+        .map_err(|error| error.under(key))
+}
+
+fn ensure_unused(keys: &[(&str, bool)], remedy: &str) -> Result<()> {
+    keys.iter()
+        .find(|key| key.1)
+        .map_or(Ok(()), |(key, _)| Err(Error::input("this key does not apply here", remedy).under(key)))
+}
+
+impl<'a> Reader<'a> {
+    fn new(
+        file: &'a StudyFile,
+        base: &'a Path,
+        overrides: &'a Overrides,
+        notices: &'a Notices,
+    ) -> Result<Self> {
+        file.ensure_version()?;
+        let strategy = overrides.strategy.or(file.strategy).or(file.pool_size.map(|_| StrategyKind::Race));
+        Ok(Self { file, base, overrides, notices, strategy })
+    }
+
+    fn assemble(&self, Subject { target, timed, notes }: Subject, path: &Path) -> Result<Plan> {
+        let (file, overrides) = (self.file, self.overrides);
+        let mut space = target.space().clone();
+        for (index, rule) in file.forbidden.iter().enumerate() {
+            Expr::parse(rule)
+                .and_then(|rule| space.forbid(rule))
+                .map_err(|error| error.under(format!("forbidden[{index}]")))?;
+        }
+        let rules = self.rules(&space, timed.as_ref())?;
+        let seed = overrides.seed.or(file.seed).unwrap_or(1);
+        let mut plan = Plan {
+            space,
+            notes,
+            target_version: overrides.target_version.clone().or(file.target_version.clone()),
+            stated: Stated {
+                max_runs: overrides.max_runs.or(self.max_runs()?),
+                test_repeats: at_least_one("test_repeats", file.test_repeats, 10_000)?,
+            },
+            wall_time: overrides.wall_time.or(span("max_time", &file.max_time)?),
+            reported_time: timed.as_ref().and_then(|timed| overrides.reported_time.or(timed.budget)),
+            ..Plan::new(path.to_owned(), target, rules, seed)
+        };
+        plan.slots.deterministic = file.deterministic;
+        plan.notes.extend_from_slice(plan.space.doubts());
+        self.enter_configurations(&mut plan)?;
+        self.divide_training_set(&mut plan)?;
+        // A study that depends on a clock cannot repeat anyway.
+        let depends_on_clock = plan.wall_time.is_some()
+            || matches!(plan.train.all_budgets().next(), Some(Budget::Cpu(_)))
+            || timed.is_some_and(|timed| timed.depends_on_clock);
+        plan.rules.asynchronous = overrides.asynchronous.or(file.asynchronous).unwrap_or(depends_on_clock);
+        plan.splits_gain = plan.tunes_chain();
+        let needs_whole_grid =
+            plan.rules.strategy == StrategyKind::Race || file.design == Some(DesignKind::Full);
+        if needs_whole_grid && file.pool.is_some() {
+            plan.space.ensure_grid_fits(limits::GRID).map_err(|error| error.under("pool"))?;
+        }
+        plan.fit_to_sets().map(|()| plan)
+    }
+
+    /// The default, and then the study's `initial` configurations. The first of those stands in for a default that is missing.
+    fn enter_configurations(&self, plan: &mut Plan) -> Result<()> {
+        let is_external = plan.target.kind().solver().is_none();
+        // A default of more components than `pool_size` is as ordinary as one outside the `pool`.
+        plan.notes.extend(
+            program_space::missing_default(&plan.space, is_external)
+                .filter(|_| self.file.pool_size.is_none()),
+        );
+        plan.initial.extend(plan.default_configuration());
+        if is_external && plan.initial.is_empty() {
+            plan.baseline = None;
+        }
+        for (index, entry) in self.file.initial.iter().enumerate() {
+            self.enter(entry, plan).map_err(|error| error.under(format!("initial[{index}]")))?;
+        }
+        if let (None, Some(first)) = (&plan.baseline, plan.entrants.first()) {
+            let name = Some(format!("the first of `initial`, {}", first.name));
+            plan.baseline = Some(Baseline { settings: first.parameters.clone(), by_class: None, name });
+        }
+        Ok(())
+    }
+
+    /// What the study fixes stays fixed in the entry.
+    fn enter(&self, entry: &ConfigurationEntry, plan: &mut Plan) -> Result<()> {
+        let (described, solver) = (NamedConfiguration::of(entry), plan.target.kind().solver());
+        let file = described.config.as_ref().map(|path| self.base.join(path));
+        let mut settings =
+            plan.target.stated(file.as_deref(), described.parameters.0.clone(), self.notices)?;
+        // A solver's settings have been checked, so a name that the space lacks is one that the study left out.
+        settings.retain(|name, _| match plan.space.find(name) {
+            Some(position) => !plan.space.parameters()[position].domain.is_fixed(),
+            None => solver.is_none(),
+        });
+        let configuration = plan.space.configuration(&settings)?.ok_or_else(|| match self.file.pool_size {
+            Some(most) => Error::input(
+                format!("this configuration is forbidden, or uses more than the {most} components of `pool_size`"),
+                "remove it, or allow it; the default is tested against the winner without being listed",
+            ),
+            None => Error::input("this configuration is forbidden", "remove it, or the rule"),
+        })?;
+        plan.entrants.push(Entrant {
+            name: described.label(),
+            solver: solver.map_or(Best::EXTERNAL, |solver| solver.name).into(),
+            parameters: plan.space.settings(&configuration),
+        });
+        plan.initial.push(configuration);
+        Ok(())
+    }
+
+    /// By `per_group` and `classes`.
+    fn divide_training_set(&self, plan: &mut Plan) -> Result<()> {
+        let features = plan.target.instances().features.clone();
+        plan.notes.extend(plan.train.overlap(&plan.test));
+        if let Some(count) = at_least_one("per_group", self.file.per_group, limits::INSTANCES)? {
+            plan.train = plan.train.sample_per_group(&features, count, plan.slots.seed).into();
+        }
+        if let Some(entry) = &self.file.classes {
+            plan.classes =
+                Some(Classing::read(entry, &plan.train, &features).map_err(|error| error.under("classes"))?);
+            plan.limit_to(Classing::OVERALL_SHARE);
+        }
+        Ok(())
+    }
+
+    fn max_runs(&self) -> Result<Option<u64>> {
+        let whole = |value: &Value| {
+            let runs = value.number().filter(|runs| *runs >= 1.0 && runs.fract() == 0.0);
+            let runs = runs.ok_or_else(|| {
+                Error::input(format!("`{value}` is not a number of runs"), "give a whole number, 1 or more")
+            })? as u64;
+            limits::ensure("runs", runs, limits::RUNS).map(|()| runs)
+        };
+        self.file.max_runs.as_ref().map(whole).transpose().map_err(|error| error.under("max_runs"))
+    }
+
+    fn rules(&self, space: &Space, timed: Option<&Timed>) -> Result<Rules> {
+        let file = self.file;
+        let by_size = || {
+            if file.solver.is_some() && space.enumerate(LARGEST_DEFAULT_RACE).is_ok() {
+                StrategyKind::Race
+            } else {
+                StrategyKind::Search
+            }
+        };
+        let mut rules = Rules::new(self.strategy.unwrap_or_else(by_size));
+        // A strategy from the command line may well leave the file's factorial keys over.
+        let stray = self.overrides.strategy.is_none() && rules.strategy != StrategyKind::Factorial;
+        ensure_unused(
+            &[
+                ("repeats", stray && file.repeats.is_some()),
+                ("design", stray && file.design.is_some()),
+                ("then", stray && file.then.is_some()),
+            ],
+            "remove it, or set `strategy: factorial`",
+        )?;
+        ensure_unused(
+            &[("then", file.then.is_some_and(|then| then != StrategyKind::Race))],
+            "only `race` can follow a factorial design",
+        )?;
+        let usual_aim = if timed.is_some() { Aim::Mean } else { Aim::Relative };
+        rules.aim = self.overrides.aim.or(file.aim).unwrap_or(usual_aim);
+        rules.capping = timed.map(|timed| timed.capping.clone());
+        rules.least_time = timed.map_or(rules.least_time, |timed| timed.capping.least_time);
+        // Ranks do not see how much a candidate loses by, which is what makes a mean.
+        rules.test =
+            file.race.test.unwrap_or(if rules.aim == Aim::Mean { TestKind::TTest } else { rules.test });
+        rules.target_cost = self.overrides.target_cost.or(file.target_cost);
+        if rules.target_cost.is_some_and(|cost| !cost.is_finite()) {
+            return Err(Error::input("it is not a number", "give the mean cost that is good enough")
+                .under("target_cost"));
+        }
+        let patience = at_least_one("patience", file.patience, limits::RUNS)?;
+        rules.patience = self.overrides.patience.or(patience.map(|runs| runs as u64));
+        rules.confidence = confidence("race.confidence", file.race.confidence)?;
+        rules.first_test = at_least_one("race.first_test", file.race.first_test, limits::INSTANCES)?
+            .unwrap_or(rules.first_test)
+            .max(2);
+        rules.batch = at_least_one("batch", self.overrides.batch.or(file.batch), limits::GRID)?;
+        rules.factorial.design = file.design.unwrap_or_default();
+        rules.factorial.repeats = at_least_one("repeats", file.repeats, 10_000)?;
+        rules.factorial.then_race = file.then.is_some();
+        Ok(rules)
+    }
+}

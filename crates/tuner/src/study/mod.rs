@@ -1,0 +1,40 @@
+//! A file becomes a plan, whose phases are run through the engine.
+
+mod appraisal;
+pub mod baseline;
+pub mod chains;
+mod changes;
+mod classes;
+mod classing;
+pub mod comparison;
+mod continuation;
+mod controls;
+pub mod cost;
+mod files;
+mod folder;
+mod formula;
+mod from_irace;
+mod from_yaml;
+mod function;
+mod identity;
+mod plan;
+mod program;
+mod program_space;
+mod program_target;
+mod protocol;
+mod reading;
+mod reuse;
+mod running_time;
+mod set;
+pub mod solver_space;
+pub mod trial;
+pub mod tuning;
+
+pub use self::folder::Folder;
+pub use self::formula::Formulas;
+pub use self::from_yaml::{at_least_one, confidence};
+pub use self::function::{Code, Described, Function};
+pub use self::identity::solver_identity;
+pub use self::plan::{Overrides, Plan};
+pub use self::reading::{Application, BestKnown, SolverTarget};
+pub use self::set::Set;

@@ -1,0 +1,279 @@
+//! Which of a stored study's runs mean the same under a plan, and copying those into the plan's store.
+
+use std::collections::{HashMap, HashSet};
+
+use indexmap::IndexMap;
+use shoptune_core::error::Result;
+use shoptune_core::space::{Configuration, Settings, Value};
+
+use super::changes::Changes;
+use super::identity::{has_same_budget, target_changes};
+use super::{Plan, Set};
+use crate::record::{Case, Description, InstanceFacts, Meaning, PartOf, Phase, Run, RunId, Status};
+use crate::store::{Epoch, Store, Stored};
+
+const PHASES: [Phase; 2] = [Phase::Train, Phase::Test];
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Purpose {
+    /// The same study goes on.
+    Resume,
+    /// Another study starts from it.
+    Import,
+}
+
+/// Why a run cannot be used, in words.
+type Obstacle = String;
+
+pub struct Reuse<'a> {
+    source: &'a Store,
+    plan: &'a Plan,
+    purpose: Purpose,
+    pub changes: Changes,
+    /// What rules every run out.
+    general: Option<Obstacle>,
+    /// The candidates that the plan could not ask for. The default is tested even if the space lacks it.
+    outside_space: HashMap<u32, Obstacle>,
+    passed_otherwise: HashMap<u32, Obstacle>,
+    /// Per stored instance, its index in the plan.
+    train: Vec<std::result::Result<u32, Obstacle>>,
+    test: Vec<std::result::Result<u32, Obstacle>>,
+    /// The stored and the plan's, if they differ.
+    timeouts: Option<(Option<f64>, Option<f64>)>,
+}
+
+#[derive(Default)]
+pub struct Tally {
+    pub training_runs: usize,
+    pub usable_training_runs: usize,
+    /// With the runs that each rules out.
+    pub obstacles: IndexMap<Obstacle, usize>,
+}
+
+impl<'a> Reuse<'a> {
+    /// `stored` is the source's meaning in present terms, and `current` the plan's.
+    pub fn new(
+        source: &'a Store,
+        stored: &Meaning,
+        plan: &'a Plan,
+        current: &Meaning,
+        purpose: Purpose,
+    ) -> Result<Self> {
+        let description: Description = source.require()?;
+        let changes = Changes::between(stored, current, plan, purpose);
+        let general = if description.is_comparison() {
+            Some("they are a comparison's".to_owned())
+        } else {
+            let of_parts = || changes.obstacles.get(&PartOf::Target).cloned();
+            target_changes(&stored.target, &current.target).into_iter().next().or_else(of_parts)
+        };
+        let places = |phase: Phase, listed: &[InstanceFacts]| {
+            let (before, set) = (stored.instances(phase), plan.set(phase));
+            if !has_same_budget(before, set) {
+                let changed = if phase == Phase::Train { "`run_budget`" } else { "the test set's budget" };
+                return vec![Err(format!("{changed} changed")); listed.len()];
+            }
+            let mut places = instance_places(listed, &before.digests, set, plan.rules.scored_by_evaluator);
+            for (place, digest) in places.iter_mut().zip(&before.digests) {
+                if let Some(obstacle) = changes.obstacles.get(&PartOf::Instance(digest.clone())) {
+                    *place = Err(obstacle.clone());
+                }
+            }
+            places
+        };
+        let timeouts = (stored.timeout_seconds, current.timeout_seconds);
+        let mut reuse = Self {
+            source,
+            plan,
+            purpose,
+            general,
+            outside_space: HashMap::new(),
+            passed_otherwise: HashMap::new(),
+            train: places(Phase::Train, &description.train),
+            test: places(Phase::Test, &description.test),
+            timeouts: (timeouts.0 != timeouts.1).then_some(timeouts),
+            changes,
+        };
+        reuse.examine_candidates(&description)?;
+        Ok(reuse)
+    }
+
+    fn examine_candidates(&mut self, description: &Description) -> Result<()> {
+        let switches = self.plan.description().switches;
+        let respelt: Vec<&String> = description
+            .switches
+            .iter()
+            .filter(|before| switches.iter().any(|now| now.0 == before.0 && now.1 != before.1))
+            .map(|(name, _)| name)
+            .collect();
+        let mut identities = HashSet::new();
+        self.source.each_candidate(|candidate, settings| {
+            if let Some(name) = respelt.iter().find(|name| settings.contains_key(**name)) {
+                self.passed_otherwise.insert(candidate, format!("the switch of `{name}` changed"));
+            }
+            let changed_choice = settings.iter().find_map(|(parameter, value)| {
+                self.changes
+                    .obstacles
+                    .get(&PartOf::Choice { parameter: parameter.clone(), label: value.to_string() })
+            });
+            self.passed_otherwise.extend(changed_choice.map(|obstacle| (candidate, obstacle.clone())));
+            match self.plan.configuration_of(&settings) {
+                Ok(configuration) if identities.insert(configuration.identity()) => {}
+                Ok(_) => {
+                    drop(self.outside_space.insert(candidate, "two configurations have become one".into()))
+                }
+                Err(obstacle) => drop(self.outside_space.insert(candidate, obstacle)),
+            }
+            Ok(())
+        })
+    }
+
+    /// The index of the run's instance in the plan, if the run can be used.
+    fn place(&self, run: &Run) -> Result<std::result::Result<u32, &str>> {
+        let instances = if run.id.phase == Phase::Train { &self.train } else { &self.test };
+        let instance = instances.get(run.id.instance as usize).ok_or_else(|| self.source.misfit())?;
+        let outside = self.outside_space.get(&run.id.candidate).filter(|_| run.id.phase == Phase::Train);
+        let obstacle = self.general.as_ref().or(self.passed_otherwise.get(&run.id.candidate)).or(outside);
+        // Under another timeout, a run that failed might have ended, and a slow one might not have.
+        let hangs_on_timeout = self.timeouts.is_some_and(|(before, now)| match run.status {
+            Status::Failed => before.is_some_and(|before| run.seconds >= before),
+            _ => now.is_some_and(|now| run.seconds > now),
+        });
+        Ok(match (obstacle, instance) {
+            (Some(obstacle), _) | (None, Err(obstacle)) => Err(obstacle),
+            _ if hangs_on_timeout => Err("the timeout changed, and would have decided them otherwise"),
+            (None, &Ok(instance)) => {
+                let cases = &self.plan.set(run.id.phase).cases;
+                let is_run_here = cases.binary_search(&Case { instance, ..run.id.case() }).is_ok();
+                if is_run_here { Ok(instance) } else { Err("their budget is another class's") }
+            }
+        })
+    }
+
+    pub fn tally(&self) -> Result<Tally> {
+        let mut tally = Tally::default();
+        // Another study's test runs are a saving that nobody counts on.
+        let phases = if self.purpose == Purpose::Resume { &PHASES[..] } else { &PHASES[..1] };
+        for &phase in phases {
+            self.source.each_run(phase, |Stored { run, .. }| {
+                let place = self.place(&run)?;
+                tally.training_runs += usize::from(phase == Phase::Train);
+                tally.usable_training_runs += usize::from(phase == Phase::Train && place.is_ok());
+                if let Err(obstacle) = place {
+                    *tally.obstacles.entry(obstacle.to_owned()).or_default() += 1;
+                }
+                Ok(())
+            })?;
+        }
+        Ok(tally)
+    }
+
+    /// Copies the usable runs to the slots that the plan gives their pairs. Candidates keep their
+    /// numbers. Returns the numbers of those that came along.
+    pub fn copy_into(&self, store: &Store) -> Result<HashSet<u32>> {
+        let mut candidates = HashSet::new();
+        for phase in PHASES {
+            let mut slots =
+                if phase == Phase::Train { self.plan.slots.clone() } else { self.plan.test_slots() };
+            self.source.each_run(phase, |Stored { run, .. }| {
+                if let Ok(instance) = self.place(&run)? {
+                    slots.inherit_pair_of(RunId { instance, ..run.id });
+                }
+                Ok(())
+            })?;
+            let inherited = slots.inherited_slots();
+            self.source.each_run(phase, |mut stored| {
+                let Ok(instance) = self.place(&stored.run)? else { return Ok(()) };
+                stored.run.id.instance = instance;
+                let position = slots.position(stored.run.id.case()).ok_or_else(|| self.source.misfit())?;
+                stored.run.id.slot = inherited[&(position, stored.run.id.seed)] as u32;
+                if self.purpose == Purpose::Import {
+                    stored.epoch = Epoch::IMPORTED;
+                }
+                candidates.insert(stored.run.id.candidate);
+                store.add_run(&stored)
+            })?;
+        }
+        self.source.each_candidate(|candidate, settings| {
+            if !candidates.contains(&candidate) {
+                return Ok(());
+            }
+            // The plan's spelling, which has any option that the solver has gained since.
+            let respelt = self.plan.configuration_of(&settings).map(|one| self.plan.space.settings(&one));
+            store.add_candidate(
+                candidate,
+                &serde_json::to_string(&respelt.unwrap_or(settings)).unwrap_or_default(),
+            )
+        })?;
+        Ok(candidates)
+    }
+}
+
+/// An instance is known by its content. Of several alike, each stored one takes the next in the plan.
+fn instance_places(
+    listed: &[InstanceFacts],
+    digests: &[String],
+    set: &Set,
+    must_keep_number: bool,
+) -> Vec<std::result::Result<u32, Obstacle>> {
+    let mut free: HashMap<&str, Vec<u32>> = HashMap::new();
+    for (index, instance) in set.instances.iter().enumerate().rev() {
+        free.entry(&instance.digest).or_default().push(index as u32);
+    }
+    let place = |(before, (facts, digest)): (u32, (&InstanceFacts, &String))| {
+        match free.get_mut(digest.as_str()).and_then(Vec::pop) {
+            None => Err(format!("the instance {} changed or was removed", facts.name)),
+            // An evaluator finds a run's output by its instance's number.
+            Some(now) if must_keep_number && now != before => {
+                Err("the order of the instances changed".to_owned())
+            }
+            Some(now) => Ok(now),
+        }
+    };
+    (0..).zip(listed.iter().zip(digests)).map(place).collect()
+}
+
+impl Plan {
+    /// The configuration that the target would be given just as it was given `stored`.
+    pub(super) fn configuration_of(&self, stored: &Settings) -> std::result::Result<Configuration, Obstacle> {
+        let parameters = self.space.parameters();
+        let coordinate = |position: usize, domain: &shoptune_core::space::Domain| {
+            let value = stored.get(&parameters[position].name).or(parameters[position].default.as_ref());
+            value.and_then(|value| domain.coordinate(value).ok()).unwrap_or_else(|| domain.at_share(0.0))
+        };
+        let configuration =
+            self.space.build(coordinate).ok_or("their configurations are no longer allowed")?;
+        let settings = self.space.settings(&configuration);
+        let is_same = |before: &Value, now: &Value| before == now || before.to_string() == now.to_string();
+        for (name, value) in &settings {
+            let default =
+                || self.space.position(name).ok().and_then(|position| parameters[position].default.as_ref());
+            match stored.get(name) {
+                Some(before) if is_same(before, value) => {}
+                Some(_) => return Err(format!("`{name}` can no longer take their values")),
+                // A solver's new option, at its default, does what the solver did before.
+                None if self.target.kind().solver().is_some() && default() == Some(value) => {}
+                None => return Err(format!("they have no value of `{name}`")),
+            }
+        }
+        match stored.keys().find(|name| !settings.contains_key(*name)) {
+            Some(name) => Err(format!("`{name}` was removed or is no longer active")),
+            None => Ok(configuration),
+        }
+    }
+}
+
+impl Tally {
+    /// The commonest obstacles, a line each.
+    pub fn obstacle_lines(&self) -> String {
+        const SHOWN: usize = 8;
+        let mut obstacles: Vec<(&Obstacle, &usize)> = self.obstacles.iter().collect();
+        obstacles.sort_by_cached_key(|(_, runs)| std::cmp::Reverse(**runs));
+        let line = |&(obstacle, &runs): &(&Obstacle, &usize)| {
+            format!("\n    {}: {obstacle}", shoptune_core::plural::counted(runs, "run"))
+        };
+        let more =
+            (obstacles.len() > SHOWN).then(|| format!("\n    and {} more reasons", obstacles.len() - SHOWN));
+        obstacles.iter().take(SHOWN).map(line).chain(more).collect()
+    }
+}

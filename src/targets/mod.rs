@@ -1,0 +1,67 @@
+//! The one place where the two halves meet: the embedded solvers as targets of the tuner.
+
+mod choice;
+pub mod comparison;
+mod shops;
+mod solver;
+mod solving;
+
+use std::path::Path;
+
+use shoptune_core::document::Document;
+use shoptune_core::error::Result;
+use shoptune_core::notices::Notices;
+use shoptune_planning::best_known::BestKnown;
+use shoptune_planning::instance::{Reading, Rows};
+use shoptune_sheets::Decimal;
+use shoptune_shop::Form;
+use shoptune_shop::generate::Recipe;
+use shoptune_solvers::Solver;
+use shoptune_tuner::formats::study::StudyFile;
+use shoptune_tuner::strategy::StrategyKind;
+use shoptune_tuner::study::{self, Application, SolverTarget};
+use shoptune_tuner::target::SolverFacts;
+
+pub use self::choice::Choice;
+pub use self::solving::read_instance;
+
+/// A study with the keys that concern shops.
+pub type ShopStudy = StudyFile<Reading, Rows, Decimal, Recipe>;
+
+/// Reads the parts of a study that the tuner cannot.
+pub struct ShopReader {
+    /// Replaces the study's own.
+    pub decimal: Option<Decimal>,
+}
+
+impl Application for ShopReader {
+    fn solver(
+        &self,
+        name: &str,
+        document: &Document,
+        file: &StudyFile,
+        strategy: Option<StrategyKind>,
+        notices: &Notices,
+    ) -> Result<SolverTarget> {
+        document.convert(|mut with_shops: ShopStudy| {
+            with_shops.decimal = self.decimal.or(with_shops.decimal);
+            solver::read(name, file, &with_shops, document.folder(), strategy, notices)
+        })
+    }
+
+    fn best_known(&self, table: &Path, document: &Document, _notices: &Notices) -> Result<study::BestKnown> {
+        let table =
+            document.convert(|file: ShopStudy| BestKnown::read(table, self.decimal.or(file.decimal)))?;
+        Ok(Box::new(move |instance| table.of(instance, None)))
+    }
+}
+
+/// What a report needs of the solver of a stored study.
+pub fn find_solver(name: &str, problem: Option<&str>) -> Option<SolverFacts> {
+    let form = Form::ALL.into_iter().find(|form| Some(form.problem()) == problem).unwrap_or(Form::Hybrid);
+    Some(facts(shoptune_solvers::find(name).ok()?, form))
+}
+
+fn facts(solver: &Solver, form: Form) -> SolverFacts {
+    SolverFacts { name: solver.name, pool: solver.pool.map(|pool| pool(form)), steps: solver.needed_steps() }
+}
