@@ -36,5 +36,6 @@ mod support;
 mod tables;
 mod tuning;
 mod verdicts;
+mod whole_runs;
 mod workbook_formats;
 mod workers;

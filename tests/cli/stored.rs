@@ -84,7 +84,7 @@ fn format_1_studies_of_every_strategy_keep_all_their_runs_whether_finished_or_ki
         if out.contains("killed") {
             let formats =
                 ["study.db", "study.format-1.db"].map(|file| format_of(&folder, &format!("{out}/{file}")));
-            assert!(formats == [2, 1] && calls > 0, "{out}");
+            assert!(formats == [3, 1] && calls > 0, "{out}");
         }
     }
 }
@@ -184,4 +184,54 @@ fn a_study_that_knows_only_the_start_of_a_large_file_keeps_its_runs_and_says_so(
     assert!(!folder.ok(&format!("{resume} --max-runs 24")).err.contains("cannot tell"));
     folder.shell("echo more >> large/zeros").with_status(0);
     folder.refuses(resume, &["the instance zeros changed"]);
+}
+
+#[test]
+fn a_plant_study_of_format_2_keeps_its_late_orders_and_its_longer_runs() {
+    let folder = Folder::new();
+    folder.copy_in("tests/stored/v2/plant-study/.", ".");
+    let before = folder.json("out/summary.json")["plant"].clone();
+    let lists = || ["runs.csv", "test-runs.csv"].map(|file| folder.read(&format!("out/{file}")));
+    let stored = lists();
+    assert_eq!(folder.ok("report out --json").json()["plant"], before);
+    assert_eq!((lists(), format_of(&folder, "out/study.db")), (stored.clone(), 2));
+    let other = folder.ok("tune study.yaml --out other --from out --json").json();
+    assert_eq!((&other["reused_runs"], &other["plant"]), (&640.into(), &before));
+    folder.edit("study.yaml", "repeats: 20", "repeats: 21");
+    let extended = folder.ok("tune study.yaml --out out --resume --json").json();
+    assert_eq!((&extended["runs"], &extended["plant"]["default"]), (&672.into(), &before["default"]));
+    assert!(stored[0].lines().all(|run| {
+        runs(&folder, "out").contains(run.split(',').take(4).collect::<Vec<_>>().join(",").as_str())
+    }));
+    assert_eq!(
+        ["study.db", "study.format-2.db"].map(|file| format_of(&folder, &format!("out/{file}"))),
+        [3, 2]
+    );
+}
+
+#[test]
+fn format_2_studies_and_comparisons_with_several_budgets_keep_each_runs_budget() {
+    let folder = Folder::new();
+    folder.copy_in("tests/stored/v2/budgets/.", ".");
+    let files =
+        ["out/runs", "out/test-runs", "out/classes/long/runs", "compared/runs", "compared/sensitivity-runs"];
+    let lists = || files.map(|file| folder.read(&format!("{file}.csv")));
+    let (stored, compared) = (lists(), folder.json("compared/summary.json"));
+    for command in [
+        "report out",
+        "tune study.yaml --out out --resume",
+        "report compared",
+        "compare compare.yaml --out compared --resume",
+    ] {
+        folder.ok(command);
+        assert_eq!(lists(), stored, "{command}");
+        for key in ["solvers", "budgets", "wilcoxon"] {
+            assert_eq!(folder.json("compared/summary.json")[key], compared[key], "{command}");
+        }
+    }
+    folder.ok("tune study.yaml --out out --resume --max-runs 120");
+    for out in ["out", "out/classes/long"] {
+        let earlier = as_in_format_1(&stored[if out == "out" { 0 } else { 2 }]);
+        assert!(earlier.lines().all(|run| runs(&folder, out).contains(run)), "{out}");
+    }
 }
