@@ -1,6 +1,6 @@
 """Writes statistics.json: seeded data with what R, SciPy and statsmodels make of it.
 
-Run it with `python tests/reference/make_statistics.py`; it needs Rscript with the `car` package.
+Run it with `python crates/stats/reference/make_statistics.py`; it needs Rscript with the `car` package.
 """
 
 import itertools
