@@ -8,6 +8,9 @@ use shoptune_tuner::record::{Aim, Record, Status};
 
 use crate::page::Block;
 
+/// A two-sided p. Chance alone gives a lead that large one time in ten.
+const PROBABLY_BETTER_BELOW: f64 = 0.2;
+
 fn amount(verdict: &Verdict, gain: f64) -> String {
     match verdict.gain_unit {
         GainUnit::Percent if gain.abs() == LARGEST_LOSS_PERCENT => format!("{gain:.0}% or more"),
@@ -42,9 +45,12 @@ pub fn headline(verdict: &Verdict) -> String {
     match (verdict.recommended, verdict.result) {
         (_, Judgement::SameConfiguration) => format!("{finding}: keep the default."),
         (Recommendation::Winner, Judgement::NoSignificantDifference) if gain > 0.0 => {
-            format!(
-                "{finding}. The winner is probably better, but that is not proven. best.yaml holds the winner."
-            )
+            let lead = if verdict.p.is_some_and(|p| p < PROBABLY_BETTER_BELOW) {
+                "The winner is probably better, but that is not proven"
+            } else {
+                "The winner leads, but chance often gives as much, so a gain is not proven"
+            };
+            format!("{finding}. {lead}. best.yaml holds the winner.")
         }
         (Recommendation::Winner, Judgement::NoSignificantDifference) => {
             format!(
