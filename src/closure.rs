@@ -3,12 +3,12 @@
 use shoptune_core::cancel::Cancel;
 use shoptune_core::error::{Error, Result};
 use shoptune_core::space::{Domain, Parameter, Range, Settings, Space, Value};
-use shoptune_tuner::engine::{Course, Dispatch, Engine, Host, Order};
+use shoptune_tuner::engine::{Dispatch, Engine, Host, Order, PhaseRules};
 use shoptune_tuner::record::{Answer, Failure, Outcome, Phase, Request};
-use shoptune_tuner::runner::{default_threads, on_threads};
+use shoptune_tuner::runner::{Call, FunctionCall, default_threads, on_threads};
 use shoptune_tuner::store::Store;
 use shoptune_tuner::strategy::factorial::Design;
-use shoptune_tuner::strategy::{Allowance, Inheritance, Rules, Setup, Slots, StrategyKind, Tuning};
+use shoptune_tuner::strategy::{Allowance, Inheritance, Pairs, Rules, StrategyKind, Tuning, TuningInputs};
 
 /// Finds the parameters under which a closure's cost is lowest, by the strategy `search`.
 ///
@@ -115,25 +115,27 @@ impl Tuner {
         }
         let space = Space::new(self.parameters)?;
         let (rules, design) = (Rules::new(StrategyKind::Search), Design::default());
-        let setup = Setup {
+        let inputs = TuningInputs {
             space: &space,
             rules: &rules,
-            slots: Slots::new(instances.len(), self.seed),
+            pairs: Pairs::new(instances.len(), self.seed),
             allowance: Allowance::of_runs(self.max_runs),
             design: &design,
             initial: &[],
         };
-        let mut tuning = Tuning::new(setup, Inheritance::default());
+        let mut tuning = Tuning::new(inputs, Inheritance::default());
         let order = Order::AsAsked { window: rules.window(Some(self.max_runs)) };
-        let work = |call: Call, _: &Cancel| match cost(&call.parameters, &instances[call.instance], call.seed)
-        {
-            cost if cost.is_finite() => Outcome::new(Answer::Cost(cost)),
-            cost => Outcome::failed(Failure::because(format!("its cost is {cost}"))),
+        let work = |call: Call, cancel: &Cancel| {
+            let Call::Function(call) = call else { return call.run(cancel) };
+            match cost(&Parameters(call.settings), &instances[call.instance as usize], call.seed.into()) {
+                cost if cost.is_finite() => Outcome::new(Answer::Cost(cost)),
+                cost => Outcome::failed(Failure::because(format!("its cost is {cost}"))),
+            }
         };
         on_threads(default_threads(), work, |runner| {
             let mut host = Host { runner, cancel: &Cancel::default(), events: &mut |_| {} };
             Engine::new(&mut host, &Store::temporary()?, &Closure, None)?
-                .drive(&mut tuning, &Course { order, ..Course::fixed(Phase::Train) })
+                .drive(&mut tuning, &PhaseRules { order, ..PhaseRules::fixed(Phase::Train) })
         })??;
         let winner = tuning.conclude().ok().and_then(|conclusion| conclusion.winner);
         let winner = winner
@@ -144,19 +146,14 @@ impl Tuner {
 
 struct Closure;
 
-struct Call {
-    parameters: Parameters,
-    instance: usize,
-    seed: u64,
-}
-
-impl Dispatch<Call> for Closure {
+impl Dispatch for Closure {
     fn call(&self, request: &Request, settings: Settings) -> Call {
-        Call {
-            parameters: Parameters(settings),
-            instance: request.id.instance as usize,
-            seed: request.id.seed.into(),
-        }
+        Call::Function(FunctionCall {
+            settings,
+            is_test: false,
+            instance: request.id.instance,
+            seed: request.id.seed,
+        })
     }
 }
 

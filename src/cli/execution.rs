@@ -74,7 +74,7 @@ impl Execution {
         &self,
         suggested: Option<usize>,
         asynchronous: bool,
-        work: impl FnOnce(&mut Host<Call>) -> Result<T>,
+        work: impl FnOnce(&mut Host) -> Result<T>,
     ) -> Result<T> {
         let (cancel, workers) = (signals::listen(), self.workers(suggested));
         let mut progress = Progress::new(asynchronous);
@@ -102,7 +102,7 @@ impl Execution {
         study: &Path,
         suggested: Option<usize>,
         asynchronous: bool,
-        run: impl FnOnce(&Folder, &mut Host<Call>) -> Result<()>,
+        run: impl FnOnce(&Folder, &mut Host) -> Result<()>,
     ) -> Result<()> {
         self.warn_if_requeued();
         let folder = console::showing_notices(|notices| {

@@ -9,8 +9,8 @@ use shoptune_sheets::Decimal;
 use shoptune_tuner::record::Aim;
 use shoptune_tuner::strategy::StrategyKind;
 use shoptune_tuner::study::trial::Trial;
-use shoptune_tuner::study::tuning::{PlanFile, Study};
-use shoptune_tuner::study::{Overrides, Plan, cost, trial};
+use shoptune_tuner::study::tuning::{StudySource, StudyStart};
+use shoptune_tuner::study::{Overrides, Study, cost, trial};
 
 use super::execution::Execution;
 use super::irace_flags::IraceFlags;
@@ -125,31 +125,34 @@ pub fn run(arguments: Arguments, decimal: Option<Decimal>) -> Result<()> {
         irace: arguments.irace.0,
     };
     let read = |overrides: &Overrides| {
-        console::showing_notices(|notices| Plan::read(&path, overrides, &ShopReader { decimal }, notices))
+        console::showing_notices(|notices| Study::read(&path, overrides, &ShopReader { decimal }, notices))
     };
-    let plan = read(&overrides)?;
-    plan.notes.iter().for_each(console::warn);
-    let (workers, asynchronous) = (plan.workers, plan.rules.asynchronous);
+    let study = read(&overrides)?;
+    study.notes.iter().for_each(console::warn);
+    let (workers, asynchronous) = (study.workers, study.rules.asynchronous);
     if execution.dry_run {
-        return execution.print_cost(&cost::of(&plan), workers);
+        return execution.print_cost(&cost::of(&study), workers);
     }
     if arguments.check {
         return print_check(
-            &execution.host(workers, true, |host| trial::check(&plan, host))?,
+            &execution.host(workers, true, |host| trial::check(&study, host))?,
             execution.json,
         );
     }
     if let Some(file) = &arguments.only_test {
         return print_tests(
             &execution.host(workers, true, |host| {
-                console::showing_notices(|notices| trial::only_test(&plan, host, file, notices))
+                console::showing_notices(|notices| trial::only_test(&study, host, file, notices))
             })?,
             execution.json,
         );
     }
-    let study =
-        Study { plan, from: arguments.from.as_deref(), file: Some(PlanFile { overrides, read: &read }) };
-    execution.conduct(&path, workers, asynchronous, |folder, host| study.run(folder, host))
+    let start = StudyStart {
+        study,
+        from: arguments.from.as_deref(),
+        file: Some(StudySource { overrides, read: &read }),
+    };
+    execution.conduct(&path, workers, asynchronous, |folder, host| start.run(folder, host))
 }
 
 fn finite(text: &str) -> std::result::Result<f64, String> {

@@ -176,7 +176,7 @@ impl Runner for &Desk {
         self.workers
     }
 
-    fn appetite(&self) -> usize {
+    fn runs_wanted(&self) -> usize {
         self.lock().appetite
     }
 }

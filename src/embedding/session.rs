@@ -9,8 +9,8 @@ use shoptune_core::error::{Error, Result};
 use shoptune_core::{console, limits};
 use shoptune_report as report;
 use shoptune_tuner::engine::Host;
-use shoptune_tuner::study::tuning::Study;
-use shoptune_tuner::study::{Folder, Function, Plan};
+use shoptune_tuner::study::tuning::StudyStart;
+use shoptune_tuner::study::{Folder, Function, Study};
 
 use super::desk::{Asked, Desk, Told};
 use super::{Fault, FaultKind, Inbox, Message};
@@ -40,7 +40,7 @@ impl Session {
     /// `definition` is JSON.
     pub fn start(definition: &str) -> std::result::Result<Self, Fault> {
         let inbox = Inbox::default();
-        let (definition, plan, folder) = inbox.catch(|| prepare(definition))?;
+        let (definition, study, folder) = inbox.catch(|| prepare(definition))?;
         let desk = Arc::new(Desk::new(definition.workers));
         let session = Self {
             desk: desk.clone(),
@@ -50,7 +50,7 @@ impl Session {
         };
         let fault = session.fault.clone();
         super::spawn(move || {
-            let ending = inbox.catch(|| conduct(plan, folder, definition.from.as_deref(), &desk));
+            let ending = inbox.catch(|| conduct(study, folder, definition.from.as_deref(), &desk));
             if let Some(early) = ending.err().filter(|early| early.kind != FaultKind::Interrupted) {
                 fault.get_or_init(|| early);
             }
@@ -109,7 +109,7 @@ impl Drop for Session {
     }
 }
 
-fn prepare(definition: &str) -> Result<(Definition, Plan, Folder)> {
+fn prepare(definition: &str) -> Result<(Definition, Study, Folder)> {
     let definition: Definition = serde_json::from_str(definition).map_err(|error| {
         Error::input(
             format!("an argument has the wrong type: {error}"),
@@ -119,27 +119,27 @@ fn prepare(definition: &str) -> Result<(Definition, Plan, Folder)> {
     limits::ensure("workers", definition.workers as u64, limits::WORKERS)?;
     let name = Path::new(&definition.function.name);
     let keys = Document::new(name, definition.keys.to_string());
-    let plan = console::showing_notices(|notices| {
-        keys.convert(|keys| Plan::of_function(&keys, &definition.function, notices))
+    let study = console::showing_notices(|notices| {
+        keys.convert(|keys| Study::of_function(&keys, &definition.function, notices))
     })
     .map_err(Error::without_position)?;
-    plan.notes.iter().for_each(console::warn);
+    study.notes.iter().for_each(console::warn);
     // Without `out` there is nothing to resume: the latest folder may be another function's.
     let folder = console::showing_notices(|notices| {
         Folder::claim(name, definition.out.as_deref(), definition.resume && definition.out.is_some(), notices)
     })?;
     // The caller may change its working folder while the study runs.
-    Ok((definition, plan, folder.absolute()))
+    Ok((definition, study, folder.absolute()))
 }
 
 /// However the study ends, its files are written as far as it got, and its folder is freed.
-fn conduct(plan: Plan, folder: Folder, from: Option<&Path>, desk: &Desk) -> Result<()> {
+fn conduct(study: Study, folder: Folder, from: Option<&Path>, desk: &Desk) -> Result<()> {
     console::status(format_args!("recording in {}", folder.path.display()));
-    let mut progress = Progress::in_lines(plan.rules.asynchronous);
-    let study = Study { plan, from, file: None };
+    let mut progress = Progress::in_lines(study.rules.asynchronous);
+    let start = StudyStart { study, from, file: None };
     let mut host =
         Host { runner: &mut &*desk, cancel: &desk.cancel, events: &mut |event| progress.show(event) };
-    let ending = study.run(&folder, &mut host);
+    let ending = start.run(&folder, &mut host);
     if ending.as_ref().is_err_and(|error| error.kind() == FaultKind::Input) {
         return ending;
     }

@@ -22,7 +22,7 @@ pub struct Kernel {
     /// The variance of what belongs to one point alone.
     pub quirk: f64,
     pub noise: f64,
-    /// The variance of the change per unit of remoteness, over that of what changes.
+    /// The variance of the change per unit of scale gap, over that of what changes.
     pub drift: f64,
 }
 
@@ -119,8 +119,8 @@ dispatched! {
     }
 }
 
-pub fn remoteness_of(members: &[Sample]) -> Columns {
-    std::array::from_fn(|lane| members.get(lane).map_or(0.0, |member| member.remoteness))
+pub fn scale_gaps(members: &[Sample]) -> Columns {
+    std::array::from_fn(|lane| members.get(lane).map_or(0.0, |member| member.scale_gap))
 }
 
 impl Kernel {
@@ -136,12 +136,12 @@ impl Kernel {
     pub(super) fn fill_covariance(&self, samples: &[Sample], first: usize, rows: &mut [Columns]) {
         let members = &samples[first..samples.len().min(first + WIDTH)];
         let block = Block::new(members.iter().map(|sample| &sample.point));
-        let remoteness = remoteness_of(members);
+        let scale_gap = scale_gaps(members);
         for (column, (entries, other)) in rows.iter_mut().zip(samples).enumerate() {
             let correlations = correlations(self, &block, &other.point);
             let drifted =
-                |shared: f64, remoteness: f64| shared * (1.0 + self.drift * remoteness * other.remoteness);
-            *entries = lanes::zip(self.shared_covariance(&correlations), remoteness, drifted);
+                |shared: f64, scale_gap: f64| shared * (1.0 + self.drift * scale_gap * other.scale_gap);
+            *entries = lanes::zip(self.shared_covariance(&correlations), scale_gap, drifted);
             for (lane, _) in members.iter().enumerate().filter(|(_, member)| member.group == other.group) {
                 entries[lane] += OFFSET_VARIANCE + self.interaction / other.runs * correlations.smooth[lane];
             }

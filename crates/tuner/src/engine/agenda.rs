@@ -58,12 +58,12 @@ impl Agenda for Tuning<'_> {
 
 /// A test, a comparison or a trial.
 pub struct FixedRuns {
-    /// Those of one slot stand together.
+    /// Those of one pair stand together.
     requests: Vec<Request>,
     settings: HashMap<u32, Settings>,
     asked: usize,
     told: usize,
-    /// Per slot that an evaluator has yet to score, its runs that need a score.
+    /// Per pair that an evaluator has yet to score, its runs that need a score.
     unscored: VecDeque<Vec<Request>>,
 }
 
@@ -72,9 +72,9 @@ impl FixedRuns {
         Self { requests, settings, asked: 0, told: 0, unscored: VecDeque::new() }
     }
 
-    /// Once all runs are made, an evaluator gives their costs, slot by slot.
+    /// Once all runs are made, an evaluator gives their costs, pair by pair.
     pub fn scored_by_evaluator(mut self) -> Self {
-        self.unscored = self.requests.chunk_by(|a, b| a.id.slot == b.id.slot).map(<[_]>::to_vec).collect();
+        self.unscored = self.requests.chunk_by(|a, b| a.id.pair == b.id.pair).map(<[_]>::to_vec).collect();
         self
     }
 }
@@ -96,7 +96,7 @@ impl Agenda for FixedRuns {
             return;
         }
         self.told += 1;
-        if let Some(field) = self.unscored.get_mut(run.id.slot as usize).filter(|_| run.status.is_fault()) {
+        if let Some(field) = self.unscored.get_mut(run.id.pair as usize).filter(|_| run.status.is_fault()) {
             field.retain(|request| request.id != run.id);
         }
     }

@@ -23,7 +23,7 @@ const REPEATS: usize = 3;
 /// Instances tried before a set-up that has never worked is called broken.
 const OTHER_INSTANCES: usize = 6;
 
-pub enum Step {
+pub enum Action {
     None,
     Check(Request),
     /// The runs of the streak say nothing about their configurations.
@@ -116,7 +116,7 @@ impl Health {
         }
     }
 
-    pub fn next_step(&mut self, at_end: bool) -> Step {
+    pub fn next_action(&mut self, at_end: bool) -> Action {
         let alarming = match (at_end, &self.proof) {
             (false, _) => self.streak_to_check,
             (true, Some(_)) => CLOSING_STREAK,
@@ -125,17 +125,17 @@ impl Health {
         if !self.is_checking() && self.suspects.len() >= alarming {
             self.state = State::Due(self.checks());
         }
-        let State::Due(checks) = &mut self.state else { return Step::None };
+        let State::Due(checks) = &mut self.state else { return Action::None };
         let mut checks = std::mem::take(checks);
         match checks.pop_front() {
             Some(check) => {
                 self.state = State::Running(checks);
-                Step::Check(check)
+                Action::Check(check)
             }
             // While the checks ran, a run that began later may have succeeded.
             None if self.suspects.is_empty() => {
                 self.state = State::Watching;
-                Step::None
+                Action::None
             }
             None => self.stop(),
         }
@@ -157,7 +157,7 @@ impl Health {
         spread.zip(self.suspects.iter().cycle()).map(elsewhere).collect()
     }
 
-    fn stop(&mut self) -> Step {
+    fn stop(&mut self) -> Action {
         let (streak, failure) = (counted(self.suspects.len(), "run"), &self.last_failure);
         let error = match self.proof {
             None => Error::failure(
@@ -178,6 +178,9 @@ impl Health {
                 ),
             ),
         };
-        Step::Stop { failed_runs: self.suspects.drain(..).map(|suspect| suspect.request.id).collect(), error }
+        Action::Stop {
+            failed_runs: self.suspects.drain(..).map(|suspect| suspect.request.id).collect(),
+            error,
+        }
     }
 }

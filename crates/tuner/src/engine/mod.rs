@@ -4,11 +4,11 @@
 //! journal has brought the strategy back to where it was.
 
 mod agenda;
-mod clock;
 mod events;
-mod flight;
 mod health;
+mod open_runs;
 mod scoring;
+mod timekeeper;
 
 use std::collections::HashMap;
 use std::time::{Duration, Instant};
@@ -18,14 +18,14 @@ use shoptune_core::error::{Error, Result};
 use shoptune_core::space::Settings;
 
 pub use self::agenda::{Agenda, FixedRuns};
-use self::clock::Clock;
-pub use self::clock::{TestSize, WallLimit};
 pub use self::events::{Event, EventSink};
-use self::flight::Flight;
-pub use self::flight::Order;
 use self::health::Health;
+use self::open_runs::OpenRuns;
+pub use self::open_runs::Order;
+use self::timekeeper::Timekeeper;
+pub use self::timekeeper::{TestSize, WallLimit};
 use crate::record::{Cutoff, Outcome, Phase, Request, Run, RunId, Status};
-use crate::runner::{Report, Runner, Ticket};
+use crate::runner::{Call, Report, Runner, Ticket};
 use crate::store::{Details, Entry, Epoch, Store, Stored};
 use crate::strategy::Step;
 
@@ -36,9 +36,9 @@ const CHECKPOINT_INTERVAL: Duration = Duration::from_secs(1);
 /// Runs that check the target's health are numbered apart from those of the agenda.
 const CHECK_TICKET: Ticket = Ticket::MAX;
 
-/// Turns the runs that an agenda asks for into `C`, the form that the runner takes.
-pub trait Dispatch<C> {
-    fn call(&self, request: &Request, settings: Settings) -> C;
+/// Turns the runs that an agenda asks for into the calls that a runner makes.
+pub trait Dispatch {
+    fn call(&self, request: &Request, settings: Settings) -> Call;
 
     /// An evaluator's outcome for one run, given all the candidates that it is compared with.
     fn score(&self, _run: RunId, _field: &[RunId], _cancel: &Cancel) -> Option<Outcome> {
@@ -47,14 +47,14 @@ pub trait Dispatch<C> {
 }
 
 /// What a caller brings to the engine.
-pub struct Host<'a, C> {
-    pub runner: &'a mut dyn Runner<C>,
+pub struct Host<'a> {
+    pub runner: &'a mut dyn Runner,
     pub cancel: &'a Cancel,
     pub events: &'a mut EventSink<'a>,
 }
 
 /// One phase of a study, and how to go through it.
-pub struct Course {
+pub struct PhaseRules {
     pub phase: Phase,
     pub order: Order,
     pub wall_limit: Option<WallLimit>,
@@ -69,17 +69,17 @@ pub enum Ending {
     Diverged,
 }
 
-pub struct Engine<'a, 'h, C> {
-    host: &'a mut Host<'h, C>,
+pub struct Engine<'a, 'h> {
+    host: &'a mut Host<'h>,
     store: &'a Store,
-    dispatch: &'a dyn Dispatch<C>,
+    dispatch: &'a dyn Dispatch,
     cutoff: Option<Cutoff>,
     epoch: Epoch,
     /// A digest of the settings of each stored candidate.
     candidates: HashMap<u32, u64>,
     health: Option<Health>,
     scoring: scoring::Streak,
-    clock: Clock,
+    timekeeper: Timekeeper,
     committed_at: Instant,
     checkpoint_at: Instant,
 }
@@ -88,18 +88,18 @@ fn digest(parameters: &str) -> u64 {
     xxhash_rust::xxh3::xxh3_64(parameters.as_bytes())
 }
 
-impl Course {
+impl PhaseRules {
     /// Runs that do not depend on each other's outcomes.
     pub fn fixed(phase: Phase) -> Self {
         Self { phase, order: Order::AsFinished, wall_limit: None }
     }
 }
 
-impl<'a, 'h, C> Engine<'a, 'h, C> {
+impl<'a, 'h> Engine<'a, 'h> {
     pub fn new(
-        host: &'a mut Host<'h, C>,
+        host: &'a mut Host<'h>,
         store: &'a Store,
-        dispatch: &'a dyn Dispatch<C>,
+        dispatch: &'a dyn Dispatch,
         cutoff: Option<Cutoff>,
     ) -> Result<Self> {
         let mut candidates = HashMap::new();
@@ -108,7 +108,7 @@ impl<'a, 'h, C> Engine<'a, 'h, C> {
             Ok(())
         })?;
         Ok(Self {
-            clock: Clock::new(store.get()?.unwrap_or_default(), host.runner.workers()),
+            timekeeper: Timekeeper::new(store.get()?.unwrap_or_default(), host.runner.workers()),
             epoch: store.get()?.unwrap_or(Epoch { number: Epoch::FIRST, ..Epoch::default() }),
             host,
             store,
@@ -134,14 +134,14 @@ impl<'a, 'h, C> Engine<'a, 'h, C> {
     }
 
     /// Whatever the result, nothing is left running and all finished runs are committed.
-    pub fn drive(&mut self, agenda: &mut dyn Agenda, course: &Course) -> Result<Ending> {
-        let mut flight = Flight::new(course.order, self.stored_runs(agenda, course.phase)?);
-        if !self.replay(agenda, &mut flight)? {
+    pub fn drive(&mut self, agenda: &mut dyn Agenda, rules: &PhaseRules) -> Result<Ending> {
+        let mut open_runs = OpenRuns::new(rules.order, self.stored_runs(agenda, rules.phase)?);
+        if !self.replay(agenda, &mut open_runs)? {
             return Ok(Ending::Diverged);
         }
-        let ending = self.run_live(agenda, course, &mut flight);
+        let ending = self.run_live(agenda, rules, &mut open_runs);
         self.host.runner.cancel_all();
-        let saved = self.keep_late_runs(agenda, &mut flight).and_then(|()| self.checkpoint(agenda));
+        let saved = self.keep_late_runs(agenda, &mut open_runs).and_then(|()| self.checkpoint(agenda));
         ending.and_then(|ending| saved.map(|()| ending))
     }
 
@@ -159,7 +159,7 @@ impl<'a, 'h, C> Engine<'a, 'h, C> {
     }
 
     /// Returns whether the agenda did as the journal says.
-    fn replay(&mut self, agenda: &mut dyn Agenda, flight: &mut Flight) -> Result<bool> {
+    fn replay(&mut self, agenda: &mut dyn Agenda, open_runs: &mut OpenRuns) -> Result<bool> {
         if !agenda.is_journalled() {
             return Ok(true);
         }
@@ -168,79 +168,92 @@ impl<'a, 'h, C> Engine<'a, 'h, C> {
                 return Err(Error::interrupted());
             }
             for _ in 0..entry.asks {
-                if !self.ask(agenda, flight)? {
+                if !self.ask(agenda, open_runs)? {
                     return Ok(false);
                 }
             }
-            let Some(run) = flight.take_finished(entry.run) else { return Ok(false) };
+            let Some(run) = open_runs.take_finished(entry.run) else { return Ok(false) };
             agenda.tell(&run, entry.progress);
         }
         Ok(true)
     }
 
-    fn run_live(&mut self, agenda: &mut dyn Agenda, course: &Course, flight: &mut Flight) -> Result<Ending> {
+    fn run_live(
+        &mut self,
+        agenda: &mut dyn Agenda,
+        rules: &PhaseRules,
+        open_runs: &mut OpenRuns,
+    ) -> Result<Ending> {
         loop {
             if self.host.cancel.is_requested() {
                 return Err(Error::interrupted());
             }
-            if course.wall_limit.is_some_and(|limit| self.clock.is_past_deadline(limit)) {
+            if rules.wall_limit.is_some_and(|limit| self.timekeeper.is_past_deadline(limit)) {
                 return Ok(Ending::OutOfTime);
             }
             let checking = self.health.as_ref().is_some_and(Health::is_checking);
             if !checking {
-                let capacity = self.clock.capacity(self.host.runner.appetite());
-                self.submit(agenda, flight, capacity);
-                while flight.wants_more(capacity) {
-                    if !self.ask(agenda, flight)? {
+                let capacity = self.timekeeper.capacity(self.host.runner.runs_wanted());
+                self.submit(agenda, open_runs, capacity);
+                while open_runs.wants_more(capacity) {
+                    if !self.ask(agenda, open_runs)? {
                         return Ok(Ending::Diverged);
                     }
-                    self.submit(agenda, flight, capacity);
+                    self.submit(agenda, open_runs, capacity);
                 }
-                if self.tell_next(agenda, course, flight)? {
-                    self.receive(agenda, flight, Duration::ZERO)?;
+                if self.tell_next(agenda, rules, open_runs)? {
+                    self.receive(agenda, open_runs, Duration::ZERO)?;
                     continue;
                 }
-                if flight.is_over() && !self.check_health(agenda, true)? {
+                if open_runs.is_over() && !self.check_health(agenda, true)? {
                     return Ok(Ending::Finished);
                 }
-                if flight.is_stuck() {
+                if open_runs.is_stuck() {
                     return Err(Error::failure("the strategy waits for no run", "report this as a bug"));
                 }
             }
-            self.receive(agenda, flight, TICK)?;
+            self.receive(agenda, open_runs, TICK)?;
         }
     }
 
     /// Returns whether the answer agrees with the store.
-    fn ask(&mut self, agenda: &mut dyn Agenda, flight: &mut Flight) -> Result<bool> {
+    fn ask(&mut self, agenda: &mut dyn Agenda, open_runs: &mut OpenRuns) -> Result<bool> {
         let began = Instant::now();
         let step = agenda.ask()?;
-        self.clock.note_thought(began.elapsed());
+        self.timekeeper.note_overhead(began.elapsed());
         if let Step::Score(field) = &step {
             self.score(agenda, field)?;
         }
         let agrees = match &step {
-            Step::Run(request) if agenda.is_journalled() && flight.is_new_candidate(request.id.candidate) => {
+            Step::Run(request)
+                if agenda.is_journalled() && open_runs.is_new_candidate(request.id.candidate) =>
+            {
                 let stored = self.candidates.get(&request.id.candidate);
                 stored.is_none_or(|&stored| stored == digest(&parameters(agenda, request.id.candidate)))
             }
             _ => true,
         };
-        flight.note(step);
+        open_runs.note(step);
         Ok(agrees)
     }
 
-    fn submit(&mut self, agenda: &dyn Agenda, flight: &mut Flight, capacity: usize) {
-        while let Some((ticket, request)) = flight.next_to_submit(capacity) {
+    fn submit(&mut self, agenda: &dyn Agenda, open_runs: &mut OpenRuns, capacity: usize) {
+        while let Some((ticket, request)) = open_runs.next_to_submit(capacity) {
             let call = self.dispatch.call(&request, agenda.settings(request.id.candidate));
             self.host.runner.submit(ticket, call);
         }
     }
 
     /// Returns whether there was an outcome to tell.
-    fn tell_next(&mut self, agenda: &mut dyn Agenda, course: &Course, flight: &mut Flight) -> Result<bool> {
-        let Some((run, asks)) = flight.next_to_tell() else { return Ok(false) };
-        let progress = course.wall_limit.map(|limit| self.clock.progress(limit, self.epoch.began_at_seconds));
+    fn tell_next(
+        &mut self,
+        agenda: &mut dyn Agenda,
+        rules: &PhaseRules,
+        open_runs: &mut OpenRuns,
+    ) -> Result<bool> {
+        let Some((run, asks)) = open_runs.next_to_tell() else { return Ok(false) };
+        let progress =
+            rules.wall_limit.map(|limit| self.timekeeper.progress(limit, self.epoch.began_at_seconds));
         if agenda.is_journalled() {
             self.store.add_to_journal(Entry { asks, run: run.id.key(), progress })?;
         }
@@ -249,14 +262,19 @@ impl<'a, 'h, C> Engine<'a, 'h, C> {
     }
 
     /// Takes one report from the runner, if it has one within `patience`, and does what is due by the clock.
-    fn receive(&mut self, agenda: &mut dyn Agenda, flight: &mut Flight, patience: Duration) -> Result<()> {
+    fn receive(
+        &mut self,
+        agenda: &mut dyn Agenda,
+        open_runs: &mut OpenRuns,
+        patience: Duration,
+    ) -> Result<()> {
         match self.host.runner.next(patience)? {
             Some(Report::Finished { ticket: CHECK_TICKET, outcome }) => {
                 self.health.iter_mut().for_each(|health| health.note_check(&outcome));
                 self.check_health(agenda, false)?;
             }
             Some(Report::Finished { ticket, outcome }) => {
-                self.keep(agenda, flight, ticket, &outcome)?;
+                self.keep(agenda, open_runs, ticket, &outcome)?;
                 self.check_health(agenda, false)?;
             }
             Some(Report::Status(text)) => (self.host.events)(Event::Status(text)),
@@ -264,8 +282,8 @@ impl<'a, 'h, C> Engine<'a, 'h, C> {
             Some(Report::SaveNow) => self.checkpoint(agenda)?,
             None => {}
         }
-        if self.clock.finds_workers_idle(flight.in_hand()) {
-            (self.host.events)(Event::WorkersIdle(self.clock.usage()));
+        if self.timekeeper.finds_workers_idle(open_runs.in_hand()) {
+            (self.host.events)(Event::WorkersIdle(self.timekeeper.usage()));
         }
         if self.checkpoint_at.elapsed() >= CHECKPOINT_INTERVAL {
             self.checkpoint(agenda)?;
@@ -280,11 +298,11 @@ impl<'a, 'h, C> Engine<'a, 'h, C> {
     fn keep(
         &mut self,
         agenda: &dyn Agenda,
-        flight: &mut Flight,
+        open_runs: &mut OpenRuns,
         ticket: Ticket,
         outcome: &Outcome,
     ) -> Result<()> {
-        let Some(request) = flight.request(ticket) else { return Ok(()) };
+        let Some(request) = open_runs.request(ticket) else { return Ok(()) };
         let run = Run::new(request.id, outcome, self.cutoff.and(request.bound));
         if !self.candidates.contains_key(&run.id.candidate) {
             let parameters = parameters(agenda, run.id.candidate);
@@ -293,20 +311,20 @@ impl<'a, 'h, C> Engine<'a, 'h, C> {
         }
         let details = Details::of(outcome);
         self.store.add_run(&Stored { run, epoch: self.epoch.number, scored: false, details })?;
-        flight.finish(ticket, run);
-        self.clock.note_run(run.seconds);
+        open_runs.finish(ticket, run);
+        self.timekeeper.note_run(run.seconds);
         self.health.iter_mut().for_each(|health| health.note_run(&request, outcome));
         (self.host.events)(Event::Finished(request.id, outcome));
         Ok(())
     }
 
     /// Runs may have finished just before the rest were cancelled. A failure that late may be the cancellation's doing.
-    fn keep_late_runs(&mut self, agenda: &dyn Agenda, flight: &mut Flight) -> Result<()> {
+    fn keep_late_runs(&mut self, agenda: &dyn Agenda, open_runs: &mut OpenRuns) -> Result<()> {
         while let Ok(Some(report)) = self.host.runner.next(Duration::ZERO) {
             if let Report::Finished { ticket, outcome } = report
                 && outcome.failure().is_none()
             {
-                self.keep(agenda, flight, ticket, &outcome)?;
+                self.keep(agenda, open_runs, ticket, &outcome)?;
             }
         }
         Ok(())
@@ -316,13 +334,13 @@ impl<'a, 'h, C> Engine<'a, 'h, C> {
     /// If the checks have failed, the failures that led to them are forgotten and the study stops.
     fn check_health(&mut self, agenda: &dyn Agenda, at_end: bool) -> Result<bool> {
         let Some(health) = &mut self.health else { return Ok(false) };
-        match health.next_step(at_end) {
-            health::Step::None => {}
-            health::Step::Check(request) => {
+        match health.next_action(at_end) {
+            health::Action::None => {}
+            health::Action::Check(request) => {
                 let call = self.dispatch.call(&request, self.store.settings(request.id.candidate)?);
                 self.host.runner.submit(CHECK_TICKET, call);
             }
-            health::Step::Stop { failed_runs, error } => {
+            health::Action::Stop { failed_runs, error } => {
                 failed_runs.iter().try_for_each(|&id| self.store.remove_run(id))?;
                 if agenda.is_journalled() {
                     // The strategy has been told of failures that are now taken back.
@@ -336,7 +354,7 @@ impl<'a, 'h, C> Engine<'a, 'h, C> {
 
     /// Counts the time since the last checkpoint, in which the workers had nothing to do.
     pub fn save_usage(&self) -> Result<()> {
-        self.store.set(&self.clock.usage())
+        self.store.set(&self.timekeeper.usage())
     }
 
     fn checkpoint(&mut self, agenda: &dyn Agenda) -> Result<()> {

@@ -16,7 +16,7 @@ pub struct Streak {
     failures: usize,
 }
 
-impl<C> Engine<'_, '_, C> {
+impl Engine<'_, '_> {
     /// Tells the agenda the field's scores, which come from the store if the same field was scored before.
     pub(super) fn score(&mut self, agenda: &mut dyn Agenda, field: &[Request]) -> Result<()> {
         let ids: Vec<RunId> = field.iter().map(|request| request.id).collect();

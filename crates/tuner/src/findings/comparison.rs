@@ -81,7 +81,7 @@ pub struct Pair {
 /// Per instance and budget, a row per complete pair with a run per solver.
 fn by_instance(runs: &[Run], solvers: usize) -> BTreeMap<Case, Vec<&[Run]>> {
     let mut instances: BTreeMap<Case, Vec<&[Run]>> = BTreeMap::new();
-    runs.chunk_by(|a, b| a.id.slot == b.id.slot)
+    runs.chunk_by(|a, b| a.id.pair == b.id.pair)
         .filter(|row| row.len() == solvers)
         .for_each(|row| instances.entry(row[0].id.case()).or_default().push(row));
     instances

@@ -25,7 +25,7 @@ impl Factorial {
         let design = record.standing.design.as_ref()?;
         let cells: Option<HashSet<u32>> = design.cells.as_ref().map(|cells| cells.iter().copied().collect());
         let in_design = |run: &&Run| {
-            (run.id.slot as usize) < design.slots
+            (run.id.pair as usize) < design.pairs
                 && cells.as_ref().is_none_or(|cells| cells.contains(&run.id.candidate))
         };
         let runs: Vec<&Run> = record.train.iter().filter(in_design).collect();
@@ -97,7 +97,7 @@ fn repetition_note(runs: &[&Run], response: &[f64], factors: &[Factor]) -> Optio
         let key = |row: usize| {
             let others = factors.iter().enumerate().filter(|&(index, _)| index != ignored);
             (
-                runs[row].id.slot,
+                runs[row].id.pair,
                 others.map(|(_, factor)| factor.codes[row]).collect::<Vec<_>>(),
                 response[row].to_bits(),
             )

@@ -85,7 +85,7 @@ impl CostTable {
         let mut pairs: BTreeMap<(u32, u32), HashMap<u32, f64>> = BTreeMap::new();
         for run in record.test.iter().chain(&record.control_runs) {
             let cost = record.cost(run);
-            let costs = pairs.entry((run.id.instance, run.id.slot)).or_default();
+            let costs = pairs.entry((run.id.instance, run.id.pair)).or_default();
             costs.extend((cost.is_finite() && cost >= 0.0).then_some((run.id.candidate, cost)));
         }
         pairs.retain(|_, costs| candidates.iter().all(|candidate| costs.contains_key(candidate)));
@@ -140,14 +140,14 @@ mod tests {
             conclusion: Conclusion { winner: Some(0), default: Some(1), controls, ..Conclusion::default() },
             ..Record::default()
         };
-        for slot in 0..40 {
+        for pair in 0..40 {
             for (candidate, cost) in (0..).zip(costs) {
                 let id = RunId {
                     phase: Phase::Test,
-                    slot,
+                    pair,
                     candidate,
-                    instance: slot % 20,
-                    seed: slot,
+                    instance: pair % 20,
+                    seed: pair,
                     budget: RunBudget::USUAL,
                 };
                 let status = Status::Cost(cost * f64::from(1 + id.instance) * (1.0 + 0.02 * random.normal()));

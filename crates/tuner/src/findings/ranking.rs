@@ -64,7 +64,7 @@ pub fn finalists(
         };
         Some((
             count,
-            record.train.chunk_by(|a, b| a.id.slot == b.id.slot).filter_map(row).collect::<Vec<_>>(),
+            record.train.chunk_by(|a, b| a.id.pair == b.id.pair).filter_map(row).collect::<Vec<_>>(),
         ))
         .filter(|found| found.1.len() >= pairs)
     };

@@ -13,7 +13,7 @@ use super::verdict::{Judgement, Recommendation, Verdict};
 use crate::record::{
     Aim, Conclusion, Cutoff, Description, Entrant, InstanceFacts, Phase, Record, Run, RunId, Status,
 };
-use crate::strategy::Slots;
+use crate::strategy::Pairs;
 
 const STUDIES: u64 = 1000;
 /// 7% of the studies.
@@ -93,13 +93,13 @@ const SHAPES: [Shape; 7] = [
 const THIRTY: Shape = Shape { instances: 30, repeats: 1 };
 
 fn runs(phase: Phase, shape: Shape, candidates: u32, mut status: impl FnMut(u32, u32) -> Status) -> Vec<Run> {
-    let ids = (0..shape.instances * shape.repeats).flat_map(|slot| {
+    let ids = (0..shape.instances * shape.repeats).flat_map(|pair| {
         (0..candidates).map(move |candidate| RunId {
             phase,
-            slot,
+            pair,
             candidate,
-            instance: slot % shape.instances,
-            seed: slot,
+            instance: pair % shape.instances,
+            seed: pair,
             budget: crate::record::RunBudget::USUAL,
         })
     });
@@ -332,13 +332,13 @@ fn the_interval_of_a_saving_in_the_mean_holds_the_truth_agrees_with_the_test_and
 
 /// A test whose runs start in the study's own order, on a machine that makes the n-th of them `slowdown` times as costly.
 fn tested_in_order(shape: Shape, level: f64, seed: u64, slowdown: fn(usize, bool) -> f64) -> Record {
-    let (slots, mut random) = (Slots::new(shape.instances as usize, seed), Random::new(seed));
+    let (pairs, mut random) = (Pairs::new(shape.instances as usize, seed), Random::new(seed));
     let mut record = tested(shape, Aim::Relative, |_, _| Status::Failed);
-    for (slot, pair) in record.test.chunks_mut(2).enumerate() {
-        for (turn, run) in slots.in_running_order(slot, pair.iter_mut().collect()).into_iter().enumerate() {
-            let is_first_on_instance = turn == 0 && slot < shape.instances as usize;
+    for (pair, runs) in record.test.chunks_mut(2).enumerate() {
+        for (turn, run) in pairs.in_running_order(pair, runs.iter_mut().collect()).into_iter().enumerate() {
+            let is_first_on_instance = turn == 0 && pair < shape.instances as usize;
             let cost = if run.id.candidate == 0 { level } else { 1.0 } * libm::exp(0.02 * random.normal());
-            run.status = Status::Cost(cost * slowdown(2 * slot + turn, is_first_on_instance));
+            run.status = Status::Cost(cost * slowdown(2 * pair + turn, is_first_on_instance));
         }
     }
     record

@@ -54,7 +54,7 @@ pub fn most_telling(
 
 fn places(record: &Record, counts: impl Fn(Case) -> bool) -> Vec<Place> {
     let mut places = Vec::new();
-    for runs in record.train.chunk_by(|a, b| a.id.slot == b.id.slot) {
+    for runs in record.train.chunk_by(|a, b| a.id.pair == b.id.pair) {
         let case = runs[0].id.case();
         if runs.len() < 2 || !counts(case) {
             continue;
@@ -117,7 +117,7 @@ mod tests {
                     let merit = f64::from(candidate) / 6.0 * if size[0] > 50.0 { -1.0 } else { 1.0 };
                     let id = RunId {
                         phase: Phase::Train,
-                        slot: instance,
+                        pair: instance,
                         candidate,
                         instance,
                         seed: 1,

@@ -223,7 +223,7 @@ impl Verdict {
 /// Pairs that lack a run, since the time ran out, are left out. An instance is one unit under all its budgets.
 fn pairs_by_instance(record: &Record, winner: u32, default: u32) -> BTreeMap<u32, Vec<Pair<'_>>> {
     let mut instances: BTreeMap<u32, Vec<Pair>> = BTreeMap::new();
-    for runs in record.test.chunk_by(|a, b| a.id.slot == b.id.slot) {
+    for runs in record.test.chunk_by(|a, b| a.id.pair == b.id.pair) {
         let run_of = |candidate: u32| {
             runs.iter().find(|run| run.id.candidate == candidate && run.status != Status::Unscored)
         };

@@ -64,7 +64,7 @@ fn more_time(record: &Record, default_runs: &[&Run]) -> Vec<MoreTime> {
     for longer in &record.longer_runs {
         let usual = default_runs
             .iter()
-            .find(|run| (run.id.slot, run.id.candidate) == (longer.id.slot, longer.id.candidate));
+            .find(|run| (run.id.pair, run.id.candidate) == (longer.id.pair, longer.id.candidate));
         if let Some((challenger, standard)) =
             longer.status.number().zip(usual.and_then(|run| run.status.number()))
         {

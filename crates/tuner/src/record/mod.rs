@@ -34,13 +34,13 @@ pub struct Record {
     pub candidates: Candidates,
     pub gantt: Option<String>,
     pub classes: Option<Classes>,
-    /// By slot, then candidate.
+    /// By pair, then candidate.
     pub train: Vec<Run>,
     /// How many of the training runs came from another study.
     pub imported_runs: usize,
     /// The sum of the times that the others reported.
     pub reported_time: f64,
-    /// The runs that the present verdict rests on, by slot.
+    /// The runs that the present verdict rests on, by pair.
     pub test: Vec<Run>,
     /// Those of them that have any.
     pub test_measures: HashMap<RunKey, Measures>,

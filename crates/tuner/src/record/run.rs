@@ -14,11 +14,11 @@ pub enum Phase {
     Sensitivity = 2,
 }
 
-/// Which run this is. A slot is the place of its (instance, seed) pair in the list that all candidates share.
+/// Which run this is. `pair` is the place of its instance and seed in the list that all candidates share.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct RunId {
     pub phase: Phase,
-    pub slot: u32,
+    pub pair: u32,
     pub candidate: u32,
     pub instance: u32,
     pub seed: u32,
@@ -41,10 +41,10 @@ pub struct Case {
     pub level: u16,
 }
 
-/// What tells the runs of one phase apart. The slot stands for the instance, the seed and the budget's level.
+/// What tells the runs of one phase apart. The pair stands for the instance, the seed and the budget's level.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub struct RunKey {
-    pub slot: u32,
+    pub pair: u32,
     pub candidate: u32,
     scale_bits: u64,
 }
@@ -98,13 +98,13 @@ impl RunId {
     }
 
     pub fn key(self) -> RunKey {
-        RunKey::new(self.slot, self.candidate, self.budget.scale)
+        RunKey::new(self.pair, self.candidate, self.budget.scale)
     }
 }
 
 impl RunKey {
-    pub fn new(slot: u32, candidate: u32, scale: f64) -> Self {
-        Self { slot, candidate, scale_bits: scale.to_bits() }
+    pub fn new(pair: u32, candidate: u32, scale: f64) -> Self {
+        Self { pair, candidate, scale_bits: scale.to_bits() }
     }
 
     pub fn scale(self) -> f64 {

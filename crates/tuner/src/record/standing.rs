@@ -32,9 +32,10 @@ pub struct Round {
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct DesignFacts {
-    /// The design's runs are those of `cells` on the slots below this.
-    pub slots: usize,
-    /// `None` when every candidate that ran on those slots is a cell.
+    /// The design's runs are those of `cells` on the first so many pairs.
+    #[serde(rename = "slots")]
+    pub pairs: usize,
+    /// `None` when every candidate that ran on those pairs is a cell.
     pub cells: Option<Vec<u32>>,
 }
 

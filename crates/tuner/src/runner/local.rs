@@ -10,9 +10,9 @@ use shoptune_core::cancel::Cancel;
 use shoptune_core::error::{Error, Result};
 use shoptune_core::front_end::Argument;
 
-use super::clock::Clock;
 use super::pace::Pace;
 use super::process::admission;
+use super::stopwatch::SharedStopwatch;
 use super::{Report, Runner, Ticket};
 use crate::record::{Failure, Outcome};
 
@@ -34,13 +34,13 @@ pub fn on_threads<C: Send, T>(
     work: impl Fn(C, &Cancel) -> Outcome + Sync,
     body: impl FnOnce(&mut dyn Runner<C>) -> T,
 ) -> Result<T> {
-    let clock = Clock::start().map_err(|error| too_many_threads(threads, &error))?;
+    let stopwatch = SharedStopwatch::start().map_err(|error| too_many_threads(threads, &error))?;
     let pool = pool(threads)?;
     let queue = Queue::new();
     let (sender, reports) = mpsc::channel();
     let serve = || {
         while let Some((job, cancel)) = queue.take() {
-            let outcome = timed(&clock, || work(job.call, &cancel));
+            let outcome = timed(&stopwatch, || work(job.call, &cancel));
             if !cancel.is_requested() {
                 // It fails only once `body` has returned.
                 let _ = sender.send(Report::Finished { ticket: job.ticket, outcome });
@@ -67,15 +67,15 @@ fn too_many_threads(threads: usize, error: &dyn std::fmt::Display) -> Error {
     )
 }
 
-fn timed(clock: &Clock, run: impl FnOnce() -> Outcome) -> Outcome {
-    let began = clock.read();
+fn timed(stopwatch: &SharedStopwatch, run: impl FnOnce() -> Outcome) -> Outcome {
+    let began = stopwatch.read();
     let mut outcome = catch_unwind(AssertUnwindSafe(run)).unwrap_or_else(|panic| {
         let formatted = panic.downcast_ref::<String>().map(String::as_str);
         let message = formatted.or(panic.downcast_ref::<&str>().copied()).unwrap_or("no message");
         Outcome::failed(Failure::because(format!("the run panicked: {message}")))
     });
     if outcome.seconds == 0.0 {
-        outcome.seconds = (clock.read() - began).as_secs_f64();
+        outcome.seconds = (stopwatch.read() - began).as_secs_f64();
     }
     outcome
 }
@@ -169,7 +169,7 @@ impl<C> Runner<C> for Local<'_, C> {
         self.threads
     }
 
-    fn appetite(&self) -> usize {
+    fn runs_wanted(&self) -> usize {
         self.threads * (1 + self.pace.runs_in(HAND_OVER).min(MOST_WAITING))
     }
 }
@@ -257,17 +257,17 @@ mod tests {
     }
 
     #[test]
-    fn only_short_runs_raise_the_appetite() {
-        let appetite_after = |seconds: f64| {
+    fn more_runs_are_wanted_only_when_they_are_short() {
+        let wanted_after = |seconds: f64| {
             let body = |runner: &mut dyn Runner<()>| {
                 for ticket in 0..100 {
                     runner.submit(ticket, ());
                     finished(runner);
                 }
-                runner.appetite()
+                runner.runs_wanted()
             };
             on_threads(2, |(), _| Outcome { seconds, ..cost(0.0) }, body).unwrap()
         };
-        assert_eq!([appetite_after(1.0), appetite_after(1e-6)], [2, 2 * (1 + MOST_WAITING)]);
+        assert_eq!([wanted_after(1.0), wanted_after(1e-6)], [2, 2 * (1 + MOST_WAITING)]);
     }
 }

@@ -1,7 +1,6 @@
 //! Carries runs out: on this machine's threads, or on workers that a launcher starts.
 
 mod call;
-mod clock;
 mod each;
 mod local;
 pub mod own_command;
@@ -10,6 +9,7 @@ mod process;
 mod program;
 pub mod remote;
 mod reply;
+mod stopwatch;
 
 use std::time::Duration;
 
@@ -55,5 +55,5 @@ pub trait Runner<C = Call> {
 
     /// How many runs should be open (submitted, not yet reported) to keep the workers busy: one per
     /// worker for long runs; more when runs are so short that a hand-over would leave workers idle.
-    fn appetite(&self) -> usize;
+    fn runs_wanted(&self) -> usize;
 }

@@ -144,7 +144,7 @@ fn copy_runs(
     for phase in Phase::ALL {
         old.each_row(sql, [phase as u8], |row| {
             let (
-                slot,
+                pair,
                 candidate,
                 instance,
                 seed,
@@ -171,7 +171,7 @@ fn copy_runs(
             let candidate = default.filter(|_| candidate == DEFAULT_CANDIDATE).unwrap_or(candidate);
             let steps: Option<i64> = steps;
             let steps = steps.map(|steps| u32::try_from(steps).unwrap_or(u32::MAX));
-            let id = RunId { phase, slot, candidate, instance, seed, budget: RunBudget::USUAL };
+            let id = RunId { phase, pair, candidate, instance, seed, budget: RunBudget::USUAL };
             let run = Run { id, status, seconds, reported_time, steps };
             total_seconds += run.seconds;
             new.add_run(&Stored {

@@ -55,8 +55,8 @@ pub fn migrate(old: &Store, new: &Store) -> Result<()> {
     description.appraisal = beside.as_ref().map(|beside| plant_terms(beside.in_hours));
     copy_runs(old, new, &cases, &description, &beside.unwrap_or_default())?;
     old.each_row("SELECT asks, slot, candidate, progress FROM journal ORDER BY position", [], |row| {
-        let (asks, slot, candidate, progress) = old.check(row.try_into())?;
-        new.add_to_journal(Entry { asks, run: RunKey::new(slot, candidate, RunBudget::FULL_SCALE), progress })
+        let (asks, pair, candidate, progress) = old.check(row.try_into())?;
+        new.add_to_journal(Entry { asks, run: RunKey::new(pair, candidate, RunBudget::FULL_SCALE), progress })
     })?;
     new.set(&description)?;
     new.set(&meaning)
@@ -101,7 +101,7 @@ fn copy_runs(
     for phase in Phase::ALL {
         old.each_row(sql, [phase as u8], |row| {
             let (
-                slot,
+                pair,
                 candidate,
                 entry,
                 seed,
@@ -119,7 +119,7 @@ fn copy_runs(
             let status =
                 runs::status_from(&status, cost).ok_or_else(|| damaged("a run has no status", &old.path))?;
             let Case { instance, level } = cases.of(phase, entry).ok_or_else(|| old.misfit())?;
-            let id = RunId { phase, slot, candidate, instance, seed, budget: RunBudget::stated(level) };
+            let id = RunId { phase, pair, candidate, instance, seed, budget: RunBudget::stated(level) };
             let own_measures = measures.get(&(candidate, entry, seed)).filter(|_| phase == Phase::Test);
             let details = Details {
                 curve,

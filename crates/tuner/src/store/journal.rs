@@ -18,19 +18,19 @@ pub struct Entry {
 impl Store {
     pub fn add_to_journal(&self, entry: Entry) -> Result<()> {
         self.write(
-            "INSERT INTO journal (asks, slot, candidate, budget_scale, progress) VALUES (?, ?, ?, ?, ?)",
-            params![entry.asks, entry.run.slot, entry.run.candidate, entry.run.scale(), entry.progress],
+            "INSERT INTO journal (asks, pair, candidate, budget_scale, progress) VALUES (?, ?, ?, ?, ?)",
+            params![entry.asks, entry.run.pair, entry.run.candidate, entry.run.scale(), entry.progress],
         )
     }
 
     pub fn journal(&self) -> Result<Vec<Entry>> {
         let mut entries = Vec::new();
         self.each_row(
-            "SELECT asks, slot, candidate, budget_scale, progress FROM journal ORDER BY position",
+            "SELECT asks, pair, candidate, budget_scale, progress FROM journal ORDER BY position",
             [],
             |row| {
-                let (asks, slot, candidate, scale, progress) = self.check(row.try_into())?;
-                entries.push(Entry { asks, run: RunKey::new(slot, candidate, scale), progress });
+                let (asks, pair, candidate, scale, progress) = self.check(row.try_into())?;
+                entries.push(Entry { asks, run: RunKey::new(pair, candidate, scale), progress });
                 Ok(())
             },
         )?;

@@ -29,15 +29,15 @@ const SCHEMA: &str = "
     CREATE TABLE facts (name TEXT PRIMARY KEY, json TEXT NOT NULL) STRICT;
     CREATE TABLE candidates (id INTEGER PRIMARY KEY, parameters TEXT NOT NULL) STRICT;
     CREATE TABLE runs (
-        phase INTEGER NOT NULL, slot INTEGER NOT NULL, candidate INTEGER NOT NULL, budget_scale REAL NOT NULL,
+        phase INTEGER NOT NULL, pair INTEGER NOT NULL, candidate INTEGER NOT NULL, budget_scale REAL NOT NULL,
         instance INTEGER NOT NULL, seed INTEGER NOT NULL, budget_level INTEGER NOT NULL, epoch INTEGER NOT NULL,
         status TEXT NOT NULL, cost REAL, measures TEXT, scored INTEGER NOT NULL,
         seconds REAL NOT NULL, reported_time REAL, steps INTEGER, curve TEXT, failure TEXT,
-        PRIMARY KEY (phase, slot, candidate, budget_scale)
+        PRIMARY KEY (phase, pair, candidate, budget_scale)
     ) STRICT, WITHOUT ROWID;
     CREATE TABLE journal (
         position INTEGER PRIMARY KEY, asks INTEGER NOT NULL,
-        slot INTEGER NOT NULL, candidate INTEGER NOT NULL, budget_scale REAL NOT NULL, progress REAL
+        pair INTEGER NOT NULL, candidate INTEGER NOT NULL, budget_scale REAL NOT NULL, progress REAL
     ) STRICT;";
 
 pub struct Store {

@@ -30,7 +30,7 @@ impl Store {
         }
         // The winner's run comes first on each pair.
         let winner = record.conclusion.winner;
-        record.test.sort_by_cached_key(|run| (run.id.slot, Some(run.id.candidate) != winner));
+        record.test.sort_by_cached_key(|run| (run.id.pair, Some(run.id.candidate) != winner));
         if is_consistent(&record) { Ok(record) } else { Err(self.misfit()) }
     }
 
@@ -75,12 +75,12 @@ impl Store {
 /// An extended study also holds the test runs of its earlier winners.
 fn serves_the_verdict(record: &Record, id: RunId) -> bool {
     let contestants = [record.conclusion.winner, record.conclusion.default];
-    contestants.contains(&Some(id.candidate)) && (id.slot as usize) < record.description.test_pairs
+    contestants.contains(&Some(id.candidate)) && (id.pair as usize) < record.description.test_pairs
 }
 
 fn is_of_control(record: &Record, id: RunId) -> bool {
     record.conclusion.controls.iter().any(|control| control.candidate == id.candidate)
-        && (id.slot as usize) < record.description.test_pairs
+        && (id.pair as usize) < record.description.test_pairs
 }
 
 /// Findings index by these, so a damaged file must not be able to crash them.

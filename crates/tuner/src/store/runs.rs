@@ -50,7 +50,7 @@ impl Store {
     pub fn add_run(&self, Stored { run, epoch, scored, details }: &Stored) -> Result<()> {
         let values = params![
             run.id.phase as u8,
-            run.id.slot,
+            run.id.pair,
             run.id.candidate,
             run.id.budget.scale,
             run.id.instance,
@@ -73,37 +73,37 @@ impl Store {
     /// Gives a run the status that an evaluator found.
     pub fn set_score(&self, id: RunId, status: Status, details: &Details) -> Result<()> {
         self.write(
-            "UPDATE runs SET status = ?, cost = ?, failure = ?, scored = 1 WHERE phase = ? AND slot = ? AND candidate = ? AND budget_scale = ?",
-            params![status.name(), status.number(), details.failure, id.phase as u8, id.slot, id.candidate, id.budget.scale],
+            "UPDATE runs SET status = ?, cost = ?, failure = ?, scored = 1 WHERE phase = ? AND pair = ? AND candidate = ? AND budget_scale = ?",
+            params![status.name(), status.number(), details.failure, id.phase as u8, id.pair, id.candidate, id.budget.scale],
         )
     }
 
     /// Forgets a run, so that it is made again.
     pub fn remove_run(&self, id: RunId) -> Result<()> {
         self.write(
-            "DELETE FROM runs WHERE phase = ? AND slot = ? AND candidate = ? AND budget_scale = ?",
-            params![id.phase as u8, id.slot, id.candidate, id.budget.scale],
+            "DELETE FROM runs WHERE phase = ? AND pair = ? AND candidate = ? AND budget_scale = ?",
+            params![id.phase as u8, id.pair, id.candidate, id.budget.scale],
         )
     }
 
-    /// Moves all test runs to slots beyond the `pairs` of a verdict, where they are kept but do not count.
+    /// Moves all test runs to places beyond the `pairs` of a verdict, where they are kept but do not count.
     pub fn retire_test_runs(&self, pairs: usize) -> Result<()> {
         let mut beyond_all = pairs as u32;
         self.each_run(Phase::Test, |Stored { run, .. }| {
-            beyond_all = beyond_all.max(run.id.slot.saturating_add(1));
+            beyond_all = beyond_all.max(run.id.pair.saturating_add(1));
             Ok(())
         })?;
-        self.write("UPDATE runs SET slot = slot + ? WHERE phase = ?", params![beyond_all, Phase::Test as u8])
+        self.write("UPDATE runs SET pair = pair + ? WHERE phase = ?", params![beyond_all, Phase::Test as u8])
     }
 
-    /// By slot, then candidate.
+    /// By pair, then candidate.
     pub fn each_run(&self, phase: Phase, mut visit: impl FnMut(Stored) -> Result<()>) -> Result<()> {
-        let sql = "SELECT slot, candidate, budget_scale, instance, seed, budget_level, epoch, cost, measures, scored,
+        let sql = "SELECT pair, candidate, budget_scale, instance, seed, budget_level, epoch, cost, measures, scored,
                           seconds, reported_time, steps, curve, failure, status
-                   FROM runs WHERE phase = ? ORDER BY slot, candidate, budget_scale";
+                   FROM runs WHERE phase = ? ORDER BY pair, candidate, budget_scale";
         self.each_row(sql, [phase as u8], |row| {
             let (
-                slot,
+                pair,
                 candidate,
                 scale,
                 instance,
@@ -121,7 +121,7 @@ impl Store {
             ) = self.check(row.try_into())?;
             let name = self.check(row.get_ref("status").and_then(|name| Ok(name.as_str()?)))?;
             let status = status_from(name, cost).ok_or_else(|| damaged("a run has no status", &self.path))?;
-            let id = RunId { phase, slot, candidate, instance, seed, budget: RunBudget { level, scale } };
+            let id = RunId { phase, pair, candidate, instance, seed, budget: RunBudget { level, scale } };
             let run = Run { id, status, seconds, reported_time, steps };
             visit(Stored { run, epoch, scored, details: Details { curve, failure, measures } })
         })

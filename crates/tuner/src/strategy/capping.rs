@@ -60,29 +60,29 @@ impl Capping {
         self.quantile.map_or_else(|| mean(values), |share| quantile(&sorted(values), share))
     }
 
-    /// The time that `candidate` gets on `slot`, after the slots `done`: what keeps its total within the elites'.
+    /// The time that `candidate` gets on `pair`, after the pairs `done`: what keeps its total within the elites'.
     pub(super) fn bound(
         &self,
         ledger: &Ledger,
         elites: &[Candidate],
         candidate: Candidate,
         done: &[usize],
-        slot: usize,
+        pair: usize,
     ) -> f64 {
         if elites.is_empty() {
             return self.bound_max;
         }
-        let time = |candidate, slot| ledger.time(Cell { candidate, slot }).unwrap_or(0.0).min(self.bound_max);
+        let time = |candidate, pair| ledger.time(Cell { candidate, pair }).unwrap_or(0.0).min(self.bound_max);
         let across = |of: &dyn Fn(Candidate) -> f64| {
             self.aggregate(&elites.iter().map(|&elite| of(elite)).collect::<Vec<_>>())
         };
         if self.by_instance {
-            return self.rounded(across(&|elite| time(elite, slot)) + self.least_time);
+            return self.rounded(across(&|elite| time(elite, pair)) + self.least_time);
         }
         let (steps, so_far) = (done.len() as f64 + 1.0, |candidate| {
-            done.iter().map(|&slot| time(candidate, slot)).sum::<f64>()
+            done.iter().map(|&pair| time(candidate, pair)).sum::<f64>()
         });
-        let pace = across(&|elite| (so_far(elite) + time(elite, slot)) / steps);
+        let pace = across(&|elite| (so_far(elite) + time(elite, pair)) / steps);
         let left = steps * pace + self.least_time - so_far(candidate);
         self.rounded(if left > 0.0 { left } else { pace }.max(self.least_time))
     }

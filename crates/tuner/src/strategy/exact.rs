@@ -11,7 +11,7 @@ use crate::record::{Aim, Status};
 /// Whether a configuration that has run on every instance has nothing left to show.
 pub fn are_costs_exact(ledger: &Ledger) -> bool {
     // An evaluator's costs depend on who else was in the field.
-    ledger.slots.deterministic && !ledger.rules.scored_by_evaluator
+    ledger.pairs.deterministic && !ledger.rules.scored_by_evaluator
 }
 
 /// Where costs are exact, the best of all that ran on every instance, unless the `favourite` is as good.
@@ -21,16 +21,16 @@ pub fn best_known(ledger: &Ledger, favourite: Candidate) -> Candidate {
         return favourite;
     }
     // A run that was stopped before the cutoff gives only a lower bound.
-    let is_known = |candidate, slot| match ledger.status(Cell { candidate, slot }) {
+    let is_known = |candidate, pair| match ledger.status(Cell { candidate, pair }) {
         None | Some(Status::Unscored | Status::Rejected) => false,
         Some(status @ Status::Capped(_)) => status.is_timeout(ledger.rules.cutoff()),
         Some(Status::Cost(_) | Status::Failed) => true,
     };
-    let all: Vec<usize> = (0..ledger.slots.instances).collect();
-    let on_first_slot = ledger.cells().into_iter().take_while(|cell| cell.slot == 0);
-    let mut complete: Vec<Candidate> = on_first_slot.map(|cell| cell.candidate).collect();
+    let all: Vec<usize> = (0..ledger.pairs.case_count()).collect();
+    let on_first_pair = ledger.cells().into_iter().take_while(|cell| cell.pair == 0);
+    let mut complete: Vec<Candidate> = on_first_pair.map(|cell| cell.candidate).collect();
     complete.retain(|&candidate| {
-        ledger.mean_cost(candidate).is_some() && all.iter().all(|&slot| is_known(candidate, slot))
+        ledger.mean_cost(candidate).is_some() && all.iter().all(|&pair| is_known(candidate, pair))
     });
     if complete.contains(&favourite) {
         complete.insert(0, favourite);
@@ -39,7 +39,7 @@ pub fn best_known(ledger: &Ledger, favourite: Candidate) -> Candidate {
     let own: Vec<usize> = all
         .iter()
         .copied()
-        .filter(|&slot| ledger.cost(Cell { candidate: favourite, slot }).is_some())
+        .filter(|&pair| ledger.cost(Cell { candidate: favourite, pair }).is_some())
         .collect();
     least_costly(ledger, &complete, &all)
         .and_then(|best| least_costly(ledger, &[best, favourite], &own))
@@ -47,8 +47,8 @@ pub fn best_known(ledger: &Ledger, favourite: Candidate) -> Candidate {
 }
 
 /// By the fewest failures, and then by the aim. Of equals, the first.
-fn least_costly(ledger: &Ledger, field: &[Candidate], slots: &[usize]) -> Option<Candidate> {
-    let rows = ledger.table(field, slots.iter().copied());
+fn least_costly(ledger: &Ledger, field: &[Candidate], pairs: &[usize]) -> Option<Candidate> {
+    let rows = ledger.table(field, pairs.iter().copied());
     let costs = || rows.iter().flatten().copied().filter(|cost| cost.is_finite());
     let has_logarithms = costs().all(|cost| cost > 0.0) || costs().all(|cost| cost < 0.0);
     let scale = if has_logarithms { Scale::Log } else { Scale::of(costs()) };
@@ -77,7 +77,7 @@ pub fn is_all_alike(ledger: &Ledger) -> bool {
         _ => ledger.cost(cell).map(f64::to_bits),
     };
     let cells = ledger.cells();
-    let mut rows = cells.chunk_by(|a, b| a.slot == b.slot);
+    let mut rows = cells.chunk_by(|a, b| a.pair == b.pair);
     rows.clone().any(|row| row.iter().filter_map(bits).count() > 1)
         && rows.all(|row| row.iter().filter_map(bits).collect::<BTreeSet<_>>().len() <= 1)
 }

@@ -5,7 +5,7 @@
 use std::collections::HashSet;
 
 use super::batch::{Batch, Stand};
-use super::strategy::Move;
+use super::strategy::Decision;
 use super::{Candidate, Ledger};
 
 /// A check on a larger training set takes this many of its instances, at random.
@@ -23,7 +23,7 @@ pub struct Goal {
 pub enum Pursuit {
     /// The strategy may go on.
     Nothing,
-    Check(Move),
+    Check(Decision),
     Reached(Candidate),
 }
 
@@ -39,13 +39,13 @@ impl Goal {
         let Some(check) = &mut self.check else { return Pursuit::Nothing };
         match check.stand(ledger) {
             Stand::Due(_) if ledger.remaining() == 0 => Pursuit::Nothing,
-            Stand::Due(cell) => Pursuit::Check(Move::Run(cell)),
-            Stand::Unscored(cells) => Pursuit::Check(Move::Score(cells)),
+            Stand::Due(cell) => Pursuit::Check(Decision::Run(cell)),
+            Stand::Unscored(cells) => Pursuit::Check(Decision::Score(cells)),
             Stand::Open if ledger.rules.asynchronous => Pursuit::Nothing,
-            Stand::Open => Pursuit::Check(Move::Wait),
+            Stand::Open => Pursuit::Check(Decision::Wait),
             Stand::Complete => {
                 let (candidate, costs) =
-                    (check.field[0], ledger.table(&check.field, check.slots.iter().copied()));
+                    (check.field[0], ledger.table(&check.field, check.pairs.iter().copied()));
                 self.check = None;
                 if shoptune_stats::mean(&costs.concat()) <= self.cost {
                     Pursuit::Reached(candidate)
@@ -63,9 +63,9 @@ impl Goal {
         if !is_due || !self.checked.insert(leader) {
             return None;
         }
-        let whole_passes = ledger.rules.first_test.next_multiple_of(ledger.slots.instances);
-        let pairs = whole_passes.min(MOST_PAIRS).min(ledger.slots.limit());
-        self.spent += pairs;
-        Some(Batch::by_slot(vec![leader], 0..pairs))
+        let whole_passes = ledger.rules.first_test.next_multiple_of(ledger.pairs.case_count());
+        let count = whole_passes.min(MOST_PAIRS).min(ledger.pairs.limit());
+        self.spent += count;
+        Some(Batch::by_pair(vec![leader], 0..count))
     }
 }

@@ -6,7 +6,7 @@ use shoptune_core::space::{Configuration, Space};
 
 use super::spending::Spending;
 use super::strategy::Cell;
-use super::{Allowance, Candidate, Rules, Slots};
+use super::{Allowance, Candidate, Pairs, Rules};
 use crate::record::{Phase, Request, Round, Run, RunId, Standing, Status};
 
 #[derive(Clone, Copy)]
@@ -29,14 +29,14 @@ struct Enrolled {
 pub struct Ledger<'a> {
     pub space: &'a Space,
     pub rules: &'a Rules,
-    pub slots: Slots,
+    pub pairs: Pairs,
     pub spending: Spending,
     /// Its candidates go by their numbers in the store.
     pub standing: Standing,
     /// The configurations that must take part. The first is the default, if there is one.
     pub initial: Vec<Candidate>,
-    /// The slots on which some candidate was rejected.
-    pub rejecting_slots: BTreeSet<usize>,
+    /// The pairs on which some candidate was rejected.
+    pub rejecting_pairs: BTreeSet<usize>,
     pub has_faults: bool,
     candidates: Vec<Enrolled>,
     identities: HashMap<u128, Candidate>,
@@ -44,7 +44,7 @@ pub struct Ledger<'a> {
     inherited_numbers: Vec<u32>,
     inherited_candidates: HashMap<u32, Candidate>,
     first_number: u32,
-    /// By candidate and slot.
+    /// By candidate and pair.
     entries: HashMap<(u32, u32), Entry>,
     leader: Option<Candidate>,
     /// The runs told when the leader was last named, and when it was last a better one.
@@ -53,7 +53,7 @@ pub struct Ledger<'a> {
 }
 
 fn key(cell: Cell) -> (u32, u32) {
-    (cell.candidate as u32, cell.slot as u32)
+    (cell.candidate as u32, cell.pair as u32)
 }
 
 impl<'a> Ledger<'a> {
@@ -61,18 +61,18 @@ impl<'a> Ledger<'a> {
     pub fn new(
         space: &'a Space,
         rules: &'a Rules,
-        slots: Slots,
+        pairs: Pairs,
         allowance: Allowance,
         first_number: u32,
     ) -> Self {
         Self {
             space,
             rules,
-            spending: Spending::new(allowance, slots.instances),
-            slots,
+            spending: Spending::new(allowance, pairs.case_count()),
+            pairs,
             standing: Standing::default(),
             initial: Vec::new(),
-            rejecting_slots: BTreeSet::new(),
+            rejecting_pairs: BTreeSet::new(),
             has_faults: false,
             candidates: Vec::new(),
             identities: HashMap::new(),
@@ -104,9 +104,9 @@ impl<'a> Ledger<'a> {
     }
 
     pub fn inherit_run(&mut self, run: &Run) {
-        let Some(cell) = self.cell_of(run.id).filter(|cell| cell.slot < self.slots.limit()) else { return };
+        let Some(cell) = self.cell_of(run.id).filter(|cell| cell.pair < self.pairs.limit()) else { return };
         let time = self.rules.time_charged(run, self.rules.bound());
-        self.spending.learn_pace(self.slots.instance(cell.slot), time);
+        self.spending.learn_pace(self.pairs.case(cell.pair), time);
         self.enter(cell, run.status, time, self.rules.bound());
     }
 
@@ -126,7 +126,7 @@ impl<'a> Ledger<'a> {
     }
 
     fn cell_of(&self, id: RunId) -> Option<Cell> {
-        Some(Cell { candidate: self.numbered(id.candidate)?, slot: id.slot as usize })
+        Some(Cell { candidate: self.numbered(id.candidate)?, pair: id.pair as usize })
     }
 
     pub fn configuration(&self, candidate: Candidate) -> &Configuration {
@@ -143,7 +143,7 @@ impl<'a> Ledger<'a> {
 
     /// Opens the run.
     pub fn ask(&mut self, cell: Cell, bound: Option<f64>) -> Request {
-        let reserved = self.spending.note_asked(self.slots.instance(cell.slot), bound);
+        let reserved = self.spending.note_asked(self.pairs.case(cell.pair), bound);
         let earlier = self.entries.insert(key(cell), Entry { status: None, time: reserved, bound });
         debug_assert!(earlier.is_none(), "a strategy repeated a run");
         self.request(cell)
@@ -153,7 +153,7 @@ impl<'a> Ledger<'a> {
     pub fn request(&mut self, cell: Cell) -> Request {
         let candidate = self.number(cell.candidate);
         Request {
-            id: self.slots.run_id(Phase::Train, cell.slot, candidate),
+            id: self.pairs.run_id(Phase::Train, cell.pair, candidate),
             bound: self.entries.get(&key(cell)).and_then(|entry| entry.bound),
         }
     }
@@ -162,7 +162,7 @@ impl<'a> Ledger<'a> {
     pub fn tell(&mut self, run: &Run, wall_progress: Option<f64>) {
         let Some(cell) = self.cell_of(run.id) else { return };
         let Some(&entry) = self.entries.get(&key(cell)) else { return };
-        let instance = self.slots.instance(cell.slot);
+        let instance = self.pairs.case(cell.pair);
         let mut time = self.rules.time_charged(run, entry.bound);
         match entry.status {
             None => self.spending.note_told(instance, entry.time, time, wall_progress),
@@ -178,7 +178,7 @@ impl<'a> Ledger<'a> {
         let enrolled = &mut self.candidates[cell.candidate];
         if status == Status::Rejected {
             enrolled.rejected = true;
-            self.rejecting_slots.insert(cell.slot);
+            self.rejecting_pairs.insert(cell.pair);
         }
         if status.number().is_some() {
             enrolled.cost_sum += status.counted(self.rules.cutoff());
@@ -213,21 +213,21 @@ impl<'a> Ledger<'a> {
         (costs > 0).then(|| cost_sum / f64::from(costs))
     }
 
-    /// The costs of `candidates`, slot by slot; infinite where there is none.
-    pub fn table(&self, candidates: &[Candidate], slots: impl IntoIterator<Item = usize>) -> Vec<Vec<f64>> {
-        let cost = |candidate, slot| self.cost(Cell { candidate, slot }).unwrap_or(f64::INFINITY);
-        slots
+    /// The costs of `candidates`, pair by pair; infinite where there is none.
+    pub fn table(&self, candidates: &[Candidate], pairs: impl IntoIterator<Item = usize>) -> Vec<Vec<f64>> {
+        let cost = |candidate, pair| self.cost(Cell { candidate, pair }).unwrap_or(f64::INFINITY);
+        pairs
             .into_iter()
-            .map(|slot| candidates.iter().map(|&candidate| cost(candidate, slot)).collect())
+            .map(|pair| candidates.iter().map(|&candidate| cost(candidate, pair)).collect())
             .collect()
     }
 
-    /// Every cell that has been asked for, by slot and then candidate.
+    /// Every cell that has been asked for, by pair and then candidate.
     pub fn cells(&self) -> Vec<Cell> {
         let cell =
-            |&(candidate, slot): &(u32, u32)| Cell { candidate: candidate as Candidate, slot: slot as usize };
+            |&(candidate, pair): &(u32, u32)| Cell { candidate: candidate as Candidate, pair: pair as usize };
         let mut cells: Vec<Cell> = self.entries.keys().map(cell).collect();
-        cells.sort_unstable_by_key(|cell| (cell.slot, cell.candidate));
+        cells.sort_unstable_by_key(|cell| (cell.pair, cell.candidate));
         cells
     }
 

@@ -5,9 +5,9 @@
 
 use std::collections::VecDeque;
 
+use super::pairs::PairOrder;
 use super::provisional::Provisional;
 use super::rules::NARROWEST_WINDOW;
-use super::slots::SlotOrder;
 use super::strategy::Cell;
 use super::{Candidate, Ledger};
 
@@ -23,7 +23,7 @@ pub struct Ahead {
 /// Where a race stands.
 pub struct Outlook<'a> {
     pub live: &'a [Candidate],
-    pub order: &'a SlotOrder,
+    pub order: &'a PairOrder,
     /// The first position that no decision is waiting for.
     pub from: usize,
     /// The race ends when fewer candidates are left.
@@ -92,7 +92,7 @@ impl Lookahead {
         is_ready: impl Fn(Ahead) -> bool,
     ) {
         let known = outlook.from.max(self.reach());
-        let standing = Provisional::of(ledger, outlook.live, outlook.order.slots(0..known));
+        let standing = Provisional::of(ledger, outlook.live, outlook.order.pairs(0..known));
         let contenders = standing.contenders(if outlook.insists { outlook.fewest } else { 0 });
         if contenders.len() < outlook.fewest {
             return;
@@ -100,13 +100,13 @@ impl Lookahead {
         // Enough to pay for the ranking just made.
         let wanted = NARROWEST_WINDOW.max(outlook.live.len() * known / NEWS_PER_RANKING);
         for (position, width) in (outlook.from..outlook.order.len()).zip(widths) {
-            let slot = outlook.order.slot(position);
+            let pair = outlook.order.pair(position);
             let row = contenders
                 .iter()
                 .take(width)
-                .map(|&candidate| Ahead { position, cell: Cell { candidate, slot } });
+                .map(|&candidate| Ahead { position, cell: Cell { candidate, pair } });
             let due = row.filter(|&ahead| !ledger.is_asked(ahead.cell) && is_ready(ahead));
-            self.queue.extend(ledger.slots.in_running_order(slot, due.collect()));
+            self.queue.extend(ledger.pairs.in_running_order(pair, due.collect()));
             if self.queue.len() >= wanted {
                 break;
             }

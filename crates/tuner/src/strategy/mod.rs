@@ -12,13 +12,13 @@ mod goal;
 mod iterated;
 mod ledger;
 mod lookahead;
+mod pairs;
 mod pilot;
 mod provisional;
 mod race;
 mod rules;
 mod search;
 pub mod simulation;
-mod slots;
 mod spending;
 mod strategy;
 mod tuning;
@@ -31,10 +31,10 @@ pub use self::capping::Capping;
 pub use self::elimination::TestKind;
 pub use self::iterated::IteratedRules;
 use self::ledger::Ledger;
+pub use self::pairs::Pairs;
 pub use self::rules::{Rules, StrategyKind};
-pub use self::slots::Slots;
 pub use self::spending::Allowance;
-pub use self::tuning::{Inheritance, Setup, Step, Tuning};
+pub use self::tuning::{Inheritance, Step, Tuning, TuningInputs};
 
 /// Raise this with any change to what a strategy decides. A study begun under another revision then goes on
 /// in a new epoch, where replaying its journal would lead astray.

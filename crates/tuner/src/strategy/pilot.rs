@@ -4,13 +4,13 @@ use shoptune_core::error::Result;
 use shoptune_core::random::Random;
 
 use super::search::first_guess;
-use super::strategy::{Cell, Move};
+use super::strategy::{Cell, Decision};
 use super::{Candidate, Ledger};
 
 /// Runs of the first candidate alone.
 const FIRST_RUNS: usize = 2;
-/// Sampled candidates share so few slots that they can be compared, and so many that one hard instance does not set the pace.
-const SHARED_SLOTS: usize = 4;
+/// Sampled candidates share so few pairs that they can be compared, and so many that one hard instance does not set the pace.
+const SHARED_PAIRS: usize = 4;
 
 #[derive(Default)]
 pub struct Pilot {
@@ -26,7 +26,7 @@ impl Pilot {
         ledger: &mut Ledger,
         grid: &[Candidate],
         random: &mut Random,
-    ) -> Result<Option<Move>> {
+    ) -> Result<Option<Decision>> {
         /// A deterministic target with a small space may have no run left to make.
         const MOST_IN_VAIN: usize = 1000;
         let (told, open) = (ledger.spending.told as usize, ledger.spending.open());
@@ -37,28 +37,28 @@ impl Pilot {
         if ledger.remaining() > 0 && (ledger.rules.asynchronous || told + open < FIRST_RUNS) {
             for _ in 0..MOST_IN_VAIN + ledger.used() {
                 let cell = self.next_cell(ledger, grid, random)?;
-                if cell.slot < ledger.slots.limit()
+                if cell.pair < ledger.pairs.limit()
                     && !ledger.is_asked(cell)
                     && !ledger.is_rejected(cell.candidate)
                 {
-                    return Ok(Some(Move::Run(cell)));
+                    return Ok(Some(Decision::Run(cell)));
                 }
             }
         }
-        Ok((open > 0).then_some(Move::Wait))
+        Ok((open > 0).then_some(Decision::Wait))
     }
 
     fn next_cell(&mut self, ledger: &mut Ledger, grid: &[Candidate], random: &mut Random) -> Result<Cell> {
         let index = self.tried;
         self.tried += 1;
         Ok(match (ledger.initial.first(), grid.len()) {
-            (Some(&candidate), 0) if index < FIRST_RUNS => Cell { candidate, slot: index },
+            (Some(&candidate), 0) if index < FIRST_RUNS => Cell { candidate, pair: index },
             (_, 0) => {
-                Cell { candidate: ledger.enrol(first_guess(ledger, random)?), slot: index % SHARED_SLOTS }
+                Cell { candidate: ledger.enrol(first_guess(ledger, random)?), pair: index % SHARED_PAIRS }
             }
-            _ if index < FIRST_RUNS => Cell { candidate: grid[0], slot: index },
+            _ if index < FIRST_RUNS => Cell { candidate: grid[0], pair: index },
             (_, cells) => {
-                Cell { candidate: grid[(index - FIRST_RUNS) % cells], slot: (index - FIRST_RUNS) / cells }
+                Cell { candidate: grid[(index - FIRST_RUNS) % cells], pair: (index - FIRST_RUNS) / cells }
             }
         })
     }

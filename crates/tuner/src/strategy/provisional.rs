@@ -1,6 +1,6 @@
 //! A ranking from a table with holes in it: for running ahead, and for a strategy that is cut short.
 //!
-//! A cost on the scale of the aim is taken to be its candidate's effect plus its slot's. Fitting both
+//! A cost on the scale of the aim is taken to be its candidate's effect plus its pair's. Fitting both
 //! is fair to a candidate that met harder instances or stronger rivals than the others did.
 
 use std::collections::HashMap;
@@ -35,7 +35,7 @@ pub struct Provisional {
     noise: Option<f64>,
 }
 
-/// The costs on one slot, and whose they are.
+/// The costs on one pair, and whose they are.
 struct Row {
     columns: Vec<usize>,
     costs: Vec<f64>,
@@ -43,13 +43,13 @@ struct Row {
 
 impl Provisional {
     /// By the score that a race orders its field by, so that it foresees the race's cuts. Ties keep the order of `field`.
-    pub fn of(ledger: &Ledger, field: &[Candidate], slots: impl IntoIterator<Item = usize>) -> Self {
-        let row = |slot| {
-            let known = |(column, &candidate)| Some((column, ledger.cost(Cell { candidate, slot })?));
+    pub fn of(ledger: &Ledger, field: &[Candidate], pairs: impl IntoIterator<Item = usize>) -> Self {
+        let row = |pair| {
+            let known = |(column, &candidate)| Some((column, ledger.cost(Cell { candidate, pair })?));
             let (columns, costs) = field.iter().enumerate().filter_map(known).unzip();
             Row { columns, costs }
         };
-        let mut rows: Vec<Row> = slots.into_iter().map(row).collect();
+        let mut rows: Vec<Row> = pairs.into_iter().map(row).collect();
         let penalties = take_out_penalties(&mut rows, field.len());
         bring_to_scale(rows.iter_mut().map(|row| &mut row.costs).collect(), ledger.rules.aim);
         if ledger.rules.test == TestKind::Friedman && ledger.rules.aim == Aim::Relative {
@@ -58,7 +58,7 @@ impl Provisional {
         Self::fit(ledger, field, rows, &penalties)
     }
 
-    /// Of every candidate that has run, on every slot.
+    /// Of every candidate that has run, on every pair.
     pub fn of_all(ledger: &Ledger) -> Self {
         let (mut field, mut places) = (Vec::new(), HashMap::new());
         let mut column_of = |candidate| {
@@ -68,7 +68,7 @@ impl Provisional {
             })
         };
         let mut rows = Vec::new();
-        for cells in ledger.cells().chunk_by(|a, b| a.slot == b.slot) {
+        for cells in ledger.cells().chunk_by(|a, b| a.pair == b.pair) {
             let known = |&cell: &Cell| Some((column_of(cell.candidate), ledger.cost(cell)?));
             let (columns, costs) = cells.iter().filter_map(known).unzip();
             rows.push(Row { columns, costs });
@@ -160,20 +160,20 @@ fn take_out_penalties(rows: &mut [Row], columns: usize) -> Vec<f64> {
     paid
 }
 
-/// The best of all that are not rejected. Those that have passed the slots which rejected others come first.
+/// The best of all that are not rejected. Those that have passed the pairs which rejected others come first.
 pub fn fallback_ranking(ledger: &Ledger) -> Vec<Candidate> {
     let mut ranking = Provisional::of_all(ledger).cautious_ranking(ledger);
-    let slots = rejecting_slots(ledger);
+    let pairs = rejecting_pairs(ledger);
     let untried = |&candidate: &Candidate| {
-        slots.iter().filter(|&&slot| ledger.status(Cell { candidate, slot }).is_none()).count()
+        pairs.iter().filter(|&&pair| ledger.status(Cell { candidate, pair }).is_none()).count()
     };
     ranking.sort_by_cached_key(untried);
     ranking
 }
 
-/// The slots to try a fresh field on first, once a whole field has been rejected.
-pub fn rejecting_slots(ledger: &Ledger) -> Vec<usize> {
+/// The pairs to try a fresh field on first, once a whole field has been rejected.
+pub fn rejecting_pairs(ledger: &Ledger) -> Vec<usize> {
     /// Each costs a run per candidate. The latest are those that the others let through.
     const MOST: usize = 3;
-    ledger.rejecting_slots.iter().rev().take(MOST).copied().collect()
+    ledger.rejecting_pairs.iter().rev().take(MOST).copied().collect()
 }

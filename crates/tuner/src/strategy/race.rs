@@ -11,10 +11,10 @@ use shoptune_core::random::Random;
 use super::batch::{Batch, Stand, unasked};
 use super::elimination::Evidence;
 use super::lookahead::{Lookahead, Outlook};
-use super::provisional::{Provisional, rejecting_slots};
+use super::pairs::PairOrder;
+use super::provisional::{Provisional, rejecting_pairs};
 use super::rules::NARROWEST_WINDOW;
-use super::slots::SlotOrder;
-use super::strategy::{Cell, Choice, Move, Strategy};
+use super::strategy::{Cell, Choice, Decision, Strategy};
 use super::{Candidate, Ledger, dedup_in_order};
 
 /// A look has at least this many runs, and adds this share of the pairs so far. Both keep the tests few.
@@ -25,8 +25,8 @@ pub struct Race {
     entrants: Vec<Candidate>,
     /// Best first.
     live: Vec<Candidate>,
-    first_slot: usize,
-    order: SlotOrder,
+    first_pair: usize,
+    order: PairOrder,
     /// The positions that have been judged.
     seen: usize,
     halving: Option<Halving>,
@@ -45,12 +45,12 @@ struct Halving {
 }
 
 impl Race {
-    /// Races `favourites` and `others` on the slots from `first_slot`.
+    /// Races `favourites` and `others` on the pairs from `first_pair`.
     pub fn new(
         ledger: &mut Ledger,
         favourites: &[Candidate],
         others: Vec<Candidate>,
-        first_slot: usize,
+        first_pair: usize,
         random: &mut Random,
     ) -> Self {
         let mut entrants = [favourites, &others].concat();
@@ -58,8 +58,8 @@ impl Race {
         let mut race = Self {
             live: entrants.iter().copied().filter(|&entrant| !ledger.is_rejected(entrant)).collect(),
             entrants,
-            first_slot,
-            order: SlotOrder::from(first_slot, &[], &ledger.slots),
+            first_pair,
+            order: PairOrder::from(first_pair, &[], &ledger.pairs),
             seen: 0,
             halving: None,
             look: None,
@@ -100,8 +100,8 @@ impl Race {
     /// What is left, and the field's runs on its next pairs that were made ahead or in an earlier epoch.
     fn budget(&self, ledger: &Ledger) -> usize {
         let made = |&candidate: &Candidate| {
-            let upcoming = self.order.slots(self.seen..usize::MAX);
-            upcoming.take_while(|&slot| ledger.is_asked(Cell { candidate, slot })).count()
+            let upcoming = self.order.pairs(self.seen..usize::MAX);
+            upcoming.take_while(|&pair| ledger.is_asked(Cell { candidate, pair })).count()
         };
         ledger.remaining() + self.live.iter().map(made).sum::<usize>()
     }
@@ -131,14 +131,14 @@ impl Race {
                 _ => 0,
             };
             let stride = SMALLEST_LOOK.div_ceil(field).max(self.seen / PAIRS_PER_NEW_PAIR);
-            let block = ledger.slots.block;
+            let block = ledger.pairs.block;
             let affordable = halving.share.saturating_sub(halving.spent) / field / block * block;
             let steps = stride.next_multiple_of(block).min(affordable).max(least.next_multiple_of(block));
             let half = halving.field.div_ceil(2);
             if field > half
                 && let Some(look) = self.affordable_look(ledger, steps)
             {
-                self.halving = Some(Halving { spent: halving.spent + field * look.slots.len(), ..halving });
+                self.halving = Some(Halving { spent: halving.spent + field * look.pairs.len(), ..halving });
                 return Some(look);
             }
             // Each later halving needs at least one more run of its field.
@@ -150,26 +150,26 @@ impl Race {
     /// The field on as many of the next `steps` pairs as the budget can pay for.
     fn affordable_look(&self, ledger: &Ledger, steps: usize) -> Option<Batch> {
         let mut runs = 0;
-        let is_affordable = |&slot: &usize| {
-            runs += unasked(ledger, &self.live, [slot]);
+        let is_affordable = |&pair: &usize| {
+            runs += unasked(ledger, &self.live, [pair]);
             runs <= ledger.remaining()
         };
-        let mut slots: Vec<usize> =
-            self.order.slots(self.seen..self.seen + steps).take_while(is_affordable).collect();
+        let mut pairs: Vec<usize> =
+            self.order.pairs(self.seen..self.seen + steps).take_while(is_affordable).collect();
         // Nobody is judged on part of a block, unless the budget allows no more.
-        if self.seen > 0 || slots.len() > ledger.slots.block {
-            slots.truncate(slots.len() / ledger.slots.block * ledger.slots.block);
+        if self.seen > 0 || pairs.len() > ledger.pairs.block {
+            pairs.truncate(pairs.len() / ledger.pairs.block * ledger.pairs.block);
         }
-        let look = Batch::in_drawn_order(self.live.clone(), slots);
-        (!look.slots.is_empty()).then_some(look)
+        let look = Batch::in_drawn_order(self.live.clone(), pairs);
+        (!look.pairs.is_empty()).then_some(look)
     }
 
     /// All who were left have been rejected, so those who left earlier race again, first on the pairs that rejected them.
     fn start_again(&mut self, ledger: &mut Ledger) {
         self.live = self.entrants.iter().copied().filter(|&entrant| !ledger.is_rejected(entrant)).collect();
-        self.order = SlotOrder::from(self.first_slot, &rejecting_slots(ledger), &ledger.slots);
+        self.order = PairOrder::from(self.first_pair, &rejecting_pairs(ledger), &ledger.pairs);
         let ranking =
-            Provisional::of(ledger, &self.live, self.order.slots(0..self.seen)).cautious_ranking(ledger);
+            Provisional::of(ledger, &self.live, self.order.pairs(0..self.seen)).cautious_ranking(ledger);
         if !ranking.is_empty() {
             self.live = ranking;
         }
@@ -183,7 +183,7 @@ impl Race {
         self.lookahead.forget_plans();
         self.live.retain(|&candidate| !ledger.is_rejected(candidate));
         if self.live.len() > 1 {
-            let evidence = Evidence::new(ledger.table(&self.live, self.order.slots(0..self.seen)), rules);
+            let evidence = Evidence::new(ledger.table(&self.live, self.order.pairs(0..self.seen)), rules);
             // Each look is another chance of a false alarm, so later ones are stricter.
             let alpha = (1.0 - rules.confidence) * (rules.first_test as f64 / self.seen as f64).sqrt();
             let worse = if self.seen >= rules.first_test {
@@ -224,19 +224,19 @@ impl Race {
     }
 
     fn waiting_until(&self) -> usize {
-        self.seen + self.look.as_ref().map_or(0, |look| look.slots.len())
+        self.seen + self.look.as_ref().map_or(0, |look| look.pairs.len())
     }
 
     fn provisional(&self, ledger: &Ledger) -> Provisional {
         let known = self.waiting_until().max(self.lookahead.reach());
-        Provisional::of(ledger, &self.live, self.order.slots(0..known))
+        Provisional::of(ledger, &self.live, self.order.pairs(0..known))
     }
 
     /// Runs ahead as the halvings would go if no test dropped anyone.
-    fn run_ahead(&mut self, ledger: &Ledger) -> Move {
+    fn run_ahead(&mut self, ledger: &Ledger) -> Decision {
         // Runs made ahead can decide the last cut, and they do not keep to blocks.
-        let Some(Halving { share, spent, .. }) = self.halving.filter(|_| ledger.slots.block == 1) else {
-            return Move::Wait;
+        let Some(Halving { share, spent, .. }) = self.halving.filter(|_| ledger.pairs.block == 1) else {
+            return Decision::Wait;
         };
         let (mut width, mut left) = (self.live.len(), share.saturating_sub(spent));
         let widths = std::iter::repeat_with(|| {
@@ -259,23 +259,23 @@ impl Race {
         };
         self.lookahead
             .next(ledger, &outlook, widths, |_| true)
-            .map_or(Move::Wait, |ahead| Move::Run(ahead.cell))
+            .map_or(Decision::Wait, |ahead| Decision::Run(ahead.cell))
     }
 }
 
 impl Strategy for Race {
-    fn ask(&mut self, ledger: &mut Ledger) -> Result<Move> {
+    fn ask(&mut self, ledger: &mut Ledger) -> Result<Decision> {
         loop {
             if self.look.is_none() {
                 self.look = self.next_look(ledger);
             }
-            let Some(look) = &mut self.look else { return Ok(Move::Done) };
+            let Some(look) = &mut self.look else { return Ok(Decision::Done) };
             match look.stand(ledger) {
-                Stand::Due(cell) => return Ok(Move::Run(cell)),
-                Stand::Unscored(cells) => return Ok(Move::Score(cells)),
+                Stand::Due(cell) => return Ok(Decision::Run(cell)),
+                Stand::Unscored(cells) => return Ok(Decision::Score(cells)),
                 Stand::Open => return Ok(self.run_ahead(ledger)),
                 Stand::Complete => {
-                    let steps = look.slots.len();
+                    let steps = look.pairs.len();
                     self.look = None;
                     self.judge(ledger, steps);
                 }

@@ -6,7 +6,7 @@ use shoptune_core::limits;
 use shoptune_core::space::Space;
 
 use super::factorial::{Design, FactorialRules};
-use super::{Capping, IteratedRules, Slots, TestKind};
+use super::{Capping, IteratedRules, Pairs, TestKind};
 use crate::record::{Aim, Cutoff, Run, Status};
 
 /// A repeatable study decides without the outcomes of this share of its runs. A larger share keeps more workers busy.
@@ -134,10 +134,10 @@ impl Rules {
     }
 
     /// The configurations that the strategy starts from: the grid or design, or none if it samples.
-    pub fn candidates(&self, space: &Space, slots: &Slots, max_runs: Option<u64>) -> Result<Design> {
+    pub fn candidates(&self, space: &Space, pairs: &Pairs, max_runs: Option<u64>) -> Result<Design> {
         match self.strategy {
             StrategyKind::Race => space.enumerate(limits::GRID).and_then(Design::whole),
-            StrategyKind::Factorial => self.factorial.design(space, slots, max_runs),
+            StrategyKind::Factorial => self.factorial.design(space, pairs, max_runs),
             StrategyKind::Search | StrategyKind::IteratedRace => Ok(Design::default()),
         }
     }

@@ -5,13 +5,13 @@ use std::collections::VecDeque;
 use shoptune_core::error::Result;
 use shoptune_core::space::{Configuration, Space};
 
-use super::{Allowance, Inheritance, Rules, Setup, Slots, Step, Tuning};
+use super::{Allowance, Inheritance, Pairs, Rules, Step, Tuning, TuningInputs};
 use crate::record::{Answer, Conclusion, Failure, Outcome, Request, Run, Standing};
 
 pub struct Simulation<'a> {
     pub space: &'a Space,
     pub rules: Rules,
-    pub slots: Slots,
+    pub pairs: Pairs,
     pub allowance: Allowance,
     pub initial: Vec<Configuration>,
     pub workers: usize,
@@ -55,8 +55,8 @@ struct Open {
 impl<'a> Simulation<'a> {
     /// On one worker.
     pub fn new(space: &'a Space, rules: Rules, instances: usize, seed: u64, runs: u64) -> Self {
-        let (slots, allowance) = (Slots::new(instances, seed), Allowance::of_runs(runs));
-        Self { space, rules, slots, allowance, initial: Vec::new(), workers: 1, wall_limit: None }
+        let (pairs, allowance) = (Pairs::new(instances, seed), Allowance::of_runs(runs));
+        Self { space, rules, pairs, allowance, initial: Vec::new(), workers: 1, wall_limit: None }
     }
 
     /// The allowance comes on top of the `earlier` runs.
@@ -67,7 +67,7 @@ impl<'a> Simulation<'a> {
     ) -> Result<Simulated> {
         let mut runs = earlier.map_or(Vec::new(), |earlier| earlier.runs.clone());
         let mut configurations = earlier.map_or(Vec::new(), |earlier| earlier.configurations.clone());
-        runs.sort_by_cached_key(|run| (run.id.slot, run.id.candidate));
+        runs.sort_by_cached_key(|run| (run.id.pair, run.id.candidate));
         configurations.sort_by_cached_key(|(number, _)| *number);
         let inheritance = Inheritance {
             candidates: configurations.clone(),
@@ -77,17 +77,17 @@ impl<'a> Simulation<'a> {
         };
         let max_runs =
             (self.allowance.reported_time.is_none()).then_some(self.allowance.runs + runs.len() as u64);
-        let design = self.rules.candidates(self.space, &self.slots, max_runs)?;
+        let design = self.rules.candidates(self.space, &self.pairs, max_runs)?;
         let allowance = Allowance { wall_limited: self.wall_limit.is_some(), ..self.allowance };
-        let setup = Setup {
+        let inputs = TuningInputs {
             space: self.space,
             rules: &self.rules,
-            slots: self.slots.clone(),
+            pairs: self.pairs.clone(),
             allowance,
             design: &design,
             initial: &self.initial,
         };
-        let mut tuning = Tuning::new(setup, inheritance);
+        let mut tuning = Tuning::new(inputs, inheritance);
         let most_open = if self.rules.asynchronous { self.workers } else { self.rules.window(max_runs) };
         let mut known: std::collections::HashSet<u32> =
             configurations.iter().map(|(number, _)| *number).collect();

@@ -8,26 +8,26 @@ use crate::record::Explanation;
 /// A state machine. Outcomes reach it through the ledger, which it reads when it is next asked.
 pub trait Strategy {
     /// It may ask for more than the budget holds. It is then concluded once its open runs are told.
-    fn ask(&mut self, ledger: &mut Ledger) -> Result<Move>;
+    fn ask(&mut self, ledger: &mut Ledger) -> Result<Decision>;
 
     /// The best candidate by all that it has been told, whether it was done or not.
     /// `None` if it has no opinion yet.
     fn conclude(&mut self, ledger: &mut Ledger) -> Option<Choice>;
 }
 
-/// A candidate on a slot.
+/// A candidate on a pair.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Cell {
     pub candidate: Candidate,
-    pub slot: usize,
+    pub pair: usize,
 }
 
-pub enum Move {
+pub enum Decision {
     /// A cell that has not been asked for, under the largest bound if there is one.
     Run(Cell),
     /// The same under a tighter bound.
     RunCapped(Cell, f64),
-    /// Have the evaluator score these cells of one slot, which have all run.
+    /// Have the evaluator score these cells of one pair, which have all run.
     Score(Vec<Cell>),
     /// Nothing, until an open run is told.
     Wait,

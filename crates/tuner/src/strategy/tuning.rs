@@ -11,8 +11,8 @@ use super::pilot::Pilot;
 use super::provisional::fallback_ranking;
 use super::race::Race;
 use super::search::explain;
-use super::strategy::{Choice, Move, Strategy};
-use super::{Allowance, Candidate, Ledger, Rules, Slots, StrategyKind, dedup_in_order, exact, search};
+use super::strategy::{Choice, Decision, Strategy};
+use super::{Allowance, Candidate, Ledger, Pairs, Rules, StrategyKind, dedup_in_order, exact, search};
 use crate::record::{Conclusion, Explanation, Request, Run, Standing, StopReason};
 
 /// A strategy that ends with less than one run in so many unspent has used its budget up.
@@ -31,10 +31,10 @@ pub enum Step {
     Halt,
 }
 
-pub struct Setup<'a> {
+pub struct TuningInputs<'a> {
     pub space: &'a Space,
     pub rules: &'a Rules,
-    pub slots: Slots,
+    pub pairs: Pairs,
     pub allowance: Allowance,
     pub design: &'a Design,
     /// Configurations that must take part. The first is the default, if there is one.
@@ -46,7 +46,7 @@ pub struct Setup<'a> {
 pub struct Inheritance {
     /// With their numbers in the store.
     pub candidates: Vec<(u32, Configuration)>,
-    /// By slot.
+    /// By pair.
     pub runs: Vec<Run>,
     /// The number of the first new candidate.
     pub first_candidate: u32,
@@ -69,12 +69,12 @@ pub struct Tuning<'a> {
 }
 
 impl<'a> Tuning<'a> {
-    pub fn new(setup: Setup<'a>, inheritance: Inheritance) -> Self {
-        let Setup { space, rules, mut slots, allowance, design, initial } = setup;
+    pub fn new(inputs: TuningInputs<'a>, inheritance: Inheritance) -> Self {
+        let TuningInputs { space, rules, mut pairs, allowance, design, initial } = inputs;
         // Another epoch must not draw the configurations that this one drew.
-        let random = Random::new(derive_seed(slots.seed, "strategy", inheritance.runs.len() as u64));
-        inheritance.runs.iter().for_each(|run| slots.inherit_pair_of(run.id));
-        let mut ledger = Ledger::new(space, rules, slots, allowance, inheritance.first_candidate);
+        let random = Random::new(derive_seed(pairs.seed, "strategy", inheritance.runs.len() as u64));
+        inheritance.runs.iter().for_each(|run| pairs.inherit_pair_of(run.id));
+        let mut ledger = Ledger::new(space, rules, pairs, allowance, inheritance.first_candidate);
         for (number, configuration) in inheritance.candidates {
             ledger.inherit_candidate(number, configuration);
         }
@@ -105,24 +105,26 @@ impl<'a> Tuning<'a> {
             self.stop_reason = Some(StopReason::ReportedTime);
             return Ok(Step::Halt);
         }
-        let next = if self.is_done { Move::Done } else { self.next_move()? };
+        let next = if self.is_done { Decision::Done } else { self.decide()? };
         let (remaining, limit) = self.ledger.spending.remaining();
         Ok(match next {
             // Under a time limit, the open runs may yet show that more can be had.
-            Move::Run(_) | Move::RunCapped(..) if remaining == 0 && self.ledger.spending.open() > 0 => {
+            Decision::Run(_) | Decision::RunCapped(..)
+                if remaining == 0 && self.ledger.spending.open() > 0 =>
+            {
                 Step::Wait
             }
-            Move::Run(_) | Move::RunCapped(..) if remaining == 0 => {
+            Decision::Run(_) | Decision::RunCapped(..) if remaining == 0 => {
                 self.stop_reason = Some(limit);
                 Step::Done
             }
-            Move::Run(cell) => Step::Run(self.ledger.ask(cell, self.ledger.rules.bound())),
-            Move::RunCapped(cell, bound) => Step::Run(self.ledger.ask(cell, Some(bound))),
-            Move::Score(cells) => {
+            Decision::Run(cell) => Step::Run(self.ledger.ask(cell, self.ledger.rules.bound())),
+            Decision::RunCapped(cell, bound) => Step::Run(self.ledger.ask(cell, Some(bound))),
+            Decision::Score(cells) => {
                 Step::Score(cells.into_iter().map(|cell| self.ledger.request(cell)).collect())
             }
-            Move::Wait => Step::Wait,
-            Move::Done => {
+            Decision::Wait => Step::Wait,
+            Decision::Done => {
                 let is_spent = remaining as usize * RUNS_PER_LEFTOVER <= self.ledger.planned();
                 self.stop_reason.get_or_insert(if is_spent { limit } else { StopReason::Decided });
                 self.is_done = true;
@@ -134,7 +136,7 @@ impl<'a> Tuning<'a> {
         })
     }
 
-    fn next_move(&mut self) -> Result<Move> {
+    fn decide(&mut self) -> Result<Decision> {
         if let Some(pilot) = &mut self.pilot {
             match pilot.ask(&mut self.ledger, &self.grid, &mut self.random)? {
                 Some(next) => return Ok(next),
@@ -146,12 +148,12 @@ impl<'a> Tuning<'a> {
             Pursuit::Check(next) => return Ok(next),
             Pursuit::Reached(candidate) => {
                 (self.reached_goal, self.stop_reason) = (Some(candidate), Some(StopReason::TargetCost));
-                return Ok(Move::Done);
+                return Ok(Decision::Done);
             }
         }
         if self.ledger.rules.patience.is_some_and(|patience| self.ledger.fruitless_runs() >= patience) {
             self.stop_reason = Some(StopReason::Patience);
-            return Ok(Move::Done);
+            return Ok(Decision::Done);
         }
         let mut strategy = self.strategy.take().unwrap_or_else(|| self.start_strategy());
         let next = strategy.ask(&mut self.ledger);
@@ -245,7 +247,7 @@ impl<'a> Tuning<'a> {
 }
 
 fn no_winner(ledger: &Ledger) -> Error {
-    if ledger.rejecting_slots.is_empty() {
+    if ledger.rejecting_pairs.is_empty() {
         Error::failure(
             "no run succeeded within the study's limits",
             "raise `max_time` or `max_runs`, or make runs shorter",

@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use shoptune_core::front_end::Argument;
 
 use super::reuse::Purpose;
-use super::{Plan, Set};
+use super::{Set, Study};
 use crate::record::{Bearing, Meaning, Part, PartOf};
 use crate::target::{Identity, Kind};
 
@@ -28,7 +28,7 @@ pub struct Changes {
 
 impl Changes {
     /// `stored` must be [in present terms](in_present_terms).
-    pub fn between(stored: &Meaning, now: &Meaning, plan: &Plan, purpose: Purpose) -> Self {
+    pub fn between(stored: &Meaning, now: &Meaning, study: &Study, purpose: Purpose) -> Self {
         let mut changes = Self::default();
         if let (Some(before), Some(version)) = (&stored.version, &now.version)
             && before != version
@@ -44,7 +44,7 @@ impl Changes {
             .zip(now.program_digest.as_ref())
             .is_some_and(|(old, new)| old != new)
         {
-            let cause = match (plan.target.kind(), purpose) {
+            let cause = match (study.target.kind(), purpose) {
                 (Kind::Function, _) => "the function has changed",
                 (_, Purpose::Resume) => "the program has changed",
                 (_, Purpose::Import) => "the program's files changed",
@@ -54,7 +54,7 @@ impl Changes {
         let parts = now.parts.as_deref().unwrap_or_default();
         match &stored.parts {
             Some(before) => changes.compare_parts(before, parts, purpose),
-            None => changes.doubt_unrecorded(plan, parts),
+            None => changes.doubt_unrecorded(study, parts),
         }
         if now.version.is_some() && stored.version.is_some() {
             changes.unknown.clear();
@@ -78,9 +78,9 @@ impl Changes {
         }
     }
 
-    fn doubt_unrecorded(&mut self, plan: &Plan, parts: &[Part]) {
+    fn doubt_unrecorded(&mut self, study: &Study, parts: &[Part]) {
         let known_in_part =
-            plan.train.instances.iter().chain(&plan.test.instances).filter(|it| it.was_known_in_part());
+            study.train.instances.iter().chain(&study.test.instances).filter(|it| it.was_known_in_part());
         let instances = known_in_part.map(|it| format!("all of the instance {}", it.facts.name));
         let parts =
             parts.iter().filter(|part| part.bearing == Bearing::Decisive).map(|part| part.name.clone());
@@ -159,12 +159,12 @@ fn listed(items: &[String], separator: &str) -> String {
 
 /// A study without `parts` has digests that were computed in another way. Each is replaced by the present
 /// digest of what would have had it, so that the study keeps its runs.
-pub fn in_present_terms(mut stored: Meaning, plan: &Plan, identity: &Identity) -> Meaning {
+pub fn in_present_terms(mut stored: Meaning, study: &Study, identity: &Identity) -> Meaning {
     if stored.parts.is_some() {
         return stored;
     }
-    renew_digests(&mut stored.train.digests, &plan.train);
-    renew_digests(&mut stored.test.digests, &plan.test);
+    renew_digests(&mut stored.train.digests, &study.train);
+    renew_digests(&mut stored.test.digests, &study.test);
     if identity.former_code_digest.is_some() && stored.program_digest == identity.former_code_digest {
         stored.program_digest = identity.code_digest.clone();
     }

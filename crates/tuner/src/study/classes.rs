@@ -11,35 +11,34 @@ use shoptune_core::selector::{Condition, Feature, FeatureKind, MILLISECONDS, mil
 use shoptune_core::space::Settings;
 
 use super::classing::{Classing, NamedCondition, Scope, class_of};
-use super::tuning::Study;
-use super::{Folder, Plan, Set};
+use super::tuning::StudyStart;
+use super::{Folder, Set, Study};
 use crate::engine::{Event, Host};
 use crate::findings::split::{self, Split};
 use crate::findings::verdict::{Judgement, Recommendation, Verdict};
 use crate::record::{Case, ClassSettings, ClassWinner, Classes, Record};
-use crate::runner::Call;
 use crate::store::Store;
 use crate::strategy::StrategyKind;
 
 /// Each side of a learnt split has at least so many instances to learn from, and as many held out.
 const FEWEST_INSTANCES: usize = 3;
 
-impl Study<'_> {
+impl StudyStart<'_> {
     /// The study and then its classes. Leaves everything in the folder's store, also when it ends in an error.
-    pub fn run(mut self, folder: &Folder, host: &mut Host<Call>) -> Result<()> {
+    pub fn run(mut self, folder: &Folder, host: &mut Host) -> Result<()> {
         self.run_own_phases(folder, host)?;
-        tune_classes(&self.plan, folder, host)
+        tune_classes(&self.study, folder, host)
     }
 }
 
 /// Runs the classes' studies, if the finished study in `folder` has any, and stores their winners there.
-fn tune_classes(plan: &Plan, folder: &Folder, host: &mut Host<Call>) -> Result<()> {
-    let Some(classing) = &plan.classes else { return Ok(()) };
+fn tune_classes(study: &Study, folder: &Folder, host: &mut Host) -> Result<()> {
+    let Some(classing) = &study.classes else { return Ok(()) };
     let store = Store::open_to_read(&folder.path)?;
     let record = store.record()?;
     let overall = recommended(&store, &record)?;
     drop(store);
-    let mut parent = Parent { plan, folder, overall, found: Classes::default() };
+    let mut parent = Parent { study, folder, overall, found: Classes::default() };
     let rest = 1.0 - Classing::OVERALL_SHARE;
     match classing {
         Classing::Stated(classes) => parent.find_winners(classes, rest, |_| folder.path.clone(), host)?,
@@ -59,7 +58,7 @@ fn recommended(store: &Store, record: &Record) -> Result<Settings> {
 }
 
 struct Parent<'a> {
-    plan: &'a Plan,
+    study: &'a Study,
     folder: &'a Folder,
     overall: Settings,
     found: Classes,
@@ -72,20 +71,20 @@ impl Parent<'_> {
         classes: &[NamedCondition],
         share: f64,
         source: impl Fn(&NamedCondition) -> std::path::PathBuf,
-        host: &mut Host<Call>,
+        host: &mut Host,
     ) -> Result<()> {
-        let plan = self.plan;
+        let study = self.study;
         for (index, class) in classes.iter().enumerate() {
             let own = |set: &Set| set.part(|case| class_of(classes, set, case) == Some(index));
-            let train = own(&plan.train);
+            let train = own(&study.train);
             let scope =
-                Scope { train: train.clone(), test: own(&plan.test), share: share / classes.len() as f64 };
+                Scope { train: train.clone(), test: own(&study.test), share: share / classes.len() as f64 };
             let (settings, verdict) = self.run(&class.name, scope, &source(class), host)?;
             self.found.winners.push(ClassWinner {
                 settings: ClassSettings {
                     name: class.name.clone(),
                     when: class.when.text.clone(),
-                    parameters: plan.settings_on(&train, train.cases[0], settings),
+                    parameters: study.settings_on(&train, train.cases[0], settings),
                 },
                 training_instances: train.cases.len(),
                 verdict: verdict.map(|verdict| serde_json::json!(verdict)),
@@ -100,11 +99,11 @@ impl Parent<'_> {
         name: &str,
         scope: Scope,
         source: &Path,
-        host: &mut Host<Call>,
+        host: &mut Host,
     ) -> Result<(Settings, Option<Verdict>)> {
         (host.events)(Event::Status(format!("tuning for the class {name}")));
-        let (plan, folder) = (self.plan.of_class(scope, &self.overall)?, self.folder.of_class(name)?);
-        Study { plan, from: Some(source), file: None }.run(&folder, host)?;
+        let (study, folder) = (self.study.of_class(scope, &self.overall)?, self.folder.of_class(name)?);
+        StudyStart { study, from: Some(source), file: None }.run(&folder, host)?;
         let store = Store::open_to_read(&folder.path)?;
         let record = store.record()?;
         self.found.folders.push(name.to_owned());
@@ -114,11 +113,11 @@ impl Parent<'_> {
 
     /// Half of the training instances propose a split and a winner for each side. The split is kept if one of
     /// those beats the overall winner on the other half.
-    fn learn(&mut self, record: &Record, share: f64, host: &mut Host<Call>) -> Result<()> {
-        let (plan, folder) = (self.plan, self.folder);
-        let features = &plan.target.instances().features;
-        let is_held_out = held_out(&plan.train, features);
-        let Some(classes) = propose(record, &plan.train, features, &is_held_out)? else {
+    fn learn(&mut self, record: &Record, share: f64, host: &mut Host) -> Result<()> {
+        let (study, folder) = (self.study, self.folder);
+        let features = &study.target.instances().features;
+        let is_held_out = held_out(&study.train, features);
+        let Some(classes) = propose(record, &study.train, features, &is_held_out)? else {
             self.found.notes.push(format!(
                 "No split was learnt: each side needs {} training instances, which differ from the others in size or budget.",
                 2 * FEWEST_INSTANCES
@@ -129,8 +128,8 @@ impl Parent<'_> {
         let mut holds = false;
         for (index, class) in classes.iter().enumerate() {
             let half = |is_test: bool| {
-                plan.train.part(|case| {
-                    class_of(&classes, &plan.train, case) == Some(index)
+                study.train.part(|case| {
+                    class_of(&classes, &study.train, case) == Some(index)
                         && is_held_out[case.instance as usize] == is_test
                 })
             };
@@ -151,7 +150,7 @@ impl Parent<'_> {
             return Ok(());
         }
         // A trial has the runs that matter, unless the whole design was run on every instance.
-        let source = |class: &NamedCondition| match plan.rules.strategy {
+        let source = |class: &NamedCondition| match study.rules.strategy {
             StrategyKind::Factorial => folder.path.clone(),
             _ => folder.class_path(&trial_name(class)),
         };

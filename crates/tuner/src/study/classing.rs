@@ -7,7 +7,7 @@ use shoptune_core::selector::{Condition, Feature};
 use shoptune_core::shape::Shape;
 use shoptune_core::space::Settings;
 
-use super::{Plan, Set};
+use super::{Set, Study};
 use crate::formats::study::ClassesEntry;
 use crate::record::Case;
 use crate::strategy::StrategyKind;
@@ -79,15 +79,15 @@ pub fn class_of(classes: &[NamedCondition], set: &Set, case: Case) -> Option<usi
     classes.iter().position(|class| class.when.holds(&set.instance(case).facts.features, set.budget(case)))
 }
 
-impl Plan {
+impl Study {
     /// Gives it `share` of the budget. A factorial design runs everything everywhere, so its classes need no runs of their own.
     pub(super) fn limit_to(&mut self, share: f64) {
         self.share = if self.rules.strategy == StrategyKind::Factorial { 1.0 } else { share };
     }
 
-    /// The plan of one class, whose default is what is recommended for all instances together. It reads no file again.
+    /// The study of one class, whose default is what is recommended for all instances together. It reads no file again.
     pub(super) fn of_class(&self, Scope { train, test, share }: Scope, overall: &Settings) -> Result<Self> {
-        let mut plan = Self {
+        let mut study = Self {
             train: Arc::new(train),
             test: Arc::new(test),
             classes: None,
@@ -96,12 +96,12 @@ impl Plan {
         };
         if self.default() != Some(overall) {
             let name = Some("the winner for all classes together".into());
-            plan.baseline = Some(Baseline { settings: overall.clone(), by_class: None, name });
+            study.baseline = Some(Baseline { settings: overall.clone(), by_class: None, name });
             let entrants = self.initial[self.initial.len() - self.entrants.len()..].iter().cloned();
-            plan.initial = plan.default_configuration().into_iter().chain(entrants).collect();
+            study.initial = study.default_configuration().into_iter().chain(entrants).collect();
         }
-        plan.limit_to(share);
-        plan.fit_to_sets().map_err(|error| error.in_file(&self.path))?;
-        Ok(plan)
+        study.limit_to(share);
+        study.fit_to_sets().map_err(|error| error.in_file(&self.path))?;
+        Ok(study)
     }
 }

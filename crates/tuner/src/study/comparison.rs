@@ -12,12 +12,12 @@ use shoptune_core::space::Settings;
 use super::cost::{Cost, seconds_per_run};
 use super::identity::{revision_change, target_changes};
 use super::{Folder, Set};
-use crate::engine::{Course, Dispatch, Engine, Event, EventSink, FixedRuns, Host};
+use crate::engine::{Dispatch, Engine, Event, EventSink, FixedRuns, Host, PhaseRules};
 use crate::formats::best::Best;
 use crate::record::{Conclusion, Description, Entrant, Meaning, Phase, Request, RunBudget, RunId, Usage};
 use crate::runner::Call;
 use crate::store::{Epoch, Store};
-use crate::strategy::Slots;
+use crate::strategy::Pairs;
 use crate::target::{RunInputs, Target};
 
 pub struct Contender {
@@ -71,7 +71,7 @@ impl Comparison {
     }
 
     /// Leaves everything in the folder's store, also when it ends in an error.
-    pub fn run(&self, folder: &Folder, host: &mut Host<Call>) -> Result<()> {
+    pub fn run(&self, folder: &Folder, host: &mut Host) -> Result<()> {
         let Some(store) = self.open(folder, host.events)? else { return Ok(()) };
         let result = self
             .run_phase(&store, host, Phase::Train, "comparing")
@@ -129,35 +129,29 @@ impl Comparison {
         if phase == Phase::Train { self.instances() } else { &self.changed }
     }
 
-    fn run_phase(
-        &self,
-        store: &Store,
-        host: &mut Host<Call>,
-        phase: Phase,
-        label: &'static str,
-    ) -> Result<()> {
+    fn run_phase(&self, store: &Store, host: &mut Host, phase: Phase, label: &'static str) -> Result<()> {
         let (cases, originals) = (&self.set(phase).cases, self.instances().cases.len());
-        let (mut seeds, mut requests) = (Slots::new(originals, self.seed), Vec::new());
-        for slot in 0..cases.len() * self.repeats {
+        let (mut seeds, mut requests) = (Pairs::new(originals, self.seed), Vec::new());
+        for pair in 0..cases.len() * self.repeats {
             // A changed instance gets the seeds of its original.
             let (case, seed) =
-                (cases[slot % cases.len()], seeds.seed(slot / cases.len() * originals + slot % originals));
+                (cases[pair % cases.len()], seeds.seed(pair / cases.len() * originals + pair % originals));
             let budget = RunBudget::stated(case.level);
             let id = |candidate| RunId {
                 phase,
-                slot: slot as u32,
+                pair: pair as u32,
                 candidate,
                 instance: case.instance,
                 seed,
                 budget,
             };
-            let contenders = seeds.in_running_order(slot, (0..self.contenders.len() as u32).collect());
+            let contenders = seeds.in_running_order(pair, (0..self.contenders.len() as u32).collect());
             requests
                 .extend(contenders.into_iter().map(|candidate| Request { id: id(candidate), bound: None }));
         }
         (host.events)(Event::Began(label));
         let mut runs = FixedRuns::new(requests, HashMap::new());
-        Engine::new(host, store, self, None)?.drive(&mut runs, &Course::fixed(phase)).map(drop)
+        Engine::new(host, store, self, None)?.drive(&mut runs, &PhaseRules::fixed(phase)).map(drop)
     }
 
     fn description(&self) -> Description {
@@ -201,7 +195,7 @@ impl Comparison {
     }
 }
 
-impl Dispatch<Call> for Comparison {
+impl Dispatch for Comparison {
     /// A contender's settings depend on the instance and its class, so the agenda has none.
     fn call(&self, &Request { id, bound }: &Request, _: Settings) -> Call {
         let (contender, set) = (&self.contenders[id.candidate as usize], self.set(id.phase));

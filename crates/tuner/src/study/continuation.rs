@@ -1,4 +1,4 @@
-//! How a plan takes up its folder: afresh, from another study's runs, by replay, or in a new epoch.
+//! How a study takes up its folder: afresh, from another study's runs, by replay, or in a new epoch.
 
 use std::path::Path;
 
@@ -9,7 +9,7 @@ use shoptune_core::plural::{count, counted};
 use super::changes::in_present_terms;
 use super::identity::{has_same_budget, revision_change};
 use super::reuse::{Purpose, Reuse};
-use super::{Folder, Plan};
+use super::{Folder, Study};
 use crate::engine::{Event, EventSink};
 use crate::record::{Conclusion, Description, Meaning, Phase, Standing, StopReason, Usage};
 use crate::store::{Epoch, Showcase, Store};
@@ -26,10 +26,10 @@ struct Earlier {
 }
 
 impl Earlier {
-    fn of(store: &Store, plan: &Plan, identity: &Identity) -> Result<Self> {
+    fn of(store: &Store, study: &Study, identity: &Identity) -> Result<Self> {
         Ok(Self {
             description: store.require()?,
-            meaning: in_present_terms(store.require()?, plan, identity),
+            meaning: in_present_terms(store.require()?, study, identity),
             epoch: store.require()?,
             conclusion: store.get()?.unwrap_or_default(),
             standing: store.get()?.unwrap_or_default(),
@@ -43,16 +43,16 @@ impl Earlier {
 }
 
 /// A new study, with the runs of the one in `from` that it can use.
-pub fn start(plan: &Plan, folder: &Folder, from: Option<&Path>, events: &mut EventSink) -> Result<Store> {
-    let identity = plan.target.identity();
-    let (mut description, meaning) = (plan.description(), plan.meaning(&identity));
-    let mut epoch = Epoch { number: Epoch::FIRST, choices: Some(plan.choices()), ..Epoch::default() };
+pub fn start(study: &Study, folder: &Folder, from: Option<&Path>, events: &mut EventSink) -> Result<Store> {
+    let identity = study.target.identity();
+    let (mut description, meaning) = (study.description(), study.meaning(&identity));
+    let mut epoch = Epoch { number: Epoch::FIRST, choices: Some(study.choices()), ..Epoch::default() };
     let mut conclusion = Conclusion::default();
     let source = from.map(Store::open_to_read).transpose()?;
     Store::prepare(&folder.path, |store| {
         if let Some((source, from)) = source.as_ref().zip(from) {
-            let earlier = Earlier::of(source, plan, &identity)?;
-            let reuse = Reuse::new(source, &earlier.meaning, plan, &meaning, Purpose::Import)?;
+            let earlier = Earlier::of(source, study, &identity)?;
+            let reuse = Reuse::new(source, &earlier.meaning, study, &meaning, Purpose::Import)?;
             let tally = reuse.tally()?;
             let (usable, all) = (tally.usable_training_runs, tally.training_runs);
             let found =
@@ -90,33 +90,38 @@ pub fn start(plan: &Plan, folder: &Folder, from: Option<&Path>, events: &mut Eve
 }
 
 /// The store to go on in; `None` if there is nothing left to do.
-pub fn resume(plan: &Plan, folder: &Folder, source: Store, events: &mut EventSink) -> Result<Option<Store>> {
-    let identity = plan.target.identity();
+pub fn resume(
+    study: &Study,
+    folder: &Folder,
+    source: Store,
+    events: &mut EventSink,
+) -> Result<Option<Store>> {
+    let identity = study.target.identity();
     let (earlier, meaning, choices) =
-        (Earlier::of(&source, plan, &identity)?, plan.meaning(&identity), plan.choices());
+        (Earlier::of(&source, study, &identity)?, study.meaning(&identity), study.choices());
     if let Some(change) = revision_change(&earlier.meaning, &meaning) {
         let has_same_instances = [Phase::Train, Phase::Test]
             .into_iter()
             .all(|phase| earlier.meaning.instances(phase).digests == meaning.instances(phase).digests);
         if earlier.conclusion.complete
             && has_same_instances
-            && !trains_on(&earlier, &plan.description(), true)
+            && !trains_on(&earlier, &study.description(), true)
         {
             events(Event::Status(format!("the study is complete already, though {change}")));
             return Ok(None);
         }
         drop(source);
         folder.set_aside(&change, events)?;
-        return start(plan, folder, None, events).map(Some);
+        return start(study, folder, None, events).map(Some);
     }
-    let reuse = Reuse::new(&source, &earlier.meaning, plan, &meaning, Purpose::Resume)?;
-    let runs = ensure_same_study(plan, &earlier, &reuse).map_err(|error| error.in_file(&folder.path))?;
-    let mut description = Description { history: earlier.description.history.clone(), ..plan.description() };
+    let reuse = Reuse::new(&source, &earlier.meaning, study, &meaning, Purpose::Resume)?;
+    let runs = ensure_same_study(study, &earlier, &reuse).map_err(|error| error.in_file(&folder.path))?;
+    let mut description = Description { history: earlier.description.history.clone(), ..study.description() };
     description.history.extend(warn_of_changes(&reuse, runs, Purpose::Resume, events));
     let same_training = earlier.meaning.train.digests == meaning.train.digests;
     let is_replayable = same_training && earlier.epoch.choices.as_ref() == Some(&choices);
     let same_test = earlier.meaning.test.digests == meaning.test.digests
-        && has_same_budget(&earlier.meaning.test, &plan.test)
+        && has_same_budget(&earlier.meaning.test, &study.test)
         && earlier.description.test_pairs == description.test_pairs
         && has_same_default(&earlier.description, &description);
     let keeps_winner =
@@ -158,7 +163,7 @@ pub fn resume(plan: &Plan, folder: &Folder, source: Store, events: &mut EventSin
                 ..Conclusion::default()
             });
         }
-        // Other instances move the pairs to other slots, and a design is known by its slots.
+        // Other instances move the pairs to other places, and a design is known by those places.
         let design = earlier.standing.design.clone().filter(|_| same_training);
         store.set(&Standing { design, ..earlier.standing.clone() })?;
         store.set(&source.get()?.unwrap_or(Showcase(None)))?;
@@ -170,16 +175,16 @@ pub fn resume(plan: &Plan, folder: &Folder, source: Store, events: &mut EventSin
 }
 
 /// A resumed study keeps every run, its seed and its strategy. Returns the number of its training runs.
-fn ensure_same_study(plan: &Plan, earlier: &Earlier, reuse: &Reuse) -> Result<usize> {
+fn ensure_same_study(study: &Study, earlier: &Earlier, reuse: &Reuse) -> Result<usize> {
     let (tally, before) = (reuse.tally()?, &earlier.description);
     let change = if !tally.obstacles.is_empty() {
         format!("the study has changed, and some of its runs would be lost:{}", tally.obstacle_lines())
     } else if tally.training_runs == 0 {
         return Ok(0);
-    } else if before.seed != plan.slots.seed {
-        format!("the seed changed from {} to {}", before.seed, plan.slots.seed)
-    } else if before.strategy != plan.rules.strategy.name() {
-        format!("the strategy changed from {} to {}", before.strategy, plan.rules.strategy.name())
+    } else if before.seed != study.pairs.seed {
+        format!("the seed changed from {} to {}", before.seed, study.pairs.seed)
+    } else if before.strategy != study.rules.strategy.name() {
+        format!("the strategy changed from {} to {}", before.strategy, study.rules.strategy.name())
     } else {
         return Ok(tally.training_runs);
     };

@@ -4,18 +4,17 @@ use std::collections::HashMap;
 
 use shoptune_core::error::Result;
 
-use super::Plan;
-use crate::engine::{Course, Engine, Event, Host, WallLimit};
+use super::Study;
+use crate::engine::{Engine, Event, Host, PhaseRules, WallLimit};
 use crate::record::{Control, ControlKind, Phase, Request, RunId};
-use crate::runner::Call;
 use crate::store::Store;
 
 /// The test is planned to take so many runs more per pair. Under a time limit, a chain of more components gets fewer pairs.
 pub const RUNS_PER_PAIR: usize = 3;
 
 /// The uniform chain over the winner's components, and each of them alone. They are added to the store's candidates.
-pub fn enrol(plan: &Plan, store: &Store, winner: u32) -> Result<Vec<Control>> {
-    let Some(pool) = plan.target.kind().pool().filter(|_| plan.splits_gain) else { return Ok(Vec::new()) };
+pub fn enrol(study: &Study, store: &Store, winner: u32) -> Result<Vec<Control>> {
+    let Some(pool) = study.target.kind().pool().filter(|_| study.splits_gain) else { return Ok(Vec::new()) };
     let settings = store.settings(winner)?;
     let used = pool.used_by(&settings);
     let alone = |component: usize| ControlKind::Alone(pool.components[component].into());
@@ -24,13 +23,13 @@ pub fn enrol(plan: &Plan, store: &Store, winner: u32) -> Result<Vec<Control>> {
     }
     let each_alone = used.iter().map(|&component| (alone(component), pool.alone(component, &settings)));
     let enrolled = |(kind, settings)| {
-        Ok(Control { kind, candidate: store.number_of(&plan.target.complete(settings)?)? })
+        Ok(Control { kind, candidate: store.number_of(&study.target.complete(settings)?)? })
     };
     each_alone.chain([(ControlKind::Uniform, pool.uniform_over_same(&settings))]).map(enrolled).collect()
 }
 
 /// Runs the controls on every pair that the winner was tested on.
-pub fn run(plan: &Plan, store: &Store, host: &mut Host<Call>, wall_limit: Option<WallLimit>) -> Result<()> {
+pub fn run(study: &Study, store: &Store, host: &mut Host, wall_limit: Option<WallLimit>) -> Result<()> {
     let record = store.record()?;
     let (winner, default) = (record.conclusion.winner, record.conclusion.default);
     let mut candidates: Vec<u32> =
@@ -45,9 +44,9 @@ pub fn run(plan: &Plan, store: &Store, host: &mut Host<Call>, wall_limit: Option
     };
     let settings = candidates.iter().map(|&candidate| Ok((candidate, store.settings(candidate)?)));
     let mut runs =
-        plan.fixed_runs(pairs.flat_map(on_pair).collect(), settings.collect::<Result<HashMap<_, _>>>()?);
+        study.fixed_runs(pairs.flat_map(on_pair).collect(), settings.collect::<Result<HashMap<_, _>>>()?);
     (host.events)(Event::Began("testing the winner's components"));
-    Engine::new(host, store, plan, None)?
-        .drive(&mut runs, &Course { wall_limit, ..Course::fixed(Phase::Test) })
+    Engine::new(host, store, study, None)?
+        .drive(&mut runs, &PhaseRules { wall_limit, ..PhaseRules::fixed(Phase::Test) })
         .map(drop)
 }

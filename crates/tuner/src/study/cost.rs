@@ -5,7 +5,7 @@ use shoptune_core::budget::{Budget, thread_cpu_time};
 use shoptune_core::cancel::Cancel;
 use shoptune_core::space::Settings;
 
-use super::{Plan, Set};
+use super::{Set, Study};
 use crate::record::{Case, Phase, RunBudget, RunId};
 use crate::target::{RunInputs, Target};
 
@@ -49,7 +49,7 @@ fn seconds_per_work(target: &dyn Target, settings: &Settings, set: &Set, case: C
     let call = target.call(RunInputs {
         id: RunId {
             phase: Phase::Train,
-            slot: 0,
+            pair: 0,
             candidate: 0,
             instance: case.instance,
             seed: 1,
@@ -66,21 +66,21 @@ fn seconds_per_work(target: &dyn Target, settings: &Settings, set: &Set, case: C
     (thread_cpu_time() - began).as_secs_f64() / work as f64
 }
 
-pub fn of(plan: &Plan) -> Cost {
-    let test_runs = plan.test_pairs() * (1 + usize::from(plan.default().is_some()));
-    let default = plan.default().filter(|_| plan.target.kind().solver().is_some());
-    let cpu_seconds = default.zip(plan.max_runs).map(|(default, runs)| {
-        runs as f64 * seconds_per_run(&*plan.target, default, &plan.train)
-            + test_runs as f64 * seconds_per_run(&*plan.target, default, &plan.test)
+pub fn of(study: &Study) -> Cost {
+    let test_runs = study.test_pair_count() * (1 + usize::from(study.default().is_some()));
+    let default = study.default().filter(|_| study.target.kind().solver().is_some());
+    let cpu_seconds = default.zip(study.max_runs).map(|(default, runs)| {
+        runs as f64 * seconds_per_run(&*study.target, default, &study.train)
+            + test_runs as f64 * seconds_per_run(&*study.target, default, &study.test)
     });
     Cost {
-        strategy: plan.rules.strategy.name(),
-        candidates: plan.rules.strategy.enumerates().then_some(plan.design.cells.len()),
-        max_runs: plan.max_runs,
-        train_instances: plan.train.cases.len(),
-        test_instances: plan.test.cases.len(),
+        strategy: study.rules.strategy.name(),
+        candidates: study.rules.strategy.enumerates().then_some(study.design.cells.len()),
+        max_runs: study.max_runs,
+        train_instances: study.train.cases.len(),
+        test_instances: study.test.cases.len(),
         test_runs,
         cpu_seconds,
-        max_time_seconds: plan.wall_time.map(|limit| limit.as_secs_f64()),
+        max_time_seconds: study.wall_time.map(|limit| limit.as_secs_f64()),
     }
 }

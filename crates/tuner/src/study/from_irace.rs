@@ -1,4 +1,4 @@
-//! From an irace scenario to a plan.
+//! Reads a study from an irace scenario.
 
 use std::hash::{BuildHasher, RandomState};
 use std::path::{Path, PathBuf};
@@ -12,8 +12,8 @@ use shoptune_core::notices::Notices;
 use shoptune_core::shell::split_words;
 use shoptune_core::space::{Settings, Space};
 
+use super::definition::{Overrides, Study};
 use super::from_yaml::confidence;
-use super::plan::{Overrides, Plan};
 use super::program::{Program, executable, on_path};
 use super::program_space;
 use super::program_target::{InstanceWords, ProgramTarget};
@@ -43,7 +43,7 @@ const ITERATED_ONLY: [&str; 11] = [
 /// irace 4 refuses these, so a scenario with one of them expects irace 3's defaults.
 const IRACE_3_ONLY: [&str; 4] = ["digits", "forbiddenFile", "forbiddenExps", "targetRunnerLauncherArgs"];
 
-pub fn plan(path: &Path, overrides: &Overrides, notices: &Notices) -> Result<Plan> {
+pub fn study(path: &Path, overrides: &Overrides, notices: &Notices) -> Result<Study> {
     let scenario = &Scenario::read(path, &overrides.irace, notices)?;
     let ProgramSpace { space, switches } = read_space(scenario)?;
     let reported_time = overrides.reported_time.or(scenario.real("maxTime")).filter(|&time| time > 0.0);
@@ -99,7 +99,7 @@ pub fn plan(path: &Path, overrides: &Overrides, notices: &Notices) -> Result<Pla
     let baseline =
         initial.first().map(|first| Baseline { settings: space.settings(first), by_class: None, name: None });
     let target = ProgramTarget::new(program, space, rules.bound(), InstanceWords { train, test }, &|_| None);
-    let mut plan = Plan {
+    let mut study = Study {
         is_seed_drawn: stated_seed.is_none(),
         wall_time: overrides.wall_time,
         target_version: overrides.target_version.clone(),
@@ -109,17 +109,17 @@ pub fn plan(path: &Path, overrides: &Overrides, notices: &Notices) -> Result<Pla
         max_runs,
         reported_time,
         initial,
-        ..Plan::new(path.to_owned(), Arc::new(target), rules, stated_seed.unwrap_or_else(drawn_seed))
+        ..Study::new(path.to_owned(), Arc::new(target), rules, stated_seed.unwrap_or_else(drawn_seed))
     };
-    plan.notes.extend(plan.train.overlap(&plan.test));
-    plan.slots.shuffled = scenario.flag("sampleInstances").unwrap_or(true);
-    plan.slots.deterministic = scenario.flag("deterministic").unwrap_or(false);
-    plan.slots.block = block;
-    plan.design = plan
+    study.notes.extend(study.train.overlap(&study.test));
+    study.pairs.shuffled = scenario.flag("sampleInstances").unwrap_or(true);
+    study.pairs.deterministic = scenario.flag("deterministic").unwrap_or(false);
+    study.pairs.block = block;
+    study.design = study
         .rules
-        .candidates(&plan.space, &plan.slots, max_runs)
+        .candidates(&study.space, &study.pairs, max_runs)
         .map_err(|error| error.in_file(&scenario.path_or("parameterFile", "parameters.txt")))?;
-    Ok(plan)
+    Ok(study)
 }
 
 /// Small enough to be given to irace too.

@@ -1,4 +1,4 @@
-//! A plan's two fingerprints: what gives its runs their meaning, and how they are chosen.
+//! A study's two fingerprints: what gives its runs their meaning, and how they are chosen.
 //!
 //! Only the first can rule runs out. A change in the second begins a new epoch. An option at its
 //! default is in neither, so a version that adds one strands no study.
@@ -7,7 +7,7 @@ use indexmap::IndexMap;
 use serde_json::{Value, json};
 use shoptune_core::space::{Parameter, Settings};
 
-use super::{Plan, Set};
+use super::{Set, Study};
 use crate::record::{Meaning, StoredSet};
 use crate::strategy::{self, Rules};
 use crate::target::Identity;
@@ -64,7 +64,7 @@ pub fn target_changes(before: &IndexMap<String, String>, now: &IndexMap<String, 
     names.filter_map(change).collect()
 }
 
-impl Plan {
+impl Study {
     pub(super) fn meaning(&self, identity: &Identity) -> Meaning {
         Meaning {
             target: identity.entries.clone(),
@@ -103,7 +103,7 @@ impl Plan {
             "revision": strategy::REVISION,
             "strategy": self.rules.strategy,
             "rules": rules,
-            "pairs": [self.slots.seed, self.slots.block, self.slots.shuffled, self.slots.deterministic],
+            "pairs": [self.pairs.seed, self.pairs.block, self.pairs.shuffled, self.pairs.deterministic],
             "limits": [json!(self.max_runs), json!(self.wall_time), json!(self.reported_time)],
             "parameters": parameters,
             "forbidden": self.space.forbidden_text(),

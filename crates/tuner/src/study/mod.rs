@@ -1,4 +1,4 @@
-//! A file becomes a plan, whose phases are run through the engine.
+//! A file becomes a study, whose phases are run through the engine.
 
 mod appraisal;
 pub mod baseline;
@@ -10,6 +10,7 @@ pub mod comparison;
 mod continuation;
 mod controls;
 pub mod cost;
+mod definition;
 mod files;
 mod folder;
 mod formula;
@@ -17,7 +18,6 @@ mod from_irace;
 mod from_yaml;
 mod function;
 mod identity;
-mod plan;
 mod program;
 mod program_space;
 mod program_target;
@@ -30,11 +30,11 @@ pub mod solver_space;
 pub mod trial;
 pub mod tuning;
 
+pub use self::definition::{Overrides, Study};
 pub use self::folder::Folder;
 pub use self::formula::Formulas;
 pub use self::from_yaml::{at_least_one, confidence};
 pub use self::function::{Code, Described, Function};
 pub use self::identity::solver_identity;
-pub use self::plan::{Overrides, Plan};
 pub use self::reading::{Application, BestKnown, SolverTarget};
 pub use self::set::Set;

@@ -8,7 +8,7 @@ use shoptune_core::error::{Error, Result};
 use shoptune_core::notices::Notices;
 use shoptune_core::text;
 
-use super::{Function, Overrides, Plan, from_irace, from_yaml};
+use super::{Function, Overrides, Study, from_irace, from_yaml};
 use crate::formats::study::StudyFile;
 use crate::strategy::StrategyKind;
 use crate::target::Target;
@@ -38,7 +38,7 @@ pub struct SolverTarget {
     pub notes: Vec<String>,
 }
 
-impl Plan {
+impl Study {
     /// A YAML study, or else an irace scenario.
     pub fn read(
         path: &Path,
@@ -51,7 +51,7 @@ impl Plan {
         let has_yaml_keys =
             text.lines().any(|line| line.starts_with("solver:") || line.starts_with("command:"));
         if !["yaml", "yml", "json"].contains(&extension.as_str()) && !has_yaml_keys {
-            return from_irace::plan(path, overrides, notices);
+            return from_irace::study(path, overrides, notices);
         }
         if !overrides.irace.is_empty() {
             return Err(Error::input(

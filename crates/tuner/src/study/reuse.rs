@@ -1,4 +1,4 @@
-//! Which of a stored study's runs mean the same under a plan, and copying those into the plan's store.
+//! Which of a stored study's runs mean the same in the present one, and copying those into its store.
 
 use std::collections::{HashMap, HashSet};
 
@@ -8,7 +8,7 @@ use shoptune_core::space::{Configuration, Settings, Value};
 
 use super::changes::Changes;
 use super::identity::{has_same_budget, target_changes};
-use super::{Plan, Set};
+use super::{Set, Study};
 use crate::record::{Case, Description, InstanceFacts, Meaning, PartOf, Phase, Run, RunId, Status};
 use crate::store::{Epoch, Store, Stored};
 
@@ -27,18 +27,18 @@ type Obstacle = String;
 
 pub struct Reuse<'a> {
     source: &'a Store,
-    plan: &'a Plan,
+    study: &'a Study,
     purpose: Purpose,
     pub changes: Changes,
     /// What rules every run out.
     general: Option<Obstacle>,
-    /// The candidates that the plan could not ask for. The default is tested even if the space lacks it.
+    /// The candidates that the present study could not ask for. The default is tested even if the space lacks it.
     outside_space: HashMap<u32, Obstacle>,
     passed_otherwise: HashMap<u32, Obstacle>,
-    /// Per stored instance, its index in the plan.
+    /// Per stored instance, its index in the present study.
     train: Vec<std::result::Result<u32, Obstacle>>,
     test: Vec<std::result::Result<u32, Obstacle>>,
-    /// The stored and the plan's, if they differ.
+    /// The stored and the present study's, if they differ.
     timeouts: Option<(Option<f64>, Option<f64>)>,
 }
 
@@ -51,16 +51,16 @@ pub struct Tally {
 }
 
 impl<'a> Reuse<'a> {
-    /// `stored` is the source's meaning in present terms, and `current` the plan's.
+    /// `stored` is the source's meaning in present terms, and `current` the present study's.
     pub fn new(
         source: &'a Store,
         stored: &Meaning,
-        plan: &'a Plan,
+        study: &'a Study,
         current: &Meaning,
         purpose: Purpose,
     ) -> Result<Self> {
         let description: Description = source.require()?;
-        let changes = Changes::between(stored, current, plan, purpose);
+        let changes = Changes::between(stored, current, study, purpose);
         let general = if description.is_comparison() {
             Some("they are a comparison's".to_owned())
         } else {
@@ -68,12 +68,12 @@ impl<'a> Reuse<'a> {
             target_changes(&stored.target, &current.target).into_iter().next().or_else(of_parts)
         };
         let places = |phase: Phase, listed: &[InstanceFacts]| {
-            let (before, set) = (stored.instances(phase), plan.set(phase));
+            let (before, set) = (stored.instances(phase), study.set(phase));
             if !has_same_budget(before, set) {
                 let changed = if phase == Phase::Train { "`run_budget`" } else { "the test set's budget" };
                 return vec![Err(format!("{changed} changed")); listed.len()];
             }
-            let mut places = instance_places(listed, &before.digests, set, plan.rules.scored_by_evaluator);
+            let mut places = instance_places(listed, &before.digests, set, study.rules.scored_by_evaluator);
             for (place, digest) in places.iter_mut().zip(&before.digests) {
                 if let Some(obstacle) = changes.obstacles.get(&PartOf::Instance(digest.clone())) {
                     *place = Err(obstacle.clone());
@@ -84,7 +84,7 @@ impl<'a> Reuse<'a> {
         let timeouts = (stored.timeout_seconds, current.timeout_seconds);
         let mut reuse = Self {
             source,
-            plan,
+            study,
             purpose,
             general,
             outside_space: HashMap::new(),
@@ -99,7 +99,7 @@ impl<'a> Reuse<'a> {
     }
 
     fn examine_candidates(&mut self, description: &Description) -> Result<()> {
-        let switches = self.plan.description().switches;
+        let switches = self.study.description().switches;
         let respelt: Vec<&String> = description
             .switches
             .iter()
@@ -117,7 +117,7 @@ impl<'a> Reuse<'a> {
                     .get(&PartOf::Choice { parameter: parameter.clone(), label: value.to_string() })
             });
             self.passed_otherwise.extend(changed_choice.map(|obstacle| (candidate, obstacle.clone())));
-            match self.plan.configuration_of(&settings) {
+            match self.study.configuration_of(&settings) {
                 Ok(configuration) if identities.insert(configuration.identity()) => {}
                 Ok(_) => {
                     drop(self.outside_space.insert(candidate, "two configurations have become one".into()))
@@ -128,7 +128,7 @@ impl<'a> Reuse<'a> {
         })
     }
 
-    /// The index of the run's instance in the plan, if the run can be used.
+    /// The index of the run's instance in the present study, if the run can be used.
     fn place(&self, run: &Run) -> Result<std::result::Result<u32, &str>> {
         let instances = if run.id.phase == Phase::Train { &self.train } else { &self.test };
         let instance = instances.get(run.id.instance as usize).ok_or_else(|| self.source.misfit())?;
@@ -143,7 +143,7 @@ impl<'a> Reuse<'a> {
             (Some(obstacle), _) | (None, Err(obstacle)) => Err(obstacle),
             _ if hangs_on_timeout => Err("the timeout changed, and would have decided them otherwise"),
             (None, &Ok(instance)) => {
-                let cases = &self.plan.set(run.id.phase).cases;
+                let cases = &self.study.set(run.id.phase).cases;
                 let is_run_here = cases.binary_search(&Case { instance, ..run.id.case() }).is_ok();
                 if is_run_here { Ok(instance) } else { Err("their budget is another class's") }
             }
@@ -168,25 +168,25 @@ impl<'a> Reuse<'a> {
         Ok(tally)
     }
 
-    /// Copies the usable runs to the slots that the plan gives their pairs. Candidates keep their
+    /// Copies the usable runs to the places that the present study gives their pairs. Candidates keep their
     /// numbers. Returns the numbers of those that came along.
     pub fn copy_into(&self, store: &Store) -> Result<HashSet<u32>> {
         let mut candidates = HashSet::new();
         for phase in PHASES {
-            let mut slots =
-                if phase == Phase::Train { self.plan.slots.clone() } else { self.plan.test_slots() };
+            let mut pairs =
+                if phase == Phase::Train { self.study.pairs.clone() } else { self.study.test_pairs() };
             self.source.each_run(phase, |Stored { run, .. }| {
                 if let Ok(instance) = self.place(&run)? {
-                    slots.inherit_pair_of(RunId { instance, ..run.id });
+                    pairs.inherit_pair_of(RunId { instance, ..run.id });
                 }
                 Ok(())
             })?;
-            let inherited = slots.inherited_slots();
+            let inherited = pairs.inherited_places();
             self.source.each_run(phase, |mut stored| {
                 let Ok(instance) = self.place(&stored.run)? else { return Ok(()) };
                 stored.run.id.instance = instance;
-                let position = slots.position(stored.run.id.case()).ok_or_else(|| self.source.misfit())?;
-                stored.run.id.slot = inherited[&(position, stored.run.id.seed)] as u32;
+                let position = pairs.position(stored.run.id.case()).ok_or_else(|| self.source.misfit())?;
+                stored.run.id.pair = inherited[&(position, stored.run.id.seed)] as u32;
                 if self.purpose == Purpose::Import {
                     stored.epoch = Epoch::IMPORTED;
                 }
@@ -198,8 +198,8 @@ impl<'a> Reuse<'a> {
             if !candidates.contains(&candidate) {
                 return Ok(());
             }
-            // The plan's spelling, which has any option that the solver has gained since.
-            let respelt = self.plan.configuration_of(&settings).map(|one| self.plan.space.settings(&one));
+            // The present study's spelling, which has any option that the solver has gained since.
+            let respelt = self.study.configuration_of(&settings).map(|one| self.study.space.settings(&one));
             store.add_candidate(
                 candidate,
                 &serde_json::to_string(&respelt.unwrap_or(settings)).unwrap_or_default(),
@@ -209,7 +209,7 @@ impl<'a> Reuse<'a> {
     }
 }
 
-/// An instance is known by its content. Of several alike, each stored one takes the next in the plan.
+/// An instance is known by its content. Of several alike, each stored one takes the next in the present study.
 fn instance_places(
     listed: &[InstanceFacts],
     digests: &[String],
@@ -233,7 +233,7 @@ fn instance_places(
     (0..).zip(listed.iter().zip(digests)).map(place).collect()
 }
 
-impl Plan {
+impl Study {
     /// The configuration that the target would be given just as it was given `stored`.
     pub(super) fn configuration_of(&self, stored: &Settings) -> std::result::Result<Configuration, Obstacle> {
         let parameters = self.space.parameters();

@@ -8,8 +8,8 @@ use shoptune_core::notices::Notices;
 use shoptune_core::random::Random;
 use shoptune_core::space::Settings;
 
-use super::Plan;
-use crate::engine::{Course, Dispatch, Engine, Event, Host};
+use super::Study;
+use crate::engine::{Dispatch, Engine, Event, Host, PhaseRules};
 use crate::formats::irace::configurations;
 use crate::record::{Outcome, Phase, Request, RunBudget, RunId};
 use crate::runner::{Call, FunctionCall, SolverCall};
@@ -27,44 +27,44 @@ pub struct Trial {
 }
 
 /// The default and a random configuration, or two random ones, on the first training instance.
-pub fn check(plan: &Plan, host: &mut Host<Call>) -> Result<Vec<Trial>> {
-    let mut random = Random::new(plan.slots.seed);
-    let sampled = (0..10_000).filter_map(|_| plan.space.sample(&mut random));
-    let settings: Vec<Settings> = plan
+pub fn check(study: &Study, host: &mut Host) -> Result<Vec<Trial>> {
+    let mut random = Random::new(study.pairs.seed);
+    let sampled = (0..10_000).filter_map(|_| study.space.sample(&mut random));
+    let settings: Vec<Settings> = study
         .initial
         .iter()
         .take(1)
         .cloned()
         .chain(sampled)
         .take(2)
-        .map(|configuration| plan.space.settings(&configuration))
+        .map(|configuration| study.space.settings(&configuration))
         .collect();
     if settings.is_empty() {
         return Err(Error::input(
             "no allowed configuration could be found",
             "loosen the forbidden combinations",
         )
-        .in_file(&plan.path));
+        .in_file(&study.path));
     }
     let id = |candidate| RunId {
         phase: Phase::Train,
-        slot: 0,
+        pair: 0,
         candidate,
         instance: 0,
         seed: CHECK_SEED,
         budget: RunBudget::USUAL,
     };
-    let request = |candidate| Request { id: id(candidate), bound: plan.rules.bound() };
-    run(plan, host, (0..settings.len() as u32).map(request).collect(), &settings)
+    let request = |candidate| Request { id: id(candidate), bound: study.rules.bound() };
+    run(study, host, (0..settings.len() as u32).map(request).collect(), &settings)
 }
 
 /// Each row of an irace configurations file on the test set.
-pub fn only_test(plan: &Plan, host: &mut Host<Call>, file: &Path, notices: &Notices) -> Result<Vec<Trial>> {
-    let settings: Vec<Settings> = configurations::read(file, &plan.space, notices)?
+pub fn only_test(study: &Study, host: &mut Host, file: &Path, notices: &Notices) -> Result<Vec<Trial>> {
+    let settings: Vec<Settings> = configurations::read(file, &study.space, notices)?
         .iter()
-        .map(|configuration| plan.space.settings(configuration))
+        .map(|configuration| study.space.settings(configuration))
         .collect();
-    if plan.test.is_empty() || settings.is_empty() {
+    if study.test.is_empty() || settings.is_empty() {
         return Err(Error::input(
             "there is nothing to test",
             "give the study test instances, and the file at least one configuration",
@@ -72,12 +72,12 @@ pub fn only_test(plan: &Plan, host: &mut Host<Call>, file: &Path, notices: &Noti
         .in_file(file));
     }
     let candidates: Vec<u32> = (0..settings.len() as u32).collect();
-    run(plan, host, plan.test_requests(plan.test_slots(), &candidates), &settings)
+    run(study, host, study.test_requests(study.test_pairs(), &candidates), &settings)
 }
 
 fn run(
-    plan: &Plan,
-    host: &mut Host<Call>,
+    study: &Study,
+    host: &mut Host,
     mut requests: Vec<Request>,
     settings: &[Settings],
 ) -> Result<Vec<Trial>> {
@@ -85,18 +85,19 @@ fn run(
     let mut events = |event: Event| match event {
         Event::Finished(id, outcome) => {
             // An evaluator's outcome follows the run's own, whose time it lacks.
-            let seconds = outcomes.get(&(id.slot, id.candidate)).map_or(outcome.seconds, |run| run.seconds);
-            outcomes.insert((id.slot, id.candidate), Outcome { seconds, ..outcome.clone() });
+            let seconds = outcomes.get(&(id.pair, id.candidate)).map_or(outcome.seconds, |run| run.seconds);
+            outcomes.insert((id.pair, id.candidate), Outcome { seconds, ..outcome.clone() });
         }
         other => (host.events)(other),
     };
     let mut listening = Host { runner: &mut *host.runner, cancel: host.cancel, events: &mut events };
-    let mut runs = plan.fixed_runs(requests.clone(), (0..).zip(settings.iter().cloned()).collect());
+    let mut runs = study.fixed_runs(requests.clone(), (0..).zip(settings.iter().cloned()).collect());
     let phase = requests.first().map_or(Phase::Train, |request| request.id.phase);
-    Engine::new(&mut listening, &Store::temporary()?, plan, None)?.drive(&mut runs, &Course::fixed(phase))?;
+    Engine::new(&mut listening, &Store::temporary()?, study, None)?
+        .drive(&mut runs, &PhaseRules::fixed(phase))?;
     let trial = |request: &Request| {
         let id = request.id;
-        let call = match plan.call(request, settings[id.candidate as usize].clone()) {
+        let call = match study.call(request, settings[id.candidate as usize].clone()) {
             Call::Program(invocation) => invocation.command_line(),
             Call::Solver(SolverCall { settings, .. }, _) | Call::Function(FunctionCall { settings, .. }) => {
                 settings.iter().map(|(name, value)| format!("{name}={value}")).collect::<Vec<_>>().join(" ")
@@ -104,11 +105,11 @@ fn run(
         };
         Some(Trial {
             configuration: id.candidate + 1,
-            instance: plan.set(id.phase).instance(id.case()).facts.name.clone(),
+            instance: study.set(id.phase).instance(id.case()).facts.name.clone(),
             call,
-            outcome: outcomes.remove(&(id.slot, id.candidate))?,
+            outcome: outcomes.remove(&(id.pair, id.candidate))?,
         })
     };
-    requests.sort_by_cached_key(|request| (request.id.slot, request.id.candidate));
+    requests.sort_by_cached_key(|request| (request.id.pair, request.id.candidate));
     Ok(requests.iter().filter_map(trial).collect())
 }

@@ -1,4 +1,4 @@
-//! Runs a plan: training, then the test of the winner against the default.
+//! Runs a study: training, then the test of the winner against the default.
 
 use std::collections::HashMap;
 use std::path::Path;
@@ -12,12 +12,11 @@ use shoptune_core::plural::counted;
 use shoptune_core::random::derive_seed;
 use shoptune_core::space::Settings;
 
-use super::{Folder, Overrides, Plan, Set, appraisal, continuation, controls};
-use crate::engine::{Course, Ending, Engine, Event, Host, Order, TestSize, WallLimit};
+use super::{Folder, Overrides, Set, Study, appraisal, continuation, controls};
+use crate::engine::{Ending, Engine, Event, Host, Order, PhaseRules, TestSize, WallLimit};
 use crate::record::{Conclusion, Description, Phase};
-use crate::runner::Call;
 use crate::store::{Epoch, Showcase, Store, Stored};
-use crate::strategy::{Allowance, Inheritance, Setup, Slots, Tuning};
+use crate::strategy::{Allowance, Inheritance, Pairs, Tuning, TuningInputs};
 
 /// The run for the report's picture takes no longer than this, nor than this share of a wall limit.
 const SHOWCASE_TIME: Duration = Duration::from_secs(1);
@@ -25,22 +24,23 @@ const SHOWCASE_SHARE: f64 = 0.01;
 /// So many runs show whether they are long enough for the solver's settings to matter.
 const RUNS_TO_JUDGE_STEPS: usize = 16;
 
-pub struct Study<'a> {
-    pub plan: Plan,
+/// One start of a study, which may be its first or take up an earlier one.
+pub struct StudyStart<'a> {
+    pub study: Study,
     /// Another study's folder, to start from.
     pub from: Option<&'a Path>,
-    /// `None` if the plan is of no file, so that all of its limits are stated as overrides are.
-    pub file: Option<PlanFile<'a>>,
+    /// `None` if the study is of no file, so that all of its limits are stated as overrides are.
+    pub file: Option<StudySource<'a>>,
 }
 
-/// How a plan was read, for a resumed study that must be read again with its earlier, larger limits.
-pub struct PlanFile<'a> {
+/// How a study was read, for a resumed study that must be read again with its earlier, larger limits.
+pub struct StudySource<'a> {
     pub overrides: Overrides,
-    pub read: &'a dyn Fn(&Overrides) -> Result<Plan>,
+    pub read: &'a dyn Fn(&Overrides) -> Result<Study>,
 }
 
-impl Study<'_> {
-    pub(super) fn run_own_phases(&mut self, folder: &Folder, host: &mut Host<Call>) -> Result<()> {
+impl StudyStart<'_> {
+    pub(super) fn run_own_phases(&mut self, folder: &Folder, host: &mut Host) -> Result<()> {
         // A journal that leads astray is given up, and the new epoch then has none.
         for _ in 0..2 {
             let Some(store) = self.open(folder, host)? else { return Ok(()) };
@@ -53,41 +53,41 @@ impl Study<'_> {
         Err(Error::failure("a new epoch does not agree with the stored candidates", "report this as a bug"))
     }
 
-    fn open(&mut self, folder: &Folder, host: &mut Host<Call>) -> Result<Option<Store>> {
+    fn open(&mut self, folder: &Folder, host: &mut Host) -> Result<Option<Store>> {
         let Some(earlier) = folder.earlier_study(host.events)? else {
-            if self.plan.is_seed_drawn {
-                let seed = self.plan.slots.seed;
+            if self.study.is_seed_drawn {
+                let seed = self.study.pairs.seed;
                 (host.events)(Event::Status(format!(
                     "no seed is set, so {seed} was drawn; {} {seed} repeats this study",
                     Argument::Seed
                 )));
             }
-            return continuation::start(&self.plan, folder, self.from, host.events).map(Some);
+            return continuation::start(&self.study, folder, self.from, host.events).map(Some);
         };
         let before: Description = earlier.require()?;
         self.keep_larger_budget(&before, host)?;
-        if self.plan.is_seed_drawn {
-            self.plan.slots.seed = before.seed;
+        if self.study.is_seed_drawn {
+            self.study.pairs.seed = before.seed;
         }
-        continuation::resume(&self.plan, folder, earlier, host.events)
+        continuation::resume(&self.study, folder, earlier, host.events)
     }
 
     /// A study that was extended by a flag is resumed with that budget, unless a flag gives another.
-    fn keep_larger_budget(&mut self, before: &Description, host: &mut Host<Call>) -> Result<()> {
+    fn keep_larger_budget(&mut self, before: &Description, host: &mut Host) -> Result<()> {
         fn larger<T: PartialOrd + Copy>(before: Option<T>, now: Option<T>, is_stated: bool) -> Option<T> {
             before.filter(|&before| !is_stated && now.is_some_and(|now| now < before))
         }
-        let Some(PlanFile { overrides, read }) = &mut self.file else { return Ok(()) };
-        let plan = &self.plan;
+        let Some(StudySource { overrides, read }) = &mut self.file else { return Ok(()) };
+        let study = &self.study;
         let has_flag = |option: &str| overrides.irace.iter().any(|(name, _)| name == option);
         let runs = larger(
             before.max_runs,
-            plan.max_runs,
+            study.max_runs,
             overrides.max_runs.is_some() || has_flag("maxExperiments"),
         );
         let wall_time = before.max_wall_seconds.and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
-        let wall_time = larger(wall_time, plan.wall_time, overrides.wall_time.is_some());
-        let reported_time = larger(before.max_reported_time, plan.reported_time, has_flag("maxTime"));
+        let wall_time = larger(wall_time, study.wall_time, overrides.wall_time.is_some());
+        let reported_time = larger(before.max_reported_time, study.reported_time, has_flag("maxTime"));
         if before.is_comparison() || runs.is_none() && wall_time.is_none() && reported_time.is_none() {
             return Ok(());
         }
@@ -97,17 +97,17 @@ impl Study<'_> {
         let budget = runs
             .map_or("time limit".to_owned(), |runs| format!("budget of {}", counted(runs as usize, "run")));
         (host.events)(Event::Status(format!("keeping the study's larger {budget}; a flag sets another")));
-        self.plan = read(overrides)?;
+        self.study = read(overrides)?;
         Ok(())
     }
 
-    fn run_phases(&self, store: &Store, host: &mut Host<Call>) -> Result<Ending> {
-        let plan = &self.plan;
+    fn run_phases(&self, store: &Store, host: &mut Host) -> Result<Ending> {
+        let study = &self.study;
         let mut conclusion: Conclusion = store.get()?.unwrap_or_default();
         let winner = match conclusion.winner {
             Some(winner) => winner,
             None => {
-                let Some(trained) = train(plan, store, host, conclusion.consultations)? else {
+                let Some(trained) = train(study, store, host, conclusion.consultations)? else {
                     store.set(&Epoch { choices: None, ..store.require()? })?;
                     return Ok(Ending::Diverged);
                 };
@@ -116,28 +116,28 @@ impl Study<'_> {
             }
         };
         let settings = store.settings(winner)?;
-        if !plan.test.is_empty() {
-            conclusion.default = plan.default().map(|default| store.number_of(default)).transpose()?;
-            conclusion.controls = controls::enrol(plan, store, winner)?;
+        if !study.test.is_empty() {
+            conclusion.default = study.default().map(|default| store.number_of(default)).transpose()?;
+            conclusion.controls = controls::enrol(study, store, winner)?;
             conclusion.consultations = conclusion.consultations.max(1);
         }
         store.set(&conclusion)?;
         store.checkpoint()?;
         let mut contestants = vec![(winner, settings.clone())];
         contestants
-            .extend(conclusion.default.filter(|&default| default != winner).zip(plan.default().cloned()));
-        if test(plan, store, host, contestants)? == Ending::OutOfTime {
+            .extend(conclusion.default.filter(|&default| default != winner).zip(study.default().cloned()));
+        if test(study, store, host, contestants)? == Ending::OutOfTime {
             conclusion
                 .notes
                 .push("The time ran out during the test, so the verdict rests on fewer runs.".into());
         }
         if !conclusion.controls.is_empty() {
             let wall_limit =
-                plan.wall_time.map(|limit| WallLimit { seconds: own_seconds(plan, limit), test: None });
-            controls::run(plan, store, host, wall_limit)?;
+                study.wall_time.map(|limit| WallLimit { seconds: own_seconds(study, limit), test: None });
+            controls::run(study, store, host, wall_limit)?;
         }
-        if let Some(default) = conclusion.default.filter(|_| plan.is_appraised()) {
-            appraisal::run(plan, store, host, default)?;
+        if let Some(default) = conclusion.default.filter(|_| study.is_appraised()) {
+            appraisal::run(study, store, host, default)?;
         }
         store.set(&Showcase(self.showcase(&settings)))?;
         store.set(&Conclusion { complete: true, ..conclusion })?;
@@ -145,9 +145,9 @@ impl Study<'_> {
     }
 
     fn showcase(&self, winner: &Settings) -> Option<String> {
-        let set = if self.plan.test.is_empty() { &self.plan.train } else { &self.plan.test };
+        let set = if self.study.test.is_empty() { &self.study.train } else { &self.study.test };
         let longest = self
-            .plan
+            .study
             .wall_time
             .map_or(SHOWCASE_TIME, |limit| limit.mul_f64(SHOWCASE_SHARE).min(SHOWCASE_TIME));
         let budget = match set.budget(set.cases[0])? {
@@ -156,40 +156,35 @@ impl Study<'_> {
                 Budget::Work(work.min((WORK_PER_SECOND * longest.as_secs_f64()) as u64).max(1))
             }
         };
-        self.plan.target.illustrate(set.instance(set.cases[0]), winner, budget)
+        self.study.target.illustrate(set.instance(set.cases[0]), winner, budget)
     }
 }
 
 /// `None` if the journal does not lead where the store says it did.
-fn train(
-    plan: &Plan,
-    store: &Store,
-    host: &mut Host<Call>,
-    consultations: u32,
-) -> Result<Option<Conclusion>> {
+fn train(study: &Study, store: &Store, host: &mut Host, consultations: u32) -> Result<Option<Conclusion>> {
     let epoch: Epoch = store.require()?;
-    let (inheritance, allowance) = inherit(plan, store, &epoch)?;
+    let (inheritance, allowance) = inherit(study, store, &epoch)?;
     let inherited_runs = inheritance.runs.len() as u64;
-    let Plan { space, rules, design, initial, .. } = plan;
+    let Study { space, rules, design, initial, .. } = study;
     let mut tuning = Tuning::new(
-        Setup { space, rules, slots: plan.slots.clone(), allowance, design, initial },
+        TuningInputs { space, rules, pairs: study.pairs.clone(), allowance, design, initial },
         inheritance,
     );
-    let course = Course {
+    let phase_rules = PhaseRules {
         phase: Phase::Train,
         order: if rules.asynchronous {
             Order::AsFinished
         } else {
-            Order::AsAsked { window: rules.window(plan.max_runs) }
+            Order::AsAsked { window: rules.window(study.max_runs) }
         },
-        wall_limit: plan
+        wall_limit: study
             .wall_time
-            .map(|limit| WallLimit { seconds: own_seconds(plan, limit), test: test_size(plan) }),
+            .map(|limit| WallLimit { seconds: own_seconds(study, limit), test: test_size(study) }),
     };
     (host.events)(Event::Began("training"));
     let mut steps = Vec::new();
     let mut events = |event: Event| {
-        if let (Event::Finished(_, outcome), Some(solver)) = (&event, plan.target.kind().solver())
+        if let (Event::Finished(_, outcome), Some(solver)) = (&event, study.target.kind().solver())
             && steps.len() < RUNS_TO_JUDGE_STEPS
         {
             steps.extend(outcome.steps.map(|steps| steps as f64));
@@ -202,9 +197,9 @@ fn train(
         (host.events)(event);
     };
     let mut watched = Host { runner: &mut *host.runner, cancel: host.cancel, events: &mut events };
-    let mut engine = Engine::new(&mut watched, store, plan, rules.cutoff())?
-        .watching_health(plan.train.instances.len())?;
-    if engine.drive(&mut tuning, &course)? == Ending::Diverged {
+    let mut engine = Engine::new(&mut watched, store, study, rules.cutoff())?
+        .watching_health(study.train.instances.len())?;
+    if engine.drive(&mut tuning, &phase_rules)? == Ending::Diverged {
         return Ok(None);
     }
     let conclusion = tuning.conclude()?;
@@ -212,13 +207,13 @@ fn train(
     engine.save_usage()?;
     let has_news = tuning.runs_told() > inherited_runs || conclusion.winner != epoch.leader;
     Ok(Some(Conclusion {
-        consultations: consultations + u32::from(has_news && !plan.test.is_empty()),
+        consultations: consultations + u32::from(has_news && !study.test.is_empty()),
         ..conclusion
     }))
 }
 
 /// The earlier epochs' runs, and what they have left of the budget.
-fn inherit(plan: &Plan, store: &Store, epoch: &Epoch) -> Result<(Inheritance, Allowance)> {
+fn inherit(study: &Study, store: &Store, epoch: &Epoch) -> Result<(Inheritance, Allowance)> {
     let mut inheritance = Inheritance {
         first_candidate: epoch.first_candidate,
         leader: epoch.leader,
@@ -227,16 +222,16 @@ fn inherit(plan: &Plan, store: &Store, epoch: &Epoch) -> Result<(Inheritance, Al
     store.each_candidate_below(epoch.first_candidate, |candidate, settings| {
         inheritance
             .candidates
-            .extend(plan.configuration_of(&settings).map(|configuration| (candidate, configuration)));
+            .extend(study.configuration_of(&settings).map(|configuration| (candidate, configuration)));
         Ok(())
     })?;
     let mut allowance = Allowance {
-        runs: plan.max_runs.map_or(limits::RUNS, |runs| (runs as f64 * plan.share) as u64),
-        reported_time: plan.reported_time,
-        wall_limited: plan.wall_time.is_some(),
+        runs: study.max_runs.map_or(limits::RUNS, |runs| (runs as f64 * study.share) as u64),
+        reported_time: study.reported_time,
+        wall_limited: study.wall_time.is_some(),
     };
     store.each_run(Phase::Train, |Stored { run, epoch: made_in, .. }| {
-        if plan.slots.position(run.id.case()).is_none() {
+        if study.pairs.position(run.id.case()).is_none() {
             return Err(store.misfit());
         }
         if made_in < epoch.number {
@@ -247,7 +242,7 @@ fn inherit(plan: &Plan, store: &Store, epoch: &Epoch) -> Result<(Inheritance, Al
             allowance
                 .reported_time
                 .iter_mut()
-                .for_each(|left| *left -= plan.rules.time_charged(&run, plan.rules.bound()));
+                .for_each(|left| *left -= study.rules.time_charged(&run, study.rules.bound()));
         }
         Ok(())
     })?;
@@ -255,11 +250,11 @@ fn inherit(plan: &Plan, store: &Store, epoch: &Epoch) -> Result<(Inheritance, Al
 }
 
 /// What a wall limit leaves for training and the test.
-fn own_seconds(plan: &Plan, limit: Duration) -> f64 {
-    limit.as_secs_f64() * plan.share * if plan.is_appraised() { 1.0 - appraisal::SHARE } else { 1.0 }
+fn own_seconds(study: &Study, limit: Duration) -> f64 {
+    limit.as_secs_f64() * study.share * if study.is_appraised() { 1.0 - appraisal::SHARE } else { 1.0 }
 }
 
-fn test_size(plan: &Plan) -> Option<TestSize> {
+fn test_size(study: &Study) -> Option<TestSize> {
     let mean_seconds = |set: &Set| {
         let seconds = |&case: &_| match set.budget(case) {
             Some(Budget::Cpu(time)) => time.as_secs_f64(),
@@ -268,54 +263,50 @@ fn test_size(plan: &Plan) -> Option<TestSize> {
         };
         set.cases.iter().map(seconds).sum::<f64>() / set.cases.len() as f64
     };
-    let runs_per_pair = 2 + if plan.splits_gain { controls::RUNS_PER_PAIR } else { 0 };
-    let runs = runs_per_pair * plan.test_pairs();
-    (runs > 0).then(|| TestSize { runs, length: mean_seconds(&plan.test) / mean_seconds(&plan.train) })
+    let runs_per_pair = 2 + if study.splits_gain { controls::RUNS_PER_PAIR } else { 0 };
+    let runs = runs_per_pair * study.test_pair_count();
+    (runs > 0).then(|| TestSize { runs, length: mean_seconds(&study.test) / mean_seconds(&study.train) })
 }
 
 /// The pairs of earlier tests serve again, unless a new winner would meet runs of the default that were made at
 /// another time: a warmer cache or a quieter machine would pass for a gain. Both then run on new seeds.
-fn test_pairs(plan: &Plan, store: &Store) -> Result<Slots> {
+fn pairs_to_test(study: &Study, store: &Store) -> Result<Pairs> {
     let (epoch, conclusion) = (store.require::<Epoch>()?, store.require::<Conclusion>()?);
-    let pairs = plan.test_pairs();
+    let count = study.test_pair_count();
     let mut runs = Vec::new();
     store.each_run(Phase::Test, |Stored { run, epoch: made_in, .. }| {
-        runs.extend(((run.id.slot as usize) < pairs).then_some((run.id, made_in < epoch.number)));
+        runs.extend(((run.id.pair as usize) < count).then_some((run.id, made_in < epoch.number)));
         Ok(())
     })?;
     let winner_has_run = runs.iter().any(|(id, _)| Some(id.candidate) == conclusion.winner);
     let default_ran_earlier =
         runs.iter().any(|&(id, is_earlier)| is_earlier && Some(id.candidate) == conclusion.default);
     let counts_work =
-        plan.test.cases.iter().all(|&case| matches!(plan.test.budget(case), Some(Budget::Work(_))));
-    let is_repeatable = plan.slots.deterministic || counts_work;
+        study.test.cases.iter().all(|&case| matches!(study.test.budget(case), Some(Budget::Work(_))));
+    let is_repeatable = study.pairs.deterministic || counts_work;
     if default_ran_earlier && !winner_has_run && conclusion.consultations > 1 && !is_repeatable {
-        store.retire_test_runs(pairs)?;
+        store.retire_test_runs(count)?;
         runs.clear();
     }
-    let mut slots = plan.test_slots();
+    let mut pairs = study.test_pairs();
     if conclusion.consultations > 1 && !is_repeatable {
-        slots.seed = derive_seed(slots.seed, "consultation", conclusion.consultations.into());
+        pairs.seed = derive_seed(pairs.seed, "consultation", conclusion.consultations.into());
     }
     for (id, _) in runs.into_iter().filter(|&(_, is_earlier)| is_earlier) {
-        slots.inherit_pair_of(id);
+        pairs.inherit_pair_of(id);
     }
-    Ok(slots)
+    Ok(pairs)
 }
 
 /// `contestants` are the winner and, unless it is the same, the default, with their numbers.
-fn test(
-    plan: &Plan,
-    store: &Store,
-    host: &mut Host<Call>,
-    contestants: Vec<(u32, Settings)>,
-) -> Result<Ending> {
-    let slots = test_pairs(plan, store)?;
+fn test(study: &Study, store: &Store, host: &mut Host, contestants: Vec<(u32, Settings)>) -> Result<Ending> {
+    let pairs = pairs_to_test(study, store)?;
     let numbers: Vec<u32> = contestants.iter().map(|(number, _)| *number).collect();
-    let mut runs = plan.fixed_runs(plan.test_requests(slots, &numbers), HashMap::from_iter(contestants));
-    let wall_limit = plan.wall_time.map(|limit| WallLimit { seconds: own_seconds(plan, limit), test: None });
+    let mut runs = study.fixed_runs(study.test_requests(pairs, &numbers), HashMap::from_iter(contestants));
+    let wall_limit =
+        study.wall_time.map(|limit| WallLimit { seconds: own_seconds(study, limit), test: None });
     (host.events)(Event::Began("testing"));
-    Engine::new(host, store, plan, plan.rules.cutoff())?
-        .watching_health(plan.train.instances.len())?
-        .drive(&mut runs, &Course { wall_limit, ..Course::fixed(Phase::Test) })
+    Engine::new(host, store, study, study.rules.cutoff())?
+        .watching_health(study.train.instances.len())?
+        .drive(&mut runs, &PhaseRules { wall_limit, ..PhaseRules::fixed(Phase::Test) })
 }

@@ -22,7 +22,7 @@ pub use self::streams::MOST_OUTPUT_BYTES;
 use self::streams::Streams;
 use self::usage::Usage;
 use self::watchdog::Role;
-use super::clock::Stopwatch;
+use super::stopwatch::Stopwatch;
 
 /// After a program's exit, how long the rest of its group may go on printing, as a `tee` does.
 const LINGER: Duration = Duration::from_millis(100);
@@ -74,7 +74,7 @@ pub fn run(mut command: Command, limits: &Limits, cancel: &Cancel) -> io::Result
     command.stdin(Stdio::null()).stdout(Stdio::piped()).stderr(Stdio::piped());
     let mark = Mark::new_run(&mut command);
     let _seat = admission::take_seat(cancel)?;
-    let (mut stopwatch, (mut child, _ward)) =
+    let (mut stopwatch, (mut child, _watched)) =
         admission::persist(cancel, || Ok((Stopwatch::start(), watchdog::spawn(&mut command, Role::Run)?)))?;
     let group = Pid::from_child(&child);
     let mut streams = Streams::of(&mut child, limits.keeps_long_output);

@@ -57,11 +57,11 @@ enum Message {
 struct State {
     is_wanted: bool,
     watchdog: Option<Child>,
-    wards: HashMap<Pid, Role>,
+    watched: HashMap<Pid, Role>,
 }
 
 /// A child's process group, watched until this is dropped.
-pub struct Ward(Pid);
+pub struct WatchedGroup(Pid);
 
 /// Runs `body`, and ends whatever its runs leave behind. The first child starts the watchdog, as this
 /// program with the one argument `watchdog`, which must call [`serve`].
@@ -79,7 +79,7 @@ pub fn guard<T>(body: impl FnOnce() -> T) -> T {
 }
 
 /// Starts `command` in a process group of its own, so that Ctrl-C reaches it only through us.
-pub fn spawn(command: &mut Command, role: Role) -> io::Result<(Child, Ward)> {
+pub fn spawn(command: &mut Command, role: Role) -> io::Result<(Child, WatchedGroup)> {
     let _start = STARTS.read().unwrap_or_else(PoisonError::into_inner);
     state().ensure_watchdog();
     if role == Role::Run {
@@ -92,27 +92,27 @@ pub fn spawn(command: &mut Command, role: Role) -> io::Result<(Child, Ward)> {
     spawned
 }
 
-fn spawn_watched(command: &mut Command, role: Role) -> io::Result<(Child, Ward)> {
+fn spawn_watched(command: &mut Command, role: Role) -> io::Result<(Child, WatchedGroup)> {
     let child = command.process_group(0).spawn()?;
     let group = Pid::from_child(&child);
     let mut state = state();
-    state.wards.insert(group, role);
+    state.watched.insert(group, role);
     state.tell(&Message::Watch { group: group.as_raw_pid(), role });
     state.ensure_watchdog();
-    Ok((child, Ward(group)))
+    Ok((child, WatchedGroup(group)))
 }
 
 /// Gives `body` the groups of the runs in hand. No child is started until it returns.
 pub(super) fn with_starts_held(body: impl FnOnce(HashSet<Pid>)) {
     let _starts = STARTS.write().unwrap_or_else(PoisonError::into_inner);
-    let runs = groups(&state().wards, Role::Run);
+    let runs = groups(&state().watched, Role::Run);
     body(runs);
 }
 
-impl Drop for Ward {
+impl Drop for WatchedGroup {
     fn drop(&mut self) {
         let mut state = state();
-        state.wards.remove(&self.0);
+        state.watched.remove(&self.0);
         state.tell(&Message::Forget { group: self.0.as_raw_pid() });
     }
 }
@@ -121,8 +121,8 @@ fn state() -> MutexGuard<'static, State> {
     STATE.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
-fn groups(wards: &HashMap<Pid, Role>, wanted: Role) -> HashSet<Pid> {
-    wards.iter().filter(|&(_, &role)| role == wanted).map(|(&group, _)| group).collect()
+fn groups(watched: &HashMap<Pid, Role>, wanted: Role) -> HashSet<Pid> {
+    watched.iter().filter(|&(_, &role)| role == wanted).map(|(&group, _)| group).collect()
 }
 
 impl State {
@@ -133,7 +133,7 @@ impl State {
         }
         self.watchdog = start().ok();
         self.tell(&Message::MarkVariable(Mark::all_runs().variable));
-        for (group, role) in self.wards.clone() {
+        for (group, role) in self.watched.clone() {
             self.tell(&Message::Watch { group: group.as_raw_pid(), role });
         }
     }
@@ -168,7 +168,7 @@ fn start() -> io::Result<Child> {
 pub fn serve() {
     let parent = getppid();
     let mut variable = String::new();
-    let mut wards = HashMap::new();
+    let mut watched = HashMap::new();
     let mut launching = Vec::new();
     let mut is_orderly = false;
     // Group 1 would stand for every process.
@@ -176,10 +176,10 @@ pub fn serve() {
     for line in io::stdin().lock().lines().map_while(Result::ok) {
         match serde_json::from_str(&line) {
             Ok(Message::MarkVariable(name)) => variable = name,
-            Ok(Message::Watch { group, role }) => wards.extend(valid(group).map(|group| (group, role))),
+            Ok(Message::Watch { group, role }) => watched.extend(valid(group).map(|group| (group, role))),
             Ok(Message::Forget { group }) => {
                 if let Some(group) = valid(group) {
-                    wards.remove(&group);
+                    watched.remove(&group);
                 }
             }
             Ok(Message::Launching(mark)) => launching.push(mark),
@@ -191,9 +191,9 @@ pub fn serve() {
     if !is_orderly {
         await_death_of(parent);
     }
-    let mut runs = Family { groups: groups(&wards, Role::Run), mark: Mark { variable, value: None } };
+    let mut runs = Family { groups: groups(&watched, Role::Run), mark: Mark { variable, value: None } };
     runs.kill();
-    let mut launchers = groups(&wards, Role::Launcher);
+    let mut launchers = groups(&watched, Role::Launcher);
     for mark in launching {
         std::thread::sleep(PAUSE);
         launchers.extend(mark.groups());

@@ -9,7 +9,7 @@ use std::time::{Duration, Instant};
 use rustix::process::{Pid, Signal, kill_process_group};
 
 use crate::runner::watchdog;
-use crate::runner::watchdog::{Role, TIME_TO_CLEAN_UP, Ward};
+use crate::runner::watchdog::{Role, TIME_TO_CLEAN_UP, WatchedGroup};
 
 /// How long a worker gets to end by itself once its input is closed.
 const TIME_TO_LEAVE: Duration = Duration::from_secs(2);
@@ -18,7 +18,7 @@ const REAPING_INTERVAL: Duration = Duration::from_millis(5);
 
 pub struct Launched {
     child: Child,
-    _ward: Ward,
+    _watched: WatchedGroup,
 }
 
 pub struct Pipes {
@@ -31,10 +31,10 @@ impl Launched {
     pub fn start(words: &[String]) -> io::Result<(Self, Pipes)> {
         let mut command = Command::new(&words[0]);
         command.args(&words[1..]).stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
-        let (mut child, _ward) = watchdog::spawn(&mut command, Role::Launcher)?;
+        let (mut child, _watched) = watchdog::spawn(&mut command, Role::Launcher)?;
         match (child.stdin.take(), child.stdout.take(), child.stderr.take()) {
             (Some(stdin), Some(stdout), Some(stderr)) => {
-                Ok((Self { child, _ward }, Pipes { stdin, stdout, stderr }))
+                Ok((Self { child, _watched }, Pipes { stdin, stdout, stderr }))
             }
             _ => Err(io::ErrorKind::BrokenPipe.into()),
         }

@@ -3,10 +3,10 @@
 //! A run belongs to one worker at a time. If that worker is lost, its runs go back to the queue
 //! and the worker is asked for again.
 
+mod announcer;
 mod job;
 mod launched;
 mod link;
-mod notices;
 mod place;
 mod protocol;
 pub mod slurm;
@@ -22,15 +22,15 @@ use std::time::{Duration, Instant};
 use shoptune_core::budget::Budget;
 use shoptune_core::error::{Error, Result};
 
+use self::announcer::Announcer;
 use self::job::Job;
 use self::launched::Leaving;
 use self::link::{Address, Event, Link, News};
-use self::notices::Notices;
 use self::place::Place;
 use self::protocol::{FromWorker, Greeting, PARCEL_TIME, RunNumber};
-use super::clock::Stopwatch;
 use super::pace::Pace;
 use super::process::admission;
+use super::stopwatch::Stopwatch;
 use super::{Call, Report, Runner, SolverCall, Ticket};
 use crate::record::Outcome;
 
@@ -41,7 +41,7 @@ const LAUNCHES_PER_ROUND: usize = 8;
 /// The most runs that one worker holds. More would not make its messages noticeably cheaper.
 const MOST_IN_HAND: usize = 2048;
 /// The most open runs that short runs call for, over all workers. It bounds the caller's memory.
-const LARGEST_APPETITE: usize = 32_768;
+const MOST_RUNS_WANTED: usize = 32_768;
 /// A worker that is silent for so long hangs. It is many heartbeats, so that a swapping node is forgiven.
 const LONGEST_SILENCE: Duration = Duration::from_secs(300);
 /// The pipes to a launcher's three standard streams.
@@ -63,7 +63,7 @@ pub struct Remote {
     reports: VecDeque<Report>,
     /// What ends the study, once the reports before it have been taken.
     fault: Option<Error>,
-    notices: Notices,
+    announcer: Announcer,
     pace: Pace,
     running: usize,
     has_had_a_worker: bool,
@@ -100,7 +100,7 @@ impl Remote {
             may_hand_out: false,
             reports: VecDeque::new(),
             fault: None,
-            notices: Notices::new(workers),
+            announcer: Announcer::new(workers),
             pace: Pace::default(),
             running: 0,
             has_had_a_worker: false,
@@ -144,7 +144,7 @@ impl Remote {
         for index in 0..self.places.len() {
             let place = &self.places[index];
             if place.worker().is_some_and(|link| now - link.heard_at > self.longest_silence) {
-                self.lose(index, &notices::silence(self.longest_silence), now);
+                self.lose(index, &announcer::silence(self.longest_silence), now);
             } else if launches < LAUNCHES_PER_ROUND && place.is_due(now) {
                 launches += 1;
                 self.launch(index, now);
@@ -154,7 +154,7 @@ impl Remote {
             let pending = self.places.iter().filter_map(|place| place.link.as_ref());
             pending.filter(|link| !link.greeted).map(Link::last_words).find(|words| !words.is_empty())
         };
-        self.reports.extend(self.notices.head_count(self.running, self.has_had_a_worker, now, last_words));
+        self.reports.extend(self.announcer.head_count(self.running, self.has_had_a_worker, now, last_words));
     }
 
     fn launch(&mut self, index: usize, now: Duration) {
@@ -181,7 +181,7 @@ impl Remote {
         match news {
             News::Said(FromWorker::Hello(greeting)) => self.greet(from.place, greeting),
             News::Said(FromWorker::Results(results)) => self.accept(from.place, results),
-            News::Said(FromWorker::Warning(warning)) => self.reports.extend(self.notices.relay(warning)),
+            News::Said(FromWorker::Warning(warning)) => self.reports.extend(self.announcer.relay(warning)),
             News::Said(FromWorker::Alive) => {}
             News::Gone => {
                 let last_words = link.last_words();
@@ -204,7 +204,7 @@ impl Remote {
             self.running += 1;
             self.has_had_a_worker = true;
             self.may_hand_out = true;
-            self.reports.extend(self.notices.processor(greeting.processor));
+            self.reports.extend(self.announcer.processor(greeting.processor));
         }
     }
 
@@ -225,7 +225,7 @@ impl Remote {
         match self.places[index].vacate(now, workers) {
             Some(mut link) if link.greeted => {
                 self.running -= 1;
-                self.reports.push_back(self.notices.loss(link.held(), self.running, last_words));
+                self.reports.push_back(self.announcer.loss(link.held(), self.running, last_words));
                 self.take_back(&mut link, last_words);
                 self.leaving.dismiss(link.into_launched());
             }
@@ -234,7 +234,7 @@ impl Remote {
                     self.leaving.dismiss(link.into_launched());
                 }
                 if self.has_had_a_worker {
-                    self.reports.extend(self.notices.refusal(self.running, last_words, now));
+                    self.reports.extend(self.announcer.refusal(self.running, last_words, now));
                 } else if self.places.iter().all(|place| place.seems_hopeless(now)) {
                     self.fault = Some(Error::failure(
                         format!("no worker can be started with `{}`: {last_words}", self.command.join(" ")),
@@ -272,7 +272,7 @@ impl Remote {
 impl Runner for Remote {
     fn submit(&mut self, ticket: Ticket, call: Call) {
         if matches!(call, Call::Solver(SolverCall { budget: Budget::Cpu(_), .. }, _)) {
-            self.reports.extend(self.notices.cpu_budget());
+            self.reports.extend(self.announcer.cpu_budget());
         }
         self.waiting.push_back(Job::new(self.next_number, ticket, call));
         self.next_number += 1;
@@ -322,8 +322,8 @@ impl Runner for Remote {
         self.places.len()
     }
 
-    fn appetite(&self) -> usize {
-        (self.running * self.depth()).min(LARGEST_APPETITE).max(self.workers())
+    fn runs_wanted(&self) -> usize {
+        (self.running * self.depth()).min(MOST_RUNS_WANTED).max(self.workers())
     }
 }
 

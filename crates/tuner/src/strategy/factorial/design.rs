@@ -6,7 +6,7 @@ use shoptune_core::limits;
 use shoptune_core::space::{Configuration, Space};
 use shoptune_stats::design::{MOST_LEVELS, orthogonal_array};
 
-use crate::strategy::{Slots, nothing_allowed};
+use crate::strategy::{Pairs, nothing_allowed};
 
 /// The repeats that spare budget buys, unless the study sets them.
 const MOST_AUTOMATIC_REPEATS: u64 = 10;
@@ -60,13 +60,13 @@ impl FactorialRules {
     pub(in crate::strategy) fn design(
         &self,
         space: &Space,
-        slots: &Slots,
+        pairs: &Pairs,
         max_runs: Option<u64>,
     ) -> Result<Design> {
-        let least_repeats = if slots.deterministic { 1 } else { self.repeats.unwrap_or(1) };
+        let least_repeats = if pairs.deterministic { 1 } else { self.repeats.unwrap_or(1) };
         // Screening leaves half of the budget to the race.
         let budget = max_runs.map(|runs| if self.then_race { runs / 2 } else { runs });
-        let per_cell = (slots.instances * least_repeats) as u64;
+        let per_cell = (pairs.case_count() * least_repeats) as u64;
         let most_cells = budget.map_or(u64::MAX, |budget| budget / per_cell);
         let mut design = match (self.design, space.enumerate(limits::GRID)) {
             (DesignKind::Auto | DesignKind::Full, Ok(cells)) if cells.len() as u64 <= most_cells => {
@@ -82,8 +82,8 @@ impl FactorialRules {
             }
         };
         let spare = budget
-            .filter(|_| self.repeats.is_none() && !slots.deterministic)
-            .map(|budget| budget / design.runs(slots.instances));
+            .filter(|_| self.repeats.is_none() && !pairs.deterministic)
+            .map(|budget| budget / design.runs(pairs.case_count()));
         design.repeats =
             spare.map_or(least_repeats, |repeats| repeats.clamp(1, MOST_AUTOMATIC_REPEATS) as usize);
         Ok(design)

@@ -12,25 +12,25 @@ use self::screening::{MOST_SURVIVORS, Screening};
 use super::batch::{Batch, Stand, unasked};
 use super::elimination::bring_to_scale;
 use super::race::Race;
-use super::strategy::{Cell, Choice, Move, Strategy};
+use super::strategy::{Cell, Choice, Decision, Strategy};
 use super::{Candidate, Ledger, index_of_least};
 use crate::record::{Aim, DesignFacts};
 
 pub(super) struct Factorial {
-    /// The design's cells on its slots.
+    /// The design's cells on its pairs.
     design: Batch,
     fractional: bool,
-    /// The slots that the budget has been found to pay for.
-    paid_slots: usize,
-    /// The slots that the leader was last chosen on.
-    ranked_slots: usize,
+    /// The pairs that the budget has been found to pay for.
+    paid_pairs: usize,
+    /// The pairs that the leader was last chosen on.
+    ranked_pairs: usize,
     stage: Stage,
     random: Random,
 }
 
 enum Stage {
     Design,
-    /// The combination that a fractional design predicts to be best, on the design's slots.
+    /// The combination that a fractional design predicts to be best, on the design's pairs.
     Prediction(Batch),
     Race(Box<Race>),
     Done,
@@ -38,9 +38,9 @@ enum Stage {
 
 impl Factorial {
     pub fn new(ledger: &mut Ledger, cells: Vec<Candidate>, design: &Design, random: Random) -> Self {
-        let slots = ledger.slots.instances * design.repeats;
+        let pairs = ledger.pairs.case_count() * design.repeats;
         let numbers = design.fractional.then(|| cells.iter().map(|&cell| ledger.number(cell)).collect());
-        ledger.standing.design = Some(DesignFacts { slots, cells: numbers });
+        ledger.standing.design = Some(DesignFacts { pairs, cells: numbers });
         if design.fractional {
             ledger.note(format!(
                 "The design is an orthogonal array of {} configurations; only the terms it can estimate are reported.",
@@ -48,83 +48,83 @@ impl Factorial {
             ));
         }
         Self {
-            design: Batch::in_drawn_order(cells, 0..slots),
+            design: Batch::in_drawn_order(cells, 0..pairs),
             fractional: design.fractional,
-            paid_slots: 0,
-            ranked_slots: 0,
+            paid_pairs: 0,
+            ranked_pairs: 0,
             stage: Stage::Design,
             random,
         }
     }
 
     /// `None` when the design has run.
-    fn run_design(&mut self, ledger: &mut Ledger) -> Option<Move> {
+    fn run_design(&mut self, ledger: &mut Ledger) -> Option<Decision> {
         let stand = self.design.stand(ledger);
         // Ranking reads every run, so it is redone only as their number doubles.
-        if self.design.leading_slots() > 2 * self.ranked_slots {
-            self.ranked_slots = self.design.leading_slots();
-            let leader = best_cell(ledger, &self.design.field, self.ranked_slots);
+        if self.design.leading_pairs() > 2 * self.ranked_pairs {
+            self.ranked_pairs = self.design.leading_pairs();
+            let leader = best_cell(ledger, &self.design.field, self.ranked_pairs);
             ledger.lead(leader);
         }
         match stand {
-            Stand::Due(cell) if self.can_pay_for(ledger, cell) => Some(Move::Run(cell)),
-            Stand::Unscored(cells) => Some(Move::Score(cells)),
-            // The open runs may show that a time limit holds another slot after all.
-            Stand::Due(_) if ledger.spending.open() > 0 => Some(Move::Wait),
-            Stand::Open => Some(Move::Wait),
+            Stand::Due(cell) if self.can_pay_for(ledger, cell) => Some(Decision::Run(cell)),
+            Stand::Unscored(cells) => Some(Decision::Score(cells)),
+            // The open runs may show that a time limit holds another pair after all.
+            Stand::Due(_) if ledger.spending.open() > 0 => Some(Decision::Wait),
+            Stand::Open => Some(Decision::Wait),
             Stand::Due(_) | Stand::Complete => None,
         }
     }
 
-    /// A slot is begun only if all of the design can have it.
+    /// A pair is begun only if all of the design can have it.
     fn can_pay_for(&mut self, ledger: &Ledger, cell: Cell) -> bool {
-        let is_first = cell.slot == 0;
-        if cell.slot >= self.paid_slots
-            && (is_first || unasked(ledger, &self.design.field, [cell.slot]) <= ledger.remaining())
+        let is_first = cell.pair == 0;
+        if cell.pair >= self.paid_pairs
+            && (is_first || unasked(ledger, &self.design.field, [cell.pair]) <= ledger.remaining())
         {
-            self.paid_slots = cell.slot + 1;
+            self.paid_pairs = cell.pair + 1;
         }
-        cell.slot < self.paid_slots
+        cell.pair < self.paid_pairs
     }
 
-    /// Makes the design's facts say how far it got, and returns that number of slots.
+    /// Makes the design's facts say how far it got, and returns that number of pairs.
     fn close_design(&self, ledger: &mut Ledger) -> usize {
-        let (slots, planned) = (self.design.leading_slots(), self.design.slots.len());
-        if let Some(facts) = ledger.standing.design.as_mut().filter(|_| slots < planned) {
-            facts.slots = slots;
+        let (pairs, planned) = (self.design.leading_pairs(), self.design.pairs.len());
+        if let Some(facts) = ledger.standing.design.as_mut().filter(|_| pairs < planned) {
+            facts.pairs = pairs;
             ledger.note(format!(
-                "The design was stopped after {slots} of its {planned} (instance, seed) pairs."
+                "The design was stopped after {pairs} of its {planned} (instance, seed) pairs."
             ));
         }
-        slots
+        pairs
     }
 
     fn after_design(&mut self, ledger: &mut Ledger) -> Stage {
-        let (slots, cells) = (self.close_design(ledger), &self.design.field);
-        let races = ledger.rules.factorial.then_race && slots < ledger.slots.limit();
-        if slots == 0 || !races && (!self.fractional || ledger.remaining() < slots) {
+        let (pairs, cells) = (self.close_design(ledger), &self.design.field);
+        let races = ledger.rules.factorial.then_race && pairs < ledger.pairs.limit();
+        if pairs == 0 || !races && (!self.fractional || ledger.remaining() < pairs) {
             return Stage::Done;
         }
-        let responses = responses(ledger, cells, slots);
+        let responses = responses(ledger, cells, pairs);
         let screening = Screening::of(ledger, cells, &responses);
         if !races {
-            return Stage::Prediction(Batch::by_slot(screening.combinations(ledger, 1), 0..slots));
+            return Stage::Prediction(Batch::by_pair(screening.combinations(ledger, 1), 0..pairs));
         }
         // In a later epoch, the race's earlier runs are part of its budget.
-        let budget = ledger.planned().saturating_sub(cells.len() * slots);
+        let budget = ledger.planned().saturating_sub(cells.len() * pairs);
         let survivors =
             screening.combinations(ledger, (budget / ledger.rules.first_test).clamp(2, MOST_SURVIVORS));
         ledger.note(format!(
             "Screening by ANOVA left {} combinations of levels for the race.",
             survivors.len()
         ));
-        let best = best_cell(ledger, cells, slots);
-        Stage::Race(Box::new(Race::new(ledger, &[best], survivors, slots, &mut self.random)))
+        let best = best_cell(ledger, cells, pairs);
+        Stage::Race(Box::new(Race::new(ledger, &[best], survivors, pairs, &mut self.random)))
     }
 }
 
 impl Strategy for Factorial {
-    fn ask(&mut self, ledger: &mut Ledger) -> Result<Move> {
+    fn ask(&mut self, ledger: &mut Ledger) -> Result<Decision> {
         if matches!(self.stage, Stage::Design) {
             match self.run_design(ledger) {
                 Some(next) => return Ok(next),
@@ -134,10 +134,10 @@ impl Strategy for Factorial {
         match &mut self.stage {
             Stage::Race(race) => race.ask(ledger),
             Stage::Prediction(batch) => Ok(match batch.stand(ledger) {
-                Stand::Complete => Move::Done,
-                stand => stand.into_move().unwrap_or(Move::Wait),
+                Stand::Complete => Decision::Done,
+                stand => stand.into_decision().unwrap_or(Decision::Wait),
             }),
-            Stage::Design | Stage::Done => Ok(Move::Done),
+            Stage::Design | Stage::Done => Ok(Decision::Done),
         }
     }
 
@@ -156,40 +156,40 @@ impl Strategy for Factorial {
                     return Some(choice);
                 }
             }
-            Stage::Prediction(batch) if batch.leading_slots() == batch.slots.len() => {
+            Stage::Prediction(batch) if batch.leading_pairs() == batch.pairs.len() => {
                 cells.extend(&batch.field)
             }
             Stage::Prediction(_) | Stage::Done => {}
         }
-        let slots = self.design.leading_slots();
-        (slots > 0)
-            .then(|| Choice::of(best_cell(ledger, &cells, slots), !matches!(self.stage, Stage::Design)))
+        let pairs = self.design.leading_pairs();
+        (pairs > 0)
+            .then(|| Choice::of(best_cell(ledger, &cells, pairs), !matches!(self.stage, Stage::Design)))
     }
 }
 
-/// Slot by slot: relative percent deviations, or costs above the slot's least if the aim is their mean.
-fn responses(ledger: &mut Ledger, cells: &[Candidate], slots: usize) -> Vec<Vec<f64>> {
-    let mut table = ledger.table(cells, 0..slots);
+/// Pair by pair: relative percent deviations, or costs above the pair's least if the aim is their mean.
+fn responses(ledger: &mut Ledger, cells: &[Candidate], pairs: usize) -> Vec<Vec<f64>> {
+    let mut table = ledger.table(cells, 0..pairs);
     if ledger.rules.aim == Aim::Mean {
         bring_to_scale(table.iter_mut().collect(), Aim::Mean);
         return table;
     }
     let known = |instance: usize| ledger.rules.factorial.best_known.get(instance).copied().flatten();
     let mut references: Vec<Reference> =
-        (0..ledger.slots.instances).map(|instance| Reference::new(known(instance))).collect();
-    for (slot, row) in table.iter().enumerate() {
-        let reference = &mut references[ledger.slots.instance(slot)];
+        (0..ledger.pairs.case_count()).map(|instance| Reference::new(known(instance))).collect();
+    for (pair, row) in table.iter().enumerate() {
+        let reference = &mut references[ledger.pairs.case(pair)];
         row.iter().for_each(|&cost| reference.observe(cost));
     }
-    for (slot, row) in table.iter_mut().enumerate() {
-        let reference = references[ledger.slots.instance(slot)];
+    for (pair, row) in table.iter_mut().enumerate() {
+        let reference = references[ledger.pairs.case(pair)];
         row.iter_mut().for_each(|cost| *cost = reference.deviation(*cost));
     }
     table
 }
 
-fn best_cell(ledger: &mut Ledger, cells: &[Candidate], slots: usize) -> Candidate {
-    let table = responses(ledger, cells, slots);
+fn best_cell(ledger: &mut Ledger, cells: &[Candidate], pairs: usize) -> Candidate {
+    let table = responses(ledger, cells, pairs);
     let total = |column: usize| {
         if ledger.is_rejected(cells[column]) {
             f64::INFINITY

@@ -12,9 +12,9 @@ pub const MOST_SURVIVORS: usize = 4096;
 pub struct Screening(Vec<(usize, Vec<(f64, f64)>)>);
 
 impl Screening {
-    /// `responses` has a row per slot and a column per cell.
+    /// `responses` has a row per pair and a column per cell.
     pub fn of(ledger: &Ledger, cells: &[Candidate], responses: &[Vec<f64>]) -> Self {
-        let (response, slots, rules) = (responses.concat(), responses.len(), ledger.rules);
+        let (response, pairs, rules) = (responses.concat(), responses.len(), ledger.rules);
         let factor_of = |&position: &usize| {
             let coordinates: Vec<Option<f64>> =
                 cells.iter().map(|&cell| ledger.configuration(cell).get(position)).collect();
@@ -22,7 +22,7 @@ impl Screening {
                 position.to_string(),
                 coordinates.iter().map(|coordinate| coordinate.map_or(String::new(), |c| c.to_string())),
             );
-            Factor { codes: factor.codes.repeat(slots), ..factor }
+            Factor { codes: factor.codes.repeat(pairs), ..factor }
         };
         let tunable = ledger.space.tunable();
         let factors: Vec<Factor> = tunable.iter().map(factor_of).collect();

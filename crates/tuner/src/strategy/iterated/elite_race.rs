@@ -7,9 +7,9 @@ use crate::record::Status;
 use crate::strategy::batch::{Batch, Stand, unasked};
 use crate::strategy::elimination::Evidence;
 use crate::strategy::lookahead::{Ahead, Lookahead, Outlook};
-use crate::strategy::provisional::{Provisional, rejecting_slots};
-use crate::strategy::slots::SlotOrder;
-use crate::strategy::strategy::{Cell, Move};
+use crate::strategy::pairs::PairOrder;
+use crate::strategy::provisional::{Provisional, rejecting_pairs};
+use crate::strategy::strategy::{Cell, Decision};
 use crate::strategy::{Candidate, Ledger};
 
 /// A repeatable race may be ahead by one run in so many of its budget, which bounds what it wastes on candidates that then leave.
@@ -29,7 +29,7 @@ pub struct Terms {
 }
 
 pub enum Progress {
-    Going(Move),
+    Going(Decision),
     /// The new elites, best first.
     Over(Vec<Candidate>),
 }
@@ -42,7 +42,7 @@ struct Entrant {
 
 pub struct EliteRace {
     terms: Terms,
-    order: SlotOrder,
+    order: PairOrder,
     /// The positions that must be seen before the race may end.
     opening: usize,
     /// The elites come first.
@@ -64,7 +64,7 @@ impl Entrant {
 }
 
 impl EliteRace {
-    /// `seen` counts the slots that earlier races have used.
+    /// `seen` counts the pairs that earlier races have used.
     pub fn new(
         ledger: &mut Ledger,
         terms: Terms,
@@ -72,10 +72,10 @@ impl EliteRace {
         seen: usize,
         random: &mut Random,
     ) -> Self {
-        let (order, opening) = slot_order(ledger, &terms, seen, random);
+        let (order, opening) = pair_order(ledger, &terms, seen, random);
         let entrant = |(index, &candidate): (usize, &Candidate)| {
-            let has = |slot| index < terms.elites && slot < seen && ledger.is_asked(Cell { candidate, slot });
-            let mut brought: Vec<bool> = order.slots(0..opening).map(has).collect();
+            let has = |pair| index < terms.elites && pair < seen && ledger.is_asked(Cell { candidate, pair });
+            let mut brought: Vec<bool> = order.pairs(0..opening).map(has).collect();
             brought.truncate(brought.iter().rposition(|&has| has).map_or(0, |last| last + 1));
             Entrant { candidate, brought }
         };
@@ -88,7 +88,7 @@ impl EliteRace {
         };
         ledger.record_round(0, field.len(), 0, 0);
         Self {
-            untested: Batch::in_drawn_order(field, order.slots(0..untested)),
+            untested: Batch::in_drawn_order(field, order.pairs(0..untested)),
             terms,
             order,
             opening,
@@ -101,9 +101,9 @@ impl EliteRace {
         }
     }
 
-    /// One past the last slot that the whole field has been given.
-    pub fn slots_seen(&self) -> usize {
-        self.order.slots(0..self.done.max(self.untested.slots.len())).map(|slot| slot + 1).max().unwrap_or(0)
+    /// One past the last pair that the whole field has been given.
+    pub fn pairs_seen(&self) -> usize {
+        self.order.pairs(0..self.done.max(self.untested.pairs.len())).map(|pair| pair + 1).max().unwrap_or(0)
     }
 
     pub fn ask(&mut self, ledger: &mut Ledger) -> Progress {
@@ -117,7 +117,7 @@ impl EliteRace {
                     let next = self.run(ledger, Ahead { position: self.done, cell });
                     return next.map_or_else(|| self.while_waiting(ledger), Progress::Going);
                 }
-                Stand::Unscored(cells) => return Progress::Going(Move::Score(cells)),
+                Stand::Unscored(cells) => return Progress::Going(Decision::Score(cells)),
                 Stand::Open => return self.while_waiting(ledger),
                 Stand::Complete => self.finish_step(ledger),
             }
@@ -135,8 +135,8 @@ impl EliteRace {
     /// `None` when the race is over.
     fn next_step(&mut self, ledger: &Ledger) -> Option<Batch> {
         let Sizes { survivors, first_test, each_test, .. } = self.terms.sizes;
-        let slot = self.order.slots(self.done..self.done + 1).next().filter(|_| !self.live.is_empty())?;
-        let due = unasked(ledger, &self.candidates(), [slot]);
+        let pair = self.order.pairs(self.done..self.done + 1).next().filter(|_| !self.live.is_empty())?;
+        let due = unasked(ledger, &self.candidates(), [pair]);
         let is_tested = self.done >= first_test;
         let over_budget = is_tested
             && self.done.is_multiple_of(each_test)
@@ -152,36 +152,37 @@ impl EliteRace {
         self.live.truncate((self.live.len() - due).saturating_add(ledger.remaining().max(1)));
         Some(match ledger.rules.adaptive_capping() {
             // The elites go first, since their times bound the others'.
-            Some(_) => Batch::by_slot(self.candidates(), [slot]),
-            None => Batch::in_drawn_order(self.candidates(), [slot]),
+            Some(_) => Batch::by_pair(self.candidates(), [pair]),
+            None => Batch::in_drawn_order(self.candidates(), [pair]),
         })
     }
 
     /// `None` while its bound waits for the elites' runs, or for its own earlier ones.
-    fn run(&self, ledger: &Ledger, Ahead { position, cell }: Ahead) -> Option<Move> {
-        let Some(capping) = ledger.rules.adaptive_capping() else { return Some(Move::Run(cell)) };
+    fn run(&self, ledger: &Ledger, Ahead { position, cell }: Ahead) -> Option<Decision> {
+        let Some(capping) = ledger.rules.adaptive_capping() else { return Some(Decision::Run(cell)) };
         let protected = self.live.iter().filter(|entrant| entrant.is_protected(position));
         let elites: Vec<Candidate> = protected.map(|entrant| entrant.candidate).collect();
         if elites.is_empty() || elites.contains(&cell.candidate) {
-            return Some(Move::Run(cell));
+            return Some(Decision::Run(cell));
         }
-        let done: Vec<usize> = self.order.slots(0..position).collect();
-        let is_told = |candidate, slot| {
-            ledger.is_rejected(candidate) || ledger.status(Cell { candidate, slot }).is_some()
+        let done: Vec<usize> = self.order.pairs(0..position).collect();
+        let is_told = |candidate, pair| {
+            ledger.is_rejected(candidate) || ledger.status(Cell { candidate, pair }).is_some()
         };
-        let is_ready = elites.iter().all(|&elite| is_told(elite, cell.slot))
+        let is_ready = elites.iter().all(|&elite| is_told(elite, cell.pair))
             && elites
                 .iter()
                 .chain([&cell.candidate])
-                .all(|&candidate| done.iter().all(|&slot| is_told(candidate, slot)));
-        is_ready
-            .then(|| Move::RunCapped(cell, capping.bound(ledger, &elites, cell.candidate, &done, cell.slot)))
+                .all(|&candidate| done.iter().all(|&pair| is_told(candidate, pair)));
+        is_ready.then(|| {
+            Decision::RunCapped(cell, capping.bound(ledger, &elites, cell.candidate, &done, cell.pair))
+        })
     }
 
     /// The step waits for open runs: runs ahead, or else lets the next race begin.
     fn while_waiting(&mut self, ledger: &Ledger) -> Progress {
         if let Some(cell) = self.untested.due(ledger).filter(|_| ledger.remaining() > 0) {
-            return Progress::Going(Move::Run(cell));
+            return Progress::Going(Decision::Run(cell));
         }
         if let Some(next) = self.run_ahead(ledger) {
             return Progress::Going(next);
@@ -199,15 +200,15 @@ impl EliteRace {
                 return Progress::Over(ranking);
             }
         }
-        Progress::Going(Move::Wait)
+        Progress::Going(Decision::Wait)
     }
 
-    fn run_ahead(&mut self, ledger: &Ledger) -> Option<Move> {
+    fn run_ahead(&mut self, ledger: &Ledger) -> Option<Decision> {
         let (rules, live) = (ledger.rules, self.candidates());
         if self.spent(ledger) >= self.terms.budget {
             return None;
         }
-        let from = (self.done + 1).max(self.untested.slots.len());
+        let from = (self.done + 1).max(self.untested.pairs.len());
         let until = from.max(self.opening).max(self.terms.sizes.first_test) + STEPS_AHEAD;
         let is_last = !self.terms.may_hand_over && rules.adaptive_capping().is_none();
         let outlook = Outlook {
@@ -255,10 +256,10 @@ impl EliteRace {
                 _ => cost,
             }
         };
-        let row = |slot| {
-            self.live.iter().map(|entrant| cost(Cell { candidate: entrant.candidate, slot })).collect()
+        let row = |pair| {
+            self.live.iter().map(|entrant| cost(Cell { candidate: entrant.candidate, pair })).collect()
         };
-        self.order.slots(0..self.done).map(row).collect()
+        self.order.pairs(0..self.done).map(row).collect()
     }
 
     /// Returns whether the statistical test was made.
@@ -268,7 +269,7 @@ impl EliteRace {
             self.live.iter().map(|entrant| entrant.is_protected(self.done)).collect();
         let testing =
             self.done >= sizes.first_test && self.done.is_multiple_of(sizes.each_test) && self.live.len() > 1;
-        let caps = self.live.len() > sizes.survivors && self.done.is_multiple_of(ledger.slots.block);
+        let caps = self.live.len() > sizes.survivors && self.done.is_multiple_of(ledger.pairs.block);
         let capped = match rules.adaptive_capping() {
             Some(capping) if caps && (testing || !capping.after_first_test) => {
                 capping.dominated(&table, &is_protected, sizes.survivors)
@@ -304,30 +305,30 @@ impl EliteRace {
 
     /// The best by all runs that have been told, those ahead included.
     pub fn provisional_ranking(&self, ledger: &Ledger) -> Vec<Candidate> {
-        let known = [self.done + 1, self.opening, self.untested.slots.len(), self.lookahead.reach()];
-        let slots = self.order.slots(0..known.into_iter().fold(0, usize::max));
-        let mut ranking = Provisional::of(ledger, &self.candidates(), slots).cautious_ranking(ledger);
+        let known = [self.done + 1, self.opening, self.untested.pairs.len(), self.lookahead.reach()];
+        let pairs = self.order.pairs(0..known.into_iter().fold(0, usize::max));
+        let mut ranking = Provisional::of(ledger, &self.candidates(), pairs).cautious_ranking(ledger);
         ranking.truncate(self.terms.sizes.survivors);
         ranking
     }
 }
 
-/// The race's slots, and how many of them must be seen before it may end: new ones first, then old ones.
-fn slot_order(ledger: &Ledger, terms: &Terms, seen: usize, random: &mut Random) -> (SlotOrder, usize) {
-    let slots = &ledger.slots;
+/// The race's pairs, and how many of them must be seen before it may end: new ones first, then old ones.
+fn pair_order(ledger: &Ledger, terms: &Terms, seen: usize, random: &mut Random) -> (PairOrder, usize) {
+    let pairs = &ledger.pairs;
     if terms.elites == 0 {
-        let starts_over = slots.deterministic || ledger.rules.iterated.elitist;
-        return (SlotOrder::from(if starts_over { 0 } else { seen }, &rejecting_slots(ledger), slots), 0);
+        let starts_over = pairs.deterministic || ledger.rules.iterated.elitist;
+        return (PairOrder::from(if starts_over { 0 } else { seen }, &rejecting_pairs(ledger), pairs), 0);
     }
     let mut old: Vec<usize> = (0..seen).collect();
-    if slots.shuffled {
+    if pairs.shuffled {
         // A block of instances stays together.
-        let mut blocks: Vec<&[usize]> = old.chunks(slots.block).collect();
+        let mut blocks: Vec<&[usize]> = old.chunks(pairs.block).collect();
         random.shuffle(&mut blocks);
         old = blocks.concat();
     }
-    let then = slots.limit().min(seen + terms.sizes.new_instances);
+    let then = pairs.limit().min(seen + terms.sizes.new_instances);
     let opening: Vec<usize> = (seen..then).chain(old).collect();
     let count = opening.len();
-    (SlotOrder::new(opening, then, slots), count)
+    (PairOrder::new(opening, then, pairs), count)
 }

@@ -14,8 +14,8 @@ pub use self::sizes::IteratedRules;
 use self::sizes::{Sizes, plan_race};
 use self::vetting::Vetting;
 use super::batch::unasked;
-use super::provisional::{Provisional, fallback_ranking, rejecting_slots};
-use super::strategy::{Cell, Choice, Move, Strategy};
+use super::provisional::{Provisional, fallback_ranking, rejecting_pairs};
+use super::strategy::{Cell, Choice, Decision, Strategy};
 use super::{Candidate, Ledger, dedup_in_order};
 
 pub(super) struct IteratedRace<'a> {
@@ -28,7 +28,7 @@ pub(super) struct IteratedRace<'a> {
     elites: Vec<Candidate>,
     /// Of all iterations, the latest first.
     past_elites: Vec<Candidate>,
-    /// The slots that any race has used.
+    /// The pairs that any race has used.
     seen: usize,
     race: Option<EliteRace>,
     stage: Stage,
@@ -48,7 +48,7 @@ enum Stage {
 impl<'a> IteratedRace<'a> {
     pub fn new(ledger: &Ledger<'a>, random: Random) -> Self {
         let options = &ledger.rules.iterated;
-        let mut sizes = Sizes::new(ledger.rules, ledger.space.tunable().len(), ledger.slots.block);
+        let mut sizes = Sizes::new(ledger.rules, ledger.space.tunable().len(), ledger.pairs.block);
         // irace refuses a small budget; fewer iterations make the best of it.
         while sizes.iterations > 1 && sizes.least_budget(options.elitist) > ledger.planned() {
             sizes.iterations -= 1;
@@ -83,11 +83,11 @@ impl<'a> IteratedRace<'a> {
         dedup_in_order(&mut elites);
         elites.retain(|&elite| !ledger.is_rejected(elite));
         elites.truncate(self.sizes.survivors);
-        let slots_of = |&candidate: &Candidate| {
-            (0..ledger.slots.limit()).take_while(|&slot| ledger.is_asked(Cell { candidate, slot })).count()
+        let pairs_of = |&candidate: &Candidate| {
+            (0..ledger.pairs.limit()).take_while(|&pair| ledger.is_asked(Cell { candidate, pair })).count()
         };
-        // Newcomers must catch up on all these slots, so one elite's long record must not set their number.
-        self.seen = elites.iter().map(slots_of).min().unwrap_or(0);
+        // Newcomers must catch up on all these pairs, so one elite's long record must not set their number.
+        self.seen = elites.iter().map(pairs_of).min().unwrap_or(0);
         self.iteration = covered.min(planned - 1).max(1);
         let count = (ledger.planned() / planned / self.sizes.mu).max(2);
         self.sampler.catch_up(ledger, &elites, count, self.iteration, planned.max(2));
@@ -144,7 +144,7 @@ impl<'a> IteratedRace<'a> {
         }
         let (mut field, mut left) = (self.past_elites.clone(), ledger.remaining());
         dedup_in_order(&mut field);
-        field.retain(|&elite| unasked(ledger, &[elite], rejecting_slots(ledger)) == 0);
+        field.retain(|&elite| unasked(ledger, &[elite], rejecting_pairs(ledger)) == 0);
         field.retain(|&elite| {
             let need = unasked(ledger, &[elite], 0..self.seen) + self.sizes.each_test;
             let is_affordable = need <= left && !ledger.is_rejected(elite);
@@ -163,12 +163,12 @@ impl<'a> IteratedRace<'a> {
 
     /// Whether the best elite has yet to pass a pair that rejected others.
     fn needs_vetting(&self, ledger: &Ledger) -> bool {
-        let slots = rejecting_slots(ledger);
+        let pairs = rejecting_pairs(ledger);
         let has_passed = |&candidate: &Candidate| {
             !ledger.is_rejected(candidate)
-                && slots.iter().all(|&slot| ledger.status(Cell { candidate, slot }).is_some())
+                && pairs.iter().all(|&pair| ledger.status(Cell { candidate, pair }).is_some())
         };
-        !slots.is_empty() && !self.elites.first().is_some_and(has_passed)
+        !pairs.is_empty() && !self.elites.first().is_some_and(has_passed)
     }
 
     fn start_race(&mut self, ledger: &mut Ledger) -> Result<()> {
@@ -189,7 +189,7 @@ impl<'a> IteratedRace<'a> {
     }
 
     fn end_race(&mut self, ledger: &mut Ledger, elites: Vec<Candidate>) {
-        self.seen = self.seen.max(self.race.take().map_or(0, |race| race.slots_seen()));
+        self.seen = self.seen.max(self.race.take().map_or(0, |race| race.pairs_seen()));
         self.past_elites.splice(..0, elites.iter().copied());
         self.elites = elites;
         if let Some(&leader) = self.elites.first() {
@@ -211,7 +211,7 @@ impl<'a> IteratedRace<'a> {
 }
 
 impl Strategy for IteratedRace<'_> {
-    fn ask(&mut self, ledger: &mut Ledger) -> Result<Move> {
+    fn ask(&mut self, ledger: &mut Ledger) -> Result<Decision> {
         loop {
             if let Some(next) = self.vetting.as_mut().and_then(|vetting| vetting.ask(ledger)) {
                 return Ok(next);
@@ -231,8 +231,8 @@ impl Strategy for IteratedRace<'_> {
                     // The last race may have handed over before its elites' slowest runs had ended.
                     let is_open = |cell| ledger.is_asked(cell) && ledger.status(cell).is_none();
                     let waits =
-                        |&candidate: &Candidate| (0..self.seen).any(|slot| is_open(Cell { candidate, slot }));
-                    return Ok(if self.elites.iter().any(waits) { Move::Wait } else { Move::Done });
+                        |&candidate: &Candidate| (0..self.seen).any(|pair| is_open(Cell { candidate, pair }));
+                    return Ok(if self.elites.iter().any(waits) { Decision::Wait } else { Decision::Done });
                 }
             }
         }
@@ -242,8 +242,8 @@ impl Strategy for IteratedRace<'_> {
         let ranking = match &self.race {
             Some(race) => race.provisional_ranking(ledger),
             None if ledger.rules.is_eager() && self.elites.len() > 1 => {
-                let slots = ledger.cells().last().map_or(0, |cell| cell.slot + 1);
-                Provisional::of(ledger, &self.elites, 0..slots).cautious_ranking(ledger)
+                let pairs = ledger.cells().last().map_or(0, |cell| cell.pair + 1);
+                Provisional::of(ledger, &self.elites, 0..pairs).cautious_ranking(ledger)
             }
             None => self.elites.clone(),
         };

@@ -66,7 +66,7 @@ impl Sizes {
         }
     }
 
-    /// The candidates of a race, `elites` included, that have seen `seen` slots.
+    /// The candidates of a race, `elites` included, that have seen `seen` pairs.
     fn race_size(&self, budget: usize, iteration: usize, elites: usize, seen: usize) -> usize {
         let catching_up =
             if elites > 0 { (seen + self.new_instances).next_multiple_of(self.each_test) } else { 0 };

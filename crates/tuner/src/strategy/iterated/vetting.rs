@@ -4,8 +4,8 @@
 //! ranking tend to share that fate, so the ranking is searched by doubling and then halving, in few runs.
 
 use crate::strategy::batch::{Batch, Stand};
-use crate::strategy::provisional::rejecting_slots;
-use crate::strategy::strategy::Move;
+use crate::strategy::provisional::rejecting_pairs;
+use crate::strategy::strategy::Decision;
 use crate::strategy::{Candidate, Ledger};
 
 pub struct Vetting {
@@ -33,24 +33,24 @@ impl Vetting {
     }
 
     /// `None` when it is over.
-    pub fn ask(&mut self, ledger: &Ledger) -> Option<Move> {
+    pub fn ask(&mut self, ledger: &Ledger) -> Option<Decision> {
         loop {
             if self.examination.is_none() {
                 let place = self.next_place()?;
                 self.examination = Some(Examination {
                     place,
-                    runs: Batch::by_slot(vec![self.ranking[place]], rejecting_slots(ledger)),
+                    runs: Batch::by_pair(vec![self.ranking[place]], rejecting_pairs(ledger)),
                 });
             }
             let Examination { place, runs } = self.examination.as_mut()?;
             match runs.stand(ledger) {
                 Stand::Due(_) if ledger.remaining() == 0 => return None,
-                Stand::Open => return Some(Move::Wait),
+                Stand::Open => return Some(Decision::Wait),
                 Stand::Complete if ledger.is_rejected(self.ranking[*place]) => {
                     self.first_hopeful = *place + 1
                 }
                 Stand::Complete => self.passed = Some(*place),
-                due => return due.into_move(),
+                due => return due.into_decision(),
             }
             self.examination = None;
         }

@@ -4,7 +4,7 @@ use super::hazards::Hazards;
 use super::model::{Group, Model};
 use crate::strategy::batch::{Batch, Stand};
 use crate::strategy::elimination::Evidence;
-use crate::strategy::strategy::{Cell, Move};
+use crate::strategy::strategy::{Cell, Decision};
 use crate::strategy::{Candidate, Ledger, exact};
 
 /// A finalist that cannot have this many runs is not worth its place.
@@ -15,7 +15,7 @@ const RUNS_PER_INSTANCE_TO_CLOSE: usize = 6;
 /// The runs that are kept so that the winner can meet every instance. Where costs are exact, that settles whether it
 /// beats the earlier leaders, which have met them all.
 pub fn closing_runs(ledger: &Ledger) -> usize {
-    let instances = ledger.slots.instances;
+    let instances = ledger.pairs.case_count();
     let is_affordable = instances * RUNS_PER_INSTANCE_TO_CLOSE <= ledger.planned();
     if exact::are_costs_exact(ledger) && is_affordable { instances } else { 0 }
 }
@@ -23,7 +23,7 @@ pub fn closing_runs(ledger: &Ledger) -> usize {
 pub struct FinalRace {
     /// Best first.
     live: Vec<Candidate>,
-    next_slot: usize,
+    next_pair: usize,
     /// The finalists on the instances that are known hazards.
     trial: Batch,
     /// Each halves the field, and the last leaves one.
@@ -43,7 +43,7 @@ impl FinalRace {
     pub fn new(
         ledger: &mut Ledger,
         mut finalists: Vec<Candidate>,
-        unseen_slot: usize,
+        unseen_pair: usize,
         hazards: &Hazards,
     ) -> Self {
         let (left, closing) = (ledger.remaining(), closing_runs(ledger));
@@ -52,17 +52,17 @@ impl FinalRace {
         );
         ledger.record_round(0, finalists.len(), 0, 0);
         Self {
-            trial: Batch::by_slot(finalists.clone(), hazards.slots()),
+            trial: Batch::by_pair(finalists.clone(), hazards.pairs()),
             live: finalists,
-            next_slot: if ledger.slots.deterministic { 0 } else { unseen_slot },
+            next_pair: if ledger.pairs.deterministic { 0 } else { unseen_pair },
             stages: Vec::new(),
             running: None,
             closing: None,
         }
     }
 
-    pub fn next_slot(&self) -> usize {
-        self.next_slot
+    pub fn next_pair(&self) -> usize {
+        self.next_pair
     }
 
     /// Whether every finalist has turned out to fail somewhere.
@@ -75,10 +75,10 @@ impl FinalRace {
         self.live.first().copied().filter(|_| !self.stages.is_empty())
     }
 
-    pub fn ask(&mut self, ledger: &mut Ledger, model: &mut Model, hazards: &mut Hazards) -> Move {
+    pub fn ask(&mut self, ledger: &mut Ledger, model: &mut Model, hazards: &mut Hazards) -> Decision {
         let trial = self.trial.stand(ledger);
         let trial_is_open = matches!(trial, Stand::Open);
-        if let Some(next) = trial.into_move() {
+        if let Some(next) = trial.into_decision() {
             return next;
         }
         loop {
@@ -86,34 +86,34 @@ impl FinalRace {
                 return self.close(ledger);
             }
             let (Some(Running { is_last }), Some(stage)) = (self.running, self.stages.last_mut()) else {
-                return Move::Done;
+                return Decision::Done;
             };
             match stage.stand(ledger) {
-                Stand::Due(cell) => return Move::Run(cell),
-                Stand::Unscored(cells) => return Move::Score(cells),
+                Stand::Due(cell) => return Decision::Run(cell),
+                Stand::Unscored(cells) => return Decision::Score(cells),
                 Stand::Complete if !trial_is_open => self.judge(ledger, model, hazards),
                 Stand::Open if ledger.rules.is_eager() && !is_last => {
                     // A worker is free. With half the rows in, they decide; with fewer, all stay for the next stage.
-                    if 2 * stage.complete_slots(ledger).len() >= stage.slots.len() {
+                    if 2 * stage.complete_pairs(ledger).len() >= stage.pairs.len() {
                         self.judge(ledger, model, hazards);
                     } else if !self.start_stage(ledger) {
-                        return Move::Wait;
+                        return Decision::Wait;
                     }
                 }
-                Stand::Open | Stand::Complete => return Move::Wait,
+                Stand::Open | Stand::Complete => return Decision::Wait,
             }
         }
     }
 
-    fn close(&mut self, ledger: &Ledger) -> Move {
+    fn close(&mut self, ledger: &Ledger) -> Decision {
         let winner = self.live.iter().copied().take(1).collect();
         match self
             .closing
-            .get_or_insert_with(|| Batch::by_slot(winner, 0..closing_runs(ledger)))
+            .get_or_insert_with(|| Batch::by_pair(winner, 0..closing_runs(ledger)))
             .stand(ledger)
         {
-            Stand::Complete => Move::Done,
-            stand => stand.into_move().unwrap_or(Move::Wait),
+            Stand::Complete => Decision::Done,
+            stand => stand.into_decision().unwrap_or(Decision::Wait),
         }
     }
 
@@ -125,17 +125,17 @@ impl FinalRace {
         }
         // The last stage takes up to four finalists.
         let stages_left = (field.next_power_of_two().trailing_zeros() as usize - 1).max(1);
-        let left = ledger.remaining().saturating_sub(closing_runs(ledger).saturating_sub(self.next_slot));
+        let left = ledger.remaining().saturating_sub(closing_runs(ledger).saturating_sub(self.next_pair));
         let share = if self.running.is_some() { left } else { left / stages_left };
-        let block = ledger.slots.block;
-        let steps = ((share / field / block).max(1) * block).min(ledger.slots.limit() - self.next_slot);
+        let block = ledger.pairs.block;
+        let steps = ((share / field / block).max(1) * block).min(ledger.pairs.limit() - self.next_pair);
         if steps == 0 || steps * field > left {
             return false;
         }
-        let is_exhaustive = self.next_slot + steps == ledger.slots.limit();
+        let is_exhaustive = self.next_pair + steps == ledger.pairs.limit();
         self.running = Some(Running { is_last: stages_left == 1 || self.running.is_some() || is_exhaustive });
-        self.stages.push(Batch::in_drawn_order(self.live.clone(), self.next_slot..self.next_slot + steps));
-        self.next_slot += steps;
+        self.stages.push(Batch::in_drawn_order(self.live.clone(), self.next_pair..self.next_pair + steps));
+        self.next_pair += steps;
         true
     }
 
@@ -151,22 +151,22 @@ impl FinalRace {
         let (rules, field) = (ledger.rules, self.live.len());
         let is_last = self.running.take().is_none_or(|running| running.is_last);
         let group =
-            |stage: &Batch| Group { slots: stage.complete_slots(ledger), members: stage.field.clone() };
+            |stage: &Batch| Group { pairs: stage.complete_pairs(ledger), members: stage.field.clone() };
         let groups: Vec<Group> = self.stages.iter().map(group).collect();
-        let slots: Vec<usize> = groups.iter().flat_map(|group| group.slots.iter().copied()).collect();
+        let pairs: Vec<usize> = groups.iter().flat_map(|group| group.pairs.iter().copied()).collect();
         model.set_final_groups(groups);
         model.refit(ledger);
         hazards.update(ledger, model);
         self.live.retain(|&candidate| {
             !ledger.is_rejected(candidate) && !hazards.threaten(ledger.space, ledger.configuration(candidate))
         });
-        let evidence = Evidence::new(ledger.table(&self.live, slots.iter().copied()), rules);
-        let worse = if slots.len() >= rules.first_test {
+        let evidence = Evidence::new(ledger.table(&self.live, pairs.iter().copied()), rules);
+        let worse = if pairs.len() >= rules.first_test {
             evidence.worse(1.0 - rules.confidence)
         } else {
             vec![false; self.live.len()]
         };
-        let scores = if slots.len() == ledger.slots.limit() {
+        let scores = if pairs.len() == ledger.pairs.limit() {
             // Every instance of a deterministic target has run: there is nothing left to predict.
             evidence.totals().to_vec()
         } else {
@@ -177,13 +177,13 @@ impl FinalRace {
         // To the model a penalty is merely the worst of its group, which many slightly cheaper runs would outweigh.
         passed.sort_by_cached_key(|&column| {
             let costs =
-                slots.iter().filter_map(|&slot| ledger.cost(Cell { candidate: self.live[column], slot }));
+                pairs.iter().filter_map(|&pair| ledger.cost(Cell { candidate: self.live[column], pair }));
             costs.filter(|&cost| model.penalties.include(cost)).count()
         });
         let kept = if is_last { 1 } else { field.div_ceil(2) };
         self.live = passed.iter().take(kept).map(|&column| self.live[column]).collect();
         ledger.record_round(
-            slots.len(),
+            pairs.len(),
             self.live.len(),
             field - passed.len(),
             passed.len() - self.live.len(),

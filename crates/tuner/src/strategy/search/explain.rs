@@ -28,7 +28,7 @@ pub fn from_runs(ledger: &Ledger, winner: Candidate, random: &mut Random) -> Opt
     let mut completed = ledger.cells();
     completed.retain(|&cell| ledger.cost(cell).is_some());
     let mut fields: Vec<&[Cell]> =
-        completed.chunk_by(|a, b| a.slot == b.slot).filter(|field| field.len() > 1).collect();
+        completed.chunk_by(|a, b| a.pair == b.pair).filter(|field| field.len() > 1).collect();
     fields.sort_by_cached_key(|field| std::cmp::Reverse(field.len()));
     let mut model = Model::new(ledger);
     for field in fields.into_iter().take(GROUPS) {
@@ -36,7 +36,7 @@ pub fn from_runs(ledger: &Ledger, winner: Candidate, random: &mut Random) -> Opt
         random.shuffle(&mut members);
         members.sort_by_cached_key(|&member| member != winner && Some(member) != start);
         members.truncate(MEMBERS);
-        model.add(Group { slots: vec![field[0].slot], members });
+        model.add(Group { pairs: vec![field[0].pair], members });
     }
     if model.members().len() >= FEWEST_CANDIDATES {
         (0..FITS).for_each(|_| model.refit(ledger));

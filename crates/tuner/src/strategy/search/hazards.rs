@@ -42,7 +42,7 @@ pub struct Hazards {
 struct Hazard {
     instance: usize,
     /// One on which a run failed.
-    slot: usize,
+    pair: usize,
     evidence: Vec<Evidence>,
 }
 
@@ -129,8 +129,8 @@ impl Hazards {
         })
     }
 
-    pub fn slots(&self) -> Vec<usize> {
-        self.found.iter().map(|hazard| hazard.slot).collect()
+    pub fn pairs(&self) -> Vec<usize> {
+        self.found.iter().map(|hazard| hazard.pair).collect()
     }
 
     /// The runs that tell most about the hazards, given the candidates' `ranking`.
@@ -150,7 +150,7 @@ impl Hazards {
                 self.surveyed.insert(hazard.instance);
                 ranking.iter().copied().rev().step_by(ranking.len().div_ceil(SPREAD).max(1)).collect()
             };
-            Batch::by_slot(field, [hazard.slot])
+            Batch::by_pair(field, [hazard.pair])
         };
         self.found.iter().map(seen).collect()
     }
@@ -161,7 +161,7 @@ fn by_instance(ledger: &mut Ledger, features: &Features, penalties: Penalties) -
     let mut told: BTreeMap<usize, Vec<Cell>> = BTreeMap::new();
     for cell in ledger.cells() {
         if ledger.cost(cell).is_some() {
-            told.entry(ledger.slots.instance(cell.slot)).or_default().push(cell);
+            told.entry(ledger.pairs.case(cell.pair)).or_default().push(cell);
         }
     }
     let has_failed = |cell: Cell| {
@@ -178,7 +178,7 @@ fn by_instance(ledger: &mut Ledger, features: &Features, penalties: Penalties) -
         };
         Hazard {
             instance,
-            slot: cells.iter().copied().find(|&cell| has_failed(cell)).unwrap_or(cells[0]).slot,
+            pair: cells.iter().copied().find(|&cell| has_failed(cell)).unwrap_or(cells[0]).pair,
             evidence: failed.into_iter().rev().take(MOST_TRIALS).map(seen).collect(),
         }
     };

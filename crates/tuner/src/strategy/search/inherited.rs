@@ -13,19 +13,19 @@ const MOST_SAMPLES: usize = 900;
 /// Leaves at least three members to each group.
 const MOST_GROUPS: usize = MOST_SAMPLES / 3;
 
-/// Consecutive slots with the same candidates make one group.
+/// Consecutive pairs with the same candidates make one group.
 pub fn groups(ledger: &Ledger, random: &mut Random) -> Vec<Group> {
     let cells = ledger.cells();
     let mut groups: Vec<Group> = Vec::new();
-    for row in cells.chunk_by(|a, b| a.slot == b.slot).filter(|row| row.len() > 1) {
+    for row in cells.chunk_by(|a, b| a.pair == b.pair).filter(|row| row.len() > 1) {
         let members: Vec<Candidate> = row.iter().map(|cell| cell.candidate).collect();
         match groups.last_mut().filter(|last| last.members == members) {
-            Some(last) => last.slots.push(row[0].slot),
-            None => groups.push(Group { slots: vec![row[0].slot], members }),
+            Some(last) => last.pairs.push(row[0].pair),
+            None => groups.push(Group { pairs: vec![row[0].pair], members }),
         }
     }
     if groups.len() > MOST_GROUPS {
-        groups.sort_by_cached_key(|group| Reverse(group.members.len() * group.slots.len()));
+        groups.sort_by_cached_key(|group| Reverse(group.members.len() * group.pairs.len()));
         groups.truncate(MOST_GROUPS);
     }
     let samples = |largest: usize| groups.iter().map(|group| group.members.len().min(largest)).sum::<usize>();

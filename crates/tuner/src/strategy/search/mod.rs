@@ -31,7 +31,7 @@ use self::rounds::Rounds;
 use super::batch::Batch;
 use super::race::Race;
 use super::rules::RUNS_PER_OPEN_RUN;
-use super::strategy::{Choice, Move, Strategy};
+use super::strategy::{Choice, Decision, Strategy};
 use super::{Candidate, Ledger, dedup_in_order, exact};
 
 /// The share of the budget that is kept for the final race.
@@ -54,7 +54,7 @@ const LARGEST_ENUMERATED: usize = 2000;
 const CLEAR_LEAD: f64 = 1.0;
 
 pub(super) fn start<'a>(ledger: &mut Ledger, mut random: Random) -> Box<dyn Strategy + 'a> {
-    let per_configuration = RUNS_TO_ENUMERATE.min(ledger.slots.limit());
+    let per_configuration = RUNS_TO_ENUMERATE.min(ledger.pairs.limit());
     match ledger.space.enumerate((ledger.planned() / per_configuration).clamp(1, LARGEST_ENUMERATED) as u64) {
         Ok(all) if !all.is_empty() => {
             let all = all.into_iter().map(|configuration| ledger.enrol(configuration)).collect();
@@ -69,7 +69,7 @@ struct Search {
     proposer: Proposer,
     random: Random,
     rounds: Rounds,
-    next_slot: usize,
+    next_pair: usize,
     /// The ledger's runs and the model's samples when exploring began, or began again.
     runs_before: usize,
     samples_before: usize,
@@ -92,7 +92,7 @@ impl Search {
             proposer: Proposer::default(),
             random,
             rounds: Rounds::default(),
-            next_slot: ledger.cells().last().map_or(0, |cell| cell.slot + 1),
+            next_pair: ledger.cells().last().map_or(0, |cell| cell.pair + 1),
             runs_before: ledger.used(),
             planned_at: None,
             fitted_at: None,
@@ -109,7 +109,7 @@ impl Search {
     /// Without noise, running all of a few instances gives exact values, which need no confirming.
     fn is_exact(ledger: &Ledger) -> bool {
         const FEWEST_CANDIDATES: usize = 100;
-        ledger.slots.deterministic && ledger.planned() / ledger.slots.instances >= FEWEST_CANDIDATES
+        ledger.pairs.deterministic && ledger.planned() / ledger.pairs.case_count() >= FEWEST_CANDIDATES
     }
 
     /// The runs that are kept for the final race. An extension by a little gives it half at most.
@@ -118,8 +118,7 @@ impl Search {
         (racing + confirm::closing_runs(ledger)).min(self.budget(ledger) / 2)
     }
 
-    /// Pairs per group.
-    fn pairs(&self, ledger: &Ledger) -> usize {
+    fn pairs_per_group(&self, ledger: &Ledger) -> usize {
         // Rounding down can give half as many samples again, and they must still fit the model.
         let samples = SAMPLES.min(MOST_SAMPLES.saturating_sub(self.samples_before) * 2 / 3).max(1);
         let exploring = self.budget(ledger) - self.reserve(ledger);
@@ -127,23 +126,23 @@ impl Search {
         let room = MOST_SAMPLES.saturating_sub(self.model.size()).max(GROUP_SIZE);
         let to_fit = ledger.remaining().saturating_sub(self.reserve(ledger)).div_ceil(room);
         let by_budget =
-            ((exploring + samples / 2) / samples).max(to_fit).max(1).next_multiple_of(ledger.slots.block);
-        let pairs = if Self::is_exact(ledger) { ledger.slots.instances } else { by_budget };
-        pairs.min(ledger.slots.limit()).min(self.budget(ledger).max(1))
+            ((exploring + samples / 2) / samples).max(to_fit).max(1).next_multiple_of(ledger.pairs.block);
+        let per_group = if Self::is_exact(ledger) { ledger.pairs.case_count() } else { by_budget };
+        per_group.min(ledger.pairs.limit()).min(self.budget(ledger).max(1))
     }
 
     /// Candidates that the exploring part of the budget can still pay for.
     fn affordable(&self, ledger: &Ledger) -> usize {
-        let pairs = self.pairs(ledger);
-        let reserve = if pairs == ledger.slots.limit() { 0 } else { self.reserve(ledger) };
+        let per_group = self.pairs_per_group(ledger);
+        let reserve = if per_group == ledger.pairs.limit() { 0 } else { self.reserve(ledger) };
         let runs = ledger.remaining().saturating_sub(reserve + self.rounds.waiting(ledger));
-        (runs / pairs).min(MOST_SAMPLES.saturating_sub(self.model.size()))
+        (runs / per_group).min(MOST_SAMPLES.saturating_sub(self.model.size()))
     }
 
     fn round_size(&self, ledger: &Ledger) -> usize {
-        let pairs = self.pairs(ledger);
-        let by_budget = (self.budget(ledger) / pairs).min(MOST_SAMPLES) / ROUNDS;
-        by_budget.max(SMALLEST_ROUND.div_ceil(pairs)).max(SMALLEST_ROUND / 2).min(self.affordable(ledger))
+        let per_group = self.pairs_per_group(ledger);
+        let by_budget = (self.budget(ledger) / per_group).min(MOST_SAMPLES) / ROUNDS;
+        by_budget.max(SMALLEST_ROUND.div_ceil(per_group)).max(SMALLEST_ROUND / 2).min(self.affordable(ledger))
     }
 
     /// Whether so many outcomes are outstanding that the next round should wait for some.
@@ -220,31 +219,31 @@ impl Search {
 
     /// The leader joins each group, which ties the groups' offsets together.
     fn add_groups(&mut self, ledger: &Ledger, field: &[Candidate], leader: Option<Candidate>) {
-        let pairs = self.pairs(ledger);
+        let per_group = self.pairs_per_group(ledger);
         let count = field.len().div_ceil(GROUP_SIZE - usize::from(leader.is_some())).max(1);
         for newcomers in field.chunks(field.len().div_ceil(count).max(1)) {
             // A deterministic target has few pairs, so its groups come round again.
-            if self.next_slot + pairs > ledger.slots.limit() {
-                self.next_slot = 0;
+            if self.next_pair + per_group > ledger.pairs.limit() {
+                self.next_pair = 0;
             }
-            let slots: Vec<usize> = (self.next_slot..self.next_slot + pairs).collect();
-            self.next_slot += pairs;
+            let pairs: Vec<usize> = (self.next_pair..self.next_pair + per_group).collect();
+            self.next_pair += per_group;
             let mut members: Vec<Candidate> = leader.into_iter().chain(newcomers.iter().copied()).collect();
             dedup_in_order(&mut members);
             let pace_setter = leader.filter(|_| ledger.rules.adaptive_capping().is_some());
-            self.rounds.add(Batch::by_candidate(members.clone(), slots.iter().copied()), pace_setter);
-            self.model.add(Group { slots, members });
+            self.rounds.add(Batch::by_candidate(members.clone(), pairs.iter().copied()), pace_setter);
+            self.model.add(Group { pairs, members });
         }
     }
 
     /// `None` once the final race has begun.
-    fn explore(&mut self, ledger: &mut Ledger) -> Result<Option<Move>> {
+    fn explore(&mut self, ledger: &mut Ledger) -> Result<Option<Decision>> {
         loop {
             if let Some(next) = self.rounds.next(ledger) {
                 return Ok(Some(next));
             }
             if self.is_too_far_ahead(ledger) {
-                return Ok(Some(Move::Wait));
+                return Ok(Some(Decision::Wait));
             }
             if !self.plan_round(ledger)? {
                 break;
@@ -254,17 +253,17 @@ impl Search {
         let can_confirm = ledger.remaining() > GROUP_SIZE && !self.proposer.ranking().is_empty();
         let goes_on = ledger.rules.is_eager() && can_confirm && self.rounds.waiting(ledger) == 0;
         if !self.rounds.is_empty() && !goes_on {
-            return Ok(Some(Move::Wait));
+            return Ok(Some(Decision::Wait));
         }
         self.learn(ledger);
         let finalists = self.proposer.finalists(ledger, &self.model, &mut self.random);
-        self.final_race = Some(FinalRace::new(ledger, finalists, self.next_slot, &self.proposer.hazards));
+        self.final_race = Some(FinalRace::new(ledger, finalists, self.next_pair, &self.proposer.hazards));
         Ok(None)
     }
 }
 
 impl Strategy for Search {
-    fn ask(&mut self, ledger: &mut Ledger) -> Result<Move> {
+    fn ask(&mut self, ledger: &mut Ledger) -> Result<Decision> {
         loop {
             let Some(race) = &mut self.final_race else {
                 match self.explore(ledger)? {
@@ -277,7 +276,7 @@ impl Strategy for Search {
                 return Ok(next);
             }
             // The finalists have shown where not to look, and the rest of the budget looks elsewhere.
-            self.next_slot = race.next_slot();
+            self.next_pair = race.next_pair();
             self.final_race = None;
             self.model.keep_final_groups();
             (self.runs_before, self.samples_before) = (ledger.used(), self.model.size());

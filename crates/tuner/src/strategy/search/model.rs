@@ -21,9 +21,9 @@ const LEARNING_SAMPLES: (usize, usize) = (400, 700);
 /// Noise follows a t distribution with these degrees of freedom.
 const NOISE_DF: f64 = 4.0;
 
-/// Candidates that all run on the same slots.
+/// Candidates that all run on the same pairs.
 pub struct Group {
-    pub slots: Vec<usize>,
+    pub pairs: Vec<usize>,
     pub members: Vec<Candidate>,
 }
 
@@ -36,7 +36,7 @@ pub struct Model {
     final_groups: Vec<Group>,
     learner: Learner,
     surrogate: Surrogate,
-    /// Per sample of the last fit, its group's first slot and its candidate.
+    /// Per sample of the last fit, its group's first pair and its candidate.
     fitted: Vec<(usize, Candidate)>,
     trust: HashMap<(usize, Candidate), f64>,
     units: Units,
@@ -62,9 +62,9 @@ impl Model {
         }
     }
 
-    /// Groups on the same slots become one.
+    /// Groups on the same pairs become one.
     pub fn add(&mut self, mut group: Group) {
-        if let Some(index) = self.groups.iter().position(|known| known.slots == group.slots) {
+        if let Some(index) = self.groups.iter().position(|known| known.pairs == group.pairs) {
             group.members.splice(..0, self.groups.remove(index).members);
         }
         dedup_in_order(&mut group.members);
@@ -197,15 +197,15 @@ impl Model {
         let mut samples = Vec::new();
         for (index, (group, values)) in told.iter().zip(values).enumerate() {
             for (column, &member) in group.members.iter().enumerate() {
-                let key = (group.slots[0], member);
+                let key = (group.pairs[0], member);
                 self.fitted.push(key);
                 samples.push(Sample {
                     point: self.features.point(ledger.space, ledger.configuration(member)),
                     group: index,
                     value: values.values[column],
                     runs: values.runs,
-                    trust: values.tilts[column] * self.trust.get(&key).copied().unwrap_or(1.0),
-                    remoteness: values.remoteness,
+                    trust: values.weights[column] * self.trust.get(&key).copied().unwrap_or(1.0),
+                    scale_gap: values.scale_gap,
                 });
             }
         }
@@ -225,10 +225,10 @@ impl Model {
         self.learner.set_coordinates(self.features.positions.iter().map(source), self.features.categories);
     }
 
-    fn table(&self, ledger: &Ledger, Group { slots, members }: &Group) -> Table {
+    fn table(&self, ledger: &Ledger, Group { pairs, members }: &Group) -> Table {
         let cutoff = ledger.rules.cutoff();
-        let row = |(&slot, costs): (&usize, Vec<f64>)| {
-            let is_capped = |&candidate: &Candidate| matches!(ledger.status(Cell { candidate, slot }), Some(status @ Status::Capped(_)) if !status.is_timeout(cutoff));
+        let row = |(&pair, costs): (&usize, Vec<f64>)| {
+            let is_capped = |&candidate: &Candidate| matches!(ledger.status(Cell { candidate, pair }), Some(status @ Status::Capped(_)) if !status.is_timeout(cutoff));
             Row { costs, capped: members.iter().map(is_capped).collect() }
         };
         let predictions = if cutoff.is_some() || ledger.rules.aim == Aim::Mean {
@@ -238,9 +238,9 @@ impl Model {
             vec![0.0; members.len()]
         };
         Table {
-            rows: slots.iter().zip(ledger.table(members, slots.iter().copied())).map(row).collect(),
+            rows: pairs.iter().zip(ledger.table(members, pairs.iter().copied())).map(row).collect(),
             predictions,
-            was_fitted: members.iter().map(|&member| self.trust.contains_key(&(slots[0], member))).collect(),
+            was_fitted: members.iter().map(|&member| self.trust.contains_key(&(pairs[0], member))).collect(),
         }
     }
 }
@@ -249,10 +249,10 @@ impl Group {
     /// With the members whose runs have all been told; `None` if there is none.
     fn as_far_as_told(&self, ledger: &Ledger) -> Option<Self> {
         let is_told = |&candidate: &Candidate| {
-            let has_cost = |&slot: &usize| ledger.cost(Cell { candidate, slot }).is_some();
-            self.slots.iter().all(has_cost) || ledger.is_rejected(candidate)
+            let has_cost = |&pair: &usize| ledger.cost(Cell { candidate, pair }).is_some();
+            self.pairs.iter().all(has_cost) || ledger.is_rejected(candidate)
         };
         let members: Vec<Candidate> = self.members.iter().copied().filter(is_told).collect();
-        (!members.is_empty() && !self.slots.is_empty()).then(|| Self { slots: self.slots.clone(), members })
+        (!members.is_empty() && !self.pairs.is_empty()).then(|| Self { pairs: self.pairs.clone(), members })
     }
 }

@@ -1,4 +1,4 @@
-//! The costs of a group's members on one slot.
+//! The costs of a group's members on one pair.
 
 use shoptune_stats::median;
 

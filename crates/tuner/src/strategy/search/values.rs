@@ -18,7 +18,7 @@ const MEAN_REACH: f64 = 5.0;
 /// Where sizes matter, logarithms count at face value up to this, however alike most runs are: a factor of 20.
 const LOG_REACH: f64 = 3.0;
 /// However lucky a run was, it keeps this weight.
-const LEAST_TILT: f64 = 0.2;
+const LEAST_WEIGHT: f64 = 0.2;
 
 /// The runs of one group.
 pub struct Table {
@@ -34,11 +34,11 @@ pub struct Values {
     /// Per member.
     pub values: Vec<f64>,
     /// Per member, the factor on its weight.
-    pub tilts: Vec<f64>,
+    pub weights: Vec<f64>,
     /// The runs behind each value.
     pub runs: f64,
     /// The logarithm of what the group's instances cost, less that of the instances which make the mean.
-    pub remoteness: f64,
+    pub scale_gap: f64,
 }
 
 /// How a cost is measured against the middle of its row.
@@ -46,7 +46,7 @@ pub struct Values {
 enum Gap {
     /// The difference on a scale that makes instances alike.
     Scaled(Scale),
-    /// The difference in the logarithm of a member's mean cost over its group's slots.
+    /// The difference in the logarithm of a member's mean cost over its group's pairs.
     OfMeans,
     /// The plain difference, for a mean of costs that are not all positive.
     Plain,
@@ -148,10 +148,10 @@ impl Units {
             }
         }
         Values {
-            tilts: vec![1.0; sums.len()],
+            weights: vec![1.0; sums.len()],
             values: sums.into_iter().map(|sum| sum / rows.len() as f64).collect(),
             runs: rows.iter().map(|row| row.runs).sum(),
-            remoteness: 0.0,
+            scale_gap: 0.0,
         }
     }
 
@@ -171,19 +171,19 @@ impl Units {
 }
 
 impl Table {
-    /// A row per slot, or one of the means.
+    /// A row per pair, or one of the means.
     fn scaled(&self, gap: Gap) -> Vec<Scaled> {
-        let by_slot = |scale: &dyn Fn(f64) -> f64| {
+        let by_pair = |scale: &dyn Fn(f64) -> f64| {
             self.rows
                 .iter()
                 .map(|row| Scaled { costs: row.costs.iter().copied().map(scale).collect(), runs: 1.0 })
                 .collect()
         };
-        // A slot on which all fail tells them apart in nothing.
+        // A pair on which all fail tells them apart in nothing.
         let telling: Vec<&Row> =
             self.rows.iter().filter(|row| row.costs.iter().any(|cost| cost.is_finite())).collect();
         match gap {
-            Gap::Scaled(scale) => by_slot(&|cost| scale.apply(cost)),
+            Gap::Scaled(scale) => by_pair(&|cost| scale.apply(cost)),
             Gap::OfMeans if !telling.is_empty() => {
                 let log_mean = |member: usize| {
                     libm::log(mean(&telling.iter().map(|row| row.costs[member]).collect::<Vec<_>>()))
@@ -193,7 +193,7 @@ impl Table {
                     runs: telling.len() as f64,
                 }]
             }
-            Gap::OfMeans | Gap::Plain => by_slot(&|cost| cost),
+            Gap::OfMeans | Gap::Plain => by_pair(&|cost| cost),
         }
     }
 }
@@ -209,7 +209,7 @@ fn typical_gap(scaled: &[Vec<Scaled>], gap: Gap) -> f64 {
     }
 }
 
-/// Corrects the values, and sets the tilts and the remoteness, of groups that each have one row of log means.
+/// Corrects the values, and sets the weights and the scale gap, of groups that each have one row of log means.
 ///
 /// A fit makes the weighted residuals sum to 0. For a cost r times its prediction the residual is log r, which
 /// finds the geometric mean. If weight times residual is r - 1 instead, the fit finds the arithmetic mean.
@@ -229,13 +229,14 @@ fn aim_at_the_mean(values: &mut [Values], tables: &[Table], scaled: &[Vec<Scaled
             if !residual.is_finite() || residual == 0.0 {
                 continue;
             }
-            values.tilts[member] = ((ratio - 1.0) / residual).clamp(LEAST_TILT, 1.0);
+            values.weights[member] = ((ratio - 1.0) / residual).clamp(LEAST_WEIGHT, 1.0);
             // A first surprise may be an effect that the model has yet to learn, and not a rare long run.
             if table.was_fitted[member] {
                 // The wanted residual is never below this. Values are compressed, so raising one by all of a
                 // lower residual would lift a cheap run above the huge one that made it look so cheap.
-                let lowest = -1.0 / LEAST_TILT;
-                values.values[member] += ((ratio - 1.0) / values.tilts[member] - residual.max(lowest)) / unit;
+                let lowest = -1.0 / LEAST_WEIGHT;
+                values.values[member] +=
+                    ((ratio - 1.0) / values.weights[member] - residual.max(lowest)) / unit;
             }
         }
         told.push((values, level));
@@ -245,5 +246,5 @@ fn aim_at_the_mean(values: &mut [Values], tables: &[Table], scaled: &[Vec<Scaled
     let shares = || told.iter().map(|(values, level)| (values.runs * libm::exp(level - highest), *level));
     let focus = shares().map(|(share, level)| share * level).sum::<f64>()
         / shares().map(|(share, _)| share).sum::<f64>();
-    told.into_iter().for_each(|(values, level)| values.remoteness = level - focus);
+    told.into_iter().for_each(|(values, level)| values.scale_gap = level - focus);
 }

@@ -15,7 +15,7 @@ fn every_strategy_keeps_to_any_budget_and_goes_on_from_any_other() {
                 let rules = Rules { asynchronous, ..Rules::new(strategy) };
                 let mut simulation =
                     Simulation { workers: 6, ..Simulation::new(&space, rules, 3, runs, runs) };
-                simulation.slots.deterministic = deterministic;
+                simulation.pairs.deterministic = deterministic;
                 let first = simulate_with(&simulation, cost);
                 assert!(runs_of(&first, &first.winner) > 0, "{strategy:?} chose a candidate that never ran");
                 simulation.rules.strategy = ADAPTIVE[(index + runs as usize) % 3];

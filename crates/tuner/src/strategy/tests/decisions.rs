@@ -5,7 +5,7 @@ use shoptune_core::expr::Expr;
 use super::*;
 use crate::record::Aim;
 use crate::strategy::factorial::DesignKind;
-use crate::strategy::{Allowance, Capping, Slots, TestKind};
+use crate::strategy::{Allowance, Capping, Pairs, TestKind};
 
 #[test]
 fn a_race_keeps_the_truly_best_at_about_its_stated_confidence() {
@@ -43,7 +43,7 @@ fn a_small_budget_is_spent_by_successive_halving() {
 fn one_unlucky_instance_does_not_lose_the_best_value() {
     let (space, rules) = (space_of([Range::integer(0, 3); 4]), Rules::new(StrategyKind::Race));
     let keeps_it = |&seed: &u64| {
-        let unlucky = Slots::new(10, seed).instance(0);
+        let unlucky = Pairs::new(10, seed).case(0);
         let outcome = simulate(&space, &rules, 409, seed, &|x, instance, noise| {
             100.0
                 + noise.normal() / 10.0
@@ -59,7 +59,7 @@ fn one_unlucky_instance_does_not_lose_the_best_value() {
 fn a_deterministic_target_is_run_once_per_instance_and_the_best_found() {
     let space = space_of([Range::integer(1, 9)]);
     let mut simulation = Simulation::new(&space, Rules::new(StrategyKind::Search), 2, 1, 1000);
-    simulation.slots.deterministic = true;
+    simulation.pairs.deterministic = true;
     let outcome = simulate_with(&simulation, &|x, instance, _| (at(x, 0) - 7.0).powi(2) + instance as f64);
     assert!(outcome.runs.len() <= 18 && at(&outcome.winner, 0) == 7.0);
 }
@@ -296,7 +296,7 @@ fn a_factorial_too_large_for_its_budget_becomes_an_orthogonal_array() {
     rules.factorial.design = DesignKind::Full;
     assert!(
         rules
-            .candidates(&space, &Slots::new(10, 1), Some(700))
+            .candidates(&space, &Pairs::new(10, 1), Some(700))
             .err()
             .unwrap()
             .to_string()

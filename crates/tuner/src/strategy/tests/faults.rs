@@ -39,7 +39,7 @@ fn an_iterated_race_that_meets_a_rejection_late_does_not_end_in_its_region() {
 #[test]
 fn a_race_whose_last_candidates_are_rejected_goes_back_to_the_others() {
     let (space, rules) = (space_of([Range::integer(1, 6)]), Rules::new(StrategyKind::Race));
-    let late = crate::strategy::Slots::new(10, 1).instance(8);
+    let late = crate::strategy::Pairs::new(10, 1).case(8);
     let outcome = simulate(&space, &rules, 500, 1, &|x, instance, _| match at(x, 0) {
         ..=2.0 if instance == late => f64::NAN,
         ..=2.0 => 1.0,

@@ -96,7 +96,7 @@ fn candidates_are_dropped_only_after_whole_blocks() {
     {
         let space = space_of([range]);
         let mut simulation = Simulation::new(&space, Rules::new(strategy), 10, 1, 303);
-        simulation.slots.block = 5;
+        simulation.pairs.block = 5;
         let outcome = simulate_with(&simulation, &|x, _, noise| 500.0 + at(x, 0) + 100.0 * noise.normal());
         assert!(
             outcome.configurations.iter().all(|(_, one)| runs_of(&outcome, one).is_multiple_of(5)),

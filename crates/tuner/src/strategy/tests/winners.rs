@@ -49,7 +49,7 @@ fn where_costs_are_exact_the_winner_is_never_worse_than_a_configuration_that_ran
         };
         for seed in 1..=4 {
             let mut simulation = with_default(&space, &rules, 2.0, instances, seed, runs);
-            simulation.slots.deterministic = true;
+            simulation.pairs.deterministic = true;
             let cost: Cost = &|x, instance, _| rugged(x, instance);
             let first = simulate_with(&simulation, cost);
             let extended = checked(&simulation, Some(&first), &mut timed_by_cost(cost));

@@ -1,4 +1,4 @@
-//! From a YAML study to a plan.
+//! Reads a study from YAML.
 
 mod subject;
 
@@ -15,8 +15,8 @@ use shoptune_core::{duration, limits};
 
 use self::subject::Subject;
 use super::classing::Classing;
+use super::definition::{Overrides, Stated, Study};
 use super::function::Function;
-use super::plan::{Overrides, Plan, Stated};
 use super::program_space;
 use super::reading::Application;
 use super::running_time::Timed;
@@ -35,7 +35,7 @@ pub fn of_document(
     overrides: &Overrides,
     application: &dyn Application,
     notices: &Notices,
-) -> Result<Plan> {
+) -> Result<Study> {
     document.convert(|file: StudyFile| {
         let reader = Reader::new(&file, document.folder(), overrides, notices)?;
         let subject = match (&file.solver, &file.command) {
@@ -52,7 +52,7 @@ pub fn of_document(
     })
 }
 
-pub fn of_function(keys: &StudyFile, function: &Function, notices: &Notices) -> Result<Plan> {
+pub fn of_function(keys: &StudyFile, function: &Function, notices: &Notices) -> Result<Study> {
     let overrides = Overrides::default();
     let reader = Reader::new(keys, Path::new(""), &overrides, notices)?;
     reader.assemble(reader.function_subject(function)?, function.name.as_ref())
@@ -115,7 +115,7 @@ impl<'a> Reader<'a> {
         Ok(Self { file, base, overrides, notices, strategy })
     }
 
-    fn assemble(&self, Subject { target, timed, notes }: Subject, path: &Path) -> Result<Plan> {
+    fn assemble(&self, Subject { target, timed, notes }: Subject, path: &Path) -> Result<Study> {
         let (file, overrides) = (self.file, self.overrides);
         let mut space = target.space().clone();
         for (index, rule) in file.forbidden.iter().enumerate() {
@@ -125,7 +125,7 @@ impl<'a> Reader<'a> {
         }
         let rules = self.rules(&space, timed.as_ref())?;
         let seed = overrides.seed.or(file.seed).unwrap_or(1);
-        let mut plan = Plan {
+        let mut study = Study {
             space,
             notes,
             target_version: overrides.target_version.clone().or(file.target_version.clone()),
@@ -135,86 +135,86 @@ impl<'a> Reader<'a> {
             },
             wall_time: overrides.wall_time.or(span("max_time", &file.max_time)?),
             reported_time: timed.as_ref().and_then(|timed| overrides.reported_time.or(timed.budget)),
-            ..Plan::new(path.to_owned(), target, rules, seed)
+            ..Study::new(path.to_owned(), target, rules, seed)
         };
-        plan.slots.deterministic = file.deterministic;
-        plan.notes.extend_from_slice(plan.space.doubts());
-        self.enter_configurations(&mut plan)?;
-        self.divide_training_set(&mut plan)?;
+        study.pairs.deterministic = file.deterministic;
+        study.notes.extend_from_slice(study.space.doubts());
+        self.enter_configurations(&mut study)?;
+        self.divide_training_set(&mut study)?;
         // A study that depends on a clock cannot repeat anyway.
-        let depends_on_clock = plan.wall_time.is_some()
-            || matches!(plan.train.all_budgets().next(), Some(Budget::Cpu(_)))
+        let depends_on_clock = study.wall_time.is_some()
+            || matches!(study.train.all_budgets().next(), Some(Budget::Cpu(_)))
             || timed.is_some_and(|timed| timed.depends_on_clock);
-        plan.rules.asynchronous = overrides.asynchronous.or(file.asynchronous).unwrap_or(depends_on_clock);
-        plan.splits_gain = plan.tunes_chain();
+        study.rules.asynchronous = overrides.asynchronous.or(file.asynchronous).unwrap_or(depends_on_clock);
+        study.splits_gain = study.tunes_chain();
         let needs_whole_grid =
-            plan.rules.strategy == StrategyKind::Race || file.design == Some(DesignKind::Full);
+            study.rules.strategy == StrategyKind::Race || file.design == Some(DesignKind::Full);
         if needs_whole_grid && file.pool.is_some() {
-            plan.space.ensure_grid_fits(limits::GRID).map_err(|error| error.under("pool"))?;
+            study.space.ensure_grid_fits(limits::GRID).map_err(|error| error.under("pool"))?;
         }
-        plan.fit_to_sets().map(|()| plan)
+        study.fit_to_sets().map(|()| study)
     }
 
     /// The default, and then the study's `initial` configurations. The first of those stands in for a default that is missing.
-    fn enter_configurations(&self, plan: &mut Plan) -> Result<()> {
-        let is_external = plan.target.kind().solver().is_none();
+    fn enter_configurations(&self, study: &mut Study) -> Result<()> {
+        let is_external = study.target.kind().solver().is_none();
         // A default of more components than `pool_size` is as ordinary as one outside the `pool`.
-        plan.notes.extend(
-            program_space::missing_default(&plan.space, is_external)
+        study.notes.extend(
+            program_space::missing_default(&study.space, is_external)
                 .filter(|_| self.file.pool_size.is_none()),
         );
-        plan.initial.extend(plan.default_configuration());
-        if is_external && plan.initial.is_empty() {
-            plan.baseline = None;
+        study.initial.extend(study.default_configuration());
+        if is_external && study.initial.is_empty() {
+            study.baseline = None;
         }
         for (index, entry) in self.file.initial.iter().enumerate() {
-            self.enter(entry, plan).map_err(|error| error.under(format!("initial[{index}]")))?;
+            self.enter(entry, study).map_err(|error| error.under(format!("initial[{index}]")))?;
         }
-        if let (None, Some(first)) = (&plan.baseline, plan.entrants.first()) {
+        if let (None, Some(first)) = (&study.baseline, study.entrants.first()) {
             let name = Some(format!("the first of `initial`, {}", first.name));
-            plan.baseline = Some(Baseline { settings: first.parameters.clone(), by_class: None, name });
+            study.baseline = Some(Baseline { settings: first.parameters.clone(), by_class: None, name });
         }
         Ok(())
     }
 
     /// What the study fixes stays fixed in the entry.
-    fn enter(&self, entry: &ConfigurationEntry, plan: &mut Plan) -> Result<()> {
-        let (described, solver) = (NamedConfiguration::of(entry), plan.target.kind().solver());
+    fn enter(&self, entry: &ConfigurationEntry, study: &mut Study) -> Result<()> {
+        let (described, solver) = (NamedConfiguration::of(entry), study.target.kind().solver());
         let file = described.config.as_ref().map(|path| self.base.join(path));
         let mut settings =
-            plan.target.stated(file.as_deref(), described.parameters.0.clone(), self.notices)?;
+            study.target.stated(file.as_deref(), described.parameters.0.clone(), self.notices)?;
         // A solver's settings have been checked, so a name that the space lacks is one that the study left out.
-        settings.retain(|name, _| match plan.space.find(name) {
-            Some(position) => !plan.space.parameters()[position].domain.is_fixed(),
+        settings.retain(|name, _| match study.space.find(name) {
+            Some(position) => !study.space.parameters()[position].domain.is_fixed(),
             None => solver.is_none(),
         });
-        let configuration = plan.space.configuration(&settings)?.ok_or_else(|| match self.file.pool_size {
+        let configuration = study.space.configuration(&settings)?.ok_or_else(|| match self.file.pool_size {
             Some(most) => Error::input(
                 format!("this configuration is forbidden, or uses more than the {most} components of `pool_size`"),
                 "remove it, or allow it; the default is tested against the winner without being listed",
             ),
             None => Error::input("this configuration is forbidden", "remove it, or the rule"),
         })?;
-        plan.entrants.push(Entrant {
+        study.entrants.push(Entrant {
             name: described.label(),
             solver: solver.map_or(Best::EXTERNAL, |solver| solver.name).into(),
-            parameters: plan.space.settings(&configuration),
+            parameters: study.space.settings(&configuration),
         });
-        plan.initial.push(configuration);
+        study.initial.push(configuration);
         Ok(())
     }
 
     /// By `per_group` and `classes`.
-    fn divide_training_set(&self, plan: &mut Plan) -> Result<()> {
-        let features = plan.target.instances().features.clone();
-        plan.notes.extend(plan.train.overlap(&plan.test));
+    fn divide_training_set(&self, study: &mut Study) -> Result<()> {
+        let features = study.target.instances().features.clone();
+        study.notes.extend(study.train.overlap(&study.test));
         if let Some(count) = at_least_one("per_group", self.file.per_group, limits::INSTANCES)? {
-            plan.train = plan.train.sample_per_group(&features, count, plan.slots.seed).into();
+            study.train = study.train.sample_per_group(&features, count, study.pairs.seed).into();
         }
         if let Some(entry) = &self.file.classes {
-            plan.classes =
-                Some(Classing::read(entry, &plan.train, &features).map_err(|error| error.under("classes"))?);
-            plan.limit_to(Classing::OVERALL_SHARE);
+            study.classes =
+                Some(Classing::read(entry, &study.train, &features).map_err(|error| error.under("classes"))?);
+            study.limit_to(Classing::OVERALL_SHARE);
         }
         Ok(())
     }

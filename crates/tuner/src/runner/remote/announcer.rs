@@ -13,7 +13,7 @@ const SETTLING_TIME: Duration = Duration::from_secs(5);
 /// A refusal that goes on is told again after so long.
 const REMINDER_INTERVAL: Duration = Duration::from_secs(3600);
 
-pub struct Notices {
+pub struct Announcer {
     asked_for: usize,
     running: usize,
     /// `None` until the first head count.
@@ -28,7 +28,7 @@ pub struct Notices {
     has_cpu_budgets: bool,
 }
 
-impl Notices {
+impl Announcer {
     pub fn new(asked_for: usize) -> Self {
         Self {
             asked_for,
@@ -149,10 +149,10 @@ mod tests {
 
     #[test]
     fn a_shortfall_is_told_once_it_has_settled_and_so_is_its_end() {
-        let mut notices = Notices::new(8);
+        let mut announcer = Announcer::new(8);
         let mut count = |running: usize, second: u64| {
             let words = || Some("srun: busy".to_owned());
-            format!("{:?}", notices.head_count(running, running > 0, Duration::from_secs(second), words))
+            format!("{:?}", announcer.head_count(running, running > 0, Duration::from_secs(second), words))
         };
         assert_eq!(count(0, 100), "None");
         assert!(count(0, 106).starts_with("Some(Warning(\"no worker has started yet"));
@@ -165,8 +165,8 @@ mod tests {
 
     #[test]
     fn a_refusal_is_repeated_only_after_a_long_time() {
-        let mut notices = Notices::new(8);
-        let mut is_told = |words, second| notices.refusal(1, words, Duration::from_secs(second)).is_some();
+        let mut announcer = Announcer::new(8);
+        let mut is_told = |words, second| announcer.refusal(1, words, Duration::from_secs(second)).is_some();
         assert!(is_told("job 17 refused", 1));
         assert!(!is_told("job 18 refused", 2));
         assert!(is_told("partition down", 3));

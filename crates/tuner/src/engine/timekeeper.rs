@@ -31,23 +31,23 @@ const LARGEST_MARGIN_SHARE: f64 = 0.1;
 const SETTLING_SECONDS: f64 = 60.0;
 const SETTLING_RUNS: usize = 4;
 /// A pause of the strategy is remembered for about a thousand asks, which spans the gap between two fits of a model.
-const THOUGHT_MEMORY: f64 = 0.999;
+const OVERHEAD_MEMORY: f64 = 0.999;
 
-pub struct Clock {
+pub struct Timekeeper {
     began: Instant,
     before: Usage,
     workers: usize,
     runs: usize,
     run_seconds: f64,
     longest_run: f64,
-    longest_thought: f64,
+    longest_overhead: f64,
     /// The integral over time of the workers that had a run.
     occupied_seconds: f64,
     sampled_at: f64,
     reported_idle: bool,
 }
 
-impl Clock {
+impl Timekeeper {
     pub fn new(before: Usage, workers: usize) -> Self {
         Self {
             began: Instant::now(),
@@ -56,7 +56,7 @@ impl Clock {
             runs: 0,
             run_seconds: 0.0,
             longest_run: 0.0,
-            longest_thought: 0.0,
+            longest_overhead: 0.0,
             occupied_seconds: 0.0,
             sampled_at: 0.0,
             reported_idle: false,
@@ -81,20 +81,20 @@ impl Clock {
         self.longest_run = self.longest_run.max(seconds);
     }
 
-    pub fn note_thought(&mut self, pause: Duration) {
-        self.longest_thought = (self.longest_thought * THOUGHT_MEMORY).max(pause.as_secs_f64());
+    pub fn note_overhead(&mut self, pause: Duration) {
+        self.longest_overhead = (self.longest_overhead * OVERHEAD_MEMORY).max(pause.as_secs_f64());
     }
 
     fn mean_run(&self) -> Option<f64> {
         (self.run_seconds > 0.0).then(|| self.run_seconds / self.runs as f64)
     }
 
-    /// How many runs the runner should have: its `appetite`, and a queue that outlasts the strategy's
+    /// How many runs the runner should have: the `runs_wanted` by it, and a queue that outlasts the strategy's
     /// pauses twice over, so that a model is fitted while runs go on. Long runs need no queue.
-    pub fn capacity(&self, appetite: usize) -> usize {
+    pub fn capacity(&self, runs_wanted: usize) -> usize {
         let ending_per_pause =
-            self.mean_run().map_or(0.0, |mean| self.workers as f64 * self.longest_thought / mean);
-        appetite.max(1) + ((2.0 * ending_per_pause).round() as usize).min(self.workers)
+            self.mean_run().map_or(0.0, |mean| self.workers as f64 * self.longest_overhead / mean);
+        runs_wanted.max(1) + ((2.0 * ending_per_pause).round() as usize).min(self.workers)
     }
 
     /// When the runs in hand are killed, in seconds of the study's wall time.
@@ -136,20 +136,20 @@ mod tests {
 
     #[test]
     fn a_long_study_keeps_only_what_its_test_needs() {
-        let mut clock = Clock::new(Usage::default(), 100);
+        let mut timekeeper = Timekeeper::new(Usage::default(), 100);
         let week = WallLimit { seconds: 600_000.0, test: Some(TestSize { runs: 200, length: 1.0 }) };
-        assert_eq!(clock.deadline(week), 438_000.0);
-        clock.note_run(100.0);
-        assert_eq!(clock.deadline(week), 588_000.0 - 900.0);
+        assert_eq!(timekeeper.deadline(week), 438_000.0);
+        timekeeper.note_run(100.0);
+        assert_eq!(timekeeper.deadline(week), 588_000.0 - 900.0);
     }
 
     #[test]
     fn only_short_runs_are_queued_against_the_pauses_of_a_model() {
         for (run_seconds, capacity) in [(0.2, 96), (3600.0, 64)] {
-            let mut clock = Clock::new(Usage::default(), 64);
-            clock.note_run(run_seconds);
-            clock.note_thought(Duration::from_millis(50));
-            assert_eq!(clock.capacity(64), capacity);
+            let mut timekeeper = Timekeeper::new(Usage::default(), 64);
+            timekeeper.note_run(run_seconds);
+            timekeeper.note_overhead(Duration::from_millis(50));
+            assert_eq!(timekeeper.capacity(64), capacity);
         }
     }
 }

@@ -25,7 +25,7 @@ enum AgendaState {
     Halted,
 }
 
-pub struct Flight {
+pub struct OpenRuns {
     order: Order,
     state: AgendaState,
     /// Stored runs that have not been asked for yet.
@@ -41,7 +41,7 @@ pub struct Flight {
     candidates: HashSet<u32>,
 }
 
-impl Flight {
+impl OpenRuns {
     pub fn new(order: Order, stored: Vec<Run>) -> Self {
         Self {
             order,

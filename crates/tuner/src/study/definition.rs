@@ -20,7 +20,7 @@ use crate::engine::{Dispatch, FixedRuns};
 use crate::record::{Aim, Case, ClassSettings, Description, Entrant, Outcome, Phase, Request, RunId, Tuned};
 use crate::runner::Call;
 use crate::strategy::factorial::Design;
-use crate::strategy::{Rules, Slots, StrategyKind};
+use crate::strategy::{Pairs, Rules, StrategyKind};
 use crate::target::{Baseline, RunInputs, Target};
 
 const DEFAULT_RUNS: u64 = 1000;
@@ -50,7 +50,7 @@ pub struct Overrides {
 }
 
 #[derive(Clone)]
-pub struct Plan {
+pub struct Study {
     pub path: PathBuf,
     pub target: Arc<dyn Target>,
     /// The user's own name for the state of a program or a function.
@@ -59,7 +59,7 @@ pub struct Plan {
     pub space: Space,
     pub rules: Rules,
     pub design: Design,
-    pub slots: Slots,
+    pub pairs: Pairs,
     /// No seed was given, so the study drew one, as irace does.
     pub is_seed_drawn: bool,
     pub stated: Stated,
@@ -68,7 +68,7 @@ pub struct Plan {
     pub wall_time: Option<Duration>,
     /// `running_time.budget`, or irace's `maxTime`: a limit on the sum of the runs' times.
     pub reported_time: Option<f64>,
-    /// The part of those limits that this plan may use. Its classes get the rest.
+    /// The part of those limits that this study may use. Its classes get the rest.
     pub share: f64,
     pub classes: Option<Classing>,
     pub baseline: Option<Baseline>,
@@ -92,8 +92,8 @@ pub struct Stated {
     pub test_repeats: Option<usize>,
 }
 
-impl Plan {
-    /// A plan of the target's own sets and default, with no limits yet.
+impl Study {
+    /// A study of the target's own sets and default, with no limits yet.
     pub(super) fn new(path: PathBuf, target: Arc<dyn Target>, rules: Rules, seed: u64) -> Self {
         let (train, test) = (target.instances().train.clone(), target.instances().test.clone());
         Self {
@@ -102,7 +102,7 @@ impl Plan {
             space: target.space().clone(),
             rules,
             design: Design::default(),
-            slots: Slots::over(&train.cases, seed),
+            pairs: Pairs::over(&train.cases, seed),
             is_seed_drawn: false,
             stated: Stated::default(),
             max_runs: None,
@@ -126,7 +126,7 @@ impl Plan {
     /// Works out all that follows from the sets: the pairs, the design, and the sizes that the user left open.
     pub(super) fn fit_to_sets(&mut self) -> Result<()> {
         let (cases, stated) = (self.train.cases.len(), self.stated);
-        self.slots = self.slots.with_cases(&self.train.cases);
+        self.pairs = self.pairs.with_cases(&self.train.cases);
         let best_known = self.train.cases.iter().map(|&case| self.train.instance(case).facts.best_known);
         self.rules.factorial.best_known = best_known.collect();
         if self.rules.factorial.best_known.iter().all(Option::is_none) {
@@ -134,7 +134,7 @@ impl Plan {
         }
         self.design = self
             .rules
-            .candidates(&self.space, &self.slots, stated.max_runs)
+            .candidates(&self.space, &self.pairs, stated.max_runs)
             .map_err(|it| it.under("parameters"))?;
         let has_limit = stated.max_runs.is_some() || self.wall_time.is_some() || self.reported_time.is_some();
         self.max_runs = match self.rules.strategy {
@@ -145,7 +145,7 @@ impl Plan {
         };
         let for_enough_pairs = TEST_PAIRS.div_ceil(self.test.cases.len().max(1)).min(MOST_AUTOMATIC_REPEATS);
         self.test_repeats =
-            stated.test_repeats.unwrap_or(if self.slots.deterministic { 1 } else { for_enough_pairs });
+            stated.test_repeats.unwrap_or(if self.pairs.deterministic { 1 } else { for_enough_pairs });
         limits::ensure("runs", self.max_runs.unwrap_or(0), limits::RUNS)
     }
 
@@ -168,7 +168,7 @@ impl Plan {
         self.target.kind().pool().is_some() && self.space.tunable().into_iter().any(shapes_chain)
     }
 
-    pub(super) fn test_pairs(&self) -> usize {
+    pub(super) fn test_pair_count(&self) -> usize {
         self.test.cases.len() * self.test_repeats
     }
 
@@ -178,7 +178,7 @@ impl Plan {
             shoptune: env!("CARGO_PKG_VERSION").into(),
             strategy: self.rules.strategy.name().into(),
             solver: self.target.kind().solver().map(|solver| solver.name.into()),
-            seed: self.slots.seed,
+            seed: self.pairs.seed,
             run_budget: self.train.budget_text(),
             budgets: self.train.budget_labels(),
             test_budgets: self.test.budget_labels(),
@@ -189,7 +189,7 @@ impl Plan {
             aim: self.rules.aim,
             cutoff: self.rules.cutoff(),
             asynchronous: self.rules.asynchronous,
-            test_pairs: self.test_pairs(),
+            test_pairs: self.test_pair_count(),
             confidence: self.rules.confidence,
             tuned: self
                 .space
@@ -244,22 +244,22 @@ impl Plan {
     }
 
     /// The test's pairs: whole passes over the instances, so that a test cut short has seen them all.
-    pub(super) fn test_slots(&self) -> Slots {
-        let mut slots = Slots::over(&self.test.cases, derive_seed(self.slots.seed, "test", 0));
-        slots.shuffled = false;
-        slots
+    pub(super) fn test_pairs(&self) -> Pairs {
+        let mut pairs = Pairs::over(&self.test.cases, derive_seed(self.pairs.seed, "test", 0));
+        pairs.shuffled = false;
+        pairs
     }
 
     /// Each of `candidates` on each test pair, pair by pair, and within a pair in a drawn order.
-    pub(super) fn test_requests(&self, mut slots: Slots, candidates: &[u32]) -> Vec<Request> {
+    pub(super) fn test_requests(&self, mut pairs: Pairs, candidates: &[u32]) -> Vec<Request> {
         let mut requests = Vec::new();
-        for slot in 0..self.test_pairs() {
+        for pair in 0..self.test_pair_count() {
             let request = |&candidate| Request {
-                id: slots.run_id(Phase::Test, slot, candidate),
+                id: pairs.run_id(Phase::Test, pair, candidate),
                 bound: self.rules.bound(),
             };
             let on_pair = candidates.iter().map(request).collect();
-            requests.extend(slots.in_running_order(slot, on_pair));
+            requests.extend(pairs.in_running_order(pair, on_pair));
         }
         requests
     }
@@ -282,7 +282,7 @@ impl Plan {
     }
 }
 
-impl Dispatch<Call> for Plan {
+impl Dispatch for Study {
     fn call(&self, request: &Request, settings: Settings) -> Call {
         self.target.call(self.inputs(*request, settings))
     }

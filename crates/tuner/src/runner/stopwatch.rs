@@ -9,7 +9,7 @@ use std::time::{Duration, Instant};
 
 /// A longer gap between two readings is a suspension. A busy machine delays a thread by far less.
 const LONGEST_GAP: Duration = Duration::from_millis(750);
-/// How often a [`Clock`] reads itself.
+/// How often a [`SharedStopwatch`] reads itself.
 const TICK: Duration = Duration::from_millis(100);
 
 /// For a loop that comes round at least every tenth of a second.
@@ -37,9 +37,9 @@ impl Stopwatch {
 }
 
 /// A stopwatch that a thread keeps reading, for callers that are too busy to.
-pub struct Clock(Arc<Mutex<Stopwatch>>);
+pub struct SharedStopwatch(Arc<Mutex<Stopwatch>>);
 
-impl Clock {
+impl SharedStopwatch {
     pub fn start() -> std::io::Result<Self> {
         let stopwatch = Arc::new(Mutex::new(Stopwatch::start()));
         let while_in_use = Arc::downgrade(&stopwatch);
