@@ -40,7 +40,9 @@ pub fn write_best(
         "verdict": verdict,
         "shoptune": description.shoptune,
     });
-    source.as_object_mut().into_iter().for_each(|entries| entries.retain(|_, value| !value.is_null()));
+    if let Some(entries) = source.as_object_mut() {
+        entries.retain(|_, value| !value.is_null());
+    }
     let solver = description.solver.clone().unwrap_or_else(|| Best::EXTERNAL.into());
     let tuned_classes =
         record.classes.iter().flat_map(|classes| &classes.winners).map(|winner| &winner.settings);

@@ -83,10 +83,9 @@ pub fn publish(folder: &Path, find_solver: FindSolver) -> Result<Published> {
         "busy": record.usage.busy().map(|busy| (busy * 1000.0).round() / 1000.0),
         "shoptune": description.shoptune,
     });
-    summary
-        .as_object_mut()
-        .into_iter()
-        .for_each(|entries| entries.extend(content.summary.as_object().cloned().unwrap_or_default()));
+    if let Some(entries) = summary.as_object_mut() {
+        entries.extend(content.summary.as_object().cloned().unwrap_or_default());
+    }
     output::write(&folder.join(SUMMARY), format!("{summary:#}\n"))?;
     files::write_runs(folder, &record, &references)?;
     for class_folder in record.classes.iter().flat_map(|classes| &classes.folders) {

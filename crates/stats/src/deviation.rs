@@ -58,7 +58,9 @@ mod tests {
 
     fn deviations(known: Option<f64>, costs: &[f64]) -> Vec<f64> {
         let mut reference = Reference::new(known);
-        costs.iter().for_each(|&cost| reference.observe(cost));
+        for &cost in costs.iter() {
+            reference.observe(cost);
+        }
         costs.iter().map(|&cost| reference.deviation(cost)).collect()
     }
 

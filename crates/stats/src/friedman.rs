@@ -18,13 +18,17 @@ impl Friedman {
 
     pub fn of<B: AsRef<[f64]>>(treatments: usize, blocks: impl IntoIterator<Item = B>) -> Self {
         let mut friedman = Self::new(treatments);
-        blocks.into_iter().for_each(|block| friedman.add_block(block.as_ref()));
+        for block in blocks {
+            friedman.add_block(block.as_ref());
+        }
         friedman
     }
 
     pub fn add_block(&mut self, values: &[f64]) {
         let (ranks, ties) = ranks(values);
-        self.rank_sums.iter_mut().zip(&ranks).for_each(|(sum, rank)| *sum += rank);
+        for (sum, rank) in self.rank_sums.iter_mut().zip(&ranks) {
+            *sum += rank;
+        }
         self.squared_ranks += ranks.iter().map(|rank| rank * rank).sum::<f64>();
         self.ties += ties;
         self.blocks += 1.0;

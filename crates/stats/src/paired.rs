@@ -38,7 +38,9 @@ fn exact_lower_tail(n: usize, statistic: usize) -> f64 {
     let mut subsets = vec![0.0; statistic + 1];
     subsets[0] = 1.0;
     for rank in 1..=n {
-        (rank..=statistic).rev().for_each(|sum| subsets[sum] += subsets[sum - rank]);
+        for sum in (rank..=statistic).rev() {
+            subsets[sum] += subsets[sum - rank];
+        }
     }
     subsets.iter().sum::<f64>() / 2f64.powi(n as i32)
 }

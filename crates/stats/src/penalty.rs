@@ -54,7 +54,9 @@ impl Penalties {
 
     /// Makes them infinite, as failures are.
     pub fn turn_into_failures(self, costs: &mut [f64]) {
-        costs.iter_mut().filter(|cost| self.include(**cost)).for_each(|cost| *cost = f64::INFINITY);
+        for cost in costs.iter_mut().filter(|cost| self.include(**cost)) {
+            *cost = f64::INFINITY;
+        }
     }
 }
 

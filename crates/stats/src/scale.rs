@@ -46,5 +46,7 @@ pub fn replace_failures(row: &mut [f64]) {
     };
     let margin = (most - least).max(LEAST_MARGIN * most.abs());
     let penalty = most + if margin > 0.0 { margin } else { 1.0 };
-    row.iter_mut().filter(|cost| !cost.is_finite()).for_each(|cost| *cost = penalty);
+    for cost in row.iter_mut().filter(|cost| !cost.is_finite()) {
+        *cost = penalty;
+    }
 }

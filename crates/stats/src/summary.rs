@@ -50,7 +50,9 @@ pub fn ranks(values: &[f64]) -> (Vec<f64>, f64) {
     let (mut ranks, mut below, mut ties) = (vec![0.0; values.len()], 0.0, 0.0);
     for tied in order.chunk_by(|a, b| a.0 == b.0) {
         let size = tied.len() as f64;
-        tied.iter().for_each(|&(_, index)| ranks[index] = below + (size + 1.0) / 2.0);
+        for &(_, index) in tied.iter() {
+            ranks[index] = below + (size + 1.0) / 2.0;
+        }
         below += size;
         ties += size.powi(3) - size;
     }

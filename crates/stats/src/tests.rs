@@ -61,15 +61,15 @@ fn distributions_match_scipy() {
             &row,
         );
     }
-    rows(&tables["t"])
-        .iter()
-        .for_each(|row| assert_close(&[row[0], row[1], t_critical(row[0], row[1])], row));
-    rows(&tables["f"])
-        .iter()
-        .for_each(|row| assert_close(&[row[0], row[1], row[2], f_above(row[0], row[1], row[2])], row));
-    rows(&tables["chi"])
-        .iter()
-        .for_each(|row| assert_close(&[row[0], row[1], chi_squared_above(row[0], row[1])], row));
+    for row in rows(&tables["t"]).iter() {
+        assert_close(&[row[0], row[1], t_critical(row[0], row[1])], row);
+    }
+    for row in rows(&tables["f"]).iter() {
+        assert_close(&[row[0], row[1], row[2], f_above(row[0], row[1], row[2])], row);
+    }
+    for row in rows(&tables["chi"]).iter() {
+        assert_close(&[row[0], row[1], chi_squared_above(row[0], row[1])], row);
+    }
 }
 
 #[test]
@@ -107,9 +107,9 @@ fn rank_and_range_tests_match_scipy() {
 
 #[test]
 fn shapiro_wilk_matches_r() {
-    cases("shapiro")
-        .iter()
-        .for_each(|case| assert_test(assumptions::shapiro_wilk(&numbers(&case["values"])), &case["test"]));
+    for case in cases("shapiro").iter() {
+        assert_test(assumptions::shapiro_wilk(&numbers(&case["values"])), &case["test"]);
+    }
 }
 
 #[test]

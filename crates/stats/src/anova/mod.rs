@@ -36,7 +36,9 @@ impl Factor {
             order.sort_by(|&a, &b| numbers[a].total_cmp(&numbers[b]));
         }
         let mut recoded = vec![0; order.len()];
-        order.iter().zip(0..).for_each(|(&old, new)| recoded[old] = new);
+        for (&old, new) in order.iter().zip(0..) {
+            recoded[old] = new;
+        }
         Self {
             name,
             levels: order.iter().map(|&old| texts[old].clone()).collect(),

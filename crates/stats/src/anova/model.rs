@@ -72,8 +72,9 @@ impl<'a> Model<'a> {
         };
         let terms = terms.iter().map(&mut place).collect();
         let mut blocks = vec![Vec::new(); block.map_or(1, |block| block.levels.len())];
-        (0..observations.response.len())
-            .for_each(|row| blocks[block.map_or(0, |block| block.codes[row] as usize)].push(row));
+        for row in 0..observations.response.len() {
+            blocks[block.map_or(0, |block| block.codes[row] as usize)].push(row);
+        }
         let mut model = Self {
             observations,
             terms,
@@ -81,13 +82,15 @@ impl<'a> Model<'a> {
             gram: vec![vec![0.0; width]; width],
             moments: vec![0.0; width],
         };
-        blocks.iter().for_each(|rows| model.add_block(rows));
+        for rows in blocks.iter() {
+            model.add_block(rows);
+        }
         // A column that is constant within blocks leaves only rounding error.
-        (0..width)
-            .filter(|&column| model.gram[column][column] < 1e-7)
-            .collect::<Vec<_>>()
-            .into_iter()
-            .for_each(|column| model.gram[column][column] = 0.0);
+        for column in 0..width {
+            if model.gram[column][column] < 1e-7 {
+                model.gram[column][column] = 0.0;
+            }
+        }
         Self { blocks, ..model }
     }
 
@@ -102,14 +105,15 @@ impl<'a> Model<'a> {
             for &column in &ones {
                 counts[column] += 1.0;
                 self.moments[column] += response[row] - mean;
-                ones.iter().for_each(|&other| self.gram[column][other] += 1.0);
+                for &other in ones.iter() {
+                    self.gram[column][other] += 1.0;
+                }
             }
         }
         for (products, &count) in self.gram.iter_mut().zip(&counts).filter(|(_, count)| **count > 0.0) {
-            products
-                .iter_mut()
-                .zip(&counts)
-                .for_each(|(product, other)| *product -= count * other / rows.len() as f64);
+            for (product, other) in products.iter_mut().zip(&counts) {
+                *product -= count * other / rows.len() as f64;
+            }
         }
     }
 
@@ -145,16 +149,17 @@ impl<'a> Model<'a> {
     pub fn residuals(&self, terms: &[TermId], total: f64) -> (Vec<f64>, Variation) {
         let fit = self.fit(terms.iter().copied());
         let mut coefficients = vec![0.0; self.moments.len()];
-        fit.columns
-            .iter()
-            .zip(self.coefficients(&fit))
-            .for_each(|(&column, value)| coefficients[column] = value);
+        for (&column, value) in fit.columns.iter().zip(self.coefficients(&fit)) {
+            coefficients[column] = value;
+        }
         let mut residuals: Vec<f64> = (self.observations.response.iter().enumerate())
             .map(|(row, value)| value - self.ones(row).map(|column| coefficients[column]).sum::<f64>())
             .collect();
         for rows in &self.blocks {
             let mean = rows.iter().map(|&row| residuals[row]).sum::<f64>() / rows.len() as f64;
-            rows.iter().for_each(|&row| residuals[row] -= mean);
+            for &row in rows.iter() {
+                residuals[row] -= mean;
+            }
         }
         let rank = (0..fit.columns.len()).filter(|&column| fit.factor.is_independent(column)).count();
         let df = residuals.len().saturating_sub(self.blocks.len() + rank);

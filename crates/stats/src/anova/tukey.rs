@@ -64,7 +64,9 @@ fn main_effect(
     }
     let effects: Vec<f64> = [0.0].into_iter().chain(model.coefficients(&fit).split_off(first)).collect();
     let mut rows = vec![0; count];
-    factor.codes.iter().for_each(|&code| rows[code as usize] += 1);
+    for &code in factor.codes.iter() {
+        rows[code as usize] += 1;
+    }
     // With this added, the effects average to the mean response.
     let centre = mean(observations.response)
         - effects.iter().zip(&rows).map(|(effect, &rows)| effect * rows as f64).sum::<f64>()

@@ -26,7 +26,9 @@ impl Trend {
         // Generalised least squares, with a normal prior on the slope.
         let precision = 1.0 / SLOPE_SPREAD.powi(2);
         let slope = ((precision * SLOPE + dot(&values)) / (precision + dot(&basis))).max(0.0);
-        trend.harms.iter_mut().for_each(|harm| *harm *= slope);
+        for harm in trend.harms.iter_mut() {
+            *harm *= slope;
+        }
         trend
     }
 

@@ -270,7 +270,9 @@ impl<'a, 'h> Engine<'a, 'h> {
     ) -> Result<()> {
         match self.host.runner.next(patience)? {
             Some(Report::Finished { ticket: CHECK_TICKET, outcome }) => {
-                self.health.iter_mut().for_each(|health| health.note_check(&outcome));
+                if let Some(health) = &mut self.health {
+                    health.note_check(&outcome);
+                }
                 self.check_health(agenda, false)?;
             }
             Some(Report::Finished { ticket, outcome }) => {
@@ -313,7 +315,9 @@ impl<'a, 'h> Engine<'a, 'h> {
         self.store.add_run(&Stored { run, epoch: self.epoch.number, scored: false, details })?;
         open_runs.finish(ticket, run);
         self.timekeeper.note_run(run.seconds);
-        self.health.iter_mut().for_each(|health| health.note_run(&request, outcome));
+        if let Some(health) = &mut self.health {
+            health.note_run(&request, outcome);
+        }
         (self.host.events)(Event::Finished(request.id, outcome));
         Ok(())
     }

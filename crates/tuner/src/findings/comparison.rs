@@ -81,9 +81,9 @@ pub struct Pair {
 /// Per instance and budget, a row per complete pair with a run per solver.
 fn by_instance(runs: &[Run], solvers: usize) -> BTreeMap<Case, Vec<&[Run]>> {
     let mut instances: BTreeMap<Case, Vec<&[Run]>> = BTreeMap::new();
-    runs.chunk_by(|a, b| a.id.pair == b.id.pair)
-        .filter(|row| row.len() == solvers)
-        .for_each(|row| instances.entry(row[0].id.case()).or_default().push(row));
+    for row in runs.chunk_by(|a, b| a.id.pair == b.id.pair).filter(|row| row.len() == solvers) {
+        instances.entry(row[0].id.case()).or_default().push(row);
+    }
     instances
 }
 
@@ -245,7 +245,9 @@ fn pairs(solvers: &[Solver], columns: &[Vec<f64>], alpha: f64) -> Vec<Pair> {
         .map(pair)
         .collect();
     let adjusted = holm(&pairs.iter().map(|pair| pair.p).collect::<Vec<_>>());
-    pairs.iter_mut().zip(adjusted).for_each(|(pair, p)| pair.p_holm = p);
+    for (pair, p) in pairs.iter_mut().zip(adjusted) {
+        pair.p_holm = p;
+    }
     pairs
 }
 
@@ -285,10 +287,9 @@ fn duncan_letters(columns: &[Vec<f64>], alpha: f64) -> Vec<String> {
             homogeneous_runs(&columns.iter().map(|column| mean(column)).collect::<Vec<_>>(), |span| {
                 ranges[span - 2]
             });
-        groups
-            .into_iter()
-            .zip(('a'..='z').chain('A'..='Z'))
-            .for_each(|(group, letter)| letters[group].iter_mut().for_each(|letters| letters.push(letter)));
+        for (group, letter) in groups.into_iter().zip(('a'..='z').chain('A'..='Z')) {
+            letters[group].iter_mut().for_each(|letters| letters.push(letter));
+        }
     }
     letters
 }

@@ -370,7 +370,9 @@ fn costs_near_the_largest_float_give_the_verdict_that_small_ones_do() {
     {
         let mut record = tested(THIRTY, aim, drawn(noise, noise.cheaper, 1));
         let (small, factor) = (Verdict::of(&record).unwrap(), 1e307);
-        record.test.iter_mut().for_each(|run| run.status = Status::Cost(factor * run.status.full_cost(None)));
+        for run in record.test.iter_mut() {
+            run.status = Status::Cost(factor * run.status.full_cost(None));
+        }
         let huge = Verdict::of(&record).unwrap();
         let figures = |it: &Verdict| {
             [

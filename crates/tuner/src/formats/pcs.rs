@@ -291,7 +291,9 @@ mod tests {
             ("{(a == 1 || b-x != on) && lo + hi >= 6}", 66),
             ("{lo % 2 == 0, l > s}", 60),
         ];
-        counts.into_iter().for_each(|(rule, count)| assert_eq!(allowed(rule).unwrap(), count, "{rule}"));
+        for (rule, count) in counts {
+            assert_eq!(allowed(rule).unwrap(), count, "{rule}");
+        }
         ["{a == c}", "{l > b-x}", "{a=1"]
             .into_iter()
             .for_each(|rule| assert!(allowed(rule).is_err(), "{rule}"));

@@ -223,7 +223,9 @@ mod tests {
         let body = |runner: &mut dyn Runner<()>| {
             let mut leaders = 0.0;
             for _ in 0..50 {
-                (0..8).for_each(|ticket| runner.submit(ticket, ()));
+                for ticket in 0..8 {
+                    runner.submit(ticket, ());
+                }
                 leaders += (0..8).filter_map(|_| finished(runner).1.cost()).sum::<f64>();
             }
             leaders

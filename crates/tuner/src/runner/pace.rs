@@ -36,7 +36,9 @@ mod tests {
         assert_eq!(pace.runs_in(span), 0);
         pace.note(0.125);
         assert_eq!(pace.runs_in(span), 1);
-        (0..20).for_each(|_| pace.note(0.125));
+        for _ in 0..20 {
+            pace.note(0.125);
+        }
         assert_eq!(pace.runs_in(span), 8);
         pace.note(60.0);
         assert_eq!(pace.runs_in(span), 0);

@@ -135,7 +135,9 @@ pub fn bring_to_scale(mut rows: Vec<&mut Vec<f64>>, aim: Aim) {
         if aim == Aim::Mean {
             // Only differences within a row count, and a huge cost that all share would swallow those of other rows.
             let least = row.iter().copied().fold(f64::INFINITY, f64::min);
-            row.iter_mut().for_each(|cost| *cost -= least);
+            for cost in row.iter_mut() {
+                *cost -= least;
+            }
         }
         if let Some(scale) = scale.filter(|_| !failed_all) {
             // A failure or penalty among negative costs can lie at 0 or above, where their logarithm has no value.

@@ -206,11 +206,15 @@ mod tests {
     fn inheriting_a_studys_own_pairs_changes_nothing_and_a_gap_repeats_no_pair() {
         let own = listed(&mut Pairs::new(3, 7), 30);
         let mut whole = Pairs::new(3, 7);
-        own[..10].iter().for_each(|&(case, seed)| whole.inherit(case, seed));
+        for &(case, seed) in own[..10].iter() {
+            whole.inherit(case, seed);
+        }
         assert_eq!(listed(&mut whole, 30), own);
 
         let mut gapped = Pairs::new(3, 7);
-        own[3..10].iter().for_each(|&(case, seed)| gapped.inherit(case, seed));
+        for &(case, seed) in own[3..10].iter() {
+            gapped.inherit(case, seed);
+        }
         assert_eq!(listed(&mut gapped, 30).into_iter().collect::<HashSet<_>>().len(), 30);
         assert_eq!(gapped.inherited_places().len(), 7);
     }

@@ -53,7 +53,9 @@ impl Provisional {
         let penalties = take_out_penalties(&mut rows, field.len());
         bring_to_scale(rows.iter_mut().map(|row| &mut row.costs).collect(), ledger.rules.aim);
         if ledger.rules.test == TestKind::Friedman && ledger.rules.aim == Aim::Relative {
-            rows.iter_mut().for_each(|row| row.costs = ranks(&row.costs).0);
+            for row in rows.iter_mut() {
+                row.costs = ranks(&row.costs).0;
+            }
         }
         Self::fit(ledger, field, rows, &penalties)
     }
@@ -81,7 +83,9 @@ impl Provisional {
     fn fit(ledger: &Ledger, field: &[Candidate], mut rows: Vec<Row>, penalties: &[f64]) -> Self {
         rows.retain(|row| row.columns.len() > 1);
         let mut runs = vec![0.0; field.len()];
-        rows.iter().flat_map(|row| &row.columns).for_each(|&column| runs[column] += 1.0);
+        for &column in rows.iter().flat_map(|row| &row.columns) {
+            runs[column] += 1.0;
+        }
         let (mut effects, mut squares) = (vec![0.0; field.len()], 0.0);
         for _ in 0..SWEEPS {
             let mut sums = vec![0.0; field.len()];
@@ -153,7 +157,9 @@ fn take_out_penalties(rows: &mut [Row], columns: usize) -> Vec<f64> {
     for Row { columns, costs } in rows {
         if costs.iter().any(|&cost| cost.is_finite() && !penalties.include(cost)) {
             let payers = columns.iter().zip(&*costs).filter(|(_, cost)| penalties.include(**cost));
-            payers.for_each(|(&column, _)| paid[column] += 1.0);
+            for (&column, _) in payers {
+                paid[column] += 1.0;
+            }
         }
         penalties.turn_into_failures(costs);
     }

@@ -73,12 +73,16 @@ impl<'a> Tuning<'a> {
         let TuningInputs { space, rules, mut pairs, allowance, design, initial } = inputs;
         // Another epoch must not draw the configurations that this one drew.
         let random = Random::new(derive_seed(pairs.seed, "strategy", inheritance.runs.len() as u64));
-        inheritance.runs.iter().for_each(|run| pairs.inherit_pair_of(run.id));
+        for run in inheritance.runs.iter() {
+            pairs.inherit_pair_of(run.id);
+        }
         let mut ledger = Ledger::new(space, rules, pairs, allowance, inheritance.first_candidate);
         for (number, configuration) in inheritance.candidates {
             ledger.inherit_candidate(number, configuration);
         }
-        inheritance.runs.iter().for_each(|run| ledger.inherit_run(run));
+        for run in inheritance.runs.iter() {
+            ledger.inherit_run(run);
+        }
         let leader = inheritance.leader.filter(|&number| number < inheritance.first_candidate);
         if let Some(leader) = leader.and_then(|number| ledger.numbered(number)) {
             ledger.lead(leader);

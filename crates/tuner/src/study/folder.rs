@@ -52,7 +52,9 @@ impl Folder {
             .flatten()
             .flatten()
             .filter(|entry| entry.file_name().to_string_lossy().starts_with(PARTIAL));
-        leftovers.for_each(|leftover| drop(std::fs::remove_file(leftover.path())));
+        for leftover in leftovers {
+            drop(std::fs::remove_file(leftover.path()));
+        }
         Ok(Self { path, resume, is_of_class: false, _lock: lock })
     }
 

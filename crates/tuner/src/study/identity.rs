@@ -119,7 +119,9 @@ impl Study {
 fn drop_equal_entries(options: &mut Value, defaults: &Value) {
     if let Some(options) = options.as_object_mut() {
         options.retain(|name, value| defaults.get(name) != Some(value));
-        options.iter_mut().for_each(|(name, value)| drop_equal_entries(value, &defaults[name]));
+        for (name, value) in options.iter_mut() {
+            drop_equal_entries(value, &defaults[name]);
+        }
     }
 }
 

@@ -239,10 +239,9 @@ fn inherit(study: &Study, store: &Store, epoch: &Epoch) -> Result<(Inheritance, 
         }
         if (Epoch::FIRST..epoch.number).contains(&made_in) {
             allowance.runs = allowance.runs.saturating_sub(1);
-            allowance
-                .reported_time
-                .iter_mut()
-                .for_each(|left| *left -= study.rules.time_charged(&run, study.rules.bound()));
+            if let Some(left) = &mut allowance.reported_time {
+                *left -= study.rules.time_charged(&run, study.rules.bound());
+            }
         }
         Ok(())
     })?;

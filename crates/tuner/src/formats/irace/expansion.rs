@@ -48,7 +48,9 @@ pub fn words(prefix: &str, line: &str, folder: &Path, notices: &Notices) -> Vec<
     let Some(words) = split(prefix, line, &lookup, notices) else {
         // A lone apostrophe is part of a name.
         let mut words = split_words(line);
-        words.iter_mut().take(1).for_each(|first| first.insert_str(0, prefix));
+        if let Some(first) = words.first_mut() {
+            first.insert_str(0, prefix);
+        }
         return words;
     };
     words.into_iter().flat_map(|word| matches(word, folder)).collect()
@@ -153,7 +155,9 @@ mod tests {
     #[test]
     fn a_glob_becomes_its_files_unless_it_is_quoted() {
         let folder = tempfile::tempdir().unwrap();
-        ["b.txt", "a.txt"].into_iter().for_each(|name| std::fs::write(folder.path().join(name), "").unwrap());
+        for name in ["b.txt", "a.txt"] {
+            std::fs::write(folder.path().join(name), "").unwrap();
+        }
         let found = words("", "*.txt '*.txt' *.csv", folder.path(), &Notices::default());
         assert!(
             found[0].ends_with("/a.txt") && found[1].ends_with("/b.txt") && found[2..] == ["*.txt", "*.csv"]

@@ -66,7 +66,9 @@ pub fn parse(text: &str, digits: Option<u8>) -> Result<ProgramSpace> {
         None => error,
     };
     dependent_ranges(&mut parameters).map_err(placed)?;
-    parameters.iter_mut().for_each(|parameter| set_digits(parameter, digits));
+    for parameter in parameters.iter_mut() {
+        set_digits(parameter, digits);
+    }
     let mut space = Space::new(parameters).map_err(placed)?;
     forbidden
         .into_iter()

@@ -132,7 +132,9 @@ fn words_split_as_in_a_shell_without_expansion() {
 fn a_path_in_an_included_file_is_relative_to_the_top_scenario() {
     let folder = tempfile::tempdir().unwrap();
     let [common, top] = ["common", "top"].map(|name| folder.path().join(name));
-    [&common, &top].into_iter().for_each(|folder| std::fs::create_dir(folder).unwrap());
+    for folder in [&common, &top] {
+        std::fs::create_dir(folder).unwrap();
+    }
     std::fs::write(common.join("paths.txt"), "parameterFile = 'space.txt'\n").unwrap();
     std::fs::write(common.join("base.txt"), "include.scenario('paths.txt')\nexecDir = 'work'\n").unwrap();
     std::fs::write(top.join("scenario.txt"), "include.scenario('../common/base.txt')\n").unwrap();

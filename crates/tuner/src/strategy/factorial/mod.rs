@@ -179,11 +179,15 @@ fn responses(ledger: &mut Ledger, cells: &[Candidate], pairs: usize) -> Vec<Vec<
         (0..ledger.pairs.case_count()).map(|instance| Reference::new(known(instance))).collect();
     for (pair, row) in table.iter().enumerate() {
         let reference = &mut references[ledger.pairs.case(pair)];
-        row.iter().for_each(|&cost| reference.observe(cost));
+        for &cost in row.iter() {
+            reference.observe(cost);
+        }
     }
     for (pair, row) in table.iter_mut().enumerate() {
         let reference = references[ledger.pairs.case(pair)];
-        row.iter_mut().for_each(|cost| *cost = reference.deviation(*cost));
+        for cost in row.iter_mut() {
+            *cost = reference.deviation(*cost);
+        }
     }
     table
 }

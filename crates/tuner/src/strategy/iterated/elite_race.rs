@@ -280,10 +280,9 @@ impl EliteRace {
         if testing {
             let evidence = Evidence::new(table, rules);
             let verdicts = evidence.worse(1.0 - rules.confidence).into_iter().zip(evidence.dominated());
-            dropped
-                .iter_mut()
-                .zip(verdicts)
-                .for_each(|(dropped, (worse, dominated))| *dropped |= worse || dominated);
+            for (dropped, (worse, dominated)) in dropped.iter_mut().zip(verdicts) {
+                *dropped |= worse || dominated;
+            }
         }
         // Where capping and the test together would drop everyone, capping decides.
         let dropped = if dropped.contains(&false) { dropped } else { capped };

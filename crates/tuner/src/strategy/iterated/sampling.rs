@@ -84,7 +84,9 @@ impl<'a> Sampler<'a> {
             converged.sort_unstable();
             converged.dedup();
             if !converged.is_empty() {
-                converged.into_iter().for_each(|parent| widen(&mut models[parent], narrowing));
+                for parent in converged {
+                    widen(&mut models[parent], narrowing);
+                }
                 children = self.draw_children(ledger, &models, count, random);
             }
         }
@@ -134,7 +136,9 @@ impl<'a> Sampler<'a> {
             match belief {
                 Belief::Normal { centre, spread } => (*centre, *spread) = (Some(value), *spread * narrowing),
                 Belief::Categories(chances) => {
-                    chances.iter_mut().for_each(|chance| *chance *= 1.0 - pull);
+                    for chance in chances.iter_mut() {
+                        *chance *= 1.0 - pull;
+                    }
                     chances[value as usize] += pull;
                     normalise(chances, |chance| chance.min(ceiling));
                 }
@@ -205,7 +209,9 @@ fn widen(model: &mut [Belief], narrowing: f64) {
 
 fn normalise(chances: &mut [f64], change: impl Fn(f64) -> f64) {
     let total: f64 = chances.iter().map(|&chance| change(chance)).sum();
-    chances.iter_mut().for_each(|chance| *chance = change(*chance) / total);
+    for chance in chances.iter_mut() {
+        *chance = change(*chance) / total;
+    }
 }
 
 #[cfg(test)]

@@ -39,7 +39,9 @@ pub fn from_runs(ledger: &Ledger, winner: Candidate, random: &mut Random) -> Opt
         model.add(Group { pairs: vec![field[0].pair], members });
     }
     if model.members().len() >= FEWEST_CANDIDATES {
-        (0..FITS).for_each(|_| model.refit(ledger));
+        for _ in 0..FITS {
+            model.refit(ledger);
+        }
         model.refit_to_explain(ledger);
     }
     by_model(ledger, &model, winner, random)
@@ -90,7 +92,9 @@ fn importance(space: &Space, model: &Model, random: &mut Random) -> Vec<(String,
     };
     let mut effects: Vec<(String, f64)> = model.features.positions.iter().copied().map(&mut effect).collect();
     let total: f64 = effects.iter().map(|effect| effect.1).sum();
-    effects.iter_mut().for_each(|effect| effect.1 /= total.max(f64::MIN_POSITIVE));
+    for effect in effects.iter_mut() {
+        effect.1 /= total.max(f64::MIN_POSITIVE);
+    }
     effects.sort_by(|a, b| b.1.total_cmp(&a.1));
     effects
 }

@@ -170,7 +170,9 @@ fn by_instance(ledger: &mut Ledger, features: &Features, penalties: Penalties) -
     };
     let gather = |(instance, cells): (usize, Vec<Cell>)| {
         let mut failed: BTreeMap<Candidate, bool> = BTreeMap::new();
-        cells.iter().for_each(|&cell| *failed.entry(cell.candidate).or_default() |= has_failed(cell));
+        for &cell in cells.iter() {
+            *failed.entry(cell.candidate).or_default() |= has_failed(cell);
+        }
         let seen = |(candidate, failed)| Evidence {
             candidate,
             point: features.point(ledger.space, ledger.configuration(candidate)),

@@ -31,7 +31,9 @@ pub fn groups(ledger: &Ledger, random: &mut Random) -> Vec<Group> {
     let samples = |largest: usize| groups.iter().map(|group| group.members.len().min(largest)).sum::<usize>();
     let largest = (2..=MOST_SAMPLES).rev().find(|&largest| samples(largest) <= MOST_SAMPLES).unwrap_or(2);
     let mut runs: HashMap<Candidate, usize> = HashMap::new();
-    cells.iter().for_each(|cell| *runs.entry(cell.candidate).or_default() += 1);
+    for cell in cells.iter() {
+        *runs.entry(cell.candidate).or_default() += 1;
+    }
     for group in groups.iter_mut().filter(|group| group.members.len() > largest) {
         // Half are those that went furthest; the other half, at random, shows what is poor.
         random.shuffle(&mut group.members);

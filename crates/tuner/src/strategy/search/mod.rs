@@ -85,7 +85,9 @@ struct Search {
 impl Search {
     fn new(ledger: &Ledger, mut random: Random) -> Self {
         let mut model = Model::new(ledger);
-        inherited::groups(ledger, &mut random).into_iter().for_each(|group| model.add(group));
+        for group in inherited::groups(ledger, &mut random) {
+            model.add(group);
+        }
         Self {
             samples_before: model.size(),
             model,
@@ -164,7 +166,9 @@ impl Search {
         const FITS_TO_CATCH_UP: usize = 4;
         let fits =
             if self.fitted_at.is_none() && self.samples_before > GROUP_SIZE { FITS_TO_CATCH_UP } else { 1 };
-        (0..fits).for_each(|_| self.model.refit(ledger));
+        for _ in 0..fits {
+            self.model.refit(ledger);
+        }
         self.fitted_at = Some(ledger.spending.told);
         self.proposer.update(ledger, &self.model, &mut self.random);
         let Some(leader) = self.proposer.leader() else { return };
@@ -209,7 +213,9 @@ impl Search {
             dedup_in_order(&mut field);
         }
         let ranking = self.proposer.ranking().to_vec();
-        self.proposer.hazards.evidence(&ranking).into_iter().for_each(|batch| self.rounds.add(batch, None));
+        for batch in self.proposer.hazards.evidence(&ranking) {
+            self.rounds.add(batch, None);
+        }
         // Until there is a leader the default stands in, if the budget has room for it in every group.
         let default = ledger.initial.first().copied().filter(|_| affordable > GROUP_SIZE);
         self.add_groups(ledger, &field, leader.or(default));

@@ -77,7 +77,9 @@ impl Model {
 
     /// A final race has come to nothing, and its runs become like any others.
     pub fn keep_final_groups(&mut self) {
-        std::mem::take(&mut self.final_groups).into_iter().for_each(|group| self.add(group));
+        for group in std::mem::take(&mut self.final_groups) {
+            self.add(group);
+        }
     }
 
     /// How fast the cost changes with each feature.

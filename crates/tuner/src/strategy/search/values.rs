@@ -112,12 +112,13 @@ impl Units {
         };
         let were_logarithms = matches!(self.gap, Gap::OfMeans | Gap::Scaled(Scale::Log));
         for Table { rows, predictions, .. } in tables.iter_mut() {
-            predictions
-                .iter_mut()
-                .for_each(|value| *value = if were_logarithms { self.gap_of(*value) } else { 0.0 });
+            for value in predictions.iter_mut() {
+                *value = if were_logarithms { self.gap_of(*value) } else { 0.0 };
+            }
             if let Some(cutoff) = cutoff {
-                rows.iter_mut()
-                    .for_each(|row| censoring::impute(row, predictions, noise * self.unit, cutoff));
+                for row in rows.iter_mut() {
+                    censoring::impute(row, predictions, noise * self.unit, cutoff);
+                }
             }
         }
         let scaled: Vec<Vec<Scaled>> = tables.iter().map(|table| table.scaled(gap)).collect();
@@ -246,5 +247,7 @@ fn aim_at_the_mean(values: &mut [Values], tables: &[Table], scaled: &[Vec<Scaled
     let shares = || told.iter().map(|(values, level)| (values.runs * libm::exp(level - highest), *level));
     let focus = shares().map(|(share, level)| share * level).sum::<f64>()
         / shares().map(|(share, _)| share).sum::<f64>();
-    told.into_iter().for_each(|(values, level)| values.scale_gap = level - focus);
+    for (values, level) in told {
+        values.scale_gap = level - focus;
+    }
 }
