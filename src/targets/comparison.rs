@@ -5,7 +5,7 @@ use std::collections::hash_map::Entry;
 use std::path::Path;
 use std::sync::Arc;
 
-use serde::Deserialize;
+use serde::{Deserialize, Serialize};
 use shoptune_core::document::Document;
 use shoptune_core::error::{Error, Result};
 use shoptune_core::limits;
@@ -61,7 +61,7 @@ pub struct ComparisonFile {
 }
 
 /// A measure of a shop's size, by which results can be grouped.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Deserialize, schemars::JsonSchema)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, schemars::JsonSchema)]
 enum SizeFactor {
     #[serde(rename = "n", alias = "jobs")]
     Jobs,
