@@ -1,4 +1,5 @@
 mod fidelity;
+mod revisions;
 
 use shoptune_core::random::Random;
 use shoptune_shop::generate::{Groups, Kind, Recipe};
