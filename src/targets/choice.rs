@@ -70,7 +70,7 @@ impl Choice {
 
     /// `loader`, told what this solver handles and what its study or paper read files as.
     pub fn guide(&self, loader: Loader) -> Loader {
-        let likely_reading = self.reading.or(Reading::of_paper(self.solver.name));
+        let likely_reading = self.reading.or(self.solver.papers_blocking_form.and_then(Reading::blocking));
         Loader { forms: Some(self.solver.forms.to_vec()), likely_reading, ..loader }
     }
 

@@ -171,7 +171,8 @@ impl ComparisonFile {
         let forms = Form::ALL.into_iter().filter(|form| solvers().all(|solver| solver.forms.contains(form)));
         let loader = Loader {
             reading: self.reading,
-            likely_reading: solvers().find_map(|solver| Reading::of_paper(solver.name)),
+            likely_reading: solvers()
+                .find_map(|solver| solver.papers_blocking_form.and_then(Reading::blocking)),
             forms: Some(forms.collect()),
             rows: self.rows,
             plant: self.plant.as_ref().map(|plant| base.join(plant)),

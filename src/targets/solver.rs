@@ -60,7 +60,7 @@ pub fn read(
     let mut whole = solver.space(form)?;
     let usual = whole.defaults();
     whole.set_defaults(commonest)?;
-    let enumerates = strategy.map_or(name != "auto", StrategyKind::enumerates);
+    let enumerates = strategy.map_or(solver.is_tuned_by_grid, StrategyKind::enumerates);
     let (mut space, fixed) =
         solver_space::restrict(facts(solver, form), whole, solver.grid(form), file, enumerates)?;
     // A grid stays whole, since its study may be meant to show that a factor has no effect.

@@ -132,6 +132,12 @@ impl Meter {
         (self.pause, self.spent, self.next_poll) = (share.min(1.0), self.finished, 0);
     }
 
+    /// Makes the meter read as exhausted until the next phase calls [`Self::pause_at`].
+    #[doc(hidden)]
+    pub fn end_phase(&mut self) {
+        self.pause_at(0.0);
+    }
+
     /// For work outside a run.
     #[doc(hidden)]
     pub fn unlimited() -> Self {

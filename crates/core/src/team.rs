@@ -9,40 +9,50 @@ use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
 /// Meetings in a run. With more, the threads have no time to drift apart, and the best is no better than the others.
 const MEETINGS: f64 = 200.0;
 
+/// What two offers must have in common for their costs to be compared.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+pub struct OfferKey {
+    /// The part of the problem that the solution covers. `None` for all of it.
+    pub part: Option<usize>,
+    /// Whether the cost is the search's own energy, and not the objective.
+    pub cost_is_energy: bool,
+}
+
 /// A solution that the other threads may go on from.
 pub struct Offer<T> {
-    /// Only offers of one type and topic compete. Threads in different phases of a search give different topics.
-    pub topic: [usize; 2],
+    /// Only offers of one type and key compete, since threads can be in different phases of a search.
+    pub key: OfferKey,
     pub cost: f64,
     pub solution: T,
 }
 
 type AnyOffer = Offer<Arc<dyn Any + Send + Sync>>;
 
+/// What one thread has brought to the meetings.
 #[derive(Default)]
-struct Seat {
+struct Attendance {
     /// The last meeting that its thread has come to.
     reached: u64,
     /// By meeting.
     offers: Vec<(u64, AnyOffer)>,
 }
 
-struct Table {
-    seats: Mutex<Vec<Seat>>,
+struct Team {
+    threads: Mutex<Vec<Attendance>>,
     someone_arrived: Condvar,
 }
 
 /// One thread's place in the team. Once it is dropped, nobody waits for that thread.
 pub struct Member {
-    table: Arc<Table>,
+    team: Arc<Team>,
     number: usize,
     last_meeting: u64,
 }
 
 pub fn members(count: usize) -> Vec<Member> {
-    let seats = Mutex::new((0..count).map(|_| Seat::default()).collect());
-    let table = Arc::new(Table { seats, someone_arrived: Condvar::new() });
-    (0..count).map(|number| Member { table: table.clone(), number, last_meeting: 0 }).collect()
+    let threads = Mutex::new((0..count).map(|_| Attendance::default()).collect());
+    let team = Arc::new(Team { threads, someone_arrived: Condvar::new() });
+    (0..count).map(|number| Member { team: team.clone(), number, last_meeting: 0 }).collect()
 }
 
 fn meeting_at(progress: f64) -> u64 {
@@ -59,22 +69,21 @@ impl Member {
     ///
     /// A thread with nothing to offer must come too, or the others would wait until it next does.
     pub fn meet<T: Any + Send + Sync>(&mut self, progress: f64, offer: Option<Offer<T>>) -> Option<Arc<T>> {
-        let (meeting, topic) = (meeting_at(progress), offer.as_ref().map(|offer| offer.topic));
+        let (meeting, key) = (meeting_at(progress), offer.as_ref().map(|offer| offer.key));
         self.last_meeting = meeting;
-        let mut seats = self.arrive(meeting);
-        if let Some(Offer { topic, cost, solution }) = offer {
-            seats[self.number].offers.push((meeting, Offer { topic, cost, solution: Arc::new(solution) }));
+        let mut threads = self.arrive(meeting);
+        if let Some(Offer { key, cost, solution }) = offer {
+            threads[self.number].offers.push((meeting, Offer { key, cost, solution: Arc::new(solution) }));
         }
-        let topic = topic?;
-        let is_someone_missing = |seats: &mut Vec<Seat>| seats.iter().any(|seat| seat.reached < meeting);
-        let seats = self.table.someone_arrived.wait_while(seats, is_someone_missing);
-        let seats = seats.unwrap_or_else(PoisonError::into_inner);
-        let rivals: Vec<&AnyOffer> = seats
+        let key = key?;
+        let is_someone_missing =
+            |threads: &mut Vec<Attendance>| threads.iter().any(|thread| thread.reached < meeting);
+        let threads = self.team.someone_arrived.wait_while(threads, is_someone_missing);
+        let threads = threads.unwrap_or_else(PoisonError::into_inner);
+        let rivals: Vec<&AnyOffer> = threads
             .iter()
-            .flat_map(|seat| &seat.offers)
-            .filter(|(made_at, offer)| {
-                *made_at == meeting && offer.topic == topic && offer.solution.is::<T>()
-            })
+            .flat_map(|thread| &thread.offers)
+            .filter(|(made_at, offer)| *made_at == meeting && offer.key == key && offer.solution.is::<T>())
             .map(|(_, offer)| offer)
             .collect();
         if rivals.len() < 2 {
@@ -84,14 +93,14 @@ impl Member {
         best.solution.clone().downcast().ok()
     }
 
-    fn arrive(&self, meeting: u64) -> MutexGuard<'_, Vec<Seat>> {
-        let mut seats = self.table.seats.lock().unwrap_or_else(PoisonError::into_inner);
-        seats[self.number].reached = meeting;
+    fn arrive(&self, meeting: u64) -> MutexGuard<'_, Vec<Attendance>> {
+        let mut threads = self.team.threads.lock().unwrap_or_else(PoisonError::into_inner);
+        threads[self.number].reached = meeting;
         // Whoever has come to a meeting has done with the earlier ones.
-        let earliest = seats.iter().map(|seat| seat.reached).min().unwrap_or(0);
-        seats.iter_mut().for_each(|seat| seat.offers.retain(|(made_at, _)| *made_at >= earliest));
-        self.table.someone_arrived.notify_all();
-        seats
+        let earliest = threads.iter().map(|thread| thread.reached).min().unwrap_or(0);
+        threads.iter_mut().for_each(|thread| thread.offers.retain(|(made_at, _)| *made_at >= earliest));
+        self.team.someone_arrived.notify_all();
+        threads
     }
 }
 
@@ -112,13 +121,17 @@ mod tests {
     use super::*;
 
     #[test]
-    fn all_go_on_from_the_cheapest_offer_of_their_topic_and_nobody_waits_for_a_thread_that_has_ended() {
+    fn all_go_on_from_the_cheapest_offer_of_their_key_and_nobody_waits_for_a_thread_that_has_ended() {
         let offers = [Some((0, 3.0)), Some((0, 2.0)), Some((1, 1.0)), None];
         let mut members = members(offers.len() + 1);
         members.pop();
         let taken: Vec<Option<f64>> = std::thread::scope(|scope| {
             let start = |(mut member, offer): (Member, Option<(usize, f64)>)| {
-                let offer = offer.map(|(topic, cost)| Offer { topic: [topic, 0], cost, solution: cost });
+                let offer = offer.map(|(part, cost)| Offer {
+                    key: OfferKey { part: Some(part), ..OfferKey::default() },
+                    cost,
+                    solution: cost,
+                });
                 scope.spawn(move || member.meet(0.5, offer).map(|best| *best))
             };
             let threads: Vec<_> = members.into_iter().zip(offers).map(start).collect();

@@ -320,7 +320,9 @@ impl Instance {
         add(&mut [self.scale.ticks_per_unit].into_iter());
         match &self.shop {
             Shop::Hybrid(shop) => {
-                shop.machines.iter().for_each(|machines| add(&mut counts(machines)));
+                for machines in &shop.machines {
+                    add(&mut counts(machines));
+                }
                 add(&mut shop.times.iter().copied().chain(shop.sizes.iter().map(|&size| size.into())));
             }
             Shop::Assembly(shop) => {

@@ -50,7 +50,9 @@ impl JobOrders {
     }
 
     pub fn decode_all(&mut self, decoder: &mut Decoder, meter: &mut Meter) {
-        (0..self.factories()).for_each(|factory| self.decode(factory, decoder, meter));
+        for factory in 0..self.factories() {
+            self.decode(factory, decoder, meter);
+        }
     }
 
     /// Appends the job to `preferred`, or else to the next factory that it fits.

@@ -10,15 +10,13 @@ mod cmcs;
 pub mod features;
 mod hha;
 mod job_orders;
-mod parameters;
 mod place;
 mod population;
 mod q_learning;
 pub mod qlhhea;
+mod settings;
 mod slhh;
 
-use std::collections::HashMap;
-use std::sync::LazyLock;
 use std::time::Duration;
 
 use shoptune_core::budget::Budget;
@@ -30,8 +28,6 @@ use shoptune_core::selector::{ByClass, Class};
 use shoptune_core::space::{Settings, Space, Value};
 use shoptune_core::{chain, team};
 use shoptune_shop::{Form, Instance, Schedule, Time, check};
-
-use self::parameters::Parameters;
 
 pub static SOLVERS: &[&Solver] = &[
     &auto::SOLVER,
@@ -57,6 +53,12 @@ pub struct Solver {
     pub revision: u32,
     /// What one turn of its main loop is called.
     pub steps: &'static str,
+    /// How a user gets more of them from the same budget, if a setting decides that.
+    shorter_steps: Option<&'static str>,
+    /// The form of the blocking shop that its paper solves. A benchmark file that could pose several problems is read as that.
+    pub papers_blocking_form: Option<Form>,
+    /// Whether a study that names no strategy tries every combination, as the papers do. Otherwise it searches.
+    pub is_tuned_by_grid: bool,
     /// Its components for each form, if it is a CMCS.
     pub pool: Option<fn(Form) -> chain::Pool>,
     space: fn(Form) -> Result<Space>,
@@ -66,7 +68,8 @@ pub struct Solver {
     idle: fn(&Instance) -> Vec<&'static str>,
     /// The levels that a study without `parameters` tries, as `name=level,level` words.
     grid: fn(Form) -> &'static str,
-    search: fn(&Instance, &Parameters, &mut Run) -> Schedule,
+    /// It fails only if the values do not fit its [settings struct](settings::typed).
+    search: fn(&Instance, &Settings, &mut Run) -> Result<Schedule>,
 }
 
 pub struct Solved {
@@ -87,15 +90,6 @@ pub fn find(name: &str) -> Result<&'static Solver> {
 impl Solver {
     pub fn space(&self, form: Form) -> Result<Space> {
         (self.space)(form)
-    }
-
-    /// `None` outside the unit tests.
-    fn spaces_to_check_names(&self) -> Option<&'static [Space]> {
-        static SPACES: LazyLock<HashMap<&str, Vec<Space>>> = LazyLock::new(|| {
-            let spaces = |solver: &Solver| solver.forms.iter().flat_map(|&form| solver.space(form)).collect();
-            SOLVERS.iter().map(|solver| (solver.name, spaces(solver))).collect()
-        });
-        if cfg!(test) { SPACES.get(self.name).map(Vec::as_slice) } else { None }
     }
 
     /// The parameters that cannot change a run on any of the instances.
@@ -126,9 +120,7 @@ impl Solver {
     pub fn needed_steps(&self) -> Steps {
         let (fewest, subject) =
             if self.pool.is_some() { (24.0, "the matrices") } else { (5.0, "its settings") };
-        let other_remedy =
-            (self.name == "cmcs").then_some("lower lbc_iterations, qlc_episodes and coc_iterations");
-        Steps { name: self.steps, fewest, subject, other_remedy }
+        Steps { name: self.steps, fewest, subject, other_remedy: self.shorter_steps }
     }
 
     /// `settings` checked and filled up with defaults, active parameters only.
@@ -201,8 +193,8 @@ impl Solver {
 
     fn search_with(&self, instance: &Instance, settings: &Settings, mut run: Run, cancel: &Cancel) -> Solved {
         run.meter.obey(cancel);
-        let schedule =
-            (self.search)(instance, &Parameters::new(settings, self.spaces_to_check_names()), &mut run);
+        let schedule = (self.search)(instance, settings, &mut run)
+            .unwrap_or_else(|error| panic!("`{}` needs complete settings: {error}", self.name));
         let Run { mut meter, steps, .. } = run;
         meter.reached(schedule.objective);
         let mut curve = meter.convergence(CURVE_POINTS);

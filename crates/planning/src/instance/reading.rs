@@ -40,13 +40,11 @@ impl Reading {
         matches!(self, Self::DabfspMakespan | Self::DabfspFlowtime | Self::Bfsp)
     }
 
-    /// The problem of the solver's paper, where files of its layout leave several.
-    pub fn of_paper(solver: &str) -> Option<Self> {
-        match solver {
-            "qlhhea" => Some(Self::DabfspMakespan),
-            "slhh" => Some(Self::DabfspFlowtime),
-            _ => None,
-        }
+    /// The blocking shop of this form.
+    pub fn blocking(form: Form) -> Option<Self> {
+        [Self::DabfspMakespan, Self::DabfspFlowtime, Self::Bfsp]
+            .into_iter()
+            .find(|reading| reading.form() == form)
     }
 
     pub(super) fn describes(self, instance: &Instance) -> bool {

@@ -19,7 +19,9 @@ impl Checker<'_> {
             self.follows(&pair[0], &pair[1], shop.blocking)?;
         }
         let mut by_product: Vec<Vec<&Route>> = vec![Vec::new(); shop.products()];
-        routes.iter().for_each(|route| by_product[shop.product_of[route[0].job]].push(route));
+        for route in routes.iter() {
+            by_product[shop.product_of[route[0].job]].push(route);
+        }
         if !shop.central {
             self.back_to_back(&by_product)?;
         }

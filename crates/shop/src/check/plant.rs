@@ -43,7 +43,9 @@ impl Checker<'_> {
             measures[Objective::SetupTime] += self.changeovers(shop, machine, queue, &pinned)?;
         }
         for (job, (order, route)) in shop.orders.iter().zip(&routes).enumerate() {
-            route.first().into_iter().try_for_each(|first| self.begins_rightly(shop, first))?;
+            if let Some(first) = route.first() {
+                self.begins_rightly(shop, first)?;
+            }
             let end = route.last().map(|last| last.end).or(order.done.map(|done| done.end)).unwrap_or(0);
             let tardiness = i128::from(order.due.map_or(0, |due| (end - due).max(0)));
             let weight = i128::from(order.weight);

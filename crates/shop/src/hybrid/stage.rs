@@ -120,59 +120,62 @@ fn place(free_at: &mut [Time], ready: Time, time: Time, size: usize) -> Time {
 /// Operations must arrive in order of readiness, and take some time.
 #[derive(Default)]
 pub struct Profile {
-    steps: Vec<Step>,
-    /// No later operation can start in a step before this one.
+    segments: Vec<Segment>,
+    /// No later operation can start in a segment before this one.
     first_open: usize,
 }
 
-/// From this time to the next step's, so many machines are free.
+/// From this time to the next segment's, so many machines are free.
 #[derive(Clone, Copy)]
-struct Step {
+struct Segment {
     from: Time,
     free: usize,
 }
 
 impl Profile {
     pub fn reset(&mut self, machines: usize) {
-        self.steps.clear();
-        self.steps.push(Step { from: 0, free: machines });
+        self.segments.clear();
+        self.segments.push(Segment { from: 0, free: machines });
         self.first_open = 0;
     }
 
     pub fn resume_from(&mut self, other: &Self) {
-        self.steps.clear();
-        self.steps.extend(&other.steps[other.first_open..]);
+        self.segments.clear();
+        self.segments.extend(&other.segments[other.first_open..]);
         self.first_open = 0;
     }
 
     pub fn first_free(&self) -> Time {
-        self.steps[self.first_open..].iter().find(|step| step.free > 0).map_or(0, |step| step.from)
+        self.segments[self.first_open..]
+            .iter()
+            .find(|segment| segment.free > 0)
+            .map_or(0, |segment| segment.from)
     }
 
     #[inline]
     pub fn place(&mut self, ready: Time, time: Time, size: usize) -> Time {
-        let steps = &mut self.steps;
+        let segments = &mut self.segments;
         let mut first = self.first_open;
-        while steps.get(first + 1).is_some_and(|next| next.from <= ready || steps[first].free == 0) {
+        while segments.get(first + 1).is_some_and(|next| next.from <= ready || segments[first].free == 0) {
             first += 1;
         }
         self.first_open = first;
-        steps[first].from = steps[first].from.max(ready);
-        // Grows the window `first..=last` until it is long enough, and begins anew behind a step that is too narrow.
+        segments[first].from = segments[first].from.max(ready);
+        // Grows the window `first..=last` until it is long enough, and begins anew behind a segment that is too narrow.
         let mut last = first;
         loop {
-            if steps[last].free < size {
+            if segments[last].free < size {
                 first = last + 1;
-            } else if steps.get(last + 1).is_none_or(|next| next.from >= steps[first].from + time) {
+            } else if segments.get(last + 1).is_none_or(|next| next.from >= segments[first].from + time) {
                 break;
             }
             last += 1;
         }
-        let start = steps[first].from;
-        if steps.get(last + 1).is_none_or(|next| next.from > start + time) {
-            steps.insert(last + 1, Step { from: start + time, free: steps[last].free });
+        let start = segments[first].from;
+        if segments.get(last + 1).is_none_or(|next| next.from > start + time) {
+            segments.insert(last + 1, Segment { from: start + time, free: segments[last].free });
         }
-        steps[first..=last].iter_mut().for_each(|step| step.free -= size);
+        segments[first..=last].iter_mut().for_each(|segment| segment.free -= size);
         start
     }
 }

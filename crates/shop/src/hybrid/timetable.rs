@@ -48,7 +48,9 @@ impl Timetable {
                     let end = start + shop.time(job, stage);
                     let free = (0..free_at.len()).filter(|&machine| free_at[machine] <= start);
                     let machines: Vec<usize> = free.take(shop.size(job, stage)).collect();
-                    machines.iter().for_each(|&machine| free_at[machine] = end);
+                    for &machine in machines.iter() {
+                        free_at[machine] = end;
+                    }
                     operations.push(Operation { job: job as usize, factory, stage, machines, start, end });
                 }
             }

@@ -28,7 +28,9 @@ impl ParallelShop {
     /// Per class, the least setup after another job.
     fn cheapest_setups(&self, machine: usize) -> Vec<Option<Time>> {
         let mut members = vec![0; self.setups.classes];
-        self.setups.class_of.iter().for_each(|&class| members[class] += 1);
+        for &class in &self.setups.class_of {
+            members[class] += 1;
+        }
         let mut cheapest = vec![Time::MAX; members.len()];
         for previous in (0..members.len()).filter(|&class| members[class] > 0) {
             let own = cheapest[previous];

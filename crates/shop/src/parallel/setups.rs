@@ -37,7 +37,9 @@ impl Setups {
                     table.push(entry(machine, previous, next)?);
                 }
             }
-            (0..jobs).for_each(|job| table.push(table[start + job * jobs + job]));
+            for job in 0..jobs {
+                table.push(table[start + job * jobs + job]);
+            }
         }
         Ok(Self::new((0..jobs).collect(), jobs, table))
     }

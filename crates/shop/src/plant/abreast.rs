@@ -1,6 +1,6 @@
 //! Places [`LANES`] lists of jobs at once, each in a SIMD lane, as a [`Placer`](super::Placer) would one by one.
 //!
-//! The lists are written as one: a run of [`Step`]s, each of which only some lanes take. So all lanes work on the
+//! The lists are written as one: a run of [`LaneJob`]s, each of which only some lanes take. So all lanes work on the
 //! same job at any time, and differ in nothing but the states of their machines.
 
 use fearless_simd::prelude::*;
@@ -20,7 +20,7 @@ const MOST_SHUFFLES: usize = 4;
 
 /// A job, and a bit for each lane whose list has it here.
 #[derive(Clone, Copy)]
-pub struct Step {
+pub struct LaneJob {
     pub route: Route,
     pub lanes: u16,
 }
@@ -34,7 +34,7 @@ struct LaneMachine {
     family: Lanes,
 }
 
-/// What the steps so far add to the [`Tally`] fields of the same names.
+/// What the jobs so far add to the [`Tally`] fields of the same names.
 #[derive(Default)]
 struct Sums {
     last_end: Lanes,
@@ -82,15 +82,15 @@ impl<'a> Abreast<'a> {
         })
     }
 
-    /// Places the steps after a beginning that all lanes share, which has left these `states` and this `tally`.
-    pub fn place(&mut self, states: &[MachineState], tally: Tally, steps: &[Step]) {
+    /// Places the jobs after a beginning that all lanes share, which has left these `states` and this `tally`.
+    pub fn place(&mut self, states: &[MachineState], tally: Tally, lane_jobs: &[LaneJob]) {
         let stride = self.floor.shop.changeovers.stride.max(1);
         for ((lanes, state), machine) in self.machines.iter_mut().zip(states).zip(&self.floor.machines) {
             let family = (state.row() - machine.table_row) / stride;
             *lanes = LaneMachine { free: [state.free as i32; LANES], family: [family as i32; LANES] };
         }
         (self.before, self.sums) = (tally, Sums::default());
-        dispatch!(self.instruction_set, simd => self.place_steps(simd, steps));
+        dispatch!(self.instruction_set, simd => self.place_jobs(simd, lane_jobs));
     }
 
     pub fn tally(&self, lane: usize) -> Tally {
@@ -114,9 +114,9 @@ impl<'a> Abreast<'a> {
     }
 
     #[inline(always)]
-    fn place_steps<S: Simd>(&mut self, simd: S, steps: &[Step]) {
+    fn place_jobs<S: Simd>(&mut self, simd: S, lane_jobs: &[LaneJob]) {
         let floor = self.floor;
-        for &Step { route, lanes } in steps {
+        for &LaneJob { route, lanes } in lane_jobs {
             let takes = mask32x16::from_bitmask(simd, lanes.into());
             let job = &floor.jobs[route.job()];
             let mut ready = i32x16::splat(simd, job.ready as i32);

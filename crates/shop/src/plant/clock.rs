@@ -8,7 +8,7 @@ const BUCKETS_PER_MARK: usize = 8;
 
 /// Converts between moments and readings. A reading is the open time that has passed since 0.
 #[derive(Clone)]
-pub struct Clock {
+pub struct OpenClock {
     /// The moment at which each closed period begins.
     closings: Marks,
     /// The reading during each closed period.
@@ -17,7 +17,7 @@ pub struct Clock {
     closed_time: Vec<Time>,
 }
 
-impl Clock {
+impl OpenClock {
     pub fn new(calendar: &Calendar) -> Self {
         let (mut closed_time, mut pauses, mut total) = (vec![0], Vec::new(), 0);
         for period in &calendar.closed {

@@ -1,13 +1,13 @@
 //! A plant laid out for searching.
 //!
 //! Periods in which the whole plant is closed are cut out of time, so that a plant with one shift pattern is
-//! searched as fast as one that never closes. All times here are readings of that common [`Clock`].
+//! searched as fast as one that never closes. All times here are readings of that common [`OpenClock`].
 //!
 //! An operation has a *seat* on each machine that it holds, and is known by its first seat, the *lead*.
 
 use std::ops::Range;
 
-use super::clock::Clock;
+use super::clock::OpenClock;
 use super::{Calendar, Period, PlantShop, Preparation, Resumption};
 use crate::Time;
 
@@ -19,7 +19,7 @@ pub struct Floor<'a> {
     /// The stages that have seats: all, or [one alone](Self::at_stage).
     pub stages: Range<usize>,
     /// Stands still while the whole plant is closed.
-    pub clock: Clock,
+    pub clock: OpenClock,
     pub machines: Vec<FloorMachine>,
     pub jobs: Vec<FloorJob>,
     /// Job by job, and within one stage by stage.
@@ -31,7 +31,7 @@ pub struct Floor<'a> {
     /// What the changeovers before the started seats really came to, less what the seats' families make of them.
     pub(super) changeover_correction: Time,
     /// Per calendar of the shop, for what it closes beyond the common periods.
-    pub(super) own_clocks: Vec<Clock>,
+    pub(super) own_clocks: Vec<OpenClock>,
     /// The first seat of each job's stages, and then the number of seats.
     first_seats: Vec<usize>,
     /// `[job][factory]`
@@ -89,12 +89,12 @@ impl<'a> Floor<'a> {
             return Self::in_real_time(shop);
         }
         let common = shop.calendars.iter().fold(shop.calendars[0].clone(), |all, own| all.shared_with(own));
-        Self::new(shop, Clock::new(&common), 0..shop.layout.stages)
+        Self::new(shop, OpenClock::new(&common), 0..shop.layout.stages)
     }
 
     /// With the same seats as [`Self::for_search`] has.
     pub fn in_real_time(shop: &'a PlantShop) -> Self {
-        Self::new(shop, Clock::new(&Calendar::default()), 0..shop.layout.stages)
+        Self::new(shop, OpenClock::new(&Calendar::default()), 0..shop.layout.stages)
     }
 
     /// One stage alone. The work at earlier stages only delays a job's arrival, and that at later ones its end.
@@ -113,11 +113,11 @@ impl<'a> Floor<'a> {
         alone
     }
 
-    fn new(shop: &'a PlantShop, clock: Clock, stages: Range<usize>) -> Self {
+    fn new(shop: &'a PlantShop, clock: OpenClock, stages: Range<usize>) -> Self {
         let own_clock = |calendar: &Calendar| {
             let read =
                 |period: &Period| Period { from: clock.reading(period.from), to: clock.reading(period.to) };
-            Clock::new(&Calendar::new(calendar.closed.iter().map(read).collect()))
+            OpenClock::new(&Calendar::new(calendar.closed.iter().map(read).collect()))
         };
         let mut floor = Self {
             shop,
@@ -133,7 +133,9 @@ impl<'a> Floor<'a> {
             allowed: Vec::new(),
             clock,
         };
-        (0..shop.jobs()).for_each(|job| floor.add_job(job));
+        for job in 0..shop.jobs() {
+            floor.add_job(job);
+        }
         floor.machines = (0..shop.machines.len()).map(|machine| floor.machine(machine)).collect();
         floor.add_pins();
         floor.add_histories();

@@ -79,7 +79,9 @@ impl PlantShop {
     pub fn pins_by_machine(&self) -> Vec<Vec<&Pin>> {
         let mut queues: Vec<Vec<&Pin>> = vec![Vec::new(); self.machines.len()];
         for pin in &self.pins {
-            pin.machines.iter().for_each(|&machine| queues[machine].push(pin));
+            for &machine in &pin.machines {
+                queues[machine].push(pin);
+            }
         }
         queues.iter_mut().for_each(|queue| queue.sort_by_cached_key(|pin| self.span_of(pin)));
         queues

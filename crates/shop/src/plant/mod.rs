@@ -27,7 +27,7 @@ use serde::{Deserialize, Serialize};
 use shoptune_core::error::{Error, Result};
 use shoptune_core::limits;
 
-pub use self::abreast::{Abreast, Step};
+pub use self::abreast::{Abreast, LaneJob};
 pub use self::calendar::{Calendar, Period};
 pub use self::changeovers::Changeovers;
 pub use self::conflicts::{ensure_jobs_possible, ensure_possible};

@@ -143,16 +143,18 @@ impl<'a> Placer<'a> {
             is_simple,
             crew: Vec::new(),
         };
-        (0..floor.machines.len())
-            .for_each(|machine| placer.pass_pins(machine, floor.machines[machine].started));
+        for machine in 0..floor.machines.len() {
+            placer.pass_pins(machine, floor.machines[machine].started);
+        }
         placer
     }
 
     /// Takes every machine past the pins that it has left, which completes the tally.
     pub fn finish(&mut self) {
         if !self.floor.shop.pins.is_empty() {
-            (0..self.states.len())
-                .for_each(|machine| self.pass_pins(machine, self.floor.machines[machine].pinned.len()));
+            for machine in 0..self.states.len() {
+                self.pass_pins(machine, self.floor.machines[machine].pinned.len());
+            }
         }
     }
 

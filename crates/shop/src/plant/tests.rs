@@ -1,6 +1,6 @@
 use shoptune_core::random::Random;
 
-use super::clock::Clock;
+use super::clock::OpenClock;
 use super::samples::{self, instance};
 use super::*;
 use crate::generate::Recipe;
@@ -13,7 +13,7 @@ fn a_clock_agrees_with_counting_open_ticks() {
         let mut calendar = samples::calendar(100, &mut random);
         // A far period puts all the others into one bucket.
         calendar.closed.extend(random.chance(0.3).then_some(Period { from: 1 << 30, to: 1 << 31 }));
-        let clock = Clock::new(&calendar);
+        let clock = OpenClock::new(&calendar);
         let is_open =
             |tick: &Time| calendar.closed.iter().all(|period| !(period.from..period.to).contains(tick));
         let open: Vec<Time> = (0..200).filter(is_open).collect();
@@ -70,20 +70,21 @@ fn lists_placed_abreast_come_to_what_each_does_alone() {
     for shop in &shops {
         let floor = Floor::for_search(shop);
         let Some(mut abreast) = Abreast::new(&floor, aversions) else { continue };
-        let step = |job: usize| {
+        let lane_job = |job: usize| {
             let factory = random.pick(&floor.factories_for(job).collect::<Vec<_>>());
             let stage = floor.seats[floor.jobs[job].seats.start].stage;
             let machine = shop.able(job, factory, stage).last().filter(|_| random.chance(0.3));
-            Step { route: Route::new(job, factory, machine), lanes: random.below(1 << 16) as u16 }
+            LaneJob { route: Route::new(job, factory, machine), lanes: random.below(1 << 16) as u16 }
         };
-        let (steps, idle): (Vec<Step>, _) = (floor.open_jobs().map(step).collect(), Placer::new(&floor));
-        abreast.place(&idle.states, idle.tally, &steps);
+        let (lane_jobs, idle): (Vec<LaneJob>, _) =
+            (floor.open_jobs().map(lane_job).collect(), Placer::new(&floor));
+        abreast.place(&idle.states, idle.tally, &lane_jobs);
         for lane in 0..shoptune_core::lanes::LANES {
             let mut placer = Placer::new(&floor);
-            steps
+            lane_jobs
                 .iter()
-                .filter(|step| step.lanes >> lane & 1 == 1)
-                .for_each(|step| _ = placer.place_job(step.route, aversions));
+                .filter(|lane_job| lane_job.lanes >> lane & 1 == 1)
+                .for_each(|lane_job| _ = placer.place_job(lane_job.route, aversions));
             assert_eq!(abreast.tally(lane), placer.tally, "{shop:?}");
             assert!(abreast.machine_ends(lane).eq(placer.states.iter().map(|state| state.free)), "{shop:?}");
         }
@@ -209,7 +210,8 @@ fn a_generated_plant_has_the_features_asked_for() {
     assert_eq!(able(generated("eligibility: 1, skips: 0")), 1.0);
 
     let week = 7 * 24 * 60;
-    let hours = ["one", "two", "three", "always"]
-        .map(|shifts| Clock::new(&generated(&format!("shifts: {shifts}")).calendars[0]).reading(week) / 60);
+    let hours = ["one", "two", "three", "always"].map(|shifts| {
+        OpenClock::new(&generated(&format!("shifts: {shifts}")).calendars[0]).reading(week) / 60
+    });
     assert_eq!(hours, [40, 80, 120, 168]);
 }

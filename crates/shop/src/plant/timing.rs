@@ -1,6 +1,6 @@
 //! The one forward timing: an operation goes after its machine's previous one, as early as the rules allow.
 
-use super::clock::Clock;
+use super::clock::OpenClock;
 use super::{Floor, Period};
 use crate::Time;
 
@@ -65,7 +65,7 @@ impl Floor<'_> {
     }
 
     #[inline(always)]
-    fn own_clock(&self, machine: usize) -> &Clock {
+    fn own_clock(&self, machine: usize) -> &OpenClock {
         &self.own_clocks[self.shop.machines[machine].calendar]
     }
 }

@@ -6,7 +6,7 @@ use shoptune_shop::assembly::{Central, Change, Line};
 use shoptune_shop::{Job, Schedule, Time};
 
 use super::product_order::{ProductOrder, early};
-use super::workspace::{Placing, Pressure, Step, Workspace};
+use super::workspace::{Attempt, Placing, Pressure, Workspace};
 use crate::place::rearrange;
 
 /// The share of the moves within a factory that change the assembly order instead.
@@ -67,19 +67,19 @@ impl<'a> Sequences<'a> {
         (factory, early(self.central.jobs(factory).len(), &mut run.random))
     }
 
-    fn reorder(&mut self, step: &Step, run: &mut Run) -> bool {
+    fn reorder(&mut self, attempt: &Attempt, run: &mut Run) -> bool {
         let (limit, products) = (
-            self.central.objective() as f64 + f64::from(step.tolerance(&mut run.random)),
+            self.central.objective() as f64 + f64::from(attempt.tolerance(&mut run.random)),
             self.line.shop.products(),
         );
         let from = early(products, &mut run.random);
-        let to = step.near(from, products, &mut run.random);
+        let to = attempt.near(from, products, &mut run.random);
         self.central.assembly_order().clone_into(&mut self.order);
-        rearrange(&mut self.order, from, to, step.swap);
+        rearrange(&mut self.order, from, to, attempt.swap);
         self.central.impose(&self.order, &mut run.meter);
         let accepted = self.central.objective() as f64 <= limit;
         if !accepted {
-            rearrange(&mut self.order, to, from, step.swap);
+            rearrange(&mut self.order, to, from, attempt.swap);
             self.central.impose(&self.order, &mut run.meter);
         }
         accepted
@@ -138,19 +138,19 @@ impl Workspace for Sequences<'_> {
         self.weigh(pressure, self.central.objective(), self.central.readiness())
     }
 
-    fn step(&mut self, step: &Step, run: &mut Run) -> bool {
-        if self.line.shop.flowtime && !step.between && run.random.chance(ORDER_MOVES) {
-            return self.reorder(step, run);
+    fn attempt(&mut self, attempt: &Attempt, run: &mut Run) -> bool {
+        if self.line.shop.flowtime && !attempt.between && run.random.chance(ORDER_MOVES) {
+            return self.reorder(attempt, run);
         }
         let (home, position) = self.place(run);
-        let away = if step.between { run.random.other_than(home, self.central.factories()) } else { home };
+        let away = if attempt.between { run.random.other_than(home, self.central.factories()) } else { home };
         let count = self.central.jobs(away).len();
-        let swap = step.swap && count > 0;
+        let swap = attempt.swap && count > 0;
         let slots = count + usize::from(away != home && !swap);
         let slot = if away != home && run.random.chance(ALIGNED) {
             position.min(slots - 1)
         } else {
-            step.near(position.min(slots - 1), slots, &mut run.random)
+            attempt.near(position.min(slots - 1), slots, &mut run.random)
         };
         self.central.jobs(home).clone_into(&mut self.here);
         self.central.jobs(away).clone_into(&mut self.there);
@@ -168,9 +168,9 @@ impl Workspace for Sequences<'_> {
             Change { factory: away, from: slot, jobs: &self.there },
         ];
         let changes = &both[..1 + usize::from(away != home)];
-        let limit = self.energy(&step.pressure) + f64::from(step.tolerance(&mut run.random));
+        let limit = self.energy(&attempt.pressure) + f64::from(attempt.tolerance(&mut run.random));
         let objective = self.central.price(changes, &mut run.meter);
-        if self.weigh(&step.pressure, objective, self.central.priced_readiness()) > limit {
+        if self.weigh(&attempt.pressure, objective, self.central.priced_readiness()) > limit {
             return false;
         }
         changes.iter().for_each(|&Change { factory, from, jobs }| {

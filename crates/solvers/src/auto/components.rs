@@ -1,15 +1,15 @@
-//! The pool: annealing, the two descents, rebuilding, a perturbation and the return to the best.
+//! The pool for the papers' shops: annealing, the two descents, rebuilding, a perturbation and the return to the best.
 
-use shoptune_core::chain;
+use shoptune_core::budget::Meter;
 use shoptune_core::chain::{Matrices, Solution, State};
 use shoptune_core::run::Run;
-use shoptune_core::team::Offer;
+use shoptune_core::team::{Offer, OfferKey};
 use shoptune_shop::{Instance, Time};
 
-use super::POOL;
+use super::annealer::{self, Annealer, Component, Search};
 use super::cooling::{Cooling, Temperatures};
-use super::workspace::{Placing, Pressure, Step, Workspace};
-use crate::Parameters;
+use super::settings::Settings;
+use super::workspace::{Attempt, Placing, Pressure, Workspace};
 
 /// Construction may take this share of the budget; what it has not placed by then is appended.
 const CONSTRUCTION_SHARE: f64 = 0.2;
@@ -27,22 +27,18 @@ const LEAST_GAIN: f64 = 1e-3;
 const FEWEST_MOVES: f64 = 8.0;
 /// The chain compares whole numbers, and gets energies in so many parts of a tick.
 const ENERGY_PARTS: f64 = 16.0;
+/// With few jobs per factory, the least total load can be far from the least makespan. So cycles take turns at these
+/// multiples of the slack's weight.
+const SLACKS: [f32; 5] = [1.0, 0.1, 0.3, 1.0, 0.03];
 
-/// In the order of [`POOL`].
 #[derive(Clone, Copy)]
-enum Component {
+enum Operator {
     Anneal,
     Insert,
     Swap,
     Rebuild,
     Kick,
-    Restore,
 }
-
-const COMPONENTS: [Component; 6] = {
-    use Component::{Anneal, Insert, Kick, Rebuild, Restore, Swap};
-    [Anneal, Insert, Swap, Rebuild, Kick, Restore]
-};
 
 #[derive(Clone, Default)]
 struct Snapshot<L> {
@@ -74,33 +70,27 @@ pub struct Phase {
 }
 
 pub struct Components<'a> {
-    parameters: &'a Parameters<'a>,
+    settings: &'a Settings,
     matrices: Matrices,
     lower_bound: Time,
     jobs: usize,
 }
 
 impl<'a> Components<'a> {
-    pub fn new(parameters: &'a Parameters<'a>, instance: &Instance) -> Self {
-        Self {
-            parameters,
-            matrices: POOL.matrices(parameters.settings),
-            lower_bound: instance.lower_bound(),
-            jobs: instance.size().jobs,
-        }
+    pub fn new(settings: &'a Settings, matrices: Matrices, instance: &Instance) -> Self {
+        Self { settings, matrices, lower_bound: instance.lower_bound(), jobs: instance.size().jobs }
     }
 
     /// A phase at the usual temperatures.
     pub fn until(&self, until: f64) -> Phase {
-        let temperatures =
-            Temperatures { hot: self.parameters.real("hot"), cooling: self.parameters.real("cooling") };
+        let temperatures = Temperatures { hot: self.settings.hot, cooling: self.settings.cooling };
         Phase { temperatures, until }
     }
 
     /// The last phase, on a fine encoding.
     pub fn fine(&self) -> Phase {
         let mut phase = self.until(1.0);
-        phase.temperatures.hot *= self.parameters.real("fine_heat");
+        phase.temperatures.hot *= self.settings.fine_heat;
         phase
     }
 
@@ -117,57 +107,59 @@ impl<'a> Components<'a> {
 
     /// Runs the chain, and leaves the workspace at the best solution.
     pub fn improve<W: Placing>(&self, workspace: W, phase: Phase, run: &mut Run) -> W {
-        self.drive(workspace, phase, Some(Search::rebuild), run)
+        self.anneal(workspace, phase, Some(ShopSearch::rebuild), run)
     }
 
     /// The same for an encoding whose detail rebuilding would destroy. A sweep takes its turns.
     pub fn improve_by_moves<W: Workspace>(&self, workspace: W, phase: Phase, run: &mut Run) -> W {
-        self.drive(workspace, phase, None, run)
+        self.anneal(workspace, phase, None, run)
     }
 
     fn pressure(&self, unit: f32, target: Time) -> Pressure {
-        let real = |name| self.parameters.real(name) as f32;
         Pressure {
             target,
-            slack_weight: real("slack_weight"),
+            slack_weight: self.settings.slack_weight as f32,
             overload_weight: 1.0,
-            curvature: real("imbalance") / unit,
-            smoothing: real("smoothing"),
+            curvature: self.settings.imbalance as f32 / unit,
+            smoothing: self.settings.smoothing as f32,
         }
     }
 
-    fn drive<W: Workspace>(
+    fn anneal<W: Workspace>(
         &self,
         workspace: W,
         phase: Phase,
         rebuild: Option<Rebuild<W>>,
         run: &mut Run,
     ) -> W {
-        run.meter.pause_at(phase.until);
-        let (parameters, unit) = (self.parameters, workspace.unit().max(1.0));
-        let moves = |name| (parameters.real(name) * workspace.items() as f64).max(FEWEST_MOVES) as usize;
+        let (settings, unit) = (self.settings, workspace.unit().max(1.0));
+        // A component that the chain cannot reach has no settings. If that is `anneal`, the sweep that stands in for
+        // rebuilding makes the fewest moves, and no swaps.
+        let moves = |per_item: Option<f64>| {
+            (per_item.unwrap_or(0.0) * workspace.items() as f64).max(FEWEST_MOVES) as usize
+        };
         let pressure = self.pressure(unit, workspace.objective() - 1);
         let temperatures =
             Temperatures { hot: phase.temperatures.hot * f64::from(unit), ..phase.temperatures };
-        let mut search = Search {
-            step: Step {
+        let cooling = Cooling::in_cycles(temperatures, phase.until, self.jobs, &mut run.meter);
+        let mut search = ShopSearch {
+            attempt: Attempt {
                 temperature: 0.0,
                 swap: false,
                 between: false,
-                reach: parameters.real("reach") as f32,
+                reach: settings.reach as f32,
                 pressure,
             },
-            cooling: Cooling::new(temperatures, phase.until, self.jobs, &run.meter),
             sizes: Sizes {
-                anneal: moves("anneal_length"),
-                insert: moves("insert_length"),
-                swap: moves("swap_length"),
-                rebuild: parameters.count("rebuild_size"),
-                kick: parameters.count("kick_size"),
+                anneal: moves(settings.anneal_length),
+                insert: moves(settings.insert_length),
+                swap: moves(settings.swap_length),
+                rebuild: settings.rebuild_size.unwrap_or(0),
+                kick: settings.kick_size.unwrap_or(0),
                 scramble: SCRAMBLING_MOVES * self.jobs,
             },
-            between: parameters.real("between"),
-            swaps: parameters.real("anneal_swaps"),
+            between: settings.between,
+            swaps: settings.anneal_swaps.unwrap_or(0.0),
             slack_weight: pressure.slack_weight,
             kick_heat: KICK_HEAT * unit,
             rebuild,
@@ -178,11 +170,8 @@ impl<'a> Components<'a> {
         };
         let mut initial = Snapshot::default();
         search.snapshot(&mut initial);
-        let state = State::new(initial, Some(self.lower_bound));
-        let best = chain::drive(state, &self.matrices, run, |component, state, run| {
-            search.call(COMPONENTS[component], state, run);
-        });
-        search.workspace.load(&best.layout, &mut run.meter);
+        let annealer = Annealer { matrices: &self.matrices, cooling, lower_bound: Some(self.lower_bound) };
+        annealer.anneal(&mut search, initial, run);
         search.workspace
     }
 }
@@ -196,7 +185,7 @@ fn place(workspace: &mut impl Placing, items: &[usize], pressure: &Pressure, run
     }
 }
 
-type Rebuild<W> = fn(&mut Search<W>, &mut Run);
+type Rebuild<W> = fn(&mut ShopSearch<W>, f32, &mut Run);
 type ChainState<W> = State<Snapshot<<W as Workspace>::Layout>>;
 
 /// How much one call of each component does, in moves or items.
@@ -209,10 +198,9 @@ struct Sizes {
     scramble: usize,
 }
 
-struct Search<W: Workspace> {
+struct ShopSearch<W: Workspace> {
     workspace: W,
-    step: Step,
-    cooling: Cooling,
+    attempt: Attempt,
     sizes: Sizes,
     /// The shares of the moves that go between factories, and of the annealing moves that are swaps.
     between: f64,
@@ -228,70 +216,91 @@ struct Search<W: Workspace> {
     team_objective: Option<Time>,
 }
 
-impl<W: Workspace> Search<W> {
-    fn call(&mut self, component: Component, state: &mut ChainState<W>, run: &mut Run) {
-        if self.cooling.has_had_enough() {
-            return run.meter.pause_at(0.0);
+impl<W: Workspace> Search for ShopSearch<W> {
+    type Operator = Operator;
+    type Standing = Snapshot<W::Layout>;
+    type Shared = W::Layout;
+
+    const COMPONENTS: &'static [Component<Operator>] = &[
+        Component::Apply(Operator::Anneal),
+        Component::Apply(Operator::Insert),
+        Component::Apply(Operator::Swap),
+        Component::Apply(Operator::Rebuild),
+        Component::Apply(Operator::Kick),
+        Component::Restore,
+    ];
+
+    fn follow(&mut self, cooling: &Cooling, meter: &mut Meter) {
+        self.workspace.prepare(cooling.progress(meter), meter);
+    }
+
+    fn begin_cycle(&mut self, cycle: usize, state: &mut ChainState<W>, run: &mut Run) {
+        self.attempt.pressure.slack_weight = self.slack_weight * SLACKS[cycle % SLACKS.len()];
+        self.sweep(self.sizes.scramble, self.kick_heat, KICK_SWAPS, state, run);
+    }
+
+    fn offer(&mut self) -> Option<Offer<W::Layout>> {
+        if !W::CAN_BE_SHARED {
+            return None;
         }
-        self.workspace.prepare(self.cooling.progress(&run.meter), &mut run.meter);
-        if self.cooling.reheat(&run.meter) {
-            self.step.pressure.slack_weight = self.slack_weight * self.cooling.slack();
-            self.sweep(self.sizes.scramble, self.kick_heat, KICK_SWAPS, state, run);
-        }
-        if run.is_expected() {
-            self.meet_team(run);
-        }
-        match (component, self.rebuild) {
-            (Component::Rebuild, Some(rebuild)) => rebuild(self, run),
-            (Component::Anneal | Component::Rebuild, _) => {
-                self.sweep(self.sizes.anneal, self.cooling.temperature(&run.meter), self.swaps, state, run)
+        let mut solution = W::Layout::default();
+        self.workspace.save(&mut solution);
+        // Energies can be compared only under one target, which the threads have if they agreed at the last meeting.
+        let common_target = self.team_objective.take();
+        let cost = match common_target {
+            Some(target) => self.workspace.energy(&Pressure { target, ..self.attempt.pressure }),
+            None => self.workspace.objective() as f64,
+        };
+        Some(Offer { key: OfferKey { part: None, cost_is_energy: common_target.is_some() }, cost, solution })
+    }
+
+    fn adopt(&mut self, best: &W::Layout, meter: &mut Meter) {
+        self.workspace.load(best, meter);
+        self.team_objective = Some(self.workspace.objective());
+    }
+
+    fn apply(&mut self, operator: Operator, cooling: &Cooling, state: &mut ChainState<W>, run: &mut Run) {
+        match (operator, self.rebuild) {
+            (Operator::Rebuild, Some(rebuild)) => rebuild(self, cooling.temperature(&run.meter) as f32, run),
+            (Operator::Anneal | Operator::Rebuild, _) => {
+                self.sweep(self.sizes.anneal, cooling.temperature(&run.meter) as f32, self.swaps, state, run)
             }
-            (Component::Insert, _) => self.descend(self.sizes.insert, false, state, run),
-            (Component::Swap, _) => self.descend(self.sizes.swap, true, state, run),
-            (Component::Kick, _) => self.sweep(self.sizes.kick, self.kick_heat, KICK_SWAPS, state, run),
-            (Component::Restore, _) => self.workspace.load(&state.best().layout, &mut run.meter),
+            (Operator::Insert, _) => self.descend(self.sizes.insert, false, state, run),
+            (Operator::Swap, _) => self.descend(self.sizes.swap, true, state, run),
+            (Operator::Kick, _) => self.sweep(self.sizes.kick, self.kick_heat, KICK_SWAPS, state, run),
         }
-        self.snapshot(&mut state.current);
-        self.step.pressure.target = self.step.pressure.target.min(state.current.in_ticks - 1);
+    }
+
+    fn restore(&mut self, best: &Self::Standing, meter: &mut Meter) {
+        self.workspace.load(&best.layout, meter);
+    }
+
+    fn end_call(&mut self, standing: &mut Self::Standing, run: &mut Run) {
+        self.snapshot(standing);
+        self.attempt.pressure.target = self.attempt.pressure.target.min(standing.in_ticks - 1);
         run.meter.charge(self.workspace.items());
     }
+}
 
-    /// Goes on from the best solution of all threads. Once the search starts over in cycles, each is better off alone.
-    fn meet_team(&mut self, run: &mut Run) {
-        let offer = (W::CAN_BE_SHARED && self.cooling.is_first_cycle()).then(|| {
-            let mut solution = W::Layout::default();
-            self.workspace.save(&mut solution);
-            // Energies can be compared only under one target.
-            let cost = match self.team_objective {
-                Some(target) => self.workspace.energy(&Pressure { target, ..self.step.pressure }),
-                None => self.workspace.objective() as f64,
-            };
-            Offer { topic: [usize::from(self.team_objective.is_some()), 0], cost, solution }
-        });
-        self.team_objective = run.meet(offer).map(|best| {
-            self.workspace.load(&best, &mut run.meter);
-            self.workspace.objective()
-        });
-    }
-
+impl<W: Workspace> ShopSearch<W> {
     fn snapshot(&self, snapshot: &mut Snapshot<W::Layout>) {
         let objective = self.workspace.objective();
-        let energy = self.workspace.energy(&Pressure { target: objective, ..self.step.pressure });
+        let energy = self.workspace.energy(&Pressure { target: objective, ..self.attempt.pressure });
         self.workspace.save(&mut snapshot.layout);
         snapshot.in_ticks = objective;
         snapshot.objective = self.workspace.exact(objective);
         snapshot.tie_breaker = (ENERGY_PARTS * energy) as i64;
     }
 
-    /// Makes one step, and records a new best at once.
+    /// Tries one move, and records a new best at once.
     #[inline]
     fn advance(&mut self, swap: bool, state: &mut ChainState<W>, run: &mut Run) -> bool {
-        (self.step.swap, self.step.between) = (swap, run.random.chance(self.between));
-        let changed = self.workspace.step(&self.step, run);
-        if changed && self.workspace.objective() <= self.step.pressure.target {
+        (self.attempt.swap, self.attempt.between) = (swap, run.random.chance(self.between));
+        let changed = self.workspace.attempt(&self.attempt, run);
+        if changed && self.workspace.objective() <= self.attempt.pressure.target {
             self.snapshot(&mut state.current);
             state.record(run);
-            self.step.pressure.target = state.current.in_ticks - 1;
+            self.attempt.pressure.target = state.current.in_ticks - 1;
         }
         changed
     }
@@ -304,25 +313,22 @@ impl<W: Workspace> Search<W> {
         state: &mut ChainState<W>,
         run: &mut Run,
     ) {
-        self.step.temperature = temperature;
-        for _ in 0..moves {
-            if run.meter.exhausted() {
-                return;
-            }
+        self.attempt.temperature = temperature;
+        annealer::sweep(moves, run, |run| {
             self.advance(run.random.chance(swaps), state, run);
-        }
+        });
     }
 
     /// Takes moves that are no worse, until `patience` in a row have not been better.
     fn descend(&mut self, patience: usize, swap: bool, state: &mut ChainState<W>, run: &mut Run) {
-        self.step.temperature = DESCENT_HEAT;
-        let (mut failures, mut least) = (0, self.workspace.energy(&self.step.pressure));
+        self.attempt.temperature = DESCENT_HEAT;
+        let (mut failures, mut least) = (0, self.workspace.energy(&self.attempt.pressure));
         while failures < patience && !run.meter.exhausted() {
-            let target = self.step.pressure.target;
+            let target = self.attempt.pressure.target;
             failures += 1;
             if self.advance(swap, state, run) {
-                let energy = self.workspace.energy(&self.step.pressure);
-                if energy < least - LEAST_GAIN || self.step.pressure.target < target {
+                let energy = self.workspace.energy(&self.attempt.pressure);
+                if energy < least - LEAST_GAIN || self.attempt.pressure.target < target {
                     (failures, least) = (0, energy);
                 }
             }
@@ -330,20 +336,20 @@ impl<W: Workspace> Search<W> {
     }
 }
 
-impl<W: Placing> Search<W> {
-    /// A step of iterated greedy, accepted at the annealing temperature.
-    fn rebuild(&mut self, run: &mut Run) {
-        self.step.temperature = self.cooling.temperature(&run.meter);
-        let limit =
-            self.workspace.energy(&self.step.pressure) + f64::from(self.step.tolerance(&mut run.random));
+impl<W: Placing> ShopSearch<W> {
+    /// Takes some items out and puts each back in its best place, as iterated greedy does. The result is accepted as a move is.
+    fn rebuild(&mut self, temperature: f32, run: &mut Run) {
+        self.attempt.temperature = temperature;
+        let limit = self.workspace.energy(&self.attempt.pressure)
+            + f64::from(self.attempt.tolerance(&mut run.random));
         self.workspace.save(&mut self.kept);
         self.removed.clear();
         while self.removed.len() < self.sizes.rebuild.min(self.workspace.items()) && !run.meter.exhausted() {
             self.removed.push(self.workspace.remove(run));
         }
-        place(&mut self.workspace, &self.removed, &self.step.pressure, run);
-        if self.workspace.energy(&self.step.pressure) > limit
-            && self.workspace.objective() > self.step.pressure.target
+        place(&mut self.workspace, &self.removed, &self.attempt.pressure, run);
+        if self.workspace.energy(&self.attempt.pressure) > limit
+            && self.workspace.objective() > self.attempt.pressure.target
         {
             self.workspace.load(&self.kept, &mut run.meter);
         }

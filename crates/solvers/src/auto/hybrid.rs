@@ -7,10 +7,10 @@ use shoptune_shop::hybrid::{Batch, Direction, Finish, HybridShop, Timetable};
 use shoptune_shop::{Job, Schedule, Time};
 
 use super::noise;
-use super::workspace::{Placing, Pressure, Step, Workspace, largest_first, random_place};
+use super::workspace::{Attempt, Placing, Pressure, Workspace, largest_first, random_place};
 use crate::place::rearrange;
 
-/// The share of the steps that try decoding a factory from its other end.
+/// The share of the attempts that try decoding a factory from its other end.
 const MIRRORS: f64 = 0.01;
 
 #[derive(Clone)]
@@ -84,28 +84,34 @@ impl<'a> Lists<'a> {
     }
 
     /// The lane drawn from the Boltzmann distribution, unless staying at `current` is.
-    fn draw(&self, energy: impl Fn(usize) -> f32, current: f32, step: &Step, run: &mut Run) -> Option<usize> {
+    fn draw(
+        &self,
+        energy: impl Fn(usize) -> f32,
+        current: f32,
+        attempt: &Attempt,
+        run: &mut Run,
+    ) -> Option<usize> {
         if self.width() == 1 {
-            return (energy(0) <= current + step.tolerance(&mut run.random)).then_some(0);
+            return (energy(0) <= current + attempt.tolerance(&mut run.random)).then_some(0);
         }
         let noise = noise::boltzmann(&mut run.random);
         let (least, lane) = (0..LANES)
-            .map(|lane| (energy(lane) + step.temperature * noise[0][lane], lane))
+            .map(|lane| (energy(lane) + attempt.temperature * noise[0][lane], lane))
             .min_by(|a, b| a.0.total_cmp(&b.0))?;
-        (least <= current + step.temperature * noise[1][0]).then_some(lane)
+        (least <= current + attempt.temperature * noise[1][0]).then_some(lane)
     }
 
     /// Prices a random move in each lane, and makes one of them or none.
-    fn within(&mut self, home: usize, step: &Step, pressure: &Pressure, run: &mut Run) -> bool {
+    fn within(&mut self, home: usize, attempt: &Attempt, pressure: &Pressure, run: &mut Run) -> bool {
         let (width, Factory { order, direction, .. }) = (self.width(), &self.factories[home]);
         let mut moves = [(0, 0); LANES];
         self.batch.load(order, order.len());
         for (lane, made) in moves.iter_mut().enumerate().take(width) {
             let from = run.random.below(order.len());
-            let to = step.near(from, order.len(), &mut run.random);
+            let to = attempt.near(from, order.len(), &mut run.random);
             *made = (from, to);
             self.batch.set(lane, to, order[from]);
-            match (step.swap, from < to) {
+            match (attempt.swap, from < to) {
                 (true, _) => self.batch.set(lane, from, order[to]),
                 (false, true) => {
                     (from..to).for_each(|position| self.batch.set(lane, position, order[position + 1]))
@@ -119,22 +125,22 @@ impl<'a> Lists<'a> {
         let Some(lane) = self.draw(
             |lane| weigh(pressure, finishes[lane], order.len()),
             self.energy_of(pressure, home),
-            step,
+            attempt,
             run,
         ) else {
             return false;
         };
         let (from, to) = moves[lane];
-        rearrange(&mut self.factories[home].order, from, to, step.swap);
+        rearrange(&mut self.factories[home].order, from, to, attempt.swap);
         self.factories[home].finish = finishes[lane];
         true
     }
 
     /// The same for moves of a job to one other factory, or swaps with a job there.
-    fn between(&mut self, home: usize, step: &Step, run: &mut Run) -> bool {
+    fn between(&mut self, home: usize, attempt: &Attempt, run: &mut Run) -> bool {
         let (width, away) = (self.width(), run.random.other_than(home, self.factories.len()));
         let (own, other) = (&self.factories[home], &self.factories[away]);
-        let swap = step.swap && !other.order.is_empty();
+        let swap = attempt.swap && !other.order.is_empty();
         let (staying, joined) =
             (own.order.len() - usize::from(!swap), other.order.len() + usize::from(!swap));
         let moves: [(usize, usize); LANES] = std::array::from_fn(|lane| {
@@ -163,12 +169,12 @@ impl<'a> Lists<'a> {
         }
         let entered = self.batch.price(away, other.direction, width, &mut run.meter);
         let energy = |lane: usize| {
-            weigh(&step.pressure, left[lane], staying) + weigh(&step.pressure, entered[lane], joined)
+            weigh(&attempt.pressure, left[lane], staying) + weigh(&attempt.pressure, entered[lane], joined)
         };
         let Some(lane) = self.draw(
             energy,
-            self.energy_of(&step.pressure, home) + self.energy_of(&step.pressure, away),
-            step,
+            self.energy_of(&attempt.pressure, home) + self.energy_of(&attempt.pressure, away),
+            attempt,
             run,
         ) else {
             return false;
@@ -187,7 +193,7 @@ impl<'a> Lists<'a> {
     }
 
     /// The order in which jobs leave, reversed, is a good order to decode from the other end.
-    fn mirror(&mut self, index: usize, step: &Step, pressure: &Pressure, run: &mut Run) -> bool {
+    fn mirror(&mut self, index: usize, attempt: &Attempt, pressure: &Pressure, run: &mut Run) -> bool {
         let (shop, factory) = (self.shop, &self.factories[index]);
         run.meter.charge(3 * factory.order.len() * shop.stages);
         self.batch.decoder.enter(index, &factory.order, factory.direction, &mut self.timetable);
@@ -202,7 +208,7 @@ impl<'a> Lists<'a> {
         });
         let finish = self.batch.decoder.finish(index, &self.trial, direction, Batch::LAST);
         let accepted = weigh(pressure, finish, self.trial.len())
-            <= self.energy_of(pressure, index) + step.tolerance(&mut run.random);
+            <= self.energy_of(pressure, index) + attempt.tolerance(&mut run.random);
         if accepted {
             let factory = &mut self.factories[index];
             (factory.direction, factory.finish) = (direction, finish);
@@ -246,14 +252,14 @@ impl Workspace for Lists<'_> {
             .sum()
     }
 
-    fn step(&mut self, step: &Step, run: &mut Run) -> bool {
+    fn attempt(&mut self, attempt: &Attempt, run: &mut Run) -> bool {
         let (home, _) =
             random_place(self.factories.iter().map(|factory| factory.order.len()), &mut run.random);
-        let pressure = step.pressure.among(self.factories.len());
-        match step.between && self.factories.len() > 1 {
-            _ if run.random.chance(MIRRORS) => self.mirror(home, step, &pressure, run),
-            true => self.between(home, step, run),
-            false => self.within(home, step, &pressure, run),
+        let pressure = attempt.pressure.among(self.factories.len());
+        match attempt.between && self.factories.len() > 1 {
+            _ if run.random.chance(MIRRORS) => self.mirror(home, attempt, &pressure, run),
+            true => self.between(home, attempt, run),
+            false => self.within(home, attempt, &pressure, run),
         }
     }
 }

@@ -2,8 +2,9 @@
 //!
 //! The components are written once, over a [`Workspace`] that each problem provides. Hybrid and central
 //! shops search a coarse encoding first, and then a fine one that can reach every schedule worth having.
-//! A [`plant`] has a pool of its own.
+//! A [`plant`] has a pool of its own. One [`annealer`] runs every phase of both.
 
+mod annealer;
 mod central;
 mod components;
 mod cooling;
@@ -16,6 +17,8 @@ mod plant;
 mod polish;
 mod product_order;
 mod products;
+mod settings;
+mod span;
 mod stage_orders;
 mod workspace;
 
@@ -23,7 +26,7 @@ use shoptune_core::chain::Pool;
 use shoptune_core::error::{Error, Result};
 use shoptune_core::run::Run;
 use shoptune_core::selector::{Class, Condition};
-use shoptune_core::space::{Domain, Parameter, Range, Settings, Space, Value};
+use shoptune_core::space::{self, Domain, Range, Space, Value};
 use shoptune_shop::assembly::Line;
 use shoptune_shop::hybrid::HybridShop;
 use shoptune_shop::parallel::ParallelShop;
@@ -32,14 +35,10 @@ use shoptune_shop::{Form, Instance, Schedule, Shop};
 use self::components::{Components, Phase};
 use self::cooling::Temperatures;
 use self::parallel::links::{self, Links};
+use self::settings::{POOL, Settings};
 use self::workspace::Workspace;
-use super::{Parameters, Solver};
-
-const POOL: Pool = Pool {
-    components: &["anneal", "insert", "swap", "rebuild", "kick", "restore"],
-    standard: 6,
-    default_chain: "auto's built-in design",
-};
+use super::Solver;
+use crate::settings::typed;
 
 pub const SOLVER: Solver = Solver {
     name: "auto",
@@ -47,6 +46,9 @@ pub const SOLVER: Solver = Solver {
     forms: &Form::ALL,
     revision: 2,
     steps: "component calls",
+    shorter_steps: None,
+    papers_blocking_form: None,
+    is_tuned_by_grid: false,
     pool: Some(|form| if form == Form::Plant { plant::POOL } else { POOL }),
     space,
     classes,
@@ -70,106 +72,10 @@ const DESIGNS: [&str; 8] = [
     include_str!("../../designs/plant.best.yaml"),
 ];
 
-/// The parameters of every form but the plant, with the defaults from which the design studies start.
-fn parameters(form: Form) -> Vec<Parameter> {
-    let scaled = |name: &str, default: f64, (low, high): (f64, f64)| {
-        Parameter::range(name, Range::real(1e-5, 1e4).log(), default)
-            .searched_in(Range::real(low, high).log())
-    };
-    let share =
-        |name: &str, default: f64| Parameter::share(name, default).searched_in(Range::real(0.05, 0.95));
-    let applies =
-        |applies: bool, parameter: Parameter| if applies { parameter } else { parameter.not_searched() };
-    let hybrid = form == Form::Hybrid;
-    let two_phases = matches!(form, Form::Hybrid | Form::CentralMakespan | Form::CentralFlowtime);
-    let balances = matches!(form, Form::Hybrid | Form::Permutation | Form::FactoryMakespan | Form::Parallel);
-    let mut parameters = vec![
-        scaled("hot", 0.1, (0.005, 3.0)).help("the first temperature, in mean processing times"),
-        scaled("cooling", 0.1, (0.01, 1.0)).help("the last temperature over the first"),
-        share("between", 0.5).help("share of the moves that go between factories or machines"),
-        scaled("reach", 0.3, (0.03, 1.0)).help("how far moves go, or how long a moved block is"),
-        applies(
-            balances,
-            scaled("slack_weight", 0.2, (0.01, 1.0))
-                .help("what a factory's load counts below the best makespan"),
-        ),
-        applies(
-            balances,
-            scaled("imbalance", 1.0, (0.03, 30.0)).help("how fast the weight of a load grows above it"),
-        ),
-        applies(
-            two_phases,
-            scaled("smoothing", 0.2, (0.01, 1.0))
-                .help("weight of the near-critical completions; hybrid and central shops"),
-        ),
-        applies(
-            two_phases,
-            share("coarse_share", 0.6)
-                .help("share of the budget for the coarse encoding; hybrid and central shops"),
-        ),
-        applies(
-            two_phases,
-            scaled("fine_heat", 0.5, (0.03, 3.0))
-                .help("the fine encoding's temperatures over the coarse one's"),
-        ),
-        applies(
-            hybrid,
-            share("polish_share", 0.4)
-                .help("what the machines' own orders get of the coarse share; hybrid shops"),
-        ),
-        applies(
-            hybrid,
-            scaled("polish_heat", 5.0, (0.3, 50.0)).help("their first temperature, in softness per job"),
-        ),
-        applies(
-            hybrid,
-            scaled("softness", 0.1, (0.02, 0.5))
-                .help("how far below the makespan a path still counts there, in mean processing times"),
-        ),
-        scaled("anneal_length", 5.0, (0.03, 50.0)).help("moves per call, per job or product"),
-        share("anneal_swaps", 0.4).help("share of swaps among annealing moves"),
-        scaled("insert_length", 1.0, (0.1, 10.0))
-            .help("failed insertions in a row that end a call, per job or product"),
-        scaled("swap_length", 1.0, (0.1, 10.0)).help("the same for swaps"),
-        Parameter::range("rebuild_size", Range::integer(1, 1000), 4.0)
-            .searched_in(Range::integer(1, 12))
-            .help("jobs or products taken out and put back"),
-        Parameter::range("kick_size", Range::integer(1, 1000), 2.0)
-            .searched_in(Range::integer(1, 8))
-            .help("random moves"),
-    ];
-    if form == Form::Permutation {
-        parameters.extend([
-            Parameter::choice("construction", &["insertion", "profile", "beam"], "insertion")
-                .help("the start: NEH, profile fitting with NEH for its last jobs, or beam search"),
-            share("beam_share", 0.3)
-                .when("construction", &["profile", "beam"])
-                .help("the most of the budget that it may take"),
-            Parameter::choice("ties", &["first", "idle-time"], "first")
-                .help("which of several equally good places an inserted job takes"),
-        ]);
-    }
-    if form == Form::Parallel {
-        parameters.extend([
-            Parameter::share("links_share", 0.0)
-                .searched_in(Range::real(0.0, 0.99))
-                .help("share of the budget for moves that start from a cheap setup"),
-            scaled("links_heat", 0.05, (0.01, 0.2))
-                .help("their first temperature, in a job's quickest time plus a mean setup"),
-            scaled("links_cooling", 0.6, (0.1, 1.0)).help("their last temperature over the first"),
-            scaled("links_cap", 5.0, (2.0, 30.0))
-                .help("the most that a setup costs them, in first temperatures"),
-            scaled("links_imbalance", 2.0, (0.1, 20.0))
-                .help("how fast the weight of a load grows above the mean"),
-        ]);
-    }
-    parameters
-}
-
 /// The part of a `best.yaml` that a built-in design needs.
 #[derive(serde::Deserialize)]
 struct DesignFile {
-    parameters: Settings,
+    parameters: space::Settings,
     #[serde(default)]
     classes: Vec<DesignedClass>,
 }
@@ -178,7 +84,7 @@ struct DesignFile {
 struct DesignedClass {
     name: String,
     when: String,
-    parameters: Settings,
+    parameters: space::Settings,
 }
 
 fn read_design(text: &str) -> Result<DesignFile> {
@@ -203,7 +109,7 @@ fn classes(form: Form) -> Result<Vec<Class>> {
 fn space(form: Form) -> Result<Space> {
     let mut space = match form {
         Form::Plant => plant::POOL.space(plant::parameters())?,
-        _ => POOL.space(parameters(form))?,
+        _ => POOL.space(settings::parameters(form))?,
     };
     space.set_defaults(&read_design(DESIGNS[form as usize])?.parameters)?;
     // A search keeps to the design's arcs, so that it starts from the design. `pool` opens the others.
@@ -216,30 +122,36 @@ fn space(form: Form) -> Result<Space> {
     Ok(space)
 }
 
-fn search(instance: &Instance, parameters: &Parameters, run: &mut Run) -> Schedule {
-    let components = || Components::new(parameters, instance);
-    match &instance.shop {
-        Shop::Plant(shop) => plant::search(shop, parameters, run),
-        Shop::Parallel(shop) => search_parallel(shop, &components(), parameters, run),
-        Shop::Hybrid(shop) => search_hybrid(shop, &components(), parameters, run),
-        Shop::Assembly(shop) => {
-            search_assembly(&Line::new(shop), instance.form(), &components(), parameters, run)
-        }
+fn search(instance: &Instance, values: &space::Settings, run: &mut Run) -> Result<Schedule> {
+    if let Shop::Plant(shop) = &instance.shop {
+        return Ok(plant::search(shop, &typed(values)?, &plant::POOL.matrices(values), run));
     }
+    let settings: Settings = typed(values)?;
+    let components = Components::new(&settings, POOL.matrices(values), instance);
+    Ok(match &instance.shop {
+        Shop::Plant(_) => unreachable!("a plant is solved above"),
+        Shop::Parallel(shop) => search_parallel(shop, &components, &settings, run),
+        Shop::Hybrid(shop) => search_hybrid(shop, &components, &settings, run),
+        Shop::Assembly(shop) => {
+            search_assembly(&Line::new(shop), instance.form(), &components, &settings, run)
+        }
+    })
 }
 
 fn search_parallel(
     shop: &ParallelShop,
     components: &Components,
-    parameters: &Parameters,
+    settings: &Settings,
     run: &mut Run,
 ) -> Schedule {
     let mut machines = components.construct(parallel::Machines::new(shop), run);
-    let until = parameters.real("links_share");
-    if links::applies(shop) && run.meter.progress() < until {
-        let temperatures =
-            Temperatures { hot: parameters.real("links_heat"), cooling: parameters.real("links_cooling") };
-        let links = Links::new(shop, machines.sequences(), parameters, &mut run.meter);
+    if let Some(settings) = settings.links()
+        && links::applies(shop)
+        && run.meter.progress() < settings.share
+    {
+        let (temperatures, until) =
+            (Temperatures { hot: settings.heat, cooling: settings.cooling }, settings.share);
+        let links = Links::new(shop, machines.sequences(), &settings, &mut run.meter);
         machines.set_sequences(
             components.improve_by_moves(links, Phase { temperatures, until }, run).sequences(),
         );
@@ -247,19 +159,14 @@ fn search_parallel(
     components.improve(machines, components.until(1.0), run).schedule()
 }
 
-fn search_hybrid(
-    shop: &HybridShop,
-    components: &Components,
-    parameters: &Parameters,
-    run: &mut Run,
-) -> Schedule {
-    let coarse_share = parameters.real("coarse_share");
-    let polish_share = if polish::applies(shop) { parameters.real("polish_share") } else { 0.0 };
+fn search_hybrid(shop: &HybridShop, components: &Components, settings: &Settings, run: &mut Run) -> Schedule {
+    let coarse_share = settings.coarse_share;
+    let polish_share = if polish::applies(shop) { settings.polish_share } else { 0.0 };
     let lists = components.construct(hybrid::Lists::new(shop), run);
     let mut plan =
         components.improve(lists, components.until(coarse_share * (1.0 - polish_share)), run).into_timed();
     if polish_share > 0.0 {
-        let polish = polish::Polish::new(&plan, parameters);
+        let polish = polish::Polish::new(&plan, settings);
         plan.timetable =
             components.improve_by_moves(polish, polish::phase(coarse_share), run).into_timetable();
     }
@@ -270,15 +177,15 @@ fn search_assembly(
     line: &Line,
     form: Form,
     components: &Components,
-    parameters: &Parameters,
+    settings: &Settings,
     run: &mut Run,
 ) -> Schedule {
     if form == Form::Permutation {
-        let permutations = components.construct(permutation::begin(line, parameters, run), run);
+        let permutations = components.construct(permutation::begin(line, settings, run), run);
         components.improve(permutations, components.until(1.0), run).schedule()
     } else if line.shop.central {
         let order = components.construct(product_order::ProductOrder::new(line), run);
-        let order = components.improve(order, components.until(parameters.real("coarse_share")), run);
+        let order = components.improve(order, components.until(settings.coarse_share), run);
         components.improve(central::Sequences::from_order(order, run), components.fine(), run).schedule()
     } else {
         let products = components.construct(products::Products::new(line, &mut run.meter), run);

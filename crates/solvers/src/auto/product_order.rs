@@ -6,7 +6,7 @@ use shoptune_core::run::Run;
 use shoptune_shop::assembly::{Line, Tick};
 use shoptune_shop::{Job, Schedule, Time};
 
-use super::workspace::{Placing, Pressure, Step, Workspace, largest_first};
+use super::workspace::{Attempt, Placing, Pressure, Workspace, largest_first};
 use crate::place::rearrange;
 
 /// Rebuilding tries so many places for a product.
@@ -159,29 +159,30 @@ impl Workspace for ProductOrder<'_> {
         self.timing.objective as f64
     }
 
-    fn step(&mut self, step: &Step, run: &mut Run) -> bool {
+    fn attempt(&mut self, attempt: &Attempt, run: &mut Run) -> bool {
         let position = early(self.items(), &mut run.random);
         let product = self.layout.order[position];
         let size = self.layout.jobs[product].len();
-        let of_jobs = !step.between && size > 1 && position < self.timing.decoded;
+        let of_jobs = !attempt.between && size > 1 && position < self.timing.decoded;
         let other = if run.random.chance(FAR_MOVES) {
             run.random.below(self.items())
         } else {
-            step.near(position, self.items(), &mut run.random)
+            attempt.near(position, self.items(), &mut run.random)
         };
         self.kept.clone_from(&self.layout.jobs[product]);
         if of_jobs {
             let from = run.random.below(size);
-            rearrange(&mut self.layout.jobs[product], from, run.random.other_than(from, size), step.swap);
+            rearrange(&mut self.layout.jobs[product], from, run.random.other_than(from, size), attempt.swap);
         } else {
-            rearrange(&mut self.layout.order, other, position, step.swap);
+            rearrange(&mut self.layout.order, other, position, attempt.swap);
         }
         let timing = self.time(&mut run.meter);
-        let accepted = (timing.objective - self.timing.objective) as f32 <= step.tolerance(&mut run.random);
+        let accepted =
+            (timing.objective - self.timing.objective) as f32 <= attempt.tolerance(&mut run.random);
         match (accepted, of_jobs) {
             (true, _) => self.timing = timing,
             (false, true) => self.layout.jobs[product].clone_from(&self.kept),
-            (false, false) => rearrange(&mut self.layout.order, position, other, step.swap),
+            (false, false) => rearrange(&mut self.layout.order, position, other, attempt.swap),
         }
         accepted
     }

@@ -7,7 +7,7 @@ use shoptune_core::run::Run;
 use shoptune_shop::assembly::{Block, Line, Tick, Track};
 use shoptune_shop::{Job, Schedule, Time};
 
-use super::workspace::{Placing, Pressure, Step, Workspace, largest_first, random_place};
+use super::workspace::{Attempt, Placing, Pressure, Workspace, largest_first, random_place};
 use crate::place::rearrange;
 
 /// The share of the swaps between factories that must first pass on an estimate, which can be too high.
@@ -62,7 +62,9 @@ impl<'a> Products<'a> {
             products: Vec::new(),
             jobs: Vec::new(),
         };
-        (0..factories).for_each(|factory| workspace.refresh(factory, meter));
+        for factory in 0..factories {
+            workspace.refresh(factory, meter);
+        }
         workspace
     }
 
@@ -142,7 +144,7 @@ impl<'a> Products<'a> {
     }
 
     /// Moves the product to another factory, or swaps it with one there.
-    fn between(&mut self, (home, position): (usize, usize), step: &Step, run: &mut Run) -> bool {
+    fn between(&mut self, (home, position): (usize, usize), attempt: &Attempt, run: &mut Run) -> bool {
         let away = run.random.other_than(home, self.costs.len());
         let (product, count) = (self.layout.factories[home][position], self.layout.factories[away].len());
         // One position earlier, the same, or one later.
@@ -152,14 +154,14 @@ impl<'a> Products<'a> {
         } else {
             run.random.below(count + 1)
         };
-        let partner = (step.swap && count > 0).then(|| guess.min(count - 1));
-        let limit = self.weigh(&step.pressure, self.costs[home])
-            + self.weigh(&step.pressure, self.costs[away])
-            + f64::from(step.tolerance(&mut run.random));
+        let partner = (attempt.swap && count > 0).then(|| guess.min(count - 1));
+        let limit = self.weigh(&attempt.pressure, self.costs[home])
+            + self.weigh(&attempt.pressure, self.costs[away])
+            + f64::from(attempt.tolerance(&mut run.random));
         if let Some(partner) = partner.filter(|_| !self.line.shop.flowtime && run.random.chance(SCREENED)) {
             let there = self.estimate((away, partner), product, &mut run.meter);
             let here = self.estimate((home, position), self.layout.factories[away][partner], &mut run.meter);
-            if self.weigh(&step.pressure, here) + self.weigh(&step.pressure, there) > limit {
+            if self.weigh(&attempt.pressure, here) + self.weigh(&attempt.pressure, there) > limit {
                 return false;
             }
         }
@@ -170,7 +172,7 @@ impl<'a> Products<'a> {
             }
             None => (self.price_with(home, position..position + 1, None, &mut run.meter), 0),
         };
-        if self.weigh(&step.pressure, cost_home) + self.weigh(&step.pressure, cost_away) > limit {
+        if self.weigh(&attempt.pressure, cost_home) + self.weigh(&attempt.pressure, cost_away) > limit {
             return false;
         }
         self.layout.factories[home].remove(position);
@@ -179,31 +181,32 @@ impl<'a> Products<'a> {
             self.layout.factories[home].insert(back, returned);
         }
         self.layout.factories[away].insert(slot, product);
-        [home, away].into_iter().for_each(|factory| self.refresh(factory, &mut run.meter));
+        self.refresh(home, &mut run.meter);
+        self.refresh(away, &mut run.meter);
         debug_assert!([self.costs[home], self.costs[away]] == [cost_home, cost_away]);
         true
     }
 
     /// Reorders the factory's products, or one product's jobs.
-    fn within(&mut self, (factory, position): (usize, usize), step: &Step, run: &mut Run) -> bool {
+    fn within(&mut self, (factory, position): (usize, usize), attempt: &Attempt, run: &mut Run) -> bool {
         let (count, product) =
             (self.layout.factories[factory].len(), self.layout.factories[factory][position]);
         let size = self.layout.jobs[product].len();
         self.jobs.clone_from(&self.layout.jobs[product]);
         let of_jobs = size > 1 && (count < 2 || run.random.below(size + 1) > 0);
-        let other = if of_jobs { position } else { step.near(position, count, &mut run.random) };
+        let other = if of_jobs { position } else { attempt.near(position, count, &mut run.random) };
         let slots = position.min(other)..position.max(other) + 1;
         self.products.clear();
         self.products.extend(&self.layout.factories[factory][slots.clone()]);
         if of_jobs {
             let from = run.random.below(size);
-            rearrange(&mut self.layout.jobs[product], from, run.random.other_than(from, size), step.swap);
+            rearrange(&mut self.layout.jobs[product], from, run.random.other_than(from, size), attempt.swap);
         } else {
-            rearrange(&mut self.products, position - slots.start, other - slots.start, step.swap);
+            rearrange(&mut self.products, position - slots.start, other - slots.start, attempt.swap);
         }
         let cost = self.price(factory, slots.clone(), &mut run.meter);
-        if self.weigh(&step.pressure, cost) - self.weigh(&step.pressure, self.costs[factory])
-            > step.tolerance(&mut run.random).into()
+        if self.weigh(&attempt.pressure, cost) - self.weigh(&attempt.pressure, self.costs[factory])
+            > attempt.tolerance(&mut run.random).into()
         {
             self.layout.jobs[product].clone_from(&self.jobs);
             return false;
@@ -226,7 +229,9 @@ impl Workspace for Products<'_> {
     fn load(&mut self, layout: &Layout, meter: &mut Meter) {
         self.layout.factories.clone_from(&layout.factories);
         self.layout.jobs.clone_from(&layout.jobs);
-        (0..self.costs.len()).for_each(|factory| self.refresh(factory, meter));
+        for factory in 0..self.costs.len() {
+            self.refresh(factory, meter);
+        }
     }
 
     fn schedule(&mut self) -> Schedule {
@@ -261,12 +266,12 @@ impl Workspace for Products<'_> {
         self.costs.iter().map(|&cost| self.weigh(pressure, cost)).sum()
     }
 
-    fn step(&mut self, step: &Step, run: &mut Run) -> bool {
+    fn attempt(&mut self, attempt: &Attempt, run: &mut Run) -> bool {
         let place = random_place(self.layout.factories.iter().map(Vec::len), &mut run.random);
-        if step.between && self.costs.len() > 1 {
-            self.between(place, step, run)
+        if attempt.between && self.costs.len() > 1 {
+            self.between(place, attempt, run)
         } else {
-            self.within(place, step, run)
+            self.within(place, attempt, run)
         }
     }
 }
@@ -312,6 +317,8 @@ impl Placing for Products<'_> {
             .iter()
             .enumerate()
             .for_each(|(turn, &product)| self.layout.factories[turn % factories].push(product));
-        (0..factories).for_each(|factory| self.refresh(factory, meter));
+        for factory in 0..factories {
+            self.refresh(factory, meter);
+        }
     }
 }

@@ -6,10 +6,10 @@ use shoptune_shop::hybrid::{Batch, Finish, HybridShop, Machines, Timetable};
 use shoptune_shop::{Job, Schedule, Time};
 
 use super::hybrid::{Timed, weigh};
-use super::workspace::{Pressure, Step, Workspace, random_place};
+use super::workspace::{Attempt, Pressure, Workspace, random_place};
 use crate::place::rearrange;
 
-/// The share of the steps that justify a factory: every operation to the right, then back to the left.
+/// The share of the attempts that justify a factory: every operation to the right, then back to the left.
 const JUSTIFICATIONS: f64 = 0.02;
 /// A job passes one of its next so many, since a longer jump at some stages only makes the others wait.
 const NEIGHBOURS: usize = 3;
@@ -67,7 +67,9 @@ impl Timer<'_> {
     fn time(&mut self, index: usize, factory: &mut Factory, derived: usize, meter: &mut Meter) {
         let count = factory.orders.len() / self.shop.stages;
         meter.charge(factory.orders.len() + (self.shop.stages - derived) * count);
-        factory.orders[..count].iter().for_each(|&job| self.ends[job as usize] = 0);
+        for &job in &factory.orders[..count] {
+            self.ends[job as usize] = 0;
+        }
         for (stage, order) in factory.orders.chunks_exact_mut(count.max(1)).enumerate() {
             if stage >= derived {
                 order.sort_by_key(|&job| self.ends[job as usize]);
@@ -89,8 +91,8 @@ impl Timer<'_> {
         meter.charge(6 * factory.orders.len());
         for backwards in [false, true] {
             factory.orders.iter().take(count).for_each(|&job| self.ends[job as usize] = 0);
-            for step in 0..factory.orders.len() / count {
-                let stage = if backwards { self.shop.stages - 1 - step } else { step };
+            for done in 0..factory.orders.len() / count {
+                let stage = if backwards { self.shop.stages - 1 - done } else { done };
                 let order = &mut factory.orders[stage * count..][..count];
                 self.run_stage(index, stage, order);
                 order.reverse();
@@ -155,7 +157,7 @@ impl<'a> StageOrders<'a> {
     }
 
     /// Changes the first trial. Returns the stage from which orders are to follow readiness.
-    fn change_within(&mut self, home: usize, position: usize, step: &Step, run: &mut Run) -> usize {
+    fn change_within(&mut self, home: usize, position: usize, attempt: &Attempt, run: &mut Run) -> usize {
         let (stages, count) = (self.timer.shop.stages, self.count(&self.factories[home]));
         let (trial, stage) = (&mut self.trials[0], run.random.below(stages));
         if run.random.chance(JUSTIFICATIONS) {
@@ -166,8 +168,8 @@ impl<'a> StageOrders<'a> {
         let (from, to) = if run.random.chance(0.5) { (position, nearby) } else { (nearby, position) };
         let job = trial.orders[stage * count + from];
         let kind = run.random.pick(&[Stages::All, Stages::ThisOne, Stages::FromThisOne, Stages::UpToThisOne]);
-        let other = trial.orders
-            [stage * count + if kind == Stages::All { step.near(from, count, &mut run.random) } else { to }];
+        let other = trial.orders[stage * count
+            + if kind == Stages::All { attempt.near(from, count, &mut run.random) } else { to }];
         let span = match kind {
             Stages::All => 0..stages,
             Stages::ThisOne => stage..stage + 1,
@@ -178,7 +180,7 @@ impl<'a> StageOrders<'a> {
             if let Some((from, to)) =
                 order.iter().position(|&one| one == job).zip(order.iter().position(|&one| one == other))
             {
-                rearrange(order, from, to, step.swap);
+                rearrange(order, from, to, attempt.swap);
             }
         }
         if run.random.chance(RESORTED) { span.start + 1 } else { stages }
@@ -189,16 +191,17 @@ impl<'a> StageOrders<'a> {
         &mut self,
         [home, away]: [usize; 2],
         position: usize,
-        step: &Step,
+        attempt: &Attempt,
         run: &mut Run,
     ) -> bool {
         let (shop, count, [own, other]) =
             (self.timer.shop, self.count(&self.factories[away]), &mut self.trials);
         let (job, slot) = (own.orders[position], run.random.below(count + 1));
         let partner = other.orders[..count].get(slot).copied();
-        match partner.filter(|_| step.swap) {
+        match partner.filter(|_| attempt.swap) {
             Some(partner) if shop.fits(job, away) && shop.fits(partner, home) => {
-                [own, other].into_iter().for_each(|trial| trial.exchange(job, partner))
+                own.exchange(job, partner);
+                other.exchange(job, partner);
             }
             None if shop.fits(job, away) => {
                 own.take_out(job);
@@ -254,18 +257,18 @@ impl Workspace for StageOrders<'_> {
         self.factories.iter().map(|factory| f64::from(self.energy_of(pressure, factory))).sum()
     }
 
-    fn step(&mut self, step: &Step, run: &mut Run) -> bool {
+    fn attempt(&mut self, attempt: &Attempt, run: &mut Run) -> bool {
         let (home, position) =
             random_place(self.factories.iter().map(|factory| self.count(factory)), &mut run.random);
         let pair = [home, run.random.other_than(home, self.factories.len())];
-        let touched = &pair[..if step.between && pair[1] != home { 2 } else { 1 }];
+        let touched = &pair[..if attempt.between && pair[1] != home { 2 } else { 1 }];
         touched
             .iter()
             .zip(&mut self.trials)
             .for_each(|(&index, trial)| trial.clone_from(&self.factories[index]));
         let derived = match touched.len() {
-            1 => self.change_within(home, position, step, run),
-            _ if self.change_between(pair, position, step, run) => {
+            1 => self.change_within(home, position, attempt, run),
+            _ if self.change_between(pair, position, attempt, run) => {
                 run.random.pick(&[1, self.timer.shop.stages])
             }
             _ => return false,
@@ -278,10 +281,11 @@ impl Workspace for StageOrders<'_> {
             .iter()
             .zip(&self.trials)
             .map(|(&index, trial)| {
-                self.energy_of(&step.pressure, trial) - self.energy_of(&step.pressure, &self.factories[index])
+                self.energy_of(&attempt.pressure, trial)
+                    - self.energy_of(&attempt.pressure, &self.factories[index])
             })
             .sum();
-        let accepted = rise <= step.tolerance(&mut run.random);
+        let accepted = rise <= attempt.tolerance(&mut run.random);
         if accepted {
             touched
                 .iter()

@@ -1,5 +1,6 @@
 use shoptune_core::budget::Budget;
 use shoptune_core::random::Random;
+use shoptune_core::space::Settings;
 use shoptune_shop::{check, samples};
 
 use super::*;

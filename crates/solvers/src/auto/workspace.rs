@@ -35,7 +35,7 @@ pub trait Workspace {
     fn prepare(&mut self, _progress: f64, _meter: &mut Meter) {}
 
     /// Tries a move, or a batch of them. Returns whether the solution changed.
-    fn step(&mut self, step: &Step, run: &mut Run) -> bool;
+    fn attempt(&mut self, attempt: &Attempt, run: &mut Run) -> bool;
 }
 
 /// A workspace whose items can be placed one by one, which constructing and rebuilding need.
@@ -83,7 +83,8 @@ impl Pressure {
     }
 }
 
-pub struct Step {
+/// What kind of move a workspace is to try, and how to judge it.
+pub struct Attempt {
     pub temperature: f32,
     pub swap: bool,
     /// Between two factories or machines, if there are two.
@@ -92,11 +93,11 @@ pub struct Step {
     pub pressure: Pressure,
 }
 
-impl Step {
+impl Attempt {
     /// The largest rise in energy that Metropolis accepts this time.
     #[inline]
     pub fn tolerance(&self, random: &mut Random) -> f32 {
-        self.temperature * super::noise::exponential(random)
+        super::annealer::tolerance(self.temperature, random)
     }
 
     /// Another position among `count`: mostly near `position`, and further the larger the reach.

@@ -7,7 +7,7 @@ use shoptune_core::run::Run;
 use shoptune_shop::Job;
 use shoptune_shop::hybrid::Decoder;
 
-use crate::Parameters;
+use super::Settings;
 use crate::job_orders::JobOrders;
 use crate::place::relocate;
 
@@ -24,10 +24,10 @@ pub struct Coc {
 }
 
 impl Coc {
-    pub fn new(iterations: usize, parameters: &Parameters) -> Self {
+    pub(super) fn new(iterations: usize, settings: &Settings) -> Self {
         Self {
             iterations,
-            extreme_rate: parameters.real("coc_extreme_rate"),
+            extreme_rate: settings.coc_extreme_rate.unwrap_or_default(),
             trial: Vec::new(),
             best: JobOrders::empty(0),
         }

@@ -4,9 +4,9 @@ use shoptune_core::chain::Solution;
 use shoptune_core::run::Run;
 use shoptune_shop::hybrid::{Decoder, HybridShop};
 
+use super::Settings;
 use super::local_search::LocalSearch;
 use super::weights::Weights;
-use crate::Parameters;
 use crate::job_orders::JobOrders;
 use crate::place::Place;
 
@@ -31,12 +31,12 @@ pub struct Lbc {
 }
 
 impl Lbc {
-    pub fn new(iterations: usize, shop: &HybridShop, parameters: &Parameters) -> Self {
+    pub(super) fn new(iterations: usize, shop: &HybridShop, settings: &Settings) -> Self {
         Self {
             iterations,
-            extreme_rate: parameters.real("lbc_extreme_rate"),
-            multiple_rate: parameters.real("lbc_multiple_rate"),
-            local_search: LocalSearch::new(shop, parameters),
+            extreme_rate: settings.lbc_extreme_rate.unwrap_or_default(),
+            multiple_rate: settings.lbc_multiple_rate.unwrap_or_default(),
+            local_search: LocalSearch::new(shop, settings),
             best: JobOrders::empty(shop.factories()),
             loads: Vec::new(),
             heaviest: Vec::new(),
@@ -116,7 +116,10 @@ impl Lbc {
             let job = solution.orders[over].remove(heaviest);
             return solution.orders[under].push(job);
         }
-        let pairs = 1 + (1..MOST_PAIRS).take_while(|_| run.random.chance(self.multiple_rate)).count();
+        let mut pairs = 1;
+        while pairs < MOST_PAIRS && run.random.chance(self.multiple_rate) {
+            pairs += 1;
+        }
         for (&heavy, &light) in self.heaviest.iter().zip(&self.lightest).take(pairs) {
             solution.exchange(
                 shop,

@@ -6,8 +6,8 @@ use shoptune_core::run::Run;
 use shoptune_shop::Job;
 use shoptune_shop::hybrid::{Decoder, HybridShop};
 
+use super::Settings;
 use super::weights::Weights;
-use crate::Parameters;
 use crate::job_orders::JobOrders;
 
 /// Blocks have two to four jobs (section 4.3.2.1).
@@ -45,11 +45,11 @@ pub struct LocalSearch {
 }
 
 impl LocalSearch {
-    pub fn new(shop: &HybridShop, parameters: &Parameters) -> Self {
+    pub(super) fn new(shop: &HybridShop, settings: &Settings) -> Self {
         Self {
-            block_iterations: parameters.count("lbc_block_iterations") * shop.factories(),
-            machine_iterations: parameters.count("lbc_machine_iterations"),
-            weight_iterations: parameters.count("lbc_weight_iterations"),
+            block_iterations: settings.lbc_block_iterations.unwrap_or_default() * shop.factories(),
+            machine_iterations: settings.lbc_machine_iterations.unwrap_or_default(),
+            weight_iterations: settings.lbc_weight_iterations.unwrap_or_default(),
             input: JobOrders::empty(0),
             result: JobOrders::empty(0),
             trial: Vec::new(),
@@ -132,7 +132,9 @@ impl LocalSearch {
                         .filter(|&&job| !std::mem::replace(&mut self.placed[job as usize], true)),
                 );
             }
-            self.rows.iter().for_each(|&job| self.placed[job as usize] = false);
+            for &job in &self.rows {
+                self.placed[job as usize] = false;
+            }
             if !self.try_order(factory, decoder, run) {
                 return;
             }

@@ -8,21 +8,23 @@ mod qlc;
 mod small;
 mod weights;
 
+use serde::Deserialize;
 use shoptune_core::chain;
 use shoptune_core::chain::{Pool, State};
 use shoptune_core::error::Result;
 use shoptune_core::run::Run;
-use shoptune_core::space::{Parameter, Range, Space};
+use shoptune_core::space::{self, Parameter, Range, Space};
 use shoptune_shop::hybrid::{Decoder, HybridShop, Ties};
 use shoptune_shop::{Form, Instance, Schedule, Shop};
 
 use self::coc::Coc;
 use self::lbc::Lbc;
-use self::qlc::Qlc;
+use self::qlc::{Qlc, Reward};
 use self::small::Small;
 use self::weights::Weights;
+use super::Solver;
 use super::job_orders::JobOrders;
-use super::{Parameters, Solver};
+use crate::settings::typed;
 
 /// The paper's three and the two halves of its COC. The [`small`] ones after them are ours.
 const POOL: Pool = Pool {
@@ -64,6 +66,9 @@ pub const SOLVER: Solver = Solver {
     forms: &[Form::Hybrid],
     revision: 3,
     steps: "component calls",
+    shorter_steps: Some("lower lbc_iterations, qlc_episodes and coc_iterations"),
+    papers_blocking_form: None,
+    is_tuned_by_grid: true,
     pool: Some(|_| POOL),
     space,
     classes: |_| Ok(Vec::new()),
@@ -71,6 +76,30 @@ pub const SOLVER: Solver = Solver {
     grid: |_| "",
     search,
 };
+
+/// [`space`] says what each means. The settings of a component are `None` if the chain cannot reach it. It is then built with
+/// zeros, and never called.
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+struct Settings {
+    impact_decay: f64,
+    lbc_iterations: Option<f64>,
+    lbc_block_iterations: Option<usize>,
+    lbc_machine_iterations: Option<usize>,
+    lbc_weight_iterations: Option<usize>,
+    lbc_extreme_rate: Option<f64>,
+    lbc_multiple_rate: Option<f64>,
+    qlc_episodes: Option<f64>,
+    qlc_timestamp: Option<usize>,
+    qlc_reward: Option<Reward>,
+    qlc_alpha: Option<f64>,
+    qlc_gamma: Option<f64>,
+    qlc_epsilon: Option<f64>,
+    coc_iterations: Option<f64>,
+    coc_extreme_rate: Option<f64>,
+    shake_moves: Option<usize>,
+    rebuild_jobs: Option<usize>,
+}
 
 fn space(_: Form) -> Result<Space> {
     let per_size = |name: &str, what: &str| {
@@ -123,20 +152,17 @@ fn space(_: Form) -> Result<Space> {
     Ok(space)
 }
 
-fn search(instance: &Instance, parameters: &Parameters, run: &mut Run) -> Schedule {
+fn search(instance: &Instance, values: &space::Settings, run: &mut Run) -> Result<Schedule> {
+    let settings: Settings = typed(values)?;
     let Shop::Hybrid(shop) = &instance.shop else { unreachable!("the registry checks the form") };
-    let mut components = Components::new(shop, parameters);
-    let initial = construction::three_lists(
-        &mut components.decoder,
-        &components.weights,
-        parameters.real("impact_decay"),
-        run,
-    );
+    let mut components = Components::new(shop, &settings);
+    let initial =
+        construction::three_lists(&mut components.decoder, &components.weights, settings.impact_decay, run);
     let apply = |component, state: &mut State<JobOrders>, run: &mut Run| {
         components.apply(COMPONENTS[component], &mut state.current, run)
     };
-    let best = chain::drive(State::new(initial, None), &POOL.matrices(parameters.settings), run, apply);
-    components.decoder.schedule(&best.orders)
+    let best = chain::drive(State::new(initial, None), &POOL.matrices(values), run, apply);
+    Ok(components.decoder.schedule(&best.orders))
 }
 
 struct Components<'a> {
@@ -149,17 +175,16 @@ struct Components<'a> {
 }
 
 impl<'a> Components<'a> {
-    fn new(shop: &'a HybridShop, parameters: &Parameters) -> Self {
-        let iterations = |name| {
-            (parameters.real(name) * (shop.stages * shop.factories()) as f64).round().max(1.0) as usize
-        };
+    fn new(shop: &'a HybridShop, settings: &Settings) -> Self {
+        let iterations =
+            |per_size: f64| (per_size * (shop.stages * shop.factories()) as f64).round().max(1.0) as usize;
         Self {
             decoder: Decoder::new(shop, Ties::ByPosition),
             weights: Weights::new(shop),
-            lbc: Lbc::new(iterations("lbc_iterations"), shop, parameters),
-            qlc: Qlc::new(iterations("qlc_episodes"), shop, parameters),
-            coc: Coc::new(iterations("coc_iterations"), parameters),
-            small: Small::new(parameters),
+            lbc: Lbc::new(iterations(settings.lbc_iterations.unwrap_or_default()), shop, settings),
+            qlc: Qlc::new(iterations(settings.qlc_episodes.unwrap_or_default()), shop, settings),
+            coc: Coc::new(iterations(settings.coc_iterations.unwrap_or_default()), settings),
+            small: Small::new(settings),
         }
     }
 

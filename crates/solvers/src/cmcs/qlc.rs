@@ -2,11 +2,12 @@
 
 use std::collections::VecDeque;
 
+use serde::Deserialize;
 use shoptune_core::run::Run;
 use shoptune_shop::hybrid::{Decoder, Direction, HybridShop, Timetable};
 use shoptune_shop::{Job, Time};
 
-use crate::Parameters;
+use super::Settings;
 use crate::job_orders::JobOrders;
 use crate::q_learning::QTable;
 
@@ -14,6 +15,14 @@ use crate::q_learning::QTable;
 const ACTIONS: usize = 8;
 /// The size of the `pList` in Algorithm 4.
 const ELITES_PER_STAGE: usize = 3;
+
+/// The values of `qlc_reward`.
+#[derive(Clone, Copy, PartialEq, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Reward {
+    Shifted,
+    Literal,
+}
 
 pub struct Qlc {
     episodes: usize,
@@ -36,13 +45,18 @@ struct Policy {
 }
 
 impl Qlc {
-    pub fn new(episodes: usize, shop: &HybridShop, parameters: &Parameters) -> Self {
+    pub(super) fn new(episodes: usize, shop: &HybridShop, settings: &Settings) -> Self {
         Self {
             episodes,
-            timestamp: parameters.count("qlc_timestamp").max(1),
-            epsilon: parameters.real("qlc_epsilon"),
-            table: QTable::new(0, ACTIONS, parameters.real("qlc_alpha"), parameters.real("qlc_gamma")),
-            is_reward_shifted: parameters.word("qlc_reward") == "shifted",
+            timestamp: settings.qlc_timestamp.unwrap_or_default().max(1),
+            epsilon: settings.qlc_epsilon.unwrap_or_default(),
+            table: QTable::new(
+                0,
+                ACTIONS,
+                settings.qlc_alpha.unwrap_or_default(),
+                settings.qlc_gamma.unwrap_or_default(),
+            ),
+            is_reward_shifted: settings.qlc_reward == Some(Reward::Shifted),
             waiting: VecDeque::new(),
             actions: Vec::new(),
             order: Vec::new(),

@@ -8,7 +8,7 @@ use shoptune_core::run::Run;
 use shoptune_shop::hybrid::Decoder;
 use shoptune_shop::{Job, Time};
 
-use crate::Parameters;
+use super::Settings;
 use crate::job_orders::JobOrders;
 use crate::place::{Place, rearrange};
 
@@ -35,10 +35,10 @@ struct Insertion {
 }
 
 impl Small {
-    pub fn new(parameters: &Parameters) -> Self {
+    pub(super) fn new(settings: &Settings) -> Self {
         Self {
-            shake_moves: parameters.count("shake_moves"),
-            rebuild_jobs: parameters.count("rebuild_jobs"),
+            shake_moves: settings.shake_moves.unwrap_or_default(),
+            rebuild_jobs: settings.rebuild_jobs.unwrap_or_default(),
             jobs: Vec::new(),
             trial: Vec::new(),
             kept: JobOrders::empty(0),

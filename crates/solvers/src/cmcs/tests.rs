@@ -3,18 +3,18 @@ use std::collections::BTreeSet;
 use shoptune_core::budget::Budget;
 use shoptune_core::chain::Solution;
 use shoptune_core::random::Random;
-use shoptune_core::space::{Settings, Value};
+use shoptune_core::space::Value;
 use shoptune_shop::{Job, check, samples};
 
 use super::*;
 
+/// With a chain that reaches every component, so that all their parameters are active.
 fn settings(pairs: &[(&str, f64)]) -> Settings {
-    SOLVER
-        .complete(
-            Form::Hybrid,
-            &pairs.iter().map(|&(name, value)| (name.into(), Value::Real(value))).collect(),
-        )
-        .unwrap()
+    let mut values: space::Settings =
+        pairs.iter().map(|&(name, value)| (name.into(), Value::Real(value))).collect();
+    values.insert("matrices".into(), "uniform".into());
+    values.extend(POOL.components.iter().map(|name| (format!("uniform_{name}"), Value::Flag(true))));
+    typed(&SOLVER.complete(Form::Hybrid, &values).unwrap()).unwrap()
 }
 
 #[test]
@@ -60,7 +60,7 @@ fn every_component_leaves_a_plan_that_passes_the_checker_at_its_price() {
         let mut random = Random::new(seed);
         let shop = samples::hybrid(12, &mut random);
         let instance = Instance::unnamed(Shop::Hybrid(shop.clone())).unwrap();
-        let mut components = Components::new(&shop, &Parameters::unchecked(&settings));
+        let mut components = Components::new(&shop, &settings);
         let mut run = Run::new(Budget::Work(random.pick(&[300, 5000, u64::MAX])), seed);
         let mut solution =
             construction::three_lists(&mut components.decoder, &components.weights, 0.5, &mut run);
@@ -82,8 +82,7 @@ fn the_q_table_learns_a_better_order_than_it_was_given() {
     // By Johnson's rule the last job belongs first; the others are alike.
     let rows = [[9, 9], [9, 9], [9, 9], [1, 30]].map(|times| times.map(|time| (time, 1)).to_vec());
     let shop = HybridShop::from_rows(vec![vec![1, 1]], &rows);
-    let mut components =
-        Components::new(&shop, &Parameters::unchecked(&settings(&[("qlc_episodes", 300.0)])));
+    let mut components = Components::new(&shop, &settings(&[("qlc_episodes", 300.0)]));
     let mut run = Run::new(Budget::Work(u64::MAX), 1);
     let solution = construction::distribute(&[0, 1, 2, 3], &mut components.decoder, &mut run.meter);
     components.qlc.train(0, &solution, &mut components.decoder, &mut run);
@@ -94,7 +93,7 @@ fn the_q_table_learns_a_better_order_than_it_was_given() {
 fn each_call(component: Component, mut observe: impl FnMut(&JobOrders, &JobOrders)) {
     for seed in 0..60 {
         let shop = samples::hybrid(12, &mut Random::new(seed));
-        let mut components = Components::new(&shop, &Parameters::unchecked(&settings(&[])));
+        let mut components = Components::new(&shop, &settings(&[]));
         let mut run = Run::new(Budget::Work(u64::MAX), seed);
         let mut solution =
             construction::three_lists(&mut components.decoder, &components.weights, 0.5, &mut run);

@@ -123,7 +123,9 @@ impl<'a> Workshop<'a> {
 
     pub fn best_schedule(&self) -> Schedule {
         let mut sequences = vec![Vec::new(); self.shop.machines()];
-        self.best.cells.iter().for_each(|cell| sequences[cell.machine as usize].push(cell.job));
+        for cell in &self.best.cells {
+            sequences[cell.machine as usize].push(cell.job);
+        }
         let schedule = self.shop.schedule(&sequences);
         debug_assert!(schedule.objective == self.best.makespan);
         schedule

@@ -1,13 +1,24 @@
 //! The textbook imperialist competitive algorithm: assimilation, revolution, exchange and competition.
 
+use serde::Deserialize;
 use shoptune_core::error::Result;
 use shoptune_core::random::Random;
 use shoptune_core::run::Run;
-use shoptune_core::space::{Parameter, Range, Space};
+use shoptune_core::space::{self, Parameter, Range, Space};
 use shoptune_shop::{Form, Instance, Schedule, Shop};
 
 use super::encoding::{Cell, Encoding, Workshop};
-use crate::Parameters;
+use crate::settings::typed;
+
+/// [`space`] says what each means.
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+struct Settings {
+    countries: usize,
+    imperialist_share: f64,
+    revolution_rate: f64,
+    colony_weight: f64,
+}
 
 pub fn space(_: Form) -> Result<Space> {
     Space::new(vec![
@@ -25,22 +36,22 @@ struct Empire {
     colonies: Vec<Encoding>,
 }
 
-pub fn search(instance: &Instance, parameters: &Parameters, run: &mut Run) -> Schedule {
+pub fn search(instance: &Instance, values: &space::Settings, run: &mut Run) -> Result<Schedule> {
+    let settings: Settings = typed(values)?;
     let Shop::Parallel(shop) = &instance.shop else { unreachable!("the registry checks the form") };
     let mut workshop = Workshop::new(shop);
     let mut countries = vec![workshop.random(run)];
-    while countries.len() < parameters.count("countries") && !run.meter.exhausted() {
+    while countries.len() < settings.countries && !run.meter.exhausted() {
         countries.push(workshop.random(run));
     }
-    let mut empires = found_empires(countries, parameters.real("imperialist_share"), &mut run.random);
-    let (revolution_rate, colony_weight) =
-        (parameters.real("revolution_rate"), parameters.real("colony_weight"));
+    let mut empires = found_empires(countries, settings.imperialist_share, &mut run.random);
+    let Settings { revolution_rate, colony_weight, .. } = settings;
     let mut taken = vec![false; shop.jobs()];
     while run.next_step() {
         for Empire { imperialist, colonies } in &mut empires {
             for colony in colonies {
                 if run.meter.exhausted() {
-                    return workshop.best_schedule();
+                    return Ok(workshop.best_schedule());
                 }
                 assimilate(&mut colony.cells, &imperialist.cells, &mut taken, &mut run.random);
                 if run.random.chance(revolution_rate) {
@@ -55,7 +66,7 @@ pub fn search(instance: &Instance, parameters: &Parameters, run: &mut Run) -> Sc
         }
         compete(&mut empires, colony_weight, &mut run.random);
     }
-    workshop.best_schedule()
+    Ok(workshop.best_schedule())
 }
 
 /// An empire's power is how far its cost lies below the worst.
@@ -70,7 +81,9 @@ fn found_empires(mut countries: Vec<Encoding>, share: f64, random: &mut Random) 
     let powers = powers(&countries.iter().map(|country| country.makespan as f64).collect::<Vec<_>>());
     let mut empires: Vec<Empire> =
         countries.into_iter().map(|imperialist| Empire { imperialist, colonies: Vec::new() }).collect();
-    colonies.into_iter().for_each(|colony| empires[random.roulette(&powers)].colonies.push(colony));
+    for colony in colonies {
+        empires[random.roulette(&powers)].colonies.push(colony);
+    }
     empires
 }
 
@@ -79,7 +92,9 @@ fn assimilate(colony: &mut Vec<Cell>, imperialist: &[Cell], taken: &mut [bool], 
     let (first, last) = random.two_positions(colony.len());
     let segment = &imperialist[first..=last];
     taken.fill(false);
-    segment.iter().for_each(|cell| taken[cell.job as usize] = true);
+    for cell in segment.iter() {
+        taken[cell.job as usize] = true;
+    }
     colony.retain(|cell| !taken[cell.job as usize]);
     colony.splice(first..first, segment.iter().copied());
 }

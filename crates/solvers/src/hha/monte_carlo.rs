@@ -1,13 +1,23 @@
 //! The hyper-heuristic's core (section 4.1).
 
+use serde::Deserialize;
 use shoptune_core::error::Result;
 use shoptune_core::random::Random;
 use shoptune_core::run::Run;
-use shoptune_core::space::{Parameter, Range, Space};
+use shoptune_core::space::{self, Parameter, Range, Space};
 use shoptune_shop::{Form, Instance, Schedule, Shop};
 
 use super::encoding::{Encoding, Neighbourhood, Workshop};
-use crate::Parameters;
+use crate::settings::typed;
+
+/// [`space`] says what each means.
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+struct Settings {
+    scale: f64,
+    tries: usize,
+    tries_per_job: f64,
+}
 
 pub fn space(_: Form) -> Result<Space> {
     // The paper gives no values. These did best in a small grid on generated instances of its sizes.
@@ -22,12 +32,13 @@ pub fn space(_: Form) -> Result<Space> {
     ])
 }
 
-pub fn search(instance: &Instance, parameters: &Parameters, run: &mut Run) -> Schedule {
+pub fn search(instance: &Instance, values: &space::Settings, run: &mut Run) -> Result<Schedule> {
+    let settings: Settings = typed(values)?;
     let Shop::Parallel(shop) = &instance.shop else { unreachable!("the registry checks the form") };
-    let scale = parameters.real("scale");
+    let scale = settings.scale;
     // The best of many neighbours in a small shop is hardly ever worse, and then no rule has anything to accept.
-    let for_size = (parameters.real("tries_per_job") * shop.jobs() as f64).ceil() as usize;
-    let tries = parameters.count("tries").min(for_size);
+    let for_size = (settings.tries_per_job * shop.jobs() as f64).ceil() as usize;
+    let tries = settings.tries.min(for_size);
     let mut workshop = Workshop::new(shop);
     let mut current = workshop.random(run);
     let mut proposals = [(); 4].map(|()| current.clone());
@@ -36,7 +47,7 @@ pub fn search(instance: &Instance, parameters: &Parameters, run: &mut Run) -> Sc
         for (neighbourhood, proposal) in Neighbourhood::ALL.into_iter().zip(&mut proposals) {
             for attempt in 0..tries {
                 if run.meter.exhausted() {
-                    return workshop.best_schedule();
+                    return Ok(workshop.best_schedule());
                 }
                 trial.clone_from(&current);
                 workshop.change(neighbourhood, &mut trial.cells, &mut run.random);
@@ -60,7 +71,7 @@ pub fn search(instance: &Instance, parameters: &Parameters, run: &mut Run) -> Sc
             }
         }
     }
-    workshop.best_schedule()
+    Ok(workshop.best_schedule())
 }
 
 /// A loss passes with probability exp(-loss · iteration / scale).

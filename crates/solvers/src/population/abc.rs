@@ -1,12 +1,19 @@
 //! The discrete artificial bee colony: employed bees, onlookers and a scout.
 
+use serde::Deserialize;
 use shoptune_core::chain::Solution;
 use shoptune_core::space::{Parameter, Range};
 
 use super::local_search::{SMALL_MOVES, make_move};
 use super::{Context, Metaheuristic};
-use crate::Parameters;
 use crate::job_orders::JobOrders;
+
+/// Its [parameters](Metaheuristic::parameters) say what each means.
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Settings {
+    limit: usize,
+}
 
 pub struct Colony {
     limit: usize,
@@ -16,6 +23,8 @@ pub struct Colony {
 }
 
 impl Metaheuristic for Colony {
+    type Settings = Settings;
+
     fn parameters() -> Vec<Parameter> {
         vec![
             Parameter::range("limit", Range::integer(1, 10_000).log(), 100.0)
@@ -23,9 +32,9 @@ impl Metaheuristic for Colony {
         ]
     }
 
-    fn new(members: &[JobOrders], parameters: &Parameters, _: &mut Context) -> Self {
+    fn new(members: &[JobOrders], settings: Settings, _: &mut Context) -> Self {
         Self {
-            limit: parameters.count("limit"),
+            limit: settings.limit,
             failures: vec![0; members.len()],
             nectar: Vec::new(),
             trial: JobOrders::empty(0),
@@ -33,11 +42,14 @@ impl Metaheuristic for Colony {
     }
 
     fn evolve(&mut self, members: &mut [JobOrders], context: &mut Context) {
-        (0..members.len()).for_each(|source| self.visit(source, members, context));
+        for source in 0..members.len() {
+            self.visit(source, members, context);
+        }
         self.nectar.clear();
         self.nectar.extend(members.iter().map(|member| 1.0 / (1.0 + member.objective() as f64)));
-        (0..members.len())
-            .for_each(|_| self.visit(context.run.random.roulette(&self.nectar), members, context));
+        for _ in 0..members.len() {
+            self.visit(context.run.random.roulette(&self.nectar), members, context);
+        }
         let stalest = (0..members.len()).max_by_key(|&source| self.failures[source]).unwrap_or(0);
         if self.failures[stalest] > self.limit && !context.exhausted() {
             members[stalest] = context.random_plan();

@@ -22,7 +22,9 @@ impl Crossover {
         self.sequence.clear();
         self.sequence.extend(child.orders.iter().flatten());
         self.inherited.fill(false);
-        self.sequence[first..=last].iter().for_each(|&job| self.inherited[job as usize] = true);
+        for &job in &self.sequence[first..=last] {
+            self.inherited[job as usize] = true;
+        }
         let donated = mate.orders.iter().flatten().filter(|&&job| !self.inherited[job as usize]);
         for (position, &job) in (0..first).chain(last + 1..).zip(donated) {
             self.sequence[position] = job;
@@ -35,6 +37,8 @@ impl Crossover {
                 order.extract_if(.., |job| !context.shop.fits(*job, factory)).map(|job| (job, factory)),
             );
         }
-        misfits.into_iter().for_each(|(job, factory)| child.append(context.shop, job, factory));
+        for (job, factory) in misfits {
+            child.append(context.shop, job, factory);
+        }
     }
 }

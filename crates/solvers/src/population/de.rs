@@ -1,11 +1,19 @@
 //! DE/rand/1/bin on random keys.
 
+use serde::Deserialize;
 use shoptune_core::chain::Solution;
 use shoptune_core::space::{Parameter, Range};
 
 use super::{Context, Metaheuristic, keys};
-use crate::Parameters;
 use crate::job_orders::JobOrders;
+
+/// Its [parameters](Metaheuristic::parameters) say what each means.
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Settings {
+    scale: f64,
+    crossover_rate: f64,
+}
 
 pub struct Differential {
     scale: f64,
@@ -16,6 +24,8 @@ pub struct Differential {
 }
 
 impl Metaheuristic for Differential {
+    type Settings = Settings;
+
     fn parameters() -> Vec<Parameter> {
         vec![
             Parameter::range("scale", Range::real(0.0, 2.0), 0.5).help("F: weight of the difference vector"),
@@ -23,10 +33,10 @@ impl Metaheuristic for Differential {
         ]
     }
 
-    fn new(members: &[JobOrders], parameters: &Parameters, context: &mut Context) -> Self {
+    fn new(members: &[JobOrders], settings: Settings, context: &mut Context) -> Self {
         Self {
-            scale: parameters.real("scale"),
-            crossover_rate: parameters.real("crossover_rate"),
+            scale: settings.scale,
+            crossover_rate: settings.crossover_rate,
             keys: members.iter().map(|member| keys::of(member, context.shop.jobs)).collect(),
             trial_keys: Vec::new(),
             trial: members[0].clone(),

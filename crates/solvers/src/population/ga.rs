@@ -1,13 +1,22 @@
 //! A generational GA: tournaments, order crossover, mutation and one elite.
 
+use serde::Deserialize;
 use shoptune_core::chain::Solution;
 use shoptune_core::space::{Parameter, Range};
 
 use super::crossover::Crossover;
 use super::local_search::mutate;
 use super::{Context, Metaheuristic};
-use crate::Parameters;
 use crate::job_orders::JobOrders;
+
+/// Its [parameters](Metaheuristic::parameters) say what each means.
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Settings {
+    crossover_rate: f64,
+    mutation_rate: f64,
+    tournament: usize,
+}
 
 pub struct Genetic {
     crossover_rate: f64,
@@ -18,6 +27,8 @@ pub struct Genetic {
 }
 
 impl Metaheuristic for Genetic {
+    type Settings = Settings;
+
     fn parameters() -> Vec<Parameter> {
         vec![
             Parameter::share("crossover_rate", 0.8).help("chance that a child has two parents"),
@@ -27,11 +38,11 @@ impl Metaheuristic for Genetic {
         ]
     }
 
-    fn new(members: &[JobOrders], parameters: &Parameters, context: &mut Context) -> Self {
+    fn new(members: &[JobOrders], settings: Settings, context: &mut Context) -> Self {
         Self {
-            crossover_rate: parameters.real("crossover_rate"),
-            mutation_rate: parameters.real("mutation_rate"),
-            tournament: parameters.count("tournament"),
+            crossover_rate: settings.crossover_rate,
+            mutation_rate: settings.mutation_rate,
+            tournament: settings.tournament,
             parents: members.to_vec(),
             crossover: Crossover::new(context.shop.jobs),
         }

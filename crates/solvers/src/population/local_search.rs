@@ -4,14 +4,13 @@ use shoptune_core::chain::Solution;
 use shoptune_core::random::Random;
 use shoptune_shop::hybrid::HybridShop;
 
-use super::Context;
-use crate::Parameters;
+use super::{Context, LocalSearchChoice, Settings};
 use crate::job_orders::JobOrders;
 use crate::place::{Place, relocate};
 use crate::q_learning::QTable;
 
 #[derive(Clone, Copy)]
-pub enum Move {
+pub enum MoveKind {
     InsertWithin,
     SwapWithin,
     InsertElsewhere,
@@ -22,13 +21,13 @@ pub enum Move {
 }
 
 /// In the order of Figs. 4 to 9.
-const MOVES: [Move; SEARCHES] = {
-    use Move::{InsertElsewhere, InsertWithin, Reverse, SwapElsewhere, SwapFactories, SwapWithin};
+const MOVES: [MoveKind; SEARCHES] = {
+    use MoveKind::{InsertElsewhere, InsertWithin, Reverse, SwapElsewhere, SwapFactories, SwapWithin};
     [InsertWithin, SwapWithin, InsertElsewhere, SwapElsewhere, SwapFactories, Reverse]
 };
 const SEARCHES: usize = 6;
 /// Those that move a single job or pair. They serve GA and ABC as mutations too.
-pub const SMALL_MOVES: &[Move] = MOVES.split_at(4).0;
+pub const SMALL_MOVES: &[MoveKind] = MOVES.split_at(4).0;
 
 pub struct LocalSearch {
     steps: usize,
@@ -53,12 +52,14 @@ impl Chooser {
 }
 
 impl LocalSearch {
-    pub fn new(parameters: &Parameters) -> Self {
+    pub(super) fn new(settings: &Settings) -> Self {
+        // Without Q-learning every choice is random, and the table learns at the rate 0.
         let epsilon =
-            if parameters.word("local_search") == "q-learning" { parameters.real("epsilon") } else { 1.0 };
-        let table = QTable::new(SEARCHES, SEARCHES, parameters.real("alpha"), parameters.real("gamma"));
+            settings.epsilon.filter(|_| settings.local_search == LocalSearchChoice::QLearning).unwrap_or(1.0);
+        let table =
+            QTable::new(SEARCHES, SEARCHES, settings.alpha.unwrap_or(0.0), settings.gamma.unwrap_or(0.0));
         Self {
-            steps: parameters.count("local_steps"),
+            steps: settings.local_steps.unwrap_or(0),
             chooser: Chooser { table, epsilon, last: 0 },
             trial: JobOrders::empty(0),
         }
@@ -77,7 +78,9 @@ impl LocalSearch {
                 let critical = solution.critical();
                 let other = make_move(MOVES[search], &mut self.trial, critical, shop, random);
                 self.trial.decode(critical, decoder, &mut run.meter);
-                other.inspect(|&other| self.trial.decode(other, decoder, &mut run.meter));
+                if let Some(other) = other {
+                    self.trial.decode(other, decoder, &mut run.meter);
+                }
                 let improved = self.trial.objective() < solution.objective();
                 if improved {
                     std::mem::swap(solution, &mut self.trial);
@@ -97,7 +100,7 @@ pub fn mutate(solution: &mut JobOrders, shop: &HybridShop, random: &mut Random) 
 
 /// Makes a move in the factory. Returns the other factory it may have changed.
 pub fn make_move(
-    kind: Move,
+    kind: MoveKind,
     solution: &mut JobOrders,
     factory: usize,
     shop: &HybridShop,
@@ -111,25 +114,28 @@ pub fn make_move(
     let position = random.below(jobs);
     let all_fit = |from: usize, to: usize| solution.orders[from].iter().all(|&job| shop.fits(job, to));
     match kind {
-        Move::InsertWithin => {
+        MoveKind::InsertWithin => {
             relocate(&mut solution.orders[factory], position, random.other_than(position, jobs))
         }
-        Move::SwapWithin => solution.orders[factory].swap(position, random.other_than(position, jobs)),
-        Move::InsertElsewhere if other != factory && shop.fits(solution.orders[factory][position], other) => {
+        MoveKind::SwapWithin => solution.orders[factory].swap(position, random.other_than(position, jobs)),
+        MoveKind::InsertElsewhere
+            if other != factory && shop.fits(solution.orders[factory][position], other) =>
+        {
             let job = solution.orders[factory].remove(position);
             solution.orders[other].insert(random.below(others + 1), job);
         }
-        Move::SwapElsewhere if others > 0 => {
+        MoveKind::SwapElsewhere if others > 0 => {
             let partner = Place { factory: other, position: random.below(others) };
             solution.exchange(shop, Place { factory, position }, partner);
         }
-        Move::SwapFactories if all_fit(factory, other) && all_fit(other, factory) => {
+        MoveKind::SwapFactories if all_fit(factory, other) && all_fit(other, factory) => {
             solution.orders.swap(factory, other)
         }
-        Move::Reverse => solution.orders[factory].reverse(),
+        MoveKind::Reverse => solution.orders[factory].reverse(),
         _ => {}
     }
-    let reaches_other = matches!(kind, Move::InsertElsewhere | Move::SwapElsewhere | Move::SwapFactories);
+    let reaches_other =
+        matches!(kind, MoveKind::InsertElsewhere | MoveKind::SwapElsewhere | MoveKind::SwapFactories);
     (reaches_other && other != factory).then_some(other)
 }
 

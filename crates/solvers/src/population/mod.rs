@@ -9,16 +9,19 @@ mod keys;
 mod local_search;
 mod pso;
 
+use serde::Deserialize;
+use serde::de::DeserializeOwned;
 use shoptune_core::chain::Solution;
 use shoptune_core::error::Result;
 use shoptune_core::run::Run;
-use shoptune_core::space::{Parameter, Range, Space};
+use shoptune_core::space::{self, Parameter, Range, Space};
 use shoptune_shop::hybrid::{Decoder, HybridShop, Ties};
 use shoptune_shop::{Form, Instance, Schedule, Shop};
 
 use self::local_search::LocalSearch;
+use super::Solver;
 use super::job_orders::JobOrders;
-use super::{Parameters, Solver};
+use crate::settings::typed;
 
 pub const GA: Solver = solver::<ga::Genetic>("ga", "Genetic algorithm (Zhu et al. 2024)");
 pub const PSO: Solver = solver::<pso::Swarm>("pso", "Particle swarm optimisation (Zhu et al. 2024)");
@@ -27,8 +30,11 @@ pub const ABC: Solver = solver::<abc::Colony>("abc", "Artificial bee colony (Zhu
 
 /// What tells the four apart.
 trait Metaheuristic {
+    /// A field for each of its own [parameters](Self::parameters).
+    type Settings: DeserializeOwned;
+
     fn parameters() -> Vec<Parameter>;
-    fn new(members: &[JobOrders], parameters: &Parameters, context: &mut Context) -> Self;
+    fn new(members: &[JobOrders], settings: Self::Settings, context: &mut Context) -> Self;
     /// One generation. `members` stay decoded throughout, also if the budget ends.
     fn evolve(&mut self, members: &mut [JobOrders], context: &mut Context);
     /// A local search has improved this member.
@@ -76,6 +82,9 @@ const fn solver<M: Metaheuristic>(name: &'static str, summary: &'static str) -> 
         forms: &[Form::Hybrid],
         revision: 2,
         steps: "generations",
+        shorter_steps: None,
+        papers_blocking_form: None,
+        is_tuned_by_grid: true,
         pool: None,
         space: space::<M>,
         classes: |_| Ok(Vec::new()),
@@ -83,6 +92,28 @@ const fn solver<M: Metaheuristic>(name: &'static str, summary: &'static str) -> 
         grid: |_| "local_search=none,random,q-learning",
         search: search::<M>,
     }
+}
+
+/// What the four have in common. [`space`] says what each means.
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+struct Settings {
+    popsize: usize,
+    local_search: LocalSearchChoice,
+    /// `None` without local search.
+    local_steps: Option<usize>,
+    /// These three are `None` without Q-learning.
+    alpha: Option<f64>,
+    gamma: Option<f64>,
+    epsilon: Option<f64>,
+}
+
+#[derive(Clone, Copy, PartialEq, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+enum LocalSearchChoice {
+    None,
+    Random,
+    QLearning,
 }
 
 fn space<M: Metaheuristic>(_: Form) -> Result<Space> {
@@ -104,16 +135,24 @@ fn space<M: Metaheuristic>(_: Form) -> Result<Space> {
     Space::new(parameters)
 }
 
-fn search<M: Metaheuristic>(instance: &Instance, parameters: &Parameters, run: &mut Run) -> Schedule {
+fn search<M: Metaheuristic>(
+    instance: &Instance,
+    values: &space::Settings,
+    run: &mut Run,
+) -> Result<Schedule> {
+    let own_parameters = M::parameters();
+    let (own, common): (Vec<_>, Vec<_>) =
+        values.iter().partition(|(name, _)| own_parameters.iter().any(|parameter| parameter.name == **name));
+    let (own_settings, settings): (M::Settings, Settings) = (typed(own)?, typed(common)?);
     let Shop::Hybrid(shop) = &instance.shop else { unreachable!("the registry checks the form") };
     let mut context =
         Context { shop, decoder: Decoder::new(shop, Ties::ByPosition), run, best: JobOrders::empty(0) };
     let mut members = vec![context.random_plan()];
-    while members.len() < parameters.count("popsize") && !context.exhausted() {
+    while members.len() < settings.popsize && !context.exhausted() {
         members.push(context.random_plan());
     }
-    let mut metaheuristic = M::new(&members, parameters, &mut context);
-    let mut local_search = LocalSearch::new(parameters);
+    let mut metaheuristic = M::new(&members, own_settings, &mut context);
+    let mut local_search = LocalSearch::new(&settings);
     while context.run.next_step() {
         metaheuristic.evolve(&mut members, &mut context);
         for (index, member) in members.iter_mut().enumerate() {
@@ -122,5 +161,5 @@ fn search<M: Metaheuristic>(instance: &Instance, parameters: &Parameters, run: &
             }
         }
     }
-    context.decoder.schedule(&context.best.orders)
+    Ok(context.decoder.schedule(&context.best.orders))
 }

@@ -28,7 +28,9 @@ fn unassigned(pricer: &mut Pricer, meter: &mut Meter) -> Solution {
         factories: vec![Factory::default(); shop.factories],
         jobs: shop.jobs_by_product().concat(),
     };
-    (0..shop.factories).for_each(|factory| pricer.refresh(&mut solution, factory, meter));
+    for factory in 0..shop.factories {
+        pricer.refresh(&mut solution, factory, meter);
+    }
     solution
 }
 
@@ -56,7 +58,9 @@ pub fn decode(pricer: &mut Pricer, sort_jobs: bool, run: &mut Run) -> Solution {
         line.advance_block(&mut heads[factory], block);
         solution.factories[factory].products.push(product);
     }
-    (0..heads.len()).for_each(|factory| pricer.refresh(&mut solution, factory, &mut run.meter));
+    for factory in 0..heads.len() {
+        pricer.refresh(&mut solution, factory, &mut run.meter);
+    }
     solution
 }
 
@@ -88,7 +92,9 @@ pub fn construct(pricer: &mut Pricer, meter: &mut Meter) -> Solution {
         solution.factories[factory].products.insert(slot, product);
         pricer.refresh(&mut solution, factory, meter);
     }
-    (0..factories).for_each(|factory| pricer.refresh(&mut solution, factory, meter));
+    for factory in 0..factories {
+        pricer.refresh(&mut solution, factory, meter);
+    }
     solution
 }
 

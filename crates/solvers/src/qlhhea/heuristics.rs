@@ -11,7 +11,7 @@ use crate::place::Place;
 pub const HEURISTICS: usize = 12;
 
 #[derive(Clone, Copy, PartialEq)]
-enum Move {
+enum MoveKind {
     JobForward,
     JobBackward,
     JobSwap,
@@ -29,19 +29,19 @@ enum Site {
 }
 
 /// In the paper's order.
-const POOL: [(Move, Site); HEURISTICS] = [
-    (Move::JobForward, Site::Critical),
-    (Move::JobBackward, Site::Critical),
-    (Move::JobSwap, Site::Critical),
-    (Move::JobInverse, Site::Critical),
-    (Move::JobForward, Site::Another),
-    (Move::JobBackward, Site::Another),
-    (Move::JobSwap, Site::Another),
-    (Move::JobInverse, Site::Another),
-    (Move::ProductInsert, Site::Critical),
-    (Move::ProductSwap, Site::Critical),
-    (Move::ProductInsert, Site::Another),
-    (Move::ProductSwap, Site::Another),
+const POOL: [(MoveKind, Site); HEURISTICS] = [
+    (MoveKind::JobForward, Site::Critical),
+    (MoveKind::JobBackward, Site::Critical),
+    (MoveKind::JobSwap, Site::Critical),
+    (MoveKind::JobInverse, Site::Critical),
+    (MoveKind::JobForward, Site::Another),
+    (MoveKind::JobBackward, Site::Another),
+    (MoveKind::JobSwap, Site::Another),
+    (MoveKind::JobInverse, Site::Another),
+    (MoveKind::ProductInsert, Site::Critical),
+    (MoveKind::ProductSwap, Site::Critical),
+    (MoveKind::ProductInsert, Site::Another),
+    (MoveKind::ProductSwap, Site::Another),
 ];
 
 pub struct Heuristics<'a> {
@@ -70,14 +70,14 @@ impl<'a> Heuristics<'a> {
         }
         let place = Place { factory, position: run.random.below(products) };
         match kind {
-            Move::ProductInsert => self.insert_product(solution, place, run),
-            Move::ProductSwap => self.swap_product(solution, place, run),
+            MoveKind::ProductInsert => self.insert_product(solution, place, run),
+            MoveKind::ProductSwap => self.swap_product(solution, place, run),
             _ => self.reorder_jobs(kind, solution, place, run),
         }
         f64::from(before - solution.makespan()) / f64::from(before.max(1))
     }
 
-    fn reorder_jobs(&mut self, kind: Move, solution: &mut Solution, place: Place, run: &mut Run) {
+    fn reorder_jobs(&mut self, kind: MoveKind, solution: &mut Solution, place: Place, run: &mut Run) {
         let range = self.pricer.range(solution.factories[place.factory].products[place.position]);
         if range.len() < 2 {
             return;
@@ -85,8 +85,8 @@ impl<'a> Heuristics<'a> {
         self.trial.clear();
         self.trial.extend(&solution.jobs[range.clone()]);
         let makespan = match kind {
-            Move::JobSwap => self.swap_job(solution, place, run),
-            Move::JobInverse => {
+            MoveKind::JobSwap => self.swap_job(solution, place, run),
+            MoveKind::JobInverse => {
                 let (first, last) = run.random.two_positions(range.len());
                 self.trial[first..=last].reverse();
                 self.pricer.reordered(solution, place, &self.trial, &mut run.meter)
@@ -99,7 +99,7 @@ impl<'a> Heuristics<'a> {
                     .iter()
                     .copied()
                     .zip(0..)
-                    .skip(usize::from(kind == Move::JobBackward))
+                    .skip(usize::from(kind == MoveKind::JobBackward))
                     .take(range.len() - 1);
                 let (makespan, slot) = slots.min().unwrap_or((Tick::MAX, 0));
                 self.trial.insert(slot, job);

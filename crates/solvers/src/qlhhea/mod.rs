@@ -7,9 +7,10 @@ mod pricer;
 mod solution;
 mod strategy;
 
+use serde::Deserialize;
 use shoptune_core::error::Result;
 use shoptune_core::run::Run;
-use shoptune_core::space::{Parameter, Range, Space};
+use shoptune_core::space::{self, Parameter, Range, Space};
 use shoptune_shop::assembly::Line;
 use shoptune_shop::{Form, Instance, Schedule, Shop};
 
@@ -17,8 +18,9 @@ pub use self::construction::decode;
 pub use self::heuristics::Heuristics;
 pub use self::pricer::{Pricer, Speedups};
 use self::solution::Solution;
-use self::strategy::{Individual, Strategy};
-use super::{Parameters, Solver};
+use self::strategy::{Individual, Reward, Strategy};
+use super::Solver;
+use crate::settings::typed;
 
 pub const SOLVER: Solver = Solver {
     name: "qlhhea",
@@ -26,6 +28,9 @@ pub const SOLVER: Solver = Solver {
     forms: &[Form::FactoryMakespan, Form::Permutation],
     revision: 2,
     steps: "generations",
+    shorter_steps: None,
+    papers_blocking_form: Some(Form::FactoryMakespan),
+    is_tuned_by_grid: true,
     pool: None,
     space,
     classes: |_| Ok(Vec::new()),
@@ -33,6 +38,24 @@ pub const SOLVER: Solver = Solver {
     grid: |_| "popsize=10,30,60,90 phi=0.1,0.2,0.3,0.4 lambda=0.1,0.3,0.5,0.7 gamma=0.3,0.5,0.7,0.9",
     search,
 };
+
+/// [`space`] says what each means.
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+struct Settings {
+    popsize: usize,
+    phi: f64,
+    lambda: f64,
+    gamma: f64,
+    epsilon_start: f64,
+    epsilon_end: f64,
+    reward: Reward,
+    product_speedup: bool,
+    job_speedup: bool,
+    constructive: bool,
+    blocking_decoder: bool,
+    q_learning: bool,
+}
 
 fn space(_: Form) -> Result<Space> {
     Space::new(vec![
@@ -57,33 +80,33 @@ fn space(_: Form) -> Result<Space> {
     ])
 }
 
-fn search(instance: &Instance, parameters: &Parameters, run: &mut Run) -> Schedule {
+fn search(instance: &Instance, values: &space::Settings, run: &mut Run) -> Result<Schedule> {
+    let settings: Settings = typed(values)?;
     let Shop::Assembly(shop) = &instance.shop else { unreachable!("the registry checks the form") };
     let line = Line::new(shop);
-    let speedups =
-        Speedups { product: parameters.flag("product_speedup"), job: parameters.flag("job_speedup") };
+    let speedups = Speedups { product: settings.product_speedup, job: settings.job_speedup };
     let mut heuristics = Heuristics::new(Pricer::new(&line, speedups));
-    let mut population = initial_population(&mut heuristics.pricer, parameters, run);
+    let mut population = initial_population(&mut heuristics.pricer, &settings, run);
     population.sort_by_key(Solution::makespan);
     let best = population[0].clone();
     run.meter.reached(line.widened(best.makespan().into()));
     let individuals = population.iter().map(|_| Individual::random(&mut run.random)).collect();
     let mut evolution =
-        Evolution { heuristics, strategy: Strategy::new(parameters), population, individuals, best };
+        Evolution { heuristics, strategy: Strategy::new(&settings), population, individuals, best };
     while run.next_step() {
         evolution.apply_individuals(run);
         evolution.generate_individuals(run);
     }
-    shop.schedule(&evolution.best.sequences(&evolution.heuristics.pricer), None)
+    Ok(shop.schedule(&evolution.best.sequences(&evolution.heuristics.pricer), None))
 }
 
-fn initial_population(pricer: &mut Pricer, parameters: &Parameters, run: &mut Run) -> Vec<Solution> {
+fn initial_population(pricer: &mut Pricer, settings: &Settings, run: &mut Run) -> Vec<Solution> {
     let mut population = Vec::new();
-    if parameters.flag("constructive") {
+    if settings.constructive {
         population.push(construction::construct(pricer, &mut run.meter));
     }
-    while population.is_empty() || population.len() < parameters.count("popsize") && !run.meter.exhausted() {
-        population.push(decode(pricer, parameters.flag("blocking_decoder"), run));
+    while population.is_empty() || population.len() < settings.popsize && !run.meter.exhausted() {
+        population.push(decode(pricer, settings.blocking_decoder, run));
     }
     population
 }

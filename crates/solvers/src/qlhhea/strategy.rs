@@ -1,10 +1,11 @@
 //! The high-level strategy (section 6.3): a state is the last heuristic, an action the next.
 
+use serde::Deserialize;
 use shoptune_core::random::Random;
 use shoptune_core::run::Run;
 
+use super::Settings;
 use super::heuristics::HEURISTICS;
-use crate::Parameters;
 use crate::q_learning::QTable;
 
 /// Eq. 33 pays the reward of the first band whose limit the improvement rate does not exceed.
@@ -18,8 +19,9 @@ struct Band {
     reward: f64,
 }
 
-#[derive(Clone, Copy, PartialEq)]
-enum Reward {
+#[derive(Clone, Copy, PartialEq, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Reward {
     /// Eq. 33 for a gain, and nothing for a failure.
     Paper,
     /// Eq. 33 as printed. It pays a failure like any gain up to 10%, so nearly all rewards are equal.
@@ -62,18 +64,14 @@ pub struct Strategy {
 }
 
 impl Strategy {
-    pub fn new(parameters: &Parameters) -> Self {
+    pub(super) fn new(settings: &Settings) -> Self {
         Self {
-            table: QTable::new(HEURISTICS, HEURISTICS, parameters.real("lambda"), parameters.real("gamma")),
-            learns: parameters.flag("q_learning"),
-            elite_share: parameters.real("phi"),
-            first_epsilon: parameters.real("epsilon_start"),
-            last_epsilon: parameters.real("epsilon_end"),
-            reward: match parameters.word("reward") {
-                "literal" => Reward::Literal,
-                "scale-free" => Reward::ScaleFree,
-                _ => Reward::Paper,
-            },
+            table: QTable::new(HEURISTICS, HEURISTICS, settings.lambda, settings.gamma),
+            learns: settings.q_learning,
+            elite_share: settings.phi,
+            first_epsilon: settings.epsilon_start,
+            last_epsilon: settings.epsilon_end,
+            reward: settings.reward,
             gains_seen: 0.0,
             sum_of_gains: 0.0,
         }

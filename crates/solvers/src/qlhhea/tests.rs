@@ -13,7 +13,7 @@ const PLAIN: Speedups = Speedups { product: false, job: false };
 
 fn strategy(pairs: &[(&str, &str)]) -> Strategy {
     let settings: Settings = pairs.iter().map(|&(name, value)| (name.into(), value.into())).collect();
-    Strategy::new(&Parameters::unchecked(&SOLVER.complete(Form::FactoryMakespan, &settings).unwrap()))
+    Strategy::new(&typed(&SOLVER.complete(Form::FactoryMakespan, &settings).unwrap()).unwrap())
 }
 
 fn unlimited(seed: u64) -> Run {
@@ -28,7 +28,9 @@ fn backward_evaluation_meets_forward_evaluation_on_the_worked_example() {
         [Block { jobs: &[8, 10, 9, 6], assembly: 196 }, Block { jobs: &[12, 14, 11, 15], assembly: 155 }];
     for cut in 0..=2 {
         let (mut head, mut tail) = ([0; 4], [0; 4]);
-        blocks[..cut].iter().for_each(|&block| _ = line.advance_block(&mut head, block));
+        for &block in &blocks[..cut] {
+            line.advance_block(&mut head, block);
+        }
         blocks[cut..].iter().rev().for_each(|&block| line.retreat_block(&mut tail, block));
         assert_eq!(head.iter().zip(tail).map(|(head, tail)| head + tail).max(), Some(777));
     }

@@ -20,7 +20,7 @@ pub enum Heuristic {
 }
 
 #[derive(Clone, Copy)]
-enum Move {
+enum MoveKind {
     Insertion,
     Swap,
 }
@@ -57,10 +57,10 @@ impl<'a> Heuristics<'a> {
         match heuristic {
             Heuristic::JobInsertion => self.rebuild(1, central, run),
             Heuristic::DestructionConstruction => self.rebuild(self.destroyed, central, run),
-            Heuristic::InsertionWithin => self.improve_each(central, Move::Insertion, meter),
-            Heuristic::SwapWithin => self.improve_each(central, Move::Swap, meter),
-            Heuristic::CriticalInsertion => self.relieve_critical(central, Move::Insertion, meter),
-            Heuristic::CriticalSwap => self.relieve_critical(central, Move::Swap, meter),
+            Heuristic::InsertionWithin => self.improve_each(central, MoveKind::Insertion, meter),
+            Heuristic::SwapWithin => self.improve_each(central, MoveKind::Swap, meter),
+            Heuristic::CriticalInsertion => self.relieve_critical(central, MoveKind::Insertion, meter),
+            Heuristic::CriticalSwap => self.relieve_critical(central, MoveKind::Swap, meter),
             Heuristic::Vnd => {
                 let neighbourhoods =
                     [Heuristic::CriticalInsertion, Heuristic::CriticalSwap, Heuristic::SwapWithin];
@@ -100,13 +100,13 @@ impl<'a> Heuristics<'a> {
         insert_all(central, &self.removed, &mut run.meter);
     }
 
-    fn improve_each(&mut self, central: &mut Central, kind: Move, meter: &mut Meter) {
+    fn improve_each(&mut self, central: &mut Central, kind: MoveKind, meter: &mut Meter) {
         for factory in 0..central.factories() {
             while self.improve_first(central, factory, kind, Reach::OwnFactory, meter) {}
         }
     }
 
-    fn relieve_critical(&mut self, central: &mut Central, kind: Move, meter: &mut Meter) {
+    fn relieve_critical(&mut self, central: &mut Central, kind: MoveKind, meter: &mut Meter) {
         while self.improve_first(central, critical(central), kind, Reach::OtherFactories, meter) {}
     }
 
@@ -115,7 +115,7 @@ impl<'a> Heuristics<'a> {
         &mut self,
         central: &mut Central,
         factory: usize,
-        kind: Move,
+        kind: MoveKind,
         reach: Reach,
         meter: &mut Meter,
     ) -> bool {
@@ -127,8 +127,8 @@ impl<'a> Heuristics<'a> {
             }
             let place = Place { factory, position };
             let improved = match kind {
-                Move::Swap => self.swap(central, place, targets.clone(), meter),
-                Move::Insertion => reinsert(central, place, targets.clone(), meter),
+                MoveKind::Swap => self.swap(central, place, targets.clone(), meter),
+                MoveKind::Insertion => reinsert(central, place, targets.clone(), meter),
             };
             if improved {
                 meter.reached(self.line.widened(central.objective()));

@@ -1,11 +1,18 @@
 mod fidelity;
 mod revisions;
+mod settings;
+mod toy;
 
 use shoptune_core::random::Random;
 use shoptune_shop::generate::{Groups, Kind, Recipe};
 use shoptune_shop::{check, samples};
 
 use super::*;
+
+/// The registry, and the example of a new solver.
+fn with_the_toy() -> impl Iterator<Item = &'static Solver> {
+    SOLVERS.iter().copied().chain([&toy::SOLVER])
+}
 
 fn typical(form: Form) -> Instance {
     generated(form, 2, 3)
@@ -46,7 +53,7 @@ fn solve_by_default(solver: &Solver, instance: &Instance, work: u64, seed: u64) 
 #[test]
 fn every_configuration_of_every_solver_gives_a_schedule_that_passes_the_checker() {
     let mut random = Random::new(1);
-    for solver in SOLVERS {
+    for solver in with_the_toy() {
         for &form in solver.forms {
             let space = solver.space(form).unwrap();
             for seed in 0..120 {
@@ -73,7 +80,7 @@ fn every_configuration_of_every_solver_gives_a_schedule_that_passes_the_checker(
 
 #[test]
 fn a_work_budget_is_kept_and_makes_a_run_repeat() {
-    for solver in SOLVERS {
+    for solver in with_the_toy() {
         let instance = typical(solver.forms[0]);
         let [first, again] = [1, 1].map(|seed| solve_by_default(solver, &instance, 200_000, seed));
         assert_eq!(first.schedule, again.schedule, "{}", solver.name);
@@ -83,7 +90,7 @@ fn a_work_budget_is_kept_and_makes_a_run_repeat() {
 
 #[test]
 fn more_budget_gives_a_better_schedule() {
-    for solver in SOLVERS {
+    for solver in with_the_toy() {
         let instance = typical(solver.forms[0]);
         let [brief, long] =
             [2000, 2_000_000].map(|work| solve_by_default(solver, &instance, work, 1).schedule.objective);

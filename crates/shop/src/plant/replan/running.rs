@@ -27,7 +27,9 @@ pub fn admit_running(shop: &mut PlantShop, earlier: &mut [Planned], running: &[R
         let planned_start = begun_here().find(|it| it.job == Some(job)).map(|it| it.start);
         for other in begun_here().filter(|it| it.end > planned_start.unwrap_or(now)) {
             let is_open = |&other: &usize| other != job && shop.size(other, stage) > 0;
-            other.job.filter(is_open).into_iter().for_each(|other| hold_up(other, stage));
+            if let Some(other) = other.job.filter(is_open) {
+                hold_up(other, stage);
+            }
         }
         hold_up(job, stage + 1);
         let pin_at = |start: Time| Pin { job, machines: vec![machine], start };

@@ -13,16 +13,16 @@ use crate::plant::{Floor, Tally};
 /// Timing a seat among pins or closed periods costs as much as timing so many without.
 const WORK_WITH_CARE: usize = 3;
 
-/// The first and last position on a machine whose times are in doubt.
+/// The first and last position on a machine whose times may be stale.
 #[derive(Clone, Copy)]
-struct Doubt {
+struct StaleRange {
     first: u32,
     last: u32,
 }
 
-const NO_DOUBT: Doubt = Doubt { first: u32::MAX, last: 0 };
+const NONE_STALE: StaleRange = StaleRange { first: u32::MAX, last: 0 };
 
-impl Doubt {
+impl StaleRange {
     #[inline(always)]
     fn widen(&mut self, position: u32) {
         *self = Self { first: self.first.min(position), last: self.last.max(position) };
@@ -70,7 +70,7 @@ pub(super) struct Times {
     pub work: usize,
     /// The entry that follows each job's last operation. Its machine is one past the plant's, and is never timed.
     exit: u32,
-    doubts: Vec<Doubt>,
+    stale: Vec<StaleRange>,
     /// Per pinned seat, its share of [`Tally::missed`].
     misses: Vec<Time>,
     former_ends: Log,
@@ -114,7 +114,7 @@ impl Times {
             tally,
             work: 0,
             exit: exit as u32,
-            doubts: vec![NO_DOUBT; floor.machines.len() + 1],
+            stale: vec![NONE_STALE; floor.machines.len() + 1],
             misses: vec![0; floor.seats.len()],
             former_ends: Log::default(),
             former_misses: Log::default(),
@@ -124,23 +124,23 @@ impl Times {
         }
     }
 
-    /// Puts a seat's times in doubt.
+    /// Marks a seat's times as stale.
     #[inline(always)]
     pub fn mark(&mut self, seat: usize) {
         let Placed { machine, position, .. } = self.seats[seat];
-        self.doubts[machine as usize].widen(position);
+        self.stale[machine as usize].widen(position);
     }
 
-    /// Settles every doubt. `None` if operations that hold several machines wait for each other.
+    /// Renews all stale times. `None` if operations that hold several machines wait for each other.
     pub fn retime(&mut self, floor: &Floor, queues: &Queues) -> Option<()> {
         for (machine, own) in floor.machines.iter().enumerate() {
-            if self.doubts[machine].first == NO_DOUBT.first {
+            if self.stale[machine].first == NONE_STALE.first {
                 continue;
             }
             if !self.has_crews[own.stage] {
                 self.retime_machine(floor, machine, &queues[machine]);
             } else if !self.retime_station(floor, queues, floor.shop.layout.at(own.factory, own.stage)) {
-                self.doubts.fill(NO_DOUBT);
+                self.stale.fill(NONE_STALE);
                 return None;
             }
         }
@@ -163,8 +163,8 @@ impl Times {
     }
 
     fn retime_machine(&mut self, floor: &Floor, machine: usize, queue: &[u32]) {
-        let doubt = std::mem::replace(&mut self.doubts[machine], NO_DOUBT);
-        let (mut position, last) = (doubt.first as usize, doubt.last as usize);
+        let range = std::mem::replace(&mut self.stale[machine], NONE_STALE);
+        let (mut position, last) = (range.first as usize, range.last as usize);
         let mut free = self.free_before(floor, machine, queue, position);
         let own = &floor.machines[machine];
         let past_pins =
@@ -183,11 +183,11 @@ impl Times {
         self.retime_clear(floor, &queue[position..], free, last.saturating_sub(position));
     }
 
-    /// The same for seats that have no pin or closed period ahead, of which the first `doubted` and one more are in
-    /// doubt. Most of a search's time is spent here, so the loop has no branch but its exit.
+    /// The same for seats that have no pin or closed period ahead, of which the first `stale_count` and one more are
+    /// stale. Most of a search's time is spent here, so the loop has no branch but its exit.
     #[inline(never)]
-    fn retime_clear(&mut self, floor: &Floor, queue: &[u32], mut free: Time, doubted: usize) {
-        let (seats, doubts) = (&mut self.seats[..], &mut self.doubts[..]);
+    fn retime_clear(&mut self, floor: &Floor, queue: &[u32], mut free: Time, stale_count: usize) {
+        let (seats, stale) = (&mut self.seats[..], &mut self.stale[..]);
         let log = self.former_ends.room_for(queue.len());
         let (finished, mut finishes, mut timed) = (&mut self.finished[..], 0, 0);
         for (&seat, entry) in queue.iter().zip(log) {
@@ -195,14 +195,14 @@ impl Times {
             let work =
                 Work { family: family as usize, ready: seats[previous as usize].end, changeover, time };
             free = timed_plainly(free, work).to;
-            if free == end && timed >= doubted {
+            if free == end && timed >= stale_count {
                 break;
             }
             seats[seat as usize].end = free;
             *entry = Former { seat, value: end };
             timed += 1;
             let Placed { machine, position, .. } = seats[next as usize];
-            doubts[machine as usize].widen(position);
+            stale[machine as usize].widen(position);
             finished[finishes] = *entry;
             finishes += usize::from(next == self.exit);
         }
@@ -233,7 +233,7 @@ impl Times {
             }
         }
         self.work += 2 * station.leads.len();
-        self.doubts[machines].fill(NO_DOUBT);
+        self.stale[machines].fill(NONE_STALE);
         self.station = station;
         is_sound
     }
@@ -319,7 +319,9 @@ impl Station {
                     {
                         break;
                     }
-                    seats[crew.clone()].iter().for_each(|seat| self.listed[seat.machine() - first] += 1);
+                    for seat in &seats[crew.clone()] {
+                        self.listed[seat.machine() - first] += 1;
+                    }
                     self.leads.push(crew.start);
                 }
             }

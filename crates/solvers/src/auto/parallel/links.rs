@@ -13,8 +13,8 @@ use shoptune_core::run::Run;
 use shoptune_shop::parallel::ParallelShop;
 use shoptune_shop::{Job, Schedule, Time};
 
-use super::super::workspace::{Pressure, Step, Workspace};
-use crate::Parameters;
+use super::super::workspace::{Attempt, Pressure, Workspace};
+use crate::auto::settings::LinkSettings;
 
 /// A move makes one of so many cheapest links of a job.
 const NEIGHBOURS: usize = 10;
@@ -96,7 +96,7 @@ impl<'a> Links<'a> {
     pub fn new(
         shop: &'a ParallelShop,
         sequences: &[Vec<Job>],
-        parameters: &Parameters,
+        settings: &LinkSettings,
         meter: &mut Meter,
     ) -> Self {
         let (jobs, machines, nodes) = (shop.jobs(), shop.machines(), shop.jobs() + 1);
@@ -129,8 +129,8 @@ impl<'a> Links<'a> {
             loads: vec![0; machines],
             capped_loads: vec![0.0; machines],
             unit,
-            first_cap: (parameters.real("links_cap") * parameters.real("links_heat")) as f32 * unit,
-            first_imbalance: parameters.real("links_imbalance") as f32 / unit,
+            first_cap: (settings.cap * settings.heat) as f32 * unit,
+            first_imbalance: settings.imbalance as f32 / unit,
             cap: f32::INFINITY,
             imbalance: 0.0,
             level: 0.0,
@@ -196,8 +196,8 @@ impl<'a> Links<'a> {
             self.places[job as usize] = Place { machine, position: before + 1 };
         }
         self.loads[machine] = self.shop.load(machine, jobs);
-        let step = |pair: &[Job]| self.link(machine, pair[0], pair[1]) + self.occupation(machine, pair[1]);
-        self.capped_loads[machine] = tour.windows(2).map(step).sum();
+        let added = |pair: &[Job]| self.link(machine, pair[0], pair[1]) + self.occupation(machine, pair[1]);
+        self.capped_loads[machine] = tour.windows(2).map(added).sum();
     }
 
     /// Joins the node at `from` to the one after `to`. Two neighbouring blocks change places for that, and the third
@@ -298,7 +298,8 @@ impl<'a> Links<'a> {
         let guests = self.tours[away][coming.start..coming.end].to_vec();
         let ejected: Vec<Job> = self.tours[home].splice(going.start..going.end, guests).collect();
         self.tours[away].splice(coming.start..coming.end, ejected);
-        [home, away].into_iter().for_each(|machine| self.refresh(machine, meter));
+        self.refresh(home, meter);
+        self.refresh(away, meter);
         true
     }
 }
@@ -336,7 +337,7 @@ impl Workspace for Links<'_> {
         self.loads.iter().copied().max().unwrap_or(0)
     }
 
-    /// Unlike the energy of a step, this does not depend on the mean load of a moment before.
+    /// Unlike the energy of an attempt, this does not depend on the mean load of a moment before.
     fn energy(&self, _: &Pressure) -> f64 {
         let mean = self.capped_loads.iter().sum::<f32>() / self.tours.len() as f32;
         self.capped_loads.iter().map(|load| f64::from(mean + self.weigh(load - mean + self.level))).sum()
@@ -347,12 +348,14 @@ impl Workspace for Links<'_> {
         let cap = self.first_cap * libm::pow(CAP_RISE, closing) as f32;
         self.imbalance = self.first_imbalance * libm::pow(IMBALANCE_RISE, closing) as f32;
         if std::mem::replace(&mut self.cap, cap) != cap {
-            (0..self.tours.len()).for_each(|machine| self.refresh(machine, meter));
+            for machine in 0..self.tours.len() {
+                self.refresh(machine, meter);
+            }
         }
         self.level = self.capped_loads.iter().sum::<f32>() / self.tours.len() as f32;
     }
 
-    fn step(&mut self, step: &Step, run: &mut Run) -> bool {
+    fn attempt(&mut self, attempt: &Attempt, run: &mut Run) -> bool {
         let machine = run.random.below(self.tours.len());
         let tour = &self.tours[machine];
         // The dearer of two random links is the one to break.
@@ -364,7 +367,7 @@ impl Workspace for Links<'_> {
         let node = tour[position + side as usize] as usize;
         let guest =
             self.places[self.neighbours[side as usize][machine * self.nodes + node][choice / 2] as usize];
-        let (tolerance, meter) = (step.tolerance(&mut run.random), &mut run.meter);
+        let (tolerance, meter) = (attempt.tolerance(&mut run.random), &mut run.meter);
         match side {
             _ if guest.machine != machine => {
                 self.eject(Place { machine, position }, guest, side, tolerance, meter)
@@ -378,7 +381,6 @@ impl Workspace for Links<'_> {
 #[cfg(test)]
 mod tests {
     use shoptune_core::budget::Budget;
-    use shoptune_core::space::{Settings, Value};
     use shoptune_shop::generate::Recipe;
     use shoptune_shop::{Shop, check};
 
@@ -388,15 +390,14 @@ mod tests {
     fn no_cold_move_raises_the_energy_of_the_capped_loads_and_hot_ones_keep_the_schedule_whole() {
         let recipe = "{kind: dupmsp, jobs: [15, 40], machines: [1, 3], factories: [1, 2], count: 2, seed: 1}";
         let recipe: Recipe = serde_yaml::from_str(recipe).unwrap();
-        let settings = [("links_cap", 5.0), ("links_heat", 0.1), ("links_imbalance", 1.0)];
-        let settings: Settings = settings.map(|(name, value)| (name.into(), Value::Real(value))).into();
+        let settings = LinkSettings { share: 1.0, heat: 0.1, cooling: 1.0, cap: 5.0, imbalance: 1.0 };
         let mut run = Run::new(Budget::Work(u64::MAX), 1);
         for made in recipe.instances().unwrap() {
             let instance = made.unwrap().1;
             let Shop::Parallel(shop) = &instance.shop else { panic!() };
             let mut sequences = vec![Vec::new(); shop.machines()];
             sequences[0] = (0..shop.jobs() as Job).collect();
-            let mut links = Links::new(shop, &sequences, &Parameters::unchecked(&settings), &mut run.meter);
+            let mut links = Links::new(shop, &sequences, &settings, &mut run.meter);
             let pressure = Pressure {
                 target: 0,
                 slack_weight: 0.0,
@@ -404,16 +405,16 @@ mod tests {
                 curvature: 0.0,
                 smoothing: 0.0,
             };
-            let at = |temperature| Step { temperature, swap: false, between: false, reach: 0.0, pressure };
+            let at = |temperature| Attempt { temperature, swap: false, between: false, reach: 0.0, pressure };
             let energy =
                 |links: &Links| links.capped_loads.iter().map(|&load| links.weigh(load)).sum::<f32>();
             let mut made = 0;
             for _ in 0..500 {
                 links.prepare(0.0, &mut run.meter);
                 let before = energy(&links);
-                made += usize::from(links.step(&at(0.0), &mut run));
+                made += usize::from(links.attempt(&at(0.0), &mut run));
                 assert!(energy(&links) <= before + 0.01);
-                links.step(&at(30.0), &mut run);
+                links.attempt(&at(30.0), &mut run);
             }
             assert!(made > 20, "{made}");
             assert_eq!(check::verify(&instance, &links.schedule()), Ok(links.objective()));

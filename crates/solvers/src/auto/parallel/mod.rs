@@ -8,7 +8,7 @@ use shoptune_core::run::Run;
 use shoptune_shop::parallel::ParallelShop;
 use shoptune_shop::{Job, Schedule, Time};
 
-use super::workspace::{Placing, Pressure, Step, Workspace, largest_first, random_place};
+use super::workspace::{Attempt, Placing, Pressure, Workspace, largest_first, random_place};
 
 /// On a long sequence, a move looks at so many slots.
 const WINDOW: usize = 48;
@@ -96,22 +96,23 @@ impl<'a> Machines<'a> {
         preferred.filter(|&machine| machine != home).nth(rank).unwrap_or(home)
     }
 
-    fn between(&mut self, (home, position): (usize, usize), step: &Step, run: &mut Run) -> bool {
-        let (job, pressure) = (self.sequences[home][position], &step.pressure);
-        let away = self.other_machine(job, home, step.reach, &mut run.random);
-        let partner = (step.swap && !self.sequences[away].is_empty())
+    fn between(&mut self, (home, position): (usize, usize), attempt: &Attempt, run: &mut Run) -> bool {
+        let (job, pressure) = (self.sequences[home][position], &attempt.pressure);
+        let away = self.other_machine(job, home, attempt.reach, &mut run.random);
+        let partner = (attempt.swap && !self.sequences[away].is_empty())
             .then(|| run.random.below(self.sequences[away].len()));
         let mut loads = [
             self.loads[home] - self.share(home, position),
             self.loads[away] - partner.map_or(0, |partner| self.share(away, partner)),
         ];
-        let limit =
-            pressure.of(self.loads[home]) + pressure.of(self.loads[away]) + step.tolerance(&mut run.random);
+        let limit = pressure.of(self.loads[home])
+            + pressure.of(self.loads[away])
+            + attempt.tolerance(&mut run.random);
         // Most moves fail on their processing times, before any setup is looked at.
         let returning =
             partner.map_or(0, |partner| self.shop.occupation(self.sequences[away][partner], home));
         if pressure.of(loads[0] + returning) + pressure.of(loads[1] + self.shop.occupation(job, away))
-            > limit + 4.0 * step.temperature
+            > limit + 4.0 * attempt.temperature
         {
             return false;
         }
@@ -134,10 +135,10 @@ impl<'a> Machines<'a> {
     }
 
     /// Two neighbouring segments change places, which covers moving one job or a block.
-    fn within(&mut self, (machine, start): (usize, usize), step: &Step, run: &mut Run) -> bool {
+    fn within(&mut self, (machine, start): (usize, usize), attempt: &Attempt, run: &mut Run) -> bool {
         let sequence = &self.sequences[machine];
         let other = run.random.below(sequence.len() + 1);
-        let length = if step.swap { 1 + run.random.below(sequence.len() - start) } else { 1 };
+        let length = if attempt.swap { 1 + run.random.below(sequence.len() - start) } else { 1 };
         let mut cuts = [start, start + length, other];
         cuts.sort_unstable();
         let [first, middle, end] = cuts;
@@ -155,8 +156,8 @@ impl<'a> Machines<'a> {
             + link(first.checked_sub(1), middle)
             + link(Some(end - 1), first)
             + link(Some(middle - 1), end);
-        let pressure = step.pressure.among(self.loads.len());
-        if pressure.of(load) - pressure.of(self.loads[machine]) > step.tolerance(&mut run.random) {
+        let pressure = attempt.pressure.among(self.loads.len());
+        if pressure.of(load) - pressure.of(self.loads[machine]) > attempt.tolerance(&mut run.random) {
             return false;
         }
         self.sequences[machine][first..end].rotate_left(middle - first);
@@ -199,17 +200,17 @@ impl Workspace for Machines<'_> {
         self.loads.iter().map(|&load| f64::from(pressure.among(self.loads.len()).of(load))).sum()
     }
 
-    fn step(&mut self, step: &Step, run: &mut Run) -> bool {
+    fn attempt(&mut self, attempt: &Attempt, run: &mut Run) -> bool {
         run.meter.charge(MOVE_WORK);
         let machine = run.random.below(self.sequences.len());
         if self.sequences[machine].is_empty() {
             return false;
         }
         let place = (machine, run.random.below(self.sequences[machine].len()));
-        if step.between && self.sequences.len() > 1 {
-            self.between(place, step, run)
+        if attempt.between && self.sequences.len() > 1 {
+            self.between(place, attempt, run)
         } else {
-            self.within(place, step, run)
+            self.within(place, attempt, run)
         }
     }
 }

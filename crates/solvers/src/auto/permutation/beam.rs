@@ -105,7 +105,9 @@ impl Beam {
             waiting: vec![0; groups],
             prizes: vec![0.0],
         };
-        (0..self.jobs).for_each(|job| level.waiting[job / LANES] |= 1 << (job % LANES));
+        for job in 0..self.jobs {
+            level.waiting[job / LANES] |= 1 << (job % LANES);
+        }
         let (mut next, mut history) = (Level::default(), Vec::<Vec<Link>>::new());
         let mut children = Cheapest::default();
         for placed in 0..self.jobs {

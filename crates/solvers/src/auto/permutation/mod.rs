@@ -1,4 +1,4 @@
-//! Flow shops without assembly. A step prices a whole neighbourhood, and draws one move from it.
+//! Flow shops without assembly. An attempt prices a whole neighbourhood, and draws one move from it.
 
 mod beam;
 mod starts;
@@ -15,7 +15,7 @@ use shoptune_shop::{Job, Schedule, Time};
 
 pub use self::starts::begin;
 use super::noise;
-use super::workspace::{Placing, Pressure, Step, Workspace, largest_first, random_place};
+use super::workspace::{Attempt, Placing, Pressure, Workspace, largest_first, random_place};
 
 pub struct Permutations<'a> {
     line: &'a Line<'a>,
@@ -34,8 +34,8 @@ fn window(centre: usize, count: usize) -> Range<usize> {
 
 dispatched! {
     /// The row and lane with the least noisy energy, among the first `lanes`; and that energy.
-    fn least(neighbourhood: &Neighbourhood<LANES>, lanes: usize, step: (&Pressure, f32), noise: &[[f32; LANES]]) -> (usize, usize, f32) {
-        let (pressure, temperature) = step;
+    fn least(neighbourhood: &Neighbourhood<LANES>, lanes: usize, judge: (&Pressure, f32), noise: &[[f32; LANES]]) -> (usize, usize, f32) {
+        let (pressure, temperature) = judge;
         let energy = |makespan: Tick| pressure.of_excess(makespan.wrapping_sub(pressure.target as Tick) as f32);
         let (mut least, mut rows) = ([f32::INFINITY; LANES], [0_u32; LANES]);
         for (row, (receiving, noise)) in neighbourhood.receiving.iter().zip(noise).enumerate() {
@@ -79,20 +79,20 @@ impl<'a> Permutations<'a> {
         &self,
         touched: &[usize],
         moved: Moved,
-        step: &Step,
+        attempt: &Attempt,
         random: &mut Random,
     ) -> Option<(usize, usize)> {
-        let pressure = step.pressure.among(self.factories.len());
+        let pressure = attempt.pressure.among(self.factories.len());
         let lanes = self.factories[touched[0]].jobs.len() + 1 - moved.length - moved.first;
         let (row, lane, energy) =
-            least(&self.neighbourhood, lanes, (&pressure, step.temperature), noise::boltzmann(random));
+            least(&self.neighbourhood, lanes, (&pressure, attempt.temperature), noise::boltzmann(random));
         let staying: f32 =
             touched.iter().map(|&factory| pressure.of(self.factories[factory].makespan.into())).sum();
-        (energy < staying + step.temperature * noise::boltzmann(random)[0][0])
+        (energy < staying + attempt.temperature * noise::boltzmann(random)[0][0])
             .then_some((row, moved.first + lane))
     }
 
-    fn relocate(&mut self, home: usize, moved: Moved, step: &Step, run: &mut Run) -> bool {
+    fn relocate(&mut self, home: usize, moved: Moved, attempt: &Attempt, run: &mut Run) -> bool {
         let slots = window(moved.first, self.factories[home].jobs.len() + 1);
         relocation::relocations(
             &mut self.neighbourhood,
@@ -102,7 +102,7 @@ impl<'a> Permutations<'a> {
             slots.clone(),
             &mut run.meter,
         );
-        let Some((row, position)) = self.draw(&[home], moved, step, &mut run.random) else { return false };
+        let Some((row, position)) = self.draw(&[home], moved, attempt, &mut run.random) else { return false };
         let (slot, sequence) = (slots.start + row, &mut self.factories[home]);
         let changed = slot.min(position)..slot.max(position + moved.length);
         if slot < position {
@@ -114,10 +114,10 @@ impl<'a> Permutations<'a> {
         true
     }
 
-    fn cross(&mut self, home: usize, moved: Moved, step: &Step, run: &mut Run) -> bool {
+    fn cross(&mut self, home: usize, moved: Moved, attempt: &Attempt, run: &mut Run) -> bool {
         let away = run.random.other_than(home, self.factories.len());
         let (pair, count) = ([&self.factories[home], &self.factories[away]], self.factories[away].jobs.len());
-        let swap = step.swap && count > 0;
+        let swap = attempt.swap && count > 0;
         let rows = window(run.random.below(count), count + usize::from(!swap));
         if swap {
             relocation::exchanges(
@@ -138,7 +138,7 @@ impl<'a> Permutations<'a> {
                 &mut run.meter,
             );
         }
-        let Some((row, position)) = self.draw(&[home, away], moved, step, &mut run.random) else {
+        let Some((row, position)) = self.draw(&[home, away], moved, attempt, &mut run.random) else {
             return false;
         };
         let (slot, Ok([own, other])) = (rows.start + row, self.factories.get_disjoint_mut([home, away]))
@@ -203,12 +203,12 @@ impl Workspace for Permutations<'_> {
     }
 
     /// Within a factory a swap is of a block with the jobs that it passes.
-    fn step(&mut self, step: &Step, run: &mut Run) -> bool {
+    fn attempt(&mut self, attempt: &Attempt, run: &mut Run) -> bool {
         let (home, position) =
             random_place(self.factories.iter().map(|sequence| sequence.jobs.len()), &mut run.random);
-        let (count, between) = (self.factories[home].jobs.len(), step.between && self.factories.len() > 1);
-        let longer = if step.swap && !between {
-            1 + (noise::exponential(&mut run.random) * step.reach * 4.0) as usize
+        let (count, between) = (self.factories[home].jobs.len(), attempt.between && self.factories.len() > 1);
+        let longer = if attempt.swap && !between {
+            1 + (noise::exponential(&mut run.random) * attempt.reach * 4.0) as usize
         } else {
             0
         };
@@ -217,7 +217,7 @@ impl Workspace for Permutations<'_> {
             first: position.saturating_sub(LANES / 2).min((count + 1 - length).saturating_sub(LANES)),
             length,
         };
-        if between { self.cross(home, moved, step, run) } else { self.relocate(home, moved, step, run) }
+        if between { self.cross(home, moved, attempt, run) } else { self.relocate(home, moved, attempt, run) }
     }
 }
 

@@ -6,7 +6,7 @@ use shoptune_shop::{Job, Time};
 
 use super::Permutations;
 use super::beam::{Beam, Guide};
-use crate::Parameters;
+use crate::auto::settings::{Construction, Settings, Ties};
 
 /// Profile fitting is left with the jobs that fit nowhere, so its last ones are placed by insertion (PF-NEH).
 const REINSERTED: usize = 25;
@@ -23,17 +23,20 @@ const PLANNED_SHARE: f64 = 0.85;
 /// A pass that is not so much wider than the last is not worth its time.
 const LEAST_GROWTH: f64 = 1.5;
 
-pub fn begin<'a>(line: &'a Line<'a>, parameters: &Parameters, run: &mut Run) -> Permutations<'a> {
-    let mut workspace = Permutations::new(line, parameters.word("ties") == "idle-time");
-    let share = parameters.real("beam_share");
+pub fn begin<'a>(line: &'a Line<'a>, settings: &Settings, run: &mut Run) -> Permutations<'a> {
+    let mut workspace = Permutations::new(line, settings.ties == Some(Ties::IdleTime));
+    // Insertion has no share of its own: it is what follows anyway.
+    let share = settings.beam_share.unwrap_or(0.0);
     run.meter.pause_at(share);
-    let order = match parameters.word("construction") {
-        "profile" => Beam::new(line, Guide::Waste, false).pass(1, &mut run.meter).map(|mut order| {
-            order.truncate(order.len().saturating_sub(REINSERTED));
-            order
-        }),
-        "beam" => widening_passes(line, share, run),
-        _ => None,
+    let order = match settings.construction {
+        Some(Construction::Profile) => {
+            Beam::new(line, Guide::Waste, false).pass(1, &mut run.meter).map(|mut order| {
+                order.truncate(order.len().saturating_sub(REINSERTED));
+                order
+            })
+        }
+        Some(Construction::Beam) => widening_passes(line, share, run),
+        Some(Construction::Insertion) | None => None,
     };
     // A factory takes a stretch of the order, so that jobs which fit each other stay neighbours.
     let (order, factories) = (order.unwrap_or_default(), workspace.factories.len());

@@ -9,7 +9,7 @@ use shoptune_core::random::Random;
 use shoptune_shop::Time;
 use shoptune_shop::plant::{Floor, Queues, Route, Sequences};
 
-use super::encoding::{Aside, Encoding, Move, Style};
+use super::encoding::{Encoding, MoveKind, RemovedJob, Style};
 use super::energy::{Energy, Priced};
 use super::listing::Listing;
 use super::machines::Machines;
@@ -117,7 +117,7 @@ impl<'a> Bottleneck<'a> {
             passers,
             former_passer: None,
             list: members.map(|member| Listed { moment: 0, member }).collect(),
-            listing: Listing::new(floor, settings.aversions),
+            listing: Listing::new(floor, settings.aversions()),
             parts_before_end: PARTS * stage as Time / (stages - 1).max(1),
             trust: settings.trust,
             kept_alone: 0.0,
@@ -206,13 +206,13 @@ impl Encoding for Bottleneck<'_> {
         self.listing.queues()
     }
 
-    fn aim(&mut self, kind: Move, energy: &Energy, random: &mut Random) {
+    fn aim(&mut self, kind: MoveKind, energy: &Energy, random: &mut Random) {
         self.machines.aim(kind, energy, random);
     }
 
-    fn propose(&mut self, kind: Move, style: &Style, random: &mut Random) -> bool {
+    fn propose(&mut self, kind: MoveKind, style: &Style, random: &mut Random) -> bool {
         let index = random.below(self.list.len());
-        if kind == Move::Job && index < self.passers.len() {
+        if kind == MoveKind::Job && index < self.passers.len() {
             self.move_passer(index, style, random);
             return true;
         }
@@ -242,11 +242,11 @@ impl Encoding for Bottleneck<'_> {
         }
     }
 
-    fn set_aside(&mut self, near: Option<Aside>, style: &Style, random: &mut Random) -> Aside {
-        self.machines.set_aside(near, style, random)
+    fn take_out(&mut self, near: Option<RemovedJob>, style: &Style, random: &mut Random) -> RemovedJob {
+        self.machines.take_out(near, style, random)
     }
 
-    fn put_back(&mut self, aside: Aside, style: &Style, random: &mut Random) {
-        self.machines.put_back(aside, style, random);
+    fn put_back(&mut self, removed: RemovedJob, style: &Style, random: &mut Random) {
+        self.machines.put_back(removed, style, random);
     }
 }

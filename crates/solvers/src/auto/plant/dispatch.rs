@@ -9,8 +9,8 @@ use shoptune_shop::Time;
 use shoptune_shop::plant::{Aversions, Floor, Objective, Placer, Queues};
 
 use super::settings::RuleChoice;
-use super::span::Span;
 use super::{Settings, Solution, starts};
+use crate::auto::span::Span;
 
 /// The plain rules may take so much of the budget. On a very large plant they would not finish in less.
 const PLAIN_RULES_SHARE: f64 = 0.6;
@@ -139,7 +139,7 @@ impl<'a> Rules<'a> {
         Self {
             floor,
             choice: settings.rule,
-            aversions: settings.aversions,
+            aversions: settings.aversions(),
             candidates,
             per_time: 1.0 / floor.mean_time,
             per_changeover: 1.0 / floor.shop.changeovers.mean(),
@@ -154,10 +154,14 @@ impl<'a> Rules<'a> {
         run.meter.pause_at(PLAIN_RULES_SHARE);
         if self.choice != RuleChoice::DueDate {
             self.by_atcs = self.dispatch(Rule::Atcs(self.atcs), run);
-            self.by_atcs.iter().for_each(|solution| best.consider(solution));
+            if let Some(solution) = &self.by_atcs {
+                best.consider(solution);
+            }
         }
-        if self.choice != RuleChoice::Atcs {
-            self.dispatch(Rule::DueDate, run).iter().for_each(|solution| best.consider(solution));
+        if self.choice != RuleChoice::Atcs
+            && let Some(solution) = self.dispatch(Rule::DueDate, run)
+        {
+            best.consider(&solution);
         }
     }
 

@@ -16,7 +16,7 @@ pub const WORK_PER_MOVE: usize = 30;
 pub const KIN_SEARCH: usize = 24;
 
 #[derive(Clone, Copy, PartialEq)]
-pub enum Move {
+pub enum MoveKind {
     /// A job goes elsewhere, or changes places with another.
     Job,
     /// Jobs of one family that run together move together.
@@ -53,7 +53,7 @@ impl Style {
 
 /// A job that rebuilding has taken out.
 #[derive(Clone, Copy)]
-pub struct Aside {
+pub struct RemovedJob {
     pub job: usize,
     /// Where it was, as a position or a moment.
     pub home: Time,
@@ -74,9 +74,9 @@ pub trait Encoding {
     fn queues(&mut self) -> Queues;
 
     /// Finds what the next moves of this kind are aimed at.
-    fn aim(&mut self, _kind: Move, _energy: &Energy, _random: &mut Random) {}
+    fn aim(&mut self, _kind: MoveKind, _energy: &Energy, _random: &mut Random) {}
     /// Returns whether it has changed anything.
-    fn propose(&mut self, kind: Move, style: &Style, random: &mut Random) -> bool;
+    fn propose(&mut self, kind: MoveKind, style: &Style, random: &mut Random) -> bool;
     /// `None` if the proposal cannot be timed, or if it seems at first sight to raise the energy by more than the
     /// `tolerance`. Without a proposal, the price of the solution itself.
     fn price(&mut self, energy: &Energy, tolerance: f64, meter: &mut Meter) -> Option<Priced>;
@@ -84,7 +84,7 @@ pub trait Encoding {
     fn undo(&mut self);
 
     /// Proposes to put a random job last, out of the others' way. With `near`, one that is close to that.
-    fn set_aside(&mut self, near: Option<Aside>, style: &Style, random: &mut Random) -> Aside;
+    fn take_out(&mut self, near: Option<RemovedJob>, style: &Style, random: &mut Random) -> RemovedJob;
     /// Proposes a place for it near its home.
-    fn put_back(&mut self, aside: Aside, style: &Style, random: &mut Random);
+    fn put_back(&mut self, removed: RemovedJob, style: &Style, random: &mut Random);
 }

@@ -8,7 +8,7 @@ use shoptune_core::random::Random;
 use shoptune_shop::Time;
 use shoptune_shop::plant::{Aversions, Floor, Objective, Queues, Route, Tally};
 
-use super::encoding::{Aside, Encoding, Move, Style};
+use super::encoding::{Encoding, MoveKind, RemovedJob, Style};
 use super::energy::{Energy, Priced};
 use super::listing;
 
@@ -303,16 +303,17 @@ impl Encoding for Line<'_> {
         self.refresh(0..saved.len());
     }
 
-    fn propose(&mut self, kind: Move, _style: &Style, random: &mut Random) -> bool {
+    fn propose(&mut self, kind: MoveKind, _style: &Style, random: &mut Random) -> bool {
         let (count, first) = (self.order.len(), random.below(self.order.len()));
         let family = |position: usize| self.rows.family[self.order[position]];
         let mut block = first..first + 1;
-        if kind == Move::Batch {
+        if kind == MoveKind::Batch {
             let is_kin = |position: &usize| family(*position) == family(first);
             block = first - (0..first).rev().take_while(is_kin).count()
                 ..first + (first..count).take_while(is_kin).count();
         }
-        if matches!(kind, Move::Batch | Move::Critical) && (block.len() == 1 || block.len() == count) {
+        if matches!(kind, MoveKind::Batch | MoveKind::Critical) && (block.len() == 1 || block.len() == count)
+        {
             block = first..count.min(first + 2 + random.below(LARGEST_BLOCK - 1));
         }
         let places = block.start.saturating_sub(PLACES_EACH_WAY)..block.start + PLACES_EACH_WAY;
@@ -339,15 +340,15 @@ impl Encoding for Line<'_> {
     }
 
     /// The job goes last at once: there is nothing to price that the heads do not tell.
-    fn set_aside(&mut self, _near: Option<Aside>, _style: &Style, random: &mut Random) -> Aside {
+    fn take_out(&mut self, _near: Option<RemovedJob>, _style: &Style, random: &mut Random) -> RemovedJob {
         let (from, last) = (random.below(self.order.len()), self.order.len() - 1);
         self.shift(from..from + 1, last);
-        Aside { job: self.order[last], home: from as Time }
+        RemovedJob { job: self.order[last], home: from as Time }
     }
 
-    fn put_back(&mut self, aside: Aside, _style: &Style, random: &mut Random) {
-        let from = self.order.iter().rposition(|&job| job == aside.job).unwrap_or(0);
-        let places = (aside.home as usize).saturating_sub(PLACES_EACH_WAY)..self.order.len();
+    fn put_back(&mut self, removed: RemovedJob, _style: &Style, random: &mut Random) {
+        let from = self.order.iter().rposition(|&job| job == removed.job).unwrap_or(0);
+        let places = (removed.home as usize).saturating_sub(PLACES_EACH_WAY)..self.order.len();
         self.propose_best(from..from + 1, places, random);
     }
 }

@@ -62,7 +62,9 @@ impl<'a> Listing<'a> {
         for (note, routes) in tried.routes.chunks(NOTE_EVERY).enumerate().skip(self.first_note) {
             tried.states[note * machines..][..machines].copy_from_slice(&self.placer.states);
             tried.tallies[note] = self.placer.tally;
-            routes.iter().for_each(|&route| _ = self.placer.place_job(route, self.aversions));
+            for &route in routes.iter() {
+                self.placer.place_job(route, self.aversions);
+            }
         }
         self.placer.finish();
         let (jobs, placed) = (tried.routes.len(), tried.routes.len() - self.first_note * NOTE_EVERY);

@@ -5,8 +5,8 @@
 //! The better result is refined as an order, and then as a sequence per machine, which can reach every schedule worth
 //! having. A plant that is small for its budget gets many rounds.
 
-mod annealing;
 mod bottleneck;
+mod components;
 mod dispatch;
 mod encoding;
 mod energy;
@@ -16,31 +16,31 @@ mod listing;
 mod machines;
 mod order;
 mod settings;
-mod span;
 mod starts;
 
+use shoptune_core::chain::Matrices;
 use shoptune_core::run::Run;
+use shoptune_core::team::OfferKey;
 use shoptune_shop::Schedule;
 use shoptune_shop::plant::{Floor, Measures, Objective, PlantShop, Queues, Route, Sequences};
 
-use self::annealing::Phase;
 use self::bottleneck::Bottleneck;
+use self::components::Phase;
 use self::encoding::Encoding;
 use self::energy::{Energy, Rank, Units};
 pub use self::idle::idle_parameters;
 use self::line::Line;
 use self::machines::Machines;
 use self::order::JobOrder;
-pub use self::settings::{POOL, parameters};
-use self::settings::{Settings, Temperatures};
-use self::span::Span;
-use crate::Parameters;
+pub use self::settings::{POOL, Settings, parameters};
+use super::cooling::Temperatures;
+use super::span::{self, Span};
 
 /// Later rounds take turns at these multiples of the temperature. Heat crosses the high barriers of a small plant,
 /// but also favours the kinds of schedule of which there are many, and the best may be of a rare kind.
 const HEATS: [f64; 7] = [1.0, 0.25, 2.0, 0.5, 4.0, 0.35, 12.0];
-/// A phase of n jobs gets at most this times n³ work per seat: a few milliseconds at 10 jobs, and seconds at 50.
-/// By then one cooling has found what it will.
+/// More work no longer helps one cooling, so a phase gets at most this × jobs³ × seats (an operation has a seat on each
+/// machine that it holds). That is a few milliseconds at 10 jobs, and seconds at 50.
 const PHASE_WORK: f64 = 30.0;
 /// Nor more than this times seats² × stages × ruggedness², which is less in a short plant without changeovers.
 const SMOOTH_PHASE_WORK: f64 = 1e5;
@@ -78,16 +78,18 @@ struct Listed {
     solution: Solution,
 }
 
-pub fn search(shop: &PlantShop, parameters: &Parameters, run: &mut Run) -> Schedule {
-    let (floor, settings) = (Floor::for_search(shop), Settings::new(parameters));
-    let mut planner = Planner::start(&floor, &settings, run);
+pub fn search(shop: &PlantShop, settings: &Settings, matrices: &Matrices, run: &mut Run) -> Schedule {
+    let floor = Floor::for_search(shop);
+    let mut planner = Planner::start(&floor, settings, matrices, run);
     // With the whole budget for the rules, the result is theirs alone, even if they leave some of it.
-    for round in (0..).take_while(|_| settings.dispatch_share < 1.0) {
-        run.meter.pause_at(1.0);
-        if (0..shop.objectives.len()).all(|level| planner.is_settled(level)) || run.meter.exhausted() {
-            break;
+    if settings.dispatch_share < 1.0 {
+        for round in 0.. {
+            run.meter.pause_at(1.0);
+            if (0..shop.objectives.len()).all(|level| planner.is_settled(level)) || run.meter.exhausted() {
+                break;
+            }
+            planner.round(round, run);
         }
-        planner.round(round, run);
     }
     Sequences::new(&Floor::in_real_time(shop), &planner.best.queues).schedule()
 }
@@ -95,6 +97,7 @@ pub fn search(shop: &PlantShop, parameters: &Parameters, run: &mut Run) -> Sched
 struct Planner<'a> {
     floor: &'a Floor<'a>,
     settings: &'a Settings,
+    matrices: &'a Matrices,
     bounds: Measures,
     units: Units,
     best: Solution,
@@ -104,7 +107,7 @@ struct Planner<'a> {
 }
 
 impl<'a> Planner<'a> {
-    fn start(floor: &'a Floor<'a>, settings: &'a Settings, run: &mut Run) -> Self {
+    fn start(floor: &'a Floor<'a>, settings: &'a Settings, matrices: &'a Matrices, run: &mut Run) -> Self {
         let (jobs, seats) = (floor.open_jobs().count().max(1) as f64, floor.seats.len().max(1) as f64);
         let mut best = starts::listed(floor, settings, run);
         let ruggedness = energy::ruggedness(floor);
@@ -123,7 +126,16 @@ impl<'a> Planner<'a> {
             rules.vary(&mut best, &Span::new(until, longest_phase, &mut run.meter), run);
         }
         let units = Units::new(floor, &Sequences::new(floor, &best.queues).tally());
-        Self { floor, settings, bounds: floor.shop.lower_bounds(), units, best, effort, longest_phase }
+        Self {
+            floor,
+            settings,
+            matrices,
+            bounds: floor.shop.lower_bounds(),
+            units,
+            best,
+            effort,
+            longest_phase,
+        }
     }
 
     /// Whether nothing is left to gain in the objective at this place of the list.
@@ -152,7 +164,7 @@ impl<'a> Planner<'a> {
                 current.clone_from(&self.best);
             }
             if !self.is_settled(level) {
-                let mut phase = self.phase(turn, self.settings.fine, 1.0, run);
+                let mut phase = self.phase(turn, self.settings.fine_temperatures(), 1.0, run);
                 // A coarse search has fitted the jobs around the closed periods already.
                 phase.blur = if begins_coarsely { 0.0 } else { phase.blur };
                 let queues = phase.anneal(Machines::new(self.floor, &current.queues), run).queues();
@@ -179,7 +191,7 @@ impl<'a> Planner<'a> {
     fn search_coarsely(&self, turn: Turn, run: &mut Run) -> Solution {
         let (floor, settings) = (self.floor, self.settings);
         if self.is_line(turn) {
-            let mut phase = self.phase(turn, settings.line, settings.line_share, run);
+            let mut phase = self.phase(turn, settings.line_temperatures(), settings.line_share, run);
             // A line prices a hundred places in the time of one, so it can afford its full heat.
             phase.temperatures.hot /= self.affordable_heat();
             let queues = phase.anneal(Line::new(floor, &self.best.queues), run).queues();
@@ -190,7 +202,7 @@ impl<'a> Planner<'a> {
         let by_bottleneck =
             (settings.bottleneck_share > 0.0).then(|| self.search_bottleneck(turn, &start, run));
         let by_order = (settings.order_share > 0.0).then(|| {
-            let phase = self.phase(turn, settings.order, settings.order_share, run);
+            let phase = self.phase(turn, settings.order_temperatures(), settings.order_share, run);
             self.search_order(phase, order::order_of(&start), run)
         });
         let Some(better) =
@@ -198,7 +210,10 @@ impl<'a> Planner<'a> {
         else {
             return self.best.clone();
         };
-        let phase = Phase { blur: 0.0, ..self.phase(turn, settings.refining, settings.refine_share, run) };
+        let phase = Phase {
+            blur: 0.0,
+            ..self.phase(turn, settings.refining_temperatures(), settings.refine_share, run)
+        };
         self.search_order(phase, better.routes, run).solution
     }
 
@@ -211,22 +226,25 @@ impl<'a> Planner<'a> {
         let until = span::part_way(&run.meter, turn.until, settings.bottleneck_share);
         let turn = Turn { until, stage: Some(stage), ..turn };
 
-        let phase = Phase { bound: None, ..self.phase(turn, settings.bottleneck, settings.alone_share, run) };
+        let phase = Phase {
+            bound: None,
+            ..self.phase(turn, settings.bottleneck_temperatures(), settings.alone_share, run)
+        };
         let at_stage =
             phase.anneal(Machines::new(&alone, &bottleneck::queues_at(&alone, start)), run).queues();
-        let phase = self.phase(turn, settings.bottleneck.second_half(), 1.0, run);
+        let phase = self.phase(turn, settings.bottleneck_temperatures().second_half(), 1.0, run);
         self.listed(phase.anneal(Bottleneck::new(&alone, &at_stage, start, settings), run).routes(), run)
     }
 
     fn search_order(&self, phase: Phase, routes: Vec<Route>, run: &mut Run) -> Listed {
         self.listed(
-            phase.anneal(JobOrder::new(self.floor, routes, self.settings.aversions), run).into_routes(),
+            phase.anneal(JobOrder::new(self.floor, routes, self.settings.aversions()), run).into_routes(),
             run,
         )
     }
 
     fn listed(&self, routes: Vec<Route>, run: &mut Run) -> Listed {
-        let queues = listing::queues(self.floor, routes.iter().copied(), self.settings.aversions);
+        let queues = listing::queues(self.floor, routes.iter().copied(), self.settings.aversions());
         Listed { solution: Solution::new(self.floor, queues, run), routes }
     }
 
@@ -239,6 +257,7 @@ impl<'a> Planner<'a> {
         let hot = temperatures.hot * self.affordable_heat() * HEATS[turn.round % HEATS.len()];
         Phase {
             settings: self.settings,
+            matrices: self.matrices,
             energy: Energy::new(
                 self.floor,
                 self.settings,
@@ -256,8 +275,8 @@ impl<'a> Planner<'a> {
                 &mut run.meter,
             ),
             // Later rounds are for variety, and later objectives must keep what this thread has won in the first.
-            topic: (turn.round == 0 && turn.level == 0)
-                .then_some([usize::from(turn.stage.is_some()), turn.stage.unwrap_or(0)]),
+            team_key: (turn.round == 0 && turn.level == 0)
+                .then_some(OfferKey { part: turn.stage, cost_is_energy: false }),
         }
     }
 }

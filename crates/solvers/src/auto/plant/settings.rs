@@ -1,15 +1,12 @@
 //! The pool for plants, and what can be tuned.
 
-use shoptune_core::chain::{Matrices, Pool};
+use serde::Deserialize;
+use shoptune_core::chain::Pool;
 use shoptune_core::space::{Parameter, Range};
 use shoptune_shop::plant::Aversions;
 
-use super::encoding::{Move, Style};
-use crate::Parameters;
-
-/// So much of a phase is left for cooling by a further [`QUENCH`], which settles the smallest gains.
-const QUENCH_SHARE: f64 = 0.12;
-const QUENCH: f64 = 0.05;
+use super::encoding::Style;
+use crate::auto::cooling::Temperatures;
 
 pub const POOL: Pool = Pool {
     components: &["jobs", "batches", "machines", "late", "critical", "rebuild", "restore"],
@@ -17,143 +14,90 @@ pub const POOL: Pool = Pool {
     default_chain: "auto's built-in design for plants",
 };
 
-#[derive(Clone, Copy)]
-pub enum Component {
-    /// Annealing moves of one kind.
-    Sweep(Move),
-    Rebuild,
-    Restore,
-}
-
-/// In the order of [`POOL`].
-pub const COMPONENTS: [Component; 7] = [
-    Component::Sweep(Move::Job),
-    Component::Sweep(Move::Batch),
-    Component::Sweep(Move::Machine),
-    Component::Sweep(Move::Late),
-    Component::Sweep(Move::Critical),
-    Component::Rebuild,
-    Component::Restore,
-];
-
 /// Which dispatching rules compete for the start.
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, Copy, PartialEq, Deserialize)]
+#[serde(rename_all = "kebab-case")]
 pub enum RuleChoice {
     Both,
     DueDate,
     Atcs,
 }
 
-#[derive(Clone, Copy)]
-pub struct Temperatures {
-    /// The first, in typical steps of the objective.
-    pub hot: f64,
-    /// The last before the quench, over the first.
-    pub cooling: f64,
-}
-
-impl Temperatures {
-    pub fn second_half(self) -> Self {
-        Self { hot: self.hot * self.cooling.sqrt(), cooling: self.cooling.sqrt() }
-    }
-
-    /// The temperature over the first. It falls geometrically, and faster in the quench.
-    pub fn cooled(self, progress: f64) -> f64 {
-        let quenched = (progress - (1.0 - QUENCH_SHARE)).max(0.0) / QUENCH_SHARE;
-        libm::pow(self.cooling, progress) * libm::pow(QUENCH, quenched)
-    }
-}
-
 /// [`parameters`] says what each means.
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
 pub struct Settings {
-    pub matrices: Matrices,
     pub rule: RuleChoice,
     pub look_ahead: f64,
     pub setup_scale: f64,
     pub dispatch_share: f64,
-    pub order_share: f64,
-    /// `order_hot` and `order_cooling`.
-    pub order: Temperatures,
-    pub refine_share: f64,
-    /// `refine_hot` and `refine_cooling`.
-    pub refining: Temperatures,
-    pub bottleneck_share: f64,
-    pub line_share: f64,
     pub later_share: f64,
+    pub bottleneck_share: f64,
     pub alone_share: f64,
-    /// `hot` and `cooling`.
-    pub bottleneck: Temperatures,
-    /// `fine_hot` and `fine_cooling`.
-    pub fine: Temperatures,
-    /// `line_hot` and `line_cooling`.
-    pub line: Temperatures,
-    pub blur: f64,
-    pub patience: f64,
-    pub aversions: Aversions,
+    pub order_share: f64,
+    pub refine_share: f64,
+    pub line_share: f64,
+    pub hot: f64,
+    pub cooling: f64,
+    pub order_hot: f64,
+    pub order_cooling: f64,
+    pub refine_hot: f64,
+    pub refine_cooling: f64,
+    pub fine_hot: f64,
+    pub fine_cooling: f64,
+    pub line_hot: f64,
+    pub line_cooling: f64,
+    pub changeover_aversion: f64,
+    pub slowness_aversion: f64,
     pub trust: f64,
+    pub blur: f64,
     pub thrift: f64,
     pub haste: f64,
     pub smoothing: f64,
     pub softness: f64,
-    pub style: Style,
+    pub reach: f64,
+    pub between: f64,
+    pub kinship: f64,
+    pub swaps: f64,
+    pub trades: f64,
+    pub patience: f64,
     pub sweep: usize,
-    pub rebuild_size: usize,
+    /// `None` if the chain cannot reach `rebuild`.
+    pub rebuild_size: Option<usize>,
 }
 
 impl Settings {
-    pub fn new(parameters: &Parameters) -> Self {
-        Self {
-            matrices: POOL.matrices(parameters.settings),
-            rule: match parameters.word("rule") {
-                "due-date" => RuleChoice::DueDate,
-                "atcs" => RuleChoice::Atcs,
-                _ => RuleChoice::Both,
-            },
-            look_ahead: parameters.real("look_ahead"),
-            setup_scale: parameters.real("setup_scale"),
-            dispatch_share: parameters.real("dispatch_share"),
-            order_share: parameters.real("order_share"),
-            order: Temperatures {
-                hot: parameters.real("order_hot"),
-                cooling: parameters.real("order_cooling"),
-            },
-            refine_share: parameters.real("refine_share"),
-            refining: Temperatures {
-                hot: parameters.real("refine_hot"),
-                cooling: parameters.real("refine_cooling"),
-            },
-            bottleneck_share: parameters.real("bottleneck_share"),
-            line_share: parameters.real("line_share"),
-            later_share: parameters.real("later_share"),
-            alone_share: parameters.real("alone_share"),
-            bottleneck: Temperatures { hot: parameters.real("hot"), cooling: parameters.real("cooling") },
-            fine: Temperatures { hot: parameters.real("fine_hot"), cooling: parameters.real("fine_cooling") },
-            line: Temperatures { hot: parameters.real("line_hot"), cooling: parameters.real("line_cooling") },
-            patience: parameters.real("patience"),
-            blur: parameters.real("blur"),
-            aversions: Aversions::new(
-                parameters.real("changeover_aversion"),
-                parameters.real("slowness_aversion"),
-            ),
-            trust: parameters.real("trust"),
-            thrift: parameters.real("thrift"),
-            haste: parameters.real("haste"),
-            smoothing: parameters.real("smoothing"),
-            softness: parameters.real("softness"),
-            style: Style {
-                reach: parameters.real("reach"),
-                between: parameters.real("between"),
-                kinship: parameters.real("kinship"),
-                swaps: parameters.real("swaps"),
-                trades: parameters.real("trades"),
-            },
-            sweep: parameters.count("sweep"),
-            rebuild_size: parameters.count("rebuild_size"),
-        }
+    pub fn bottleneck_temperatures(&self) -> Temperatures {
+        Temperatures { hot: self.hot, cooling: self.cooling }
+    }
+
+    pub fn order_temperatures(&self) -> Temperatures {
+        Temperatures { hot: self.order_hot, cooling: self.order_cooling }
+    }
+
+    pub fn refining_temperatures(&self) -> Temperatures {
+        Temperatures { hot: self.refine_hot, cooling: self.refine_cooling }
+    }
+
+    pub fn fine_temperatures(&self) -> Temperatures {
+        Temperatures { hot: self.fine_hot, cooling: self.fine_cooling }
+    }
+
+    pub fn line_temperatures(&self) -> Temperatures {
+        Temperatures { hot: self.line_hot, cooling: self.line_cooling }
+    }
+
+    pub fn aversions(&self) -> Aversions {
+        Aversions::new(self.changeover_aversion, self.slowness_aversion)
+    }
+
+    pub fn style(&self) -> Style {
+        let &Self { reach, between, kinship, swaps, trades, .. } = self;
+        Style { reach, between, kinship, swaps, trades }
     }
 }
 
-/// With defaults from factorial trials on generated plants. The design study starts from them.
+/// With the defaults from which the design study starts.
 pub fn parameters() -> Vec<Parameter> {
     let scaled = |name: &str, default: f64, low: f64, high: f64| {
         Parameter::range(name, Range::real(1e-5, 1e4).log(), default)

@@ -5,15 +5,20 @@ use shoptune_shop::generate::Recipe;
 use shoptune_shop::plant::{replan, samples};
 use shoptune_shop::{Form, Instance, Shop, check};
 
-use super::encoding::Move;
+use super::encoding::MoveKind;
 use super::*;
 use crate::auto::SOLVER;
 
-const MOVES: [Move; 5] = [Move::Job, Move::Batch, Move::Machine, Move::Late, Move::Critical];
+const MOVES: [MoveKind; 5] =
+    [MoveKind::Job, MoveKind::Batch, MoveKind::Machine, MoveKind::Late, MoveKind::Critical];
 
 fn defaults(changes: &[(&str, &str)]) -> space::Settings {
     let changes = changes.iter().map(|&(name, value)| (name.to_owned(), value.into())).collect();
     SOLVER.complete(Form::Plant, &changes).unwrap()
+}
+
+fn typed_defaults() -> Settings {
+    crate::settings::typed(&defaults(&[])).unwrap()
 }
 
 fn solve(instance: &Instance, work: u64) -> Schedule {
@@ -23,8 +28,7 @@ fn solve(instance: &Instance, work: u64) -> Schedule {
 /// Holds the price of every proposal, kept or not, against the checker's verdict on the full schedule, in so many
 /// objectives. Returns the number of proposals.
 fn assert_prices(floor: &Floor, mut encoding: impl Encoding, levels: usize) -> usize {
-    let (settings, mut run) =
-        (Settings::new(&Parameters::unchecked(&defaults(&[]))), Run::new(Budget::Work(u64::MAX), 1));
+    let (settings, mut run) = (typed_defaults(), Run::new(Budget::Work(u64::MAX), 1));
     let (real, instance) = (Floor::in_real_time(floor.shop), samples::instance(floor.shop.clone()));
     let first = Sequences::new(floor, &encoding.queues()).tally();
     let energy = Energy::new(floor, &settings, &Units::new(floor, &first), 0, Rank::of(floor, &first), 0);
@@ -41,14 +45,14 @@ fn assert_prices(floor: &Floor, mut encoding: impl Encoding, levels: usize) -> u
     for kind in MOVES.into_iter().cycle().take(25) {
         encoding.aim(kind, &energy, &mut run.random);
         let (mut stream, before) = (run.random.clone(), encoding.queues());
-        if !encoding.propose(kind, &settings.style, &mut run.random) {
+        if !encoding.propose(kind, &settings.style(), &mut run.random) {
             continue;
         }
         let priced = encoding.price(&energy, f64::INFINITY, &mut run.meter);
         encoding.undo();
         assert_rank(encoding.price(&energy, f64::INFINITY, &mut run.meter).unwrap().rank, before);
         let Some(priced) = priced else { continue };
-        encoding.propose(kind, &settings.style, &mut stream);
+        encoding.propose(kind, &settings.style(), &mut stream);
         encoding.price(&energy, f64::INFINITY, &mut run.meter);
         encoding.keep();
         assert_rank(priced.rank, encoding.queues());
@@ -59,7 +63,7 @@ fn assert_prices(floor: &Floor, mut encoding: impl Encoding, levels: usize) -> u
 
 #[test]
 fn every_move_at_one_stage_or_at_all_is_priced_as_the_checker_would() {
-    let (mut random, settings) = (Random::new(1), Settings::new(&Parameters::unchecked(&defaults(&[]))));
+    let (mut random, settings) = (Random::new(1), typed_defaults());
     let (mut coarse, mut fine, mut ordered) = (0, 0, 0);
     for _ in 0..200 {
         let shop = samples::maybe_resumed(12, &mut random);
@@ -70,8 +74,11 @@ fn every_move_at_one_stage_or_at_all_is_priced_as_the_checker_would() {
         let queues = bottleneck::queues_at(&alone, &start);
         coarse += assert_prices(&floor, Bottleneck::new(&alone, &queues, &start, &settings), levels);
         fine += assert_prices(&floor, Machines::new(&floor, start.queues()), levels);
-        ordered +=
-            assert_prices(&floor, JobOrder::new(&floor, order::order_of(&start), settings.aversions), levels);
+        ordered += assert_prices(
+            &floor,
+            JobOrder::new(&floor, order::order_of(&start), settings.aversions()),
+            levels,
+        );
     }
     assert!(coarse > 1500 && fine > 1500 && ordered > 1500, "{coarse}, {fine} and {ordered} proposals");
 }

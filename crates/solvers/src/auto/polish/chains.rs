@@ -19,17 +19,17 @@ const TRIES: usize = 2;
 const SHARPEST: f64 = 1000.0;
 
 /// Takes the next jobs off two machines, and deals them out again.
-struct Move {
+struct Deal {
     taken: [usize; 2],
     /// Positions among the jobs taken, for each machine.
     dealt: [&'static [usize]; 2],
 }
 
-const fn deal(taken: [usize; 2], own: &'static [usize], other: &'static [usize]) -> Move {
-    Move { taken, dealt: [own, other] }
+const fn deal(taken: [usize; 2], own: &'static [usize], other: &'static [usize]) -> Deal {
+    Deal { taken, dealt: [own, other] }
 }
 
-const MOVES: [Move; 16] = [
+const DEALS: [Deal; 16] = [
     deal([2, 0], &[1, 0], &[]),
     deal([3, 0], &[1, 2, 0], &[]),
     deal([3, 0], &[2, 0, 1], &[]),
@@ -230,8 +230,8 @@ impl Stage {
     fn try_move(&mut self, machine: usize, around: Neighbours, tolerance: f64, run: &mut Run) -> Option<f64> {
         let (none, alone) = (self.links.len() - 1, self.fronts.len() == 1);
         let machines = [machine, run.random.other_than(machine, self.fronts.len())];
-        let drawn = run.random.below(if alone { MOVES_WITHIN } else { 2 * MOVES.len() });
-        let Move { taken, dealt } = &MOVES[drawn % MOVES.len()];
+        let drawn = run.random.below(if alone { MOVES_WITHIN } else { 2 * DEALS.len() });
+        let Deal { taken, dealt } = &DEALS[drawn % DEALS.len()];
         let mut rests = machines.map(|machine| self.fronts[machine].next);
         let (mut jobs, mut count, mut rise) = ([none; 4], 0, 0.0);
         for side in 0..2 {
@@ -244,7 +244,7 @@ impl Stage {
             }
         }
         // The two machines may also trade all that follows.
-        if drawn >= MOVES.len() || count == 0 {
+        if drawn >= DEALS.len() || count == 0 {
             rests.swap(0, 1);
         }
         let mut paths = [0.0; 4];

@@ -11,8 +11,8 @@ use self::chains::Chains;
 use super::components::Phase;
 use super::cooling::Temperatures;
 use super::hybrid::Timed;
-use super::workspace::{Pressure, Step, Workspace};
-use crate::Parameters;
+use super::settings::Settings;
+use super::workspace::{Attempt, Pressure, Workspace};
 
 /// The last heat over the first.
 const COOLING: f64 = 0.15;
@@ -58,7 +58,7 @@ pub struct Polish<'a> {
 }
 
 impl<'a> Polish<'a> {
-    pub fn new(plan: &'a Timed, parameters: &Parameters) -> Self {
+    pub fn new(plan: &'a Timed, settings: &Settings) -> Self {
         let Timed { shop, jobs, timetable } = plan;
         let end = |&job: &Job| (0..shop.stages).map(move |it| timetable.start(job, it) + shop.time(job, it));
         let makespans = jobs.iter().map(|jobs| jobs.iter().flat_map(end).max().unwrap_or(0)).collect();
@@ -69,8 +69,8 @@ impl<'a> Polish<'a> {
             chains: jobs.iter().map(|_| None).collect(),
             factory: 0,
             sweeps_left: 0,
-            first_heat: parameters.real("polish_heat"),
-            first_softness: parameters.real("softness") * shop.mean_time().max(1.0),
+            first_heat: settings.polish_heat,
+            first_softness: settings.softness * shop.mean_time().max(1.0),
         }
     }
 
@@ -126,7 +126,7 @@ impl Workspace for Polish<'_> {
         self.best.timetable.schedule(self.shop)
     }
 
-    /// One step sweeps a whole factory.
+    /// One attempt sweeps a whole factory.
     fn items(&self) -> usize {
         1
     }
@@ -143,8 +143,8 @@ impl Workspace for Polish<'_> {
         self.best.makespans.iter().sum::<Time>() as f64
     }
 
-    fn step(&mut self, step: &Step, run: &mut Run) -> bool {
-        self.sweep(step.temperature.into(), run).is_some()
+    fn attempt(&mut self, attempt: &Attempt, run: &mut Run) -> bool {
+        self.sweep(attempt.temperature.into(), run).is_some()
     }
 }
 
@@ -176,7 +176,9 @@ mod tests {
                     assert!(chains.path_sum() <= before * (1.0 + 1e-9), "{shop:?}");
                     lowered += usize::from(chains.path_sum() < 0.9 * before);
                 }
-                (0..=run.random.below(2)).for_each(|_| chains.anneal(1e9, &mut run).unwrap());
+                for _ in 0..=run.random.below(2) {
+                    chains.anneal(1e9, &mut run).unwrap();
+                }
                 chains.enter(&mut timetable);
                 makespan = makespan.max(chains.makespan);
             }

@@ -5,14 +5,21 @@
 mod on_keys;
 mod on_orders;
 
+use serde::Deserialize;
 use shoptune_core::chain::Solution;
 use shoptune_core::space::{Parameter, Range};
 
 use self::on_keys::OnKeys;
 use self::on_orders::OnOrders;
 use super::{Context, Metaheuristic};
-use crate::Parameters;
 use crate::job_orders::JobOrders;
+
+#[derive(Deserialize)]
+#[serde(tag = "encoding", rename_all = "kebab-case")]
+pub enum Settings {
+    Keys(on_keys::Settings),
+    Orders(on_orders::Settings),
+}
 
 pub enum Swarm {
     OnKeys(OnKeys),
@@ -20,6 +27,8 @@ pub enum Swarm {
 }
 
 impl Metaheuristic for Swarm {
+    type Settings = Settings;
+
     fn parameters() -> Vec<Parameter> {
         let on_keys = [
             Parameter::share("inertia", 0.73).help("share of its velocity that a particle keeps"),
@@ -39,10 +48,10 @@ impl Metaheuristic for Swarm {
             .collect()
     }
 
-    fn new(members: &[JobOrders], parameters: &Parameters, context: &mut Context) -> Self {
-        match parameters.word("encoding") {
-            "orders" => Self::OnOrders(OnOrders::new(members, parameters, context)),
-            _ => Self::OnKeys(OnKeys::new(members, parameters, context)),
+    fn new(members: &[JobOrders], settings: Settings, context: &mut Context) -> Self {
+        match settings {
+            Settings::Orders(settings) => Self::OnOrders(OnOrders::new(members, settings, context)),
+            Settings::Keys(settings) => Self::OnKeys(OnKeys::new(members, settings, context)),
         }
     }
 

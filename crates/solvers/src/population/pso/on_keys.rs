@@ -1,10 +1,19 @@
 //! PSO with inertia, on random keys.
 
+use serde::Deserialize;
 use shoptune_core::chain::Solution;
 
-use crate::Parameters;
 use crate::job_orders::JobOrders;
 use crate::population::{Context, keys};
+
+/// The parameters of [`Swarm`](super::Swarm) that are active with this encoding.
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Settings {
+    inertia: f64,
+    cognitive: f64,
+    social: f64,
+}
 
 pub struct OnKeys {
     inertia: f64,
@@ -18,13 +27,13 @@ pub struct OnKeys {
 }
 
 impl OnKeys {
-    pub fn new(members: &[JobOrders], parameters: &Parameters, context: &mut Context) -> Self {
+    pub fn new(members: &[JobOrders], settings: Settings, context: &mut Context) -> Self {
         let positions: Vec<Vec<f64>> =
             members.iter().map(|member| keys::of(member, context.shop.jobs)).collect();
         Self {
-            inertia: parameters.real("inertia"),
-            cognitive: parameters.real("cognitive"),
-            social: parameters.real("social"),
+            inertia: settings.inertia,
+            cognitive: settings.cognitive,
+            social: settings.social,
             top_speed: context.shop.factories() as f64 / 2.0,
             velocities: vec![vec![0.0; context.shop.jobs]; members.len()],
             personal_bests: positions.clone(),

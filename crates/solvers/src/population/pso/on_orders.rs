@@ -1,13 +1,22 @@
 //! Discrete PSO on the factories' orders. A particle has no velocity: it is crossed with its own best, then with
 //! the swarm's, and then makes a random move, each with some chance.
 
+use serde::Deserialize;
 use shoptune_core::chain::Solution;
 
-use crate::Parameters;
 use crate::job_orders::JobOrders;
 use crate::population::Context;
 use crate::population::crossover::Crossover;
 use crate::population::local_search::mutate;
+
+/// The parameters of [`Swarm`](super::Swarm) that are active with this encoding.
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Settings {
+    own_rate: f64,
+    swarm_rate: f64,
+    move_rate: f64,
+}
 
 pub struct OnOrders {
     move_rate: f64,
@@ -18,11 +27,11 @@ pub struct OnOrders {
 }
 
 impl OnOrders {
-    pub fn new(members: &[JobOrders], parameters: &Parameters, context: &mut Context) -> Self {
+    pub fn new(members: &[JobOrders], settings: Settings, context: &mut Context) -> Self {
         Self {
-            move_rate: parameters.real("move_rate"),
-            own_rate: parameters.real("own_rate"),
-            swarm_rate: parameters.real("swarm_rate"),
+            move_rate: settings.move_rate,
+            own_rate: settings.own_rate,
+            swarm_rate: settings.swarm_rate,
             positions: members.to_vec(),
             crossover: Crossover::new(context.shop.jobs),
         }

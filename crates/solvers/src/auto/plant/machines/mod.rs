@@ -14,7 +14,7 @@ use shoptune_shop::plant::{Floor, Gap, Objective, Queues, Sequences};
 
 use self::shifting::{Relocation, Routing};
 use self::targets::Target;
-use super::encoding::{Aside, Encoding, Move, Style};
+use super::encoding::{Encoding, MoveKind, RemovedJob, Style};
 use super::energy::{Energy, Priced};
 
 /// Of the moves of a job, so many take all its stages. The others take those before or after one.
@@ -156,25 +156,25 @@ impl Encoding for Machines<'_> {
         meter.charge(self.floor.seats.len());
     }
 
-    fn aim(&mut self, kind: Move, energy: &Energy, random: &mut Random) {
+    fn aim(&mut self, kind: MoveKind, energy: &Energy, random: &mut Random) {
         self.aimed.clear();
         self.gives_up_on_late_jobs = energy.focus == Objective::LateJobs;
         match kind {
-            Move::Late => self.aim_at_late_jobs(),
-            Move::Critical => self.aim_at_critical_path(energy.focus, random),
-            Move::Job | Move::Batch | Move::Machine => {}
+            MoveKind::Late => self.aim_at_late_jobs(),
+            MoveKind::Critical => self.aim_at_critical_path(energy.focus, random),
+            MoveKind::Job | MoveKind::Batch | MoveKind::Machine => {}
         }
     }
 
-    fn propose(&mut self, kind: Move, style: &Style, random: &mut Random) -> bool {
+    fn propose(&mut self, kind: MoveKind, style: &Style, random: &mut Random) -> bool {
         let seat = random.pick(if self.aimed.is_empty() { &self.movable } else { &self.aimed });
         match kind {
-            Move::Batch => self.move_batch(seat, style, random),
-            Move::Late if !self.aimed.is_empty() => self.move_late_job(seat, style, random),
-            Move::Critical if !random.chance(CRITICAL_JOB_SHARE) => {
+            MoveKind::Batch => self.move_batch(seat, style, random),
+            MoveKind::Late if !self.aimed.is_empty() => self.move_late_job(seat, style, random),
+            MoveKind::Critical if !random.chance(CRITICAL_JOB_SHARE) => {
                 self.move_job(seat, self.own_stage(seat), None, style, random);
             }
-            Move::Machine => self.move_job(seat, self.own_stage(seat), None, style, random),
+            MoveKind::Machine => self.move_job(seat, self.own_stage(seat), None, style, random),
             _ => self.move_job(seat, self.some_stages(seat, random), None, style, random),
         }
         self.sequences.is_edited()
@@ -194,7 +194,7 @@ impl Encoding for Machines<'_> {
         self.sequences.undo();
     }
 
-    fn set_aside(&mut self, near: Option<Aside>, style: &Style, random: &mut Random) -> Aside {
+    fn take_out(&mut self, near: Option<RemovedJob>, style: &Style, random: &mut Random) -> RemovedJob {
         let neighbour = near.and_then(|other| {
             self.target(self.first_movable(other.job), true, Some(other.home), style, random).anchor
         });
@@ -202,11 +202,11 @@ impl Encoding for Machines<'_> {
         let job = self.floor.seats[seat.unwrap_or_else(|| random.pick(&self.movable))].job;
         let home = self.sequences.seat(self.first_movable(job)).start();
         self.put_last(job);
-        Aside { job, home }
+        RemovedJob { job, home }
     }
 
-    fn put_back(&mut self, aside: Aside, style: &Style, random: &mut Random) {
+    fn put_back(&mut self, removed: RemovedJob, style: &Style, random: &mut Random) {
         let style = Style { swaps: 0.0, ..*style };
-        self.move_job(self.first_movable(aside.job), self.all_stages(), Some(aside.home), &style, random);
+        self.move_job(self.first_movable(removed.job), self.all_stages(), Some(removed.home), &style, random);
     }
 }

@@ -213,13 +213,17 @@ impl Machines<'_> {
     pub(super) fn carry_out(&mut self) {
         // Positions shift as seats move, so each gap is remembered by the next seat that stays.
         self.successors.clear();
-        self.relocations.iter().for_each(|relocation| self.is_moving[relocation.seat] = true);
+        for relocation in &self.relocations {
+            self.is_moving[relocation.seat] = true;
+        }
         for relocation in &self.relocations {
             let from_gap = (relocation.gap.position..).map(|position| Gap { position, ..relocation.gap });
             let mut later_seats = from_gap.map_while(|gap| self.sequences.after(gap));
             self.successors.push(later_seats.find(|&seat| !self.is_moving[seat]));
         }
-        self.relocations.iter().for_each(|relocation| self.is_moving[relocation.seat] = false);
+        for relocation in &self.relocations {
+            self.is_moving[relocation.seat] = false;
+        }
         for (&Relocation { seat, gap }, successor) in self.relocations.iter().zip(&self.successors) {
             let last = Gap { position: self.sequences.len_of(gap.machine), ..gap };
             self.sequences.relocate(seat, successor.map_or(last, |next| self.sequences.gap_before(next)));

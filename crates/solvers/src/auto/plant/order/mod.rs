@@ -9,11 +9,11 @@ use shoptune_core::budget::Meter;
 use shoptune_core::lanes::LANES;
 use shoptune_core::random::Random;
 use shoptune_shop::Time;
-use shoptune_shop::plant::{Abreast, Aversions, Floor, Objective, Queues, Route, Sequences, Step};
+use shoptune_shop::plant::{Abreast, Aversions, Floor, LaneJob, Objective, Queues, Route, Sequences};
 
 use self::moves::Moves;
 use self::variants::Variants;
-use super::encoding::{Aside, Encoding, Move, Style, WORK_PER_MOVE};
+use super::encoding::{Encoding, MoveKind, RemovedJob, Style, WORK_PER_MOVE};
 use super::energy::{Energy, Priced};
 use super::listing::Listing;
 
@@ -46,7 +46,7 @@ pub struct JobOrder<'a> {
     /// Without it, a proposal is a single variant.
     abreast: Option<Abreast<'a>>,
     variants: Variants,
-    steps: Vec<Step>,
+    lane_jobs: Vec<LaneJob>,
     /// The energy without the proposal, and with it.
     kept_energy: f64,
     tried_energy: f64,
@@ -69,7 +69,7 @@ impl<'a> JobOrder<'a> {
             abreast: Abreast::new(floor, aversions),
             variants: Variants::new(list.len()),
             list,
-            steps: Vec::new(),
+            lane_jobs: Vec::new(),
             kept_energy: 0.0,
             tried_energy: 0.0,
             late: Vec::new(),
@@ -108,8 +108,8 @@ impl<'a> JobOrder<'a> {
         let count = self.variants.count();
         let Some(abreast) = self.abreast.as_mut().filter(|_| count > 1) else { return Some(0) };
         let (states, tally) = self.listing.noted_before(from);
-        abreast.place(states, tally, &self.steps);
-        let seats = self.steps.len() * self.floor.seats.len() / self.list.len();
+        abreast.place(states, tally, &self.lane_jobs);
+        let seats = self.lane_jobs.len() * self.floor.seats.len() / self.list.len();
         meter.charge(WORK_PER_SEAT * seats + WORK_PER_MOVE * count);
         let (mut best, mut least, mut neutral) = (None, tolerance, None);
         for lane in 0..count {
@@ -144,8 +144,8 @@ impl Encoding for JobOrder<'_> {
         self.listing.queues()
     }
 
-    fn aim(&mut self, kind: Move, energy: &Energy, _random: &mut Random) {
-        if kind != Move::Late {
+    fn aim(&mut self, kind: MoveKind, energy: &Energy, _random: &mut Random) {
+        if kind != MoveKind::Late {
             return;
         }
         self.counts_late_jobs = energy.focus == Objective::LateJobs;
@@ -162,9 +162,9 @@ impl Encoding for JobOrder<'_> {
         }
     }
 
-    fn propose(&mut self, kind: Move, style: &Style, random: &mut Random) -> bool {
+    fn propose(&mut self, kind: MoveKind, style: &Style, random: &mut Random) -> bool {
         let jobs = self.list.len();
-        if kind == Move::Late && !self.late.is_empty() {
+        if kind == MoveKind::Late && !self.late.is_empty() {
             let LateJob { job, timely_position } = random.pick(&self.late);
             let (from, displaces) = (self.position_of(job), self.counts_late_jobs);
             let first = timely_position.saturating_sub(WINDOW);
@@ -180,10 +180,10 @@ impl Encoding for JobOrder<'_> {
         self.write_variants(style, random, |moves| {
             let low = window.start + moves.random.below(window.len());
             match kind {
-                Move::Batch => moves.batch(low),
-                Move::Machine => moves.machine(low),
+                MoveKind::Batch => moves.batch(low),
+                MoveKind::Machine => moves.machine(low),
                 // The critical path follows from the order.
-                Move::Job | Move::Late | Move::Critical => moves.job(low),
+                MoveKind::Job | MoveKind::Late | MoveKind::Critical => moves.job(low),
             }
         });
         self.variants.count() > 0
@@ -195,9 +195,13 @@ impl Encoding for JobOrder<'_> {
             meter.charge(self.listing.price(self.list.iter().copied()));
         } else {
             let from = self.listing.last_note_before(self.variants.first_change());
-            self.variants.write_steps(&self.list, from, &mut self.steps);
+            self.variants.write_lane_jobs(&self.list, from, &mut self.lane_jobs);
             let lane = self.best_variant(from, energy, tolerance, meter)?;
-            let rest = self.steps.iter().filter(|step| step.lanes >> lane & 1 == 1).map(|step| step.route);
+            let rest = self
+                .lane_jobs
+                .iter()
+                .filter(|lane_job| lane_job.lanes >> lane & 1 == 1)
+                .map(|lane_job| lane_job.route);
             meter.charge(self.listing.price(self.list[..from].iter().copied().chain(rest)));
         }
         let priced = self.listing.priced(energy);
@@ -216,7 +220,7 @@ impl Encoding for JobOrder<'_> {
         self.variants.clear();
     }
 
-    fn set_aside(&mut self, near: Option<Aside>, style: &Style, random: &mut Random) -> Aside {
+    fn take_out(&mut self, near: Option<RemovedJob>, style: &Style, random: &mut Random) -> RemovedJob {
         let from = match near {
             Some(other) => (other.home as usize + random.below(WINDOW)).min(self.list.len() - 1),
             None => random.below(self.list.len()),
@@ -224,11 +228,11 @@ impl Encoding for JobOrder<'_> {
         Moves { floor: self.floor, list: &self.list, variants: &mut self.variants, style, random }
             .put_last(from);
         self.variants.complete();
-        Aside { job: self.list[from].job(), home: from as Time }
+        RemovedJob { job: self.list[from].job(), home: from as Time }
     }
 
-    fn put_back(&mut self, aside: Aside, style: &Style, random: &mut Random) {
-        let (from, first) = (self.position_of(aside.job), (aside.home as usize).saturating_sub(WINDOW));
+    fn put_back(&mut self, removed: RemovedJob, style: &Style, random: &mut Random) {
+        let (from, first) = (self.position_of(removed.job), (removed.home as usize).saturating_sub(WINDOW));
         self.write_variants(&Style { swaps: 0.0, ..*style }, random, |moves| {
             let low = first + moves.random.below(WINDOW);
             moves.insertion(from, low, false);

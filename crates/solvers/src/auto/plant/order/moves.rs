@@ -130,11 +130,15 @@ impl Moves<'_> {
         let (swaps, forwards) = (self.random.chance(self.style.swaps), self.random.chance(0.5));
         if swaps || forwards {
             let before = if swaps || self.random.chance(0.5) { later.end() } else { high };
-            earlier.positions().iter().for_each(|&from| self.relocate(from, before, high_host));
+            for &from in earlier.positions() {
+                self.relocate(from, before, high_host);
+            }
         }
         if swaps || !forwards {
             let before = if swaps || self.random.chance(0.5) { low } else { earlier.end() };
-            later.positions().iter().for_each(|&from| self.relocate(from, before, low_host));
+            for &from in later.positions() {
+                self.relocate(from, before, low_host);
+            }
         }
     }
 

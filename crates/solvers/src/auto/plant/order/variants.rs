@@ -1,12 +1,12 @@
 //! Up to [`LANES`] variants of one list of jobs, each written as what it leaves out and what it puts in.
 
 use shoptune_core::lanes::LANES;
-use shoptune_shop::plant::{Route, Step};
+use shoptune_shop::plant::{LaneJob, Route};
 
 struct Insertion {
     /// The position in the list that it goes before.
     before: usize,
-    step: Step,
+    lane_job: LaneJob,
 }
 
 pub struct Variants {
@@ -38,13 +38,13 @@ impl Variants {
         debug_assert!(self.count < LANES);
         let lanes = 1 << self.count;
         self.omitted[from] |= lanes;
-        self.insertions.push(Insertion { before, step: Step { route, lanes } });
+        self.insertions.push(Insertion { before, lane_job: LaneJob { route, lanes } });
     }
 
     /// Completes the variant being written, if it changes anything.
     pub fn complete(&mut self) {
         self.count +=
-            usize::from(self.insertions.last().is_some_and(|last| last.step.lanes == 1 << self.count));
+            usize::from(self.insertions.last().is_some_and(|last| last.lane_job.lanes == 1 << self.count));
     }
 
     /// The first position at which some variant differs from the list.
@@ -53,17 +53,17 @@ impl Variants {
         self.insertions.iter().map(|insertion| insertion.before).fold(first_omitted, usize::min)
     }
 
-    /// Writes all variants of `list` as one run of steps, from a position that is not after the first change.
-    pub fn write_steps(&mut self, list: &[Route], from: usize, steps: &mut Vec<Step>) {
+    /// Writes all variants of `list` as one run of lane jobs, from a position that is not after the first change.
+    pub fn write_lane_jobs(&mut self, list: &[Route], from: usize, lane_jobs: &mut Vec<LaneJob>) {
         self.insertions.sort_by_key(|insertion| insertion.before);
-        let kept = |position: usize| Step { route: list[position], lanes: !self.omitted[position] };
-        steps.clear();
+        let kept = |position: usize| LaneJob { route: list[position], lanes: !self.omitted[position] };
+        lane_jobs.clear();
         let mut next = from;
         for insertion in &self.insertions {
-            steps.extend((next..insertion.before).map(kept));
-            steps.push(insertion.step);
+            lane_jobs.extend((next..insertion.before).map(kept));
+            lane_jobs.push(insertion.lane_job);
             next = insertion.before;
         }
-        steps.extend((next..list.len()).map(kept));
+        lane_jobs.extend((next..list.len()).map(kept));
     }
 }

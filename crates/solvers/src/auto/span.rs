@@ -23,8 +23,25 @@ impl Span {
     /// From 0 to 1.
     pub fn progress(&self, meter: &Meter) -> f64 {
         let of_budget = (meter.progress() - self.from) / (self.until - self.from).max(f64::EPSILON);
-        let of_work = (meter.work() - self.first_work) as f64 / self.most_work.max(1.0);
-        of_budget.max(of_work).clamp(0.0, 1.0)
+        of_budget.max(self.share_of_work(meter)).clamp(0.0, 1.0)
+    }
+
+    /// Begins anew if all its work is done, and says whether it did. It still ends at the same share of the budget.
+    pub fn renew(&mut self, meter: &Meter) -> bool {
+        let is_done = self.share_of_work(meter) >= 1.0;
+        if is_done {
+            (self.from, self.first_work) = (meter.progress(), meter.work());
+        }
+        is_done
+    }
+
+    /// Whether the budget goes on after it.
+    pub fn leaves_budget(&self) -> bool {
+        self.until < 1.0
+    }
+
+    fn share_of_work(&self, meter: &Meter) -> f64 {
+        (meter.work() - self.first_work) as f64 / self.most_work.max(1.0)
     }
 
     pub fn is_over(&self, meter: &mut Meter) -> bool {
