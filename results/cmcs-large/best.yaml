@@ -3,13 +3,13 @@ solver: cmcs
 problem: hybrid-flow-shop
 parameters:
   matrices: deterministic
-  start: lbc
-  succ_lbc: qlc
-  succ_qlc: coc
-  succ_coc: lbc
+  start: qlc
+  succ_lbc: coc
+  succ_qlc: lbc
+  succ_coc: coc
   fail_lbc: coc
   fail_qlc: coc
-  fail_coc: qlc
+  fail_coc: coc
   impact_decay: 0.5
   lbc_iterations: 0.1
   lbc_block_iterations: 1
@@ -36,5 +36,5 @@ source:
   runs: 16452
   complete: true
   holds: the winner
-  verdict: "On the test set there is no significant difference between the winner and the default, so you may as well keep the default. Gain 0.09% (95% confidence interval -0.31% to 0.49%, p = 0.6388). Mean cost 86.26 against 86.31 (144 runs of each configuration on 48 test instances)."
+  verdict: "The winner beats the default by 0.96% on the test set. Gain 0.96% (95% confidence interval 0.53% to 1.39%, p < 0.0001). Mean cost 83.66 against 84.22 (144 runs of each configuration on 48 test instances). The default is the paper's chain for large instances (Gholami and Sun 2023), with 6 values that the study fixes."
   shoptune: "0.1.0"

@@ -9,7 +9,7 @@ parameters:
   succ_coc: qlc
   fail_lbc: qlc
   fail_qlc: coc
-  fail_coc: coc
+  fail_coc: qlc
   impact_decay: 0.5
   lbc_iterations: 10.0
   lbc_block_iterations: 2
