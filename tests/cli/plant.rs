@@ -120,7 +120,9 @@ fn a_plants_report_speaks_of_late_orders_and_time_and_leaves_out_what_has_no_eff
         "More time gains the default",
     ]);
     let summary = folder.json("out/summary.json");
-    assert!(summary["importance"].get("blur").is_none(), "{summary}");
+    let mut explained: Vec<&String> = summary["importance"].as_object().unwrap().keys().collect();
+    explained.sort();
+    assert_eq!(explained, ["dispatch_share", "fine_hot"]);
     assert!(summary["plant"]["more_time"][2]["gain"].as_f64().unwrap() > 0.0, "{summary}");
     let is_better = summary["verdict"]["result"] == "better";
     assert_eq!(

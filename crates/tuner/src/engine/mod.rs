@@ -375,3 +375,6 @@ impl<'a, 'h> Engine<'a, 'h> {
 fn parameters(agenda: &dyn Agenda, candidate: u32) -> String {
     serde_json::to_string(&agenda.settings(candidate)).unwrap_or_default()
 }
+
+#[cfg(test)]
+mod tests;

@@ -1,7 +1,20 @@
 //! Strategies, which hand out runs and take outcomes one at a time, with many open at once.
 //!
 //! A strategy is a deterministic function of its seed and of the order in which it is asked and
-//! told. It knows nothing of threads or clocks.
+//! told. It knows nothing of threads or clocks. `toy.rs` is a small example.
+//!
+//! | Word | Meaning here |
+//! |---|---|
+//! | candidate | A configuration that a strategy has considered |
+//! | pair | An instance and a seed, known by its place in the list that all candidates share. An instance under each of several budgets counts as an instance of its own |
+//! | cell | A candidate on a pair: one run in the table of costs, which has a row per pair and a column per candidate. In a factorial *design*, a cell is a combination of levels |
+//! | ledger | That table as far as it is known, with the candidates and what is left to spend |
+//! | open, told | A run is open from when it is asked for until its outcome is told |
+//! | field | The candidates that are being compared |
+//! | position | A pair's place in the order in which one race takes the pairs |
+//! | leader | The best candidate so far |
+//! | running ahead | Making runs on later pairs while a decision waits for its slowest run |
+//! | epoch | A stretch of a study under the same rules. Each starts from the runs of those before it |
 
 mod batch;
 mod capping;
@@ -21,6 +34,8 @@ mod search;
 pub mod simulation;
 mod spending;
 mod strategy;
+#[cfg(test)]
+mod toy;
 mod tuning;
 
 use shoptune_core::error::{Error, Result};
@@ -37,7 +52,7 @@ pub use self::spending::Allowance;
 pub use self::tuning::{Inheritance, Step, Tuning, TuningInputs};
 
 /// Raise this with any change to what a strategy decides. A study begun under another revision then goes on
-/// in a new epoch, where replaying its journal would lead astray.
+/// in a new epoch, where replaying its journal would lead astray. `tests/revision.rs` fails on a change without it.
 pub const REVISION: u32 = 3;
 
 /// The index of a configuration among those that a strategy has considered.

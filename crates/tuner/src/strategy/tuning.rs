@@ -104,6 +104,12 @@ impl<'a> Tuning<'a> {
         }
     }
 
+    /// With a strategy that has no [`StrategyKind`].
+    #[cfg(test)]
+    pub(super) fn led_by(self, strategy: impl Strategy + 'a) -> Self {
+        Self { strategy: Some(Box::new(strategy)), ..self }
+    }
+
     pub fn ask(&mut self) -> Result<Step> {
         if self.ledger.spending.is_out_of_reported_time() {
             self.stop_reason = Some(StopReason::ReportedTime);

@@ -4,6 +4,7 @@ mod budgets;
 mod decisions;
 mod faults;
 mod programs;
+mod revision;
 mod winners;
 mod workers;
 
