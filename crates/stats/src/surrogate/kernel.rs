@@ -22,7 +22,7 @@ pub struct Kernel {
     /// The variance of what belongs to one point alone.
     pub quirk: f64,
     pub noise: f64,
-    /// The variance of the change per unit of scale gap, over that of what changes.
+    /// The variance of the change per unit of relative scale, over that of what changes.
     pub drift: f64,
 }
 
@@ -119,8 +119,8 @@ dispatched! {
     }
 }
 
-pub fn scale_gaps(members: &[Sample]) -> Columns {
-    std::array::from_fn(|lane| members.get(lane).map_or(0.0, |member| member.scale_gap))
+pub fn relative_scales(members: &[Sample]) -> Columns {
+    std::array::from_fn(|lane| members.get(lane).map_or(0.0, |member| member.relative_scale))
 }
 
 impl Kernel {
@@ -136,12 +136,13 @@ impl Kernel {
     pub(super) fn fill_covariance(&self, samples: &[Sample], first: usize, rows: &mut [Columns]) {
         let members = &samples[first..samples.len().min(first + WIDTH)];
         let block = Block::new(members.iter().map(|sample| &sample.point));
-        let scale_gap = scale_gaps(members);
+        let relative_scale = relative_scales(members);
         for (column, (entries, other)) in rows.iter_mut().zip(samples).enumerate() {
             let correlations = correlations(self, &block, &other.point);
-            let drifted =
-                |shared: f64, scale_gap: f64| shared * (1.0 + self.drift * scale_gap * other.scale_gap);
-            *entries = lanes::zip(self.shared_covariance(&correlations), scale_gap, drifted);
+            let drifted = |shared: f64, relative_scale: f64| {
+                shared * (1.0 + self.drift * relative_scale * other.relative_scale)
+            };
+            *entries = lanes::zip(self.shared_covariance(&correlations), relative_scale, drifted);
             for (lane, _) in members.iter().enumerate().filter(|(_, member)| member.group == other.group) {
                 entries[lane] += OFFSET_VARIANCE + self.interaction / other.runs * correlations.smooth[lane];
             }

@@ -3,7 +3,7 @@
 use shoptune_core::lanes;
 use shoptune_core::lanes::dispatched;
 
-use super::kernel::{Block, closeness, correlations, scale_gaps, squared_gaps};
+use super::kernel::{Block, closeness, correlations, relative_scales, squared_gaps};
 use super::{Kernel, Point, Sample, Surrogate};
 use crate::cholesky::{Columns, WIDTH, subtract_products};
 
@@ -120,7 +120,7 @@ dispatched! {
         let add = |sum: &mut Columns, a: Columns, b: Columns| *sum = lanes::zip(*sum, lanes::zip(a, b, |a, b| a * b), |a, b| a + b);
         for (first, members) in (0..).step_by(WIDTH).zip(samples.chunks(WIDTH)) {
             let block = Block::new(members.iter().map(|sample| &sample.point));
-            let scale_gap = scale_gaps(members);
+            let relative_scale = relative_scales(members);
             let mut minus_inverse = [[0.0; WIDTH]; WIDTH];
             for (row, other) in samples.iter().enumerate().skip(first) {
                 if row.is_multiple_of(WIDTH) {
@@ -139,7 +139,7 @@ dispatched! {
                     sums[NOISE][0] += pull[row - first] / (other.runs * other.trust);
                 }
                 let correlations = correlations(kernel, &block, &other.point);
-                let drift_pull = lanes::zip(pull, scale_gap, |pull, scale_gap| pull * scale_gap * other.scale_gap);
+                let drift_pull = lanes::zip(pull, relative_scale, |pull, relative_scale| pull * relative_scale * other.relative_scale);
                 add(&mut sums[DRIFT], drift_pull, kernel.shared_covariance(&correlations));
                 let shared_pull = lanes::zip(pull, drift_pull, |pull, remote| pull + kernel.drift * remote);
                 add(&mut sums[SIGNAL], shared_pull, correlations.smooth);

@@ -3,7 +3,7 @@
 //! An observation is a smooth function of the point, plus an offset of its group, plus a smooth
 //! deviation within its group, plus a quirk of its own point, plus noise. Predictions are of the
 //! first and fourth parts: the cost to expect on instances not seen. Those two may drift in proportion
-//! to a group's scale gap, as when easy instances like other settings than the hard ones that make the mean.
+//! to a group's relative scale, as when easy instances like other settings than the hard ones that make the mean.
 
 mod kernel;
 mod learning;
@@ -33,7 +33,7 @@ pub struct Sample {
     /// Below 1 for an outlier, whose noise is taken to be that much larger.
     pub trust: f64,
     /// How far its group's instances are from those that predictions are for.
-    pub scale_gap: f64,
+    pub relative_scale: f64,
 }
 
 pub struct Surrogate {
@@ -162,7 +162,7 @@ mod tests {
         let mut sample = |index: usize| {
             let point = vec![random.unit(), random.unit()];
             let value = 8.0 * (point[0] - 0.3).powi(2) + (index / 10) as f64 + 0.1 * random.normal();
-            Sample { point, group: index / 10, value, runs: 1.0, trust: 1.0, scale_gap: 0.0 }
+            Sample { point, group: index / 10, value, runs: 1.0, trust: 1.0, relative_scale: 0.0 }
         };
         let samples: Vec<Sample> = (0..100).map(&mut sample).collect();
         let mut learner = Learner::new(2, false);

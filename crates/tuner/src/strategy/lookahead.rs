@@ -37,9 +37,9 @@ pub struct Outlook<'a> {
 #[derive(Default)]
 pub struct Lookahead {
     queue: VecDeque<Ahead>,
-    /// By position.
+    /// Per position, how many runs it has handed out there.
     handed_out: Vec<usize>,
-    /// The runs told when the last search for runs found none.
+    /// How many runs had been told when it last found nothing to hand out.
     barren_at: Option<u64>,
 }
 
@@ -97,7 +97,7 @@ impl Lookahead {
         if contenders.len() < outlook.fewest {
             return;
         }
-        // Enough to pay for the ranking just made.
+        // A ranking is costly, so each one yields several runs.
         let wanted = NARROWEST_WINDOW.max(outlook.live.len() * known / NEWS_PER_RANKING);
         for (position, width) in (outlook.from..outlook.order.len()).zip(widths) {
             let pair = outlook.order.pair(position);

@@ -9,7 +9,7 @@ use super::{Candidate, Ledger};
 
 /// Runs of the first candidate alone.
 const FIRST_RUNS: usize = 2;
-/// Sampled candidates share so few pairs that they can be compared, and so many that one hard instance does not set the pace.
+/// Random candidates take turns on so many pairs: few enough to compare them, and enough that one hard instance does not set the pace.
 const SHARED_PAIRS: usize = 4;
 
 #[derive(Default)]

@@ -17,8 +17,9 @@ use super::rules::NARROWEST_WINDOW;
 use super::strategy::{Cell, Choice, Decision, Strategy};
 use super::{Candidate, Ledger, dedup_in_order};
 
-/// A look has at least this many runs, and adds this share of the pairs so far. Both keep the tests few.
+/// A look has at least this many runs, which keeps the tests few.
 const SMALLEST_LOOK: usize = 16;
+/// For the same reason, a look adds one new pair for so many that the race has seen.
 const PAIRS_PER_NEW_PAIR: usize = 5;
 
 pub struct Race {
@@ -27,12 +28,12 @@ pub struct Race {
     live: Vec<Candidate>,
     first_pair: usize,
     order: PairOrder,
-    /// The positions that have been judged.
+    /// How many pairs of its order have been judged.
     seen: usize,
     halving: Option<Halving>,
     look: Option<Batch>,
     lookahead: Lookahead,
-    /// The ledger's runs when the race began.
+    /// How many runs had been asked for when the race began.
     began: usize,
 }
 
@@ -40,6 +41,7 @@ pub struct Race {
 struct Halving {
     /// The size of the field at its start.
     field: usize,
+    /// The runs that it may spend.
     share: usize,
     spent: usize,
 }

@@ -24,9 +24,9 @@ pub struct Spending {
     reported_time: f64,
     /// What the open runs are expected to report.
     reserved_time: f64,
-    /// Of reported times. Instances can differ a hundredfold, and a study meets them one after another.
+    /// The mean reported time on each instance. Instances can differ a hundredfold, and a study meets them one after another.
     by_instance: Vec<Mean>,
-    /// Of the means in `by_instance`.
+    /// The mean of the means in `by_instance`.
     over_instances: Mean,
     wall_progress: f64,
 }

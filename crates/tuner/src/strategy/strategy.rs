@@ -15,7 +15,7 @@ pub trait Strategy {
     fn conclude(&mut self, ledger: &mut Ledger) -> Option<Choice>;
 }
 
-/// A candidate on a pair.
+/// A candidate on a pair, which is run once at most.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Cell {
     pub candidate: Candidate,

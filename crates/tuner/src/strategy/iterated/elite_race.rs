@@ -36,7 +36,7 @@ pub enum Progress {
 
 struct Entrant {
     candidate: Candidate,
-    /// By position, whether it came with that result. It cannot be dropped before the last of these.
+    /// Per position, whether it has a result there from an earlier race. It cannot be dropped before the last of those.
     brought: Vec<bool>,
 }
 
@@ -52,7 +52,7 @@ pub struct EliteRace {
     /// The steps before the first test, which need not wait for each other.
     untested: Batch,
     lookahead: Lookahead,
-    /// The ledger's runs when the race began.
+    /// How many runs had been asked for when the race began.
     began: usize,
     fruitless: usize,
 }

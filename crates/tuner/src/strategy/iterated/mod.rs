@@ -26,14 +26,14 @@ pub(super) struct IteratedRace<'a> {
     iteration: usize,
     /// Best first.
     elites: Vec<Candidate>,
-    /// Of all iterations, the latest first.
+    /// The elites of all iterations, the latest first.
     past_elites: Vec<Candidate>,
     /// The pairs that any race has used.
     seen: usize,
     race: Option<EliteRace>,
     stage: Stage,
     vetting: Option<Vetting>,
-    /// The ledger's runs when the last race began.
+    /// How many runs had been asked for when the last race began.
     race_began: usize,
 }
 

@@ -26,7 +26,7 @@ pub struct FinalRace {
     next_pair: usize,
     /// The finalists on the instances that are known hazards.
     trial: Batch,
-    /// Each halves the field, and the last leaves one.
+    /// The runs of each stage. A stage halves the field, and the last leaves one finalist.
     stages: Vec<Batch>,
     /// The stage that is running, if it has yet to be judged.
     running: Option<Running>,

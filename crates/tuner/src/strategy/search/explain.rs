@@ -9,7 +9,7 @@ use crate::strategy::strategy::Cell;
 use crate::strategy::{Candidate, Ledger, index_of_least};
 
 const FEWEST_CANDIDATES: usize = 8;
-/// In standard deviations of the model. The winner is the best of hundreds, so the usual two would be met by luck.
+/// The winner's gain counts as real from so many of the model's standard deviations. The winner is the best of hundreds, so the usual two would be met by luck.
 const BEYOND_NOISE: f64 = 2.5;
 /// The same for one step of the path.
 const STEP_BEYOND_NOISE: f64 = 2.0;

@@ -16,7 +16,7 @@ use crate::strategy::batch::Batch;
 use crate::strategy::strategy::Cell;
 use crate::strategy::{Candidate, Ledger};
 
-/// Each costs runs in every round.
+/// No more instances are watched than this, since each costs runs in every round.
 const MOST_HAZARDS: usize = 4;
 /// Of the instances with faults, those with the most are examined, on their latest runs.
 const MOST_EXAMINED: usize = 12;
@@ -32,7 +32,7 @@ const SPREAD: usize = 8;
 #[derive(Default)]
 pub struct Hazards {
     found: Vec<Hazard>,
-    /// The model's, as they were when the hazards were found.
+    /// The model's features and their relevances, which say who is whose neighbour, as they were when the hazards were found.
     features: Features,
     relevances: Vec<f64>,
     /// The instances that have had their spread of candidates.
@@ -41,7 +41,7 @@ pub struct Hazards {
 
 struct Hazard {
     instance: usize,
-    /// One on which a run failed.
+    /// A pair of this instance on which a run failed.
     pair: usize,
     evidence: Vec<Evidence>,
 }

@@ -8,7 +8,7 @@ use shoptune_core::random::Random;
 use super::model::Group;
 use crate::strategy::{Candidate, Ledger};
 
-/// The rest of the model's room is for new runs.
+/// Earlier runs fill no more of the model than this, so that it has room for new ones.
 const MOST_SAMPLES: usize = 900;
 /// Leaves at least three members to each group.
 const MOST_GROUPS: usize = MOST_SAMPLES / 3;

@@ -36,14 +36,14 @@ use super::{Candidate, Ledger, dedup_in_order, exact};
 
 /// The share of the budget that is kept for the final race.
 const CONFIRMATION: f64 = 0.15;
-/// The samples that exploring aims for, where the budget has more runs than that.
+/// The samples that exploring aims for, where the budget has more runs than that. A sample is one candidate in one group.
 const SAMPLES: usize = 850;
 const GROUP_SIZE: usize = 20;
 /// Runs per round at least.
 const SMALLEST_ROUND: usize = 12;
-/// Each takes a fit of the model.
+/// Exploring is cut into about so many rounds. More would learn sooner, but each takes a fit of the model.
 const ROUNDS: usize = 24;
-/// The first round is guessed, and takes one candidate in so many.
+/// The first round has no model to go by, and gets one in so many of all the candidates that the budget allows.
 const CANDIDATES_PER_RANDOM_ONE: usize = 10;
 /// With free workers, a round is planned while up to one run in so many of the budget is open.
 const RUNS_PER_OPEN_RUN_IF_ASYNCHRONOUS: usize = 3;
@@ -70,12 +70,12 @@ struct Search {
     random: Random,
     rounds: Rounds,
     next_pair: usize,
-    /// The ledger's runs and the model's samples when exploring began, or began again.
+    /// How many runs had been asked for, and how many samples the model had, when exploring began, or began again.
     runs_before: usize,
     samples_before: usize,
-    /// The ledger's runs when the last round was planned.
+    /// How many runs had been asked for when the last round was planned.
     planned_at: Option<usize>,
-    /// The runs told at the last fit.
+    /// How many runs had been told at the last fit.
     fitted_at: Option<u64>,
     /// The last leader that was clearly better than the one before.
     record_holder: Option<Candidate>,

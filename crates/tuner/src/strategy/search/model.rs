@@ -207,7 +207,7 @@ impl Model {
                     value: values.values[column],
                     runs: values.runs,
                     trust: values.weights[column] * self.trust.get(&key).copied().unwrap_or(1.0),
-                    scale_gap: values.scale_gap,
+                    relative_scale: values.relative_scale,
                 });
             }
         }

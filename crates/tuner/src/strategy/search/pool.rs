@@ -65,7 +65,7 @@ fn fill(
         }
         let centre = match !champions.is_empty() && random.chance(CHAMPION_SHARE) {
             true => random.pick(&champions),
-            // The cube favours the best.
+            // The cube of a uniform draw is mostly small, so the best are varied most often.
             false => centres[(random.unit().powi(3) * centres.len() as f64) as usize],
         };
         vary(space, centre, STEPS, random)

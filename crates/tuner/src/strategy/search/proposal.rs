@@ -14,7 +14,7 @@ use crate::strategy::{Candidate, Ledger, dedup_in_order, index_of_least, sample}
 
 /// Where there is a default, this share of the first guesses ignores it, in case it is poor.
 const UNIFORM_GUESSES: f64 = 0.2;
-/// The others change up to this many times the root of the number of parameters.
+/// The other first guesses change the default in up to this many times √n of its n parameters.
 const GUESSED_CHANGES: f64 = 2.0;
 /// The share of a round that changes the model's optimum; the rest comes from the pool. Far from a program's
 /// default most configurations are slow, so with a default the search keeps nearer.

@@ -31,14 +31,14 @@ pub struct Table {
 
 /// What the model is told of one group.
 pub struct Values {
-    /// Per member.
+    /// Per member, its cost against the others of the group; lower is better.
     pub values: Vec<f64>,
     /// Per member, the factor on its weight.
     pub weights: Vec<f64>,
     /// The runs behind each value.
     pub runs: f64,
     /// The logarithm of what the group's instances cost, less that of the instances which make the mean.
-    pub scale_gap: f64,
+    pub relative_scale: f64,
 }
 
 /// How a cost is measured against the middle of its row.
@@ -152,7 +152,7 @@ impl Units {
             weights: vec![1.0; sums.len()],
             values: sums.into_iter().map(|sum| sum / rows.len() as f64).collect(),
             runs: rows.iter().map(|row| row.runs).sum(),
-            scale_gap: 0.0,
+            relative_scale: 0.0,
         }
     }
 
@@ -210,7 +210,7 @@ fn typical_gap(scaled: &[Vec<Scaled>], gap: Gap) -> f64 {
     }
 }
 
-/// Corrects the values, and sets the weights and the scale gap, of groups that each have one row of log means.
+/// Corrects the values, and sets the weights and the relative scale, of groups that each have one row of log means.
 ///
 /// A fit makes the weighted residuals sum to 0. For a cost r times its prediction the residual is log r, which
 /// finds the geometric mean. If weight times residual is r - 1 instead, the fit finds the arithmetic mean.
@@ -248,6 +248,6 @@ fn aim_at_the_mean(values: &mut [Values], tables: &[Table], scaled: &[Vec<Scaled
     let focus = shares().map(|(share, level)| share * level).sum::<f64>()
         / shares().map(|(share, _)| share).sum::<f64>();
     for (values, level) in told {
-        values.scale_gap = level - focus;
+        values.relative_scale = level - focus;
     }
 }
