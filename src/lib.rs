@@ -2,18 +2,28 @@
 //!
 //! Most of shoptune is its command line. The library offers two things: [`Tuner`], which tunes a
 //! Rust closure, and [`cmcs`], which runs your own components under a Conditional Markov Chain Search.
+//! With `default-features = false` it is built without the command line and the scheduler.
 
 #![cfg_attr(not(feature = "internals"), warn(missing_docs))]
 
+#[cfg(feature = "cli")]
 mod cli;
-mod closure;
+#[cfg(feature = "cli")]
 #[doc(hidden)]
 pub mod embedding;
+mod library;
+#[cfg(feature = "cli")]
 mod targets;
 
+/// The manual's examples are tested.
+#[cfg(doctest)]
+#[doc = include_str!("../docs/rust.md")]
+struct Manual;
+
+#[cfg(feature = "cli")]
 #[doc(hidden)]
 pub use cli::main;
-pub use closure::{Parameters, Tuner};
+pub use library::{GainUnit, Judgement, Parameters, Strategy, Tuned, Tuner, Verdict};
 pub use shoptune_core::error::{Error, Result};
 
 /// Conditional Markov Chain Search over your own solutions and components.

@@ -96,7 +96,8 @@ fn no_page_has_commands_without_a_test() {
 #[test]
 fn every_file_of_the_repository_that_a_page_names_exists() {
     let path =
-        regex_lite::Regex::new(r"[ `]((?:benches|configs|crates|examples|schemas|tests|\.ci)/[\w./-]*\w)").unwrap();
+        regex_lite::Regex::new(r"[ `]((?:benches|configs|crates|examples|schemas|tests|\.ci)/[\w./-]*\w)")
+            .unwrap();
     for page in pages() {
         for named in path.captures_iter(&Page::read(&page).0) {
             assert!(repository(&named[1]).exists(), "{page} names {}", &named[1]);

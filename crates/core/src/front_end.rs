@@ -36,6 +36,7 @@ pub enum Argument {
     Encoding,
 }
 
+/// The empty text stands for an argument that the front end lacks.
 pub type Spelling = fn(Argument) -> &'static str;
 
 /// A process has one front end. Until that has spoken, it is a program that uses the Rust library.
@@ -45,22 +46,28 @@ pub fn spell_arguments(spelling: Spelling) {
     *SPELLING.write().unwrap_or_else(PoisonError::into_inner) = spelling;
 }
 
+impl Argument {
+    /// Whether the front end has it, so that a remedy may name it.
+    pub fn is_offered(self) -> bool {
+        !self.to_string().is_empty()
+    }
+}
+
 impl fmt::Display for Argument {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(SPELLING.read().unwrap_or_else(PoisonError::into_inner)(*self))
     }
 }
 
+/// Those of tuning are the names in the Rust library's `Tuner`.
 pub fn in_plain_words(argument: Argument) -> &'static str {
     match argument {
         Argument::Out => "`folder`",
         Argument::Resume => "the same `folder`",
-        Argument::StartFrom => "`start_from`",
+        Argument::StartFrom | Argument::Asynchronous | Argument::Batch => "",
         Argument::MaxRuns => "`max_runs`",
         Argument::WallTime => "`max_time`",
         Argument::Workers => "`workers`",
-        Argument::Asynchronous => "`async`",
-        Argument::Batch => "`batch`",
         Argument::Seed => "`seed`",
         Argument::Check => "a call of your own",
         Argument::Config => "a configuration",

@@ -63,6 +63,8 @@ pub fn idle_advice(asynchronous: bool, usage: &Usage, runs: usize) -> String {
     let enough = ((workers as f64 * busy).ceil() as usize).max(1);
     let remedy = if usage.run_seconds < SHORT_RUN_SECONDS * runs as f64 {
         format!("The runs are so short that handing them out takes longer; {Workers} {enough} would do.")
+    } else if !Batch.is_offered() {
+        format!("{Workers} {enough} would do; a larger budget keeps more of them busy.")
     } else if asynchronous {
         format!(
             "The study has too few runs to fill them, or a few that take much longer than the rest: use {Workers} {enough}, a larger budget, or a `timeout`."

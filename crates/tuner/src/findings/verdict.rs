@@ -15,19 +15,25 @@ const HUGE_COST: f64 = 1e280;
 /// A power of two, so that no digit is lost.
 const HUGE_UNIT: f64 = (1_u128 << 64) as f64;
 
+/// What the test shows of the winner, against the default.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
 pub enum Judgement {
+    /// It costs significantly less.
     #[serde(rename = "better")]
     Better,
+    /// It costs significantly more.
     #[serde(rename = "worse")]
     Worse,
     /// It would be better, but it fails where the default does not.
     #[serde(rename = "less reliable")]
     LessReliable,
+    /// The difference may be chance.
     #[serde(rename = "no significant difference")]
     NoSignificantDifference,
+    /// The default won the training.
     #[serde(rename = "same configuration")]
     SameConfiguration,
+    /// There is nothing to test it against.
     #[serde(rename = "no default")]
     NoDefault,
 }
@@ -39,9 +45,11 @@ pub enum Recommendation {
     Default,
 }
 
+/// What a gain is measured in.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "lowercase")]
 pub enum GainUnit {
+    /// Of the default's cost.
     Percent,
     /// Where costs have both signs.
     Cost,

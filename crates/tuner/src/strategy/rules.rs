@@ -20,6 +20,7 @@ const TIMED_WINDOW: usize = 256;
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, schemars::JsonSchema)]
 #[serde(rename_all = "kebab-case")]
 #[schemars(rename = "Strategy")]
+#[non_exhaustive]
 pub enum StrategyKind {
     /// Race every configuration of the grid
     Race,
@@ -33,6 +34,7 @@ pub enum StrategyKind {
 }
 
 impl StrategyKind {
+    #[doc(hidden)]
     pub fn name(self) -> &'static str {
         match self {
             Self::Race => "race",
@@ -42,6 +44,8 @@ impl StrategyKind {
         }
     }
 
+    /// Whether it starts from a grid, and so needs parameters with few values.
+    #[doc(hidden)]
     pub fn enumerates(self) -> bool {
         matches!(self, Self::Race | Self::Factorial)
     }

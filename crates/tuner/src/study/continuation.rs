@@ -89,6 +89,15 @@ pub fn start(study: &Study, folder: &Folder, from: Option<&Path>, events: &mut E
     .install()
 }
 
+/// A new study in a temporary store.
+pub fn start_without_folder(study: &Study) -> Result<Store> {
+    let store = Store::temporary()?;
+    store.set(&study.description())?;
+    store.set(&Conclusion::default())?;
+    store.set(&Epoch { number: Epoch::FIRST, ..Epoch::default() })?;
+    Ok(store)
+}
+
 /// The store to go on in; `None` if there is nothing left to do.
 pub fn resume(
     study: &Study,
@@ -192,6 +201,8 @@ fn ensure_same_study(study: &Study, earlier: &Earlier, reuse: &Reuse) -> Result<
         format!(
             "undo the change, or choose another {Out}; if the change leaves all costs as they were, name a `target_version` to keep the runs"
         )
+    } else if !StartFrom.is_offered() {
+        format!("undo the change, or choose another {Out}")
     } else {
         format!(
             "undo the change, or start another study from these runs: {StartFrom} this folder, with another {Out}"

@@ -74,6 +74,8 @@ pub struct Study {
     pub baseline: Option<Baseline>,
     /// After the test, the winning chain's components are also run without its matrices.
     pub splits_gain: bool,
+    /// A streak of failures is checked, and stops the study if the target is down.
+    pub checks_health: bool,
     /// Configurations that must take part; the default comes first if the space has it.
     pub initial: Vec<Configuration>,
     pub entrants: Vec<Entrant>,
@@ -112,6 +114,7 @@ impl Study {
             classes: None,
             baseline: target.baseline(),
             splits_gain: false,
+            checks_health: true,
             initial: Vec::new(),
             entrants: Vec::new(),
             train,

@@ -3,11 +3,11 @@
 use std::sync::Arc;
 
 use serde::Deserialize;
-use shoptune_core::error::Result;
-use shoptune_core::limits;
+use shoptune_core::error::{Error, Result};
 use shoptune_core::space::Space;
 
 use super::Set;
+use super::identity::digest;
 use crate::record::{InstanceFacts, Meaning, Part};
 use crate::runner::{Call, FunctionCall};
 use crate::target::{FormerDigest, Identity, Instance, Instances, Kind, RunInputs, Target};
@@ -24,7 +24,7 @@ pub struct Function {
 /// What tells one function from another.
 #[derive(Clone, Default, Deserialize)]
 pub struct Code {
-    /// Of its own instructions. `None` if the caller makes the runs itself.
+    /// Of its own instructions. `None` if the caller makes the runs itself, or they cannot be read.
     pub digest: Option<String>,
     /// As studies without `parts` have it.
     pub former_digest: Option<String>,
@@ -39,6 +39,13 @@ pub struct Described {
     pub former: Option<FormerDigest>,
 }
 
+impl Described {
+    /// An instance that is known by a text which holds all of it.
+    pub fn new(name: String, content: &str) -> Self {
+        Self { name, digest: digest(content.as_bytes()), former: None }
+    }
+}
+
 /// Handles count through the training instances, and on through the test instances.
 pub(super) struct FunctionTarget {
     code: Code,
@@ -48,8 +55,12 @@ pub(super) struct FunctionTarget {
 
 impl FunctionTarget {
     pub fn new(function: &Function, space: Space) -> Result<Self> {
-        Set::ensure_count("train", function.train.len())
-            .map_err(|error| error.with_remedy(format!("give from 1 to {} instances", limits::INSTANCES)))?;
+        // The instances stay with the caller, so there is no upper limit.
+        if function.train.is_empty() {
+            return Err(
+                Error::input("the training set is empty", "give at least one instance").under("train")
+            );
+        }
         let instance = |(described, handle): (&Described, usize)| Instance {
             facts: InstanceFacts { name: described.name.clone(), ..InstanceFacts::default() },
             digest: described.digest.clone(),

@@ -40,6 +40,14 @@ pub struct StudySource<'a> {
 }
 
 impl StudyStart<'_> {
+    /// Training and the test, in a store that is gone once it is dropped.
+    pub fn run_without_folder(mut self, host: &mut Host) -> Result<Store> {
+        // To stop at a streak of failures would lose all runs, since nothing can be resumed.
+        self.study.checks_health = false;
+        let store = continuation::start_without_folder(&self.study)?;
+        self.run_phases(&store, host).map(|_| store)
+    }
+
     pub(super) fn run_own_phases(&mut self, folder: &Folder, host: &mut Host) -> Result<()> {
         // A journal that leads astray is given up, and the new epoch then has none.
         for _ in 0..2 {
@@ -160,6 +168,11 @@ impl StudyStart<'_> {
     }
 }
 
+fn engine_of<'a, 'h>(study: &'a Study, store: &'a Store, host: &'a mut Host<'h>) -> Result<Engine<'a, 'h>> {
+    let engine = Engine::new(host, store, study, study.rules.cutoff())?;
+    if study.checks_health { engine.watching_health(study.train.instances.len()) } else { Ok(engine) }
+}
+
 /// `None` if the journal does not lead where the store says it did.
 fn train(study: &Study, store: &Store, host: &mut Host, consultations: u32) -> Result<Option<Conclusion>> {
     let epoch: Epoch = store.require()?;
@@ -197,8 +210,7 @@ fn train(study: &Study, store: &Store, host: &mut Host, consultations: u32) -> R
         (host.events)(event);
     };
     let mut watched = Host { runner: &mut *host.runner, cancel: host.cancel, events: &mut events };
-    let mut engine = Engine::new(&mut watched, store, study, rules.cutoff())?
-        .watching_health(study.train.instances.len())?;
+    let mut engine = engine_of(study, store, &mut watched)?;
     if engine.drive(&mut tuning, &phase_rules)? == Ending::Diverged {
         return Ok(None);
     }
@@ -305,7 +317,6 @@ fn test(study: &Study, store: &Store, host: &mut Host, contestants: Vec<(u32, Se
     let wall_limit =
         study.wall_time.map(|limit| WallLimit { seconds: own_seconds(study, limit), test: None });
     (host.events)(Event::Began("testing"));
-    Engine::new(host, store, study, study.rules.cutoff())?
-        .watching_health(study.train.instances.len())?
+    engine_of(study, store, host)?
         .drive(&mut runs, &PhaseRules { wall_limit, ..PhaseRules::fixed(Phase::Test) })
 }
