@@ -1,6 +1,6 @@
 //! Some candidates on some pairs: the runs that one decision waits for.
 
-use super::strategy::{Cell, Decision};
+use super::interface::{Cell, Decision};
 use super::{Candidate, Ledger};
 
 pub struct Batch {

@@ -3,7 +3,7 @@
 use serde::Serialize;
 use shoptune_stats::{mean, quantile, sorted};
 
-use super::strategy::Cell;
+use super::interface::Cell;
 use super::{Candidate, Ledger};
 use crate::record::Cutoff;
 

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use shoptune_stats::scale::Scale;
 
-use super::strategy::Cell;
+use super::interface::Cell;
 use super::{Candidate, Ledger};
 use crate::record::{Aim, Status};
 

@@ -5,7 +5,7 @@
 use std::collections::HashSet;
 
 use super::batch::{Batch, Stand};
-use super::strategy::Decision;
+use super::interface::Decision;
 use super::{Candidate, Ledger};
 
 /// A check on a larger training set takes this many of its instances, at random.

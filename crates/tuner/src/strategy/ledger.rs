@@ -4,8 +4,8 @@ use std::collections::{BTreeSet, HashMap};
 
 use shoptune_core::space::{Configuration, Space};
 
+use super::interface::Cell;
 use super::spending::Spending;
-use super::strategy::Cell;
 use super::{Allowance, Candidate, Pairs, Rules};
 use crate::record::{Phase, Request, Round, Run, RunId, Standing, Status};
 

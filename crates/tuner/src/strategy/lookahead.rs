@@ -5,10 +5,10 @@
 
 use std::collections::VecDeque;
 
+use super::interface::Cell;
 use super::pairs::PairOrder;
 use super::provisional::Provisional;
 use super::rules::NARROWEST_WINDOW;
-use super::strategy::Cell;
 use super::{Candidate, Ledger};
 
 /// Ranking a field reads all its runs, so it is redone only when this share of the field has news.

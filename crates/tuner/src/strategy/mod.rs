@@ -22,6 +22,7 @@ mod elimination;
 mod exact;
 pub mod factorial;
 mod goal;
+mod interface;
 mod iterated;
 mod ledger;
 mod lookahead;
@@ -33,7 +34,6 @@ mod rules;
 mod search;
 pub mod simulation;
 mod spending;
-mod strategy;
 #[cfg(test)]
 mod toy;
 mod tuning;

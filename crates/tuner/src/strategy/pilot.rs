@@ -3,8 +3,8 @@
 use shoptune_core::error::Result;
 use shoptune_core::random::Random;
 
+use super::interface::{Cell, Decision};
 use super::search::first_guess;
-use super::strategy::{Cell, Decision};
 use super::{Candidate, Ledger};
 
 /// Runs of the first candidate alone.

@@ -9,7 +9,7 @@ use shoptune_stats::penalty::Penalties;
 use shoptune_stats::ranks;
 
 use super::elimination::bring_to_scale;
-use super::strategy::Cell;
+use super::interface::Cell;
 use super::{Candidate, Ledger, TestKind};
 use crate::record::Aim;
 

@@ -10,11 +10,11 @@ use shoptune_core::random::Random;
 
 use super::batch::{Batch, Stand, unasked};
 use super::elimination::Evidence;
+use super::interface::{Cell, Choice, Decision, Strategy};
 use super::lookahead::{Lookahead, Outlook};
 use super::pairs::PairOrder;
 use super::provisional::{Provisional, rejecting_pairs};
 use super::rules::NARROWEST_WINDOW;
-use super::strategy::{Cell, Choice, Decision, Strategy};
 use super::{Candidate, Ledger, dedup_in_order};
 
 /// A look has at least this many runs, which keeps the tests few.

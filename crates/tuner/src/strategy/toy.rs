@@ -6,7 +6,7 @@
 use shoptune_core::error::Result;
 use shoptune_core::random::Random;
 
-use super::strategy::{Cell, Choice, Decision, Strategy};
+use super::interface::{Cell, Choice, Decision, Strategy};
 use super::{Candidate, Ledger};
 
 const PAIRS: usize = 5;

@@ -6,12 +6,12 @@ use shoptune_core::space::{Configuration, Settings, Space};
 
 use super::factorial::{Design, Factorial};
 use super::goal::{Goal, Pursuit};
+use super::interface::{Choice, Decision, Strategy};
 use super::iterated::IteratedRace;
 use super::pilot::Pilot;
 use super::provisional::fallback_ranking;
 use super::race::Race;
 use super::search::explain;
-use super::strategy::{Choice, Decision, Strategy};
 use super::{Allowance, Candidate, Ledger, Pairs, Rules, StrategyKind, dedup_in_order, exact, search};
 use crate::record::{Conclusion, Explanation, Request, Run, Standing, StopReason};
 

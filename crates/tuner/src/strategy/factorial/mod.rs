@@ -11,8 +11,8 @@ pub use self::design::{Design, DesignKind, FactorialRules};
 use self::screening::{MOST_SURVIVORS, Screening};
 use super::batch::{Batch, Stand, unasked};
 use super::elimination::bring_to_scale;
+use super::interface::{Cell, Choice, Decision, Strategy};
 use super::race::Race;
-use super::strategy::{Cell, Choice, Decision, Strategy};
 use super::{Candidate, Ledger, index_of_least};
 use crate::record::{Aim, DesignFacts};
 

@@ -6,10 +6,10 @@ use super::Sizes;
 use crate::record::Status;
 use crate::strategy::batch::{Batch, Stand, unasked};
 use crate::strategy::elimination::Evidence;
+use crate::strategy::interface::{Cell, Decision};
 use crate::strategy::lookahead::{Ahead, Lookahead, Outlook};
 use crate::strategy::pairs::PairOrder;
 use crate::strategy::provisional::{Provisional, rejecting_pairs};
-use crate::strategy::strategy::{Cell, Decision};
 use crate::strategy::{Candidate, Ledger};
 
 /// A repeatable race may be ahead by one run in so many of its budget, which bounds what it wastes on candidates that then leave.

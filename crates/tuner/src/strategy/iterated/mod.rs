@@ -14,8 +14,8 @@ pub use self::sizes::IteratedRules;
 use self::sizes::{Sizes, plan_race};
 use self::vetting::Vetting;
 use super::batch::unasked;
+use super::interface::{Cell, Choice, Decision, Strategy};
 use super::provisional::{Provisional, fallback_ranking, rejecting_pairs};
-use super::strategy::{Cell, Choice, Decision, Strategy};
 use super::{Candidate, Ledger, dedup_in_order};
 
 pub(super) struct IteratedRace<'a> {

@@ -4,8 +4,8 @@
 //! ranking tend to share that fate, so the ranking is searched by doubling and then halving, in few runs.
 
 use crate::strategy::batch::{Batch, Stand};
+use crate::strategy::interface::Decision;
 use crate::strategy::provisional::rejecting_pairs;
-use crate::strategy::strategy::Decision;
 use crate::strategy::{Candidate, Ledger};
 
 pub struct Vetting {

@@ -4,7 +4,7 @@ use super::hazards::Hazards;
 use super::model::{Group, Model};
 use crate::strategy::batch::{Batch, Stand};
 use crate::strategy::elimination::Evidence;
-use crate::strategy::strategy::{Cell, Decision};
+use crate::strategy::interface::{Cell, Decision};
 use crate::strategy::{Candidate, Ledger, exact};
 
 /// A finalist that cannot have this many runs is not worth its place.

@@ -5,7 +5,7 @@ use shoptune_core::space::{Configuration, Space};
 
 use super::model::{Group, Model};
 use crate::record::{AblationStep, Explanation};
-use crate::strategy::strategy::Cell;
+use crate::strategy::interface::Cell;
 use crate::strategy::{Candidate, Ledger, index_of_least};
 
 const FEWEST_CANDIDATES: usize = 8;

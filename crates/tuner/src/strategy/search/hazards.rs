@@ -13,7 +13,7 @@ use shoptune_stats::surrogate::Point;
 use super::features::Features;
 use super::model::Model;
 use crate::strategy::batch::Batch;
-use crate::strategy::strategy::Cell;
+use crate::strategy::interface::Cell;
 use crate::strategy::{Candidate, Ledger};
 
 /// No more instances are watched than this, since each costs runs in every round.

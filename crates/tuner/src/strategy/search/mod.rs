@@ -29,9 +29,9 @@ use self::proposal::Proposer;
 pub(super) use self::proposal::first_guess;
 use self::rounds::Rounds;
 use super::batch::Batch;
+use super::interface::{Choice, Decision, Strategy};
 use super::race::Race;
 use super::rules::RUNS_PER_OPEN_RUN;
-use super::strategy::{Choice, Decision, Strategy};
 use super::{Candidate, Ledger, dedup_in_order, exact};
 
 /// The share of the budget that is kept for the final race.

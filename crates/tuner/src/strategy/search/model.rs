@@ -10,7 +10,7 @@ use super::features::Features;
 use super::row::Row;
 use super::values::{Table, Units, Values};
 use crate::record::{Aim, Cutoff, Status};
-use crate::strategy::strategy::Cell;
+use crate::strategy::interface::Cell;
 use crate::strategy::{Candidate, Ledger, dedup_in_order};
 
 /// Exploring stops here: a fit takes time in the cube of this.

@@ -1,7 +1,7 @@
 //! The groups of runs that a search has planned and that are not yet complete.
 
 use crate::strategy::batch::{Batch, Stand};
-use crate::strategy::strategy::{Cell, Decision};
+use crate::strategy::interface::{Cell, Decision};
 use crate::strategy::{Candidate, Ledger};
 
 /// Under adaptive capping, a newcomer may take this many times as long as the leader.
