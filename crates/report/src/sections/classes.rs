@@ -11,7 +11,7 @@ pub fn blocks(record: &Record) -> Vec<Block> {
         let is_pending = record.description.has_classes && record.conclusion.complete;
         let warning =
             format!("The classes' own studies are not finished; {} goes on with them.", Argument::Resume);
-        return is_pending.then(|| Block::Warning(warning)).into_iter().collect();
+        return is_pending.then_some(Block::Warning(warning)).into_iter().collect();
     };
     let row = |winner: &ClassWinner| {
         let verdict = winner.verdict.clone().unwrap_or_default();
