@@ -6,10 +6,10 @@ use super::Sizes;
 use crate::record::Status;
 use crate::strategy::batch::{Batch, Stand, unasked};
 use crate::strategy::elimination::Evidence;
+use crate::strategy::interface::{Cell, Decision};
 use crate::strategy::lookahead::{Ahead, Lookahead, Outlook};
 use crate::strategy::pairs::PairOrder;
 use crate::strategy::provisional::{Provisional, rejecting_pairs};
-use crate::strategy::strategy::{Cell, Decision};
 use crate::strategy::{Candidate, Ledger};
 
 /// A repeatable race may be ahead by one run in so many of its budget, which bounds what it wastes on candidates that then leave.
@@ -36,7 +36,7 @@ pub enum Progress {
 
 struct Entrant {
     candidate: Candidate,
-    /// By position, whether it came with that result. It cannot be dropped before the last of these.
+    /// Per position, whether it has a result there from an earlier race. It cannot be dropped before the last of those.
     brought: Vec<bool>,
 }
 
@@ -52,7 +52,7 @@ pub struct EliteRace {
     /// The steps before the first test, which need not wait for each other.
     untested: Batch,
     lookahead: Lookahead,
-    /// The ledger's runs when the race began.
+    /// How many runs had been asked for when the race began.
     began: usize,
     fruitless: usize,
 }

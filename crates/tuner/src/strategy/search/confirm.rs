@@ -4,7 +4,7 @@ use super::hazards::Hazards;
 use super::model::{Group, Model};
 use crate::strategy::batch::{Batch, Stand};
 use crate::strategy::elimination::Evidence;
-use crate::strategy::strategy::{Cell, Decision};
+use crate::strategy::interface::{Cell, Decision};
 use crate::strategy::{Candidate, Ledger, exact};
 
 /// A finalist that cannot have this many runs is not worth its place.
@@ -26,7 +26,7 @@ pub struct FinalRace {
     next_pair: usize,
     /// The finalists on the instances that are known hazards.
     trial: Batch,
-    /// Each halves the field, and the last leaves one.
+    /// The runs of each stage. A stage halves the field, and the last leaves one finalist.
     stages: Vec<Batch>,
     /// The stage that is running, if it has yet to be judged.
     running: Option<Running>,
