@@ -1,3 +1,4 @@
+from os import PathLike
 from pathlib import Path
 
 VERSION: str
@@ -15,5 +16,21 @@ class Session:
 
 def runs(folder: Path) -> str: ...
 def stored_parts(folder: Path) -> str | None: ...
-def solve(arguments: list[str]) -> str: ...
+def solve(
+    instance: str | PathLike[str] | bytes,
+    *,
+    time: str | None,
+    work: str | None,
+    seed: str | None,
+    solver: str | None,
+    config: str | PathLike[str] | None,
+    parameters: list[tuple[str, str]],
+    threads: str | None,
+    reading: str | None,
+    plant: str | PathLike[str] | None,
+    start: str | None,
+    earlier: str | PathLike[str] | bytes | None,
+    now: str | None,
+    out: str | PathLike[str] | None,
+) -> str: ...
 def main(arguments: list[str], own_command: list[str]) -> int: ...

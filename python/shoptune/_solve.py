@@ -2,10 +2,7 @@
 
 import json
 import os
-import re
-import tempfile
 from collections.abc import Mapping
-from pathlib import Path
 from typing import Any
 
 from . import _json, _native
@@ -37,40 +34,33 @@ def solve(
     `--from`. That is a schedule's file, or a schedule as this function returns it.
     Other Python threads run meanwhile.
     """
-    flags = {
-        "time": f"{time}s" if isinstance(time, int | float) else time,
-        "work": work,
-        "seed": seed,
-        "solver": solver,
-        "config": config,
-        "threads": threads,
-        "as": reading,
-        "plant": plant,
-        "start": start,
-        "now": now,
-        "out": out,
-    }
-    arguments = [f"--{flag}={value}" for flag, value in flags.items() if value is not None]
-    arguments += [f"--set={name}={value}" for name, value in (parameters or {}).items()]
-    with tempfile.TemporaryDirectory() as folder:
-        if earlier is not None:
-            arguments.append(f"--from={_as_file(earlier, 'earlier', 'a schedule', folder)}")
-        path = _as_file(instance, "instance", "an instance", folder)
-        try:
-            schedule: dict[str, Any] = json.loads(_native.solve([*arguments, "--", str(path)]))
-        except ValueError as error:
-            # The caller never saw those files or their one line.
-            written = rf"{re.escape(folder + os.sep)}(\w+)\.json(: line [^:]*)?"
-            raise ValueError(re.sub(written, r"\1", str(error))) from None
+    text = _native.solve(
+        _path_or_json(instance, "instance", "an instance"),
+        time=f"{time}s" if isinstance(time, int | float) else _text(time),
+        work=_text(work),
+        seed=_text(seed),
+        solver=solver,
+        config=config,
+        parameters=[(str(name), str(value)) for name, value in (parameters or {}).items()],
+        threads=_text(threads),
+        reading=reading,
+        plant=plant,
+        start=_text(start),
+        earlier=None if earlier is None else _path_or_json(earlier, "earlier", "a schedule"),
+        now=_text(now),
+        out=out,
+    )
+    schedule: dict[str, Any] = json.loads(text)
     return schedule
 
 
-def _as_file(given: File | Mapping[str, Any], argument: str, kind: str, folder: str) -> Path:
-    """A dict is written to `folder`, under the name of its `argument`."""
+def _text(value: object) -> str | None:
+    return None if value is None else str(value)
+
+
+def _path_or_json(given: File | Mapping[str, Any], argument: str, kind: str) -> File | bytes:
     if isinstance(given, str | os.PathLike):
-        return Path(given)
+        return given
     if not isinstance(given, Mapping):
         raise TypeError(f"{argument}: a {type(given).__name__} is not {kind}\n  help: give a path or a dict")
-    path = Path(folder, f"{argument}.json")
-    path.write_text(_json.encode(given, argument), encoding="utf-8")
-    return path
+    return _json.encode(given, argument).encode()

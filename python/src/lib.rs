@@ -5,7 +5,8 @@ use std::path::PathBuf;
 
 use pyo3::exceptions::{PyKeyboardInterrupt, PyRuntimeError, PyValueError};
 use pyo3::prelude::*;
-use shoptune::embedding::{self, Asked, Fault, FaultKind, Level, Message, Told};
+use pyo3::types::PyBytes;
+use shoptune::embedding::{self, Asked, Fault, FaultKind, Level, Message, SolveArguments, Source, Told};
 
 fn raise(Fault { kind, text }: Fault) -> PyErr {
     match kind {
@@ -104,8 +105,59 @@ fn stored_parts(python: Python, folder: PathBuf) -> Option<String> {
     python.detach(|| embedding::stored_parts(&folder))
 }
 
+/// The JSON of a dict, or a path.
+#[derive(FromPyObject)]
+enum Given<'py> {
+    Json(Bound<'py, PyBytes>),
+    File(PathBuf),
+}
+
+impl From<Given<'_>> for Source {
+    fn from(given: Given) -> Self {
+        match given {
+            Given::Json(json) => Self::Json(json.as_bytes().to_vec()),
+            Given::File(path) => Self::File(path),
+        }
+    }
+}
+
 #[pyfunction]
-fn solve(python: Python, arguments: Vec<OsString>) -> PyResult<String> {
+#[pyo3(signature = (instance, *, time, work, seed, solver, config, parameters, threads, reading, plant, start, earlier, now, out))]
+#[expect(clippy::too_many_arguments, reason = "they are those of `shoptune.solve`")]
+fn solve(
+    python: Python,
+    instance: Given,
+    time: Option<String>,
+    work: Option<String>,
+    seed: Option<String>,
+    solver: Option<String>,
+    config: Option<PathBuf>,
+    parameters: Vec<(String, String)>,
+    threads: Option<String>,
+    reading: Option<String>,
+    plant: Option<PathBuf>,
+    start: Option<String>,
+    earlier: Option<Given>,
+    now: Option<String>,
+    out: Option<PathBuf>,
+) -> PyResult<String> {
+    let (instance, earlier) = (instance.into(), earlier.map(Source::from));
+    let arguments = SolveArguments {
+        instance,
+        time,
+        work,
+        seed,
+        solver,
+        config,
+        parameters,
+        threads,
+        reading,
+        plant,
+        start,
+        earlier,
+        now,
+        out,
+    };
     let solving = embedding::Solving::start(arguments).map_err(raise)?;
     wait_for(python, || solving.schedule(), || solving.messages())?.map_err(raise)
 }
@@ -122,4 +174,10 @@ mod _native {
 
     #[pymodule_export]
     const VERSION: &str = env!("CARGO_PKG_VERSION");
+
+    #[pymodule_init]
+    fn init(_module: &pyo3::Bound<pyo3::types::PyModule>) -> pyo3::PyResult<()> {
+        shoptune::embedding::spell_arguments_for_python();
+        Ok(())
+    }
 }

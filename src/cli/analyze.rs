@@ -1,11 +1,14 @@
 use std::path::PathBuf;
 
 use shoptune_core::error::{Error, Result};
-use shoptune_core::{console, text};
+use shoptune_core::text;
+use shoptune_core::text::Contents;
 use shoptune_report as report;
 use shoptune_sheets::{Cell, Decimal, Row, Table, Wanted};
 use shoptune_stats::anova::{Factor, Interactions, MOST_COEFFICIENTS, Observations};
 use unicode_normalization::UnicodeNormalization;
+
+use super::console;
 
 /// Sums of squares of larger responses overflow.
 const LARGEST_RESPONSE: f64 = 1e100;
@@ -49,7 +52,9 @@ pub fn run(arguments: &Arguments, decimal: Option<Decimal>) -> Result<()> {
         .chain(&arguments.block)
         .map(|name| name.trim())
         .collect();
-    let table = Table::read(&arguments.table, &Wanted::columns(&names).in_sheet(arguments.sheet.as_deref()))?;
+    let (contents, wanted) =
+        (Contents::of_file(&arguments.table)?, Wanted::columns(&names).in_sheet(arguments.sheet.as_deref()));
+    let table = console::showing_notices(|notices| Table::read(&contents, &wanted, notices))?;
     let columns: Vec<usize> = names.iter().map(|name| table.column(name)).collect::<Result<_>>()?;
     if let Some(index) = (0..columns.len()).find(|&index| columns[..index].contains(&columns[index])) {
         return Err(Error::input(

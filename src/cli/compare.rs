@@ -1,9 +1,9 @@
 use std::path::PathBuf;
 
-use shoptune_core::console;
 use shoptune_core::error::Result;
 use shoptune_sheets::Decimal;
 
+use super::console;
 use super::execution::Execution;
 use crate::targets::comparison;
 
@@ -29,5 +29,5 @@ pub fn run(Arguments { study, execution }: &Arguments, decimal: Option<Decimal>)
     if execution.dry_run {
         return execution.print_cost(&comparison.cost(), None);
     }
-    execution.conduct(study, None, true, |folder, host| comparison.run(folder, host))
+    execution.run_study(study, None, true, |folder, host| comparison.run(folder, host))
 }

@@ -1,10 +1,11 @@
 use std::path::PathBuf;
 
 use shoptune_core::error::{Error, Result};
-use shoptune_core::{console, output};
+use shoptune_core::output;
 use shoptune_planning::instance;
 use shoptune_sheets::Decimal;
 
+use super::console;
 use super::reading::ReadingFlags;
 
 #[derive(clap::Args)]
@@ -19,7 +20,9 @@ pub struct Arguments {
 }
 
 pub fn run(arguments: &Arguments, decimal: Option<Decimal>) -> Result<()> {
-    let json = instance::to_json(&arguments.reading.loader(decimal).load(&arguments.file)?.instance);
+    let loaded =
+        console::showing_notices(|notices| arguments.reading.loader(decimal, notices).load(&arguments.file))?;
+    let json = instance::to_json(&loaded.instance);
     match &arguments.out {
         Some(out)
             if out

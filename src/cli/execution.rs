@@ -2,10 +2,10 @@
 
 use std::path::{Path, PathBuf};
 
+use shoptune_core::duration;
 use shoptune_core::error::{Error, Kind, Result};
 use shoptune_core::plural::{count, counted};
 use shoptune_core::shell::{shell_word, split_words};
-use shoptune_core::{console, duration};
 use shoptune_report as report;
 use shoptune_report::Published;
 use shoptune_tuner::engine::Host;
@@ -14,6 +14,7 @@ use shoptune_tuner::runner::{Call, Runner, default_threads, on_threads, own_comm
 use shoptune_tuner::study::Folder;
 use shoptune_tuner::study::cost::Cost;
 
+use super::console;
 use super::progress::Progress;
 use super::{BUILD, signals, workers};
 use crate::targets::find_solver;
@@ -97,7 +98,7 @@ impl Execution {
     }
 
     /// Runs the study in its folder and publishes it; if it is stopped, as far as it got.
-    pub fn conduct(
+    pub fn run_study(
         &self,
         study: &Path,
         suggested: Option<usize>,

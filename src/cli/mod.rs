@@ -3,13 +3,15 @@
 mod analyze;
 mod check;
 mod compare;
+mod console;
 mod convert;
 mod execution;
 mod flags;
 mod generate;
 mod init;
 mod irace_flags;
-mod like;
+pub mod log;
+mod one_of;
 mod progress;
 mod reading;
 mod replanning;
@@ -24,9 +26,8 @@ use std::path::PathBuf;
 use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser, Subcommand};
-use shoptune_core::cancel::Cancel;
-use shoptune_core::error::{Error, Kind, Result};
-use shoptune_core::{console, text};
+use shoptune_core::error::{Kind, Result};
+use shoptune_core::text;
 use shoptune_report as report;
 use shoptune_sheets::Decimal;
 use shoptune_tuner::runner;
@@ -51,7 +52,7 @@ struct Cli {
     #[command(subcommand)]
     command: Command,
     /// The decimal mark, where a table's numbers could be read either way (1,250)
-    #[arg(long, global = true, value_name = "MARK", help_heading = "Reading files")]
+    #[arg(long, global = true, value_name = "MARK", value_parser = one_of::one_of::<Decimal>(), help_heading = "Reading files")]
     decimal: Option<Decimal>,
     /// The code page of text that is not UTF-8 or UTF-16 [default: windows-1252]
     #[arg(long, global = true, value_name = "LABEL", help_heading = "Reading files")]
@@ -120,18 +121,6 @@ pub fn exit_status(arguments: Vec<OsString>) -> u8 {
     }
 }
 
-/// What `solve --json` prints with these arguments, which must name one instance.
-pub fn solve_one(arguments: Vec<OsString>, cancel: &Cancel) -> Result<String> {
-    let words = ["shoptune", "solve", "--json"].map(OsString::from).into_iter().chain(arguments);
-    let cli = Cli::try_parse_from(words).map_err(|error| {
-        let text = error.to_string();
-        let cause = text.lines().next().unwrap_or_default().trim_start_matches("error: ");
-        Error::input(cause, "`shoptune solve --help` describes the arguments")
-    })?;
-    let Command::Solve(arguments) = cli.command else { unreachable!("the first word is `solve`") };
-    solve::one(&arguments, cancel)
-}
-
 fn run(Cli { command, decimal, encoding }: Cli) -> Result<()> {
     encoding.as_deref().map(text::assume_encoding).transpose()?;
     match command {
@@ -169,12 +158,12 @@ fn span(text: &str) -> std::result::Result<std::time::Duration, String> {
 }
 
 /// A count from 1 that may be written with an exponent, as in 5e7.
-fn amount(text: &str) -> std::result::Result<u64, String> {
+pub fn amount(text: &str) -> std::result::Result<u64, String> {
     let number = text.replace('_', "").parse::<f64>().ok().filter(|number| (1.0..1e18).contains(number));
     number.map(|number| number as u64).ok_or_else(|| "give a number from 1, such as 5000 or 5e7".to_owned())
 }
 
-fn workers(text: &str) -> std::result::Result<usize, String> {
+pub fn workers(text: &str) -> std::result::Result<usize, String> {
     match text.parse::<usize>() {
         Ok(count) if (1..=shoptune_core::limits::WORKERS as usize).contains(&count) => Ok(count),
         _ if text == "all" => Ok(runner::default_threads()),

@@ -4,16 +4,20 @@ use std::io::IsTerminal;
 use std::time::{Duration, Instant};
 
 use indicatif::{ProgressBar, ProgressStyle};
-use shoptune_core::console;
+use shoptune_core::front_end::Argument;
 use shoptune_report as report;
 use shoptune_tuner::engine::Event;
 use shoptune_tuner::record::Failure;
+
+use super::console;
+use super::log::{Level, Log};
 
 const LOG_INTERVAL: Duration = Duration::from_secs(30);
 /// The report lists more.
 const FAILURES_SHOWN: usize = 3;
 
 pub struct Progress {
+    log: Log,
     label: &'static str,
     bar: ProgressBar,
     /// `None` on a terminal.
@@ -27,6 +31,7 @@ pub struct Progress {
 impl Progress {
     pub fn new(asynchronous: bool) -> Self {
         Self {
+            log: console::STANDARD_ERROR.clone(),
             label: "",
             bar: ProgressBar::hidden(),
             logged_at: (!std::io::stderr().is_terminal()).then(Instant::now),
@@ -38,8 +43,9 @@ impl Progress {
     }
 
     /// Never a bar, for messages that go to a log.
-    pub fn in_lines(asynchronous: bool) -> Self {
+    pub fn in_lines(asynchronous: bool, log: Log) -> Self {
         let mut progress = Self::new(asynchronous);
+        progress.log = log;
         progress.logged_at = Some(Instant::now());
         progress
     }
@@ -51,20 +57,25 @@ impl Progress {
                 notes
                     .iter()
                     .skip(self.notes_shown)
-                    .for_each(|note| console::status(format_args!("note: {note}")));
+                    .for_each(|note| self.log.status(format_args!("note: {note}")));
                 self.notes_shown = notes.len();
                 self.advance(done, planned, alive);
             }
             Event::Finished(_, outcome) => {
                 self.runs += 1;
-                outcome.failure().into_iter().for_each(|failure| self.warn_of(failure));
+                if let Some(failure) = outcome.failure() {
+                    self.warn_of(failure);
+                }
             }
             Event::WorkersIdle(usage) => {
                 let advice = report::idle_advice(self.asynchronous, &usage, self.runs);
-                console::warn(format!("{advice} Ctrl-C and --resume take the change and keep the runs."));
+                self.log.warn(format!(
+                    "{advice} Ctrl-C and {} take the change and keep the runs.",
+                    Argument::Resume
+                ));
             }
-            Event::Status(text) => console::status(text),
-            Event::Warning(text) => console::warn(text),
+            Event::Status(text) => self.log.status(text),
+            Event::Warning(text) => self.log.warn(text),
         }
     }
 
@@ -94,7 +105,7 @@ impl Progress {
             self.logged_at.as_mut().filter(|logged_at| logged_at.elapsed() > LOG_INTERVAL)
         {
             *logged_at = Instant::now();
-            console::status(format_args!("{}: {done} of {planned} runs {message}", self.label));
+            self.log.status(format_args!("{}: {done} of {planned} runs {message}", self.label));
         }
         self.bar.set_message(message);
     }
@@ -103,9 +114,9 @@ impl Progress {
         self.failures += 1;
         if self.failures <= FAILURES_SHOWN {
             let text = format!("a run failed, and counts as the worst on its instance: {failure}");
-            console::say(console::Level::Warning, text);
+            self.log.say(Level::Warning, text);
         } else {
-            console::warn("more runs are failing; the report lists them");
+            self.log.warn("more runs are failing; the report lists them");
         }
     }
 }

@@ -1,5 +1,6 @@
-use shoptune_core::console;
 use shoptune_core::error::Result;
+
+use super::console;
 
 #[derive(clap::Args)]
 pub struct Arguments {

@@ -1,12 +1,13 @@
 use serde_json::json;
 use shoptune_core::chain::Pool;
-use shoptune_core::console;
 use shoptune_core::error::Result;
 use shoptune_core::space::Parameter;
 use shoptune_figures::table::Table;
 use shoptune_shop::Form;
 use shoptune_solvers as solvers;
 use shoptune_solvers::{SOLVERS, Solver};
+
+use super::console;
 
 #[derive(clap::Args)]
 pub struct Arguments {

@@ -2,8 +2,8 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use serde_json::json;
+use shoptune_core::duration;
 use shoptune_core::error::{Error, Result};
-use shoptune_core::{console, duration};
 use shoptune_figures::table::{Table, number, optional};
 use shoptune_sheets::Decimal;
 use shoptune_tuner::record::Aim;
@@ -12,6 +12,7 @@ use shoptune_tuner::study::trial::Trial;
 use shoptune_tuner::study::tuning::{StudySource, StudyStart};
 use shoptune_tuner::study::{Overrides, Study, cost, trial};
 
+use super::console;
 use super::execution::Execution;
 use super::irace_flags::IraceFlags;
 use super::{amount, span};
@@ -152,7 +153,7 @@ pub fn run(arguments: Arguments, decimal: Option<Decimal>) -> Result<()> {
         from: arguments.from.as_deref(),
         file: Some(StudySource { overrides, read: &read }),
     };
-    execution.conduct(&path, workers, asynchronous, |folder, host| start.run(folder, host))
+    execution.run_study(&path, workers, asynchronous, |folder, host| start.run(folder, host))
 }
 
 fn finite(text: &str) -> std::result::Result<f64, String> {

@@ -1,26 +1,27 @@
-//! What the Python package calls. It speaks JSON and knows nothing of Python, so `cargo build` needs none.
+//! What the Python package calls. It speaks JSON and links no Python, so `cargo build` needs none.
 //!
 //! Long work runs on a thread of its own. The calls that wait for it give up after a moment and return `None`, so
 //! that the interpreter can look for Ctrl-C.
 
-mod desk;
+mod arguments;
+mod run_queue;
 mod runs;
 mod session;
 mod solving;
-mod wording;
 
 use std::ffi::OsString;
 use std::sync::{Arc, Mutex, PoisonError};
 
-pub use shoptune_core::console::{Level, Message};
-use shoptune_core::error::Error;
 pub use shoptune_core::error::Kind as FaultKind;
+use shoptune_core::error::{Error, Kind};
 
-pub use self::desk::{Asked, Told};
+pub use self::arguments::spell_arguments_for_python;
+pub use self::run_queue::{Asked, Told};
 pub use self::runs::{runs, stored_parts};
 pub use self::session::Session;
-pub use self::solving::Solving;
-pub use self::wording::Fault;
+pub use self::solving::{SolveArguments, Solving, Source};
+use crate::cli::log::Log;
+pub use crate::cli::log::{Level, Message};
 
 /// The command line, inside a program that `own_command` starts again. Returns the exit status.
 pub fn main(arguments: Vec<OsString>, own_command: Vec<String>) -> u8 {
@@ -28,26 +29,44 @@ pub fn main(arguments: Vec<OsString>, own_command: Vec<String>) -> u8 {
     crate::cli::exit_status(arguments)
 }
 
-/// What a thread would have printed, until the caller takes it.
-#[derive(Clone, Default)]
-struct Inbox(Arc<Mutex<Vec<Message>>>);
+/// An error, as the caller raises it.
+#[derive(Clone)]
+pub struct Fault {
+    pub kind: Kind,
+    /// The cause, and the remedy on a line of its own.
+    pub text: String,
+}
 
-impl Inbox {
-    /// Runs `work` with its messages put here. A panic is an error, so that no caller waits for ever.
-    fn catch<T>(&self, work: impl FnOnce() -> crate::Result<T>) -> Result<T, Fault> {
-        let inbox = self.0.clone();
-        let keep = move |message| inbox.lock().unwrap_or_else(PoisonError::into_inner).push(message);
-        let work = std::panic::AssertUnwindSafe(work);
-        let ending = shoptune_core::console::divert(Box::new(keep), || std::panic::catch_unwind(work));
-        let panicked = |_| Err(Error::failure("shoptune panicked", "report this as a bug"));
-        ending.unwrap_or_else(panicked).map_err(Fault::from)
+impl From<Error> for Fault {
+    fn from(error: Error) -> Self {
+        Self { kind: error.kind(), text: error.to_string() }
+    }
+}
+
+/// Keeps what is said to its `log`, until the caller takes it.
+struct PendingMessages {
+    log: Log,
+    messages: Arc<Mutex<Vec<Message>>>,
+}
+
+impl PendingMessages {
+    fn new() -> Self {
+        let messages = Arc::<Mutex<Vec<Message>>>::default();
+        let shared = messages.clone();
+        let log =
+            Log::new(move |message| shared.lock().unwrap_or_else(PoisonError::into_inner).push(message));
+        Self { log, messages }
     }
 
     fn take(&self) -> Vec<Message> {
-        let messages = std::mem::take(&mut *self.0.lock().unwrap_or_else(PoisonError::into_inner));
-        let reworded = |message: Message| Message { text: wording::without_flags(&message.text), ..message };
-        messages.into_iter().map(reworded).collect()
+        std::mem::take(&mut *self.messages.lock().unwrap_or_else(PoisonError::into_inner))
     }
+}
+
+/// A panic becomes an error, so that no caller waits for ever.
+fn catching_panics<T>(work: impl FnOnce() -> crate::Result<T>) -> Result<T, Fault> {
+    let panicked = |_| Err(Error::failure("shoptune panicked", "report this as a bug"));
+    std::panic::catch_unwind(std::panic::AssertUnwindSafe(work)).unwrap_or_else(panicked).map_err(Fault::from)
 }
 
 fn spawn(work: impl FnOnce() + Send + 'static) -> Result<(), Fault> {

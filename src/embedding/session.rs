@@ -6,14 +6,14 @@ use std::sync::{Arc, OnceLock};
 use serde::Deserialize;
 use shoptune_core::document::Document;
 use shoptune_core::error::{Error, Result};
-use shoptune_core::{console, limits};
+use shoptune_core::limits;
 use shoptune_report as report;
 use shoptune_tuner::engine::Host;
 use shoptune_tuner::study::tuning::StudyStart;
 use shoptune_tuner::study::{Folder, Function, Study};
 
-use super::desk::{Asked, Desk, Told};
-use super::{Fault, FaultKind, Inbox, Message};
+use super::run_queue::{Asked, RunQueue, Told};
+use super::{Fault, FaultKind, Log, Message, PendingMessages, catching_panics};
 use crate::cli::Progress;
 use crate::targets::find_solver;
 
@@ -29,9 +29,9 @@ struct Definition {
 }
 
 pub struct Session {
-    desk: Arc<Desk>,
+    queue: Arc<RunQueue>,
     folder: PathBuf,
-    inbox: Inbox,
+    messages: PendingMessages,
     /// What ended the study before its time, unless that was a request to stop.
     fault: Arc<OnceLock<Fault>>,
 }
@@ -39,22 +39,20 @@ pub struct Session {
 impl Session {
     /// `definition` is JSON.
     pub fn start(definition: &str) -> std::result::Result<Self, Fault> {
-        let inbox = Inbox::default();
-        let (definition, study, folder) = inbox.catch(|| prepare(definition))?;
-        let desk = Arc::new(Desk::new(definition.workers));
-        let session = Self {
-            desk: desk.clone(),
-            folder: folder.path.clone(),
-            inbox: inbox.clone(),
-            fault: Arc::default(),
-        };
+        let messages = PendingMessages::new();
+        let log = messages.log.clone();
+        let (definition, study, folder) = catching_panics(|| prepare(definition, &log))?;
+        let queue = Arc::new(RunQueue::new(definition.workers));
+        let session =
+            Self { queue: queue.clone(), folder: folder.path.clone(), messages, fault: Arc::default() };
         let fault = session.fault.clone();
         super::spawn(move || {
-            let ending = inbox.catch(|| conduct(study, folder, definition.from.as_deref(), &desk));
+            let ending =
+                catching_panics(|| run_study(study, folder, definition.from.as_deref(), &queue, &log));
             if let Some(early) = ending.err().filter(|early| early.kind != FaultKind::Interrupted) {
                 fault.get_or_init(|| early);
             }
-            desk.close();
+            queue.close();
         })?;
         Ok(session)
     }
@@ -64,24 +62,24 @@ impl Session {
     }
 
     pub fn ask(&self, wait: bool) -> Option<Asked> {
-        self.desk.ask(wait)
+        self.queue.ask(wait)
     }
 
     pub fn tell(&self, number: u64, told: Told) {
-        self.desk.tell(number, told);
+        self.queue.tell(number, told);
     }
 
     /// Like [`Self::stop`], it has taken effect once [`Self::is_over`] has answered.
     pub fn save(&self) {
-        self.desk.save();
+        self.queue.save();
     }
 
     pub fn stop(&self) {
-        self.desk.stop();
+        self.queue.stop();
     }
 
     pub fn is_over(&self) -> Option<bool> {
-        self.desk.is_over()
+        self.queue.is_over()
     }
 
     pub fn fault(&self) -> std::result::Result<(), Fault> {
@@ -89,14 +87,14 @@ impl Session {
     }
 
     pub fn messages(&self) -> Vec<Message> {
-        self.inbox.take()
+        self.messages.take()
     }
 
     /// `summary.json`. For a study that still runs, the files are written first.
     pub fn summary(&self) -> std::result::Result<String, Fault> {
         self.fault()?;
         let path = self.folder.join(report::SUMMARY);
-        self.inbox.catch(|| match self.desk.is_over() {
+        catching_panics(|| match self.queue.is_over() {
             Some(true) => std::fs::read_to_string(&path).map_err(|error| Error::unreadable(&path, &error)),
             _ => Ok(report::publish(&self.folder, find_solver)?.summary.to_string()),
         })
@@ -105,11 +103,11 @@ impl Session {
 
 impl Drop for Session {
     fn drop(&mut self) {
-        self.desk.cancel.request();
+        self.queue.cancel.request();
     }
 }
 
-fn prepare(definition: &str) -> Result<(Definition, Study, Folder)> {
+fn prepare(definition: &str, log: &Log) -> Result<(Definition, Study, Folder)> {
     let definition: Definition = serde_json::from_str(definition).map_err(|error| {
         Error::input(
             format!("an argument has the wrong type: {error}"),
@@ -119,13 +117,14 @@ fn prepare(definition: &str) -> Result<(Definition, Study, Folder)> {
     limits::ensure("workers", definition.workers as u64, limits::WORKERS)?;
     let name = Path::new(&definition.function.name);
     let keys = Document::new(name, definition.keys.to_string());
-    let study = console::showing_notices(|notices| {
-        keys.convert(|keys| Study::of_function(&keys, &definition.function, notices))
-    })
-    .map_err(Error::without_position)?;
-    study.notes.iter().for_each(console::warn);
+    let study = log
+        .showing_notices(|notices| {
+            keys.convert(|keys| Study::of_function(&keys, &definition.function, notices))
+        })
+        .map_err(Error::without_position)?;
+    study.notes.iter().for_each(|note| log.warn(note));
     // Without `out` there is nothing to resume: the latest folder may be another function's.
-    let folder = console::showing_notices(|notices| {
+    let folder = log.showing_notices(|notices| {
         Folder::claim(name, definition.out.as_deref(), definition.resume && definition.out.is_some(), notices)
     })?;
     // The caller may change its working folder while the study runs.
@@ -133,16 +132,16 @@ fn prepare(definition: &str) -> Result<(Definition, Study, Folder)> {
 }
 
 /// However the study ends, its files are written as far as it got, and its folder is freed.
-fn conduct(study: Study, folder: Folder, from: Option<&Path>, desk: &Desk) -> Result<()> {
-    console::status(format_args!("recording in {}", folder.path.display()));
-    let mut progress = Progress::in_lines(study.rules.asynchronous);
+fn run_study(study: Study, folder: Folder, from: Option<&Path>, queue: &RunQueue, log: &Log) -> Result<()> {
+    log.status(format_args!("recording in {}", folder.path.display()));
+    let mut progress = Progress::in_lines(study.rules.asynchronous, log.clone());
     let start = StudyStart { study, from, file: None };
     let mut host =
-        Host { runner: &mut &*desk, cancel: &desk.cancel, events: &mut |event| progress.show(event) };
+        Host { runner: &mut &*queue, cancel: &queue.cancel, events: &mut |event| progress.show(event) };
     let ending = start.run(&folder, &mut host);
     if ending.as_ref().is_err_and(|error| error.kind() == FaultKind::Input) {
         return ending;
     }
     let published = report::publish(&folder.path, find_solver);
-    ending.and(published.map(|published| console::status(published.text)))
+    ending.and(published.map(|published| log.status(published.text)))
 }

@@ -1,5 +1,7 @@
 //! A solver with settings, as users name one: by itself, through a `best.yaml`, or with changes.
 
+use std::collections::HashMap;
+use std::collections::hash_map::Entry;
 use std::path::Path;
 
 use shoptune_core::budget::{Budget, WORK_PER_SECOND};
@@ -11,7 +13,8 @@ use shoptune_core::notices::Notices;
 use shoptune_core::plural::counted;
 use shoptune_core::selector::{ByClass, Class, Condition};
 use shoptune_core::space::Settings;
-use shoptune_planning::instance::{Loader, Reading};
+use shoptune_planning::instance::{Loaded, Loader, Reading};
+use shoptune_planning::solve::ConfiguredSolver;
 use shoptune_shop::{Form, Instance};
 use shoptune_solvers::{self as solvers, Solver, features};
 use shoptune_tuner::formats::best::{Best, BestClass};
@@ -72,6 +75,28 @@ impl Choice {
     pub fn guide(&self, loader: Loader) -> Loader {
         let likely_reading = self.reading.or(self.solver.papers_blocking_form.and_then(Reading::blocking));
         Loader { forms: Some(self.solver.forms.to_vec()), likely_reading, ..loader }
+    }
+
+    /// The solver with its settings for each form among the instances. Warns if they were tuned for other work.
+    pub fn configured_for(
+        &self,
+        loaded: &[Loaded],
+        budget: Budget,
+    ) -> Result<HashMap<Form, ConfiguredSolver>> {
+        let (mut by_form, is_tuned) = (HashMap::new(), self.file.is_some());
+        for Loaded { instance, path, .. } in loaded {
+            let Entry::Vacant(entry) = by_form.entry(instance.form()) else { continue };
+            // With a file, the fault is the file's.
+            if !is_tuned {
+                self.solver.ensure_handles(instance.form()).map_err(|error| error.in_file(path))?;
+            }
+            let settings = self.settings(instance.form()).map_err(|error| error.at(Argument::Parameters))?;
+            entry.insert(ConfiguredSolver { solver: self.solver, settings, is_tuned });
+        }
+        if let Some(warning) = loaded.iter().find_map(|loaded| self.misfit(&loaded.instance, budget)) {
+            self.notices.warn(warning);
+        }
+        Ok(by_form)
     }
 
     /// The settings that the user stated, checked for this problem.

@@ -10,6 +10,7 @@ use shoptune_core::document::Document;
 use shoptune_core::error::{Error, Result};
 use shoptune_core::limits;
 use shoptune_core::notices::Notices;
+use shoptune_core::text::Contents;
 use shoptune_core::version::ensure_version;
 use shoptune_planning::best_known::BestKnown;
 use shoptune_planning::instance::{Loader, Reading, Rows};
@@ -177,10 +178,13 @@ impl ComparisonFile {
             rows: self.rows,
             plant: self.plant.as_ref().map(|plant| base.join(plant)),
             tables: TableOptions { decimal, ..TableOptions::default() },
-            ..Loader::default()
+            ..Loader::new(notices)
         };
-        let best_known =
-            self.best_known.as_ref().map(|table| BestKnown::read(&base.join(table), decimal)).transpose()?;
+        let best_known = self
+            .best_known
+            .as_ref()
+            .map(|table| BestKnown::read(&Contents::of_file(&base.join(table))?, decimal, notices))
+            .transpose()?;
         Ok(SetReader { base, loader, best_known, notices })
     }
 }

@@ -2,6 +2,7 @@
 
 mod choice;
 pub mod comparison;
+pub mod draft;
 mod shops;
 mod solver;
 mod solving;
@@ -11,6 +12,7 @@ use std::path::Path;
 use shoptune_core::document::Document;
 use shoptune_core::error::Result;
 use shoptune_core::notices::Notices;
+use shoptune_core::text::Contents;
 use shoptune_planning::best_known::BestKnown;
 use shoptune_planning::instance::{Reading, Rows};
 use shoptune_sheets::Decimal;
@@ -49,9 +51,10 @@ impl Application for ShopReader {
         })
     }
 
-    fn best_known(&self, table: &Path, document: &Document, _notices: &Notices) -> Result<study::BestKnown> {
-        let table =
-            document.convert(|file: ShopStudy| BestKnown::read(table, self.decimal.or(file.decimal)))?;
+    fn best_known(&self, table: &Path, document: &Document, notices: &Notices) -> Result<study::BestKnown> {
+        let table = document.convert(|file: ShopStudy| {
+            BestKnown::read(&Contents::of_file(table)?, self.decimal.or(file.decimal), notices)
+        })?;
         Ok(Box::new(move |instance| table.of(instance, None)))
     }
 }

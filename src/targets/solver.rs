@@ -9,6 +9,7 @@ use shoptune_core::error::{Error, Result};
 use shoptune_core::notices::Notices;
 use shoptune_core::selector::milliseconds;
 use shoptune_core::space::{Settings, Space};
+use shoptune_core::text::Contents;
 use shoptune_planning::best_known::BestKnown;
 use shoptune_planning::gantt;
 use shoptune_planning::instance::Loader;
@@ -107,12 +108,12 @@ fn read_sets(
             rows: file.rows,
             plant: file.plant.as_ref().map(|plant| base.join(plant)),
             tables: TableOptions { decimal: file.decimal, ..TableOptions::default() },
-            ..Loader::default()
+            ..Loader::new(notices)
         }),
         best_known: file
             .best_known
             .as_ref()
-            .map(|table| BestKnown::read(&base.join(table), file.decimal))
+            .map(|table| BestKnown::read(&Contents::of_file(&base.join(table))?, file.decimal, notices))
             .transpose()?,
         notices,
     };

@@ -95,8 +95,8 @@ fn no_mutation_ends_in_a_panic_or_an_error_without_a_remedy() {
         for text in (0..count).map(|_| mutated(&clean, &mut random)) {
             folder.write(name, &text);
             let ending = folder.run(arguments);
-            let explained = ending.status == Some(2) && ending.err.contains("help: ");
-            if !(explained || matches!(ending.status, Some(0 | 1)))
+            let explained = matches!(ending.status, Some(1 | 2)) && ending.err.contains("help: ");
+            if !(explained || ending.status == Some(0))
                 || ending.err.contains("panicked")
                 || ending.err.contains("a bug")
             {

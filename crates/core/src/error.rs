@@ -153,6 +153,19 @@ impl Error {
         self
     }
 
+    /// For an error in a document that was given as a function's argument: it has that name, and no lines.
+    #[doc(hidden)]
+    pub fn in_argument(mut self, name: &str) -> Self {
+        self.0.file = Some(name.into());
+        self.0.place.take_if(|place| place.starts_with("line "));
+        self
+    }
+
+    #[doc(hidden)]
+    pub fn file(&self) -> Option<&Path> {
+        self.0.file.as_deref()
+    }
+
     #[doc(hidden)]
     pub fn kind(&self) -> Kind {
         self.0.kind

@@ -23,12 +23,19 @@ pub enum Argument {
     Check,
     // Of solving.
     Config,
+    /// Changes to single parameters of the solver.
+    Parameters,
+    Time,
+    Work,
     Reading,
     Rows,
     Plant,
     Start,
     EarlierPlan,
     Now,
+    // Of generating instances like a plant's own.
+    Count,
+    HoldOut,
     // Of reading tables and text.
     Sheet,
     Dates,
@@ -59,6 +66,13 @@ impl fmt::Display for Argument {
     }
 }
 
+/// So that an argument can be the place of an error.
+impl From<Argument> for String {
+    fn from(argument: Argument) -> Self {
+        argument.to_string()
+    }
+}
+
 /// Those of tuning are the names in the Rust library's `Tuner`.
 pub fn in_plain_words(argument: Argument) -> &'static str {
     match argument {
@@ -71,6 +85,11 @@ pub fn in_plain_words(argument: Argument) -> &'static str {
         Argument::Seed => "`seed`",
         Argument::Check => "a call of your own",
         Argument::Config => "a configuration",
+        Argument::Parameters => "`parameters`",
+        Argument::Time => "`time`",
+        Argument::Work => "`work`",
+        Argument::Count => "`count`",
+        Argument::HoldOut => "`hold_out`",
         Argument::Reading => "`as`",
         Argument::Rows => "`rows`",
         Argument::Plant => "`plant`",

@@ -11,7 +11,6 @@
 pub mod budget;
 pub mod cancel;
 pub mod chain;
-pub mod console;
 pub mod discovery;
 pub mod document;
 pub mod duration;

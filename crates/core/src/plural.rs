@@ -7,7 +7,11 @@ pub fn counted(count: usize, noun: &str) -> String {
 
 /// With thousands marked.
 pub fn count(value: usize) -> String {
-    indicatif::HumanCount(value as u64).to_string()
+    let mut digits = value.to_string();
+    for position in (1..digits.len()).rev().skip(2).step_by(3) {
+        digits.insert(position, ',');
+    }
+    digits
 }
 
 /// As in "a, b and c".
@@ -24,5 +28,13 @@ mod tests {
     #[test]
     fn only_one_is_singular() {
         assert_eq!([0, 1, 1200].map(|count| super::counted(count, "run")), ["0 runs", "1 run", "1,200 runs"]);
+    }
+
+    #[test]
+    fn digits_are_grouped_in_threes_from_the_right() {
+        assert_eq!(
+            [999, 1000, 123_456, 1_234_567].map(super::count),
+            ["999", "1,000", "123,456", "1,234,567"]
+        );
     }
 }

@@ -1,8 +1,8 @@
 //! The one place where bytes become text: size limit, encoding and line ends.
 
 use std::io::Read;
-use std::path::Path;
-use std::sync::OnceLock;
+use std::path::{Path, PathBuf};
+use std::sync::{Arc, OnceLock};
 
 use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
@@ -21,6 +21,28 @@ pub fn assume_encoding(label: &str) -> Result<()> {
     let encoding = Encoding::for_label(label.as_bytes()).ok_or_else(unknown)?;
     LEGACY_ENCODING.get_or_init(|| encoding);
     Ok(())
+}
+
+/// What a reader reads: the bytes of a file, or bytes that a caller gives under a file's name. Clones share the bytes.
+#[derive(Debug, Clone)]
+pub struct Contents {
+    /// Messages call them so, and its extension may say what they are.
+    pub path: PathBuf,
+    pub bytes: Arc<[u8]>,
+}
+
+impl Contents {
+    pub fn new(path: impl Into<PathBuf>, bytes: impl AsRef<[u8]>) -> Self {
+        Self { path: path.into(), bytes: bytes.as_ref().into() }
+    }
+
+    pub fn of_file(path: &Path) -> Result<Self> {
+        Ok(Self::new(path, read_bytes(path)?))
+    }
+
+    pub fn text(&self, notices: &Notices) -> Result<String> {
+        decode(self.bytes.to_vec(), &self.path, notices)
+    }
 }
 
 pub fn read_bytes(path: &Path) -> Result<Vec<u8>> {

@@ -5,6 +5,8 @@ use std::path::Path;
 
 use shoptune_core::discovery::stem;
 use shoptune_core::error::Result;
+use shoptune_core::notices::Notices;
+use shoptune_core::text::Contents;
 use shoptune_sheets::{Cell, Decimal, Table, Wanted};
 
 use super::instance::Reading;
@@ -13,11 +15,9 @@ use super::instance::Reading;
 pub struct BestKnown(HashMap<String, Vec<(String, String, f64)>>);
 
 impl BestKnown {
-    pub fn read(path: &Path, decimal: Option<Decimal>) -> Result<Self> {
-        let table = Table::read(path, &Wanted::columns(&["best_known"]))?;
-        let file = table
-            .column(if table.has_column("instance") { "instance" } else { "file" })
-            .map_err(|error| error.in_file(path))?;
+    pub fn read(contents: &Contents, decimal: Option<Decimal>, notices: &Notices) -> Result<Self> {
+        let table = Table::read(contents, &Wanted::columns(&["best_known"]), notices)?;
+        let file = table.column(if table.has_column("instance") { "instance" } else { "file" })?;
         let (value, reading) = (table.column("best_known")?, table.column("as").ok());
         let numbers = table.numbers(&[value], decimal);
         let mut entries: HashMap<String, Vec<_>> = HashMap::new();

@@ -17,7 +17,10 @@ fn shift(schedule: &mut Schedule, job: usize, stage: usize, by: Time) {
 
 fn works() -> Instance {
     let path = std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join("../../tests/samples/works.yaml");
-    serde_yaml::from_str::<InstanceFile>(&std::fs::read_to_string(path).unwrap()).unwrap().build().unwrap()
+    serde_yaml::from_str::<InstanceFile>(&std::fs::read_to_string(path).unwrap())
+        .unwrap()
+        .build(&Default::default())
+        .unwrap()
 }
 
 /// A weight of 1.5 makes the ticks half minutes.

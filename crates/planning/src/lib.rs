@@ -1,8 +1,9 @@
 //! Instances and order files in; schedules, workbooks and charts out. It knows nothing of tuning, and never prints.
 //!
 //! - Reading: [`instance`] for instance and benchmark files, [`plant`] for a plant's tables of orders, and [`schedule`] and
-//!   [`earlier`] for plans that were stored.
-//! - Writing: [`floor`] for workbooks and dispatch lists, [`gantt`] and [`timeline`] for charts, and [`plans`] for a plan in words.
+//!   [`earlier`] for plans that were stored. Readers take bytes, and leave what they have to tell in the caller's notices.
+//! - Planning: [`solve`] makes a plan, for every front end; [`verify`] judges a stored one; [`lookalikes`] makes more instances.
+//! - Writing: [`floor`] for workbooks and dispatch lists, [`gantt`] and [`timeline`] for charts, and [`summary`] for a plan in words.
 //!
 //! This crate is a part of `shoptune`. Only that crate's API is a promise.
 
@@ -11,12 +12,15 @@ pub mod earlier;
 pub mod floor;
 pub mod gantt;
 pub mod instance;
+pub mod lookalikes;
 pub mod plan_state;
-pub mod plans;
 pub mod plant;
 pub mod schedule;
+pub mod solve;
 pub mod start;
+pub mod summary;
 pub mod timeline;
+pub mod verify;
 
 #[cfg(test)]
 mod checker_tests;

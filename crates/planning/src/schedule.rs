@@ -1,12 +1,13 @@
 //! Schedules as JSON.
 
 use std::collections::HashMap;
-use std::path::Path;
 
 use serde::{Deserialize, Serialize};
 use serde_json::Number;
 use shoptune_core::document::Document;
 use shoptune_core::error::{Error, Result};
+use shoptune_core::notices::Notices;
+use shoptune_core::text::Contents;
 use shoptune_core::version::{VERSION, ensure_version};
 use shoptune_shop as shop;
 use shoptune_shop::{Instance, Schedule, Shop, Time};
@@ -68,10 +69,8 @@ struct AssemblyEntry {
 }
 
 impl ScheduleFile {
-    pub fn read(path: &Path) -> Result<(Self, Document)> {
-        let document = Document::read(path, &shoptune_core::console::lost_notices())?;
-        let file = document.convert(|file: Self| ensure_version(file.version).map(|()| file))?;
-        Ok((file, document))
+    pub fn read(contents: &Contents, notices: &Notices) -> Result<Self> {
+        Document::decode(contents, notices)?.convert(|file: Self| ensure_version(file.version).map(|()| file))
     }
 
     /// Which instance of a file of several it is for.

@@ -1,9 +1,9 @@
-//! A moment as users give one on the command line or in a document, such as the start of a plan.
+//! A moment as users give one as an argument or in a document, such as the start of a plan.
 
 use jiff::tz::{Offset, TimeZone};
 use jiff::{SignedDuration, Timestamp, ZonedDateTime};
-use shoptune_core::console;
 use shoptune_core::error::{Error, Result};
+use shoptune_core::notices::Notices;
 use shoptune_sheets::dates::{DAY, DateOrder, Dates, When, at_seconds};
 use shoptune_shop::Start;
 
@@ -61,7 +61,7 @@ pub fn in_plant_zone(start: ZonedDateTime, zone: &TimeZone) -> ZonedDateTime {
 
 /// The start in a zone that can be written down. One without a name would be written as a fixed offset, and its
 /// changes of the clocks would be lost.
-pub fn storable(start: ZonedDateTime) -> Result<Start> {
+pub fn storable(start: ZonedDateTime, notices: &Notices) -> Result<Start> {
     let (zone, moment) = (start.time_zone(), start.timestamp());
     if zone.iana_name().is_some() || offsets_around(zone, moment).len() == 1 {
         return Ok(Start(start));
@@ -73,7 +73,7 @@ pub fn storable(start: ZonedDateTime) -> Result<Start> {
              as in 2027-03-22T06:00[Europe/Berlin]",
         )
     })?;
-    console::note(format_args!(
+    notices.note(format_args!(
         "this computer's time zone has no name, so the plan is in {}, whose clocks are the same",
         named.iana_name().unwrap_or_default()
     ));

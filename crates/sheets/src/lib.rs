@@ -17,12 +17,15 @@ mod workbook;
 use std::path::{Path, PathBuf};
 
 use shoptune_core::error::{Error, Result, excerpt};
+use shoptune_core::front_end::Argument;
+use shoptune_core::notices::Notices;
+use shoptune_core::text::Contents;
 use shoptune_core::time_unit::TimeUnit;
 use shoptune_core::{limits, text};
 
 pub use self::cell::{Cell, Row};
 use self::header::{Column, Header};
-pub use self::numbers::{Clock, Decimal, Duration, Numbers, unreadable_unit};
+pub use self::numbers::{ColonFormat, Decimal, Duration, Numbers, unreadable_unit};
 use self::sheet::Sheet;
 use self::units::ColumnUnit;
 
@@ -51,6 +54,8 @@ pub struct Table {
     pub delimiter: Option<u8>,
     /// A unit of time that the lines above the header mention.
     pub unit_in_title: Option<TimeUnit>,
+    /// Those of whoever read the table.
+    pub notices: Notices,
 }
 
 /// How a text file separates its cells, and the decimals of its numbers.
@@ -96,12 +101,11 @@ impl<'a> Wanted<'a> {
     }
 
     /// The named sheet, or else all that are shown. A text file is one sheet, whatever the name.
-    fn sheets(&self, path: &Path) -> Result<Vec<Sheet>> {
-        let bytes = text::read_bytes(path)?;
-        let mut sheets = if workbook::is_binary(&bytes) {
-            workbook::read_binary(&bytes, self.most_rows)?
+    fn sheets(&self, contents: &Contents, notices: &Notices) -> Result<Vec<Sheet>> {
+        let mut sheets = if workbook::is_binary(&contents.bytes) {
+            workbook::read_binary(&contents.bytes, self.most_rows)?
         } else {
-            let text = text::decode(bytes, path, &shoptune_core::console::lost_notices())?;
+            let text = contents.text(notices)?;
             if !workbook::is_markup(&text) {
                 return Ok(vec![delimited::read(&text, self)?]);
             }
@@ -120,18 +124,25 @@ impl<'a> Wanted<'a> {
 
 impl Table {
     /// The table with every required column, in the named sheet or in the only one that has them.
-    pub fn read(path: &Path, wanted: &Wanted) -> Result<Self> {
-        Self::choose(Self::read_every_sheet(path, wanted)?, wanted).map_err(|error| error.in_file(path))
+    pub fn read(contents: &Contents, wanted: &Wanted, notices: &Notices) -> Result<Self> {
+        Self::choose(Self::read_every_sheet(contents, wanted, notices)?, wanted)
+            .map_err(|error| error.in_file(&contents.path))
     }
 
     /// A table per sheet that is not empty, whether or not it has the columns.
-    pub fn read_every_sheet(path: &Path, wanted: &Wanted) -> Result<Vec<Self>> {
-        let sheets = wanted.sheets(path).map_err(|error| error.in_file(path))?;
+    pub fn read_every_sheet(contents: &Contents, wanted: &Wanted, notices: &Notices) -> Result<Vec<Self>> {
+        let path = &contents.path;
+        let sheets = wanted.sheets(contents, notices).map_err(|error| error.in_file(path))?;
         let filled = sheets.into_iter().filter(|sheet| !sheet.rows.is_empty());
-        Ok(filled.map(|sheet| Self::new(path, sheet, wanted)).collect())
+        Ok(filled.map(|sheet| Self::new(path, sheet, wanted, notices)).collect())
     }
 
-    fn new(path: &Path, Sheet { name, mut rows, delimiter, .. }: Sheet, wanted: &Wanted) -> Self {
+    fn new(
+        path: &Path,
+        Sheet { name, mut rows, delimiter, .. }: Sheet,
+        wanted: &Wanted,
+        notices: &Notices,
+    ) -> Self {
         let mut header = Header::find(&rows, wanted);
         let mut head: Vec<Row> = rows.drain(..=header.row).collect();
         let header_row = head[header.row].number;
@@ -154,6 +165,7 @@ impl Table {
             rows,
             delimiter,
             unit_in_title,
+            notices: notices.clone(),
         }
     }
 
@@ -168,7 +180,7 @@ impl Table {
             let names: Vec<&str> = best.iter().filter_map(|table| table.sheet.as_deref()).collect();
             return Err(Error::input(
                 format!("several sheets have the columns: {}", names.join(", ")),
-                "name one with `sheet` in the plant file, or --sheet",
+                format!("name one with `sheet` in the plant file, or {}", Argument::Sheet),
             ));
         }
         best.truncate(1);
@@ -291,7 +303,7 @@ impl Table {
 
     /// Says something of the whole table that the user should check.
     pub fn warn(&self, text: impl std::fmt::Display) {
-        shoptune_core::console::warn(format!("{}: {text}", self.path.display()));
+        self.notices.warn(format!("{}: {text}", self.path.display()));
     }
 
     fn place(&self, row: usize, column: Option<usize>) -> String {
@@ -313,3 +325,6 @@ fn letters(column: usize) -> String {
     let last = char::from(b'A' + (column % 26) as u8);
     if column < 26 { last.to_string() } else { format!("{}{last}", letters(column / 26 - 1)) }
 }
+
+#[cfg(test)]
+mod tests;

@@ -1,8 +1,8 @@
 //! Numbers and times as people write them: `12.5`, `12,5`, `1 250`, `0:45`, `90 min`.
 
-use clap::ValueEnum;
 use serde::{Deserialize, Serialize};
 use shoptune_core::error::{Error, Result, excerpt};
+use shoptune_core::front_end::Argument;
 use shoptune_core::time_unit::TimeUnit;
 
 use super::Cell;
@@ -10,7 +10,7 @@ use super::cell::LONGEST_DAYS;
 use super::units::{self, ColumnUnit};
 
 /// The decimal mark.
-#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, ValueEnum, schemars::JsonSchema)]
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, schemars::JsonSchema)]
 #[serde(rename_all = "kebab-case")]
 pub enum Decimal {
     Point,
@@ -19,7 +19,7 @@ pub enum Decimal {
 
 /// What a time with one colon means.
 #[derive(Debug, Clone, Copy, PartialEq, Deserialize, schemars::JsonSchema)]
-pub enum Clock {
+pub enum ColonFormat {
     #[serde(rename = "h:mm")]
     HoursMinutes,
     #[serde(rename = "m:ss")]
@@ -166,13 +166,21 @@ impl Numbers {
                 format!(
                     "`{text}` is ambiguous: it is {point} with a decimal point, and {comma} with a decimal comma"
                 ),
-                "pass --decimal point or --decimal comma (in a plant file or study, `decimal:`)",
+                format!(
+                    "pass {0} point or {0} comma (in a plant file or study, `decimal:`)",
+                    Argument::Decimal
+                ),
             )),
         }
     }
 
     /// `unit` is that of the cell's column, which tells whether `1:30` could be minutes and seconds.
-    pub fn duration(&self, cell: &Cell, unit: Option<TimeUnit>, clock: Option<Clock>) -> Result<Duration> {
+    pub fn duration(
+        &self,
+        cell: &Cell,
+        unit: Option<TimeUnit>,
+        clock: Option<ColonFormat>,
+    ) -> Result<Duration> {
         Ok(match cell {
             // Spreadsheets keep durations to the millisecond.
             Cell::Days(days) if *days <= LONGEST_DAYS => {
@@ -244,7 +252,7 @@ fn without_unit(text: &str) -> &str {
     text.trim_end_matches(|c: char| c.is_alphabetic() || c == '.' || c.is_whitespace())
 }
 
-fn clock_seconds(text: &str, unit: Option<TimeUnit>, clock: Option<Clock>) -> Result<f64> {
+fn clock_seconds(text: &str, unit: Option<TimeUnit>, clock: Option<ColonFormat>) -> Result<f64> {
     let invalid =
         || Error::input(format!("`{}` is not a duration", excerpt(text)), "write it like 0:45 or 1:30:00");
     let part = |part: &str| {
@@ -261,7 +269,7 @@ fn clock_seconds(text: &str, unit: Option<TimeUnit>, clock: Option<Clock>) -> Re
     }
     match (parts.as_slice(), clock) {
         ([hours, minutes, seconds], _) => Ok(hours * 3600.0 + minutes * 60.0 + seconds),
-        ([minutes, seconds], Some(Clock::MinutesSeconds)) => Ok(minutes * 60.0 + seconds),
+        ([minutes, seconds], Some(ColonFormat::MinutesSeconds)) => Ok(minutes * 60.0 + seconds),
         ([_, _], None) if unit == Some(TimeUnit::Seconds) => Err(Error::input(
             format!("`{text}` is ambiguous: hours and minutes, or minutes and seconds"),
             "add `clock: h:mm` or `clock: m:ss` to the plant file",

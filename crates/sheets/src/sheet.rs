@@ -28,7 +28,7 @@ pub fn ensure_rows(rows: usize, most: u64) -> Result<()> {
 }
 
 /// Gathers a workbook's sheets. Rows and columns count from 0.
-pub struct Gatherer {
+pub struct SheetsBuilder {
     most_rows: u64,
     sheets: Vec<Sheet>,
     rows: BTreeMap<u32, Vec<Cell>>,
@@ -39,7 +39,7 @@ pub struct Gatherer {
     text_held: u64,
 }
 
-impl Gatherer {
+impl SheetsBuilder {
     pub fn new(most_rows: u64) -> Self {
         Self {
             most_rows,

@@ -5,7 +5,7 @@ use std::sync::LazyLock;
 use shoptune_core::text;
 use shoptune_core::time_unit::TimeUnit;
 
-use super::Clock;
+use super::ColonFormat;
 
 const WORDS: [(TimeUnit, &str); 4] = [
     (
@@ -53,7 +53,7 @@ pub enum ColumnUnit {
     /// Pieces in so many units of time, as in `pcs/h` and `pcs/8 h`.
     Rate(TimeUnit, f64),
     /// The column's times have a colon, and mean this.
-    Clock(Clock),
+    WithColon(ColonFormat),
 }
 
 impl ColumnUnit {
@@ -62,7 +62,7 @@ impl ColumnUnit {
             Self::Time(unit) | Self::TimePer(unit, _) | Self::TimePerOrder(unit) | Self::Rate(unit, _) => {
                 Some(unit)
             }
-            Self::Clock(_) => None,
+            Self::WithColon(_) => None,
         }
     }
 
@@ -102,7 +102,7 @@ pub fn of_label(label: &str) -> Option<ColumnUnit> {
     let begins_with_unit = named(&words.0.first()?.text).is_some();
     let is_whole_label = |unit: &ColumnUnit| match unit {
         ColumnUnit::Time(_) => begins_with_unit && (words.0.len() == 1 || words.is(1, PIECES)),
-        ColumnUnit::Clock(_) => false,
+        ColumnUnit::WithColon(_) => false,
         _ => words.0.len() <= MOST_WORDS,
     };
     of_units_row(label).filter(is_whole_label)
@@ -112,7 +112,7 @@ pub fn of_label(label: &str) -> Option<ColumnUnit> {
 pub fn of_header(header: &str) -> Option<ColumnUnit> {
     let key = text::key(header);
     if key.contains("m:ss") && !key.contains("h:m") {
-        return Some(ColumnUnit::Clock(Clock::MinutesSeconds));
+        return Some(ColumnUnit::WithColon(ColonFormat::MinutesSeconds));
     }
     let words = Words::of(header);
     (0..words.0.len()).rev().find_map(|index| words.unit_at(index))

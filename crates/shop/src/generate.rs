@@ -1,6 +1,5 @@
 //! Seeded instances with the papers' sizes and distributions.
 
-use clap::ValueEnum;
 use serde::{Deserialize, Serialize};
 use shoptune_core::error::{Error, Result};
 use shoptune_core::limits;
@@ -13,7 +12,7 @@ use super::parallel::{ParallelShop, Setups};
 use super::plant::Features;
 use super::{Instance, Shop, Size, Time};
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, ValueEnum, schemars::JsonSchema)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, schemars::JsonSchema)]
 #[serde(rename_all = "kebab-case")]
 pub enum Kind {
     /// Hybrid flow shop with multiprocessor tasks (Gholami and Sun 2023): 57 size groups
@@ -44,9 +43,7 @@ pub enum Kind {
     Plant,
 }
 
-#[derive(
-    Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize, ValueEnum, schemars::JsonSchema,
-)]
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize, schemars::JsonSchema)]
 #[serde(rename_all = "kebab-case")]
 pub enum Groups {
     Small,

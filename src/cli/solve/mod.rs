@@ -1,28 +1,22 @@
 mod printer;
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::BTreeMap;
 use std::path::PathBuf;
 use std::time::Duration;
 
-use crate::targets::Choice;
 use shoptune_core::budget::Budget;
-use shoptune_core::cancel::Cancel;
 use shoptune_core::error::{Error, Result};
-use shoptune_core::selector::ByClass;
+use shoptune_core::output;
 use shoptune_core::space::Value;
-use shoptune_core::{console, output};
-use shoptune_planning::earlier::Replanning;
-use shoptune_planning::instance::Loaded;
+use shoptune_planning::solve::{DEFAULT_BUDGET, Request, solve};
 use shoptune_sheets::Decimal;
-use shoptune_shop::Form;
 use shoptune_tuner::runner::{default_threads, for_each};
 
 use self::printer::Printer;
-use super::reading::{self, ReadingFlags};
+use super::reading::ReadingFlags;
 use super::replanning::ReplanningFlags;
-use super::{amount, signals, span, workers};
-
-const DEFAULT_TIME: Duration = Duration::from_secs(1);
+use super::{amount, console, signals, span, workers};
+use crate::targets::Choice;
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -84,113 +78,42 @@ fn assignment(text: &str) -> std::result::Result<(String, Value), String> {
         .ok_or_else(|| "write it as name=value".to_owned())
 }
 
-/// A solver and the instances for it.
-struct Input {
-    choice: Choice,
-    loaded: Vec<Loaded>,
-    replanning: Option<Replanning>,
-}
-
 pub fn run(arguments: &Arguments, decimal: Option<Decimal>) -> Result<()> {
-    solve(arguments, read(arguments, decimal)?, &signals::listen(), &mut console::result)
-}
-
-/// The schedule of a single instance, as JSON.
-pub fn one(arguments: &Arguments, cancel: &Cancel) -> Result<String> {
-    let input = read(arguments, None)?;
-    if let [first, _, ..] = input.loaded.as_slice() {
-        let cause = format!("it holds {} instances", input.loaded.len());
-        let remedy = format!("name one, such as {}", first.path.display());
-        return Err(Error::input(cause, remedy).in_file(&arguments.instances[0]));
-    }
-    let mut schedule = String::new();
-    solve(arguments, input, cancel, &mut |json| {
-        schedule = json;
-        Ok(())
+    let Arguments { seed, threads, .. } = *arguments;
+    let budget =
+        arguments.work.map(Budget::Work).or(arguments.time.map(Budget::Cpu)).unwrap_or(DEFAULT_BUDGET);
+    let (loaded, replanning, solvers) = console::showing_notices(|notices| -> Result<_> {
+        let changes = arguments.set.iter().cloned().collect();
+        let choice = Choice::new(arguments.solver.as_deref(), arguments.config.as_deref(), changes, notices)?;
+        let replan = arguments.replanning.options()?;
+        let loader = replan.guide(choice.guide(arguments.reading.loader(decimal, notices)))?;
+        let mut loaded = loader.load_patterns(&arguments.instances)?;
+        let replanning = replan.apply(&loader, &mut loaded)?;
+        let solvers = choice.configured_for(&loaded, budget)?;
+        Ok((loaded, replanning, solvers))
     })?;
-    Ok(schedule)
-}
-
-fn read(arguments: &Arguments, decimal: Option<Decimal>) -> Result<Input> {
-    let choice = Choice::new(
-        arguments.solver.as_deref(),
-        arguments.config.as_deref(),
-        arguments.set.iter().cloned().collect(),
-        &shoptune_core::console::lost_notices(),
-    )?;
-    let loader = arguments.replanning.guide(choice.guide(arguments.reading.loader(decimal)))?;
-    let mut loaded = reading::load(&loader, &arguments.instances)?;
-    let replanning = arguments.replanning.apply(&loader, &mut loaded)?;
-    Ok(Input { choice, loaded, replanning })
-}
-
-/// With `--json`, `print_json` gets each schedule.
-fn solve(
-    arguments: &Arguments,
-    Input { choice, loaded, replanning }: Input,
-    cancel: &Cancel,
-    print_json: &mut dyn FnMut(String) -> Result<()>,
-) -> Result<()> {
-    let mut settings: HashMap<Form, ByClass> = HashMap::new();
-    for Loaded { instance, path, .. } in &loaded {
-        if let std::collections::hash_map::Entry::Vacant(vacant) = settings.entry(instance.form()) {
-            if arguments.config.is_none() {
-                choice.solver.ensure_handles(instance.form()).map_err(|error| error.in_file(path))?;
-            }
-            vacant.insert(choice.settings(instance.form()).map_err(|error| error.at("--set"))?);
-        }
-    }
     arguments.out.as_deref().map(output::create_folder).transpose()?;
-    let budget = arguments.work.map_or(Budget::Cpu(arguments.time.unwrap_or(DEFAULT_TIME)), Budget::Work);
-    loaded
-        .iter()
-        .find_map(|loaded| choice.misfit(&loaded.instance, budget))
-        .into_iter()
-        .for_each(console::warn);
-    let solve = |index: usize| {
-        let instance = &loaded[index].instance;
-        choice.solver.solve_on_threads(
-            instance,
-            settings[&instance.form()].settings_for(&shoptune_solvers::features::of(instance), Some(budget)),
-            budget,
-            arguments.seed,
-            arguments.threads,
-            cancel,
-        )
+    let cancel = signals::listen();
+    let solve_one = |index: usize| {
+        let (loaded, replanning) = (&loaded[index], replanning.as_ref());
+        let solver = &solvers[&loaded.instance.form()];
+        solve(Request { loaded, solver, budget, seed, threads, replanning }, &cancel)
     };
-    let mut printer = Printer::new(arguments, choice.solver.name, &loaded, replanning);
+    let mut printer = Printer::new(arguments, &loaded);
     let mut waiting = BTreeMap::new();
-    // Of the runs that used their whole budget.
-    let mut steps = Vec::new();
-    let jobs = arguments.jobs.unwrap_or((default_threads() / arguments.threads).max(1));
-    let finished = for_each(jobs.min(loaded.len()), loaded.len(), cancel, solve, |index, solved| {
-        waiting.insert(index, solved);
+    let jobs = arguments.jobs.unwrap_or((default_threads() / threads).max(1));
+    let finished = for_each(jobs.min(loaded.len()), loaded.len(), &cancel, solve_one, |index, plan| {
+        waiting.insert(index, plan);
         // In the order of the instances, whichever ends first.
-        while let Some(solved) = waiting.remove(&printer.delivered()) {
-            let instance = &loaded[printer.delivered()].instance;
-            let class = settings[&instance.form()]
-                .class_of(&shoptune_solvers::features::of(instance), Some(budget))
-                .filter(|_| arguments.config.is_some());
-            steps.extend((!solved.stopped_early).then(|| u32::try_from(solved.steps).unwrap_or(u32::MAX)));
-            let json = printer.deliver(&solved, class.map(|class| class.name.as_str()))?;
-            if arguments.json {
-                print_json(json)?;
-            }
+        while let Some(plan) = waiting.remove(&printer.delivered()) {
+            printer.deliver(plan?)?;
         }
         Ok(())
     });
     printer.finish()?;
-    let budget_flag = if arguments.work.is_some() { "--work" } else { "--time" };
-    let steps: Vec<f64> = steps.into_iter().map(f64::from).collect();
-    if !steps.is_empty()
-        && let Some(warning) =
-            choice.solver.needed_steps().too_few(shoptune_stats::median(&steps), budget_flag)
-    {
-        console::warn(warning);
+    finished?;
+    if cancel.is_requested() {
+        return Err(Error::interrupted().with_remedy("the schedules above are the best found so far"));
     }
-    finished.and(if cancel.is_requested() {
-        Err(Error::interrupted().with_remedy("the schedules above are the best found so far"))
-    } else {
-        Ok(())
-    })
+    Ok(())
 }

@@ -22,6 +22,10 @@ impl Document {
         Ok(Self::new(path, text::read(path, notices)?))
     }
 
+    pub fn decode(contents: &text::Contents, notices: &crate::notices::Notices) -> Result<Self> {
+        Ok(Self::new(&contents.path, contents.text(notices)?))
+    }
+
     pub fn new(path: &Path, text: String) -> Self {
         Self { path: path.to_owned(), text }
     }
@@ -98,7 +102,7 @@ impl Document {
         self.text.trim_start().starts_with(['{', '['])
     }
 
-    /// The error to show when both parsers refuse. Only YAML's names the key of a wrong value.
+    /// The error to show when both parsers refuse. YAML's gets past what only JSON's minds, such as a name that is a number.
     fn clearer_error(&self, as_json: Error, as_yaml: Error) -> Error {
         let is_meant_as_json =
             self.path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("json"))
@@ -109,8 +113,13 @@ impl Document {
 
     fn parse_json<T: DeserializeOwned>(&self) -> Result<T> {
         guard::json(&self.text)?;
-        serde_json::from_str(&self.text)
-            .map_err(|error| explain(&error.to_string(), "", Some((error.line(), error.column()))))
+        serde_json::from_str(&self.text).map_err(|error| {
+            // Keeping track of keys is slow among millions of numbers, so it takes a second pass.
+            let mut again = serde_json::Deserializer::from_str(&self.text);
+            let tracked = serde_path_to_error::deserialize::<_, T>(&mut again).err();
+            let key = tracked.map(|error| error.path().to_string()).unwrap_or_default();
+            explain(&error.to_string(), &key, Some((error.line(), error.column())))
+        })
     }
 
     fn parse_yaml<T: DeserializeOwned>(&self) -> Result<T> {
@@ -247,7 +256,15 @@ mod tests {
     fn json_that_is_no_yaml_is_still_refused_for_its_own_fault() {
         assert!(message(r#"{"max_runs": 3 "lists": []}"#).contains("column 16: expected `,` or `}`"));
         let emoji = r#"{"lists": [{"x": "\ud83d\ude00"}], "max_runs": "3"}"#;
-        assert!(message(emoji).contains("column 50: found string \"3\", expected a whole number"));
+        assert!(message(emoji).contains("column 50: max_runs: found string \"3\", expected a whole number"));
+    }
+
+    #[test]
+    fn json_names_the_key_where_its_syntax_breaks() {
+        assert!(
+            message(r#"{"max_runs": 3, "lists": [{}, {"x": 1 "y": 2}]}"#)
+                .contains(": lists[1]: expected `,`")
+        );
     }
 
     #[test]

@@ -1,11 +1,12 @@
 //! What replanning reads of an earlier schedule, from JSON, CSV or workbook.
 
 use std::collections::HashSet;
-use std::path::Path;
 
 use serde::Deserialize;
 use shoptune_core::document::Document;
 use shoptune_core::error::{Error, Result};
+use shoptune_core::notices::Notices;
+use shoptune_core::text::Contents;
 use shoptune_core::version::ensure_version;
 use shoptune_sheets as table;
 use shoptune_shop::Instance;
@@ -38,12 +39,12 @@ pub struct EarlierEntry {
 }
 
 impl EarlierFile {
-    pub fn read(path: &Path, instance: &Instance) -> Result<Self> {
+    pub fn read(contents: &Contents, instance: &Instance, notices: &Notices) -> Result<Self> {
+        let path = &contents.path;
         if !table::is_table(path) {
-            return Document::read(path, &shoptune_core::console::lost_notices())?
-                .convert(|file: Self| file.validated(instance));
+            return Document::decode(contents, notices)?.convert(|file: Self| file.validated(instance));
         }
-        let edited = Edited::read(path, None)?;
+        let edited = Edited::read(contents, None, notices)?;
         let plan_state = edited.plan_state()?;
         let plant = replan::as_plant(instance.clone())?;
         // A plain hybrid shop numbers its machines in a first plan, and names them once it is replanned.

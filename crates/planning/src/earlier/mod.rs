@@ -1,21 +1,24 @@
 //! Binds today's instance by an earlier schedule, or by the past that a replanned schedule carries.
 
 mod file;
-mod terms;
+mod lookup;
+mod options;
 
 use std::collections::HashSet;
 use std::ops::Range;
-use std::path::Path;
 
-use shoptune_core::console;
 use shoptune_core::error::{Error, Result};
+use shoptune_core::front_end::Argument;
+use shoptune_core::notices::Notices;
+use shoptune_core::text::Contents;
 use shoptune_sheets as table;
 use shoptune_shop::plant::replan::{Changes, Planned};
 use shoptune_shop::plant::{PlantShop, Preparation, replan};
 use shoptune_shop::{Instance, Operation, Schedule, Shop, Time};
 
 use self::file::EarlierFile;
-use self::terms::{MachineStates, Terms, admit_families};
+use self::lookup::{MachineStates, PlantLookup, admit_families};
+pub use self::options::ReplanOptions;
 use super::floor::edited::Edited;
 use super::instance::{Loaded, Loader};
 use super::plan_state::PlanState;
@@ -41,12 +44,20 @@ struct Situation {
 }
 
 impl Replanning {
-    /// Binds `loaded` by what has started. Without a `path` nothing has. `now` is in the instance's unit.
-    pub fn bind(loader: &Loader, loaded: &mut Loaded, path: Option<&Path>, now: Option<f64>) -> Result<Self> {
+    /// Binds `loaded` by what has started. Without an `earlier` schedule nothing has. `now` is in the instance's unit.
+    fn bind(
+        loader: &Loader,
+        loaded: &mut Loaded,
+        earlier: Option<&Contents>,
+        now: Option<f64>,
+    ) -> Result<Self> {
+        let notices = &loader.notices;
         // Another kind of shop is the instance's fault, and not the earlier schedule's.
         replan::as_plant(loaded.instance.clone())?;
-        let file =
-            path.map(|path| EarlierFile::read(path, &loaded.instance)).transpose()?.unwrap_or_default();
+        let file = earlier
+            .map(|earlier| EarlierFile::read(earlier, &loaded.instance, notices))
+            .transpose()?
+            .unwrap_or_default();
         let now = present_after(&file, now, &loaded.instance)?;
         if loaded.table.is_some() {
             // Which changeovers the plant's tables must give depends on what its machines have run.
@@ -55,26 +66,26 @@ impl Replanning {
         }
         let Situation { instance, now, planned, followed, unknown_families } =
             Situation::new(loaded, &file, now)?;
-        if path.is_some() && planned.iter().all(|planned| planned.job.is_none()) {
-            console::warn(
+        if earlier.is_some() && planned.iter().all(|planned| planned.job.is_none()) {
+            notices.warn(
                 "the earlier schedule has none of the instance's jobs, so all of its own count as cancelled",
             );
         }
         loaded.instance = replan::resume(&instance, &followed, now)?;
-        mention_last_families(&loaded.instance, &unknown_families);
+        mention_last_families(&loaded.instance, &unknown_families, notices);
         Ok(Self { earlier: planned, now })
     }
 
     /// When the plan of an earlier schedule starts. The new plan keeps the same time 0.
-    pub fn start_of(path: &Path) -> Result<Option<String>> {
-        if table::is_table(path) {
-            return Ok(Edited::read(path, None)?.start());
+    fn start_of(earlier: &Contents, notices: &Notices) -> Result<Option<String>> {
+        if table::is_table(&earlier.path) {
+            return Ok(Edited::read(earlier, None, notices)?.start());
         }
         // What else may be wrong with the file is found when it is read in full.
-        Ok(ScheduleFile::read(path).ok().and_then(|(file, _)| file.start()))
+        Ok(ScheduleFile::read(earlier, notices).ok().and_then(|file| file.start()))
     }
 
-    /// `instance` is the one that [`Self::bind`] has bound.
+    /// `instance` is the one that [`ReplanOptions::apply`] has bound.
     pub fn changes(&self, instance: &Instance, schedule: &Schedule) -> Changes {
         match &instance.shop {
             Shop::Plant(shop) => replan::changes(shop, &self.earlier, self.now, schedule),
@@ -85,7 +96,7 @@ impl Replanning {
 
 /// Binds `loaded` as it was bound when `schedule` was replanned. Its instance must have
 /// [admitted](PlanState::admitted_to) the `state`.
-pub fn restore(loaded: &mut Loaded, state: &PlanState, schedule: &Schedule) -> Result<()> {
+pub fn restore(loaded: &mut Loaded, state: &PlanState, schedule: &Schedule, notices: &Notices) -> Result<()> {
     admit_families(&mut loaded.instance, state.families())?;
     let Shop::Plant(shop) = &loaded.instance.shop else { return Ok(()) };
     let (layout, now) = (&shop.layout, loaded.instance.scale.ticks(state.now));
@@ -100,7 +111,7 @@ pub fn restore(loaded: &mut Loaded, state: &PlanState, schedule: &Schedule) -> R
         with_reports(loaded, &loaded.instance, shop, Some(state), &mut operations, now);
     replan::restore(&mut shop, &operations, &prepared, now);
     loaded.instance.shop = Shop::Plant(shop);
-    console::note(format_args!(
+    notices.note(format_args!(
         "the schedule was replanned at {}, and is checked from the state of the machines that it carries",
         loaded.instance.moment_text(now)
     ));
@@ -114,9 +125,8 @@ fn present_after(file: &EarlierFile, now: Option<f64>, instance: &Instance) -> R
         let instance = file.admitted_to(instance)?;
         let before = instance.moment_text(instance.scale.ticks(before));
         let cause = format!("the earlier schedule was replanned at {before}, which is later");
-        return Err(
-            Error::input(cause, "give that time or a later one, or go on from an older schedule").at("--now")
-        );
+        return Err(Error::input(cause, "give that time or a later one, or go on from an older schedule")
+            .at(Argument::Now));
     }
     Ok(now.unwrap_or(before))
 }
@@ -131,11 +141,11 @@ fn with_reports(
     operations: &mut [Planned],
     now: Time,
 ) -> (PlantShop, Vec<Option<Preparation>>) {
-    let (terms, mut shop) = (Terms::new(instance, shop), shop.clone());
-    let MachineStates { histories, prepared } = terms.states(state);
+    let (lookup, mut shop) = (PlantLookup::new(instance, shop), shop.clone());
+    let MachineStates { histories, prepared } = lookup.states(state);
     shop.machines.iter_mut().zip(histories).for_each(|(machine, history)| machine.history = history);
     if let Some(running) = loaded.table.as_ref().and_then(|table| table.running.as_ref()) {
-        replan::admit_running(&mut shop, operations, &terms.running(running), now);
+        replan::admit_running(&mut shop, operations, &lookup.running(running), now);
     }
     (shop, prepared)
 }
@@ -143,7 +153,7 @@ fn with_reports(
 impl Situation {
     fn new(loaded: &Loaded, file: &EarlierFile, now: f64) -> Result<Self> {
         let instance = file.admitted_to(&loaded.instance)?;
-        let mut instance = instance.admitting([now].into_iter()).map_err(|error| error.at("--now"))?;
+        let mut instance = instance.admitting([now].into_iter()).map_err(|error| error.at(Argument::Now))?;
         let (now, state) = (instance.scale.ticks(now), file.plan_state.as_ref());
         let jobs: HashSet<&String> = loaded.instance.names.jobs.iter().collect();
         let gone = file.operations.iter().filter(|entry| !jobs.contains(&entry.job));
@@ -152,8 +162,8 @@ impl Situation {
             admit_families(&mut instance, families.chain(state.into_iter().flat_map(PlanState::families)))?;
         let (mut planned, mut followed) = (Vec::new(), Vec::new());
         if let Shop::Plant(shop) = &instance.shop {
-            let terms = Terms::new(&instance, shop);
-            planned.extend(file.operations.iter().map(|entry| terms.planned(entry)));
+            let lookup = PlantLookup::new(&instance, shop);
+            planned.extend(file.operations.iter().map(|entry| lookup.planned(entry)));
             followed.clone_from(&planned);
             instance.shop = Shop::Plant(with_reports(loaded, &instance, shop, state, &mut followed, now).0);
         }
@@ -178,7 +188,7 @@ impl Situation {
 }
 
 /// Says where a machine is left in a family that the plant does not know, or in another than `machine_states` gives it.
-fn mention_last_families(instance: &Instance, unknown: &Range<usize>) {
+fn mention_last_families(instance: &Instance, unknown: &Range<usize>, notices: &Notices) {
     let (Shop::Plant(shop), names) = (&instance.shop, &instance.names) else { return };
     for (machine, last) in shop.families_now().into_iter().enumerate() {
         let Some(last) = last.filter(|_| shop.changeovers.tables() > 0) else { continue };
@@ -188,12 +198,12 @@ fn mention_last_families(instance: &Instance, unknown: &Range<usize>) {
             name => name,
         };
         if unknown.contains(&last) {
-            console::warn(format!(
+            notices.warn(format!(
                 "{machine} last ran {family}, for which the instance has no changeovers, so the longest from any \
                  family is allowed for; list the family, or state the machine's under `machine_states`"
             ));
         } else if own.family.is_some_and(|stated| stated != last) && !own.history.unlisted.is_empty() {
-            console::note(format_args!(
+            notices.note(format_args!(
                 "{machine} has run {family} since the time of its entry under `machine_states`; \
                  a later `free` there makes the entry count"
             ));

@@ -76,7 +76,7 @@ pub struct OrderLine {
     pub late: Time,
 }
 
-pub struct FloorPlan<'a> {
+pub struct DispatchLists<'a> {
     pub instance: &'a Instance,
     pub lanes: Vec<Lane>,
     /// Per lane, in the order of time.
@@ -145,7 +145,7 @@ fn carried_headers(instance: &Instance, own: &[&str]) -> Vec<String> {
     instance.names.details.columns.iter().map(distinct).collect()
 }
 
-impl<'a> FloorPlan<'a> {
+impl<'a> DispatchLists<'a> {
     /// `None` if it is too large to show. The schedule must be feasible.
     pub fn new(instance: &'a Instance, schedule: &Schedule) -> Option<Self> {
         let lanes = lanes(instance).filter(|_| schedule.operations.len() <= MOST_TASKS)?;

@@ -1,10 +1,10 @@
 //! The layouts of the public benchmark sets: whitespace-separated numbers, told apart by their count and keywords.
 
-use clap::ValueEnum;
 use serde::{Deserialize, Serialize};
 use shoptune_core::error::{Error, Result, excerpt};
+use shoptune_core::front_end::Argument;
+use shoptune_core::limits;
 use shoptune_core::shape::Shape;
-use shoptune_core::{console, limits};
 use shoptune_shop::plant::Objective;
 use shoptune_shop::{Form, Instance};
 
@@ -15,7 +15,7 @@ use super::file::{
 use super::{Loader, Reading};
 
 /// What the rows of a benchmark file's table of times stand for.
-#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, ValueEnum, schemars::JsonSchema)]
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, schemars::JsonSchema)]
 #[serde(rename_all = "kebab-case")]
 pub enum Rows {
     Jobs,
@@ -128,7 +128,8 @@ fn choose_reading(layout: Layout, loader: &Loader) -> Result<Reading> {
     let possible = layout.readings();
     let remedy = |readings: &[Reading]| {
         format!(
-            "pass --as (in a study, `as:`) with one of: {}",
+            "pass {} (in a study, `as:`) with one of: {}",
+            Argument::Reading,
             readings.iter().map(Reading::to_string).collect::<Vec<_>>().join(", ")
         )
     };
@@ -148,8 +149,8 @@ fn choose_reading(layout: Layout, loader: &Loader) -> Result<Reading> {
         (None, []) => Ok(possible[0]),
         (None, several) => match loader.likely_reading.filter(|likely| several.contains(likely)) {
             Some(likely) => {
-                console::warn(format!(
-                    "reading benchmark files as {likely}, the problem of the solver or its study; --as picks another"
+                loader.notices.warn(format!(
+                    "reading benchmark files as {likely}, the problem of the solver or its study; {} picks another", Argument::Reading
                 ));
                 Ok(likely)
             }
@@ -260,7 +261,7 @@ impl<'a> Reader<'a> {
         };
         match self.words.next() {
             Some(word) => Err(self.words.unexpected(Some(word), "the end of the file")),
-            None => Ok((file.build()?, reading)),
+            None => Ok((file.build(&self.loader.notices)?, reading)),
         }
     }
 
@@ -321,8 +322,8 @@ impl<'a> Reader<'a> {
             ([Some(rows), None] | [None, Some(rows)], _, _) | (_, Some(rows), _) => Ok(rows),
             ([Some(_), Some(_)], None, Some(rows)) => {
                 let what = if rows == Rows::Jobs { "jobs" } else { "stages" };
-                console::warn(format!(
-                    "the rows of a square table are read as {what}, as in the published set with that header; --rows says otherwise"
+                self.loader.notices.warn(format!(
+                    "the rows of a square table are read as {what}, as in the published set with that header; {} says otherwise", Argument::Rows
                 ));
                 Ok(rows)
             }
@@ -332,7 +333,10 @@ impl<'a> Reader<'a> {
                 } else {
                     "the lines of the table differ in length"
                 };
-                let remedy = "pass --rows jobs or --rows stages (in a study, `rows:`); Carlier and Néron's files have stages";
+                let remedy = format!(
+                    "pass {0} jobs or {0} stages (in a study, `rows:`); Carlier and Néron's files have stages",
+                    Argument::Rows
+                );
                 Err(Error::input(format!("{cause}, so its rows could be jobs or stages"), remedy)
                     .at_line(self.words.line + 1))
             }

@@ -4,6 +4,7 @@ use std::collections::HashSet;
 
 use shoptune_core::error::{Error, Result};
 use shoptune_core::limits;
+use shoptune_core::notices::Notices;
 use shoptune_core::shape::Shape;
 use shoptune_core::time_unit::TimeUnit;
 use shoptune_core::version::ensure_version;
@@ -76,14 +77,14 @@ pub(super) fn names<'a>(
 }
 
 /// The real moment of time 0. One that names no zone is in this computer's.
-pub(super) fn start(text: &str, unit: Option<TimeUnit>) -> Result<Start> {
+pub(super) fn start(text: &str, unit: Option<TimeUnit>, notices: &Notices) -> Result<Start> {
     if unit.is_none() {
         return Err(Error::input(
             "clock times need the instance's unit",
             "add `unit: minutes` (or seconds, hours, days) to it",
         ));
     }
-    parse_start(text, &jiff::tz::TimeZone::system(), None, 0).and_then(storable)
+    parse_start(text, &jiff::tz::TimeZone::system(), None, 0).and_then(|start| storable(start, notices))
 }
 
 pub(super) struct Builder<'a> {
@@ -93,17 +94,21 @@ pub(super) struct Builder<'a> {
 }
 
 impl InstanceFile {
-    pub fn build(&self) -> Result<Instance> {
-        self.build_with(plant::ensure_possible)
+    pub fn build(&self, notices: &Notices) -> Result<Instance> {
+        self.build_with(plant::ensure_possible, notices)
     }
 
     /// As [`Self::build`]. Whether the pins on a machine leave room for their changeovers depends on what ran between
     /// them, so that is left to replanning.
-    pub fn build_for_replanning(&self) -> Result<Instance> {
-        self.build_with(plant::ensure_jobs_possible)
+    pub fn build_for_replanning(&self, notices: &Notices) -> Result<Instance> {
+        self.build_with(plant::ensure_jobs_possible, notices)
     }
 
-    fn build_with(&self, ensure_possible: fn(&Instance) -> Result<()>) -> Result<Instance> {
+    fn build_with(
+        &self,
+        ensure_possible: fn(&Instance) -> Result<()>,
+        notices: &Notices,
+    ) -> Result<Instance> {
         ensure_version(self.version)?;
         let (assembly, parallel) =
             (self.problem == Problem::AssemblyFlowShop, self.problem == Problem::ParallelMachines);
@@ -134,7 +139,7 @@ impl InstanceFile {
         builder.names.start = self
             .start
             .as_deref()
-            .map(|text| start(text, self.unit))
+            .map(|text| start(text, self.unit, notices))
             .transpose()
             .map_err(|it| it.under("start"))?;
         let shop = match self.problem {

@@ -10,12 +10,18 @@ mod reading;
 mod write;
 mod write_plant;
 
+#[cfg(test)]
+mod tests;
+
 use std::path::{Path, PathBuf};
 
 use shoptune_core::discovery::Found;
 use shoptune_core::document::Document;
 use shoptune_core::error::{Error, Result};
-use shoptune_core::{console, discovery, output, text};
+use shoptune_core::front_end::Argument;
+use shoptune_core::notices::Notices;
+use shoptune_core::text::Contents;
+use shoptune_core::{discovery, output};
 use shoptune_sheets as table;
 use shoptune_shop::{Form, Instance, Operation, Schedule};
 
@@ -29,7 +35,7 @@ use super::plant::{Plant, Present, TableFacts, TableOptions};
 pub const PLANT_FILE: &str = "plant.yaml";
 
 /// How to read what a file leaves open.
-#[derive(Default, Clone)]
+#[derive(Clone)]
 pub struct Loader {
     pub reading: Option<Reading>,
     /// Taken, with a notice, when the file leaves several readings.
@@ -41,6 +47,8 @@ pub struct Loader {
     pub likely_part: Option<String>,
     pub plant: Option<PathBuf>,
     pub tables: TableOptions,
+    /// Gets what reading has to tell, also if it then fails.
+    pub notices: Notices,
 }
 
 pub struct Loaded {
@@ -68,8 +76,31 @@ impl Loaded {
 }
 
 impl Loader {
+    pub fn new(notices: &Notices) -> Self {
+        Self {
+            reading: None,
+            likely_reading: None,
+            forms: None,
+            rows: None,
+            likely_part: None,
+            plant: None,
+            tables: TableOptions::default(),
+            notices: notices.clone(),
+        }
+    }
+
+    /// The one instance of a file.
     pub fn load(&self, path: &Path) -> Result<Loaded> {
-        let mut all = self.load_found(&Found { path: path.to_owned(), named: true })?;
+        self.only_one(self.load_found(&Found { path: path.to_owned(), named: true })?, path)
+    }
+
+    /// The one instance of the `contents`. Orders find their plant file as a file of that path would.
+    pub fn read(&self, contents: &Contents) -> Result<Loaded> {
+        self.only_one(self.read_all(contents, None, true)?, &contents.path)
+    }
+
+    /// `all` are the instances that were found at `path`.
+    pub fn only_one(&self, mut all: Vec<Loaded>, path: &Path) -> Result<Loaded> {
         let part_of = |loaded: &Loaded| Some(discovery::address(&loaded.path)?.1.to_owned());
         match all
             .iter()
@@ -88,13 +119,24 @@ impl Loader {
 
     /// Reads a table of orders again, as of the `present`. Other instances do not depend on that.
     pub fn reload(&self, loaded: &mut Loaded, present: Present) -> Result<()> {
-        if loaded.table.is_some() {
+        if let Some(table) = &loaded.table {
             // A start that was taken from this computer's clock must not move.
             let start = loaded.instance.names.start.clone().map(String::from);
             let tables = TableOptions { start, present: Some(present), ..self.tables.clone() };
-            *loaded = Self { tables, ..self.clone() }.load(&loaded.path)?;
+            *loaded = Self { tables, ..self.clone() }.read(&table.contents)?;
         }
         Ok(())
+    }
+
+    /// The instances in files, folders and globs; at least one.
+    pub fn load_patterns(&self, patterns: &[PathBuf]) -> Result<Vec<Loaded>> {
+        let found = patterns.iter().map(|pattern| discovery::find(Path::new(""), pattern));
+        let all = self.load_all(&found.collect::<Result<Vec<_>>>()?.concat())?;
+        if all.is_empty() {
+            let remedy = "give instance files, or a folder that holds some directly";
+            return Err(Error::input("there is no instance here", remedy).in_file(&patterns[0]));
+        }
+        Ok(all)
     }
 
     /// All of them, leaving out the strays that folders hold.
@@ -110,11 +152,22 @@ impl Loader {
     fn load_found(&self, found: &Found) -> Result<Vec<Loaded>> {
         let address = discovery::address(&found.path);
         let file = address.as_ref().map_or(&found.path, |(file, _)| file);
-        let text = if table::is_table(file) {
-            String::new()
-        } else {
-            text::read(file, &shoptune_core::console::lost_notices())?
-        };
+        if !found.named && table::is_table(file) && self.plant_path(file).is_none() {
+            self.skip(file, &format!("a table of orders needs a plant file ({})", Argument::Plant));
+            return Ok(Vec::new());
+        }
+        let part = address.as_ref().map(|(_, part)| *part);
+        self.read_all(&Contents::of_file(file)?, part, found.named)
+    }
+
+    fn skip(&self, stray: &Path, why: &str) {
+        self.notices.warn(format!("skipped {}: {why}", stray.display()));
+    }
+
+    /// Only the `wanted_part`, if there is one. `named` is false for a file that was found in a folder.
+    fn read_all(&self, contents: &Contents, wanted_part: Option<&str>, named: bool) -> Result<Vec<Loaded>> {
+        let file = &contents.path;
+        let text = if table::is_table(file) { String::new() } else { contents.text(&self.notices)? };
         let parts = if is_document(file, &text) { Vec::new() } else { collection::parts(&text) };
         let load_part = |part: &collection::Part| {
             let (instance, reading) =
@@ -122,44 +175,40 @@ impl Loader {
             let path = if parts.len() > 1 { collection::path_of(file, part) } else { file.clone() };
             self.started(path, instance, Some(reading))
         };
-        match &address {
-            Some((_, name)) => {
+        match wanted_part {
+            Some(name) => {
                 Ok(vec![load_part(collection::find(&parts, name).map_err(|it| it.in_file(file))?)?])
             }
-            None if parts.is_empty() => Ok(self.load_single(found, text)?.into_iter().collect()),
+            None if parts.is_empty() => Ok(self.read_single(contents, text, named)?.into_iter().collect()),
             None => parts.iter().map(load_part).collect(),
         }
     }
 
-    /// The instance, with the start that `--start` gives it.
+    /// The instance, with the start that the caller gives it.
     fn started(&self, path: PathBuf, mut instance: Instance, reading: Option<Reading>) -> Result<Loaded> {
         if let Some(text) = &self.tables.start {
-            let start = build::start(text, instance.scale.unit)
-                .map_err(|error| error.at("--start").in_file(&path))?;
+            let start = build::start(text, instance.scale.unit, &self.notices)
+                .map_err(|error| error.at(Argument::Start).in_file(&path))?;
             instance.names.start = Some(start);
         }
         Ok(Loaded { path, instance, reading, table: None })
     }
 
     /// `text` is the file's, unless it is a table.
-    fn load_single(&self, Found { path, named }: &Found, text: String) -> Result<Option<Loaded>> {
+    fn read_single(&self, contents: &Contents, text: String, named: bool) -> Result<Option<Loaded>> {
+        let path = &contents.path;
         let loaded = |instance, reading| self.started(path.clone(), instance, reading).map(Some);
         let orders = |plant: Plant| {
-            let (instance, table) = plant.read_orders(path)?;
+            let (instance, table) = plant.read_orders(contents)?;
             Ok(Some(Loaded { path: path.clone(), instance, reading: None, table: Some(table) }))
-        };
-        let stray = |why: &str| {
-            console::warn(format!("skipped {}: {why}", path.display()));
-            Ok(None)
         };
         if table::is_table(path) {
             return match self.plant_for(path)? {
                 Some(plant) if !named && plant.is_own_table(path) => Ok(None),
                 Some(plant) => orders(plant),
-                None if !named => stray("a table of orders needs a plant file (--plant)"),
                 None => Err(Error::input(
                     "a table of orders needs a plant file",
-                    format!("put {PLANT_FILE} beside it, or pass --plant FILE; `shoptune init` on the table drafts one"),
+                    format!("put {PLANT_FILE} beside it, or pass {} FILE; `shoptune init` on the table drafts one", Argument::Plant),
                 )
                 .in_file(path)),
             };
@@ -172,7 +221,10 @@ impl Loader {
                 return loaded(instance, Some(reading));
             }
             return match (named, self.plant_for(path)?) {
-                (false, _) => stray("it is not an instance"),
+                (false, _) => {
+                    self.skip(path, "it is not an instance");
+                    Ok(None)
+                }
                 (true, Some(plant)) => orders(plant),
                 (true, None) => Err(unrecognised(&text).in_file(path)),
             };
@@ -184,7 +236,8 @@ impl Loader {
         {
             return Ok(None);
         }
-        let instance = Document::new(path, text).convert(|file: InstanceFile| self.tables.build(&file))?;
+        let instance = Document::new(path, text)
+            .convert(|file: InstanceFile| self.tables.build(&file, &self.notices))?;
         match self.reading.filter(|reading| !reading.describes(&instance)) {
             Some(reading) => {
                 let cause = format!("the file states its own problem, which is not `{reading}`");
@@ -194,19 +247,37 @@ impl Loader {
         }
     }
 
-    pub fn plant_path(&self, orders: &Path) -> Option<PathBuf> {
-        let folder = orders.parent().unwrap_or(Path::new(""));
-        let nearby = || {
-            [folder.join(PLANT_FILE), folder.join("..").join(PLANT_FILE)]
-                .into_iter()
-                .find(|path| path.is_file())
-        };
-        self.plant.clone().or_else(nearby)
+    fn plant_path(&self, orders: &Path) -> Option<PathBuf> {
+        self.plant.clone().or_else(|| plant_near(orders))
     }
 
     fn plant_for(&self, orders: &Path) -> Result<Option<Plant>> {
-        self.plant_path(orders).map(|path| Plant::read(&path, &self.tables)).transpose()
+        self.plant_path(orders)
+            .map(|path| Plant::read(&Contents::of_file(&path)?, &self.tables, &self.notices))
+            .transpose()
     }
+}
+
+/// The [`PLANT_FILE`] of the `orders`, if there is one.
+pub fn plant_near(orders: &Path) -> Option<PathBuf> {
+    let folder = orders.parent().unwrap_or(Path::new(""));
+    [folder.join(PLANT_FILE), folder.join("..").join(PLANT_FILE)].into_iter().find(|path| path.is_file())
+}
+
+/// Distinct file names without extensions, for outputs named after instances.
+pub fn output_stems(loaded: &[Loaded]) -> Vec<String> {
+    let stem = |path: &Path| match discovery::address(path) {
+        Some((file, part)) => format!("{}-{}", discovery::stem(&file), part.replace('/', "-")),
+        None => discovery::stem(path),
+    };
+    let mut taken = std::collections::HashSet::new();
+    let distinct = |stem: String| {
+        (1..)
+            .map(|copy| if copy == 1 { stem.clone() } else { format!("{stem}-{copy}") })
+            .find(|name| taken.insert(name.to_lowercase()))
+            .unwrap_or(stem)
+    };
+    loaded.iter().map(|loaded| stem(&loaded.path)).map(distinct).collect()
 }
 
 /// Writing the same instance again is fine; replacing another is not.
@@ -215,7 +286,7 @@ pub fn write_new(folder: &Path, name: &str, instance: &Instance) -> Result<()> {
     if std::fs::read(&path).is_ok_and(|existing| existing != json.as_bytes()) {
         return Err(Error::input(
             "another instance has this name already",
-            "remove it, or choose another --out",
+            format!("remove it, or choose another {}", Argument::Out),
         )
         .in_file(&path));
     }
@@ -238,5 +309,11 @@ fn unrecognised(text: &str) -> Error {
     } else {
         "it has no `problem` key, and does not start as a benchmark file does"
     };
-    Error::input(cause, "give a JSON or YAML instance, a benchmark file, or a table of orders with --plant")
+    Error::input(
+        cause,
+        format!(
+            "give a JSON or YAML instance, a benchmark file, or a table of orders with {}",
+            Argument::Plant
+        ),
+    )
 }

@@ -1,9 +1,8 @@
-use clap::ValueEnum;
 use serde::{Deserialize, Serialize};
 use shoptune_shop::{Form, Instance, Shop};
 
 /// The problem that a public benchmark file is taken to pose.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, ValueEnum, schemars::JsonSchema)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, schemars::JsonSchema)]
 #[serde(rename_all = "kebab-case")]
 pub enum Reading {
     /// Assembly: blocking, per-factory, makespan
@@ -56,6 +55,6 @@ impl Reading {
 
 impl std::fmt::Display for Reading {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        self.to_possible_value().map_or(Ok(()), |value| f.write_str(value.get_name()))
+        self.serialize(f)
     }
 }

@@ -200,7 +200,8 @@ mod tests {
             let mut instance = samples::instance(form, 6, &mut random);
             instance.scale.ticks_per_unit = random.pick(&[1, 4, 60]);
             let json = to_json(&instance);
-            let again = serde_json::from_str::<InstanceFile>(&json).unwrap().build().unwrap();
+            let again =
+                serde_json::from_str::<InstanceFile>(&json).unwrap().build(&Default::default()).unwrap();
             assert_eq!(to_json(&again), json);
         }
     }

@@ -3,7 +3,6 @@
 use std::collections::HashSet;
 use std::path::Path;
 
-use shoptune_core::console;
 use shoptune_core::error::{Error, Result};
 use shoptune_core::shape::{Entries, Shape};
 use shoptune_shop::plant::Objective;
@@ -34,7 +33,7 @@ impl Plant {
             self.document(products, families_run, &mut Setups::default(), &self.timeline(Path::new(""))?)?;
         // Whether a closed machine leaves work undone depends on the orders.
         document.closed = None;
-        document.build().map(drop)
+        document.build(&self.notices).map(drop)
     }
 
     /// Returns until when it lists the weekly shifts, too.
@@ -233,7 +232,7 @@ impl Plant {
             let trip = 2.0 * one_way(machine.factory).ok_or_else(missing)?;
             times.0.extend(time.map(|time| (machine.name.clone(), Span(time.0 + trip))));
         }
-        console::note(
+        self.notices.note(
             "with dates, shifts or machines that cannot run every job, an operation's time includes its transport",
         );
         job.times = vec![StageTime::ByMachine(Box::new(times))];

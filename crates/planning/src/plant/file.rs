@@ -5,7 +5,7 @@ use shoptune_core::shape::{Entries, Never, Shape};
 use shoptune_core::space::Value;
 use shoptune_core::time_unit::TimeUnit;
 use shoptune_sheets::dates::DateOrder;
-use shoptune_sheets::{Clock, Decimal};
+use shoptune_sheets::{ColonFormat, Decimal};
 use shoptune_shop::plant::Objective;
 
 use crate::instance::file::{AssemblyKind, Problem, Span};
@@ -91,7 +91,7 @@ pub struct PlantFile {
     pub dates: Option<DateOrder>,
     pub decimal: Option<Decimal>,
     /// `h:mm` by default, as in spreadsheets.
-    pub clock: Option<Clock>,
+    pub clock: Option<ColonFormat>,
     /// Round every time to so many decimals.
     pub decimals: Option<u8>,
 }

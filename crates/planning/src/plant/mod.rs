@@ -9,21 +9,26 @@ mod orders;
 mod rounding;
 mod routes;
 mod routing;
+mod row_kinds;
 mod setups;
 mod shifts;
-mod sifting;
 mod step_column;
 mod time_column;
 mod timeline;
 mod times;
 mod totals;
 
+#[cfg(test)]
+mod tests;
+
 use std::collections::HashMap;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::sync::OnceLock;
 
 use shoptune_core::document::Document;
 use shoptune_core::error::{Error, Result};
+use shoptune_core::notices::Notices;
+use shoptune_core::text::Contents;
 use shoptune_core::time_unit::TimeUnit;
 use shoptune_core::version::ensure_version;
 use shoptune_sheets::dates::DateOrder;
@@ -38,7 +43,7 @@ use self::setups::Setups;
 use self::timeline::Timeline;
 use super::instance::file::InstanceFile;
 
-/// What the command line or a study says of tables of orders. It goes before the plant file.
+/// What the caller or a study says of tables of orders. It goes before the plant file.
 #[derive(Debug, Clone, Default)]
 pub struct TableOptions {
     pub decimal: Option<Decimal>,
@@ -53,8 +58,8 @@ pub struct TableOptions {
 
 impl TableOptions {
     /// The instance of a document, to be replanned if there is a `present`.
-    pub fn build(&self, document: &InstanceFile) -> Result<Instance> {
-        if self.present.is_some() { document.build_for_replanning() } else { document.build() }
+    pub fn build(&self, document: &InstanceFile, notices: &Notices) -> Result<Instance> {
+        if self.present.is_some() { document.build_for_replanning(notices) } else { document.build(notices) }
     }
 }
 
@@ -84,8 +89,10 @@ pub struct RunningOrder {
 }
 
 /// What is known of a table of orders, beyond its instance.
-#[derive(Debug, Clone, Default)]
+#[derive(Debug, Clone)]
 pub struct TableFacts {
+    /// Replanning reads the orders again.
+    pub contents: Contents,
     /// For a text file.
     pub dialect: Option<Dialect>,
     /// Until when the instance lists the weekly shifts, in its unit.
@@ -105,11 +112,12 @@ pub struct Plant {
     speeds: HashMap<usize, f64>,
     /// In a table, if the plant file has no unit.
     first_unit_seen: OnceLock<TimeUnit>,
+    notices: Notices,
 }
 
 impl Plant {
-    pub fn read(path: &Path, options: &TableOptions) -> Result<Self> {
-        let source = Document::read(path, &shoptune_core::console::lost_notices())?;
+    pub fn read(contents: &Contents, options: &TableOptions, notices: &Notices) -> Result<Self> {
+        let source = Document::decode(contents, notices)?;
         let file: PlantFile =
             source.convert(|file: PlantFile| ensure_version(file.version).map(|()| file))?;
         let layout = agreement::ensure(&file)
@@ -124,6 +132,7 @@ impl Plant {
             can_run: HashMap::new(),
             speeds: HashMap::new(),
             first_unit_seen: OnceLock::new(),
+            notices: notices.clone(),
         };
         plant
             .resolve_names()
@@ -175,16 +184,25 @@ impl Plant {
             .any(|table| self.source.folder().join(table).canonicalize().ok() == path.canonicalize().ok())
     }
 
-    pub fn read_orders(&self, path: &Path) -> Result<(Instance, TableFacts)> {
+    pub fn read_orders(&self, contents: &Contents) -> Result<(Instance, TableFacts)> {
+        let path = &contents.path;
         let read = || {
-            let (timeline, mut setups) = (self.timeline(path)?, Setups::read(self, path)?);
-            let orders = orders::read(self, path, &timeline, &mut setups)?;
+            let (timeline, mut setups) = (self.timeline(path)?, Setups::read(self, contents)?);
+            let orders = orders::read(self, contents, &timeline, &mut setups)?;
             let (document, shifts_until) =
                 self.document(orders.products, orders.families_run, &mut setups, &timeline)?;
-            let mut instance = self.options.build(&document).map_err(Error::without_key)?;
+            let mut instance = self.options.build(&document, &self.notices).map_err(Error::without_key)?;
             instance.names.start = timeline.finish()?;
             instance.names.details = orders.details;
-            Ok((instance, TableFacts { dialect: orders.dialect, shifts_until, running: orders.running }))
+            Ok((
+                instance,
+                TableFacts {
+                    contents: contents.clone(),
+                    dialect: orders.dialect,
+                    shifts_until,
+                    running: orders.running,
+                },
+            ))
         };
         read().map_err(|error: Error| error.in_file(path))
     }
@@ -196,6 +214,7 @@ impl Plant {
             self.now(),
             self.options.dates.or(self.file.dates),
             orders,
+            &self.notices,
         )
     }
 
@@ -205,8 +224,8 @@ impl Plant {
     }
 
     /// A table that the plant file names, or else the orders' own workbook.
-    fn path_of(&self, table: Option<&str>, orders: &Path) -> PathBuf {
-        table.map_or_else(|| orders.to_owned(), |table| self.source.folder().join(table))
+    fn contents_of(&self, table: Option<&str>, orders: &Contents) -> Result<Contents> {
+        table.map_or_else(|| Ok(orders.clone()), |table| Contents::of_file(&self.source.folder().join(table)))
     }
 
     fn decimal(&self) -> Option<Decimal> {

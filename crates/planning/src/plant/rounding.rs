@@ -1,6 +1,5 @@
 //! Makes a time one that an instance can hold, without making the work longer than it is.
 
-use shoptune_core::console;
 use shoptune_core::error::Result;
 use shoptune_core::time_unit::TimeUnit;
 use shoptune_shop::TimeScale;
@@ -60,7 +59,7 @@ impl Plant {
         };
         is_held(rounded)?;
         if self.file.decimals.is_none() && !is_worked_out {
-            console::note(
+            self.notices.note(
                 "times with more than six decimals are rounded down; `decimals` in the plant file rounds them otherwise",
             );
         }

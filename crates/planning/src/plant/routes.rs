@@ -28,13 +28,13 @@ pub struct Visit<'a> {
 
 /// What is wrong with a route.
 #[derive(Clone)]
-pub struct Fault {
+pub struct RouteFault {
     /// The end of a sentence that begins with the order.
     cause: String,
     remedy: String,
 }
 
-impl Fault {
+impl RouteFault {
     pub fn of(&self, order: &str) -> Error {
         Error::input(format!("{order} {}", self.cause), &self.remedy)
     }
@@ -95,22 +95,23 @@ impl<'a> RouteReader<'a> {
     }
 
     /// `first_row` is the order's or the item's, which has no `visits` in a table with a row for each.
-    pub fn fault(&self, name: &str, first_row: &Row, visits: &[Visit]) -> Option<Fault> {
+    pub fn fault(&self, name: &str, first_row: &Row, visits: &[Visit]) -> Option<RouteFault> {
         let by_evidence = || self.fault_of_steps(name, visits).or_else(|| self.fault_in_words(first_row));
         let found = if self.plant.file.routes == Routes::Detect { by_evidence() } else { None };
         found.or_else(|| self.repeated_row(visits))
     }
 
-    fn fault_of_steps(&self, name: &str, visits: &[Visit]) -> Option<Fault> {
+    fn fault_of_steps(&self, name: &str, visits: &[Visit]) -> Option<RouteFault> {
         let steps = self.steps(visits);
         let mut numbered: Vec<Step> = steps.iter().copied().filter(|step| step.number.is_some()).collect();
         numbered.sort_by(|a, b| {
             a.number.unwrap_or(0.0).total_cmp(&b.number.unwrap_or(0.0)).then(a.stage.cmp(&b.stage))
         });
         if let Some(column) = self.step {
-            let doubt = format!("if `{}` does not number the steps", self.table.name(column));
-            if let Some(fault) =
-                self.against_stages(&numbered, &doubt).or_else(|| self.two_in_a_row(&numbered, &doubt))
+            let if_misread = format!("if `{}` does not number the steps", self.table.name(column));
+            if let Some(fault) = self
+                .against_stages(&numbered, &if_misread)
+                .or_else(|| self.two_in_a_row(&numbered, &if_misread))
             {
                 return Some(fault);
             }
@@ -151,11 +152,14 @@ impl<'a> RouteReader<'a> {
         format!("{} ({number}row {})", self.plant.layout.name(step.station), step.row.number)
     }
 
-    fn fault_with(cause: String, remedy: &str, doubt: &str) -> Fault {
-        Fault { cause, remedy: format!("{remedy}; {doubt}, add `routes: stages` to the plant file") }
+    fn fault_with(cause: String, remedy: &str, if_misread: &str) -> RouteFault {
+        RouteFault {
+            cause,
+            remedy: format!("{remedy}; {if_misread}, add `routes: stages` to the plant file"),
+        }
     }
 
-    fn against_stages(&self, steps: &[Step], doubt: &str) -> Option<Fault> {
+    fn against_stages(&self, steps: &[Step], if_misread: &str) -> Option<RouteFault> {
         let back = (1..steps.len()).find(|&index| steps[index].stage < steps[index - 1].stage)?;
         let (before, step) = (self.in_words(&steps[back - 1]), self.in_words(&steps[back]));
         let (cause, remedy) = match steps[..back].iter().find(|earlier| earlier.stage == steps[back].stage) {
@@ -170,28 +174,36 @@ impl<'a> RouteReader<'a> {
                 (format!("goes to {before} before {step}, against the order of `stages`"), "correct `stages`")
             }
         };
-        Some(Self::fault_with(cause, &format!("{NO_OWN_ROUTES} {remedy}, or leave the order out"), doubt))
+        Some(Self::fault_with(
+            cause,
+            &format!("{NO_OWN_ROUTES} {remedy}, or leave the order out"),
+            if_misread,
+        ))
     }
 
-    fn two_in_a_row(&self, steps: &[Step], doubt: &str) -> Option<Fault> {
+    fn two_in_a_row(&self, steps: &[Step], if_misread: &str) -> Option<RouteFault> {
         let pair = steps
             .windows(2)
             .find(|pair| pair[0].stage == pair[1].stage && pair[0].number != pair[1].number)?;
-        Some(self.two_steps(&pair[0], &pair[1], "", doubt))
+        Some(self.two_steps(&pair[0], &pair[1], "", if_misread))
     }
 
-    fn two_steps(&self, first: &Step, second: &Step, evidence: &str, doubt: &str) -> Fault {
+    fn two_steps(&self, first: &Step, second: &Step, evidence: &str, if_misread: &str) -> RouteFault {
         let (stage, first, second) =
             (&self.plant.layout.stages[first.stage], self.in_words(first), self.in_words(second));
         let remedy = format!(
             "{NO_OWN_ROUTES} make them one row with the sum of their times, or give the second a stage of its own; \
              machines to choose from have the same step"
         );
-        Self::fault_with(format!("has two steps at {stage}: {first} and {second}{evidence}"), &remedy, doubt)
+        Self::fault_with(
+            format!("has two steps at {stage}: {first} and {second}{evidence}"),
+            &remedy,
+            if_misread,
+        )
     }
 
     /// Without numbers, only the names of two rows of a stage tell that they are no alternatives.
-    fn named_apart(&self, name: &str, steps: &[Step]) -> Option<Fault> {
+    fn named_apart(&self, name: &str, steps: &[Step]) -> Option<RouteFault> {
         let mut steps = steps.to_vec();
         steps.sort_by_cached_key(|step| step.stage);
         for pair in steps.windows(2).filter(|pair| pair[0].stage == pair[1].stage) {
@@ -203,8 +215,13 @@ impl<'a> RouteReader<'a> {
                 }
                 let names = format!("`{}` and `{}`", first.text(), second.text());
                 if step_column::names_steps(header) {
-                    let doubt = "if they are machines to choose from";
-                    return Some(self.two_steps(&pair[0], &pair[1], &format!(", called {names}"), doubt));
+                    let if_misread = "if they are machines to choose from";
+                    return Some(self.two_steps(
+                        &pair[0],
+                        &pair[1],
+                        &format!(", called {names}"),
+                        if_misread,
+                    ));
                 }
                 if step_column::describes_steps(header) && !self.has_warned.replace(true) {
                     self.table.warn(format_args!(
@@ -229,7 +246,7 @@ impl<'a> RouteReader<'a> {
     }
 
     /// A cell such as `Weld > Drill`, under a header such as `Route`.
-    fn fault_in_words(&self, row: &Row) -> Option<Fault> {
+    fn fault_in_words(&self, row: &Row) -> Option<RouteFault> {
         let layout = &self.plant.layout;
         self.route_columns.iter().find_map(|&column| {
             let route = row.cell(column).text();
@@ -243,22 +260,22 @@ impl<'a> RouteReader<'a> {
             let stages = stages(&['>', '→', ',', ';', '|']).or_else(|| stages(&['-', '–', '/']))?;
             (!stages.is_sorted()).then(|| {
                 let remedy = format!("{NO_OWN_ROUTES} correct `stages`, or leave the order out");
-                let doubt = format!("if `{}` is not its route", self.table.name(column));
+                let if_misread = format!("if `{}` is not its route", self.table.name(column));
                 Self::fault_with(
                     format!("has the route `{route}`, against the order of `stages`"),
                     &remedy,
-                    &doubt,
+                    &if_misread,
                 )
             })
         })
     }
 
-    fn repeated_row(&self, visits: &[Visit]) -> Option<Fault> {
+    fn repeated_row(&self, visits: &[Visit]) -> Option<RouteFault> {
         let mut seen = HashSet::new();
         let second = visits.iter().find(|visit| !seen.insert(visit.given.station))?;
         let first = visits.iter().find(|visit| visit.given.station == second.given.station)?;
         let station = self.plant.layout.name(second.given.station);
-        Some(Fault {
+        Some(RouteFault {
             cause: format!("has two rows for {station}: {} and {}", first.row.number, second.row.number),
             remedy: "merge the two rows if they are one step, or else give the second a stage of its own"
                 .into(),

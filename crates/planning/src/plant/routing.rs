@@ -1,16 +1,17 @@
 //! A table of times by item, for orders that only name the item.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use indexmap::IndexMap;
 use shoptune_core::error::{Error, Result};
 use shoptune_core::text;
+use shoptune_core::text::Contents;
 use shoptune_sheets::{Row, Table, Wanted};
 
 use super::Plant;
 use super::file::RoutingTable;
-use super::routes::{Fault, RouteReader, Visit};
-use super::sifting::Sieve;
+use super::routes::{RouteFault, RouteReader, Visit};
+use super::row_kinds::RowClassifier;
 use super::times::{Given, TimeKeys, TimeReader};
 
 #[derive(Default)]
@@ -19,7 +20,7 @@ pub struct Route {
     pub times: Vec<Given>,
     pub family: Option<String>,
     /// It matters only if an order has the item.
-    fault: Option<Fault>,
+    fault: Option<RouteFault>,
 }
 
 pub struct Routing {
@@ -35,7 +36,7 @@ fn key(item: &str) -> String {
 }
 
 impl Routing {
-    pub fn read(plant: &Plant, keys: &RoutingTable, orders: &Path) -> Result<Self> {
+    pub fn read(plant: &Plant, keys: &RoutingTable, orders: &Contents) -> Result<Self> {
         let time_keys = TimeKeys {
             times: &keys.times,
             stage: keys.stage.as_deref(),
@@ -47,11 +48,12 @@ impl Routing {
         required.extend([item].into_iter().chain(keys.family.as_deref()));
         let wanted =
             Wanted { optional: &optional, ..Wanted::columns(&required).in_sheet(keys.sheet.as_deref()) };
-        let table = &Table::read(&plant.path_of(keys.table.as_deref(), orders), &wanted)?;
+        let table =
+            &Table::read(&plant.contents_of(keys.table.as_deref(), orders)?, &wanted, &plant.notices)?;
         let (item, family) = (table.column(item)?, table.optional_column(keys.family.as_deref())?);
         let times = TimeReader::new(plant, table, time_keys, &[])?;
         let station = times.station_column();
-        let sieve = Sieve {
+        let classifier = RowClassifier {
             plant,
             table,
             numbers: &times.numbers,
@@ -63,7 +65,7 @@ impl Routing {
         let (mut routes, mut name) = (IndexMap::<String, Route>::new(), String::new());
         // In step with `routes`: each item's first row, and its operations.
         let mut rows = IndexMap::<String, (&Row, Vec<Visit>)>::new();
-        for row in sieve.orders()? {
+        for row in classifier.orders()? {
             if station.is_none() || name.is_empty() || !row.cell(item).is_blank() {
                 name = table.label(row, item)?;
             }
@@ -79,7 +81,9 @@ impl Routing {
             let (_, visits) = rows.entry(key(&name)).or_insert((row, Vec::new()));
             // A row with neither a station nor a time only heads the item's operations.
             let is_filled = |column: usize| !row.cell(column).is_blank();
-            if station.is_none_or(|column| is_filled(column) || sieve.values.iter().copied().any(is_filled)) {
+            if station
+                .is_none_or(|column| is_filled(column) || classifier.values.iter().copied().any(is_filled))
+            {
                 visits.extend(times.read(row, &mut route.times)?.map(|given| Visit { row, given }));
             }
             if let Some(column) = family.filter(|_| route.family.is_none()) {

@@ -63,19 +63,20 @@ pub fn find(table: &Table, unused: &[usize], orders: &[Operations]) -> Option<us
         let numbered = cells().filter(|cell| number(cell).is_some()).count();
         2 * numbered > cells().count()
     };
-    let numbers: Vec<(usize, Vec<Vec<Step>>)> = unused
+    let numbers: Vec<(usize, Vec<Vec<NumberedStep>>)> = unused
         .iter()
         .copied()
         .filter(holds_steps)
         .map(|column| (column, orders.iter().map(|order| steps(order, column)).collect()))
         .collect();
-    let first = |test: &dyn Fn(&str, &[Vec<Step>]) -> bool| {
+    let first = |test: &dyn Fn(&str, &[Vec<NumberedStep>]) -> bool| {
         numbers.iter().find(|(column, orders)| test(table.name(*column), orders)).map(|(column, _)| *column)
     };
-    let varies =
-        |orders: &[Vec<Step>]| orders.iter().any(|steps| steps.iter().any(|it| it.number != steps[0].number));
+    let varies = |orders: &[Vec<NumberedStep>]| {
+        orders.iter().any(|steps| steps.iter().any(|it| it.number != steps[0].number))
+    };
     let is_sequence =
-        |header: &str, orders: &[Vec<Step>]| is_headed(header, SEQUENCE_WORDS) && varies(orders);
+        |header: &str, orders: &[Vec<NumberedStep>]| is_headed(header, SEQUENCE_WORDS) && varies(orders);
     // `Operation` may hold a code for the kind of work, where `Op seq` has its place.
     first(&|header, orders| names_steps(header) && is_sequence(header, orders))
         .or_else(|| first(&|header, orders| names_steps(header) && varies(orders) && are_counted(orders)))
@@ -94,32 +95,33 @@ fn may_be_any(header: &str) -> bool {
     units::of_header(header).is_none() && !text::has_word_among(header, FIGURES)
 }
 
-struct Step {
+struct NumberedStep {
     number: f64,
     stage: usize,
 }
 
 /// In the order of their numbers.
-fn steps(operations: &Operations, column: usize) -> Vec<Step> {
-    let step = |&(row, stage): &(&Row, usize)| Some(Step { number: number(row.cell(column))?, stage });
-    let mut steps: Vec<Step> = operations.iter().filter_map(step).collect();
+fn steps(operations: &Operations, column: usize) -> Vec<NumberedStep> {
+    let step =
+        |&(row, stage): &(&Row, usize)| Some(NumberedStep { number: number(row.cell(column))?, stage });
+    let mut steps: Vec<NumberedStep> = operations.iter().filter_map(step).collect();
     steps.sort_by(|a, b| a.number.total_cmp(&b.number));
     steps
 }
 
 /// Whether no order has one number at two stages.
-fn part_the_stages(orders: &[Vec<Step>]) -> bool {
+fn part_the_stages(orders: &[Vec<NumberedStep>]) -> bool {
     let pairs = || orders.iter().flat_map(|steps| steps.windows(2));
     pairs().all(|pair| pair[0].number != pair[1].number || pair[0].stage == pair[1].stage)
 }
 
 /// Whether every order counts 1, 2, 3 or 10, 20, 30, and at least two do so across stages.
-fn are_counted(orders: &[Vec<Step>]) -> bool {
-    let counts_by = |stride: f64, steps: &Vec<Step>| {
+fn are_counted(orders: &[Vec<NumberedStep>]) -> bool {
+    let counts_by = |stride: f64, steps: &Vec<NumberedStep>| {
         steps.first().is_none_or(|first| first.number == stride)
             && steps.windows(2).all(|pair| [0.0, stride].contains(&(pair[1].number - pair[0].number)))
     };
-    let crosses_stages = |steps: &&Vec<Step>| steps.iter().any(|step| step.stage != steps[0].stage);
+    let crosses_stages = |steps: &&Vec<NumberedStep>| steps.iter().any(|step| step.stage != steps[0].stage);
     // Numbers that go with the stage may be anything, such as the size of its crew.
     let mut by_stage = HashMap::new();
     let goes_with_stage =

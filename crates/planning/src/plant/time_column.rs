@@ -1,8 +1,8 @@
 //! A column of times, and its unit: from the plant file, the header, a column of units or the cell itself.
 
 use shoptune_core::error::{Error, Result};
+use shoptune_core::text;
 use shoptune_core::time_unit::TimeUnit;
-use shoptune_core::{console, text};
 use shoptune_sheets::units::ColumnUnit;
 use shoptune_sheets::{Cell, Duration, Numbers, Row, Table, units, unreadable_unit};
 
@@ -25,7 +25,7 @@ pub struct TimeColumn {
 }
 
 /// What a cell of times says.
-pub struct Reading {
+pub struct CellTime {
     /// In the plant's unit, and for one piece if the `unit` goes by the piece.
     pub time: f64,
     pub unit: Option<ColumnUnit>,
@@ -76,10 +76,12 @@ impl TimeColumn {
             (Some(ColumnUnit::Rate(own, count)), _) => {
                 let (one, several) = (own.name().trim_end_matches('s'), format!("{count} {}", own.name()));
                 let span = if count == 1.0 { one } else { &several };
-                console::note(format_args!("the column `{name}` is taken as pieces per {span}"));
+                plant.notices.note(format_args!("the column `{name}` is taken as pieces per {span}"));
             }
             (Some(unit), Some(usual)) => {
-                unit.time_unit().into_iter().for_each(|own| mention(name, own, usual))
+                if let Some(own) = unit.time_unit() {
+                    mention(plant, name, own, usual);
+                }
             }
             (None, Some(usual)) if unit_column.is_none() => {
                 if let Some(mentioned) = table.unit_in_title.filter(|&mentioned| mentioned != usual) {
@@ -111,11 +113,11 @@ impl TimeColumn {
     }
 
     /// Errors are placed at the cell.
-    pub fn reading(self, plant: &Plant, table: &Table, numbers: &Numbers, row: &Row) -> Result<Reading> {
+    pub fn reading(self, plant: &Plant, table: &Table, numbers: &Numbers, row: &Row) -> Result<CellTime> {
         self.unplaced(plant, table, numbers, row).map_err(|error| table.at(error, row, self.column))
     }
 
-    fn unplaced(self, plant: &Plant, table: &Table, numbers: &Numbers, row: &Row) -> Result<Reading> {
+    fn unplaced(self, plant: &Plant, table: &Table, numbers: &Numbers, row: &Row) -> Result<CellTime> {
         let unit = match (unit_in(row, self.unit_column)?, self.unit) {
             // A row's `h` leaves the header's `per 100` as it is.
             (Some(ColumnUnit::Time(own)), Some(ColumnUnit::TimePer(_, pieces))) => {
@@ -123,7 +125,7 @@ impl TimeColumn {
             }
             (of_row, of_column) => of_row.or(of_column),
         };
-        let clock = if let Some(ColumnUnit::Clock(clock)) = unit { Some(clock) } else { None };
+        let clock = if let Some(ColumnUnit::WithColon(clock)) = unit { Some(clock) } else { None };
         let likely = unit.and_then(ColumnUnit::time_unit).or(plant.file.unit);
         let in_unit = |number: f64, unit: Option<ColumnUnit>| match unit {
             Some(ColumnUnit::Rate(own, count)) if number != 0.0 => plant.converted(count / number, own),
@@ -147,14 +149,14 @@ impl TimeColumn {
             ));
         }
         let pieces = if let Some(ColumnUnit::TimePer(_, pieces)) = unit { pieces } else { 1.0 };
-        Ok(Reading { time: time / pieces, unit })
+        Ok(CellTime { time: time / pieces, unit })
     }
 }
 
 /// Tells of a column that is not in the plant's `usual` unit.
-pub fn mention(column: &str, own: TimeUnit, usual: TimeUnit) {
+pub fn mention(plant: &Plant, column: &str, own: TimeUnit, usual: TimeUnit) {
     if own != usual {
-        console::note(format_args!(
+        plant.notices.note(format_args!(
             "the column `{column}` is in {}, and is converted to {}",
             own.name(),
             usual.name()

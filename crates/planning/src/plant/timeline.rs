@@ -6,8 +6,9 @@ use std::path::Path;
 use jiff::civil::{Date, DateTime};
 use jiff::tz::TimeZone;
 use jiff::{Timestamp, ZonedDateTime};
-use shoptune_core::console;
 use shoptune_core::error::{Error, Result};
+use shoptune_core::front_end::Argument;
+use shoptune_core::notices::Notices;
 use shoptune_core::space::Value;
 use shoptune_core::time_unit::TimeUnit;
 use shoptune_sheets as table;
@@ -31,7 +32,7 @@ pub enum Edge {
 }
 
 #[derive(Clone, Copy, PartialEq)]
-enum Source {
+enum StartSource {
     Stated,
     FileName,
     /// Nothing names the day.
@@ -42,13 +43,14 @@ pub struct Timeline {
     start: ZonedDateTime,
     /// The present of a replanned schedule, in the plant's unit; otherwise 0.
     now: f64,
-    source: Source,
+    source: StartSource,
     unit: Option<TimeUnit>,
     pub order: Option<DateOrder>,
     /// Seconds after midnight.
     due_time: i64,
     /// A date has been read, or a start is stated, so that the plan has a clock.
     is_used: Cell<bool>,
+    notices: Notices,
 }
 
 /// Seconds after midnight, from `06:00`, `6 am`, `24:00` or the hour alone.
@@ -73,13 +75,14 @@ fn date_in_name(path: &Path) -> Option<Date> {
 }
 
 impl Timeline {
-    /// The day is that of `flag`, or else of the plant file, of the name of the `orders`, or today.
+    /// The day is that of `stated`, or else of the plant file, of the name of the `orders`, or today.
     pub fn new(
         file: &PlantFile,
-        flag: Option<&str>,
+        stated: Option<&str>,
         now: f64,
         order: Option<DateOrder>,
         orders: &Path,
+        notices: &Notices,
     ) -> Result<Self> {
         let zone = match &file.timezone {
             Some(name) => TimeZone::get(name).map_err(|_| {
@@ -99,20 +102,22 @@ impl Timeline {
             .map(|text| parse(&text))
             .transpose()
             .map_err(|it| it.under("start"))?;
-        let flagged = flag.map(parse).transpose().map_err(|error| error.at("--start"))?;
-        let (start, source) = match (flagged.or(own), date_in_name(orders)) {
-            (Some(start), _) => (start, Source::Stated),
-            (None, Some(date)) => (parse(&date.to_string())?, Source::FileName),
-            (None, None) if daily.is_none() => (parse("now")?, Source::Today),
-            (None, None) => {
-                (parse(if parse("today")? < parse("now")? { "tomorrow" } else { "today" })?, Source::Today)
-            }
+        let stated_start = stated.map(parse).transpose().map_err(|error| error.at(Argument::Start))?;
+        let (start, source) = match (stated_start.or(own), date_in_name(orders)) {
+            (Some(start), _) => (start, StartSource::Stated),
+            (None, Some(date)) => (parse(&date.to_string())?, StartSource::FileName),
+            (None, None) if daily.is_none() => (parse("now")?, StartSource::Today),
+            (None, None) => (
+                parse(if parse("today")? < parse("now")? { "tomorrow" } else { "today" })?,
+                StartSource::Today,
+            ),
         };
         let start = if file.timezone.is_some() { in_plant_zone(start, &zone) } else { start };
         let due_time = file.due_time.as_ref().map(|time| time_of_day(&time.to_string())).transpose();
         let due_time = due_time.map_err(|error| error.under("due_time"))?.unwrap_or(DAY);
-        let is_used = Cell::new(flag.is_some() || file.start.is_some());
-        let timeline = Self { start, now, source, unit: file.unit, order, due_time, is_used };
+        let is_used = Cell::new(stated.is_some() || file.start.is_some());
+        let timeline =
+            Self { start, now, source, unit: file.unit, order, due_time, is_used, notices: notices.clone() };
         if timeline.is_used.get() {
             timeline.seconds_per_unit()?;
         }
@@ -154,10 +159,11 @@ impl Timeline {
         let moment = at_seconds(self.day_of(seconds), seconds);
         let time = self.local(moment)?;
         if (self.now - time) * self.seconds_per_unit()? > HALF_A_DAY as f64 {
-            console::warn(format!(
-                "a time of day alone is on the day on which the plan starts, {}, and not on that of --now; \
+            self.notices.warn(format!(
+                "a time of day alone is on the day on which the plan starts, {}, and not on that of {}; \
                  write the date too if you mean a later day",
-                self.first_day()
+                self.first_day(),
+                Argument::Now
             ));
         }
         Ok(time)
@@ -168,8 +174,8 @@ impl Timeline {
         let when = self.when(free)?;
         let time = self.offset(when, Edge::Beginning)?;
         // With a guessed start, this would only repeat the warning about that.
-        if time < 0.0 && matches!(when, When::TimeOfDay(_)) && self.source != Source::Today {
-            console::warn(format!(
+        if time < 0.0 && matches!(when, When::TimeOfDay(_)) && self.source != StartSource::Today {
+            self.notices.warn(format!(
                 "{machine} is free at {free}, which is taken to lie {:.1} hours before the start of the plan; \
                  write the date too if you mean the next day",
                 -time * self.seconds_per_unit()? / TimeUnit::Hours.seconds()
@@ -201,15 +207,15 @@ impl Timeline {
         if !self.is_used.get() {
             return Ok(None);
         }
-        let start = storable(self.start.clone())?;
+        let start = storable(self.start.clone(), &self.notices)?;
         match self.source {
-            Source::Stated => {}
-            Source::FileName => {
-                console::note("each plan starts on the date in its file's name; --start gives another")
+            StartSource::Stated => {}
+            StartSource::FileName => {
+                self.notices.note(format_args!("each plan starts on the date in its file's name; {} gives another", Argument::Start))
             }
-            Source::Today => console::warn(format!(
-                "no day is given for the plan, so it starts on {}; pass --start, or put the date in the file's name",
-                start.text()
+            StartSource::Today => self.notices.warn(format!(
+                "no day is given for the plan, so it starts on {}; pass {}, or put the date in the file's name",
+                start.text(), Argument::Start
             )),
         }
         Ok(Some(start))

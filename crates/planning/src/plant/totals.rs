@@ -32,7 +32,7 @@ pub enum Finding {
 
 /// Per column, the sum of the rows so far.
 #[derive(Clone)]
-struct Running {
+struct RunningSums {
     rows: usize,
     sums: Vec<f64>,
     /// The filled cells per column.
@@ -40,14 +40,14 @@ struct Running {
 }
 
 pub struct Sums {
-    now: Running,
+    now: RunningSums,
     /// As they stood when each group began.
-    groups: Vec<Running>,
+    groups: Vec<RunningSums>,
 }
 
 impl Sums {
     pub fn new(columns: usize) -> Self {
-        let now = Running { rows: 0, sums: vec![0.0; columns], cells: vec![0; columns] };
+        let now = RunningSums { rows: 0, sums: vec![0.0; columns], cells: vec![0; columns] };
         Self { groups: vec![now.clone()], now }
     }
 
@@ -68,7 +68,7 @@ impl Sums {
     pub fn compare(&self, values: &[Option<f64>], is_called_total: bool) -> Finding {
         let tolerance = if is_called_total { ROUNDING } else { 1e-9 };
         let filled = || values.iter().enumerate().filter_map(|(column, value)| Some((column, (*value)?)));
-        let since = |start: &Running| {
+        let since = |start: &RunningSums| {
             let fits = |(column, value): (usize, f64)| {
                 let sum = self.now.sums[column] - start.sums[column];
                 let mean = sum / (self.now.cells[column] - start.cells[column]).max(1) as f64;

@@ -3,9 +3,9 @@
 use serde_json::{Value, json};
 use shoptune_shop::{Instance, Shop, Time, WallClock};
 
-use crate::floor::{FloorPlan, Lane, Place, Task};
+use crate::floor::{DispatchLists, Lane, Place, Task};
 
-pub fn page(plan: &FloorPlan, title: &str, summary: &str) -> String {
+pub fn page(plan: &DispatchLists, title: &str, summary: &str) -> String {
     let instance = plan.instance;
     let end = plan.tasks.iter().flatten().map(|task| task.end).max().unwrap_or(0);
     let lanes = plan.lanes.iter().zip(&plan.tasks).map(|(lane, tasks)| lane_data(plan, lane, tasks, end));
@@ -27,7 +27,7 @@ pub fn page(plan: &FloorPlan, title: &str, summary: &str) -> String {
 }
 
 /// The jobs, and after them the products.
-fn orders_data(plan: &FloorPlan) -> Vec<Value> {
+fn orders_data(plan: &DispatchLists) -> Vec<Value> {
     let (instance, names) = (plan.instance, &plan.instance.names);
     let has_families = (0..names.jobs.len()).any(|job| instance.family_name(job).is_some());
     let colour = |job: usize| match &instance.shop {
@@ -57,7 +57,7 @@ fn orders_data(plan: &FloorPlan) -> Vec<Value> {
     jobs.chain(products).collect()
 }
 
-fn lane_data(plan: &FloorPlan, lane: &Lane, tasks: &[Task], end: Time) -> Value {
+fn lane_data(plan: &DispatchLists, lane: &Lane, tasks: &[Task], end: Time) -> Value {
     let (instance, time) = (plan.instance, |ticks: Time| plan.instance.scale.number(ticks));
     let first_order = if let Place::Assembly { .. } = lane.place { plan.orders.len() } else { 0 };
     // As a list, since there may be very many.

@@ -4,12 +4,12 @@
 
 mod words;
 
-use clap::ValueEnum;
 use jiff::Timestamp;
 use jiff::civil::{Date, DateTime, ISOWeekDate, Weekday};
 use jiff::tz::Offset;
 use serde::{Deserialize, Serialize};
 use shoptune_core::error::{Error, Result, excerpt};
+use shoptune_core::front_end::Argument;
 
 use self::words::{Number, Words};
 use super::{Cell, Numbers, numbers};
@@ -24,7 +24,7 @@ const SERIAL_DAYS: std::ops::Range<f64> = 42_000.0..55_000.0;
 const REAL_YEARS: std::ops::Range<i64> = 1971..2099;
 
 /// How to read dates that could be read in several ways.
-#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, ValueEnum, schemars::JsonSchema)]
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, schemars::JsonSchema)]
 #[serde(rename_all = "kebab-case")]
 pub enum DateOrder {
     /// 03/04/27 is 3 April 2027
@@ -244,7 +244,10 @@ impl Dates {
                 format!(
                     "`{text}` is ambiguous: day {first} of month {second}, or day {second} of month {first}"
                 ),
-                "add `dates: day-first` or `dates: month-first` to the plant file, or pass --dates",
+                format!(
+                    "add `dates: day-first` or `dates: month-first` to the plant file, or pass {}",
+                    Argument::Dates
+                ),
             ),
         }
     }

@@ -6,7 +6,7 @@ use shoptune_core::limits;
 use super::excel_xml::Styles;
 use super::xml::{self, Attributes, Node};
 use crate::Cell;
-use crate::sheet::{Gatherer, WIDEST_ROW};
+use crate::sheet::{SheetsBuilder, WIDEST_ROW};
 
 struct OpenCell {
     text: String,
@@ -20,7 +20,7 @@ struct OpenCell {
 
 /// A cell that reaches down into later rows.
 #[derive(Clone, Default)]
-struct Overhang {
+struct RowSpan {
     until_row: u32,
     cell: Option<Cell>,
 }
@@ -33,7 +33,7 @@ struct Walk {
     column: u32,
     cell: Option<OpenCell>,
     /// Per column.
-    overhangs: Vec<Overhang>,
+    row_spans: Vec<RowSpan>,
     /// The walk is in a comment, a script or a style, whose text is not the cell's.
     is_in_aside: bool,
     /// The walk is in the element that says whether the sheet is shown.
@@ -44,25 +44,25 @@ struct Walk {
 }
 
 /// A page's tables make one sheet, since reports begin a new table for each printed page.
-pub fn read(text: &str, gatherer: &mut Gatherer) -> Result<()> {
+pub fn read(text: &str, builder: &mut SheetsBuilder) -> Result<()> {
     let mut walk = Walk::default();
     xml::walk(text, &mut |node| match node {
-        Node::Open(name, attributes) => walk.open(&name.to_ascii_lowercase(), attributes, gatherer),
-        Node::Close(name) => walk.close(&name.to_ascii_lowercase(), gatherer),
+        Node::Open(name, attributes) => walk.open(&name.to_ascii_lowercase(), attributes, builder),
+        Node::Close(name) => walk.close(&name.to_ascii_lowercase(), builder),
         Node::Text(text) => {
             walk.is_sheet_hidden |= walk.is_in_visibility && text.contains("Hidden");
             walk.cell.iter_mut().filter(|_| !walk.is_in_aside).for_each(|cell| cell.text.push_str(text));
             Ok(())
         }
     })?;
-    if walk.rows > 0 { walk.close("worksheet", gatherer) } else { Ok(()) }
+    if walk.rows > 0 { walk.close("worksheet", builder) } else { Ok(()) }
 }
 
 impl Walk {
-    fn open(&mut self, name: &str, attributes: Attributes, gatherer: &mut Gatherer) -> Result<()> {
+    fn open(&mut self, name: &str, attributes: Attributes, builder: &mut SheetsBuilder) -> Result<()> {
         // A page need not close its cells.
         if ["tr", "row", "td", "th", "cell"].contains(&name) {
-            self.end_cell(gatherer)?;
+            self.end_cell(builder)?;
         }
         self.styles.open(name, attributes);
         match name {
@@ -73,15 +73,15 @@ impl Walk {
                     (attributes.count("index").unwrap_or(self.rows.saturating_add(1)), 0);
                 let row = self.rows.saturating_sub(1);
                 if attributes.is_true("hidden") {
-                    gatherer.hide(row);
+                    builder.hide(row);
                 }
-                for (column, overhang) in (0..).zip(&self.overhangs).filter(|(_, it)| it.until_row > row) {
-                    gatherer.put(row, column, overhang.cell.clone().unwrap_or(Cell::Empty))?;
+                for (column, span) in (0..).zip(&self.row_spans).filter(|(_, it)| it.until_row > row) {
+                    builder.put(row, column, span.cell.clone().unwrap_or(Cell::Empty))?;
                 }
             }
             "td" | "th" | "cell" => {
                 while self
-                    .overhangs
+                    .row_spans
                     .get(self.column as usize)
                     .is_some_and(|it| it.until_row >= self.rows.max(1))
                 {
@@ -110,23 +110,23 @@ impl Walk {
         Ok(())
     }
 
-    fn close(&mut self, name: &str, gatherer: &mut Gatherer) -> Result<()> {
+    fn close(&mut self, name: &str, builder: &mut SheetsBuilder) -> Result<()> {
         match name {
-            "td" | "th" | "cell" | "tr" | "row" | "table" => self.end_cell(gatherer)?,
+            "td" | "th" | "cell" | "tr" | "row" | "table" => self.end_cell(builder)?,
             "comment" | "script" | "style" => self.is_in_aside = false,
             "visible" => self.is_in_visibility = false,
             "worksheet" => {
-                self.end_cell(gatherer)?;
+                self.end_cell(builder)?;
                 let ended = std::mem::take(self);
                 self.styles = ended.styles;
-                gatherer.end_sheet(ended.sheet.unwrap_or_else(|| "1".to_owned()), ended.is_sheet_hidden);
+                builder.end_sheet(ended.sheet.unwrap_or_else(|| "1".to_owned()), ended.is_sheet_hidden);
             }
             _ => {}
         }
         Ok(())
     }
 
-    fn end_cell(&mut self, gatherer: &mut Gatherer) -> Result<()> {
+    fn end_cell(&mut self, builder: &mut SheetsBuilder) -> Result<()> {
         let Some(open) = self.cell.take() else { return Ok(()) };
         let text = open.text.split_whitespace().collect::<Vec<_>>().join(" ");
         let (row, first) = (self.rows.saturating_sub(1), self.column as usize);
@@ -136,16 +136,16 @@ impl Walk {
         };
         let cell = cell.unwrap_or_else(|| Cell::of_text(&text));
         if cell != Cell::Empty && self.styles.is_struck_out(open.style.as_deref(), first) {
-            gatherer.strike_out(row);
+            builder.strike_out(row);
         }
         limits::ensure("columns", u64::from(self.column) + u64::from(open.columns), WIDEST_ROW)?;
         self.column += open.columns;
         if open.rows > 1 {
-            self.overhangs.resize(self.overhangs.len().max(self.column as usize), Overhang::default());
+            self.row_spans.resize(self.row_spans.len().max(self.column as usize), RowSpan::default());
             let until_row = row.saturating_add(open.rows);
-            self.overhangs[first..self.column as usize].fill(Overhang { until_row, cell: None });
-            self.overhangs[first].cell = Some(cell.clone());
+            self.row_spans[first..self.column as usize].fill(RowSpan { until_row, cell: None });
+            self.row_spans[first].cell = Some(cell.clone());
         }
-        gatherer.put(row, first as u32, cell)
+        builder.put(row, first as u32, cell)
     }
 }

@@ -17,7 +17,7 @@ use shoptune_core::limits;
 
 use super::Cell;
 use super::cell::LONGEST_DAYS;
-use super::sheet::{Gatherer, Sheet};
+use super::sheet::{Sheet, SheetsBuilder};
 
 const ZIP_MAGIC: &[u8] = b"PK\x03\x04";
 /// Microsoft's compound files, which hold `.xls` workbooks and encrypted newer ones.
@@ -40,33 +40,33 @@ pub fn is_markup(text: &str) -> bool {
 
 pub fn read_binary(bytes: &[u8], most_rows: u64) -> Result<Vec<Sheet>> {
     let read = || {
-        let mut gatherer = Gatherer::new(most_rows);
+        let mut builder = SheetsBuilder::new(most_rows);
         if bytes.starts_with(COMPOUND_MAGIC) {
-            return xls::read(bytes, &mut gatherer).map(|()| gatherer.into_sheets());
+            return xls::read(bytes, &mut builder).map(|()| builder.into_sheets());
         }
         let mut archive = Archive::new(Cursor::new(bytes)).map_err(damaged)?;
         ensure_unpacked_size(&mut archive)?;
         if archive.index_for_name("content.xml").is_some() {
-            ods::read(&entry(&mut archive, "content.xml")?, &mut gatherer)?;
+            ods::read(&entry(&mut archive, "content.xml")?, &mut builder)?;
         } else if archive.index_for_name("xl/workbook.bin").is_some() {
             return Err(Error::input("this is an .xlsb workbook, which is not read", "save it as .xlsx"));
         } else {
-            xlsx::read(bytes, &mut archive, &mut gatherer)?;
+            xlsx::read(bytes, &mut archive, &mut builder)?;
         }
-        Ok(gatherer.into_sheets())
+        Ok(builder.into_sheets())
     };
     // The parsers are not all ours, and a damaged file must not crash us.
     std::panic::catch_unwind(read).unwrap_or_else(|_| Err(damaged("its contents are malformed")))
 }
 
 pub fn read_markup(text: &str, most_rows: u64) -> Result<Vec<Sheet>> {
-    let mut gatherer = Gatherer::new(most_rows);
+    let mut builder = SheetsBuilder::new(most_rows);
     if text.contains("<office:spreadsheet") {
-        ods::read(text, &mut gatherer)?;
+        ods::read(text, &mut builder)?;
     } else {
-        markup::read(text, &mut gatherer)?;
+        markup::read(text, &mut builder)?;
     }
-    Ok(gatherer.into_sheets())
+    Ok(builder.into_sheets())
 }
 
 fn entry(archive: &mut Archive, name: &str) -> Result<String> {

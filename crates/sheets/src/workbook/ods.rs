@@ -11,7 +11,7 @@ use shoptune_core::limits;
 use super::number_format;
 use super::xml::{self, Attributes, Node};
 use crate::Cell;
-use crate::sheet::{Gatherer, WIDEST_ROW};
+use crate::sheet::{SheetsBuilder, WIDEST_ROW};
 
 /// Elements that hold paragraphs or tables of their own, as all of the prefixes `draw` and `dr3d` do.
 const ASIDES: [&str; 6] = ["annotation", "shapes", "frame", "custom-shape", "dde-links", "tracked-changes"];
@@ -47,14 +47,14 @@ struct Walk {
     merged: Vec<(Range<u32>, u32)>,
 }
 
-pub fn read(content: &str, gatherer: &mut Gatherer) -> Result<()> {
+pub fn read(content: &str, builder: &mut SheetsBuilder) -> Result<()> {
     let mut walk = Walk::default();
     xml::walk(content, &mut |node| {
         match node {
             Node::Open(name, attributes) if walk.aside > 0 || is_aside(name, attributes) => walk.aside += 1,
             Node::Close(_) if walk.aside > 0 => walk.aside -= 1,
             Node::Open(name, attributes) => walk.open(name, attributes),
-            Node::Close(name) => walk.close(name, gatherer)?,
+            Node::Close(name) => walk.close(name, builder)?,
             Node::Text(text) if walk.paragraphs > 0 && walk.aside == 0 => walk.cell.shown.push_str(text),
             Node::Text(_) => {}
         }
@@ -92,7 +92,7 @@ impl Walk {
         }
     }
 
-    fn close(&mut self, name: &str, gatherer: &mut Gatherer) -> Result<()> {
+    fn close(&mut self, name: &str, builder: &mut SheetsBuilder) -> Result<()> {
         match name {
             "p" => self.paragraphs = self.paragraphs.saturating_sub(1),
             "table-cell" | "covered-table-cell" => {
@@ -107,23 +107,23 @@ impl Walk {
                 let cell = if name == "table-cell" { open.into_cell() } else { Cell::Empty };
                 if cell != Cell::Empty {
                     limits::ensure("columns", columns.end.into(), WIDEST_ROW)?;
-                    self.fill(columns, &cell, gatherer)?;
+                    self.fill(columns, &cell, builder)?;
                 }
             }
             "table" => {
-                self.merged.drain(..).try_for_each(|(rows, column)| gatherer.merge_down(rows, column))?;
-                gatherer.end_sheet(std::mem::take(&mut self.sheet), self.is_sheet_hidden);
+                self.merged.drain(..).try_for_each(|(rows, column)| builder.merge_down(rows, column))?;
+                builder.end_sheet(std::mem::take(&mut self.sheet), self.is_sheet_hidden);
             }
             _ => {}
         }
         Ok(())
     }
 
-    fn fill(&self, columns: Range<u32>, cell: &Cell, gatherer: &mut Gatherer) -> Result<()> {
+    fn fill(&self, columns: Range<u32>, cell: &Cell, builder: &mut SheetsBuilder) -> Result<()> {
         for row in self.rows.clone().take_while(|_| !columns.is_empty()) {
-            columns.clone().try_for_each(|column| gatherer.put(row, column, cell.clone()))?;
+            columns.clone().try_for_each(|column| builder.put(row, column, cell.clone()))?;
             if self.is_row_hidden {
-                gatherer.hide(row);
+                builder.hide(row);
             }
         }
         Ok(())

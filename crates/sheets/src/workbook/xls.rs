@@ -9,7 +9,7 @@ use shoptune_core::limits;
 
 use super::{damaged, excel_cell};
 use crate::Cell;
-use crate::sheet::Gatherer;
+use crate::sheet::SheetsBuilder;
 
 const FORMULA: u16 = 0x0006;
 const END_OF_PART: u16 = 0x000a;
@@ -27,7 +27,7 @@ const HIDDEN: u16 = 0x20;
 /// A formula's result begins and ends so if it is the empty text, which programs that do not calculate store.
 const NO_RESULT: (u16, u16) = (0x0003, 0xffff);
 
-pub fn read(bytes: &[u8], gatherer: &mut Gatherer) -> Result<()> {
+pub fn read(bytes: &[u8], builder: &mut SheetsBuilder) -> Result<()> {
     let stream = stream(bytes)?;
     let globals = Globals::read(&stream);
     let mut workbook = Xls::new(Cursor::new(bytes)).map_err(damaged)?;
@@ -42,19 +42,19 @@ pub fn read(bytes: &[u8], gatherer: &mut Gatherer) -> Result<()> {
         for (row, column, value) in range.used_cells() {
             let (row, column) = (first_row + row as u32, first_column + column as u32);
             let format = marks.styles.get(&(row, column)).and_then(|&style| globals.format_of(style));
-            gatherer.put(row, column, excel_cell(&borrowed(value), format))?;
+            builder.put(row, column, excel_cell(&borrowed(value), format))?;
         }
         if !marks.has_results {
             marks
                 .empty_results
                 .iter()
-                .try_for_each(|&(row, column)| gatherer.put(row, column, Cell::Uncalculated))?;
+                .try_for_each(|&(row, column)| builder.put(row, column, Cell::Uncalculated))?;
         }
-        marks.hidden_rows.into_iter().for_each(|row| gatherer.hide(row));
+        marks.hidden_rows.into_iter().for_each(|row| builder.hide(row));
         for merged in workbook.merge_cells_by_sheet_name(&sheet.name).unwrap_or_default() {
-            gatherer.merge_down(merged.start.0..merged.end.0 + 1, merged.start.1)?;
+            builder.merge_down(merged.start.0..merged.end.0 + 1, merged.start.1)?;
         }
-        gatherer.end_sheet(sheet.name, sheet.visible != SheetVisible::Visible);
+        builder.end_sheet(sheet.name, sheet.visible != SheetVisible::Visible);
     }
     Ok(())
 }

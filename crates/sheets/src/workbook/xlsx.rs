@@ -9,9 +9,9 @@ use shoptune_core::error::Result;
 use super::xml::{self, Node};
 use super::{Archive, damaged, entry, excel_cell};
 use crate::Cell;
-use crate::sheet::Gatherer;
+use crate::sheet::SheetsBuilder;
 
-pub fn read(bytes: &[u8], archive: &mut Archive, gatherer: &mut Gatherer) -> Result<()> {
+pub fn read(bytes: &[u8], archive: &mut Archive, builder: &mut SheetsBuilder) -> Result<()> {
     let mut workbook = Xlsx::new(Cursor::new(bytes)).map_err(damaged)?;
     let index = Index::read(archive)?;
     let sheets = workbook.sheets_metadata().to_vec();
@@ -24,15 +24,15 @@ pub fn read(bytes: &[u8], archive: &mut Archive, gatherer: &mut Gatherer) -> Res
             if cell != Cell::Empty
                 && style.and_then(|it| it.font.as_ref()).is_some_and(|it| it.has_strikethrough())
             {
-                gatherer.strike_out(row);
+                builder.strike_out(row);
             }
-            gatherer.put(row, column, cell)?;
+            builder.put(row, column, cell)?;
         }
         if let Some(path) = index.paths.get(&sheet.name).filter(|path| archive.index_for_name(path).is_some())
         {
-            look_again(&entry(archive, path)?, index.awaits_calculation, gatherer)?;
+            look_again(&entry(archive, path)?, index.awaits_calculation, builder)?;
         }
-        gatherer.end_sheet(sheet.name, sheet.visible != SheetVisible::Visible);
+        builder.end_sheet(sheet.name, sheet.visible != SheetVisible::Visible);
     }
     Ok(())
 }
@@ -105,7 +105,7 @@ struct OpenCell {
 }
 
 /// Finds hidden rows, merged cells, and formulas without a stored value.
-fn look_again(sheet: &str, awaits_calculation: bool, gatherer: &mut Gatherer) -> Result<()> {
+fn look_again(sheet: &str, awaits_calculation: bool, builder: &mut SheetsBuilder) -> Result<()> {
     let (mut next, mut at, mut cell) = (Position::default(), Position::default(), OpenCell::default());
     // Some programs store 0 or an empty text for every formula.
     let (mut placeholders, mut has_results) = (Vec::new(), false);
@@ -117,7 +117,7 @@ fn look_again(sheet: &str, awaits_calculation: bool, gatherer: &mut Gatherer) ->
                     column: 0,
                 };
                 if attributes.is_true("hidden") {
-                    gatherer.hide(next.row);
+                    builder.hide(next.row);
                 }
             }
             Node::Close("row") => next.row = next.row.saturating_add(1),
@@ -133,7 +133,7 @@ fn look_again(sheet: &str, awaits_calculation: bool, gatherer: &mut Gatherer) ->
             Node::Open("v" | "is", _) => cell.is_in_value = true,
             Node::Text(text) if cell.is_in_value && cell.has_formula => cell.value.push_str(text),
             Node::Close("c") if cell.has_formula => match cell.value.trim() {
-                "" if !cell.is_text => gatherer.put(at.row, at.column, Cell::Uncalculated)?,
+                "" if !cell.is_text => builder.put(at.row, at.column, Cell::Uncalculated)?,
                 "" | "0" => placeholders.push(at),
                 _ => has_results = true,
             },
@@ -142,7 +142,7 @@ fn look_again(sheet: &str, awaits_calculation: bool, gatherer: &mut Gatherer) ->
                 let corners =
                     range.split_once(':').and_then(|(a, b)| Position::parse(a).zip(Position::parse(b)));
                 if let Some((first, last)) = corners {
-                    gatherer.merge_down(first.row..last.row + 1, first.column)?;
+                    builder.merge_down(first.row..last.row + 1, first.column)?;
                 }
             }
             _ => {}
@@ -150,7 +150,7 @@ fn look_again(sheet: &str, awaits_calculation: bool, gatherer: &mut Gatherer) ->
         Ok(())
     })?;
     if awaits_calculation && !has_results {
-        placeholders.into_iter().try_for_each(|at| gatherer.put(at.row, at.column, Cell::Uncalculated))?;
+        placeholders.into_iter().try_for_each(|at| builder.put(at.row, at.column, Cell::Uncalculated))?;
     }
     Ok(())
 }

@@ -1,6 +1,5 @@
 //! Generated plants. The instances of one size are days of one plant: they share its machines and changeovers.
 
-use clap::ValueEnum;
 use serde::{Deserialize, Serialize};
 use shoptune_core::error::{Error, Result};
 use shoptune_core::limits;
@@ -25,7 +24,7 @@ const JOBS_PER_BATCH: f64 = 3.0;
 const MAKESPANS_LISTED: f64 = 2.0;
 const HEAVIEST: i64 = 5;
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, ValueEnum, schemars::JsonSchema)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, schemars::JsonSchema)]
 #[serde(rename_all = "kebab-case")]
 pub enum Shifts {
     /// Never closed
@@ -39,40 +38,28 @@ pub enum Shifts {
 }
 
 /// What a generated plant is like.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize, clap::Args)]
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize, schemars::JsonSchema)]
 #[serde(deny_unknown_fields)]
-#[command(next_help_heading = "The kind `plant`")]
-#[derive(schemars::JsonSchema)]
 pub struct Features {
     /// Objectives, the most important first [default: weighted-tardiness]
-    #[arg(long, value_delimiter = ',', value_name = "NAME,..")]
     pub objective: Option<Vec<Objective>>,
     /// Due dates: at 0 they lie around the expected makespan, and at 1 around the start [default: 0.4]
-    #[arg(long, value_name = "SHARE")]
     pub tightness: Option<f64>,
     /// The mean changeover over the mean processing time [default: 0.5]
-    #[arg(long, value_name = "RATIO")]
     pub changeover_ratio: Option<f64>,
     /// The chance that a machine can run a family [default: 0.8]
-    #[arg(long, value_name = "SHARE")]
     pub eligibility: Option<f64>,
     /// When the plant is open [default: two]
-    #[arg(long)]
     pub shifts: Option<Shifts>,
     /// The number of families [default: the square root of the jobs]
-    #[arg(long, value_name = "N")]
     pub families: Option<usize>,
     /// The most machines at a stage; the fewest are half as many [default: 4]
-    #[arg(long, value_name = "N")]
     pub width: Option<usize>,
     /// How far a machine's time for a family is from the usual, at most [default: 0.3]
-    #[arg(long, value_name = "SHARE")]
     pub speed_spread: Option<f64>,
     /// Releases spread over this share of the expected makespan [default: 0.2]
-    #[arg(long, value_name = "SHARE")]
     pub releases: Option<f64>,
     /// The chance that a job skips a stage [default: 0.1]
-    #[arg(long, value_name = "SHARE")]
     pub skips: Option<f64>,
 }
 

@@ -2,12 +2,11 @@
 
 use std::ops::{Index, IndexMut};
 
-use clap::ValueEnum;
 use serde::{Deserialize, Serialize};
 
 use crate::Time;
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, ValueEnum, schemars::JsonSchema)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, schemars::JsonSchema)]
 #[serde(rename_all = "kebab-case")]
 pub enum Objective {
     /// The last completion

@@ -4,10 +4,12 @@ mod headers;
 mod times;
 
 use std::collections::HashMap;
-use std::path::Path;
 
 use shoptune_core::error::{Error, Result};
+use shoptune_core::front_end::Argument;
+use shoptune_core::notices::Notices;
 use shoptune_core::text;
+use shoptune_core::text::Contents;
 use shoptune_sheets::{Decimal, Row, Table, Wanted};
 use shoptune_shop::{Instance, Shop, Time};
 
@@ -40,9 +42,13 @@ pub struct Edited {
 }
 
 impl Edited {
-    pub fn read(path: &Path, decimal: Option<Decimal>) -> Result<Self> {
+    pub fn read(contents: &Contents, decimal: Option<Decimal>, notices: &Notices) -> Result<Self> {
         let headers = [&CSV_COLUMNS[..], &DISPATCH_COLUMNS].concat();
-        let tables = Table::read_every_sheet(path, &Wanted { optional: &headers, ..Wanted::columns(&[]) })?;
+        let tables = Table::read_every_sheet(
+            contents,
+            &Wanted { optional: &headers, ..Wanted::columns(&[]) },
+            notices,
+        )?;
         let has = |table: &Table, columns: &[&str]| columns.iter().all(|name| table.has_column(name));
         let is_by_machine = !tables.iter().any(|table| has(table, &CSV_COLUMNS));
         let is_list =
@@ -55,9 +61,11 @@ impl Edited {
             }
         });
         if tables.is_empty() || !is_by_machine && tables.len() > 1 {
-            let remedy =
-                "give the CSV or the workbook that `shoptune solve --out` wrote, with its headers unchanged";
-            return Err(Error::input("this is not one schedule", remedy).in_file(path));
+            let remedy = format!(
+                "give the CSV or the workbook that a solve with {} wrote, with its headers unchanged",
+                Argument::Out
+            );
+            return Err(Error::input("this is not one schedule", remedy).in_file(&contents.path));
         }
         tables.iter().try_for_each(Table::ensure_rectangular)?;
         Ok(Self { tables, others, is_by_machine, decimal })

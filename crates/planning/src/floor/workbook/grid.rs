@@ -48,7 +48,7 @@ impl Value {
 }
 
 #[derive(Clone, Copy, PartialEq)]
-pub enum Look {
+pub enum CellStyle {
     Title,
     Plain,
     Header,
@@ -68,14 +68,14 @@ impl<'a> Grid<'a> {
         Self { sheet, row: 0, widths: Vec::new() }
     }
 
-    pub fn add(&mut self, look: Look, values: impl IntoIterator<Item = Value>) -> Result<(), XlsxError> {
+    pub fn add(&mut self, look: CellStyle, values: impl IntoIterator<Item = Value>) -> Result<(), XlsxError> {
         let ruled = Format::new().set_border_bottom(FormatBorder::Hair).set_align(FormatAlign::Left);
         let base = match look {
-            Look::Title => Format::new().set_bold().set_font_size(14),
-            Look::Plain => Format::new().set_align(FormatAlign::Left),
-            Look::Header => ruled.set_bold().set_background_color(Color::RGB(HEADER_GREY)),
-            Look::Row => ruled,
-            Look::LateRow => ruled.set_font_color(Color::RGB(LATE_RED)),
+            CellStyle::Title => Format::new().set_bold().set_font_size(14),
+            CellStyle::Plain => Format::new().set_align(FormatAlign::Left),
+            CellStyle::Header => ruled.set_bold().set_background_color(Color::RGB(HEADER_GREY)),
+            CellStyle::Row => ruled,
+            CellStyle::LateRow => ruled.set_font_color(Color::RGB(LATE_RED)),
         };
         let days = |moment: DateTime| moment.duration_since(SPREADSHEET_EPOCH).as_secs_f64() / 86_400.0;
         let shown_as = |code: &str| base.clone().set_num_format(code);
@@ -102,7 +102,7 @@ impl<'a> Grid<'a> {
                 ),
             }?;
             // A title runs on over the cells beside it.
-            if look != Look::Title {
+            if look != CellStyle::Title {
                 self.widths.resize(self.widths.len().max(usize::from(column) + 1), 0);
                 self.widths[usize::from(column)] = self.widths[usize::from(column)].max(value.width());
             }
@@ -118,7 +118,7 @@ impl<'a> Grid<'a> {
     /// A header that stays in view, and is printed on every page with all that is above it.
     pub fn add_fixed_header(&mut self, names: &[String]) -> Result<(), XlsxError> {
         self.sheet.set_repeat_rows(0, self.row)?.set_freeze_panes(self.row + 1, 0)?;
-        self.add(Look::Header, names.iter().map(|name| name.as_str().into()))
+        self.add(CellStyle::Header, names.iter().map(|name| name.as_str().into()))
     }
 
     /// Fits the columns to their contents, and the sheet to the width of a page.

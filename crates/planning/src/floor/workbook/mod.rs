@@ -10,10 +10,10 @@ use shoptune_core::error::{Error, Result};
 use shoptune_core::output;
 use shoptune_shop::{Instance, Scorecard, SimpleRule, Time};
 
-use self::grid::{Grid, Look, Value};
+use self::grid::{CellStyle, Grid, Value};
 use super::state_cells::StateCells;
 use super::{
-    FloorPlan, Lane, PLAN_START, PLAN_STATE, PLANNED_END, PLANNED_START, Place, Task, carried_headers,
+    DispatchLists, Lane, PLAN_START, PLAN_STATE, PLANNED_END, PLANNED_START, Place, Task, carried_headers,
 };
 
 pub(super) const SUMMARY: &str = "Summary";
@@ -34,7 +34,7 @@ pub struct Heading<'a> {
     pub simple_plans: &'a [(SimpleRule, Scorecard)],
 }
 
-pub fn write(path: &Path, plan: &FloorPlan, heading: &Heading) -> Result<()> {
+pub fn write(path: &Path, plan: &DispatchLists, heading: &Heading) -> Result<()> {
     let build = || {
         let (mut workbook, writer) = (Workbook::new(), Writer { plan, instance: plan.instance });
         // With the present time in it, the same schedule would not give the same file.
@@ -95,14 +95,14 @@ fn names(columns: &[Column]) -> Vec<String> {
 fn add_rows(grid: &mut Grid, columns: &[Column], is_late: impl Iterator<Item = bool>) -> Written {
     is_late.enumerate().try_for_each(|(row, is_late)| {
         grid.add(
-            if is_late { Look::LateRow } else { Look::Row },
+            if is_late { CellStyle::LateRow } else { CellStyle::Row },
             columns.iter().map(|column| column.values[row].clone()),
         )
     })
 }
 
 struct Writer<'a> {
-    plan: &'a FloorPlan<'a>,
+    plan: &'a DispatchLists<'a>,
     instance: &'a Instance,
 }
 
@@ -133,14 +133,14 @@ impl Writer<'_> {
     }
 
     fn summary(&self, mut grid: Grid, heading: &Heading) -> Written {
-        grid.add(Look::Title, [format!("Plan for {}", heading.title).as_str().into()])?;
+        grid.add(CellStyle::Title, [format!("Plan for {}", heading.title).as_str().into()])?;
         if let Some(clock) = self.instance.wall_clock() {
             grid.add(
-                Look::Plain,
+                CellStyle::Plain,
                 ["Starts".into(), self.moment(0), clock.start.zone_name().as_str().into()],
             )?;
         }
-        grid.add(Look::Plain, ["Orders".into(), Value::Number(self.plan.orders.len() as f64)])?;
+        grid.add(CellStyle::Plain, ["Orders".into(), Value::Number(self.plan.orders.len() as f64)])?;
         grid.skip_a_row();
         let simple = heading
             .simple_plans
@@ -162,15 +162,18 @@ impl Writer<'_> {
                 self.moment(if is_own(it) { last_end } else { it.last_end() })
             }),
         ];
-        grid.add(Look::Header, figures.iter().map(|column| column.name.as_str().into()))?;
+        grid.add(CellStyle::Header, figures.iter().map(|column| column.name.as_str().into()))?;
         add_rows(&mut grid, &figures, plans.iter().map(|_| false))?;
         grid.skip_a_row();
         let late: Vec<usize> =
             self.latest_first().into_iter().filter(|&job| self.plan.orders[job].late > 0).collect();
-        grid.add(Look::Title, [if late.is_empty() { "No order is late" } else { "Late orders" }.into()])?;
+        grid.add(
+            CellStyle::Title,
+            [if late.is_empty() { "No order is late" } else { "Late orders" }.into()],
+        )?;
         if !late.is_empty() {
             let columns = self.order_columns(&late);
-            grid.add(Look::Header, columns.iter().map(|column| column.name.as_str().into()))?;
+            grid.add(CellStyle::Header, columns.iter().map(|column| column.name.as_str().into()))?;
             add_rows(&mut grid, &columns, late.iter().map(|_| true))?;
         }
         grid.finish()
@@ -271,7 +274,7 @@ impl Writer<'_> {
         } else {
             format!("{} ({})", lane.name, lane.group)
         };
-        grid.add(Look::Title, [title.as_str().into()])?;
+        grid.add(CellStyle::Title, [title.as_str().into()])?;
         grid.skip_a_row();
         grid.add_fixed_header(&names(&columns))?;
         add_rows(

@@ -10,15 +10,21 @@ use jiff::tz::TimeZone;
 use serde::Serialize;
 use shoptune_core::document::writing::string as quoted;
 use shoptune_core::error::{Error, Result};
+use shoptune_core::front_end::Argument;
+use shoptune_core::notices::Notices;
+use shoptune_core::output;
 use shoptune_core::text;
+use shoptune_core::text::Contents;
 use shoptune_sheets::dates::Dates;
 use shoptune_sheets::units::ColumnUnit;
 use shoptune_sheets::{Cell, Row, Table, Wanted, units};
+use shoptune_shop::Size;
 
 use self::roles::{Content, Guess, Role};
 use self::stages::Operations;
 use super::totals::has_word_for_total;
 use super::{TableOptions, step_column};
+use crate::instance::Loader;
 
 /// Priorities that begin so count more than the others.
 const URGENT: [&str; 12] =
@@ -28,6 +34,7 @@ const URGENT_WEIGHT: usize = 3;
 /// What the template fills in. Names are spelt for YAML.
 #[derive(Default, Serialize)]
 struct Draft {
+    start_argument: String,
     source: String,
     sheet: Option<String>,
     unit: &'static str,
@@ -45,7 +52,7 @@ struct Draft {
     has_zeros: bool,
     priorities: Vec<String>,
     has_dates: bool,
-    has_doubtful_dates: bool,
+    has_ambiguous_dates: bool,
     dates: Option<serde_json::Value>,
     decimal: Option<serde_json::Value>,
     timezone: String,
@@ -59,11 +66,23 @@ struct Drafter<'a> {
     draft: Draft,
 }
 
-pub fn plant_file(orders: &Path, options: &TableOptions) -> Result<String> {
+/// Writes a plant file for the `orders` to `out`, and tries it on them. The inner result is their size as it reads them, or
+/// what is still to be settled.
+pub fn write_and_try(orders: &Path, out: &Path, mut loader: Loader) -> Result<Result<Size>> {
+    output::write(out, plant_file(&Contents::of_file(orders)?, &loader.tables, &loader.notices)?)?;
+    loader.plant = Some(out.to_owned());
+    // Which day it is does not matter yet.
+    loader.tables.start.get_or_insert_with(|| "today".to_owned());
+    Ok(loader.load(orders).map(|loaded| loaded.instance.size()))
+}
+
+fn plant_file(contents: &Contents, options: &TableOptions, notices: &Notices) -> Result<String> {
+    let orders = &contents.path;
     let words = roles::header_words();
     let tables = Table::read_every_sheet(
-        orders,
+        contents,
         &Wanted { optional: &words, ..Wanted::columns(&[]).in_sheet(options.sheet.as_deref()) },
+        notices,
     )?;
     let guesses =
         |table: &Table| (0..table.width()).map(|column| roles::guess(table, column)).collect::<Vec<_>>();
@@ -79,6 +98,7 @@ pub fn plant_file(orders: &Path, options: &TableOptions) -> Result<String> {
         timezone: crate::start::system_zone_name().unwrap_or_else(|| "UTC".to_owned()),
         dates: options.dates.map(|order| serde_json::json!(order)),
         decimal: options.decimal.map(|mark| serde_json::json!(mark)),
+        start_argument: Argument::Start.into(),
         ..Draft::default()
     };
     let mut drafter = Drafter { table, guesses: guesses(table), used: Vec::new(), draft };
@@ -286,7 +306,7 @@ impl<'a> Drafter<'a> {
             self.table.numbers(&[], None),
         );
         self.draft.has_dates = columns.iter().any(|&column| self.guesses[column].content == Content::Dates);
-        self.draft.has_doubtful_dates = cells()
+        self.draft.has_ambiguous_dates = cells()
             .any(|cell| dates.read(cell, &numbers).is_err_and(|it| it.to_string().contains("day-first")));
     }
 

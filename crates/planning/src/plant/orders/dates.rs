@@ -1,11 +1,10 @@
 //! The columns of dates in a table of orders.
 
-use shoptune_core::console;
 use shoptune_core::error::{Error, Result};
 use shoptune_core::time_unit::TimeUnit;
 use shoptune_sheets::dates::{Dates, When, has_written_time};
 use shoptune_sheets::units::ColumnUnit;
-use shoptune_sheets::{Cell, Clock, Duration, Numbers, Row, Table, units};
+use shoptune_sheets::{Cell, ColonFormat, Duration, Numbers, Row, Table, units};
 
 use super::Reader;
 use super::columns::OrderColumns;
@@ -38,7 +37,7 @@ impl DateColumns {
             Dates::new(used.iter().flat_map(|&it| table.cells(it)), timeline.order, timeline.first_day());
         let of_column = |&column: &usize| {
             let own = DateColumn::new(plant, table, column, timeline, &of_all);
-            own.tell_of_doubts(table, Some(column) == columns.due);
+            own.mention_assumptions(table, Some(column) == columns.due);
             own
         };
         Self(used.iter().map(of_column).collect())
@@ -76,10 +75,10 @@ impl DateColumn {
         }
     }
 
-    fn tell_of_doubts(&self, table: &Table, is_due: bool) {
+    fn mention_assumptions(&self, table: &Table, is_due: bool) {
         let name = table.name(self.column);
         if self.dates.has_serial_days() {
-            console::note(format_args!(
+            table.notices.note(format_args!(
                 "the numbers in `{name}` are taken as a spreadsheet's dates, and whole ones as days with no time; \
                  `dates: numbers` in the plant file reads them as times"
             ));
@@ -94,7 +93,7 @@ impl DateColumn {
             has_written_time(cell) && matches!(self.dates.parse(&cell.text()), Ok(Some(When::Days { .. })))
         };
         if is_due && !self.means_midnight && table.cells(self.column).any(is_at_midnight) {
-            console::note(format_args!(
+            table.notices.note(format_args!(
                 "every date in `{name}` is at 00:00, so they are taken as days with no time; `due_time: \"00:00\"` \
                  in the plant file makes them due as the day begins"
             ));
@@ -116,7 +115,7 @@ impl DateColumn {
     }
 
     /// For a cell with a unit of its own, such as `2 days`. A date's day has 24 hours.
-    fn seconds_after_start(&self, cell: &Cell, numbers: &Numbers, clock: Option<Clock>) -> Option<f64> {
+    fn seconds_after_start(&self, cell: &Cell, numbers: &Numbers, clock: Option<ColonFormat>) -> Option<f64> {
         let may_be_time_of_day = match cell {
             Cell::Days(_) => true,
             // As `14:30` and `14h30`.
@@ -141,7 +140,7 @@ impl DateColumn {
         let of_row = unit_in(row, self.unit_column)?.and_then(ColumnUnit::time_unit);
         match (of_row.or(self.unit), plant.file.unit) {
             (Some(own), Some(usual)) if own != usual => {
-                mention(name, own, usual);
+                mention(plant, name, own, usual);
                 Ok((time * own.seconds()).round() / usual.seconds())
             }
             (Some(own), None) => plant.converted(time, own),

@@ -1,6 +1,5 @@
 //! The columns that the plan does not use, which are carried into its output.
 
-use shoptune_core::console;
 use shoptune_sheets::Cell;
 use shoptune_shop::{Details, DetailsRow};
 
@@ -19,7 +18,7 @@ impl Reader<'_> {
             let names: Vec<String> =
                 unused.iter().map(|&column| format!("`{}`", table.name_or_letter(column))).collect();
             let advice = "; `columns` in the plant file can name a `due`, `release`, `quantity`, `priority` or `family`";
-            console::note(format_args!(
+            table.notices.note(format_args!(
                 "these columns are not used for planning, and are carried into the output: {}{}",
                 names.join(", "),
                 if own.due.is_none() { advice } else { "" }

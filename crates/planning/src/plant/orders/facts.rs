@@ -1,29 +1,22 @@
 //! What an order's rows say of it besides its times.
 
 use shoptune_core::error::{Error, Result};
-use shoptune_core::{console, text};
 use shoptune_sheets::{Cell, Row};
 
 use super::{Order, Reader};
 use crate::plant::RunningOrder;
-use crate::plant::file::listed;
 use crate::plant::layout::find;
 use crate::plant::timeline::Edge;
 use crate::plant::times::is_alike;
 
-const YES: &str = "1 100% x ✓ ✔ y yes true done finished complete completed confirmed closed cnf j ja wahr fertig \
-                   erledigt oui vrai terminé si sí sì sim tak да 是 済";
-const NO: &str =
-    "0 0% n no false open planned released waiting rel nein falsch offen non faux não nie нет 否";
-
 /// A filled cell of an order.
 #[derive(Clone, Copy)]
-pub struct Fact<'a> {
+pub struct OrderCell<'a> {
     pub row: &'a Row,
     pub column: usize,
 }
 
-impl Fact<'_> {
+impl OrderCell<'_> {
     pub fn cell(&self) -> &Cell {
         self.row.cell(self.column)
     }
@@ -42,15 +35,15 @@ pub struct Running {
 }
 
 impl Reader<'_> {
-    fn facts<'a>(&self, order: &Order<'a>, column: Option<usize>) -> Vec<Fact<'a>> {
+    fn facts<'a>(&self, order: &Order<'a>, column: Option<usize>) -> Vec<OrderCell<'a>> {
         let cells = column
             .into_iter()
-            .flat_map(|column| order.rows.iter().map(move |it| Fact { row: it.row, column }));
+            .flat_map(|column| order.rows.iter().map(move |it| OrderCell { row: it.row, column }));
         cells.filter(|fact| !fact.cell().is_blank()).collect()
     }
 
     /// An order's rows need state a fact only once, but must not disagree.
-    pub(super) fn fact<'a>(&self, order: &Order<'a>, column: Option<usize>) -> Result<Option<Fact<'a>>> {
+    pub(super) fn fact<'a>(&self, order: &Order<'a>, column: Option<usize>) -> Result<Option<OrderCell<'a>>> {
         let facts = self.facts(order, column);
         match facts.iter().skip(1).find(|fact| !is_alike(&fact.cell().text(), &facts[0].cell().text())) {
             Some(other) => Err(self.refuse(
@@ -68,20 +61,20 @@ impl Reader<'_> {
         &self,
         order: &Order<'a>,
         column: Option<usize>,
-    ) -> Result<Option<Fact<'a>>> {
+    ) -> Result<Option<OrderCell<'a>>> {
         let Some(column) = column else { return Ok(None) };
-        let first = Fact { row: order.rows[0].row, column };
+        let first = OrderCell { row: order.rows[0].row, column };
         self.fact(order, Some(column))?
             .map_or_else(|| self.table.label(first.row, column).map(|_| Some(first)), |it| Ok(Some(it)))
     }
 
     /// Applies `read` to the cell's text, and places its error at the cell.
-    pub(super) fn named<T>(&self, fact: Fact, read: impl FnOnce(&str) -> Result<T>) -> Result<T> {
+    pub(super) fn named<T>(&self, fact: OrderCell, read: impl FnOnce(&str) -> Result<T>) -> Result<T> {
         read(&self.table.label(fact.row, fact.column)?)
             .map_err(|error| self.table.at(error, fact.row, fact.column))
     }
 
-    pub(super) fn amount(&self, fact: Fact) -> Result<f64> {
+    pub(super) fn amount(&self, fact: OrderCell) -> Result<f64> {
         let amount =
             self.numbers.count(fact.cell()).map_err(|error| self.table.at(error, fact.row, fact.column))?;
         if amount < 0.0 {
@@ -91,7 +84,7 @@ impl Reader<'_> {
         }
     }
 
-    pub(super) fn factory(&self, fact: Fact) -> Result<usize> {
+    pub(super) fn factory(&self, fact: OrderCell) -> Result<usize> {
         self.named(fact, |name| find("factory", name, &self.plant.layout.factories))
     }
 
@@ -109,7 +102,7 @@ impl Reader<'_> {
         };
         let priorities = &self.plant.file.priorities.0;
         if priorities.is_empty() && self.numbers.number(fact.cell()).is_ok() {
-            console::warn(
+            self.table.notices.warn(
                 "priorities are taken as weights, so 3 counts three times as much as 1; if 1 is the most urgent, \
                  add `priorities: {1: 5, 2: 2, 3: 1}` to the plant file",
             );
@@ -134,38 +127,6 @@ impl Reader<'_> {
         let lists =
             self.facts(order, self.columns.allowed).into_iter().map(|fact| self.named(fact, machines));
         Ok(lists.collect::<Result<Vec<_>>>()?.concat())
-    }
-
-    /// How many stages are behind the order, counted from the first.
-    pub(super) fn stages_done(&self, order: &Order) -> Result<usize> {
-        let layout = &self.plant.layout;
-        let Some(column) = self.columns.done else { return Ok(0) };
-        let mut done = 0;
-        for own in order.rows.iter().filter(|own| !own.row.cell(column).is_blank()) {
-            let fact = Fact { row: own.row, column };
-            let through = self.named(fact, |name| match (layout.known_station(name), self.says_yes(fact.cell())) {
-                (Some(station), _) => Ok(layout.stage_of(station) + 1),
-                (None, Some(true)) => Ok(own.stage.map_or(layout.stages.len(), |stage| stage + 1)),
-                (None, Some(false)) => Ok(0),
-                (None, None) => Err(Error::input(
-                    format!("`{name}` is neither a stage, nor yes or no"),
-                    "name the last stage that is finished; if the word means finished, list it under `done_words`",
-                )),
-            })?;
-            done = done.max(through);
-        }
-        Ok(done)
-    }
-
-    pub(super) fn says_yes(&self, cell: &Cell) -> Option<bool> {
-        let (word, own) = (text::key(&cell.text()), self.plant.file.done_words.as_ref().map(listed));
-        let is_in = |words: &str| words.split_whitespace().any(|known| known == word);
-        // A date is when it was finished.
-        let is_date =
-            matches!(cell, Cell::Date(_)) || cell.is_numeric() && word.matches(['-', '.', '/']).count() >= 2;
-        let is_yes = is_date || is_in(YES) || own.iter().flatten().any(|known| is_alike(known, &word));
-        // With words of the plant's own for yes, any other means no.
-        (is_yes || is_in(NO) || own.is_some()).then_some(is_yes)
     }
 
     pub(super) fn running(&self, order: &Order) -> Result<Option<Running>> {
@@ -208,7 +169,8 @@ impl Reader<'_> {
             .map(|own| own.row)
             .filter(|row| !row.cell(on).is_blank() || !row.cell(start).is_blank())
         {
-            let machine = self.named(Fact { row, column: on }, |name| self.plant.layout.machine(name))?;
+            let machine =
+                self.named(OrderCell { row, column: on }, |name| self.plant.layout.machine(name))?;
             let no_start =
                 || self.refuse(row, start, "the pin has no start", "fill it in, or clear its machine");
             pins.push(Pin {

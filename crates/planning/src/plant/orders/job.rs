@@ -52,7 +52,11 @@ impl Reader<'_> {
             stages_done: running_on.map_or_else(|| self.stages_done(order), |machine| Ok(machine.stage))?,
             running,
         };
-        if demands.quantity == Some(0.0) || demands.stages_done == layout.stages.len() {
+        if demands.quantity == Some(0.0) {
+            return Ok(None);
+        }
+        self.ensure_no_step_is_lost(order, demands.stages_done, demands.running.is_some())?;
+        if demands.stages_done == layout.stages.len() {
             return Ok(None);
         }
         let times: Vec<StageTime> = (0..layout.stages.len())

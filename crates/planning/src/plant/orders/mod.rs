@@ -3,18 +3,19 @@
 mod columns;
 mod dates;
 mod details;
-mod doubts;
+mod done;
 mod facts;
 mod job;
 mod products;
+mod warnings;
 
 use std::collections::HashSet;
-use std::path::Path;
 
 use indexmap::IndexMap;
 use shoptune_core::error::{Error, Result};
+use shoptune_core::limits;
 use shoptune_core::plural::counted;
-use shoptune_core::{console, limits};
+use shoptune_core::text::Contents;
 use shoptune_sheets::{Dialect, Numbers, Row, Table, Wanted};
 use shoptune_shop::Details;
 
@@ -22,8 +23,8 @@ use self::columns::OrderColumns;
 use self::dates::DateColumns;
 use super::routes::{RouteReader, Visit};
 use super::routing::Routing;
+use super::row_kinds::{Filter, RowClassifier};
 use super::setups::Setups;
-use super::sifting::{Filter, Sieve};
 use super::timeline::Timeline;
 use super::times::{Given, TimeKeys, TimeReader};
 use super::{Plant, RunningOrder};
@@ -71,7 +72,7 @@ struct Reader<'a> {
     filter: Filter<'a>,
 }
 
-pub fn read(plant: &Plant, path: &Path, timeline: &Timeline, setups: &mut Setups) -> Result<Orders> {
+pub fn read(plant: &Plant, contents: &Contents, timeline: &Timeline, setups: &mut Setups) -> Result<Orders> {
     let keys = &plant.file.columns;
     let time_keys = TimeKeys {
         times: &keys.times,
@@ -85,7 +86,11 @@ pub fn read(plant: &Plant, path: &Path, timeline: &Timeline, setups: &mut Setups
     // Titles, notes and totals may take as many rows as the orders.
     let most_rows = 2 * if keys.stage.is_some() { limits::OPERATIONS } else { limits::JOBS };
     let sheet = plant.options.sheet.as_deref().or(plant.file.sheet.as_deref());
-    let table = &Table::read(path, &Wanted { sheet, required: &required, optional: &optional, most_rows })?;
+    let table = &Table::read(
+        contents,
+        &Wanted { sheet, required: &required, optional: &optional, most_rows },
+        &plant.notices,
+    )?;
     let columns = OrderColumns::find(plant, table)?;
     let times = time_keys.map(|keys| TimeReader::new(plant, table, keys, &columns.numeric())).transpose()?;
     let numeric =
@@ -97,7 +102,7 @@ pub fn read(plant: &Plant, path: &Path, timeline: &Timeline, setups: &mut Setups
         dates: DateColumns::new(plant, table, &columns, timeline),
         columns,
         times,
-        routing: plant.file.routing.as_ref().map(|keys| Routing::read(plant, keys, path)).transpose()?,
+        routing: plant.file.routing.as_ref().map(|keys| Routing::read(plant, keys, contents)).transpose()?,
         numbers: table.numbers(&numeric, plant.decimal()),
         filter: Filter::new(plant, table)?,
     };
@@ -108,7 +113,7 @@ impl Reader<'_> {
     fn orders(&self, setups: &mut Setups) -> Result<Orders> {
         let orders = self.gather()?;
         self.ensure_routes(&orders)?;
-        self.raise_doubts(&orders);
+        self.warn_of_likely_mistakes(&orders);
         let mut families_run = vec![HashSet::new(); self.plant.layout.machines.len()];
         let (mut jobs, mut finished) = (Vec::new(), 0);
         for order in &orders {
@@ -174,7 +179,7 @@ impl Reader<'_> {
     fn gather(&self) -> Result<Vec<Order<'_>>> {
         let (table, job, station) = (self.table, self.columns.job, self.station_column());
         let time_columns = self.times.as_ref().map(TimeReader::value_columns).unwrap_or_default();
-        let sieve = Sieve {
+        let classifier = RowClassifier {
             plant: self.plant,
             table,
             numbers: &self.numbers,
@@ -185,7 +190,7 @@ impl Reader<'_> {
         };
         let mut orders: IndexMap<String, Order> = IndexMap::new();
         let (mut name, mut is_ruled_out, mut ruled_out) = (String::new(), false, 0);
-        for row in sieve.orders()? {
+        for row in classifier.orders()? {
             let is_ditto = row.cell(job).is_blank() || DITTO.contains(&row.cell(job).text().as_str());
             // With a row per operation, an order's name and status may stand in its first row only.
             if station.is_none() || name.is_empty() || !is_ditto {
@@ -232,7 +237,7 @@ impl Reader<'_> {
 
     fn mention_left_out(&self, count: usize, noun: &str, why: &str) {
         if count > 0 {
-            console::note(format_args!(
+            self.table.notices.note(format_args!(
                 "{}: left out {}, {why}",
                 self.table.path.display(),
                 counted(count, noun)

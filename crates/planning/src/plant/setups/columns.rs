@@ -3,8 +3,8 @@
 use std::collections::HashSet;
 
 use shoptune_core::error::{Error, Result};
+use shoptune_core::text;
 use shoptune_core::text::has_word_among;
-use shoptune_core::{console, text};
 use shoptune_sheets::units::ColumnUnit;
 use shoptune_sheets::{Cell, Table, units};
 
@@ -78,7 +78,7 @@ impl SetupColumns {
         if to.is_none() {
             let [from, next, time] = [from, next, time].map(|column| table.name_or_letter(column));
             let path = table.path.display();
-            console::note(format_args!(
+            table.notices.note(format_args!(
                 "{path}: read as changeovers from `{from}` to `{next}` that take `{time}`"
             ));
         }

@@ -4,15 +4,15 @@ mod columns;
 mod usage;
 
 use std::collections::{HashMap, HashSet};
-use std::path::Path;
 
 use indexmap::IndexMap;
 use shoptune_core::error::{Error, Result};
-use shoptune_core::{console, limits, text};
+use shoptune_core::text::Contents;
+use shoptune_core::{limits, text};
 use shoptune_sheets::{Row, Table, Wanted};
 
 use self::columns::{SetupColumns, Times};
-use self::usage::Source;
+use self::usage::SourceTable;
 use super::Plant;
 use super::file::SetupTable;
 use super::times::is_alike;
@@ -63,18 +63,18 @@ struct Block {
 pub struct Setups {
     pub families: Families,
     blocks: Vec<Block>,
-    sources: Vec<Source>,
+    sources: Vec<SourceTable>,
 }
 
 impl Setups {
-    pub fn read(plant: &Plant, orders: &Path) -> Result<Self> {
+    pub fn read(plant: &Plant, orders: &Contents) -> Result<Self> {
         let mut setups = Self::default();
         for keys in plant.file.setup_tables() {
             let machines = plant.layout.machines_among(keys.machines.as_ref())?.into_iter().collect();
             let default = plant.default_setup(keys)?;
             let common = Block { machines, times: HashMap::new(), default, source: None };
             if keys.table.is_some() || keys.sheet.is_some() {
-                setups.read_table(plant, keys, &plant.path_of(keys.table.as_deref(), orders), common)?;
+                setups.read_table(plant, keys, &plant.contents_of(keys.table.as_deref(), orders)?, common)?;
             } else {
                 setups.blocks.push(common);
             }
@@ -89,7 +89,13 @@ impl Setups {
         self.blocks.is_empty() || self.blocks.iter().any(|block| block.default.is_some())
     }
 
-    fn read_table(&mut self, plant: &Plant, keys: &SetupTable, path: &Path, common: Block) -> Result<()> {
+    fn read_table(
+        &mut self,
+        plant: &Plant,
+        keys: &SetupTable,
+        contents: &Contents,
+        common: Block,
+    ) -> Result<()> {
         let stated: Vec<&str> = [&keys.from, &keys.to, &keys.time, &keys.machine]
             .into_iter()
             .flatten()
@@ -99,13 +105,13 @@ impl Setups {
             optional: &["from", "to", "time"],
             ..Wanted::columns(&stated).in_sheet(keys.sheet.as_deref())
         };
-        let table = &Table::read(path, &wanted)?;
+        let table = &Table::read(contents, &wanted, &plant.notices)?;
         let columns = SetupColumns::find(plant, keys, table)?;
         let numbers = table
             .numbers(&columns.times.iter().map(|it| it.time.column).collect::<Vec<_>>(), plant.decimal());
         let start = keys.start.as_deref().unwrap_or("start");
         let source = Some(self.sources.len());
-        self.sources.push(Source::new(table, columns.to.is_none()));
+        self.sources.push(SourceTable::new(table, columns.to.is_none()));
         let mut blocks = IndexMap::from([(None, Block { source, ..common })]);
         let has_times = |row: &&Row| {
             row.filled_cells().count() > 1
@@ -206,7 +212,7 @@ impl Plant {
         let time = match keys.unit.filter(|&own| Some(own) != self.file.unit) {
             Some(own) if keys.table.is_none() && keys.sheet.is_none() => self.converted(time, own)?,
             Some(own) => {
-                console::note(format_args!(
+                self.notices.note(format_args!(
                     "the `default` of `setups` is in the plant's unit, and not in {}",
                     own.name()
                 ));

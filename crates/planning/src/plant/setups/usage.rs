@@ -4,7 +4,7 @@ use std::collections::{BTreeSet, HashSet};
 use std::path::PathBuf;
 
 use shoptune_core::error::{Error, Result};
-use shoptune_core::{console, text};
+use shoptune_core::text;
 use shoptune_sheets::Table;
 
 use super::columns::LIST_NEEDS;
@@ -15,13 +15,13 @@ use crate::plant::Plant;
 const FAMILIES_NAMED: usize = 4;
 
 /// Where a table of changeovers is from.
-pub struct Source {
+pub struct SourceTable {
     path: PathBuf,
     sheet: Option<String>,
     is_matrix: bool,
 }
 
-impl Source {
+impl SourceTable {
     pub fn new(table: &Table, is_matrix: bool) -> Self {
         Self { path: table.path.clone(), sheet: table.sheet.clone(), is_matrix }
     }
@@ -37,7 +37,7 @@ impl Setups {
     /// Per machine, `runs` has the families that it can meet.
     pub(super) fn ensure_tables_are_used(&self, plant: &Plant, runs: &[HashSet<usize>]) -> Result<()> {
         if let Some((first, second)) = text::lookalikes(self.families.0.values()) {
-            console::warn(format!(
+            plant.notices.warn(format!(
                 "`{first}` and `{second}` are taken as two families; if they are one, spell them alike"
             ));
         }
@@ -74,7 +74,9 @@ impl Setups {
                 );
             }
             // A table of exceptions to the default, none of which arises among these orders.
-            console::warn(format!("{}: no changeover of the table arises: {why}", source.path.display()));
+            plant
+                .notices
+                .warn(format!("{}: no changeover of the table arises: {why}", source.path.display()));
         }
         Ok(())
     }

@@ -6,6 +6,7 @@ mod running;
 use std::collections::{HashMap, HashSet};
 
 use shoptune_core::error::{Error, Result};
+use shoptune_core::front_end::Argument;
 
 pub use self::running::{Running, admit_running};
 use super::{Pin, PlantShop, Preparation, Unlisted, ensure_possible};
@@ -64,7 +65,7 @@ pub fn as_plant(instance: Instance) -> Result<Instance> {
         }
         _ => Err(Error::input(
             format!("only a hybrid flow shop can be replanned, and this is {}", instance.form().problem()),
-            "leave --from and --now out",
+            format!("leave {} and {} out", Argument::EarlierPlan, Argument::Now),
         )),
     }
 }
@@ -83,10 +84,11 @@ pub fn resume(instance: &Instance, earlier: &[Planned], now: Time) -> Result<Ins
     let resumed =
         Instance::new(Shop::Plant(go_on(shop, earlier, now)), instance.names.clone(), instance.scale)?;
     ensure_possible(&resumed).map_err(|error| {
-        error.with_remedy(
-            "what started before --now is pinned where it was: make the instance agree with the past, \
+        error.with_remedy(format!(
+            "what started before {} is pinned where it was: make the instance agree with the past, \
              or mark those operations as `done`",
-        )
+            Argument::Now
+        ))
     })?;
     Ok(resumed)
 }

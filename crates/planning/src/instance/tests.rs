@@ -2,22 +2,21 @@
 
 use serde_json::{Value, json};
 
-use crate::support::Folder;
+use super::*;
 
-fn holding(text: &str) -> Folder {
-    let folder = Folder::new();
-    folder.write("shop", text);
-    folder
+fn loader(reading: Option<Reading>) -> Loader {
+    Loader { reading, ..Loader::new(&Notices::default()) }
 }
 
 #[track_caller]
-fn instance(text: &str, flags: &str) -> Value {
-    holding(text).ok(&format!("convert shop {flags}")).json()
+fn instance(text: &str, loader: Loader) -> Value {
+    serde_json::from_str(&to_json(&loader.read(&Contents::new("shop", text)).unwrap().instance)).unwrap()
 }
 
 #[track_caller]
-fn refuses(text: &str, flags: &str, cause: &str) {
-    holding(text).refuses(&format!("convert shop {flags}"), &[cause]);
+fn refuses(text: &str, loader: Loader, cause: &str) {
+    let error = loader.read(&Contents::new("shop", text)).err().unwrap().to_string();
+    assert!(error.contains(cause) && error.contains("help: "), "{error}");
 }
 
 /// The value of `key` for each job, whether or not the jobs are grouped into products.
@@ -29,38 +28,45 @@ fn of_each_job(instance: &Value, key: &str) -> Value {
 #[test]
 fn reads_each_public_layout() {
     let flow_shops = [
-        ("3\r\n2\r\n1\t2\r\n3\t4\r\n5\t6\r\n", "--as bfsp"),
-        ("3 2\n2\n0 1 1 2\n1 4 0 3\n0 5 1 6\n", "--as dpfsp"),
-        ("3\t2\n2 1\n1 3 5\n2 4 6\n", ""),
-        ("3\n2\n2 1\n1 2\n3 4\n5 6\n", ""),
+        ("3\r\n2\r\n1\t2\r\n3\t4\r\n5\t6\r\n", loader(Some(Reading::Bfsp))),
+        ("3 2\n2\n0 1 1 2\n1 4 0 3\n0 5 1 6\n", loader(Some(Reading::Dpfsp))),
+        ("3\t2\n2 1\n1 3 5\n2 4 6\n", loader(None)),
+        ("3\n2\n2 1\n1 2\n3 4\n5 6\n", loader(None)),
     ];
-    for (text, flags) in flow_shops {
-        assert_eq!(of_each_job(&instance(text, flags), "times"), json!([[1, 2], [3, 4], [5, 6]]), "{text}");
+    for (text, loader) in flow_shops {
+        assert_eq!(of_each_job(&instance(text, loader), "times"), json!([[1, 2], [3, 4], [5, 6]]), "{text}");
     }
     let hatami = "3\r 2\r\n2\r\n\r0\r1\r1\r2\r\n0 3 1 4\n0 5 1 6\nNumAssemblySet\r\n2\nProTimeAssemblySet\n1\r7\n2 8\nNumJob_NumSet\n1 2\n2 1\n3 2\n";
-    let hatami = instance(hatami, "--as dabfsp-flowtime");
+    let hatami = instance(hatami, loader(Some(Reading::DabfspFlowtime)));
     assert_eq!([&hatami["assembly"], &hatami["objective"]], ["central", "total-flowtime"]);
     assert_eq!(of_each_job(&hatami, "name"), json!(["J2", "J1", "J3"]));
-    let vallada = instance("2 1 1\n1\n0 5\n0 6\nSSD\nM0\n0 3\n4 0\n", "");
+    let vallada = instance("2 1 1\n1\n0 5\n0 6\nSSD\nM0\n0 3\n4 0\n", loader(None));
     assert_eq!(of_each_job(&vallada, "times"), json!([[5], [6]]));
     assert_eq!(vallada["setups"], json!([[[0, 3], [4, 0]]]));
 }
 
 #[test]
-fn an_ambiguous_file_asks_for_the_flag_that_settles_it() {
+fn an_ambiguous_file_asks_for_the_argument_that_settles_it() {
     let square = "2 2\n1 1\n1 2\n3 4\n";
-    refuses(square, "", "--rows");
-    assert_eq!(of_each_job(&instance(square, "--rows jobs"), "times"), json!([[1, 2], [3, 4]]));
-    assert_eq!(of_each_job(&instance(square, "--as hfsp"), "times"), json!([[1, 3], [2, 4]]));
-    refuses("3\n2\n1 2\n3 4\n5 6\n", "", "one of: bfsp, dpfsp");
+    refuses(square, loader(None), "pass `rows` jobs");
+    assert_eq!(
+        of_each_job(&instance(square, Loader { rows: Some(Rows::Jobs), ..loader(None) }), "times"),
+        json!([[1, 2], [3, 4]])
+    );
+    assert_eq!(of_each_job(&instance(square, loader(Some(Reading::Hfsp))), "times"), json!([[1, 3], [2, 4]]));
+    refuses("3\n2\n1 2\n3 4\n5 6\n", loader(None), "one of: bfsp, dpfsp");
 }
 
 #[test]
 fn damaged_benchmark_files_are_refused_with_their_line() {
-    refuses("1000000000000 5\n1 2 3", "", "line 1: 1000000000000 jobs, but the limit");
-    refuses("3\n2\n1 2\n3 x\n5 6\n", "--as bfsp", "line 4: expected a number");
-    refuses("3\n2\n1 2\n3 4\n", "--as bfsp", "holds 6 numbers");
-    refuses("2 2\n1\n0 1 1 2\n0 3 0 4\n", "--as dpfsp", "line 4: expected a new machine number");
+    refuses("1000000000000 5\n1 2 3", loader(None), "line 1: 1000000000000 jobs, but the limit");
+    refuses("3\n2\n1 2\n3 x\n5 6\n", loader(Some(Reading::Bfsp)), "line 4: expected a number");
+    refuses("3\n2\n1 2\n3 4\n", loader(Some(Reading::Bfsp)), "holds 6 numbers");
+    refuses(
+        "2 2\n1\n0 1 1 2\n0 3 0 4\n",
+        loader(Some(Reading::Dpfsp)),
+        "line 4: expected a new machine number",
+    );
 }
 
 #[test]
@@ -76,14 +82,14 @@ fn inconsistent_documents_are_refused_with_line_and_key() {
         ("{name: a, times: [1, 1]}\n  - {name: a, times: [1, 1]}", "`a` is used twice"),
     ];
     for (job, cause) in jobs {
-        refuses(&format!("{shop}\njobs:\n  - {job}"), "", cause);
+        refuses(&format!("{shop}\njobs:\n  - {job}"), loader(None), cause);
     }
 }
 
 #[test]
 fn names_that_look_like_numbers_stay_as_typed() {
     let yaml = "problem: hybrid-flow-shop\nfactories: [{machines: [1]}]\njobs: [{name: 1.10, times: [1]}, {name: 007, times: [2.5]}]";
-    assert_eq!(of_each_job(&instance(yaml, ""), "name"), json!(["1.10", "007"]));
+    assert_eq!(of_each_job(&instance(yaml, loader(None)), "name"), json!(["1.10", "007"]));
     let json = r#"{"problem": "hybrid-flow-shop", "factories": [{"machines": [1]}], "jobs": [{"name": 17, "times": [1]}]}"#;
-    assert_eq!(of_each_job(&instance(json, ""), "name"), json!(["17"]));
+    assert_eq!(of_each_job(&instance(json, loader(None)), "name"), json!(["17"]));
 }

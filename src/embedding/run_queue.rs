@@ -23,7 +23,7 @@ pub enum Told {
 }
 
 /// A run that a caller has.
-struct Open {
+struct OpenRun {
     ticket: Ticket,
     since: Instant,
 }
@@ -32,19 +32,19 @@ struct Open {
 struct State {
     queued: VecDeque<(Ticket, Call)>,
     /// By a number of their own, since the engine uses its tickets again in each phase.
-    open: HashMap<u64, Open>,
+    open: HashMap<u64, OpenRun>,
     numbers_given: u64,
     reports: VecDeque<Report>,
     /// The most runs that callers have wanted at once.
-    appetite: usize,
+    runs_wanted: usize,
     /// The engine has yet to go round its loop and see that.
-    has_appetite_grown: bool,
+    are_more_wanted: bool,
     /// The engine has seen all that callers did, and waits for more.
     is_engine_waiting: bool,
     is_over: bool,
 }
 
-pub struct Desk {
+pub struct RunQueue {
     state: Mutex<State>,
     for_engine: Condvar,
     for_callers: Condvar,
@@ -52,10 +52,10 @@ pub struct Desk {
     pub cancel: Cancel,
 }
 
-impl Desk {
+impl RunQueue {
     pub fn new(workers: usize) -> Self {
         Self {
-            state: Mutex::new(State { appetite: workers, ..State::default() }),
+            state: Mutex::new(State { runs_wanted: workers, ..State::default() }),
             for_engine: Condvar::new(),
             for_callers: Condvar::new(),
             workers,
@@ -82,9 +82,9 @@ impl Desk {
     /// With `wait`, the answer is never [`Asked::NeedsAnswers`].
     pub fn ask(&self, wait: bool) -> Option<Asked> {
         let mut state = self.lock();
-        if state.queued.is_empty() && state.appetite <= state.open.len() {
-            state.appetite = state.open.len() + 1;
-            state.has_appetite_grown = true;
+        if state.queued.is_empty() && state.runs_wanted <= state.open.len() {
+            state.runs_wanted = state.open.len() + 1;
+            state.are_more_wanted = true;
             self.wake_engine(&mut state);
         }
         drop(state);
@@ -95,7 +95,7 @@ impl Desk {
         };
         state.numbers_given += 1;
         let number = state.numbers_given;
-        state.open.insert(number, Open { ticket, since: Instant::now() });
+        state.open.insert(number, OpenRun { ticket, since: Instant::now() });
         let run = serde_json::json!({
             "number": number,
             "config": call.settings,
@@ -109,7 +109,7 @@ impl Desk {
     /// A run that the engine has given up meanwhile is ignored.
     pub fn tell(&self, number: u64, told: Told) {
         let mut state = self.lock();
-        let Some(Open { ticket, since }) = state.open.remove(&number) else { return };
+        let Some(OpenRun { ticket, since }) = state.open.remove(&number) else { return };
         let outcome = match told {
             Told::Cost(cost) if cost.is_finite() => Outcome::new(Answer::Cost(cost)),
             Told::Cost(f64::INFINITY) => Outcome::new(Answer::Rejected),
@@ -146,7 +146,7 @@ impl Desk {
     }
 }
 
-impl Runner for &Desk {
+impl Runner for &RunQueue {
     fn submit(&mut self, ticket: Ticket, call: Call) {
         let mut state = self.lock();
         state.queued.push_back((ticket, call));
@@ -155,14 +155,14 @@ impl Runner for &Desk {
 
     fn next(&mut self, patience: Duration) -> Result<Option<Report>> {
         let mut state = self.lock();
-        let has_news = !state.reports.is_empty() || state.has_appetite_grown || self.cancel.is_requested();
+        let has_news = !state.reports.is_empty() || state.are_more_wanted || self.cancel.is_requested();
         if !has_news && !patience.is_zero() {
             state.is_engine_waiting = true;
             self.for_callers.notify_all();
             state = self.for_engine.wait_timeout(state, patience).unwrap_or_else(PoisonError::into_inner).0;
             state.is_engine_waiting = false;
         }
-        state.has_appetite_grown = false;
+        state.are_more_wanted = false;
         Ok(state.reports.pop_front())
     }
 
@@ -177,6 +177,6 @@ impl Runner for &Desk {
     }
 
     fn runs_wanted(&self) -> usize {
-        self.lock().appetite
+        self.lock().runs_wanted
     }
 }

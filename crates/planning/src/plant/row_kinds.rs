@@ -2,7 +2,6 @@
 
 use std::collections::HashMap;
 
-use shoptune_core::console;
 use shoptune_core::error::{Error, Result, excerpt_of};
 use shoptune_core::plural::counted;
 use shoptune_sheets::{Cell, Duration, Numbers, Row, Table};
@@ -17,7 +16,7 @@ const WIDEST_NOTE: usize = 3;
 /// A message names so many rows.
 const ROWS_NAMED: usize = 4;
 
-pub struct Sieve<'a> {
+pub struct RowClassifier<'a> {
     pub plant: &'a Plant,
     pub table: &'a Table,
     pub numbers: &'a Numbers,
@@ -70,7 +69,7 @@ pub fn rows_in_words(rows: &[&Row]) -> String {
     format!("{} {}{more}", if rows.len() == 1 { "row" } else { "rows" }, list.join(", "))
 }
 
-impl<'a> Sieve<'a> {
+impl<'a> RowClassifier<'a> {
     /// The rows that are orders or parts of them. It tells the user of the others.
     pub fn orders(&self) -> Result<Vec<&'a Row>> {
         let rows = &self.table.rows;
@@ -194,7 +193,7 @@ impl<'a> Sieve<'a> {
                 Hidden::Warn => self.table.warn(format_args!(
                     "read {count}: {which}; `hidden: skip` in the plant file leaves such rows out, and `hidden: read` keeps them"
                 )),
-                Hidden::Skip => console::note(format_args!("{}: left out {count}: {which}", self.table.path.display())),
+                Hidden::Skip => self.table.notices.note(format_args!("{}: left out {count}: {which}", self.table.path.display())),
                 Hidden::Read => {}
             }
         }

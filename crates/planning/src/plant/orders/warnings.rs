@@ -9,8 +9,12 @@ use crate::plant::layout::Station;
 use crate::plant::times::Given;
 
 impl Reader<'_> {
-    pub(super) fn raise_doubts(&self, orders: &[Order]) {
-        let warn = |doubt: Option<String>| doubt.into_iter().for_each(|doubt| self.table.warn(doubt));
+    pub(super) fn warn_of_likely_mistakes(&self, orders: &[Order]) {
+        let warn = |warning: Option<String>| {
+            if let Some(warning) = warning {
+                self.table.warn(warning);
+            }
+        };
         warn(text::lookalikes(orders.iter().map(|order| &order.name)).map(|(first, second)| {
             format!("`{first}` and `{second}` are taken as two jobs; if they are one, spell them alike")
         }));
@@ -22,10 +26,10 @@ impl Reader<'_> {
                 order.name
             )
         }));
-        warn(self.zero_doubt(orders));
+        warn(self.zero_time_warning(orders));
     }
 
-    fn zero_doubt(&self, orders: &[Order]) -> Option<String> {
+    fn zero_time_warning(&self, orders: &[Order]) -> Option<String> {
         let file = &self.plant.file;
         let could_skip =
             |given: &Given| matches!(given.station, Station::Machine(_)) || file.blank == Blank::Skip;

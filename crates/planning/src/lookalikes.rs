@@ -1,20 +1,19 @@
-//! `generate --like`: training instances from a plant's few real ones, shown beside them.
+//! Instances like a plant's few real ones, with a table that sets the two kinds side by side.
 
 use std::collections::HashSet;
 use std::path::Path;
 
 use shoptune_core::error::{Error, Result};
-use shoptune_core::plural::counted;
+use shoptune_core::front_end::Argument::{Count, HoldOut};
+use shoptune_core::limits;
+use shoptune_core::notices::Notices;
 use shoptune_core::random::{Random, derive_seed};
-use shoptune_core::shell::shell_word;
-use shoptune_core::{console, limits};
 use shoptune_figures::table::{Table, number, optional};
-use shoptune_planning::instance::{Loaded, write_new};
 use shoptune_shop::lookalike::{Lookalikes, job_times, open_time_until, same_plant};
 use shoptune_shop::{Instance, Shop, Time};
 use shoptune_stats::{correlation, mean, variance};
 
-use super::reading::output_stems;
+use crate::instance::{Loaded, output_stems, write_new};
 
 /// The table describes at most so many of the generated instances.
 const DESCRIBED: usize = 200;
@@ -24,12 +23,27 @@ pub fn default_hold_out(instances: usize) -> usize {
     instances.div_ceil(3).min(instances - 1)
 }
 
-pub fn run(real: &[Loaded], hold_out: Option<usize>, count: usize, seed: u64, out: &Path) -> Result<()> {
+pub struct Written {
+    /// The real instances beside the generated ones.
+    pub comparison: Table,
+    /// The names of the real instances that were not learnt from.
+    pub kept_out: Vec<String>,
+}
+
+/// Writes `count` new instances to `out/train`, and the last `hold_out` of the `real` ones to `out/test`.
+pub fn write(
+    real: &[Loaded],
+    hold_out: Option<usize>,
+    count: usize,
+    seed: u64,
+    out: &Path,
+    notices: &Notices,
+) -> Result<Written> {
     let held = hold_out.unwrap_or_else(|| default_hold_out(real.len()));
     if held >= real.len() || count == 0 {
         return Err(Error::input(
-            format!("holding out {held} of {} leaves nothing to learn from, or --count is 0", real.len()),
-            "lower --hold-out, or raise --count",
+            format!("holding out {held} of {} leaves nothing to learn from, or {Count} is 0", real.len()),
+            format!("lower {HoldOut}, or raise {Count}"),
         ));
     }
     limits::ensure("instances", count as u64, limits::INSTANCES)?;
@@ -41,7 +55,7 @@ pub fn run(real: &[Loaded], hold_out: Option<usize>, count: usize, seed: u64, ou
         return Err(Error::input(cause, "give the instances of one plant").in_file(&other.path));
     }
     if held == 0 {
-        console::warn("no real instance is kept out, so there is no test set");
+        notices.warn("no real instance is kept out, so there is no test set");
     }
     let (fitted, kept_out) = real.split_at(real.len() - held);
     let fitted: Vec<&Instance> = fitted.iter().map(|loaded| &loaded.instance).collect();
@@ -61,20 +75,7 @@ pub fn run(real: &[Loaded], hold_out: Option<usize>, count: usize, seed: u64, ou
         .into_iter()
         .zip(profile(&described.iter().collect::<Vec<_>>()))
         .map(|((name, real), (_, made))| vec![name, real, made]);
-    console::result(Table::new("", "", ["", "real", "generated"], rows))?;
-    console::result(format_args!(
-        "\nLearnt from {}, and wrote {count} like them to {}.",
-        counted(fitted.len(), "real instance"),
-        out.join("train").display()
-    ))?;
-    if held > 0 {
-        console::result(format_args!(
-            "Kept out of the fit, in {}: {}.",
-            out.join("test").display(),
-            stems.join(", ")
-        ))?;
-    }
-    console::result(format_args!("Next: shoptune init {} --time 10m", shell_word(&out.to_string_lossy())))
+    Ok(Written { comparison: Table::new("", "", ["", "real", "generated"], rows), kept_out: stems })
 }
 
 /// The same rows for any instances of one plant.

@@ -36,7 +36,7 @@ pub fn admit_families<'a>(
 }
 
 /// The plant must have [admitted](admit_families) every family that is looked up.
-pub struct Terms<'a> {
+pub struct PlantLookup<'a> {
     instance: &'a Instance,
     shop: &'a PlantShop,
     jobs: HashMap<&'a str, usize>,
@@ -52,7 +52,7 @@ pub struct MachineStates {
     pub prepared: Vec<Option<Preparation>>,
 }
 
-impl<'a> Terms<'a> {
+impl<'a> PlantLookup<'a> {
     pub fn new(instance: &'a Instance, shop: &'a PlantShop) -> Self {
         let positions = |names: &'a [String]| names.iter().map(String::as_str).zip(0..).collect();
         let names = &instance.names;

@@ -6,17 +6,12 @@ use shoptune_figures::table::{Table, number};
 use shoptune_shop::plant::Objective;
 use shoptune_shop::{Instance, Scorecard, Shop, SimpleRule, Time};
 
+use crate::solve::Plan;
+
 /// A plan that lasts so long is compared in hours, and a shorter one in its own unit.
 const LONG_HOURS: f64 = 24.0;
 
 type Figure = Box<dyn Fn(&Instance, &Scorecard) -> f64>;
-
-/// An instance's plan, and the simple ones for it.
-pub struct Plans<'a> {
-    pub instance: &'a Instance,
-    pub own: Scorecard,
-    pub simple: Vec<(SimpleRule, Scorecard)>,
-}
 
 fn has_due_dates(instance: &Instance) -> bool {
     (0..instance.names.jobs.len()).any(|job| instance.due(job).is_some())
@@ -46,17 +41,17 @@ pub fn in_one_line(instance: &Instance, scorecard: &Scorecard) -> String {
 }
 
 /// With several instances, their means. `None` unless all have the same simple plans, objective and unit.
-pub fn comparison(all: &[Plans]) -> Option<Table> {
-    let Plans { instance, simple, .. } = all.first()?;
+pub fn comparison(all: &[Plan]) -> Option<Table> {
+    let (instance, simple) = all.first().map(|first| (first.instance(), &first.simple))?;
     let (objective, unit) = (instance.objectives()[0], instance.scale.unit);
-    let kind = |plans: &Plans| {
-        let rules: Vec<SimpleRule> = plans.simple.iter().map(|(rule, _)| *rule).collect();
-        (rules, plans.instance.objectives()[0], plans.instance.scale.unit)
+    let kind = |plan: &Plan| {
+        let rules: Vec<SimpleRule> = plan.simple.iter().map(|(rule, _)| *rule).collect();
+        (rules, plan.instance().objectives()[0], plan.instance().scale.unit)
     };
-    if simple.is_empty() || all.iter().any(|plans| kind(plans) != kind(&all[0])) {
+    if simple.is_empty() || all.iter().any(|plan| kind(plan) != kind(&all[0])) {
         return None;
     }
-    let is_long = unit.is_some() && instance.scale.hours(all[0].own.last_end()) >= LONG_HOURS;
+    let is_long = unit.is_some() && instance.scale.hours(all[0].scorecard.last_end()) >= LONG_HOURS;
     let shown_unit = if is_long { Some(TimeUnit::Hours) } else { unit };
     let timed = |what: &str, time: fn(&Scorecard) -> Time| -> (String, Figure) {
         let name = shown_unit.map_or_else(|| what.to_owned(), |unit| format!("{what} ({})", unit.name()));
@@ -77,9 +72,9 @@ pub fn comparison(all: &[Plans]) -> Option<Table> {
         figures.push(timed("changeovers", Scorecard::changeovers));
     }
     figures.push(timed("makespan", Scorecard::last_end));
-    let row = |name: &str, scorecard: &dyn Fn(&Plans) -> Scorecard| {
+    let row = |name: &str, scorecard: &dyn Fn(&Plan) -> Scorecard| {
         let mean = |figure: &Figure| {
-            all.iter().map(|it| figure(it.instance, &scorecard(it))).sum::<f64>() / all.len() as f64
+            all.iter().map(|it| figure(it.instance(), &scorecard(it))).sum::<f64>() / all.len() as f64
         };
         let cells = figures
             .iter()
@@ -93,5 +88,5 @@ pub fn comparison(all: &[Plans]) -> Option<Table> {
         .map(|(index, (rule, _))| row(&format!("orders {}", rule.words()), &|it| it.simple[index].1));
     let corner = if all.len() > 1 { format!("mean of {}", all.len()) } else { String::new() };
     let header = [corner].into_iter().chain(figures.iter().map(|(name, _)| name.clone()));
-    Some(Table::new("", "", header, [row("this plan", &|it| it.own)].into_iter().chain(others)))
+    Some(Table::new("", "", header, [row("this plan", &|it| it.scorecard)].into_iter().chain(others)))
 }

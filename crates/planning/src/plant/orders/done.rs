@@ -1,0 +1,93 @@
+//! How far an order has got, by its column `done`.
+
+use shoptune_core::error::{Error, Result};
+use shoptune_core::text;
+use shoptune_sheets::{Cell, Row};
+
+use super::facts::OrderCell;
+use super::{Order, Reader};
+use crate::plant::file::listed;
+use crate::plant::routes::Visit;
+use crate::plant::times::is_alike;
+
+const YES: &str = "1 100% x ✓ ✔ y yes true done finished complete completed confirmed closed cnf j ja wahr fertig \
+                   erledigt oui vrai terminé si sí sì sim tak да 是 済";
+const NO: &str =
+    "0 0% n no false open planned released waiting rel nein falsch offen non faux não nie нет 否";
+
+impl Reader<'_> {
+    /// How many stages are behind the order, counted from the first.
+    pub(super) fn stages_done(&self, order: &Order) -> Result<usize> {
+        let layout = &self.plant.layout;
+        let Some(column) = self.columns.done else { return Ok(0) };
+        let mut done = 0;
+        for own in order.rows.iter().filter(|own| !own.row.cell(column).is_blank()) {
+            let fact = OrderCell { row: own.row, column };
+            let through = self.named(fact, |name| match (layout.known_station(name), self.says_yes(fact.cell())) {
+                (Some(station), _) => Ok(layout.stage_of(station) + 1),
+                (None, Some(true)) => Ok(own.stage.map_or(layout.stages.len(), |stage| stage + 1)),
+                (None, Some(false)) => Ok(0),
+                (None, None) => Err(Error::input(
+                    format!("`{name}` is neither a stage, nor yes or no"),
+                    "name the last stage that is finished; if the word means finished, list it under `done_words`",
+                )),
+            })?;
+            done = done.max(through);
+        }
+        Ok(done)
+    }
+
+    pub(super) fn says_yes(&self, cell: &Cell) -> Option<bool> {
+        let (word, own) = (text::key(&cell.text()), self.plant.file.done_words.as_ref().map(listed));
+        let is_in = |words: &str| words.split_whitespace().any(|known| known == word);
+        // A date is when it was finished.
+        let is_date =
+            matches!(cell, Cell::Date(_)) || cell.is_numeric() && word.matches(['-', '.', '/']).count() >= 2;
+        let is_yes = is_date || is_in(YES) || own.iter().flatten().any(|known| is_alike(known, &word));
+        // With words of the plant's own for yes, any other means no.
+        (is_yes || is_in(NO) || own.is_some()).then_some(is_yes)
+    }
+
+    /// An order goes on from one stage, so all before that count as done. This refuses one that would lose an open step
+    /// so. Rows of one stage are machines to choose from, and one of them is enough.
+    pub(super) fn ensure_no_step_is_lost(
+        &self,
+        order: &Order,
+        stages_done: usize,
+        is_running: bool,
+    ) -> Result<()> {
+        let Some(column) = self.columns.done else { return Ok(()) };
+        let layout = &self.plant.layout;
+        let says_done =
+            |row: &Row| Some(row.cell(column)).filter(|it| !it.is_blank()).and_then(|it| self.says_yes(it));
+        // A cell that names the last finished stage, or a yes in the order's own row, speaks for the steps before it.
+        let is_done = |stage: usize| {
+            order.rows.iter().any(|own| match layout.known_station(&own.row.cell(column).text()) {
+                Some(last) => stage <= layout.stage_of(last),
+                None => own.stage.is_none_or(|it| it == stage) && says_done(own.row) == Some(true),
+            })
+        };
+        for Visit { row, given } in &order.visits {
+            let stage = layout.stage_of(given.station);
+            let takes_time = given.work.is_some_and(|work| work.time + work.fixed > 0.0);
+            // The machine that an order is on speaks for the blanks before it, but not against a no.
+            let is_implied = is_running && says_done(row) != Some(false);
+            if stage >= stages_done || !takes_time || is_implied || is_done(stage) {
+                continue;
+            }
+            let later = if is_running {
+                format!("running at {}", layout.stages[stages_done])
+            } else {
+                format!("done at {}", layout.stages[stages_done - 1])
+            };
+            let cause = format!(
+                "order {} is {later}, but its earlier step at {} is open",
+                order.name, layout.stages[stage]
+            );
+            let remedy = "mark this step as done too; if it is still to do, give it an order of its own, since an order \
+                          passes `stages` once and in their order";
+            return Err(self.refuse(row, column, &cause, remedy));
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,97 @@
+//! A plan as JSON, and as the files that a planner gets.
+
+use std::path::Path;
+
+use serde_json::json;
+use shoptune_core::budget::Budget;
+use shoptune_core::error::Result;
+use shoptune_core::notices::Notices;
+use shoptune_core::output;
+use shoptune_sheets::Dialect;
+use shoptune_shop::plant::{Measures, Objective};
+use shoptune_shop::{Instance, check};
+
+use super::{Plan, Request};
+use crate::floor::workbook::Heading;
+use crate::floor::{DispatchLists, csv, workbook};
+use crate::schedule::ScheduleFile;
+use crate::{gantt, summary, timeline};
+
+/// Where and how a plan's files are written.
+pub struct Destination<'a> {
+    pub folder: &'a Path,
+    /// The files are `STEM.schedule.json` and so on.
+    pub stem: &'a str,
+    /// Of the CSV.
+    pub dialect: Dialect,
+}
+
+impl Plan<'_> {
+    /// On one line. `label` is what the user calls the instance.
+    pub fn to_json(&self, label: &str) -> String {
+        let Request { loaded, solver, budget, seed, replanning, .. } = self.request;
+        let (instance, scale) = (self.instance(), self.instance().scale);
+        let simple_measures = self
+            .simple
+            .iter()
+            .map(|(rule, it)| (rule.words().replace(' ', "_"), measures_by_name(instance, &it.measures)));
+        let facts = [
+            ("measures", measures_by_name(instance, &self.scorecard.measures)),
+            ("simple_plans", if self.simple.is_empty() { json!(null) } else { simple_measures.collect() }),
+            ("now", json!(replanning.map(|replanning| scale.number(replanning.now)))),
+            ("changes", json!(self.changes)),
+            ("instance", json!(label)),
+            ("solver", json!(solver.solver.name)),
+            ("class", json!(self.class)),
+            ("seed", json!(seed)),
+            ("unit", json!(scale.unit)),
+            ("lower_bound", json!(scale.number(self.lower_bound))),
+            ("gap_percent", json!(self.gap_percent().map(|gap| (gap * 1e4).round() / 1e4))),
+            ("work", json!(self.effort.work)),
+            ("steps", json!(self.effort.steps)),
+            // Under a work budget the output repeats byte for byte.
+            (
+                "cpu_seconds",
+                json!(matches!(budget, Budget::Cpu(_)).then_some(self.effort.cpu_time.as_secs_f64())),
+            ),
+        ];
+        let mut file = ScheduleFile::new(instance, &self.schedule);
+        file.reading = loaded.reading;
+        file.facts = facts
+            .into_iter()
+            .filter(|(_, value)| !value.is_null())
+            .map(|(name, value)| (name.to_owned(), value))
+            .collect();
+        serde_json::to_string(&file).unwrap_or_default()
+    }
+
+    /// JSON, CSV and a workbook, and Gantt charts in SVG and HTML.
+    pub fn write_files(&self, label: &str, to: &Destination, notices: &Notices) -> Result<()> {
+        let (instance, schedule) = (self.instance(), &self.schedule);
+        let path = |extension: &str| to.folder.join(format!("{}.schedule.{extension}", to.stem));
+        output::write(&path("json"), self.to_json(label) + "\n")?;
+        csv::write(&path("csv"), instance, schedule, to.dialect)?;
+        output::write(&path("svg"), gantt::full_chart(instance, schedule, label))?;
+        let Some(lists) = DispatchLists::new(instance, schedule) else {
+            notices
+                .warn(format!("{label} has too many machines or operations for a workbook or an HTML chart"));
+            return Ok(());
+        };
+        output::write(
+            &path("html"),
+            timeline::page(&lists, label, &summary::in_one_line(instance, &self.scorecard)),
+        )?;
+        workbook::write(
+            &path("xlsx"),
+            &lists,
+            &Heading { title: label, scorecard: &self.scorecard, simple_plans: &self.simple },
+        )
+    }
+}
+
+fn measures_by_name(instance: &Instance, measures: &Measures) -> serde_json::Value {
+    let named = |&objective: &Objective| {
+        (objective.name().to_owned(), json!(instance.scale.number(measures[objective])))
+    };
+    check::measured(instance).iter().map(named).collect()
+}

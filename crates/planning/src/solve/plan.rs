@@ -1,0 +1,96 @@
+//! A schedule that has passed the checker, with what is known of it.
+
+use std::time::Duration;
+
+use shoptune_core::error::{Error, Result};
+use shoptune_core::notices::{Notice, Notices};
+use shoptune_shop::plant::replan::{self, Changes};
+use shoptune_shop::{Form, Instance, Schedule, Scorecard, Shop, SimpleRule, Time, check};
+use shoptune_solvers::features;
+
+use super::Request;
+
+pub struct Plan<'a> {
+    pub request: Request<'a>,
+    pub schedule: Schedule,
+    /// Its measures are the checker's.
+    pub scorecard: Scorecard,
+    /// What the plans that need no solver come to. Only for plants and tables of orders.
+    pub simple: Vec<(SimpleRule, Scorecard)>,
+    pub lower_bound: Time,
+    /// Against the earlier schedule, if this one is replanned.
+    pub changes: Option<Changes>,
+    /// Whose settings were used, among the classes of the user's own study.
+    pub class: Option<&'a str>,
+    pub effort: Effort,
+    pub notices: Vec<Notice>,
+}
+
+/// What the search had spent when it gave the plan. With several threads, this is one thread's.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Effort {
+    pub steps: u64,
+    pub work: u64,
+    pub cpu_time: Duration,
+    /// It had not used all of its budget.
+    pub stopped_early: bool,
+}
+
+impl<'a> Plan<'a> {
+    pub(super) fn checked(request: Request<'a>, schedule: Schedule, effort: Effort) -> Result<Self> {
+        let Request { loaded, solver, budget, replanning, .. } = request;
+        let instance = &loaded.instance;
+        let measures = check::verified_measures(instance, &schedule)
+            .map_err(|rule| infeasible(instance, &schedule, &rule).in_file(&loaded.path))?;
+        loaded.ensure_within_shifts(&schedule).map_err(|error| error.in_file(&loaded.path))?;
+        // The simple plans are for planners, and would only clutter a benchmark's output.
+        let is_for_planners = loaded.table.is_some() || instance.form() == Form::Plant;
+        let class = solver.settings.class_of(&features::of(instance), Some(budget));
+        let notices = Notices::default();
+        warn_of_abandoned_changeovers(instance, &schedule, &notices);
+        Ok(Self {
+            request,
+            scorecard: Scorecard::new(instance, &schedule, measures),
+            simple: if is_for_planners { SimpleRule::scorecards(instance) } else { Vec::new() },
+            lower_bound: instance.lower_bound(),
+            changes: replanning.map(|replanning| replanning.changes(instance, &schedule)),
+            class: class.filter(|_| solver.is_tuned).map(|class| class.name.as_str()),
+            effort,
+            notices: notices.take(),
+            schedule,
+        })
+    }
+
+    pub fn instance(&self) -> &'a Instance {
+        &self.request.loaded.instance
+    }
+
+    /// How far the objective lies above the lower bound. `None` where only the bound is 0.
+    pub fn gap_percent(&self) -> Option<f64> {
+        let (objective, bound) = (self.schedule.objective, self.lower_bound);
+        (bound > 0 || objective == 0).then(|| 100.0 * (objective - bound) as f64 / bound.max(1) as f64)
+    }
+}
+
+fn infeasible(instance: &Instance, schedule: &Schedule, rule: &str) -> Error {
+    match instance.missed_pin(schedule) {
+        Some(cause) => Error::failure(cause, "move or remove that pin, or search for longer"),
+        None => {
+            Error::failure(format!("the solver's schedule is infeasible: {rule}"), "report this as a bug")
+        }
+    }
+}
+
+/// Only the shop floor knows how far such a changeover has got, and whether it can be undone.
+fn warn_of_abandoned_changeovers(instance: &Instance, schedule: &Schedule, notices: &Notices) {
+    let Shop::Plant(shop) = &instance.shop else { return };
+    for (machine, prepared) in replan::abandoned_changeovers(shop, schedule) {
+        notices.warn(format!(
+            "{} was to change over to {} from {}, and the new plan gives that up; it counts the machine as still set \
+             up as before, so state its `free` and `family` under `machine_states` if it is not",
+            instance.names.machines[machine],
+            instance.names.families[prepared.family],
+            instance.moment_text(prepared.since)
+        ));
+    }
+}
