@@ -4,6 +4,7 @@ import subprocess
 import sys
 import threading
 from pathlib import Path
+from typing import Any
 
 import pytest
 
@@ -58,6 +59,40 @@ def test_bad_input_names_the_argument_and_the_remedy(instance: Path) -> None:
         shoptune.solve({"jobs": "none"})
     with pytest.raises(ValueError, match="time"):
         shoptune.solve(instance, time="soon")
+    refused: list[tuple[dict[str, Any], str]] = [
+        ({"time": 1, "work": 5}, "`time` and `work`"),
+        ({"work": 0}, "^`work`"),
+        ({"seed": -1}, "^`seed`"),
+        ({"threads": 0}, "^`threads`"),
+        ({"reading": "bsfp"}, "(?s)^`reading`.*bfsp"),
+        ({"parameters": {"hot": "very"}}, "^`parameters`"),
+        ({"now": "noon"}, "^`now`"),
+        ({"start": "tomorrow"}, "`start`"),
+    ]
+    for arguments, message in refused:
+        with pytest.raises(ValueError, match=message) as raised:
+            shoptune.solve(instance, **arguments)
+        assert "help: " in str(raised.value) and "--" not in str(raised.value)
+
+
+def test_a_name_that_looks_like_a_flag_stays_as_it_is() -> None:
+    job = {"name": "--out", "times": [1]}
+    with pytest.raises(ValueError, match=r"^instance: jobs.*`--out` is used twice"):
+        shoptune.solve({"problem": "hybrid-flow-shop", "factories": [{"machines": [1]}], "jobs": [job, job]})
+
+
+def test_notices_are_logged_once_also_when_reading_then_fails(caplog: pytest.LogCaptureFixture) -> None:
+    Path("plant.yaml").write_text(
+        "problem: hybrid-flow-shop\nunit: minutes\nstages: [Cut]\nfactories: [{name: N, machines: [1]}]\n"
+        "columns: {job: Order, due: Due}"
+    )
+    Path("orders.csv").write_text("Order,Cut,Due\nA,5,2040-03-22\n")
+    shoptune.solve("orders.csv", work=99)
+    assert caplog.text.count("pass `start`, or put the date") == 1
+    Path("orders.csv").write_text("Order,Cut,Due\nGröße,soon,\n", encoding="cp1252")
+    with pytest.raises(ValueError, match="soon"):
+        shoptune.solve("orders.csv", work=99)
+    assert caplog.text.count("orders.csv is not UTF-8") == 1
 
 
 def test_the_command_starts_its_own_workers() -> None:

@@ -10,7 +10,7 @@ pub fn spell_arguments_for_python() {
 fn spelling(argument: Argument) -> &'static str {
     match argument {
         Argument::Out => "`out`",
-        Argument::Resume => "the same `out`",
+        Argument::Resume => "`resume=True` (and the same `out`)",
         Argument::StartFrom => "`start_from`",
         Argument::MaxRuns => "`max_runs`",
         Argument::WallTime => "`max_time`",

@@ -108,7 +108,7 @@ impl SolveArguments {
         let (stem, [loaded]) = (&output_stems(&loaded)[0], &loaded);
         let label = &discovery::labels([loaded.path.as_path()].into_iter())[0];
         let (solver, replanning) = (&solvers[&loaded.instance.form()], replanning.as_ref());
-        let plan = solve(Request { loaded, solver, budget, seed, threads, replanning }, cancel)?;
+        let plan = solve(Request { loaded, solver, budget, seed, threads, replanning }, cancel, None)?;
         log.showing_notices(|notices| -> Result<_> {
             plan.notices.iter().for_each(|notice| notices.add(notice.clone()));
             if let Some(warning) = budget_warning(std::slice::from_ref(&plan)) {

@@ -1,7 +1,8 @@
 //! What the tuner and the scheduler share. It knows nothing of shops or of tuning.
 //!
 //! - Errors and notices: [`error`] and [`notices`], worded for a [`front_end`].
-//! - What a run draws and spends: [`random`], [`budget`], [`cancel`] and [`run`], and [`team`] for several threads.
+//! - What a run draws and spends: [`random`], [`budget`], [`cancel`] and [`run`], [`team`] for several threads,
+//!   and [`interim`] solutions for whoever watches.
 //! - Parameter spaces and their expressions: [`space`] and [`expr`]; and a [`selector`] of configurations by features.
 //! - The Conditional Markov Chain Search, for any problem and pool: [`chain`].
 //! - Files as users write them, with places in errors: [`text`], [`document`], [`discovery`] and [`output`].
@@ -17,6 +18,7 @@ pub mod duration;
 pub mod error;
 pub mod expr;
 pub mod front_end;
+pub mod interim;
 pub mod lanes;
 pub mod limits;
 pub mod notices;

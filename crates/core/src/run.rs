@@ -3,6 +3,7 @@ use std::sync::Arc;
 
 use super::team::{Member, Offer};
 use crate::budget::{Budget, Meter};
+use crate::interim::{Interim, Watcher};
 use crate::random::Random;
 
 /// What a search needs besides its problem.
@@ -17,6 +18,9 @@ pub struct Run {
     /// Set if other threads search the same instance.
     #[doc(hidden)]
     pub team: Option<Member>,
+    /// Set if someone wants solutions before the run ends.
+    #[doc(hidden)]
+    pub watcher: Option<Watcher>,
 }
 
 /// The turns of a solver's main loop, and how many a run needs for the solver's mechanism to act.
@@ -45,7 +49,7 @@ impl Steps {
 impl Run {
     #[doc(hidden)]
     pub fn new(budget: Budget, seed: u64) -> Self {
-        Self { meter: Meter::start(budget), random: Random::new(seed), steps: 0, team: None }
+        Self { meter: Meter::start(budget), random: Random::new(seed), steps: 0, team: None, watcher: None }
     }
 
     /// Whether it is time to [meet](Self::meet) the other threads.
@@ -58,6 +62,33 @@ impl Run {
     #[doc(hidden)]
     pub fn meet<T: Any + Send + Sync>(&mut self, offer: Option<Offer<T>>) -> Option<Arc<T>> {
         self.team.as_mut()?.meet(self.meter.progress(), offer)
+    }
+
+    /// Hands a watcher the solution that `build` makes, if it is better than the last and one is due. Costs compare
+    /// lexicographically. `build` must leave the search as it finds it.
+    #[doc(hidden)]
+    #[inline]
+    pub fn hand_over<T: Any + Send>(&mut self, cost: &[i64], build: impl FnOnce() -> T) {
+        if self.watcher.is_some() {
+            self.hand_over_if_due(cost, build);
+        }
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn hand_over_if_due<T: Any + Send>(&mut self, cost: &[i64], build: impl FnOnce() -> T) {
+        let (steps, work) = (self.steps, self.meter.work());
+        if let Some(watcher) = &mut self.watcher
+            && watcher.accepts(cost, work)
+        {
+            watcher.send(Interim {
+                solution: Box::new(build()),
+                cost: cost.to_vec(),
+                steps,
+                work,
+                cpu_time: self.meter.cpu_time(),
+            });
+        }
     }
 
     /// Counts one more turn of the main loop, if the budget allows one.

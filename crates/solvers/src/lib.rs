@@ -17,11 +17,13 @@ pub mod qlhhea;
 mod settings;
 mod slhh;
 
+use std::sync::mpsc::Sender;
 use std::time::Duration;
 
 use shoptune_core::budget::Budget;
 use shoptune_core::cancel::Cancel;
 use shoptune_core::error::{Error, Result};
+use shoptune_core::interim::{Interim, Watcher};
 use shoptune_core::random::derive_seed;
 use shoptune_core::run::{Run, Steps};
 use shoptune_core::selector::{ByClass, Class};
@@ -80,6 +82,13 @@ pub struct Solved {
     pub work: u64,
     pub cpu_time: Duration,
     pub curve: Vec<Time>,
+}
+
+/// What a caller can do while a search runs.
+pub struct Oversight<'a> {
+    pub cancel: &'a Cancel,
+    /// Gets a [`Schedule`] now and then, each better than its own thread's last as far as that search can tell.
+    pub interim: Option<Sender<Interim>>,
 }
 
 pub fn find(name: &str) -> Result<&'static Solver> {
@@ -148,10 +157,11 @@ impl Solver {
         budget: Budget,
         seed: u64,
         threads: usize,
-        cancel: &Cancel,
+        Oversight { cancel, interim }: Oversight,
     ) -> Solved {
         let search = |seed: u64, team: Option<team::Member>| {
-            self.search_with(instance, settings, Run { team, ..Run::new(budget, seed) }, cancel)
+            let watcher = interim.clone().map(Watcher::new);
+            self.search_with(instance, settings, Run { team, watcher, ..Run::new(budget, seed) }, cancel)
         };
         let mut members = team::members(threads).into_iter();
         let own_place = members.next().filter(|_| threads > 1);

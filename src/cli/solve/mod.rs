@@ -97,7 +97,7 @@ pub fn run(arguments: &Arguments, decimal: Option<Decimal>) -> Result<()> {
     let solve_one = |index: usize| {
         let (loaded, replanning) = (&loaded[index], replanning.as_ref());
         let solver = &solvers[&loaded.instance.form()];
-        solve(Request { loaded, solver, budget, seed, threads, replanning }, &cancel)
+        solve(Request { loaded, solver, budget, seed, threads, replanning }, &cancel, None)
     };
     let mut printer = Printer::new(arguments, &loaded);
     let mut waiting = BTreeMap::new();

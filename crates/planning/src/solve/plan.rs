@@ -65,6 +65,12 @@ impl<'a> Plan<'a> {
         &self.request.loaded.instance
     }
 
+    /// By the instance's objectives, in their order.
+    pub fn is_better_than(&self, other: &Self) -> bool {
+        let rank = |plan: &Self| plan.scorecard.measures.ranked(self.instance().objectives());
+        rank(self) < rank(other)
+    }
+
     /// How far the objective lies above the lower bound. `None` where only the bound is 0.
     pub fn gap_percent(&self) -> Option<f64> {
         let (objective, bound) = (self.schedule.objective, self.lower_bound);

@@ -170,6 +170,7 @@ impl<'a> Components<'a> {
         };
         let mut initial = Snapshot::default();
         search.snapshot(&mut initial);
+        search.hand_over(&initial, run);
         let annealer = Annealer { matrices: &self.matrices, cooling, lower_bound: Some(self.lower_bound) };
         annealer.anneal(&mut search, initial, run);
         search.workspace
@@ -277,6 +278,7 @@ impl<W: Workspace> Search for ShopSearch<W> {
 
     fn end_call(&mut self, standing: &mut Self::Standing, run: &mut Run) {
         self.snapshot(standing);
+        self.hand_over(standing, run);
         self.attempt.pressure.target = self.attempt.pressure.target.min(standing.in_ticks - 1);
         run.meter.charge(self.workspace.items());
     }
@@ -292,6 +294,11 @@ impl<W: Workspace> ShopSearch<W> {
         snapshot.tie_breaker = (ENERGY_PARTS * energy) as i64;
     }
 
+    /// `current` is the snapshot of the workspace's solution.
+    fn hand_over(&mut self, current: &Snapshot<W::Layout>, run: &mut Run) {
+        run.hand_over(&[current.objective], || self.workspace.schedule());
+    }
+
     /// Tries one move, and records a new best at once.
     #[inline]
     fn advance(&mut self, swap: bool, state: &mut ChainState<W>, run: &mut Run) -> bool {
@@ -300,6 +307,7 @@ impl<W: Workspace> ShopSearch<W> {
         if changed && self.workspace.objective() <= self.attempt.pressure.target {
             self.snapshot(&mut state.current);
             state.record(run);
+            self.hand_over(&state.current, run);
             self.attempt.pressure.target = state.current.in_ticks - 1;
         }
         changed

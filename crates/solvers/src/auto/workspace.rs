@@ -17,6 +17,7 @@ pub trait Workspace {
 
     fn save(&self, layout: &mut Self::Layout);
     fn load(&mut self, layout: &Self::Layout, meter: &mut Meter);
+    /// It may be asked for between any two moves, and changes nothing but scratch space.
     fn schedule(&mut self) -> Schedule;
 
     fn items(&self) -> usize;

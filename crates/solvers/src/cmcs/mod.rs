@@ -10,7 +10,7 @@ mod weights;
 
 use serde::Deserialize;
 use shoptune_core::chain;
-use shoptune_core::chain::{Pool, State};
+use shoptune_core::chain::{Pool, Solution, State};
 use shoptune_core::error::Result;
 use shoptune_core::run::Run;
 use shoptune_core::space::{self, Parameter, Range, Space};
@@ -159,6 +159,7 @@ fn search(instance: &Instance, values: &space::Settings, run: &mut Run) -> Resul
     let initial =
         construction::three_lists(&mut components.decoder, &components.weights, settings.impact_decay, run);
     let apply = |component, state: &mut State<JobOrders>, run: &mut Run| {
+        run.hand_over(&[state.best().objective()], || components.decoder.schedule(&state.best().orders));
         components.apply(COMPONENTS[component], &mut state.current, run)
     };
     let best = chain::drive(State::new(initial, None), &POOL.matrices(values), run, apply);

@@ -121,6 +121,10 @@ impl<'a> Workshop<'a> {
         self.change(random.pick(&Neighbourhood::ALL[1..]), cells, random);
     }
 
+    pub fn hand_over_best(&self, run: &mut Run) {
+        run.hand_over(&[self.best.makespan], || self.best_schedule());
+    }
+
     pub fn best_schedule(&self) -> Schedule {
         let mut sequences = vec![Vec::new(); self.shop.machines()];
         for cell in &self.best.cells {

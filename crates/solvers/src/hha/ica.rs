@@ -48,6 +48,7 @@ pub fn search(instance: &Instance, values: &space::Settings, run: &mut Run) -> R
     let Settings { revolution_rate, colony_weight, .. } = settings;
     let mut taken = vec![false; shop.jobs()];
     while run.next_step() {
+        workshop.hand_over_best(run);
         for Empire { imperialist, colonies } in &mut empires {
             for colony in colonies {
                 if run.meter.exhausted() {

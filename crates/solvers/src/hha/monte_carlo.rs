@@ -44,6 +44,7 @@ pub fn search(instance: &Instance, values: &space::Settings, run: &mut Run) -> R
     let mut proposals = [(); 4].map(|()| current.clone());
     let mut trial = Encoding::default();
     while run.next_step() {
+        workshop.hand_over_best(run);
         for (neighbourhood, proposal) in Neighbourhood::ALL.into_iter().zip(&mut proposals) {
             for attempt in 0..tries {
                 if run.meter.exhausted() {

@@ -154,6 +154,7 @@ fn search<M: Metaheuristic>(
     let mut metaheuristic = M::new(&members, own_settings, &mut context);
     let mut local_search = LocalSearch::new(&settings);
     while context.run.next_step() {
+        context.run.hand_over(&[context.best.objective()], || context.decoder.schedule(&context.best.orders));
         metaheuristic.evolve(&mut members, &mut context);
         for (index, member) in members.iter_mut().enumerate() {
             if local_search.improve(member, &mut context) {

@@ -93,11 +93,13 @@ fn search(instance: &Instance, values: &space::Settings, run: &mut Run) -> Resul
     let individuals = population.iter().map(|_| Individual::random(&mut run.random)).collect();
     let mut evolution =
         Evolution { heuristics, strategy: Strategy::new(&settings), population, individuals, best };
+    let best_schedule = |it: &Evolution| shop.schedule(&it.best.sequences(&it.heuristics.pricer), None);
     while run.next_step() {
+        run.hand_over(&[line.widened(evolution.best.makespan().into())], || best_schedule(&evolution));
         evolution.apply_individuals(run);
         evolution.generate_individuals(run);
     }
-    Ok(shop.schedule(&evolution.best.sequences(&evolution.heuristics.pricer), None))
+    Ok(best_schedule(&evolution))
 }
 
 fn initial_population(pricer: &mut Pricer, settings: &Settings, run: &mut Run) -> Vec<Solution> {

@@ -172,6 +172,7 @@ fn improve<'a>(line: &'a Line, mut current: Central<'a>, settings: &Settings, ru
     let mut restart = Restart::new(current.objective());
     let (mut best, mut candidate) = (current.clone(), current.clone());
     while run.next_step() {
+        run.hand_over(&[line.widened(best.objective())], || line.shop.schedule(&best.sequences(), None));
         let (chosen, began) = (selection.choose(&mut run.random), run.meter.spending());
         candidate.clone_from(&current);
         heuristics.apply(perturbations[chosen], &mut candidate, run);

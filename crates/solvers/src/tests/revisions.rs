@@ -84,7 +84,14 @@ fn digest(solver: &Solver) -> u64 {
                 (&drawn[2], 200_000, 2),
             ] {
                 let (budget, cancel) = (Budget::Work(work), Cancel::default());
-                let solved = solver.solve_on_threads(&instance, settings, budget, seed, threads, &cancel);
+                let solved = solver.solve_on_threads(
+                    &instance,
+                    settings,
+                    budget,
+                    seed,
+                    threads,
+                    crate::Oversight { cancel: &cancel, interim: None },
+                );
                 digest = derive_seed(digest, &format!("{:?}", numbers(&solved)), 0);
             }
         }

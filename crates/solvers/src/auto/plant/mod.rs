@@ -64,6 +64,10 @@ impl Solution {
         Self { rank: Rank::of(floor, &Sequences::new(floor, &queues).tally()), queues }
     }
 
+    fn schedule(&self, shop: &PlantShop) -> Schedule {
+        Sequences::new(&Floor::in_real_time(shop), &self.queues).schedule()
+    }
+
     /// Keeps the present one unless `other` is better, so that replanning changes nothing for nothing.
     fn consider(&mut self, other: &Self) {
         if other.rank < self.rank {
@@ -81,6 +85,7 @@ struct Listed {
 pub fn search(shop: &PlantShop, settings: &Settings, matrices: &Matrices, run: &mut Run) -> Schedule {
     let floor = Floor::for_search(shop);
     let mut planner = Planner::start(&floor, settings, matrices, run);
+    planner.hand_over_best(run);
     // With the whole budget for the rules, the result is theirs alone, even if they leave some of it.
     if settings.dispatch_share < 1.0 {
         for round in 0.. {
@@ -91,7 +96,7 @@ pub fn search(shop: &PlantShop, settings: &Settings, matrices: &Matrices, run: &
             planner.round(round, run);
         }
     }
-    Sequences::new(&Floor::in_real_time(shop), &planner.best.queues).schedule()
+    planner.best.schedule(shop)
 }
 
 struct Planner<'a> {
@@ -138,6 +143,12 @@ impl<'a> Planner<'a> {
         }
     }
 
+    fn hand_over_best(&self, run: &mut Run) {
+        if self.best.rank.missed == 0 {
+            run.hand_over(&self.best.rank.values, || self.best.schedule(self.floor.shop));
+        }
+    }
+
     /// Whether nothing is left to gain in the objective at this place of the list.
     fn is_settled(&self, level: usize) -> bool {
         let is_fixed = || self.floor.seats.iter().all(|seat| seat.pin.is_some());
@@ -158,6 +169,7 @@ impl<'a> Planner<'a> {
             if begins_coarsely {
                 current = self.search_coarsely(turn, run);
                 self.best.consider(&current);
+                self.hand_over_best(run);
             }
             // Later rounds go on from their own result, for variety.
             if round == 0 || !current.rank.ties_before(level, &self.best.rank) {
@@ -170,6 +182,7 @@ impl<'a> Planner<'a> {
                 let queues = phase.anneal(Machines::new(self.floor, &current.queues), run).queues();
                 current = Solution::new(self.floor, queues, run);
                 self.best.consider(&current);
+                self.hand_over_best(run);
             }
         }
     }
