@@ -100,10 +100,10 @@ fn family_setups_come_from_a_matrix_or_a_list() {
     assert_refused(with_setups("from,to,time\nred,blue,4\n"), &["no setup time from blue to red"]);
 }
 
-/// Order B has the `rows`. With what it comes to, if it has work left.
+/// The job that order B comes to, with these `rows`.
 fn with_steps(rows: &str) -> Result<Value> {
     let plant = "problem: hybrid-flow-shop\nstages: [Cut, Weld, Paint]\nblank: skip\nzero: skip\n\
-        factories: [{name: Nord, machines: {Cut: [Saw, Laser], Weld: [Torch], Paint: [Booth]}}]\n\
+        factories: [{name: Nord, machines: [[Saw, Laser], [Torch], [Booth]]}]\n\
         columns: {job: Order, stage: Place, time: Time, done: Done, running_on: On}";
     read(plant, &format!("Order,Place,Time,Done,On\nA,Cut,1,,\n{rows}")).map(|shop| shop["jobs"][1].clone())
 }
