@@ -59,7 +59,7 @@ impl Solvable for SolvableShop {
             Ok(solver) => solver.solve_until(instance, &call.settings, call.budget, call.seed, cancel),
             Err(error) => return Outcome::failed(Failure::because(error.to_string())),
         };
-        if let Some(rule) = instance.missed_pin(&solved.schedule) {
+        if let Some(rule) = instance.unmet_rule(&solved.schedule) {
             return Outcome::failed(Failure::because(rule));
         }
         let units = |objective| instance.scale.units(objective);

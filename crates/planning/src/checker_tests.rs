@@ -28,13 +28,8 @@ const MINUTE: Time = 2;
 
 /// Timed on paper. D pauses from 20 to 30 on its saw, and B in the oven.
 fn sound() -> Schedule {
-    let operation = |job, stage, machine, start: Time, end: Time| Operation {
-        job,
-        factory: 0,
-        stage,
-        machines: vec![machine],
-        start: start * MINUTE,
-        end: end * MINUTE,
+    let operation = |job, stage, machine, start: Time, end: Time| {
+        Operation::new(job, 0, stage, vec![machine], start * MINUTE, end * MINUTE)
     };
     let operations = vec![
         operation(0, 0, 0, 1, 5),

@@ -154,8 +154,11 @@ fn plant_profile(instances: &[&Instance]) -> Vec<(String, String)> {
         let Shop::Plant(shop) = &instance.shop else { continue };
         families.push(shop.orders.iter().map(|order| order.family).collect::<HashSet<_>>().len() as f64);
         for (job, order) in shop.orders.iter().enumerate() {
-            let machines = shop.route(job).flat_map(|stage| shop.layout.at_stage(stage));
-            able.extend(machines.map(|machine| if shop.time(job, machine).is_some() { 100.0 } else { 0.0 }));
+            let machines =
+                shop.route(job).flat_map(|stage| shop.layout.at_stage(stage).map(move |it| (stage, it)));
+            able.extend(machines.map(|(stage, machine)| {
+                if shop.step(job, stage).time_on(machine).is_some() { 100.0 } else { 0.0 }
+            }));
             let work: Time = job_times(instance, job).iter().sum();
             slack.extend(order.due.map(|due| instance.scale.units(open_time_until(shop, due) - work)));
         }

@@ -61,7 +61,7 @@ impl PlanState {
         let name = |family: usize| instance.names.families.get(family).cloned().unwrap_or_default();
         let (now, mut machines) = (time(shop.machines.first()?.resumption?.now), Vec::new());
         for (machine, own) in shop.machines.iter().enumerate() {
-            let History { unlisted, found_set_up } = &own.history;
+            let History { unlisted, found_set_up, .. } = &own.history;
             let ran = |&Unlisted { family, start, end }: &Unlisted| Fact::Ran {
                 family: name(family),
                 start: time(start),

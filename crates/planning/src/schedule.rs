@@ -196,14 +196,8 @@ impl ScheduleFile {
         let operation = |entry: &OperationEntry| {
             let machines = entry.machines.iter().copied().map(from_zero).collect();
             let (factory, stage) = (from_zero(entry.factory), from_zero(entry.stage));
-            Ok(shop::Operation {
-                job: find("job", &jobs, &entry.job)?,
-                factory,
-                stage,
-                machines,
-                start: ticks(&entry.start),
-                end: ticks(&entry.end),
-            })
+            let job = find("job", &jobs, &entry.job)?;
+            Ok(shop::Operation::new(job, factory, stage, machines, ticks(&entry.start), ticks(&entry.end)))
         };
         let assembly = |entry: &AssemblyEntry| {
             let product = find("product", &products, &entry.product)?;

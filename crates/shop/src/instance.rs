@@ -7,7 +7,7 @@ use shoptune_core::limits;
 use super::assembly::AssemblyShop;
 use super::hybrid::HybridShop;
 use super::parallel::ParallelShop;
-use super::plant::{self, Measures, Objective, PlantShop};
+use super::plant::{self, Kind, Measures, Objective, PlantShop};
 use super::{Details, Schedule, Start, Time, TimeScale, WallClock, check};
 
 #[derive(Debug, Clone, Serialize, Deserialize)]
@@ -39,6 +39,11 @@ pub struct Names {
     /// A plant's machines, factory by factory and stage by stage.
     #[serde(default)]
     pub machines: Vec<String>,
+    #[serde(default)]
+    pub resources: Vec<String>,
+    /// Per job of a job shop, what its steps are called, such as `20 Turning`. A list may be empty, and so may a name.
+    #[serde(default)]
+    pub steps: Vec<Vec<String>>,
     /// The real moment of time 0.
     #[serde(default)]
     pub start: Option<Start>,
@@ -60,6 +65,8 @@ pub enum Form {
     Parallel,
     /// A hybrid shop with machines that differ, changeovers, dates, closed periods or work under way.
     Plant,
+    /// A plant whose orders have routes of their own, or a flow plant with resources, waits or the like.
+    JobShop,
 }
 
 /// The `n`, `m` and `f` of budget formulas.
@@ -71,7 +78,7 @@ pub struct Size {
 }
 
 impl Form {
-    pub const ALL: [Self; 8] = [
+    pub const ALL: [Self; 9] = [
         Self::Hybrid,
         Self::Permutation,
         Self::FactoryMakespan,
@@ -80,7 +87,13 @@ impl Form {
         Self::CentralFlowtime,
         Self::Parallel,
         Self::Plant,
+        Self::JobShop,
     ];
+
+    /// Whether its shop is a [`PlantShop`].
+    pub fn is_plant(self) -> bool {
+        matches!(self, Self::Plant | Self::JobShop)
+    }
 
     pub fn name(self) -> &'static str {
         [
@@ -92,6 +105,7 @@ impl Form {
             "central-flowtime",
             "parallel",
             "plant",
+            "job-shop",
         ][self as usize]
     }
 
@@ -101,6 +115,7 @@ impl Form {
             Self::Hybrid => "hybrid-flow-shop",
             Self::Parallel => "parallel-machines",
             Self::Plant => "hybrid-flow-shop (plant)",
+            Self::JobShop => "job-shop",
             _ => "assembly-flow-shop",
         }
     }
@@ -109,6 +124,7 @@ impl Form {
         match self {
             Self::Hybrid | Self::Parallel => self.problem(),
             Self::Plant => "hybrid-flow-shop with changeovers, dates, shifts or machines of their own",
+            Self::JobShop => "job-shop, or a flow plant with resources, waits or parts",
             Self::Permutation | Self::FactoryMakespan => "assembly-flow-shop (per-factory, makespan)",
             Self::FactoryFlowtime => "assembly-flow-shop (per-factory, total-flowtime)",
             Self::CentralMakespan => "assembly-flow-shop (central, makespan)",
@@ -152,6 +168,7 @@ impl Instance {
         if let Shop::Plant(shop) = &instance.shop {
             instance.names.machines = numbered("M", shop.machines.len());
             instance.names.families = numbered("family-", shop.changeovers.families);
+            instance.names.resources = numbered("R", shop.resources.len());
         }
         Ok(instance)
     }
@@ -193,7 +210,8 @@ impl Instance {
         match &self.shop {
             Shop::Hybrid(_) => Form::Hybrid,
             Shop::Parallel(_) => Form::Parallel,
-            Shop::Plant(_) => Form::Plant,
+            Shop::Plant(shop) if shop.kind == Kind::Flow => Form::Plant,
+            Shop::Plant(_) => Form::JobShop,
             Shop::Assembly(shop) => match (shop.central, shop.flowtime) {
                 (true, true) => Form::CentralFlowtime,
                 (true, false) => Form::CentralMakespan,
@@ -209,12 +227,14 @@ impl Instance {
             Shop::Hybrid(shop) => (shop.jobs, shop.stages, shop.factories()),
             Shop::Assembly(shop) => (shop.jobs(), shop.machines, shop.factories),
             Shop::Parallel(shop) => (shop.jobs(), shop.machines(), shop.factories()),
+            Shop::Plant(shop) if shop.kind == Kind::JobShop => {
+                (shop.jobs(), shop.machines.len(), shop.layout.factories())
+            }
             Shop::Plant(shop) => (shop.jobs(), shop.layout.stages, shop.layout.factories()),
         };
         Size { jobs, machines, factories }
     }
 
-    /// No schedule has a smaller objective.
     /// `None` where nothing is assembled.
     pub fn products(&self) -> Option<usize> {
         match &self.shop {
@@ -223,6 +243,7 @@ impl Instance {
         }
     }
 
+    /// No schedule has a smaller objective.
     pub fn lower_bound(&self) -> Time {
         *self.lower_bound.get_or_init(|| match &self.shop {
             Shop::Hybrid(shop) => shop.lower_bound(),
@@ -238,6 +259,25 @@ impl Instance {
         named.cloned().unwrap_or_else(|| format!("stage {}", stage + 1))
     }
 
+    /// Whether its orders have routes of their own, so that a step is not a stage.
+    pub fn is_job_shop(&self) -> bool {
+        matches!(&self.shop, Shop::Plant(shop) if shop.kind == Kind::JobShop)
+    }
+
+    /// What the user has called a step of a job shop's job.
+    pub fn step_label(&self, job: usize, step: usize) -> Option<&str> {
+        self.names.steps.get(job)?.get(step).map(String::as_str).filter(|label| !label.is_empty())
+    }
+
+    /// A job's step in a message: its stage, or in a job shop `operation 2 (20 Turning)`.
+    pub fn step_name(&self, job: usize, step: usize) -> String {
+        if !self.is_job_shop() {
+            return self.stage_name(step);
+        }
+        let label = self.step_label(job, step).map(|label| format!(" ({label})")).unwrap_or_default();
+        format!("operation {}{label}", step.wrapping_add(1))
+    }
+
     /// The user's name for a machine, which is counted within its factory and stage.
     pub fn machine_name(&self, factory: usize, stage: usize, machine: usize) -> Option<&str> {
         let name = match &self.shop {
@@ -248,17 +288,29 @@ impl Instance {
         name.map(String::as_str)
     }
 
-    /// What a solver's schedule breaks by being late for a pin. Of all rules, only this one may be beyond a search.
-    pub fn missed_pin(&self, schedule: &Schedule) -> Option<String> {
-        let can_miss = matches!(&self.shop, Shop::Plant(shop) if shop.can_miss_pins());
-        let rule = can_miss.then(|| check::measures(self, schedule).err())??;
-        Some(format!("no schedule was found that keeps every pin; in the best, {rule}"))
+    /// What a solver's schedule breaks, if the plant has rules that may be beyond a search: pins, longest waits and
+    /// forbidden sequences.
+    pub fn unmet_rule(&self, schedule: &Schedule) -> Option<String> {
+        let Shop::Plant(shop) = &self.shop else { return None };
+        let rule = shop.can_defeat_a_search().then(|| check::measures(self, schedule).err())??;
+        let kept = if shop.kind == Kind::Flow { "pin" } else { "pin, longest wait and forbidden sequence" };
+        Some(format!("no schedule was found that keeps every {kept}; in the best, {rule}"))
     }
 
     /// The family of a plant's job, if it has one.
     pub fn family_name(&self, job: usize) -> Option<&str> {
         let Shop::Plant(shop) = &self.shop else { return None };
-        self.names.families.get(shop.orders[job].family).map(String::as_str).filter(|name| !name.is_empty())
+        self.named_family(shop.orders[job].family)
+    }
+
+    /// The family of one of its steps, which may have its own.
+    pub fn step_family_name(&self, job: usize, step: usize) -> Option<&str> {
+        let Shop::Plant(shop) = &self.shop else { return None };
+        self.named_family(shop.family(job, step))
+    }
+
+    fn named_family(&self, family: usize) -> Option<&str> {
+        self.names.families.get(family).map(String::as_str).filter(|name| !name.is_empty())
     }
 
     /// A copy with processing times changed by `percent`, exactly: the ticks become a hundred times finer.

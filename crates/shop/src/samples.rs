@@ -141,6 +141,7 @@ pub fn instance(form: Form, most_jobs: usize, random: &mut Random) -> Instance {
         Form::Hybrid => Shop::Hybrid(hybrid(most_jobs, random)),
         Form::Parallel => Shop::Parallel(parallel(most_jobs, random)),
         Form::Plant => Shop::Plant(super::plant::samples::plant(most_jobs, random)),
+        Form::JobShop => Shop::Plant(super::plant::job_shop_samples::job_shop(most_jobs, random)),
         _ => Shop::Assembly(assembly(form, most_jobs, random)),
     })
     .unwrap()

@@ -15,11 +15,32 @@ pub struct Schedule {
 pub struct Operation {
     pub job: usize,
     pub factory: usize,
+    /// Of its machines. A job shop has only stage 0.
     pub stage: usize,
+    /// Which of the job's steps it is. That is its stage, except in a job shop.
+    pub step: usize,
     /// Numbered within the factory and stage.
     pub machines: Vec<usize>,
+    /// The [number](super::plant::Mode::number) of its mode, if it has one.
+    pub mode: Option<usize>,
     pub start: Time,
     pub end: Time,
+    /// When the changeover before it is made, if that needs a crew. Without this, it is made at the last moment.
+    pub changeover: Option<Period>,
+}
+
+impl Operation {
+    /// One of a flow shop.
+    pub fn new(
+        job: usize,
+        factory: usize,
+        stage: usize,
+        machines: Vec<usize>,
+        start: Time,
+        end: Time,
+    ) -> Self {
+        Self { job, factory, stage, step: stage, machines, mode: None, start, end, changeover: None }
+    }
 }
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -50,7 +71,8 @@ impl Schedule {
             let operation = &self.operations[index];
             let span = Period { from: operation.start, to: operation.end };
             for machine in shop.layout.held_by(operation) {
-                changeovers[index].push(standings[machine].run(span, shop.orders[operation.job].family));
+                changeovers[index]
+                    .push(standings[machine].run(span, shop.family(operation.job, operation.step)));
             }
         }
         changeovers

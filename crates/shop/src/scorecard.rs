@@ -1,6 +1,9 @@
 //! A schedule in a planner's terms, and the plans that a planner would make without a solver.
 
-use super::plant::{Aversions, Floor, Measures, Objective, Placer, PlantShop, Route, Sequences, replan};
+use super::plant::network::{Builder, NEVER, Network};
+use super::plant::{
+    Aversions, Floor, Kind, Measures, Objective, Placer, PlantShop, Route, Sequences, replan,
+};
 use super::{Instance, Schedule, Shop, Time, check};
 
 #[derive(Debug, Clone, Copy, Default, PartialEq)]
@@ -11,7 +14,7 @@ pub struct Scorecard {
     pub time_late: Time,
 }
 
-/// In which order jobs are taken, each through all its stages.
+/// In which order jobs are taken, each through all its steps.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum SimpleRule {
     AsListed,
@@ -52,16 +55,20 @@ impl SimpleRule {
         }
     }
 
-    /// What each rule that applies comes to in a hybrid shop. One that misses a pin is left out.
+    /// What each rule that applies comes to in a hybrid shop. One that breaks a rule, as by missing a pin, is left out.
     pub fn scorecards(instance: &Instance) -> Vec<(Self, Scorecard)> {
         let Ok(plant) = replan::as_plant(instance.clone()) else { return Vec::new() };
         let Shop::Plant(shop) = &plant.shop else { return Vec::new() };
         let has_dates = shop.orders.iter().any(|order| order.due.is_some());
         // A planner may pick the machine that ends first, or spare changeovers as well. The better way counts.
         let scorecard = |rule: Self| {
-            let ways = [Aversions::default(), Aversions::new(2.0, 1.0)].into_iter();
-            let scorecards =
-                ways.filter_map(|aversions| Scorecard::of(&plant, &rule.schedule(shop, aversions)));
+            let schedules = match shop.kind {
+                Kind::Flow => {
+                    [Aversions::default(), Aversions::new(2.0, 1.0)].map(|it| rule.schedule(shop, it))
+                }
+                Kind::FlowWithRules | Kind::JobShop => [0, 2].map(|it| rule.schedule_by_list(shop, it)),
+            };
+            let scorecards = schedules.iter().filter_map(|schedule| Scorecard::of(&plant, schedule));
             Some((rule, scorecards.min_by_key(|scorecard| scorecard.measures.ranked(&shop.objectives))?))
         };
         [Self::AsListed]
@@ -90,5 +97,22 @@ impl SimpleRule {
             placer.place_job(routes[0], aversions);
         }
         Sequences::new(&floor, &placer.into_queues()).schedule()
+    }
+
+    /// Each operation takes the first gap that holds it. Jobs that are bound to a time go first, and parts before their parents.
+    fn schedule_by_list(self, shop: &PlantShop, changeover_aversion: Time) -> Schedule {
+        let network = Network::new(shop);
+        let mut jobs: Vec<usize> = (0..shop.jobs()).collect();
+        jobs.sort_by_cached_key(|&job| {
+            let own = &network.jobs[job];
+            let is_bound =
+                network.tasks[own.tasks.clone()].iter().any(|it| it.pin.is_some() || it.deadline < NEVER);
+            (!is_bound, (self == Self::ByDueDate).then_some(own.due))
+        });
+        let mut builder = Builder::new(&network);
+        for job in network.parts_first(&jobs) {
+            builder.push_job(job, changeover_aversion, &mut Vec::new());
+        }
+        builder.schedule()
     }
 }

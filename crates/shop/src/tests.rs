@@ -20,7 +20,7 @@ fn recipe(kind: Kind, seed: u64) -> Recipe {
 #[test]
 fn lower_bounds_never_exceed_brute_force_optima() {
     let mut random = Random::new(1);
-    for form in Form::ALL.into_iter().filter(|&form| form != Form::Plant) {
+    for form in Form::ALL.into_iter().filter(|&form| !form.is_plant()) {
         let mut tight = 0;
         for _ in 0..60 {
             let instance = samples::instance(form, 4, &mut random);

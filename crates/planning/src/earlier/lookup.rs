@@ -75,7 +75,10 @@ impl<'a> PlantLookup<'a> {
         Planned {
             job,
             family: job.map_or_else(stated_family, |job| shop.orders[job].family),
-            stage: machines.first().map_or(entry.stage - 1, |&machine| shop.layout.stage_of(machine)),
+            mode: None,
+            needs: Vec::new(),
+            changeover_start: None,
+            step: machines.first().map_or(entry.stage - 1, |&machine| shop.layout.stage_of(machine)),
             machines,
             start: scale.ticks(entry.start),
             end: scale.ticks(entry.end),
@@ -110,7 +113,13 @@ impl<'a> PlantLookup<'a> {
             let (job, machine) =
                 (*self.jobs.get(order.job.as_str())?, *self.machines.get(order.machine.as_str())?);
             // An order may be reported at a stage that it skips.
-            self.shop.time(job, machine).map(|_| Running { job, machine, is_remainder: order.is_remainder })
+            let step = self.shop.layout.stage_of(machine);
+            self.shop.step(job, step).time_on(machine).map(|_| Running {
+                job,
+                step,
+                machine,
+                is_remainder: order.is_remainder,
+            })
         };
         orders.iter().filter_map(running).collect()
     }

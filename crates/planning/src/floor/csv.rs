@@ -114,7 +114,8 @@ impl<'a> Writer<'a> {
             let changeover = changeovers.into_iter().max().unwrap_or(0);
             let changeover_start =
                 (changeover > 0).then(|| shop.calendar(machine).begin(operation.start, changeover));
-            let closed = operation.end - operation.start - shop.time(job, machine).unwrap_or(0);
+            let closed =
+                operation.end - operation.start - shop.mode_of(operation).map_or(0, |mode| mode.time);
             let times = [Some(changeover), changeover_start, Some(closed), due, due.map(|_| tardiness[job])];
             let family = self.instance.family_name(job).unwrap_or_default().to_owned();
             let times = times.map(|time| time.map(|time| self.time(time)).unwrap_or_default());

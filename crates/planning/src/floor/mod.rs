@@ -172,7 +172,7 @@ impl<'a> DispatchLists<'a> {
                     Task { subject, start, end, work: end - start, changeover, changeover_start, next };
                 if let Some(shop) = plant {
                     let machine = shop.layout.at(operation.factory, operation.stage).start + machine;
-                    task.work = shop.time(subject, machine).unwrap_or(0);
+                    task.work = shop.mode_of(operation).map_or(0, |mode| mode.time);
                     task.changeover_start = shop.calendar(machine).begin(start, changeover);
                 }
                 tasks[lane(operation, machine)].push(task);

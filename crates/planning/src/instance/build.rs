@@ -146,6 +146,7 @@ impl InstanceFile {
             Problem::HybridFlowShop if self.is_plant() => Shop::Plant(builder.plant()?),
             Problem::HybridFlowShop => Shop::Hybrid(builder.hybrid()?),
             Problem::AssemblyFlowShop => Shop::Assembly(builder.assembly()?),
+            Problem::JobShop => Shop::Plant(builder.plant()?),
             Problem::ParallelMachines => Shop::Parallel(builder.parallel()?),
         };
         let instance = Instance::new(shop, builder.names, builder.scale)?;

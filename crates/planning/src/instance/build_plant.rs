@@ -7,7 +7,7 @@ use shoptune_core::error::{Error, Result};
 use shoptune_core::limits;
 use shoptune_core::shape::Shape;
 use shoptune_shop::plant::{
-    CANNOT, Calendar, Changeovers, Done, Layout, Machine, Objective, Order, Period, Pin, PlantShop,
+    CANNOT, Calendar, Changeovers, Done, Kind, Layout, Machine, Objective, Order, Period, Pin, PlantShop,
     WeightScale,
 };
 use shoptune_shop::{Time, TimeScale};
@@ -90,12 +90,12 @@ impl Builder<'_> {
         };
         reader.machine_states(&mut machines)?;
         let Calendars { calendars, out_of_use } = reader.calendars(&mut machines)?;
-        let (mut orders, mut times, mut sizes, mut pins) = (Vec::new(), Vec::new(), Vec::new(), Vec::new());
+        let (mut orders, mut pins) = (Vec::new(), Vec::new());
         each("jobs", jobs, |entry| {
             let job = orders.len();
-            sizes.extend(Self::sizes(entry, &self.names.jobs[job], &counts)?);
-            let order = reader.order(entry)?;
-            times.extend(reader.times(job, entry, &order, &out_of_use)?);
+            let sizes = Self::sizes(entry, &self.names.jobs[job], &counts)?;
+            let mut order = reader.order(entry)?;
+            order.steps = layout.steps(&reader.times(job, entry, &order, &out_of_use)?, &sizes);
             pins.extend(each("pinned", entry.pinned.iter().flatten(), |pin| reader.pin(job, pin))?);
             orders.push(order);
             Ok(())
@@ -103,14 +103,14 @@ impl Builder<'_> {
         let objectives = file.objectives().to_vec();
         let earlier = Vec::new();
         Ok(PlantShop {
+            kind: Kind::Flow,
             objectives,
             layout,
             machines,
             calendars,
             changeovers,
             orders,
-            times,
-            sizes,
+            resources: Vec::new(),
             pins,
             weights,
             earlier,
@@ -324,6 +324,7 @@ impl Reader<'_> {
             return Err(Error::input("the job has no `family`", "name one of those in `family_setups`"));
         }
         Ok(Order {
+            steps: Vec::new(),
             family: self.family(job.family.as_deref().unwrap_or_default())?,
             release: self.optional_date("release", job.release)?.unwrap_or(0),
             due: self.optional_date("due", job.due)?,
@@ -338,11 +339,12 @@ impl Reader<'_> {
 
     fn done(&self, job: &JobEntry, done: &DoneEntry) -> Result<Option<Done>> {
         let (factories, stages) = (&self.builder.names.factories, self.layout.stages);
-        if done.stages > stages as u64 {
-            let cause = format!("{} stages are done, of {stages}", done.stages);
+        let count = done.stages.or(done.operations).unwrap_or(0);
+        if count > stages as u64 {
+            let cause = format!("{count} stages are done, of {stages}");
             return Err(Error::input(cause, "count the stages that are behind the job").under("stages"));
         }
-        let (behind, ahead) = job.times.split_at(done.stages as usize);
+        let (behind, ahead) = job.times.split_at(count as usize);
         if behind.iter().all(StageTime::is_blank) {
             return Ok(None);
         }
@@ -366,7 +368,7 @@ impl Reader<'_> {
                 "correct `end` or `release`",
             ));
         }
-        Ok(Some(Done { stages: behind.len(), end, factory }))
+        Ok(Some(Done { steps: behind.len(), end, factory }))
     }
 
     /// The job's time on every machine of the plant.
@@ -376,7 +378,7 @@ impl Reader<'_> {
         for (stage, time) in entry.times.iter().enumerate().filter(|(_, time)| !time.is_blank()) {
             let under_stage = |error: Error| error.under(format!("times[{stage}]"));
             self.fill_stage(stage, time, &mut times).map_err(under_stage)?;
-            if order.done.is_some_and(|done| stage < done.stages) {
+            if order.done.is_some_and(|done| stage < done.steps) {
                 continue;
             }
             let able: Vec<usize> = self.layout.at_stage(stage).filter(|&at| times[at] != CANNOT).collect();
@@ -422,6 +424,12 @@ impl Reader<'_> {
         if machines.is_empty() {
             return Err(Error::input("the pin names no machine", "add `machine`"));
         }
-        Ok(Pin { job, machines, start: self.date("start", pin.start)? })
+        Ok(Pin {
+            job,
+            step: self.layout.stage_of(machines[0]),
+            machines,
+            mode: None,
+            start: self.date("start", pin.start)?,
+        })
     }
 }

@@ -3,7 +3,7 @@
 use serde::de::value::MapAccessDeserializer;
 use serde::de::{IntoDeserializer, MapAccess, Visitor};
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
-use shoptune_core::shape::{Entries, Shape};
+use shoptune_core::shape::{Entries, Never, Shape};
 use shoptune_core::time_unit::TimeUnit;
 use shoptune_shop::plant::Objective;
 
@@ -14,6 +14,7 @@ pub enum Problem {
     HybridFlowShop,
     AssemblyFlowShop,
     ParallelMachines,
+    JobShop,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, schemars::JsonSchema)]
@@ -45,6 +46,10 @@ pub struct InstanceFile {
     pub stages: Option<Vec<String>>,
     /// An assembly shop may give just their number.
     pub factories: Option<Shape<u64, Vec<FactoryEntry>>>,
+    /// A job shop's machines.
+    pub machines: Option<Vec<Shape<String, Never, MachineEntry>>>,
+    /// How many there are of each kind of person, crew or tool that work needs besides its machine.
+    pub resources: Option<Entries<u64>>,
     pub blocking: Option<bool>,
     pub assembly: Option<AssemblyKind>,
     /// A hybrid shop may list several, the most important first.
@@ -58,9 +63,11 @@ pub struct InstanceFile {
     pub setups: Option<Vec<Vec<Vec<Span>>>>,
     /// Setups by the jobs' `family`, instead of `setups`.
     pub family_setups: Option<FamilySetups>,
-    /// When a hybrid shop's machines do not work.
+    /// Who makes the changeovers.
+    pub changeover_crews: Option<Vec<CrewEntry>>,
+    /// When a plant's machines or resources do not work.
     pub closed: Option<Vec<ClosedEntry>>,
-    /// How a hybrid shop's machines stand at the start.
+    /// How a plant's machines stand at the start.
     pub machine_states: Option<Vec<MachineStateEntry>>,
 }
 
@@ -82,10 +89,15 @@ pub struct JobEntry {
     pub origin: Option<String>,
     pub family: Option<String>,
     /// Per stage or machine. In a hybrid shop, null skips the stage.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub times: Vec<StageTime>,
+    /// Instead of `times`. A job shop's job does them in this order. A hybrid shop's has one per stage, and null skips it.
+    pub operations: Option<Vec<Option<OperationEntry>>>,
+    /// The jobs that must have ended before it starts.
+    pub after: Option<Vec<LinkEntry>>,
     /// Machines held at once per stage of a hybrid shop; 1 by default.
     pub sizes: Option<Vec<u64>>,
-    /// It cannot start before this. This key and those below are for hybrid shops.
+    /// It cannot start before this. This key and those below are for hybrid shops and job shops.
     pub release: Option<Span>,
     pub due: Option<Span>,
     /// What its lateness counts; 1 by default.
@@ -94,12 +106,78 @@ pub struct JobEntry {
     pub pinned: Option<Vec<PinEntry>>,
 }
 
-/// The first stages of a job, which are behind it.
+#[derive(Debug, Clone, Default, Serialize, Deserialize, schemars::JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub struct MachineEntry {
+    pub name: String,
+    /// A job stays in one factory.
+    pub factory: Option<String>,
+}
+
+/// A step of a job.
+#[derive(Debug, Clone, Default, Serialize, Deserialize, schemars::JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub struct OperationEntry {
+    /// What a job shop's lists call it, such as `20 Turning`. Replanning knows it by this name.
+    pub name: Option<String>,
+    /// Its time on each machine that can run it. In a hybrid shop, also one time for all machines of its stage.
+    pub times: Option<StageTime>,
+    /// Instead of `times`, where what it needs differs from one way of doing it to another.
+    pub modes: Option<Vec<ModeEntry>>,
+    /// The resources that it holds from start to end, in every mode.
+    pub needs: Option<Entries<u64>>,
+    /// If it is not the job's.
+    pub family: Option<String>,
+    /// The least elapsed time from the end of the job's previous operation to this one's start.
+    pub min_wait: Option<Span>,
+    /// The most; 0 means no wait.
+    pub max_wait: Option<Span>,
+    /// It may start once this share of the previous operation is done, such as 0.25.
+    pub first_part: Option<f64>,
+    /// It does not pause over closed time.
+    pub unbroken: Option<bool>,
+    /// The jobs that must have ended before this operation starts.
+    pub after: Option<Vec<LinkEntry>>,
+}
+
+/// One way to do an operation.
+#[derive(Debug, Clone, Serialize, Deserialize, schemars::JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub struct ModeEntry {
+    pub machine: String,
+    pub time: Span,
+    /// The resources that it holds from start to end.
+    pub needs: Option<Entries<u64>>,
+}
+
+/// A job that is waited for: its name, or its name and a wait.
+pub type LinkEntry = Shape<String, Never, LinkWithWait>;
+
+#[derive(Debug, Clone, Serialize, Deserialize, schemars::JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub struct LinkWithWait {
+    pub job: String,
+    /// The least elapsed time after its end.
+    pub min_wait: Option<Span>,
+}
+
+/// What the changeovers on some machines hold.
+#[derive(Debug, Clone, Serialize, Deserialize, schemars::JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub struct CrewEntry {
+    pub needs: Entries<u64>,
+    /// All by default.
+    pub machines: Option<Vec<String>>,
+}
+
+/// The first stages or operations of a job, which are behind it.
 #[derive(Debug, Clone, Serialize, Deserialize, schemars::JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub struct DoneEntry {
     /// How many stages, counted from the first and with those that it skips.
-    pub stages: u64,
+    pub stages: Option<u64>,
+    /// The same, as a job shop says it.
+    pub operations: Option<u64>,
     /// When the last of them ended; 0 by default.
     pub end: Option<Span>,
     /// Where, if there are several factories.
@@ -113,6 +191,10 @@ pub struct PinEntry {
     pub machine: Option<String>,
     /// Instead of `machine`, for an operation that holds several.
     pub machines: Option<Vec<String>>,
+    /// Which of a job shop's operations it is, from 1. Needed only if the machine can run several of them.
+    pub operation: Option<u64>,
+    /// Which of its `modes`, from 1. Needed only if several are on that machine.
+    pub mode: Option<u64>,
     pub start: Span,
 }
 
@@ -122,8 +204,12 @@ pub struct ClosedEntry {
     pub from: Span,
     /// Left out for a machine that is out of use altogether.
     pub to: Option<Span>,
-    /// All by default.
+    /// All by default, unless `resources` are listed.
     pub machines: Option<Vec<String>>,
+    /// The resources that are away.
+    pub resources: Option<Vec<String>>,
+    /// How many of each of them are there all the same; 0 by default.
+    pub present: Option<u64>,
 }
 
 #[derive(Debug, Clone, Serialize, Deserialize, schemars::JsonSchema)]
@@ -149,6 +235,7 @@ pub struct ProductEntry {
 pub struct FamilySetups {
     pub families: Vec<String>,
     /// `[table][previous][next]`: one table for all machines, one per stage of a hybrid shop, or one each.
+    /// In a plant, null forbids the sequence.
     pub between: Vec<Vec<Vec<Span>>>,
     /// `[table][family]`, before a machine's first job; 0 by default.
     pub first: Option<Vec<Vec<Span>>>,

@@ -59,15 +59,16 @@ impl Writer<'_> {
 
     fn order(&self, shop: &PlantShop, job: usize) -> JobEntry {
         let (names, order, stages) = (&self.0.names, &shop.orders[job], shop.layout.stages);
-        let sizes = &shop.sizes[job * stages..][..stages];
+        let sizes = order.steps.iter().map(|step| step.size).collect::<Vec<_>>();
         let time = |stage: usize| {
-            let mut times = shop.layout.at_stage(stage).map(|machine| shop.time(job, machine));
+            let mut times = shop.layout.at_stage(stage).map(|machine| order.steps[stage].time_on(machine));
             match times.next().flatten() {
                 _ if sizes[stage] == 0 => StageTime::Same(Span::BLANK),
                 Some(time) if times.all(|other| other == Some(time)) => StageTime::Same(self.span(time)),
                 _ => {
-                    let entry =
-                        |at: usize| Some((names.machines[at].clone(), self.span(shop.time(job, at)?)));
+                    let entry = |at: usize| {
+                        Some((names.machines[at].clone(), self.span(order.steps[stage].time_on(at)?)))
+                    };
                     StageTime::ByMachine(Box::new(Entries(
                         shop.layout.at_stage(stage).filter_map(entry).collect(),
                     )))
@@ -86,7 +87,8 @@ impl Writer<'_> {
             weight: (order.weight != shop.weights.parts)
                 .then(|| Span(order.weight as f64 / shop.weights.parts as f64)),
             done: order.done.map(|done| DoneEntry {
-                stages: done.stages as u64,
+                stages: Some(done.steps as u64),
+                operations: None,
                 end: Some(self.span(done.end)),
                 factory: Some(names.factories[done.factory].clone()),
             }),
@@ -97,9 +99,9 @@ impl Writer<'_> {
     fn pin(&self, pin: &Pin) -> PinEntry {
         let (mut names, start) = (self.machine_names(&pin.machines), self.span(pin.start));
         if names.len() == 1 {
-            PinEntry { machine: names.pop(), machines: None, start }
+            PinEntry { machine: names.pop(), machines: None, operation: None, mode: None, start }
         } else {
-            PinEntry { machine: None, machines: Some(names), start }
+            PinEntry { machine: None, machines: Some(names), operation: None, mode: None, start }
         }
     }
 
@@ -136,6 +138,8 @@ impl Writer<'_> {
             from: self.span(period.from),
             to: Some(self.span(period.to)),
             machines: (machines.len() < shop.machines.len()).then(|| self.machine_names(&machines)),
+            resources: None,
+            present: None,
         };
         periods.into_iter().map(entry).collect()
     }

@@ -144,7 +144,13 @@ fn entry(stretch: Stretch<f64>, machines: Option<&[usize]>, layout: &Layout) -> 
     let some = machines.filter(|machines| machines.len() < layout.machines.len());
     let names =
         some.map(|machines| machines.iter().map(|&machine| layout.machines[machine].name.clone()).collect());
-    ClosedEntry { from: Span(stretch.from), to: Some(Span(stretch.to)), machines: names }
+    ClosedEntry {
+        from: Span(stretch.from),
+        to: Some(Span(stretch.to)),
+        machines: names,
+        resources: None,
+        present: None,
+    }
 }
 
 fn single_stop(stop: &Maintenance, layout: &Layout, timeline: &Timeline) -> Result<ClosedEntry> {

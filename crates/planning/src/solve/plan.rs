@@ -79,7 +79,7 @@ impl<'a> Plan<'a> {
 }
 
 fn infeasible(instance: &Instance, schedule: &Schedule, rule: &str) -> Error {
-    match instance.missed_pin(schedule) {
+    match instance.unmet_rule(schedule) {
         Some(cause) => Error::failure(cause, "move or remove that pin, or search for longer"),
         None => {
             Error::failure(format!("the solver's schedule is infeasible: {rule}"), "report this as a bug")

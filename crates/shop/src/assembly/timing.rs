@@ -20,14 +20,7 @@ impl AssemblyShop {
                     }
                     end = start + time;
                     free_at[stage] = end;
-                    operations.push(Operation {
-                        job: job as usize,
-                        factory,
-                        stage,
-                        machines: vec![0],
-                        start,
-                        end,
-                    });
+                    operations.push(Operation::new(job as usize, factory, stage, vec![0], start, end));
                 }
                 let product = &mut ready[self.product_of[job as usize]];
                 *product = (product.0.max(end), if self.central { 0 } else { factory });

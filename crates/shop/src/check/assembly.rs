@@ -10,6 +10,7 @@ impl Checker<'_> {
             time: Some(shop.times_of(operation.job as Job)[operation.stage]),
             size: 1,
             available: 1,
+            may_overlap: false,
         })?;
         self.complete(&routes, shop.machines, |_, _| true)?;
         self.machine_queues()?;

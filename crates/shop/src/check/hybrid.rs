@@ -9,6 +9,7 @@ impl Checker<'_> {
             time: Some(shop.time(operation.job as Job, operation.stage)),
             size: shop.size(operation.job as Job, operation.stage),
             available: shop.machines[operation.factory][operation.stage],
+            may_overlap: false,
         })?;
         self.complete(&routes, shop.stages, |job, stage| shop.size(job as Job, stage) > 0)?;
         self.machine_queues()?;

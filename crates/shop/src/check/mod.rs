@@ -4,6 +4,8 @@ mod assembly;
 mod hybrid;
 mod parallel;
 mod plant;
+mod resources;
+mod waits;
 
 use std::collections::BTreeMap;
 
@@ -31,6 +33,8 @@ struct Demand {
     /// 0 if the job skips the stage.
     size: usize,
     available: usize,
+    /// Whether it may start before the job's previous operation has ended.
+    may_overlap: bool,
 }
 
 /// The schedule's true measures: all five in a hybrid shop, and elsewhere the shop's own objective alone.
@@ -44,6 +48,11 @@ pub fn measures(instance: &Instance, schedule: &Schedule) -> Verdict<Measures> {
     };
     let assembles = matches!(instance.shop, Shop::Assembly(_));
     require!(assembles || schedule.assemblies.is_empty(), "it lists assemblies, but this shop has none");
+    if let Some(operation) =
+        schedule.operations.iter().find(|it| !instance.is_job_shop() && it.step != it.stage)
+    {
+        return Err(format!("{} is on a machine of another stage", checker.operation(operation)));
+    }
     match &instance.shop {
         Shop::Hybrid(shop) => checker.hybrid(shop),
         Shop::Assembly(shop) => checker.assembly(shop).map(only),
@@ -80,7 +89,7 @@ struct Checker<'a> {
 }
 
 impl<'a> Checker<'a> {
-    /// Each job's operations in stage order, once each is right in itself and after the one before.
+    /// Each job's operations in the order of its steps, once each is right in itself and after the one before.
     fn routes(
         &self,
         stages: usize,
@@ -103,17 +112,18 @@ impl<'a> Checker<'a> {
             routes[operation.job].push(operation);
         }
         for route in &mut routes {
-            route.sort_by_cached_key(|operation| operation.stage);
+            route.sort_by_cached_key(|operation| operation.step);
             for pair in route.windows(2) {
                 let (before, after) = (pair[0], pair[1]);
-                require!(before.stage != after.stage, "{} is scheduled twice", self.operation(after));
+                require!(before.step != after.step, "{} is scheduled twice", self.operation(after));
                 require!(before.factory == after.factory, "{} changes factory", self.job(after.job));
                 let (start, end) = (self.moment(after.start), self.moment(before.end));
                 require!(
-                    after.start >= before.end,
-                    "{} starts at {start}{}, before its previous stage ends at {end}{}",
+                    after.start >= before.end || demand(after).may_overlap,
+                    "{} starts at {start}{}, before its previous {} ends at {end}{}",
                     self.operation(after),
                     self.on_machine(after),
+                    self.step_word(),
                     self.on_machine(before)
                 );
             }
@@ -123,7 +133,7 @@ impl<'a> Checker<'a> {
 
     fn meets(&self, operation: &Operation, demand: &Demand) -> Verdict<()> {
         let name = || self.operation(operation);
-        let Demand { time, size, available } = *demand;
+        let Demand { time, size, available, .. } = *demand;
         require!(size > 0, "{} is scheduled, but the job skips that stage", name());
         require!(operation.start >= 0, "{} starts before time 0", name());
         let mut machines = operation.machines.clone();
@@ -154,21 +164,22 @@ impl<'a> Checker<'a> {
         Ok(())
     }
 
-    /// Requires an operation for each stage that a job `visits`.
+    /// Requires an operation for each of the first `steps` that a job `visits`.
     fn complete(
         &self,
         routes: &[Vec<&Operation>],
-        stages: usize,
+        steps: usize,
         visits: impl Fn(usize, usize) -> bool,
     ) -> Verdict<()> {
         for (job, route) in routes.iter().enumerate() {
-            let mut scheduled = route.iter().map(|operation| operation.stage);
-            for stage in (0..stages).filter(|&stage| visits(job, stage)) {
+            let mut scheduled = route.iter().map(|operation| operation.step);
+            for step in (0..steps).filter(|&step| visits(job, step)) {
                 require!(
-                    scheduled.next() == Some(stage),
-                    "{} has no operation at {}",
+                    scheduled.next() == Some(step),
+                    "{} has no {}{}",
                     self.job(job),
-                    self.instance.stage_name(stage)
+                    if self.instance.is_job_shop() { "" } else { "operation at " },
+                    self.instance.step_name(job, step)
                 );
             }
         }
@@ -213,7 +224,11 @@ impl<'a> Checker<'a> {
     }
 
     fn operation(&self, operation: &Operation) -> String {
-        format!("{} at {}", self.job(operation.job), self.instance.stage_name(operation.stage))
+        format!("{} at {}", self.job(operation.job), self.instance.step_name(operation.job, operation.step))
+    }
+
+    fn step_word(&self) -> &'static str {
+        if self.instance.is_job_shop() { "operation" } else { "stage" }
     }
 
     /// Its name, or else its number within the stage.

@@ -13,6 +13,7 @@ impl Checker<'_> {
             time: Some(shop.time(operation.job as Job, machine_of(operation))),
             size: 1,
             available: shop.machines_of(operation.factory).len(),
+            may_overlap: false,
         })?;
         self.complete(&routes, 1, |_, _| true)?;
         for queue in self.machine_queues()? {

@@ -2,8 +2,11 @@
 
 use std::collections::{HashMap, HashSet};
 
+use shoptune_core::plural::counted;
+
+use super::resources::Holding;
 use super::{Checker, Demand, Verdict, require};
-use crate::plant::{Measures, Objective, PlantShop};
+use crate::plant::{Measures, Mode, Need, Objective, Period, PlantShop};
 use crate::{Operation, Time};
 
 /// What an operation and its changeover must follow.
@@ -18,17 +21,22 @@ enum Since {
 
 impl Checker<'_> {
     pub(super) fn plant(&self, shop: &PlantShop) -> Verdict<Measures> {
-        let stages = shop.layout.stages;
         for operation in &self.schedule.operations {
-            let done = shop.orders[operation.job].done.map_or(0, |done| done.stages);
-            require!(operation.stage >= done, "{} is scheduled, but it is done", self.operation(operation));
+            let (order, name) = (&shop.orders[operation.job], || self.operation(operation));
+            let steps = order.steps.len();
+            let has_step = operation.step < steps || !self.instance.is_job_shop();
+            require!(has_step, "{} is scheduled, but the job has {}", name(), counted(steps, "operation"));
+            let done = order.done.map_or(0, |done| done.steps);
+            require!(operation.step >= done, "{} is scheduled, but it is done", name());
         }
-        let routes = self.routes(stages, |operation| Demand {
+        let routes = self.routes(shop.layout.stages, |operation| Demand {
             time: None,
-            size: shop.size(operation.job, operation.stage),
+            size: shop.size(operation.job, operation.step),
             available: shop.layout.at(operation.factory, operation.stage).len(),
+            may_overlap: shop.step(operation.job, operation.step).first_part.is_some(),
         })?;
-        self.complete(&routes, stages, |job, stage| shop.size(job, stage) > 0)?;
+        let longest_route = shop.orders.iter().map(|order| order.steps.len()).max().unwrap_or(0);
+        self.complete(&routes, longest_route, |job, step| shop.size(job, step) > 0)?;
         let pinned = self.keeps_pins(shop)?;
         let mut queues: Vec<Vec<&Operation>> = vec![Vec::new(); shop.machines.len()];
         for operation in &self.schedule.operations {
@@ -37,11 +45,14 @@ impl Checker<'_> {
                 queues[machine].push(operation);
             }
         }
-        let mut measures = Measures::default();
+        let (mut measures, mut holdings) = (Measures::default(), Vec::new());
         for (machine, queue) in queues.iter_mut().enumerate() {
             queue.sort_by_cached_key(|operation| (operation.start, operation.end));
-            measures[Objective::SetupTime] += self.changeovers(shop, machine, queue, &pinned)?;
+            measures[Objective::SetupTime] +=
+                self.changeovers(shop, machine, queue, &pinned, &mut holdings)?;
         }
+        self.keeps_waits(shop, &routes)?;
+        self.has_resources(shop, holdings)?;
         for (job, (order, route)) in shop.orders.iter().zip(&routes).enumerate() {
             if let Some(first) = route.first() {
                 self.begins_rightly(shop, first)?;
@@ -63,14 +74,14 @@ impl Checker<'_> {
         Ok(measures)
     }
 
-    /// Returns the pinned operations by job and stage.
+    /// Returns the pinned operations by job and step.
     fn keeps_pins(&self, shop: &PlantShop) -> Verdict<HashSet<(usize, usize)>> {
         let mut pins = HashMap::new();
         for pin in &shop.pins {
-            pins.insert((pin.job, shop.layout.stage_of(pin.machines[0])), pin);
+            pins.insert((pin.job, pin.step), pin);
         }
         for operation in &self.schedule.operations {
-            let Some(pin) = pins.get(&(operation.job, operation.stage)) else { continue };
+            let Some(pin) = pins.get(&(operation.job, operation.step)) else { continue };
             require!(
                 operation.start == pin.start
                     && shop.layout.held_by(operation).all(|machine| pin.machines.contains(&machine)),
@@ -79,17 +90,37 @@ impl Checker<'_> {
                 pin.machines.iter().map(|&machine| self.machine(machine)).collect::<Vec<_>>().join(" and "),
                 self.moment(pin.start)
             );
+            if let Some((pinned, given)) = pin.mode.zip(operation.mode) {
+                require!(pinned == given, "{} must stay in mode {}", self.operation(operation), pinned + 1);
+            }
         }
         Ok(pins.into_keys().collect())
     }
 
+    /// The mode that an operation is in on one of its machines.
+    pub(super) fn mode<'s>(
+        &self,
+        shop: &'s PlantShop,
+        operation: &Operation,
+        machine: usize,
+    ) -> Verdict<&'s Mode> {
+        let (name, on) = (|| self.operation(operation), || self.machine(machine));
+        let modes = &shop.step(operation.job, operation.step).modes;
+        let there: Vec<&Mode> = modes.iter().filter(|mode| mode.machine == machine).collect();
+        require!(!there.is_empty(), "{} is on {}, which cannot run it", name(), on());
+        let Some(number) = operation.mode.filter(|_| there[0].number.is_some()) else {
+            require!(there.len() == 1, "{} has {} modes on {}, and names none", name(), there.len(), on());
+            return Ok(there[0]);
+        };
+        let named = there.into_iter().find(|mode| mode.number == Some(number));
+        named.ok_or_else(|| format!("{} has no mode {} on {}", name(), number.wrapping_add(1), on()))
+    }
+
     fn lasts_its_time(&self, shop: &PlantShop, operation: &Operation, machine: usize) -> Verdict<()> {
         let (name, on) = (|| self.operation(operation), || self.machine(machine));
-        let Some(time) = shop.time(operation.job, machine) else {
-            return Err(format!("{} is on {}, which cannot run it", name(), on()));
-        };
+        let &Mode { time, ref needs, .. } = self.mode(shop, operation, machine)?;
         require!(operation.start <= operation.end, "{} ends before it starts", name());
-        let open = open_time(shop, machine, operation.start, operation.end);
+        let open = length(&open_parts(shop, machine, needs, operation.start, operation.end));
         require!(
             open == time,
             "{} has {} of open time on {}, but its processing time there is {}",
@@ -97,6 +128,13 @@ impl Checker<'_> {
             self.time(open),
             on(),
             self.time(time)
+        );
+        require!(
+            open == operation.end - operation.start || !shop.step(operation.job, operation.step).is_unbroken,
+            "{} may not pause, but has {} of closed time on {}",
+            name(),
+            self.time(operation.end - operation.start - open),
+            on()
         );
         Ok(())
     }
@@ -121,8 +159,9 @@ impl Checker<'_> {
         if let Some(done) = order.done {
             require!(
                 first.start >= done.end,
-                "{}, before its previous stage ends at {}",
+                "{}, before its previous {} ends at {}",
                 starts(),
+                self.step_word(),
                 self.moment(done.end)
             );
             require!(first.factory == done.factory, "{} changes factory", self.job(first.job));
@@ -131,12 +170,14 @@ impl Checker<'_> {
     }
 
     /// The sum of a machine's changeovers, for each of which there must be open time before the operation.
+    /// Those that need a crew are added to `holdings`.
     fn changeovers(
         &self,
         shop: &PlantShop,
         machine: usize,
         queue: &[&Operation],
         pinned: &HashSet<(usize, usize)>,
+        holdings: &mut Vec<Holding>,
     ) -> Verdict<Time> {
         let own = &shop.machines[machine];
         let (mut free, mut set_up_for, mut total) = (own.free, own.family, 0);
@@ -158,11 +199,20 @@ impl Checker<'_> {
                     self.moment(work.start)
                 );
             }
-            let family = shop.orders[operation.job].family;
-            let is_pinned = pinned.contains(&(operation.job, operation.stage));
+            let family = shop.family(operation.job, operation.step);
+            let is_pinned = pinned.contains(&(operation.job, operation.step));
             let is_found_set_up = is_pinned && own.history.found_set_up.contains(&operation.start);
             let needed = if is_found_set_up { 0 } else { shop.changeover(machine, set_up_for, family) };
             self.leaves_room(shop, machine, operation, (free, needed), since)?;
+            let has_begun = is_pinned && own.has_begun(operation.start);
+            if let Some(previous) =
+                set_up_for.filter(|_| !has_begun && shop.forbids(machine, set_up_for, family))
+            {
+                let (name, families) = (self.operation(operation), &self.instance.names.families);
+                let (previous, next, on) = (&families[previous], &families[family], self.machine(machine));
+                return Err(format!("{name} is {next} and follows {previous} on {on}, which is forbidden"));
+            }
+            let mut changeover_from = free;
             if let Some(resumption) = own.resumption.filter(|resumption| !is_pinned && free <= resumption.at)
             {
                 let begun = resumption.prepared.filter(|prepared| prepared.family == family);
@@ -171,6 +221,10 @@ impl Checker<'_> {
                 if let Some(begun) = begun {
                     self.leaves_room(shop, machine, operation, (begun.since, needed), Since::Preparation)?;
                 }
+                changeover_from = free.max(begun.map_or(resumption.at, |begun| begun.since));
+            }
+            if needed > 0 && !has_begun && !own.crew.is_empty() {
+                holdings.push(self.crewed_changeover(shop, machine, operation, changeover_from, needed)?);
             }
             total += needed;
             (free, set_up_for, since) = (operation.end, Some(family), Since::Job(operation.job));
@@ -199,7 +253,7 @@ impl Checker<'_> {
             format!("{name} starts at {start} on {}", self.machine(machine))
         };
         require!(operation.start >= free, "{}, before {} at {}", starts(), since(), self.moment(free));
-        let open = open_time(shop, machine, free, operation.start);
+        let open = length(&open_parts(shop, machine, &[], free, operation.start));
         require!(
             open >= changeover,
             "{}, which leaves {} of open time for a changeover of {} after {} at {}",
@@ -212,15 +266,39 @@ impl Checker<'_> {
         Ok(())
     }
 
-    fn machine(&self, machine: usize) -> String {
+    pub(super) fn machine(&self, machine: usize) -> String {
         format!("machine {}", self.instance.names.machines[machine])
     }
 }
 
-/// The time between two moments, less its overlap with each closed period.
-fn open_time(shop: &PlantShop, machine: usize, from: Time, to: Time) -> Time {
-    let closed = &shop.calendar(machine).closed;
-    let later = &closed[closed.partition_point(|period| period.to <= from)..];
-    let overlaps = later.iter().take_while(|period| period.from < to);
-    to - from - overlaps.map(|period| period.to.min(to) - period.from.max(from)).sum::<Time>()
+/// The stretches between two moments in which the machine is open, and somebody is there of each resource in `needs`.
+pub(super) fn open_parts(
+    shop: &PlantShop,
+    machine: usize,
+    needs: &[Need],
+    from: Time,
+    to: Time,
+) -> Vec<Period> {
+    let own = &shop.calendar(machine).closed;
+    let later = &own[own.partition_point(|period| period.to <= from)..];
+    let mut closed: Vec<Period> = later.iter().copied().take_while(|period| period.from < to).collect();
+    for need in needs {
+        let absences = &shop.resources[need.resource].absences;
+        let later = &absences[absences.partition_point(|it| it.period.to <= from)..];
+        let meeting = later.iter().take_while(|it| it.period.from < to);
+        closed.extend(meeting.filter(|it| it.present == 0).map(|it| it.period));
+    }
+    closed.sort();
+    let (mut parts, mut open_from) = (Vec::new(), from);
+    for period in closed.into_iter().chain([Period { from: to, to }]) {
+        if open_from < period.from {
+            parts.push(Period { from: open_from, to: period.from });
+        }
+        open_from = open_from.max(period.to);
+    }
+    parts
+}
+
+pub(super) fn length(parts: &[Period]) -> Time {
+    parts.iter().map(|part| part.to - part.from).sum()
 }

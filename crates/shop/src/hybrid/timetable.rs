@@ -51,7 +51,7 @@ impl Timetable {
                     for &machine in machines.iter() {
                         free_at[machine] = end;
                     }
-                    operations.push(Operation { job: job as usize, factory, stage, machines, start, end });
+                    operations.push(Operation::new(job as usize, factory, stage, machines, start, end));
                 }
             }
         }

@@ -38,11 +38,7 @@ pub fn job_times(instance: &Instance, job: usize) -> Vec<Time> {
         Shop::Hybrid(shop) => (0..shop.stages).map(|stage| shop.time(job as Job, stage)).collect(),
         Shop::Assembly(shop) => shop.times_of(job as Job).to_vec(),
         Shop::Parallel(shop) => (0..shop.machines()).map(|machine| shop.time(job as Job, machine)).collect(),
-        Shop::Plant(shop) => {
-            let fastest =
-                |stage| shop.layout.at_stage(stage).filter_map(|machine| shop.time(job, machine)).min();
-            (0..shop.layout.stages).map(|stage| fastest(stage).unwrap_or(0)).collect()
-        }
+        Shop::Plant(shop) => shop.orders[job].steps.iter().map(|step| step.shortest_time()).collect(),
     }
 }
 

@@ -3,7 +3,7 @@
 use shoptune_core::random::Random;
 
 use super::smoother::Smoother;
-use crate::plant::{CANNOT, Calendar, Changeovers, Order, PlantShop};
+use crate::plant::{Calendar, Changeovers, PlantShop};
 use crate::{Instance, Shop, Time};
 
 /// The real days of one plant, in ticks of one size and with one list of families.
@@ -88,29 +88,19 @@ impl Days {
     /// The machines and calendar of the day `template`, with orders like the picked ones.
     pub fn draw(&self, template: usize, picks: &[Pick], times: &Smoother, random: &mut Random) -> PlantShop {
         let calendars: Vec<Calendar> = self.shops.iter().map(common_calendar).collect();
-        let mut shop = PlantShop {
-            orders: Vec::new(),
-            times: Vec::new(),
-            sizes: Vec::new(),
-            ..self.shops[template].clone()
-        };
-        let (stages, machines) = (shop.layout.stages, shop.machines.len());
+        let mut shop = PlantShop { orders: Vec::new(), ..self.shops[template].clone() };
         for &Pick { day, job, row } in picks {
-            let (real, order) = (&self.shops[day], &self.shops[day].orders[job]);
+            let mut order = self.shops[day].orders[job].clone();
             let moved = |moment: Time| Position::of(moment, &calendars[day]).on(&calendars[template]);
-            shop.orders.push(Order {
-                release: moved(order.release),
-                due: order.due.map(moved),
-                ..order.clone()
-            });
-            shop.sizes.extend(&real.sizes[job * stages..][..stages]);
+            (order.release, order.due) = (moved(order.release), order.due.map(moved));
             // One factor per stage keeps which machines can run the job, and which of them are the faster.
             let varied = times.vary(row, random);
-            shop.times.extend((0..machines).map(|machine| {
-                let stage = real.layout.stage_of(machine);
-                real.time(job, machine)
-                    .map_or(CANNOT, |time| times.scaled(time, varied[stage], times.real(row)[stage]))
-            }));
+            for (stage, step) in order.steps.iter_mut().enumerate() {
+                for mode in &mut step.modes {
+                    mode.time = times.scaled(mode.time, varied[stage], times.real(row)[stage]);
+                }
+            }
+            shop.orders.push(order);
         }
         shop
     }

@@ -92,14 +92,7 @@ impl ParallelShop {
             for &job in sequence {
                 let start = end + self.setups.between(machine, previous, job) + self.round_trip(job, machine);
                 (end, previous) = (start + self.time(job, machine), Some(job));
-                operations.push(Operation {
-                    job: job as usize,
-                    factory,
-                    stage: 0,
-                    machines: vec![within_factory],
-                    start,
-                    end,
-                });
+                operations.push(Operation::new(job as usize, factory, 0, vec![within_factory], start, end));
             }
         }
         let objective = operations.iter().map(|operation| operation.end).max().unwrap_or(0);

@@ -142,7 +142,7 @@ impl<'a> Abreast<'a> {
     ) -> i32x16<S> {
         let shop = self.floor.shop;
         let station = route.machines_among(shop.layout.at(route.factory(), seat.stage));
-        let times = &shop.times[seat.job * self.machines.len()..][..self.machines.len()];
+        let times = &self.floor.times[seat.job * self.machines.len()..][..self.machines.len()];
         let mut able = station.clone().filter(|&machine| times[machine] != CANNOT);
         let Some(first) = able.next() else { return ready };
         let mut best = self.offers(simd, first, seat.family, ready, times[first]);

@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 use crate::Time;
 
 /// From `from` up to, but without, `to`.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 pub struct Period {
     pub from: Time,
     pub to: Time,

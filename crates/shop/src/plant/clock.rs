@@ -1,6 +1,6 @@
 //! A calendar as a clock that stands still while closed, read in constant time.
 
-use super::Calendar;
+use super::{Calendar, Period};
 use crate::Time;
 
 /// With so many buckets per mark, few hold more than one.
@@ -57,6 +57,31 @@ impl OpenClock {
     pub fn shift_of(&self, reading: Time) -> (Time, Time) {
         let pauses = self.pauses.count_below(reading);
         (self.closed_time[pauses], self.pauses.marks[pauses])
+    }
+
+    /// The start and end of work that is ready at `from`. Work that takes no time needs no open machine.
+    #[inline(always)]
+    pub fn span(&self, from: Time, time: Time) -> Period {
+        if self.never_stops() || time == 0 {
+            return Period { from, to: from + time };
+        }
+        let begun = self.closings.count_below(from + 1);
+        let from = match begun {
+            0 => from,
+            _ => from.max(self.pauses.marks[begun - 1] + self.closed_time[begun]),
+        };
+        let ends_in_shift = from + time <= self.closings.marks[begun];
+        let to = if ends_in_shift {
+            from + time
+        } else {
+            self.first_moment(from - self.closed_time[begun] + time)
+        };
+        Period { from, to }
+    }
+
+    /// When the first closed period after an open `moment` begins.
+    pub fn next_closing(&self, moment: Time) -> Time {
+        self.closings.marks[self.closings.count_below(moment + 1)]
     }
 
     /// The last moment with this reading: work that is next when a shift ends starts with the following one.

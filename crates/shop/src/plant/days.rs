@@ -6,7 +6,7 @@ use shoptune_core::limits;
 use shoptune_core::random::Random;
 
 use super::{
-    CANNOT, Calendar, Changeovers, Layout, Machine, Objective, Order, Period, PlantShop, WeightScale,
+    CANNOT, Calendar, Changeovers, Kind, Layout, Machine, Objective, Order, Period, PlantShop, WeightScale,
 };
 use crate::{Size, Time};
 
@@ -116,19 +116,20 @@ impl Features {
 
         let makespan = self.expected_makespan(size.jobs, &layout);
         let calendar = self.shifts.unwrap_or(Shifts::Two).calendar((MAKESPANS_LISTED * makespan) as Time);
-        let (mut orders, mut times, mut sizes) = (Vec::new(), Vec::new(), Vec::new());
+        let mut orders = Vec::new();
         for _ in 0..size.jobs {
             let (family, usual) = (day.below(families), self.usual_times(stages, day));
-            times.extend(paces[family].iter().enumerate().map(|(machine, pace)| {
+            let times = paces[family].iter().enumerate().map(|(machine, pace)| {
                 let time = usual[layout.stage_of(machine)].zip(*pace);
                 time.map_or(CANNOT, |(time, pace)| ((time as f64 * pace).round() as Time).max(1))
-            }));
-            sizes.extend(usual.iter().map(|time| u16::from(time.is_some())));
+            });
+            let sizes: Vec<u16> = usual.iter().map(|time| u16::from(time.is_some())).collect();
             // Both dates are drawn in open time, and a job alone in the plant is about on time.
             let release = (day.unit() * self.releases.unwrap_or(0.2) * makespan) as Time;
             let share = 1.0 - self.tightness.unwrap_or(0.4) + DUE_RANGE * (day.unit() - 0.5);
             let due = ((share * makespan) as Time).max(release + usual.iter().flatten().sum::<Time>());
             orders.push(Order {
+                steps: layout.steps(&times.collect::<Vec<_>>(), &sizes),
                 family,
                 release: calendar.finish(0, release),
                 due: Some(calendar.finish(0, due)),
@@ -137,13 +138,13 @@ impl Features {
             });
         }
         PlantShop {
+            kind: Kind::Flow,
             objectives: self.objective.clone().unwrap_or(vec![Objective::WeightedTardiness]),
             machines: machines.collect(),
             calendars: vec![calendar],
             changeovers,
             orders,
-            times,
-            sizes,
+            resources: Vec::new(),
             pins: Vec::new(),
             weights: WeightScale { parts: 1, ticks_per_part: 1 },
             earlier: Vec::new(),

@@ -1,4 +1,4 @@
-//! A plant laid out for searching.
+//! A flow plant laid out for searching.
 //!
 //! Periods in which the whole plant is closed are cut out of time, so that a plant with one shift pattern is
 //! searched as fast as one that never closes. All times here are readings of that common [`OpenClock`].
@@ -8,7 +8,7 @@
 use std::ops::Range;
 
 use super::clock::OpenClock;
-use super::{Calendar, Period, PlantShop, Preparation, Resumption};
+use super::{CANNOT, Calendar, Period, PlantShop, Preparation, Resumption};
 use crate::Time;
 
 /// At the stages that a floor leaves out, a job is taken to need so many times its shortest time, waits included.
@@ -24,6 +24,8 @@ pub struct Floor<'a> {
     pub jobs: Vec<FloorJob>,
     /// Job by job, and within one stage by stage.
     pub seats: Vec<Seat>,
+    /// `[job][machine]`, or [`CANNOT`].
+    pub times: Vec<Time>,
     /// The mean time of an operation on the machines that can run it; 1 at least.
     pub mean_time: f64,
     /// The last end of a job that is wholly done, in real time; 0 at least.
@@ -85,7 +87,7 @@ pub struct Seat {
 impl<'a> Floor<'a> {
     /// With the common closed periods cut out. They stay in if an operation takes no time, since that can lie in one.
     pub fn for_search(shop: &'a PlantShop) -> Self {
-        if shop.times.contains(&0) {
+        if shop.steps().flat_map(|step| &step.modes).any(|mode| mode.time == 0) {
             return Self::in_real_time(shop);
         }
         let common = shop.calendars.iter().fold(shop.calendars[0].clone(), |all, own| all.shared_with(own));
@@ -125,7 +127,8 @@ impl<'a> Floor<'a> {
             machines: Vec::new(),
             jobs: Vec::new(),
             seats: Vec::new(),
-            mean_time: mean_time(shop),
+            times: shop.time_table(),
+            mean_time: shop.mean_time(),
             last_finished: 0,
             changeover_correction: 0,
             own_clocks: shop.calendars.iter().map(own_clock).collect(),
@@ -241,6 +244,17 @@ impl<'a> Floor<'a> {
         }
     }
 
+    #[inline]
+    pub fn time(&self, job: usize, machine: usize) -> Option<Time> {
+        let time = self.times[job * self.machines.len() + machine];
+        (time != CANNOT).then_some(time)
+    }
+
+    /// The machines of a factory's stage that can run the job.
+    pub fn able(&self, job: usize, factory: usize, stage: usize) -> impl Iterator<Item = usize> + Clone {
+        self.shop.layout.at(factory, stage).filter(move |&machine| self.time(job, machine).is_some())
+    }
+
     /// Empty where the job skips the stage or has done it.
     #[inline]
     pub fn seats_at(&self, job: usize, stage: usize) -> Range<usize> {
@@ -278,17 +292,6 @@ impl<'a> Floor<'a> {
     /// An operation's time on its fastest machine.
     pub fn shortest_time(&self, lead: usize) -> Time {
         let Seat { job, stage, .. } = self.seats[lead];
-        self.shop.layout.at_stage(stage).filter_map(|machine| self.shop.time(job, machine)).min().unwrap_or(0)
+        self.shop.step(job, stage).shortest_time()
     }
-}
-
-fn mean_time(shop: &PlantShop) -> f64 {
-    let mut operations = 0;
-    let mut total = 0.0;
-    for (job, stage) in (0..shop.jobs()).flat_map(|job| shop.route(job).map(move |stage| (job, stage))) {
-        let times = shop.layout.at_stage(stage).filter_map(|machine| shop.time(job, machine));
-        total += times.clone().sum::<Time>() as f64 / times.count().max(1) as f64;
-        operations += 1;
-    }
-    (total / f64::from(operations.max(1))).max(1.0)
 }

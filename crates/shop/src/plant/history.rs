@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{Machine, Period, Pin, PlantShop};
+use super::{Machine, Need, Period, Pin, PlantShop};
 use crate::Time;
 
 /// Empty until a schedule is replanned.
@@ -12,6 +12,8 @@ pub struct History {
     pub unlisted: Vec<Unlisted>,
     /// The starts of operations that were found under way. No changeover is asked for or counted before them.
     pub found_set_up: Vec<Time>,
+    /// What the unlisted work that goes on after "now" holds until it ends.
+    pub holding: Vec<Need>,
 }
 
 /// Work that is done, or whose order is gone. It holds its machine until it ends, and leaves it set up for its family.
@@ -48,6 +50,13 @@ pub struct Standing<'a> {
     pub family: Option<usize>,
     /// The unlisted work that is still ahead.
     ahead: &'a [Unlisted],
+}
+
+impl History {
+    /// When the last of the unlisted work ends; 0 without any.
+    pub fn busy_until(&self) -> Time {
+        self.unlisted.iter().map(|work| work.end).fold(0, Time::max)
+    }
 }
 
 impl Machine {
@@ -97,7 +106,8 @@ impl PlantShop {
     pub fn standing_now(&self, machine: usize, pins: &[&Pin]) -> (Standing<'_>, Time) {
         let mut standing = self.standing(machine);
         let begun = pins.iter().filter(|pin| self.machines[machine].has_begun(pin.start));
-        let changeovers = begun.map(|pin| standing.run(self.span_of(pin), self.orders[pin.job].family)).sum();
+        let changeovers =
+            begun.map(|pin| standing.run(self.span_of(pin), self.family(pin.job, pin.step))).sum();
         standing.advance_to(Period { from: Time::MAX, to: Time::MAX });
         (standing, changeovers)
     }

@@ -1,9 +1,11 @@
-//! A plant: a hybrid flow shop with machines that differ, changeovers, dates, closed periods and work under way.
+//! A plant: orders that pass machines step by step, with changeovers, dates, closed periods and work under way.
 //!
-//! Machines are numbered through the whole plant: factory by factory, and within one stage by stage.
+//! [`PlantShop`] is the data of every [`Kind`] of plant. Each order has its [`Step`]s, and each step its [`Mode`]s.
+//! A search lays that out in one of two ways.
 //!
-//! [`PlantShop`] is the data, and [`Floor`] the same laid out for a search. A solution is a sequence per machine:
-//! [`Placer`] builds one from a list, and [`Sequences`] edits it. Both get their times from `timing`.
+//! - A flow plant without further rules becomes a [`Floor`]. A solution is a sequence per machine: [`Placer`] builds one
+//!   from a list, and [`Sequences`] edits it. Both get their times from `timing`.
+//! - Any other becomes a [`network`], whose solutions are lists of operations.
 
 mod abreast;
 mod bound;
@@ -12,16 +14,24 @@ mod changeovers;
 mod clock;
 mod conflicts;
 mod days;
+mod digest;
 mod floor;
+mod flow;
 mod history;
+mod layout;
+pub mod network;
 mod objective;
 mod placer;
 pub mod replan;
+mod rescale;
+mod resource;
 mod sequences;
+mod step;
 mod tally;
 mod timing;
 
-use std::ops::Range;
+use std::borrow::Cow;
+use std::collections::HashMap;
 
 use serde::{Deserialize, Serialize};
 use shoptune_core::error::{Error, Result};
@@ -33,19 +43,30 @@ pub use self::changeovers::Changeovers;
 pub use self::conflicts::{ensure_jobs_possible, ensure_possible};
 pub use self::days::{Features, Shifts};
 pub use self::floor::Floor;
+pub use self::flow::CANNOT;
 pub use self::history::{History, Preparation, Resumption, Unlisted};
+pub use self::layout::Layout;
 pub use self::objective::{Measures, Objective};
 pub use self::placer::{Aversions, MachineState, Placer, Route};
+pub use self::resource::{Absence, Need, Resource};
 pub use self::sequences::{Gap, Queues, Sequences};
+pub use self::step::{Link, Mode, Share, Step};
 pub use self::tally::Tally;
-use super::hybrid::HybridShop;
-use super::{Job, Operation, Time};
+use super::{Operation, Time};
 
-/// The time of a job on a machine that cannot run it.
-pub const CANNOT: Time = -1;
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Kind {
+    /// Every order has a step per stage. There are no resources, waits, links, unbroken steps or forbidden sequences.
+    Flow,
+    /// A step per stage too, with any of those rules. No step holds several machines.
+    FlowWithRules,
+    /// Each order has steps of its own, with any of those rules.
+    JobShop,
+}
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct PlantShop {
+    pub kind: Kind,
     /// The most important first; never empty.
     pub objectives: Vec<Objective>,
     pub layout: Layout,
@@ -53,22 +74,11 @@ pub struct PlantShop {
     pub calendars: Vec<Calendar>,
     pub changeovers: Changeovers,
     pub orders: Vec<Order>,
-    /// `[job][machine]`, or [`CANNOT`].
-    pub times: Vec<Time>,
-    /// `[job][stage]`: the machines held at once, 0 where the job skips the stage.
-    pub sizes: Vec<u16>,
+    pub resources: Vec<Resource>,
     pub pins: Vec<Pin>,
     pub weights: WeightScale,
     /// Where an earlier schedule had the operations that have not started. A search may begin there.
     pub earlier: Vec<Pin>,
-}
-
-/// Which machines belong to which factory and stage.
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
-pub struct Layout {
-    pub stages: usize,
-    /// The first machine of each factory's stages, and then the number of machines.
-    firsts: Vec<usize>,
 }
 
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
@@ -81,14 +91,18 @@ pub struct Machine {
     pub free: Time,
     /// What it is set up for at first.
     pub family: Option<usize>,
+    /// What each of its changeovers holds. Such a changeover has times of its own in a schedule.
+    pub crew: Vec<Need>,
     pub resumption: Option<Resumption>,
     #[serde(default)]
     pub history: History,
 }
 
-/// What is known of a job besides its times.
+/// A job.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct Order {
+    /// In the order in which they are done.
+    pub steps: Vec<Step>,
     /// 0 in a shop without families.
     pub family: usize,
     pub release: Time,
@@ -98,10 +112,10 @@ pub struct Order {
     pub done: Option<Done>,
 }
 
-/// The first stages of a job are behind it, and no schedule lists them.
+/// The first steps of a job are behind it, and no schedule lists them.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
 pub struct Done {
-    pub stages: usize,
+    pub steps: usize,
     pub end: Time,
     pub factory: usize,
 }
@@ -110,8 +124,11 @@ pub struct Done {
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct Pin {
     pub job: usize,
+    pub step: usize,
     /// Ascending, and all of one factory and stage.
     pub machines: Vec<usize>,
+    /// The [number](Mode::number) of its mode, which matters if several are on that machine.
+    pub mode: Option<usize>,
     pub start: Time,
 }
 
@@ -125,61 +142,9 @@ pub struct WeightScale {
     pub ticks_per_part: Time,
 }
 
-impl Layout {
-    /// From the number of machines per factory and stage.
-    pub fn new(counts: &[Vec<usize>]) -> Self {
-        let mut firsts = vec![0];
-        for count in counts.iter().flatten() {
-            firsts.push(firsts[firsts.len() - 1] + count);
-        }
-        Self { stages: counts[0].len(), firsts }
-    }
-
-    pub fn factories(&self) -> usize {
-        (self.firsts.len() - 1) / self.stages
-    }
-
-    pub fn machines(&self) -> usize {
-        self.firsts[self.firsts.len() - 1]
-    }
-
-    #[inline]
-    pub fn at(&self, factory: usize, stage: usize) -> Range<usize> {
-        let station = factory * self.stages + stage;
-        self.firsts[station]..self.firsts[station + 1]
-    }
-
-    pub fn in_factory(&self, factory: usize) -> Range<usize> {
-        self.firsts[factory * self.stages]..self.firsts[(factory + 1) * self.stages]
-    }
-
-    /// The stage's machines in every factory.
-    pub fn at_stage(&self, stage: usize) -> impl Iterator<Item = usize> + Clone {
-        (0..self.factories()).flat_map(move |factory| self.at(factory, stage))
-    }
-
-    pub fn factory_of(&self, machine: usize) -> usize {
-        self.station_of(machine) / self.stages
-    }
-
-    pub fn stage_of(&self, machine: usize) -> usize {
-        self.station_of(machine) % self.stages
-    }
-
-    /// An operation's machines by their numbers in the whole plant.
-    pub fn held_by(&self, operation: &Operation) -> impl Iterator<Item = usize> {
-        let first = self.at(operation.factory, operation.stage).start;
-        operation.machines.iter().map(move |machine| first + machine)
-    }
-
-    fn station_of(&self, machine: usize) -> usize {
-        self.firsts.partition_point(|&first| first <= machine) - 1
-    }
-}
-
 impl Default for Order {
     fn default() -> Self {
-        Self { family: 0, release: 0, due: None, weight: 1, done: None }
+        Self { steps: Vec::new(), family: 0, release: 0, due: None, weight: 1, done: None }
     }
 }
 
@@ -207,59 +172,73 @@ impl PlantShop {
         }
     }
 
-    /// The same shop as a plant that is always open and has no changeovers or dates.
-    pub fn from_hybrid(shop: &HybridShop, ticks_per_unit: i64) -> Self {
-        let layout = Layout::new(&shop.machines);
-        let time = |job: Job, machine: usize| {
-            let stage = layout.stage_of(machine);
-            if shop.size(job, stage) == 0 { CANNOT } else { shop.time(job, stage) }
-        };
-        let times = shop.all_jobs().flat_map(|job| (0..layout.machines()).map(move |at| time(job, at)));
-        let sizes = shop.all_jobs().flat_map(|job| (0..shop.stages).map(move |at| shop.size(job, at) as u16));
-        Self {
-            objectives: vec![Objective::Makespan],
-            machines: vec![Machine::default(); layout.machines()],
-            calendars: vec![Calendar::default()],
-            changeovers: Changeovers::none(1),
-            orders: vec![Order::default(); shop.jobs],
-            times: times.collect(),
-            sizes: sizes.collect(),
-            pins: Vec::new(),
-            weights: WeightScale { parts: 1, ticks_per_part: ticks_per_unit },
-            earlier: Vec::new(),
-            layout,
-        }
-    }
-
     pub fn jobs(&self) -> usize {
         self.orders.len()
     }
 
-    #[inline]
-    pub fn time(&self, job: usize, machine: usize) -> Option<Time> {
-        let time = self.times[job * self.machines.len() + machine];
-        (time != CANNOT).then_some(time)
+    pub fn step(&self, job: usize, step: usize) -> &Step {
+        &self.orders[job].steps[step]
     }
 
-    /// The machines that a schedule must give the job at a stage: 0 if it skips the stage or has done it.
-    pub fn size(&self, job: usize, stage: usize) -> usize {
-        let done = self.orders[job].done.is_some_and(|done| stage < done.stages);
-        if done { 0 } else { usize::from(self.sizes[job * self.layout.stages + stage]) }
+    /// Of all jobs, with those that are skipped or done.
+    pub fn steps(&self) -> impl Iterator<Item = &Step> {
+        self.orders.iter().flat_map(|order| &order.steps)
     }
 
-    /// The stages at which the job is still to be scheduled.
+    /// The family that a step needs its machine to be set up for.
+    pub fn family(&self, job: usize, step: usize) -> usize {
+        self.step(job, step).family.unwrap_or(self.orders[job].family)
+    }
+
+    /// The machines that a schedule must give a step: 0 if the job skips it, has done it, or has no such step.
+    pub fn size(&self, job: usize, step: usize) -> usize {
+        let order = &self.orders[job];
+        let done = order.done.is_some_and(|done| step < done.steps);
+        order.steps.get(step).filter(|_| !done).map_or(0, |step| step.size.into())
+    }
+
+    /// The steps of a job that are still to be scheduled.
     pub fn route(&self, job: usize) -> impl DoubleEndedIterator<Item = usize> + Clone {
-        (0..self.layout.stages).filter(move |&stage| self.size(job, stage) > 0)
+        (0..self.orders[job].steps.len()).filter(move |&step| self.size(job, step) > 0)
     }
 
-    /// The machines of a factory's stage that can run the job.
-    pub fn able(&self, job: usize, factory: usize, stage: usize) -> impl Iterator<Item = usize> + Clone {
-        self.layout.at(factory, stage).filter(move |&machine| self.time(job, machine).is_some())
+    /// The last step before this one that the job does not skip. It may be done.
+    pub fn step_before(&self, job: usize, step: usize) -> Option<usize> {
+        self.orders[job].steps[..step].iter().rposition(|earlier| earlier.size > 0)
+    }
+
+    /// A step's modes in one factory.
+    pub fn modes_in(&self, job: usize, step: usize, factory: usize) -> impl Iterator<Item = &Mode> + Clone {
+        let machines = self.layout.in_factory(factory);
+        self.step(job, step).modes.iter().filter(move |mode| machines.contains(&mode.machine))
     }
 
     /// Whether the factory has the machines for what is left of the job.
     pub fn fits(&self, job: usize, factory: usize) -> bool {
-        self.route(job).all(|stage| self.able(job, factory, stage).count() >= self.size(job, stage))
+        self.route(job).all(|step| self.modes_in(job, step, factory).count() >= self.size(job, step))
+    }
+
+    /// The mode that an operation of a schedule is in; `None` if the shop has no such mode.
+    pub fn mode_of(&self, operation: &Operation) -> Option<&Mode> {
+        let step = self.orders[operation.job].steps.get(operation.step)?;
+        step.mode(self.layout.held_by(operation).next()?, operation.mode)
+    }
+
+    /// The mode that a pin asks for; `None` if the shop has no such mode.
+    pub fn pinned_mode(&self, pin: &Pin) -> Option<&Mode> {
+        self.orders[pin.job].steps.get(pin.step)?.mode(pin.machines[0], pin.mode)
+    }
+
+    /// When work on a machine pauses: while the machine is closed, or nobody is there of a resource that the work needs.
+    pub fn calendar_with(&self, machine: usize, needs: &[Need]) -> Cow<'_, Calendar> {
+        let own = self.calendar(machine);
+        let mut away: Vec<Period> =
+            needs.iter().flat_map(|need| self.resources[need.resource].closed()).collect();
+        if away.is_empty() {
+            return Cow::Borrowed(own);
+        }
+        away.extend(&own.closed);
+        Cow::Owned(Calendar::new(away))
     }
 
     pub fn calendar(&self, machine: usize) -> &Calendar {
@@ -271,18 +250,49 @@ impl PlantShop {
         self.changeovers.times[self.changeovers.row(self.machines[machine].table, previous) + next]
     }
 
-    /// Whether some job has work that is not pinned before work that is. Only then can a search fail.
-    pub fn can_miss_pins(&self) -> bool {
+    /// Whether a machine may not go straight from one family to another.
+    pub fn forbids(&self, machine: usize, previous: Option<usize>, next: usize) -> bool {
+        self.changeovers.is_forbidden(self.changeovers.row(self.machines[machine].table, previous) + next)
+    }
+
+    /// The moment from which it is replanned, if it is.
+    pub fn now(&self) -> Option<Time> {
+        self.machines.iter().find_map(|machine| Some(machine.resumption?.now))
+    }
+
+    /// The pins by job and step.
+    pub fn pins_by_operation(&self) -> HashMap<(usize, usize), &Pin> {
+        self.pins.iter().map(|pin| ((pin.job, pin.step), pin)).collect()
+    }
+
+    /// Whether a search can end without a schedule that keeps every rule. In a flow plant that takes a job with
+    /// work that is not pinned before work that is.
+    pub fn can_defeat_a_search(&self) -> bool {
+        if self.kind != Kind::Flow {
+            let has_longest_waits = self.steps().any(|step| step.max_wait.is_some());
+            return has_longest_waits || !self.pins.is_empty() || !self.changeovers.forbidden.is_empty();
+        }
         let pins = self.pins_by_operation();
         pins.keys().any(|&(job, pinned)| {
-            self.route(job).any(|stage| stage < pinned && !pins.contains_key(&(job, stage)))
+            self.route(job).any(|step| step < pinned && !pins.contains_key(&(job, step)))
         })
     }
 
     /// When a pinned operation ends. Its machine must be able to run it.
     pub fn end_of(&self, pin: &Pin) -> Time {
-        let machine = pin.machines[0];
-        self.calendar(machine).finish(pin.start, self.time(pin.job, machine).unwrap_or(0))
+        let finish = |mode: &Mode| self.calendar_with(mode.machine, &mode.needs).finish(pin.start, mode.time);
+        self.pinned_mode(pin).map_or(pin.start, finish)
+    }
+
+    /// The mean time of an operation over its modes; 1 at least.
+    pub fn mean_time(&self) -> f64 {
+        let (mut operations, mut total) = (0, 0.0);
+        for step in (0..self.jobs()).flat_map(|job| self.route(job).map(move |step| self.step(job, step))) {
+            total +=
+                step.modes.iter().map(|mode| mode.time).sum::<Time>() as f64 / step.modes.len().max(1) as f64;
+            operations += 1;
+        }
+        (total / f64::from(operations.max(1))).max(1.0)
     }
 
     /// No date, and no end in a schedule without needless waits, is further than this from 0.
@@ -296,14 +306,17 @@ impl PlantShop {
             .iter()
             .flat_map(|machine| [machine.free, machine.resumption.map_or(0, |resumption| resumption.at)]);
         let openings = self.calendars.iter().filter_map(|calendar| Some(calendar.closed.last()?.to));
-        let dates =
-            order_dates.chain(machine_dates).chain(openings).chain(self.pins.iter().map(|pin| pin.start));
+        let returns = self.resources.iter().filter_map(|resource| Some(resource.absences.last()?.period.to));
+        let pins = self.pins.iter().map(|pin| pin.start);
+        let dates = order_dates.chain(machine_dates).chain(openings).chain(returns).chain(pins);
         let longest_changeover = i128::from(self.changeovers.times.iter().copied().max().unwrap_or(0));
-        let work = |job: usize, stage: usize| {
-            let longest = self.layout.at_stage(stage).filter_map(|machine| self.time(job, machine)).max();
-            i128::from(longest.unwrap_or(0)) + longest_changeover * self.size(job, stage) as i128
+        let work = |step: &Step| {
+            let longest = step.modes.iter().map(|mode| mode.time).max().unwrap_or(0);
+            let wait = step.after.iter().map(|link| link.wait).fold(step.min_wait, Time::max);
+            i128::from(longest) + i128::from(wait) + longest_changeover * i128::from(step.size)
         };
-        let all_work = (0..self.jobs()).flat_map(|job| self.route(job).map(move |stage| work(job, stage)));
+        let all_work =
+            (0..self.jobs()).flat_map(|job| self.route(job).map(move |it| work(self.step(job, it))));
         dates.map(|date| i128::from(date).abs()).max().unwrap_or(0) + all_work.sum::<i128>()
     }
 
@@ -313,78 +326,9 @@ impl PlantShop {
         // A job can end a horizon after 0 and have been due a horizon before.
         weights.saturating_mul((2 * self.horizon()).max(self.weights.ticks_per_part.into()))
     }
-
-    /// All that the shop holds, for its digest. Each list is preceded by its length.
-    pub fn numbers(&self) -> Vec<i64> {
-        let mut numbers = Vec::new();
-        let mut add = |list: &[i64]| numbers.extend([list.len() as i64].iter().chain(list));
-        let indices = |list: &[usize]| list.iter().map(|&index| index as i64).collect::<Vec<_>>();
-        let index = |index: Option<usize>| index.map_or(-1, |index| index as i64);
-        add(&self.objectives.iter().map(|&objective| objective as i64).collect::<Vec<_>>());
-        add(&[self.layout.stages as i64, self.changeovers.families as i64, self.weights.parts]);
-        add(&indices(&self.layout.firsts));
-        add(&self.changeovers.times);
-        add(&self.times);
-        add(&self.sizes.iter().map(|&size| size.into()).collect::<Vec<_>>());
-        for machine in &self.machines {
-            add(&[machine.calendar as i64, machine.table as i64, machine.free, index(machine.family)]);
-            add(&machine.resumption.map_or(vec![], |it| vec![it.now, it.at]));
-            if let Some(Resumption { prepared, .. }) = machine.resumption {
-                let History { unlisted, found_set_up } = &machine.history;
-                add(&prepared.map_or(vec![], |it| vec![it.family as i64, it.since]));
-                add(&unlisted.iter().flat_map(|it| [it.family as i64, it.start, it.end]).collect::<Vec<_>>());
-                add(found_set_up);
-            }
-        }
-        for calendar in &self.calendars {
-            add(&calendar.closed.iter().flat_map(|period| [period.from, period.to]).collect::<Vec<_>>());
-        }
-        for order in &self.orders {
-            add(&[order.family as i64, order.release, order.weight]);
-            add(order.due.as_slice());
-            add(&order.done.map_or(vec![], |done| vec![done.stages as i64, done.end, done.factory as i64]));
-        }
-        add(&[self.pins.len() as i64]);
-        for pin in self.pins.iter().chain(&self.earlier) {
-            add(&[pin.job as i64, pin.start]);
-            add(&indices(&pin.machines));
-        }
-        numbers
-    }
-
-    /// Multiplies the processing times by one factor, and all other times by another.
-    pub fn rescale(&mut self, processing: i64, others: i64) {
-        let scale = |time: &mut Time| *time = time.saturating_mul(others);
-        for time in self.times.iter_mut().filter(|time| **time != CANNOT) {
-            *time = time.saturating_mul(processing);
-        }
-        self.changeovers.times.iter_mut().for_each(scale);
-        for period in self.calendars.iter_mut().flat_map(|calendar| &mut calendar.closed) {
-            scale(&mut period.from);
-            scale(&mut period.to);
-        }
-        for machine in &mut self.machines {
-            scale(&mut machine.free);
-            if let Some(Resumption { now, at, prepared }) = &mut machine.resumption {
-                [now, at].into_iter().chain(prepared.as_mut().map(|it| &mut it.since)).for_each(scale);
-            }
-            let History { unlisted, found_set_up } = &mut machine.history;
-            unlisted
-                .iter_mut()
-                .flat_map(|it| [&mut it.start, &mut it.end])
-                .chain(found_set_up)
-                .for_each(scale);
-        }
-        for order in &mut self.orders {
-            scale(&mut order.release);
-            order.due.iter_mut().for_each(scale);
-            order.done.iter_mut().for_each(|done| scale(&mut done.end));
-        }
-        self.pins.iter_mut().chain(&mut self.earlier).for_each(|pin| scale(&mut pin.start));
-        scale(&mut self.weights.ticks_per_part);
-    }
 }
 
+pub mod job_shop_samples;
 pub mod samples;
 #[cfg(test)]
 mod tests;

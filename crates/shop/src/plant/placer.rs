@@ -193,7 +193,7 @@ impl<'a> Placer<'a> {
     fn place_simply(&mut self, route: Route, aversions: Aversions) -> Time {
         let (floor, shop, job) = (self.floor, self.floor.shop, route.job());
         let (family, mut ready, mut changeovers) = (shop.orders[job].family, floor.jobs[job].ready, 0);
-        let times = &shop.times[job * self.states.len()..][..self.states.len()];
+        let times = &floor.times[job * self.states.len()..][..self.states.len()];
         let into_family = &shop.changeovers.times[family..];
         for seat in &floor.seats[floor.jobs[job].seats.clone()] {
             let machines = route.machines_among(shop.layout.at(route.factory(), seat.stage));
@@ -266,7 +266,7 @@ impl<'a> Placer<'a> {
     fn place_on_earliest(&mut self, lead: usize, factory: usize, ready: Time) -> Time {
         let (seat, mut crew) = (&self.floor.seats[lead], std::mem::take(&mut self.crew));
         crew.clear();
-        crew.extend(self.floor.shop.able(seat.job, factory, seat.stage));
+        crew.extend(self.floor.able(seat.job, factory, seat.stage));
         crew.sort_by_key(|&machine| self.offer(machine, seat, ready).span.from);
         let start = self.offer(crew[seat.size - 1], seat, ready).span.from;
         // Of the machines that are ready by then, those with the least changeover and the least wait.
@@ -286,7 +286,7 @@ impl<'a> Placer<'a> {
         if machines.len() == 1 {
             return best;
         }
-        let times = &self.floor.shop.times[seat.job * self.states.len()..][machines.clone()];
+        let times = &self.floor.times[seat.job * self.states.len()..][machines.clone()];
         for ((machine, state), &time) in machines.clone().zip(&self.states[machines]).zip(times) {
             let Offer { span, changeover, .. } =
                 self.offer_for(machine, state, seat.family, ready, time.max(0));
@@ -300,7 +300,7 @@ impl<'a> Placer<'a> {
     /// The machine must be able to run the seat.
     #[inline(always)]
     fn offer(&self, machine: usize, seat: &Seat, ready: Time) -> Offer {
-        let time = self.floor.shop.times[seat.job * self.states.len() + machine];
+        let time = self.floor.times[seat.job * self.states.len() + machine];
         self.offer_for(machine, &self.states[machine], seat.family, ready, time)
     }
 

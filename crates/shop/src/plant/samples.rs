@@ -4,6 +4,7 @@ use shoptune_core::random::Random;
 
 use super::replan::{self, Planned};
 use super::*;
+use crate::hybrid::HybridShop;
 use crate::{Instance, Schedule, Shop, check, samples};
 
 /// Its pins can all be kept, since they are taken from a schedule.
@@ -46,7 +47,7 @@ pub fn line(most_jobs: usize, random: &mut Random) -> PlantShop {
 }
 
 /// They need not keep to the triangle inequality, nor be 0 within a family.
-fn add_changeovers(shop: &mut PlantShop, random: &mut Random) {
+pub(super) fn add_changeovers(shop: &mut PlantShop, random: &mut Random) {
     let (families, tables) = (1 + random.below(4), random.pick(&[1, shop.machines.len()]));
     let times = (0..tables * (families + 1) * families).map(|_| random.between(-3, 12).max(0)).collect();
     shop.changeovers = Changeovers::new(families, times);
@@ -84,11 +85,12 @@ fn add_calendars(shop: &mut PlantShop, horizon: Time, random: &mut Random) {
 fn vary_times(shop: &mut PlantShop, random: &mut Random) {
     let machines = shop.machines.len();
     for (job, machine) in (0..shop.jobs()).flat_map(|job| (0..machines).map(move |machine| (job, machine))) {
-        let Some(time) = shop.time(job, machine) else { continue };
-        shop.times[job * machines + machine] = CANNOT;
+        let stage = shop.layout.stage_of(machine);
+        let Some(index) = shop.step(job, stage).mode_index(machine, None) else { continue };
+        let mut mode = shop.orders[job].steps[stage].modes.remove(index);
         if random.chance(0.7) || !(0..shop.layout.factories()).any(|factory| shop.fits(job, factory)) {
-            let works_alone = shop.size(job, shop.layout.stage_of(machine)) == 1;
-            shop.times[job * machines + machine] = time + if works_alone { random.between(0, 5) } else { 0 };
+            mode.time += if shop.size(job, stage) == 1 { random.between(0, 5) } else { 0 };
+            shop.orders[job].steps[stage].modes.insert(index, mode);
         }
     }
 }
@@ -98,15 +100,21 @@ fn add_work_under_way(shop: &mut PlantShop, horizon: Time, random: &mut Random) 
     for job in 0..shop.jobs() {
         let factory = (0..shop.layout.factories()).find(|&factory| shop.fits(job, factory)).unwrap();
         let first = shop.route(job).next().unwrap();
-        let stages = first + 1 + random.below(shop.layout.stages - first);
+        let steps = first + 1 + random.below(shop.layout.stages - first);
         let end = shop.orders[job].release + random.between(0, horizon / 4);
-        shop.orders[job].done = random.chance(0.2).then_some(Done { stages, end, factory });
+        shop.orders[job].done = random.chance(0.2).then_some(Done { steps, end, factory });
     }
     let floor = Floor::in_real_time(shop);
     let schedule = Sequences::new(&floor, &random_queues(&floor, random)).schedule();
     for operation in schedule.operations.iter().filter(|_| random.chance(0.25)) {
         let machines = shop.layout.held_by(operation).collect();
-        shop.pins.push(Pin { job: operation.job, machines, start: operation.start });
+        shop.pins.push(Pin {
+            job: operation.job,
+            step: operation.step,
+            machines,
+            mode: None,
+            start: operation.start,
+        });
         // Without the operations between them, two pins may need a longer changeover than there is time for.
         if ensure_possible(&instance(shop.clone())).is_err() || !keeps_pins_as_listed(shop) {
             shop.pins.pop();
@@ -164,8 +172,6 @@ pub fn maybe_resumed(most_jobs: usize, random: &mut Random) -> PlantShop {
         (planned(&shop, &sequences.schedule()), random.between(0, sequences.tally().last_end));
     while shop.jobs() > 1 && random.chance(0.5) {
         shop.orders.pop();
-        shop.times.truncate(shop.jobs() * shop.machines.len());
-        shop.sizes.truncate(shop.jobs() * shop.layout.stages);
     }
     earlier.iter_mut().for_each(|planned| planned.job = planned.job.filter(|&job| job < shop.jobs()));
     match replan::resume(&instance(shop.clone()), &earlier, now).unwrap().shop {
@@ -191,7 +197,7 @@ pub fn brute_force(instance: &Instance) -> Option<[Time; Objective::ALL.len()]> 
             let factories =
                 floor.factories_for(own.job).filter(|&factory| home.is_none_or(|home| home == factory));
             for machine in
-                factories.flat_map(|it| shop.able(own.job, it, own.stage)).filter(|it| !holds_job(it))
+                factories.flat_map(|it| floor.able(own.job, it, own.stage)).filter(|it| !holds_job(it))
             {
                 for position in floor.machines[machine].started..=queues[machine].len() {
                     extended.push(queues.clone());

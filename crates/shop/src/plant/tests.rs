@@ -73,7 +73,7 @@ fn lists_placed_abreast_come_to_what_each_does_alone() {
         let lane_job = |job: usize| {
             let factory = random.pick(&floor.factories_for(job).collect::<Vec<_>>());
             let stage = floor.seats[floor.jobs[job].seats.start].stage;
-            let machine = shop.able(job, factory, stage).last().filter(|_| random.chance(0.3));
+            let machine = floor.able(job, factory, stage).last().filter(|_| random.chance(0.3));
             LaneJob { route: Route::new(job, factory, machine), lanes: random.below(1 << 16) as u16 }
         };
         let (lane_jobs, idle): (Vec<LaneJob>, _) =
@@ -109,12 +109,12 @@ fn every_edit_is_priced_as_full_timing_and_the_checker_would_and_can_be_undone()
                 let seat = random.pick(&movable);
                 let own = &floor.machines[sequences.seat(seat).machine()];
                 let machine = random
-                    .pick(&shop.able(floor.seats[seat].job, own.factory, own.stage).collect::<Vec<_>>());
+                    .pick(&floor.able(floor.seats[seat].job, own.factory, own.stage).collect::<Vec<_>>());
                 let position =
                     random.between(floor.machines[machine].started as i64, sequences.len_of(machine) as i64);
                 let gap = Gap { machine, position: position as usize };
                 let fits_here = |&other: &usize| {
-                    shop.time(floor.seats[other].job, sequences.seat(seat).machine()).is_some()
+                    floor.time(floor.seats[other].job, sequences.seat(seat).machine()).is_some()
                 };
                 match sequences.after(gap).filter(|other| movable.contains(other) && fits_here(other)) {
                     Some(other) if random.chance(0.5) => sequences.exchange(seat, other),
@@ -204,7 +204,8 @@ fn a_generated_plant_has_the_features_asked_for() {
     assert_eq!(generated("changeover_ratio: 0").changeovers.tables(), 0);
 
     let able = |shop: PlantShop| {
-        shop.times.iter().filter(|&&time| time != CANNOT).count() as f64 / shop.times.len() as f64
+        let times = shop.time_table();
+        times.iter().filter(|&&time| time != CANNOT).count() as f64 / times.len() as f64
     };
     assert!((0.4..0.65).contains(&able(generated("eligibility: 0.5, skips: 0"))));
     assert_eq!(able(generated("eligibility: 1, skips: 0")), 1.0);

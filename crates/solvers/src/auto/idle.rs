@@ -8,6 +8,7 @@ use super::{plant, polish};
 pub fn parameters(instance: &Instance) -> Vec<&'static str> {
     let has_one_factory = instance.size().factories == 1;
     match &instance.shop {
+        Shop::Plant(_) if instance.form() == shoptune_shop::Form::JobShop => Vec::new(),
         Shop::Plant(shop) => plant::idle_parameters(shop),
         Shop::Hybrid(shop) if !polish::applies(shop) => vec!["polish_share", "polish_heat", "softness"],
         Shop::Assembly(shop) if has_one_factory && !shop.central => vec!["between"],

@@ -10,6 +10,7 @@ mod components;
 mod cooling;
 mod hybrid;
 mod idle;
+mod job_shop;
 mod noise;
 mod parallel;
 mod permutation;
@@ -49,19 +50,24 @@ pub const SOLVER: Solver = Solver {
     shorter_steps: None,
     papers_blocking_form: None,
     is_tuned_by_grid: false,
-    pool: Some(|form| if form == Form::Plant { plant::POOL } else { POOL }),
+    pool: Some(|form| match form {
+        Form::Plant => plant::POOL,
+        Form::JobShop => job_shop::POOL,
+        _ => POOL,
+    }),
     space,
     classes,
     idle: idle::parameters,
     grid: |form| match form {
         Form::Plant => "hot=2,5,12 fine_hot=0.2,0.6,2 bottleneck_share=0,0.25,0.5 changeover_aversion=1,4",
+        Form::JobShop => "hot=0.5,1,2",
         _ => "hot=0.02,0.05,0.1,0.2,0.5 cooling=0.03,0.1,0.3 between=0.2,0.5,0.8",
     },
     search,
 };
 
 /// The winners of the studies in `configs/auto`, in the order of [`Form::ALL`].
-const DESIGNS: [&str; 8] = [
+const DESIGNS: [&str; 9] = [
     include_str!("../../designs/hybrid.best.yaml"),
     include_str!("../../designs/permutation.best.yaml"),
     include_str!("../../designs/factory-makespan.best.yaml"),
@@ -70,6 +76,7 @@ const DESIGNS: [&str; 8] = [
     include_str!("../../designs/central-flowtime.best.yaml"),
     include_str!("../../designs/parallel.best.yaml"),
     include_str!("../../designs/plant.best.yaml"),
+    include_str!("../../designs/job-shop.best.yaml"),
 ];
 
 /// The part of a `best.yaml` that a built-in design needs.
@@ -109,6 +116,7 @@ fn classes(form: Form) -> Result<Vec<Class>> {
 fn space(form: Form) -> Result<Space> {
     let mut space = match form {
         Form::Plant => plant::POOL.space(plant::parameters())?,
+        Form::JobShop => job_shop::POOL.space(job_shop::parameters())?,
         _ => POOL.space(settings::parameters(form))?,
     };
     space.set_defaults(&read_design(DESIGNS[form as usize])?.parameters)?;
@@ -124,7 +132,10 @@ fn space(form: Form) -> Result<Space> {
 
 fn search(instance: &Instance, values: &space::Settings, run: &mut Run) -> Result<Schedule> {
     if let Shop::Plant(shop) = &instance.shop {
-        return Ok(plant::search(shop, &typed(values)?, &plant::POOL.matrices(values), run));
+        return Ok(match instance.form() {
+            Form::JobShop => job_shop::search(shop, &typed(values)?, &job_shop::POOL.matrices(values), run),
+            _ => plant::search(shop, &typed(values)?, &plant::POOL.matrices(values), run),
+        });
     }
     let settings: Settings = typed(values)?;
     let components = Components::new(&settings, POOL.matrices(values), instance);

@@ -213,7 +213,8 @@ impl Reader<'_> {
             }
             (Shop::Plant(shop), Place::Machine { factory, stage, machine }) => {
                 let machine = shop.layout.at(factory, stage).nth(machine)?;
-                shop.calendar(machine).finish(start, shop.time(subject, machine)?)
+                shop.calendar(machine)
+                    .finish(start, shop.step(subject, shop.layout.stage_of(machine)).time_on(machine)?)
             }
         })
     }

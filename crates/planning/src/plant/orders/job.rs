@@ -247,6 +247,8 @@ impl Reader<'_> {
     fn add_progress(&self, order: &Order, demands: &Demands, job: &mut JobEntry) -> Result<()> {
         let layout = &self.plant.layout;
         let pin = |machine: usize, start: f64| PinEntry {
+            operation: None,
+            mode: None,
             machine: Some(layout.machines[machine].name.clone()),
             machines: None,
             start: Span(start),
@@ -267,7 +269,12 @@ impl Reader<'_> {
         }
         if has_begun {
             let factory = demands.factory.map(|factory| layout.factories[factory].clone());
-            job.done = Some(DoneEntry { stages: demands.stages_done as u64, end: None, factory });
+            job.done = Some(DoneEntry {
+                stages: Some(demands.stages_done as u64),
+                operations: None,
+                end: None,
+                factory,
+            });
         }
         if has_begun || demands.running.is_some() {
             job.release = job.release.filter(|release| release.0 <= 0.0);

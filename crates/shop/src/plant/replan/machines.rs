@@ -17,7 +17,7 @@ fn fixtures(shop: &PlantShop, now: Time) -> Vec<Vec<Fixture>> {
         let begun = pins.into_iter().filter(|pin| pin.start <= now);
         all.push(
             begun
-                .map(|pin| Fixture { span: shop.span_of(pin), family: shop.orders[pin.job].family })
+                .map(|pin| Fixture { span: shop.span_of(pin), family: shop.family(pin.job, pin.step) })
                 .collect(),
         );
     }

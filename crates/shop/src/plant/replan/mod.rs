@@ -1,6 +1,7 @@
 //! Planning again from an earlier schedule: what has started by "now" is pinned, and the rest is open.
 
 mod machines;
+mod past;
 mod running;
 
 use std::collections::{HashMap, HashSet};
@@ -9,7 +10,7 @@ use shoptune_core::error::{Error, Result};
 use shoptune_core::front_end::Argument;
 
 pub use self::running::{Running, admit_running};
-use super::{Pin, PlantShop, Preparation, Unlisted, ensure_possible};
+use super::{History, Need, Pin, PlantShop, Preparation, Unlisted, ensure_possible};
 use crate::{Instance, Operation, Schedule, Shop, Time};
 
 /// An operation of the earlier schedule, in the terms of today's instance.
@@ -18,19 +19,35 @@ pub struct Planned {
     /// `None` for an order that is gone: finished or cancelled.
     pub job: Option<usize>,
     pub family: usize,
-    pub stage: usize,
+    /// May lie beyond the job's steps, if it no longer has this one.
+    pub step: usize,
     /// Ascending, by their numbers in the whole plant; empty if the plant no longer has them.
     pub machines: Vec<usize>,
+    /// The [number](super::Mode::number) that its mode has today.
+    pub mode: Option<usize>,
+    /// What it held. This counts only for an order that is gone.
+    pub needs: Vec<Need>,
     pub start: Time,
     pub end: Time,
+    /// When its changeover was to begin, if that needs a crew.
+    pub changeover_start: Option<Time>,
 }
 
 impl Planned {
     /// The operation's machines must be the shop's.
     pub fn of(shop: &PlantShop, operation: &Operation) -> Self {
-        let Operation { job, stage, start, end, .. } = *operation;
-        let machines = shop.layout.held_by(operation).collect();
-        Self { job: Some(job), family: shop.orders[job].family, stage, machines, start, end }
+        let Operation { job, step, mode, start, end, changeover, .. } = *operation;
+        Self {
+            job: Some(job),
+            family: shop.family(job, step),
+            step,
+            machines: shop.layout.held_by(operation).collect(),
+            mode,
+            needs: shop.mode_of(operation).map(|mode| mode.needs.clone()).unwrap_or_default(),
+            start,
+            end,
+            changeover_start: changeover.map(|period| period.from),
+        }
     }
 }
 
@@ -64,7 +81,10 @@ pub fn as_plant(instance: Instance) -> Result<Instance> {
             Instance::new(Shop::Plant(shop), names, instance.scale)
         }
         _ => Err(Error::input(
-            format!("only a hybrid flow shop can be replanned, and this is {}", instance.form().problem()),
+            format!(
+                "only a hybrid flow shop or a job shop can be replanned, and this is {}",
+                instance.form().problem()
+            ),
             format!("leave {} and {} out", Argument::EarlierPlan, Argument::Now),
         )),
     }
@@ -75,7 +95,7 @@ pub fn as_plant(instance: Instance) -> Result<Instance> {
 pub fn resume(instance: &Instance, earlier: &[Planned], now: Time) -> Result<Instance> {
     let Shop::Plant(shop) = &instance.shop else { return Ok(instance.clone()) };
     let is_stranded = |planned: &&Planned| planned.start < now && planned.machines.is_empty();
-    let mut stranded = earlier.iter().filter(is_stranded).filter_map(|it| Some((it.job?, it.stage)));
+    let mut stranded = earlier.iter().filter(is_stranded).filter_map(|it| Some((it.job?, it.step)));
     let pins = shop.pins_by_operation();
     if let Some((job, _)) = stranded.find(|&it| is_listed(shop, it.0, it.1) && !pins.contains_key(&it)) {
         let cause = format!("job {} started on a machine that the plant lacks", instance.names.jobs[job]);
@@ -103,11 +123,16 @@ pub fn go_on(shop: &PlantShop, earlier: &[Planned], now: Time) -> PlantShop {
     for planned in by_start {
         let unlisted = unlisted_work(&shop, planned, now);
         for &machine in &planned.machines {
-            let known = &mut shop.machines[machine].history.unlisted;
+            let History { unlisted: known, holding, .. } = &mut shop.machines[machine].history;
             match unlisted {
                 // Work that was done ahead of the plan cannot have followed what still holds the machine.
                 Some(work) if work.start == now && known.iter().any(|other| other.end > now) => {}
-                Some(work) => known.push(work),
+                Some(work) => {
+                    known.push(work);
+                    if work.end > now {
+                        holding.clone_from(&planned.needs);
+                    }
+                }
                 None if planned.start >= now => _ = next[machine].get_or_insert(planned),
                 None => {}
             }
@@ -116,12 +141,14 @@ pub fn go_on(shop: &PlantShop, earlier: &[Planned], now: Time) -> PlantShop {
     machines::admit_stated(&mut shop, now);
     machines::tidy_histories(&mut shop, now);
     machines::accept_past_changeovers(&mut shop, now);
-    // A changeover begins when the lists say: at the latest moment that keeps its operation's start.
+    // A changeover begins when the lists say: with its crew, or else at the latest moment that keeps its operation's start.
     machines::set_resumptions(&mut shop, |shop, machine, set_up_for| {
-        let Planned { family, start, .. } = *next[machine]?;
-        let since = shop.calendar(machine).begin(start, shop.changeover(machine, set_up_for, family));
-        Some(Preparation { family, since })
+        let Planned { family, start, changeover_start, .. } = *next[machine]?;
+        let calendar = shop.calendar_with(machine, &shop.machines[machine].crew);
+        let latest = calendar.begin(start, shop.changeover(machine, set_up_for, family));
+        Some(Preparation { family, since: changeover_start.unwrap_or(latest) })
     });
+    past::forgive(&mut shop, now);
     shop
 }
 
@@ -131,11 +158,12 @@ pub fn restore(shop: &mut PlantShop, operations: &[Planned], prepared: &[Option<
     pin_started(shop, &operations.iter().collect::<Vec<_>>(), now);
     machines::admit_stated(shop, now);
     machines::set_resumptions(shop, |_, machine, _| prepared[machine]);
+    past::forgive(shop, now);
 }
 
-/// Whether a schedule for the shop has the job at this stage.
-fn is_listed(shop: &PlantShop, job: usize, stage: usize) -> bool {
-    stage < shop.layout.stages && shop.size(job, stage) > 0
+/// Whether a schedule for the shop has this step of the job.
+fn is_listed(shop: &PlantShop, job: usize, step: usize) -> bool {
+    shop.size(job, step) > 0
 }
 
 /// Pins the operations that have started, and notes where the others were planned.
@@ -144,32 +172,38 @@ fn pin_started(shop: &mut PlantShop, earlier: &[&Planned], now: Time) {
     let own_pins: HashSet<(usize, usize)> = shop.pins_by_operation().into_keys().collect();
     for planned in earlier.iter().filter(|planned| !planned.machines.is_empty()) {
         let is_open =
-            |&job: &usize| is_listed(shop, job, planned.stage) && !own_pins.contains(&(job, planned.stage));
+            |&job: &usize| is_listed(shop, job, planned.step) && !own_pins.contains(&(job, planned.step));
         let Some(job) = planned.job.filter(is_open) else { continue };
-        let pin = Pin { job, machines: planned.machines.clone(), start: planned.start };
+        let pin = Pin {
+            job,
+            step: planned.step,
+            machines: planned.machines.clone(),
+            mode: planned.mode,
+            start: planned.start,
+        };
         if planned.start < now { shop.pins.push(pin) } else { shop.earlier.push(pin) }
     }
 }
 
 /// What its machines have run of an operation that the new schedule does not list.
 fn unlisted_work(shop: &PlantShop, planned: &Planned, now: Time) -> Option<Unlisted> {
-    let Planned { job, family, stage, start, end, .. } = *planned;
+    let Planned { job, family, step, start, end, .. } = *planned;
     let Some(job) = job else {
         // Nothing tells whether it is finished or cancelled, so it keeps its machine as long as was planned.
         return (start < now).then_some(Unlisted { family, start, end });
     };
-    let is_done = shop.orders[job].done.is_some_and(|done| stage < done.stages);
-    let has_run = is_done || start < now && !is_listed(shop, job, stage);
+    let is_done = shop.orders[job].done.is_some_and(|done| step < done.steps);
+    let has_run = is_done || start < now && !is_listed(shop, job, step);
     has_run.then_some(Unlisted { family, start: start.min(now), end: end.min(now) })
 }
 
 pub fn changes(shop: &PlantShop, earlier: &[Planned], now: Time, schedule: &Schedule) -> Changes {
     let known: HashMap<(usize, usize), &Planned> =
-        earlier.iter().filter_map(|planned| Some(((planned.job?, planned.stage), planned))).collect();
+        earlier.iter().filter_map(|planned| Some(((planned.job?, planned.step), planned))).collect();
     let cancelled = earlier.iter().filter(|planned| planned.job.is_none()).count();
     let mut changes = Changes { cancelled, ..Changes::default() };
     for operation in &schedule.operations {
-        let Some(planned) = known.get(&(operation.job, operation.stage)) else {
+        let Some(planned) = known.get(&(operation.job, operation.step)) else {
             changes.new += 1;
             continue;
         };
@@ -198,7 +232,7 @@ pub fn abandoned_changeovers(shop: &PlantShop, schedule: &Schedule) -> Vec<(usiz
         let ahead = schedule.operations.iter().filter(|it| it.start >= resumption.now);
         let own = ahead.filter(|it| shop.layout.held_by(it).any(|held| held == machine));
         let next = own.min_by_key(|it| (it.start, it.end))?;
-        (shop.orders[next.job].family != prepared.family).then_some((machine, prepared))
+        (shop.family(next.job, next.step) != prepared.family).then_some((machine, prepared))
     };
     (0..shop.machines.len()).filter_map(abandoned).collect()
 }

@@ -285,7 +285,7 @@ impl<'a> Sequences<'a> {
         self.times.tally.changeovers += changeover - placed.changeover;
         placed.changeover = changeover;
         placed.machine = gap.machine as u32;
-        placed.time = self.floor.shop.times[placed.job() * self.queues.len() + gap.machine];
+        placed.time = self.floor.times[placed.job() * self.queues.len() + gap.machine];
         self.touched.push(seat as u32);
     }
 
@@ -302,7 +302,7 @@ impl<'a> Sequences<'a> {
             machines.sort_unstable();
             let worked_from = || shop.calendar(placed.machine()).begin(placed.end, placed.time);
             let start = seat.pin.map_or_else(worked_from, |pin| pin.from);
-            Operation { job: seat.job, factory, stage: seat.stage, machines, start, end: placed.end }
+            Operation::new(seat.job, factory, seat.stage, machines, start, placed.end)
         };
         let (mut operations, mut station) = (Vec::new(), retiming::Station::default());
         for factory in 0..shop.layout.factories() {

@@ -266,7 +266,7 @@ impl<'a> Rules<'a> {
             let job = candidate.job;
             let is_here =
                 pass.factories[job].map_or_else(|| floor.allows(job, factory), |own| own == factory);
-            let Some(time) = floor.shop.time(job, machine).filter(|_| is_here) else { continue };
+            let Some(time) = floor.time(job, machine).filter(|_| is_here) else { continue };
             let changeover = floor.changeover(state.row(), candidate.family);
             let mut cost = self.own_cost(rule, candidate) + idling(candidate, changeover);
             if let Rule::Atcs(weights) = rule {

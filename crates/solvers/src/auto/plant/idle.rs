@@ -29,7 +29,7 @@ pub fn idle_parameters(shop: &PlantShop) -> Vec<&'static str> {
     let has_changeovers = shop.changeovers.times.iter().any(|&time| time > 0);
     let has_choice = shop.machines.len() > shop.layout.stages * shop.layout.factories();
     let machines_differ = |job: usize, stage: usize| {
-        let mut times = shop.layout.at_stage(stage).filter_map(|machine| shop.time(job, machine));
+        let mut times = shop.layout.at_stage(stage).filter_map(|machine| floor.time(job, machine));
         times.next().is_some_and(|first| times.any(|other| other != first))
     };
     let has_slower_machines =

@@ -144,7 +144,7 @@ impl<'a> Line<'a> {
         let rows = Rows {
             stages,
             families,
-            times: shop.times.clone(),
+            times: floor.times.clone(),
             changeovers: changeovers.collect(),
             family: shop.orders.iter().map(|order| order.family).collect(),
             ready: floor.jobs.iter().map(|job| job.ready).collect(),

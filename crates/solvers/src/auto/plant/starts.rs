@@ -66,7 +66,7 @@ fn as_earlier(floor: &Floor, newcomers: Newcomers, aversions: Aversions) -> Queu
         let (job, first) = (earlier.job, &floor.machines[earlier.machines[0]]);
         let seats = floor.seats_at(job, first.stage);
         let is_able =
-            |machine: &usize| shop.able(job, first.factory, first.stage).any(|able| able == *machine);
+            |machine: &usize| floor.able(job, first.factory, first.stage).any(|able| able == *machine);
         let still_suits = seats.len() == earlier.machines.len()
             && earlier.machines.iter().all(is_able)
             && floor.allows(job, first.factory);

@@ -162,7 +162,7 @@ impl Machines<'_> {
             self.relocations.iter().any(|it| it.gap.machine == machine && crew.contains(&it.seat))
         };
         let is_possible = |machine: &usize| {
-            floor.shop.time(seat.job, *machine).is_some() && (seat.size == 1 || !has_sibling(*machine))
+            floor.time(seat.job, *machine).is_some() && (seat.size == 1 || !has_sibling(*machine))
         };
         let wished = wish.machine.filter(|machine| station.contains(machine) && is_possible(machine));
         let machines = wished.map_or(station, |machine| machine..machine + 1);
@@ -197,7 +197,7 @@ impl Machines<'_> {
         let free =
             sequences.before(gap).map_or(floor.machines[gap.machine].free, |it| sequences.seat(it).end);
         let entry = floor.changeover(sequences.row_in(gap), placed.family());
-        let end = ready.max(free + entry) + floor.shop.time(placed.job(), gap.machine).unwrap_or(0);
+        let end = ready.max(free + entry) + floor.time(placed.job(), gap.machine).unwrap_or(0);
         let Some(next) = sequences.after(gap).map(|next| sequences.seat(next)) else {
             return Estimate { end, push: 0, added_changeover: entry };
         };

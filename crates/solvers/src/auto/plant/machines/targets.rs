@@ -89,7 +89,7 @@ impl Machines<'_> {
     #[inline]
     pub(super) fn can_run(&self, machine: usize, seat: usize) -> bool {
         let job = self.sequences.seat(seat).job();
-        self.floor.shop.time(job, machine).is_some()
+        self.floor.time(job, machine).is_some()
             && self.floor.allows(job, self.floor.machines[machine].factory)
     }
 }

@@ -66,8 +66,7 @@ impl Moves<'_> {
         let (floor, own) = (self.floor, self.list[from]);
         let job = own.job();
         let can_use = |&machine: &usize| {
-            floor.shop.time(job, machine).is_some()
-                && floor.shop.size(job, floor.machines[machine].stage) == 1
+            floor.time(job, machine).is_some() && floor.shop.size(job, floor.machines[machine].stage) == 1
         };
         let route = match host.filter(|host| floor.allows(job, host.factory())) {
             Some(host) => Route::new(job, host.factory(), host.machine().filter(can_use)),
@@ -154,7 +153,7 @@ impl Moves<'_> {
         let bound_at = route.machine().map(|machine| floor.machines[machine].stage);
         let bound_seat = seats.iter().find(|seat| Some(seat.stage) == bound_at);
         let seat = bound_seat.copied().unwrap_or_else(|| self.random.pick(seats));
-        let able = floor.shop.able(route.job(), route.factory(), seat.stage);
+        let able = floor.able(route.job(), route.factory(), seat.stage);
         let choices = able.clone().count();
         if choices < 2 || seat.size > 1 || seat.pin.is_some() {
             return self.job(position);

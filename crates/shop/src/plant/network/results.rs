@@ -1,0 +1,169 @@
+//! What a builder's bookings come to, and the simplest ways to list all tasks.
+
+use super::{Booking, Builder, Entry, Network, Placed};
+use crate::plant::{Measures, Objective, PlantShop};
+use crate::{Operation, Schedule, Time};
+
+impl Builder<'_> {
+    #[inline]
+    pub fn placed(&self, task: usize) -> &Placed {
+        &self.placed[task]
+    }
+
+    /// In the order of time, without the tasks that have begun.
+    #[inline]
+    pub fn bookings(&self, machine: usize) -> &[Booking] {
+        &self.bookings[machine]
+    }
+
+    /// Per job, its end; or the least that this can be, while it has tasks that are not listed.
+    #[inline]
+    pub fn ends(&self) -> &[Time] {
+        &self.ends
+    }
+
+    /// By how much rules are broken. A schedule is feasible only at 0.
+    #[inline]
+    pub fn violation(&self) -> Time {
+        self.sums.violation
+    }
+
+    #[inline]
+    pub fn changeovers(&self) -> Time {
+        self.sums.changeovers
+    }
+
+    /// The same for builders that have the same tasks in the same places, and else hardly ever.
+    #[inline]
+    pub fn fingerprint(&self) -> u64 {
+        self.sums.fingerprint
+    }
+
+    /// By the jobs' [ends](Self::ends).
+    pub fn measures(&self) -> Measures {
+        let (shop, mut measures) = (self.network.shop, Measures::default());
+        for ((job, order), &end) in self.network.jobs.iter().zip(&shop.orders).zip(&self.ends) {
+            measures[Objective::Makespan] = measures[Objective::Makespan].max(end);
+            measures[Objective::TotalFlowtime] += end - order.release;
+            measures[Objective::WeightedTardiness] += job.weight * (end - job.due).max(0);
+            measures[Objective::LateJobs] += job.weight * Time::from(end > job.due);
+        }
+        measures[Objective::WeightedTardiness] /= shop.weights.parts;
+        measures[Objective::LateJobs] *= shop.weights.ticks_per_part;
+        measures[Objective::SetupTime] = self.sums.changeovers;
+        measures
+    }
+
+    /// Once all tasks are listed. The operations are in the order of time.
+    pub fn schedule(&self) -> Schedule {
+        let (network, layout) = (self.network, &self.network.shop.layout);
+        let begun = (0..network.tasks.len()).filter(|&task| network.tasks[task].has_begun);
+        let booked = self.bookings.iter().flatten().map(|booking| booking.task as usize);
+        let operation = |task: usize| {
+            let Placed { span, changeover, way, .. } = self.placed[task];
+            let (own, way) = (&network.tasks[task], &network.ways[way as usize]);
+            let (factory, stage) = (layout.factory_of(way.machine), layout.stage_of(way.machine));
+            Operation {
+                job: own.job,
+                factory,
+                stage,
+                step: own.step,
+                machines: vec![way.machine - layout.at(factory, stage).start],
+                mode: way.number,
+                start: span.from,
+                end: span.to,
+                changeover: (changeover.from < changeover.to).then_some(changeover),
+            }
+        };
+        let mut operations: Vec<Operation> = begun.chain(booked).map(operation).collect();
+        // The sort is stable, so operations that take no time keep their order on their machine.
+        operations.sort_by_key(|operation| operation.start);
+        Schedule {
+            objective: self.measures()[network.shop.objectives[0]],
+            operations,
+            assemblies: Vec::new(),
+        }
+    }
+
+    /// The way in which a task would end first in a factory, with that end. A changeover counts `aversion` times more.
+    pub fn soonest_way(&mut self, task: usize, factory: usize, aversion: Time) -> Option<(Time, Entry)> {
+        let network = self.network;
+        let priced = |way: usize| {
+            let (entry, changeovers) = (Entry::new(task, way), &network.shop.changeovers);
+            let place = self.find(entry);
+            let into =
+                self.state_before(network.ways[way].machine, place.index).1 + network.tasks[task].family;
+            let price = place.span.to + aversion * changeovers.times[into];
+            ((changeovers.is_forbidden(into), price), place.span.to, entry)
+        };
+        let (_, end, entry) = network.ways_in(task, factory).map(priced).min_by_key(|&(price, ..)| price)?;
+        Some((end, entry))
+    }
+
+    /// Lists a whole job, in the factory in which its first task ends first, and each task in its [soonest way](Self::soonest_way).
+    pub fn push_job(&mut self, job: usize, aversion: Time, list: &mut Vec<Entry>) {
+        let own = &self.network.jobs[job];
+        if own.tasks.is_empty() {
+            return;
+        }
+        let first_end =
+            |&factory: &usize| self.soonest_way(own.tasks.start, factory, aversion).map(|(end, _)| end);
+        let factory = own.factories.iter().copied().min_by_key(first_end).unwrap_or(0);
+        for task in own.tasks.clone() {
+            if let Some((_, entry)) = self.soonest_way(task, factory, aversion) {
+                self.push(entry);
+                list.push(entry);
+            }
+        }
+    }
+}
+
+impl Network<'_> {
+    /// `jobs`, with each moved up to before the first that waits for it.
+    pub fn parts_first(&self, jobs: &[usize]) -> Vec<usize> {
+        let (mut ordered, mut is_met) = (Vec::new(), vec![false; self.jobs.len()]);
+        // Each job is on the stack twice: to put its parts there, and then to be listed itself.
+        let mut stack: Vec<(usize, bool)> = jobs.iter().rev().map(|&job| (job, false)).collect();
+        while let Some((job, has_its_parts)) = stack.pop() {
+            if has_its_parts {
+                ordered.push(job);
+            } else if !std::mem::replace(&mut is_met[job], true) {
+                stack.push((job, true));
+                let awaited = self.tasks[self.jobs[job].tasks.clone()].iter().flat_map(|task| &task.after);
+                stack.extend(awaited.map(|&(last, _)| (self.tasks[last].job, false)));
+            }
+        }
+        ordered
+    }
+}
+
+impl PlantShop {
+    /// The first job and step that cannot end by `limit`, even with the plant to itself.
+    /// Shifts that are laid out until `limit` never suit it: they are too short, or too far apart for its waits.
+    pub fn first_misfit(&self, limit: Time) -> Option<(usize, usize)> {
+        let mut alone = Self { orders: Vec::new(), pins: Vec::new(), earlier: Vec::new(), ..self.clone() };
+        for order in &self.orders {
+            let mut order = order.clone();
+            order.steps.iter_mut().for_each(|step| step.after.clear());
+            alone.orders.push(order);
+        }
+        let network = Network::new(&alone);
+        let empty = Builder::new(&network);
+        let mut builder = empty.clone();
+        let is_bound = |task: &super::Task| {
+            let has_needs = network.ways[task.ways.clone()].iter().any(|way| !way.needs.is_empty());
+            task.is_unbroken || task.max_wait < super::NEVER || has_needs
+        };
+        for (job, own) in network.jobs.iter().enumerate() {
+            if !network.tasks[own.tasks.clone()].iter().any(is_bound) {
+                continue;
+            }
+            builder.forget(&empty);
+            builder.push_job(job, 0, &mut Vec::new());
+            if let Some(task) = own.tasks.clone().find(|&task| builder.placed[task].span.to > limit) {
+                return Some((job, network.tasks[task].step));
+            }
+        }
+        None
+    }
+}
