@@ -1,6 +1,6 @@
 //! A schedule in a planner's terms, and the plans that a planner would make without a solver.
 
-use super::plant::network::{Builder, NEVER, Network};
+use super::plant::network::{Builder, NEVER, Network, WayAversions};
 use super::plant::{
     Aversions, Floor, Kind, Measures, Objective, Placer, PlantShop, Route, Sequences, replan,
 };
@@ -66,7 +66,7 @@ impl SimpleRule {
                 Kind::Flow => {
                     [Aversions::default(), Aversions::new(2.0, 1.0)].map(|it| rule.schedule(shop, it))
                 }
-                Kind::FlowWithRules | Kind::JobShop => [0, 2].map(|it| rule.schedule_by_list(shop, it)),
+                Kind::FlowWithRules | Kind::JobShop => [0.0, 2.0].map(|it| rule.schedule_by_list(shop, it)),
             };
             let scorecards = schedules.iter().filter_map(|schedule| Scorecard::of(&plant, schedule));
             Some((rule, scorecards.min_by_key(|scorecard| scorecard.measures.ranked(&shop.objectives))?))
@@ -100,7 +100,7 @@ impl SimpleRule {
     }
 
     /// Each operation takes the first gap that holds it. Jobs that are bound to a time go first, and parts before their parents.
-    fn schedule_by_list(self, shop: &PlantShop, changeover_aversion: Time) -> Schedule {
+    fn schedule_by_list(self, shop: &PlantShop, changeover_aversion: f64) -> Schedule {
         let network = Network::new(shop);
         let mut jobs: Vec<usize> = (0..shop.jobs()).collect();
         jobs.sort_by_cached_key(|&job| {
@@ -111,7 +111,11 @@ impl SimpleRule {
         });
         let mut builder = Builder::new(&network);
         for job in network.parts_first(&jobs) {
-            builder.push_job(job, changeover_aversion, &mut Vec::new());
+            builder.push_job(
+                job,
+                WayAversions { changeover: changeover_aversion, slowness: 0.0 },
+                &mut Vec::new(),
+            );
         }
         builder.schedule()
     }

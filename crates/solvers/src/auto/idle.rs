@@ -1,14 +1,14 @@
 //! The parameters that cannot change a run of `auto` on an instance, so that tuning spends nothing on them.
 
-use shoptune_shop::{Instance, Shop};
+use shoptune_shop::{Form, Instance, Shop};
 
 use super::parallel::links;
-use super::{plant, polish};
+use super::{job_shop, plant, polish};
 
 pub fn parameters(instance: &Instance) -> Vec<&'static str> {
     let has_one_factory = instance.size().factories == 1;
     match &instance.shop {
-        Shop::Plant(_) if instance.form() == shoptune_shop::Form::JobShop => Vec::new(),
+        Shop::Plant(shop) if instance.form() == Form::JobShop => job_shop::idle_parameters(shop),
         Shop::Plant(shop) => plant::idle_parameters(shop),
         Shop::Hybrid(shop) if !polish::applies(shop) => vec!["polish_share", "polish_heat", "softness"],
         Shop::Assembly(shop) if has_one_factory && !shop.central => vec!["between"],

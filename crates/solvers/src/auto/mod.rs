@@ -18,6 +18,7 @@ mod plant;
 mod polish;
 mod product_order;
 mod products;
+mod rank;
 mod settings;
 mod span;
 mod stage_orders;
@@ -60,7 +61,7 @@ pub const SOLVER: Solver = Solver {
     idle: idle::parameters,
     grid: |form| match form {
         Form::Plant => "hot=2,5,12 fine_hot=0.2,0.6,2 bottleneck_share=0,0.25,0.5 changeover_aversion=1,4",
-        Form::JobShop => "hot=0.5,1,2",
+        Form::JobShop => "hot=0.3,1,3 reach=1,2,4 trust=0.1,0.3,1",
         _ => "hot=0.02,0.05,0.1,0.2,0.5 cooling=0.03,0.1,0.3 between=0.2,0.5,0.8",
     },
     search,

@@ -213,7 +213,7 @@ impl<'a> Builder<'a> {
 
     /// By how much a start would exceed the task's longest wait.
     #[inline]
-    fn overstay(&self, task: usize, start: Time) -> Time {
+    pub(super) fn overstay(&self, task: usize, start: Time) -> Time {
         match self.network.tasks[task].max_wait {
             NEVER => 0,
             wait => (start - self.placed[task - 1].span.to - wait).max(0),

@@ -15,6 +15,7 @@ use std::ops::Range;
 pub use self::builder::{Booking, Builder, Entry, Placed};
 pub use self::placing::Place;
 pub use self::profile::Profile;
+pub use self::results::WayAversions;
 use super::clock::OpenClock;
 use super::{Need, Period, Pin, PlantShop, Resumption, Share};
 use crate::Time;

@@ -4,6 +4,13 @@ use super::{Booking, Builder, Entry, Network, Placed};
 use crate::plant::{Measures, Objective, PlantShop};
 use crate::{Operation, Schedule, Time};
 
+/// What a changeover and the processing time count in choosing a task's way, beside its end.
+#[derive(Debug, Clone, Copy, Default)]
+pub struct WayAversions {
+    pub changeover: f64,
+    pub slowness: f64,
+}
+
 impl Builder<'_> {
     #[inline]
     pub fn placed(&self, task: usize) -> &Placed {
@@ -31,6 +38,28 @@ impl Builder<'_> {
     #[inline]
     pub fn changeovers(&self) -> Time {
         self.sums.changeovers
+    }
+
+    /// Whether a listed task has a part in the [violation](Self::violation).
+    pub fn is_at_fault(&self, task: usize) -> bool {
+        let (network, placed) = (self.network, &self.placed[task]);
+        let (own, way) = (&network.tasks[task], &network.ways[placed.way as usize]);
+        let is_late = placed.span.from > own.deadline || self.overstay(task, placed.span.from) > 0;
+        let index = self.index_of(task).filter(|_| !own.has_begun);
+        let entry = index.map(|index| self.state_before(way.machine, index).1 + own.family);
+        is_late
+            || own.pin.is_some()
+                && (self.ready(task, way) > placed.span.from || placed.changeover.to > placed.span.from)
+            || entry.is_some_and(|entry| network.shop.changeovers.is_forbidden(entry))
+    }
+
+    /// Where a task stands among its machine's [bookings](Self::bookings).
+    #[inline]
+    pub fn index_of(&self, task: usize) -> Option<usize> {
+        let placed = &self.placed[task];
+        let bookings = &self.bookings[self.network.ways[placed.way as usize].machine];
+        let first = bookings.partition_point(|booking| booking.span.from < placed.span.from);
+        bookings[first..].iter().position(|booking| booking.task as usize == task).map(|later| first + later)
     }
 
     /// The same for builders that have the same tasks in the same places, and else hardly ever.
@@ -85,32 +114,38 @@ impl Builder<'_> {
         }
     }
 
-    /// The way in which a task would end first in a factory, with that end. A changeover counts `aversion` times more.
-    pub fn soonest_way(&mut self, task: usize, factory: usize, aversion: Time) -> Option<(Time, Entry)> {
+    /// The way in which a task would end first in a factory, by `aversions`, with that end. It avoids a forbidden sequence if it can.
+    pub fn soonest_way(
+        &mut self,
+        task: usize,
+        factory: usize,
+        aversions: WayAversions,
+    ) -> Option<(Time, Entry)> {
         let network = self.network;
         let priced = |way: usize| {
-            let (entry, changeovers) = (Entry::new(task, way), &network.shop.changeovers);
+            let (entry, changeovers, own) =
+                (Entry::new(task, way), &network.shop.changeovers, &network.ways[way]);
             let place = self.find(entry);
-            let into =
-                self.state_before(network.ways[way].machine, place.index).1 + network.tasks[task].family;
-            let price = place.span.to + aversion * changeovers.times[into];
-            ((changeovers.is_forbidden(into), price), place.span.to, entry)
+            let into = self.state_before(own.machine, place.index).1 + network.tasks[task].family;
+            let extra =
+                aversions.changeover * changeovers.times[into] as f64 + aversions.slowness * own.time as f64;
+            ((changeovers.is_forbidden(into), place.span.to + extra as Time), place.span.to, entry)
         };
         let (_, end, entry) = network.ways_in(task, factory).map(priced).min_by_key(|&(price, ..)| price)?;
         Some((end, entry))
     }
 
     /// Lists a whole job, in the factory in which its first task ends first, and each task in its [soonest way](Self::soonest_way).
-    pub fn push_job(&mut self, job: usize, aversion: Time, list: &mut Vec<Entry>) {
+    pub fn push_job(&mut self, job: usize, aversions: WayAversions, list: &mut Vec<Entry>) {
         let own = &self.network.jobs[job];
         if own.tasks.is_empty() {
             return;
         }
         let first_end =
-            |&factory: &usize| self.soonest_way(own.tasks.start, factory, aversion).map(|(end, _)| end);
+            |&factory: &usize| self.soonest_way(own.tasks.start, factory, aversions).map(|(end, _)| end);
         let factory = own.factories.iter().copied().min_by_key(first_end).unwrap_or(0);
         for task in own.tasks.clone() {
-            if let Some((_, entry)) = self.soonest_way(task, factory, aversion) {
+            if let Some((_, entry)) = self.soonest_way(task, factory, aversions) {
                 self.push(entry);
                 list.push(entry);
             }
@@ -159,7 +194,7 @@ impl PlantShop {
                 continue;
             }
             builder.forget(&empty);
-            builder.push_job(job, 0, &mut Vec::new());
+            builder.push_job(job, WayAversions::default(), &mut Vec::new());
             if let Some(task) = own.tasks.clone().find(|&task| builder.placed[task].span.to > limit) {
                 return Some((job, network.tasks[task].step));
             }

@@ -1,34 +1,121 @@
-//! `auto` for job shops: the best of random lists.
+//! `auto` for job shops, and for flow plants with resources, waits or parts.
+//!
+//! Dispatching rules give a start. Then the objectives take turns, the most important first, and each turn is one cooling
+//! under the chain. Most components change a [`list`] of operations, which can say any schedule worth having. Where only
+//! machines and routes bind the makespan, [`tabu`] search on a sequence per machine does far more moves in the same time.
+//! A shop that is small for its budget gets many rounds, whose results are kept as [`elites`] and recombined.
 
-use shoptune_core::chain::{Matrices, Pool};
+mod components;
+mod dispatch;
+mod elites;
+mod energy;
+mod idle;
+mod list;
+mod settings;
+mod solution;
+mod starts;
+mod tabu;
+
+use shoptune_core::chain::Matrices;
 use shoptune_core::run::Run;
-use shoptune_core::space::{Parameter, Range};
 use shoptune_shop::Schedule;
-use shoptune_shop::plant::PlantShop;
-use shoptune_shop::plant::job_shop_samples::{built, random_list};
-use shoptune_shop::plant::network::{Builder, Network};
+use shoptune_shop::plant::network::Network;
+use shoptune_shop::plant::{Measures, PlantShop};
 
-pub const POOL: Pool =
-    Pool { components: &["shift", "restore"], standard: 2, default_chain: "auto's built-in design" };
+use self::components::JobShopSearch;
+use self::energy::Energy;
+pub use self::idle::idle_parameters;
+pub use self::settings::{POOL, Settings, parameters};
+use super::annealer::Annealer;
+use super::cooling::{Cooling, Temperatures};
+use super::span::{self, Span};
 
-#[derive(serde::Deserialize)]
-pub struct Settings {}
+/// Later rounds take turns at these multiples of the temperature, since a small shop has high barriers.
+const HEATS: [f64; 5] = [1.0, 2.0, 0.5, 4.0, 8.0];
+/// More work no longer helps one cooling, so a turn gets at most this × tasks³. That is some hundredths of a second at 30
+/// tasks, and seconds at 200.
+const TURN_WORK: f64 = 60.0;
+/// A turn of a tiny shop is as long as if it had so many tasks.
+const FEWEST_TASKS: f64 = 12.0;
+/// Below this work per tasks², a search has no time to repair what heat destroys, and starts colder.
+const FULL_HEAT_EFFORT: f64 = 3000.0;
+/// Below this, a search moves too few tasks to matter, and the rules get [`LOW_EFFORT_DISPATCH_SHARE`] of the budget.
+const LEAST_SEARCH_EFFORT: f64 = 30.0;
+const LOW_EFFORT_DISPATCH_SHARE: f64 = 0.5;
 
-pub fn parameters() -> Vec<Parameter> {
-    vec![Parameter::range("hot", Range::real(0.01, 100.0), 1.0)]
-}
-
-pub fn search(shop: &PlantShop, _: &Settings, _: &Matrices, run: &mut Run) -> Schedule {
+pub fn search(shop: &PlantShop, settings: &Settings, matrices: &Matrices, run: &mut Run) -> Schedule {
     let network = Network::new(shop);
-    let rank = |builder: &Builder| (builder.violation(), builder.measures().ranked(&shop.objectives));
-    let mut best = Builder::new(&network);
-    for job in shop.jobs_in_order() {
-        best.push_job(job, 1, &mut Vec::new());
+    let tasks = (network.tasks.len() as f64).max(FEWEST_TASKS);
+    let longest_turn = settings.patience * TURN_WORK * tasks.powi(3);
+
+    let mut starts = starts::Starts::new(&network, settings, run);
+    let share = settings.dispatch_share;
+    // With the whole budget for the rules, the result is theirs alone.
+    let most_work = if share < 1.0 { share * longest_turn } else { f64::INFINITY };
+    starts.vary(&Span::new(share, most_work, &mut run.meter), run);
+    let effort = span::affordable_work(&run.meter) / tasks.powi(2);
+    if effort < LEAST_SEARCH_EFFORT && !tabu::applies(&network) {
+        starts.vary(&Span::new(share.max(LOW_EFFORT_DISPATCH_SHARE), f64::INFINITY, &mut run.meter), run);
     }
-    while run.next_step() {
-        let trial = built(&network, &random_list(&network, &mut run.random), 3);
-        run.meter.charge(20 * network.tasks.len());
-        best = std::cmp::min_by_key(best, trial, rank);
+
+    let planner = Planner {
+        network: &network,
+        settings,
+        matrices,
+        bounds: shop.lower_bounds(),
+        longest_turn,
+        heat: (effort / FULL_HEAT_EFFORT).clamp(f64::EPSILON, 1.0).sqrt(),
+    };
+    let mut search = JobShopSearch::new(&network, settings, starts, run);
+    for round in 0.. {
+        run.meter.pause_at(1.0);
+        let is_settled = (0..shop.objectives.len()).all(|level| planner.is_settled(&search, level));
+        if share >= 1.0 || is_settled || run.meter.exhausted() {
+            break;
+        }
+        planner.round(round, &mut search, run);
     }
-    best.schedule()
+    search.best().schedule(&network)
 }
+
+struct Planner<'a> {
+    network: &'a Network<'a>,
+    settings: &'a Settings,
+    matrices: &'a Matrices,
+    bounds: Measures,
+    longest_turn: f64,
+    /// The share of the full temperature that the budget affords.
+    heat: f64,
+}
+
+impl<'a> Planner<'a> {
+    fn bound(&self, level: usize) -> i64 {
+        self.bounds[self.network.shop.objectives[level]]
+    }
+
+    /// Whether nothing is left to gain in the objective at this place of the list.
+    fn is_settled(&self, search: &JobShopSearch, level: usize) -> bool {
+        search.best().rank.meets(level, self.bound(level))
+            || self.network.tasks.iter().all(|task| task.has_begun)
+    }
+
+    fn round(&self, round: usize, search: &mut JobShopSearch<'a>, run: &mut Run) {
+        let (settings, levels) = (self.settings, self.network.shop.objectives.len());
+        for level in 0..levels {
+            if self.is_settled(search, level) {
+                continue;
+            }
+            let is_last = (level + 1..levels).all(|later| self.is_settled(search, later));
+            let share = if is_last { 1.0 } else { 1.0 - settings.later_share };
+            let hot = settings.hot * self.heat * HEATS[round % HEATS.len()];
+            let span = Span::new(span::part_way(&run.meter, 1.0, share), self.longest_turn, &mut run.meter);
+            let energy = Energy::new(self.network, settings, level, search.best().rank, round);
+            let initial = search.begin_turn(energy, self.bound(level), round, run);
+            let cooling = Cooling::once(Temperatures { hot, cooling: settings.cooling }, span);
+            Annealer { matrices: self.matrices, cooling, lower_bound: None }.anneal(search, initial, run);
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests;

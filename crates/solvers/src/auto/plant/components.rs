@@ -4,7 +4,6 @@ use shoptune_core::budget::Meter;
 use shoptune_core::chain::{Matrices, State};
 use shoptune_core::run::Run;
 use shoptune_core::team::{Offer, OfferKey};
-use shoptune_core::{chain, limits};
 use shoptune_shop::Time;
 
 use super::encoding::{Encoding, MoveKind, RemovedJob, Style, WORK_PER_MOVE};
@@ -12,10 +11,9 @@ use super::energy::{Energy, Priced, Rank};
 use super::settings::Settings;
 use crate::auto::annealer::{self, Annealer, Component, Search};
 use crate::auto::cooling::{Cooling, Temperatures};
+use crate::auto::rank::Standing;
 use crate::auto::span::Span;
 
-/// The chain compares whole numbers, and gets energies in so many parts of a typical step.
-const ENERGY_PARTS: f64 = 1000.0;
 /// The energy's [blur](Energy::blur) has faded to nothing by this share of a phase.
 const SHARP_FROM: f64 = 0.75;
 
@@ -73,23 +71,6 @@ enum Operator {
     /// Annealing moves of one kind.
     Sweep(MoveKind),
     Rebuild,
-}
-
-/// What the chain sees of the search. A call has succeeded if it found a better first objective or lowered the energy.
-#[derive(Clone)]
-struct Standing {
-    best_objective: Time,
-    drift: i64,
-}
-
-impl chain::Solution for Standing {
-    fn objective(&self) -> i64 {
-        self.best_objective
-    }
-
-    fn tie_breaker(&self) -> i64 {
-        self.drift
-    }
 }
 
 struct PlantSearch<'a, E: Encoding> {
@@ -194,8 +175,7 @@ impl<E: Encoding> PlantSearch<'_, E> {
     fn standing(&self) -> Standing {
         // The chain reports its objective as reached, so that must be a real schedule's.
         let real = if self.bound.is_some() { self.best } else { self.energy.won };
-        let best_objective = if real.missed > 0 { limits::OBJECTIVE as Time } else { real.values[0] };
-        Standing { best_objective, drift: (self.drift * ENERGY_PARTS) as i64 }
+        Standing::new(real, self.drift)
     }
 
     #[inline]

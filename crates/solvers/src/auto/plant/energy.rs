@@ -4,6 +4,7 @@ use shoptune_shop::Time;
 use shoptune_shop::plant::{Floor, Objective, Tally};
 
 use super::settings::Settings;
+pub use crate::auto::rank::{Priced, Rank};
 
 /// A missed pin costs so many typical steps at once, and again for each mean processing time.
 const MISSED_PIN: f64 = 1000.0;
@@ -17,33 +18,11 @@ const TARDINESS_HASTE: f64 = 0.05;
 /// An end that is so many times the softness below the makespan adds less than a percent to the soft maximum.
 const NEGLIGIBLE: f64 = 5.0;
 
-/// The order of schedules: feasibility first, and then the objectives as listed. Less is better.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub struct Rank {
-    pub missed: Time,
-    pub values: [Time; Objective::ALL.len()],
-}
-
 impl Rank {
     #[inline]
     pub fn of(floor: &Floor, tally: &Tally) -> Self {
         Self { missed: tally.missed, values: floor.measures(tally).ranked(&floor.shop.objectives) }
     }
-
-    pub fn meets(&self, level: usize, bound: Time) -> bool {
-        self.missed == 0 && self.values[level] <= bound
-    }
-
-    /// Whether both are as good in all that is more important than `level`.
-    pub fn ties_before(&self, level: usize, other: &Self) -> bool {
-        self.missed == other.missed && self.values[..level] == other.values[..level]
-    }
-}
-
-#[derive(Clone, Copy)]
-pub struct Priced {
-    pub rank: Rank,
-    pub energy: f64,
 }
 
 /// How much changeovers roughen the landscape: 0.2 without any, 1 where they take half a processing time, 2 at most.

@@ -1,0 +1,83 @@
+//! A job shop's schedule as the searches keep and exchange it.
+
+use shoptune_core::budget::Meter;
+use shoptune_shop::plant::network::{Builder, Entry, Network};
+use shoptune_shop::{Schedule, Time};
+
+use crate::auto::rank::Rank;
+
+/// Finding and booking a place costs as much as so many operations priced.
+const WORK_PER_PLACE: usize = 3;
+/// A builder's [patience](Builder::patience) is this over the tasks, since a small shop can afford to be thorough.
+const PATIENCE_TIMES_TASKS: usize = 600;
+
+/// A list, and what a builder has made of it.
+#[derive(Clone)]
+pub struct Solution {
+    pub list: Vec<Entry>,
+    pub rank: Rank,
+    /// Per task.
+    pub starts: Vec<Time>,
+}
+
+impl Solution {
+    /// `builder` has been given the `list`.
+    pub fn new(list: &[Entry], builder: &Builder) -> Self {
+        let starts = (0..list.len()).map(|task| builder.placed(task).span.from).collect();
+        Self { list: list.to_vec(), rank: rank(builder), starts }
+    }
+
+    pub fn build(network: &Network, list: &[Entry], meter: &mut Meter) -> Self {
+        let mut builder = built(network, list);
+        charge(&mut builder, meter);
+        Self::new(list, &builder)
+    }
+
+    pub fn schedule(&self, network: &Network) -> Schedule {
+        built(network, &self.list).schedule()
+    }
+
+    /// Keeps the present one unless `other` is better, so that replanning changes nothing for nothing. Says whether it was.
+    pub fn consider(&mut self, other: Self) -> bool {
+        let is_better = other.rank < self.rank;
+        if is_better {
+            *self = other;
+        }
+        is_better
+    }
+}
+
+/// Every list must go through such a builder, so that it always gives the same schedule.
+pub fn empty_builder<'a>(network: &'a Network<'a>) -> Builder<'a> {
+    let mut builder = Builder::new(network);
+    builder.patience = (1 + PATIENCE_TIMES_TASKS / network.tasks.len().max(1)) as u32;
+    builder
+}
+
+fn built<'a>(network: &'a Network<'a>, list: &[Entry]) -> Builder<'a> {
+    let mut builder = empty_builder(network);
+    for &entry in list {
+        builder.push(entry);
+    }
+    builder
+}
+
+pub fn rank(builder: &Builder) -> Rank {
+    Rank { missed: builder.violation(), values: builder.measures().ranked(&builder.network.shop.objectives) }
+}
+
+/// Charges what a builder has done since the last time.
+#[inline]
+pub fn charge(builder: &mut Builder, meter: &mut Meter) {
+    meter.charge(WORK_PER_PLACE * std::mem::take(&mut builder.work));
+}
+
+/// `entries`, which have every task after its predecessors, in the order of a key per task. A task whose key is less than
+/// a predecessor's follows that one at once.
+pub fn sort_by_keys(network: &Network, entries: &mut [Entry], keys: &mut [f64]) {
+    for entry in entries.iter() {
+        let task = entry.task();
+        keys[task] = network.predecessors(task).map(|earlier| keys[earlier]).fold(keys[task], f64::max);
+    }
+    entries.sort_by(|a, b| keys[a.task()].total_cmp(&keys[b.task()]));
+}
