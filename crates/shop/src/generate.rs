@@ -41,6 +41,8 @@ pub enum Kind {
     Upmsp,
     /// Hybrid flow shop with machines that differ, changeovers, due dates and shifts
     Plant,
+    /// Job shop with work centres, people, tools, waits and parts, or like one of the classic sets
+    JobShop,
 }
 
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize, schemars::JsonSchema)]
@@ -60,12 +62,12 @@ pub struct Recipe {
     #[serde(default)]
     pub groups: Groups,
     pub jobs: Option<Vec<usize>>,
-    /// Stages of a flow shop; machines per factory of a parallel shop.
+    /// Stages of a flow shop; machines per factory of a parallel shop or job shop.
     #[serde(alias = "stages")]
     pub machines: Option<Vec<usize>>,
     pub factories: Option<Vec<usize>>,
     pub products: Option<Vec<usize>>,
-    /// What the kind `plant` is like.
+    /// What the kinds `plant` and `job-shop` are like.
     #[serde(default, skip_serializing_if = "Features::is_default")]
     pub plant: Features,
     /// Instances per size group.
@@ -96,6 +98,7 @@ fn paper_sizes(kind: Kind) -> [[&'static [usize]; 4]; 2] {
         Kind::Dupmsp => [[&[5, 9], &[2, 3], &[2, 3], &[]], [&[25, 50, 100, 200], &[3, 5], &[2, 3, 5], &[]]],
         Kind::Upmsp => [[&[6, 8, 10, 12], &[2, 5], &[1], &[]], [&[50, 100, 200], &[10, 20, 30], &[1], &[]]],
         Kind::Plant => [[&[8, 10], &[2, 3], &[1], &[]], [&[50, 100, 150], &[3, 5], &[1], &[]]],
+        Kind::JobShop => [[&[6, 8], &[4, 6], &[1], &[]], [&[30, 60, 120], &[10, 20], &[1], &[]]],
         _ => [
             [&[8, 12, 16, 20, 24], &[2, 3, 4, 5], &[2, 3, 4], &[2, 3, 4]],
             [&[100, 200, 500], &[5, 10, 20], &[4, 6, 8], &[30, 40, 50]],
@@ -119,8 +122,11 @@ impl Recipe {
                 let group_name = format!("n{jobs}-m{machines}-f{factories}{products}");
                 let name = format!("{group_name}-{number:02}");
                 let mut random = Random::new(derive_seed(self.seed, &name, 0));
+                let mut shared = Random::new(derive_seed(self.seed, &group_name, 0));
+                if self.kind == Kind::JobShop {
+                    return Ok((name, self.plant.knobs(group.size)?.instance(&mut shared, &mut random)?));
+                }
                 let shop = if self.kind == Kind::Plant {
-                    let mut shared = Random::new(derive_seed(self.seed, &group_name, 0));
                     Shop::Plant(self.plant.shop(group.size, &mut shared, &mut random))
                 } else {
                     self.kind.shop(group, &mut random)
@@ -138,6 +144,7 @@ impl Recipe {
         let times = |size: Size| match self.kind {
             Kind::Dupmsp | Kind::Upmsp => size.jobs * size.machines * size.factories * size.jobs,
             Kind::Plant => self.plant.most_times(size),
+            Kind::JobShop => self.plant.knobs(size).map_or(0, |knobs| knobs.most_times()),
             _ => size.jobs * size.machines,
         };
         let per_set: u64 = self.groups()?.iter().map(|group| times(group.size) as u64).sum();
@@ -151,10 +158,10 @@ impl Recipe {
         {
             return Err(Error::input("a size or the count is 0 or missing", "give numbers of at least 1"));
         }
-        if self.kind != Kind::Plant && !self.plant.is_default() {
+        if !matches!(self.kind, Kind::Plant | Kind::JobShop) && !self.plant.is_default() {
             return Err(Error::input(
                 "this kind has no objectives to choose, due dates, changeovers or shifts",
-                "leave those settings out, or choose the kind `plant`",
+                "leave those settings out, or choose the kind `plant` or `job-shop`",
             ));
         }
         let [small, large] = paper_sizes(self.kind);
@@ -187,8 +194,10 @@ impl Recipe {
             });
             for size in sizes {
                 self.kind.ensure_within_limits(size)?;
-                if self.kind == Kind::Plant {
-                    self.plant.validate(size)?;
+                match self.kind {
+                    Kind::Plant => self.plant.validate(size)?,
+                    Kind::JobShop => drop(self.plant.knobs(size)?),
+                    _ => {}
                 }
                 groups.extend(
                     products.iter().map(|&products| Group { size, products: Some(products.min(size.jobs)) }),
@@ -210,7 +219,12 @@ impl Kind {
             limits::ensure("machines", machines * factories, limits::MACHINES)?;
             limits::ensure("setup times", jobs * jobs * machines * factories, limits::SETUPS)?;
         }
-        limits::ensure("operations", jobs * machines, limits::OPERATIONS)
+        // A job shop's operations follow from its routes.
+        limits::ensure(
+            "operations",
+            if self == Self::JobShop { 0 } else { jobs * machines },
+            limits::OPERATIONS,
+        )
     }
 
     fn shop(self, group: Group, random: &mut Random) -> Shop {

@@ -41,7 +41,7 @@ pub use self::abreast::{Abreast, LaneJob};
 pub use self::calendar::{Calendar, Period};
 pub use self::changeovers::Changeovers;
 pub use self::conflicts::{ensure_jobs_possible, ensure_possible};
-pub use self::days::{Features, Shifts};
+pub use self::days::{Features, Shifts, Style};
 pub use self::floor::Floor;
 pub use self::flow::CANNOT;
 pub use self::history::{History, Preparation, Resumption, Unlisted};

@@ -1,10 +1,13 @@
 //! Generated plants. The instances of one size are days of one plant: they share its machines and changeovers.
 
+mod job_shop;
+
 use serde::{Deserialize, Serialize};
 use shoptune_core::error::{Error, Result};
 use shoptune_core::limits;
 use shoptune_core::random::Random;
 
+pub use self::job_shop::{Knobs, Style};
 use super::{
     CANNOT, Calendar, Changeovers, Kind, Layout, Machine, Objective, Order, Period, PlantShop, WeightScale,
 };
@@ -37,7 +40,7 @@ pub enum Shifts {
     Three,
 }
 
-/// What a generated plant is like.
+/// What a generated plant is like. `width` and `skips` are for the kind `plant`, and those from `style` on for `job-shop`.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize, schemars::JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub struct Features {
@@ -61,6 +64,51 @@ pub struct Features {
     pub releases: Option<f64>,
     /// The chance that a job skips a stage [default: 0.1]
     pub skips: Option<f64>,
+    /// How routes and times are drawn, and which rules are on [default: machine-shop]
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub style: Option<Style>,
+    /// The mean number of steps of a job [default: 5, or the style's]
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub steps: Option<usize>,
+    /// The mean number of machines in a work centre, or that can run a step; 1 for no choice [default: 2, or the style's]
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub flexibility: Option<f64>,
+    /// The crew that makes the changeovers, in people per machine [default: 0.1]
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub setters: Option<f64>,
+    /// The chance that a work centre may not go from a family straight to a lower one [default: 0]
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub forbidden: Option<f64>,
+    /// Operators who are alike, per machine [default: 0.4]
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub operators: Option<f64>,
+    /// Named workers with skills and paces of their own, per machine [default: 0]
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub workers: Option<f64>,
+    /// The chance that a step needs its family's one tool [default: 0.25]
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub tools: Option<f64>,
+    /// The share of the people who are there after the day's first shift; 1 for all [default: 0.7]
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub late_staff: Option<f64>,
+    /// The chance that a step has a least wait [default: 0.15]
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub min_waits: Option<f64>,
+    /// The chance that a step has a longest wait [default: 0.05]
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub max_waits: Option<f64>,
+    /// The chance that a step may not wait at all [default: 0.02]
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub no_waits: Option<f64>,
+    /// The chance that a step may start after a first part of the one before [default: 0.1]
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub first_parts: Option<f64>,
+    /// The chance that a step may not pause [default: 0.1]
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub unbroken: Option<f64>,
+    /// The share of the jobs that are parts of another [default: 0.3]
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub parts: Option<f64>,
 }
 
 impl Features {
@@ -68,24 +116,83 @@ impl Features {
         *self == Self::default()
     }
 
-    pub fn validate(&self, size: Size) -> Result<()> {
-        let ranges = [
-            ("tightness", self.tightness, 1.0),
-            ("changeover_ratio", self.changeover_ratio, 100.0),
-            ("eligibility", self.eligibility, 1.0),
-            ("speed_spread", self.speed_spread, 1.0),
-            ("releases", self.releases, 1.0),
-            ("skips", self.skips, 1.0),
+    /// The settings that are given, and that only a job shop has.
+    fn job_shop_keys(&self) -> impl Iterator<Item = &'static str> {
+        let others = [
+            ("style", self.style.is_some()),
+            ("steps", self.steps.is_some()),
+            ("flexibility", self.flexibility.is_some()),
         ];
-        for (name, value, most) in ranges {
-            if let Some(value) = value.filter(|value| !(0.0..=most).contains(value)) {
-                return Err(Error::input(format!("`{name}` is {value}"), format!("give 0 to {most}")));
+        let shares = self.job_shop_shares().map(|(name, value)| (name, value.is_some()));
+        others.into_iter().chain(shares).filter_map(|(name, is_given)| is_given.then_some(name))
+    }
+
+    /// Each is 0 to 1.
+    fn job_shop_shares(&self) -> [(&'static str, Option<f64>); 12] {
+        [
+            ("setters", self.setters),
+            ("forbidden", self.forbidden),
+            ("operators", self.operators),
+            ("workers", self.workers),
+            ("tools", self.tools),
+            ("late_staff", self.late_staff),
+            ("min_waits", self.min_waits),
+            ("max_waits", self.max_waits),
+            ("no_waits", self.no_waits),
+            ("first_parts", self.first_parts),
+            ("unbroken", self.unbroken),
+            ("parts", self.parts),
+        ]
+    }
+
+    fn validate_ranges(&self) -> Result<()> {
+        let ranges = [
+            ("tightness", self.tightness, 0.0..=1.0),
+            ("changeover_ratio", self.changeover_ratio, 0.0..=100.0),
+            ("eligibility", self.eligibility, 0.0..=1.0),
+            ("speed_spread", self.speed_spread, 0.0..=1.0),
+            ("releases", self.releases, 0.0..=1.0),
+            ("skips", self.skips, 0.0..=1.0),
+            ("flexibility", self.flexibility, 1.0..=limits::MACHINES as f64),
+        ];
+        let shares = self.job_shop_shares().map(|(name, value)| (name, value, 0.0..=1.0));
+        for (name, value, range) in ranges.into_iter().chain(shares) {
+            if let Some(value) = value.filter(|value| !range.contains(value)) {
+                let remedy = format!("give {} to {}", range.start(), range.end());
+                return Err(Error::input(format!("`{name}` is {value}"), remedy));
             }
         }
         if self.families == Some(0) || self.width == Some(0) {
             return Err(Error::input("`families` or `width` is 0", "give at least 1"));
         }
-        self.objective.iter().try_for_each(|objectives| PlantShop::ensure_objectives(objectives))?;
+        if self.steps == Some(0) {
+            return Err(Error::input("`steps` is 0", "give at least 1"));
+        }
+        self.objective.iter().try_for_each(|objectives| PlantShop::ensure_objectives(objectives))
+    }
+
+    /// For the kind `job-shop`.
+    pub fn knobs(&self, size: Size) -> Result<Knobs> {
+        if self.width.is_some() || self.skips.is_some() {
+            return Err(Error::input(
+                "a job shop has no stages, so `width` and `skips` mean nothing",
+                "set `flexibility` and `steps` instead",
+            ));
+        }
+        self.validate_ranges()?;
+        let knobs = Knobs::new(self, size);
+        knobs.validate(self).map(|()| knobs)
+    }
+
+    /// For the kind `plant`.
+    pub fn validate(&self, size: Size) -> Result<()> {
+        if let Some(key) = self.job_shop_keys().next() {
+            return Err(Error::input(
+                format!("the kind `plant` has no `{key}`"),
+                "leave it out, or choose the kind `job-shop`",
+            ));
+        }
+        self.validate_ranges()?;
         limits::ensure("machines at a stage", self.width() as u64, limits::MACHINES)?;
         limits::ensure("families", self.families(size) as u64, limits::JOBS)?;
         let machines = self.most_machines(size);
@@ -221,14 +328,21 @@ impl Features {
 }
 
 impl Shifts {
-    /// Whole weeks that hold at least so much open time.
-    fn calendar(self, open_time: Time) -> Calendar {
-        let daily = match self {
-            Self::Always => return Calendar::default(),
+    /// The open time of a workday.
+    fn daily(self) -> Time {
+        match self {
             Self::One => SHIFT,
             Self::Two => 2 * SHIFT,
-            Self::Three => DAY,
-        };
+            Self::Three | Self::Always => DAY,
+        }
+    }
+
+    /// Whole weeks that hold at least so much open time.
+    fn calendar(self, open_time: Time) -> Calendar {
+        if self == Self::Always {
+            return Calendar::default();
+        }
+        let daily = self.daily();
         let weeks = open_time / (WORKDAYS * daily) + 1;
         let closed = |day: Time| {
             let open = if day % 7 < WORKDAYS { daily } else { 0 };
