@@ -17,7 +17,7 @@ fn solve(instance: &Instance, work: u64) -> crate::Solved {
 #[test]
 fn matches_or_beats_brute_force_on_every_form() {
     let mut random = Random::new(1);
-    for form in Form::ALL.into_iter().filter(|&form| form != Form::Plant).cycle().take(140) {
+    for form in Form::ALL.into_iter().filter(|&form| !form.is_plant()).cycle().take(140) {
         let instance = samples::instance(
             form,
             if matches!(form, Form::CentralFlowtime | Form::CentralMakespan) { 4 } else { 5 },

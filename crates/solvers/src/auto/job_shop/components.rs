@@ -154,11 +154,11 @@ impl<'a> JobShopSearch<'a> {
         });
     }
 
-    /// Where tabu search does not apply, the same moves on critical blocks are annealed on the list.
+    /// Where tabu search does not apply it fails at once, so that one chain can serve every shop.
     fn search_by_tabu(&mut self, run: &mut Run) {
         let aims_at_makespan = self.energy.level == 0 && self.energy.focus == Objective::Makespan;
         if !aims_at_makespan || self.tabu.is_none() && !tabu::applies(self.network) {
-            return self.sweep(MoveKind::Critical, run);
+            return;
         }
         self.works_in_team = false;
         let tabu = self.tabu.get_or_insert_with(|| Tabu::new(self.network, self.settings));

@@ -87,7 +87,7 @@ pub struct Tabu<'a> {
     table: Vec<u32>,
     step: u32,
     /// The best makespan of this search. A move that promises less is never tabu.
-    best: Time,
+    pub(super) best: Time,
     allowed: Choice,
     /// Any one of the others, for when none is allowed.
     forbidden: Choice,
