@@ -177,6 +177,12 @@ impl<'a> Builder<'a> {
     #[inline]
     pub fn push(&mut self, entry: Entry) {
         let place = self.find(entry);
+        self.push_at(entry, place);
+    }
+
+    /// The same, at the place that has just been found for it.
+    #[inline]
+    pub fn push_at(&mut self, entry: Entry, place: Place) {
         if self.overstay(entry.task(), place.span.from) == 0 {
             self.book(entry, place);
         } else {

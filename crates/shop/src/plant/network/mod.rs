@@ -37,6 +37,8 @@ pub struct Network<'a> {
     horizon: Time,
     /// One for each set of calendars that some work is bound to.
     clocks: Vec<OpenClock>,
+    /// The clock to which the most ways are bound.
+    usual_clock: usize,
     /// The sum of the changeovers before the operations that have begun.
     past_changeovers: Time,
 }
@@ -137,6 +139,7 @@ impl<'a> Network<'a> {
             mean_time: shop.mean_time(),
             horizon: shop.horizon() as Time,
             clocks: Vec::new(),
+            usual_clock: 0,
             past_changeovers: 0,
         };
         let mut clocks = Clocks { shop, known: HashMap::new(), clocks: Vec::new() };
@@ -158,7 +161,10 @@ impl<'a> Network<'a> {
                 changeover_clock: clocks.index(machine, &own.crew),
             });
         }
-        Self { clocks: clocks.clocks, ..network }
+        let mut uses = vec![0; clocks.clocks.len()];
+        network.ways.iter().for_each(|way| uses[way.clock] += 1);
+        let usual_clock = (0..uses.len()).max_by_key(|&clock| uses[clock]).unwrap_or(0);
+        Self { clocks: clocks.clocks, usual_clock, ..network }
     }
 
     fn add_job(&mut self, job: usize, pins: &HashMap<(usize, usize), &Pin>, clocks: &mut Clocks) {
@@ -263,6 +269,12 @@ impl<'a> Network<'a> {
     #[inline(always)]
     pub fn row_after(&self, machine: usize, family: usize) -> usize {
         self.machines[machine].table_row + family * self.shop.changeovers.stride
+    }
+
+    /// The working time from 0 to a moment, by the calendar that most work has.
+    #[inline]
+    pub fn open_time_until(&self, moment: Time) -> Time {
+        self.clocks[self.usual_clock].reading(moment)
     }
 
     /// Whether any work ever pauses.

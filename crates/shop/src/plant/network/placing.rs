@@ -192,7 +192,7 @@ impl Builder<'_> {
     ) -> Period {
         loop {
             let span = clock.span(from, time);
-            let blocked = |need: &Need| self.profiles[need.resource].blocked_until(span, need.count);
+            let blocked = |need: &Need| self.profiles[need.resource].blocked_until(span, need.count, time);
             from = if is_unbroken && span.to - span.from > time {
                 clock.next_closing(span.from)
             } else if let Some(free_again) = needs.iter().find_map(blocked) {

@@ -3,10 +3,17 @@
 use crate::Time;
 use crate::plant::{Period, PlantShop};
 
-/// A step function. It begins before any time, no two neighbours are level, and the last level has all free.
-#[derive(Debug, PartialEq)]
+/// After all times. It spares the scans a test for the end.
+const END: Level = Level { from: Time::MAX, free: i64::MAX };
+/// A level that is further from the cursor is found by bisection.
+const NEAR: usize = 8;
+
+/// A step function. It begins before any time, no two neighbours are level, and the last level before [`END`] has all free.
+#[derive(Debug)]
 pub struct Profile {
     levels: Vec<Level>,
+    /// The level that was last looked at. The next look is mostly near it.
+    cursor: usize,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -18,12 +25,13 @@ struct Level {
 
 impl Clone for Profile {
     fn clone(&self) -> Self {
-        Self { levels: self.levels.clone() }
+        Self { levels: self.levels.clone(), cursor: self.cursor }
     }
 
     /// Reuses the memory, since a search copies profiles all the time.
     fn clone_from(&mut self, other: &Self) {
         self.levels.clone_from(&other.levels);
+        self.cursor = other.cursor;
     }
 }
 
@@ -32,7 +40,8 @@ impl Profile {
     pub fn of_each(shop: &PlantShop) -> Vec<Self> {
         let mut profiles = Vec::new();
         for resource in &shop.resources {
-            let mut profile = Self { levels: vec![Level { from: Time::MIN, free: resource.count.into() }] };
+            let levels = vec![Level { from: Time::MIN, free: resource.count.into() }, END];
+            let mut profile = Self { levels, cursor: 0 };
             for shortage in resource.shortages() {
                 profile.take(shortage.period, resource.count - shortage.present);
             }
@@ -45,25 +54,37 @@ impl Profile {
         profiles
     }
 
-    /// `None` if so many are free throughout. Otherwise the end of the last stretch in `span` in which they are not.
+    /// The level that holds at a moment.
+    #[inline(always)]
+    fn seek(&mut self, moment: Time) -> usize {
+        let first = self.cursor.saturating_sub(NEAR / 2).min(self.levels.len().saturating_sub(NEAR));
+        let is_begun = |level: &Level| level.from <= moment;
+        self.cursor = match self.levels[first..].first_chunk::<NEAR>() {
+            Some(near) if is_begun(&near[0]) && !is_begun(&near[NEAR - 1]) => {
+                first + near.iter().filter(|it| is_begun(it)).count() - 1
+            }
+            _ => self.levels.partition_point(is_begun) - 1,
+        };
+        self.cursor
+    }
+
+    /// `None` if so many are free throughout `span`. Otherwise the next moment from which they are free for at least `time`.
     #[inline]
-    pub fn blocked_until(&self, span: Period, count: u32) -> Option<Time> {
+    pub fn blocked_until(&mut self, span: Period, count: u32, time: Time) -> Option<Time> {
         if span.from >= span.to {
             return None;
         }
-        let mut after = self.levels.partition_point(|level| level.from < span.to);
-        loop {
-            let level = self.levels[after - 1];
-            if level.free < count.into() {
-                // Whatever follows and is as scarce would only be the next answer.
-                let enough = self.levels[after..].iter().find(|later| later.free >= count.into());
-                return enough.map(|level| level.from);
+        let (mut index, count) = (self.seek(span.from), i64::from(count));
+        let (mut free_from, mut until) = (None, span.to);
+        while self.levels[index].from < until {
+            index += 1;
+            if self.levels[index - 1].free < count {
+                let from = self.levels[index].from;
+                (free_from, until) = (Some(from), from + time);
+                self.cursor = index;
             }
-            if level.from <= span.from {
-                return None;
-            }
-            after -= 1;
         }
+        free_from
     }
 
     #[inline]
@@ -80,27 +101,36 @@ impl Profile {
         if span.from >= span.to {
             return;
         }
+        let mut index = self.seek(span.from);
         let levels = &mut self.levels;
-        let mut end = levels.partition_point(|level| level.from < span.to);
-        match levels.get(end) {
-            Some(next) if next.from == span.to && next.free == levels[end - 1].free + by => {
-                _ = levels.remove(end)
-            }
-            Some(next) if next.from == span.to => {}
-            _ => levels.insert(end, Level { from: span.to, free: levels[end - 1].free }),
-        }
-        while levels[end - 1].from > span.from {
-            end -= 1;
-            levels[end].free += by;
-        }
-        // Now `levels[end - 1]` is the one in which the span begins.
-        let free = levels[end - 1].free + by;
-        if levels[end - 1].from < span.from {
-            levels.insert(end, Level { from: span.from, free });
-        } else if levels[end - 2].free == free {
-            levels.remove(end - 1);
+        // What held at the end of the span, before the change.
+        let mut last = levels[index].free;
+        if levels[index].from < span.from {
+            index += 1;
+            levels.insert(index, Level { from: span.from, free: last + by });
+        } else if levels[index - 1].free == last + by {
+            levels.remove(index);
+            index -= 1;
         } else {
-            levels[end - 1].free = free;
+            levels[index].free += by;
         }
+        index += 1;
+        while levels[index].from < span.to {
+            last = levels[index].free;
+            levels[index].free += by;
+            index += 1;
+        }
+        if levels[index].from > span.to {
+            levels.insert(index, Level { from: span.to, free: last });
+        } else if levels[index].free == last + by {
+            levels.remove(index);
+        }
+    }
+}
+
+#[cfg(test)]
+impl PartialEq for Profile {
+    fn eq(&self, other: &Self) -> bool {
+        self.levels == other.levels
     }
 }

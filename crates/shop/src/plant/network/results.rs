@@ -1,6 +1,6 @@
 //! What a builder's bookings come to, and the simplest ways to list all tasks.
 
-use super::{Booking, Builder, Entry, Network, Placed};
+use super::{Booking, Builder, Entry, NEVER, Network, Place, Placed};
 use crate::plant::{Measures, Objective, PlantShop};
 use crate::{Operation, Schedule, Time};
 
@@ -114,25 +114,35 @@ impl Builder<'_> {
         }
     }
 
-    /// The way in which a task would end first in a factory, by `aversions`, with that end. It avoids a forbidden sequence if it can.
+    /// The way in which a task would end first in a factory, by `aversions`, with its place. It avoids a forbidden sequence if it can.
+    #[inline]
     pub fn soonest_way(
         &mut self,
         task: usize,
         factory: usize,
         aversions: WayAversions,
-    ) -> Option<(Time, Entry)> {
+    ) -> Option<(Entry, Place)> {
         let network = self.network;
-        let priced = |way: usize| {
-            let (entry, changeovers, own) =
-                (Entry::new(task, way), &network.shop.changeovers, &network.ways[way]);
+        let changeovers = &network.shop.changeovers;
+        let (mut soonest, mut least) = (None, Time::MAX);
+        for way in network.ways_in(task, factory) {
+            let (entry, own) = (Entry::new(task, way), &network.ways[way]);
+            let slowness = (aversions.slowness * own.time as f64) as Time;
+            if soonest.is_some() && self.ready(task, own) + own.time + slowness >= least {
+                continue;
+            }
             let place = self.find(entry);
             let into = self.state_before(own.machine, place.index).1 + network.tasks[task].family;
-            let extra =
-                aversions.changeover * changeovers.times[into] as f64 + aversions.slowness * own.time as f64;
-            ((changeovers.is_forbidden(into), place.span.to + extra as Time), place.span.to, entry)
-        };
-        let (_, end, entry) = network.ways_in(task, factory).map(priced).min_by_key(|&(price, ..)| price)?;
-        Some((end, entry))
+            let changeover = if changeovers.is_forbidden(into) {
+                NEVER
+            } else {
+                (aversions.changeover * changeovers.times[into] as f64) as Time
+            };
+            if place.span.to + slowness + changeover < least {
+                (soonest, least) = (Some((entry, place)), place.span.to + slowness + changeover);
+            }
+        }
+        soonest
     }
 
     /// Lists a whole job, in the factory in which its first task ends first, and each task in its [soonest way](Self::soonest_way).
@@ -141,12 +151,13 @@ impl Builder<'_> {
         if own.tasks.is_empty() {
             return;
         }
-        let first_end =
-            |&factory: &usize| self.soonest_way(own.tasks.start, factory, aversions).map(|(end, _)| end);
+        let first_end = |&factory: &usize| {
+            self.soonest_way(own.tasks.start, factory, aversions).map(|(_, place)| place.span.to)
+        };
         let factory = own.factories.iter().copied().min_by_key(first_end).unwrap_or(0);
         for task in own.tasks.clone() {
-            if let Some((_, entry)) = self.soonest_way(task, factory, aversions) {
-                self.push(entry);
+            if let Some((entry, place)) = self.soonest_way(task, factory, aversions) {
+                self.push_at(entry, place);
                 list.push(entry);
             }
         }
@@ -187,7 +198,7 @@ impl PlantShop {
         let mut builder = empty.clone();
         let is_bound = |task: &super::Task| {
             let has_needs = network.ways[task.ways.clone()].iter().any(|way| !way.needs.is_empty());
-            task.is_unbroken || task.max_wait < super::NEVER || has_needs
+            task.is_unbroken || task.max_wait < NEVER || has_needs
         };
         for (job, own) in network.jobs.iter().enumerate() {
             if !network.tasks[own.tasks.clone()].iter().any(is_bound) {

@@ -69,14 +69,16 @@ fn a_profile_agrees_with_a_count_for_every_moment() {
     let mut random = Random::new(4);
     let mut shop = job_shop(1, &mut random);
     shop.resources = vec![Resource::new(3, &[])];
-    let (mut profile, mut free, mut taken) = (Profile::of_each(&shop).remove(0), [3_i64; 40], Vec::new());
+    let (mut profile, mut free, mut taken) = (Profile::of_each(&shop).remove(0), [3_i64; 50], Vec::new());
     for _ in 0..3000 {
         let (from, count) = (random.between(0, 30), 1 + random.below(2) as u32);
         let span = Period { from, to: from + random.between(0, 8) };
         let moments = |span: Period| span.from as usize..span.to as usize;
-        let last_short = moments(span).rfind(|&moment| free[moment] < count.into());
-        let expected = last_short.and_then(|short| (short..40).find(|&it| free[it] >= count.into()));
-        assert_eq!(profile.blocked_until(span, count), expected.map(|moment| moment as Time));
+        let is_free = |span: Period| moments(span).all(|moment| free[moment] >= count.into());
+        let time = span.to - span.from;
+        let expected =
+            (from..).find(|&from| is_free(Period { from, to: from + time })).filter(|&it| it > from);
+        assert_eq!(profile.blocked_until(span, count, time), expected);
         if expected.is_none() {
             profile.take(span, count);
             moments(span).for_each(|moment| free[moment] -= i64::from(count));

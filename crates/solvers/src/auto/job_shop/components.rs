@@ -11,7 +11,7 @@ use shoptune_shop::plant::network::{Entry, Network};
 use super::dispatch::Rule;
 use super::elites::{self, Elites};
 use super::energy::Energy;
-use super::list::{List, MoveKind};
+use super::list::{Grain, List, MoveKind};
 use super::settings::Settings;
 use super::solution::Solution;
 use super::starts::Starts;
@@ -27,6 +27,8 @@ const MOVES_PER_REBUILDING: usize = 2;
 /// The [noise](Rule::noise) in dispatching a window anew, and in making a schedule afresh.
 const REBUILDING_NOISE: f64 = 0.7;
 const FRESH_NOISE: f64 = 3.0;
+/// The energy's [blur](Energy::blur) has faded to nothing by this share of a phase.
+const SHARP_FROM: f64 = 0.75;
 /// With no two schedules to recombine, the best goes this share of the way to a fresh one.
 const LONE_SHARE: f64 = 0.1;
 
@@ -37,6 +39,28 @@ pub enum Operator {
     Rebuild,
     Tabu,
     Recombine,
+}
+
+/// What a phase begins with.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Start {
+    /// The best schedule of the whole run.
+    Best,
+    /// The best since the search last began anew.
+    Recent,
+    Recombined,
+}
+
+/// One cooling, for one objective.
+#[derive(Clone, Copy)]
+pub struct Phase {
+    /// The objective's place in the list.
+    pub level: usize,
+    pub round: usize,
+    pub grain: Grain,
+    pub start: Start,
+    /// It ends when its objective is down to this.
+    pub bound: Time,
 }
 
 pub struct JobShopSearch<'a> {
@@ -52,8 +76,9 @@ pub struct JobShopSearch<'a> {
     recent_best: Solution,
 
     energy: Energy,
-    /// The turn ends when its objective is down to this.
+    /// These two are the [`Phase`]'s.
     bound: Time,
+    grain: Grain,
     /// Whether the threads gain by going on from the best of them.
     works_in_team: bool,
     /// It is set together with the energy's guidance, and holds for a whole call.
@@ -74,6 +99,7 @@ impl<'a> JobShopSearch<'a> {
             elites: Elites::default(),
             recent_best: starts.best.clone(),
             energy: Energy::new(network, settings, 0, starts.best.rank, 0),
+            grain: Grain::Fine,
             bound: 0,
             works_in_team: false,
             temperature: 0.0,
@@ -89,18 +115,26 @@ impl<'a> JobShopSearch<'a> {
         &self.starts.best
     }
 
-    /// The first round goes on from the best schedule, and so do the less important objectives. Later rounds begin anew.
-    pub fn begin_turn(&mut self, energy: Energy, bound: Time, round: usize, run: &mut Run) -> Standing {
-        self.works_in_team = round == 0 && energy.level == 0;
-        (self.energy, self.bound) = (energy, bound);
-        let ties_with_best = self.recent_best.rank.ties_before(self.energy.level, &self.best().rank);
-        if round > 0 && self.energy.level == 0 {
+    pub fn begin_phase(&mut self, phase: Phase, run: &mut Run) -> Standing {
+        self.energy = Energy::new(self.network, self.settings, phase.level, self.best().rank, phase.round);
+        (self.bound, self.grain) = (phase.bound, phase.grain);
+        self.works_in_team = phase.round == 0 && phase.level == 0;
+        let has_lost_ground = |recent: &Solution, best: &Solution| {
+            phase.level > 0 && !recent.rank.ties_before(phase.level, &best.rank)
+        };
+        if phase.start == Start::Recombined {
             self.recombine(run);
-        } else {
-            if round == 0 || !ties_with_best {
-                self.recent_best.clone_from(&self.starts.best);
+        }
+        if phase.start == Start::Best || has_lost_ground(&self.recent_best, self.best()) {
+            self.recent_best.clone_from(&self.starts.best);
+        }
+        match phase.grain {
+            Grain::Fine => self.list.load(&self.recent_best.list, &self.energy, &mut run.meter),
+            Grain::Coarse => {
+                let list = self.starts.job_by_job(&self.recent_best, &mut run.meter).list;
+                self.go_on_from(&list, &mut run.meter);
+                self.recent_best = self.list.solution();
             }
-            self.list.load(&self.recent_best.list, &self.energy, &mut run.meter);
         }
         Standing::new(self.best().rank, self.drift)
     }
@@ -136,7 +170,7 @@ impl<'a> JobShopSearch<'a> {
     fn sweep(&mut self, kind: MoveKind, run: &mut Run) {
         annealer::sweep(self.settings.sweep, run, |run| {
             run.meter.charge(WORK_PER_MOVE);
-            if self.list.propose(kind, &self.energy, &mut run.random) {
+            if self.list.propose(kind, self.grain, &self.energy, &mut run.random) {
                 self.judge(run);
             }
         });
@@ -218,6 +252,8 @@ impl Search for JobShopSearch<'_> {
         self.temperature = cooling.hot() * cooled;
         // Guidance fades too, so that the objective has the last word, but more slowly than the heat.
         self.energy.guidance = cooled.sqrt();
+        let first_blur = if self.grain == Grain::Coarse { self.settings.blur } else { 0.0 };
+        self.energy.blur = first_blur * (1.0 - cooling.progress(meter) / SHARP_FROM).max(0.0);
     }
 
     fn offer(&mut self) -> Option<Offer<Vec<Entry>>> {
@@ -234,7 +270,10 @@ impl Search for JobShopSearch<'_> {
     }
 
     fn begin_call(&mut self, run: &mut Run) {
-        self.list.tidy(&self.energy, &mut run.meter);
+        match self.grain {
+            Grain::Coarse => self.list.price_anew(&self.energy, &mut run.meter),
+            Grain::Fine => self.list.tidy(&self.energy, &mut run.meter),
+        }
         self.record();
         self.energy_before = self.list.priced.energy;
     }
@@ -242,6 +281,8 @@ impl Search for JobShopSearch<'_> {
     fn apply(&mut self, operator: Operator, _: &Cooling, _: &mut State<Standing>, run: &mut Run) {
         match operator {
             Operator::Sweep(kind) => self.sweep(kind, run),
+            // The others would part the jobs' tasks.
+            _ if self.grain == Grain::Coarse => {}
             Operator::Rebuild => self.rebuild(run),
             Operator::Tabu => self.search_by_tabu(run),
             Operator::Recombine => self.recombine(run),

@@ -290,8 +290,9 @@ impl<'a> Dispatcher<'a> {
             .iter()
             .filter(|&&it| self.factories[own.job].is_none_or(|known| known == it));
         let ways = factories.filter_map(|&factory| builder.soonest_way(task, factory, rule.aversions));
-        let entry =
-            ways.min_by_key(|&(end, _)| end).map_or(Entry::new(task, own.ways.start), |(_, entry)| entry);
+        let entry = ways
+            .min_by_key(|(_, place)| place.span.to)
+            .map_or(Entry::new(task, own.ways.start), |(entry, _)| entry);
         builder.push(entry);
         list.push(entry);
 

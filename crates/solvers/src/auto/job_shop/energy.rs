@@ -23,10 +23,16 @@ pub struct Energy {
     /// The place of the focus in the list of objectives.
     pub level: usize,
     pub focus: Objective,
-    /// The best rank when the turn began.
+    /// The best rank when the phase began.
     pub won: Rank,
     /// The strength of all guidance, from 1 down.
     pub guidance: f64,
+    /// From 0 to 1, how far tardiness and flowtime are counted as if closed time were spread evenly. Each night is a cliff in
+    /// them, and a search that sees the cliffs from the start stays with the first jobs that fit.
+    pub blur: f64,
+    stretch: f64,
+    /// Per job, its due date in working time. Empty where nothing is blurred.
+    open_dues: Vec<Time>,
     /// Per level, typical steps per tick.
     per_tick: [f64; Objective::ALL.len()],
     mean_time: f64,
@@ -50,6 +56,16 @@ impl Energy {
             focus,
             won,
             guidance: 1.0,
+            blur: 0.0,
+            stretch: stretch(network),
+            open_dues: match focus {
+                _ if !network.has_closed_time() => Vec::new(),
+                Objective::WeightedTardiness => {
+                    network.jobs.iter().map(|job| network.open_time_until(job.due)).collect()
+                }
+                Objective::TotalFlowtime => vec![0; network.jobs.len()],
+                _ => Vec::new(),
+            },
             per_tick: std::array::from_fn(|level| {
                 objectives.get(level).map_or(0.0, |&it| 1.0 / typical_step(network, it))
             }),
@@ -73,6 +89,9 @@ impl Energy {
             value +=
                 self.crowding(rank.values[self.level], ends) + self.guidance * self.smoothing * total_end;
         }
+        if self.blur > 0.0 && !self.open_dues.is_empty() {
+            value += self.blur * (self.stretch * self.in_open_time(builder) - value);
+        }
         let mut energy = value * self.per_tick[self.level];
         for level in (0..self.level).filter(|&level| rank.values[level] > self.won.values[level]) {
             let lost = (rank.values[level] - self.won.values[level]) as f64 * self.per_tick[level];
@@ -85,6 +104,20 @@ impl Energy {
         let ties: f64 = later_levels.map(|level| rank.values[level] as f64 * self.per_tick[level]).sum();
         let guide = self.thrift * builder.changeovers() as f64 + self.haste * total_end + TIE_WEIGHT * ties;
         Priced { rank, energy: energy + self.guidance * guide }
+    }
+
+    /// The focus, which is a sum over the jobs, with all times counted in working time.
+    fn in_open_time(&self, builder: &Builder) -> f64 {
+        let (network, parts) = (builder.network, builder.network.shop.weights.parts);
+        let mut sum = 0;
+        for ((job, &due), &end) in network.jobs.iter().zip(&self.open_dues).zip(builder.ends()) {
+            sum += match self.focus {
+                Objective::WeightedTardiness if end <= job.due => 0,
+                Objective::WeightedTardiness => job.weight * (network.open_time_until(end) - due),
+                _ => parts * network.open_time_until(end),
+            };
+        }
+        sum as f64 / parts as f64
     }
 
     /// τ·ln Σ c(end), where c falls from 1 at the makespan to 0 at 4τ below it, much as exp((end − makespan) / τ) does. It

@@ -15,13 +15,18 @@ pub fn idle_parameters(shop: &PlantShop) -> Vec<&'static str> {
         .iter()
         .any(|task| network.ways[task.ways.clone()].iter().any(|way| way.time > task.shortest));
     let has_tabu = tabu::applies(&network);
-    let groups: [(bool, &[&str]); 9] = [
+    let groups: [(bool, &[&str]); 11] = [
         (shop.objectives.len() > 1, &["later_share"]),
         (aims_at(&[Objective::Makespan]), &["smoothing", "softness"]),
         (aims_at(&[Objective::LateJobs, Objective::WeightedTardiness]), &["haste"]),
         (has_changeovers, &["thrift"]),
         (has_changeovers && has_choice, &["changeover_aversion"]),
         (has_slower_ways, &["slowness_aversion"]),
+        (
+            network.has_closed_time() && aims_at(&[Objective::WeightedTardiness, Objective::TotalFlowtime]),
+            &["blur"],
+        ),
+        (!has_tabu, &["coarse_share", "coarse_hot", "coarse_cooling"]),
         (has_tabu, &["tabu_tenure", "tabu_steps"]),
         (has_tabu && has_choice, &["tabu_return"]),
         (has_tabu && has_slower_ways, &["tabu_thrift"]),

@@ -1,8 +1,8 @@
 //! `auto` for job shops, and for flow plants with resources, waits or parts.
 //!
-//! Dispatching rules give a start. Then the objectives take turns, the most important first, and each turn is one cooling
-//! under the chain. Most components change a [`list`] of operations, which can say any schedule worth having. Where only
-//! machines and routes bind the makespan, [`tabu`] search on a sequence per machine does far more moves in the same time.
+//! Dispatching rules give a start. Then the objectives take turns, the most important first. Most components change a [`list`] of
+//! operations, which is cooled twice under the chain: with each job's operations together, and then one by one. Where only machines
+//! and routes bind the makespan, [`tabu`] search on a sequence per machine does far more moves in the same time.
 //! A shop that is small for its budget gets many rounds, whose results are kept as [`elites`] and recombined.
 
 mod components;
@@ -22,9 +22,9 @@ use shoptune_shop::Schedule;
 use shoptune_shop::plant::network::Network;
 use shoptune_shop::plant::{Measures, PlantShop};
 
-use self::components::JobShopSearch;
-use self::energy::Energy;
+use self::components::{JobShopSearch, Phase, Start};
 pub use self::idle::idle_parameters;
+use self::list::Grain;
 pub use self::settings::{POOL, Settings, parameters};
 use super::annealer::Annealer;
 use super::cooling::{Cooling, Temperatures};
@@ -32,10 +32,12 @@ use super::span::{self, Span};
 
 /// Later rounds take turns at these multiples of the temperature, since a small shop has high barriers.
 const HEATS: [f64; 5] = [1.0, 2.0, 0.5, 4.0, 8.0];
-/// More work no longer helps one cooling, so a turn gets at most this × tasks³. That is some hundredths of a second at 30
+/// Every so many rounds begin with whole jobs. The others keep what recombining has made of single tasks.
+const COARSE_EVERY: usize = 4;
+/// More work no longer helps one cooling, so a phase gets at most this × tasks³. That is some hundredths of a second at 30
 /// tasks, and seconds at 200.
-const TURN_WORK: f64 = 60.0;
-/// A turn of a tiny shop is as long as if it had so many tasks.
+const PHASE_WORK: f64 = 60.0;
+/// A phase of a tiny shop is as long as if it had so many tasks.
 const FEWEST_TASKS: f64 = 12.0;
 /// Below this work per tasks², a search has no time to repair what heat destroys, and starts colder.
 const FULL_HEAT_EFFORT: f64 = 3000.0;
@@ -46,12 +48,12 @@ const LOW_EFFORT_DISPATCH_SHARE: f64 = 0.5;
 pub fn search(shop: &PlantShop, settings: &Settings, matrices: &Matrices, run: &mut Run) -> Schedule {
     let network = Network::new(shop);
     let tasks = (network.tasks.len() as f64).max(FEWEST_TASKS);
-    let longest_turn = settings.patience * TURN_WORK * tasks.powi(3);
+    let longest_phase = settings.patience * PHASE_WORK * tasks.powi(3);
 
     let mut starts = starts::Starts::new(&network, settings, run);
     let share = settings.dispatch_share;
     // With the whole budget for the rules, the result is theirs alone.
-    let most_work = if share < 1.0 { share * longest_turn } else { f64::INFINITY };
+    let most_work = if share < 1.0 { share * longest_phase } else { f64::INFINITY };
     starts.vary(&Span::new(share, most_work, &mut run.meter), run);
     let effort = span::affordable_work(&run.meter) / tasks.powi(2);
     if effort < LEAST_SEARCH_EFFORT && !tabu::applies(&network) {
@@ -63,7 +65,10 @@ pub fn search(shop: &PlantShop, settings: &Settings, matrices: &Matrices, run: &
         settings,
         matrices,
         bounds: shop.lower_bounds(),
-        longest_turn,
+        longest_phase,
+        begins_coarsely: settings.coarse_share > 0.0
+            && effort >= LEAST_SEARCH_EFFORT
+            && !tabu::applies(&network),
         heat: (effort / FULL_HEAT_EFFORT).clamp(f64::EPSILON, 1.0).sqrt(),
     };
     let mut search = JobShopSearch::new(&network, settings, starts, run);
@@ -83,7 +88,8 @@ struct Planner<'a> {
     settings: &'a Settings,
     matrices: &'a Matrices,
     bounds: Measures,
-    longest_turn: f64,
+    longest_phase: f64,
+    begins_coarsely: bool,
     /// The share of the full temperature that the budget affords.
     heat: f64,
 }
@@ -101,19 +107,39 @@ impl<'a> Planner<'a> {
 
     fn round(&self, round: usize, search: &mut JobShopSearch<'a>, run: &mut Run) {
         let (settings, levels) = (self.settings, self.network.shop.objectives.len());
+        let mut start = if round == 0 { Start::Best } else { Start::Recombined };
         for level in 0..levels {
             if self.is_settled(search, level) {
                 continue;
             }
             let is_last = (level + 1..levels).all(|later| self.is_settled(search, later));
-            let share = if is_last { 1.0 } else { 1.0 - settings.later_share };
-            let hot = settings.hot * self.heat * HEATS[round % HEATS.len()];
-            let span = Span::new(span::part_way(&run.meter, 1.0, share), self.longest_turn, &mut run.meter);
-            let energy = Energy::new(self.network, settings, level, search.best().rank, round);
-            let initial = search.begin_turn(energy, self.bound(level), round, run);
-            let cooling = Cooling::once(Temperatures { hot, cooling: settings.cooling }, span);
-            Annealer { matrices: self.matrices, cooling, lower_bound: None }.anneal(search, initial, run);
+            let until =
+                span::part_way(&run.meter, 1.0, if is_last { 1.0 } else { 1.0 - settings.later_share });
+            // Whole jobs cannot hold on to what an earlier objective has won by a search.
+            let is_free = (0..level).all(|earlier| self.is_settled(search, earlier));
+            let mut grains = vec![(Grain::Fine, 1.0)];
+            if is_free && self.begins_coarsely && round.is_multiple_of(COARSE_EVERY) {
+                grains.insert(0, (Grain::Coarse, settings.coarse_share));
+            }
+            for (grain, share) in grains {
+                let span = Span::new(
+                    span::part_way(&run.meter, until, share),
+                    share * self.longest_phase,
+                    &mut run.meter,
+                );
+                self.cool(Phase { level, round, grain, start, bound: self.bound(level) }, span, search, run);
+                // Later rounds go on from their own result, for variety.
+                start = if round == 0 { Start::Best } else { Start::Recent };
+            }
         }
+    }
+
+    fn cool(&self, phase: Phase, span: Span, search: &mut JobShopSearch<'a>, run: &mut Run) {
+        let Temperatures { hot, cooling } = self.settings.temperatures(phase.grain);
+        let hot = hot * self.heat * HEATS[phase.round % HEATS.len()];
+        let initial = search.begin_phase(phase, run);
+        let cooling = Cooling::once(Temperatures { hot, cooling }, span);
+        Annealer { matrices: self.matrices, cooling, lower_bound: None }.anneal(search, initial, run);
     }
 }
 

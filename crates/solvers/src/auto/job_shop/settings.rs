@@ -5,6 +5,9 @@ use shoptune_core::chain::Pool;
 use shoptune_core::space::{Parameter, Range};
 use shoptune_shop::plant::network::WayAversions;
 
+use super::list::Grain;
+use crate::auto::cooling::Temperatures;
+
 pub const POOL: Pool = Pool {
     components: &[
         "shift",
@@ -28,6 +31,9 @@ pub const POOL: Pool = Pool {
 pub struct Settings {
     pub dispatch_share: f64,
     pub later_share: f64,
+    pub coarse_share: f64,
+    pub coarse_hot: f64,
+    pub coarse_cooling: f64,
     pub hot: f64,
     pub cooling: f64,
     pub changeover_aversion: f64,
@@ -37,6 +43,8 @@ pub struct Settings {
     pub haste: f64,
     pub smoothing: f64,
     pub softness: f64,
+    pub blur: f64,
+    pub adapt: f64,
     pub reach: f64,
     pub leap: f64,
     pub swaps: f64,
@@ -53,6 +61,13 @@ pub struct Settings {
 }
 
 impl Settings {
+    pub fn temperatures(&self, grain: Grain) -> Temperatures {
+        match grain {
+            Grain::Coarse => Temperatures { hot: self.coarse_hot, cooling: self.coarse_cooling },
+            Grain::Fine => Temperatures { hot: self.hot, cooling: self.cooling },
+        }
+    }
+
     pub fn aversions(&self) -> WayAversions {
         WayAversions { changeover: self.changeover_aversion, slowness: self.slowness_aversion }
     }
@@ -74,8 +89,13 @@ pub fn parameters() -> Vec<Parameter> {
         share("dispatch_share", 0.03, 0.0, 0.3)
             .help("share of the budget for varying the dispatching rules; at 1 there is no other search"),
         share("later_share", 0.3, 0.05, 0.6).help("share of the budget left to less important objectives"),
-        scaled("hot", 1.0, 0.05, 20.0).help("the first temperature, in typical steps of the objective"),
-        scaled("cooling", 0.1, 0.01, 1.0).help("the last temperature over the first"),
+        share("coarse_share", 0.5, 0.0, 0.95)
+            .help("share of an objective's budget in which whole jobs are moved"),
+        scaled("coarse_hot", 6.0, 0.5, 50.0)
+            .help("the first temperature for whole jobs, in typical steps of the objective"),
+        scaled("coarse_cooling", 0.15, 0.02, 1.0).help("their last temperature over the first"),
+        scaled("hot", 1.0, 0.05, 20.0).help("the first temperature for single operations"),
+        scaled("cooling", 0.1, 0.01, 1.0).help("their last temperature over the first"),
         scaled("changeover_aversion", 1.0, 0.1, 20.0)
             .help("what a changeover counts in choosing a mode, beside the operation's end"),
         scaled("slowness_aversion", 1.0, 0.1, 20.0).help("what the processing time counts there"),
@@ -86,9 +106,13 @@ pub fn parameters() -> Vec<Parameter> {
         scaled("smoothing", 0.3, 0.01, 3.0).help("for makespan, the weight of the jobs' mean end"),
         scaled("softness", 1.0, 0.05, 10.0)
             .help("how far below the makespan a job's end still counts, in mean processing times"),
+        share("blur", 0.7, 0.0, 1.0)
+            .help("how far the search of whole jobs at first spreads closed time evenly"),
+        share("adapt", 0.6, 0.0, 1.0)
+            .help("share of the moves of operations after which delayed ones look for another mode"),
         scaled("reach", 1.0, 0.2, 10.0)
             .help("how many more operations than one a move passes on a machine, on average"),
-        scaled("leap", 0.15, 0.02, 1.0)
+        scaled("leap", 0.1, 0.02, 1.0)
             .help("how far a whole job moves on average, as a share of all operations"),
         share("swaps", 0.4, 0.05, 0.95).help("share of swaps among the moves"),
         share("between", 0.3, 0.05, 0.95)

@@ -1,7 +1,8 @@
 //! The first schedules: the earlier one, whole jobs by due date, and dispatching rules.
 
+use shoptune_core::budget::Meter;
 use shoptune_core::run::Run;
-use shoptune_shop::plant::network::{Builder, Entry, Network};
+use shoptune_shop::plant::network::{Builder, Entry, Network, WayAversions};
 
 use super::dispatch::{Dispatcher, Rule};
 use super::settings::Settings;
@@ -19,6 +20,7 @@ pub struct Starts<'a> {
     /// The best rule so far, and what it came to.
     pub rule: Rule,
     rank_of_rule: Option<Rank>,
+    aversions: WayAversions,
     empty: Builder<'a>,
 }
 
@@ -26,20 +28,15 @@ impl<'a> Starts<'a> {
     /// However small the budget, one schedule is made.
     pub fn new(network: &'a Network<'a>, settings: &Settings, run: &mut Run) -> Self {
         let (dispatcher, empty) = (Dispatcher::new(network), solution::empty_builder(network));
-        let jobs = dispatcher.jobs_by_due_date();
-        let (mut builder, mut list) = (empty.clone(), Vec::new());
-        for &job in &jobs {
-            builder.push_job(job, settings.aversions(), &mut list);
-        }
-        solution::charge(&mut builder, &mut run.meter);
-        let mut best = Solution::new(&list, &builder);
+        let aversions = settings.aversions();
+        let mut best = whole_jobs(empty.clone(), &dispatcher.jobs_by_due_date(), aversions, &mut run.meter);
         for keeps_order in [false, true].into_iter().filter(|_| !network.shop.earlier.is_empty()) {
-            let earlier =
-                Solution::build(network, &as_earlier(network, &best, &list, keeps_order), &mut run.meter);
+            let earlier = Solution::build(network, &as_earlier(network, &best, keeps_order), &mut run.meter);
             best = std::cmp::min_by_key(earlier, best, |solution| solution.rank);
         }
-        let classics = Rule::classics(settings.aversions());
-        let mut starts = Self { network, dispatcher, best, rule: classics[0], rank_of_rule: None, empty };
+        let classics = Rule::classics(aversions);
+        let mut starts =
+            Self { network, dispatcher, best, rule: classics[0], rank_of_rule: None, aversions, empty };
         for rule in classics {
             starts.try_rule(rule, run);
         }
@@ -64,6 +61,17 @@ impl<'a> Starts<'a> {
         self.best.consider(solution);
     }
 
+    /// Whole jobs, in the order in which another schedule has their middles.
+    pub fn job_by_job(&self, other: &Solution, meter: &mut Meter) -> Solution {
+        let network = self.network;
+        let mut jobs: Vec<usize> =
+            (0..network.jobs.len()).filter(|&job| !network.jobs[job].tasks.is_empty()).collect();
+        jobs.sort_by_key(|&job| {
+            other.starts[network.jobs[job].tasks.start] + other.starts[network.jobs[job].tasks.end - 1]
+        });
+        whole_jobs(self.empty.clone(), &network.parts_first(&jobs), self.aversions, meter)
+    }
+
     /// `None` if the budget ends first.
     pub fn dispatched(&mut self, rule: &Rule, run: &mut Run) -> Option<Solution> {
         let tasks: Vec<usize> = (0..self.network.tasks.len()).collect();
@@ -74,8 +82,17 @@ impl<'a> Starts<'a> {
     }
 }
 
-/// The tasks in the order and the ways of the earlier schedule. Those that it lacks are as in `other`, whose `list` this is.
-fn as_earlier(network: &Network, other: &Solution, list: &[Entry], keeps_order: bool) -> Vec<Entry> {
+fn whole_jobs(mut builder: Builder, jobs: &[usize], aversions: WayAversions, meter: &mut Meter) -> Solution {
+    let mut list = Vec::new();
+    for &job in jobs {
+        builder.push_job(job, aversions, &mut list);
+    }
+    solution::charge(&mut builder, meter);
+    Solution::new(&list, &builder)
+}
+
+/// The tasks in the order and the ways of the earlier schedule. Those that it lacks are as in `other`.
+fn as_earlier(network: &Network, other: &Solution, keeps_order: bool) -> Vec<Entry> {
     let mut keys: Vec<f64> = other.starts.iter().map(|&start| start as f64).collect();
     let (mut ways, mut factories) = (vec![None; keys.len()], vec![None; network.jobs.len()]);
     for pin in &network.shop.earlier {
@@ -104,7 +121,7 @@ fn as_earlier(network: &Network, other: &Solution, list: &[Entry], keeps_order: 
                 .map_or(*entry, |way| Entry::new(task, way)),
         }
     };
-    let mut list: Vec<Entry> = list.iter().map(relisted).collect();
+    let mut list: Vec<Entry> = other.list.iter().map(relisted).collect();
     solution::sort_by_keys(network, &mut list, &mut keys);
     list
 }

@@ -45,8 +45,8 @@ impl Edit {
     }
 
     #[inline]
-    pub fn free_in(&self, task: usize) -> Option<usize> {
-        self.changes[self.indices[task]? as usize].free_in
+    pub fn change_of(&self, task: usize) -> Option<&Change> {
+        Some(&self.changes[self.indices[task]? as usize])
     }
 }
 
@@ -92,6 +92,19 @@ impl List<'_> {
         let first = (0..=task).rfind(|task| !is_tied(task)).unwrap_or(task);
         for tied in [first].into_iter().chain((first + 1..).take_while(is_tied)) {
             self.move_to(tied, key);
+        }
+    }
+
+    /// Moves a whole job, and the whole of each job that it drags along.
+    pub(super) fn move_job_to(&mut self, job: usize, key: Key) {
+        let (network, mut whole) = (self.network, self.edit.changes.len());
+        network.jobs[job].tasks.clone().for_each(|task| self.move_to(task, key));
+        while let Some(change) = self.edit.changes.get(whole) {
+            let tasks = network.jobs[network.tasks[change.entry.task()].job].tasks.clone();
+            if tasks.clone().any(|task| self.key(task) != key) {
+                tasks.for_each(|task| self.move_to(task, key));
+            }
+            whole += 1;
         }
     }
 

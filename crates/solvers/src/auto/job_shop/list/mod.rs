@@ -5,10 +5,12 @@
 
 mod causes;
 mod edit;
+mod jobs;
 mod moves;
 
 use shoptune_core::budget::Meter;
 use shoptune_core::run::Run;
+use shoptune_shop::Time;
 use shoptune_shop::plant::network::{Builder, Entry, NEVER, Network};
 
 use self::causes::Holdup;
@@ -27,6 +29,18 @@ const SHORTEST_STRIDE: usize = 8;
 /// Copying the builder costs as much as pricing one operation for so many tasks, and a price likewise for so many jobs.
 const TASKS_PER_WORK: usize = 6;
 const JOBS_PER_WORK: usize = 4;
+
+/// A task that a move delays by no more than so many mean processing times keeps its way.
+const HARMLESS_DELAY: f64 = 0.2;
+
+/// What the moves treat as one.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Grain {
+    /// Whole [`jobs`].
+    Coarse,
+    /// Single tasks.
+    Fine,
+}
 
 /// How a builder stood at a checkpoint.
 #[derive(Clone, Copy, Default)]
@@ -58,6 +72,8 @@ pub struct List<'a> {
     trial_built: Builder<'a>,
     trial_marks: Vec<Mark>,
     changed: (usize, usize),
+    /// Whether the tasks that the move on trial delays look for better ways.
+    adapts: bool,
     holdups: Vec<Holdup>,
 }
 
@@ -83,6 +99,7 @@ impl<'a> List<'a> {
             trial_marks: vec![Mark::default(); count],
             changed: (0, 0),
             holdups: Vec::new(),
+            adapts: false,
         }
     }
 
@@ -90,7 +107,7 @@ impl<'a> List<'a> {
         Solution::new(&self.entries, &self.built)
     }
 
-    /// Goes on from another list. This must come first, and again whenever the energy has changed.
+    /// Goes on from another list. This must come first.
     pub fn load(&mut self, entries: &[Entry], energy: &Energy, meter: &mut Meter) {
         self.trial.clear();
         self.trial.extend(entries);
@@ -121,6 +138,11 @@ impl<'a> List<'a> {
                 return self.keep(priced);
             }
         }
+        self.price_anew(energy, meter);
+    }
+
+    /// Prices the list as it is by a new energy.
+    pub fn price_anew(&mut self, energy: &Energy, meter: &mut Meter) {
         self.trial.clone_from(&self.entries);
         let priced = self.price_whole(energy, meter);
         self.keep(priced);
@@ -128,7 +150,7 @@ impl<'a> List<'a> {
 
     fn price_whole(&mut self, energy: &Energy, meter: &mut Meter) -> Priced {
         self.edit.clear();
-        self.changed = (0, self.trial.len());
+        (self.changed, self.adapts) = ((0, self.trial.len()), false);
         self.price(energy, f64::INFINITY, meter).unwrap_or(self.priced)
     }
 
@@ -152,19 +174,39 @@ impl<'a> List<'a> {
                 }
                 self.trial_marks[checkpoint] = mark;
             }
-            for entry in self.trial.iter_mut().skip(position).take(self.stride) {
-                if let Some(factory) = self.edit.free_in(entry.task())
-                    && let Some((_, soonest)) =
-                        self.trial_built.soonest_way(entry.task(), factory, self.settings.aversions())
-                {
-                    entry.way = soonest.way;
-                }
-                self.trial_built.push(*entry);
+            for position in position..self.trial.len().min(position + self.stride) {
+                self.list_on_trial(position, position >= first && self.adapts);
             }
         }
         meter.charge(1 + network.jobs.len() / JOBS_PER_WORK);
         solution::charge(&mut self.trial_built, meter);
         Some(energy.price(&self.trial_built))
+    }
+
+    /// Books an entry of the trial. With `adapts`, a task that the move has delayed looks for a better way.
+    #[inline]
+    fn list_on_trial(&mut self, position: usize, adapts: bool) {
+        let (entry, aversions) = (self.trial[position], self.settings.aversions());
+        let (task, change) = (entry.task(), self.edit.change_of(entry.task()));
+        let mut free_in = change.and_then(|change| change.free_in);
+        if free_in.is_none() {
+            let place = self.trial_built.find(entry);
+            let is_delayed = || {
+                place.span.to
+                    > self.built.placed(task).span.to + (HARMLESS_DELAY * self.network.mean_time) as Time
+            };
+            if !adapts || change.is_some() || self.network.tasks[task].ways.len() == 1 || !is_delayed() {
+                return self.trial_built.push_at(entry, place);
+            }
+            free_in = Some(self.network.machines[self.network.ways[entry.way()].machine].factory);
+        }
+        match free_in.and_then(|factory| self.trial_built.soonest_way(task, factory, aversions)) {
+            Some((soonest, place)) => {
+                self.trial[position] = soonest;
+                self.trial_built.push_at(soonest, place);
+            }
+            None => self.trial_built.push(entry),
+        }
     }
 
     /// Sets the trial's builder to the last checkpoint up to a position, and returns that checkpoint.
@@ -222,7 +264,7 @@ impl<'a> List<'a> {
         self.trial.extend(&self.entries[..first]);
         let is_whole = dispatcher.dispatch(&tasks, rule, &mut self.trial_built, &mut self.trial, run);
         self.trial.extend(&self.entries[first + size..]);
-        self.changed = (first, first + size - 1);
+        (self.changed, self.adapts) = ((first, first + size - 1), false);
         is_whole
     }
 

@@ -5,9 +5,9 @@ use std::ops::Range;
 use shoptune_core::random::Random;
 use shoptune_shop::plant::network::Booking;
 
-use super::List;
 use super::causes::Holdup;
 use super::edit::{Key, after, before};
+use super::{Grain, List};
 use crate::auto::job_shop::energy::Energy;
 use crate::auto::noise;
 
@@ -38,10 +38,12 @@ pub enum MoveKind {
 
 impl List<'_> {
     /// Puts a move on trial. Returns whether it has found one.
-    pub fn propose(&mut self, kind: MoveKind, energy: &Energy, random: &mut Random) -> bool {
+    pub fn propose(&mut self, kind: MoveKind, grain: Grain, energy: &Energy, random: &mut Random) -> bool {
         self.edit.clear();
+        self.adapts = grain == Grain::Coarse || random.chance(self.settings.adapt);
         let any_task = random.below(self.entries.len());
         match kind {
+            _ if grain == Grain::Coarse => self.move_jobs(kind, any_task, energy, random),
             MoveKind::Shift => self.shift(any_task, random),
             MoveKind::Critical => self.relieve(energy, random),
             MoveKind::Reassign => self.reassign(any_task, random),
@@ -119,7 +121,7 @@ impl List<'_> {
     }
 
     /// Another way in the same factory, if there is one. Of two that are drawn, it is often the faster.
-    fn other_way(&self, task: usize, random: &mut Random) -> Option<usize> {
+    pub(super) fn other_way(&self, task: usize, random: &mut Random) -> Option<usize> {
         let (network, own) = (self.network, self.way_of(task));
         let others = network.ways_in(task, self.factory_of(task)).filter(|&way| way != own);
         let count = others.clone().count();
@@ -173,7 +175,7 @@ impl List<'_> {
     }
 
     /// By how many positions a whole job moves.
-    fn leap(&self, random: &mut Random) -> usize {
+    pub(super) fn leap(&self, random: &mut Random) -> usize {
         1 + (f64::from(noise::exponential(random))
             * random.unit()
             * 2.0
@@ -226,7 +228,7 @@ impl List<'_> {
         self.slide(from..job.tasks.end, leap, random);
     }
 
-    fn position_at(&self, task: usize, offset: isize) -> usize {
+    pub(super) fn position_at(&self, task: usize, offset: isize) -> usize {
         self.position(task).saturating_add_signed(offset).min(self.entries.len() - 1)
     }
 
