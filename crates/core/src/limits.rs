@@ -18,6 +18,9 @@ pub const STAGES: u64 = 1_000;
 pub const MACHINES: u64 = 1_000;
 pub const FACTORIES: u64 = 1_000;
 pub const OPERATIONS: u64 = 1_000_000;
+pub const RESOURCES: u64 = 10_000;
+/// How many there may be of one resource.
+pub const HEADCOUNT: u64 = 1_000_000;
 pub const SETUPS: u64 = 60_000_000;
 /// A plant holds a time, and its search a machine's state, for every job and machine.
 pub const JOBS_TIMES_MACHINES: u64 = 10_000_000;

@@ -1,4 +1,4 @@
-//! A table of best-known objectives: columns `file` (or `instance`) and `best_known`, and optionally `as`.
+//! A table of best-known objectives: columns `file` (or `instance`) and `best_known` (or `upper`), and optionally `as`.
 
 use std::collections::HashMap;
 use std::path::Path;
@@ -16,9 +16,12 @@ pub struct BestKnown(HashMap<String, Vec<(String, String, f64)>>);
 
 impl BestKnown {
     pub fn read(contents: &Contents, decimal: Option<Decimal>, notices: &Notices) -> Result<Self> {
-        let table = Table::read(contents, &Wanted::columns(&["best_known"]), notices)?;
+        let with = |column| Table::read(contents, &Wanted::columns(&[column]), notices);
+        let table = with("best_known").or_else(|error| with("upper").map_err(|_| error))?;
+        let has_bounds = table.has_column("upper") && !table.has_column("best_known");
         let file = table.column(if table.has_column("instance") { "instance" } else { "file" })?;
-        let (value, reading) = (table.column("best_known")?, table.column("as").ok());
+        let (value, reading) =
+            (table.column(if has_bounds { "upper" } else { "best_known" })?, table.column("as").ok());
         let numbers = table.numbers(&[value], decimal);
         let mut entries: HashMap<String, Vec<_>> = HashMap::new();
         for row in table.rows.iter().filter(|row| *row.cell(value) != Cell::Empty) {

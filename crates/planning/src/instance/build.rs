@@ -91,6 +91,7 @@ pub(super) struct Builder<'a> {
     pub file: &'a InstanceFile,
     pub scale: TimeScale,
     pub names: Names,
+    pub notices: &'a Notices,
 }
 
 impl InstanceFile {
@@ -112,10 +113,11 @@ impl InstanceFile {
         ensure_version(self.version)?;
         let (assembly, parallel) =
             (self.problem == Problem::AssemblyFlowShop, self.problem == Problem::ParallelMachines);
-        let hybrid = self.problem == Problem::HybridFlowShop;
+        let job_shop = self.problem == Problem::JobShop;
+        let may_be_plant = !assembly && !parallel;
         let objectives = self.objectives();
         PlantShop::ensure_objectives(objectives).map_err(|error| error.under("objective"))?;
-        if !(hybrid
+        if !(may_be_plant
             || objectives == [Objective::Makespan]
             || assembly && objectives == [Objective::TotalFlowtime])
         {
@@ -128,14 +130,21 @@ impl InstanceFile {
             ("products", !assembly && self.products.is_some()),
             ("blocking", !assembly && self.blocking == Some(true)),
             ("assembly", !assembly && self.assembly.is_some()),
-            ("stages", parallel && self.stages.is_some()),
+            ("stages", (parallel || job_shop) && self.stages.is_some()),
+            ("machines", !job_shop && self.machines.is_some()),
+            ("resources", !may_be_plant && self.resources.is_some()),
+            ("changeover_crews", !may_be_plant && self.changeover_crews.is_some()),
             ("transport", !parallel && self.transport.is_some()),
             ("setups", !parallel && self.setups.is_some()),
             ("family_setups", assembly && self.family_setups.is_some()),
-            ("closed", !hybrid && self.closed.is_some()),
-            ("machine_states", !hybrid && self.machine_states.is_some()),
+            ("closed", !may_be_plant && self.closed.is_some()),
+            ("machine_states", !may_be_plant && self.machine_states.is_some()),
         ])?;
-        let mut builder = Builder { file: self, scale: self.scale(), names: Names::default() };
+        if job_shop && self.factories.is_some() {
+            let remedy = "give each machine its own, as in `machines: [{name: Lathe, factory: north}]`";
+            return Err(Error::input("a job shop does not list its factories", remedy).under("factories"));
+        }
+        let mut builder = Builder { file: self, scale: self.scale(), names: Names::default(), notices };
         builder.names.start = self
             .start
             .as_deref()
@@ -176,6 +185,7 @@ impl InstanceFile {
         let mut scale = TimeScale { unit: self.unit, ..TimeScale::default() };
         let spans = job_times.chain(rows.flatten()).chain(products().map(|product| &product.assembly_time));
         spans.filter(|span| !span.is_blank()).for_each(|span| _ = scale.admit(span.0));
+        self.jobs.iter().flatten().flat_map(JobEntry::step_spans).for_each(|span| _ = scale.admit(span.0));
         self.dates().for_each(|date| _ = scale.admit(date.0.abs()));
         scale
     }

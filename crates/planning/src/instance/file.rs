@@ -47,6 +47,7 @@ pub struct InstanceFile {
     /// An assembly shop may give just their number.
     pub factories: Option<Shape<u64, Vec<FactoryEntry>>>,
     /// A job shop's machines.
+    #[serde(default, deserialize_with = "names_or_entries")]
     pub machines: Option<Vec<Shape<String, Never, MachineEntry>>>,
     /// How many there are of each kind of person, crew or tool that work needs besides its machine.
     pub resources: Option<Entries<u64>>,
@@ -94,6 +95,7 @@ pub struct JobEntry {
     /// Instead of `times`. A job shop's job does them in this order. A hybrid shop's has one per stage, and null skips it.
     pub operations: Option<Vec<Option<OperationEntry>>>,
     /// The jobs that must have ended before it starts.
+    #[serde(default, deserialize_with = "names_or_entries")]
     pub after: Option<Vec<LinkEntry>>,
     /// Machines held at once per stage of a hybrid shop; 1 by default.
     pub sizes: Option<Vec<u64>>,
@@ -137,6 +139,7 @@ pub struct OperationEntry {
     /// It does not pause over closed time.
     pub unbroken: Option<bool>,
     /// The jobs that must have ended before this operation starts.
+    #[serde(default, deserialize_with = "names_or_entries")]
     pub after: Option<Vec<LinkEntry>>,
 }
 
@@ -239,6 +242,27 @@ pub struct FamilySetups {
     pub between: Vec<Vec<Vec<Span>>>,
     /// `[table][family]`, before a machine's first job; 0 by default.
     pub first: Option<Vec<Vec<Span>>>,
+}
+
+/// Reads a list of names and entries. A name may be a whole number, as that of an order often is.
+fn names_or_entries<'de, D: Deserializer<'de>, M: Deserialize<'de>>(
+    deserializer: D,
+) -> Result<Option<Vec<Shape<String, Never, M>>>, D::Error> {
+    #[derive(Deserialize)]
+    #[serde(untagged, expecting = "expected a name; put it in quotes")]
+    enum Name {
+        Text(String),
+        Number(u64),
+    }
+
+    let with_text = |item| match item {
+        Shape::Scalar(Name::Text(name)) => Shape::Scalar(name),
+        Shape::Scalar(Name::Number(number)) => Shape::Scalar(number.to_string()),
+        Shape::List(never) => Shape::List(never),
+        Shape::Map(entry) => Shape::Map(entry),
+    };
+    let items = Option::<Vec<Shape<Name, Never, M>>>::deserialize(deserializer)?;
+    Ok(items.map(|items| items.into_iter().map(with_text).collect()))
 }
 
 /// A time in the instance's unit.

@@ -9,6 +9,7 @@ pub mod file;
 mod reading;
 mod write;
 mod write_plant;
+mod write_rules;
 
 #[cfg(test)]
 mod tests;
@@ -300,7 +301,7 @@ fn has_key(text: &str, key: &str) -> bool {
 fn is_document(path: &Path, text: &str) -> bool {
     let extension = path.extension().unwrap_or_default();
     ["json", "yaml", "yml"].iter().any(|known| extension.eq_ignore_ascii_case(known))
-        || has_key(text, "problem")
+        || has_key(text, "problem") && !benchmark::looks_like_one(text)
 }
 
 fn unrecognised(text: &str) -> Error {

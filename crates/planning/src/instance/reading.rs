@@ -21,6 +21,10 @@ pub enum Reading {
     Hfsp,
     /// Parallel machines with one factory
     Upmsp,
+    /// Job shop
+    Jsp,
+    /// Flexible job shop, also with setups or workers
+    Fjsp,
 }
 
 impl Reading {
@@ -32,6 +36,7 @@ impl Reading {
             Self::Bfsp | Self::Dpfsp => Form::Permutation,
             Self::Hfsp => Form::Hybrid,
             Self::Upmsp => Form::Parallel,
+            Self::Jsp | Self::Fjsp => Form::JobShop,
         }
     }
 

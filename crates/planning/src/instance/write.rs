@@ -202,7 +202,11 @@ mod tests {
             let json = to_json(&instance);
             let again =
                 serde_json::from_str::<InstanceFile>(&json).unwrap().build(&Default::default()).unwrap();
-            assert_eq!(to_json(&again), json);
+            // A plant with rules is read into a standard form, in which equal tables and calendars are one.
+            let expected = if form == Form::JobShop { to_json(&again) } else { json };
+            let third =
+                serde_json::from_str::<InstanceFile>(&expected).unwrap().build(&Default::default()).unwrap();
+            assert_eq!((to_json(&third), third.digest()), (expected, again.digest()));
         }
     }
 }

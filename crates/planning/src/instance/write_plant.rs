@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use shoptune_core::shape::{Entries, Shape};
 use shoptune_shop::Time;
-use shoptune_shop::plant::{Period, Pin, PlantShop};
+use shoptune_shop::plant::{Absence, Kind, Period, Pin, PlantShop};
 
 use super::file::{
     ClosedEntry, DoneEntry, FactoryEntry, FamilySetups, InstanceFile, JobEntry, MachineStateEntry, PinEntry,
@@ -24,7 +24,7 @@ impl Writer<'_> {
         };
         let mut jobs: Vec<JobEntry> = (0..shop.jobs()).map(|job| self.order(shop, job)).collect();
         for pin in &shop.pins {
-            jobs[pin.job].pinned.get_or_insert_default().push(self.pin(pin));
+            jobs[pin.job].pinned.get_or_insert_default().push(self.pin(shop, pin));
         }
         let states = shop.machines.iter().zip(&names.machines).filter_map(|(machine, name)| {
             let free = (machine.free > 0).then(|| self.span(machine.free));
@@ -35,7 +35,7 @@ impl Writer<'_> {
                 family,
             })
         });
-        InstanceFile {
+        let flow_plant = InstanceFile {
             factories: self.factories(factory),
             objective: Some(match shop.objectives[..] {
                 [only] => Shape::Scalar(only),
@@ -46,49 +46,39 @@ impl Writer<'_> {
             closed: unless_empty(self.closed(shop)),
             machine_states: unless_empty(states.collect()),
             ..InstanceFile::default()
-        }
+        };
+        if shop.kind == Kind::Flow { flow_plant } else { self.with_rules(shop, flow_plant) }
     }
 
-    fn span(&self, time: Time) -> Span {
+    pub(super) fn span(&self, time: Time) -> Span {
         Span(self.0.scale.units(time))
     }
 
-    fn machine_names(&self, machines: &[usize]) -> Vec<String> {
+    pub(super) fn machine_names(&self, machines: &[usize]) -> Vec<String> {
         machines.iter().map(|&machine| self.0.names.machines[machine].clone()).collect()
     }
 
     fn order(&self, shop: &PlantShop, job: usize) -> JobEntry {
         let (names, order, stages) = (&self.0.names, &shop.orders[job], shop.layout.stages);
         let sizes = order.steps.iter().map(|step| step.size).collect::<Vec<_>>();
-        let time = |stage: usize| {
-            let mut times = shop.layout.at_stage(stage).map(|machine| order.steps[stage].time_on(machine));
-            match times.next().flatten() {
-                _ if sizes[stage] == 0 => StageTime::Same(Span::BLANK),
-                Some(time) if times.all(|other| other == Some(time)) => StageTime::Same(self.span(time)),
-                _ => {
-                    let entry = |at: usize| {
-                        Some((names.machines[at].clone(), self.span(order.steps[stage].time_on(at)?)))
-                    };
-                    StageTime::ByMachine(Box::new(Entries(
-                        shop.layout.at_stage(stage).filter_map(entry).collect(),
-                    )))
-                }
-            }
-        };
+        let is_job_shop = shop.kind == Kind::JobShop;
         let holds_several = sizes.iter().any(|&size| size > 1);
         let is_labelled = |family: &String| !family.is_empty() || shop.changeovers.tables() > 0;
         JobEntry {
             name: Some(names.jobs[job].clone()),
             family: names.families.get(order.family).cloned().filter(is_labelled),
-            times: (0..stages).map(time).collect(),
+            times: (0..stages)
+                .filter(|_| shop.kind == Kind::Flow)
+                .map(|stage| self.times(shop, job, stage))
+                .collect(),
             sizes: holds_several.then(|| sizes.iter().map(|&size| size.max(1).into()).collect()),
             release: (order.release != 0).then(|| self.span(order.release)),
             due: order.due.map(|due| self.span(due)),
             weight: (order.weight != shop.weights.parts)
                 .then(|| Span(order.weight as f64 / shop.weights.parts as f64)),
             done: order.done.map(|done| DoneEntry {
-                stages: Some(done.steps as u64),
-                operations: None,
+                stages: (!is_job_shop).then_some(done.steps as u64),
+                operations: is_job_shop.then_some(done.steps as u64),
                 end: Some(self.span(done.end)),
                 factory: Some(names.factories[done.factory].clone()),
             }),
@@ -96,12 +86,34 @@ impl Writer<'_> {
         }
     }
 
-    fn pin(&self, pin: &Pin) -> PinEntry {
+    /// A step's time on each machine; in a flow plant a single one, if all machines of its stage take as long.
+    pub(super) fn times(&self, shop: &PlantShop, job: usize, step: usize) -> StageTime {
+        let own = shop.step(job, step);
+        let is_on_all =
+            || shop.kind != Kind::JobShop && own.modes.len() == shop.layout.at_stage(step).count();
+        match &own.modes[..] {
+            _ if own.size == 0 => StageTime::Same(Span::BLANK),
+            [first, others @ ..] if is_on_all() && others.iter().all(|it| it.time == first.time) => {
+                StageTime::Same(self.span(first.time))
+            }
+            modes => {
+                let entries =
+                    modes.iter().map(|it| (self.0.names.machines[it.machine].clone(), self.span(it.time)));
+                StageTime::ByMachine(Box::new(Entries(entries.collect())))
+            }
+        }
+    }
+
+    fn pin(&self, shop: &PlantShop, pin: &Pin) -> PinEntry {
         let (mut names, start) = (self.machine_names(&pin.machines), self.span(pin.start));
+        let operation = (shop.kind == Kind::JobShop).then_some(pin.step as u64 + 1);
+        // Modes that cannot be used are not written, so the number is counted anew.
+        let place = shop.step(pin.job, pin.step).mode_index(pin.machines[0], pin.mode);
+        let mode = pin.mode.and(place).map(|place| place as u64 + 1);
         if names.len() == 1 {
-            PinEntry { machine: names.pop(), machines: None, operation: None, mode: None, start }
+            PinEntry { machine: names.pop(), machines: None, operation, mode, start }
         } else {
-            PinEntry { machine: None, machines: Some(names), operation: None, mode: None, start }
+            PinEntry { machine: None, machines: Some(names), operation, mode, start }
         }
     }
 
@@ -115,7 +127,14 @@ impl Writer<'_> {
             machines.map(|machine| shop.machines[machine].table).collect()
         };
         let row = |table, previous| {
-            self.spans(&changeovers.times[changeovers.row(table, previous)..][..changeovers.families])
+            let time = |entry| {
+                if changeovers.is_forbidden(entry) {
+                    Span::BLANK
+                } else {
+                    self.span(changeovers.times[entry])
+                }
+            };
+            (changeovers.row(table, previous)..).take(changeovers.families).map(time).collect::<Vec<_>>()
         };
         let between =
             |&table: &usize| (0..changeovers.families).map(|family| row(table, Some(family))).collect();
@@ -126,7 +145,7 @@ impl Writer<'_> {
         }
     }
 
-    /// Each period once, with the machines that it closes.
+    /// Each period once, with the machines that it closes; then those of the resources.
     fn closed(&self, shop: &PlantShop) -> Vec<ClosedEntry> {
         let mut periods: BTreeMap<Period, Vec<usize>> = BTreeMap::new();
         for machine in 0..shop.machines.len() {
@@ -141,10 +160,23 @@ impl Writer<'_> {
             resources: None,
             present: None,
         };
-        periods.into_iter().map(entry).collect()
+        let mut absences: BTreeMap<(Period, u32), Vec<String>> = BTreeMap::new();
+        for (resource, name) in shop.resources.iter().zip(&self.0.names.resources) {
+            for &Absence { period, present } in &resource.absences {
+                absences.entry((period, present)).or_default().push(name.clone());
+            }
+        }
+        let absence = |((period, present), resources): ((Period, u32), Vec<String>)| ClosedEntry {
+            from: self.span(period.from),
+            to: Some(self.span(period.to)),
+            machines: None,
+            resources: Some(resources),
+            present: (present > 0).then_some(present.into()),
+        };
+        periods.into_iter().map(entry).chain(absences.into_iter().map(absence)).collect()
     }
 }
 
-fn unless_empty<T>(items: Vec<T>) -> Option<Vec<T>> {
+pub(super) fn unless_empty<T>(items: Vec<T>) -> Option<Vec<T>> {
     (!items.is_empty()).then_some(items)
 }

@@ -5,7 +5,7 @@ use std::time::Duration;
 use shoptune_core::error::{Error, Result};
 use shoptune_core::notices::{Notice, Notices};
 use shoptune_shop::plant::replan::{self, Changes};
-use shoptune_shop::{Form, Instance, Schedule, Scorecard, Shop, SimpleRule, Time, check};
+use shoptune_shop::{Instance, Schedule, Scorecard, Shop, SimpleRule, Time, check};
 use shoptune_solvers::features;
 
 use super::Request;
@@ -44,7 +44,8 @@ impl<'a> Plan<'a> {
             .map_err(|rule| infeasible(instance, &schedule, &rule).in_file(&loaded.path))?;
         loaded.ensure_within_shifts(&schedule).map_err(|error| error.in_file(&loaded.path))?;
         // The simple plans are for planners, and would only clutter a benchmark's output.
-        let is_for_planners = loaded.table.is_some() || instance.form() == Form::Plant;
+        let is_for_planners =
+            loaded.table.is_some() || instance.form().is_plant() && loaded.reading.is_none();
         let class = solver.settings.class_of(&features::of(instance), Some(budget));
         let notices = Notices::default();
         warn_of_abandoned_changeovers(instance, &schedule, &notices);

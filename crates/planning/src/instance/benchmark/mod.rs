@@ -1,13 +1,18 @@
 //! The layouts of the public benchmark sets: whitespace-separated numbers, told apart by their count and keywords.
 
+mod job_shop;
+mod words;
+
 use serde::{Deserialize, Serialize};
-use shoptune_core::error::{Error, Result, excerpt};
+use shoptune_core::error::{Error, Result};
 use shoptune_core::front_end::Argument;
 use shoptune_core::limits;
 use shoptune_core::shape::Shape;
 use shoptune_shop::plant::Objective;
 use shoptune_shop::{Form, Instance};
 
+use self::job_shop::{JobShop, Mismatch, Source};
+use self::words::{Words, before_comment, without_comments};
 use super::collection::{Part, Style};
 use super::file::{
     AssemblyKind, FactoryEntry, InstanceFile, JobEntry, Problem, ProductEntry, Span, StageTime,
@@ -36,23 +41,77 @@ enum Layout {
 }
 
 pub fn looks_like_one(text: &str) -> bool {
-    let mut words = text.split_whitespace();
+    let mut words = text.lines().map(before_comment).flat_map(str::split_whitespace);
     (0..2).all(|_| words.next().is_some_and(|word| word.parse::<f64>().is_ok()))
 }
 
 pub fn read(text: &str, loader: &Loader) -> Result<(Instance, Reading)> {
-    let reader = Reader::new(Words::new(text), loader)?;
-    let layout = detect(text, reader.jobs, reader.machines, loader.reading)?;
-    reader.finish(layout)
+    let text = without_comments(text);
+    let words = Words::new(&text, 1);
+    let flow_shop = Reader::new(words.clone(), loader).and_then(|reader| {
+        let layout = detect(&text, reader.jobs, reader.machines, loader.reading)?;
+        Ok((reader, layout))
+    });
+    if let Some(shop) = job_shop(words, flow_shop.as_ref().ok().map(|(_, layout)| *layout), loader)? {
+        return finish_job_shop(shop, loader);
+    }
+    flow_shop.and_then(|(reader, layout)| reader.finish(layout))
+}
+
+/// `None` for a file that is a flow shop, or more like a damaged one. `flow_layout` is that which has as many numbers.
+fn job_shop(words: Words, flow_layout: Option<Layout>, loader: &Loader) -> Result<Option<JobShop>> {
+    let source = Source::new(words)?;
+    if let Some(reading) = loader.reading.filter(|reading| reading.form() == Form::JobShop) {
+        // A file of the other reading is refused as that, and not for its first odd number.
+        let shop = source.read(Some(reading), true).or_else(|it| source.read(None, false).map_err(|_| it));
+        return shop.map(Some).map_err(|mismatch| mismatch.error);
+    }
+    let likely = loader.likely_reading.filter(|it| it.form() == Form::JobShop && loader.reading.is_none());
+    if let Some(shop) = likely.and_then(|likely| source.read(Some(likely), true).ok()) {
+        return Ok(Some(shop));
+    }
+    let has_pairs = flow_layout == Some(Layout::Pairs);
+    if flow_layout.is_some() && !has_pairs && source.is_rectangular() {
+        return Ok(None);
+    }
+    match source.read(None, flow_layout.is_none() || has_pairs) {
+        Ok(shop) => Ok(Some(shop).filter(|shop| !shop.is_flow_shop())),
+        Err(Mismatch { error, jobs_read: 1.. }) if flow_layout.is_none() && loader.reading.is_none() => {
+            Err(error)
+        }
+        Err(_) => Ok(None),
+    }
+}
+
+fn finish_job_shop(shop: JobShop, loader: &Loader) -> Result<(Instance, Reading)> {
+    let reading = shop.reading();
+    if let Some(stated) = loader.reading.filter(|&stated| stated != reading) {
+        let remedy = format!("leave {} out, or pass it with `{reading}`", Argument::Reading);
+        return Err(Error::input(
+            format!("the file is a job shop, and cannot be read as `{stated}`"),
+            remedy,
+        ));
+    }
+    Ok((shop.into_file(&loader.notices).build(&loader.notices)?, reading))
 }
 
 pub fn read_part(part: &Part, loader: &Loader) -> Result<(Instance, Reading)> {
-    let words = Words { rest: part.text, line: part.line };
+    let words = Words::new(part.text, part.line);
     if part.style == Style::OrLibrary {
-        return Reader::new(words, loader)?.finish(Layout::Pairs);
+        return match job_shop(words.clone(), Some(Layout::Pairs), loader)? {
+            Some(shop) => finish_job_shop(shop, loader),
+            None => Reader::new(words, loader)?.finish(Layout::Pairs),
+        };
     }
-    if part.text.lines().any(|line| line.trim().to_lowercase().starts_with("machines")) {
-        return Err(not_a_flow_shop().at_line(part.line));
+    let has_heading = |heading| part.text.lines().any(|line| line.trim().to_lowercase().starts_with(heading));
+    if has_heading("machines") {
+        // Taillard's open shops have the same two tables, and head the first `processing times`.
+        if !has_heading("times") && loader.reading != Some(Reading::Jsp) {
+            let remedy =
+                format!("shoptune has no open shops; if it is a job shop, pass {} jsp", Argument::Reading);
+            return Err(not_a_flow_shop().with_remedy(remedy).at_line(part.line));
+        }
+        return finish_job_shop(Source::new(words)?.read_two_tables()?, loader);
     }
     let loader = Loader { rows: Some(Rows::Stages), ..loader.clone() };
     let mut reader = Reader::new(words, &loader)?;
@@ -61,14 +120,14 @@ pub fn read_part(part: &Part, loader: &Loader) -> Result<(Instance, Reading)> {
         reader.words.next();
     }
     reader.words.keyword("processing")?;
-    reader.words.rest = reader.words.rest.trim_start_matches(|c: char| c != '\n');
+    reader.words.rest_of_line();
     reader.finish(Layout::Taillard)
 }
 
 fn not_a_flow_shop() -> Error {
     Error::input(
         "the jobs visit the machines in orders of their own, as in a job shop or an open shop",
-        "give a flow shop, in which every job visits them in the same order",
+        format!("pass {} jsp for a job shop", Argument::Reading),
     )
 }
 
@@ -79,7 +138,7 @@ fn detect(text: &str, jobs: usize, machines: usize, reading: Option<Reading>) ->
     if text.contains("NumAssemblySet") {
         return Ok(Layout::Hatami);
     }
-    let mut words = Words::new(text);
+    let mut words = Words::new(text, 1);
     let mut count = 0;
     while words.clone().next().is_some() {
         words.time()?;
@@ -159,80 +218,6 @@ fn choose_reading(layout: Layout, loader: &Loader) -> Result<Reading> {
     }
 }
 
-#[derive(Clone)]
-struct Words<'a> {
-    rest: &'a str,
-    /// The line of the last word.
-    line: usize,
-}
-
-impl<'a> Words<'a> {
-    fn new(text: &'a str) -> Self {
-        Self { rest: text, line: 1 }
-    }
-
-    fn next(&mut self) -> Option<&'a str> {
-        let start = self.rest.find(|c: char| !c.is_whitespace())?;
-        self.line += self.rest[..start].bytes().filter(|&byte| byte == b'\n').count();
-        let end =
-            self.rest[start..].find(char::is_whitespace).map_or(self.rest.len(), |length| start + length);
-        let word = &self.rest[start..end];
-        self.rest = &self.rest[end..];
-        Some(word)
-    }
-
-    fn unexpected(&self, word: Option<&str>, wanted: &str) -> Error {
-        let found = word.map_or("the end of the file".to_owned(), |word| format!("`{}`", excerpt(word)));
-        Error::input(
-            format!("expected {wanted}, found {found}"),
-            "check the counts in the header, and that the file is complete",
-        )
-        .at_line(self.line)
-    }
-
-    fn keyword(&mut self, keyword: &str) -> Result<()> {
-        let word = self.next();
-        if word == Some(keyword) { Ok(()) } else { Err(self.unexpected(word, &format!("`{keyword}`"))) }
-    }
-
-    fn time(&mut self) -> Result<Span> {
-        let word = self.next();
-        let time =
-            word.and_then(|word| word.parse::<f64>().ok()).filter(|time| time.is_finite() && *time >= 0.0);
-        time.map(Span).ok_or_else(|| self.unexpected(word, "a number, 0 or more"))
-    }
-
-    fn count(&mut self, what: &str, limit: u64) -> Result<usize> {
-        let word = self.next();
-        let count = word.and_then(|word| word.parse::<u64>().ok()).filter(|&count| count > 0);
-        let count =
-            count.ok_or_else(|| self.unexpected(word, &format!("the number of {what}, 1 or more")))?;
-        limits::ensure(what, count, limit).map(|()| count as usize).map_err(|error| error.at_line(self.line))
-    }
-
-    /// `count` pairs of an index from `first` and a value, each index once, in any order.
-    fn pairs<T>(
-        &mut self,
-        what: &str,
-        first: usize,
-        count: usize,
-        mut value: impl FnMut(&mut Self) -> Result<T>,
-    ) -> Result<Vec<T>> {
-        let mut values: Vec<Option<T>> = (0..count).map(|_| None).collect();
-        for _ in 0..count {
-            let word = self.next();
-            let index = word
-                .and_then(|word| word.parse::<usize>().ok()?.checked_sub(first))
-                .filter(|&index| values.get(index).is_some_and(Option::is_none));
-            let index = index.ok_or_else(|| {
-                self.unexpected(word, &format!("a new {what} number from {first} to {}", first + count - 1))
-            })?;
-            values[index] = Some(value(self)?);
-        }
-        Ok(values.into_iter().flatten().collect())
-    }
-}
-
 struct Reader<'a> {
     words: Words<'a>,
     jobs: usize,
@@ -259,10 +244,8 @@ impl<'a> Reader<'a> {
             Layout::ValladaRuiz => self.parallel()?,
             _ => self.flow_shop(layout, reading)?,
         };
-        match self.words.next() {
-            Some(word) => Err(self.words.unexpected(Some(word), "the end of the file")),
-            None => Ok((file.build(&self.loader.notices)?, reading)),
-        }
+        self.words.end()?;
+        Ok((file.build(&self.loader.notices)?, reading))
     }
 
     /// Pairs whose order is the job's route. Job shops are published in the same layout.

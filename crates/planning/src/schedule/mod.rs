@@ -1,17 +1,19 @@
 //! Schedules as JSON.
 
-use std::collections::HashMap;
+mod field;
+mod operation;
 
 use serde::{Deserialize, Serialize};
 use serde_json::Number;
 use shoptune_core::document::Document;
-use shoptune_core::error::{Error, Result};
+use shoptune_core::error::Result;
 use shoptune_core::notices::Notices;
 use shoptune_core::text::Contents;
 use shoptune_core::version::{VERSION, ensure_version};
 use shoptune_shop as shop;
-use shoptune_shop::{Instance, Schedule, Shop, Time};
+use shoptune_shop::{Instance, Schedule, Shop};
 
+use self::operation::{OperationEntry, Resolver, from_zero};
 use super::floor::Place;
 use super::floor::edited::Entry;
 use super::instance::Reading;
@@ -40,27 +42,6 @@ pub struct ScheduleFile {
 }
 
 #[derive(Debug, Serialize, Deserialize)]
-struct OperationEntry {
-    job: String,
-    factory: i64,
-    stage: i64,
-    machines: Vec<i64>,
-    start: Number,
-    end: Number,
-    #[serde(skip_deserializing, skip_serializing_if = "Option::is_none")]
-    factory_name: Option<String>,
-    #[serde(skip_deserializing, skip_serializing_if = "Option::is_none")]
-    stage_name: Option<String>,
-    #[serde(skip_deserializing, skip_serializing_if = "Option::is_none")]
-    machine_name: Option<String>,
-    /// This and the family are for plants, whose replanning reads them.
-    #[serde(skip_deserializing, skip_serializing_if = "Option::is_none")]
-    machine_names: Option<Vec<String>>,
-    #[serde(skip_deserializing, skip_serializing_if = "Option::is_none")]
-    family: Option<String>,
-}
-
-#[derive(Debug, Serialize, Deserialize)]
 struct AssemblyEntry {
     product: String,
     factory: Option<i64>,
@@ -80,28 +61,8 @@ impl ScheduleFile {
 
     pub fn new(instance: &Instance, schedule: &Schedule) -> Self {
         let (names, scale) = (&instance.names, instance.scale);
-        let factories_named = names.factories != shop::numbered("F", names.factories.len());
-        let machine_name = |operation: &shop::Operation, machine: usize| {
-            instance.machine_name(operation.factory, operation.stage, machine).map(str::to_owned)
-        };
-        let operation = |operation: &shop::Operation| OperationEntry {
-            job: names.jobs[operation.job].clone(),
-            factory: operation.factory as i64 + 1,
-            stage: operation.stage as i64 + 1,
-            machines: operation.machines.iter().map(|&machine| machine as i64 + 1).collect(),
-            start: scale.number(operation.start),
-            end: scale.number(operation.end),
-            factory_name: factories_named.then(|| names.factories[operation.factory].clone()),
-            stage_name: names
-                .stations
-                .get(operation.stage)
-                .filter(|_| !matches!(instance.shop, Shop::Parallel(_)))
-                .cloned(),
-            machine_name: machine_name(operation, operation.machines[0]),
-            machine_names: matches!(instance.shop, Shop::Plant(_))
-                .then(|| operation.machines.iter().filter_map(|&it| machine_name(operation, it)).collect()),
-            family: instance.family_name(operation.job).map(str::to_owned),
-        };
+        let has_named_factories = names.factories != shop::numbered("F", names.factories.len());
+        let operation = |operation| OperationEntry::new(instance, operation, has_named_factories);
         let assembly = |assembly: &shop::Assembly| AssemblyEntry {
             product: names.products[assembly.product].clone(),
             factory: Some(assembly.factory as i64 + 1),
@@ -150,16 +111,10 @@ impl ScheduleFile {
             }
             operations.push(OperationEntry {
                 job: name,
-                factory,
-                stage,
-                machines: places.iter().map(|place| place.machine() as i64 + 1).collect(),
-                start,
-                end,
-                factory_name: None,
-                stage_name: None,
-                machine_name: None,
-                machine_names: None,
-                family: None,
+                factory: factory.into(),
+                stage: stage.into(),
+                machines: places.iter().map(|place| place.machine() as i64 + 1).collect::<Vec<_>>().into(),
+                ..OperationEntry::between(start, end)
             });
         }
         Self { operations, assemblies: Some(assemblies), ..Self::default() }
@@ -171,46 +126,26 @@ impl ScheduleFile {
 
     /// The instance in ticks fine enough for this schedule's times too.
     pub fn refine(&self, instance: &Instance) -> Result<Instance> {
-        let operations = self.operations.iter().flat_map(|entry| [&entry.start, &entry.end]);
+        let operations = self.operations.iter().flat_map(|entry| entry.times(instance));
         let assemblies = self.assemblies.iter().flatten().flat_map(|entry| [&entry.start, &entry.end]);
         instance.admitting(operations.chain(assemblies).filter_map(Number::as_f64))
     }
 
-    /// A job or product that the instance lacks makes the schedule infeasible, not malformed.
+    /// A job, machine or product that the instance lacks makes the schedule infeasible, not malformed.
     pub fn resolve(&self, instance: &Instance) -> Result<Schedule> {
-        let index = |names: &'_ [String]| names.iter().cloned().zip(0..).collect::<HashMap<String, usize>>();
-        let (jobs, products) = (index(&instance.names.jobs), index(&instance.names.products));
-        let find = |what: &str, names: &HashMap<String, usize>, name: &String| {
-            let unknown = || {
-                Error::failure(
-                    format!("infeasible: the instance has no {what} `{name}`"),
-                    "check that the schedule is for this instance",
-                )
-            };
-            names.get(name).copied().ok_or_else(unknown)
-        };
-        let ticks = |time: &Number| {
-            instance.scale.ticks(time.as_f64().unwrap_or(f64::MAX)).clamp(Time::MIN / 4, Time::MAX / 4)
-        };
-        let from_zero = |number: i64| number.wrapping_sub(1) as usize;
-        let operation = |entry: &OperationEntry| {
-            let machines = entry.machines.iter().copied().map(from_zero).collect();
-            let (factory, stage) = (from_zero(entry.factory), from_zero(entry.stage));
-            let job = find("job", &jobs, &entry.job)?;
-            Ok(shop::Operation::new(job, factory, stage, machines, ticks(&entry.start), ticks(&entry.end)))
-        };
+        let resolver = Resolver::new(instance);
+        let operation = |(index, entry): (usize, &OperationEntry)| resolver.operation(entry, index);
         let assembly = |entry: &AssemblyEntry| {
-            let product = find("product", &products, &entry.product)?;
             Ok(shop::Assembly {
-                product,
+                product: resolver.product(&entry.product)?,
                 factory: from_zero(entry.factory.unwrap_or(1)),
-                start: ticks(&entry.start),
-                end: ticks(&entry.end),
+                start: resolver.ticks(&entry.start),
+                end: resolver.ticks(&entry.end),
             })
         };
         Ok(Schedule {
-            objective: self.objective.as_ref().map_or(0, ticks),
-            operations: self.operations.iter().map(operation).collect::<Result<_>>()?,
+            objective: self.objective.as_ref().map_or(0, |objective| resolver.ticks(objective)),
+            operations: self.operations.iter().enumerate().map(operation).collect::<Result<_>>()?,
             assemblies: self.assemblies.iter().flatten().map(assembly).collect::<Result<_>>()?,
         })
     }
