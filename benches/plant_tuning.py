@@ -29,12 +29,12 @@ PLANTS = [
 ]
 
 
-def tuned(number: int, options: argparse.Namespace) -> dict[str, object]:
-    folder = options.out / f"plant-{number}-{options.run_time}"
+def tuned(kind: str, generating: str, number: int, options: argparse.Namespace) -> dict[str, object]:
+    folder = options.out / f"{kind}-{number}-{options.run_time}"
     if not (folder / "tuned" / "summary.json").exists():
         shutil.rmtree(folder, ignore_errors=True)
         flags = [
-            *PLANTS[number - 1][1].split(),
+            *generating.split(),
             "--count",
             TRAINING_DAYS + TEST_DAYS,
             "--seed",
@@ -42,7 +42,7 @@ def tuned(number: int, options: argparse.Namespace) -> dict[str, object]:
         ]
         shoptune(
             "generate",
-            "plant",
+            kind,
             *flags,
             *([] if "--factories" in flags else ["--factories", 1]),
             "--out",
@@ -69,19 +69,24 @@ def cells(summary: dict[str, object]) -> list[str]:
     return [str(summary["runs"]), gain, verdict["result"], matched if verdict["result"] == "better" else ""]
 
 
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
+def parsed(description: str | None, seed: int) -> argparse.Namespace:
+    parser = argparse.ArgumentParser(description=description, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("--run-time", default="100ms", help="of a daily solve")
     parser.add_argument("--time", default="5m", help="of each study")
     parser.add_argument("--only", default="1,2,3,4,5", help="the plants' numbers")
-    parser.add_argument("--plants", type=int, default=9000, help="the seed of the generated plants")
+    parser.add_argument("--plants", type=int, default=seed, help="the seed of the generated plants")
     parser.add_argument(
         "--out", type=Path, default=Path("runs/plants"), help="finished studies there are not run again"
     )
-    options = parser.parse_args()
+    return parser.parse_args()
+
+
+def main() -> None:
+    options = parsed(__doc__, 9000)
     print("| Plant | Runs | Gain (95% interval) | Verdict | Time that the default needs |\n|---|--:|--:|---|--:|")
     for number in map(int, options.only.split(",")):
-        print("| " + " | ".join([PLANTS[number - 1][0], *cells(tuned(number, options))]) + " |", flush=True)
+        name, flags = PLANTS[number - 1]
+        print("| " + " | ".join([name, *cells(tuned("plant", flags, number, options))]) + " |", flush=True)
 
 
 if __name__ == "__main__":

@@ -10,6 +10,7 @@ mod exports;
 mod extending;
 mod faults;
 mod fuzzing;
+mod generating;
 mod manual;
 mod messy_files;
 mod outages;

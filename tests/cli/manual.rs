@@ -7,11 +7,12 @@ use std::fs;
 use crate::support::{Folder, repository};
 
 /// Every page with commands of shoptune's.
-const TESTED_PAGES: [&str; 10] = [
+const TESTED_PAGES: [&str; 11] = [
     "README.md",
     "docs/analysis.md",
     "docs/cluster.md",
     "docs/formats.md",
+    "docs/generating.md",
     "docs/plant.md",
     "docs/programs.md",
     "docs/scheduling.md",
@@ -194,6 +195,13 @@ fn instances_and_schedules() {
         folder.write("shop.yaml", instance);
         page.run_in(&folder);
     }
+}
+
+#[test]
+fn generated_instances() {
+    let folder = with_orders();
+    Page::read("docs/generating.md").run_in(&folder);
+    assert!(folder.path("classic/n20-m15-f1-01.json").exists() && folder.path("sets/test").exists());
 }
 
 #[test]

@@ -2,9 +2,10 @@
 //!
 //! A new job is a real one, moved on the log scale along the difference of two others and drawn a little
 //! towards the mean. That keeps each stage's mean and spread, the stages' correlations, and which
-//! stages a job skips, without repeating real jobs.
+//! stages a job skips, without repeating real jobs. Where routes differ, each step is moved among those of its work centre.
 
 mod plant;
+mod rules;
 mod smoother;
 
 use shoptune_core::error::{Error, Result};
@@ -32,7 +33,7 @@ pub struct Lookalikes {
     days: Days,
 }
 
-/// A job's time per stage or machine; 0 where it skips. In a plant, that of the stage's fastest machine.
+/// A job's time per stage or machine; 0 where it skips. In a plant, that of each step's fastest mode.
 pub fn job_times(instance: &Instance, job: usize) -> Vec<Time> {
     match &instance.shop {
         Shop::Hybrid(shop) => (0..shop.stages).map(|stage| shop.time(job as Job, stage)).collect(),
@@ -51,7 +52,12 @@ pub fn same_plant(first: &Instance, second: &Instance) -> bool {
                 == (b.factories, b.machines, b.blocking, b.central, b.flowtime)
         }
         (Shop::Parallel(a), Shop::Parallel(b)) => a.factory_of == b.factory_of,
-        (Shop::Plant(a), Shop::Plant(b)) => a.layout == b.layout && a.objectives == b.objectives,
+        (Shop::Plant(a), Shop::Plant(b)) => {
+            // A job shop's machines are told apart by their names alone.
+            let has_same_machines = first.is_job_shop() == second.is_job_shop()
+                && (!first.is_job_shop() || first.names.machines == second.names.machines);
+            has_same_machines && a.layout == b.layout && a.objectives == b.objectives
+        }
         _ => false,
     };
     // A plant's day lists only the families that it has, unless a table of changeovers names all.
@@ -86,16 +92,10 @@ impl Lookalikes {
             }
             jobs.extend((0..instance.size().jobs).map(|job| (index, job)));
         }
-        let times =
-            Smoother::new(jobs.iter().map(|&(instance, job)| job_times(&real[instance], job)).collect());
-        Ok(Self {
-            days: Days::new(&real, parts),
-            real,
-            jobs,
-            times,
-            products,
-            assembly_times: Smoother::new(assembly_times),
-        })
+        let days = Days::new(&real, parts);
+        let by_stage = jobs.iter().filter(|_| !days.has_rules());
+        let times = Smoother::new(by_stage.map(|&(instance, job)| job_times(&real[instance], job)).collect());
+        Ok(Self { days, real, jobs, times, products, assembly_times: Smoother::new(assembly_times) })
     }
 
     pub fn draw(&self, random: &mut Random) -> Result<Instance> {
@@ -106,6 +106,9 @@ impl Lookalikes {
         let count = (mean(&sizes) + spread * random.normal().clamp(-2.0, 2.0))
             .round()
             .clamp(1.0, shoptune_core::limits::JOBS as f64) as usize;
+        if self.days.has_rules() {
+            return self.plant_with_rules(day, count, random);
+        }
         let picks: Vec<usize> = (0..count).map(|_| random.below(self.jobs.len())).collect();
         let shop = match &template.shop {
             Shop::Hybrid(shop) => Shop::Hybrid(self.hybrid(shop, &picks, random)),
@@ -114,10 +117,8 @@ impl Lookalikes {
                 Shop::Parallel(self.parallel(shop, &picks, !template.names.families.is_empty(), random)?)
             }
             Shop::Plant(_) => {
-                let picks: Vec<Pick> = picks
-                    .iter()
-                    .map(|&row| Pick { day: self.jobs[row].0, job: self.jobs[row].1, row })
-                    .collect();
+                let pick = |&row: &usize| (Pick { day: self.jobs[row].0, job: self.jobs[row].1 }, row);
+                let picks: Vec<_> = picks.iter().map(pick).collect();
                 Shop::Plant(self.days.draw(day, &picks, &self.times, random))
             }
         };
@@ -132,6 +133,20 @@ impl Lookalikes {
             ..template.names.clone()
         };
         Instance::new(shop, names, template.scale)
+    }
+
+    fn plant_with_rules(&self, day: usize, count: usize, random: &mut Random) -> Result<Instance> {
+        let (shop, picks) = self.days.draw_trees(day, count, random);
+        let steps = |pick: &Pick| self.real[pick.day].names.steps.get(pick.job).cloned().unwrap_or_default();
+        let names = Names {
+            jobs: numbered("J", picks.len()),
+            families: self.days.families.clone(),
+            resources: self.days.resources.clone(),
+            steps: picks.iter().map(steps).collect(),
+            details: Details::default(),
+            ..self.real[day].names.clone()
+        };
+        Instance::new(Shop::Plant(shop), names, self.real[day].scale)
     }
 
     fn hybrid(&self, template: &HybridShop, picks: &[usize], random: &mut Random) -> HybridShop {

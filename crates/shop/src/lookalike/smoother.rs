@@ -19,6 +19,12 @@ pub struct Smoother {
 
 impl Smoother {
     pub fn new(rows: Vec<Vec<Time>>) -> Self {
+        let grain = rows.iter().flatten().fold(0, |grain, &time| gcd(grain, time));
+        Self::with_grain(rows, grain)
+    }
+
+    /// Every time of `rows` must be a multiple of `grain`.
+    pub fn with_grain(rows: Vec<Vec<Time>>, grain: Time) -> Self {
         let log_mean = |column: usize| {
             mean(
                 &rows
@@ -28,7 +34,7 @@ impl Smoother {
                     .collect::<Vec<_>>(),
             )
         };
-        let grain = rows.iter().flatten().fold(0, |grain, &time| gcd(grain, time)).max(1);
+        let grain = grain.max(1);
         Self { log_means: (0..rows.first().map_or(0, Vec::len)).map(log_mean).collect(), rows, grain }
     }
 
@@ -46,6 +52,11 @@ impl Smoother {
     }
 
     pub fn vary(&self, row: usize, random: &mut Random) -> Vec<Time> {
+        self.vary_times(&self.rows[row], random)
+    }
+
+    /// `times` are those of a real row.
+    pub fn vary_times(&self, times: &[Time], random: &mut Random) -> Vec<Time> {
         let [first, second] = [(); 2].map(|()| &self.rows[random.below(self.rows.len())]);
         let vary = |(column, &time): (usize, &Time)| {
             if time == 0 {
@@ -61,6 +72,6 @@ impl Smoother {
             );
             self.on_grain(varied)
         };
-        self.rows[row].iter().enumerate().map(vary).collect()
+        times.iter().enumerate().map(vary).collect()
     }
 }

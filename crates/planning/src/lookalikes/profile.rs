@@ -1,81 +1,31 @@
-//! Instances like a plant's few real ones, with a table that sets the two kinds side by side.
+//! The table that sets real and generated instances side by side.
 
 use std::collections::HashSet;
-use std::path::Path;
 
-use shoptune_core::error::{Error, Result};
-use shoptune_core::front_end::Argument::{Count, HoldOut};
-use shoptune_core::limits;
-use shoptune_core::notices::Notices;
-use shoptune_core::random::{Random, derive_seed};
-use shoptune_figures::table::{Table, number, optional};
-use shoptune_shop::lookalike::{Lookalikes, job_times, open_time_until, same_plant};
+use shoptune_figures::table::{number, optional};
+use shoptune_shop::lookalike::{job_times, open_time_until};
 use shoptune_shop::{Instance, Shop, Time};
 use shoptune_stats::{correlation, mean, variance};
 
-use crate::instance::{Loaded, output_stems, write_new};
+use super::figures::{self, Figures};
 
-/// The table describes at most so many of the generated instances.
-const DESCRIBED: usize = 200;
-
-/// The last third, rounded up, but never all.
-pub fn default_hold_out(instances: usize) -> usize {
-    instances.div_ceil(3).min(instances - 1)
+/// A row per figure of a day. It is for plants with rules, whose jobs need not share any stage.
+pub fn of_days(real: &[Figures], generated: &[Figures]) -> Vec<Vec<String>> {
+    let cell = |days, name| Some(figures::column(days, name)).filter(|it| !it.is_empty()).map(spread);
+    let row = |name| {
+        vec![
+            str::to_owned(name),
+            cell(real, name).unwrap_or_default(),
+            cell(generated, name).unwrap_or_default(),
+        ]
+    };
+    figures::names(real).into_iter().map(row).collect()
 }
 
-pub struct Written {
-    /// The real instances beside the generated ones.
-    pub comparison: Table,
-    /// The names of the real instances that were not learnt from.
-    pub kept_out: Vec<String>,
-}
-
-/// Writes `count` new instances to `out/train`, and the last `hold_out` of the `real` ones to `out/test`.
-pub fn write(
-    real: &[Loaded],
-    hold_out: Option<usize>,
-    count: usize,
-    seed: u64,
-    out: &Path,
-    notices: &Notices,
-) -> Result<Written> {
-    let held = hold_out.unwrap_or_else(|| default_hold_out(real.len()));
-    if held >= real.len() || count == 0 {
-        return Err(Error::input(
-            format!("holding out {held} of {} leaves nothing to learn from, or {Count} is 0", real.len()),
-            format!("lower {HoldOut}, or raise {Count}"),
-        ));
-    }
-    limits::ensure("instances", count as u64, limits::INSTANCES)?;
-    if let Some(other) = real.iter().find(|other| !same_plant(&real[0].instance, &other.instance)) {
-        let cause = format!(
-            "its factories, machines, objective or unit differ from those of {}",
-            real[0].path.display()
-        );
-        return Err(Error::input(cause, "give the instances of one plant").in_file(&other.path));
-    }
-    if held == 0 {
-        notices.warn("no real instance is kept out, so there is no test set");
-    }
-    let (fitted, kept_out) = real.split_at(real.len() - held);
-    let fitted: Vec<&Instance> = fitted.iter().map(|loaded| &loaded.instance).collect();
-    let lookalikes = Lookalikes::learn(&fitted)?;
-    let mut described = Vec::new();
-    for index in 1..=count {
-        let instance = lookalikes.draw(&mut Random::new(derive_seed(seed, "like", index as u64)))?;
-        write_new(&out.join("train"), &format!("like-{index:03}"), &instance)?;
-        described.extend((index <= DESCRIBED).then_some(instance));
-    }
-    let stems = output_stems(kept_out);
-    kept_out
-        .iter()
-        .zip(&stems)
-        .try_for_each(|(loaded, stem)| write_new(&out.join("test"), stem, &loaded.instance))?;
-    let rows = profile(&fitted)
-        .into_iter()
-        .zip(profile(&described.iter().collect::<Vec<_>>()))
-        .map(|((name, real), (_, made))| vec![name, real, made]);
-    Ok(Written { comparison: Table::new("", "", ["", "real", "generated"], rows), kept_out: stems })
+/// Rows on the jobs' times, stage by stage.
+pub fn of_stages(real: &[&Instance], generated: &[&Instance]) -> Vec<Vec<String>> {
+    let pairs = profile(real).into_iter().zip(profile(generated));
+    pairs.map(|((name, real), (_, generated))| vec![name, real, generated]).collect()
 }
 
 /// The same rows for any instances of one plant.
