@@ -5,7 +5,6 @@ use shoptune_core::text::Contents;
 use shoptune_planning::summary;
 use shoptune_planning::verify::{Feasibility, verify};
 use shoptune_sheets::Decimal;
-use shoptune_shop::Form;
 
 use super::console;
 use super::reading::ReadingFlags;
@@ -32,7 +31,7 @@ pub fn run(arguments: &Arguments, decimal: Option<Decimal>) -> Result<()> {
         Feasibility::Feasible { instance, scorecard } => {
             let (first, measures) = (instance.objectives()[0], scorecard.measures);
             console::result(format_args!("feasible: {}", instance.describe(first, measures[first])))?;
-            if instance.form() == Form::Plant {
+            if instance.form().is_plant() {
                 console::result(format_args!("measures: {}", instance.describe_all(&measures)))?;
                 console::result(summary::in_one_line(&instance, &scorecard))?;
             }

@@ -55,8 +55,10 @@ fn as_json(solver: &Solver) -> Result<serde_json::Value> {
     };
     let mut described = json!({"name": solver.name, "summary": solver.summary, "problems": problems(solver)});
     described["parameters"] = parameters(solver.forms[0])?;
-    if solver.forms.contains(&Form::Plant) {
-        described["plant_parameters"] = parameters(Form::Plant)?;
+    for (form, key) in [(Form::Plant, "plant_parameters"), (Form::JobShop, "job_shop_parameters")] {
+        if solver.forms.contains(&form) {
+            described[key] = parameters(form)?;
+        }
     }
     Ok(described)
 }
@@ -68,12 +70,11 @@ fn describe(solver: &Solver) -> Result<()> {
         solver.summary,
         problems(solver).join("; ")
     ))?;
-    let (plants, others): (Vec<Form>, Vec<Form>) =
-        solver.forms.iter().partition(|&&form| form == Form::Plant);
+    let (plants, others): (Vec<Form>, Vec<Form>) = solver.forms.iter().partition(|form| form.is_plant());
     list_parameters(solver, &others)?;
-    if !plants.is_empty() {
-        console::result(format_args!("\nFor a {}, these instead:\n", Form::Plant.description()))?;
-        list_parameters(solver, &plants)?;
+    for form in plants {
+        console::result(format_args!("\nFor a {}, these instead:\n", form.description()))?;
+        list_parameters(solver, &[form])?;
     }
     Ok(())
 }

@@ -201,8 +201,7 @@ impl Target for EmbeddedSolver {
 
     fn appraisal(&self, test: &Set) -> Option<Appraisal> {
         let mut shops = test.instances.iter().map(|instance| self.shops.shop(instance)).peekable();
-        (shops.peek()?.form() == Form::Plant)
-            .then(|| plant_appraisal(shops.all(|shop| shop.scale.unit.is_some())))
+        shops.peek()?.form().is_plant().then(|| plant_appraisal(shops.all(|shop| shop.scale.unit.is_some())))
     }
 
     fn illustrate(&self, instance: &Instance, settings: &Settings, budget: Budget) -> Option<String> {

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use shoptune_core::cancel::Cancel;
 use shoptune_core::error::{Error, Result};
-use shoptune_shop::{Form, Instance, Scorecard, TimeScale};
+use shoptune_shop::{Instance, Scorecard, TimeScale};
 use shoptune_tuner::record::{Answer, Appraisal, Failure, LabelledMeasure, Measures, Outcome};
 use shoptune_tuner::runner::{Solvable, SolverCall};
 
@@ -65,7 +65,7 @@ impl Solvable for SolvableShop {
         let units = |objective| instance.scale.units(objective);
         let mut outcome = Outcome::new(Answer::Cost(units(solved.schedule.objective)));
         outcome.steps = (!solved.stopped_early).then_some(solved.steps);
-        if instance.form() == Form::Plant
+        if instance.form().is_plant()
             && let Some(scorecard) = Scorecard::of(instance, &solved.schedule)
         {
             outcome.measures = plant_measures(&scorecard, instance.scale);

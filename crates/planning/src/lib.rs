@@ -13,6 +13,7 @@ pub mod floor;
 pub mod gantt;
 pub mod instance;
 pub mod lookalikes;
+pub mod needs;
 pub mod plan_state;
 pub mod plant;
 pub mod schedule;

@@ -1,5 +1,5 @@
-//! What a replanned schedule carries beside its operations: its "now", and what its machines had done by then that it
-//! does not list. Times are in the instance's unit.
+//! What a replanned schedule carries beside its operations: its "now", and what its machines and jobs had done by then
+//! that it does not list. Times are in the instance's unit.
 
 use serde::{Deserialize, Serialize};
 use shoptune_core::error::{Error, Result};
@@ -7,12 +7,23 @@ use shoptune_core::limits;
 use shoptune_shop::plant::{History, Preparation, Unlisted, replan};
 use shoptune_shop::{Instance, Shop};
 
+use super::needs::{self, NamedNeeds};
 use super::plant::{PastFamily, Present};
 
 #[derive(Debug, Clone, Serialize, Deserialize)]
 pub struct PlanState {
     pub now: f64,
     pub machines: Vec<MachineEntry>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub jobs: Vec<FinishedEntry>,
+}
+
+/// When and where the work ended that a job's next operation follows.
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub struct FinishedEntry {
+    pub job: String,
+    pub end: f64,
+    pub factory: String,
 }
 
 /// One fact about one machine.
@@ -34,13 +45,15 @@ pub enum Fact {
     FoundSetUp { start: f64 },
     /// This changeover had begun.
     ChangingOver { family: String, start: f64 },
+    /// The unlisted work that is still running holds these until it ends.
+    Holding { needs: NamedNeeds },
 }
 
 impl Fact {
     pub fn family(&self) -> Option<&str> {
         match self {
             Self::Ran { family, .. } | Self::ChangingOver { family, .. } => Some(family),
-            Self::FoundSetUp { .. } => None,
+            Self::FoundSetUp { .. } | Self::Holding { .. } => None,
         }
     }
 
@@ -49,6 +62,7 @@ impl Fact {
         match *self {
             Self::Ran { start, end, .. } => [start, end],
             Self::FoundSetUp { start } | Self::ChangingOver { start, .. } => [start, start],
+            Self::Holding { .. } => [0.0; 2],
         }
     }
 }
@@ -61,7 +75,7 @@ impl PlanState {
         let name = |family: usize| instance.names.families.get(family).cloned().unwrap_or_default();
         let (now, mut machines) = (time(shop.machines.first()?.resumption?.now), Vec::new());
         for (machine, own) in shop.machines.iter().enumerate() {
-            let History { unlisted, found_set_up, .. } = &own.history;
+            let History { unlisted, found_set_up, holding } = &own.history;
             let ran = |&Unlisted { family, start, end }: &Unlisted| Fact::Ran {
                 family: name(family),
                 start: time(start),
@@ -73,14 +87,25 @@ impl PlanState {
             };
             let facts = (unlisted.iter().map(ran))
                 .chain(found_set_up.iter().map(|&start| Fact::FoundSetUp { start: time(start) }))
-                .chain(own.resumption?.prepared.map(changing_over));
+                .chain(own.resumption?.prepared.map(changing_over))
+                .chain(
+                    (!holding.is_empty()).then(|| Fact::Holding { needs: needs::named(instance, holding) }),
+                );
             let (factory, stage) = (shop.layout.factory_of(machine), shop.layout.stage_of(machine));
             let place =
                 [factory, stage, machine - shop.layout.at(factory, stage).start].map(|index| index + 1);
             let name = &instance.names.machines[machine];
             machines.extend(facts.map(|fact| MachineEntry { machine: name.clone(), place, fact }));
         }
-        Some(Self { now, machines })
+        let finished = |replan::Finished { job, end, factory }| FinishedEntry {
+            job: instance.names.jobs[job].clone(),
+            end: time(end),
+            factory: instance.names.factories[factory].clone(),
+        };
+        // An end outside these is one that the instance states itself.
+        let jobs =
+            replan::finished_work(shop).into_iter().map(finished).filter(|it| (0.0..=now).contains(&it.end));
+        Some(Self { now, machines, jobs: jobs.collect() })
     }
 
     pub fn families(&self) -> impl Iterator<Item = &str> {
@@ -95,7 +120,10 @@ impl PlanState {
 
     /// The instance as a plant, in ticks that hold these times too.
     pub fn admitted_to(&self, instance: &Instance) -> Result<Instance> {
-        let spans = || self.machines.iter().map(|entry| entry.fact.span()).chain([[self.now; 2]]);
+        let spans = || {
+            let ends = self.jobs.iter().map(|entry| [entry.end; 2]);
+            self.machines.iter().map(|entry| entry.fact.span()).chain(ends).chain([[self.now; 2]])
+        };
         let is_sound = |[start, end]: [f64; 2]| {
             (0.0..=self.now).contains(&start) && (start..limits::HORIZON as f64).contains(&end)
         };

@@ -4,12 +4,15 @@ use shoptune_core::plural::counted;
 use shoptune_core::time_unit::TimeUnit;
 use shoptune_figures::table::{Table, number};
 use shoptune_shop::plant::Objective;
-use shoptune_shop::{Instance, Scorecard, Shop, SimpleRule, Time};
+use shoptune_shop::{Instance, Schedule, Scorecard, Shop, SimpleRule, Time};
 
+use crate::floor::duties::{duties, workload};
 use crate::solve::Plan;
 
 /// A plan that lasts so long is compared in hours, and a shorter one in its own unit.
 const LONG_HOURS: f64 = 24.0;
+/// A line names no more resources.
+const MOST_RESOURCES_SHOWN: usize = 5;
 
 type Figure = Box<dyn Fn(&Instance, &Scorecard) -> f64>;
 
@@ -38,6 +41,30 @@ pub fn in_one_line(instance: &Instance, scorecard: &Scorecard) -> String {
         None => instance.describe(first, scorecard.measures[first]),
     };
     [lateness].into_iter().chain(changeovers).chain([end]).collect::<Vec<_>>().join("; ")
+}
+
+/// Such as `work of Ann 7.5 hours in 12 operations; Setters 3.0 hours in 9 changeovers`, the busiest per head first.
+/// `None` if no resource is used.
+pub fn workloads(instance: &Instance, schedule: &Schedule) -> Option<String> {
+    let Shop::Plant(shop) = &instance.shop else { return None };
+    let all = duties(shop, schedule);
+    let mut used: Vec<usize> = (0..all.len()).filter(|&resource| !all[resource].is_empty()).collect();
+    used.sort_by_cached_key(|&it| -workload(&all[it]) / Time::from(shop.resources[it].count.max(1)));
+    let describe = |&resource: &usize| {
+        let changeovers = all[resource].iter().filter(|duty| duty.is_changeover).count();
+        let tasks = [(all[resource].len() - changeovers, "operation"), (changeovers, "changeover")];
+        let tasks: Vec<String> =
+            tasks.iter().filter(|it| it.0 > 0).map(|&(count, what)| counted(count, what)).collect();
+        let (name, work) =
+            (&instance.names.resources[resource], instance.scale.spoken(workload(&all[resource])));
+        format!("{name} {work} in {}", tasks.join(" and "))
+    };
+    let mut parts: Vec<String> = used.iter().take(MOST_RESOURCES_SHOWN).map(describe).collect();
+    parts.extend(
+        (used.len() > MOST_RESOURCES_SHOWN)
+            .then(|| format!("and {} more", used.len() - MOST_RESOURCES_SHOWN)),
+    );
+    (!parts.is_empty()).then(|| format!("work of {}", parts.join("; ")))
 }
 
 /// With several instances, their means. `None` unless all have the same simple plans, objective and unit.

@@ -8,11 +8,11 @@ use shoptune_sheets::is_table;
 use shoptune_shop::{Instance, Scorecard, check};
 
 use crate::earlier::{self, ReplanOptions};
-use crate::floor::edited::Edited;
+use crate::floor::edited::{Edited, Purpose};
 use crate::instance::Loader;
 use crate::plan_state::PlanState;
 use crate::plant::{Rounding, TableOptions};
-use crate::schedule::ScheduleFile;
+use crate::schedule::{ScheduleFile, fit_changeovers};
 
 pub enum Feasibility {
     /// The instance is in the ticks that the scorecard counts.
@@ -75,7 +75,14 @@ fn verify_as_read(
         let edited = Edited::read(contents, loader.tables.decimal, notices)?;
         let state = if has_own_past { edited.plan_state()? } else { None };
         let loaded = load(edited.start(), state.as_ref(), None, None)?;
-        (ScheduleFile::from_entries(edited.entries(&loaded.instance)?, &loaded.instance), state, loaded)
+        (
+            ScheduleFile::from_entries(
+                edited.entries(&loaded.instance, Purpose::Checking)?,
+                &loaded.instance,
+            ),
+            state,
+            loaded,
+        )
     } else {
         let mut file = ScheduleFile::read(contents, notices)?;
         let state = file.plan_state.take().filter(|_| has_own_past);
@@ -83,11 +90,14 @@ fn verify_as_read(
         (file, state, loaded)
     };
     loaded.instance = file.refine(&loaded.instance).map_err(|error| error.in_file(path))?;
-    let schedule = file.resolve(&loaded.instance).map_err(|error| error.in_file(path))?;
+    let mut schedule = file.resolve(&loaded.instance).map_err(|error| error.in_file(path))?;
     if let Some(state) = &state {
         earlier::restore(&mut loaded, state, &schedule, notices).map_err(|error| error.in_file(path))?;
     }
     let instance = &loaded.instance;
+    if is_table(path) {
+        fit_changeovers(instance, &mut schedule);
+    }
     loaded.ensure_within_shifts(&schedule).map_err(|error| error.in_file(path))?;
     let verdict = if file.objective.is_some() {
         check::verified_measures(instance, &schedule)

@@ -8,7 +8,6 @@ use shoptune_planning::instance::{Loaded, output_stems};
 use shoptune_planning::solve::{Destination, Plan, budget_warning};
 use shoptune_planning::summary;
 use shoptune_sheets::Dialect;
-use shoptune_shop::Form;
 use shoptune_shop::plant::Objective;
 use shoptune_shop::plant::replan::Changes;
 
@@ -116,8 +115,12 @@ fn row(label: &str, plan: &Plan) -> Vec<String> {
 
 fn lines_below_table(label: &str, plan: &Plan) -> Vec<String> {
     let mut lines = Vec::new();
-    if plan.instance().form() == Form::Plant {
+    // A benchmark file has no dates or clock to tell of.
+    if plan.instance().form().is_plant() && plan.request.loaded.reading.is_none() {
         lines.push(format!("{label}: {}", summary::in_one_line(plan.instance(), &plan.scorecard)));
+        lines.extend(
+            summary::workloads(plan.instance(), &plan.schedule).map(|line| format!("{label}: {line}")),
+        );
     }
     lines.extend(plan.class.map(|class| format!("{label}: solved with the settings of the class {class}")));
     lines.extend(plan.changes.map(describe));

@@ -1,17 +1,19 @@
-//! Finds the jobs, machines and families of a stored schedule in today's instance.
+//! Finds the jobs, steps, machines, modes and families of a stored schedule in today's instance.
 
 use std::collections::HashMap;
 
 use indexmap::IndexSet;
 use shoptune_core::error::Result;
 use shoptune_core::limits;
-use shoptune_shop::plant::replan::{Planned, Running};
-use shoptune_shop::plant::{History, PlantShop, Preparation, Unlisted};
-use shoptune_shop::{Instance, Shop, numbered};
+use shoptune_shop::plant::replan::{Finished, Planned, Running};
+use shoptune_shop::plant::{History, Kind, Mode, PlantShop, Preparation, Unlisted};
+use shoptune_shop::{Instance, Shop, Time, numbered};
 
 use super::file::EarlierEntry;
+use super::steps::{Listed, todays_steps};
 use crate::floor::edited::Names;
-use crate::plan_state::{Fact, PlanState};
+use crate::needs::Resources;
+use crate::plan_state::{Fact, FinishedEntry, PlanState};
 use crate::plant::RunningOrder;
 
 /// Gives the plant those of the families that it lacks, and returns their numbers. A blank stands for an unknown one.
@@ -44,6 +46,7 @@ pub struct PlantLookup<'a> {
     /// Names that shoptune made up say no more than the numbers, and shift with each machine added.
     are_machines_named: bool,
     families: Names<'a>,
+    resources: Resources<'a>,
 }
 
 /// A [`PlanState`] machine by machine.
@@ -61,28 +64,107 @@ impl<'a> PlantLookup<'a> {
             shop,
             jobs: positions(&names.jobs),
             machines: positions(&names.machines),
-            are_machines_named: names.machines != numbered("M", names.machines.len()),
+            are_machines_named: instance.is_job_shop()
+                || names.machines != numbered("M", names.machines.len()),
             families: Names::new(&names.families),
+            resources: Resources::new(instance),
         }
     }
 
-    pub fn planned(&self, entry: &EarlierEntry) -> Planned {
+    /// Per entry, its job and its step today; `None` if it is of a job or a step that is gone.
+    pub fn steps(&self, entries: &[EarlierEntry], now: Time) -> Vec<Option<(usize, usize)>> {
+        let job_of = |entry: &EarlierEntry| self.jobs.get(entry.job.as_str()).copied();
+        if !self.instance.is_job_shop() {
+            let stage = |entry: &EarlierEntry| {
+                self.machines_of(entry).first().map_or(entry.step - 1, |&it| self.shop.layout.stage_of(it))
+            };
+            return entries.iter().map(|entry| Some((job_of(entry)?, stage(entry)))).collect();
+        }
+        let mut routes: Vec<Vec<usize>> = vec![Vec::new(); self.shop.jobs()];
+        for (index, job) in entries.iter().map(job_of).enumerate() {
+            if let Some(job) = job {
+                routes[job].push(index);
+            }
+        }
+        let mut found = vec![None; entries.len()];
+        for (job, mut route) in routes.into_iter().enumerate() {
+            route.sort_by_key(|&index| entries[index].step);
+            let listed = |&index: &usize| Listed {
+                step: entries[index].step - 1,
+                name: entries[index].name.as_deref(),
+                machine: self.machines_of(&entries[index]).first().copied(),
+                start: self.instance.scale.ticks(entries[index].start),
+            };
+            let listed: Vec<Listed> = route.iter().map(listed).collect();
+            for (index, step) in
+                route.into_iter().zip(todays_steps(self.instance, self.shop, job, &listed, now))
+            {
+                found[index] = step.map(|step| (job, step));
+            }
+        }
+        found
+    }
+
+    /// `today` is what [`Self::steps`] found for the entry.
+    pub fn planned(&self, entry: &EarlierEntry, today: Option<(usize, usize)>) -> Planned {
         let (shop, scale) = (self.shop, self.instance.scale);
-        let job = self.jobs.get(entry.job.as_str()).copied();
-        let names = entry.machine_names.as_deref().unwrap_or_default();
-        let machines = self.machines(entry.factory, entry.stage, &entry.machines, names).unwrap_or_default();
-        let stated_family = || self.family(entry.family.as_deref().unwrap_or_default());
+        let (job, machines) = (self.jobs.get(entry.job.as_str()).copied(), self.machines_of(entry));
+        // A flow plant may have lost a stage.
+        let known = today.filter(|&(job, step)| step < shop.orders[job].steps.len());
+        let family = match (known, today) {
+            (Some((job, step)), _) => shop.family(job, step),
+            (None, Some((job, _))) => shop.orders[job].family,
+            (None, None) => self.family(entry.family.as_deref().unwrap_or_default()),
+        };
         Planned {
             job,
-            family: job.map_or_else(stated_family, |job| shop.orders[job].family),
-            mode: None,
-            needs: Vec::new(),
-            changeover_start: None,
-            step: machines.first().map_or(entry.stage - 1, |&machine| shop.layout.stage_of(machine)),
+            family,
+            step: today.map_or(Planned::NO_STEP, |(_, step)| step),
+            mode: known
+                .zip(machines.first())
+                .and_then(|(at, &machine)| self.mode(entry, at, machine)?.number),
+            needs: entry.needs.as_ref().map(|needs| self.resources.known(needs)).unwrap_or_default(),
             machines,
             start: scale.ticks(entry.start),
             end: scale.ticks(entry.end),
+            changeover_start: entry.changeover_start.map(|start| scale.ticks(start)),
         }
+    }
+
+    /// Modes are renumbered when one is added or removed, so the needs count first, and the number only then.
+    fn mode(&self, entry: &EarlierEntry, (job, step): (usize, usize), machine: usize) -> Option<&Mode> {
+        let (step, number) = (self.shop.step(job, step), entry.mode.map(|number| number - 1));
+        let by_needs =
+            entry.needs.as_ref().and_then(|it| self.resources.mode_with(step, machine, it, number));
+        let first_there = || step.modes.iter().find(|mode| mode.machine == machine);
+        by_needs.or_else(|| step.mode(machine, number)).or_else(first_there)
+    }
+
+    fn machines_of(&self, entry: &EarlierEntry) -> Vec<usize> {
+        self.machines(entry.factory, entry.step, &entry.machines, &entry.machine_names).unwrap_or_default()
+    }
+
+    /// The work that the jobs have behind them: by the stored `state`, and by those of the `planned` operations that
+    /// had begun by `now` and that the new schedule will not list.
+    pub fn finished(&self, state: Option<&PlanState>, planned: &[Planned], now: Time) -> Vec<Finished> {
+        let (shop, names) = (self.shop, &self.instance.names);
+        let stored = |entry: &FinishedEntry| {
+            Some(Finished {
+                job: *self.jobs.get(entry.job.as_str())?,
+                end: self.instance.scale.ticks(entry.end),
+                factory: names.factories.iter().position(|name| *name == entry.factory)?,
+            })
+        };
+        let unlisted = |it: &Planned| {
+            let job = it.job.filter(|&job| it.start < now && shop.size(job, it.step) == 0)?;
+            Some(Finished {
+                job,
+                end: it.end.min(now),
+                factory: shop.layout.factory_of(*it.machines.first()?),
+            })
+        };
+        let stored = state.iter().flat_map(|state| &state.jobs).filter_map(stored);
+        stored.chain(planned.iter().filter_map(unlisted)).collect()
     }
 
     /// What is said of a machine that the plant no longer has is passed over.
@@ -99,6 +181,7 @@ impl<'a> PlantLookup<'a> {
                     histories[machine].unlisted.push(work);
                 }
                 Fact::FoundSetUp { start } => histories[machine].found_set_up.push(ticks(start)),
+                Fact::Holding { needs } => histories[machine].holding = self.resources.known(needs),
                 Fact::ChangingOver { family, start } => {
                     prepared[machine] =
                         Some(Preparation { family: self.family(family), since: ticks(start) });
@@ -113,7 +196,12 @@ impl<'a> PlantLookup<'a> {
             let (job, machine) =
                 (*self.jobs.get(order.job.as_str())?, *self.machines.get(order.machine.as_str())?);
             // An order may be reported at a stage that it skips.
-            let step = self.shop.layout.stage_of(machine);
+            let step = match self.shop.kind {
+                Kind::JobShop => {
+                    self.shop.route(job).find(|&it| self.shop.step(job, it).time_on(machine).is_some())?
+                }
+                _ => self.shop.layout.stage_of(machine),
+            };
             self.shop.step(job, step).time_on(machine).map(|_| Running {
                 job,
                 step,

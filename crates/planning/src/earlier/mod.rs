@@ -3,8 +3,9 @@
 mod file;
 mod lookup;
 mod options;
+mod steps;
 
-use std::collections::HashSet;
+use std::collections::HashMap;
 use std::ops::Range;
 
 use shoptune_core::error::{Error, Result};
@@ -13,13 +14,14 @@ use shoptune_core::notices::Notices;
 use shoptune_core::text::Contents;
 use shoptune_sheets as table;
 use shoptune_shop::plant::replan::{Changes, Planned};
-use shoptune_shop::plant::{PlantShop, Preparation, replan};
-use shoptune_shop::{Instance, Operation, Schedule, Shop, Time};
+use shoptune_shop::plant::{Period, PlantShop, Preparation, replan};
+use shoptune_shop::{Instance, Schedule, Shop, Time};
 
 use self::file::EarlierFile;
 use self::lookup::{MachineStates, PlantLookup, admit_families};
 pub use self::options::ReplanOptions;
 use super::floor::edited::Edited;
+use super::instance::cautions::clear_first_waits;
 use super::instance::{Loaded, Loader};
 use super::plan_state::PlanState;
 use super::plant::{PastFamily, Present};
@@ -64,13 +66,14 @@ impl Replanning {
             let families = Situation::new(loaded, &file, now)?.past_families();
             loader.reload(loaded, Present { now, families })?;
         }
-        let Situation { instance, now, planned, followed, unknown_families } =
+        let Situation { mut instance, now, planned, followed, unknown_families } =
             Situation::new(loaded, &file, now)?;
         if earlier.is_some() && planned.iter().all(|planned| planned.job.is_none()) {
             notices.warn(
                 "the earlier schedule has none of the instance's jobs, so all of its own count as cancelled",
             );
         }
+        clear_first_waits(&mut instance, notices);
         loaded.instance = replan::resume(&instance, &followed, now)?;
         mention_last_families(&loaded.instance, &unknown_families, notices);
         Ok(Self { earlier: planned, now })
@@ -83,6 +86,27 @@ impl Replanning {
         }
         // What else may be wrong with the file is found when it is read in full.
         Ok(ScheduleFile::read(earlier, notices).ok().and_then(|file| file.start()))
+    }
+
+    /// Gives the operations that have begun the times at which their crews made their changeovers. A search leaves those out.
+    pub fn recall_changeovers(&self, instance: &Instance, schedule: &mut Schedule) {
+        let Shop::Plant(shop) = &instance.shop else { return };
+        let begun = self.earlier.iter().filter(|it| it.start < self.now && it.changeover_start.is_some());
+        let begun: HashMap<_, _> =
+            begun.map(|it| ((it.job, it.step, it.start), it.changeover_start)).collect();
+        if begun.is_empty() {
+            return;
+        }
+        let lengths = schedule.changeovers(shop);
+        for (operation, lengths) in schedule.operations.iter_mut().zip(lengths) {
+            let machine = shop.layout.held_by(operation).next().unwrap_or_default();
+            let (crew, key) =
+                (&shop.machines[machine].crew, (Some(operation.job), operation.step, operation.start));
+            if let Some(&Some(from)) = begun.get(&key).filter(|_| lengths[0] > 0 && !crew.is_empty()) {
+                let to = shop.calendar_with(machine, crew).finish(from, lengths[0]);
+                operation.changeover = (to <= operation.start).then_some(Period { from, to });
+            }
+        }
     }
 
     /// `instance` is the one that [`ReplanOptions::apply`] has bound.
@@ -99,18 +123,16 @@ impl Replanning {
 pub fn restore(loaded: &mut Loaded, state: &PlanState, schedule: &Schedule, notices: &Notices) -> Result<()> {
     admit_families(&mut loaded.instance, state.families())?;
     let Shop::Plant(shop) = &loaded.instance.shop else { return Ok(()) };
-    let (layout, now) = (&shop.layout, loaded.instance.scale.ticks(state.now));
+    let now = loaded.instance.scale.ticks(state.now);
     // The checker names what is wrong with the others.
-    let is_in_the_plant = |it: &&Operation| {
-        (it.factory < layout.factories() && it.stage < layout.stages)
-            && it.machines.iter().all(|&machine| machine < layout.at(it.factory, it.stage).len())
-    };
-    let mut operations: Vec<Planned> =
-        schedule.operations.iter().filter(is_in_the_plant).map(|it| Planned::of(shop, it)).collect();
-    let (mut shop, prepared) =
-        with_reports(loaded, &loaded.instance, shop, Some(state), &mut operations, now);
-    replan::restore(&mut shop, &operations, &prepared, now);
+    let placed = schedule.operations.iter().filter(|operation| shop.has_place_for(operation));
+    let mut operations: Vec<Planned> = placed.map(|operation| Planned::of(shop, operation)).collect();
+    let (shop, prepared) = with_reports(loaded, &loaded.instance, shop, Some(state), &mut operations, now);
     loaded.instance.shop = Shop::Plant(shop);
+    clear_first_waits(&mut loaded.instance, notices);
+    if let Shop::Plant(shop) = &mut loaded.instance.shop {
+        replan::restore(shop, &operations, &prepared, now);
+    }
     notices.note(format_args!(
         "the schedule was replanned at {}, and is checked from the state of the machines that it carries",
         loaded.instance.moment_text(now)
@@ -131,8 +153,8 @@ fn present_after(file: &EarlierFile, now: Option<f64>, instance: &Instance) -> R
     Ok(now.unwrap_or(before))
 }
 
-/// The `shop` of `instance`, with the histories of the stored `state` and the running orders of `loaded`. Returns the
-/// stored changeovers that had begun, too.
+/// The `shop` of `instance`, with the histories of the stored `state`, the jobs' finished work and the running orders
+/// of `loaded`. Returns the stored changeovers that had begun, too.
 fn with_reports(
     loaded: &Loaded,
     instance: &Instance,
@@ -144,6 +166,7 @@ fn with_reports(
     let (lookup, mut shop) = (PlantLookup::new(instance, shop), shop.clone());
     let MachineStates { histories, prepared } = lookup.states(state);
     shop.machines.iter_mut().zip(histories).for_each(|(machine, history)| machine.history = history);
+    replan::admit_finished(&mut shop, &lookup.finished(state, operations, now));
     if let Some(running) = loaded.table.as_ref().and_then(|table| table.running.as_ref()) {
         replan::admit_running(&mut shop, operations, &lookup.running(running), now);
     }
@@ -155,15 +178,19 @@ impl Situation {
         let instance = file.admitted_to(&loaded.instance)?;
         let mut instance = instance.admitting([now].into_iter()).map_err(|error| error.at(Argument::Now))?;
         let (now, state) = (instance.scale.ticks(now), file.plan_state.as_ref());
-        let jobs: HashSet<&String> = loaded.instance.names.jobs.iter().collect();
-        let gone = file.operations.iter().filter(|entry| !jobs.contains(&entry.job));
-        let families = gone.map(|entry| entry.family.as_deref().unwrap_or_default());
+        let steps = match &instance.shop {
+            Shop::Plant(shop) => PlantLookup::new(&instance, shop).steps(&file.operations, now),
+            _ => Vec::new(),
+        };
+        let gone = file.operations.iter().zip(&steps).filter(|(_, today)| today.is_none());
+        let families = gone.map(|(entry, _)| entry.family.as_deref().unwrap_or_default());
         let unknown_families =
             admit_families(&mut instance, families.chain(state.into_iter().flat_map(PlanState::families)))?;
         let (mut planned, mut followed) = (Vec::new(), Vec::new());
         if let Shop::Plant(shop) = &instance.shop {
             let lookup = PlantLookup::new(&instance, shop);
-            planned.extend(file.operations.iter().map(|entry| lookup.planned(entry)));
+            planned
+                .extend(file.operations.iter().zip(steps).map(|(entry, today)| lookup.planned(entry, today)));
             followed.clone_from(&planned);
             instance.shop = Shop::Plant(with_reports(loaded, &instance, shop, state, &mut followed, now).0);
         }

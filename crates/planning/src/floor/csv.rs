@@ -8,12 +8,18 @@ use shoptune_sheets::{Decimal, Dialect};
 use shoptune_shop::plant::PlantShop;
 use shoptune_shop::{Instance, Operation, Schedule, Shop, Time};
 
+use super::duties::changeover_span;
 use super::state_cells::StateCells;
 use super::{
-    ASSEMBLY, CENTRAL, PLAN_START, PLAN_STATE, PLANNED_END, PLANNED_START, carried_headers, lists_assemblies,
+    ASSEMBLY, CENTRAL, MODE, NEEDS, OPERATION, OPERATION_NAME, PLAN_START, PLAN_STATE, PLANNED_END,
+    PLANNED_START, carried_headers, has_rules, lists_assemblies,
 };
+use crate::needs;
 
 const FIRST_COLUMNS: [&str; 6] = ["factory", "stage", "machines", "job", "start", "end"];
+const FIRST_JOB_SHOP_COLUMNS: [&str; 7] =
+    ["factory", "machine", "job", OPERATION, OPERATION_NAME, "start", "end"];
+pub(super) const SETUP_START: &str = "setup_start";
 /// Between the names of the machines that an operation holds.
 pub(super) const AND: &str = " + ";
 
@@ -36,13 +42,18 @@ pub fn write(path: &Path, instance: &Instance, schedule: &Schedule, dialect: Dia
     let writer = Writer { instance, schedule, decimal: dialect.decimal };
     let (own_columns, lines): (&[&str], _) = match &instance.shop {
         Shop::Plant(shop) => {
-            (&["family", "setup", "setup_start", "closed", "due", "tardiness"], writer.plant_lines(shop))
+            (&["family", "setup", SETUP_START, "closed", "due", "tardiness"], writer.plant_lines(shop))
         }
         Shop::Hybrid(_) => (&[], writer.plain_lines()),
         Shop::Assembly(_) => (&["product", "leaves"], writer.plain_lines()),
         Shop::Parallel(_) => (&["setup", "round_trip"], writer.plain_lines()),
     };
-    let mut header = [&FIRST_COLUMNS, own_columns].concat();
+    let first_columns: &[&str] =
+        if instance.is_job_shop() { &FIRST_JOB_SHOP_COLUMNS } else { &FIRST_COLUMNS };
+    let mut header = [first_columns, own_columns].concat();
+    if has_rules(instance) {
+        header.extend([MODE, NEEDS, "setup_crew"]);
+    }
     header.extend(instance.scale.unit.map(|_| "unit"));
     if instance.wall_clock().is_some() {
         header.extend(["start_time", "end_time", "due_time", PLANNED_START, PLANNED_END, PLAN_START]);
@@ -78,7 +89,7 @@ impl<'a> Writer<'a> {
             cells.extend([clock.text(start), clock.text(end), due.unwrap_or_default()]);
             cells.extend([self.time(start), self.time(end), clock.start.clone().into()]);
         }
-        let carried = operation.map(|it| details.of_operation(&instance.names.jobs[it.job], it.stage));
+        let carried = operation.map(|it| details.of_operation(&instance.names.jobs[it.job], it.step));
         cells.extend(
             carried.unwrap_or_else(|| vec![""; details.columns.len()]).into_iter().map(str::to_owned),
         );
@@ -86,19 +97,21 @@ impl<'a> Writer<'a> {
     }
 
     fn line(&self, operation: &'a Operation, more: Vec<String>) -> Line<'a> {
-        let (instance, &Operation { job, factory, stage, start, end, .. }) = (self.instance, operation);
+        let (instance, &Operation { job, factory, stage, step, start, end, .. }) = (self.instance, operation);
         let names: Option<Vec<&str>> =
             operation.machines.iter().map(|&it| instance.machine_name(factory, stage, it)).collect();
         let numbers = || {
             operation.machines.iter().map(|machine| (machine + 1).to_string()).collect::<Vec<_>>().join(" ")
         };
         let machines = names.map_or_else(numbers, |names| names.join(AND));
+        let label = instance.step_label(job, step).unwrap_or_default().to_owned();
         let (factory, job) = (instance.names.factories[factory].clone(), instance.names.jobs[job].clone());
-        let cells = [
-            vec![factory, instance.stage_name(stage), machines, job, self.time(start), self.time(end)],
-            more,
-        ]
-        .concat();
+        let mut cells = if instance.is_job_shop() {
+            vec![factory, machines, job, (step + 1).to_string(), label]
+        } else {
+            vec![factory, instance.stage_name(stage), machines, job]
+        };
+        cells.extend([self.time(start), self.time(end)].into_iter().chain(more));
         Line { operation: Some(operation), start, end, cells }
     }
 
@@ -113,13 +126,19 @@ impl<'a> Writer<'a> {
             let machine = shop.layout.at(operation.factory, operation.stage).start + operation.machines[0];
             let changeover = changeovers.into_iter().max().unwrap_or(0);
             let changeover_start =
-                (changeover > 0).then(|| shop.calendar(machine).begin(operation.start, changeover));
+                (changeover > 0).then(|| changeover_span(shop, operation, machine, changeover).from);
             let closed =
                 operation.end - operation.start - shop.mode_of(operation).map_or(0, |mode| mode.time);
             let times = [Some(changeover), changeover_start, Some(closed), due, due.map(|_| tardiness[job])];
-            let family = self.instance.family_name(job).unwrap_or_default().to_owned();
+            let family = self.instance.step_family_name(job, operation.step).unwrap_or_default().to_owned();
             let times = times.map(|time| time.map(|time| self.time(time)).unwrap_or_default());
-            self.line(operation, [family].into_iter().chain(times).collect())
+            let mut cells: Vec<String> = [family].into_iter().chain(times).collect();
+            if let Some(mode) = shop.mode_of(operation).filter(|_| has_rules(self.instance)) {
+                let crew = if changeover > 0 { &shop.machines[machine].crew[..] } else { &[] };
+                cells.push(mode.number.map(|number| (number + 1).to_string()).unwrap_or_default());
+                cells.extend([needs::text_of_mode(self.instance, mode), needs::text(self.instance, crew)]);
+            }
+            self.line(operation, cells)
         };
         operations.into_iter().map(line).collect()
     }

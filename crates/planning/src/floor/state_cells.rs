@@ -34,14 +34,17 @@ pub struct StateCells(Vec<String>);
 impl StateCells {
     /// For a table of so many rows. `None` unless the instance is replanned.
     pub fn new(instance: &Instance, rows: usize) -> Option<Self> {
-        let PlanState { now, machines } = PlanState::of(instance)?;
-        let count =
-            (rows / COPIES).min(machines.len()).max(machines.len().div_ceil(MOST_ENTRIES)).min(rows).max(1);
+        let PlanState { now, machines, jobs } = PlanState::of(instance)?;
+        let entries = machines.len() + jobs.len();
+        let count = (rows / COPIES).min(entries).max(entries.div_ceil(MOST_ENTRIES)).min(rows).max(1);
         let cell = |index: usize| {
-            let machines =
-                machines[index * machines.len() / count..(index + 1) * machines.len() / count].to_vec();
-            serde_json::to_string(&Part { part: index + 1, of: count, state: PlanState { now, machines } })
-                .ok()
+            let share = |length: usize| index * length / count..(index + 1) * length / count;
+            let state = PlanState {
+                now,
+                machines: machines[share(machines.len())].to_vec(),
+                jobs: jobs[share(jobs.len())].to_vec(),
+            };
+            serde_json::to_string(&Part { part: index + 1, of: count, state }).ok()
         };
         (0..count).map(cell).collect::<Option<_>>().map(Self)
     }
@@ -79,6 +82,7 @@ pub fn read(tables: &[Table]) -> Result<Option<PlanState>> {
     match parts.values().next().map(|first| (first.of, first.state.now)) {
         Some((count, now)) if parts.keys().copied().eq(1..=count) => Ok(Some(PlanState {
             now,
+            jobs: parts.values().flat_map(|it| it.state.jobs.clone()).collect(),
             machines: parts.into_values().flat_map(|it| it.state.machines).collect(),
         })),
         _ => Err(damaged(table, "is incomplete")),

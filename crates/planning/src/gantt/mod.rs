@@ -28,6 +28,7 @@ struct Bar {
 }
 
 /// Factory, stage and machine. Assembly is the stage after the last, and a central one the factory after the last.
+/// In a plant that factory has the resources, each as a stage with its rows as machines.
 type Lanes = BTreeMap<(usize, usize, usize), Vec<Bar>>;
 
 /// A report's Gantt chart is left out above this, to keep the page light.
@@ -53,9 +54,9 @@ fn draw(instance: &Instance, schedule: &Schedule, name: &str, widest: f64) -> Sv
     let end = lanes.values().flatten().map(|bar| bar.span.1).fold(1, Time::max);
     let lengths: Vec<f64> =
         schedule.operations.iter().map(|operation| (operation.end - operation.start).max(1) as f64).collect();
+    let job_label_width = |job: usize| text_width(&plant::label(instance, job, 0), BAR_FONT);
     let typical_label =
-        median(&instance.names.jobs.iter().map(|job| text_width(job, BAR_FONT)).collect::<Vec<_>>())
-            .min(70.0);
+        median(&(0..instance.names.jobs.len()).map(job_label_width).collect::<Vec<_>>()).min(70.0);
     // A plant whose jobs are all done has no operations.
     let typical_length = if lengths.is_empty() { 1.0 } else { median(&lengths) };
     let width = (end as f64 / typical_length * (typical_label + 8.0)).clamp(NARROWEST, widest);
@@ -71,7 +72,7 @@ fn draw(instance: &Instance, schedule: &Schedule, name: &str, widest: f64) -> Sv
             canvas.styled_text(
                 (8.0, y - 26.0),
                 Anchor::Start,
-                instance.names.factories.get(key.0).map_or("Central assembly", String::as_str),
+                heading(instance, key.0),
                 r#"font-weight="600""#,
             );
             let depth = LANE * lanes.range((key.0, 0, 0)..(key.0 + 1, 0, 0)).count() as f64;
@@ -148,6 +149,11 @@ fn draw_heading(canvas: &mut Canvas, instance: &Instance, schedule: &Schedule, n
     }
 }
 
+fn heading(instance: &Instance, factory: usize) -> &str {
+    let beyond = if instance.form().is_plant() { "Resources" } else { "Central assembly" };
+    instance.names.factories.get(factory).map_or(beyond, String::as_str)
+}
+
 fn has_products(instance: &Instance) -> bool {
     matches!(&instance.shop, Shop::Assembly(shop) if shop.products() < shop.jobs() || shop.assembly_times.iter().any(|&time| time > 0))
 }
@@ -210,6 +216,13 @@ fn lane_name(instance: &Instance, (factory, stage, machine): (usize, usize, usiz
         _ if stage == usize::MAX => "assembly".to_owned(),
         Shop::Hybrid(_) => format!("{} · {}", instance.stage_name(stage), machine + 1),
         Shop::Assembly(_) => instance.stage_name(stage),
+        Shop::Plant(shop) if factory == shop.layout.factories() => {
+            let name = &instance.names.resources[stage];
+            if shop.resources[stage].count > 1 { format!("{name} · {}", machine + 1) } else { name.clone() }
+        }
+        Shop::Plant(_) if instance.is_job_shop() => {
+            instance.machine_name(factory, stage, machine).unwrap_or_default().to_owned()
+        }
         Shop::Plant(_) => {
             let name = instance.machine_name(factory, stage, machine).unwrap_or_default();
             format!("{} · {name}", instance.stage_name(stage))

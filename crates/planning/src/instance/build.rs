@@ -13,6 +13,7 @@ use shoptune_shop::hybrid::HybridShop;
 use shoptune_shop::plant::{Objective, PlantShop};
 use shoptune_shop::{Instance, Names, Shop, Start, Time, TimeScale, plant};
 
+use super::cautions::clear_first_waits;
 use super::file::{AssemblyKind, FactoryEntry, InstanceFile, JobEntry, Problem, Span, StageTime};
 use crate::start::{parse_start, storable};
 
@@ -96,20 +97,19 @@ pub(super) struct Builder<'a> {
 
 impl InstanceFile {
     pub fn build(&self, notices: &Notices) -> Result<Instance> {
-        self.build_with(plant::ensure_possible, notices)
+        let mut instance = self.instance(notices)?;
+        clear_first_waits(&mut instance, notices);
+        plant::ensure_possible(&instance).map(|()| instance)
     }
 
     /// As [`Self::build`]. Whether the pins on a machine leave room for their changeovers depends on what ran between
-    /// them, so that is left to replanning.
+    /// them, and whether a job's first operation has something to wait for on what was finished. Both are left to replanning.
     pub fn build_for_replanning(&self, notices: &Notices) -> Result<Instance> {
-        self.build_with(plant::ensure_jobs_possible, notices)
+        let instance = self.instance(notices)?;
+        plant::ensure_jobs_possible(&instance).map(|()| instance)
     }
 
-    fn build_with(
-        &self,
-        ensure_possible: fn(&Instance) -> Result<()>,
-        notices: &Notices,
-    ) -> Result<Instance> {
+    fn instance(&self, notices: &Notices) -> Result<Instance> {
         ensure_version(self.version)?;
         let (assembly, parallel) =
             (self.problem == Problem::AssemblyFlowShop, self.problem == Problem::ParallelMachines);
@@ -158,8 +158,7 @@ impl InstanceFile {
             Problem::JobShop => Shop::Plant(builder.plant()?),
             Problem::ParallelMachines => Shop::Parallel(builder.parallel()?),
         };
-        let instance = Instance::new(shop, builder.names, builder.scale)?;
-        ensure_possible(&instance).map(|()| instance)
+        Instance::new(shop, builder.names, builder.scale)
     }
 
     pub fn objectives(&self) -> &[Objective] {

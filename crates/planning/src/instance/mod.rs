@@ -4,6 +4,7 @@ mod benchmark;
 mod build;
 mod build_parallel;
 mod build_plant;
+pub(crate) mod cautions;
 mod collection;
 pub mod file;
 mod reading;
@@ -239,6 +240,7 @@ impl Loader {
         }
         let instance = Document::new(path, text)
             .convert(|file: InstanceFile| self.tables.build(&file, &self.notices))?;
+        cautions::warn_of_operations_longer_than_any_shift(&instance, &self.notices);
         match self.reading.filter(|reading| !reading.describes(&instance)) {
             Some(reading) => {
                 let cause = format!("the file states its own problem, which is not `{reading}`");

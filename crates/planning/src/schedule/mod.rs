@@ -13,7 +13,8 @@ use shoptune_core::version::{VERSION, ensure_version};
 use shoptune_shop as shop;
 use shoptune_shop::{Instance, Schedule, Shop};
 
-use self::operation::{OperationEntry, Resolver, from_zero};
+pub(crate) use self::operation::OperationEntry;
+use self::operation::{ChangeoverEntry, Resolver, from_one, from_zero};
 use super::floor::Place;
 use super::floor::edited::Entry;
 use super::instance::Reading;
@@ -36,7 +37,7 @@ pub struct ScheduleFile {
     pub facts: serde_json::Map<String, serde_json::Value>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub plan_state: Option<PlanState>,
-    operations: Vec<OperationEntry>,
+    pub(crate) operations: Vec<OperationEntry>,
     #[serde(skip_serializing_if = "Option::is_none")]
     assemblies: Option<Vec<AssemblyEntry>>,
 }
@@ -83,17 +84,22 @@ impl ScheduleFile {
         }
     }
 
-    /// A schedule that was read back from a CSV or workbook. It states no objective.
+    /// A schedule that was read back from a CSV or workbook. It states no objective, and its changeovers have no length
+    /// until they are [fitted](fit_changeovers).
     pub fn from_entries(entries: Vec<Entry>, instance: &Instance) -> Self {
         let (mut operations, mut assemblies) = (Vec::new(), Vec::new());
         let number = |time: f64| Number::from_f64(time).unwrap_or_else(|| 0.into());
-        for Entry { name, places, start, end, .. } in entries {
+        for Entry { name, places, start, end, family, cells, changeover_start } in entries {
             let (start, end) = (number(start), number(end));
             let Place::Machine { factory, stage, .. } = places[0] else {
                 let factory = Some(places[0].factory() as i64 + 1);
                 assemblies.push(AssemblyEntry { product: name, factory, start, end });
                 continue;
             };
+            let machine_name = instance
+                .is_job_shop()
+                .then(|| instance.machine_name(factory, 0, places[0].machine()))
+                .flatten();
             let (factory, stage) = (factory as i64 + 1, stage as i64 + 1);
             // The lists leave out an assembly that takes no time and has one job: it is at that job's end.
             if let Shop::Assembly(shop) = &instance.shop
@@ -111,6 +117,15 @@ impl ScheduleFile {
             }
             operations.push(OperationEntry {
                 job: name,
+                operation: cells.step.map(from_one).into(),
+                name: cells.name.into(),
+                machine: machine_name.map(str::to_owned).into(),
+                mode: cells.mode.map(from_one).into(),
+                family: family.into(),
+                needs: cells.needs.into(),
+                changeover: changeover_start
+                    .map(|at| ChangeoverEntry { start: number(at), end: number(at) })
+                    .into(),
                 factory: factory.into(),
                 stage: stage.into(),
                 machines: places.iter().map(|place| place.machine() as i64 + 1).collect::<Vec<_>>().into(),
@@ -148,5 +163,23 @@ impl ScheduleFile {
             operations: self.operations.iter().enumerate().map(operation).collect::<Result<_>>()?,
             assemblies: self.assemblies.iter().flatten().map(assembly).collect::<Result<_>>()?,
         })
+    }
+}
+
+/// A list gives only the start of a changeover. This lets each last as long as its machine and its crew need.
+pub fn fit_changeovers(instance: &Instance, schedule: &mut Schedule) {
+    let Shop::Plant(shop) = &instance.shop else { return };
+    // The checker names what is wrong with the others.
+    if shop.resources.is_empty() || !schedule.operations.iter().all(|operation| shop.has_place_for(operation))
+    {
+        return;
+    }
+    let lengths = schedule.changeovers(shop);
+    for (operation, lengths) in schedule.operations.iter_mut().zip(lengths) {
+        let machine = shop.layout.held_by(operation).next();
+        if let Some((changeover, machine)) = operation.changeover.as_mut().zip(machine) {
+            let calendar = shop.calendar_with(machine, &shop.machines[machine].crew);
+            changeover.to = calendar.finish(changeover.from, lengths[0]);
+        }
     }
 }

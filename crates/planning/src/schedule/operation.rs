@@ -3,14 +3,15 @@
 
 use std::collections::HashMap;
 
-use indexmap::IndexMap;
 use serde::{Deserialize, Serialize};
 use serde_json::Number;
 use shoptune_core::error::{Error, Result};
-use shoptune_shop::plant::{Need, Period};
-use shoptune_shop::{Form, Instance, Operation, Shop, Time};
+use shoptune_shop::plant::{Mode, Period};
+use shoptune_shop::{Instance, Operation, Shop, Time};
 
 use super::field::Field;
+use crate::floor::has_rules;
+use crate::needs::{self, NamedNeeds};
 
 const COUNTED: &str = "a whole number from 1";
 
@@ -51,24 +52,17 @@ pub struct OperationEntry {
     pub changeover: Field<ChangeoverEntry>,
 }
 
-/// How many are held of each resource.
-pub type NamedNeeds = IndexMap<String, u32>;
-
 #[derive(Debug, Serialize, Deserialize)]
 pub struct ChangeoverEntry {
     pub start: Number,
     pub end: Number,
 }
 
-pub fn named_needs(instance: &Instance, needs: &[Need]) -> NamedNeeds {
-    needs.iter().map(|need| (instance.names.resources[need.resource].clone(), need.count)).collect()
-}
-
 pub fn from_zero(number: i64) -> usize {
     number.wrapping_sub(1) as usize
 }
 
-fn from_one(index: usize) -> i64 {
+pub fn from_one(index: usize) -> i64 {
     index as i64 + 1
 }
 
@@ -101,8 +95,10 @@ impl OperationEntry {
         let &Operation { job, factory, stage, step, ref machines, .. } = operation;
         let machine_name = |machine: usize| instance.machine_name(factory, stage, machine).map(str::to_owned);
         let plant = if let Shop::Plant(shop) = &instance.shop { Some(shop) } else { None };
-        let needs =
-            plant.and_then(|shop| shop.mode_of(operation)).map(|mode| named_needs(instance, &mode.needs));
+        // Among modes, one that needs nothing is known by that.
+        let is_told =
+            |mode: &&Mode| !mode.needs.is_empty() || mode.number.is_some() && !names.resources.is_empty();
+        let mode = plant.and_then(|shop| shop.mode_of(operation)).filter(is_told);
         let changeover =
             |it: Period| ChangeoverEntry { start: scale.number(it.from), end: scale.number(it.to) };
         let common = Self {
@@ -110,7 +106,7 @@ impl OperationEntry {
             mode: operation.mode.map(from_one).into(),
             factory_name: has_named_factories.then(|| names.factories[factory].clone()),
             family: instance.step_family_name(job, step).map(str::to_owned).into(),
-            needs: needs.filter(|needs| !needs.is_empty()).into(),
+            needs: mode.map(|mode| needs::named(instance, &mode.needs)).into(),
             changeover: operation.changeover.map(changeover).into(),
             ..Self::between(scale.number(operation.start), scale.number(operation.end))
         };
@@ -172,10 +168,6 @@ impl OperationEntry {
         let has_crews = matches!(&instance.shop, Shop::Plant(shop) if !shop.resources.is_empty());
         if has_crews { self.changeover.optional("changeover", "its `start` and `end`") } else { Ok(None) }
     }
-}
-
-fn has_rules(instance: &Instance) -> bool {
-    matches!(instance.shop, Shop::Plant(_)) && instance.form() == Form::JobShop
 }
 
 /// Finds what a schedule names in its instance.

@@ -5,7 +5,7 @@ use std::time::Duration;
 use shoptune_core::error::{Error, Result};
 use shoptune_core::notices::{Notice, Notices};
 use shoptune_shop::plant::replan::{self, Changes};
-use shoptune_shop::{Instance, Schedule, Scorecard, Shop, SimpleRule, Time, check};
+use shoptune_shop::{Form, Instance, Schedule, Scorecard, Shop, SimpleRule, Time, check};
 use shoptune_solvers::features;
 
 use super::Request;
@@ -37,9 +37,12 @@ pub struct Effort {
 }
 
 impl<'a> Plan<'a> {
-    pub(super) fn checked(request: Request<'a>, schedule: Schedule, effort: Effort) -> Result<Self> {
+    pub(super) fn checked(request: Request<'a>, mut schedule: Schedule, effort: Effort) -> Result<Self> {
         let Request { loaded, solver, budget, replanning, .. } = request;
         let instance = &loaded.instance;
+        if let Some(replanning) = replanning {
+            replanning.recall_changeovers(instance, &mut schedule);
+        }
         let measures = check::verified_measures(instance, &schedule)
             .map_err(|rule| infeasible(instance, &schedule, &rule).in_file(&loaded.path))?;
         loaded.ensure_within_shifts(&schedule).map_err(|error| error.in_file(&loaded.path))?;
@@ -49,6 +52,7 @@ impl<'a> Plan<'a> {
         let class = solver.settings.class_of(&features::of(instance), Some(budget));
         let notices = Notices::default();
         warn_of_abandoned_changeovers(instance, &schedule, &notices);
+        warn_of_overdue_waits(instance, &schedule, &notices);
         Ok(Self {
             request,
             scorecard: Scorecard::new(instance, &schedule, measures),
@@ -81,6 +85,9 @@ impl<'a> Plan<'a> {
 
 fn infeasible(instance: &Instance, schedule: &Schedule, rule: &str) -> Error {
     match instance.unmet_rule(schedule) {
+        Some(cause) if instance.form() == Form::JobShop => {
+            Error::failure(cause, "ease that rule or move a pin, or search for longer")
+        }
         Some(cause) => Error::failure(cause, "move or remove that pin, or search for longer"),
         None => {
             Error::failure(format!("the solver's schedule is infeasible: {rule}"), "report this as a bug")
@@ -99,5 +106,25 @@ fn warn_of_abandoned_changeovers(instance: &Instance, schedule: &Schedule, notic
             instance.names.families[prepared.family],
             instance.moment_text(prepared.since)
         ));
+    }
+}
+
+/// Only the planner knows whether work that has waited too long can still be used.
+fn warn_of_overdue_waits(instance: &Instance, schedule: &Schedule, notices: &Notices) {
+    /// A warning names no more of them.
+    const MOST_SHOWN: usize = 10;
+    let Shop::Plant(shop) = &instance.shop else { return };
+    let overdue = || schedule.operations.iter().filter(|it| shop.step(it.job, it.step).is_overdue);
+    for operation in overdue().take(MOST_SHOWN) {
+        notices.warn(format!(
+            "job {} has already waited longer for {} than its `max_wait` allows; the plan gives that limit up and \
+             starts it at {}, so check that the work can still be used",
+            instance.names.jobs[operation.job],
+            instance.step_name(operation.job, operation.step),
+            instance.moment_text(operation.start)
+        ));
+    }
+    if let more @ 1.. = overdue().skip(MOST_SHOWN).count() {
+        notices.warn(format!("the longest waits of {more} more have run out as well"));
     }
 }

@@ -15,16 +15,20 @@ addEventListener("DOMContentLoaded", () => {
   const WEEKDAYS = ["Sun", "Mon", "Tue", "Wed", "Thu", "Fri", "Sat"];
 
   context.font = FONT;
+  // The golden angle keeps neighbouring numbers far apart in hue.
+  const fillOf = (colour) => `hsl(${(200 + colour * 137.5) % 360} 62% ${76 + (colour % 3) * 4}%)`;
   for (const order of plan.orders) {
-    // The golden angle keeps neighbouring numbers far apart in hue.
-    order.fill = `hsl(${(200 + order.colour * 137.5) % 360} 62% ${76 + (order.colour % 3) * 4}%)`;
-    order.width = context.measureText(order.name).width;
     order.text = [order.name, order.family ?? "", ...order.details].join("\n").toLowerCase();
     order.tasks = [];
   }
   plan.lanes.forEach((lane, row) => {
-    lane.tasks = lane.tasks.map(([index, start, end, changeoverStart, changeover, work]) => {
-      const task = { order: plan.orders[index], start, end, changeoverStart, changeover, work, row };
+    lane.tasks = lane.tasks.map(([index, start, end, changeoverStart, changeover, work, facts]) => {
+      // A plant with rules has further `facts`, such as a step's own family and what it needs.
+      const order = plan.orders[index], { family, colour } = order;
+      const task = { order, family, colour, start, end, changeoverStart, changeover, work, row, ...facts };
+      task.fill = task.isChangeover ? CHANGEOVER : fillOf(task.colour);
+      task.label = task.step ? `${order.name}/${task.step}` : order.name;
+      task.width = context.measureText(task.label).width;
       task.order.tasks.push(task);
       return task;
     });
@@ -111,11 +115,13 @@ addEventListener("DOMContentLoaded", () => {
   }
 
   // Calls `paint` with the left edge and the width of each part of a stretch in which the machine is open.
-  function eachOpenPart(lane, start, end, paint) {
+  // Work that also pauses for its people comes with its `parts`.
+  function eachOpenPart(lane, start, end, parts, paint) {
     const part = (from, to) => {
       const edge = Math.max(left - 2, x(from));
       if (x(to) >= left) paint(edge, Math.max(1, Math.min(width + 2, x(to)) - edge));
     };
+    if (parts) return parts.forEach(([from, to]) => part(from, to));
     for (let index = firstEndingFrom(lane.closed, start); lane.closed[index]?.start < end; index++) {
       if (lane.closed[index].start > start) part(start, lane.closed[index].start);
       start = Math.max(start, lane.closed[index].end);
@@ -124,10 +130,10 @@ addEventListener("DOMContentLoaded", () => {
   }
 
   // A name that does not fit keeps its end, which is where order numbers differ.
-  function drawLabel(order, edge, room, y) {
-    const kept = Math.floor((order.name.length * (room - 3)) / order.width);
+  function drawLabel({ label, width }, edge, room, y) {
+    const kept = Math.floor((label.length * (room - 3)) / width);
     context.fillStyle = INK;
-    context.fillText(kept >= order.name.length ? order.name : order.name.slice(-Math.max(1, kept)), edge + room / 2, y, room);
+    context.fillText(kept >= label.length ? label : label.slice(-Math.max(1, kept)), edge + room / 2, y, room);
   }
 
   function drawTask(lane, task, top) {
@@ -136,17 +142,17 @@ addEventListener("DOMContentLoaded", () => {
     if (task.changeover * scale > 0.3) {
       context.fillStyle = CHANGEOVER;
       const until = lane.closed.length ? task.start : task.changeoverStart + task.changeover;
-      eachOpenPart(lane, task.changeoverStart, until, (edge, room) => context.fillRect(edge, top + tall / 4, room, tall / 2));
+      eachOpenPart(lane, task.changeoverStart, until, task.changeoverParts, (edge, room) => context.fillRect(edge, top + tall / 4, room, tall / 2));
     }
-    eachOpenPart(lane, task.start, task.end, (edge, room) => {
-      context.fillStyle = order.fill;
+    eachOpenPart(lane, task.start, task.end, task.parts, (edge, room) => {
+      context.fillStyle = task.fill;
       context.fillRect(edge, top, room > 3 ? room - 1 : room, tall);
-      if (order.late > 0) {
+      if (order.late > 0 && !task.isChangeover) {
         context.fillStyle = LATE;
         context.fillRect(edge, top + tall - 3, room > 3 ? room - 1 : room, 4);
       }
       if (order === hovered || (marked?.size === 1 && marked.has(order))) context.strokeRect(edge, top, room, tall);
-      if (room >= NARROWEST_LABEL) drawLabel(order, edge, room, top + tall / 2);
+      if (room >= NARROWEST_LABEL && !task.isChangeover) drawLabel(task, edge, room, top + tall / 2);
     });
   }
 
@@ -233,7 +239,7 @@ addEventListener("DOMContentLoaded", () => {
 
   // So far that nine bars in ten have room for their whole name.
   function zoomToLabels() {
-    const needs = plan.lanes.flatMap((lane) => lane.tasks).filter((task) => task.work > 0).map((task) => (task.order.width + 6) / task.work);
+    const needs = plan.lanes.flatMap((lane) => lane.tasks).filter((task) => task.work > 0 && !task.isChangeover).map((task) => (task.width + 6) / task.work);
     zoom((needs.sort((a, b) => a - b)[Math.floor(0.9 * needs.length)] ?? scale) / scale, left);
   }
 
@@ -249,9 +255,13 @@ addEventListener("DOMContentLoaded", () => {
     if (!task) return;
     const { order } = task, table = document.createElement("table"), name = document.createElement("b");
     const facts = [
-      ["Machine", plan.lanes[task.row].label],
-      ["Family", order.family],
+      [task.isChangeover ? "Changeover for operation" : "Operation", task.step && `${task.step}${task.stepName ? ` (${task.stepName})` : ""}`],
+      ["Machine", task.machine ?? plan.lanes[task.row].label],
+      ["Mode", task.mode],
+      ["Needs", task.needs],
+      ["Family", task.family],
       ["Changeover", task.changeover > 0 && `${duration(task.changeover)}, from ${moment(task.changeoverStart)}`],
+      ["Changeover crew", task.crew],
       ["Start", moment(task.start)],
       ["End", moment(task.end)],
       ["Work", duration(task.work)],
@@ -329,7 +339,8 @@ addEventListener("DOMContentLoaded", () => {
 
   document.title = element("title").textContent = plan.title;
   element("summary").textContent = plan.summary;
-  const families = new Map(plan.orders.filter((order) => order.family).map((order) => [order.family, order.fill]));
+  const families = new Map(plan.orders.filter((order) => order.family).map((order) => [order.family, fillOf(order.colour)]));
+  for (const lane of plan.lanes) for (const task of lane.tasks) if (task.family) families.set(task.family, fillOf(task.colour));
   // More would crowd out the chart.
   if (families.size <= 16) families.forEach((background, name) => addLegend(name, { background }));
   if (plan.lanes.some((lane) => lane.tasks.some((task) => task.changeover))) addLegend("changeover", { background: CHANGEOVER, height: "6px" });

@@ -1,14 +1,22 @@
 //! A Gantt chart to explore in a browser: one file, which draws only what is in view.
 
+mod rules;
+
 use serde_json::{Value, json};
 use shoptune_shop::{Instance, Shop, Time, WallClock};
 
+use self::rules::Describer;
 use crate::floor::{DispatchLists, Lane, Place, Task};
 
-pub fn page(plan: &DispatchLists, title: &str, summary: &str) -> String {
+pub fn page<'a>(plan: &DispatchLists<'a>, title: &str, summary: &str) -> String {
     let instance = plan.instance;
     let end = plan.tasks.iter().flatten().map(|task| task.end).max().unwrap_or(0);
-    let lanes = plan.lanes.iter().zip(&plan.tasks).map(|(lane, tasks)| lane_data(plan, lane, tasks, end));
+    let mut describer = Describer::new(instance);
+    let lane = |(lane, tasks): (&Lane, &Vec<Task<'a>>)| lane_data(plan, lane, tasks, end, &mut describer);
+    let mut lanes: Vec<Value> = plan.lanes.iter().zip(&plan.tasks).map(lane).collect();
+    if let Some(describer) = &mut describer {
+        lanes.extend(describer.resource_lanes(&plan.duties, end));
+    }
     let data = json!({
         "title": title,
         "summary": summary,
@@ -17,7 +25,7 @@ pub fn page(plan: &DispatchLists, title: &str, summary: &str) -> String {
         "end": instance.scale.units(end),
         "columns": instance.names.details.columns,
         "orders": orders_data(plan),
-        "lanes": lanes.collect::<Vec<_>>(),
+        "lanes": lanes,
     });
     // Without a `<`, no name can end the script element that holds the data.
     let data = data.to_string().replace('<', "\\u003c");
@@ -57,18 +65,25 @@ fn orders_data(plan: &DispatchLists) -> Vec<Value> {
     jobs.chain(products).collect()
 }
 
-fn lane_data(plan: &DispatchLists, lane: &Lane, tasks: &[Task], end: Time) -> Value {
+fn lane_data<'a>(
+    plan: &DispatchLists,
+    lane: &Lane,
+    tasks: &[Task<'a>],
+    end: Time,
+    describer: &mut Option<Describer<'a>>,
+) -> Value {
     let (instance, time) = (plan.instance, |ticks: Time| plan.instance.scale.number(ticks));
     let first_order = if let Place::Assembly { .. } = lane.place { plan.orders.len() } else { 0 };
     // As a list, since there may be very many.
-    let task = |it: &Task| {
+    let task = |it: &Task<'a>| {
         json!([
             first_order + it.subject,
             time(it.start),
             time(it.end),
             time(it.changeover_start),
             time(it.changeover),
-            time(it.work)
+            time(it.work),
+            describer.as_mut().map(|describer| describer.task(it))
         ])
     };
     json!({

@@ -224,6 +224,14 @@ impl PlantShop {
         step.mode(self.layout.held_by(operation).next()?, operation.mode)
     }
 
+    /// Whether the shop has an operation's step and machines, be they right for it or not.
+    pub fn has_place_for(&self, operation: &Operation) -> bool {
+        let &Operation { job, factory, stage, step, ref machines, .. } = operation;
+        (factory < self.layout.factories() && stage < self.layout.stages)
+            && (step < self.orders[job].steps.len() && !machines.is_empty())
+            && machines.iter().all(|&machine| machine < self.layout.at(factory, stage).len())
+    }
+
     /// The mode that a pin asks for; `None` if the shop has no such mode.
     pub fn pinned_mode(&self, pin: &Pin) -> Option<&Mode> {
         self.orders[pin.job].steps.get(pin.step)?.mode(pin.machines[0], pin.mode)

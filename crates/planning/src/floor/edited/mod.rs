@@ -1,6 +1,7 @@
 //! Reads a schedule back from its CSV or workbook, after a planner has edited it and a spreadsheet has saved it.
 
 mod headers;
+mod steps;
 mod times;
 
 use std::collections::HashMap;
@@ -11,15 +12,30 @@ use shoptune_core::notices::Notices;
 use shoptune_core::text;
 use shoptune_core::text::Contents;
 use shoptune_sheets::{Decimal, Row, Table, Wanted};
+use shoptune_shop::plant::Mode;
 use shoptune_shop::{Instance, Shop, Time};
 
+pub use self::steps::StepCells;
+use self::steps::{Assignment, StepColumns};
 use self::times::TimeColumns;
 use super::csv::AND;
 use super::workbook::{DISPATCH_COLUMNS, ORDERS, SUMMARY, sheet_names};
-use super::{ASSEMBLY, CENTRAL, PLAN_START, Place, lanes, lists_assemblies, state_cells};
+use super::{
+    ASSEMBLY, CENTRAL, OPERATION, PLAN_START, Place, has_rules, lanes, lists_assemblies, stages, state_cells,
+};
+use crate::needs::Resources;
 use crate::plan_state::PlanState;
 
 const CSV_COLUMNS: [&str; 6] = ["job", "start", "end", "factory", "stage", "machines"];
+const JOB_SHOP_CSV_COLUMNS: [&str; 5] = ["job", "start", "end", OPERATION, "machine"];
+
+/// What a schedule is read for.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Purpose {
+    Checking,
+    /// Its operations and modes may be numbered otherwise than the instance's.
+    Replanning,
+}
 
 /// An operation or an assembly. Times are in the instance's unit.
 pub struct Entry {
@@ -30,6 +46,9 @@ pub struct Entry {
     pub start: f64,
     pub end: f64,
     pub family: Option<String>,
+    pub cells: StepCells,
+    /// When the changeover before it begins, in a plant with resources.
+    pub changeover_start: Option<f64>,
 }
 
 pub struct Edited {
@@ -50,15 +69,17 @@ impl Edited {
             notices,
         )?;
         let has = |table: &Table, columns: &[&str]| columns.iter().all(|name| table.has_column(name));
-        let is_by_machine = !tables.iter().any(|table| has(table, &CSV_COLUMNS));
+        let is_alone = tables.len() == 1;
+        // A machine's list may carry columns of the orders that have these names.
+        let is_whole = |table: &Table| {
+            has(table, &CSV_COLUMNS)
+                || has(table, &JOB_SHOP_CSV_COLUMNS) && (is_alone || !has(table, &DISPATCH_COLUMNS))
+        };
+        let is_by_machine = !tables.iter().any(is_whole);
         let is_list =
             |table: &Table| table.sheet.as_ref().is_some_and(|name| name != SUMMARY && name != ORDERS);
         let (tables, others): (Vec<Table>, _) = tables.into_iter().partition(|table| {
-            if is_by_machine {
-                is_list(table) && has(table, &DISPATCH_COLUMNS)
-            } else {
-                has(table, &CSV_COLUMNS)
-            }
+            if is_by_machine { is_list(table) && has(table, &DISPATCH_COLUMNS) } else { is_whole(table) }
         });
         if tables.is_empty() || !is_by_machine && tables.len() > 1 {
             let remedy = format!(
@@ -88,12 +109,14 @@ impl Edited {
         state_cells::read(&self.tables)
     }
 
-    pub fn entries(&self, instance: &Instance) -> Result<Vec<Entry>> {
+    pub fn entries(&self, instance: &Instance, purpose: Purpose) -> Result<Vec<Entry>> {
         let reader = Reader {
             instance,
+            purpose,
             jobs: Names::new(&instance.names.jobs),
             products: Names::new(&instance.names.products),
         };
+        let resources = Resources::new(instance);
         let lanes = lanes(instance).filter(|_| self.is_by_machine).unwrap_or_default();
         let sheets = sheet_names(&lanes);
         let is_of_a_machine = |table: &&Table| {
@@ -120,10 +143,12 @@ impl Edited {
             };
             let lane = self.is_by_machine.then(lane).transpose()?;
             let times = TimeColumns::find(table, instance, self.decimal, self.is_by_machine)?;
+            let steps =
+                has_rules(instance).then(|| StepColumns::find(table, instance, &resources)).transpose()?;
             // A remark below the list has no times.
             for row in table.rows.iter().filter(|row| row.filled_cells().count() > 1) {
-                let entry = reader.entry(table, row, lane, &times)?;
-                if let Some(Place::Machine { factory, stage, .. }) = lane {
+                let entry = reader.entry(table, row, lane, &times, steps.as_ref())?;
+                if let Some(Place::Machine { factory, stage, .. }) = lane.filter(|_| steps.is_none()) {
                     let key =
                         (entry.name.clone(), factory, stage, [entry.start.to_bits(), entry.end.to_bits()]);
                     let index = *listed.entry(key).or_insert(entries.len());
@@ -166,12 +191,20 @@ impl<'a> Names<'a> {
 
 struct Reader<'a> {
     instance: &'a Instance,
+    purpose: Purpose,
     jobs: Names<'a>,
     products: Names<'a>,
 }
 
 impl Reader<'_> {
-    fn entry(&self, table: &Table, row: &Row, lane: Option<Place>, times: &TimeColumns) -> Result<Entry> {
+    fn entry(
+        &self,
+        table: &Table,
+        row: &Row,
+        lane: Option<Place>,
+        times: &TimeColumns,
+        steps: Option<&StepColumns>,
+    ) -> Result<Entry> {
         let places = lane.map_or_else(|| self.places(table, row), |place| Ok(vec![place]))?;
         let is_assembly = matches!(places[0], Place::Assembly { .. });
         let header = if lane.is_some() {
@@ -188,7 +221,20 @@ impl Reader<'_> {
         } else {
             (self.jobs.find(&written), &names.jobs)
         };
-        let (start, end) = times.read(row, |start| self.end_of(index?, places[0], start))?;
+        let mut cells = steps.map(|steps| steps.read(row)).transpose()?.unwrap_or_default();
+        let mut mode = None;
+        if let (Shop::Plant(shop), Some(steps), Some(job)) = (&self.instance.shop, steps, index)
+            && let Some(assignment) = self.assignment(job, places[0], &cells)
+        {
+            mode = steps.mode(row, &cells, shop, assignment, self.purpose)?;
+        }
+        if self.purpose == Purpose::Checking {
+            cells.mode = mode.and_then(|mode| mode.number);
+        }
+        let (start, end) = times.read(row, |start| match steps {
+            Some(_) => self.end_in(mode?, start),
+            None => self.end_of(index?, places[0], start),
+        })?;
         let family =
             table.column("family").ok().map(|column| row.cell(column).text()).filter(|name| !name.is_empty());
         Ok(Entry {
@@ -197,7 +243,26 @@ impl Reader<'_> {
             start,
             end,
             family,
+            cells,
+            changeover_start: times.changeover_start(row)?,
         })
+    }
+
+    /// `None` where the row's number is that of an operation with another name today.
+    fn assignment(&self, job: usize, place: Place, cells: &StepCells) -> Option<Assignment> {
+        let (Shop::Plant(shop), Place::Machine { factory, stage, machine }) = (&self.instance.shop, place)
+        else {
+            return None;
+        };
+        let step = cells.step.unwrap_or(stage);
+        let is_the_same =
+            self.purpose == Purpose::Checking || cells.name.as_deref() == self.instance.step_label(job, step);
+        is_the_same.then_some(Assignment { job, step, machine: shop.layout.at(factory, stage).nth(machine)? })
+    }
+
+    fn end_in(&self, mode: &Mode, start: Time) -> Option<Time> {
+        let Shop::Plant(shop) = &self.instance.shop else { return None };
+        Some(shop.calendar_with(mode.machine, &mode.needs).finish(start, mode.time))
     }
 
     /// When work that starts then ends, if the machine can do it.
@@ -229,6 +294,11 @@ impl Reader<'_> {
                 .find(&name)
                 .ok_or_else(|| table.at(Error::unknown(header, &name, known), row, column))
         };
+        if instance.is_job_shop() {
+            let column = table.column("machine")?;
+            let place = self.machine(&table.label(row, column)?, 0);
+            return Ok(vec![place.map_err(|error| table.at(error, row, column))?]);
+        }
         let is_assembly = lists_assemblies(instance) && row.cell(table.column("job")?).is_blank();
         if is_assembly && text::key(&row.cell(table.column("stage")?).text()) == ASSEMBLY {
             let is_central = matches!(&instance.shop, Shop::Assembly(shop) if shop.central);
@@ -239,8 +309,10 @@ impl Reader<'_> {
             };
             return Ok(vec![Place::Assembly { factory }]);
         }
-        let stages = if let Shop::Parallel(_) = instance.shop { 1 } else { instance.size().machines };
-        let stage = read("stage", &(0..stages).map(|stage| instance.stage_name(stage)).collect::<Vec<_>>())?;
+        let stage = read(
+            "stage",
+            &(0..stages(instance)).map(|stage| instance.stage_name(stage)).collect::<Vec<_>>(),
+        )?;
         let column = table.column("machines")?;
         let list = table.label(row, column)?;
         if instance.machine_name(0, stage, 0).is_some() {
@@ -281,6 +353,7 @@ impl Reader<'_> {
         let exact = all.clone().find(|&it| name_of(it) == name);
         match exact.or_else(|| all.clone().find(|&it| Names::loosely(name_of(it)) == Names::loosely(name))) {
             Some((factory, machine)) => Ok(Place::Machine { factory, stage, machine }),
+            None if instance.is_job_shop() => Err(Error::unknown("machine", name, all.map(name_of))),
             None => Err(Error::unknown(
                 &format!("machine at {}:", instance.stage_name(stage)),
                 name,

@@ -11,7 +11,9 @@ use shoptune_sheets::{Cell, Decimal, Numbers, Row, Table};
 use shoptune_shop::{Instance, Time, WallClock};
 
 use super::headers;
-use crate::floor::{PLAN_START, PLANNED_END, PLANNED_START};
+use crate::floor::csv::SETUP_START;
+use crate::floor::workbook::CHANGE_OVER_FROM;
+use crate::floor::{OPERATION_NAME, PLAN_START, PLANNED_END, PLANNED_SETUP_START, PLANNED_START};
 
 /// Lists show times to the minute, so one that is closer than this to another is taken to mean it.
 const SHOWN_SECONDS: f64 = 60.0;
@@ -31,6 +33,8 @@ pub struct TimeColumns<'a> {
     instance: &'a Instance,
     start: Moment,
     end: Moment,
+    /// Read only where a changeover may need a crew. Elsewhere it follows from the start.
+    changeover: Option<Moment>,
     numbers: Numbers,
     /// The ways in which its dates may be meant: one, unless all can be read with either the day or the month first.
     dates: Vec<Dates>,
@@ -54,8 +58,19 @@ impl<'a> TimeColumns<'a> {
             table.column(name).map(|first| Moment { first, clock, planned })
         };
         let (start, end) = (moment("start", PLANNED_START)?, moment("end", PLANNED_END)?);
-        let numeric: Vec<usize> =
-            [start.planned, end.planned].into_iter().flatten().chain([start.first, end.first]).collect();
+        let changeover =
+            headers::own_column(table, instance, if is_by_machine { CHANGE_OVER_FROM } else { SETUP_START })
+                .filter(|_| !instance.names.resources.is_empty())
+                .map(|first| Moment {
+                    first,
+                    clock: None,
+                    planned: headers::own_column(table, instance, PLANNED_SETUP_START),
+                });
+        let numeric: Vec<usize> = [start.planned, end.planned, changeover.as_ref().map(|it| it.first)]
+            .into_iter()
+            .flatten()
+            .chain([start.first, end.first])
+            .collect();
         // shoptune writes no thousands marks.
         let has_commas = numeric
             .iter()
@@ -65,7 +80,15 @@ impl<'a> TimeColumns<'a> {
         let near = instance.wall_clock().map_or(jiff::civil::Date::ZERO, |clock| clock.local(0).date());
         let dates =
             [DateOrder::DayFirst, DateOrder::MonthFirst].map(|order| Dates::alone(Some(order), near)).into();
-        let columns = Self { table, instance, start, end, numbers: table.numbers(&[], Some(decimal)), dates };
+        let columns = Self {
+            table,
+            instance,
+            start,
+            end,
+            changeover,
+            numbers: table.numbers(&[], Some(decimal)),
+            dates,
+        };
         if has_clock_columns {
             columns.ensure_none_is_renamed()?;
         }
@@ -84,8 +107,13 @@ impl<'a> TimeColumns<'a> {
             return Ok(());
         };
         let known = ["factory", "stage", "machines", "job", "family", "start", "end", "due_time", PLAN_START];
-        let known: Vec<usize> =
-            known.into_iter().filter_map(own).chain(self.start.clock).chain(self.end.clock).collect();
+        let known: Vec<usize> = known
+            .into_iter()
+            .chain(["machine", OPERATION_NAME, SETUP_START])
+            .filter_map(own)
+            .chain(self.start.clock)
+            .chain(self.end.clock)
+            .collect();
         let is_clock_time = |cell: &Cell| {
             (matches!(cell, Cell::Date(_) | Cell::Days(_)) || cell.text().contains(':'))
                 && self.clock_time(cell, clock, None).is_ok()
@@ -122,6 +150,10 @@ impl<'a> TimeColumns<'a> {
             (end, _) => end.or(due_end).ok_or_else(|| blank(self.end.first))?,
         };
         Ok((start, end))
+    }
+
+    pub fn changeover_start(&self, row: &Row) -> Result<Option<f64>> {
+        self.changeover.as_ref().map_or(Ok(None), |columns| self.moment(row, columns))
     }
 
     fn moment(&self, row: &Row, moment: &Moment) -> Result<Option<f64>> {

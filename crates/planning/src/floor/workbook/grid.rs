@@ -51,6 +51,8 @@ impl Value {
 pub enum CellStyle {
     Title,
     Plain,
+    /// Plain, and it may run on over the cells beside it.
+    Note,
     Header,
     Row,
     LateRow,
@@ -72,7 +74,7 @@ impl<'a> Grid<'a> {
         let ruled = Format::new().set_border_bottom(FormatBorder::Hair).set_align(FormatAlign::Left);
         let base = match look {
             CellStyle::Title => Format::new().set_bold().set_font_size(14),
-            CellStyle::Plain => Format::new().set_align(FormatAlign::Left),
+            CellStyle::Plain | CellStyle::Note => Format::new().set_align(FormatAlign::Left),
             CellStyle::Header => ruled.set_bold().set_background_color(Color::RGB(HEADER_GREY)),
             CellStyle::Row => ruled,
             CellStyle::LateRow => ruled.set_font_color(Color::RGB(LATE_RED)),
@@ -102,7 +104,7 @@ impl<'a> Grid<'a> {
                 ),
             }?;
             // A title runs on over the cells beside it.
-            if look != CellStyle::Title {
+            if ![CellStyle::Title, CellStyle::Note].contains(&look) {
                 self.widths.resize(self.widths.len().max(usize::from(column) + 1), 0);
                 self.widths[usize::from(column)] = self.widths[usize::from(column)].max(value.width());
             }

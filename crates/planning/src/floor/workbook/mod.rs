@@ -1,5 +1,6 @@
-//! A schedule as a workbook: a summary, a row per order, and a dispatch list per machine.
+//! A schedule as a workbook: a summary, a row per order, and a dispatch list per machine, and a list per resource.
 
+mod crews;
 mod grid;
 
 use std::collections::HashSet;
@@ -13,13 +14,16 @@ use shoptune_shop::{Instance, Scorecard, SimpleRule, Time};
 use self::grid::{CellStyle, Grid, Value};
 use super::state_cells::StateCells;
 use super::{
-    DispatchLists, Lane, PLAN_START, PLAN_STATE, PLANNED_END, PLANNED_START, Place, Task, carried_headers,
+    DispatchLists, Lane, PLAN_START, PLAN_STATE, PLANNED_END, PLANNED_SETUP_START, PLANNED_START, Place,
+    Task, carried_headers, has_rules,
 };
+use crate::needs;
 
 pub(super) const SUMMARY: &str = "Summary";
 pub(super) const ORDERS: &str = "Orders";
 /// The columns of a dispatch list that `check` reads.
 pub(super) const DISPATCH_COLUMNS: [&str; 3] = ["Order", "Start", "End"];
+pub(super) const CHANGE_OVER_FROM: &str = "Change over from";
 /// A sheet's name has 31 characters at most, and may need a number to tell it from another.
 const LONGEST_SHEET_NAME: usize = 26;
 /// A sheet has room for about 16,000 columns, and a page for far fewer.
@@ -44,13 +48,20 @@ pub fn write(path: &Path, plan: &DispatchLists, heading: &Heading) -> Result<()>
         writer.summary(Grid::new(workbook.add_worksheet().set_name(SUMMARY)?), heading)?;
         writer.orders(Grid::new(workbook.add_worksheet().set_name(ORDERS)?))?;
         let state = StateCells::new(plan.instance, plan.tasks.iter().map(Vec::len).sum());
-        let mut rows_before = 0;
-        for ((lane, tasks), name) in plan.lanes.iter().zip(&plan.tasks).zip(sheet_names(&plan.lanes)) {
+        let resources = &plan.instance.names.resources;
+        let mut sheets = distinct_sheet_names(plan.lanes.iter().map(|lane| &lane.name).chain(resources));
+        let resource_sheets = sheets.split_off(plan.lanes.len());
+        let (mut rows_before, common) = (0, writer.common_columns());
+        for ((lane, tasks), name) in plan.lanes.iter().zip(&plan.tasks).zip(sheets) {
             let rows: Vec<usize> = (rows_before..rows_before + tasks.len()).collect();
             let state =
                 state.as_ref().map(|state| Column::of(PLAN_STATE, &rows, |&row| state.in_row(row).into()));
-            writer.dispatch_list(Grid::new(workbook.add_worksheet().set_name(name)?), lane, tasks, state)?;
+            let grid = Grid::new(workbook.add_worksheet().set_name(name)?);
+            writer.dispatch_list(grid, lane, tasks, &common, state)?;
             rows_before += tasks.len();
+        }
+        for ((resource, duties), name) in resources.iter().zip(&plan.duties).zip(resource_sheets) {
+            writer.duty_list(Grid::new(workbook.add_worksheet().set_name(name)?), resource, duties)?;
         }
         workbook.save_to_buffer()
     };
@@ -59,17 +70,21 @@ pub fn write(path: &Path, plan: &DispatchLists, heading: &Heading) -> Result<()>
 
 /// Per lane, its name as far as a sheet may have it.
 pub(super) fn sheet_names(lanes: &[Lane]) -> Vec<String> {
+    distinct_sheet_names(lanes.iter().map(|lane| &lane.name))
+}
+
+fn distinct_sheet_names<'a>(names: impl Iterator<Item = &'a String>) -> Vec<String> {
     // Excel keeps `History` for itself.
     let mut taken: HashSet<String> = [SUMMARY, ORDERS, "History", ""].map(str::to_lowercase).into();
-    let name = |lane: &Lane| {
+    let name = |name: &String| {
         let allowed =
             |c: char| if "[]:*?/\\'".contains(c) || c.is_control() || c.len_utf16() > 1 { '_' } else { c };
-        let short: String = lane.name.chars().map(allowed).take(LONGEST_SHEET_NAME).collect();
+        let short: String = name.chars().map(allowed).take(LONGEST_SHEET_NAME).collect();
         let mut copies = (1..)
             .map(|copy| if copy == 1 { short.trim().to_owned() } else { format!("{} {copy}", short.trim()) });
         copies.find(|name| taken.insert(name.to_lowercase())).unwrap_or_default()
     };
-    lanes.iter().map(name).collect()
+    names.map(name).collect()
 }
 
 /// A column of a list: its header, and its value in each row.
@@ -165,6 +180,7 @@ impl Writer<'_> {
         grid.add(CellStyle::Header, figures.iter().map(|column| column.name.as_str().into()))?;
         add_rows(&mut grid, &figures, plans.iter().map(|_| false))?;
         grid.skip_a_row();
+        self.workloads(&mut grid)?;
         let late: Vec<usize> =
             self.latest_first().into_iter().filter(|&job| self.plan.orders[job].late > 0).collect();
         grid.add(
@@ -227,35 +243,76 @@ impl Writer<'_> {
         grid.finish()
     }
 
-    fn dispatch_list(&self, mut grid: Grid, lane: &Lane, tasks: &[Task], state: Option<Column>) -> Written {
+    /// The headers that every machine's list has, filled or not. In a plant with rules those are all that any list
+    /// fills, so that a row can be moved from one sheet to another.
+    fn common_columns(&self) -> HashSet<String> {
+        let mut common: HashSet<String> = DISPATCH_COLUMNS.map(str::to_owned).into();
+        for (lane, tasks) in self.plan.lanes.iter().zip(&self.plan.tasks).filter(|_| has_rules(self.instance))
+        {
+            let filled = self.task_columns(lane, tasks).into_iter().filter(Column::is_filled);
+            common.extend(filled.map(|column| column.name));
+        }
+        common
+    }
+
+    fn task_columns(&self, lane: &Lane, tasks: &[Task]) -> Vec<Column> {
         let (instance, plan) = (self.instance, self.plan);
-        let stage = if let Place::Machine { stage, .. } = lane.place { Some(stage) } else { None };
-        let order = |task: &Task| stage.map(|_| plan.orders[task.subject]);
-        let units = |ticks: Time| Value::Number(instance.scale.units(ticks));
-        let if_changed = |task: &Task, value: Value| if task.changeover > 0 { value } else { Value::Blank };
+        let job = |task: &Task| matches!(lane.place, Place::Machine { .. }).then_some(task.subject);
         let [order_header, start_header, end_header] = DISPATCH_COLUMNS;
-        let mut columns = vec![
-            Column::of(order_header, tasks, |task| plan.subject_name(lane, task).into()),
+        let mut columns = vec![Column::of(order_header, tasks, |task| plan.subject_name(lane, task).into())];
+        if instance.is_job_shop() {
+            let label = |task: &Task| instance.step_label(task.subject, task.step).unwrap_or_default().into();
+            columns.push(Column::of("Operation", tasks, |task| Value::Number((task.step + 1) as f64)));
+            columns.push(Column::of("Operation name", tasks, label));
+        }
+        columns.extend([
             Column::of("Family", tasks, |task| {
-                stage.and(instance.family_name(task.subject)).unwrap_or_default().into()
+                job(task).and_then(|job| instance.step_family_name(job, task.step)).unwrap_or_default().into()
             }),
-            Column::of("Change over from", tasks, |task| {
-                if_changed(task, self.moment(task.changeover_start))
+            Column::of(CHANGE_OVER_FROM, tasks, |task| {
+                if task.changeover > 0 { self.moment(task.changeover_start) } else { Value::Blank }
             }),
             Column::of(start_header, tasks, |task| self.moment(task.start)),
             Column::of(end_header, tasks, |task| self.moment(task.end)),
-            Column::of(self.in_units("Work"), tasks, |task| units(task.work)),
+            Column::of(self.in_units("Work"), tasks, |task| Value::Number(instance.scale.units(task.work))),
+        ]);
+        if has_rules(instance) {
+            let number = |task: &Task| Some(Value::Number((task.mode?.number? + 1) as f64));
+            let needs = |task: &Task| Some(needs::text_of_mode(instance, task.mode?).as_str().into());
+            columns.extend([
+                Column::of("Mode", tasks, |task| number(task).unwrap_or(Value::Blank)),
+                Column::of("Needs", tasks, |task| needs(task).unwrap_or(Value::Blank)),
+                Column::of("Changeover crew", tasks, |task| needs::text(instance, task.crew).as_str().into()),
+            ]);
+        }
+        columns.extend([
             Column::of("Next", tasks, |task| task.next.map_or("", |next| &plan.lanes[next].name).into()),
-            Column::of("Promised", tasks, |task| self.promised(order(task).and_then(|order| order.due))),
-        ];
+            Column::of("Promised", tasks, |task| {
+                self.promised(job(task).and_then(|job| plan.orders[job].due))
+            }),
+        ]);
         let details = |task: &Task| {
-            stage.map(|stage| instance.names.details.of_operation(plan.subject_name(lane, task), stage))
+            job(task).map(|job| instance.names.details.of_operation(&instance.names.jobs[job], task.step))
         };
-        columns.extend(self.carried(
-            &columns,
-            &tasks.iter().map(|task| details(task).unwrap_or_default()).collect::<Vec<_>>(),
-        ));
-        columns.retain(|column| column.is_filled() || DISPATCH_COLUMNS.contains(&column.name.as_str()));
+        let details: Vec<_> = tasks.iter().map(|task| details(task).unwrap_or_default()).collect();
+        columns.extend(self.carried(&columns, &details));
+        columns
+    }
+
+    fn dispatch_list(
+        &self,
+        mut grid: Grid,
+        lane: &Lane,
+        tasks: &[Task],
+        common: &HashSet<String>,
+        state: Option<Column>,
+    ) -> Written {
+        let (instance, plan) = (self.instance, self.plan);
+        let order =
+            |task: &Task| matches!(lane.place, Place::Machine { .. }).then(|| plan.orders[task.subject]);
+        let units = |ticks: Time| Value::Number(instance.scale.units(ticks));
+        let mut columns = self.task_columns(lane, tasks);
+        columns.retain(|column| column.is_filled() || common.contains(&column.name));
         let mut hidden = Vec::new();
         if let Some(clock) = instance.wall_clock() {
             let start = String::from(clock.start.clone());
@@ -264,6 +321,9 @@ impl Writer<'_> {
                 Column::of(PLANNED_END, tasks, |task| units(task.end)),
                 Column::of(PLAN_START, tasks, |_| start.as_str().into()),
             ]);
+            if !plan.duties.is_empty() {
+                hidden.push(Column::of(PLANNED_SETUP_START, tasks, |task| units(task.changeover_start)));
+            }
         }
         for column in hidden.into_iter().chain(state) {
             grid.sheet.set_column_hidden(columns.len() as u16)?;

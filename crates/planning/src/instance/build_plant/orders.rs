@@ -1,7 +1,6 @@
 //! A plant's jobs: their dates, what is done of them, and their pins.
 
 use shoptune_core::error::{Error, Result};
-use shoptune_core::plural::counted;
 use shoptune_shop::Time;
 use shoptune_shop::plant::{Done, Kind, Order, Pin, Step};
 
@@ -16,29 +15,15 @@ impl Reader<'_> {
         jobs: &[JobEntry],
         available: &Availability,
     ) -> Result<(Vec<Order>, Vec<Pin>)> {
-        let (mut orders, mut pins, mut with_idle_waits) = (Vec::new(), Vec::new(), Vec::new());
+        let (mut orders, mut pins) = (Vec::new(), Vec::new());
         each("jobs", jobs, |entry| {
             let job = orders.len();
             let mut order = self.order(job, entry)?;
             self.drop_unusable_modes(job, entry, &mut order, available)?;
-            if clear_first_waits(&mut order.steps) {
-                with_idle_waits.push(&self.builder.names.jobs[job]);
-            }
             pins.extend(each("pinned", entry.pinned.iter().flatten(), |pin| self.pin(job, &order, pin))?);
             orders.push(order);
             Ok(())
         })?;
-        if let [first, others @ ..] = &with_idle_waits[..] {
-            let others = match others.len() {
-                0 => String::new(),
-                count => format!(" (and of {})", counted(count, "other job")),
-            };
-            self.builder.notices.warn(format!(
-                "the first operation of job {first}{others} follows no other, so its waits and `first_part` are \
-                 passed over; to wait for a job write `after: [{{job: NAME, min_wait: 30}}]`, and for finished \
-                 work keep that listed and mark it `done`"
-            ));
-        }
         Ok((orders, pins))
     }
 
@@ -170,15 +155,4 @@ impl Reader<'_> {
             )),
         }
     }
-}
-
-/// A job's first operation follows none. Returns whether its waits looked as if they were meant to act.
-fn clear_first_waits(steps: &mut [Step]) -> bool {
-    let Some(first) = steps.iter_mut().find(|step| step.size > 0) else { return false };
-    // People write `max_wait: 0` on every operation of a no-wait job.
-    let were_meant = first.min_wait > 0
-        || first.first_part.is_some()
-        || first.max_wait.is_some() && !first.after.is_empty();
-    (first.min_wait, first.max_wait, first.first_part) = (0, None, None);
-    were_meant
 }

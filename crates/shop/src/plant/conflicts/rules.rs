@@ -43,7 +43,21 @@ impl Plant<'_> {
                 format!("{} must wait {} at least, but {longest} at most", name(), self.time(own.min_wait));
             return Err(Error::input(cause, "lower `min_wait`, or raise `max_wait`"));
         }
-        match self.forced_changeover(job, step).filter(|&(_, changeover)| changeover > max_wait) {
+        let forced = self.forced_changeover(job, step);
+        if let Some((machine, _)) =
+            forced.filter(|&(machine, _)| max_wait == 0 && self.is_forbidden(job, step, machine))
+        {
+            let cause = format!(
+                "{} may not wait, but it stays on {}, where its family may not follow the one before",
+                name(),
+                self.machine(machine)
+            );
+            return Err(Error::input(
+                cause,
+                "raise `max_wait`, or let another machine run one of the two operations",
+            ));
+        }
+        match forced.filter(|&(_, changeover)| changeover > max_wait) {
             None => Ok(()),
             Some((machine, changeover)) => Err(Error::input(
                 format!(
@@ -70,6 +84,13 @@ impl Plant<'_> {
             |other| shop.changeover(machine, Some(from), other) + shop.changeover(machine, Some(other), to);
         let direct = shop.changeover(machine, Some(from), to);
         Some((machine, (0..shop.changeovers.families).map(by_way_of).fold(direct, Ord::min)))
+    }
+
+    /// Whether a step may not follow the one before it at once on this machine.
+    fn is_forbidden(&self, job: usize, step: usize, machine: usize) -> bool {
+        let shop = self.shop;
+        let before = shop.step_before(job, step).map(|before| shop.family(job, before));
+        shop.forbids(machine, before, shop.family(job, step))
     }
 
     fn has_enough(&self, needs: &[Need], subject: impl Fn() -> String) -> Result<()> {

@@ -1,5 +1,6 @@
 //! Where each machine stands "now", from its pins, its unlisted work and the state that the instance gives it.
 
+use super::Planned;
 use crate::Time;
 use crate::plant::{Period, PlantShop, Preparation, Resumption, Unlisted};
 
@@ -89,6 +90,24 @@ pub(super) fn accept_past_changeovers(shop: &mut PlantShop, now: Time) {
             standing.run(span, family);
         }
         shop.machines[machine].history.found_set_up.extend(unexplained);
+    }
+}
+
+/// A crew may make a changeover well before its operation. One that was over by `now` has left its machine set up,
+/// whatever is planned there next. `next` is each machine's first operation that had not begun.
+pub(super) fn admit_finished_changeovers(shop: &mut PlantShop, next: &[Option<&Planned>], now: Time) {
+    let finished = |(machine, pins): (usize, &Vec<_>)| {
+        let (planned, crew) = (next[machine]?, &shop.machines[machine].crew);
+        let (standing, _) = shop.standing_now(machine, pins);
+        let length = shop.changeover(machine, standing.family, planned.family);
+        let start =
+            planned.changeover_start.filter(|&it| it >= standing.free && length > 0 && !crew.is_empty())?;
+        let end = shop.calendar_with(machine, crew).finish(start, length);
+        (end <= now).then_some(Unlisted { family: planned.family, start, end })
+    };
+    let finished: Vec<_> = shop.pins_by_machine().iter().enumerate().map(finished).collect();
+    for (machine, changeover) in shop.machines.iter_mut().zip(finished) {
+        machine.history.unlisted.extend(changeover);
     }
 }
 

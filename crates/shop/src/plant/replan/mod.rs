@@ -1,5 +1,6 @@
 //! Planning again from an earlier schedule: what has started by "now" is pinned, and the rest is open.
 
+mod finished;
 mod machines;
 mod past;
 mod running;
@@ -9,6 +10,7 @@ use std::collections::{HashMap, HashSet};
 use shoptune_core::error::{Error, Result};
 use shoptune_core::front_end::Argument;
 
+pub use self::finished::{Finished, admit_finished, finished_work};
 pub use self::running::{Running, admit_running};
 use super::{History, Need, Pin, PlantShop, Preparation, Unlisted, ensure_possible};
 use crate::{Instance, Operation, Schedule, Shop, Time};
@@ -19,7 +21,7 @@ pub struct Planned {
     /// `None` for an order that is gone: finished or cancelled.
     pub job: Option<usize>,
     pub family: usize,
-    /// May lie beyond the job's steps, if it no longer has this one.
+    /// [`Self::NO_STEP`], or another beyond the job's steps, if it no longer has this one.
     pub step: usize,
     /// Ascending, by their numbers in the whole plant; empty if the plant no longer has them.
     pub machines: Vec<usize>,
@@ -34,6 +36,8 @@ pub struct Planned {
 }
 
 impl Planned {
+    pub const NO_STEP: usize = usize::MAX;
+
     /// The operation's machines must be the shop's.
     pub fn of(shop: &PlantShop, operation: &Operation) -> Self {
         let Operation { job, step, mode, start, end, changeover, .. } = *operation;
@@ -58,7 +62,7 @@ pub struct Changes {
     pub started: usize,
     /// They had not begun, and keep their machines and their start.
     pub kept: usize,
-    /// They have another start or other machines.
+    /// They have another start, other machines or another mode.
     pub moved: usize,
     /// Those of the moved that have other machines.
     pub reassigned: usize,
@@ -141,12 +145,19 @@ pub fn go_on(shop: &PlantShop, earlier: &[Planned], now: Time) -> PlantShop {
     machines::admit_stated(&mut shop, now);
     machines::tidy_histories(&mut shop, now);
     machines::accept_past_changeovers(&mut shop, now);
+    machines::admit_finished_changeovers(&mut shop, &next, now);
     // A changeover begins when the lists say: with its crew, or else at the latest moment that keeps its operation's start.
     machines::set_resumptions(&mut shop, |shop, machine, set_up_for| {
         let Planned { family, start, changeover_start, .. } = *next[machine]?;
-        let calendar = shop.calendar_with(machine, &shop.machines[machine].crew);
-        let latest = calendar.begin(start, shop.changeover(machine, set_up_for, family));
-        Some(Preparation { family, since: changeover_start.unwrap_or(latest) })
+        let crew = &shop.machines[machine].crew;
+        let calendar = shop.calendar_with(machine, crew);
+        let length = shop.changeover(machine, set_up_for, family);
+        Some(Preparation {
+            family,
+            since: changeover_start
+                .filter(|_| length > 0 && !crew.is_empty())
+                .unwrap_or(calendar.begin(start, length)),
+        })
     });
     past::forgive(&mut shop, now);
     shop
@@ -212,7 +223,7 @@ pub fn changes(shop: &PlantShop, earlier: &[Planned], now: Time, schedule: &Sche
             |machine: usize| shop.machines[machine].history.found_set_up.contains(&operation.start);
         if shop.layout.held_by(operation).any(is_found_under_way) {
             changes.started += 1;
-        } else if !same_machines || operation.start != planned.start {
+        } else if !same_machines || operation.start != planned.start || operation.mode != planned.mode {
             changes.moved += 1;
             changes.reassigned += usize::from(!same_machines);
         } else if planned.start < now {

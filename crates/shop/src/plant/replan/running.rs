@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use super::Planned;
 use crate::Time;
-use crate::plant::{Pin, PlantShop};
+use crate::plant::{Mode, Need, Pin, PlantShop, Resource};
 
 /// An operation that is on a machine "now". Its job's earlier steps are done.
 pub struct Running {
@@ -22,7 +22,13 @@ pub fn admit_running(shop: &mut PlantShop, earlier: &mut [Planned], running: &[R
     let mut hold_up = |job: usize, step: usize| {
         held_up.entry(job).and_modify(|first| *first = step.min(*first)).or_insert(step);
     };
-    for &Running { job, step, machine, is_remainder } in running {
+    let mut free = Headcounts::at(shop, now);
+    // Those with the least choice of people take theirs first.
+    let mut by_choice: Vec<&Running> = running.iter().collect();
+    by_choice.sort_by_key(|it| {
+        shop.step(it.job, it.step).modes.iter().filter(|mode| mode.machine == it.machine).count()
+    });
+    for &Running { job, step, machine, is_remainder } in by_choice {
         let begun_here = || earlier.iter().filter(|it| it.start < now && it.machines.contains(&machine));
         let planned = begun_here().find(|it| it.job == Some(job) && it.step == step);
         let planned_start = planned.map(|it| it.start);
@@ -33,9 +39,12 @@ pub fn admit_running(shop: &mut PlantShop, earlier: &mut [Planned], running: &[R
             }
         }
         hold_up(job, step + 1);
-        // The report names only the machine, so the mode is the planned one, or else the first there.
-        let first_mode = || shop.step(job, step).modes.iter().find(|mode| mode.machine == machine)?.number;
-        let mode = planned.and_then(|it| it.mode).or_else(first_mode);
+        // The report names only the machine, so the mode is the planned one, or else the first whose people are free.
+        let there = shop.step(job, step).modes.iter().filter(|mode| mode.machine == machine);
+        let is_planned = |mode: &Mode| planned.is_some_and(|it| it.mode == mode.number);
+        let mode = there.min_by_key(|mode| (!free.suffice_for(&mode.needs), !is_planned(mode)));
+        free.take(mode.map_or(&[], |mode| &mode.needs));
+        let mode = mode.and_then(|mode| mode.number);
         let pin_at = |start: Time| Pin { job, step, machines: vec![machine], mode, start };
         // With no word on what remains, it goes on as planned, unless by that it would be over.
         let as_planned = planned_start.map(pin_at).filter(|pin| !is_remainder && shop.end_of(pin) > now);
@@ -50,14 +59,55 @@ pub fn admit_running(shop: &mut PlantShop, earlier: &mut [Planned], running: &[R
             shop.machines[machine].free = 0;
         }
     }
+    // What the plan has under way, and no report confirms, gives way where its people are at other work.
+    let is_reported = |job: usize, step: usize| running.iter().any(|it| (it.job, it.step) == (job, step));
+    for planned in earlier.iter().filter(|it| it.start < now && it.end > now && !running.is_empty()) {
+        let is_open = |&job: &usize| shop.size(job, planned.step) > 0 && !is_reported(job, planned.step);
+        let Some((job, &machine)) = planned.job.filter(is_open).zip(planned.machines.first()) else {
+            continue;
+        };
+        let is_held_up = held_up.get(&job).is_some_and(|&first| planned.step >= first);
+        let Some(mode) = shop.step(job, planned.step).mode(machine, planned.mode).filter(|_| !is_held_up)
+        else {
+            continue;
+        };
+        if !free.take(&mode.needs) {
+            held_up.insert(job, planned.step);
+        }
+    }
     hold_up_waiting_jobs(shop, &mut held_up);
     for planned in earlier.iter_mut().filter(|planned| planned.start < now) {
         let Some(job) = planned.job else { continue };
-        if held_up.get(&job).is_some_and(|&first| planned.step >= first) {
+        if held_up.get(&job).is_some_and(|&first| planned.step >= first && planned.step != Planned::NO_STEP) {
             (planned.start, planned.end) = (now, now + planned.end - planned.start);
-        } else if running.iter().all(|it| (it.job, it.step) != (job, planned.step)) {
+        } else if !is_reported(job, planned.step) {
             keep_remainder(shop, planned, job, now);
         }
+    }
+}
+
+/// Per resource, how many are not yet known to be at work.
+struct Headcounts(Vec<u32>);
+
+impl Headcounts {
+    /// Where nobody is there, work pauses and keeps those whom it holds, so all count.
+    fn at(shop: &PlantShop, now: Time) -> Self {
+        let there = |resource: &Resource| {
+            let shortage = resource.shortages().find(|it| (it.period.from..it.period.to).contains(&now));
+            shortage.map_or(resource.count, |shortage| shortage.present)
+        };
+        Self(shop.resources.iter().map(there).collect())
+    }
+
+    fn suffice_for(&self, needs: &[Need]) -> bool {
+        needs.iter().all(|need| need.count <= self.0[need.resource])
+    }
+
+    /// Takes none unless all are there.
+    fn take(&mut self, needs: &[Need]) -> bool {
+        let suffice = self.suffice_for(needs);
+        needs.iter().filter(|_| suffice).for_each(|need| self.0[need.resource] -= need.count);
+        suffice
     }
 }
 
