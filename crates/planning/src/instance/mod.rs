@@ -4,11 +4,13 @@ mod benchmark;
 mod build;
 mod build_parallel;
 mod build_plant;
+pub(crate) mod cautions;
 mod collection;
 pub mod file;
 mod reading;
 mod write;
 mod write_plant;
+mod write_rules;
 
 #[cfg(test)]
 mod tests;
@@ -238,6 +240,7 @@ impl Loader {
         }
         let instance = Document::new(path, text)
             .convert(|file: InstanceFile| self.tables.build(&file, &self.notices))?;
+        cautions::warn_of_operations_longer_than_any_shift(&instance, &self.notices);
         match self.reading.filter(|reading| !reading.describes(&instance)) {
             Some(reading) => {
                 let cause = format!("the file states its own problem, which is not `{reading}`");
@@ -300,7 +303,7 @@ fn has_key(text: &str, key: &str) -> bool {
 fn is_document(path: &Path, text: &str) -> bool {
     let extension = path.extension().unwrap_or_default();
     ["json", "yaml", "yml"].iter().any(|known| extension.eq_ignore_ascii_case(known))
-        || has_key(text, "problem")
+        || has_key(text, "problem") && !benchmark::looks_like_one(text)
 }
 
 fn unrecognised(text: &str) -> Error {
