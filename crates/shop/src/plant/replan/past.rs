@@ -67,7 +67,7 @@ fn release_contested_holdings(shop: &mut PlantShop, now: Time) {
         for need in needs.into_iter().filter(|_| span.to > now) {
             let profile = &mut profiles[need.resource];
             if need.count <= shop.resources[need.resource].count
-                && profile.blocked_until(span, need.count).is_none()
+                && profile.blocked_until(span, need.count, 1).is_none()
             {
                 profile.take(span, need.count);
                 machine.history.holding.push(need);
