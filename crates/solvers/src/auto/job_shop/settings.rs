@@ -125,13 +125,13 @@ pub fn parameters() -> Vec<Parameter> {
         share("spread", 0.3, 0.0, 1.0)
             .help("how unlike those must be at first, as a share of their usual distance"),
         count("rebuild_size", 12.0, 4, 60).help("operations in the window that is dispatched anew"),
-        scaled("tabu_tenure", 6.0, 2.0, 30.0)
+        scaled("tabu_tenure", 4.0, 2.0, 30.0)
             .help("steps for which two operations may not change back, at least"),
         scaled("tabu_return", 15.0, 3.0, 100.0)
             .help("steps for which one may not go back to its machine, at least"),
-        scaled("tabu_steps", 20.0, 2.0, 200.0)
+        scaled("tabu_steps", 12.0, 2.0, 200.0)
             .help("steps without a better schedule after which a call ends, per operation"),
-        scaled("tabu_thrift", 1.0, 0.05, 20.0)
-            .help("what a longer processing time counts, beside the estimated makespan"),
+        scaled("tabu_thrift", 1.5, 0.05, 20.0)
+            .help("what a longer processing time counts at most, beside the estimated makespan"),
     ]
 }

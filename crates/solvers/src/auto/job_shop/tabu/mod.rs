@@ -56,15 +56,15 @@ struct Move {
 /// The least of some moves, with ties broken evenly.
 struct Choice {
     chosen: Option<Move>,
-    score: Time,
+    score: f64,
     ties: usize,
 }
 
 impl Choice {
-    const NONE: Self = Self { chosen: None, score: Time::MAX, ties: 0 };
+    const NONE: Self = Self { chosen: None, score: f64::INFINITY, ties: 0 };
 
     #[inline]
-    fn offer(&mut self, candidate: Move, score: Time, random: &mut Random) {
+    fn offer(&mut self, candidate: Move, score: f64, random: &mut Random) {
         if score < self.score {
             *self = Self { chosen: Some(candidate), score, ties: 1 };
         } else if score == self.score {
@@ -80,6 +80,8 @@ pub struct Tabu<'a> {
     graph: Graph<'a>,
     tenure: f64,
     return_tenure: f64,
+    /// What a longer time adds to a move's estimate: at most, and in this search.
+    most_thrift: f64,
     thrift: f64,
     /// Steps without a better schedule after which a search ends.
     patience: u32,
@@ -104,7 +106,8 @@ impl<'a> Tabu<'a> {
             graph: Graph::new(network),
             tenure: settings.tabu_tenure.unwrap_or(0.0),
             return_tenure: settings.tabu_return.unwrap_or(0.0),
-            thrift: settings.tabu_thrift.unwrap_or(0.0),
+            most_thrift: settings.tabu_thrift.unwrap_or(0.0),
+            thrift: 0.0,
             patience: (settings.tabu_steps.unwrap_or(0.0) * network.tasks.len() as f64) as u32,
             table: vec![0; 1 << TABLE_BITS],
             step: 0,
@@ -124,6 +127,9 @@ impl<'a> Tabu<'a> {
         solution::sort_by_keys(self.graph.network, &mut list, &mut keys);
         self.graph.load(&list);
         self.table.fill(0);
+        // A shop whose machines are all full needs its fastest ways, and one with long routes any that is free. Searches of both
+        // kinds are made, and the elites keep what works.
+        self.thrift = self.most_thrift * run.random.unit().powi(3);
         run.meter.charge(list.len() + self.table.len() / 64);
         let (mut order, mut ways) = (self.graph.order.clone(), self.graph.ways.clone());
         let (mut least_time, mut last_gain) = (self.graph.total_time, 0);
@@ -262,7 +268,7 @@ impl<'a> Tabu<'a> {
             (estimate, next) = (estimate.max(start + tail), task);
         }
         self.work += WORK_PER_ESTIMATE * self.stretch.len();
-        if estimate > self.allowed.score {
+        if estimate as f64 > self.allowed.score {
             return;
         }
         let is_tabu = passed
@@ -271,7 +277,7 @@ impl<'a> Tabu<'a> {
         self.offer(
             Move { task, way: graph.ways[task as usize], index: to as u32 },
             estimate,
-            estimate,
+            estimate as f64,
             is_tabu,
             random,
         );
@@ -287,9 +293,9 @@ impl<'a> Tabu<'a> {
             + self.graph.tails[node.next as usize];
         for way in network.tasks[task as usize].ways.clone() {
             let (graph, machine, time) = (&self.graph, network.ways[way].machine, network.ways[way].time);
-            let penalty = (self.thrift * (time - node.time) as f64) as Time;
+            let penalty = self.thrift * (time - node.time) as f64;
             if machine == own_machine
-                || closed_up.max(arrival + time + job_tail) + penalty > self.allowed.score
+                || closed_up.max(arrival + time + job_tail) as f64 + penalty > self.allowed.score
             {
                 continue;
             }
@@ -317,7 +323,7 @@ impl<'a> Tabu<'a> {
                 self.offer(
                     Move { task, way: way as u32, index: index as u32 },
                     estimate,
-                    estimate + penalty,
+                    estimate as f64 + penalty,
                     is_tabu,
                     random,
                 );
@@ -326,11 +332,11 @@ impl<'a> Tabu<'a> {
     }
 
     #[inline]
-    fn offer(&mut self, candidate: Move, estimate: Time, score: Time, is_tabu: bool, random: &mut Random) {
+    fn offer(&mut self, candidate: Move, estimate: Time, score: f64, is_tabu: bool, random: &mut Random) {
         if !is_tabu || estimate < self.best {
             self.allowed.offer(candidate, score, random);
         } else if self.allowed.chosen.is_none() {
-            self.forbidden.offer(candidate, 0, random);
+            self.forbidden.offer(candidate, 0.0, random);
         }
     }
 
