@@ -149,11 +149,9 @@ impl<'a> Builder<'a> {
             log: network.tasks.iter().any(|task| task.max_wait < NEVER).then(Vec::new),
             ..Self::empty(network)
         };
-        let mut pins: Vec<(Period, usize)> =
-            network.tasks.iter().enumerate().filter_map(|(task, own)| Some((own.pin?, task))).collect();
-        pins.sort();
-        for (span, task) in pins {
+        for &task in network.machines.iter().flat_map(|machine| &machine.pinned) {
             let own = &network.tasks[task];
+            let span = own.pin.unwrap_or_default();
             let way = &network.ways[own.ways.start];
             builder.placed[task] = Placed { span, way: own.ways.start as u32, ..Placed::default() };
             builder.take(&way.needs, span);

@@ -100,6 +100,8 @@ pub struct NetworkMachine {
     pub free: Time,
     /// The row of changeovers from what it is then set up for.
     pub first_row: usize,
+    /// Its pinned tasks, in the order of time.
+    pinned: Vec<usize>,
     /// The row of changeovers from family 0.
     table_row: usize,
     resumption: Option<Resumption>,
@@ -152,7 +154,9 @@ impl<'a> Network<'a> {
             let own = &shop.machines[machine];
             let (standing, changeovers) = shop.standing_now(machine, pins);
             network.past_changeovers += changeovers;
+            let pinned = pins.iter().filter_map(|pin| network.task_of(pin)).collect();
             network.machines.push(NetworkMachine {
+                pinned,
                 factory: shop.layout.factory_of(machine),
                 free: standing.free,
                 first_row: shop.changeovers.row(own.table, standing.family),
@@ -243,6 +247,11 @@ impl<'a> Network<'a> {
                 }
             }
         }
+    }
+
+    /// `None` if the pin's step is done, or not the job's.
+    pub fn task_of(&self, pin: &Pin) -> Option<usize> {
+        self.jobs[pin.job].tasks.clone().find(|&task| self.tasks[task].step == pin.step)
     }
 
     /// The tasks that must be listed before this one.

@@ -86,7 +86,8 @@ impl Builder<'_> {
     /// Once all tasks are listed. The operations are in the order of time.
     pub fn schedule(&self) -> Schedule {
         let (network, layout) = (self.network, &self.network.shop.layout);
-        let begun = (0..network.tasks.len()).filter(|&task| network.tasks[task].has_begun);
+        let pinned = network.machines.iter().flat_map(|machine| &machine.pinned);
+        let begun = pinned.copied().filter(|&task| network.tasks[task].has_begun);
         let booked = self.bookings.iter().flatten().map(|booking| booking.task as usize);
         let operation = |task: usize| {
             let Placed { span, changeover, way, .. } = self.placed[task];

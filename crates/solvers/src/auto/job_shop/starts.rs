@@ -96,11 +96,7 @@ fn as_earlier(network: &Network, other: &Solution, keeps_order: bool) -> Vec<Ent
     let mut keys: Vec<f64> = other.starts.iter().map(|&start| start as f64).collect();
     let (mut ways, mut factories) = (vec![None; keys.len()], vec![None; network.jobs.len()]);
     for pin in &network.shop.earlier {
-        let Some(task) =
-            network.jobs[pin.job].tasks.clone().find(|&task| network.tasks[task].step == pin.step)
-        else {
-            continue;
-        };
+        let Some(task) = network.task_of(pin) else { continue };
         let factory = network.machines[pin.machines[0]].factory;
         let there =
             || network.ways_in(task, factory).filter(|&way| network.ways[way].machine == pin.machines[0]);

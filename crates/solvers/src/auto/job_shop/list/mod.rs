@@ -23,7 +23,7 @@ use super::solution::{self, Solution};
 use crate::auto::rank::Priced;
 
 /// The builder is copied at no more places than this, which keeps the memory proportional to the shop.
-const MOST_CHECKPOINTS: usize = 32;
+const MOST_CHECKPOINTS: usize = 24;
 /// Nor more often than every so many tasks, since a copy costs as much as placing several.
 const SHORTEST_STRIDE: usize = 8;
 /// Copying the builder costs as much as pricing one operation for so many tasks, and a price likewise for so many jobs.
