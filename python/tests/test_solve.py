@@ -104,3 +104,14 @@ def test_the_command_starts_its_own_workers() -> None:
 def test_the_wheel_holds_its_types() -> None:
     package = Path(shoptune.__file__).parent
     assert (package / "py.typed").exists() and (package / "_native.pyi").exists()
+
+
+def test_a_job_shop_is_solved_and_replanned_from_dicts() -> None:
+    turning = {"name": "Turning", "times": {"Lathe": 20}, "needs": {"Ann": 1}}
+    hardening = {"name": "Hardening", "modes": [{"machine": "Furnace", "time": 60}], "min_wait": 30}
+    shop = {"problem": "job-shop", "machines": ["Lathe", "Furnace"], "resources": {"Ann": 1}}
+    plan = shoptune.solve({**shop, "jobs": [{"name": "Shaft", "operations": [turning, hardening]}]}, work=9999)
+    last = plan["operations"][1]
+    assert (last["operation"], last["machine"], last["mode"], last["start"]) == (2, "Furnace", 1, 50)
+    later = {**shop, "jobs": [{"name": "Shaft", "operations": [hardening]}]}
+    assert shoptune.solve(later, work=9999, earlier=plan, now=25)["operations"][0]["start"] == 50

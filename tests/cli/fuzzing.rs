@@ -5,7 +5,7 @@ use rand_pcg::Pcg64;
 
 use crate::support::Folder;
 
-const READERS: [(&str, &str); 24] = [
+const READERS: [(&str, &str); 34] = [
     ("hybrid.yaml", "solve hybrid.yaml --work 999 --out out"),
     ("assembly.json", "solve assembly.json --work 999 --out out"),
     ("parallel.yaml", "solve parallel.yaml --work 999 --out out"),
@@ -30,6 +30,22 @@ const READERS: [(&str, &str); 24] = [
     ("instances.txt", "tune scenario.txt --dry-run"),
     ("space.pcs", "tune program.yaml --check"),
     ("schedule.json", "check parallel.yaml schedule.json"),
+    ("gears.yaml", "solve gears.yaml --work 999 --out out"),
+    ("cured.yaml", "solve cured.yaml --work 999 --out out"),
+    ("classic.txt", "solve classic.txt --work 999"),
+    ("setups.fjs", "solve setups.fjs --work 999"),
+    ("workers.fjs", "solve workers.fjs --work 999"),
+    ("plans/gears.schedule.json", "check gears.yaml plans/gears.schedule.json"),
+    ("plans/gears.schedule.csv", "check gears.yaml plans/gears.schedule.csv"),
+    (
+        "plans/later.yaml",
+        "solve plans/later.yaml --from plans/gears.schedule.json --now 90 --work 999 --out out",
+    ),
+    ("plans/later.schedule.json", "check plans/later.yaml plans/later.schedule.json"),
+    (
+        "plans/gears.schedule.json",
+        "solve gears.yaml --from plans/gears.schedule.json --now 72 --work 999 --out out",
+    ),
 ];
 
 const NASTY: [&str; 28] = [
@@ -88,6 +104,7 @@ fn no_mutation_ends_in_a_panic_or_an_error_without_a_remedy() {
     let count = std::env::var("SHOPTUNE_FUZZ").map_or(30, |count| count.parse().unwrap());
     let (folder, mut random) = (Folder::new(), Pcg64::seed_from_u64(count));
     folder.copy_in("tests/samples/.", ".");
+    folder.copy_in("tests/stored/v3/job-shop", "plans");
     let mut faults = Vec::new();
     for (name, arguments) in READERS {
         folder.ok(arguments);

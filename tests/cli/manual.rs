@@ -7,11 +7,12 @@ use std::fs;
 use crate::support::{Folder, repository};
 
 /// Every page with commands of shoptune's.
-const TESTED_PAGES: [&str; 10] = [
+const TESTED_PAGES: [&str; 11] = [
     "README.md",
     "docs/analysis.md",
     "docs/cluster.md",
     "docs/formats.md",
+    "docs/job-shops.md",
     "docs/plant.md",
     "docs/programs.md",
     "docs/scheduling.md",
@@ -202,6 +203,16 @@ fn scheduling_a_plant() {
     folder.write("works.yaml", page.blocks("yaml")[0]);
     page.run_in(&folder);
     assert!(folder.path("noon/works.schedule.json").exists());
+}
+
+#[test]
+fn job_shops() {
+    let page = Page::read("docs/job-shops.md");
+    for instance in page.blocks("yaml").into_iter().filter(|block| block.starts_with("problem:")) {
+        let folder = Folder::new();
+        folder.write("gears.yaml", instance);
+        run_briefly(&Page(page.0.replace("--out later", "--work 9999 --out later")), &folder);
+    }
 }
 
 #[test]

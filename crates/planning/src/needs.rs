@@ -13,6 +13,8 @@ pub type NamedNeeds = IndexMap<String, u32>;
 const NONE: &str = "none";
 const AND: &str = " + ";
 const TIMES: &str = " x ";
+/// No resource's name is taken to have more parts between pluses.
+const MOST_PARTS_OF_A_NAME: usize = 8;
 
 pub fn named(instance: &Instance, needs: &[Need]) -> NamedNeeds {
     needs.iter().map(|need| (instance.names.resources[need.resource].clone(), need.count)).collect()
@@ -53,7 +55,8 @@ impl<'a> Resources<'a> {
         while !parts.is_empty() {
             // A resource may have a plus in its name, so the longest run of parts that names one counts.
             let need = |length: usize| self.need(&parts[..length].join(AND.trim()));
-            let length = (1..=parts.len()).rfind(|&length| self.names.find(&need(length).0).is_some());
+            let length = (1..=parts.len().min(MOST_PARTS_OF_A_NAME))
+                .rfind(|&length| self.names.find(&need(length).0).is_some());
             let (name, count) = need(length.unwrap_or(1));
             needs.insert(name, count);
             parts = &parts[length.unwrap_or(1)..];

@@ -5,6 +5,9 @@ mod lookup;
 mod options;
 mod steps;
 
+#[cfg(test)]
+mod tests;
+
 use std::collections::HashMap;
 use std::ops::Range;
 

@@ -13,6 +13,8 @@ mod write_plant;
 mod write_rules;
 
 #[cfg(test)]
+mod job_shop_tests;
+#[cfg(test)]
 mod tests;
 
 use std::path::{Path, PathBuf};

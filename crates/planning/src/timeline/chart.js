@@ -129,11 +129,11 @@ addEventListener("DOMContentLoaded", () => {
     if (start <= end) part(start, end);
   }
 
-  // A name that does not fit keeps its end, which is where order numbers differ.
-  function drawLabel({ label, width }, edge, room, y) {
+  // A label that does not fit loses its step, and then keeps the name's end, which is where order numbers differ.
+  function drawLabel({ order, label, width }, edge, room, y) {
     const kept = Math.floor((label.length * (room - 3)) / width);
     context.fillStyle = INK;
-    context.fillText(kept >= label.length ? label : label.slice(-Math.max(1, kept)), edge + room / 2, y, room);
+    context.fillText(kept >= label.length ? label : order.name.slice(-Math.max(1, kept)), edge + room / 2, y, room);
   }
 
   function drawTask(lane, task, top) {

@@ -90,7 +90,10 @@ impl Checker<'_> {
         wait: Time,
         event: impl Fn() -> String,
     ) -> Verdict<()> {
-        let starts = || format!("{} starts at {}", self.operation(operation), self.moment(operation.start));
+        let starts = || {
+            let (name, start) = (self.operation(operation), self.moment(operation.start));
+            format!("{name} starts at {start}{}", self.on_machine(operation))
+        };
         require!(operation.start >= moment, "{}, before {} at {}", starts(), event(), self.moment(moment));
         require!(
             operation.start - moment >= wait,

@@ -143,8 +143,9 @@ impl Edited {
             };
             let lane = self.is_by_machine.then(lane).transpose()?;
             let times = TimeColumns::find(table, instance, self.decimal, self.is_by_machine)?;
-            let steps =
-                has_rules(instance).then(|| StepColumns::find(table, instance, &resources)).transpose()?;
+            let steps = has_rules(instance)
+                .then(|| StepColumns::find(table, instance, &resources, self.is_by_machine))
+                .transpose()?;
             // A remark below the list has no times.
             for row in table.rows.iter().filter(|row| row.filled_cells().count() > 1) {
                 let entry = reader.entry(table, row, lane, &times, steps.as_ref())?;
@@ -222,6 +223,7 @@ impl Reader<'_> {
             (self.jobs.find(&written), &names.jobs)
         };
         let mut cells = steps.map(|steps| steps.read(row)).transpose()?.unwrap_or_default();
+        cells.name = cells.name.map(|name| index.and_then(|job| self.step_label(job, &name)).unwrap_or(name));
         let mut mode = None;
         if let (Shop::Plant(shop), Some(steps), Some(job)) = (&self.instance.shop, steps, index)
             && let Some(assignment) = self.assignment(job, places[0], &cells)
@@ -246,6 +248,15 @@ impl Reader<'_> {
             cells,
             changeover_start: times.changeover_start(row)?,
         })
+    }
+
+    /// As the instance spells it.
+    fn step_label(&self, job: usize, written: &str) -> Option<String> {
+        let labels = self.instance.names.steps.get(job)?;
+        let alike = || {
+            labels.iter().find(|label| !label.is_empty() && Names::loosely(label) == Names::loosely(written))
+        };
+        labels.iter().find(|label| *label == written).or_else(alike).cloned()
     }
 
     /// `None` where the row's number is that of an operation with another name today.

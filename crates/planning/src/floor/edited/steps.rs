@@ -6,6 +6,7 @@ use shoptune_shop::Instance;
 use shoptune_shop::plant::{Mode, PlantShop};
 
 use super::{Purpose, headers};
+use crate::floor::workbook::OPERATION_NAME_HEADING;
 use crate::floor::{MODE, NEEDS, OPERATION, OPERATION_NAME};
 use crate::needs::{self, NamedNeeds, Resources};
 
@@ -32,14 +33,20 @@ pub struct StepColumns<'a> {
 }
 
 impl<'a> StepColumns<'a> {
-    pub fn find(table: &'a Table, instance: &'a Instance, resources: &'a Resources<'a>) -> Result<Self> {
+    pub fn find(
+        table: &'a Table,
+        instance: &'a Instance,
+        resources: &'a Resources<'a>,
+        is_by_machine: bool,
+    ) -> Result<Self> {
         let own = |name: &str| headers::own_column(table, instance, name);
         let is_job_shop = instance.is_job_shop();
         Ok(Self {
             operation: is_job_shop
                 .then(|| own(OPERATION).map_or_else(|| table.column(OPERATION), Ok))
                 .transpose()?,
-            name: own(OPERATION_NAME).filter(|_| is_job_shop),
+            name: own(if is_by_machine { OPERATION_NAME_HEADING } else { OPERATION_NAME })
+                .filter(|_| is_job_shop),
             mode: own(MODE),
             needs: own(NEEDS),
             table,

@@ -23,6 +23,7 @@ pub(super) const SUMMARY: &str = "Summary";
 pub(super) const ORDERS: &str = "Orders";
 /// The columns of a dispatch list that `check` reads.
 pub(super) const DISPATCH_COLUMNS: [&str; 3] = ["Order", "Start", "End"];
+pub(super) const OPERATION_NAME_HEADING: &str = "Operation name";
 pub(super) const CHANGE_OVER_FROM: &str = "Change over from";
 /// A sheet's name has 31 characters at most, and may need a number to tell it from another.
 const LONGEST_SHEET_NAME: usize = 26;
@@ -263,7 +264,7 @@ impl Writer<'_> {
         if instance.is_job_shop() {
             let label = |task: &Task| instance.step_label(task.subject, task.step).unwrap_or_default().into();
             columns.push(Column::of("Operation", tasks, |task| Value::Number((task.step + 1) as f64)));
-            columns.push(Column::of("Operation name", tasks, label));
+            columns.push(Column::of(OPERATION_NAME_HEADING, tasks, label));
         }
         columns.extend([
             Column::of("Family", tasks, |task| {

@@ -34,8 +34,7 @@ pub fn finished_work(shop: &PlantShop) -> Vec<Finished> {
     let finished = |job: usize| {
         let (done, next) = (shop.orders[job].done?, shop.step(job, shop.route(job).next()?));
         let has_waits = next.min_wait > 0 || next.max_wait.is_some() || next.is_overdue;
-        let binds_factory = done.steps == 0 && shop.layout.factories() > 1;
-        (has_waits || binds_factory).then_some(Finished { job, end: done.end, factory: done.factory })
+        (has_waits || done.steps == 0).then_some(Finished { job, end: done.end, factory: done.factory })
     };
     (0..shop.jobs()).filter_map(finished).collect()
 }

@@ -1,5 +1,7 @@
 //! The checker's rules for plants, on an instance file. They stand here because the checker's own crate reads no files.
 
+mod job_shop;
+
 use shoptune_shop::check::{verified_measures, verify};
 use shoptune_shop::plant::{replan, samples};
 use shoptune_shop::{Instance, Operation, Schedule, Shop, Time};
