@@ -64,10 +64,10 @@ fn a_file_of_several_instances_is_solved_checked_and_studied_as_all_of_them() {
 }
 
 #[test]
-fn job_shops_and_cut_files_are_refused_at_their_line() {
+fn other_shops_and_cut_files_are_refused_at_their_line() {
     let folder = Folder::new();
     folder.write("jobshop.txt", or_library("1 4 0 3"));
-    folder.refuses("solve jobshop.txt --as dpfsp", &["line 11", "job shop"]);
+    folder.refuses("solve jobshop.txt --as dpfsp", &["line 9", "job shop"]);
     folder.write("openshop.txt", taillard() + "machines :\n 1 2\n 2 1\n");
     folder.refuses("solve openshop.txt --as dpfsp", &["line 7", "open shop"]);
     folder.write("cut.txt", taillard().trim_end().trim_end_matches('1'));
