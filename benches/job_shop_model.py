@@ -6,7 +6,6 @@ changeovers, and the first and last parts of a lot. A machine with changeovers h
 """
 
 from collections import defaultdict
-from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -57,13 +56,7 @@ def safe_horizon(shop: Shop) -> int:
 
 
 class ShopModel:
-    def __init__(self, shop: Shop, horizon: int, kept: Iterable[Booking] = ()) -> None:
-        """The `kept` steps stay in their modes, and on a machine one follows another only as it did."""
-        self.kept = {booking.step: booking for booking in sorted(kept, key=lambda it: it.span)}
-        self.kept_before: dict[Step, Step | None] = {}
-        last: dict[str, Step] = {}
-        for step, booking in self.kept.items():
-            self.kept_before[step], last[booking.mode.machine] = last.get(booking.mode.machine), step
+    def __init__(self, shop: Shop, horizon: int) -> None:
         self.shop, self.horizon = shop, horizon
         self.model: Any = cp_model.CpModel()
         self.starts: dict[tuple[Calendar, int], dict[int, list[list[int]]]] = {}
@@ -121,13 +114,12 @@ class ShopModel:
         return self.lengths(calendar, mode.time, step.is_unbroken)
 
     def add_operation(self, step: Step) -> Operation:
-        modes = [self.kept[step].mode] if step in self.kept else step.modes
-        model, lengths = self.model, [self.mode_lengths(step, mode) for mode in modes]
+        model, lengths = self.model, [self.mode_lengths(step, mode) for mode in step.modes]
         starts = cp_model.Domain.from_intervals([it for own in lengths for ranges in own.values() for it in ranges])
         start = model.new_int_var_from_domain(starts, "")
         span = Span(start, self.one_of([it for own in lengths for it in own]), self.moment())
         whole = model.new_interval_var(span.start, span.length, span.end, "")
-        operation = Operation(step, span, [(mode, model.new_bool_var("")) for mode in modes])
+        operation = Operation(step, span, [(mode, model.new_bool_var("")) for mode in step.modes])
         model.add_exactly_one(chosen for _, chosen in operation.modes)
         # What several modes hold gets one interval, which counts before the mode is chosen.
         users: dict[str | tuple[str, int], list[int]] = defaultdict(list)
@@ -138,7 +130,7 @@ class ShopModel:
                 users[need].append(index)
         for held, indices in users.items():
             present, interval = self.any_of([operation.modes[index][1] for index in indices]), whole
-            if len(indices) < len(modes):
+            if len(indices) < len(step.modes):
                 interval = self.interval(span, self.one_of([it for index in indices for it in lengths[index]]), present)
             if isinstance(held, str):
                 operation.on[held] = present
@@ -219,7 +211,7 @@ class ShopModel:
             model.add_implication(is_idle, ~operation.on[machine.name])
             by_time: dict[int, list[Variable]] = defaultdict(list)
             for node, before in enumerate([*own, None]):
-                if not self.can_follow(operation.step, before.step if before else None):
+                if before and before.step.job == operation.step.job and before.step.number >= operation.step.number:
                     continue
                 time = machine.changeover(before.step.family if before else machine.family, operation.step.family)
                 if time is None:
@@ -238,12 +230,6 @@ class ShopModel:
                     operation.changeover_kinds.setdefault(kind, []).append(takes)
         model.add_circuit(arcs)
         return total
-
-    def can_follow(self, step: Step, before: Step | None) -> bool:
-        """At once, on one machine. None stands for the machine's first state."""
-        if step in self.kept and (before is None or before in self.kept):
-            return self.kept_before[step] is before
-        return before is None or before.job != step.job or before.number < step.number
 
     def times_changeovers(self, machine: Machine) -> bool:
         return bool(machine.crew or machine.closed)

@@ -8,7 +8,6 @@ import bisect
 import heapq
 import itertools
 import math
-import random
 import statistics
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -101,8 +100,8 @@ class Outlook:
 
 
 class Dispatcher:
-    def __init__(self, shop: Shop, outlook: Outlook, rule: Rule, bonus: dict[Step, float] | None = None) -> None:
-        self.shop, self.outlook, self.rule, self.bonus = shop, outlook, rule, bonus or {}
+    def __init__(self, shop: Shop, outlook: Outlook, rule: Rule) -> None:
+        self.shop, self.outlook, self.rule = shop, outlook, rule
         self.booked: dict[Step, Booking] = {}
         self.on_machine: dict[str, list[Booking]] = {name: [] for name in shop.machines}
         self.usage = {name: Usage(count) for name, count in shop.resources.items()}
@@ -192,7 +191,7 @@ class Dispatcher:
             heapq.heappush(self.events, (opens, machine))
             return
         ranked = [
-            (self.rank(step, time, changeover, now) + self.bonus.get(step, 0), step)
+            (self.rank(step, time, changeover, now), step)
             for step, (arrives, time) in self.queues[machine].items()
             if arrives <= now and (changeover := own.changeover(family, step.family)) is not None
         ]
@@ -296,17 +295,3 @@ def best_of(shop: Shop, tried: list[Rule]) -> tuple[list[Booking], Rule] | None:
     outlook = Outlook(shop)
     found = ((bookings, rule) for rule in tried if (bookings := Dispatcher(shop, outlook, rule).run()))
     return min(found, key=lambda it: shop.ranked(shop.measures(it[0])), default=None)
-
-
-def improved(shop: Shop, bookings: list[Booking], rule: Rule, passes: int) -> list[Booking]:
-    """A hill climb over a bonus to the rank of each product's steps, and of single steps."""
-    outlook, draw, bonus = Outlook(shop), random.Random(1), dict.fromkeys(shop.steps, 0.0)
-    for _ in range(passes):
-        chosen, change, tried = draw.choice(shop.steps), draw.gauss(0, 2), dict(bonus)
-        product = [step for step in shop.steps if outlook.product[step] == outlook.product[chosen]]
-        for step in product if draw.random() < 0.5 else draw.sample(shop.steps, k=min(3, len(shop.steps))):
-            tried[step] += change
-        found = Dispatcher(shop, outlook, rule, tried).run()
-        if found and shop.ranked(shop.measures(found)) <= shop.ranked(shop.measures(bookings)):
-            bookings, bonus = found, tried
-    return bookings

@@ -2,7 +2,6 @@
 
 small: tiny shops with every mix of rules, 1 s against the optimum that CP-SAT proves on one worker.
 medium: 25 to 60 orders, 5 s against CP-SAT with 8 workers for 60 s, which starts from the best dispatching rule.
-by_parts: the same shops and 5 s, against a hill climb over rules and then CP-SAT on one part at a time.
 large: 2,000 orders of 10 steps, 10 s against dispatching rules, and the memory that it takes.
 public: the sets `jsp` and `fjsp`, 10 s against the best known makespans.
 extras: the sets `setups` and `workers`, 3 s against the listed makespans.
@@ -28,7 +27,7 @@ from plant_data import Json
 from plants import Bench, header, row
 
 # The seeds of the sets that are reported. `--shops` draws others.
-SEEDS = {"small": 7100, "medium": 7200, "by_parts": 7200, "large": 7300}
+SEEDS = {"small": 7100, "medium": 7200, "large": 7300}
 # The grid of dispatching rules whose best CP-SAT starts from.
 LOOK_AHEADS, SETUP_SCALES = (1, 2, 4, 8, 16), (0.1, 0.2, 0.4, 0.8, 1.6, 5)
 # One worker proves tiny optima soonest without linear relaxations.
@@ -92,16 +91,6 @@ def cp_sat_minute(shop: Shop) -> tuple[list[Booking] | None, str]:
     return cp_sat(shop, 60, 8, IMPROVING)
 
 
-def cp_sat_by_parts(shop: Shop) -> tuple[list[Booking] | None, str]:
-    import job_shop_search
-
-    best = job_shop_rules.best_of(shop, list(job_shop_rules.rules(shop.objectives[0], LOOK_AHEADS, SETUP_SCALES)))
-    if best is None:
-        return None, "no schedule"
-    start = job_shop_rules.improved(shop, *best, passes=300)
-    return job_shop_search.Search(shop, start).run(steps=150), f"from {shop.ranked(shop.measures(start))[0]}"
-
-
 def best_rule(shop: Shop) -> tuple[list[Booking] | None, str]:
     return dispatched(shop, (8, 32, 128), (0.1, 0.5))
 
@@ -124,9 +113,9 @@ class ShopBench(Bench):
         seconds, values = time.perf_counter() - began, []
         if bookings:
             checked = self.checked(json.dumps(shop.schedule(bookings)))
-            if not checked or not checked.items() <= shop.measures(bookings).items():
+            if checked != shop.measures(bookings):
                 raise SystemExit(f"{name}: check finds {checked}, and the peer {shop.measures(bookings)}")
-            values = shop.ranked(shop.measures(bookings))
+            values = shop.ranked(checked)
         result = Result(name, digest, peer.__name__, " ".join(map(str, values)), note, f"{seconds:.1f}")
         with self.options.peers.open("a", newline="") as file:
             writer = csv.DictWriter(file, list(asdict(result)), lineterminator="\n")
@@ -135,26 +124,36 @@ class ShopBench(Bench):
             writer.writerow(asdict(result))
         return result
 
-    def against(self, peer: Peer, shops: Iterator[tuple[str, Json]]) -> Iterator[tuple[str, Shop, Result]]:
-        """The chosen shops, each in use and with the peer's result. With --peers-only it prints those instead."""
+    def against_peer(self) -> Iterator[tuple[str, Shop, Result]]:
+        """The command's chosen shops, each in use and with its peer's result."""
+        peer, shops = {
+            "small": (cp_sat_proof, job_shop_sets.small(self.options.count, self.seed())),
+            "medium": (cp_sat_minute, job_shop_sets.medium(self.seed())),
+            "large": (best_rule, job_shop_sets.large(self.seed())),
+        }[self.options.command]
         for number, (name, document) in enumerate(shops, 1):
-            if not self.options.only or str(number) in self.options.only.split(","):
+            if self.is_chosen(number):
                 self.instance.write_text(json.dumps(document))
                 shop = Shop(document)
-                result = self.measured(peer, name, shop)
-                if self.options.peers_only:
-                    row(name, result.values, result.note, f"{result.seconds} s")
-                else:
-                    yield name, shop, result
+                yield name, shop, self.measured(peer, name, shop)
+
+    def is_chosen(self, number: int) -> bool:
+        return not self.options.only or str(number) in self.options.only.split(",")
 
     def seed(self) -> int:
         return int(self.options.shops or SEEDS[self.options.command])
 
 
+def peers_only(bench: ShopBench) -> None:
+    header("Shop", "Peer", "", "Seconds")
+    for name, _, peer in bench.against_peer():
+        row(name, peer.values, peer.note, peer.seconds)
+
+
 def small(bench: ShopBench) -> None:
     header("Shop", "auto, 1 s", "CP-SAT", "")
     outcomes: Counter[str] = Counter()
-    for name, shop, peer in bench.against(cp_sat_proof, job_shop_sets.small(bench.options.count, bench.seed())):
+    for name, shop, peer in bench.against_peer():
         ours, theirs = shop.ranked(bench.ours(1)), peer.ranked()
         outcome = "equal" if ours == theirs else "better" if ours < theirs or not theirs else "WORSE"
         if outcome == "better" and peer.note == "proven":
@@ -165,17 +164,9 @@ def small(bench: ShopBench) -> None:
 
 
 def medium(bench: ShopBench) -> None:
-    medium_against(bench, cp_sat_minute, "CP-SAT, 8 workers, 60 s")
-
-
-def by_parts(bench: ShopBench) -> None:
-    medium_against(bench, cp_sat_by_parts, "CP-SAT by parts")
-
-
-def medium_against(bench: ShopBench, peer_of: Peer, title: str) -> None:
-    header("Shop", "auto, 5 s", title, "Difference")
+    header("Shop", "auto, 5 s", "CP-SAT, 8 workers, 60 s", "Difference")
     differences = []
-    for name, shop, peer in bench.against(peer_of, job_shop_sets.medium(bench.seed())):
+    for name, shop, peer in bench.against_peer():
         ours, theirs = shop.ranked(bench.ours(5))[0], peer.ranked()[0]
         differences.append((ours - theirs) / max(theirs, 1))
         row(name, ours, theirs, f"{differences[-1]:+.1%}")
@@ -185,12 +176,10 @@ def medium_against(bench: ShopBench, peer_of: Peer, title: str) -> None:
 
 def large(bench: ShopBench) -> None:
     header("Shop", "auto, 10 s", "Best independent rule", "auto's own rules, 10 s", "CPU, s", "MB")
-    for name, shop, peer in bench.against(best_rule, job_shop_sets.large(bench.seed())):
+    for name, shop, peer in bench.against_peer():
         solved = bench.solve(10)
         ours, own_rules = (shop.ranked(it)[0] for it in (bench.checked(solved.out), bench.ours(10, "dispatch_share=1")))
         row(name, ours, peer.values, own_rules, f"{solved.cpu:.1f}", f"{solved.megabytes:.0f}")
-    if bench.options.peers_only:
-        return
     print()
     header("Orders", "File, MB", "Memory, MB")
     for jobs in (1000, 2000, 4000):
@@ -206,7 +195,7 @@ def best_known(bench: ShopBench, sets: tuple[str, ...], seconds: float) -> None:
     with (bench.options.folder / "best-known.csv").open() as file:
         listed = [it for it in csv.DictReader(file) if it["file"].split("/")[0] in sets]
     for number, known in enumerate(listed, 1):
-        if not bench.options.only or str(number) in bench.options.only.split(","):
+        if bench.is_chosen(number):
             bench.instance = bench.options.folder / known["file"]
             found = bench.ours(seconds)["makespan"]
             gap = found / int(known["upper"]) - 1
@@ -225,7 +214,7 @@ def extras(bench: ShopBench) -> None:
 
 
 def main() -> None:
-    commands = {command.__name__: command for command in (small, medium, by_parts, large, public, extras)}
+    commands = {command.__name__: command for command in (small, medium, large, public, extras)}
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("command", choices=commands)
     parser.add_argument("folder", type=Path, nargs="?", help="for `public` and `extras`: holds best-known.csv")
@@ -239,8 +228,10 @@ def main() -> None:
     options = parser.parse_args()
     if options.command in ("public", "extras") and options.folder is None:
         parser.error("give the folder of public job shops")
+    if options.peers_only and options.command not in SEEDS:
+        parser.error("the public sets have listed values, and no peer to run")
     with tempfile.TemporaryDirectory() as scratch:
-        commands[options.command](ShopBench(options, Path(scratch)))
+        (peers_only if options.peers_only else commands[options.command])(ShopBench(options, Path(scratch)))
 
 
 if __name__ == "__main__":

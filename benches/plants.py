@@ -34,8 +34,8 @@ class Bench:
 
     def checked(self, schedule: str) -> Measures:
         self.schedule.write_text(schedule)
-        lines = " ".join(shoptune("check", self.instance, self.schedule).out.splitlines()[:2])
-        return {name.replace(" ", "-"): int(value) for name, value in re.findall(r"[:,] ([a-z ]+) (\d+)", lines)}
+        line = shoptune("check", self.instance, self.schedule).out.splitlines()[1]
+        return {name.replace(" ", "-"): int(value) for name, value in re.findall(r"[:,] ([a-z ]+) (\d+)", line)}
 
     def solve(self, seconds: float, *settings: str) -> Measured:
         flags = [word for setting in (*self.options.set, *settings) for word in ("--set", setting)]

@@ -39,7 +39,9 @@ jobs:
 fn too_few_families_draw_a_warning_however_few_days_are_written() {
     let folder = Folder::new();
     folder.ok("generate plant --jobs 110 --stages 2 --factories 1 --families 150 --out real");
-    folder.ok("generate --like real --count 1 --out sets").saying(&["differ from the real ones in families per day"]);
+    folder
+        .ok("generate --like real --count 1 --out sets")
+        .saying(&["differ from the real ones in families per day"]);
 }
 
 #[test]

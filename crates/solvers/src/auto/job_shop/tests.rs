@@ -11,8 +11,14 @@ use super::solution::Solution;
 use super::*;
 use crate::auto::SOLVER;
 
-const MOVES: [MoveKind; 6] =
-    [MoveKind::Shift, MoveKind::Critical, MoveKind::Reassign, MoveKind::Late, MoveKind::Reinsert, MoveKind::Batch];
+const MOVES: [MoveKind; 6] = [
+    MoveKind::Shift,
+    MoveKind::Critical,
+    MoveKind::Reassign,
+    MoveKind::Late,
+    MoveKind::Reinsert,
+    MoveKind::Batch,
+];
 
 fn defaults(changes: &[(&str, &str)]) -> space::Settings {
     let changes = changes.iter().map(|&(name, value)| (name.to_owned(), value.into())).collect();
@@ -24,7 +30,8 @@ fn solve(instance: &Instance, changes: &[(&str, &str)], work: u64) -> Schedule {
 }
 
 fn generated(keys: &str) -> Instance {
-    let recipe: Recipe = serde_yaml::from_str(&format!("{{kind: job-shop, count: 1, seed: 1, {keys}}}")).unwrap();
+    let recipe: Recipe =
+        serde_yaml::from_str(&format!("{{kind: job-shop, count: 1, seed: 1, {keys}}}")).unwrap();
     recipe.instances().unwrap().next().unwrap().unwrap().1
 }
 
@@ -56,7 +63,11 @@ fn every_move_is_priced_as_its_whole_list_is_and_as_the_checker_finds() {
                 None => continue,
             }
             let whole = Solution::build(&network, &list.solution().list, &mut run.meter);
-            assert_eq!((list.priced.rank, list.solution().starts), (whole.rank, whole.starts.clone()), "{shop:?}");
+            assert_eq!(
+                (list.priced.rank, list.solution().starts),
+                (whole.rank, whole.starts.clone()),
+                "{shop:?}"
+            );
             let checked = check::measures(&instance, &whole.schedule(&network));
             let expected = (whole.rank.missed == 0).then_some(whole.rank.values);
             assert_eq!(checked.ok().map(|it| it.ranked(&shop.objectives)), expected, "{shop:?}");
@@ -114,7 +125,8 @@ fn tabu_search_keeps_the_makespan_that_a_builder_gives_its_list() {
 fn the_search_beats_the_rules_with_their_weights_searched() {
     for plant in ["{}", "{style: taillard}", "{style: brandimarte}", "{forbidden: 0.15, workers: 0.5}"] {
         let instance = generated(&format!("jobs: [15], machines: [8], plant: {plant}"));
-        let [searched, dispatched] = [&[][..], &[("dispatch_share", "1")]].map(|changes| solve(&instance, changes, 2_000_000));
+        let [searched, dispatched] =
+            [&[][..], &[("dispatch_share", "1")]].map(|changes| solve(&instance, changes, 2_000_000));
         let searched = check::verify(&instance, &searched).unwrap();
         assert!(searched < dispatched.objective, "{plant}: {searched} against {}", dispatched.objective);
     }

@@ -3,7 +3,7 @@ use std::collections::HashSet;
 use shoptune_core::random::Random;
 
 use crate::generate::Recipe;
-use crate::plant::network::{Builder, Network};
+use crate::plant::network::{Builder, Network, WayAversions};
 use crate::plant::{PlantShop, Step, ensure_possible};
 use crate::{Instance, Schedule, Shop, Time, check};
 
@@ -31,7 +31,10 @@ fn plain_schedule(shop: &PlantShop) -> Schedule {
     let mut jobs: Vec<usize> = (0..shop.jobs()).collect();
     jobs.sort_by_key(|&job| shop.orders[job].family);
     let mut builder = Builder::new(&network);
-    network.parts_first(&jobs).into_iter().for_each(|job| builder.push_job(job, 0, &mut Vec::new()));
+    network
+        .parts_first(&jobs)
+        .into_iter()
+        .for_each(|job| builder.push_job(job, WayAversions::default(), &mut Vec::new()));
     builder.schedule()
 }
 
