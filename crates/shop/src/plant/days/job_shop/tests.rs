@@ -3,7 +3,7 @@ use std::collections::HashSet;
 use shoptune_core::random::Random;
 
 use crate::generate::Recipe;
-use crate::plant::network::{Builder, Network};
+use crate::plant::network::{Builder, Network, WayAversions};
 use crate::plant::{PlantShop, Step, ensure_possible};
 use crate::{Instance, Schedule, Shop, Time, check};
 
@@ -34,7 +34,7 @@ fn plain_schedule(shop: &PlantShop) -> Schedule {
     network
         .parts_first(&jobs)
         .into_iter()
-        .for_each(|job| builder.push_job(job, Default::default(), &mut Vec::new()));
+        .for_each(|job| builder.push_job(job, WayAversions::default(), &mut Vec::new()));
     builder.schedule()
 }
 
