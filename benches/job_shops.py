@@ -23,7 +23,6 @@ from pathlib import Path
 import job_shop_rules
 import job_shop_sets
 from job_shop_data import Booking, Shop
-from plant_data import Json
 from plants import Bench, header, row
 
 # The seeds of the sets that are reported. `--shops` draws others.
