@@ -48,6 +48,10 @@ impl Scorecard {
 }
 
 impl SimpleRule {
+    /// In a job shop, a planner may pick the mode that ends first, or spare changeovers as well.
+    pub const WAYS: [WayAversions; 2] =
+        [WayAversions { changeover: 0.0, slowness: 0.0 }, WayAversions { changeover: 2.0, slowness: 0.0 }];
+
     pub fn words(self) -> &'static str {
         match self {
             Self::AsListed => "as listed",
@@ -66,7 +70,7 @@ impl SimpleRule {
                 Kind::Flow => {
                     [Aversions::default(), Aversions::new(2.0, 1.0)].map(|it| rule.schedule(shop, it))
                 }
-                Kind::FlowWithRules | Kind::JobShop => [0.0, 2.0].map(|it| rule.schedule_by_list(shop, it)),
+                Kind::FlowWithRules | Kind::JobShop => Self::WAYS.map(|it| rule.schedule_by_list(shop, it)),
             };
             let scorecards = schedules.iter().filter_map(|schedule| Scorecard::of(&plant, schedule));
             Some((rule, scorecards.min_by_key(|scorecard| scorecard.measures.ranked(&shop.objectives))?))
@@ -99,24 +103,25 @@ impl SimpleRule {
         Sequences::new(&floor, &placer.into_queues()).schedule()
     }
 
-    /// Each operation takes the first gap that holds it. Jobs that are bound to a time go first, and parts before their parents.
-    fn schedule_by_list(self, shop: &PlantShop, changeover_aversion: f64) -> Schedule {
+    /// Each operation takes the first gap that holds it.
+    fn schedule_by_list(self, shop: &PlantShop, aversions: WayAversions) -> Schedule {
         let network = Network::new(shop);
-        let mut jobs: Vec<usize> = (0..shop.jobs()).collect();
+        let mut builder = Builder::new(&network);
+        for job in self.jobs(&network) {
+            builder.push_job(job, aversions, &mut Vec::new());
+        }
+        builder.schedule()
+    }
+
+    /// Those that are bound to a time go first, and parts before their parents.
+    pub fn jobs(self, network: &Network) -> Vec<usize> {
+        let mut jobs: Vec<usize> = (0..network.jobs.len()).collect();
         jobs.sort_by_cached_key(|&job| {
             let own = &network.jobs[job];
             let is_bound =
                 network.tasks[own.tasks.clone()].iter().any(|it| it.pin.is_some() || it.deadline < NEVER);
             (!is_bound, (self == Self::ByDueDate).then_some(own.due))
         });
-        let mut builder = Builder::new(&network);
-        for job in network.parts_first(&jobs) {
-            builder.push_job(
-                job,
-                WayAversions { changeover: changeover_aversion, slowness: 0.0 },
-                &mut Vec::new(),
-            );
-        }
-        builder.schedule()
+        network.parts_first(&jobs)
     }
 }

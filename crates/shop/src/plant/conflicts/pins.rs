@@ -91,7 +91,7 @@ impl Plant<'_> {
         for pin in &shop.pins {
             let span = Period { from: pin.start.max(now), to: shop.end_of(pin) };
             for need in shop.pinned_mode(pin).iter().flat_map(|mode| &mode.needs) {
-                if profiles[need.resource].blocked_until(span, need.count, 1).is_some() {
+                if !profiles[need.resource].has_free(span, need.count) {
                     let resource = &self.instance.names.resources[need.resource];
                     let cause =
                         format!("{}, but too few of {resource} are free until it ends", self.pin(pin));

@@ -12,6 +12,8 @@ use crate::plant::{Need, Period};
 /// Tasks that are bound by longest waits are delayed so often by just what is missing. After that each delay is twice the
 /// last, so that waits which can never be met are soon given up.
 const EXACT_DELAYS: u32 = 200;
+/// The usual [patience](Builder::patience) is this over the tasks, since a small shop can afford to be thorough.
+const PATIENCE_TIMES_TASKS: usize = 600;
 
 /// An element of a solution's list.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -124,7 +126,7 @@ impl<'a> Builder<'a> {
     fn empty(network: &'a Network<'a>) -> Self {
         Self {
             network,
-            patience: 0,
+            patience: (1 + PATIENCE_TIMES_TASKS / network.tasks.len().max(1)) as u32,
             work: 0,
             placed: Vec::new(),
             bookings: Vec::new(),
@@ -319,7 +321,7 @@ impl<'a> Builder<'a> {
 
     /// Moves the crew of a task's changeover to another period, and returns the one that it had.
     #[inline]
-    pub(super) fn set_changeover(&mut self, machine: usize, task: usize, period: Period) -> Period {
+    fn set_changeover(&mut self, machine: usize, task: usize, period: Period) -> Period {
         let before = std::mem::replace(&mut self.placed[task].changeover, period);
         if before != period {
             let crew = &self.network.shop.machines[machine].crew;

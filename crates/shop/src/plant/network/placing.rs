@@ -1,6 +1,6 @@
 //! Finds a task's earliest place among what is booked.
 
-use super::{Builder, Entry, Task, Way};
+use super::{Builder, Entry, NEVER, Placed, Task, Way};
 use crate::Time;
 use crate::plant::clock::OpenClock;
 use crate::plant::{Need, Period};
@@ -19,6 +19,28 @@ pub struct Place {
     pub(super) next_changeover: Period,
     /// By how much a pin is missed.
     pub(super) violation: Time,
+}
+
+/// A task in one of its ways, or a changeover.
+#[derive(Clone, Copy)]
+struct Work<'a> {
+    clock: &'a OpenClock,
+    needs: &'a [Need],
+    time: Time,
+    is_unbroken: bool,
+}
+
+/// What a gap between two bookings offers.
+#[derive(Clone, Copy)]
+struct Room {
+    /// A search for a span gives up beyond this, and returns any that starts later.
+    latest_start: Time,
+    /// When the later booking's changeover holds the crew. The changeovers that replace it can have the crew then.
+    crewed: Period,
+}
+
+impl Room {
+    const ENDLESS: Self = Self { latest_start: NEVER, crewed: Period { from: 0, to: 0 } };
 }
 
 impl Builder<'_> {
@@ -49,7 +71,7 @@ impl Builder<'_> {
             }
             (index, free) = (index + 1, next.span.to);
         }
-        self.place_after(task, way, ready, index)
+        self.place_after(task, way, ready, index, Room::ENDLESS)
     }
 
     /// When a task can start, as far as its job and the jobs that it waits for go.
@@ -93,16 +115,21 @@ impl Builder<'_> {
 
     /// The place after the first `index` bookings, whatever follows them.
     #[inline(always)]
-    fn place_after(&mut self, task: &Task, way: &Way, ready: Time, index: usize) -> Place {
+    fn place_after(&mut self, task: &Task, way: &Way, ready: Time, index: usize, room: Room) -> Place {
         let network = self.network;
         let (mut free, row) = self.state_before(way.machine, index);
         let mut ready = ready;
         if let Some(resumption) = network.machines[way.machine].resumption.filter(|it| free <= it.at) {
             (free, ready) = (free.max(resumption.changeover_from(task.family)), ready.max(resumption.at));
         }
-        let (changed_over, changeover) = self.change_over(way.machine, free, row + task.family);
-        let from = ready.max(changed_over);
-        let span = self.earliest(&network.clocks[way.clock], &way.needs, from, way.time, task.is_unbroken);
+        let (changed_over, changeover) = self.change_over(way.machine, free, row + task.family, room);
+        let work = Work {
+            clock: &network.clocks[way.clock],
+            needs: &way.needs,
+            time: way.time,
+            is_unbroken: task.is_unbroken,
+        };
+        let span = self.earliest(work, ready.max(changed_over), Room { crewed: Period::default(), ..room });
         Place { span, index, changeover, ..Place::default() }
     }
 
@@ -114,23 +141,29 @@ impl Builder<'_> {
         let (free, row) = self.state_before(machine, index);
         let (into, onward) =
             (row + task.family, network.row_after(machine, task.family) + next.family as usize);
-        let least_end = ready.max(free + changeovers.times[into]) + way.time + changeovers.times[onward];
-        if least_end > next.span.from || changeovers.is_forbidden(into) || changeovers.is_forbidden(onward) {
+        let latest_start = next.span.from - changeovers.times[onward] - way.time;
+        if ready.max(free + changeovers.times[into]) > latest_start
+            || changeovers.is_forbidden(into)
+            || changeovers.is_forbidden(onward)
+        {
             return None;
         }
         self.work += 1;
-        // The crew of the next booking's changeover is free for the two that would replace it.
-        let displaced = self.set_changeover(machine, next.task as usize, Period::default());
-        let place = self.place_after(task, way, ready, index);
-        let (changed_over, next_changeover) = match self.placed[next.task as usize].is_listed {
-            true => self.change_over(machine, place.span.to, onward),
+        let Placed { changeover: crewed, is_listed, .. } = self.placed[next.task as usize];
+        let place = self.place_after(task, way, ready, index, Room { latest_start, crewed });
+        let (changed_over, next_changeover) = match is_listed {
+            true => self.change_over(
+                machine,
+                place.span.to,
+                onward,
+                Room { latest_start: next.span.from, crewed },
+            ),
             // A pin's changeover gets its crew when the list reaches it.
             false => (
                 self.changeover_clock(machine).span(place.span.to, changeovers.times[onward]).to,
                 Period::default(),
             ),
         };
-        self.set_changeover(machine, next.task as usize, displaced);
         (changed_over <= next.span.from).then_some(Place { next_changeover, ..place })
     }
 
@@ -146,9 +179,10 @@ impl Builder<'_> {
         // Where a changeover from "now" would be too late, the pin is taken to say that it has begun.
         let resumed =
             network.machines[machine].resumption.map_or(free, |it| free.max(it.changeover_from(own.family)));
-        let (mut changed_over, mut changeover) = self.change_over(machine, resumed, row + own.family);
+        let (mut changed_over, mut changeover) =
+            self.change_over(machine, resumed, row + own.family, Room::ENDLESS);
         if changed_over > span.from {
-            (changed_over, changeover) = self.change_over(machine, free, row + own.family);
+            (changed_over, changeover) = self.change_over(machine, free, row + own.family, Room::ENDLESS);
         }
         let violation = (ready.max(changed_over) - span.from).max(0);
         Place { span, index, changeover, violation, ..Place::default() }
@@ -156,7 +190,7 @@ impl Builder<'_> {
 
     /// When the changeover at this `entry` of the tables is over at the earliest, and the period for which it holds a crew.
     #[inline(always)]
-    fn change_over(&mut self, machine: usize, free: Time, entry: usize) -> (Time, Period) {
+    fn change_over(&mut self, machine: usize, free: Time, entry: usize, room: Room) -> (Time, Period) {
         let network = self.network;
         let (time, crew) = (network.shop.changeovers.times[entry], &network.shop.machines[machine].crew);
         if time == 0 {
@@ -166,12 +200,13 @@ impl Builder<'_> {
         if crew.is_empty() {
             return (clock.span(free, time).to, Period::default());
         }
-        let mut span = self.earliest(clock, crew, free, time, false);
+        let work = Work { clock, needs: crew, time, is_unbroken: false };
+        let mut span = self.earliest(work, free, room);
         // A changeover that had begun goes on. One that would have had to wait for its crew cannot have begun.
         if let Some(resumption) = network.machines[machine].resumption
             && (clock.span(free, time).from + 1..resumption.at).contains(&span.from)
         {
-            span = self.earliest(clock, crew, resumption.at, time, false);
+            span = self.earliest(work, resumption.at, room);
         }
         (span.to, span)
     }
@@ -182,26 +217,48 @@ impl Builder<'_> {
 
     /// The first span of work, from `from` on, throughout which its resources are free.
     #[inline(always)]
-    fn earliest(
-        &mut self,
-        clock: &OpenClock,
-        needs: &[Need],
-        mut from: Time,
-        time: Time,
-        is_unbroken: bool,
-    ) -> Period {
+    fn earliest(&mut self, work: Work, mut from: Time, room: Room) -> Period {
         loop {
-            let span = clock.span(from, time);
-            let blocked = |need: &Need| self.profiles[need.resource].blocked_until(span, need.count, time);
-            from = if is_unbroken && span.to - span.from > time {
-                clock.next_closing(span.from)
-            } else if let Some(free_again) = needs.iter().find_map(blocked) {
+            let span = work.clock.span(from, work.time);
+            if span.from > room.latest_start {
+                return span;
+            }
+            from = if work.is_unbroken && span.to - span.from > work.time {
+                work.clock.next_closing(span.from)
+            } else if let Some(free_again) = self.blocked_until(work, span, room) {
                 free_again
             } else {
-                self.work += needs.len();
+                self.work += work.needs.len();
                 return span;
             };
             self.work += 1;
         }
+    }
+
+    /// `None` if the work has its resources throughout `span`. Otherwise a later moment, before which it cannot start.
+    #[inline(always)]
+    fn blocked_until(
+        &mut self,
+        work: Work,
+        span: Period,
+        Room { latest_start, crewed }: Room,
+    ) -> Option<Time> {
+        for need in work.needs {
+            let profile = &mut self.profiles[need.resource];
+            let mut until = |span, time| profile.blocked_until(span, need.count, time, latest_start);
+            let blocked = if span.from < crewed.to {
+                // Before `crewed`, even a short stretch that is free may do together with it.
+                let before = until(Period { to: span.to.min(crewed.from), ..span }, 0);
+                before
+                    .map(|free| free.min(crewed.from))
+                    .or_else(|| until(Period { from: crewed.to, ..span }, work.time))
+            } else {
+                until(span, work.time)
+            };
+            if blocked.is_some() {
+                return blocked;
+            }
+        }
+        None
     }
 }

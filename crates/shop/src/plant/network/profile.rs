@@ -68,9 +68,10 @@ impl Profile {
         self.cursor
     }
 
-    /// `None` if so many are free throughout `span`. Otherwise the next moment from which they are free for at least `time`.
+    /// `None` if so many are free throughout `span`. Otherwise the next moment from which they are free for at least `time`,
+    /// or any after `limit` if that is.
     #[inline]
-    pub fn blocked_until(&mut self, span: Period, count: u32, time: Time) -> Option<Time> {
+    pub fn blocked_until(&mut self, span: Period, count: u32, time: Time, limit: Time) -> Option<Time> {
         if span.from >= span.to {
             return None;
         }
@@ -80,11 +81,16 @@ impl Profile {
             index += 1;
             if self.levels[index - 1].free < count {
                 let from = self.levels[index].from;
-                (free_from, until) = (Some(from), from + time);
+                (free_from, until) = (Some(from), if from > limit { from } else { from + time });
                 self.cursor = index;
             }
         }
         free_from
+    }
+
+    /// Whether so many are free throughout `span`.
+    pub fn has_free(&mut self, span: Period, count: u32) -> bool {
+        self.blocked_until(span, count, 0, span.from).is_none()
     }
 
     #[inline]

@@ -78,7 +78,7 @@ fn a_profile_agrees_with_a_count_for_every_moment() {
         let time = span.to - span.from;
         let expected =
             (from..).find(|&from| is_free(Period { from, to: from + time })).filter(|&it| it > from);
-        assert_eq!(profile.blocked_until(span, count, time), expected);
+        assert_eq!(profile.blocked_until(span, count, time, NEVER), expected);
         if expected.is_none() {
             profile.take(span, count);
             moments(span).for_each(|moment| free[moment] -= i64::from(count));

@@ -66,9 +66,7 @@ fn release_contested_holdings(shop: &mut PlantShop, now: Time) {
         let span = Period { from: now, to: machine.history.busy_until() };
         for need in needs.into_iter().filter(|_| span.to > now) {
             let profile = &mut profiles[need.resource];
-            if need.count <= shop.resources[need.resource].count
-                && profile.blocked_until(span, need.count, 1).is_none()
-            {
+            if need.count <= shop.resources[need.resource].count && profile.has_free(span, need.count) {
                 profile.take(span, need.count);
                 machine.history.holding.push(need);
             }

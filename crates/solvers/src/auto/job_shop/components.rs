@@ -179,7 +179,7 @@ impl<'a> JobShopSearch<'a> {
     fn rebuild(&mut self, run: &mut Run) {
         // `rebuild_size` is set whenever the chain can reach this component.
         let size = self.settings.rebuild_size.unwrap_or(1);
-        let rule = Rule { noise: REBUILDING_NOISE, ..self.starts.rule };
+        let rule = Rule { noise: REBUILDING_NOISE, ..self.starts.rule() };
         annealer::sweep(self.settings.sweep.div_ceil(MOVES_PER_REBUILDING), run, |run| {
             run.meter.charge(WORK_PER_MOVE);
             if self.list.propose_rebuilding(size, &mut self.starts.dispatcher, &rule, run) {
@@ -207,7 +207,7 @@ impl<'a> JobShopSearch<'a> {
         let list = match self.elites.parents(&mut run.random).filter(|_| !self.elites.is_filling()) {
             Some(parents) => elites::blend(network, parents, 0.3 + 0.2 * run.random.unit(), &mut run.random),
             None => {
-                let rule = Rule { noise: FRESH_NOISE, ..self.starts.rule };
+                let rule = Rule { noise: FRESH_NOISE, ..self.starts.rule() };
                 match self.starts.dispatched(&rule, run) {
                     Some(fresh) if self.elites.is_filling() => fresh.list,
                     Some(fresh) => elites::blend(network, [self.best(), &fresh], LONE_SHARE, &mut run.random),

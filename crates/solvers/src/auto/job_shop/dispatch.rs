@@ -16,12 +16,16 @@ use crate::auto::noise;
 /// What a task gains in rank by being bound to a pin or a longest wait, and loses by being a forbidden successor. No other
 /// term comes near it.
 const OVERRIDING: f64 = 1e9;
+/// For whole jobs, a look-ahead of so many is the time that all work takes.
+const LOOK_AHEADS_PER_PLAN: f64 = 12.0;
 /// So many ranks cost as much as one operation priced.
 const RANKS_PER_WORK: usize = 3;
 
 /// rank = ratio·ln(weight / time) − slack / look-ahead − changeover / setup scale − wait for the task / idle scale.
 #[derive(Clone, Copy)]
 pub struct Rule {
+    /// It ranks the jobs once, and each then takes the first gaps that hold its tasks. Only ratio and slack count.
+    pub takes_whole_jobs: bool,
     pub ratio: f64,
     /// The time in the ratio is the task's own, and this share of what follows it.
     pub remaining: f64,
@@ -41,10 +45,11 @@ pub struct Rule {
 }
 
 impl Rule {
-    /// Apparent tardiness cost, least slack, earliest due date, least work left, shortest time, and fewest changeovers.
+    /// Apparent tardiness cost, fewest changeovers, least slack, earliest due date, least work left, and shortest time.
     /// Under makespan, least slack is most work left.
     pub fn classics(aversions: WayAversions) -> [Self; 6] {
         let cost = Self {
+            takes_whole_jobs: false,
             ratio: 1.0,
             remaining: 0.0,
             look_ahead: 4.0,
@@ -58,12 +63,24 @@ impl Rule {
         let slack = Self { ratio: 0.0, overdue: 1.0, look_ahead: 2.0, allowance: 1.0, ..cost };
         [
             cost,
+            Self {
+                setup_scale: 0.1,
+                look_ahead: 20.0,
+                aversions: WayAversions { changeover: 8.0, ..aversions },
+                ..slack
+            },
             slack,
             Self { allowance: 0.0, ..slack },
             Self { remaining: 1.0, look_ahead: 30.0, ..cost },
             Self { look_ahead: 1000.0, ..cost },
-            Self { setup_scale: 0.1, look_ahead: 10.0, ..cost },
         ]
+    }
+
+    /// Whole jobs by their due dates; and the same with a lead for the heavy and short ones.
+    pub fn for_whole_jobs(aversions: WayAversions) -> [Self; 2] {
+        let by_due_date =
+            Self { takes_whole_jobs: true, ratio: 0.0, allowance: 0.0, ..Self::classics(aversions)[0] };
+        [by_due_date, Self { ratio: 1.0, ..by_due_date }]
     }
 
     /// With some of its weights changed by about the factor e to the power `step`.
@@ -146,14 +163,22 @@ impl<'a> Dispatcher<'a> {
         }
     }
 
-    /// The jobs, the most urgent first.
-    pub fn jobs_by_due_date(&self) -> Vec<usize> {
+    /// The jobs in the order of a rule that [takes whole jobs](Rule::takes_whole_jobs).
+    pub fn ranked_jobs(&self, rule: &Rule) -> Vec<usize> {
         let network = self.network;
+        // A job's look-ahead is a share of the whole plan, where a task's is a few operations.
+        let whole_plan =
+            self.stretch * network.mean_time * network.tasks.len() as f64 / network.machines.len() as f64;
+        let look_ahead = rule.look_ahead * whole_plan / LOOK_AHEADS_PER_PLAN;
         let mut jobs: Vec<usize> =
             (0..network.jobs.len()).filter(|&job| !network.jobs[job].tasks.is_empty()).collect();
         jobs.sort_by_cached_key(|&job| {
-            let Urgency { due, tail, latest_start, .. } = self.urgencies[network.jobs[job].tasks.start];
-            (latest_start, (due - tail) as Time)
+            let first = network.jobs[job].tasks.start;
+            let Urgency { weight, due, tail, latest_start } = self.urgencies[first];
+            let work = (network.tasks[first].shortest as f64 + tail).max(1.0);
+            let lead =
+                look_ahead * rule.ratio * libm::log(weight / work) + self.stretch * rule.allowance * work;
+            (latest_start, (due - lead) as Time)
         });
         network.parts_first(&jobs)
     }

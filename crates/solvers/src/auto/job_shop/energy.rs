@@ -13,8 +13,9 @@ use crate::auto::rank::{Priced, Rank};
 const VIOLATION: [f64; 3] = [1000.0, 10.0, 100.0];
 /// Likewise, what a typical step back in a more important objective costs.
 const STRICTNESS: [f64; 3] = [1000.0, 3.0, 30.0];
-/// What a typical step of a less important objective counts: enough to settle ties.
-const TIE_WEIGHT: f64 = 0.01;
+/// What a typical step of a less important objective counts. In the first round that only settles ties. Later ones lean on it,
+/// since the schedules that are best in the first objective may lie far apart.
+const TIE_WEIGHTS: [f64; 5] = [0.01, 0.3, 0.03, 0.1, 1.0];
 
 /// The objective in focus, in typical steps; penalties for broken rules, and for losing what more important objectives have
 /// won; and guidance, which tells schedules of equal objective apart.
@@ -38,6 +39,7 @@ pub struct Energy {
     mean_time: f64,
     violation: f64,
     strictness: f64,
+    tie_weight: f64,
     /// These two are per tick.
     thrift: f64,
     haste: f64,
@@ -72,6 +74,7 @@ impl Energy {
             mean_time,
             violation: VIOLATION[round % VIOLATION.len()],
             strictness: STRICTNESS[round % STRICTNESS.len()],
+            tie_weight: TIE_WEIGHTS[round % TIE_WEIGHTS.len()],
             thrift: if focus == Objective::SetupTime { 0.0 } else { settings.thrift / mean_time },
             haste: if has_dates { settings.haste / mean_time } else { 0.0 },
             smoothing: settings.smoothing / network.jobs.len() as f64,
@@ -102,7 +105,8 @@ impl Energy {
         }
         let later_levels = self.level + 1..self.per_tick.len();
         let ties: f64 = later_levels.map(|level| rank.values[level] as f64 * self.per_tick[level]).sum();
-        let guide = self.thrift * builder.changeovers() as f64 + self.haste * total_end + TIE_WEIGHT * ties;
+        let guide =
+            self.thrift * builder.changeovers() as f64 + self.haste * total_end + self.tie_weight * ties;
         Priced { rank, energy: energy + self.guidance * guide }
     }
 

@@ -31,7 +31,7 @@ use super::cooling::{Cooling, Temperatures};
 use super::span::{self, Span};
 
 /// Later rounds take turns at these multiples of the temperature, since a small shop has high barriers.
-const HEATS: [f64; 5] = [1.0, 2.0, 0.5, 4.0, 8.0];
+const HEATS: [f64; 7] = [1.0, 2.0, 0.5, 4.0, 1.0, 8.0, 0.25];
 /// Every so many rounds begin with whole jobs. The others keep what recombining has made of single tasks.
 const COARSE_EVERY: usize = 4;
 /// More work no longer helps one cooling, so a phase gets at most this × tasks³. That is some hundredths of a second at 30
@@ -43,7 +43,7 @@ const FEWEST_TASKS: f64 = 12.0;
 const FULL_HEAT_EFFORT: f64 = 3000.0;
 /// Below this, a search moves too few tasks to matter, and the rules get [`LOW_EFFORT_DISPATCH_SHARE`] of the budget.
 const LEAST_SEARCH_EFFORT: f64 = 30.0;
-const LOW_EFFORT_DISPATCH_SHARE: f64 = 0.5;
+const LOW_EFFORT_DISPATCH_SHARE: f64 = 0.75;
 
 pub fn search(shop: &PlantShop, settings: &Settings, matrices: &Matrices, run: &mut Run) -> Schedule {
     let network = Network::new(shop);

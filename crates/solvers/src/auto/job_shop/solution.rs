@@ -8,8 +8,6 @@ use crate::auto::rank::Rank;
 
 /// Finding and booking a place costs as much as so many operations priced.
 const WORK_PER_PLACE: usize = 3;
-/// A builder's [patience](Builder::patience) is this over the tasks, since a small shop can afford to be thorough.
-const PATIENCE_TIMES_TASKS: usize = 600;
 
 /// A list, and what a builder has made of it.
 #[derive(Clone)]
@@ -47,15 +45,8 @@ impl Solution {
     }
 }
 
-/// Every list must go through such a builder, so that it always gives the same schedule.
-pub fn empty_builder<'a>(network: &'a Network<'a>) -> Builder<'a> {
-    let mut builder = Builder::new(network);
-    builder.patience = (1 + PATIENCE_TIMES_TASKS / network.tasks.len().max(1)) as u32;
-    builder
-}
-
 fn built<'a>(network: &'a Network<'a>, list: &[Entry]) -> Builder<'a> {
-    let mut builder = empty_builder(network);
+    let mut builder = Builder::new(network);
     for &entry in list {
         builder.push(entry);
     }

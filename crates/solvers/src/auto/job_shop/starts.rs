@@ -2,6 +2,7 @@
 
 use shoptune_core::budget::Meter;
 use shoptune_core::run::Run;
+use shoptune_shop::SimpleRule;
 use shoptune_shop::plant::network::{Builder, Entry, Network, WayAversions};
 
 use super::dispatch::{Dispatcher, Rule};
@@ -12,14 +13,23 @@ use crate::auto::span::Span;
 
 /// A rule's weights change by about e to these powers, in turn.
 const STEPS: [f64; 3] = [1.0, 0.5, 0.2];
+/// The worse of the two kinds of rule gets this share of the variations.
+const RUNNER_UP_SHARE: f64 = 0.2;
+
+/// A rule, and what it came to.
+#[derive(Clone, Copy)]
+struct Tried {
+    rule: Rule,
+    rank: Option<Rank>,
+}
 
 pub struct Starts<'a> {
     network: &'a Network<'a>,
     pub dispatcher: Dispatcher<'a>,
     pub best: Solution,
-    /// The best rule so far, and what it came to.
-    pub rule: Rule,
-    rank_of_rule: Option<Rank>,
+    /// The best rule so far that dispatches tasks, and the best that takes whole jobs.
+    task_rule: Tried,
+    job_rule: Tried,
     aversions: WayAversions,
     empty: Builder<'a>,
 }
@@ -27,18 +37,35 @@ pub struct Starts<'a> {
 impl<'a> Starts<'a> {
     /// However small the budget, one schedule is made.
     pub fn new(network: &'a Network<'a>, settings: &Settings, run: &mut Run) -> Self {
-        let (dispatcher, empty) = (Dispatcher::new(network), solution::empty_builder(network));
+        let (dispatcher, empty) = (Dispatcher::new(network), Builder::new(network));
         let aversions = settings.aversions();
-        let mut best = whole_jobs(empty.clone(), &dispatcher.jobs_by_due_date(), aversions, &mut run.meter);
+        let [by_due_date, by_weight] = Rule::for_whole_jobs(aversions);
+        let mut best =
+            whole_jobs(empty.clone(), &dispatcher.ranked_jobs(&by_due_date), aversions, &mut run.meter);
+        let job_rule = Tried { rule: by_due_date, rank: Some(best.rank) };
         for keeps_order in [false, true].into_iter().filter(|_| !network.shop.earlier.is_empty()) {
             let earlier = Solution::build(network, &as_earlier(network, &best, keeps_order), &mut run.meter);
             best = std::cmp::min_by_key(earlier, best, |solution| solution.rank);
         }
         let classics = Rule::classics(aversions);
-        let mut starts =
-            Self { network, dispatcher, best, rule: classics[0], rank_of_rule: None, aversions, empty };
-        for rule in classics {
+        let task_rule = Tried { rule: classics[0], rank: None };
+        let mut starts = Self { network, dispatcher, best, task_rule, job_rule, aversions, empty };
+        for rule in classics.into_iter().chain([by_weight]) {
             starts.try_rule(rule, run);
+        }
+        // A plan is shown beside these, and must not lose to them.
+        for (rule, ways) in [SimpleRule::ByDueDate, SimpleRule::AsListed]
+            .into_iter()
+            .flat_map(|it| SimpleRule::WAYS.map(|ways| (it, ways)))
+        {
+            if !run.meter.exhausted() {
+                starts.best.consider(whole_jobs(
+                    starts.empty.clone(),
+                    &rule.jobs(network),
+                    ways,
+                    &mut run.meter,
+                ));
+            }
         }
         starts
     }
@@ -49,14 +76,23 @@ impl<'a> Starts<'a> {
             if span.is_over(&mut run.meter) {
                 return;
             }
-            self.try_rule(self.rule.varied(step, &mut run.random), run);
+            let tasks_lead = self.task_rule.rank <= self.job_rule.rank;
+            let tried =
+                if tasks_lead != run.random.chance(RUNNER_UP_SHARE) { self.task_rule } else { self.job_rule };
+            self.try_rule(tried.rule.varied(step, &mut run.random), run);
         }
+    }
+
+    /// The best so far of those that dispatch tasks.
+    pub fn rule(&self) -> Rule {
+        self.task_rule.rule
     }
 
     fn try_rule(&mut self, rule: Rule, run: &mut Run) {
         let Some(solution) = self.dispatched(&rule, run) else { return };
-        if self.rank_of_rule.is_none_or(|best| solution.rank <= best) {
-            (self.rule, self.rank_of_rule) = (rule, Some(solution.rank));
+        let tried = if rule.takes_whole_jobs { &mut self.job_rule } else { &mut self.task_rule };
+        if tried.rank.is_none_or(|best| solution.rank <= best) {
+            *tried = Tried { rule, rank: Some(solution.rank) };
         }
         self.best.consider(solution);
     }
@@ -74,6 +110,13 @@ impl<'a> Starts<'a> {
 
     /// `None` if the budget ends first.
     pub fn dispatched(&mut self, rule: &Rule, run: &mut Run) -> Option<Solution> {
+        if run.meter.exhausted() {
+            return None;
+        }
+        if rule.takes_whole_jobs {
+            let jobs = self.dispatcher.ranked_jobs(rule);
+            return Some(whole_jobs(self.empty.clone(), &jobs, rule.aversions, &mut run.meter));
+        }
         let tasks: Vec<usize> = (0..self.network.tasks.len()).collect();
         let (mut builder, mut list) = (self.empty.clone(), Vec::new());
         self.dispatcher.factories.fill(None);

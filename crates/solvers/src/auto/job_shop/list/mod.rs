@@ -79,7 +79,7 @@ pub struct List<'a> {
 
 impl<'a> List<'a> {
     pub fn new(network: &'a Network<'a>, settings: &'a Settings, solution: &Solution) -> Self {
-        let (tasks, empty) = (network.tasks.len(), solution::empty_builder(network));
+        let (tasks, empty) = (network.tasks.len(), Builder::new(network));
         let stride = tasks.div_ceil(MOST_CHECKPOINTS).max(SHORTEST_STRIDE);
         let count = tasks.div_ceil(stride).max(1);
         Self {
