@@ -150,7 +150,7 @@ fn a_study_of_job_shops_reports_the_plants_measures() {
     folder.ok("generate job-shop --jobs 5 --machines 4 --count 3 --seed 2 --out test");
     let keys = "strategy: race\nrun_budget: {work: 2000}\nmax_runs: 24\nparameters: {hot: [0.5, 2]}";
     folder.write("study.yaml", format!("solver: auto\ntrain: [train]\ntest: [test]\n{keys}\n"));
-    folder.ok("tune study.yaml --out out");
-    assert!(folder.read("out/runs.csv").lines().next().unwrap().contains("late_orders"));
+    let summary = folder.ok("tune study.yaml --out out --json").json();
+    assert!(summary["plant"]["default"]["late_orders"].is_number(), "{summary}");
     assert!(folder.ok("solvers auto --json").json()[0]["job_shop_parameters"].is_array());
 }

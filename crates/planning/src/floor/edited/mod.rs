@@ -119,9 +119,13 @@ impl Edited {
         let resources = Resources::new(instance);
         let lanes = lanes(instance).filter(|_| self.is_by_machine).unwrap_or_default();
         let sheets = sheet_names(&lanes);
+        let keys: Vec<String> = sheets.iter().map(|sheet| text::key(sheet)).collect();
+        let lane_of = |sheet: &str| {
+            let wanted = text::key(sheet);
+            keys.iter().position(|key| *key == wanted)
+        };
         let is_of_a_machine = |table: &&Table| {
-            let name = text::key(table.sheet.as_deref().unwrap_or_default());
-            !table.rows.is_empty() && sheets.iter().any(|sheet| text::key(sheet) == name)
+            !table.rows.is_empty() && lane_of(table.sheet.as_deref().unwrap_or_default()).is_some()
         };
         // To pass over a machine's list for a changed header would lose its work.
         for table in self.others.iter().filter(is_of_a_machine) {
@@ -136,8 +140,7 @@ impl Edited {
         for table in &self.tables {
             let sheet = table.sheet.as_deref().unwrap_or_default();
             let lane = || {
-                let found = sheets.iter().position(|name| text::key(name) == text::key(sheet));
-                found
+                lane_of(sheet)
                     .map(|lane| lanes[lane].place)
                     .ok_or_else(|| table.at_header(Error::unknown("machine", sheet, &sheets)))
             };
