@@ -57,7 +57,8 @@ fn work_that_is_done_without_an_end_ended_as_planned() {
 #[test]
 fn a_wait_that_has_run_out_is_given_up_with_a_warning() {
     let jobs = "{name: A, done: {operations: 1, end: 10}, operations: [{}, {times: {Mill: 5}, max_wait: 5}]}";
-    let plan = replan("", jobs, json!([operation("A", 2, "Mill", 30, 35, json!({}))]), 20);
+    let closed = "closed: [{from: 10, to: 18, machines: [Mill]}]";
+    let plan = replan(closed, jobs, json!([operation("A", 2, "Mill", 30, 35, json!({}))]), 20);
     assert_eq!(of_each(&plan, "start"), json!([20]));
     plan.saying(&["job A has already waited longer for operation 2 than its `max_wait` allows"]);
 }

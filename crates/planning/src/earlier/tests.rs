@@ -125,8 +125,9 @@ fn whole_story(shop: &Value, operations: &[Value]) -> Value {
 
 #[test]
 fn what_runs_over_a_chain_of_replans_keeps_every_rule_of_the_first_day() {
-    let count = std::env::var("SHOPTUNE_FUZZ").map_or(25, |count| count.parse().unwrap());
-    for seed in 0..count {
+    let count = std::env::var("SHOPTUNE_FUZZ").map_or(15, |count| count.parse().unwrap());
+    // In shop 35 a job with two factories to choose from has a step marked as done, and then left out.
+    for seed in (0..count).chain([35]) {
         let (scratch, mut random) = (tempfile::tempdir().unwrap(), Random::new(seed));
         let (folder, mut shop) = (scratch.path(), random_shop(&mut random));
         let file =

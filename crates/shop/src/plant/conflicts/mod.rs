@@ -7,7 +7,7 @@ use std::collections::HashSet;
 
 use shoptune_core::error::{Error, Result};
 
-use super::PlantShop;
+use super::{Kind, PlantShop};
 use crate::{Instance, Shop, Time};
 
 /// Errors lie under the keys of the instance document. Other kinds of shop pass.
@@ -15,6 +15,9 @@ pub fn ensure_possible(instance: &Instance) -> Result<()> {
     let Shop::Plant(shop) = &instance.shop else { return Ok(()) };
     ensure_jobs_possible(instance)?;
     let plant = Plant { instance, shop };
+    if shop.kind != Kind::Flow {
+        plant.pins_are_in_reach()?;
+    }
     plant.pins_keep_apart()?;
     plant.pins_have_resources()
 }
@@ -34,7 +37,8 @@ pub fn ensure_jobs_possible(instance: &Instance) -> Result<()> {
             return Err(under_job(pin.job)(Error::input(cause, "keep one of the pins")));
         }
     }
-    plant.pins_are_in_reach()
+    // With waits, that depends on what replanning forgives.
+    if shop.kind == Kind::Flow { plant.pins_are_in_reach() } else { Ok(()) }
 }
 
 fn under_job(job: usize) -> impl Fn(Error) -> Error {

@@ -34,7 +34,14 @@ pub fn finished_work(shop: &PlantShop) -> Vec<Finished> {
     let finished = |job: usize| {
         let (done, next) = (shop.orders[job].done?, shop.step(job, shop.route(job).next()?));
         let has_waits = next.min_wait > 0 || next.max_wait.is_some() || next.is_overdue;
-        (has_waits || done.steps == 0).then_some(Finished { job, end: done.end, factory: done.factory })
+        // A later export may leave out the steps that this one marks as done.
+        let is_binding =
+            has_waits || next.first_part.is_some() || shop.layout.factories() > 1 || done.steps == 0;
+        (is_binding && shop.kind != Kind::Flow).then_some(Finished {
+            job,
+            end: done.end,
+            factory: done.factory,
+        })
     };
     (0..shop.jobs()).filter_map(finished).collect()
 }
