@@ -244,10 +244,12 @@ pub struct FamilySetups {
     pub first: Option<Vec<Vec<Span>>>,
 }
 
+type NameOr<Entry> = Shape<String, Never, Entry>;
+
 /// Reads a list of names and entries. A name may be a whole number, as that of an order often is.
 fn names_or_entries<'de, D: Deserializer<'de>, M: Deserialize<'de>>(
     deserializer: D,
-) -> Result<Option<Vec<Shape<String, Never, M>>>, D::Error> {
+) -> Result<Option<Vec<NameOr<M>>>, D::Error> {
     #[derive(Deserialize)]
     #[serde(untagged, expecting = "expected a name; put it in quotes")]
     enum Name {
