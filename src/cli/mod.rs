@@ -81,7 +81,7 @@ enum Command {
         json: bool,
     },
     /// Make instances with a paper's distribution, or like a plant's own
-    Generate(generate::Arguments),
+    Generate(Box<generate::Arguments>),
     /// Turn any readable instance into the JSON format
     Convert(convert::Arguments),
     /// List the solvers, or one solver's parameters, domains and defaults

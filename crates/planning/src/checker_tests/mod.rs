@@ -77,7 +77,10 @@ fn names_each_broken_rule_of_a_plant() {
             "job C at Baking starts at 1 on machine Oven, before its previous stage ends at 2",
         ),
         (|s| shift(s, 4, 1, MINUTE), "job D at Sawing must stay on machine Saw 1 and start at 18"),
-        (|s| s.operations[3].stage = 0, "job C at Sawing is scheduled, but it is done"),
+        (
+            |s| (s.operations[3].stage, s.operations[3].step) = (0, 0),
+            "job C at Sawing is scheduled, but it is done",
+        ),
     ];
     for (damage, rule) in cases {
         let mut schedule = sound();
