@@ -11,7 +11,7 @@ use shoptune_planning::instance::{PLANT_FILE, plant_near};
 use shoptune_planning::plant::draft;
 use shoptune_sheets as table;
 use shoptune_sheets::Decimal;
-use shoptune_shop::Size;
+use shoptune_shop::{Form, Instance};
 
 use super::console;
 use super::reading::ReadingFlags;
@@ -72,14 +72,15 @@ pub fn run(arguments: &Arguments, decimal: Option<Decimal>) -> Result<()> {
 }
 
 /// `trial` is what came of reading the orders with the drafted plant file.
-fn print_draft(orders: &Path, out: &Path, trial: Result<Size>) -> Result<()> {
+fn print_draft(orders: &Path, out: &Path, trial: Result<Instance>) -> Result<()> {
     let (word, name) = (|path: &Path| shell_word(&path.to_string_lossy()).into_owned(), out.display());
     let finding = match trial {
-        Ok(size) => {
+        Ok(instance) => {
+            let (size, has_stages) = (instance.size(), instance.form() != Form::JobShop);
             format!(
                 "With it, the file has {} and {}.",
                 counted(size.jobs, "order"),
-                counted(size.machines, "stage")
+                counted(size.machines, if has_stages { "stage" } else { "machine" })
             )
         }
         Err(error) => format!("It does not read the orders yet:\n{error}"),

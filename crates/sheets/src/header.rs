@@ -52,7 +52,8 @@ impl Header {
                 let (required, optional) = (found(&required), found(&optional));
                 let words = row.filled_cells().filter(|cell| !cell.is_numeric()).count();
                 // A title may hold one of the names, but stands alone.
-                let width = if required + optional == 0 { words } else { row.cells.len().min(2) };
+                let labels = || if heads_a_matrix(row, &rows[index + 1..]) { row.cells.len() } else { words };
+                let width = if required + optional == 0 { labels() } else { row.cells.len().min(2) };
                 let fit = Fit { required, optional, is_one_row: upper.is_none(), width };
                 if best.as_ref().is_none_or(|best| fit > best.fit) {
                     best = Some(Self { row: index, columns, fit });
@@ -131,6 +132,14 @@ impl Column {
         let aliases = units::header_without_unit(&name).map(text::key).into_iter().collect();
         Self { key: text::key(&name), aliases, unit: units::of_header(&name), name }
     }
+}
+
+/// Whether its cells, but for the corner, are the labels of the rows right `below`. They may be numbers.
+fn heads_a_matrix(row: &Row, below: &[Row]) -> bool {
+    let label = |cell: &Cell| text::key(&cell.text());
+    let Some(below) = below.get(..row.cells.len() - 1).filter(|below| below.len() > 1) else { return false };
+    let rows: HashSet<String> = below.iter().map(|it| label(it.cell(0))).collect();
+    rows.len() == below.len() && rows == row.cells[1..].iter().map(label).collect()
 }
 
 /// With an `upper` row, a column answers to either of its labels, and to both with a space between.

@@ -1,8 +1,10 @@
 //! Refuses a plant file whose keys do not go together.
 
 use shoptune_core::error::{Error, Result};
+use shoptune_core::shape::Shape;
 
-use super::file::{Blank, Columns, PlantFile, Routes, Zero};
+use super::file::{Blank, Columns, PlantFactory, PlantFile, Routes, Zero};
+use super::rule_keys::BillNames;
 use crate::instance::file::Problem;
 
 fn refuse_if(is_broken: bool, key: &str, remedy: &str) -> Result<()> {
@@ -16,7 +18,81 @@ fn refuse_if(is_broken: bool, key: &str, remedy: &str) -> Result<()> {
 pub fn ensure(file: &PlantFile) -> Result<()> {
     ensure_times(file)?;
     ensure_pairs(file)?;
+    ensure_machines(file)?;
+    ensure_rules(file)?;
     ensure_problem(file)
+}
+
+/// A plant lists its machines by stage or by work centre.
+fn ensure_machines(file: &PlantFile) -> Result<()> {
+    let is_job_shop = file.problem == Problem::JobShop;
+    let in_factories =
+        file.listed_factories().iter().any(|it| matches!(it, Shape::Map(own) if own.work_centres.is_some()));
+    let key = if in_factories { "factories" } else { "work_centres" };
+    let has_centres = in_factories || file.work_centres.is_some();
+    refuse_if(
+        has_centres && !is_job_shop,
+        key,
+        "only `problem: job-shop` has work centres; a flow shop has `stages`",
+    )?;
+    refuse_if(has_centres && file.stages.is_some(), key, "give either `work_centres` or `stages`")?;
+    let has_both = file.work_centres.is_some() && file.factories.is_some();
+    refuse_if(has_both, "factories", "with several factories, give each its own `work_centres`")?;
+    refuse_if(
+        has_centres && file.routes == Routes::Stages,
+        "routes",
+        "work centres have no order; `stages` have",
+    )?;
+    if file.factories.is_none() && (!is_job_shop || file.stages.is_some()) {
+        let remedy = "add it, as in `factories: [{name: Main, machines: [2, 1]}]`";
+        return Err(Error::input("missing field `factories`", remedy));
+    }
+    let lacks_machines =
+        |it: &Shape<_, _, PlantFactory>| !matches!(it, Shape::Map(own) if own.machines.is_some());
+    let factories = file.listed_factories();
+    let is_bare = factories.is_empty() || factories.iter().any(lacks_machines);
+    refuse_if(
+        is_job_shop && file.stages.is_some() && is_bare,
+        "factories",
+        "give each its `machines` per stage",
+    )
+}
+
+fn ensure_rules(file: &PlantFile) -> Result<()> {
+    let (columns, routing) = (&file.columns, file.routing.as_ref());
+    if let Some(key) = file.first_rule() {
+        let remedy =
+            "an assembly flow shop has no resources, waits or parts; a job-shop has, and assembles too";
+        refuse_if(file.problem == Problem::AssemblyFlowShop, key, remedy)?;
+    }
+    let (key, stage, alternatives) = match routing {
+        Some(routing) => ("routing", &routing.stage, &routing.alternatives),
+        None => ("columns", &columns.stage, &columns.alternatives),
+    };
+    refuse_if(
+        alternatives.is_some() && stage.is_none(),
+        key,
+        "`alternatives` goes with a row per operation",
+    )?;
+    let is_misplaced = routing.is_some() && columns.alternatives.is_some();
+    refuse_if(is_misplaced, "columns.alternatives", "with `routing`, name the column there")?;
+    let remedy = "these are rows of a table with a row per operation; name a column of waits like \
+                  `columns: {wait_after: {Paint: Drying}}`";
+    refuse_if(file.wait_steps.is_some() && stage.is_none(), "wait_steps", remedy)?;
+    for (key, rules) in
+        [("columns", columns.rules())].into_iter().chain(routing.map(|it| ("routing", it.rules())))
+    {
+        let remedy =
+            "`crew_size` needs the column `operator`; for one pool, write `needs: {Operators: Crew}` here";
+        refuse_if(rules.crew_size.is_some() && rules.operator.is_none(), key, remedy)?;
+    }
+    let lacks_parent = columns.parent_step.is_some() && columns.parent.is_none();
+    refuse_if(lacks_parent, "columns", "`parent_step` needs the column `parent`")?;
+    let Some(bill) = &file.bill_of_material else { return Ok(()) };
+    let is_nowhere = bill.table.is_none() && bill.sheet.is_none();
+    refuse_if(is_nowhere, "bill_of_material", "give its `table`, or its `sheet` in the orders' workbook")?;
+    let lacks_item = bill.names == Some(BillNames::Items) && columns.item.is_none();
+    refuse_if(lacks_item, "bill_of_material", "items need the column `item` in the orders")
 }
 
 fn ensure_times(file: &PlantFile) -> Result<()> {
@@ -38,7 +114,7 @@ fn ensure_times(file: &PlantFile) -> Result<()> {
     let step = file.routing.as_ref().map_or(&columns.step, |routing| &routing.step);
     refuse_if(step.is_some() && stage.is_none(), key, "`step` goes with the column `stage`")?;
     refuse_if(
-        step.is_some() && file.routes == Routes::Stages,
+        step.is_some() && file.routes != Routes::Detect,
         "routes",
         "give either this or the column `step`",
     )?;
@@ -133,6 +209,7 @@ impl PlantFile {
         [due, release, weight, priority, factory, allowed, done, running_on, pinned_on]
             .iter()
             .any(|it| it.is_some())
+            || self.first_rule().is_some()
             || !self.can_run.0.is_empty()
             || !self.shifts.is_empty()
             || !self.holidays.is_empty()

@@ -8,29 +8,59 @@ use shoptune_core::shape::{Entries, Shape};
 use shoptune_shop::plant::Objective;
 
 use super::file::Blank;
+use super::horizon::Load;
+use super::pinned_modes::choose_pinned_modes;
+use super::resources::Team;
 use super::setups::Setups;
 use super::shifts::{self, Demand};
 use super::timeline::Timeline;
 use super::{PastFamily, Plant};
 use crate::instance::file::{
-    FactoryEntry, FamilySetups, InstanceFile, JobEntry, MachineStateEntry, Problem, ProductEntry, Span,
-    StageTime,
+    FactoryEntry, FamilySetups, InstanceFile, JobEntry, MachineStateEntry, OperationEntry, Problem,
+    ProductEntry, Span, StageTime,
 };
+
+/// What the orders bring to the document.
+pub struct Workload {
+    /// Outside assembly shops the products only carry the jobs.
+    pub products: Vec<ProductEntry>,
+    /// Per machine, the families that it may have to run.
+    pub families_run: Vec<HashSet<usize>>,
+    /// The plant is one, or some order does not follow its stages.
+    pub is_job_shop: bool,
+    /// Those that the plant file does not list. There is one of each.
+    pub tools: Vec<String>,
+}
 
 impl Plant {
     /// With one made-up job, whatever is wrong is the plant file's fault, and gets its line.
     pub(super) fn try_without_orders(&self) -> Result<()> {
         let origin =
             self.layout.factories.first().filter(|_| self.file.problem == Problem::ParallelMachines).cloned();
-        let job = JobEntry {
-            origin,
-            times: vec![StageTime::Same(Span(1.0)); self.layout.stages.len()],
-            ..JobEntry::default()
+        let is_job_shop = self.file.problem == Problem::JobShop;
+        let job = if is_job_shop {
+            let times =
+                self.layout.machines.iter().map(|machine| (machine.name.clone(), Span(1.0))).collect();
+            let times = Some(StageTime::ByMachine(Box::new(Entries(times))));
+            JobEntry {
+                operations: Some(vec![Some(OperationEntry { times, ..OperationEntry::default() })]),
+                ..JobEntry::default()
+            }
+        } else {
+            JobEntry {
+                origin,
+                times: vec![StageTime::Same(Span(1.0)); self.layout.stages.len()],
+                ..JobEntry::default()
+            }
         };
-        let products = vec![ProductEntry { name: None, assembly_time: Span(0.0), jobs: vec![job] }];
-        let families_run = vec![HashSet::new(); self.layout.machines.len()];
+        let work = Workload {
+            products: vec![ProductEntry { name: None, assembly_time: Span(0.0), jobs: vec![job] }],
+            families_run: vec![HashSet::new(); self.layout.machines.len()],
+            is_job_shop,
+            tools: Vec::new(),
+        };
         let (mut document, _) =
-            self.document(products, families_run, &mut Setups::default(), &self.timeline(Path::new(""))?)?;
+            self.document(work, &mut Setups::default(), &self.timeline(Path::new(""))?)?;
         // Whether a closed machine leaves work undone depends on the orders.
         document.closed = None;
         document.build(&self.notices).map(drop)
@@ -39,8 +69,7 @@ impl Plant {
     /// Returns until when it lists the weekly shifts, too.
     pub(super) fn document(
         &self,
-        products: Vec<ProductEntry>,
-        mut families_run: Vec<HashSet<usize>>,
+        Workload { products, mut families_run, is_job_shop, tools }: Workload,
         setups: &mut Setups,
         timeline: &Timeline,
     ) -> Result<(InstanceFile, Option<f64>)> {
@@ -72,9 +101,20 @@ impl Plant {
             .then(|| setups.complete(self, &families_run))
             .transpose()?;
         let demand = self.demand(&jobs, &states, document.family_setups.as_ref());
-        let calendar = shifts::calendar(file, layout, timeline, &demand)?;
+        let calendar = shifts::calendar(self, timeline, &demand)?;
+        let resources: Team =
+            self.resources.counts.clone().into_iter().chain(tools.into_iter().map(|it| (it, 1))).collect();
+        choose_pinned_modes(&mut jobs, &resources, &calendar.closed, &self.notices);
+        document.resources = (!resources.is_empty()).then_some(Entries(resources));
+        document.changeover_crews =
+            Some(self.rules.crews.clone()).filter(|it| !it.is_empty() && document.family_setups.is_some());
         document.closed = (!calendar.closed.is_empty()).then_some(calendar.closed);
         document.machine_states = (!states.is_empty()).then_some(states);
+        if is_job_shop {
+            (document.problem, document.stages) = (Problem::JobShop, None);
+            (document.machines, document.jobs) = (Some(layout.job_shop_entries()), Some(jobs));
+            return Ok((document, calendar.listed_until));
+        }
         if file.problem == Problem::ParallelMachines && self.suits_parallel_machines(&jobs, &document) {
             jobs.iter_mut().for_each(|job| self.list_machine_times(job));
             (document.stages, document.transport) = (None, file.transport.clone());
@@ -92,7 +132,7 @@ impl Plant {
 
     fn factories(&self, problem: Problem, with_machine_names: bool) -> Shape<u64, Vec<FactoryEntry>> {
         match self.file.factories {
-            Shape::Scalar(count) => Shape::Scalar(count),
+            Some(Shape::Scalar(count)) => Shape::Scalar(count),
             _ => Shape::List(self.layout.entries(problem, with_machine_names)),
         }
     }
@@ -114,14 +154,8 @@ impl Plant {
                     .as_ref()
                     .map(|free| timeline.free_from(&self.layout.machines[machine].name, free))
                     .transpose()?;
-                let number = |name: String| {
-                    if setups.admits_new_families() {
-                        Ok(setups.families.add(&name))
-                    } else {
-                        setups.families.find(&name)
-                    }
-                };
-                let family = state.family.as_ref().map(ToString::to_string).map(number).transpose()?;
+                let family =
+                    state.family.as_ref().map(|name| setups.family(&name.to_string())).transpose()?;
                 families_run[machine].extend(family);
                 let family = family.map(|family| setups.families.name(family).to_owned());
                 Ok(MachineStateEntry {
@@ -143,7 +177,10 @@ impl Plant {
                 .filter_map(|pin| pin.machine.clone())
             {
                 states.retain(|state| state.machine != machine);
-                states.push(MachineStateEntry { machine, free: None, family: job.family.clone() });
+                let done = job.done.as_ref().and_then(|done| done.stages.or(done.operations)).unwrap_or(0);
+                let next = job.operations.iter().flatten().skip(done as usize).flatten().next();
+                let family = next.and_then(|operation| operation.family.clone()).or(job.family.clone());
+                states.push(MachineStateEntry { machine, free: None, family });
             }
         }
         Ok(states)
@@ -154,11 +191,7 @@ impl Plant {
     fn admit_past_families(&self, setups: &mut Setups, families_run: &mut [HashSet<usize>]) {
         let past = self.options.present.iter().flat_map(|present| &present.families);
         for PastFamily { name, left_on } in past.filter(|family| !family.name.is_empty()) {
-            let family = if setups.admits_new_families() {
-                Some(setups.families.add(name))
-            } else {
-                setups.families.find(name).ok()
-            };
+            let family = setups.family(name).ok();
             if let Some(machine) = left_on.as_ref().and_then(|name| self.layout.machine(name).ok()) {
                 families_run[machine].extend(family);
             }
@@ -166,12 +199,12 @@ impl Plant {
     }
 
     /// As if the stages worked one after another, each machine with twice its share of the longest times.
-    fn demand(
+    fn demand<'a>(
         &self,
-        jobs: &[JobEntry],
+        jobs: &'a [JobEntry],
         states: &[MachineStateEntry],
         setups: Option<&FamilySetups>,
-    ) -> Demand {
+    ) -> Demand<'a> {
         let longest = |spans: &mut dyn Iterator<Item = &Span>| spans.map(|span| span.0).fold(0.0, f64::max);
         let changeover =
             longest(&mut setups.iter().flat_map(|setups| setups.between.iter().flatten().flatten()));
@@ -187,6 +220,7 @@ impl Plant {
         let pins = jobs.iter().flat_map(|job| job.pinned.iter().flatten().map(|pin| &pin.start));
         let releases = jobs.iter().filter_map(|job| job.release.as_ref());
         Demand {
+            load: Load { jobs, changeover },
             work: jobs.iter().flat_map(|job| job.times.iter().enumerate().map(|time| share(job, time))).sum(),
             latest_date: longest(
                 &mut pins.chain(releases).chain(states.iter().filter_map(|state| state.free.as_ref())),
@@ -198,7 +232,9 @@ impl Plant {
     /// Otherwise the machines are planned as a hybrid shop of one stage.
     fn suits_parallel_machines(&self, jobs: &[JobEntry], document: &InstanceFile) -> bool {
         let runs_anywhere = |job: &JobEntry| !matches!(&job.times[0], StageTime::ByMachine(times) if times.0.len() < self.layout.machines.len());
+        let has_bans = |it: &FamilySetups| it.between.iter().flatten().flatten().any(|time| time.is_blank());
         self.file.blank != Blank::Skip
+            && !document.family_setups.as_ref().is_some_and(has_bans)
             && !self.file.needs_plant_model()
             && document.objectives() == [Objective::Makespan]
             && jobs.iter().all(runs_anywhere)
@@ -219,23 +255,38 @@ impl Plant {
         let one_way = |factory: usize| {
             transport.get(origin)?.get(factory).map(|time| time.0).filter(|&time| time >= 0.0)
         };
-        let mut times = Entries::default();
-        for machine in &self.layout.machines {
-            let time = match &job.times[0] {
-                StageTime::Same(time) => Some(time),
-                StageTime::ByMachine(times) => times.0.get(&machine.name),
-            };
+        let with_trip = |machine: usize, time: Span| {
             let missing = || {
                 Error::input("a time is missing or negative", "give one from each factory to each")
                     .under("transport")
             };
-            let trip = 2.0 * one_way(machine.factory).ok_or_else(missing)?;
-            times.0.extend(time.map(|time| (machine.name.clone(), Span(time.0 + trip))));
+            Ok::<_, Error>(Span(
+                time.0 + 2.0 * one_way(self.layout.machines[machine].factory).ok_or_else(missing)?,
+            ))
+        };
+        let add_trips = |usual: &mut StageTime| {
+            let mut times = Entries::default();
+            for (index, machine) in self.layout.machines.iter().enumerate() {
+                let time = match &*usual {
+                    StageTime::Same(time) => Some(time),
+                    StageTime::ByMachine(times) => times.0.get(&machine.name),
+                };
+                let whole = with_trip(index, time.copied().unwrap_or(Span(0.0)))?;
+                times.0.extend(time.map(|_| (machine.name.clone(), whole)));
+            }
+            *usual = StageTime::ByMachine(Box::new(times));
+            Ok::<_, Error>(())
+        };
+        job.times.iter_mut().try_for_each(add_trips)?;
+        for operation in job.operations.iter_mut().flatten().flatten() {
+            operation.times.iter_mut().try_for_each(add_trips)?;
+            for mode in operation.modes.iter_mut().flatten() {
+                mode.time = with_trip(self.layout.machine(&mode.machine)?, mode.time)?;
+            }
         }
         self.notices.note(
             "with dates, shifts or machines that cannot run every job, an operation's time includes its transport",
         );
-        job.times = vec![StageTime::ByMachine(Box::new(times))];
         Ok(())
     }
 }

@@ -8,15 +8,28 @@ use shoptune_sheets::dates::DateOrder;
 use shoptune_sheets::{ColonFormat, Decimal};
 use shoptune_shop::plant::Objective;
 
+use super::rule_keys::{
+    AbsenceKeys, BillOfMaterial, CountedNames, StepColumn, WaitKeys, WorkCentres, ZeroMaxWait,
+};
 use crate::instance::file::{AssemblyKind, Problem, Span};
 
 /// One name, or a list of them.
 pub type Names = Shape<Value, Vec<Value>>;
 
+/// Lists in the schema that `key` may also be written as `aliases`, which serde alone is told of.
+fn aliases(key: &'static str, aliases: &'static [&'static str]) -> impl FnMut(&mut schemars::Schema) {
+    move |schema| {
+        let Some(properties) = schema.get_mut("properties").and_then(|it| it.as_object_mut()) else { return };
+        if let Some(own) = properties.get(key).cloned() {
+            properties.extend(aliases.iter().map(|&alias| (alias.to_owned(), own.clone())));
+        }
+    }
+}
+
 /// A shoptune plant: the shop, and how its tables of orders are laid out.
 #[derive(Debug, Deserialize, schemars::JsonSchema)]
 #[serde(deny_unknown_fields)]
-#[schemars(rename = "Plant")]
+#[schemars(rename = "Plant", transform = aliases("work_centres", &["work_centers"]))]
 pub struct PlantFile {
     pub version: Option<u32>,
     pub problem: Problem,
@@ -24,8 +37,11 @@ pub struct PlantFile {
     pub unit: Option<TimeUnit>,
     /// The stages of a flow shop, in order.
     pub stages: Option<Vec<String>>,
+    /// Of a job shop with one factory: per work centre, the number of its machines or their names.
+    #[serde(alias = "work_centers")]
+    pub work_centres: Option<WorkCentres>,
     /// An assembly shop may give just their number or their names.
-    pub factories: Shape<u64, Vec<Shape<String, Never, PlantFactory>>>,
+    pub factories: Option<Shape<u64, Vec<Shape<String, Never, PlantFactory>>>>,
     pub blocking: Option<bool>,
     pub assembly: Option<AssemblyKind>,
     /// One, or several with the most important first. With a `due` column: weighted-tardiness, makespan and,
@@ -50,6 +66,24 @@ pub struct PlantFile {
     #[serde(default)]
     pub priorities: Entries<f64>,
 
+    /// What work needs besides machines: how many there are of a kind, or the names of those in a group.
+    #[serde(default)]
+    pub resources: Entries<Shape<u64, Vec<Value>>>,
+    /// Per machine or work centre, the resources that its work holds.
+    #[serde(default)]
+    pub needs: Entries<CountedNames>,
+    /// Per machine or work centre, the waits before and after its steps.
+    #[serde(default)]
+    pub waits: Entries<WaitKeys>,
+    /// The names, in the column of work centres, of steps that only let time pass; or each with its usual time.
+    pub wait_steps: Option<Shape<Value, Vec<Value>, Entries<Value>>>,
+    /// The machines or work centres whose steps do not pause over closed time.
+    pub unbroken: Option<Names>,
+    /// Per machine or work centre, the pieces, or the share such as 25%, after which the next step may start.
+    #[serde(default)]
+    pub send_ahead: Entries<Value>,
+    pub bill_of_material: Option<BillOfMaterial>,
+
     /// When the plan starts. A time alone is on the day of --start, or of the date in the table's file name.
     pub start: Option<Value>,
     /// Such as Europe/Berlin; this computer's by default.
@@ -64,6 +98,9 @@ pub struct PlantFile {
     pub holidays: Vec<Value>,
     #[serde(default)]
     pub maintenance: Vec<Maintenance>,
+    /// When people or tools are away.
+    #[serde(default)]
+    pub absences: Vec<AbsenceKeys>,
     /// How the machines stand at the start.
     #[serde(default)]
     pub machine_states: Vec<MachineState>,
@@ -80,6 +117,10 @@ pub struct PlantFile {
     pub totals: Totals,
     #[serde(default)]
     pub routes: Routes,
+    #[serde(default)]
+    pub repeated_rows: RepeatedRows,
+    #[serde(default)]
+    pub zero_max_wait: ZeroMaxWait,
     /// Per column, the values whose rows are no orders, such as `Status: [Cancelled]`.
     #[serde(default)]
     pub leave_out: Entries<Names>,
@@ -98,10 +139,14 @@ pub struct PlantFile {
 
 #[derive(Debug, Deserialize, schemars::JsonSchema)]
 #[serde(deny_unknown_fields)]
+#[schemars(transform = aliases("work_centres", &["work_centers"]))]
 pub struct PlantFactory {
     pub name: String,
     /// In a hybrid shop, per stage their number or their names. Of parallel machines, their names or their number.
     pub machines: Option<Shape<u64, Vec<Names>>>,
+    /// In a job shop, instead of `machines`.
+    #[serde(alias = "work_centers")]
+    pub work_centres: Option<WorkCentres>,
 }
 
 /// What a blank time, or a missing row of an operation, means.
@@ -152,16 +197,32 @@ pub enum Totals {
 #[derive(Debug, Clone, Copy, Default, PartialEq, Deserialize, schemars::JsonSchema)]
 #[serde(rename_all = "kebab-case")]
 pub enum Routes {
-    /// Its step numbers, or else the order of its rows. A route that does not follow `stages` is refused.
+    /// Its step numbers, or else the order of its rows.
     #[default]
     Detect,
     /// Only `stages`. The rows may come in any order, and those of one stage are machines to choose from.
     Stages,
+    /// Only the order of its rows. Each row is a step of its own.
+    Rows,
+}
+
+/// What rows of one order are that agree in every column used for planning, and have no step number.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Deserialize, schemars::JsonSchema)]
+#[serde(rename_all = "kebab-case")]
+pub enum RepeatedRows {
+    /// As `once` if they differ in a column such as `Component`, and otherwise an error.
+    #[default]
+    Detect,
+    /// They state the same work again.
+    Once,
+    /// Each is a step of its own.
+    Steps,
 }
 
 /// The header of the column that holds each thing.
 #[derive(Debug, Deserialize, schemars::JsonSchema)]
 #[serde(deny_unknown_fields)]
+#[schemars(transform = aliases("stage", &["machine", "work_centre", "work_center"]))]
 pub struct Columns {
     pub job: String,
     /// With a row per job: per stage or machine, its column of times, if that is not named as it is.
@@ -170,8 +231,8 @@ pub struct Columns {
     /// With a row per job: per stage, its column of machines held at once.
     #[serde(default)]
     pub sizes: Entries<String>,
-    /// With a row per operation: its stage or machine.
-    #[serde(alias = "machine")]
+    /// With a row per operation: its stage, work centre or machine.
+    #[serde(alias = "machine", alias = "work_centre", alias = "work_center")]
     pub stage: Option<String>,
     /// With a row per operation: its number in the order's route. Found by its header or its numbers by default.
     pub step: Option<String>,
@@ -207,11 +268,43 @@ pub struct Columns {
     /// With `pinned_start`, a machine that the order must be on at that moment.
     pub pinned_on: Option<String>,
     pub pinned_start: Option<String>,
+    /// The order that this one makes a part for.
+    pub parent: Option<String>,
+    /// The step of the `parent` that needs the part; its first by default.
+    pub parent_step: Option<String>,
+    /// The orders that must have ended before this one, or the row's step, starts.
+    pub parts: Option<String>,
+    /// With a row per operation: other machines or work centres that can do it in the same time.
+    pub alternatives: Option<String>,
+    /// Who does a step. Commas part those to choose from.
+    pub operator: Option<StepColumn>,
+    /// How many of its `operator` a step needs.
+    pub crew_size: Option<StepColumn>,
+    /// The tools that a step holds. Commas part those that are all needed.
+    pub tool: Option<StepColumn>,
+    /// Per resource, the column that says how many of it a step holds.
+    #[serde(default)]
+    pub needs: Entries<StepColumn>,
+    /// The least time between the previous step and the row's. Several columns add up.
+    pub wait_before: Option<StepColumn>,
+    /// The least time between the row's step and the next. Several columns add up.
+    pub wait_after: Option<StepColumn>,
+    /// The longest time between the previous step and the row's.
+    pub max_wait_before: Option<StepColumn>,
+    /// The longest time between the row's step and the next.
+    pub max_wait_after: Option<StepColumn>,
+    /// Yes if a step may not pause over closed time.
+    pub unbroken: Option<StepColumn>,
+    /// The pieces or the share of the row's step after which the next may start.
+    pub send_ahead: Option<StepColumn>,
+    /// A step's family, where that is not the order's.
+    pub step_family: Option<StepColumn>,
 }
 
 /// A table of times by item. Its keys for columns are as those of the orders.
 #[derive(Debug, Deserialize, schemars::JsonSchema)]
 #[serde(deny_unknown_fields)]
+#[schemars(transform = aliases("stage", &["machine", "work_centre", "work_center"]))]
 pub struct RoutingTable {
     /// Relative to the plant file; the orders' own workbook by default.
     pub table: Option<String>,
@@ -220,17 +313,31 @@ pub struct RoutingTable {
     pub item: Option<String>,
     #[serde(default)]
     pub times: Entries<String>,
-    #[serde(alias = "machine")]
+    #[serde(alias = "machine", alias = "work_centre", alias = "work_center")]
     pub stage: Option<String>,
     pub step: Option<String>,
     pub time: Option<String>,
     pub fixed_time: Option<String>,
     pub family: Option<String>,
+    pub alternatives: Option<String>,
+    pub operator: Option<StepColumn>,
+    pub crew_size: Option<StepColumn>,
+    pub tool: Option<StepColumn>,
+    #[serde(default)]
+    pub needs: Entries<StepColumn>,
+    pub wait_before: Option<StepColumn>,
+    pub wait_after: Option<StepColumn>,
+    pub max_wait_before: Option<StepColumn>,
+    pub max_wait_after: Option<StepColumn>,
+    pub unbroken: Option<StepColumn>,
+    pub send_ahead: Option<StepColumn>,
+    pub step_family: Option<StepColumn>,
 }
 
 /// A table of setup times by product family.
 #[derive(Debug, Deserialize, schemars::JsonSchema)]
 #[serde(deny_unknown_fields)]
+#[schemars(transform = aliases("machine", &["stage"]))]
 pub struct SetupTable {
     /// Relative to the plant file; the orders' own workbook if only `sheet` is given.
     pub table: Option<String>,
@@ -252,6 +359,8 @@ pub struct SetupTable {
     pub machine: Option<String>,
     /// The previous family of a machine's first job; `start` by default.
     pub start: Option<String>,
+    /// The resources that each of these changeovers holds.
+    pub crew: Option<CountedNames>,
 }
 
 /// Working hours that come back every week.
@@ -267,10 +376,13 @@ pub struct Shift {
     pub breaks: Option<Names>,
     /// Machines, stages or factories, which then work in their own shifts only. All others by default.
     pub machines: Option<Names>,
+    /// Those who work in it, or how many of each. With this and no `machines`, the shift is not for machines.
+    pub resources: Option<CountedNames>,
 }
 
 #[derive(Debug, Deserialize, schemars::JsonSchema)]
 #[serde(deny_unknown_fields)]
+#[schemars(transform = aliases("machines", &["machine"]))]
 pub struct Maintenance {
     /// Machines, stages or factories; all by default.
     #[serde(alias = "machine")]
@@ -311,7 +423,18 @@ impl PlantFile {
         }
     }
 
+    /// Whether work cannot be planned without its family.
+    pub fn needs_families(&self) -> bool {
+        self.setups.is_some() || !self.can_run.0.is_empty()
+    }
+
+    pub fn has_step_families(&self) -> bool {
+        self.columns.step_family.is_some() || self.routing.as_ref().is_some_and(|it| it.step_family.is_some())
+    }
+
     pub fn has_families(&self) -> bool {
-        self.columns.family.is_some() || self.routing.as_ref().is_some_and(|routing| routing.family.is_some())
+        self.columns.family.is_some()
+            || self.routing.as_ref().is_some_and(|routing| routing.family.is_some())
+            || self.has_step_families()
     }
 }

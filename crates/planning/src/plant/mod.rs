@@ -1,15 +1,23 @@
 //! A plant file describes the shop and names the columns; a table of orders holds the jobs.
 
 mod agreement;
+mod attendance;
 mod document;
 pub mod draft;
 mod file;
+mod horizon;
 mod layout;
+mod misfits;
 mod orders;
+mod pinned_modes;
+mod resources;
 mod rounding;
 mod routes;
 mod routing;
 mod row_kinds;
+mod rule_columns;
+mod rule_keys;
+mod rules;
 mod setups;
 mod shifts;
 mod step_column;
@@ -17,6 +25,8 @@ mod time_column;
 mod timeline;
 mod times;
 mod totals;
+mod weekly;
+mod yes_no;
 
 #[cfg(test)]
 mod tests;
@@ -38,7 +48,9 @@ use shoptune_shop::Instance;
 pub use self::file::PlantFile;
 use self::file::listed;
 use self::layout::{Layout, Station};
+use self::resources::Resources;
 pub use self::rounding::Rounding;
+use self::rules::PlantRules;
 use self::setups::Setups;
 use self::timeline::Timeline;
 use super::instance::file::InstanceFile;
@@ -106,6 +118,8 @@ pub struct Plant {
     file: PlantFile,
     options: TableOptions,
     layout: Layout,
+    resources: Resources,
+    rules: PlantRules,
     per_order: Vec<Station>,
     /// These two are by machine.
     can_run: HashMap<usize, Vec<String>>,
@@ -128,6 +142,8 @@ impl Plant {
             file,
             options: options.clone(),
             layout,
+            resources: Resources::default(),
+            rules: PlantRules::default(),
             per_order: Vec::new(),
             can_run: HashMap::new(),
             speeds: HashMap::new(),
@@ -172,13 +188,17 @@ impl Plant {
             layout.machines_among(keys.machines.as_ref()).map_err(|error| error.under("setups"))?;
             self.default_setup(keys).map_err(|error| error.under("setups"))?;
         }
+        self.resources = Resources::new(file).map_err(|error| error.under("resources"))?;
+        self.rules = PlantRules::new(self)?;
         Ok(())
     }
 
     /// Whether the file is one of the plant's own tables, and so holds no orders.
     pub fn is_own_table(&self, path: &Path) -> bool {
         let setups = self.file.setup_tables().iter().map(|keys| &keys.table);
-        let tables = setups.chain(self.file.routing.iter().map(|keys| &keys.table)).flatten();
+        let routing = self.file.routing.iter().map(|keys| &keys.table);
+        let tables =
+            setups.chain(routing).chain(self.file.bill_of_material.iter().map(|keys| &keys.table)).flatten();
         tables
             .into_iter()
             .any(|table| self.source.folder().join(table).canonicalize().ok() == path.canonicalize().ok())
@@ -189,11 +209,13 @@ impl Plant {
         let read = || {
             let (timeline, mut setups) = (self.timeline(path)?, Setups::read(self, contents)?);
             let orders = orders::read(self, contents, &timeline, &mut setups)?;
-            let (document, shifts_until) =
-                self.document(orders.products, orders.families_run, &mut setups, &timeline)?;
+            let (document, shifts_until) = self.document(orders.workload, &mut setups, &timeline)?;
             let mut instance = self.options.build(&document, &self.notices).map_err(Error::without_key)?;
             instance.names.start = timeline.finish()?;
             instance.names.details = orders.details;
+            if let Some(until) = shifts_until {
+                misfits::ensure_orders_fit(&mut instance, until)?;
+            }
             Ok((
                 instance,
                 TableFacts {

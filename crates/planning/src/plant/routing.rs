@@ -10,27 +10,27 @@ use shoptune_sheets::{Row, Table, Wanted};
 
 use super::Plant;
 use super::file::RoutingTable;
-use super::routes::{RouteFault, RouteReader, Visit};
+use super::routes::{KnownColumns, Route, RouteReader, Visit};
 use super::row_kinds::RowClassifier;
-use super::times::{Given, TimeKeys, TimeReader};
+use super::rule_columns::RuleColumns;
+use super::times::{Given, TimeKeys, TimeReader, is_alike};
 
-#[derive(Default)]
-pub struct Route {
+pub struct Item {
     name: String,
     pub times: Vec<Given>,
     pub family: Option<String>,
-    /// It matters only if an order has the item.
-    fault: Option<RouteFault>,
+    /// What is wrong with it matters only if an order has the item.
+    pub route: Result<Route>,
 }
 
 pub struct Routing {
-    path: PathBuf,
-    /// By the key of the item's name.
-    routes: IndexMap<String, Route>,
+    pub path: PathBuf,
+    /// By the keys of their names.
+    items: IndexMap<String, Item>,
 }
 
 /// A spreadsheet may have dropped the leading zeros in one of the two tables.
-fn key(item: &str) -> String {
+pub fn key(item: &str) -> String {
     let is_number = item.bytes().all(|byte| byte.is_ascii_digit());
     text::key(if is_number { item.trim_start_matches('0') } else { item })
 }
@@ -42,16 +42,18 @@ impl Routing {
             stage: keys.stage.as_deref(),
             time: keys.time.as_deref(),
             fixed_time: keys.fixed_time.as_deref(),
+            alternatives: keys.alternatives.as_deref(),
         };
         let item = keys.item.as_deref().or(plant.file.columns.item.as_deref()).unwrap_or_default();
         let (mut required, optional) = time_keys.headers(plant);
-        required.extend([item].into_iter().chain(keys.family.as_deref()));
+        required.extend([item].into_iter().chain(keys.family.as_deref()).chain(keys.rules().headers()));
         let wanted =
             Wanted { optional: &optional, ..Wanted::columns(&required).in_sheet(keys.sheet.as_deref()) };
         let table =
             &Table::read(&plant.contents_of(keys.table.as_deref(), orders)?, &wanted, &plant.notices)?;
         let (item, family) = (table.column(item)?, table.optional_column(keys.family.as_deref())?);
         let times = TimeReader::new(plant, table, time_keys, &[])?;
+        let rules = RuleColumns::new(plant, table, keys.rules(), &times.value_columns())?;
         let station = times.station_column();
         let classifier = RowClassifier {
             plant,
@@ -62,55 +64,63 @@ impl Routing {
             item: None,
             values: times.value_columns(),
         };
-        let (mut routes, mut name) = (IndexMap::<String, Route>::new(), String::new());
-        // In step with `routes`: each item's first row, and its operations.
+        let (mut items, mut name) = (IndexMap::<String, Item>::new(), String::new());
+        // In step with `items`: each one's first row, and its operations.
         let mut rows = IndexMap::<String, (&Row, Vec<Visit>)>::new();
         for row in classifier.orders()? {
             if station.is_none() || name.is_empty() || !row.cell(item).is_blank() {
                 name = table.label(row, item)?;
             }
-            if station.is_none() && routes.contains_key(&key(&name)) {
+            if station.is_none() && items.contains_key(&key(&name)) {
                 return Err(table.at(
                     Error::input("the item has a row already", "keep one of them"),
                     row,
                     item,
                 ));
             }
-            let route =
-                routes.entry(key(&name)).or_insert_with(|| Route { name: name.clone(), ..Route::default() });
+            let new =
+                || Item { name: name.clone(), times: Vec::new(), family: None, route: Ok(Route::default()) };
+            let own = items.entry(key(&name)).or_insert_with(new);
             let (_, visits) = rows.entry(key(&name)).or_insert((row, Vec::new()));
-            // A row with neither a station nor a time only heads the item's operations.
-            let is_filled = |column: usize| !row.cell(column).is_blank();
-            if station
-                .is_none_or(|column| is_filled(column) || classifier.values.iter().copied().any(is_filled))
-            {
-                visits.extend(times.read(row, &mut route.times)?.map(|given| Visit { row, given }));
-            }
-            if let Some(column) = family.filter(|_| route.family.is_none()) {
-                route.family = table.optional_label(row, column)?;
+            visits.extend(times.read_or_wait(row, &rules, &mut own.times)?);
+            if let Some(column) = family {
+                own.add_family(table, row, column)?;
             }
         }
-        let used: Vec<usize> = times.used_columns().into_iter().chain([item]).chain(family).collect();
+        let of_rules =
+            keys.rules().headers().filter_map(|name| table.column(name).ok()).chain(rules.unit_columns());
+        let used = times.used_columns().into_iter().chain([item]).chain(family).chain(of_rules).collect();
+        let columns = KnownColumns { name: item, used, free: vec![item], times: times.value_columns() };
         let visits: Vec<&[Visit]> = rows.values().map(|(_, visits)| visits.as_slice()).collect();
-        let reader = RouteReader::new(plant, table, keys.step.as_deref(), &used, &visits)?;
-        for (route, (row, visits)) in routes.values_mut().zip(rows.values()) {
-            route.fault = reader.fault(&format!("item {}", route.name), row, visits);
+        let reader = RouteReader::new(plant, table, &rules, keys.step.as_deref(), columns, &visits)?;
+        for (own, (row, visits)) in items.values_mut().zip(rows.values()) {
+            own.route = reader.route(&format!("item {}", own.name), row, visits, &own.times);
         }
-        Ok(Self { path: table.path.clone(), routes })
+        Ok(Self { path: table.path.clone(), items })
     }
 
-    pub fn of(&self, item: &str) -> Result<&Route> {
-        self.routes.get(&key(item)).ok_or_else(|| {
-            Error::unknown("item", item, self.routes.values().map(|route| &route.name))
+    pub fn of(&self, item: &str) -> Result<&Item> {
+        self.items.get(&key(item)).ok_or_else(|| {
+            Error::unknown("item", item, self.items.values().map(|own| &own.name))
                 .with_more_remedy("or add it to the routing table")
         })
     }
+}
 
-    /// Refuses an `order` whose item does not follow the stages.
-    pub fn ensure_route(&self, item: &str, order: &str) -> Result<()> {
-        let Some(fault) = self.routes.get(&key(item)).and_then(|route| route.fault.as_ref()) else {
-            return Ok(());
-        };
-        Err(fault.of(&format!("{order} has the item {item}, which in {}", self.path.display())))
+impl Item {
+    /// The first that its rows name counts.
+    fn add_family(&mut self, table: &Table, row: &Row, column: usize) -> Result<()> {
+        match &self.family {
+            None => self.family = table.optional_label(row, column)?,
+            Some(first) if !row.cell(column).is_blank() && !is_alike(first, &row.cell(column).text()) => {
+                table.warn(format_args!(
+                    "the rows of some items differ in `{}`, and the first counts for all steps; `step_family` under \
+                     `routing` gives each step its own",
+                    table.name(column)
+                ));
+            }
+            Some(_) => {}
+        }
+        Ok(())
     }
 }

@@ -106,7 +106,10 @@ impl<'a> RowClassifier<'a> {
 
     fn has_values(&self, row: &Row) -> bool {
         let cells = || self.values.iter().map(|&column| row.cell(column));
-        let is_station = |column: usize| self.plant.layout.known_station(&row.cell(column).text()).is_some();
+        let is_station = |column: usize| {
+            let name = row.cell(column).text();
+            self.plant.layout.known_station(&name).is_some() || self.plant.rules.is_wait_step(&name)
+        };
         cells().any(Cell::is_numeric) && !cells().any(is_date)
             || self.station.is_some_and(is_station)
             || self.item.is_some_and(|column| self.values.is_empty() && !row.cell(column).is_blank())

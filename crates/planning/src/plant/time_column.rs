@@ -11,6 +11,8 @@ use super::Plant;
 /// The headers of a column of units that is for the whole row.
 const UNIT_HEADERS: [&str; 9] =
     ["unit", "units", "uom", "time unit", "time uom", "einheit", "zeiteinheit", "unité", "unidad"];
+/// The likely unit with which `2 days` is read as 48 hours, and not refused as perhaps two working days.
+pub const ELAPSED: Option<TimeUnit> = Some(TimeUnit::Days);
 /// So many cells tell whether a column holds units.
 const CELLS_SAMPLED: usize = 100;
 
@@ -22,6 +24,8 @@ pub struct TimeColumn {
     pub unit_column: Option<usize>,
     /// The header states a unit such as weeks.
     is_unreadable: bool,
+    /// Its times pass by the clock, so that a day has 24 hours.
+    is_elapsed: bool,
 }
 
 /// What a cell of times says.
@@ -64,12 +68,30 @@ fn common_unit_column(table: &Table) -> Option<usize> {
     (!is_length && is_alone()).then_some(column)
 }
 
+/// As `Run Time Unit of Meas. Code` is for `Run Time`, wherever it stands.
+pub fn unit_column_named_for(table: &Table, column: usize) -> Option<usize> {
+    let own = text::words(&text::key(table.name(column)));
+    let names_it = |other: usize| {
+        let words = text::words(&text::key(table.name(other)));
+        let rest = words.strip_prefix(&own[..]).filter(|_| !own.is_empty());
+        rest.and_then(<[String]>::first).is_some_and(|word| UNIT_HEADERS.contains(&word.as_str()))
+    };
+    (0..table.width()).find(|&other| names_it(other) && holds_units(table, other))
+}
+
+/// Whether the column of units that follows this one says that it is for another.
+fn is_named_for_another(table: &Table, column: usize) -> bool {
+    (0..table.width()).any(|other| other != column && unit_column_named_for(table, other) == Some(column + 1))
+}
+
 impl TimeColumn {
     /// `stated` is a unit that the plant file gives the whole table.
     pub fn new(plant: &Plant, table: &Table, column: usize, stated: Option<TimeUnit>) -> Self {
         let stated = plant.unit_of_column(table, column).or(stated).map(ColumnUnit::Time);
         let (name, unit) = (table.name(column), stated.or(table.unit(column)));
-        let beside = holds_units(table, column + 1).then_some(column + 1);
+        let beside =
+            || (holds_units(table, column + 1) && !is_named_for_another(table, column)).then_some(column + 1);
+        let beside = unit_column_named_for(table, column).or_else(beside);
         let unit_column = beside.or_else(|| unit.is_none().then(|| common_unit_column(table)).flatten());
         match (unit, plant.file.unit) {
             _ if stated.is_some() => {}
@@ -94,12 +116,23 @@ impl TimeColumn {
             }
             _ => {}
         }
-        Self { column, unit, unit_column, is_unreadable: unit.is_none() && units::is_unreadable(name) }
+        let is_unreadable = unit.is_none() && units::is_unreadable(name);
+        Self { column, unit, unit_column, is_unreadable, is_elapsed: false }
+    }
+
+    pub fn elapsed(self) -> Self {
+        Self { is_elapsed: true, ..self }
     }
 
     /// For a column whose header is a name that only looks like a unit.
     pub fn in_unit(column: usize, unit: Option<TimeUnit>) -> Self {
-        Self { column, unit: unit.map(ColumnUnit::Time), unit_column: None, is_unreadable: false }
+        Self {
+            column,
+            unit: unit.map(ColumnUnit::Time),
+            unit_column: None,
+            is_unreadable: false,
+            is_elapsed: false,
+        }
     }
 
     /// A time that no quantity multiplies, in the plant's unit. Errors are placed at the cell.
@@ -107,6 +140,16 @@ impl TimeColumn {
         let reading = self.reading(plant, table, numbers, row)?;
         if matches!(reading.unit, Some(ColumnUnit::Rate(..))) {
             let error = Error::input("this is a rate, where a time is needed", "give the whole time");
+            return Err(table.at(error, row, self.column));
+        }
+        Ok(reading.time)
+    }
+
+    /// As [`Self::read`], for a column of waits.
+    pub fn read_wait(self, plant: &Plant, table: &Table, numbers: &Numbers, row: &Row) -> Result<f64> {
+        let reading = self.reading(plant, table, numbers, row)?;
+        if reading.unit.is_some_and(ColumnUnit::goes_by_the_piece) {
+            let error = Error::input("a wait cannot go by the piece", "give the whole time, in a plain unit");
             return Err(table.at(error, row, self.column));
         }
         Ok(reading.time)
@@ -127,6 +170,8 @@ impl TimeColumn {
         };
         let clock = if let Some(ColumnUnit::WithColon(clock)) = unit { Some(clock) } else { None };
         let likely = unit.and_then(ColumnUnit::time_unit).or(plant.file.unit);
+        let likely =
+            if self.is_elapsed && !row.cell(self.column).text().contains(':') { ELAPSED } else { likely };
         let in_unit = |number: f64, unit: Option<ColumnUnit>| match unit {
             Some(ColumnUnit::Rate(own, count)) if number != 0.0 => plant.converted(count / number, own),
             _ => unit.and_then(ColumnUnit::time_unit).map_or(Ok(number), |own| plant.converted(number, own)),

@@ -9,6 +9,8 @@ use shoptune_sheets::{Numbers, Row, Table};
 use super::Plant;
 use super::file::Zero;
 use super::layout::Station;
+use super::routes::Visit;
+use super::rule_columns::RuleColumns;
 use super::time_column::{TimeColumn, no_unit};
 use crate::instance::file::Problem;
 
@@ -19,6 +21,7 @@ pub struct TimeKeys<'a> {
     pub stage: Option<&'a str>,
     pub time: Option<&'a str>,
     pub fixed_time: Option<&'a str>,
+    pub alternatives: Option<&'a str>,
 }
 
 /// In the plant's unit.
@@ -50,12 +53,13 @@ pub struct TimeReader<'a> {
     pub numbers: Numbers,
     pub columns: TimeColumns,
     fixed: Option<TimeColumn>,
+    alternatives: Option<usize>,
 }
 
 impl<'a> TimeKeys<'a> {
     /// The columns that a table must have, and those that it may.
     pub fn headers(self, plant: &'a Plant) -> (Vec<&'a str>, Vec<&'a str>) {
-        let named = [self.stage, self.time, self.fixed_time].into_iter().flatten();
+        let named = [self.stage, self.time, self.fixed_time, self.alternatives].into_iter().flatten();
         let required = named.chain(self.times.0.values().map(String::as_str)).collect();
         let machines =
             plant.layout.machines.iter().filter(|_| plant.has_machine_columns()).map(|it| it.name.as_str());
@@ -117,7 +121,9 @@ impl<'a> TimeReader<'a> {
             ),
         };
         let fixed = table.optional_column(keys.fixed_time)?.map(of_column);
-        let mut reader = Self { plant, table, numbers: table.numbers(&[], None), columns, fixed };
+        let alternatives = table.optional_column(keys.alternatives)?;
+        let mut reader =
+            Self { plant, table, numbers: table.numbers(&[], None), columns, fixed, alternatives };
         reader.numbers = table.numbers(&[&reader.value_columns(), others].concat(), plant.decimal());
         reader.ensure_units_fit().map(|()| reader)
     }
@@ -142,7 +148,12 @@ impl<'a> TimeReader<'a> {
 
     pub fn used_columns(&self) -> Vec<usize> {
         let units = self.time_columns().into_iter().filter_map(|it| it.unit_column);
-        self.value_columns().into_iter().chain(units).chain(self.station_column()).collect()
+        self.value_columns()
+            .into_iter()
+            .chain(units)
+            .chain(self.station_column())
+            .chain(self.alternatives)
+            .collect()
     }
 
     fn ensure_units_fit(&self) -> Result<()> {
@@ -162,8 +173,22 @@ impl<'a> TimeReader<'a> {
         }
     }
 
+    /// As [`Self::read`]. A row with neither a station nor a time only heads the operations, unless it has a wait.
+    pub fn read_or_wait<'r>(
+        &self,
+        row: &'r Row,
+        rules: &RuleColumns,
+        given: &mut Vec<Given>,
+    ) -> Result<Option<Visit<'r>>> {
+        let is_blank = |column: usize| row.cell(column).is_blank();
+        if self.station_column().is_some_and(is_blank) && self.value_columns().into_iter().all(is_blank) {
+            return Ok(rules.has_wait(row)?.then(|| Visit { row, stations: Vec::new(), work: None }));
+        }
+        self.read(row, given)
+    }
+
     /// Adds what a row says to `given`, and returns that if the row is of one operation.
-    pub fn read(&self, row: &Row, given: &mut Vec<Given>) -> Result<Option<Given>> {
+    fn read<'r>(&self, row: &'r Row, given: &mut Vec<Given>) -> Result<Option<Visit<'r>>> {
         let (table, layout) = (self.table, &self.plant.layout);
         let (column, time) = match &self.columns {
             TimeColumns::ByOperation { station, time } => (*station, *time),
@@ -174,10 +199,42 @@ impl<'a> TimeReader<'a> {
                 return Ok(None);
             }
         };
-        let station =
-            layout.station(&table.label(row, column)?).map_err(|error| table.at(error, row, column))?;
-        given.push(Given { station, work: self.work(row, time)? });
-        Ok(given.last().copied())
+        let label = table.label(row, column)?;
+        if self.plant.rules.is_wait_step(&label) {
+            return Ok(Some(Visit { row, stations: Vec::new(), work: self.wait(row, time, &label)? }));
+        }
+        let may_be_wait = |error: Error| match layout.has_work_centres {
+            true => error.with_more_remedy("a step that needs no machine goes under `wait_steps`"),
+            false => error,
+        };
+        let mut stations =
+            layout.stations(&label).map_err(|error| table.at(may_be_wait(error), row, column))?;
+        if let Some(column) = self.alternatives.filter(|&column| !row.cell(column).is_blank()) {
+            stations
+                .extend(layout.stations(&table.label(row, column)?).map_err(|it| table.at(it, row, column))?);
+        }
+        let work = self.work(row, time)?;
+        given.extend(stations.iter().map(|&station| Given { station, work }));
+        Ok(Some(Visit { row, stations, work }))
+    }
+
+    /// The time of a step that only lets time pass. It does not grow with the quantity.
+    fn wait(&self, row: &Row, time: TimeColumn, name: &str) -> Result<Option<Work>> {
+        let mut stated = None;
+        for column in [time].into_iter().chain(self.fixed).filter(|it| !row.cell(it.column).is_blank()) {
+            let reading = column.elapsed().reading(self.plant, self.table, &self.numbers, row)?;
+            let pieces = if let Some(ColumnUnit::TimePer(_, pieces)) = reading.unit { pieces } else { 1.0 };
+            let own = column.elapsed().read(self.plant, self.table, &self.numbers, row)? * pieces;
+            if own > 0.0 && column.column == time.column && self.plant.file.columns.quantity.is_some() {
+                self.table.notices.note(format_args!(
+                    "the time of {name} is taken for the whole order, whatever its quantity"
+                ));
+            }
+            stated = Some(stated.unwrap_or(0.0) + own);
+        }
+        let usual = self.plant.rules.wait_steps[&text::key(name)];
+        let time = stated.filter(|&time| time > 0.0).or(usual).or(stated);
+        Ok(time.map(|time| Work { time, fixed: 0.0, is_per_order: true }))
     }
 
     fn work(&self, row: &Row, column: TimeColumn) -> Result<Option<Work>> {

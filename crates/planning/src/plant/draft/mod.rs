@@ -1,6 +1,8 @@
 //! Drafts a commented plant file from the columns of an order file.
 
+mod by_operation;
 mod roles;
+mod rule_roles;
 mod stages;
 
 use std::path::Path;
@@ -18,12 +20,11 @@ use shoptune_core::text::Contents;
 use shoptune_sheets::dates::Dates;
 use shoptune_sheets::units::ColumnUnit;
 use shoptune_sheets::{Cell, Row, Table, Wanted, units};
-use shoptune_shop::Size;
+use shoptune_shop::Instance;
 
 use self::roles::{Content, Guess, Role};
-use self::stages::Operations;
+use super::TableOptions;
 use super::totals::has_word_for_total;
-use super::{TableOptions, step_column};
 use crate::instance::Loader;
 
 /// Priorities that begin so count more than the others.
@@ -41,8 +42,18 @@ struct Draft {
     is_unit_stated: bool,
     stages: Vec<String>,
     machines: Vec<String>,
-    /// Keys of `columns`, each with its header.
+    /// Of a job shop, which has no `stages`: each as a line of its key, as are the next.
+    work_centres: Vec<String>,
+    resources: Vec<String>,
+    wait_steps: Vec<String>,
+    /// A stage or a work centre, for the examples.
+    first_station: String,
+    /// Keys of `columns`, each with its header and perhaps a comment.
     columns: Vec<(&'static str, String)>,
+    done_words: Vec<String>,
+    has_zero_max_waits: bool,
+    /// A column of pieces to send ahead, where `quantity` is still to be settled.
+    send_ahead: Option<String>,
     has_due: bool,
     times: Vec<String>,
     /// A column of quantities, where the times do not say that they are per piece.
@@ -66,14 +77,14 @@ struct Drafter<'a> {
     draft: Draft,
 }
 
-/// Writes a plant file for the `orders` to `out`, and tries it on them. The inner result is their size as it reads them, or
-/// what is still to be settled.
-pub fn write_and_try(orders: &Path, out: &Path, mut loader: Loader) -> Result<Result<Size>> {
+/// Writes a plant file for the `orders` to `out`, and tries it on them. The inner result is what it reads, or what is
+/// still to be settled.
+pub fn write_and_try(orders: &Path, out: &Path, mut loader: Loader) -> Result<Result<Instance>> {
     output::write(out, plant_file(&Contents::of_file(orders)?, &loader.tables, &loader.notices)?)?;
     loader.plant = Some(out.to_owned());
     // Which day it is does not matter yet.
     loader.tables.start.get_or_insert_with(|| "today".to_owned());
-    Ok(loader.load(orders).map(|loaded| loaded.instance.size()))
+    Ok(loader.load(orders).map(|loaded| loaded.instance))
 }
 
 fn plant_file(contents: &Contents, options: &TableOptions, notices: &Notices) -> Result<String> {
@@ -115,23 +126,17 @@ impl<'a> Drafter<'a> {
     fn fill(&mut self, tables: &[Table]) -> Result<()> {
         let table = self.table;
         let first_filled = self.guesses.iter().position(|guess| guess.content != Content::Empty).unwrap_or(0);
-        let job = self.with_role(Role::Job).unwrap_or(first_filled);
+        let job = self.job_column().unwrap_or(first_filled);
         self.name("job", job);
-        let station = self.with_role(Role::Operation).or(self.with_role(Role::Machine));
-        let is_repeated = self.values(job).len() < self.rows().count();
-        let operations =
-            station.filter(|_| is_repeated).map(|station| Operations::new(self.rows(), job, station));
-        let step = operations.as_ref().and_then(|operations| self.step_column(operations));
-        let time =
-            self.with_role(Role::Time).or(self.time_columns().into_iter().find(|&it| Some(it) != step));
-        let times = match operations.zip(time) {
-            Some((operations, time)) => self.by_operation(&operations, step, time),
+        let times = match self.by_operation(job) {
+            Some(times) => times,
             None => self.by_stage()?,
         };
         self.describe_times(&times);
         let only_dates: Vec<usize> = self
             .free()
             .filter(|&it| self.guesses[it].content == Content::Dates && self.guesses[it].role.is_none())
+            .filter(|&it| !rule_roles::is_of_the_past(table.name(it)))
             .collect();
         let due = self.with_role(Role::Due).or(only_dates.last().copied());
         let (release, family, priority) =
@@ -139,6 +144,9 @@ impl<'a> Drafter<'a> {
         for (key, column) in [("due", due), ("release", release), ("family", family), ("priority", priority)]
         {
             column.into_iter().for_each(|column| self.name(key, column));
+        }
+        if due.is_some_and(|column| self.guesses[column].role.is_none()) {
+            self.doubt("due", "is this when the order is due?");
         }
         self.draft.has_due = due.is_some();
         self.describe_dates(&due.into_iter().chain(release).collect::<Vec<_>>());
@@ -185,6 +193,13 @@ impl<'a> Drafter<'a> {
     fn name(&mut self, key: &'static str, column: usize) {
         self.used.push(column);
         self.draft.columns.push((key, quoted(self.table.name(column))));
+    }
+
+    /// Marks a key of `columns` for the reader.
+    fn doubt(&mut self, key: &str, question: &str) {
+        if let Some((_, value)) = self.draft.columns.iter_mut().find(|(own, _)| *own == key) {
+            *value = format!("{value}  # CHECK: {question}");
+        }
     }
 
     /// The columns of numbers with no other role. If some state a unit, only those.
@@ -241,37 +256,8 @@ impl<'a> Drafter<'a> {
             .map(|&it| format!("{}: {}", quoted(station(it)), quoted(table.name(it))))
             .collect();
         self.used.extend(&columns);
+        self.draft.first_station = self.draft.stages[0].clone();
         Ok(columns)
-    }
-
-    fn step_column(&self, operations: &Operations) -> Option<usize> {
-        let has_no_role =
-            |&column: &usize| matches!(self.guesses[column].role, None | Some(Role::Figure | Role::Job));
-        let is_unused = |&column: &usize| column != operations.station && self.table.unit(column).is_none();
-        let unused: Vec<usize> = self.free().filter(has_no_role).filter(is_unused).collect();
-        step_column::find(self.table, &unused, &operations.by_order)
-    }
-
-    /// Returns the columns of times.
-    fn by_operation(&mut self, operations: &Operations, step: Option<usize>, time: usize) -> Vec<usize> {
-        self.name("stage", operations.station);
-        step.into_iter().for_each(|column| self.name("step", column));
-        self.name("time", time);
-        let fixed = self.with_role(Role::FixedTime);
-        fixed.into_iter().for_each(|column| self.name("fixed_time", column));
-        let stages = operations.stages(step, self.with_role(Role::Machine));
-        self.draft.has_blanks = stages.iter().any(|stage| stage.orders < operations.by_order.len())
-            || self.rows().any(|row| row.cell(time).is_blank());
-        for stage in stages {
-            self.draft.stages.push(quoted(&stage.name));
-            let names: Vec<String> = stage.machines.iter().map(|name| quoted(name)).collect();
-            self.draft.machines.push(if names.is_empty() {
-                "1".to_owned()
-            } else {
-                format!("[{}]", names.join(", "))
-            });
-        }
-        [time].into_iter().chain(fixed).collect()
     }
 
     fn describe_times(&mut self, columns: &[usize]) {
@@ -296,6 +282,9 @@ impl<'a> Drafter<'a> {
         match self.with_role(Role::Quantity) {
             Some(column) if units().any(ColumnUnit::goes_by_the_piece) => self.name("quantity", column),
             column => self.draft.quantity = column.map(|column| quoted(table.name(column))),
+        }
+        if self.draft.columns.iter().any(|(key, _)| *key == "quantity") {
+            self.draft.columns.extend(self.draft.send_ahead.take().map(|header| ("send_ahead", header)));
         }
     }
 

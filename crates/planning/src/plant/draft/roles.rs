@@ -7,6 +7,9 @@ use shoptune_sheets::{Cell, Table};
 /// So many of a column's filled cells must be of a kind for the column to be. The rest may be notes or totals.
 const MOST: f64 = 0.7;
 
+/// What else the header of a column of numbered work centres or machines may hold.
+const CODE_WORDS: &str = "work no nr number nummer id code de di da travail trabajo lavoro charge";
+
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Role {
     Release,
@@ -15,6 +18,7 @@ pub enum Role {
     Priority,
     Family,
     Operation,
+    WorkCentre,
     Machine,
     FixedTime,
     Time,
@@ -25,19 +29,19 @@ pub enum Role {
 }
 
 /// A header has the first role that has one of its words, and that its cells allow.
-const WORDS: [(Role, &str); 12] = [
+const WORDS: [(Role, &str); 13] = [
     (
         Role::Release,
         "release released earliest available ready freigabe frühester frühestens verfügbar disponible disponibile dispo",
     ),
     (
         Role::Due,
-        "due duedate deadline promised delivery ship required need needed liefertermin lieferdatum termin fällig endtermin \
+        "due duedate deadline eckendtermin eckende promised delivery ship required need needed liefertermin lieferdatum termin fällig endtermin \
         livraison échéance délai entrega consegna scadenza leverdatum levering срок 交期 納期",
     ),
     (
         Role::Quantity,
-        "qty quantity pieces pcs amount menge anzahl stückzahl stück quantité qté cantidad quantità quantidade aantal \
+        "qty quantity vorgangsmenge auftragsmenge losgröße pieces pcs amount menge anzahl stückzahl stück quantité qté cantidad quantità quantidade aantal \
         ilość количество 数量",
     ),
     (
@@ -55,13 +59,15 @@ const WORDS: [(Role, &str); 12] = [
         bewerking operacja операция 工序 工程",
     ),
     (
-        Role::Machine,
-        "machine workcenter center centre resource maschine arbeitsplatz poste máquina macchina maszyna станок 设备",
+        Role::WorkCentre,
+        "workcenter workcentre workcenters center centre ctr wc arbeitsplatz arbeitsplatzgruppe maschinengruppe arbpl poste \
+        centro puesto afdeling werkplek stanowisko gniazdo 工作中心",
     ),
-    (Role::FixedTime, "setup rüstzeit rüsten réglage preparación"),
+    (Role::Machine, "machine mc resource maschine máquina macchina maszyna станок 设备"),
+    (Role::FixedTime, "setup rüstzeit rüsten réglage préparation preparación attrezzaggio insteltijd"),
     (
         Role::Time,
-        "time duration run runtime zeit dauer bearbeitungszeit temps durée tiempo duración tempo durata tijd czas время 工时",
+        "time duration run runtime stückzeit maschinenzeit zeit dauer bearbeitungszeit temps durée tiempo duración tempo durata tijd czas время 工时",
     ),
     (
         Role::Figure,
@@ -100,11 +106,23 @@ pub fn header_words() -> Vec<&'static str> {
 
 pub fn guess(table: &Table, column: usize) -> Guess {
     let (content, header) = (content(table, column), text::key(table.name(column)));
+    let words: Vec<String> = text::words(table.name(column)).iter().map(|word| text::key(word)).collect();
     let has = |word: &str| {
         let is_unspaced_script = word.chars().all(|c| c > '\u{2e80}');
         header.split(|c: char| !c.is_alphanumeric()).any(|own| own == word)
+            || words.iter().any(|own| own == word)
             || is_unspaced_script && header.contains(word)
     };
+    let has_role =
+        |role: Role| WORDS.iter().any(|(own, words)| *own == role && words.split_whitespace().any(has));
+    let is_machine_group = has_role(Role::Machine) && has("group") && content == Content::Words;
+    let is_of_work_centres = has_role(Role::WorkCentre) || is_machine_group;
+    // Numbers under `Work center no` are names, and under `Machine 2` or `Machine time` they are times.
+    let is_code_word = |word: &String| {
+        let of_stations = WORDS.iter().filter(|(role, _)| matches!(role, Role::WorkCentre | Role::Machine));
+        of_stations.map(|(_, words)| *words).chain([CODE_WORDS]).any(|list| text::is_among(word, list))
+    };
+    let holds_codes = words.iter().all(is_code_word) && table.unit(column).is_none();
     let suits = |role: Role| match role {
         Role::Release | Role::Due => content != Content::Words,
         Role::Quantity | Role::FixedTime | Role::Time => content == Content::Numbers,
@@ -112,13 +130,18 @@ pub fn guess(table: &Table, column: usize) -> Guess {
             content == Content::Numbers
                 && !WORDS[WORDS.len() - 2..].iter().any(|(_, words)| words.split_whitespace().any(has))
         }
-        Role::Operation | Role::Machine | Role::Family => content == Content::Words,
+        // `Machine group` and `Operation work centre` are work centres.
+        Role::Family | Role::Operation if is_of_work_centres => false,
+        Role::Operation | Role::Family => content == Content::Words,
+        Role::WorkCentre | Role::Machine => {
+            content == Content::Words || content == Content::Numbers && holds_codes
+        }
         Role::Priority | Role::Item | Role::Job => content != Content::Dates,
     };
     let named = WORDS
         .iter()
         .find(|(role, words)| suits(*role) && words.split_whitespace().any(has))
-        .map(|(role, _)| *role);
+        .map(|(role, _)| if is_machine_group { Role::WorkCentre } else { *role });
     // `Run (min/pc)` is a time, whatever else its words say.
     let is_time = content == Content::Numbers
         && table.unit(column).is_some()

@@ -1,4 +1,4 @@
-//! The stages of a table with a row per operation, in an order that its routes follow if there is one.
+//! The stages of a table with a row per operation, if there is an order of them that all its routes follow.
 
 use std::collections::HashSet;
 
@@ -42,7 +42,8 @@ impl<'a> Operations<'a> {
     }
 
     /// `machine` is a column that names the machine, where that of the stations names the stage.
-    pub fn stages(&self, step: Option<usize>, machine: Option<usize>) -> Vec<Stage> {
+    /// `None` if no order of stages suits all routes, or if a machine is at two stages.
+    pub fn stages(&self, step: Option<usize>, machine: Option<usize>) -> Option<Vec<Stage>> {
         let number = |row: &Row| step_column::number(row.cell(step?));
         let mut routes = self.by_order.clone();
         for route in routes.iter_mut().filter(|route| route.iter().all(|(row, _)| number(row).is_some())) {
@@ -75,7 +76,17 @@ impl<'a> Operations<'a> {
             let orders = passed.iter().filter(|route| route.contains(&stage)).count();
             Stage { name: names.join(" or "), machines, orders }
         };
-        in_order(&passed).into_iter().map(stage).collect()
+        let order = in_order(&passed);
+        let place = |name: usize| order.iter().position(|&stage| stage == stage_of[name]);
+        let goes_on = |pair: &[(&Row, usize)]| {
+            let (first, second) = (place(pair[0].1), place(pair[1].1));
+            first < second || first == second && number(pair[0].0) == number(pair[1].0)
+        };
+        let stages: Vec<Stage> = order.iter().copied().map(stage).collect();
+        let mut machines = HashSet::new();
+        let are_apart =
+            stages.iter().flat_map(|stage| &stage.machines).all(|name| machines.insert(text::key(name)));
+        (are_apart && routes.iter().flat_map(|route| route.windows(2)).all(goes_on)).then_some(stages)
     }
 }
 

@@ -29,9 +29,12 @@ pub struct OrderColumns {
     pub remaining: Option<TimeColumn>,
     pub pinned_on: Option<usize>,
     pub pinned_start: Option<usize>,
+    pub parent: Option<usize>,
+    pub parent_step: Option<usize>,
+    pub parts: Option<usize>,
 }
 
-/// Of all the columns that [`OrderColumns`] finds.
+/// Of all the columns that [`OrderColumns`] finds, and those of rules.
 pub fn headers(keys: &Columns) -> Vec<&str> {
     let optional = [
         &keys.size,
@@ -52,12 +55,16 @@ pub fn headers(keys: &Columns) -> Vec<&str> {
         &keys.remaining,
         &keys.pinned_on,
         &keys.pinned_start,
+        &keys.parent,
+        &keys.parent_step,
+        &keys.parts,
     ];
     [&keys.job]
         .into_iter()
         .chain(keys.sizes.0.values())
         .chain(optional.into_iter().flatten())
         .map(String::as_str)
+        .chain(keys.rules().headers())
         .collect()
 }
 
@@ -90,6 +97,9 @@ impl OrderColumns {
             remaining: find(&keys.remaining)?.map(of_times),
             pinned_on: find(&keys.pinned_on)?,
             pinned_start: find(&keys.pinned_start)?,
+            parent: find(&keys.parent)?,
+            parent_step: find(&keys.parent_step)?,
+            parts: find(&keys.parts)?,
         })
     }
 

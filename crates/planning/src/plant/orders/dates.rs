@@ -40,7 +40,10 @@ impl DateColumns {
             own.mention_assumptions(table, Some(column) == columns.due);
             own
         };
-        Self(used.iter().map(of_column).collect())
+        // The dates on which steps were finished matter only to waits.
+        let done = columns.done.filter(|_| plant.file.first_rule().is_some());
+        let done = done.map(|column| DateColumn::new(plant, table, column, timeline, &of_all));
+        Self(used.iter().map(of_column).chain(done).collect())
     }
 }
 

@@ -6,7 +6,12 @@ use shoptune_shop::{Details, DetailsRow};
 use super::{Order, OrderRow, Reader};
 
 impl Reader<'_> {
-    pub(super) fn details(&self, orders: &[Order]) -> Details {
+    /// `operation_of` gives the place among its job's operations of the one that a row is about.
+    pub(super) fn details(
+        &self,
+        orders: &[Order],
+        operation_of: impl Fn(&Order, &OrderRow) -> Option<usize>,
+    ) -> Details {
         let (table, own) = (self.table, &self.columns);
         let step = self.plant.file.columns.step.as_deref().and_then(|name| table.column(name).ok());
         let used: Vec<usize> = self.used_columns().into_iter().chain(step).collect();
@@ -25,7 +30,7 @@ impl Reader<'_> {
             ));
         }
         // The shop floor needs these too, though the plan has used them.
-        let mut carried: Vec<usize> = [step, own.item, own.quantity, own.priority, own.weight]
+        let mut carried: Vec<usize> = [step, own.item, own.quantity, own.priority, own.weight, own.parent]
             .into_iter()
             .flatten()
             .chain(unused)
@@ -38,14 +43,14 @@ impl Reader<'_> {
             }
             other => other.text(),
         };
-        let row = |own: &OrderRow| DetailsRow {
-            stage: own.stage,
+        let row = |order: &Order, own: &OrderRow| DetailsRow {
+            stage: operation_of(order, own),
             cells: carried.iter().map(|&it| text(own.row.cell(it))).collect(),
         };
         let by_job = orders
             .iter()
             .filter(|_| !carried.is_empty())
-            .map(|order| (order.name.clone(), order.rows.iter().map(row).collect()));
+            .map(|order| (order.name.clone(), order.rows.iter().map(|own| row(order, own)).collect()));
         Details {
             by_job: by_job.collect(),
             columns: carried.iter().map(|&column| table.name_or_letter(column)).collect(),

@@ -1,7 +1,6 @@
 //! How far an order has got, by its column `done`.
 
 use shoptune_core::error::{Error, Result};
-use shoptune_core::text;
 use shoptune_sheets::{Cell, Row};
 
 use super::facts::OrderCell;
@@ -9,11 +8,12 @@ use super::{Order, Reader};
 use crate::plant::file::listed;
 use crate::plant::routes::Visit;
 use crate::plant::times::is_alike;
+use crate::plant::yes_no;
 
-const YES: &str = "1 100% x ✓ ✔ y yes true done finished complete completed confirmed closed cnf j ja wahr fertig \
-                   erledigt oui vrai terminé si sí sì sim tak да 是 済";
-const NO: &str =
-    "0 0% n no false open planned released waiting rel nein falsch offen non faux não nie нет 否";
+/// In the column `done`, it says when the step was finished.
+pub fn is_date(cell: &Cell) -> bool {
+    matches!(cell, Cell::Date(_)) || cell.is_numeric() && cell.text().matches(['-', '.', '/']).count() >= 2
+}
 
 impl Reader<'_> {
     /// How many stages are behind the order, counted from the first.
@@ -38,14 +38,12 @@ impl Reader<'_> {
     }
 
     pub(super) fn says_yes(&self, cell: &Cell) -> Option<bool> {
-        let (word, own) = (text::key(&cell.text()), self.plant.file.done_words.as_ref().map(listed));
-        let is_in = |words: &str| words.split_whitespace().any(|known| known == word);
-        // A date is when it was finished.
-        let is_date =
-            matches!(cell, Cell::Date(_)) || cell.is_numeric() && word.matches(['-', '.', '/']).count() >= 2;
-        let is_yes = is_date || is_in(YES) || own.iter().flatten().any(|known| is_alike(known, &word));
+        let (word, own) = (cell.text(), self.plant.file.done_words.as_ref().map(listed));
+        if is_date(cell) || own.iter().flatten().any(|known| is_alike(known, &word)) {
+            return Some(true);
+        }
         // With words of the plant's own for yes, any other means no.
-        (is_yes || is_in(NO) || own.is_some()).then_some(is_yes)
+        yes_no::is_finished(&word).or(own.map(|_| false))
     }
 
     /// An order goes on from one stage, so all before that count as done. This refuses one that would lose an open step
@@ -67,9 +65,9 @@ impl Reader<'_> {
                 None => own.stage.is_none_or(|it| it == stage) && says_done(own.row) == Some(true),
             })
         };
-        for Visit { row, given } in &order.visits {
-            let stage = layout.stage_of(given.station);
-            let takes_time = given.work.is_some_and(|work| work.time + work.fixed > 0.0);
+        for visit @ Visit { row, work, .. } in &order.visits {
+            let Some(stage) = visit.stage(layout) else { continue };
+            let takes_time = work.is_some_and(|work| work.time + work.fixed > 0.0);
             // The machine that an order is on speaks for the blanks before it, but not against a no.
             let is_implied = is_running && says_done(row) != Some(false);
             if stage >= stages_done || !takes_time || is_implied || is_done(stage) {
@@ -84,8 +82,7 @@ impl Reader<'_> {
                 "order {} is {later}, but its earlier step at {} is open",
                 order.name, layout.stages[stage]
             );
-            let remedy = "mark this step as done too; if it is still to do, give it an order of its own, since an order \
-                          passes `stages` once and in their order";
+            let remedy = "mark this step as done too; if it is still to do, number it after the other";
             return Err(self.refuse(row, column, &cause, remedy));
         }
         Ok(())

@@ -6,6 +6,7 @@ use shoptune_sheets::{Cell, Row};
 use super::{Order, Reader};
 use crate::plant::RunningOrder;
 use crate::plant::layout::find;
+use crate::plant::routing::Item;
 use crate::plant::timeline::Edge;
 use crate::plant::times::is_alike;
 
@@ -23,6 +24,7 @@ impl OrderCell<'_> {
 }
 
 /// An operation that is bound to a machine and a time.
+#[derive(PartialEq)]
 pub struct Pin {
     pub machine: usize,
     pub start: f64,
@@ -35,7 +37,7 @@ pub struct Running {
 }
 
 impl Reader<'_> {
-    fn facts<'a>(&self, order: &Order<'a>, column: Option<usize>) -> Vec<OrderCell<'a>> {
+    pub(super) fn facts<'a>(&self, order: &Order<'a>, column: Option<usize>) -> Vec<OrderCell<'a>> {
         let cells = column
             .into_iter()
             .flat_map(|column| order.rows.iter().map(move |it| OrderCell { row: it.row, column }));
@@ -50,7 +52,11 @@ impl Reader<'_> {
                 other.row,
                 other.column,
                 "an earlier row of this job says otherwise",
-                "make the job's rows agree",
+                if column == self.columns.family {
+                    "make the job's rows agree; if each step has its own family, name the column `step_family` instead"
+                } else {
+                    "make the job's rows agree"
+                },
             )),
             None => Ok(facts.first().copied()),
         }
@@ -119,25 +125,55 @@ impl Reader<'_> {
     }
 
     pub(super) fn allowed_machines(&self, order: &Order) -> Result<Vec<usize>> {
-        let layout = &self.plant.layout;
-        let machines = |list: &str| match layout.machine(list) {
-            Ok(machine) => Ok(vec![machine]),
-            Err(_) => list.split([',', ';', '/', '|']).map(|name| layout.machine(name.trim())).collect(),
-        };
         let lists =
-            self.facts(order, self.columns.allowed).into_iter().map(|fact| self.named(fact, machines));
+            self.facts(order, self.columns.allowed).into_iter().map(|fact| self.listed_machines(fact));
         Ok(lists.collect::<Result<Vec<_>>>()?.concat())
     }
 
+    pub(super) fn listed_machines(&self, fact: OrderCell) -> Result<Vec<usize>> {
+        let layout = &self.plant.layout;
+        self.named(fact, |list| match layout.machine(list) {
+            Ok(machine) => Ok(vec![machine]),
+            Err(_) => list.split([',', ';', '/', '|']).map(|name| layout.machine(name.trim())).collect(),
+        })
+    }
+
+    /// `None` also for an order that is at a step which only lets time pass.
     pub(super) fn running(&self, order: &Order) -> Result<Option<Running>> {
-        let Some(fact) = self.fact(order, self.columns.running_on)? else { return Ok(None) };
-        let remaining = self.columns.remaining.filter(|time| !fact.row.cell(time.column).is_blank());
-        Ok(Some(Running {
-            machine: self.named(fact, |name| self.plant.layout.machine(name))?,
-            remaining: remaining
-                .map(|time| time.read(self.plant, self.table, &self.numbers, fact.row))
-                .transpose()?,
-        }))
+        let fact = self.fact(order, self.columns.running_on)?;
+        let Some(fact) = fact.filter(|it| !self.plant.rules.is_wait_step(&it.cell().text())) else {
+            return Ok(None);
+        };
+        let machine = self.named(fact, |name| self.plant.layout.machine(name))?;
+        Ok(Some(Running { machine, remaining: self.remaining(fact.row)? }))
+    }
+
+    pub(super) fn remaining(&self, row: &Row) -> Result<Option<f64>> {
+        let column = self.columns.remaining.filter(|time| !row.cell(time.column).is_blank());
+        column.map(|time| time.read(self.plant, self.table, &self.numbers, row)).transpose()
+    }
+
+    pub(super) fn origin(&self, order: &Order) -> Result<Option<String>> {
+        let factory =
+            self.needed_fact(order, self.columns.origin)?.map(|fact| self.factory(fact)).transpose()?;
+        Ok(factory.map(|it| self.plant.layout.factories[it].clone()))
+    }
+
+    /// Its entry in the routing table, if there is one.
+    pub(super) fn item_of(&self, order: &Order) -> Result<Option<&Item>> {
+        let Some(routing) = &self.routing else { return Ok(None) };
+        self.needed_fact(order, self.columns.item)?
+            .map(|fact| self.named(fact, |it| routing.of(it)))
+            .transpose()
+    }
+
+    /// For an order that has begun.
+    pub(super) fn ensure_factory_is_known(&self, order: &Order, factory: Option<usize>) -> Result<()> {
+        if factory.is_some() || self.plant.layout.factories.len() <= 1 {
+            return Ok(());
+        }
+        let remedy = "name the column `factory` in the plant file, and fill it in for such orders";
+        Err(self.refuse_order(order, "the order has begun, and nothing says in which factory", remedy))
     }
 
     /// `None` if the table has no column for them.
@@ -158,7 +194,8 @@ impl Reader<'_> {
         Ok(self.columns.running_on.map(|_| all))
     }
 
-    pub(super) fn pins(&self, order: &Order) -> Result<Vec<Pin>> {
+    /// Each with its row.
+    pub(super) fn pins<'a>(&self, order: &Order<'a>) -> Result<Vec<(&'a Row, Pin)>> {
         let Some((on, start)) = self.columns.pinned_on.zip(self.columns.pinned_start) else {
             return Ok(Vec::new());
         };
@@ -173,10 +210,11 @@ impl Reader<'_> {
                 self.named(OrderCell { row, column: on }, |name| self.plant.layout.machine(name))?;
             let no_start =
                 || self.refuse(row, start, "the pin has no start", "fill it in, or clear its machine");
-            pins.push(Pin {
-                machine,
-                start: self.moment(row, start, Edge::Beginning)?.ok_or_else(no_start)?,
-            });
+            let pin = Pin { machine, start: self.moment(row, start, Edge::Beginning)?.ok_or_else(no_start)? };
+            // Rows that repeat a step repeat its pin.
+            if pins.iter().all(|(_, known)| *known != pin) {
+                pins.push((row, pin));
+            }
         }
         Ok(pins)
     }

@@ -1,4 +1,4 @@
-//! From an order to the job of an instance: its time on each machine that can run it, its dates, and its progress.
+//! From an order of a plain flow plant to its job: its time on each machine that can run it, its dates, and its progress.
 
 use std::collections::HashSet;
 
@@ -34,17 +34,14 @@ impl Reader<'_> {
         families_run: &mut [HashSet<usize>],
     ) -> Result<Option<JobEntry>> {
         let (columns, layout) = (&self.columns, &self.plant.layout);
-        let item = self.needed_fact(order, columns.item.filter(|_| self.routing.is_some()))?;
-        let route = item
-            .zip(self.routing.as_ref())
-            .map(|(fact, routing)| self.named(fact, |it| routing.of(it)))
-            .transpose()?;
-        let family = self.family(order, route.and_then(|route| route.family.as_deref()), setups)?;
+        let item = self.item_of(order)?;
+        let of_item = item.and_then(|item| item.family.as_deref());
+        let family = self.family(order, of_item, self.plant.file.needs_families(), setups)?;
         let running = self.running(order)?;
         let running_on = running.as_ref().map(|running| &layout.machines[running.machine]);
         let stated_factory = self.fact(order, columns.factory)?.map(|fact| self.factory(fact)).transpose()?;
         let demands = Demands {
-            given: route.map_or(&order.times, |route| &route.times),
+            given: item.map_or(&order.times, |item| &item.times),
             quantity: self.needed_fact(order, columns.quantity)?.map(|fact| self.amount(fact)).transpose()?,
             family: family.map(|family| setups.families.name(family)),
             factory: running_on.map(|machine| machine.factory).or(stated_factory),
@@ -79,11 +76,7 @@ impl Reader<'_> {
         }
         let mut job = JobEntry {
             name: Some(order.name.clone()),
-            origin: self
-                .needed_fact(order, columns.origin)?
-                .map(|fact| self.factory(fact))
-                .transpose()?
-                .map(|it| layout.factories[it].clone()),
+            origin: self.origin(order)?,
             family: demands.family.map(str::to_owned),
             sizes: self.sizes(order, &times)?,
             due: self.date(order, columns.due, Edge::Due)?.map(Span),
@@ -96,15 +89,14 @@ impl Reader<'_> {
         Ok(Some(job))
     }
 
-    fn family(&self, order: &Order, of_item: Option<&str>, setups: &mut Setups) -> Result<Option<usize>> {
-        let is_needed = self.plant.file.setups.is_some() || !self.plant.file.can_run.0.is_empty();
-        let mut number = |name: &str| {
-            if setups.admits_new_families() {
-                Ok(setups.families.add(name))
-            } else {
-                setups.families.find(name)
-            }
-        };
+    pub(super) fn family(
+        &self,
+        order: &Order,
+        of_item: Option<&str>,
+        is_needed: bool,
+        setups: &mut Setups,
+    ) -> Result<Option<usize>> {
+        let mut number = |name: &str| setups.family(name);
         let column = self.columns.family;
         let own = if is_needed && of_item.is_none() {
             self.needed_fact(order, column)?
@@ -204,13 +196,15 @@ impl Reader<'_> {
     }
 
     /// The stage has no time; `is_listed` if it has a cell all the same.
-    fn skipped(&self, order: &Order, stage: usize, is_listed: bool) -> Result<StageTime> {
+    pub(super) fn skipped(&self, order: &Order, stage: usize, is_listed: bool) -> Result<StageTime> {
         let (file, name) = (&self.plant.file, &self.plant.layout.stages[stage]);
         let may_skip =
             file.blank == Blank::Skip || self.routing.is_some() || is_listed && file.zero == Zero::Skip;
         let remedy = match file.problem {
-            Problem::HybridFlowShop if may_skip => return Ok(StageTime::Same(Span::BLANK)),
-            Problem::HybridFlowShop => {
+            Problem::HybridFlowShop | Problem::JobShop if may_skip => {
+                return Ok(StageTime::Same(Span::BLANK));
+            }
+            Problem::HybridFlowShop | Problem::JobShop => {
                 "fill it in; if the job skips the stage, add `blank: skip` to the plant file"
             }
             _ => "fill it in",
@@ -256,18 +250,11 @@ impl Reader<'_> {
         let running = demands.running.iter().filter(|_| self.plant.options.present.is_none());
         let running = running.map(|running| pin(running.machine, 0.0));
         let pins: Vec<PinEntry> =
-            running.chain(self.pins(order)?.iter().map(|own| pin(own.machine, own.start))).collect();
+            running.chain(self.pins(order)?.iter().map(|(_, own)| pin(own.machine, own.start))).collect();
         job.pinned = (!pins.is_empty()).then_some(pins);
         let has_begun = job.times[..demands.stages_done].iter().any(|time| !time.is_blank());
-        if has_begun && demands.factory.is_none() && layout.factories.len() > 1 {
-            let remedy = "name the column `factory` in the plant file, and fill it in for such orders";
-            return Err(self.refuse_order(
-                order,
-                "the order has begun, and nothing says in which factory",
-                remedy,
-            ));
-        }
         if has_begun {
+            self.ensure_factory_is_known(order, demands.factory)?;
             let factory = demands.factory.map(|factory| layout.factories[factory].clone());
             job.done = Some(DoneEntry {
                 stages: Some(demands.stages_done as u64),

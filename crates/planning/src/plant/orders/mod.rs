@@ -1,17 +1,24 @@
 //! From a table with a row per job, or a row per operation, to jobs and their products.
 
+mod bill;
 mod columns;
 mod dates;
 mod details;
 mod done;
 mod facts;
+mod gaps;
+mod gathering;
 mod job;
+mod links;
+mod modes;
 mod products;
+mod progress;
+mod routed;
 mod warnings;
 
-use std::collections::HashSet;
+use std::borrow::Cow;
+use std::collections::{HashMap, HashSet};
 
-use indexmap::IndexMap;
 use shoptune_core::error::{Error, Result};
 use shoptune_core::limits;
 use shoptune_core::plural::counted;
@@ -21,26 +28,32 @@ use shoptune_shop::Details;
 
 use self::columns::OrderColumns;
 use self::dates::DateColumns;
-use super::routes::{RouteReader, Visit};
+pub use self::links::waited_for;
+use self::modes::UnlistedTools;
+use self::routed::{RoutedJob, Shared};
+use super::document::Workload;
+use super::routes::{KnownColumns, Route, RouteReader, Visit};
 use super::routing::Routing;
-use super::row_kinds::{Filter, RowClassifier};
+use super::row_kinds::Filter;
+use super::rule_columns::RuleColumns;
 use super::setups::Setups;
 use super::timeline::Timeline;
 use super::times::{Given, TimeKeys, TimeReader};
 use super::{Plant, RunningOrder};
-use crate::instance::file::ProductEntry;
-
-/// What reports write for "as above".
-const DITTO: [&str; 4] = ["\"", "''", "〃", "dto."];
+use crate::instance::file::{JobEntry, Problem};
 
 pub struct Orders {
-    /// Outside assembly shops the products only carry the jobs.
-    pub products: Vec<ProductEntry>,
+    pub workload: Workload,
     pub details: Details,
     pub dialect: Option<Dialect>,
-    /// Per machine, the families that it may have to run.
-    pub families_run: Vec<HashSet<usize>>,
     pub running: Option<Vec<RunningOrder>>,
+}
+
+/// The jobs of the orders that have work left.
+struct Jobs<'a> {
+    entries: Vec<(&'a Order<'a>, JobEntry)>,
+    details: Details,
+    tools: Vec<String>,
 }
 
 /// The rows of one order.
@@ -61,12 +74,14 @@ struct OrderRow<'a> {
 
 struct Reader<'a> {
     plant: &'a Plant,
+    contents: &'a Contents,
     table: &'a Table,
     timeline: &'a Timeline,
     columns: OrderColumns,
     /// The orders have times, or else the routing has.
     times: Option<TimeReader<'a>>,
     routing: Option<Routing>,
+    rules: RuleColumns<'a>,
     numbers: Numbers,
     dates: DateColumns,
     filter: Filter<'a>,
@@ -79,10 +94,12 @@ pub fn read(plant: &Plant, contents: &Contents, timeline: &Timeline, setups: &mu
         stage: keys.stage.as_deref(),
         time: keys.time.as_deref(),
         fixed_time: keys.fixed_time.as_deref(),
+        alternatives: keys.alternatives.as_deref(),
     };
     let time_keys = plant.file.routing.is_none().then_some(time_keys);
     let (mut required, optional) = time_keys.map(|keys| keys.headers(plant)).unwrap_or_default();
     required.splice(..0, columns::headers(keys));
+    required.extend(plant.file.bill_of_material.as_ref().and_then(|bill| bill.within.as_deref()));
     // Titles, notes and totals may take as many rows as the orders.
     let most_rows = 2 * if keys.stage.is_some() { limits::OPERATIONS } else { limits::JOBS };
     let sheet = plant.options.sheet.as_deref().or(plant.file.sheet.as_deref());
@@ -97,8 +114,10 @@ pub fn read(plant: &Plant, contents: &Contents, timeline: &Timeline, setups: &mu
         [times.as_ref().map(TimeReader::value_columns).unwrap_or_default(), columns.numeric()].concat();
     let reader = Reader {
         plant,
+        contents,
         table,
         timeline,
+        rules: RuleColumns::new(plant, table, keys.rules(), &numeric)?,
         dates: DateColumns::new(plant, table, &columns, timeline),
         columns,
         times,
@@ -111,57 +130,138 @@ pub fn read(plant: &Plant, contents: &Contents, timeline: &Timeline, setups: &mu
 
 impl Reader<'_> {
     fn orders(&self, setups: &mut Setups) -> Result<Orders> {
-        let orders = self.gather()?;
-        self.ensure_routes(&orders)?;
+        let (orders, file) = (self.gather()?, &self.plant.file);
+        let visits: Vec<&[Visit]> = orders.iter().map(|order| order.visits.as_slice()).collect();
+        let routes = RouteReader::new(
+            self.plant,
+            self.table,
+            &self.rules,
+            file.columns.step.as_deref(),
+            self.known_columns(),
+            &visits,
+        )?;
+        let is_job_shop = file.problem == Problem::JobShop || self.departs_from_stages(&orders, &routes)?;
         self.warn_of_likely_mistakes(&orders);
         let mut families_run = vec![HashSet::new(); self.plant.layout.machines.len()];
-        let (mut jobs, mut finished) = (Vec::new(), 0);
-        for order in &orders {
-            match self.job(order, setups, &mut families_run)? {
-                Some(job) => jobs.push((order, job)),
-                None => finished += 1,
+        let Jobs { entries, details, tools } = if is_job_shop || file.first_rule().is_some() {
+            let shared = Shared {
+                setups,
+                families_run: &mut families_run,
+                tools: UnlistedTools::default(),
+                is_job_shop,
+            };
+            self.routed_jobs(&orders, &routes, shared)?
+        } else {
+            self.plain_jobs(&orders, setups, &mut families_run)?
+        };
+        let dialect = self.table.delimiter.map(|delimiter| Dialect::new(delimiter, self.numbers.mark()));
+        let running = self.running_orders(entries.iter().map(|(order, _)| *order))?;
+        let workload = Workload { products: self.products(entries)?, families_run, is_job_shop, tools };
+        Ok(Orders { workload, details, dialect, running })
+    }
+
+    fn plain_jobs<'o>(
+        &self,
+        orders: &'o [Order<'o>],
+        setups: &mut Setups,
+        families_run: &mut [HashSet<usize>],
+    ) -> Result<Jobs<'o>> {
+        let mut entries = Vec::new();
+        for order in orders {
+            entries.extend(self.job(order, setups, families_run)?.map(|job| (order, job)));
+        }
+        self.ensure_some_are_left(entries.len(), orders.len())?;
+        Ok(Jobs { entries, details: self.details(orders, |_, own| own.stage), tools: Vec::new() })
+    }
+
+    fn routed_jobs<'o>(
+        &self,
+        orders: &'o [Order<'o>],
+        reader: &RouteReader,
+        mut shared: Shared,
+    ) -> Result<Jobs<'o>> {
+        let routes: Vec<Result<Cow<Route>>> = orders.iter().map(|order| self.route(order, reader)).collect();
+        let mut jobs: Vec<RoutedJob> = Vec::new();
+        for (order, route) in orders.iter().zip(&routes) {
+            let route = self.ensure_no_sizes(order).and(route.as_ref().map_err(Error::clone));
+            match route.and_then(|route| self.routed_job(order, route, &mut shared)) {
+                Err(_) if self.has_nothing_left(order) => {}
+                job => jobs.extend(job?),
             }
         }
-        if jobs.is_empty() {
+        self.link(orders, &mut jobs)?;
+        self.ensure_some_are_left(jobs.len(), orders.len())?;
+        let by_name: HashMap<&str, &RoutedJob> =
+            jobs.iter().map(|job| (job.order.name.as_str(), job)).collect();
+        let details = self.details(orders, |order, own| {
+            let job = by_name.get(order.name.as_str())?;
+            job.places[progress::step_of(job.route, order, own.row)?]
+        });
+        let tools: Vec<String> = shared.tools.0.into_values().collect();
+        if !tools.is_empty() {
+            self.table.notices.note(
+                "there is taken to be one of each tool that `resources` in the plant file does not list",
+            );
+        }
+        let by_name: HashMap<&str, &'o Order<'o>> =
+            orders.iter().map(|order| (order.name.as_str(), order)).collect();
+        let entries = jobs.into_iter().map(|job| (by_name[job.order.name.as_str()], job.entry)).collect();
+        Ok(Jobs { entries, details, tools })
+    }
+
+    fn ensure_some_are_left(&self, jobs: usize, orders: usize) -> Result<()> {
+        if jobs == 0 {
             return Err(self
                 .table
                 .at_header(Error::input("no order is left to plan", "add some below the header")));
         }
-        self.mention_left_out(finished, "order", "finished, or with a quantity of 0");
-        let details = self.details(&orders);
-        let dialect = self.table.delimiter.map(|delimiter| Dialect::new(delimiter, self.numbers.mark()));
-        let running = self.running_orders(jobs.iter().map(|(order, _)| *order))?;
-        Ok(Orders { products: self.products(jobs)?, details, dialect, families_run, running })
+        self.mention_left_out(orders - jobs, "order", "finished, or with a quantity of 0");
+        Ok(())
     }
 
-    /// Refuses the first order with work left whose rows, or those of its item, do not follow the stages.
-    fn ensure_routes(&self, orders: &[Order]) -> Result<()> {
-        let visits: Vec<&[Visit]> = orders.iter().map(|order| order.visits.as_slice()).collect();
-        let step = self.plant.file.columns.step.as_deref();
-        let routes = RouteReader::new(self.plant, self.table, step, &self.used_columns(), &visits)?;
-        for order in orders.iter().filter(|order| !self.has_nothing_left(order)) {
-            let (name, row) = (format!("order {}", order.name), order.rows[0].row);
-            if let Some(fault) = routes.fault(&name, row, &order.visits) {
-                return Err(self.table.at(fault.of(&name), row, self.columns.job));
-            }
-            if let Some((routing, column)) = self.routing.as_ref().zip(self.columns.item) {
-                let item = row.cell(column).text();
-                routing.ensure_route(&item, &name).map_err(|error| self.table.at(error, row, column))?;
-            }
+    /// Its own, or its item's.
+    fn route(&self, order: &Order, reader: &RouteReader) -> Result<Cow<'_, Route>> {
+        match self.item_of(order)? {
+            Some(item) => item.route.as_ref().map(Cow::Borrowed).map_err(Error::clone),
+            None => reader
+                .route(&format!("order {}", order.name), order.rows[0].row, &order.visits, &order.times)
+                .map(Cow::Owned),
         }
-        Ok(())
+    }
+
+    /// Whether an order with work left does not pass the stages once and in their order. Only a job shop can plan that.
+    fn departs_from_stages(&self, orders: &[Order], reader: &RouteReader) -> Result<bool> {
+        for order in orders.iter().filter(|order| !self.has_nothing_left(order)) {
+            let Some(departure) = self.route(order, reader)?.departure(&self.plant.layout) else { continue };
+            let in_routing = self.routing.as_ref().map(|it| format!(", by {},", it.path.display()));
+            let cause = format!("order {}{} {departure}", order.name, in_routing.unwrap_or_default());
+            let file = &self.plant.file;
+            if file.problem == Problem::AssemblyFlowShop || file.transport.is_some() {
+                let remedy = "correct its rows, or describe the plant as a `job-shop`";
+                return Err(self.refuse_order(order, &cause, remedy));
+            }
+            self.table.warn(format_args!(
+                "{cause}, so these orders are planned as a job shop; with `problem: job-shop` in the plant file every day \
+                 is, as a study or a tuned configuration needs"
+            ));
+            return Ok(true);
+        }
+        Ok(false)
     }
 
     /// Whether it has no pieces, or each of its rows says that it is done. Faulty cells are refused later.
     fn has_nothing_left(&self, order: &Order) -> bool {
         let quantity = self.fact(order, self.columns.quantity).ok().flatten();
-        let is_done = |own: &OrderRow| {
-            let cell = self.columns.done.map(|column| own.row.cell(column));
+        let is_done = |row: &Row| {
+            let cell = self.columns.done.map(|column| row.cell(column));
             cell.is_some_and(|cell| !cell.is_blank() && self.says_yes(cell) == Some(true))
         };
-        let mut operations = order.rows.iter().filter(|own| own.stage.is_some() || order.visits.is_empty());
-        quantity.is_some_and(|fact| self.amount(fact).is_ok_and(|pieces| pieces == 0.0))
-            || operations.all(is_done)
+        let is_done = if order.visits.is_empty() {
+            order.rows.iter().all(|own| is_done(own.row))
+        } else {
+            order.visits.iter().all(|visit| is_done(visit.row))
+        };
+        quantity.is_some_and(|fact| self.amount(fact).is_ok_and(|pieces| pieces == 0.0)) || is_done
     }
 
     /// Those that the plant file names, and those of the times and their units.
@@ -169,70 +269,21 @@ impl Reader<'_> {
         let named = columns::headers(&self.plant.file.columns).into_iter();
         let of_times = self.times.iter().flat_map(|times| times.used_columns());
         let of_filter = self.filter.rules.iter().map(|rule| rule.0);
-        named.filter_map(|name| self.table.column(name).ok()).chain(of_times).chain(of_filter).collect()
+        let named = named.filter_map(|name| self.table.column(name).ok());
+        named.chain(of_times).chain(self.rules.unit_columns()).chain(of_filter).collect()
+    }
+
+    fn known_columns(&self) -> KnownColumns {
+        KnownColumns {
+            name: self.columns.job,
+            used: self.used_columns(),
+            free: [self.columns.job].into_iter().chain(self.columns.parts).collect(),
+            times: self.times.as_ref().map(TimeReader::value_columns).unwrap_or_default(),
+        }
     }
 
     fn station_column(&self) -> Option<usize> {
         self.times.as_ref()?.station_column()
-    }
-
-    fn gather(&self) -> Result<Vec<Order<'_>>> {
-        let (table, job, station) = (self.table, self.columns.job, self.station_column());
-        let time_columns = self.times.as_ref().map(TimeReader::value_columns).unwrap_or_default();
-        let classifier = RowClassifier {
-            plant: self.plant,
-            table,
-            numbers: &self.numbers,
-            name: job,
-            station,
-            item: self.columns.item.filter(|_| self.routing.is_some()),
-            values: time_columns.iter().copied().chain(self.columns.quantity).collect(),
-        };
-        let mut orders: IndexMap<String, Order> = IndexMap::new();
-        let (mut name, mut is_ruled_out, mut ruled_out) = (String::new(), false, 0);
-        for row in classifier.orders()? {
-            let is_ditto = row.cell(job).is_blank() || DITTO.contains(&row.cell(job).text().as_str());
-            // With a row per operation, an order's name and status may stand in its first row only.
-            if station.is_none() || name.is_empty() || !is_ditto {
-                (name, is_ruled_out) = (table.label(row, job)?, self.filter.rules_out(row));
-            }
-            let is_left_out = is_ruled_out || self.filter.rules_out(row);
-            ruled_out += usize::from(is_left_out);
-            if is_left_out || self.filter.is_hidden(row) {
-                continue;
-            }
-            if let Some(earlier) = orders.get(&name).filter(|_| station.is_none()) {
-                let cause = format!("job {name} is in row {} already", earlier.rows[0].row.number);
-                return Err(self.refuse(
-                    row,
-                    job,
-                    &cause,
-                    "give each job one row, or name a `stage` column in the plant file",
-                ));
-            }
-            limits::ensure("or more jobs", orders.len() as u64, limits::JOBS)?;
-            let order = orders.entry(name.clone()).or_insert_with(|| Order {
-                name: name.clone(),
-                rows: Vec::new(),
-                times: Vec::new(),
-                visits: Vec::new(),
-            });
-            let heads_operations = station.is_some_and(|column| {
-                time_columns.iter().chain([&column]).all(|&it| row.cell(it).is_blank())
-            });
-            let times = self.times.as_ref().filter(|_| !heads_operations);
-            let given = times.map(|times| times.read(row, &mut order.times)).transpose()?.flatten();
-            let stage = given.map(|given| self.plant.layout.stage_of(given.station));
-            order.visits.extend(given.map(|given| Visit { row, given }));
-            order.rows.push(OrderRow { row, stage });
-        }
-        limits::ensure(
-            "operations",
-            (orders.len() * self.plant.layout.stages.len()) as u64,
-            limits::OPERATIONS,
-        )?;
-        self.mention_left_out(ruled_out, "row", "by `leave_out`");
-        Ok(orders.into_values().collect())
     }
 
     fn mention_left_out(&self, count: usize, noun: &str, why: &str) {

@@ -54,10 +54,7 @@ impl Reader<'_> {
     }
 
     /// Its own times, or its item's.
-    fn given<'a>(&'a self, order: &'a Order) -> &'a [Given] {
-        let item = self.routing.as_ref().zip(self.columns.item);
-        let route =
-            item.and_then(|(routing, column)| routing.of(&order.rows[0].row.cell(column).text()).ok());
-        route.map_or(&order.times, |route| &route.times)
+    pub(super) fn given<'a>(&'a self, order: &'a Order) -> &'a [Given] {
+        self.item_of(order).ok().flatten().map_or(&order.times, |item| &item.times)
     }
 }

@@ -8,6 +8,7 @@ use shoptune_core::text::has_word_among;
 use shoptune_sheets::units::ColumnUnit;
 use shoptune_sheets::{Cell, Table, units};
 
+use super::is_ban;
 use crate::plant::Plant;
 use crate::plant::file::SetupTable;
 use crate::plant::time_column::TimeColumn;
@@ -140,8 +141,12 @@ fn families_of_list(
 /// The only column of numbers, or else the only one that its header marks as times.
 fn time_of_list(table: &Table, columns: impl Iterator<Item = usize>) -> Result<usize> {
     let has = |column: usize, words: &str| has_word_among(table.name(column), words);
-    let numeric: Vec<usize> =
-        columns.filter(|&it| table.cells(it).any(Cell::is_numeric) && !has(it, FIGURE_WORDS)).collect();
+    let numeric: Vec<usize> = columns
+        .filter(|&it| {
+            (table.cells(it).any(Cell::is_numeric) || table.unit(it).is_some() && table.cells(it).any(is_ban))
+                && !has(it, FIGURE_WORDS)
+        })
+        .collect();
     let tests: [&dyn Fn(usize) -> bool; 3] =
         [&|_| true, &|it| table.unit(it).is_some() || has(it, TIME_WORDS), &|it| has(it, SETUP_WORDS)];
     for test in tests {
@@ -168,7 +173,9 @@ fn times_of_matrix(
         column != from
             && Some(column) != station
             && !table.name(column).is_empty()
-            && (heads_a_row(column) || table.cells(column).any(Cell::is_numeric))
+            && (heads_a_row(column)
+                || table.cells(column).any(Cell::is_numeric)
+                || filled(table, column).next().is_some() && filled(table, column).all(is_ban))
     };
     // A matrix states its unit in the corner, if at all.
     let corner = units::of_header(table.name(from)).or(units::of_label(table.name(from)));

@@ -9,7 +9,7 @@ use indexmap::IndexMap;
 use shoptune_core::error::{Error, Result};
 use shoptune_core::text::Contents;
 use shoptune_core::{limits, text};
-use shoptune_sheets::{Row, Table, Wanted};
+use shoptune_sheets::{Cell, Row, Table, Wanted};
 
 use self::columns::{SetupColumns, Times};
 use self::usage::SourceTable;
@@ -17,6 +17,34 @@ use super::Plant;
 use super::file::SetupTable;
 use super::times::is_alike;
 use crate::instance::file::{FamilySetups, Span};
+
+/// What a table has in place of a time where one family may not follow another.
+const BANS: [&str; 18] = [
+    "x",
+    "×",
+    "✗",
+    "∞",
+    "inf",
+    "no",
+    "never",
+    "forbidden",
+    "not allowed",
+    "banned",
+    "impossible",
+    "nein",
+    "verboten",
+    "gesperrt",
+    "nicht erlaubt",
+    "interdit",
+    "prohibido",
+    "vietato",
+];
+/// An instance has null for such a changeover.
+const FORBIDDEN: f64 = Span::BLANK.0;
+
+fn is_ban(cell: &Cell) -> bool {
+    !cell.is_numeric() && BANS.contains(&text::key(&cell.text()).as_str())
+}
 
 /// The families by their keys, each as it was first spelt.
 #[derive(Default)]
@@ -89,6 +117,16 @@ impl Setups {
         self.blocks.is_empty() || self.blocks.iter().any(|block| block.default.is_some())
     }
 
+    /// The number of a family of the orders or the machines.
+    pub fn family(&mut self, name: &str) -> Result<usize> {
+        if self.admits_new_families() { Ok(self.families.add(name)) } else { self.families.find(name) }
+    }
+
+    /// Whether the machine has changeovers.
+    pub fn covers(&self, machine: usize) -> bool {
+        self.blocks.iter().any(|block| block.machines.contains(&machine))
+    }
+
     fn read_table(
         &mut self,
         plant: &Plant,
@@ -141,7 +179,21 @@ impl Setups {
                     continue;
                 }
                 let at_cell = |error| table.at(error, row, time.column);
-                let time = plant.rounded(time.read(plant, table, &numbers, row)?, false).map_err(at_cell)?;
+                let time = if !is_ban(cell) {
+                    plant.rounded(time.read(plant, table, &numbers, row)?, false).map_err(at_cell)?
+                } else if previous.is_some() {
+                    let (path, ban) = (table.path.display(), cell.text());
+                    table.notices.note(format_args!(
+                        "{path}: `{ban}` is taken to mean that the one family may not follow the other"
+                    ));
+                    FORBIDDEN
+                } else {
+                    let remedy = "give a time; to forbid it, say under `machine_states` what the machine is set up for";
+                    return Err(at_cell(Error::input(
+                        "a machine's first family cannot be forbidden",
+                        remedy,
+                    )));
+                };
                 if block.times.insert(Changeover { previous, next }, time).is_some() {
                     let remedy = match columns.to {
                         Some(_) => "keep one of them; if they are for different machines, name that column with `machine`".into(),
