@@ -11,6 +11,7 @@ mod exports;
 mod extending;
 mod faults;
 mod fuzzing;
+mod generating;
 mod manual;
 mod messy_files;
 mod outages;
