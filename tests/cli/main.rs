@@ -11,7 +11,11 @@ mod exports;
 mod extending;
 mod faults;
 mod fuzzing;
+<<<<<<< HEAD
 mod generating;
+=======
+mod job_shops;
+>>>>>>> formats
 mod manual;
 mod messy_files;
 mod outages;
@@ -24,6 +28,7 @@ mod reading_flags;
 mod real_folders;
 mod real_plants;
 mod replanned_days;
+mod replanned_job_shops;
 mod replanning;
 mod resuming;
 mod routes;
