@@ -11,11 +11,8 @@ mod exports;
 mod extending;
 mod faults;
 mod fuzzing;
-<<<<<<< HEAD
 mod generating;
-=======
 mod job_shops;
->>>>>>> formats
 mod manual;
 mod messy_files;
 mod outages;

@@ -237,3 +237,22 @@ fn tables_of_orders() {
 fn the_shop_floor() {
     run_briefly(&Page::read("docs/shop-floor.md"), &with_orders());
 }
+
+#[test]
+fn the_machine_shop() {
+    let (page, folder) = (Page::read("docs/machine-shop.md"), Folder::new());
+    folder.copy_in("examples/machine-shop/.", ".");
+    for command in page.blocks("sh").into_iter().flat_map(str::lines) {
+        if command.starts_with("shoptune tune") {
+            // On a busy machine, a short wall time would end before the verdict.
+            let study = folder.read("study.yaml");
+            let limit = study.lines().find(|line| line.starts_with("max_time")).unwrap();
+            folder.edit("study.yaml", limit, "max_runs: 100");
+        }
+        folder.shell(&command.replace("200ms", "5ms")).with_status(0);
+    }
+    let schedule = folder.read("plan/tomorrow.schedule.csv");
+    let expected = ["Finish turning", "Operators", "Lathe 3", "2027-03-22 06:00"];
+    assert!(expected.iter().all(|text| schedule.contains(text)), "{schedule}");
+    assert!(page.blocks("yaml").iter().all(|block| folder.read("complete.yaml").contains(block)));
+}

@@ -411,6 +411,16 @@ fn a_replan_knows_the_steps_when_finished_rows_have_left() {
 }
 
 #[test]
+fn a_replan_keeps_the_wait_before_a_step_whose_forerunner_has_left() {
+    let folder = job_shop("", "waits: {Bench: {before: 2 h}}", "", "A;10;Saw;60 / A;20;Bench;5");
+    assert_eq!(solved(&folder)["objective"], 185);
+    folder.edit("orders.csv", "A;10;Saw;60\n", "");
+    let replan =
+        "solve orders.csv --work 2000 --json --from plan/orders.schedule.json --now '2027-03-22 07:30'";
+    assert_eq!(folder.ok(replan).json()["objective"], 185);
+}
+
+#[test]
 fn the_schema_has_every_spelling_of_a_key() {
     let schema = Folder::new().ok("schema plant").json();
     let spellings = [

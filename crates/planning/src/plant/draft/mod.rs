@@ -89,12 +89,21 @@ pub fn write_and_try(orders: &Path, out: &Path, mut loader: Loader) -> Result<Re
 
 fn plant_file(contents: &Contents, options: &TableOptions, notices: &Notices) -> Result<String> {
     let orders = &contents.path;
-    let words = roles::header_words();
-    let tables = Table::read_every_sheet(
-        contents,
-        &Wanted { optional: &words, ..Wanted::columns(&[]).in_sheet(options.sheet.as_deref()) },
-        notices,
-    )?;
+    let read = |optional: &[&str]| {
+        let wanted = Wanted { optional, ..Wanted::columns(&[]).in_sheet(options.sheet.as_deref()) };
+        Table::read_every_sheet(contents, &wanted, notices)
+    };
+    let mut tables = read(&roles::header_words())?;
+    // A row of data may have such a word too, as `Released` is. Then the row with the most words is the header.
+    let numbers_in_header =
+        |table: &Table| (0..table.width()).filter(|&it| Cell::of_text(table.name(it)).is_numeric()).count();
+    if tables.iter().any(|table| numbers_in_header(table) > 0) {
+        for (table, other) in tables.iter_mut().zip(read(&[])?) {
+            if numbers_in_header(&other) < numbers_in_header(table) {
+                *table = other;
+            }
+        }
+    }
     let guesses =
         |table: &Table| (0..table.width()).map(|column| roles::guess(table, column)).collect::<Vec<_>>();
     let likelihood =

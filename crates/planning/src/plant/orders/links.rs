@@ -2,6 +2,7 @@
 
 use std::collections::HashMap;
 
+use indexmap::IndexSet;
 use shoptune_core::error::{Error, Result};
 use shoptune_core::plural::counted;
 use shoptune_core::shape::Shape;
@@ -46,7 +47,7 @@ impl<'a> JobNames<'a> {
     }
 
     /// Those of a cell with one name or a list. The names that the table does not have are added to `unknown`.
-    fn listed(&self, text: &str, unknown: &mut Vec<String>) -> Vec<usize> {
+    fn listed(&self, text: &str, unknown: &mut IndexSet<String>) -> Vec<usize> {
         let names = if self.find(text).is_some() {
             vec![text]
         } else {
@@ -61,8 +62,7 @@ impl<'a> JobNames<'a> {
                 None if words().all(|word| self.find(word).is_some()) => {
                     jobs.extend(words().filter_map(|it| self.find(it)?))
                 }
-                None if !unknown.iter().any(|it| it == name) => unknown.push(name.to_owned()),
-                None => {}
+                None => _ = unknown.insert(name.to_owned()),
             }
         }
         jobs
@@ -88,7 +88,7 @@ impl Reader<'_> {
     }
 
     fn links_to_parents(&self, jobs: &[RoutedJob], names: &JobNames) -> Result<Vec<Link>> {
-        let (mut links, mut unknown) = (Vec::new(), Vec::new());
+        let (mut links, mut unknown) = (Vec::new(), IndexSet::new());
         for (part, job) in jobs.iter().enumerate() {
             let stated = self.fact(job.order, self.columns.parent_step)?;
             for fact in self.facts(job.order, self.columns.parent) {
@@ -113,10 +113,10 @@ impl Reader<'_> {
     }
 
     fn links_to_parts(&self, jobs: &[RoutedJob], names: &JobNames) -> Result<Vec<Link>> {
-        let (mut links, mut unknown) = (Vec::new(), Vec::new());
+        let (mut links, mut unknown) = (Vec::new(), IndexSet::new());
         for (parent, job) in jobs.iter().enumerate() {
             let facts = self.facts(job.order, self.columns.parts);
-            // What every row repeats, or the first alone has, is said of the order.
+            // What every row repeats is said of the order, as is what the first step has.
             let is_of_order =
                 self.fact(job.order, self.columns.parts).is_ok() && facts.len() == job.order.rows.len();
             for OrderCell { row, column } in facts {
@@ -188,7 +188,7 @@ pub fn waited_for(link: &LinkEntry) -> (&str, f64) {
     }
 }
 
-pub fn some_of(names: &[String]) -> String {
-    let more = if names.len() > ORDERS_NAMED { ", ..." } else { "" };
-    format!("{}{more}", names[..names.len().min(ORDERS_NAMED)].join(", "))
+fn some_of(names: &IndexSet<String>) -> String {
+    let more = (names.len() > ORDERS_NAMED).then_some("...");
+    names.iter().take(ORDERS_NAMED).map(String::as_str).chain(more).collect::<Vec<_>>().join(", ")
 }

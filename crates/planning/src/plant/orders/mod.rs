@@ -14,6 +14,8 @@ mod modes;
 mod products;
 mod progress;
 mod routed;
+mod step_facts;
+mod waits;
 mod warnings;
 
 use std::borrow::Cow;

@@ -3,18 +3,15 @@
 use std::collections::HashSet;
 
 use shoptune_core::error::{Error, Result};
-use shoptune_sheets::Row;
 
-use super::gaps::Gap;
-use super::modes::{Demands, Mode, UnlistedTools};
-use super::progress::{Progress, step_of};
+use super::modes::{Demands, UnlistedTools};
+use super::progress::Progress;
+use super::waits::share_of_time;
 use super::{Order, Reader};
-use crate::instance::file::{DoneEntry, JobEntry, OperationEntry, PinEntry, Problem, Span};
-use crate::plant::file::{Blank, Zero};
+use crate::instance::file::{DoneEntry, JobEntry, OperationEntry, PinEntry, Span};
 use crate::plant::routes::{Route, RouteStep};
-use crate::plant::rules::{SendAhead, StepRules};
+use crate::plant::rules::StepRules;
 use crate::plant::setups::Setups;
-use crate::plant::timeline::Edge;
 
 /// The family of an order that has none, and needs none.
 const NO_FAMILY: &str = "-";
@@ -55,18 +52,12 @@ struct OrderFacts<'a> {
 }
 
 /// A step of the route, with all that holds for it.
-struct PlannedStep {
+pub struct PlannedStep {
     /// `None` for a wait.
-    operation: Option<OperationEntry>,
-    rules: StepRules,
-    first_part: Option<f64>,
-}
-
-/// The least waits that lie outside a job's operations.
-#[derive(Default)]
-struct OuterWaits {
-    first: f64,
-    last: f64,
+    pub operation: Option<OperationEntry>,
+    pub rules: StepRules,
+    /// The share of it after which the next step may start.
+    pub first_part: Option<f64>,
 }
 
 impl Reader<'_> {
@@ -152,106 +143,6 @@ impl Reader<'_> {
         })
     }
 
-    /// Steps may each have their own, as where some pieces are scrapped on the way.
-    fn quantities(&self, order: &Order, route: &Route) -> Result<Vec<Option<f64>>> {
-        let (column, count) = (self.columns.quantity, route.steps.len());
-        let disagreement = match self.needed_fact(order, column) {
-            Ok(fact) => return Ok(vec![fact.map(|fact| self.amount(fact)).transpose()?; count]),
-            Err(error) => error,
-        };
-        let mut quantities = vec![None; count];
-        for fact in self.facts(order, column) {
-            let (Some(step), pieces) = (step_of(route, order, fact.row), self.amount(fact)?) else {
-                continue;
-            };
-            if *quantities[step].get_or_insert(pieces) != pieces {
-                return Err(disagreement);
-            }
-        }
-        let is_whole =
-            route.steps.iter().zip(&quantities).all(|(step, pieces)| step.is_wait() || pieces.is_some());
-        if is_whole { Ok(quantities) } else { Err(disagreement) }
-    }
-
-    /// A machine is for the step in whose row it stands if it can run that, and otherwise for all that it can run.
-    fn allowed_per_step(&self, order: &Order, route: &Route) -> Result<Vec<Vec<usize>>> {
-        let layout = &self.plant.layout;
-        let mut allowed = vec![Vec::new(); route.steps.len()];
-        for fact in self.facts(order, self.columns.allowed) {
-            let own = step_of(route, order, fact.row);
-            for machine in self.listed_machines(fact)? {
-                let is_there = |&step: &usize| {
-                    route.steps[step].stage.is_some_and(|it| layout.at_stage[it].contains(&machine))
-                        || route.steps[step].may_be_on(machine, layout)
-                };
-                let steps: Vec<usize> = own
-                    .filter(is_there)
-                    .map_or_else(|| (0..allowed.len()).filter(is_there).collect(), |it| vec![it]);
-                if let Some(own) = own.filter(|it| {
-                    layout.has_work_centres && !steps.contains(it) && !route.steps[*it].is_wait()
-                }) {
-                    let cause = format!(
-                        "{} is not a machine of {}",
-                        layout.machines[machine].name,
-                        route.steps[own].in_words(layout)
-                    );
-                    return Err(self.refuse(
-                        fact.row,
-                        fact.column,
-                        &cause,
-                        "correct the cell, or `work_centres` in the plant file",
-                    ));
-                }
-                steps.into_iter().for_each(|step| allowed[step].push(machine));
-            }
-        }
-        Ok(allowed)
-    }
-
-    fn ensure_times_are_given(
-        &self,
-        order: &Order,
-        route: &Route,
-        progress: &Progress,
-        is_job_shop: bool,
-    ) -> Result<()> {
-        let (file, layout) = (&self.plant.file, &self.plant.layout);
-        if !is_job_shop || order.visits.is_empty() && !layout.has_work_centres {
-            let passed = route.steps[..progress.done + usize::from(progress.running.is_some())].iter();
-            let first_open = passed.filter_map(|step| step.stage).max().map_or(0, |stage| stage + 1);
-            for stage in (first_open..layout.stages.len())
-                .filter(|&it| route.steps.iter().all(|step| step.stage != Some(it)))
-            {
-                let is_listed = self.given(order).iter().any(|given| layout.stage_of(given.station) == stage);
-                self.skipped(order, stage, is_listed)?;
-            }
-        }
-        let is_open = |row: &&Row| {
-            route.untimed_rows.contains(&row.number)
-                && !self
-                    .columns
-                    .done
-                    .is_some_and(|it| !row.cell(it).is_blank() && self.says_yes(row.cell(it)) == Some(true))
-        };
-        let untimed = order.visits.iter().map(|visit| visit.row).find(is_open);
-        if let Some((row, times)) =
-            untimed.zip(self.times.as_ref()).filter(|_| file.blank != Blank::Skip && file.zero != Zero::Skip)
-        {
-            let remedy = "fill it in; if the order skips the step, add `blank: skip` to the plant file";
-            return Err(self.refuse(row, times.value_columns()[0], "the cell is blank", remedy));
-        }
-        if route.steps.is_empty() {
-            return Err(self.refuse_order(order, "the job has no times", "give it one, or remove the row"));
-        }
-        if route.steps.iter().all(RouteStep::is_wait) {
-            self.table.warn(format_args!(
-                "order {} has no step on a machine, so it is left out, and nothing waits for it",
-                order.name
-            ));
-        }
-        Ok(())
-    }
-
     fn planned_step(
         &self,
         order: &Order,
@@ -316,66 +207,6 @@ impl Reader<'_> {
         Ok(PlannedStep { operation: Some(operation), first_part: first_part.filter(|_| !is_done), rules })
     }
 
-    /// Gives each operation that has not begun the wait before it. `end` is that of the last finished step.
-    fn add_waits(
-        &self,
-        order: &Order,
-        route: &Route,
-        progress: &Progress,
-        end: Option<f64>,
-        steps: &mut [PlannedStep],
-    ) -> Result<OuterWaits> {
-        let (mut gap, mut outer, mut is_first) = (Gap::default(), OuterWaits::default(), true);
-        let rounded = |time: f64| self.plant.rounded(time, true).map(Span);
-        for (index, PlannedStep { operation, rules, first_part }) in steps.iter_mut().enumerate() {
-            let Some(operation) = operation else {
-                gap = match progress.wait_left.filter(|_| index == progress.done) {
-                    _ if index < progress.done => Gap::after(rules, None),
-                    Some(left) => Gap::default()
-                        .through(left, &StepRules { before: Default::default(), ..rules.clone() }),
-                    None => gap.through(route.steps[index].wait, rules),
-                };
-                continue;
-            };
-            let has_begun = index < progress.done + usize::from(progress.running.is_some());
-            if is_first && !has_begun {
-                outer.first = rounded(gap.wait.least)?.0;
-            } else if !has_begun {
-                let Gap { wait, first_part, .. } = gap.until(rules);
-                let step = route.steps[index].in_words(&self.plant.layout);
-                if let Some(longest) = wait.longest.filter(|&longest| longest < wait.least) {
-                    let cause = format!(
-                        "order {} must wait {} before {step}, and may wait {longest} at most",
-                        order.name, wait.least
-                    );
-                    return Err(self.refuse_order(
-                        order,
-                        &cause,
-                        "correct one of the waits, in the table or under `waits`",
-                    ));
-                }
-                let is_next = progress.running.is_none()
-                    && route.steps[progress.done..index].iter().all(RouteStep::is_wait);
-                // Replanning forgives this itself.
-                let is_overdue = is_next
-                    && self.plant.options.present.is_none()
-                    && end.zip(wait.longest).is_some_and(|(end, longest)| end + longest < 0.0);
-                if is_overdue {
-                    self.table.warn(format_args!(
-                        "order {} has waited longer than it may before {step}, and is planned all the same",
-                        order.name
-                    ));
-                }
-                operation.min_wait = (wait.least > 0.0).then(|| rounded(wait.least)).transpose()?;
-                operation.max_wait = wait.longest.filter(|_| !is_overdue).map(rounded).transpose()?;
-                operation.first_part = first_part;
-            }
-            (gap, is_first) = (Gap::after(rules, *first_part), false);
-        }
-        outer.last = rounded(gap.wait.least)?.0;
-        Ok(outer)
-    }
-
     fn places(&self, route: &Route, is_job_shop: bool) -> Vec<Option<usize>> {
         let mut numbers = 0..;
         route
@@ -406,30 +237,6 @@ impl Reader<'_> {
             let none = setups.families.add(NO_FAMILY);
             Some(setups.families.name(none).to_owned())
         })
-    }
-
-    /// A wait before the first operation delays the release, and one after the last brings the due date forward.
-    fn add_dates(
-        &self,
-        order: &Order,
-        progress: &Progress,
-        end: Option<f64>,
-        outer: &OuterWaits,
-        entry: &mut JobEntry,
-    ) -> Result<()> {
-        let (due, release) = (
-            self.date(order, self.columns.due, Edge::Due)?,
-            self.date(order, self.columns.release, Edge::Beginning)?,
-        );
-        let has_begun = progress.done > 0 || progress.running.is_some() || progress.wait_left.is_some();
-        let release = release.filter(|&release| !has_begun || release <= end.unwrap_or(0.0).min(0.0));
-        let waits_from = if has_begun { end.unwrap_or(0.0) } else { release.unwrap_or(0.0).max(0.0) };
-        entry.release = if outer.first > 0.0 { Some(waits_from + outer.first) } else { release }.map(Span);
-        entry.due = due.map(|due| Span(due - outer.last));
-        if due.is_some() && outer.last > 0.0 {
-            self.table.notices.note("where an order ends with a wait, its last operation is due so much earlier, and the plan shows that date");
-        }
-        Ok(())
     }
 
     /// An operation that is running is pinned to its machine at time 0. When a schedule is replanned, that pins it instead.
@@ -471,38 +278,4 @@ impl Reader<'_> {
         });
         Ok(())
     }
-
-    /// Refuses an operation that holds several machines, which only a plain flow plant can plan.
-    pub(super) fn ensure_no_sizes(&self, order: &Order) -> Result<()> {
-        let stages = 0..self.plant.layout.stages.len();
-        for stage in stages.filter(|_| self.plant.file.problem == Problem::HybridFlowShop) {
-            if self.size(order, stage)? > 1 {
-                let cause = format!(
-                    "order {} holds several machines at once, in a plant with own routes, waits or resources",
-                    order.name
-                );
-                return Err(self.refuse_order(
-                    order,
-                    &cause,
-                    "make those machines a resource, and give the step a need of it",
-                ));
-            }
-        }
-        Ok(())
-    }
-}
-
-/// The share of an operation's time after which its first part is done, in the mode in which that is largest. `None`
-/// if the part is the whole.
-fn share_of_time(amount: SendAhead, quantity: Option<f64>, modes: &[Mode]) -> Option<f64> {
-    let of_pieces = match amount {
-        SendAhead::Share(share) => share,
-        SendAhead::Pieces(pieces) => pieces / quantity?,
-    };
-    let of_time = |mode: &Mode| (mode.fixed + of_pieces * (mode.time - mode.fixed)) / mode.time;
-    // An instance holds a share in millionths. Rounding up never starts a step early.
-    let share = (modes.iter().filter(|mode| mode.time > 0.0).map(of_time).reduce(f64::max)? * 1e6 - 1e-6)
-        .ceil()
-        / 1e6;
-    (of_pieces < 1.0 && share < 1.0).then_some(share)
 }
