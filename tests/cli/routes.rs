@@ -123,6 +123,24 @@ fn one_changed_line_makes_every_day_a_job_shop() {
 }
 
 #[test]
+fn a_flow_plants_plan_is_replanned_when_an_order_that_goes_its_own_way_arrives() {
+    let usual = "Order,Op,Place,Time\nP,10,Wash,60\nR,10,Mill A,20\nR,20,Wash,5\n";
+    let folder = shop(OWN_TIMES, usual);
+    folder.ok("solve orders.csv --work 2000 --out first");
+    folder.write("orders.csv", format!("{usual}Q,10,Wash,1\nQ,20,Mill B,100\n"));
+    let replan = |from: &str, out: &str| {
+        format!("solve orders.csv --from {from}/orders.schedule.json --now 10 --work 5000 --json --out {out}")
+    };
+    // P has begun, and keeps the bath until 60.
+    assert_eq!(folder.ok(&replan("first", "second")).json()["objective"], 60 + 1 + 100);
+    folder.ok("check orders.csv second/orders.schedule.json");
+    folder.write("orders.csv", usual);
+    folder.refuses(&replan("second", "third"), &["write `problem: job-shop` in the plant file"]);
+    folder.edit("plant.yaml", "hybrid-flow-shop", "job-shop");
+    assert_eq!(folder.ok(&replan("second", "third")).json()["objective"], 65);
+}
+
+#[test]
 fn rows_that_could_be_one_step_or_two_are_refused() {
     let cases = [
         (
@@ -261,6 +279,13 @@ fn a_draft_does_not_take_step_numbers_for_times() {
         "2 stages",
     );
     assert_eq!(times_of_q(&folder), json!([50, 180]));
+}
+
+#[test]
+fn a_draft_asks_whether_machines_with_like_names_are_steps() {
+    let folder =
+        drafted("heat_id,mc_id,pt\nP,F-1,4\nP,F-2,5\nP,C-1,3\nQ,F-1,7\nQ,F-2,4\nQ,C-1,3\n", "3 stages");
+    assert!(folder.read("plant.yaml").contains("CHECK: orders pass both F-1 and F-2"));
 }
 
 #[test]

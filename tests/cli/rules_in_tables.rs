@@ -283,6 +283,7 @@ fn a_wait_counts_from_the_date_on_which_the_last_step_was_finished() {
     assert_eq!(solved(&shop("yes"))["objective"], 240 + 5);
     shop("2027-03-19").ok(CONVERT).saying(&["order A has waited longer than it may"]);
     assert_eq!(solved(&shop("2027-03-19"))["objective"], 5);
+    assert_eq!(solved(&shop("19 March 2027"))["objective"], 5);
     job_shop("done: Done", "", "Done", "A;10;Saw;9; / A;20;Bench;5;yes / A;30;Saw;1;")
         .refuses(CONVERT, &["order A is done at Bench", "is open"]);
 }

@@ -37,6 +37,8 @@ pub struct EarlierEntry {
     pub job: String,
     /// Its stage, or its place in the route of a job shop's job.
     pub step: usize,
+    /// It is from a day on which today's job shop was planned as a flow plant, so `step` is a stage.
+    pub is_from_flow_plant: bool,
     /// What a job shop calls the step.
     pub name: Option<String>,
     /// This and the machines' numbers mean nothing in a job shop.
@@ -97,7 +99,24 @@ impl EarlierEntry {
         // A number below 1 is refused later, with the job's name.
         let counted = |number: i64| usize::try_from(number).unwrap_or(0);
         let time = |time: &serde_json::Number| time.as_f64().unwrap_or(f64::MAX);
-        let (factory, machines, machine_names) = if instance.is_job_shop() {
+        // A flow plant's table of orders is a job shop on the days on which an order goes its own way.
+        let stage = entry.stage.given().filter(|_| instance.is_job_shop() && entry.machine.given().is_none());
+        if !instance.is_job_shop() && entry.stage.given().is_none() && entry.operation.given().is_some() {
+            return Err(Error::input(
+                "this is the schedule of a job shop, and today's orders make a flow plant",
+                "write `problem: job-shop` in the plant file, so that every day is planned as one",
+            ));
+        }
+        let (factory, machines, machine_names) = if stage.is_some() {
+            let unnamed = || {
+                let cause = "this is the schedule of a flow shop with unnamed machines, and today's orders make a job shop";
+                Error::input(
+                    cause,
+                    "plan them afresh; with `problem: job-shop` in the plant file, every day is one",
+                )
+            };
+            (1, &[1][..], entry.machine_names.given().filter(|it| it.len() == 1).ok_or_else(unnamed)?.clone())
+        } else if instance.is_job_shop() {
             (1, &[1][..], vec![entry.named_machine()?.clone()])
         } else {
             let (factory, machines) = entry.numbered_machines()?;
@@ -105,7 +124,8 @@ impl EarlierEntry {
         };
         Ok(Self {
             job: entry.job.clone(),
-            step: counted(entry.step_number(instance)?),
+            step: counted(stage.copied().map_or_else(|| entry.step_number(instance), Ok)?),
+            is_from_flow_plant: stage.is_some(),
             name: entry.name.given().cloned(),
             factory: counted(factory),
             machines: machines.iter().copied().map(counted).collect(),

@@ -91,6 +91,7 @@ impl<'a> PlantLookup<'a> {
             route.sort_by_key(|&index| entries[index].step);
             let listed = |&index: &usize| Listed {
                 step: entries[index].step - 1,
+                is_from_flow_plant: entries[index].is_from_flow_plant,
                 name: entries[index].name.as_deref(),
                 machine: self.machines_of(&entries[index]).first().copied(),
                 start: self.instance.scale.ticks(entries[index].start),

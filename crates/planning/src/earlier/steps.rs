@@ -10,6 +10,8 @@ use shoptune_shop::{Instance, Time};
 pub struct Listed<'a> {
     /// Its place in the route then, from 0.
     pub step: usize,
+    /// Then `step` is a stage, and says nothing of today's route.
+    pub is_from_flow_plant: bool,
     pub name: Option<&'a str>,
     pub machine: Option<usize>,
     pub start: Time,
@@ -23,6 +25,9 @@ pub fn todays_steps(
     listed: &[Listed],
     now: Time,
 ) -> Vec<Option<usize>> {
+    if listed.iter().any(|it| it.is_from_flow_plant) {
+        return by_machine(shop, job, listed);
+    }
     let labels: Vec<Option<&str>> =
         (0..shop.orders[job].steps.len()).map(|it| instance.step_label(job, it)).collect();
     if listed.iter().any(|it| it.name.is_some() && labels.contains(&it.name)) {
@@ -33,6 +38,18 @@ pub fn todays_steps(
     let is_today =
         |it: &Listed, step: usize| labels.get(step).is_some_and(|label| label.is_none() || it.name.is_none());
     listed.iter().map(|it| it.step.checked_sub(gone).filter(|&step| is_today(it, step))).collect()
+}
+
+/// Each is the first step that its machine can run, after that of the one before.
+fn by_machine(shop: &PlantShop, job: usize, listed: &[Listed]) -> Vec<Option<usize>> {
+    let (steps, mut from) = (&shop.orders[job].steps, 0);
+    let next = |own: &Listed| {
+        let machine = own.machine?;
+        let step = (from..steps.len()).find(|&step| steps[step].time_on(machine).is_some())?;
+        from = step + 1;
+        Some(step)
+    };
+    listed.iter().map(next).collect()
 }
 
 fn by_name(labels: &[Option<&str>], listed: &[Listed]) -> Vec<Option<usize>> {

@@ -3,7 +3,7 @@
 use shoptune_core::error::{Error, Result};
 use shoptune_core::shape::Shape;
 
-use super::file::{Blank, Columns, PlantFactory, PlantFile, Routes, Zero};
+use super::file::{Blank, Columns, NamedFactory, PlantFile, Routes, Zero};
 use super::rule_keys::BillNames;
 use crate::instance::file::Problem;
 
@@ -47,8 +47,7 @@ fn ensure_machines(file: &PlantFile) -> Result<()> {
         let remedy = "add it, as in `factories: [{name: Main, machines: [2, 1]}]`";
         return Err(Error::input("missing field `factories`", remedy));
     }
-    let lacks_machines =
-        |it: &Shape<_, _, PlantFactory>| !matches!(it, Shape::Map(own) if own.machines.is_some());
+    let lacks_machines = |it: &NamedFactory| !matches!(it, Shape::Map(own) if own.machines.is_some());
     let factories = file.listed_factories();
     let is_bare = factories.is_empty() || factories.iter().any(lacks_machines);
     refuse_if(

@@ -16,6 +16,9 @@ use crate::instance::file::{AssemblyKind, Problem, Span};
 /// One name, or a list of them.
 pub type Names = Shape<Value, Vec<Value>>;
 
+/// A factory's name alone, or with its machines.
+pub type NamedFactory = Shape<String, Never, PlantFactory>;
+
 /// Lists in the schema that `key` may also be written as `aliases`, which serde alone is told of.
 fn aliases(key: &'static str, aliases: &'static [&'static str]) -> impl FnMut(&mut schemars::Schema) {
     move |schema| {
@@ -41,7 +44,7 @@ pub struct PlantFile {
     #[serde(alias = "work_centers")]
     pub work_centres: Option<WorkCentres>,
     /// An assembly shop may give just their number or their names.
-    pub factories: Option<Shape<u64, Vec<Shape<String, Never, PlantFactory>>>>,
+    pub factories: Option<Shape<u64, Vec<NamedFactory>>>,
     pub blocking: Option<bool>,
     pub assembly: Option<AssemblyKind>,
     /// One, or several with the most important first. With a `due` column: weighted-tardiness, makespan and,

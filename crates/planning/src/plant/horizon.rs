@@ -45,11 +45,14 @@ pub struct UsualWeek<'a> {
 /// The lengths of the stretches of a week in which some work can go on, in the plant's unit.
 type Windows = Vec<f64>;
 
+/// How many of each resource some work holds.
+type Needs<'a> = Vec<(&'a str, u64)>;
+
 /// One way to do an operation.
 struct Mode<'a> {
     machine: &'a str,
     time: f64,
-    needs: Vec<(&'a str, u64)>,
+    needs: Needs<'a>,
 }
 
 /// Adds up weeks of work.
@@ -58,9 +61,9 @@ struct Tally<'a> {
     machines: HashMap<&'a str, usize>,
     /// Of the resources that are not always there.
     headcounts: HashMap<&'a str, Vec<u64>>,
-    windows: HashMap<(usize, Vec<(&'a str, u64)>), Windows>,
+    windows: HashMap<(usize, Needs<'a>), Windows>,
     /// Per machine, what its changeover takes at most, and who makes it.
-    changeovers: Vec<(f64, Vec<(&'a str, u64)>)>,
+    changeovers: Vec<(f64, Needs<'a>)>,
     of_machines: Vec<f64>,
     of_resources: HashMap<&'a str, f64>,
 }

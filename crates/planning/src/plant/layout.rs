@@ -2,12 +2,13 @@
 
 use std::collections::{HashMap, HashSet};
 
+use indexmap::IndexSet;
 use shoptune_core::error::{Error, Result};
 use shoptune_core::shape::{Never, Shape};
 use shoptune_core::space::Value;
 use shoptune_core::{limits, text};
 
-use super::file::{Names, PlantFactory, PlantFile, listed};
+use super::file::{NamedFactory, Names, PlantFactory, PlantFile, listed};
 use super::rule_keys::WorkCentres;
 use super::times::is_alike;
 use crate::instance::file::{FactoryEntry, MachineEntry, Problem};
@@ -88,7 +89,7 @@ fn no_work_centres() -> Error {
 
 impl PlantFile {
     /// None, if the file gives just their number.
-    pub(super) fn listed_factories(&self) -> &[Shape<String, Never, PlantFactory>] {
+    pub(super) fn listed_factories(&self) -> &[NamedFactory] {
         if let Some(Shape::List(factories)) = &self.factories { factories } else { &[] }
     }
 }
@@ -258,7 +259,7 @@ impl Layout {
 
     pub fn station(&self, name: &str) -> Result<Station> {
         let names = || self.stages.iter().chain(self.machines.iter().map(|machine| &machine.name));
-        let known = || names().filter(|name| self.known_station(name).is_some());
+        let known = || names().filter(|name| self.known_station(name).is_some()).collect::<IndexSet<_>>();
         let what = if self.has_work_centres { "work centre or machine" } else { "stage or machine" };
         self.known_station(name).ok_or_else(|| Error::unknown(what, name, known()))
     }
@@ -348,7 +349,8 @@ impl Layout {
     /// The machines as a job shop's instance has them.
     pub fn job_shop_entries(&self) -> Vec<Shape<String, Never, MachineEntry>> {
         let entry = |machine: &Machine| {
-            let factory = (self.factories.len() > 1).then(|| self.factories[machine.factory].clone());
+            let factory = (self.factories.len() > 1 || !self.has_work_centres)
+                .then(|| self.factories[machine.factory].clone());
             Shape::Map(MachineEntry { name: machine.name.clone(), factory })
         };
         self.machines.iter().map(entry).collect()

@@ -103,7 +103,7 @@ impl Drafter<'_> {
         match stages.filter(|_| {
             !has_rules && self.values(station).iter().all(|it| self.listed(it, station).len() == 1)
         }) {
-            Some(stages) => self.flow_plant(&operations, stages, places),
+            Some(stages) => self.flow_plant(&operations, stages, places, step.is_some()),
             None => self.job_shop(places, &rules),
         }
         step.into_iter().for_each(|column| self.name("step", column));
@@ -131,7 +131,7 @@ impl Drafter<'_> {
         step_column::find(self.table, &unused, &operations.by_order)
     }
 
-    fn flow_plant(&mut self, operations: &Operations, stages: Vec<Stage>, places: Places) {
+    fn flow_plant(&mut self, operations: &Operations, stages: Vec<Stage>, places: Places, is_numbered: bool) {
         self.name("stage", operations.station);
         self.draft.has_blanks = stages.iter().any(|stage| stage.orders < operations.by_order.len());
         if let Some(machine) = places.machine.filter(|_| places.group.is_some()) {
@@ -139,6 +139,18 @@ impl Drafter<'_> {
             self.doubt(
                 "stage",
                 &format!("any machine of the stage may do it; name {machine} here to keep to that"),
+            );
+        }
+        // Without step numbers, nothing tells two machines to choose from and two steps apart.
+        let stem = |stage: &Stage| stage.name.trim_end_matches(|c: char| c.is_ascii_digit()).to_owned();
+        let alike = stages.windows(2).find(|pair| stem(&pair[0]) == stem(&pair[1]));
+        if let Some([first, second]) = alike.filter(|_| !is_numbered && places.group.is_none()) {
+            let (first, second) = (quoted(&first.name), quoted(&second.name));
+            self.doubt(
+                "stage",
+                &format!(
+                    "orders pass both {first} and {second}; if one is enough, make them machines of one stage"
+                ),
             );
         }
         for stage in stages {

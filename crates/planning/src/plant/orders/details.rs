@@ -6,14 +6,17 @@ use shoptune_shop::{Details, DetailsRow};
 use super::{Order, OrderRow, Reader};
 
 impl Reader<'_> {
+    /// `found_step` is a column of step numbers that the plan has followed, though the plant file does not name it.
     /// `operation_of` gives the place among its job's operations of the one that a row is about.
     pub(super) fn details(
         &self,
         orders: &[Order],
+        found_step: Option<usize>,
         operation_of: impl Fn(&Order, &OrderRow) -> Option<usize>,
     ) -> Details {
         let (table, own) = (self.table, &self.columns);
-        let step = self.plant.file.columns.step.as_deref().and_then(|name| table.column(name).ok());
+        let step =
+            self.plant.file.columns.step.as_deref().and_then(|name| table.column(name).ok()).or(found_step);
         let used: Vec<usize> = self.used_columns().into_iter().chain(step).collect();
         let rows = || orders.iter().flat_map(|order| &order.rows);
         let is_filled = |&column: &usize| rows().any(|own| !own.row.cell(column).text().is_empty());

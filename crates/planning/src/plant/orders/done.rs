@@ -1,6 +1,7 @@
 //! How far an order has got, by its column `done`.
 
 use shoptune_core::error::{Error, Result};
+use shoptune_sheets::dates::{DateOrder, Dates, When};
 use shoptune_sheets::{Cell, Row};
 
 use super::facts::OrderCell;
@@ -12,7 +13,18 @@ use crate::plant::yes_no;
 
 /// In the column `done`, it says when the step was finished.
 pub fn is_date(cell: &Cell) -> bool {
-    matches!(cell, Cell::Date(_)) || cell.is_numeric() && cell.text().matches(['-', '.', '/']).count() >= 2
+    let text = cell.text();
+    // As `19 March 2027`. With only one number, it could be a step or a week.
+    let is_in_words = || {
+        let numbers = text.split(|c: char| !c.is_ascii_digit()).filter(|it| !it.is_empty()).count();
+        let read = || Dates::alone(Some(DateOrder::DayFirst), jiff::civil::date(2025, 1, 1)).parse(&text);
+        numbers > 1
+            && text.contains(char::is_alphabetic)
+            && matches!(read(), Ok(Some(When::Days { .. } | When::Local(_))))
+    };
+    matches!(cell, Cell::Date(_))
+        || cell.is_numeric() && text.matches(['-', '.', '/']).count() >= 2
+        || is_in_words()
 }
 
 impl Reader<'_> {

@@ -173,7 +173,7 @@ impl Reader<'_> {
             entries.extend(self.job(order, setups, families_run)?.map(|job| (order, job)));
         }
         self.ensure_some_are_left(entries.len(), orders.len())?;
-        Ok(Jobs { entries, details: self.details(orders, |_, own| own.stage), tools: Vec::new() })
+        Ok(Jobs { entries, details: self.details(orders, None, |_, own| own.stage), tools: Vec::new() })
     }
 
     fn routed_jobs<'o>(
@@ -195,7 +195,7 @@ impl Reader<'_> {
         self.ensure_some_are_left(jobs.len(), orders.len())?;
         let by_name: HashMap<&str, &RoutedJob> =
             jobs.iter().map(|job| (job.order.name.as_str(), job)).collect();
-        let details = self.details(orders, |order, own| {
+        let details = self.details(orders, reader.step_column(), |order, own| {
             let job = by_name.get(order.name.as_str())?;
             job.places[progress::step_of(job.route, order, own.row)?]
         });
@@ -234,18 +234,21 @@ impl Reader<'_> {
     /// Whether an order with work left does not pass the stages once and in their order. Only a job shop can plan that.
     fn departs_from_stages(&self, orders: &[Order], reader: &RouteReader) -> Result<bool> {
         for order in orders.iter().filter(|order| !self.has_nothing_left(order)) {
-            let Some(departure) = self.route(order, reader)?.departure(&self.plant.layout) else { continue };
+            let route = self.route(order, reader)?;
+            let Some(departure) = route.departure(&self.plant.layout) else { continue };
+            let if_misread = format!("{}, add `routes: stages` to the plant file", route.doubt);
             let in_routing = self.routing.as_ref().map(|it| format!(", by {},", it.path.display()));
             let cause = format!("order {}{} {departure}", order.name, in_routing.unwrap_or_default());
             let file = &self.plant.file;
             if file.problem == Problem::AssemblyFlowShop || file.transport.is_some() {
-                let remedy = "correct its rows, or describe the plant as a `job-shop`";
-                return Err(self.refuse_order(order, &cause, remedy));
+                let remedy = format!("correct its rows, or describe the plant as a `job-shop`; {if_misread}");
+                return Err(self.refuse_order(order, &cause, &remedy));
             }
-            self.table.warn(format_args!(
-                "{cause}, so these orders are planned as a job shop; with `problem: job-shop` in the plant file every day \
-                 is, as a study or a tuned configuration needs"
-            ));
+            self.table.warn(format_args!("{cause}, so these orders are planned as a job shop; {if_misread}"));
+            self.table.notices.note(
+                "a study or a tuned configuration needs all days to be of one kind; with `problem: job-shop` in the \
+                 plant file every day is a job shop",
+            );
             return Ok(true);
         }
         Ok(false)

@@ -61,7 +61,7 @@ pub struct Route {
     /// The numbers of the rows that have no time, and are no part of a step.
     pub untimed_rows: Vec<usize>,
     /// When the order of the steps would be a misreading, as in `if the rows are in no order`.
-    doubt: String,
+    pub doubt: String,
 }
 
 /// The columns of a table that hold other things than routes.
@@ -151,7 +151,7 @@ impl Route {
             ),
             None => format!("goes to {before} before {step}, against the order of `stages`"),
         };
-        Some(format!("{what} ({}, add `routes: stages` to the plant file)", self.doubt))
+        Some(what)
     }
 
     /// The step that a text names by its number, its name or its place. A number that no step has means the next.
@@ -229,6 +229,11 @@ impl<'a> RouteReader<'a> {
             has_warned: Cell::new(false),
             has_told_of_repeats: Cell::new(false),
         })
+    }
+
+    /// The column that numbers the steps, if there is one.
+    pub fn step_column(&self) -> Option<usize> {
+        self.step
     }
 
     /// `name` is as in `order 17`. In a table with a row for each order or item, that has no `visits`, but what is
