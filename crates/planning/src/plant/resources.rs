@@ -165,6 +165,9 @@ impl Resources {
         for part in whole(text).unwrap_or_else(|| split(text, &and)) {
             let mut requirement = Requirement { among: Vec::new(), count: count.unwrap_or(1) };
             let choices = whole(part).unwrap_or_else(|| split(part, &or));
+            if choices.is_empty() {
+                continue;
+            }
             for &name in &choices {
                 match self.with_count(name) {
                     Some((_, Some(_))) if choices.len() > 1 => {
@@ -288,7 +291,7 @@ mod tests {
     fn a_cell_names_a_choice_or_several_at_once() {
         let cases: [(&str, &[&str]); 6] = [
             ("Ann or Bob|ann / BOB|Ann/Bob|Ann, Bob|Ann,Bob|Ann; Bob", &["1 Ann", "1 Bob"]),
-            ("Ann + Crane|Ann and Crane|Ann+Crane", &["1 Ann & 1 Crane"]),
+            ("Ann + Crane|Ann and Crane|Ann+Crane|Ann + Crane + ;", &["1 Ann & 1 Crane"]),
             ("2 Fitters|2x Fitters|2 × Fitters|Fitters x2|Fitters (2)|Fitters: 2", &["2 Fitters"]),
             ("Fitters 2", &["1 Fitters 2"]),
             ("Ng, Cy", &["1 Ng, Cy"]),

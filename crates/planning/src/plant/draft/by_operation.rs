@@ -330,7 +330,11 @@ impl Drafter<'_> {
 
     /// A status counts only if it calls some operation finished, or if all its words are known.
     fn name_status(&mut self, rules: &[(RuleRole, usize)]) {
-        for &(_, column) in rules.iter().filter(|(role, _)| *role == RuleRole::Status) {
+        let mut columns: Vec<usize> =
+            rules.iter().filter(|it| it.0 == RuleRole::Status).map(|it| it.1).collect();
+        // An export may have the order's status too, which tells nothing where it is the same in every row.
+        columns.sort_by_cached_key(|&column| self.values(column).len() < 2);
+        for column in columns {
             let (values, content) = (self.values(column), self.guesses[column].content);
             // A system's status may be several words, such as `CNF REL`.
             let is_finished = |value: &&String| {
