@@ -99,7 +99,7 @@ pub fn read_part(part: &Part, loader: &Loader) -> Result<(Instance, Reading)> {
     let words = Words::new(part.text, part.line);
     if part.style == Style::OrLibrary {
         return match job_shop(words.clone(), Some(Layout::Pairs), loader)? {
-            Some(shop) => finish_job_shop(shop, loader),
+            Some(shop) => finish_job_shop(shop, loader).map_err(|error| error.at_line(part.line)),
             None => Reader::new(words, loader)?.finish(Layout::Pairs),
         };
     }
