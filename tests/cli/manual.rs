@@ -7,13 +7,14 @@ use std::fs;
 use crate::support::{Folder, repository};
 
 /// Every page with commands of shoptune's.
-const TESTED_PAGES: [&str; 12] = [
+const TESTED_PAGES: [&str; 13] = [
     "README.md",
     "docs/analysis.md",
     "docs/cluster.md",
     "docs/formats.md",
-    "docs/job-shops.md",
     "docs/generating.md",
+    "docs/job-shops.md",
+    "docs/machine-shop.md",
     "docs/plant.md",
     "docs/programs.md",
     "docs/scheduling.md",
@@ -235,4 +236,23 @@ fn tables_of_orders() {
 #[test]
 fn the_shop_floor() {
     run_briefly(&Page::read("docs/shop-floor.md"), &with_orders());
+}
+
+#[test]
+fn the_machine_shop() {
+    let (page, folder) = (Page::read("docs/machine-shop.md"), Folder::new());
+    folder.copy_in("examples/machine-shop/.", ".");
+    for command in page.blocks("sh").into_iter().flat_map(str::lines) {
+        if command.starts_with("shoptune tune") {
+            // On a busy machine, a short wall time would end before the verdict.
+            let study = folder.read("study.yaml");
+            let limit = study.lines().find(|line| line.starts_with("max_time")).unwrap();
+            folder.edit("study.yaml", limit, "max_runs: 100");
+        }
+        folder.shell(&command.replace("200ms", "5ms")).with_status(0);
+    }
+    let schedule = folder.read("plan/tomorrow.schedule.csv");
+    let expected = ["Finish turning", "Operators", "Lathe 3", "2027-03-22 06:00"];
+    assert!(expected.iter().all(|text| schedule.contains(text)), "{schedule}");
+    assert!(page.blocks("yaml").iter().all(|block| folder.read("complete.yaml").contains(block)));
 }
