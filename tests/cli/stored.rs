@@ -235,3 +235,31 @@ fn format_2_studies_and_comparisons_with_several_budgets_keep_each_runs_budget()
         assert!(earlier.lines().all(|run| runs(&folder, out).contains(run)), "{out}");
     }
 }
+
+#[test]
+fn studies_of_format_3_report_resume_and_extend_with_all_their_runs() {
+    for (home, study, out, more) in [
+        (".", "search.yaml", "killed", "--max-runs 160"),
+        ("plant-study", "study.yaml", "out", ""),
+        ("classes", "study.yaml", "out", "--max-runs 120"),
+    ] {
+        let folder = Folder::new();
+        folder.copy_in(&format!("tests/stored/v3/{home}/."), ".");
+        let stored = runs(&folder, out);
+        folder.ok(&format!("report {out}"));
+        assert_eq!(runs(&folder, out), stored, "{home}");
+        for flags in ["", more] {
+            folder.ok(&format!("tune {study} --out {out} --resume {flags}"));
+            assert!(stored.lines().all(|run| runs(&folder, out).contains(run)), "{home} {flags}");
+        }
+    }
+}
+
+#[test]
+fn a_plant_study_of_format_3_keeps_its_late_orders() {
+    let folder = Folder::new();
+    folder.copy_in("tests/stored/v3/plant-study/.", ".");
+    let before = folder.json("out/summary.json")["plant"].clone();
+    assert!(before["default"].is_object(), "{before}");
+    assert_eq!(folder.ok("report out --json").json()["plant"], before);
+}
