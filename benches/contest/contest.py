@@ -21,6 +21,8 @@ import peers
 RESULTS = Path(__file__).parents[2] / "results" / "contest.csv"
 SYNTHETIC = ["smooth", "conditional", "heavy-tailed", "irrelevant", "categorical", "rugged"]
 EMBEDDED = ["pso", "ica", "qlhhea"]
+# The peers take too long on the solvers at larger budgets.
+LARGEST_EMBEDDED_BUDGET = 1000
 # Tied costs slow SciPy down, which is not Optuna's own doing.
 TIMED = set(SYNTHETIC) - {"categorical"}
 DEVELOPMENT = {"smooth", "conditional", "heavy-tailed", "pso"}
@@ -64,6 +66,10 @@ def recorded() -> dict[Key, tuple[float, float]]:
         }
 
 
+def is_held(target: str, runs: int) -> bool:
+    return target in SYNTHETIC or runs <= LARGEST_EMBEDDED_BUDGET
+
+
 def run(options: argparse.Namespace) -> None:
     if not RESULTS.exists():
         RESULTS.write_text("target,runs,tuner,seed,score,cpu\n")
@@ -72,7 +78,7 @@ def run(options: argparse.Namespace) -> None:
         map(int, options.budgets.split(",")), range(1, options.seeds + 1), options.targets.split(",")
     )
     keys = [(target, runs, tuner, seed) for runs, seed, target in grid for tuner in options.tuners.split(",")]
-    keys = [key for key in keys if key not in done]
+    keys = [key for key in keys if key not in done and is_held(key[0], key[1])]
     with ProcessPoolExecutor(options.jobs) as pool:
         for key, (score, seconds) in zip(keys, pool.map(play, itertools.repeat(program), keys), strict=True):
             with RESULTS.open("a") as file:
@@ -100,7 +106,7 @@ def table() -> None:
     for runs in budgets:
         tuners = [tuner for tuner in TUNERS if (runs, tuner) in seconds]
         print(f"\n| {runs:,} runs | {' | '.join(tuners)} | search / best peer |\n|---|{'--:|' * (len(tuners) + 1)}")
-        for target in SYNTHETIC + EMBEDDED:
+        for target in [target for target in SYNTHETIC + EMBEDDED if is_held(target, runs)]:
             medians = {
                 each: statistics.median(found.values()) for each in tuners if (found := scores[target, runs, each])
             }
