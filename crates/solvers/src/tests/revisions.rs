@@ -12,6 +12,7 @@ use crate::{SOLVERS, Solved, Solver};
 /// A solver, one of its revisions, and the [`digest`] of that revision. Lines of earlier revisions stay.
 const RECORDED: &[(&str, u32, u64)] = &[
     ("auto", 2, 0x1408086807fe4c71),
+    ("auto on job shops", 2, 0x0),
     ("cmcs", 3, 0x949220696ec8e269),
     ("qlhhea", 2, 0xd4a6d9dc455e5fe2),
     ("slhh", 1, 0x482f9e6ca92567bc),
@@ -24,13 +25,15 @@ const RECORDED: &[(&str, u32, u64)] = &[
 ];
 
 /// Shops that are large enough for the searches that skip the small samples.
-const RECIPES: [&str; 6] = [
+const RECIPES: [&str; 8] = [
     "{kind: dhfsp-mt, jobs: [20], machines: [4], factories: [2], count: 1, seed: 1}",
     "{kind: bfsp, jobs: [40], machines: [5], factories: [1], count: 1, seed: 1}",
     "{kind: dabfsp-makespan, jobs: [24], machines: [4], factories: [2], count: 1, seed: 1}",
     "{kind: dabfsp-flowtime, jobs: [24], machines: [4], factories: [2], count: 1, seed: 1}",
     "{kind: dupmsp, jobs: [60], machines: [2], factories: [2], count: 1, seed: 1}",
     "{kind: plant, jobs: [15], machines: [3], count: 1, seed: 1}",
+    "{kind: job-shop, jobs: [15], machines: [8], count: 1, seed: 1}",
+    "{kind: job-shop, jobs: [10], machines: [6], count: 1, seed: 1, plant: {style: brandimarte}}",
 ];
 
 fn instances(form: Form) -> Vec<Instance> {
@@ -41,6 +44,10 @@ fn instances(form: Form) -> Vec<Instance> {
         if form == Form::Plant {
             instances.push(plant::samples::instance(plant::samples::maybe_resumed(most_jobs, &mut random)));
             instances.push(plant::samples::instance(plant::samples::line(most_jobs, &mut random)));
+        }
+        if form == Form::JobShop {
+            instances
+                .push(plant::samples::instance(plant::job_shop_samples::constrained(most_jobs, &mut random)));
         }
     }
     for recipe in RECIPES {
@@ -68,10 +75,10 @@ fn numbers(solved: &Solved) -> Vec<i64> {
     numbers
 }
 
-/// A hash of runs on every form that the solver handles: with its defaults and with random settings, alone and in a team.
-fn digest(solver: &Solver) -> u64 {
+/// A hash of runs on these forms: with its defaults and with random settings, alone and in a team.
+fn digest(solver: &Solver, forms: &[Form]) -> u64 {
     let mut digest = 0;
-    for &form in solver.forms {
+    for &form in forms {
         let (space, mut random) = (solver.space(form).unwrap(), Random::new(2));
         let defaults = solver.complete(form, &Settings::new()).unwrap();
         for (seed, instance) in (1..).zip(instances(form)) {
@@ -99,11 +106,22 @@ fn digest(solver: &Solver) -> u64 {
     digest
 }
 
+/// Job shops have a digest of their own, so that work on their search is seen to leave the other shops alone.
+fn parts(solver: &Solver) -> Vec<(&Solver, String, Vec<Form>)> {
+    let (job_shops, others): (Vec<Form>, Vec<Form>) =
+        solver.forms.iter().partition(|&&form| form == Form::JobShop);
+    let mut parts = vec![(solver, solver.name.to_owned(), others)];
+    if !job_shops.is_empty() {
+        parts.push((solver, format!("{} on job shops", solver.name), job_shops));
+    }
+    parts
+}
+
 #[test]
 fn results_change_only_with_a_new_revision() {
     let mut faults = Vec::new();
-    for solver in SOLVERS {
-        let (name, revision, digest) = (solver.name, solver.revision, digest(solver));
+    for (solver, name, forms) in SOLVERS.iter().flat_map(|solver| parts(solver)) {
+        let (name, revision, digest) = (name.as_str(), solver.revision, digest(solver, &forms));
         let line = |revision: u32| format!("(\"{name}\", {revision}, {digest:#018x}),");
         match RECORDED.iter().find(|recorded| (recorded.0, recorded.1) == (name, revision)) {
             Some(&(.., recorded)) if recorded == digest => {}
