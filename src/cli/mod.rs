@@ -132,7 +132,7 @@ fn run(Cli { command, decimal, encoding }: Cli) -> Result<()> {
         Command::Report { folder, json } => {
             execution::print(&report::publish(&folder, targets::find_solver)?, json)
         }
-        Command::Generate(arguments) => generate::run(arguments, decimal),
+        Command::Generate(arguments) => generate::run(*arguments, decimal),
         Command::Convert(arguments) => convert::run(&arguments, decimal),
         Command::Solvers(arguments) => solvers::run(&arguments),
         Command::Init(arguments) => init::run(&arguments, decimal),
