@@ -20,6 +20,7 @@ mod saving;
 pub mod scale;
 mod summary;
 pub mod surrogate;
+pub mod warp;
 
 use serde::Serialize;
 pub use summary::{Quartiles, correlation, deviation_of, mean, median, quantile, ranks, sorted, variance};

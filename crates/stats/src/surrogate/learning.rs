@@ -23,6 +23,13 @@ const VARIANCES: [Prior; 6] = [
     Prior { centre: 0.0, spread: 2.0, bounds: (-8.0, 6.0) },
     Prior { centre: -4.0, spread: 2.0, bounds: (-9.0, 1.0) },
 ];
+/// Those that differ where costs are exact. The noise that is left only keeps the covariance from being singular,
+/// and the quirk stands for all that is too rough to follow.
+const VARIANCES_IF_EXACT: [(usize, Prior); 3] = [
+    (INTERACTION, Prior::fixed(-30.0)),
+    (QUIRK, Prior { centre: -8.0, spread: 4.0, bounds: (-18.0, 1.0) }),
+    (NOISE, Prior::fixed(-16.0)),
+];
 /// Where samples cover the whole space, the prior on relevances is narrow, or noise would smooth basins and weak
 /// parameters away.
 const RELEVANCE_SPREAD: f64 = 0.9;
@@ -37,6 +44,12 @@ struct Prior {
     centre: f64,
     spread: f64,
     bounds: (f64, f64),
+}
+
+impl Prior {
+    const fn fixed(centre: f64) -> Self {
+        Self { centre, spread: 1.0, bounds: (centre, centre) }
+    }
 }
 
 #[derive(Clone, Copy)]
@@ -56,6 +69,7 @@ impl Setting {
 pub struct Learner {
     settings: Vec<Setting>,
     categories: usize,
+    is_exact: bool,
 }
 
 impl Learner {
@@ -67,7 +81,17 @@ impl Learner {
             bounds: (-10.0, 5.0),
         };
         let priors = VARIANCES.into_iter().chain(std::iter::repeat_n(relevance, dimensions));
-        Self { settings: priors.map(Setting::new).collect(), categories: 0 }
+        Self { settings: priors.map(Setting::new).collect(), categories: 0, is_exact: false }
+    }
+
+    /// Whether the samples are of one group, and would have the same values if they were run again.
+    pub fn set_exact(&mut self, is_exact: bool) {
+        if is_exact != self.is_exact {
+            for (index, prior) in VARIANCES_IF_EXACT {
+                self.settings[index] = Setting::new(if is_exact { prior } else { VARIANCES[index] });
+            }
+        }
+        self.is_exact = is_exact;
     }
 
     /// `sources` gives each coordinate's earlier index, if it had one. The first `categories` are categories.

@@ -5,12 +5,14 @@
 //! first and fourth parts: the cost to expect on instances not seen. Those two may drift in proportion
 //! to a group's relative scale, as when easy instances like other settings than the hard ones that make the mean.
 
+mod contrast;
 mod kernel;
 mod learning;
 mod trend;
 
 use shoptune_core::random::Random;
 
+pub use self::contrast::{Contrast, Reference};
 pub use self::kernel::Kernel;
 use self::kernel::{Block, correlations};
 pub use self::learning::Learner;
@@ -36,6 +38,12 @@ pub struct Sample {
     pub relative_scale: f64,
 }
 
+impl Sample {
+    pub fn of_one_run(point: Point, group: usize, value: f64) -> Self {
+        Self { point, group, value, runs: 1.0, trust: 1.0, relative_scale: 0.0 }
+    }
+}
+
 pub struct Surrogate {
     kernel: Kernel,
     samples: Vec<Sample>,
@@ -55,6 +63,28 @@ impl Surrogate {
             |sample: &Sample| sample.value - trend.as_ref().map_or(0.0, |trend| trend.at(&sample.point));
         let weights = factor.solve(samples.iter().map(rest).collect());
         Self { kernel: kernel.clone(), samples, factor, trend, weights }
+    }
+
+    /// The model as it will be if runs at the `open` points return just what it expects: its means stay, and its doubt
+    /// about those points shrinks. They are taken to join the group of the last sample.
+    pub fn expecting(&self, open: Vec<Point>) -> Self {
+        let mut samples = self.samples.clone();
+        if let Some(last) = self.samples.last() {
+            samples.extend(open.into_iter().map(|point| Sample { point, trust: 1.0, ..*last }));
+        }
+        let mut weights = self.weights.clone();
+        weights.resize(samples.len(), 0.0);
+        let kernel = self.kernel.clone();
+        let factor =
+            Cholesky::by_blocks(samples.len(), |first, rows| kernel.fill_covariance(&samples, first, rows));
+        Self { kernel, samples, factor, trend: self.trend.clone(), weights }
+    }
+
+    /// The log likelihood of other `values` at the samples' points, up to a constant, if all variances were
+    /// multiplied by the factor that suits those values best.
+    pub fn likelihood_of(&self, values: &[f64]) -> f64 {
+        let squares: f64 = self.factor.forward(values.to_vec()).iter().map(|value| value * value).sum();
+        -(values.len() as f64) / 2.0 * libm::log(squares.max(f64::MIN_POSITIVE))
     }
 
     /// Per sample, its distance from the fitted value in standard deviations of its untempered noise.
@@ -162,7 +192,7 @@ mod tests {
         let mut sample = |index: usize| {
             let point = vec![random.unit(), random.unit()];
             let value = 8.0 * (point[0] - 0.3).powi(2) + (index / 10) as f64 + 0.1 * random.normal();
-            Sample { point, group: index / 10, value, runs: 1.0, trust: 1.0, relative_scale: 0.0 }
+            Sample::of_one_run(point, index / 10, value)
         };
         let samples: Vec<Sample> = (0..100).map(&mut sample).collect();
         let mut learner = Learner::new(2, false);

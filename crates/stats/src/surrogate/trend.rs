@@ -9,6 +9,7 @@ use crate::cholesky::Cholesky;
 const SLOPE: f64 = 0.25;
 const SLOPE_SPREAD: f64 = 0.3;
 
+#[derive(Clone)]
 pub struct Trend {
     origin: Point,
     /// Per coordinate, the harm of a change as far as it goes.

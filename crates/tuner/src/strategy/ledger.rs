@@ -137,8 +137,13 @@ impl<'a> Ledger<'a> {
         self.candidates[candidate].rejected
     }
 
+    /// `None` if it is not enrolled.
+    pub fn find(&self, configuration: &Configuration) -> Option<Candidate> {
+        self.identities.get(&configuration.identity()).copied()
+    }
+
     pub fn forbids(&self, configuration: &Configuration) -> bool {
-        self.identities.get(&configuration.identity()).is_some_and(|&candidate| self.is_rejected(candidate))
+        self.find(configuration).is_some_and(|candidate| self.is_rejected(candidate))
     }
 
     /// Opens the run.

@@ -1,10 +1,13 @@
-//! Strategy `search`: a Gaussian process proposes by Thompson sampling, and a race confirms.
+//! Strategy `search`: a Gaussian process proposes, and a race confirms.
 //!
 //! Candidates run in small groups, each group on pairs of its own, so that many instances are seen
 //! and a group's offset takes out what its instances add. Larger budgets buy more pairs per group,
 //! not more groups, which bounds the model's size and the tuner's time. A round is the groups that one
 //! fit of the model proposes; it is planned while the last one's runs are still going.
+//!
+//! Rounds are drawn by Thompson sampling. A small budget is spent in `steps` instead, with a fit for each candidate.
 
+mod acquisition;
 mod censoring;
 mod changes;
 mod confirm;
@@ -13,40 +16,35 @@ mod features;
 mod hazards;
 mod inherited;
 mod model;
+mod newcomer;
 mod niche;
+mod noise;
 mod pool;
 mod proposal;
+mod region;
 mod rounds;
 mod row;
+mod sizes;
+mod steps;
 mod values;
 
 use shoptune_core::error::Result;
 use shoptune_core::random::Random;
 
 use self::confirm::FinalRace;
-use self::model::{Group, MOST_SAMPLES, Model};
+use self::model::{Group, Model};
 use self::proposal::Proposer;
 pub(super) use self::proposal::first_guess;
 use self::rounds::Rounds;
+use self::steps::Steps;
 use super::batch::Batch;
 use super::interface::{Choice, Decision, Strategy};
 use super::race::Race;
-use super::rules::RUNS_PER_OPEN_RUN;
 use super::{Candidate, Ledger, dedup_in_order, exact};
 
-/// The share of the budget that is kept for the final race.
-const CONFIRMATION: f64 = 0.15;
-/// The samples that exploring aims for, where the budget has more runs than that. A sample is one candidate in one group.
-const SAMPLES: usize = 850;
 const GROUP_SIZE: usize = 20;
-/// Runs per round at least.
-const SMALLEST_ROUND: usize = 12;
-/// Exploring is cut into about so many rounds. More would learn sooner, but each takes a fit of the model.
-const ROUNDS: usize = 24;
 /// The first round has no model to go by, and gets one in so many of all the candidates that the budget allows.
 const CANDIDATES_PER_RANDOM_ONE: usize = 10;
-/// With free workers, a round is planned while up to one run in so many of the budget is open.
-const RUNS_PER_OPEN_RUN_IF_ASYNCHRONOUS: usize = 3;
 /// A space is raced whole if each configuration could have this many runs.
 const RUNS_TO_ENUMERATE: usize = 8;
 const LARGEST_ENUMERATED: usize = 2000;
@@ -69,6 +67,7 @@ struct Search {
     proposer: Proposer,
     random: Random,
     rounds: Rounds,
+    steps: Steps,
     next_pair: usize,
     /// How many runs had been asked for, and how many samples the model had, when exploring began, or began again.
     runs_before: usize,
@@ -94,6 +93,7 @@ impl Search {
             proposer: Proposer::default(),
             random,
             rounds: Rounds::default(),
+            steps: Steps::default(),
             next_pair: ledger.cells().last().map_or(0, |cell| cell.pair + 1),
             runs_before: ledger.used(),
             planned_at: None,
@@ -101,60 +101,6 @@ impl Search {
             record_holder: None,
             final_race: None,
         }
-    }
-
-    /// The runs for exploring and confirming together.
-    fn budget(&self, ledger: &Ledger) -> usize {
-        ledger.planned() - self.runs_before
-    }
-
-    /// Without noise, running all of a few instances gives exact values, which need no confirming.
-    fn is_exact(ledger: &Ledger) -> bool {
-        const FEWEST_CANDIDATES: usize = 100;
-        ledger.pairs.deterministic && ledger.planned() / ledger.pairs.case_count() >= FEWEST_CANDIDATES
-    }
-
-    /// The runs that are kept for the final race. An extension by a little gives it half at most.
-    fn reserve(&self, ledger: &Ledger) -> usize {
-        let racing = (ledger.planned() as f64 * CONFIRMATION) as usize;
-        (racing + confirm::closing_runs(ledger)).min(self.budget(ledger) / 2)
-    }
-
-    fn pairs_per_group(&self, ledger: &Ledger) -> usize {
-        // Rounding down can give half as many samples again, and they must still fit the model.
-        let samples = SAMPLES.min(MOST_SAMPLES.saturating_sub(self.samples_before) * 2 / 3).max(1);
-        let exploring = self.budget(ledger) - self.reserve(ledger);
-        // A time budget buys more runs as the candidates get faster, and those too must fit.
-        let room = MOST_SAMPLES.saturating_sub(self.model.size()).max(GROUP_SIZE);
-        let to_fit = ledger.remaining().saturating_sub(self.reserve(ledger)).div_ceil(room);
-        let by_budget =
-            ((exploring + samples / 2) / samples).max(to_fit).max(1).next_multiple_of(ledger.pairs.block);
-        let per_group = if Self::is_exact(ledger) { ledger.pairs.case_count() } else { by_budget };
-        per_group.min(ledger.pairs.limit()).min(self.budget(ledger).max(1))
-    }
-
-    /// Candidates that the exploring part of the budget can still pay for.
-    fn affordable(&self, ledger: &Ledger) -> usize {
-        let per_group = self.pairs_per_group(ledger);
-        let reserve = if per_group == ledger.pairs.limit() { 0 } else { self.reserve(ledger) };
-        let runs = ledger.remaining().saturating_sub(reserve + self.rounds.waiting(ledger));
-        (runs / per_group).min(MOST_SAMPLES.saturating_sub(self.model.size()))
-    }
-
-    fn round_size(&self, ledger: &Ledger) -> usize {
-        let per_group = self.pairs_per_group(ledger);
-        let by_budget = (self.budget(ledger) / per_group).min(MOST_SAMPLES) / ROUNDS;
-        by_budget.max(SMALLEST_ROUND.div_ceil(per_group)).max(SMALLEST_ROUND / 2).min(self.affordable(ledger))
-    }
-
-    /// Whether so many outcomes are outstanding that the next round should wait for some.
-    fn is_too_far_ahead(&self, ledger: &Ledger) -> bool {
-        let most = match ledger.rules.batch {
-            _ if ledger.rules.asynchronous => ledger.planned() / RUNS_PER_OPEN_RUN_IF_ASYNCHRONOUS,
-            Some(batch) => batch,
-            None => ledger.planned() / RUNS_PER_OPEN_RUN as usize,
-        };
-        !self.rounds.is_empty() && ledger.spending.open() + self.rounds.waiting(ledger) > most
     }
 
     /// Fits the model to what has been told since the last fit, and names the leader.
@@ -212,10 +158,7 @@ impl Search {
             field.extend(self.proposer.propose(ledger, &self.model, count, &mut self.random));
             dedup_in_order(&mut field);
         }
-        let ranking = self.proposer.ranking().to_vec();
-        for batch in self.proposer.hazards.evidence(&ranking) {
-            self.rounds.add(batch, None);
-        }
+        self.plan_hazard_runs();
         // Until there is a leader the default stands in, if the budget has room for it in every group.
         let default = ledger.initial.first().copied().filter(|_| affordable > GROUP_SIZE);
         self.add_groups(ledger, &field, leader.or(default));
@@ -223,17 +166,29 @@ impl Search {
         Ok(true)
     }
 
+    fn plan_hazard_runs(&mut self) {
+        let ranking = self.proposer.ranking().to_vec();
+        for batch in self.proposer.hazards.evidence(&ranking) {
+            self.rounds.add(batch, None);
+        }
+    }
+
+    /// The pairs of a new group.
+    fn take_pairs(&mut self, ledger: &Ledger) -> Vec<usize> {
+        let per_group = self.pairs_per_group(ledger);
+        // A deterministic target has few pairs, so its groups come round again.
+        if self.next_pair + per_group > ledger.pairs.limit() {
+            self.next_pair = 0;
+        }
+        self.next_pair += per_group;
+        (self.next_pair - per_group..self.next_pair).collect()
+    }
+
     /// The leader joins each group, which ties the groups' offsets together.
     fn add_groups(&mut self, ledger: &Ledger, field: &[Candidate], leader: Option<Candidate>) {
-        let per_group = self.pairs_per_group(ledger);
         let count = field.len().div_ceil(GROUP_SIZE - usize::from(leader.is_some())).max(1);
         for newcomers in field.chunks(field.len().div_ceil(count).max(1)) {
-            // A deterministic target has few pairs, so its groups come round again.
-            if self.next_pair + per_group > ledger.pairs.limit() {
-                self.next_pair = 0;
-            }
-            let pairs: Vec<usize> = (self.next_pair..self.next_pair + per_group).collect();
-            self.next_pair += per_group;
+            let pairs = self.take_pairs(ledger);
             let mut members: Vec<Candidate> = leader.into_iter().chain(newcomers.iter().copied()).collect();
             dedup_in_order(&mut members);
             let pace_setter = leader.filter(|_| ledger.rules.adaptive_capping().is_some());
@@ -251,7 +206,11 @@ impl Search {
             if self.is_too_far_ahead(ledger) {
                 return Ok(Some(Decision::Wait));
             }
-            if !self.plan_round(ledger)? {
+            // Under a time limit the budget is an estimate, so the manner may change on the way.
+            self.model.is_stepwise = self.is_stepwise(ledger);
+            let has_planned =
+                if self.model.is_stepwise { self.plan_step(ledger)? } else { self.plan_round(ledger)? };
+            if !has_planned {
                 break;
             }
         }
@@ -283,7 +242,7 @@ impl Strategy for Search {
             }
             // The finalists have shown where not to look, and the rest of the budget looks elsewhere.
             self.next_pair = race.next_pair();
-            self.final_race = None;
+            (self.final_race, self.steps) = (None, Steps::default());
             self.model.keep_final_groups();
             (self.runs_before, self.samples_before) = (ledger.used(), self.model.size());
         }

@@ -4,9 +4,11 @@ use std::collections::HashMap;
 
 use shoptune_core::space::{Configuration, Space};
 use shoptune_stats::penalty::Penalties;
-use shoptune_stats::surrogate::{Learner, Posterior, Sample, Surrogate};
+use shoptune_stats::surrogate::{Learner, Point, Posterior, Sample, Surrogate};
+use shoptune_stats::warp::Warp;
 
 use super::features::Features;
+use super::noise;
 use super::row::Row;
 use super::values::{Table, Units, Values};
 use crate::record::{Aim, Cutoff, Status};
@@ -18,6 +20,8 @@ pub const MOST_SAMPLES: usize = 1400;
 /// The kernel is learnt from so many samples per parameter, within this range, whole groups at a time.
 const LEARNING_SAMPLES_PER_FEATURE: usize = 35;
 const LEARNING_SAMPLES: (usize, usize) = (400, 700);
+/// Up to so many samples, a single one can move the kernel far.
+const EARLY_SAMPLES: usize = 64;
 /// Noise follows a t distribution with these degrees of freedom.
 const NOISE_DF: f64 = 4.0;
 
@@ -31,15 +35,20 @@ pub struct Model {
     pub features: Features,
     /// As of the last fit, which took them for failures: at face value, they would flatten all other differences.
     pub penalties: Penalties,
+    /// It is fitted after every outcome, to few samples.
+    pub is_stepwise: bool,
     groups: Vec<Group>,
     /// Those of the final race, which are replaced as more of their runs are told.
     final_groups: Vec<Group>,
     learner: Learner,
     surrogate: Surrogate,
+    with_open_runs: Option<Surrogate>,
     /// Per sample of the last fit, its group's first pair and its candidate.
     fitted: Vec<(usize, Candidate)>,
     trust: HashMap<(usize, Candidate), f64>,
     units: Units,
+    /// Per sample of the last fit, its point and its cost, if that fit was stepwise and took costs to be exact.
+    exact_costs: Option<Vec<(Point, f64)>>,
     fits: usize,
 }
 
@@ -52,12 +61,15 @@ impl Model {
             groups: Vec::new(),
             final_groups: Vec::new(),
             surrogate: Surrogate::fit(&learner.kernel(), Vec::new(), None),
+            with_open_runs: None,
             features,
             penalties: Penalties::default(),
             learner,
             fitted: Vec::new(),
             trust: HashMap::new(),
             units: Units::default(),
+            is_stepwise: false,
+            exact_costs: None,
             fits: 0,
         }
     }
@@ -107,6 +119,33 @@ impl Model {
         candidates
     }
 
+    /// The members of its groups that the last fit had no costs of there.
+    pub fn open<'a>(&self, ledger: &'a Ledger) -> Vec<&'a Configuration> {
+        let mut open = Vec::new();
+        for group in &self.groups {
+            let is_open = |&&member: &&Candidate| {
+                !self.trust.contains_key(&(group.pairs[0], member)) && !ledger.is_rejected(member)
+            };
+            open.extend(group.members.iter().filter(is_open).map(|&member| ledger.configuration(member)));
+        }
+        open
+    }
+
+    /// Until the next fit, proposals are made as if the open runs had returned what the model expects.
+    pub fn count_open_runs(&mut self, ledger: &Ledger) {
+        let open: Vec<Point> =
+            self.open(ledger).iter().map(|one| self.features.point(ledger.space, one)).collect();
+        self.with_open_runs = (!open.is_empty()).then(|| self.surrogate.expecting(open));
+    }
+
+    pub fn for_proposals(&self) -> &Surrogate {
+        self.with_open_runs.as_ref().unwrap_or(&self.surrogate)
+    }
+
+    pub fn exact_costs(&self) -> Option<&[(Point, f64)]> {
+        self.exact_costs.as_deref()
+    }
+
     /// The saving from one prediction to another as a percentage of the cost, if costs allow one.
     pub fn percent(&self, from: f64, to: f64) -> Option<f64> {
         self.units.percent(from, to)
@@ -122,7 +161,7 @@ impl Model {
     }
 
     pub fn posterior(&self, space: &Space, configurations: &[Configuration]) -> Posterior {
-        self.surrogate
+        self.for_proposals()
             .posterior(&configurations.iter().map(|one| self.features.point(space, one)).collect::<Vec<_>>())
     }
 
@@ -133,19 +172,27 @@ impl Model {
     }
 
     pub fn refit(&mut self, ledger: &Ledger) {
-        let samples = self.samples(ledger);
+        let mut samples = self.samples(ledger);
         if samples.is_empty() {
             return;
+        }
+        self.learner.set_exact(self.exact_costs.is_some());
+        if let Some(exact) = &self.exact_costs {
+            let costs: Vec<f64> = exact.iter().map(|(_, cost)| *cost).collect();
+            Warp::set_likeliest(&self.learner.kernel(), &costs, &mut samples);
         }
         // The kernel moves little once it has been learnt from a few rounds.
         let steps = match self.fits {
             0 => 20,
+            _ if self.is_stepwise && self.fitted.len() < EARLY_SAMPLES => 3,
+            _ if self.is_stepwise => 1,
             fits if fits < 6 || samples.len() < LEARNING_SAMPLES.0 / 2 => 4,
             _ => 1,
         };
         let origin = self.features.default.as_ref().map(|default| self.features.point(ledger.space, default));
         self.learner.improve(&self.learning_subset(&samples), origin.as_ref(), steps);
         self.fits += 1;
+        self.with_open_runs = None;
         self.surrogate = Surrogate::fit(&self.learner.kernel(), samples, origin.as_ref());
         let trust = |residual: f64| match ledger.rules.aim {
             // The weight of a residual r under a t distribution is (df + 1) / (df + r²).
@@ -158,8 +205,9 @@ impl Model {
 
     /// Fits again with large differences at their true size, for reading gains off the model.
     pub fn refit_to_explain(&mut self, ledger: &Ledger) {
-        if ledger.rules.aim == Aim::Relative {
+        if ledger.rules.aim == Aim::Relative || self.exact_costs.is_some() {
             self.units.keeps_sizes = true;
+            self.is_stepwise = false;
             self.refit(ledger);
         }
     }
@@ -192,6 +240,14 @@ impl Model {
         for row in tables.iter_mut().flat_map(|table| &mut table.rows) {
             self.penalties.turn_into_failures(&mut row.costs);
         }
+        let exact_row = match tables.as_slice() {
+            [Table { rows, .. }]
+                if self.is_stepwise && rows.len() == 1 && noise::is_one_pair_enough(ledger) =>
+            {
+                Some(rows[0].costs.clone())
+            }
+            _ => None,
+        };
         let noise = self.learner.kernel().noise.sqrt();
         let values = self.units.convert(&mut tables, ledger.rules.aim, ledger.rules.cutoff(), noise);
         self.choose_features(ledger, &told, &values);
@@ -211,6 +267,8 @@ impl Model {
                 });
             }
         }
+        self.exact_costs =
+            exact_row.map(|costs| samples.iter().map(|it| it.point.clone()).zip(costs).collect());
         samples
     }
 

@@ -59,7 +59,11 @@ impl Proposer {
         &self.ranking
     }
 
-    fn allows(&self, ledger: &Ledger, configuration: &Configuration) -> bool {
+    pub fn optimum(&self) -> Option<&Configuration> {
+        self.optimum.as_ref()
+    }
+
+    pub fn allows(&self, ledger: &Ledger, configuration: &Configuration) -> bool {
         !ledger.forbids(configuration) && !self.hazards.threaten(ledger.space, configuration)
     }
 
@@ -144,8 +148,8 @@ impl Proposer {
         field.into_iter().map(|configuration| ledger.enrol(configuration)).collect()
     }
 
-    /// Up to `count` configurations that are not yet `seen`.
-    fn near_the_optimum(
+    /// Up to `count` configurations that are not yet `seen`: the model's optimum, and then draws around it.
+    pub fn near_the_optimum(
         &self,
         ledger: &Ledger,
         model: &Model,

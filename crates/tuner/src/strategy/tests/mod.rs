@@ -3,6 +3,7 @@
 mod budgets;
 mod decisions;
 mod faults;
+mod few_runs;
 mod programs;
 mod revision;
 mod winners;
