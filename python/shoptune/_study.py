@@ -34,6 +34,7 @@ class Options(TypedDict, total=False):
     resume: bool
     start_from: Folder | None
     target_version: str | int
+    fidelity: Mapping[str, Any]
     max_runs: int
     max_time: str | float
     seed: int

@@ -169,3 +169,15 @@ def test_a_bad_argument_raises_with_cause_and_remedy(arguments: dict[str, Any], 
         shoptune.tune(**(good | arguments))
     assert "help: " in str(raised.value)
     assert not Path("runs").exists()
+
+
+def test_a_fidelity_arrives_in_the_config_and_is_no_part_of_the_best() -> None:
+    def in_rounds(config: dict[str, Any], instance: int, seed: int) -> float:
+        assert type(config["rounds"]) is int and (config["rounds"] == 90 or instance in TRAIN)
+        return bowl(config, instance, seed) + 10 / config["rounds"]
+
+    fidelity = {"name": "rounds", "min": 10, "max": 90}
+    result = shoptune.tune(in_rounds, parameters=SPACE, train=TRAIN, test=TEST, max_runs=30, fidelity=fidelity)
+    runs = pandas.read_csv(result.folder / "runs.csv")
+    assert is_near_the_best(result.best) and "rounds" not in result.best
+    assert set(runs["status"]) == {"ok"} and set(runs["rounds"]) == {10, 90} and 27 <= runs["rounds"].sum() / 90 <= 30

@@ -44,6 +44,7 @@ impl Tuner {
             strategy: Some(self.strategy),
             // `u64::MAX` is a fair way to say "until it is decided".
             max_runs: Some(Value::Integer(self.max_runs.min(limits::RUNS) as i64)),
+            fidelity: self.fidelity.clone(),
             seed: Some(self.seed),
             target_version: self.target_version.clone(),
             ..StudyFile::default()

@@ -9,7 +9,8 @@ use std::fmt::{Debug, Display};
 use std::path::PathBuf;
 
 use shoptune_core::error::{Error, Result};
-use shoptune_core::space::{Domain, Range, Settings};
+use shoptune_core::space::{Domain, Range, Settings, Value};
+use shoptune_tuner::formats::study::FidelityEntry;
 use shoptune_tuner::study::Described;
 
 pub use shoptune_tuner::findings::verdict::{GainUnit, Judgement};
@@ -45,6 +46,7 @@ pub struct Tuner {
     max_runs: u64,
     seed: u64,
     strategy: Strategy,
+    fidelity: Option<FidelityEntry>,
     workers: Option<usize>,
     folder: Option<PathBuf>,
     target_version: Option<String>,
@@ -58,6 +60,7 @@ impl Tuner {
             max_runs,
             seed: 1,
             strategy: Strategy::Search,
+            fidelity: None,
             workers: None,
             folder: None,
             target_version: None,
@@ -119,6 +122,23 @@ impl Tuner {
     /// How runs are chosen; [`Strategy::Search`] by default. A race or a factorial design takes only choices and integers.
     pub fn strategy(self, strategy: Strategy) -> Self {
         Self { strategy, ..self }
+    }
+
+    /// Lets the search make short runs first. The closure reads a run's length with [`Parameters::integer`] under `name`.
+    ///
+    /// A run of length v spends v / `max` of one of `max_runs`. The winner is chosen and tested at `max`.
+    ///
+    /// ```
+    /// let best = shoptune::Tuner::new(30).real("rate", 0.0, 1.0).fidelity("rounds", 10, 90).minimise(
+    ///     &[()],
+    ///     |parameters, _, _| 1.0 + (parameters.real("rate") - 0.3).powi(2) + 1.0 / parameters.integer("rounds") as f64,
+    /// )?;
+    /// assert!((best.real("rate") - 0.3).abs() < 0.05);
+    /// # Ok::<(), shoptune::Error>(())
+    /// ```
+    pub fn fidelity(self, name: &str, min: i64, max: i64) -> Self {
+        let (name, min, max) = (Some(name.to_owned()), Value::Integer(min), Some(Value::Integer(max)));
+        Self { fidelity: Some(FidelityEntry { name, min, max, switch: None }), ..self }
     }
 
     /// How many calls are made at once; one per core by default.

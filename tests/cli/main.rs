@@ -29,6 +29,7 @@ mod sameness;
 mod shop_floor;
 mod slurm;
 mod solving;
+mod stand_ins;
 mod stated_units;
 mod stored;
 mod stored_plans;

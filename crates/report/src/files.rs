@@ -98,16 +98,26 @@ pub fn write_runs(folder: &Path, record: &Record, references: &References) -> Re
     };
     let mut last: Vec<String> = description.tuned.iter().map(|tuned| column(&tuned.name)).collect();
     last.push(if last.iter().any(|name| name == "rpd") { "run_rpd" } else { "rpd" }.into());
-    // A run without a cost counts as the worst on its instance, which is no figure to print.
+    // A run without a cost counts as the worst on its instance, which is no figure to print. A short run has no best to go by.
     let rpd = |run: &Run| {
         let text =
             |rpd: f64| if rpd.abs() < LONGEST_PLAIN { format!("{rpd:.6}") } else { format!("{rpd:e}") };
-        run.status.number().map(|_| text(references.deviation(run))).unwrap_or_default()
+        let has_one = run.status.number().is_some() && run.id.budget.is_as_stated();
+        if has_one { text(references.deviation(run)) } else { String::new() }
     };
     let first = if record.description.is_comparison() { "solver" } else { "candidate" };
-    write(&folder.join("runs.csv"), (first, &last), &record.train, description, |run| {
-        (name(run), values(run).into_iter().chain([rpd(run)]).collect())
-    })?;
+    let fidelity = description.fidelity.as_ref();
+    last.extend(fidelity.map(|it| column(it.name.as_deref().unwrap_or("fidelity"))));
+    write(
+        &folder.join("runs.csv"),
+        (first, &last),
+        &[&record.short_runs, &record.train],
+        description,
+        |run| {
+            let fidelity = fidelity.map(|it| it.value(run.id.budget.scale).to_string());
+            (name(run), values(run).into_iter().chain([rpd(run)]).chain(fidelity).collect())
+        },
+    )?;
     if record.test.is_empty() {
         // A study that is being extended has no verdict, and its earlier winner's runs would mislead.
         let _ = std::fs::remove_file(folder.join("test-runs.csv"));
@@ -119,7 +129,7 @@ pub fn write_runs(folder: &Path, record: &Record, references: &References) -> Re
                 Vec::new(),
             )
         };
-        write(&folder.join("test-runs.csv"), ("configuration", &[]), &record.test, description, role)?;
+        write(&folder.join("test-runs.csv"), ("configuration", &[]), &[&record.test], description, role)?;
     }
     if !record.sensitivity.is_empty() {
         let change = |run: &Run| {
@@ -131,7 +141,7 @@ pub fn write_runs(folder: &Path, record: &Record, references: &References) -> Re
         write(
             &folder.join("sensitivity-runs.csv"),
             (first, &["times_change".into()]),
-            &record.sensitivity,
+            &[&record.sensitivity],
             description,
             change,
         )?;
@@ -145,11 +155,12 @@ const COLUMNS: [&str; 6] = ["instance", "seed", "cost", "status", "steps", "repo
 fn write(
     path: &Path,
     (first, last): (&str, &[String]),
-    runs: &[Run],
+    lists: &[&[Run]],
     description: &Description,
     describe: impl Fn(&Run) -> (String, Vec<String>),
 ) -> Result<()> {
-    let (instances, budgets) = if runs.first().is_some_and(|run| run.id.phase == Phase::Test) {
+    let runs = || lists.iter().copied().flatten();
+    let (instances, budgets) = if runs().next().is_some_and(|run| run.id.phase == Phase::Test) {
         (&description.test, &description.test_budgets)
     } else {
         (&description.train, &description.budgets)
@@ -187,5 +198,5 @@ fn write(
         ]
         .concat()
     };
-    output::write_csv(path, [header].into_iter().chain(runs.iter().map(row)))
+    output::write_csv(path, [header].into_iter().chain(runs().map(row)))
 }

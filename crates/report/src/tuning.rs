@@ -21,7 +21,9 @@ use super::Content;
 use super::files::{self, BEST};
 use super::page::{Block, Section};
 use super::sections::answer::{self, Chain};
-use super::sections::{anova, classes, effort, explanation, gain_split, provenance, race, verdict, worth};
+use super::sections::{
+    anova, classes, effort, explanation, gain_split, provenance, race, stand_ins, verdict, worth,
+};
 
 const BLOCKED: &str = "ANOVA of every run's RPD, blocked on instance.";
 const ON_MEANS: &str =
@@ -69,6 +71,7 @@ pub fn content(
         steps
             .iter()
             .map(Steps::block)
+            .chain(stand_ins::blocks(record))
             .chain(notes.iter().cloned().map(Block::Warning))
             .chain(race::entrants_table(record, &placings))
     };
@@ -113,6 +116,7 @@ pub fn content(
         "async": record.description.asynchronous,
         "stop_reason": record.conclusion.stop_reason,
         "time_used": effort::reported_time(record),
+        "fidelity": stand_ins::fidelity(record),
         "test_consultations": record.conclusion.consultations,
         "steps_per_run": steps.as_ref().map(|steps| json!({"of": steps.solver.steps.name, "least": steps.least, "median": steps.median, "most": steps.most})),
         "named": race::entrants(record, &placings).into_iter().map(named).collect::<Vec<_>>(),

@@ -38,6 +38,9 @@ pub fn summary(record: &Record, candidates: usize) -> String {
         count(candidates),
         record.description.strategy
     );
+    if !record.short_runs.is_empty() {
+        text += &format!(" {} came before them.", counted(record.short_runs.len(), "short run"));
+    }
     if let Some(reason) = stop_reason(record) {
         text += &format!(" Training stopped because {reason}.");
     }

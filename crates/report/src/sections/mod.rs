@@ -9,6 +9,7 @@ pub mod explanation;
 pub mod gain_split;
 pub mod provenance;
 pub mod race;
+pub mod stand_ins;
 pub mod verdict;
 pub mod worth;
 

@@ -8,18 +8,34 @@ use shoptune_tuner::record::{Aim, Phase, Record, Status};
 use crate::page::Block;
 
 pub fn run_seconds(record: &Record) -> f64 {
-    let all = [&record.train, &record.test, &record.control_runs, &record.longer_runs, &record.sensitivity];
+    let all = [
+        &record.train,
+        &record.short_runs,
+        &record.test,
+        &record.control_runs,
+        &record.longer_runs,
+        &record.sensitivity,
+    ];
     all.into_iter().flatten().fold(0.0, |sum, run| sum + run.seconds)
 }
 
 pub fn failed_runs(record: &Record) -> usize {
-    record.train.iter().chain(&record.test).filter(|run| run.status == Status::Failed).count()
+    record
+        .train
+        .iter()
+        .chain(&record.short_runs)
+        .chain(&record.test)
+        .filter(|run| run.status == Status::Failed)
+        .count()
 }
 
 pub fn facts(record: &Record) -> Vec<Block> {
     let description = &record.description;
-    let limit =
+    let mut limit =
         description.max_runs.map(|most| format!(" of at most {}", count(most as usize))).unwrap_or_default();
+    if !record.short_runs.is_empty() {
+        limit = format!(", which cost {:.1} full runs{limit}", record.spent_runs);
+    }
     let tests = (!description.test.is_empty())
         .then(|| format!("{} on {} instances", count(record.test.len()), count(description.test.len())));
     let aim = match description.aim {

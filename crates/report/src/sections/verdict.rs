@@ -198,6 +198,9 @@ pub fn in_one_line(record: &Record, verdict: &Verdict) -> String {
 pub fn blocks(record: &Record, verdict: Option<&Verdict>, candidates: usize) -> Vec<Block> {
     let runs = format!("{} runs of {} configurations", count(record.train.len()), count(candidates));
     match verdict {
+        _ if record.train.is_empty() && !record.short_runs.is_empty() => {
+            vec![Block::Headline("The study has made only short runs so far, which name no winner.".into())]
+        }
         _ if candidates == 0 => vec![Block::Headline("No run has succeeded yet.".into())],
         _ if !record.conclusion.complete => {
             vec![Block::Headline(format!(

@@ -24,6 +24,8 @@ pub struct Kernel {
     pub noise: f64,
     /// The variance of the change per unit of relative scale, over that of what changes.
     pub drift: f64,
+    /// The correlation of neighbouring sources is `1 / (1 + disagreement)`.
+    pub disagreement: f64,
 }
 
 /// Up to [`WIDTH`] points, coordinate by coordinate.
@@ -123,7 +125,19 @@ pub fn relative_scales(members: &[Sample]) -> Columns {
     std::array::from_fn(|lane| members.get(lane).map_or(0.0, |member| member.relative_scale))
 }
 
+/// Per member, how many sources lie between it and `other`.
+#[inline(always)]
+pub fn source_gaps(members: &[Sample], other: &Sample) -> [usize; WIDTH] {
+    std::array::from_fn(|lane| members.get(lane).map_or(0, |member| member.source.abs_diff(other.source)))
+}
+
 impl Kernel {
+    /// The correlation of two sources that are `gap` apart.
+    #[inline(always)]
+    pub fn agreement_over(&self, gap: usize) -> f64 {
+        (0..gap).fold(1.0, |agreement, _| agreement / (1.0 + self.disagreement))
+    }
+
     /// The part of the covariance that all groups share.
     #[inline(always)]
     pub(super) fn shared_covariance(&self, correlations: &Correlations) -> Columns {
@@ -143,6 +157,10 @@ impl Kernel {
                 shared * (1.0 + self.drift * relative_scale * other.relative_scale)
             };
             *entries = lanes::zip(self.shared_covariance(&correlations), relative_scale, drifted);
+            if members.iter().any(|member| member.source != other.source) {
+                let agreements = source_gaps(members, other).map(|gap| self.agreement_over(gap));
+                *entries = lanes::zip(*entries, agreements, |entry, agreement| entry * agreement);
+            }
             for (lane, _) in members.iter().enumerate().filter(|(_, member)| member.group == other.group) {
                 entries[lane] += OFFSET_VARIANCE + self.interaction / other.runs * correlations.smooth[lane];
             }

@@ -3,7 +3,7 @@
 use shoptune_core::lanes;
 use shoptune_core::lanes::dispatched;
 
-use super::kernel::{Block, closeness, correlations, relative_scales, squared_gaps};
+use super::kernel::{Block, closeness, correlations, relative_scales, source_gaps, squared_gaps};
 use super::{Kernel, Point, Sample, Surrogate};
 use crate::cholesky::{Columns, WIDTH, subtract_products};
 
@@ -14,14 +14,16 @@ const QUIRK: usize = 2;
 const NOISE: usize = 3;
 const ADDITIVE: usize = 4;
 const DRIFT: usize = 5;
+const DISAGREEMENT: usize = 6;
 /// In that order. Values are scaled so that their typical size is 1.
-const VARIANCES: [Prior; 6] = [
+const VARIANCES: [Prior; 7] = [
     Prior { centre: 1.0, spread: 2.0, bounds: (-4.0, 7.0) },
     Prior { centre: -2.0, spread: 2.0, bounds: (-10.0, 5.0) },
     Prior { centre: -5.0, spread: 2.0, bounds: (-12.0, 1.0) },
     Prior { centre: -2.0, spread: 3.0, bounds: (-11.0, 5.0) },
     Prior { centre: 0.0, spread: 2.0, bounds: (-8.0, 6.0) },
     Prior { centre: -4.0, spread: 2.0, bounds: (-9.0, 1.0) },
+    Prior { centre: -2.5, spread: 2.0, bounds: (-9.0, 4.0) },
 ];
 /// Those that differ where costs are exact. The noise that is left only keeps the covariance from being singular,
 /// and the quirk stands for all that is too rough to follow.
@@ -113,6 +115,7 @@ impl Learner {
             noise: values[NOISE],
             additive: values[ADDITIVE],
             drift: values[DRIFT],
+            disagreement: values[DISAGREEMENT],
             relevances: values[VARIANCES.len()..].to_vec(),
         }
     }
@@ -163,9 +166,17 @@ dispatched! {
                     sums[NOISE][0] += pull[row - first] / (other.runs * other.trust);
                 }
                 let correlations = correlations(kernel, &block, &other.point);
+                let mut source_gap = [0.0; WIDTH];
+                if members.iter().any(|member| member.source != other.source) {
+                    let gaps = source_gaps(members, other);
+                    source_gap = gaps.map(|gap| gap as f64);
+                    pull = lanes::zip(pull, gaps.map(|gap| kernel.agreement_over(gap)), |pull, agreement| pull * agreement);
+                }
                 let drift_pull = lanes::zip(pull, relative_scale, |pull, relative_scale| pull * relative_scale * other.relative_scale);
                 add(&mut sums[DRIFT], drift_pull, kernel.shared_covariance(&correlations));
                 let shared_pull = lanes::zip(pull, drift_pull, |pull, remote| pull + kernel.drift * remote);
+                let source_pull = lanes::zip(shared_pull, source_gap, |pull, gap| -pull * gap / (1.0 + kernel.disagreement));
+                add(&mut sums[DISAGREEMENT], source_pull, kernel.shared_covariance(&correlations));
                 add(&mut sums[SIGNAL], shared_pull, correlations.smooth);
                 add(&mut sums[INTERACTION], grouped, correlations.smooth);
                 add(&mut sums[QUIRK], shared_pull, correlations.same);

@@ -4,6 +4,9 @@
 //! deviation within its group, plus a quirk of its own point, plus noise. Predictions are of the
 //! first and fourth parts: the cost to expect on instances not seen. Those two may drift in proportion
 //! to a group's relative scale, as when easy instances like other settings than the hard ones that make the mean.
+//!
+//! Samples may also come from other *sources*, such as shorter runs. Each source has a function of its own, which
+//! correlates with the next source's as far as the samples show. Predictions are always for source 0.
 
 mod contrast;
 mod kernel;
@@ -18,6 +21,7 @@ use self::kernel::{Block, correlations};
 pub use self::learning::Learner;
 use self::trend::Trend;
 use super::cholesky::{Cholesky, Columns, WIDTH, minus_multiple, subtract_products};
+use super::{correlation, mean, ranks};
 
 /// The prior variance of a group's offset. Values are centred and scaled, so this is all but flat.
 const OFFSET_VARIANCE: f64 = 100.0;
@@ -36,11 +40,13 @@ pub struct Sample {
     pub trust: f64,
     /// How far its group's instances are from those that predictions are for.
     pub relative_scale: f64,
+    /// 0 for the costs that predictions are for, and higher the less alike its costs are expected to be.
+    pub source: usize,
 }
 
 impl Sample {
     pub fn of_one_run(point: Point, group: usize, value: f64) -> Self {
-        Self { point, group, value, runs: 1.0, trust: 1.0, relative_scale: 0.0 }
+        Self { point, group, value, runs: 1.0, trust: 1.0, relative_scale: 0.0, source: 0 }
     }
 }
 
@@ -70,7 +76,7 @@ impl Surrogate {
     pub fn expecting(&self, open: Vec<Point>) -> Self {
         let mut samples = self.samples.clone();
         if let Some(last) = self.samples.last() {
-            samples.extend(open.into_iter().map(|point| Sample { point, trust: 1.0, ..*last }));
+            samples.extend(open.into_iter().map(|point| Sample { point, trust: 1.0, source: 0, ..*last }));
         }
         let mut weights = self.weights.clone();
         weights.resize(samples.len(), 0.0);
@@ -85,6 +91,41 @@ impl Surrogate {
     pub fn likelihood_of(&self, values: &[f64]) -> f64 {
         let squares: f64 = self.factor.forward(values.to_vec()).iter().map(|value| value * value).sum();
         -(values.len() as f64) / 2.0 * libm::log(squares.max(f64::MIN_POSITIVE))
+    }
+
+    /// The same for the samples' own values, with those of one `source` multiplied by `factor`.
+    pub fn likelihood_if_scaled(&self, source: usize, factor: f64) -> f64 {
+        let scaled =
+            |sample: &Sample| if sample.source == source { factor * sample.value } else { sample.value };
+        // A group's offset takes up one of its values, whatever their scale.
+        let free = |is_counted: &dyn Fn(&Sample) -> bool| {
+            let counted =
+                self.samples.windows(2).filter(|two| two[0].group == two[1].group && is_counted(&two[1]));
+            counted.count() as f64
+        };
+        let per_sample = self.likelihood_of(&self.samples.iter().map(scaled).collect::<Vec<_>>())
+            / self.samples.len() as f64;
+        per_sample * free(&|_| true) + free(&|sample| sample.source == source) * libm::log(factor)
+    }
+
+    /// The rank correlation, within groups, between the values of source 0 and what another `source` alone predicts
+    /// for them. `None` if either does not vary.
+    pub fn measured_agreement(&self, source: usize) -> Option<f64> {
+        let of_source = |source: usize| self.samples.iter().filter(move |sample| sample.source == source);
+        let alone = of_source(source).map(|sample| Sample { source: 0, ..sample.clone() }).collect();
+        let alone = Self::fit(&self.kernel, alone, None);
+        let own: Vec<&Sample> = of_source(0).collect();
+        let (mut predicted, mut measured) = (Vec::new(), Vec::new());
+        let centred = |values: Vec<f64>| {
+            let mean = mean(&values);
+            values.into_iter().map(move |value| value - mean)
+        };
+        for group in own.chunk_by(|a, b| a.group == b.group).filter(|group| group.len() > 1) {
+            predicted
+                .extend(centred(alone.means(&group.iter().map(|it| it.point.clone()).collect::<Vec<_>>())));
+            measured.extend(centred(group.iter().map(|it| it.value).collect()));
+        }
+        correlation(&ranks(&predicted).0, &ranks(&measured).0)
     }
 
     /// Per sample, its distance from the fitted value in standard deviations of its untempered noise.
@@ -136,10 +177,13 @@ impl Surrogate {
 
     fn covariances(&self, kernel: &Kernel, points: &[Point]) -> Vec<Columns> {
         let block = Block::new(points.iter());
-        self.samples
-            .iter()
-            .map(|sample| kernel.shared_covariance(&correlations(kernel, &block, &sample.point)))
-            .collect()
+        let with = |sample: &Sample| {
+            let agreement = kernel.agreement_over(sample.source);
+            kernel
+                .shared_covariance(&correlations(kernel, &block, &sample.point))
+                .map(|shared| shared * agreement)
+        };
+        self.samples.iter().map(with).collect()
     }
 
     fn means_of(&self, points: &[Point], covariances: &[Columns]) -> Vec<f64> {
@@ -185,6 +229,32 @@ impl Posterior {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn another_source_counts_as_far_as_it_agrees() {
+        let truth = |x: f64| libm::sin(9.0 * x);
+        let fitted = |other: &dyn Fn(f64) -> f64| {
+            let of_other = |step: i32| {
+                let x = f64::from(step) / 30.0;
+                Sample { source: 1, ..Sample::of_one_run(vec![x], 1, 7.0 + other(x)) }
+            };
+            // The samples of its own cover only the lower half.
+            let own =
+                (0..10).map(|step| f64::from(step) / 20.0).map(|x| Sample::of_one_run(vec![x], 0, truth(x)));
+            let samples: Vec<Sample> = (0..=30).map(of_other).chain(own).collect();
+            let mut learner = Learner::new(1, false);
+            learner.set_exact(true);
+            learner.improve(&samples, None, 60);
+            (Surrogate::fit(&learner.kernel(), samples, None), learner.kernel().agreement_over(1))
+        };
+        let (alike, agreement) = fitted(&truth);
+        let means = alike.means(&[vec![0.0], vec![0.87]]);
+        assert!(agreement > 0.99 && (means[1] - means[0] - truth(0.87)).abs() < 0.1, "{agreement} {means:?}");
+        assert!(alike.measured_agreement(1).unwrap() > 0.95);
+        assert!(alike.likelihood_if_scaled(1, 1.0) > alike.likelihood_if_scaled(1, 2.0));
+        let (opposed, agreement) = fitted(&|x| -truth(x));
+        assert!(agreement < 0.5 && opposed.measured_agreement(1).unwrap() < -0.95, "{agreement}");
+    }
 
     #[test]
     fn finds_the_optimum_and_the_relevant_coordinate_despite_group_offsets() {

@@ -314,7 +314,7 @@ impl<'a, 'h> Engine<'a, 'h> {
         let details = Details::of(outcome);
         self.store.add_run(&Stored { run, epoch: self.epoch.number, scored: false, details })?;
         open_runs.finish(ticket, run);
-        self.timekeeper.note_run(run.seconds);
+        self.timekeeper.note_run(run.seconds, run.id.budget.scale);
         if let Some(health) = &mut self.health {
             health.note_run(&request, outcome);
         }

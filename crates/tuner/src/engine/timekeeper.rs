@@ -38,6 +38,8 @@ pub struct Timekeeper {
     before: Usage,
     workers: usize,
     runs: usize,
+    /// The same with a short run counted as the share of a full one that it is.
+    full_runs: f64,
     run_seconds: f64,
     longest_run: f64,
     longest_overhead: f64,
@@ -54,6 +56,7 @@ impl Timekeeper {
             before,
             workers,
             runs: 0,
+            full_runs: 0.0,
             run_seconds: 0.0,
             longest_run: 0.0,
             longest_overhead: 0.0,
@@ -75,8 +78,10 @@ impl Timekeeper {
         }
     }
 
-    pub fn note_run(&mut self, seconds: f64) {
+    /// `scale` is that of the run's budget.
+    pub fn note_run(&mut self, seconds: f64, scale: f64) {
         self.runs += 1;
+        self.full_runs += scale.min(1.0);
         self.run_seconds += seconds;
         self.longest_run = self.longest_run.max(seconds);
     }
@@ -101,7 +106,10 @@ impl Timekeeper {
     fn deadline(&self, limit: WallLimit) -> f64 {
         let for_test = limit.test.map_or(0.0, |test| {
             let needed = self.mean_run().map_or(f64::INFINITY, |mean| {
-                TEST_SAFETY * test.length * (test.runs as f64 * mean / self.workers as f64 + self.longest_run)
+                let full_run = mean * (self.runs as f64 / self.full_runs);
+                TEST_SAFETY
+                    * test.length
+                    * (test.runs as f64 * full_run / self.workers as f64 + self.longest_run)
             });
             needed.min(LARGEST_TEST_SHARE * limit.seconds)
         });
@@ -139,7 +147,9 @@ mod tests {
         let mut timekeeper = Timekeeper::new(Usage::default(), 100);
         let week = WallLimit { seconds: 600_000.0, test: Some(TestSize { runs: 200, length: 1.0 }) };
         assert_eq!(timekeeper.deadline(week), 438_000.0);
-        timekeeper.note_run(100.0);
+        timekeeper.note_run(100.0, 1.0);
+        assert_eq!(timekeeper.deadline(week), 588_000.0 - 900.0);
+        timekeeper.note_run(25.0, 0.25);
         assert_eq!(timekeeper.deadline(week), 588_000.0 - 900.0);
     }
 
@@ -147,7 +157,7 @@ mod tests {
     fn only_short_runs_are_queued_against_the_pauses_of_a_model() {
         for (run_seconds, capacity) in [(0.2, 96), (3600.0, 64)] {
             let mut timekeeper = Timekeeper::new(Usage::default(), 64);
-            timekeeper.note_run(run_seconds);
+            timekeeper.note_run(run_seconds, 1.0);
             timekeeper.note_overhead(Duration::from_millis(50));
             assert_eq!(timekeeper.capacity(64), capacity);
         }

@@ -64,7 +64,9 @@ pub struct StudyFile<Reading = IgnoredAny, Rows = IgnoredAny, Decimal = IgnoredA
     pub run_budget: Option<Budgets>,
     /// The budget of a test run, if it differs.
     pub test_budget: Option<Budgets>,
-    /// Training runs at most.
+    /// Lets `search` make short runs first, to learn where full ones are worth making.
+    pub fidelity: Option<FidelityEntry>,
+    /// Training runs at most. A short run counts as the share of a full one that it is.
     pub max_runs: Option<Value>,
     /// Wall time at most, such as 10m or 2h.
     pub max_time: Option<Value>,
@@ -137,6 +139,21 @@ pub struct Source<Recipe> {
 pub struct StatedBudget {
     pub cpu_ms: Option<Shape<Value, Vec<Value>>>,
     pub work: Option<Shape<Value, Vec<Value>>>,
+}
+
+/// What makes a run shorter. A run at the value v costs v / `max` of a full one.
+#[derive(Debug, Clone, Deserialize, schemars::JsonSchema)]
+#[serde(deny_unknown_fields)]
+#[schemars(rename = "Fidelity")]
+pub struct FidelityEntry {
+    /// For a `command`: the name under which it is passed, as a parameter is.
+    pub name: Option<String>,
+    /// That of the shortest run that still tells something. For a `solver`, a share of `run_budget`, such as 0.1.
+    pub min: Value,
+    /// That of a full run, at which the winner is chosen and tested; 1 for a `solver`. Values are whole if both bounds are.
+    pub max: Option<Value>,
+    /// For a `command`: what precedes the value; `--name ` by default.
+    pub switch: Option<String>,
 }
 
 /// One of the two.

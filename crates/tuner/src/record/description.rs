@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 use shoptune_core::selector::{Feature, Features};
 use shoptune_core::space::{Domain, Parameter, Range, Settings, Value};
 
-use super::{Appraisal, ClassSettings, Cutoff};
+use super::{Appraisal, ClassSettings, Cutoff, Fidelity};
 
 #[derive(Debug, Clone, Default, Serialize, Deserialize)]
 #[serde(default)]
@@ -40,6 +40,7 @@ pub struct Description {
     pub max_reported_time: Option<f64>,
     pub aim: Aim,
     pub cutoff: Option<Cutoff>,
+    pub fidelity: Option<Fidelity>,
     pub asynchronous: bool,
     pub confidence: f64,
     pub tuned: Vec<Tuned>,

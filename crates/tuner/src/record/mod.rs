@@ -7,6 +7,7 @@ mod candidates;
 mod classes;
 mod conclusion;
 mod description;
+mod fidelity;
 mod meaning;
 mod outcome;
 mod run;
@@ -19,10 +20,11 @@ pub use self::candidates::Candidates;
 pub use self::classes::{ClassSettings, ClassWinner, Classes};
 pub use self::conclusion::{Conclusion, Control, ControlKind, StopReason, Usage};
 pub use self::description::{Aim, Description, Entrant, InstanceFacts, Tuned, TunedFor};
+pub use self::fidelity::Fidelity;
 pub use self::meaning::{Bearing, Meaning, Part, PartOf, StoredSet};
 pub use self::outcome::{Answer, Failure, Measures, Outcome};
 pub use self::run::{Case, Cutoff, Phase, Request, Run, RunBudget, RunId, RunKey, Status};
-pub use self::standing::{AblationStep, DesignFacts, Explanation, Round, Standing};
+pub use self::standing::{AblationStep, DesignFacts, Explanation, Round, StandInFacts, Standing};
 
 /// A whole study, compactly enough for a million runs.
 #[derive(Default)]
@@ -36,9 +38,13 @@ pub struct Record {
     pub classes: Option<Classes>,
     /// By pair, then candidate.
     pub train: Vec<Run>,
-    /// How many of the training runs came from another study.
+    /// The training runs below the full fidelity, in the same order. They are not among `train`.
+    pub short_runs: Vec<Run>,
+    /// How many of the training runs, short or full, came from another study.
     pub imported_runs: usize,
-    /// The sum of the times that the others reported.
+    /// What the others cost, in full runs.
+    pub spent_runs: f64,
+    /// The sum of the times that they reported.
     pub reported_time: f64,
     /// The runs that the present verdict rests on, by pair.
     pub test: Vec<Run>,
@@ -79,6 +85,6 @@ impl Record {
 
     /// The training runs that this study made itself.
     pub fn runs_made(&self) -> usize {
-        self.train.len() - self.imported_runs
+        self.train.len() + self.short_runs.len() - self.imported_runs
     }
 }

@@ -13,6 +13,18 @@ pub struct Standing {
     pub design: Option<DesignFacts>,
     #[serde(deserialize_with = "explanation_if_whole")]
     pub explanation: Option<Explanation>,
+    /// The other runs that guided the full ones.
+    pub stand_ins: Vec<StandInFacts>,
+}
+
+/// Runs that stood in for full runs of the study's own target.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub struct StandInFacts {
+    /// Of their fidelity.
+    pub scale: f64,
+    pub runs: usize,
+    /// The rank correlation between what they predict and what the full runs cost, if there were enough of those.
+    pub agreement: Option<f64>,
 }
 
 /// A store may hold `null` for the figures of a model that overflowed. The study is whole without them.

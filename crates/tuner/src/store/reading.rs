@@ -42,10 +42,13 @@ impl Store {
     fn take_in(&self, Stored { run, epoch, details, .. }: Stored, record: &mut Record) -> Result<()> {
         match run.id.phase {
             Phase::Train => {
-                record.train.push(run);
+                let runs =
+                    if run.id.budget.is_as_stated() { &mut record.train } else { &mut record.short_runs };
+                runs.push(run);
                 if epoch == Epoch::IMPORTED {
                     record.imported_runs += 1;
                 } else {
+                    record.spent_runs += run.id.budget.scale;
                     record.reported_time += run.reported_time.unwrap_or(0.0);
                 }
             }
@@ -100,7 +103,7 @@ fn is_consistent(record: &Record) -> bool {
             && usize::from(id.budget.level) < levels.max(1)
             && known(id.candidate)
     };
-    record.train.iter().all(|run| fits(run.id, train.len()))
+    record.train.iter().chain(&record.short_runs).all(|run| fits(run.id, train.len()))
         && record
             .test
             .iter()

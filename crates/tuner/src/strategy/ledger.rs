@@ -6,8 +6,8 @@ use shoptune_core::space::{Configuration, Space};
 
 use super::interface::Cell;
 use super::spending::Spending;
-use super::{Allowance, Candidate, Pairs, Rules};
-use crate::record::{Phase, Request, Round, Run, RunId, Standing, Status};
+use super::{Allowance, Candidate, Pairs, Rules, StandIn};
+use crate::record::{Phase, Request, Round, Run, RunBudget, RunId, StandInFacts, Standing, Status};
 
 #[derive(Clone, Copy)]
 struct Entry {
@@ -38,6 +38,10 @@ pub struct Ledger<'a> {
     /// The pairs on which some candidate was rejected.
     pub rejecting_pairs: BTreeSet<usize>,
     pub has_faults: bool,
+    /// The likeliest to agree with its own runs first. The standing's facts of them are in the same order.
+    pub stand_ins: Vec<StandIn<Configuration>>,
+    /// Of the fidelity of all its runs.
+    scale: f64,
     candidates: Vec<Enrolled>,
     identities: HashMap<u128, Candidate>,
     /// The store's numbers of the candidates from earlier epochs, which come first.
@@ -74,6 +78,8 @@ impl<'a> Ledger<'a> {
             initial: Vec::new(),
             rejecting_pairs: BTreeSet::new(),
             has_faults: false,
+            stand_ins: Vec::new(),
+            scale: RunBudget::FULL_SCALE,
             candidates: Vec::new(),
             identities: HashMap::new(),
             inherited_numbers: Vec::new(),
@@ -84,6 +90,35 @@ impl<'a> Ledger<'a> {
             led_at: 0,
             improved_at: 0,
         }
+    }
+
+    /// Forgets all that it knows of runs, and keeps its candidates. No run may be open.
+    pub fn begin_level(&mut self, scale: f64, allowance: Allowance) {
+        self.scale = scale;
+        self.spending = Spending::new(allowance, self.pairs.case_count());
+        self.entries.clear();
+        self.rejecting_pairs.clear();
+        for enrolled in &mut self.candidates {
+            // What cannot be solved in a short run may well be in a long one.
+            (enrolled.rejected, enrolled.cost_sum, enrolled.costs) = (false, 0.0, 0);
+        }
+        (self.has_faults, self.leader, self.led_at, self.improved_at) = (false, None, 0, 0);
+        self.standing =
+            Standing { stand_ins: std::mem::take(&mut self.standing.stand_ins), ..Standing::default() };
+    }
+
+    /// It is taken to be more like the ledger's own runs than those added before.
+    pub fn add_stand_in(&mut self, stand_in: StandIn<Configuration>, scale: f64) {
+        if !stand_in.groups.is_empty() {
+            self.standing.stand_ins.insert(0, StandInFacts { scale, runs: stand_in.runs, agreement: None });
+            self.stand_ins.insert(0, stand_in);
+        }
+    }
+
+    /// The best configuration of each stand-in.
+    pub fn suggestions(&mut self) -> Vec<Candidate> {
+        let best: Vec<Configuration> = self.stand_ins.iter().filter_map(|it| it.best.clone()).collect();
+        best.into_iter().map(|configuration| self.enrol(configuration)).collect()
     }
 
     /// Equal configurations are one candidate.
@@ -157,8 +192,9 @@ impl<'a> Ledger<'a> {
     /// The request that opened the run.
     pub fn request(&mut self, cell: Cell) -> Request {
         let candidate = self.number(cell.candidate);
+        let id = self.pairs.run_id(Phase::Train, cell.pair, candidate);
         Request {
-            id: self.pairs.run_id(Phase::Train, cell.pair, candidate),
+            id: RunId { budget: RunBudget { scale: self.scale, ..id.budget }, ..id },
             bound: self.entries.get(&key(cell)).and_then(|entry| entry.bound),
         }
     }

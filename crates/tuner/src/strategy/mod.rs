@@ -14,6 +14,7 @@
 //! | position | A pair's place in the order in which one race takes the pairs |
 //! | leader | The best candidate so far |
 //! | running ahead | Making runs on later pairs while a decision waits for its slowest run |
+//! | stand-in | Runs that measure something like the costs of the ledger, such as shorter ones |
 //! | epoch | A stretch of a study under the same rules. Each starts from the runs of those before it |
 
 mod batch;
@@ -25,6 +26,7 @@ mod goal;
 mod interface;
 mod iterated;
 mod ledger;
+mod levels;
 mod lookahead;
 mod pairs;
 mod pilot;
@@ -34,6 +36,7 @@ mod rules;
 mod search;
 pub mod simulation;
 mod spending;
+mod stand_in;
 #[cfg(test)]
 mod toy;
 mod tuning;
@@ -49,6 +52,7 @@ use self::ledger::Ledger;
 pub use self::pairs::Pairs;
 pub use self::rules::{Rules, StrategyKind};
 pub use self::spending::Allowance;
+pub use self::stand_in::StandIn;
 pub use self::tuning::{Inheritance, Step, Tuning, TuningInputs};
 
 /// Raise this with any change to what a strategy decides. A study begun under another revision then goes on

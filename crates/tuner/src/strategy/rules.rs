@@ -7,7 +7,7 @@ use shoptune_core::space::Space;
 
 use super::factorial::{Design, FactorialRules};
 use super::{Capping, IteratedRules, Pairs, TestKind};
-use crate::record::{Aim, Cutoff, Run, Status};
+use crate::record::{Aim, Cutoff, Fidelity, Run, Status};
 
 /// A repeatable study decides without the outcomes of this share of its runs. A larger share keeps more workers busy.
 pub(super) const RUNS_PER_OPEN_RUN: u64 = 32;
@@ -74,6 +74,7 @@ pub struct Rules {
     pub factorial: FactorialRules,
     pub iterated: IteratedRules,
     pub capping: Option<Capping>,
+    pub fidelity: Option<Fidelity>,
 }
 
 impl Rules {
@@ -93,6 +94,7 @@ impl Rules {
             factorial: FactorialRules::default(),
             iterated: IteratedRules::default(),
             capping: None,
+            fidelity: None,
         }
     }
 

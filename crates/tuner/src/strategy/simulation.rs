@@ -25,6 +25,8 @@ pub struct SimulatedRun<'a> {
     pub instance: usize,
     pub seed: u64,
     pub bound: Option<f64>,
+    /// Of its fidelity; 1 for a full run.
+    pub scale: f64,
 }
 
 pub struct Reply {
@@ -150,6 +152,7 @@ impl<'a> Simulation<'a> {
             instance: id.instance as usize,
             seed: id.seed.into(),
             bound,
+            scale: id.budget.scale,
         });
         let answer = match cost {
             _ if cost.is_nan() => Answer::Rejected,

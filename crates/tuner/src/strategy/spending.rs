@@ -104,6 +104,10 @@ impl Spending {
             || self.allowance.reported_time.is_some() && self.over_instances.count == 0.0
     }
 
+    pub fn reported_time(&self) -> f64 {
+        self.reported_time
+    }
+
     pub fn is_out_of_reported_time(&self) -> bool {
         self.allowance.reported_time.is_some_and(|limit| self.reported_time >= limit)
     }

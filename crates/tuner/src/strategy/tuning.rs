@@ -8,11 +8,14 @@ use super::factorial::{Design, Factorial};
 use super::goal::{Goal, Pursuit};
 use super::interface::{Choice, Decision, Strategy};
 use super::iterated::IteratedRace;
+use super::levels::Levels;
 use super::pilot::Pilot;
 use super::provisional::fallback_ranking;
 use super::race::Race;
 use super::search::explain;
-use super::{Allowance, Candidate, Ledger, Pairs, Rules, StrategyKind, dedup_in_order, exact, search};
+use super::{
+    Allowance, Candidate, Ledger, Pairs, Rules, StandIn, StrategyKind, dedup_in_order, exact, search,
+};
 use crate::record::{Conclusion, Explanation, Request, Run, Standing, StopReason};
 
 /// A strategy that ends with less than one run in so many unspent has used its budget up.
@@ -55,6 +58,11 @@ pub struct Inheritance {
 
 pub struct Tuning<'a> {
     ledger: Ledger<'a>,
+    levels: Levels,
+    /// Who led when the epoch began.
+    earlier_leader: Option<Candidate>,
+    /// Some run has been told in this epoch.
+    has_news: bool,
     design: &'a Design,
     grid: Vec<Candidate>,
     random: Random,
@@ -80,28 +88,63 @@ impl<'a> Tuning<'a> {
         for (number, configuration) in inheritance.candidates {
             ledger.inherit_candidate(number, configuration);
         }
-        for run in inheritance.runs.iter() {
-            ledger.inherit_run(run);
-        }
         let leader = inheritance.leader.filter(|&number| number < inheritance.first_candidate);
-        if let Some(leader) = leader.and_then(|number| ledger.numbered(number)) {
-            ledger.lead(leader);
-        }
+        let earlier_leader = leader.and_then(|number| ledger.numbered(number));
         let mut initial: Vec<Candidate> = initial.iter().map(|one| ledger.enrol(one.clone())).collect();
         dedup_in_order(&mut initial);
         ledger.initial = initial;
-        Self {
+        let has_model =
+            rules.fidelity.is_some() && search::whole_space(&ledger, allowance.runs as usize).is_none();
+        let mut tuning = Self {
             grid: design.cells.iter().map(|cell| ledger.enrol(cell.clone())).collect(),
-            pilot: ledger.spending.needs_pace().then(Pilot::default),
+            levels: Levels::new(rules, has_model, allowance, inheritance.runs),
+            earlier_leader,
+            has_news: false,
+            pilot: None,
             ledger,
             design,
             random,
             strategy: None,
-            goal: rules.target_cost.map(Goal::new),
+            goal: None,
             reached_goal: None,
             stop_reason: None,
             is_done: false,
+        };
+        tuning.begin_level();
+        tuning
+    }
+
+    fn begin_level(&mut self) {
+        let Self { ledger, levels, .. } = self;
+        ledger.begin_level(levels.scale(), levels.allowance());
+        for run in levels.runs() {
+            ledger.inherit_run(run);
         }
+        if !levels.is_short() {
+            levels.forget_full_runs();
+            if let Some(leader) = self.earlier_leader {
+                ledger.lead(leader);
+            }
+            self.goal = ledger.rules.target_cost.map(Goal::new);
+        }
+        self.pilot = ledger.spending.needs_pace().then(Pilot::default);
+        (self.strategy, self.stop_reason, self.is_done) = (None, None, false);
+    }
+
+    /// Makes the runs of a short level a stand-in, and begins the next.
+    fn end_level(&mut self) {
+        let Self { ledger, levels, .. } = self;
+        let choice = self.strategy.take().and_then(|mut strategy| strategy.conclude(ledger));
+        let best = choice.map(|choice| ledger.number(choice.winner));
+        let runs: Vec<Run> = levels.runs().copied().collect();
+        let stand_in = StandIn::of(&runs, ledger.rules.cutoff(), best, levels.budget())
+            .filter_map(|&number| Some(ledger.configuration(ledger.numbered(number)?).clone()));
+        ledger.add_stand_in(stand_in, levels.scale());
+        levels.advance(&ledger.spending);
+        // The next level must not draw the configurations that this one drew.
+        self.random =
+            Random::new(derive_seed(ledger.pairs.seed, "level", levels.cost_with(0) + runs.len() as u64));
+        self.begin_level();
     }
 
     /// With a strategy that has no [`StrategyKind`].
@@ -111,6 +154,18 @@ impl<'a> Tuning<'a> {
     }
 
     pub fn ask(&mut self) -> Result<Step> {
+        loop {
+            match self.ask_level()? {
+                Step::Done | Step::Halt if self.levels.is_short() && self.ledger.spending.open() > 0 => {
+                    return Ok(Step::Wait);
+                }
+                Step::Done | Step::Halt if self.levels.is_short() => self.end_level(),
+                step => return Ok(step),
+            }
+        }
+    }
+
+    fn ask_level(&mut self) -> Result<Step> {
         if self.ledger.spending.is_out_of_reported_time() {
             self.stop_reason = Some(StopReason::ReportedTime);
             return Ok(Step::Halt);
@@ -161,7 +216,8 @@ impl<'a> Tuning<'a> {
                 return Ok(Decision::Done);
             }
         }
-        if self.ledger.rules.patience.is_some_and(|patience| self.ledger.fruitless_runs() >= patience) {
+        let patience = self.ledger.rules.patience.filter(|_| !self.levels.is_short());
+        if patience.is_some_and(|patience| self.ledger.fruitless_runs() >= patience) {
             self.stop_reason = Some(StopReason::Patience);
             return Ok(Decision::Done);
         }
@@ -183,11 +239,15 @@ impl<'a> Tuning<'a> {
     }
 
     pub fn tell(&mut self, run: &Run, wall_progress: Option<f64>) {
-        self.ledger.tell(run, wall_progress);
+        self.has_news = true;
+        self.ledger.tell(run, self.levels.note_told(run, wall_progress));
     }
 
     /// Names the winner, also if the deadline came before the strategy was done.
     pub fn conclude(&mut self) -> Result<Conclusion> {
+        while self.levels.is_short() {
+            self.end_level();
+        }
         let mut strategy = self.strategy.take().unwrap_or_else(|| self.start_strategy());
         let ledger = &mut self.ledger;
         let works = |winner: Candidate| !ledger.is_rejected(winner) && ledger.mean_cost(winner).is_some();
@@ -246,13 +306,19 @@ impl<'a> Tuning<'a> {
         &self.ledger.standing
     }
 
-    /// Those of earlier epochs included.
+    pub fn has_news(&self) -> bool {
+        self.has_news
+    }
+
+    /// In full runs, those of earlier epochs included.
     pub fn runs_told(&self) -> u64 {
-        (self.ledger.used() - self.ledger.spending.open()) as u64
+        self.levels.cost_with(self.ledger.used() - self.ledger.spending.open())
     }
 
     pub fn runs_planned(&self) -> u64 {
-        if self.pilot.is_some() { self.ledger.used() as u64 } else { self.ledger.planned() as u64 }
+        let ledger = &self.ledger;
+        let remaining = if self.pilot.is_some() { 0 } else { ledger.remaining() };
+        self.levels.planned_cost(ledger.used() + remaining, ledger.spending.asked + remaining as u64)
     }
 }
 

@@ -191,6 +191,7 @@ impl Study {
             max_reported_time: self.reported_time,
             aim: self.rules.aim,
             cutoff: self.rules.cutoff(),
+            fidelity: self.rules.fidelity.clone(),
             asynchronous: self.rules.asynchronous,
             test_pairs: self.test_pair_count(),
             confidence: self.rules.confidence,
@@ -274,9 +275,13 @@ impl Study {
 
     fn inputs(&self, Request { id, bound }: Request, settings: Settings) -> RunInputs<'_> {
         let set = self.set(id.phase);
+        let mut settings = self.settings_on(set, id.case(), settings);
+        if let Some(fidelity) = &self.rules.fidelity {
+            settings.extend(fidelity.name.clone().map(|name| (name, fidelity.value(id.budget.scale))));
+        }
         RunInputs {
             id,
-            settings: self.settings_on(set, id.case(), settings),
+            settings,
             instance: set.instance(id.case()),
             budget: set.budget_of_run(id.instance, id.budget),
             bound,

@@ -8,7 +8,7 @@ use serde_json::{Value, json};
 use shoptune_core::space::{Parameter, Settings};
 
 use super::{Set, Study};
-use crate::record::{Meaning, StoredSet};
+use crate::record::{Fidelity, Meaning, RunBudget, StoredSet};
 use crate::strategy::{self, Rules};
 use crate::target::Identity;
 
@@ -66,8 +66,16 @@ pub fn target_changes(before: &IndexMap<String, String>, now: &IndexMap<String, 
 
 impl Study {
     pub(super) fn meaning(&self, identity: &Identity) -> Meaning {
+        let mut target = identity.entries.clone();
+        // A run's scale is a share of `max`. A solver's is one of its budget, which the sets hold.
+        if let Some(fidelity @ Fidelity { name: Some(name), .. }) = &self.rules.fidelity {
+            target.insert(
+                "`fidelity`".into(),
+                format!("{name} up to {}", fidelity.value(RunBudget::FULL_SCALE)),
+            );
+        }
         Meaning {
-            target: identity.entries.clone(),
+            target,
             program_digest: identity.code_digest.clone(),
             timeout_seconds: identity.timeout_seconds,
             train: self.train.stored(),

@@ -177,7 +177,6 @@ fn engine_of<'a, 'h>(study: &'a Study, store: &'a Store, host: &'a mut Host<'h>)
 fn train(study: &Study, store: &Store, host: &mut Host, consultations: u32) -> Result<Option<Conclusion>> {
     let epoch: Epoch = store.require()?;
     let (inheritance, allowance) = inherit(study, store, &epoch)?;
-    let inherited_runs = inheritance.runs.len() as u64;
     let Study { space, rules, design, initial, .. } = study;
     let mut tuning = Tuning::new(
         TuningInputs { space, rules, pairs: study.pairs.clone(), allowance, design, initial },
@@ -197,7 +196,8 @@ fn train(study: &Study, store: &Store, host: &mut Host, consultations: u32) -> R
     (host.events)(Event::Began("training"));
     let mut steps = Vec::new();
     let mut events = |event: Event| {
-        if let (Event::Finished(_, outcome), Some(solver)) = (&event, study.target.kind().solver())
+        if let (Event::Finished(id, outcome), Some(solver)) = (&event, study.target.kind().solver())
+            && id.budget.is_as_stated()
             && steps.len() < RUNS_TO_JUDGE_STEPS
         {
             steps.extend(outcome.steps.map(|steps| steps as f64));
@@ -217,7 +217,7 @@ fn train(study: &Study, store: &Store, host: &mut Host, consultations: u32) -> R
     let conclusion = tuning.conclude()?;
     store.set(tuning.standing())?;
     engine.save_usage()?;
-    let has_news = tuning.runs_told() > inherited_runs || conclusion.winner != epoch.leader;
+    let has_news = tuning.has_news() || conclusion.winner != epoch.leader;
     Ok(Some(Conclusion {
         consultations: consultations + u32::from(has_news && !study.test.is_empty()),
         ..conclusion
@@ -242,6 +242,7 @@ fn inherit(study: &Study, store: &Store, epoch: &Epoch) -> Result<(Inheritance, 
         reported_time: study.reported_time,
         wall_limited: study.wall_time.is_some(),
     };
+    let mut spent = 0.0_f64;
     store.each_run(Phase::Train, |Stored { run, epoch: made_in, .. }| {
         if study.pairs.position(run.id.case()).is_none() {
             return Err(store.misfit());
@@ -250,13 +251,14 @@ fn inherit(study: &Study, store: &Store, epoch: &Epoch) -> Result<(Inheritance, 
             inheritance.runs.push(run);
         }
         if (Epoch::FIRST..epoch.number).contains(&made_in) {
-            allowance.runs = allowance.runs.saturating_sub(1);
+            spent += run.id.budget.scale;
             if let Some(left) = &mut allowance.reported_time {
                 *left -= study.rules.time_charged(&run, study.rules.bound());
             }
         }
         Ok(())
     })?;
+    allowance.runs = (allowance.runs as f64 - spent) as u64;
     Ok((inheritance, allowance))
 }
 

@@ -6,16 +6,20 @@ use std::collections::HashMap;
 use shoptune_core::random::Random;
 
 use super::model::Group;
+use crate::strategy::interface::Cell;
 use crate::strategy::{Candidate, Ledger};
 
 /// Earlier runs fill no more of the model than this, so that it has room for new ones.
 const MOST_SAMPLES: usize = 900;
-/// Leaves at least three members to each group.
-const MOST_GROUPS: usize = MOST_SAMPLES / 3;
+/// Where groups are cut down, each keeps at least so many members.
+const FEWEST_MEMBERS: usize = 3;
 
-/// Consecutive pairs with the same candidates make one group.
 pub fn groups(ledger: &Ledger, random: &mut Random) -> Vec<Group> {
-    let cells = ledger.cells();
+    groups_of(&ledger.cells(), MOST_SAMPLES, random)
+}
+
+/// Consecutive pairs with the same candidates make one group. `cells` must be in the order of their pairs.
+pub fn groups_of(cells: &[Cell], most_samples: usize, random: &mut Random) -> Vec<Group> {
     let mut groups: Vec<Group> = Vec::new();
     for row in cells.chunk_by(|a, b| a.pair == b.pair).filter(|row| row.len() > 1) {
         let members: Vec<Candidate> = row.iter().map(|cell| cell.candidate).collect();
@@ -24,12 +28,12 @@ pub fn groups(ledger: &Ledger, random: &mut Random) -> Vec<Group> {
             None => groups.push(Group { pairs: vec![row[0].pair], members }),
         }
     }
-    if groups.len() > MOST_GROUPS {
+    if groups.len() > most_samples / FEWEST_MEMBERS {
         groups.sort_by_cached_key(|group| Reverse(group.members.len() * group.pairs.len()));
-        groups.truncate(MOST_GROUPS);
+        groups.truncate(most_samples / FEWEST_MEMBERS);
     }
     let samples = |largest: usize| groups.iter().map(|group| group.members.len().min(largest)).sum::<usize>();
-    let largest = (2..=MOST_SAMPLES).rev().find(|&largest| samples(largest) <= MOST_SAMPLES).unwrap_or(2);
+    let largest = (2..=most_samples).rev().find(|&largest| samples(largest) <= most_samples).unwrap_or(2);
     let mut runs: HashMap<Candidate, usize> = HashMap::new();
     for cell in cells.iter() {
         *runs.entry(cell.candidate).or_default() += 1;

@@ -13,6 +13,7 @@ mod changes;
 mod confirm;
 pub mod explain;
 mod features;
+mod guides;
 mod hazards;
 mod inherited;
 mod model;
@@ -30,8 +31,10 @@ mod values;
 
 use shoptune_core::error::Result;
 use shoptune_core::random::Random;
+use shoptune_core::space::Configuration;
 
 use self::confirm::FinalRace;
+pub(super) use self::inherited::groups_of;
 use self::model::{Group, Model};
 use self::proposal::Proposer;
 pub(super) use self::proposal::first_guess;
@@ -51,14 +54,20 @@ const LARGEST_ENUMERATED: usize = 2000;
 /// A new leader is a better one if the model puts it this many standard deviations ahead.
 const CLEAR_LEAD: f64 = 1.0;
 
-pub(super) fn start<'a>(ledger: &mut Ledger, mut random: Random) -> Box<dyn Strategy + 'a> {
+/// All its configurations, if the space is so small that a budget of so many `runs` races it whole.
+pub(super) fn whole_space(ledger: &Ledger, runs: usize) -> Option<Vec<Configuration>> {
     let per_configuration = RUNS_TO_ENUMERATE.min(ledger.pairs.limit());
-    match ledger.space.enumerate((ledger.planned() / per_configuration).clamp(1, LARGEST_ENUMERATED) as u64) {
-        Ok(all) if !all.is_empty() => {
+    let most = (runs / per_configuration).clamp(1, LARGEST_ENUMERATED);
+    ledger.space.enumerate(most as u64).ok().filter(|all| !all.is_empty())
+}
+
+pub(super) fn start<'a>(ledger: &mut Ledger, mut random: Random) -> Box<dyn Strategy + 'a> {
+    match whole_space(ledger, ledger.planned()) {
+        Some(all) => {
             let all = all.into_iter().map(|configuration| ledger.enrol(configuration)).collect();
             Box::new(Race::new(ledger, &ledger.initial.clone(), all, 0, &mut random))
         }
-        _ => Box::new(Search::new(ledger, random)),
+        None => Box::new(Search::new(ledger, random)),
     }
 }
 
@@ -142,10 +151,13 @@ impl Search {
         self.learn(ledger);
         let leader = self.proposer.leader();
         let mut field = if is_first { ledger.initial.clone() } else { Vec::new() };
+        field.extend(ledger.suggestions().into_iter().filter(|_| is_first));
         field.retain(|&candidate| leader.is_none() || ledger.mean_cost(candidate).is_none());
         let (affordable, size) = (self.affordable(ledger).max(1), self.round_size(ledger));
         let still_random =
             ((affordable + self.model.size()) / CANDIDATES_PER_RANDOM_ONE).saturating_sub(self.model.size());
+        // Stand-ins have had their own first guesses.
+        let still_random = if ledger.stand_ins.is_empty() { still_random } else { 0 };
         if leader.is_none() || is_first && still_random > 0 {
             let size = size.max(still_random).max(field.len()).clamp(1, affordable);
             for _ in 0..size {
@@ -260,6 +272,9 @@ impl Strategy for Search {
             self.proposer.ranking().iter().copied().find(|&candidate| has_cost(ledger, candidate))
         })?;
         let winner = exact::best_known(ledger, winner);
+        for (facts, agreement) in ledger.standing.stand_ins.iter_mut().zip(self.model.agreements()) {
+            facts.agreement = agreement;
+        }
         self.model.refit_to_explain(ledger);
         let explanation = explain::by_model(ledger, &self.model, winner, &mut self.random);
         Some(Choice { winner, confirmed: self.final_race.is_some(), explanation })

@@ -8,10 +8,11 @@ use shoptune_stats::surrogate::{Learner, Point, Posterior, Sample, Surrogate};
 use shoptune_stats::warp::Warp;
 
 use super::features::Features;
+use super::guides::Guide;
 use super::noise;
 use super::row::Row;
 use super::values::{Table, Units, Values};
-use crate::record::{Aim, Cutoff, Status};
+use crate::record::{Aim, Status};
 use crate::strategy::interface::Cell;
 use crate::strategy::{Candidate, Ledger, dedup_in_order};
 
@@ -40,6 +41,8 @@ pub struct Model {
     groups: Vec<Group>,
     /// Those of the final race, which are replaced as more of their runs are told.
     final_groups: Vec<Group>,
+    /// Their samples come before its own.
+    guides: Vec<Guide>,
     learner: Learner,
     surrogate: Surrogate,
     with_open_runs: Option<Surrogate>,
@@ -57,6 +60,7 @@ impl Model {
         let default = ledger.initial.first().map(|&default| ledger.configuration(default).clone());
         let features = Features::new(ledger.space, default);
         let learner = Learner::new(features.positions.len(), features.default.is_some());
+        let guides: Vec<Guide> = ledger.stand_ins.iter().map(Guide::new).collect();
         Self {
             groups: Vec::new(),
             final_groups: Vec::new(),
@@ -67,7 +71,8 @@ impl Model {
             learner,
             fitted: Vec::new(),
             trust: HashMap::new(),
-            units: Units::default(),
+            units: guides.first().map_or_else(Units::default, |guide| Units::beside(&guide.units)),
+            guides,
             is_stepwise: false,
             exact_costs: None,
             fits: 0,
@@ -146,6 +151,14 @@ impl Model {
         self.exact_costs.as_deref()
     }
 
+    /// Per stand-in, how well it predicts the model's own samples, if those are enough to say.
+    pub fn agreements(&self) -> impl Iterator<Item = Option<f64>> {
+        const FEWEST_SAMPLES: usize = 8;
+        let can_tell = self.fitted.len() >= FEWEST_SAMPLES;
+        (1..=self.guides.len())
+            .map(move |source| self.surrogate.measured_agreement(source).filter(|_| can_tell))
+    }
+
     /// The saving from one prediction to another as a percentage of the cost, if costs allow one.
     pub fn percent(&self, from: f64, to: f64) -> Option<f64> {
         self.units.percent(from, to)
@@ -173,11 +186,12 @@ impl Model {
 
     pub fn refit(&mut self, ledger: &Ledger) {
         let mut samples = self.samples(ledger);
-        if samples.is_empty() {
+        if self.fitted.is_empty() {
             return;
         }
-        self.learner.set_exact(self.exact_costs.is_some());
-        if let Some(exact) = &self.exact_costs {
+        self.learner.set_exact(self.exact_costs.is_some() && self.guides.iter().all(Guide::has_one_group));
+        // A warp would part the values from those of the guides.
+        if let Some(exact) = self.exact_costs.as_ref().filter(|_| self.guides.is_empty()) {
             let costs: Vec<f64> = exact.iter().map(|(_, cost)| *cost).collect();
             Warp::set_likeliest(&self.learner.kernel(), &costs, &mut samples);
         }
@@ -193,14 +207,19 @@ impl Model {
         self.learner.improve(&self.learning_subset(&samples), origin.as_ref(), steps);
         self.fits += 1;
         self.with_open_runs = None;
+        let borrowed = samples.len() - self.fitted.len();
         self.surrogate = Surrogate::fit(&self.learner.kernel(), samples, origin.as_ref());
+        for (guide, source) in self.guides.iter_mut().zip(1..) {
+            guide.rescale(&self.surrogate, source);
+        }
         let trust = |residual: f64| match ledger.rules.aim {
             // The weight of a residual r under a t distribution is (df + 1) / (df + r²).
             Aim::Relative => ((NOISE_DF + 1.0) / (NOISE_DF + residual * residual)).min(1.0),
             // An outlier is what the user wants counted.
             Aim::Mean => 1.0,
         };
-        self.trust = self.fitted.iter().copied().zip(self.surrogate.residuals().map(trust)).collect();
+        self.trust =
+            self.fitted.iter().copied().zip(self.surrogate.residuals().skip(borrowed).map(trust)).collect();
     }
 
     /// Fits again with large differences at their true size, for reading gains off the model.
@@ -233,13 +252,7 @@ impl Model {
         let groups = self.groups.iter().chain(&self.final_groups);
         let told: Vec<Group> = groups.filter_map(|group| group.as_far_as_told(ledger)).collect();
         let mut tables: Vec<Table> = told.iter().map(|group| self.table(ledger, group)).collect();
-        let rows = tables.iter().flat_map(|table| &table.rows).map(|row| row.costs.as_slice());
-        // A timeout has the cost that the study gave it.
-        self.penalties =
-            Penalties::among(rows).only_above(ledger.rules.cutoff().map_or(0.0, Cutoff::penalised));
-        for row in tables.iter_mut().flat_map(|table| &mut table.rows) {
-            self.penalties.turn_into_failures(&mut row.costs);
-        }
+        self.penalties = Table::take_penalties_for_failures(&mut tables, ledger.rules.cutoff());
         let exact_row = match tables.as_slice() {
             [Table { rows, .. }]
                 if self.is_stepwise && rows.len() == 1 && noise::is_one_pair_enough(ledger) =>
@@ -253,30 +266,36 @@ impl Model {
         self.choose_features(ledger, &told, &values);
         self.fitted.clear();
         let mut samples = Vec::new();
+        for (guide, source) in self.guides.iter().zip(1..) {
+            guide.add_samples(&mut samples, ledger.space, &self.features, source);
+        }
+        let (borrowed, first_group) = (samples.len(), samples.last().map_or(0, |last| last.group + 1));
         for (index, (group, values)) in told.iter().zip(values).enumerate() {
             for (column, &member) in group.members.iter().enumerate() {
                 let key = (group.pairs[0], member);
                 self.fitted.push(key);
                 samples.push(Sample {
                     point: self.features.point(ledger.space, ledger.configuration(member)),
-                    group: index,
+                    group: first_group + index,
                     value: values.values[column],
                     runs: values.runs,
                     trust: values.weights[column] * self.trust.get(&key).copied().unwrap_or(1.0),
                     relative_scale: values.relative_scale,
+                    source: 0,
                 });
             }
         }
         self.exact_costs =
-            exact_row.map(|costs| samples.iter().map(|it| it.point.clone()).zip(costs).collect());
+            exact_row.map(|costs| samples[borrowed..].iter().map(|it| it.point.clone()).zip(costs).collect());
         samples
     }
 
     fn choose_features(&mut self, ledger: &Ledger, groups: &[Group], values: &[Values]) {
         let members =
             groups.iter().flat_map(|group| &group.members).map(|&member| ledger.configuration(member));
+        let own = members.zip(values.iter().flat_map(|group| group.values.iter().copied()));
         let observed: Vec<(&Configuration, f64)> =
-            members.zip(values.iter().flat_map(|group| group.values.iter().copied())).collect();
+            own.chain(self.guides.iter().flat_map(Guide::observed)).collect();
         let before = self.features.positions.clone();
         if !observed.is_empty() {
             self.features.screen(ledger.space, &observed);

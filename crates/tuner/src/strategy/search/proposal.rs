@@ -29,16 +29,18 @@ const CLIMB_STEPS: (f64, f64) = (0.005, 0.2);
 const SHORT_CLIMB: usize = 8;
 const LONG_CLIMB: usize = 60;
 
-/// A configuration to try before anything is known.
+/// A configuration to try before anything is known. The best of a stand-in takes the default's place.
 pub fn first_guess(ledger: &Ledger, random: &mut Random) -> Result<Configuration> {
     let space = ledger.space;
-    let Some(&default) = ledger.initial.first().filter(|_| !random.chance(UNIFORM_GUESSES)) else {
+    let default = ledger.initial.first().map(|&default| ledger.configuration(default));
+    let suggestion = ledger.stand_ins.iter().find_map(|stand_in| stand_in.best.as_ref());
+    let Some(centre) = suggestion.or(default).filter(|_| !random.chance(UNIFORM_GUESSES)) else {
         return sample(space, random);
     };
-    let (default, tunable) = (ledger.configuration(default), space.tunable());
+    let tunable = space.tunable();
     let count = 1 + random.below(1 + (GUESSED_CHANGES * (tunable.len() as f64).sqrt()) as usize);
-    let changes = changes::at_random(space, default, &tunable, count, random);
-    changed(space, default, &changes, Some(default), random).map_or_else(|| sample(space, random), Ok)
+    let changes = changes::at_random(space, centre, &tunable, count, random);
+    changed(space, centre, &changes, default, random).map_or_else(|| sample(space, random), Ok)
 }
 
 #[derive(Default)]

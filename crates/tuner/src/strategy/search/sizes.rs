@@ -56,6 +56,9 @@ impl Search {
 
     /// The samples that a stepwise search gathers before its first fit.
     pub(super) fn first_guesses(&self, ledger: &Ledger) -> usize {
+        if !ledger.stand_ins.is_empty() {
+            return FEWEST_GUESSES + ledger.stand_ins.len();
+        }
         let most = LARGEST_SHARE_OF_GUESSES * self.planned_samples(ledger) as f64;
         (2 * ledger.space.tunable().len() + 2).min(most as usize).max(FEWEST_GUESSES)
     }

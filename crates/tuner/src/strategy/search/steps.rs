@@ -45,9 +45,9 @@ impl Search {
         if self.plan_noise_check(ledger) || self.needs_new_group(ledger) && self.begin_group(ledger) {
             return Ok(true);
         }
-        let members = self.model.members();
+        let (members, suggestions) = (self.model.members(), ledger.suggestions());
         let is_due = |initial: &Candidate| !members.contains(initial) && !ledger.is_rejected(*initial);
-        let newcomer = match ledger.initial.iter().copied().find(is_due) {
+        let newcomer = match ledger.initial.iter().copied().chain(suggestions).find(is_due) {
             Some(initial) => Some(initial),
             None => {
                 self.model.count_open_runs(ledger);

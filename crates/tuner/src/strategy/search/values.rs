@@ -3,6 +3,7 @@
 //! Effects on running time multiply, so the model is of logarithms under either aim. Under the aim `mean`,
 //! corrections make it predict the logarithm of the mean, and not the mean of the logarithms.
 
+use shoptune_stats::penalty::Penalties;
 use shoptune_stats::scale::{Scale, replace_failures};
 use shoptune_stats::{mean, median};
 
@@ -62,6 +63,8 @@ pub struct Units {
     costs_are_negative: bool,
     /// Large gaps are to keep their size, as an explanation needs. A search does better without.
     pub keeps_sizes: bool,
+    /// That of other values in the same fit, which serves in place of its own.
+    borrowed_unit: Option<f64>,
 }
 
 impl Default for Units {
@@ -72,6 +75,7 @@ impl Default for Units {
             reach: RELATIVE_REACH,
             costs_are_negative: false,
             keeps_sizes: false,
+            borrowed_unit: None,
         }
     }
 }
@@ -90,6 +94,11 @@ impl Scaled {
 }
 
 impl Units {
+    /// For values that join those of `other` in a fit. A few runs near the optimum would give far too small a unit.
+    pub fn beside(other: &Self) -> Self {
+        Self { borrowed_unit: Some(other.unit), ..Self::default() }
+    }
+
     /// `self` are the units of the tables' predictions and of `noise`, the standard deviation of a run.
     /// They become those of the new values.
     pub fn convert(
@@ -122,14 +131,15 @@ impl Units {
             }
         }
         let scaled: Vec<Vec<Scaled>> = tables.iter().map(|table| table.scaled(gap)).collect();
-        let unit = typical_gap(&scaled, gap);
+        let unit =
+            self.borrowed_unit.filter(|_| gap != Gap::Plain).unwrap_or_else(|| typical_gap(&scaled, gap));
         let reach = match gap {
             Gap::OfMeans => MEAN_REACH.max(LOG_REACH / unit),
             Gap::Plain => MEAN_REACH,
             Gap::Scaled(Scale::Log) if self.keeps_sizes => RELATIVE_REACH.max(LOG_REACH / unit),
             Gap::Scaled(_) => RELATIVE_REACH,
         };
-        *self = Self { gap, unit, reach, costs_are_negative, keeps_sizes: self.keeps_sizes };
+        *self = Self { gap, unit, reach, costs_are_negative, ..*self };
         let mut values: Vec<Values> = scaled.iter().map(|rows| self.values_of(rows)).collect();
         if gap == Gap::OfMeans {
             aim_at_the_mean(&mut values, tables, &scaled, unit);
@@ -172,6 +182,17 @@ impl Units {
 }
 
 impl Table {
+    /// Returns which costs it took for penalties.
+    pub fn take_penalties_for_failures(tables: &mut [Self], cutoff: Option<Cutoff>) -> Penalties {
+        let rows = tables.iter().flat_map(|table| &table.rows).map(|row| row.costs.as_slice());
+        // A timeout has the cost that the study gave it.
+        let penalties = Penalties::among(rows).only_above(cutoff.map_or(0.0, Cutoff::penalised));
+        for row in tables.iter_mut().flat_map(|table| &mut table.rows) {
+            penalties.turn_into_failures(&mut row.costs);
+        }
+        penalties
+    }
+
     /// A row per pair, or one of the means.
     fn scaled(&self, gap: Gap) -> Vec<Scaled> {
         let by_pair = |scale: &dyn Fn(f64) -> f64| {

@@ -6,6 +6,7 @@ mod faults;
 mod few_runs;
 mod programs;
 mod revision;
+mod stand_ins;
 mod winners;
 mod workers;
 

@@ -1,5 +1,6 @@
 //! Reads a study from YAML.
 
+mod fidelity;
 mod subject;
 
 use std::path::Path;
@@ -111,11 +112,15 @@ impl<'a> Reader<'a> {
         notices: &'a Notices,
     ) -> Result<Self> {
         file.ensure_version()?;
-        let strategy = overrides.strategy.or(file.strategy).or(file.pool_size.map(|_| StrategyKind::Race));
+        let strategy = overrides
+            .strategy
+            .or(file.strategy)
+            .or(file.pool_size.map(|_| StrategyKind::Race))
+            .or(file.fidelity.as_ref().map(|_| StrategyKind::Search));
         Ok(Self { file, base, overrides, notices, strategy })
     }
 
-    fn assemble(&self, Subject { target, timed, notes }: Subject, path: &Path) -> Result<Study> {
+    fn assemble(&self, Subject { target, timed, mut notes }: Subject, path: &Path) -> Result<Study> {
         let (file, overrides) = (self.file, self.overrides);
         let mut space = target.space().clone();
         for (index, rule) in file.forbidden.iter().enumerate() {
@@ -123,7 +128,16 @@ impl<'a> Reader<'a> {
                 .and_then(|rule| space.forbid(rule))
                 .map_err(|error| error.under(format!("forbidden[{index}]")))?;
         }
-        let rules = self.rules(&space, timed.as_ref())?;
+        let mut rules = self.rules(&space, timed.as_ref())?;
+        if let Some(entry) = &file.fidelity {
+            rules.fidelity =
+                Some(fidelity::read(entry, target.kind(), &space).map_err(|error| error.under("fidelity"))?);
+            if rules.strategy != StrategyKind::Search {
+                notes.push(
+                    "Only `strategy: search` makes short runs, so all runs are at the full fidelity.".into(),
+                );
+            }
+        }
         let seed = overrides.seed.or(file.seed).unwrap_or(1);
         let mut study = Study {
             space,

@@ -6,7 +6,7 @@ use shoptune_core::document::Document;
 use shoptune_core::error::{Error, Result};
 use shoptune_core::shape::Shape;
 
-use super::{Reader, ensure_unused};
+use super::{Reader, ensure_unused, fidelity};
 use crate::formats::irace::ProgramSpace;
 use crate::formats::study::StudyFile;
 use crate::study::function::{Function, FunctionTarget};
@@ -94,8 +94,8 @@ impl Reader<'_> {
             "remove it: it is for an embedded `solver`; a command takes its budget as an argument, and `timeout` bounds it",
         )?;
         let (ProgramSpace { space, switches }, spellings) = program_space::declared(file, document, notices)?;
-        let switches =
-            space.parameters().iter().map(|parameter| parameter.name.clone()).zip(switches).collect();
+        let names = space.parameters().iter().map(|parameter| parameter.name.clone());
+        let switches = names.zip(switches).chain(file.fidelity.as_ref().and_then(fidelity::switch)).collect();
         let mut program = self.program(switches).map_err(|error| error.under("command"))?;
         (program.protocol, program.spellings) = (protocol::read(file)?, spellings);
         let timed = file.running_time.as_ref().map(|entry| running_time::read(entry, &mut program, notices));
