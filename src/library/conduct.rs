@@ -37,6 +37,12 @@ impl Tuner {
                 "name one, such as `.target_version(\"1\")`, and a new one whenever the costs may have changed",
             ));
         }
+        if self.start_from.is_some() && self.folder.is_none() {
+            return Err(Error::input(
+                "`start_from` needs a `folder` for the new study",
+                "name one, and call `tune`",
+            ));
+        }
         let function = Function { name: NAME.to_owned(), code: Code::default(), train, test };
         let keys = StudyFile {
             parameters: Some(self.space.entries()?),
@@ -75,7 +81,7 @@ impl Tuner {
             },
             _ => {}
         };
-        let start = StudyStart { study, from: None, file: None };
+        let start = StudyStart { study, from: self.start_from.as_deref(), file: None };
         let work = |call, cancel: &Cancel| make_run(call, cost, cancel);
         let store = on_threads(workers, work, |runner| {
             let mut host = Host { runner, cancel: &Cancel::default(), events: &mut events };

@@ -49,6 +49,7 @@ pub struct Tuner {
     fidelity: Option<FidelityEntry>,
     workers: Option<usize>,
     folder: Option<PathBuf>,
+    start_from: Option<PathBuf>,
     target_version: Option<String>,
 }
 
@@ -63,6 +64,7 @@ impl Tuner {
             fidelity: None,
             workers: None,
             folder: None,
+            start_from: None,
             target_version: None,
         }
     }
@@ -152,6 +154,14 @@ impl Tuner {
     /// [`target_version`](Self::target_version), which is required, and for instances whose [`Debug`] text is the same.
     pub fn folder(self, folder: impl Into<PathBuf>) -> Self {
         Self { folder: Some(folder.into()), ..self }
+    }
+
+    /// Starts the study in [`folder`](Self::folder) from the one in `earlier`.
+    ///
+    /// Runs of the same [`target_version`](Self::target_version) and instances are reused, at no cost to `max_runs`.
+    /// The others suggest where to look first.
+    pub fn start_from(self, earlier: impl Into<PathBuf>) -> Self {
+        Self { start_from: Some(earlier.into()), ..self }
     }
 
     /// Your own name for the state of the closure, of what it captures, and of whatever an instance's [`Debug`] text leaves out.

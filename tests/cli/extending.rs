@@ -106,9 +106,12 @@ fn runs_of_another_program_or_run_budget_are_not_reused() {
     let folder = Folder::with_target(NOISY, KEYS);
     folder.ok("tune study.yaml --out first");
     folder.script("target", "echo $3");
-    let ending =
-        folder.ok("tune study.yaml --out second --from first --json").saying(&["starts afresh", "program"]);
-    assert_eq!(ending.json()["reused_runs"], 0);
+    let ending = folder.ok("tune study.yaml --out second --from first --json").saying(&[
+        "reusing 0",
+        "only suggest",
+        "program",
+    ]);
+    assert!(ending.json()["reused_runs"] == 0 && ending.json()["best"]["x"] == 1);
     folder.refuses("tune study.yaml --out third --from nowhere", &["nowhere", "study.db"]);
 
     let folder = Folder::with_instances();

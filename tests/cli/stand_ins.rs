@@ -1,4 +1,4 @@
-//! Short runs, as a guide to full ones.
+//! Short runs and those of earlier studies, as a guide to a study's own.
 
 use crate::support::Folder;
 
@@ -105,4 +105,21 @@ fn a_fidelity_that_makes_no_sense_is_refused_with_its_place() {
             Folder::with_target(SLOW_START, &KEYS.replace("{name: rounds, min: 10, max: 90}", entry));
         folder.refuses("tune study.yaml --dry-run", &["study.yaml", "fidelity", cause]);
     }
+}
+
+#[test]
+fn an_earlier_study_of_another_program_guides_a_search_also_once_it_is_gone_and_the_search_is_extended() {
+    let keys = "train: {names: [a, b, c]}\nmax_runs: 60\nparameters: {x: {type: integer, min: 1, max: 4000}}";
+    let folder = Folder::with_target("echo $((100 + ($3 - 1200) * ($3 - 1200) / 500 + ($2 + $3) % 5))", keys);
+    folder.ok("tune study.yaml --out first");
+    folder.script("target", "echo $((300 + ($3 - 1230) * ($3 - 1230) / 200 + ($2 + $3) % 5))");
+    folder.edit("study.yaml", "max: 4000}", "max: 3000}, mode: [plain, fancy]");
+    let ending = folder.ok("tune study.yaml --out second --from first --max-runs 8 --json");
+    let summary = ending.saying(&["reusing 0", "only suggest where to look"]).json();
+    assert!(summary["runs"].as_u64() <= Some(8) && summary["reused_runs"] == 0, "{summary}");
+    assert!((summary["best"]["x"].as_i64().unwrap() - 1230).abs() < 120, "{summary}");
+    std::fs::remove_dir_all(folder.path("first")).unwrap();
+    let summary = folder.ok("tune study.yaml --out second --resume --max-runs 30 --json").json();
+    assert!(summary["prior"]["agreement"].as_f64().unwrap() > 0.5, "{summary}");
+    assert!(folder.read("second/report.html").contains("of the earlier study predicted"));
 }

@@ -117,6 +117,7 @@ pub fn content(
         "stop_reason": record.conclusion.stop_reason,
         "time_used": effort::reported_time(record),
         "fidelity": stand_ins::fidelity(record),
+        "prior": stand_ins::prior(record),
         "test_consultations": record.conclusion.consultations,
         "steps_per_run": steps.as_ref().map(|steps| json!({"of": steps.solver.steps.name, "least": steps.least, "median": steps.median, "most": steps.most})),
         "named": race::entrants(record, &placings).into_iter().map(named).collect::<Vec<_>>(),

@@ -12,6 +12,7 @@ const GOOD_AGREEMENT: f64 = 0.6;
 const SOME_AGREEMENT: f64 = 0.25;
 
 fn subject(record: &Record, &StandInFacts { scale, runs, .. }: &StandInFacts) -> String {
+    let Some(scale) = scale else { return format!("{} of the earlier study", counted(runs, "run")) };
     let named =
         record.description.fidelity.as_ref().and_then(|it| Some((it.name.as_ref()?, it.value(scale))));
     match named {
@@ -43,7 +44,15 @@ pub fn blocks(record: &Record) -> Vec<Block> {
 /// For `summary.json`; null without a fidelity.
 pub fn fidelity(record: &Record) -> Value {
     let Some(fidelity) = &record.description.fidelity else { return Value::Null };
-    let level = |facts: &StandInFacts| json!({"value": fidelity.value(facts.scale), "runs": facts.runs, "agreement": facts.agreement});
-    let levels: Vec<Value> = record.standing.stand_ins.iter().rev().map(level).collect();
+    let level = |facts: &StandInFacts| {
+        Some(json!({"value": fidelity.value(facts.scale?), "runs": facts.runs, "agreement": facts.agreement}))
+    };
+    let levels: Vec<Value> = record.standing.stand_ins.iter().rev().filter_map(level).collect();
     json!({"name": fidelity.name, "spent": record.spent_runs, "full_runs": record.train.len(), "levels": levels})
+}
+
+/// For `summary.json`; null unless an earlier study's runs guided this one.
+pub fn prior(record: &Record) -> Value {
+    let facts = record.standing.stand_ins.iter().find(|facts| facts.scale.is_none());
+    facts.map_or(Value::Null, |facts| json!({"runs": facts.runs, "agreement": facts.agreement}))
 }

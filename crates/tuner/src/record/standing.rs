@@ -20,8 +20,8 @@ pub struct Standing {
 /// Runs that stood in for full runs of the study's own target.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct StandInFacts {
-    /// Of their fidelity.
-    pub scale: f64,
+    /// Of their fidelity; `None` if they are an earlier study's.
+    pub scale: Option<f64>,
     pub runs: usize,
     /// The rank correlation between what they predict and what the full runs cost, if there were enough of those.
     pub agreement: Option<f64>,

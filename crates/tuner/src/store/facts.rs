@@ -4,9 +4,11 @@ use rusqlite::{OptionalExtension, params};
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 use shoptune_core::error::Result;
+use shoptune_core::space::Settings;
 
 use super::{Store, damaged};
 use crate::record::{Classes, Conclusion, Description, Meaning, Outcome, Standing, Usage};
+use crate::strategy::StandIn;
 
 pub trait Fact: Serialize + DeserializeOwned {
     const NAME: &str;
@@ -31,6 +33,10 @@ pub struct Epoch {
 #[derive(Serialize, Deserialize)]
 pub struct Showcase(pub Option<String>);
 
+/// The runs of another study that guide this one's search, though their costs do not hold here.
+#[derive(Serialize, Deserialize)]
+pub struct Prior(pub StandIn<Settings>);
+
 impl Epoch {
     /// The epoch of the runs that another study made.
     pub const IMPORTED: u32 = 0;
@@ -52,6 +58,7 @@ named_facts! {
     Usage = "usage",
     Showcase = "gantt",
     Classes = "classes",
+    Prior = "prior",
 }
 
 impl Store {

@@ -17,7 +17,7 @@ use serde::de::DeserializeOwned;
 use shoptune_core::error::{Error, Result};
 use shoptune_core::front_end::Argument;
 
-pub use self::facts::{Epoch, Showcase};
+pub use self::facts::{Epoch, Prior, Showcase};
 pub use self::file::FILE;
 use self::file::JournalMode;
 pub use self::journal::Entry;

@@ -108,7 +108,7 @@ impl<'a> Ledger<'a> {
     }
 
     /// It is taken to be more like the ledger's own runs than those added before.
-    pub fn add_stand_in(&mut self, stand_in: StandIn<Configuration>, scale: f64) {
+    pub fn add_stand_in(&mut self, stand_in: StandIn<Configuration>, scale: Option<f64>) {
         if !stand_in.groups.is_empty() {
             self.standing.stand_ins.insert(0, StandInFacts { scale, runs: stand_in.runs, agreement: None });
             self.stand_ins.insert(0, stand_in);

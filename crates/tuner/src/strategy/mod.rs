@@ -14,7 +14,7 @@
 //! | position | A pair's place in the order in which one race takes the pairs |
 //! | leader | The best candidate so far |
 //! | running ahead | Making runs on later pairs while a decision waits for its slowest run |
-//! | stand-in | Runs that measure something like the costs of the ledger, such as shorter ones |
+//! | stand-in | Runs that measure something like the costs of the ledger, such as shorter ones or those of an earlier study |
 //! | epoch | A stretch of a study under the same rules. Each starts from the runs of those before it |
 
 mod batch;

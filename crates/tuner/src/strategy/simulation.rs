@@ -5,7 +5,7 @@ use std::collections::VecDeque;
 use shoptune_core::error::Result;
 use shoptune_core::space::{Configuration, Space};
 
-use super::{Allowance, Inheritance, Pairs, Rules, Step, Tuning, TuningInputs};
+use super::{Allowance, Inheritance, Pairs, Rules, StandIn, Step, Tuning, TuningInputs};
 use crate::record::{Answer, Conclusion, Failure, Outcome, Request, Run, Standing};
 
 pub struct Simulation<'a> {
@@ -14,6 +14,7 @@ pub struct Simulation<'a> {
     pub pairs: Pairs,
     pub allowance: Allowance,
     pub initial: Vec<Configuration>,
+    pub prior: Option<StandIn<Configuration>>,
     pub workers: usize,
     /// In simulated seconds.
     pub wall_limit: Option<f64>,
@@ -58,7 +59,16 @@ impl<'a> Simulation<'a> {
     /// On one worker.
     pub fn new(space: &'a Space, rules: Rules, instances: usize, seed: u64, runs: u64) -> Self {
         let (pairs, allowance) = (Pairs::new(instances, seed), Allowance::of_runs(runs));
-        Self { space, rules, pairs, allowance, initial: Vec::new(), workers: 1, wall_limit: None }
+        Self {
+            space,
+            rules,
+            pairs,
+            allowance,
+            initial: Vec::new(),
+            prior: None,
+            workers: 1,
+            wall_limit: None,
+        }
     }
 
     /// The allowance comes on top of the `earlier` runs.
@@ -76,6 +86,7 @@ impl<'a> Simulation<'a> {
             runs: runs.clone(),
             first_candidate: configurations.last().map_or(0, |(last, _)| last + 1),
             leader: earlier.and_then(|earlier| earlier.conclusion.winner),
+            prior: self.prior.clone(),
         };
         let max_runs =
             (self.allowance.reported_time.is_none()).then_some(self.allowance.runs + runs.len() as u64);

@@ -54,6 +54,8 @@ pub struct Inheritance {
     /// The number of the first new candidate.
     pub first_candidate: u32,
     pub leader: Option<u32>,
+    /// Another study's runs, whose costs do not hold here.
+    pub prior: Option<StandIn<Configuration>>,
 }
 
 pub struct Tuning<'a> {
@@ -87,6 +89,9 @@ impl<'a> Tuning<'a> {
         let mut ledger = Ledger::new(space, rules, pairs, allowance, inheritance.first_candidate);
         for (number, configuration) in inheritance.candidates {
             ledger.inherit_candidate(number, configuration);
+        }
+        if let Some(prior) = inheritance.prior {
+            ledger.add_stand_in(prior, None);
         }
         let leader = inheritance.leader.filter(|&number| number < inheritance.first_candidate);
         let earlier_leader = leader.and_then(|number| ledger.numbered(number));
@@ -139,7 +144,7 @@ impl<'a> Tuning<'a> {
         let runs: Vec<Run> = levels.runs().copied().collect();
         let stand_in = StandIn::of(&runs, ledger.rules.cutoff(), best, levels.budget())
             .filter_map(|&number| Some(ledger.configuration(ledger.numbered(number)?).clone()));
-        ledger.add_stand_in(stand_in, levels.scale());
+        ledger.add_stand_in(stand_in, Some(levels.scale()));
         levels.advance(&ledger.spending);
         // The next level must not draw the configurations that this one drew.
         self.random =

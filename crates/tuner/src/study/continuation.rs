@@ -12,7 +12,7 @@ use super::reuse::{Purpose, Reuse};
 use super::{Folder, Study};
 use crate::engine::{Event, EventSink};
 use crate::record::{Conclusion, Description, Meaning, Phase, Standing, StopReason, Usage};
-use crate::store::{Epoch, Showcase, Store};
+use crate::store::{Epoch, Prior, Showcase, Store};
 use crate::target::Identity;
 
 /// What a store says of its study, apart from the runs.
@@ -57,9 +57,17 @@ pub fn start(study: &Study, folder: &Folder, from: Option<&Path>, events: &mut E
             let (usable, all) = (tally.usable_training_runs, tally.training_runs);
             let found =
                 format!("{} of the {} in {}", count(usable), counted(all, "training run"), from.display());
+            // A class is meant to leave the other classes' instances out.
+            let prior = match folder.is_of_class() {
+                true => None,
+                false => study.prior_from(source, &reuse.unusable_runs()?, earlier.leader())?,
+            };
             events(match (usable, all - usable) {
-                // A class is meant to leave the other classes' instances out.
                 _ if folder.is_of_class() => Event::Status(format!("reusing {found}")),
+                _ if prior.is_some() => Event::Status(format!(
+                    "reusing {found}; the others only suggest where to look:{}",
+                    tally.obstacle_lines()
+                )),
                 (0, _) => Event::Warning(format!(
                     "{found} can be used, so the study starts afresh{}",
                     tally.obstacle_lines()
@@ -74,6 +82,7 @@ pub fn start(study: &Study, folder: &Folder, from: Option<&Path>, events: &mut E
                 .history
                 .push(format!("The study started from {found}. They do not count against its budget."));
             description.history.extend(warn_of_changes(&reuse, usable, Purpose::Import, events));
+            prior.map_or(Ok(()), |prior| store.set(&prior))?;
             let candidates = reuse.copy_into(store)?;
             epoch.first_candidate = candidates.iter().max().map_or(0, |last| last + 1);
             epoch.leader = earlier.leader().filter(|leader| candidates.contains(leader));
@@ -166,6 +175,7 @@ pub fn resume(
         store.set(&description)?;
         store.set(&meaning)?;
         store.set(&earlier.usage)?;
+        source.get::<Prior>()?.map_or(Ok(()), |prior| store.set(&prior))?;
         if !keeps_winner {
             return store.set(&Conclusion {
                 consultations: earlier.conclusion.consultations,

@@ -18,6 +18,7 @@ mod from_irace;
 mod from_yaml;
 mod function;
 mod identity;
+mod prior;
 mod program;
 mod program_space;
 mod program_target;

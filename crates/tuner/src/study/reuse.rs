@@ -168,6 +168,16 @@ impl<'a> Reuse<'a> {
         Ok(tally)
     }
 
+    /// The training runs at the full fidelity that cannot be used.
+    pub fn unusable_runs(&self) -> Result<Vec<Run>> {
+        let mut runs = Vec::new();
+        self.source.each_run(Phase::Train, |Stored { run, .. }| {
+            runs.extend((self.place(&run)?.is_err() && run.id.budget.is_as_stated()).then_some(run));
+            Ok(())
+        })?;
+        Ok(runs)
+    }
+
     /// Copies the usable runs to the places that the present study gives their pairs. Candidates keep their
     /// numbers. Returns the numbers of those that came along.
     pub fn copy_into(&self, store: &Store) -> Result<HashSet<u32>> {

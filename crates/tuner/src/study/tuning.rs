@@ -15,7 +15,7 @@ use shoptune_core::space::Settings;
 use super::{Folder, Overrides, Set, Study, appraisal, continuation, controls};
 use crate::engine::{Ending, Engine, Event, Host, Order, PhaseRules, TestSize, WallLimit};
 use crate::record::{Conclusion, Description, Phase};
-use crate::store::{Epoch, Showcase, Store, Stored};
+use crate::store::{Epoch, Prior, Showcase, Store, Stored};
 use crate::strategy::{Allowance, Inheritance, Pairs, Tuning, TuningInputs};
 
 /// The run for the report's picture takes no longer than this, nor than this share of a wall limit.
@@ -229,6 +229,9 @@ fn inherit(study: &Study, store: &Store, epoch: &Epoch) -> Result<(Inheritance, 
     let mut inheritance = Inheritance {
         first_candidate: epoch.first_candidate,
         leader: epoch.leader,
+        prior: store
+            .get()?
+            .map(|Prior(prior)| prior.filter_map(|settings| study.configuration_like(settings))),
         ..Inheritance::default()
     };
     store.each_candidate_below(epoch.first_candidate, |candidate, settings| {

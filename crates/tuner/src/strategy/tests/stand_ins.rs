@@ -4,7 +4,7 @@ use shoptune_stats::median;
 
 use super::*;
 use crate::record::Fidelity;
-use crate::strategy::Allowance;
+use crate::strategy::{Allowance, StandIn};
 
 const DIMENSIONS: usize = 6;
 
@@ -108,4 +108,23 @@ fn what_fails_or_is_rejected_in_every_short_run_may_still_win_in_full() {
         let winner = simulation.go_on(None, &mut run).unwrap().winner;
         assert!(distance(&winner, DIMENSIONS) < 0.1, "{winner:?}");
     }
+}
+
+#[test]
+fn an_earlier_study_halves_the_runs_after_a_small_change_and_costs_little_after_a_large_one() {
+    let space = unit_cube();
+    let plain = |seed, runs| Simulation::new(&space, Rules::new(StrategyKind::Search), 10, seed, runs);
+    let after = |earlier_best: f64, seed: u64, runs: u64| {
+        let mut earlier_target = target(earlier_best);
+        let mut run = |run: &SimulatedRun| earlier_target(&SimulatedRun { scale: 0.5, ..*run });
+        let earlier = plain(seed + 100, 80).go_on(None, &mut run).unwrap();
+        let find =
+            |number: &u32| earlier.configurations.iter().find(|it| it.0 == *number).map(|it| it.1.clone());
+        let prior = StandIn::of(&earlier.runs, None, earlier.conclusion.winner, runs).filter_map(find);
+        Simulation { prior: Some(prior), ..plain(seed, runs) }.go_on(None, &mut target(0.3)).unwrap()
+    };
+    let miss = |study: &dyn Fn(u64) -> Simulated| median_miss(&(1..=5).map(study).collect::<Vec<_>>());
+    let alone = miss(&|seed| plain(seed, 50).go_on(None, &mut target(0.3)).unwrap());
+    let (guided, misled) = (miss(&|seed| after(0.33, seed, 25)), miss(&|seed| after(0.8, seed, 65)));
+    assert!(guided < alone && misled < 2.0 * alone, "{alone} {guided} {misled}");
 }
