@@ -3,8 +3,10 @@
 mod budgets;
 mod decisions;
 mod faults;
+mod few_runs;
 mod programs;
 mod revision;
+mod stand_ins;
 mod winners;
 mod workers;
 
