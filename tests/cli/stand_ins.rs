@@ -73,7 +73,7 @@ fn a_study_that_is_killed_at_either_level_resumes_to_the_answer_of_an_unbroken_o
 fn a_solver_makes_its_short_runs_on_a_share_of_its_budget() {
     let folder = Folder::new();
     let keys =
-        "solver: pso\ntrain: {generate: {kind: dhfsp, jobs: [10], machines: [2], factories: [2], count: 3}}
+        "solver: pso\ntrain: {generate: {kind: dhfsp, jobs: [10], machines: [2], factories: [2], count: 3, seed: 1}}
 run_budget: {work: 40000}\nmax_runs: 20\nfidelity: {min: 0.25}";
     folder.write("study.yaml", keys);
     folder.ok("tune study.yaml --out out");

@@ -7,7 +7,7 @@ use super::spending::Spending;
 use super::{Allowance, Rules, StrategyKind};
 use crate::record::{Fidelity, Run, RunBudget};
 
-/// Short runs get this share of the budget, which is all that is lost where they mislead.
+/// Short runs get this share of the budget, which is lost where they mislead.
 const SHORT_SHARE: f64 = 0.22;
 /// Below this scale, starting a run is likely to cost more than making it.
 const LEAST_SCALE: f64 = 1.0 / 81.0;

@@ -34,8 +34,9 @@ struct Region {
 impl Region {
     /// The neighbours span at most 1 in each number, as the whole space does for the other model.
     fn zoomed(&self, mut point: Point) -> Point {
-        for index in self.categories..point.len() {
-            point[index] = (point[index] - self.centre[index]) / (2.0 * self.reaches[index]);
+        let frame = self.centre.iter().zip(&self.reaches);
+        for (coordinate, (centre, reach)) in point.iter_mut().zip(frame).skip(self.categories) {
+            *coordinate = (*coordinate - centre) / (2.0 * reach);
         }
         point
     }
