@@ -22,15 +22,18 @@ from typing import NamedTuple
 os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1", MKL_NUM_THREADS="1")
 
 import small_functions
+import small_guided
 import small_tuners
 from contest import verdict
 from small_functions import FUNCTIONS
+from small_guided import GUIDED
 from small_libraries import LIBRARIES
 
 RESULTS = Path(__file__).parents[2] / "results" / "contest-small.csv"
 DEVELOPMENT = {*list(LIBRARIES)[:4], *list(FUNCTIONS)[:4]}
 # These have one instance and no noise, so a second pair would tell nothing.
 EXACT = {"lightgbm", "svr", *FUNCTIONS}
+WITH_FIDELITY = ["lightgbm", "mlp", "xgboost"]
 PEERS = ["tpe", "gp", "smac"]
 TUNERS = ["search", "tpe/1", "tpe/3", "tpe/8", "gp/1", "gp/3", "gp/8", "smac"]
 # A median of fewer seeds is not shown.
@@ -62,11 +65,21 @@ def play(name: str, keys: list[Key], path: Path, deadline: float) -> None:
     for tuner, its_keys in itertools.groupby(keys, lambda key: key.tuner):
         if time.monotonic() > deadline:
             return
+        if tuner in GUIDED:
+            picks = small_guided.picks(tuner, target, seed)
+        else:
+            picks = small_tuners.picks(tuner, target, seed, [key.runs for key in its_keys])
         # Scoring waits, since it is no part of a tuner's own time.
-        for pick in list(small_tuners.picks(tuner, target, seed, [key.runs for key in its_keys])):
+        for pick in list(picks):
             row = f"{name},{pick.runs},{tuner},{seed},{target.score(pick.config):.5g},{pick.own_seconds:.2f}"
             with path.open("a") as file:
                 print(row, file=file)
+
+
+def budgets(target: str, tuner: str, usual: list[int]) -> list[int]:
+    if tuner in GUIDED:
+        return [GUIDED[tuner][2]] if target in WITH_FIDELITY else []
+    return usual if target not in EXACT or tuner.partition("/")[2] in ("", "1") else []
 
 
 def run(options: argparse.Namespace) -> None:
@@ -78,10 +91,10 @@ def run(options: argparse.Namespace) -> None:
     for module in {needs.get(tuner.partition("/")[0], "sklearn.datasets") for tuner in options.tuners}:
         importlib.import_module(module)
     for seed, name in itertools.product(range(1, options.seeds + 1), options.targets):
-        tuners = [tuner for tuner in options.tuners if name not in EXACT or tuner.partition("/")[2] in ("", "1")]
-        keys = [
-            key for tuner in tuners for runs in options.budgets if (key := Key(name, runs, tuner, seed)) not in done
-        ]
+        wanted = (
+            Key(name, runs, tuner, seed) for tuner in options.tuners for runs in budgets(name, tuner, options.budgets)
+        )
+        keys = [key for key in wanted if key not in done]
         if keys and time.monotonic() < deadline:
             process = multiprocessing.get_context("fork").Process(
                 target=play, args=(name, keys, options.results, deadline)
@@ -161,6 +174,17 @@ def table(standings: Standings, targets: list[str], runs: int) -> None:
     print(f"| own CPU (s) | {ours_cpu} | | {' | '.join(peers_cpu)} | |")
 
 
+def side_by_side(standings: Standings, title: str, targets: list[str], columns: list[tuple[int, str]]) -> None:
+    """Marks are of tests against the first column."""
+    print(
+        f"\n| {title} | {' | '.join(f'{tuner} at {runs}' for runs, tuner in columns)} |\n|---|{'--:|' * len(columns)}"
+    )
+    for target in targets:
+        cells = [standings.cell(target, runs, tuner, columns[0]) for runs, tuner in columns]
+        if all(cells):
+            print(f"| {label(target)} | {' | '.join(cells)} |")
+
+
 def main() -> None:
     def targets(text: str) -> list[str]:
         kinds = {"real": list(LIBRARIES), "functions": list(FUNCTIONS)}
@@ -168,7 +192,7 @@ def main() -> None:
 
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("command", choices=["run", "table"])
-    parser.add_argument("--tuners", type=lambda text: text.split(","), default=TUNERS)
+    parser.add_argument("--tuners", type=lambda text: text.split(","), default=[*TUNERS, *GUIDED])
     parser.add_argument("--targets", type=targets, default="real,functions")
     parser.add_argument("--budgets", type=lambda text: sorted(map(int, text.split(","))), default="50,100,200")
     parser.add_argument("--seeds", type=int, default=10)
@@ -180,6 +204,12 @@ def main() -> None:
     standings = Standings(recorded(options.results))
     for kind, runs in itertools.product([LIBRARIES, FUNCTIONS], options.budgets):
         table(standings, list(kind), runs)
+    guided = {tuner: (runs, tuner) for tuner, (_, _, runs) in GUIDED.items()}
+    helped = [(100, "search"), guided["search+fidelity"], guided["hyperband"], guided["search+prior"]]
+    side_by_side(standings, "A true guide", WITH_FIDELITY, helped)
+    misled = [(50, "search"), guided["search+false-fidelity"], guided["search+false-prior"]]
+    side_by_side(standings, "A false guide", WITH_FIDELITY, misled)
+    side_by_side(standings, "Workers", [*LIBRARIES, *FUNCTIONS], [(200, "search"), (200, "search+async16")])
 
 
 if __name__ == "__main__":

@@ -96,7 +96,7 @@ def optuna_study(target: Target, sampler: str, seed: int, pruner: object = None)
         chosen = library.samplers.TPESampler(seed=seed)
     else:
         chosen = library.samplers.GPSampler(seed=seed, deterministic_objective=target.deterministic)
-    study = library.create_study(sampler=chosen, pruner=pruner)
+    study = library.create_study(sampler=chosen, pruner=pruner, study_name=str(seed))
     if target.has_default:
         study.enqueue_trial(default_of(target.parameters))
     return study
