@@ -9,15 +9,27 @@ use crate::strategy::interface::Cell;
 use crate::strategy::{Candidate, Ledger, index_of_least};
 
 const FEWEST_CANDIDATES: usize = 8;
-/// The winner's gain counts as real from so many of the model's standard deviations. The winner is the best of hundreds, so the usual two would be met by luck.
-const BEYOND_NOISE: f64 = 2.5;
-/// The same for one step of the path.
+/// One step of the path counts as real from so many of the model's standard deviations.
 const STEP_BEYOND_NOISE: f64 = 2.0;
-/// The same for a parameter's effect, which is the largest of several contrasts and the likeliest of many parameters'.
-const EFFECT_BEYOND_NOISE: f64 = 3.5;
 /// A report ranks no more parameters than this.
 const MOST_TESTED: usize = 12;
 const BASE_POINTS: usize = 128;
+
+/// From how many of the model's standard deviations a finding counts as real.
+#[derive(Clone, Copy)]
+pub struct Thresholds {
+    /// For the winner's gain. The winner is the best of hundreds, so the usual two would be met by luck.
+    path: f64,
+    /// For a parameter's effect, which is the largest of several contrasts and the likeliest of many parameters'.
+    effect: f64,
+}
+
+impl Thresholds {
+    pub const USUAL: Self = Self { path: 2.5, effect: 3.5 };
+    /// A search that refits after every run follows luck more closely, which flatters its winner. It also spends fewer runs
+    /// far from the winner, so that chance makes smaller contrasts there.
+    pub const STEPWISE: Self = Self { path: 2.8, effect: 3.0 };
+}
 
 /// Fits a model to a sample of the runs of a strategy that has none of its own.
 pub fn from_runs(ledger: &Ledger, winner: Candidate, random: &mut Random) -> Option<Explanation> {
@@ -44,7 +56,7 @@ pub fn from_runs(ledger: &Ledger, winner: Candidate, random: &mut Random) -> Opt
         }
         model.refit_to_explain(ledger);
     }
-    by_model(ledger, &model, winner, random)
+    by_model(ledger, &model, winner, Thresholds::USUAL, random)
 }
 
 /// Without a default, the path starts from the first candidate.
@@ -52,6 +64,7 @@ pub fn by_model(
     ledger: &Ledger,
     model: &Model,
     winner: Candidate,
+    thresholds: Thresholds,
     random: &mut Random,
 ) -> Option<Explanation> {
     let candidates = model.candidates();
@@ -64,11 +77,13 @@ pub fn by_model(
     let ends = [start, winner].map(|candidate| ledger.configuration(candidate));
     let names = importance.iter().take(MOST_TESTED).map(|(name, _)| name.clone());
     Some(Explanation {
-        beyond_noise: Some(names.filter(|name| has_effect(ledger.space, model, name, ends)).collect()),
+        beyond_noise: Some(
+            names.filter(|name| has_effect(ledger.space, model, name, ends, thresholds.effect)).collect(),
+        ),
         importance,
         ablation_start: Some(ledger.number(start)),
         ablation,
-        path_beyond_noise: Some(model.lead(ledger.space, ends[1], ends[0]) > BEYOND_NOISE),
+        path_beyond_noise: Some(model.lead(ledger.space, ends[1], ends[0]) > thresholds.path),
         in_percent: model.percent(0.0, 0.0).is_some(),
     })
 }
@@ -100,7 +115,7 @@ fn importance(space: &Space, model: &Model, random: &mut Random) -> Vec<(String,
 }
 
 /// Whether the model is sure that the cost changes with a parameter, with the others as in one of the `bases`.
-fn has_effect(space: &Space, model: &Model, name: &str, bases: [&Configuration; 2]) -> bool {
+fn has_effect(space: &Space, model: &Model, name: &str, bases: [&Configuration; 2], threshold: f64) -> bool {
     let Ok(varied) = space.position(name) else { return false };
     bases.into_iter().any(|base| {
         let at_share = |share: f64| {
@@ -113,8 +128,7 @@ fn has_effect(space: &Space, model: &Model, name: &str, bases: [&Configuration; 
             [0.02, 0.26, 0.5, 0.74, 0.98].into_iter().filter_map(at_share).collect();
         let means = model.means(space, &levels);
         let worst = index_of_least(&means.iter().map(|mean| -mean).collect::<Vec<_>>());
-        levels.len() > 1
-            && model.lead(space, &levels[index_of_least(&means)], &levels[worst]) > EFFECT_BEYOND_NOISE
+        levels.len() > 1 && model.lead(space, &levels[index_of_least(&means)], &levels[worst]) > threshold
     })
 }
 

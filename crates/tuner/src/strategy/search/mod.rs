@@ -275,8 +275,10 @@ impl Strategy for Search {
         for (facts, agreement) in ledger.standing.stand_ins.iter_mut().zip(self.model.agreements()) {
             facts.agreement = agreement;
         }
+        let thresholds =
+            if self.model.is_stepwise { explain::Thresholds::STEPWISE } else { explain::Thresholds::USUAL };
         self.model.refit_to_explain(ledger);
-        let explanation = explain::by_model(ledger, &self.model, winner, &mut self.random);
+        let explanation = explain::by_model(ledger, &self.model, winner, thresholds, &mut self.random);
         Some(Choice { winner, confirmed: self.final_race.is_some(), explanation })
     }
 }
