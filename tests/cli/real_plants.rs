@@ -147,7 +147,8 @@ fn a_plain_hybrid_shop_can_be_replanned_too() {
     folder.write("shop.yaml", HYBRID);
     assert_eq!(folder.ok("solve shop.yaml --now 2.5 --work 1e5 --json").json()["objective"], 11.5);
     folder.copy_in("tests/samples/parallel.yaml", "parallel.yaml");
-    folder.refuses("solve parallel.yaml --now 1", &["only a hybrid flow shop can be replanned"]);
+    folder
+        .refuses("solve parallel.yaml --now 1", &["only a hybrid flow shop or a job shop can be replanned"]);
 }
 
 #[test]

@@ -248,8 +248,10 @@ impl<'a> Builder<'a> {
         let (machine, sums, listed_until) = (way.machine, self.sums, self.listed_until[way.machine]);
         let mut displaced = Period::default();
         if own.pin.is_none() {
-            if let Some(next) = self.bookings[machine].get(place.index) {
+            if let Some(&next) = self.bookings[machine].get(place.index) {
                 displaced = self.set_changeover(machine, next.task as usize, place.next_changeover);
+                // A changeover that was too late for its pin is replaced by one that is not.
+                self.sums.violation -= (displaced.to - next.span.from).max(0);
             }
             self.insert(machine, place.index, task, place.span);
             self.take(&way.needs, place.span);

@@ -184,7 +184,7 @@ impl Builder<'_> {
         if changed_over > span.from {
             (changed_over, changeover) = self.change_over(machine, free, row + own.family, Room::ENDLESS);
         }
-        let violation = (ready.max(changed_over) - span.from).max(0);
+        let violation = (ready - span.from).max(0) + (changed_over - span.from).max(0);
         Place { span, index, changeover, violation, ..Place::default() }
     }
 

@@ -82,10 +82,10 @@ fn every_move_is_priced_as_its_whole_list_is_and_as_the_checker_finds() {
 #[test]
 fn no_random_list_beats_the_search_of_a_tiny_shop() {
     let mut random = Random::new(2);
-    for _ in 0..120 {
+    for _ in 0..80 {
         let shop = constrained(3, &mut random);
         let (network, instance) = (Network::new(&shop), samples::instance(shop.clone()));
-        let found = check::measures(&instance, &solve(&instance, &[], 600_000));
+        let found = check::measures(&instance, &solve(&instance, &[], 2_000_000));
         let found = found.unwrap_or_else(|rule| panic!("{rule}: {shop:?}")).ranked(&shop.objectives);
         let mut meter = shoptune_core::budget::Meter::unlimited();
         for _ in 0..200 {

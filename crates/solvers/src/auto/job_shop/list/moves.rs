@@ -204,10 +204,19 @@ impl List<'_> {
         let leap = self.leap(random) as isize * if random.chance(0.5) { 1 } else { -1 };
         if job.factories.len() > 1 && random.chance(self.settings.between) {
             let (from, to) = (self.factory_of(task), random.pick(&job.factories));
-            job.tasks.clone().for_each(|task| self.change(task).free_in = Some(to));
+            let is_greedy = random.chance(0.7);
+            for task in job.tasks.clone() {
+                // The soonest ways need not be those that a less important objective wants.
+                let mut ways = network.ways_in(task, to);
+                match ways.nth(random.below(ways.clone().count())).filter(|_| !is_greedy) {
+                    Some(way) => self.change(task).entry.way = way as u32,
+                    None => self.change(task).free_in = Some(to),
+                }
+            }
             let other = self.entries[self.position_at(task, leap)].task();
             let other_job = &network.jobs[network.tasks[other].job];
             if self.factory_of(other) == to
+                && from != to
                 && other_job.factories.contains(&from)
                 && random.chance(self.settings.swaps)
             {
