@@ -64,7 +64,7 @@ pub fn start(study: &Study, folder: &Folder, from: Option<&Path>, events: &mut E
             };
             events(match (usable, all - usable) {
                 _ if folder.is_of_class() => Event::Status(format!("reusing {found}")),
-                _ if prior.is_some() => Event::Status(format!(
+                _ if prior.is_some() => Event::Warning(format!(
                     "reusing {found}; the others only suggest where to look:{}",
                     tally.obstacle_lines()
                 )),
