@@ -18,6 +18,7 @@ mod plant;
 mod polish;
 mod product_order;
 mod products;
+mod ranges;
 mod rank;
 mod settings;
 mod span;

@@ -35,13 +35,11 @@ impl Solution {
         built(network, &self.list).schedule()
     }
 
-    /// Keeps the present one unless `other` is better, so that replanning changes nothing for nothing. Says whether it was.
-    pub fn consider(&mut self, other: Self) -> bool {
-        let is_better = other.rank < self.rank;
-        if is_better {
+    /// Keeps the present one unless `other` is better, so that replanning changes nothing for nothing.
+    pub fn consider(&mut self, other: Self) {
+        if other.rank < self.rank {
             *self = other;
         }
-        is_better
     }
 }
 

@@ -2,11 +2,12 @@
 
 use serde::Deserialize;
 use shoptune_core::chain::Pool;
-use shoptune_core::space::{Parameter, Range};
+use shoptune_core::space::Parameter;
 use shoptune_shop::plant::Aversions;
 
 use super::encoding::Style;
 use crate::auto::cooling::Temperatures;
+use crate::auto::ranges::{count, scaled, share};
 
 pub const POOL: Pool = Pool {
     components: &["jobs", "batches", "machines", "late", "critical", "rebuild", "restore"],
@@ -99,16 +100,6 @@ impl Settings {
 
 /// With the defaults from which the design study starts.
 pub fn parameters() -> Vec<Parameter> {
-    let scaled = |name: &str, default: f64, low: f64, high: f64| {
-        Parameter::range(name, Range::real(1e-5, 1e4).log(), default)
-            .searched_in(Range::real(low, high).log())
-    };
-    let share = |name: &str, default: f64, low: f64, high: f64| {
-        Parameter::share(name, default).searched_in(Range::real(low, high))
-    };
-    let count = |name: &str, default: f64, low: i64, high: i64| {
-        Parameter::range(name, Range::integer(1, 1000), default).searched_in(Range::integer(low, high))
-    };
     vec![
         Parameter::choice("rule", &["both", "due-date", "atcs"], "both")
             .not_searched()
