@@ -2,7 +2,7 @@
 
 use shoptune_core::random::Random;
 
-use super::network::{Builder, Entry, Network};
+use super::network::{Backfill, Builder, Entry, Network};
 use super::replan::{self, Planned};
 use super::samples::{add_changeovers, calendar, instance};
 use super::*;
@@ -139,7 +139,10 @@ pub fn random_list(network: &Network, random: &mut Random) -> Vec<Entry> {
     while !ready.is_empty() {
         let task = ready.swap_remove(random.below(ready.len()));
         let ways: Vec<usize> = network.ways_in(task, factories[network.tasks[task].job]).collect();
-        list.push(Entry { keeps_order: random.chance(0.2), ..Entry::new(task, random.pick(&ways)) });
+        list.push(Entry {
+            backfill: if random.chance(0.2) { Backfill::Never } else { Backfill::Anywhere },
+            ..Entry::new(task, random.pick(&ways))
+        });
         for next in network.successors(task) {
             awaited[next] -= 1;
             ready.extend((awaited[next] == 0).then_some(next));

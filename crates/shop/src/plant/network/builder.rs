@@ -9,9 +9,11 @@ use super::{NEVER, Network, Profile};
 use crate::Time;
 use crate::plant::{Need, Period};
 
-/// Tasks that are bound by longest waits are delayed so often by just what is missing. After that each delay is twice the
-/// last, so that waits which can never be met are soon given up.
+/// Tasks that are bound by longest waits are delayed so often by just what is missing. After that they also leap, each time twice
+/// as far, so that they get past a crowded stretch, and waits which can never be met are soon given up.
 const EXACT_DELAYS: u32 = 200;
+/// A leap lands anywhere, perhaps in a night, so the delays that follow it are exact again.
+const DELAYS_PER_LEAP: u32 = 8;
 /// The usual [patience](Builder::patience) is this over the tasks, since a small shop can afford to be thorough.
 const PATIENCE_TIMES_TASKS: usize = 600;
 
@@ -21,8 +23,17 @@ pub struct Entry {
     pub task: u32,
     /// An index into the network's ways. A job's ways must all be of one factory.
     pub way: u32,
-    /// It goes after all that was listed before it for its machine, even if a gap would hold it.
-    pub keeps_order: bool,
+    pub backfill: Backfill,
+}
+
+/// Which gaps a task may fill among the tasks that were listed before it for its machine.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum Backfill {
+    Anywhere,
+    /// Those among the last few. A list in the order of time loses little so, and builds in a time proportional to its length.
+    Nearby,
+    /// It goes after them all.
+    Never,
 }
 
 /// Where a task is booked.
@@ -108,7 +119,7 @@ impl Clone for Builder<'_> {
 
 impl Entry {
     pub fn new(task: usize, way: usize) -> Self {
-        Self { task: task as u32, way: way as u32, keeps_order: false }
+        Self { task: task as u32, way: way as u32, backfill: Backfill::Anywhere }
     }
 
     #[inline]
@@ -193,21 +204,25 @@ impl<'a> Builder<'a> {
     /// `place` is too late for the entry's longest wait.
     #[inline(never)]
     fn push_with_delays(&mut self, mut entry: Entry, mut place: Place) {
-        let (network, mut delays) = (self.network, 0_u32);
+        let (network, mut all_delays) = (self.network, 0);
+        // Per job. Those that are taken back on the way have delays of their own.
+        let mut delays: Vec<(usize, u32)> = Vec::new();
         loop {
             let task = entry.task();
             let overstay = self.overstay(task, place.span.from);
-            let extra = network
-                .shop
-                .weights
-                .parts
-                .saturating_mul((1 << delays.saturating_sub(EXACT_DELAYS).min(62)) - 1);
+            let job = network.tasks[task].job;
+            let known = if overstay > 0 { delays.iter().rposition(|it| it.0 == job) } else { None };
+            let extra = known.map_or(0, |index| self.leap(delays[index].1));
             let can_delay = || network.tasks[task - 1].pin.is_none() && extra <= network.horizon;
             if overstay > 0 && can_delay() {
                 self.placed[task - 1].least_end = self.placed[task - 1].span.to + overstay + extra;
                 self.pending.push(entry);
-                self.take_back_to(task - 1, delays >= self.patience);
-                delays += 1;
+                self.take_back_to(task - 1, all_delays >= self.patience);
+                all_delays += 1;
+                match known {
+                    Some(index) => delays[index].1 += 1,
+                    None => delays.push((job, 1)),
+                }
             } else {
                 self.book(entry, place);
                 self.sums.violation += overstay;
@@ -215,6 +230,17 @@ impl<'a> Builder<'a> {
             let Some(next) = self.pending.pop() else { return };
             (entry, place) = (next, self.find(next));
         }
+    }
+
+    /// What is added to a task's delay after so many others. The first leap is about a mean processing time.
+    fn leap(&self, delays: u32) -> Time {
+        let Some(late) = delays.checked_sub(EXACT_DELAYS).filter(|late| late.is_multiple_of(DELAYS_PER_LEAP))
+        else {
+            return 0;
+        };
+        let grain = self.network.shop.weights.parts;
+        let first = (self.network.mean_time as Time / grain).max(1) * grain;
+        first.saturating_mul(1 << (late / DELAYS_PER_LEAP).min(62))
     }
 
     /// By how much a start would exceed the task's longest wait.

@@ -12,7 +12,7 @@ mod results;
 use std::collections::HashMap;
 use std::ops::Range;
 
-pub use self::builder::{Booking, Builder, Entry, Placed};
+pub use self::builder::{Backfill, Booking, Builder, Entry, Placed};
 pub use self::placing::Place;
 pub use self::profile::Profile;
 pub use self::results::WayAversions;

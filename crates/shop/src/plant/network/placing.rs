@@ -1,12 +1,14 @@
 //! Finds a task's earliest place among what is booked.
 
-use super::{Builder, Entry, NEVER, Placed, Task, Way};
+use super::{Backfill, Builder, Entry, NEVER, Placed, Task, Way};
 use crate::Time;
 use crate::plant::clock::OpenClock;
 use crate::plant::{Need, Period};
 
 /// Passing so many gaps that are too short costs about as much as placing a task.
 const GAPS_PER_WORK: usize = 16;
+/// What [`Backfill::Nearby`] reaches. A dispatcher seldom has more tasks booked ahead of its clock on one machine.
+const NEARBY_GAPS: usize = 12;
 
 /// Where a task would go.
 #[derive(Clone, Copy, Default)]
@@ -55,7 +57,11 @@ impl Builder<'_> {
             return self.pinned_place(entry.task(), way, span, ready);
         }
         let bookings = &self.bookings[way.machine];
-        let least = if entry.keeps_order { self.listed_until[way.machine] as usize } else { 0 };
+        let least = match entry.backfill {
+            Backfill::Anywhere => 0,
+            Backfill::Nearby => (self.listed_until[way.machine] as usize).saturating_sub(NEARBY_GAPS),
+            Backfill::Never => self.listed_until[way.machine] as usize,
+        };
         // Lists are mostly in the order of time, so the place is near the end.
         let mut index = bookings.len();
         while index > least && bookings[index - 1].span.from >= ready + way.time {

@@ -1,6 +1,6 @@
 //! What a builder's bookings come to, and the simplest ways to list all tasks.
 
-use super::{Booking, Builder, Entry, NEVER, Network, Place, Placed};
+use super::{Backfill, Booking, Builder, Entry, NEVER, Network, Place, Placed};
 use crate::plant::{Measures, Objective, PlantShop};
 use crate::{Operation, Schedule, Time};
 
@@ -122,12 +122,13 @@ impl Builder<'_> {
         task: usize,
         factory: usize,
         aversions: WayAversions,
+        backfill: Backfill,
     ) -> Option<(Entry, Place)> {
         let network = self.network;
         let changeovers = &network.shop.changeovers;
         let (mut soonest, mut least) = (None, Time::MAX);
         for way in network.ways_in(task, factory) {
-            let (entry, own) = (Entry::new(task, way), &network.ways[way]);
+            let (entry, own) = (Entry { backfill, ..Entry::new(task, way) }, &network.ways[way]);
             let slowness = (aversions.slowness * own.time as f64) as Time;
             if soonest.is_some() && self.ready(task, own) + own.time + slowness >= least {
                 continue;
@@ -153,11 +154,12 @@ impl Builder<'_> {
             return;
         }
         let first_end = |&factory: &usize| {
-            self.soonest_way(own.tasks.start, factory, aversions).map(|(_, place)| place.span.to)
+            self.soonest_way(own.tasks.start, factory, aversions, Backfill::Anywhere)
+                .map(|(_, place)| place.span.to)
         };
         let factory = own.factories.iter().copied().min_by_key(first_end).unwrap_or(0);
         for task in own.tasks.clone() {
-            if let Some((entry, place)) = self.soonest_way(task, factory, aversions) {
+            if let Some((entry, place)) = self.soonest_way(task, factory, aversions, Backfill::Anywhere) {
                 self.push_at(entry, place);
                 list.push(entry);
             }

@@ -151,14 +151,15 @@ fn typical_step(network: &Network, objective: Objective) -> f64 {
 
 /// Real time over open time, on the machines' average, for as long as their calendars last.
 pub fn stretch(network: &Network) -> f64 {
-    let shop = network.shop;
-    let of_machine = |machine: usize| {
-        let closed = &shop.calendar(machine).closed;
-        // A single long stop says nothing of the rest of the time.
-        let Some(last) = closed.last().filter(|_| closed.len() > 2) else { return 1.0 };
-        let open = last.to - closed.iter().map(|period| period.to - period.from).sum::<Time>();
-        last.to as f64 / open.max(1) as f64
-    };
-    let machines = shop.machines.len();
-    machines as f64 / (0..machines).map(|machine| 1.0 / of_machine(machine)).sum::<f64>()
+    let machines = network.machines.len();
+    machines as f64 / (0..machines).map(|machine| 1.0 / stretch_of(network, machine)).sum::<f64>()
+}
+
+/// Real time over open time on one machine.
+pub fn stretch_of(network: &Network, machine: usize) -> f64 {
+    let closed = &network.shop.calendar(machine).closed;
+    // A single long stop says nothing of the rest of the time.
+    let Some(last) = closed.last().filter(|_| closed.len() > 2) else { return 1.0 };
+    let open = last.to - closed.iter().map(|period| period.to - period.from).sum::<Time>();
+    last.to as f64 / open.max(1) as f64
 }

@@ -26,7 +26,7 @@ pub fn idle_parameters(shop: &PlantShop) -> Vec<&'static str> {
             network.has_closed_time() && aims_at(&[Objective::WeightedTardiness, Objective::TotalFlowtime]),
             &["blur"],
         ),
-        (!has_tabu, &["coarse_share", "coarse_hot", "coarse_cooling"]),
+        (!has_tabu, &["dispatch_effort", "coarse_share", "coarse_effort", "coarse_hot", "coarse_cooling"]),
         (has_tabu, &["tabu_tenure", "tabu_steps"]),
         (has_tabu && has_choice, &["tabu_return"]),
         (has_tabu && has_slower_ways, &["tabu_thrift"]),

@@ -41,9 +41,8 @@ const PHASE_WORK: f64 = 60.0;
 const FEWEST_TASKS: f64 = 12.0;
 /// Below this work per tasks², a search has no time to repair what heat destroys, and starts colder.
 const FULL_HEAT_EFFORT: f64 = 3000.0;
-/// Below this, a search moves too few tasks to matter, and the rules get [`LOW_EFFORT_DISPATCH_SHARE`] of the budget.
-const LEAST_SEARCH_EFFORT: f64 = 30.0;
-const LOW_EFFORT_DISPATCH_SHARE: f64 = 0.75;
+/// The rules never get more of the budget than this, since even a short search closes some gaps that they leave.
+const MOST_DISPATCH_SHARE: f64 = 0.9;
 
 pub fn search(shop: &PlantShop, settings: &Settings, matrices: &Matrices, run: &mut Run) -> Schedule {
     let network = Network::new(shop);
@@ -55,9 +54,12 @@ pub fn search(shop: &PlantShop, settings: &Settings, matrices: &Matrices, run: &
     // With the whole budget for the rules, the result is theirs alone.
     let most_work = if share < 1.0 { share * longest_phase } else { f64::INFINITY };
     starts.vary(&Span::new(share, most_work, &mut run.meter), run);
+    // About how often each task can be moved.
     let effort = span::affordable_work(&run.meter) / tasks.powi(2);
-    if effort < LEAST_SEARCH_EFFORT && !tabu::applies(&network) {
-        starts.vary(&Span::new(share.max(LOW_EFFORT_DISPATCH_SHARE), f64::INFINITY, &mut run.meter), run);
+    if !tabu::applies(&network) {
+        // The fewer moves each task can get, the more better weights gain beside them.
+        let share = (settings.dispatch_effort / effort).sqrt().min(MOST_DISPATCH_SHARE);
+        starts.vary(&Span::new(share, f64::INFINITY, &mut run.meter), run);
     }
 
     let planner = Planner {
@@ -67,7 +69,7 @@ pub fn search(shop: &PlantShop, settings: &Settings, matrices: &Matrices, run: &
         bounds: shop.lower_bounds(),
         longest_phase,
         begins_coarsely: settings.coarse_share > 0.0
-            && effort >= LEAST_SEARCH_EFFORT
+            && effort >= settings.coarse_effort
             && !tabu::applies(&network),
         heat: (effort / FULL_HEAT_EFFORT).clamp(f64::EPSILON, 1.0).sqrt(),
     };

@@ -31,8 +31,10 @@ pub const POOL: Pool = Pool {
 #[serde(deny_unknown_fields)]
 pub struct Settings {
     pub dispatch_share: f64,
+    pub dispatch_effort: f64,
     pub later_share: f64,
     pub coarse_share: f64,
+    pub coarse_effort: f64,
     pub coarse_hot: f64,
     pub coarse_cooling: f64,
     pub hot: f64,
@@ -79,9 +81,13 @@ pub fn parameters() -> Vec<Parameter> {
     vec![
         share("dispatch_share", 0.03, 0.0, 0.3)
             .help("share of the budget for varying the dispatching rules; at 1 there is no other search"),
+        scaled("dispatch_effort", 12.0, 0.3, 300.0)
+            .help("the rules get the root of this over the budget's work per operations², as a share, if that is more"),
         share("later_share", 0.3, 0.05, 0.6).help("share of the budget left to less important objectives"),
         share("coarse_share", 0.5, 0.0, 0.95)
             .help("share of an objective's budget in which whole jobs are moved"),
+        scaled("coarse_effort", 1000.0, 30.0, 30000.0)
+            .help("the budget's work per operations² from which whole jobs are moved at all"),
         scaled("coarse_hot", 6.0, 0.5, 50.0)
             .help("the first temperature for whole jobs, in typical steps of the objective"),
         scaled("coarse_cooling", 0.15, 0.02, 1.0).help("their last temperature over the first"),

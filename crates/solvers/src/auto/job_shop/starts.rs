@@ -1,9 +1,9 @@
 //! The first schedules: the earlier one, whole jobs by due date, and dispatching rules.
 
-use shoptune_core::budget::Meter;
+use shoptune_core::budget::{Budget, Meter};
 use shoptune_core::run::Run;
 use shoptune_shop::SimpleRule;
-use shoptune_shop::plant::network::{Builder, Entry, Network, WayAversions};
+use shoptune_shop::plant::network::{Backfill, Builder, Entry, Network, WayAversions};
 
 use super::dispatch::{Dispatcher, Rule};
 use super::settings::Settings;
@@ -13,23 +13,27 @@ use crate::auto::span::Span;
 
 /// A rule's weights change by about e to these powers, in turn.
 const STEPS: [f64; 3] = [1.0, 0.5, 0.2];
-/// The worse of the two kinds of rule gets this share of the variations.
-const RUNNER_UP_SHARE: f64 = 0.2;
+/// This share of the variations goes to any kind of rule, and the rest to the best.
+const ANY_KIND_SHARE: f64 = 0.25;
+/// A whole job looks for gaps from the very beginning, which takes a time that grows with the square of the shop. With more tasks
+/// than this, that is several times as long as dispatching.
+const MANY_TASKS: usize = 3000;
+/// Among so many tasks luck counts little, so a kind of rule that is this share behind does not catch up.
+const HOPELESS_GAP: f64 = 0.1;
 
 /// A rule, and what it came to.
 #[derive(Clone, Copy)]
 struct Tried {
     rule: Rule,
-    rank: Option<Rank>,
+    rank: Rank,
 }
 
 pub struct Starts<'a> {
     network: &'a Network<'a>,
     pub dispatcher: Dispatcher<'a>,
     pub best: Solution,
-    /// The best rule so far that dispatches tasks, and the best that takes whole jobs.
-    task_rule: Tried,
-    job_rule: Tried,
+    /// The best rule so far of each kind that has been tried.
+    leaders: Vec<Tried>,
     aversions: WayAversions,
     empty: Builder<'a>,
 }
@@ -37,62 +41,83 @@ pub struct Starts<'a> {
 impl<'a> Starts<'a> {
     /// However small the budget, one schedule is made.
     pub fn new(network: &'a Network<'a>, settings: &Settings, run: &mut Run) -> Self {
-        let (dispatcher, empty) = (Dispatcher::new(network), Builder::new(network));
+        let (mut dispatcher, empty) = (Dispatcher::new(network), Builder::new(network));
         let aversions = settings.aversions();
-        let [by_due_date, by_weight] = Rule::for_whole_jobs(aversions);
+        let ([by_due_date, by_cost], [wide, narrow]) =
+            (Rule::for_whole_jobs(aversions), Rule::gated(aversions));
+        let (first, second) =
+            if network.tasks.len() > MANY_TASKS { (wide, None) } else { (by_due_date, Some(wide)) };
+
+        let mut unlimited = Run::new(Budget::Work(u64::MAX), 0);
         let mut best =
-            whole_jobs(empty.clone(), &dispatcher.ranked_jobs(&by_due_date), aversions, &mut run.meter);
-        let job_rule = Tried { rule: by_due_date, rank: Some(best.rank) };
-        for keeps_order in [false, true].into_iter().filter(|_| !network.shop.earlier.is_empty()) {
-            let earlier = Solution::build(network, &as_earlier(network, &best, keeps_order), &mut run.meter);
+            dispatched(&mut dispatcher, &empty, &first, &mut unlimited).expect("the budget has no end");
+        run.meter.charge(unlimited.meter.work() as usize);
+        let leaders = vec![Tried { rule: first, rank: best.rank }];
+        for backfill in
+            [Backfill::Anywhere, Backfill::Never].into_iter().filter(|_| !network.shop.earlier.is_empty())
+        {
+            let earlier = Solution::build(network, &as_earlier(network, &best, backfill), &mut run.meter);
             best = std::cmp::min_by_key(earlier, best, |solution| solution.rank);
         }
-        let classics = Rule::classics(aversions);
-        let task_rule = Tried { rule: classics[0], rank: None };
-        let mut starts = Self { network, dispatcher, best, task_rule, job_rule, aversions, empty };
-        for rule in classics.into_iter().chain([by_weight]) {
+
+        let mut starts = Self { network, dispatcher, best, leaders, aversions, empty };
+        for rule in second.into_iter().chain([narrow]).chain(Rule::classics(aversions)).chain([by_cost]) {
             starts.try_rule(rule, run);
         }
-        // A plan is shown beside these, and must not lose to them.
-        for (rule, ways) in [SimpleRule::ByDueDate, SimpleRule::AsListed]
-            .into_iter()
-            .flat_map(|it| SimpleRule::WAYS.map(|ways| (it, ways)))
-        {
-            if !run.meter.exhausted() {
-                starts.best.consider(whole_jobs(
-                    starts.empty.clone(),
-                    &rule.jobs(network),
-                    ways,
-                    &mut run.meter,
-                ));
-            }
+        if starts.leaders.iter().any(|tried| tried.rule.takes_whole_jobs && !starts.is_hopeless(tried)) {
+            starts.try_simple_rules(&mut run.meter);
         }
         starts
     }
 
-    /// Searches the rule's weights.
+    /// A plan is shown beside these, and must not lose to them.
+    fn try_simple_rules(&mut self, meter: &mut Meter) {
+        for rule in [SimpleRule::ByDueDate, SimpleRule::AsListed] {
+            for ways in SimpleRule::WAYS {
+                if !meter.exhausted() {
+                    self.best.consider(whole_jobs(self.empty.clone(), &rule.jobs(self.network), ways, meter));
+                }
+            }
+        }
+    }
+
+    fn is_hopeless(&self, tried: &Tried) -> bool {
+        let (own, best) = (tried.rank.values[0] as f64, self.best.rank.values[0] as f64);
+        self.network.tasks.len() > MANY_TASKS
+            && self.best.rank.missed == 0
+            && own > (1.0 + HOPELESS_GAP) * best
+    }
+
+    /// Searches the rules' weights.
     pub fn vary(&mut self, span: &Span, run: &mut Run) {
         for step in STEPS.into_iter().cycle() {
             if span.is_over(&mut run.meter) {
                 return;
             }
-            let tasks_lead = self.task_rule.rank <= self.job_rule.rank;
-            let tried =
-                if tasks_lead != run.random.chance(RUNNER_UP_SHARE) { self.task_rule } else { self.job_rule };
+            self.leaders.sort_by_key(|tried| tried.rank);
+            let any = run.random.pick(&self.leaders);
+            let takes_any = run.random.chance(ANY_KIND_SHARE) && !self.is_hopeless(&any);
+            let tried = if takes_any { any } else { self.leaders[0] };
             self.try_rule(tried.rule.varied(step, &mut run.random), run);
         }
     }
 
-    /// The best so far of those that dispatch tasks.
+    /// The best so far of those that dispatch tasks, without a gate.
     pub fn rule(&self) -> Rule {
-        self.task_rule.rule
+        let for_tasks = self.leaders.iter().filter(|tried| !tried.rule.takes_whole_jobs);
+        let best = for_tasks
+            .min_by_key(|tried| tried.rank)
+            .map_or(Rule::classics(self.aversions)[0], |tried| tried.rule);
+        Rule { workload: None, ..best }
     }
 
     fn try_rule(&mut self, rule: Rule, run: &mut Run) {
         let Some(solution) = self.dispatched(&rule, run) else { return };
-        let tried = if rule.takes_whole_jobs { &mut self.job_rule } else { &mut self.task_rule };
-        if tried.rank.is_none_or(|best| solution.rank <= best) {
-            *tried = Tried { rule, rank: Some(solution.rank) };
+        let tried = Tried { rule, rank: solution.rank };
+        match self.leaders.iter_mut().find(|leader| leader.rule.is_of_kind(&rule)) {
+            Some(leader) if tried.rank <= leader.rank => *leader = tried,
+            Some(_) => {}
+            None => self.leaders.push(tried),
         }
         self.best.consider(solution);
     }
@@ -110,19 +135,20 @@ impl<'a> Starts<'a> {
 
     /// `None` if the budget ends first.
     pub fn dispatched(&mut self, rule: &Rule, run: &mut Run) -> Option<Solution> {
-        if run.meter.exhausted() {
-            return None;
-        }
-        if rule.takes_whole_jobs {
-            let jobs = self.dispatcher.ranked_jobs(rule);
-            return Some(whole_jobs(self.empty.clone(), &jobs, rule.aversions, &mut run.meter));
-        }
-        let tasks: Vec<usize> = (0..self.network.tasks.len()).collect();
-        let (mut builder, mut list) = (self.empty.clone(), Vec::new());
-        self.dispatcher.factories.fill(None);
-        let is_whole = self.dispatcher.dispatch(&tasks, rule, &mut builder, &mut list, run);
-        is_whole.then(|| Solution::new(&list, &builder))
+        dispatched(&mut self.dispatcher, &self.empty, rule, run)
     }
+}
+
+fn dispatched(dispatcher: &mut Dispatcher, empty: &Builder, rule: &Rule, run: &mut Run) -> Option<Solution> {
+    if run.meter.exhausted() {
+        return None;
+    }
+    if rule.takes_whole_jobs {
+        let jobs = dispatcher.ranked_jobs(&rule.ranking, &mut run.meter);
+        return Some(whole_jobs(empty.clone(), &jobs, rule.aversions, &mut run.meter));
+    }
+    let (mut builder, mut list) = (empty.clone(), Vec::new());
+    dispatcher.dispatch_all(rule, &mut builder, &mut list, run).then(|| Solution::new(&list, &builder))
 }
 
 fn whole_jobs(mut builder: Builder, jobs: &[usize], aversions: WayAversions, meter: &mut Meter) -> Solution {
@@ -135,7 +161,7 @@ fn whole_jobs(mut builder: Builder, jobs: &[usize], aversions: WayAversions, met
 }
 
 /// The tasks in the order and the ways of the earlier schedule. Those that it lacks are as in `other`.
-fn as_earlier(network: &Network, other: &Solution, keeps_order: bool) -> Vec<Entry> {
+fn as_earlier(network: &Network, other: &Solution, backfill: Backfill) -> Vec<Entry> {
     let mut keys: Vec<f64> = other.starts.iter().map(|&start| start as f64).collect();
     let (mut ways, mut factories) = (vec![None; keys.len()], vec![None; network.jobs.len()]);
     for pin in &network.shop.earlier {
@@ -153,7 +179,7 @@ fn as_earlier(network: &Network, other: &Solution, keeps_order: bool) -> Vec<Ent
         let is_in_factory =
             factory.is_none_or(|it| network.machines[network.ways[entry.way()].machine].factory == it);
         match ways[task] {
-            Some(way) => Entry { keeps_order, ..Entry::new(task, way) },
+            Some(way) => Entry { backfill, ..Entry::new(task, way) },
             None if is_in_factory => *entry,
             None => factory
                 .and_then(|it| network.ways_in(task, it).next())

@@ -11,7 +11,7 @@ mod moves;
 use shoptune_core::budget::Meter;
 use shoptune_core::run::Run;
 use shoptune_shop::Time;
-use shoptune_shop::plant::network::{Builder, Entry, NEVER, Network};
+use shoptune_shop::plant::network::{Backfill, Builder, Entry, NEVER, Network};
 
 use self::causes::Holdup;
 use self::edit::Edit;
@@ -126,11 +126,8 @@ impl<'a> List<'a> {
                 keys[task] = if is_tied { keys[task - 1] } else { self.built.placed(task).span.from as f64 };
             }
             self.trial.clear();
-            self.trial.extend(
-                self.entries
-                    .iter()
-                    .map(|&entry| Entry { keeps_order: entry.keeps_order && !is_bold, ..entry }),
-            );
+            let unbound = |entry: Entry| Entry { backfill: Backfill::Anywhere, ..entry };
+            self.trial.extend(self.entries.iter().map(|&entry| if is_bold { unbound(entry) } else { entry }));
             solution::sort_by_keys(network, &mut self.trial, &mut keys);
             meter.charge(self.trial.len());
             let priced = self.price_whole(energy, meter);
@@ -200,7 +197,9 @@ impl<'a> List<'a> {
             }
             free_in = Some(self.network.machines[self.network.ways[entry.way()].machine].factory);
         }
-        match free_in.and_then(|factory| self.trial_built.soonest_way(task, factory, aversions)) {
+        match free_in
+            .and_then(|factory| self.trial_built.soonest_way(task, factory, aversions, Backfill::Anywhere))
+        {
             Some((soonest, place)) => {
                 self.trial[position] = soonest;
                 self.trial_built.push_at(soonest, place);

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use shoptune_core::random::Random;
-use shoptune_shop::plant::network::Booking;
+use shoptune_shop::plant::network::{Backfill, Booking};
 
 use super::causes::Holdup;
 use super::edit::{Key, after, before};
@@ -77,9 +77,9 @@ impl List<'_> {
         if low < high && (is_swap || !moves_first) {
             self.carry(second, after(high), random);
         }
-        self.change(first).entry.keeps_order = false;
+        self.change(first).entry.backfill = Backfill::Anywhere;
         // If the list has them in this order already, only this can change anything.
-        self.change(second).entry.keeps_order = low > high || random.chance(ORDER_SHARE);
+        self.change(second).entry.backfill = backfill(low > high || random.chance(ORDER_SHARE));
     }
 
     fn shift(&mut self, task: usize, random: &mut Random) {
@@ -246,7 +246,7 @@ impl List<'_> {
         for task in tasks.clone() {
             let position = self.position_at(task, offset);
             self.move_tied_to(task, if offset < 0 { before(position) } else { after(position) });
-            self.change(task).entry.keeps_order = false;
+            self.change(task).entry.backfill = Backfill::Anywhere;
         }
         self.free(tasks.clone(), self.factory_of(tasks.start), random);
     }
@@ -293,7 +293,7 @@ impl List<'_> {
         let goes_after = if Some(found) == kin { random.chance(0.5) } else { goes_later };
         let neighbour = bookings[if goes_after { there.end - 1 } else { there.start }].task as usize;
         let key = if goes_after { after(self.position(neighbour)) } else { before(self.position(neighbour)) };
-        let keeps_order = goes_after && random.chance(0.5);
+        let backfill = backfill(goes_after && random.chance(0.5));
         for task in tasks {
             let Some(way) =
                 (if target == machine { Some(self.way_of(task)) } else { self.way_on(task, target, random) })
@@ -302,9 +302,13 @@ impl List<'_> {
             };
             self.move_tied_to(task, key);
             let entry = &mut self.change(task).entry;
-            (entry.way, entry.keeps_order) = (way as u32, keeps_order);
+            (entry.way, entry.backfill) = (way as u32, backfill);
         }
     }
+}
+
+fn backfill(keeps_order: bool) -> Backfill {
+    if keeps_order { Backfill::Never } else { Backfill::Anywhere }
 }
 
 /// The bookings of one family that run together with the one at `index`.

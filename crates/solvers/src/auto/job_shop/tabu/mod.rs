@@ -10,7 +10,7 @@ use shoptune_core::random::Random;
 use shoptune_core::run::Run;
 use shoptune_shop::Time;
 use shoptune_shop::plant::Objective;
-use shoptune_shop::plant::network::{Entry, NEVER, Network, Task};
+use shoptune_shop::plant::network::{Backfill, Entry, NEVER, Network, Task};
 
 use self::graph::Graph;
 use super::settings::Settings;
@@ -145,7 +145,10 @@ impl<'a> Tabu<'a> {
                 ways.clone_from(&self.graph.ways);
             }
         }
-        order.into_iter().map(|task| Entry { task, way: ways[task as usize], keeps_order: true }).collect()
+        order
+            .into_iter()
+            .map(|task| Entry { task, way: ways[task as usize], backfill: Backfill::Never })
+            .collect()
     }
 
     fn choose(&mut self, random: &mut Random) -> Option<Move> {
