@@ -14,6 +14,8 @@ train:
                plant: {objective: [total-flowtime], style: bare, workers: 0.5, releases: 0.4}}
   - generate: {kind: job-shop, jobs: [30, 60], machines: [10], count: 3, seed: 126,
                plant: {objective: [weighted-tardiness], style: bare, tightness: 0.6, changeover_ratio: 1, shifts: two}}
+  - generate: {kind: job-shop, jobs: [80, 160], machines: [16], count: 3, seed: 127,
+               plant: {tightness: 0.5}}
 test:
   - generate: {kind: job-shop, jobs: [25, 40], machines: [10], count: 3, seed: 221,
                plant: {tightness: 0.6}}
@@ -27,9 +29,11 @@ test:
                plant: {objective: [total-flowtime], style: bare, workers: 0.5, releases: 0.4}}
   - generate: {kind: job-shop, jobs: [30, 60], machines: [10], count: 3, seed: 226,
                plant: {objective: [weighted-tardiness], style: bare, tightness: 0.6, changeover_ratio: 1, shifts: two}}
+  - generate: {kind: job-shop, jobs: [80, 160], machines: [16], count: 3, seed: 227,
+               plant: {tightness: 0.5}}
 strategy: search
 run_budget: {work: 1.5e7}
-max_runs: 2000
+max_runs: 1600
 test_repeats: 2
 parameters:
   # After a failure the components take turns in a ring. After a success each may stay, or go on.
@@ -44,6 +48,8 @@ parameters:
   succ_rebuild: rebuild
   fail_rebuild: tabu
   # The components.
+  dispatch_effort: {}
+  coarse_effort: {}
   coarse_share: {}
   coarse_hot: {}
   coarse_cooling: {}
@@ -62,3 +68,4 @@ parameters:
   leap: {}
   swaps: {}
   between: {}
+  fills_gaps: {}

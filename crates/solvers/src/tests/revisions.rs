@@ -25,7 +25,7 @@ const RECORDED: &[(&str, u32, u64)] = &[
 ];
 
 /// Shops that are large enough for the searches that skip the small samples.
-const RECIPES: [&str; 8] = [
+const RECIPES: [&str; 9] = [
     "{kind: dhfsp-mt, jobs: [20], machines: [4], factories: [2], count: 1, seed: 1}",
     "{kind: bfsp, jobs: [40], machines: [5], factories: [1], count: 1, seed: 1}",
     "{kind: dabfsp-makespan, jobs: [24], machines: [4], factories: [2], count: 1, seed: 1}",
@@ -33,6 +33,7 @@ const RECIPES: [&str; 8] = [
     "{kind: dupmsp, jobs: [60], machines: [2], factories: [2], count: 1, seed: 1}",
     "{kind: plant, jobs: [15], machines: [3], count: 1, seed: 1}",
     "{kind: job-shop, jobs: [15], machines: [8], count: 1, seed: 1}",
+    "{kind: job-shop, jobs: [120], machines: [6], factories: [2], count: 1, seed: 1}",
     "{kind: job-shop, jobs: [10], machines: [6], count: 1, seed: 1, plant: {style: brandimarte}}",
 ];
 

@@ -2,6 +2,7 @@
 
 use shoptune_core::budget::Meter;
 use shoptune_core::chain::State;
+use shoptune_core::random::Random;
 use shoptune_core::run::Run;
 use shoptune_core::team::{Offer, OfferKey};
 use shoptune_shop::Time;
@@ -11,7 +12,7 @@ use shoptune_shop::plant::network::{Entry, Network};
 use super::dispatch::Rule;
 use super::elites::{self, Elites};
 use super::energy::Energy;
-use super::list::{Grain, List, MoveKind};
+use super::list::{Grain, List, Mix, MoveKind};
 use super::settings::Settings;
 use super::solution::Solution;
 use super::starts::Starts;
@@ -94,7 +95,7 @@ impl<'a> JobShopSearch<'a> {
         let search = Self {
             network,
             settings,
-            list: List::new(network, settings, &starts.best),
+            list: List::new(network, settings.mix(), &starts.best),
             tabu: None,
             elites: Elites::default(),
             recent_best: starts.best.clone(),
@@ -122,6 +123,7 @@ impl<'a> JobShopSearch<'a> {
         let has_lost_ground = |recent: &Solution, best: &Solution| {
             phase.level > 0 && !recent.rank.ties_before(phase.level, &best.rank)
         };
+        self.list.mix = self.mix_for(phase, &mut run.random);
         if phase.start == Start::Recombined {
             self.recombine(run);
         }
@@ -129,7 +131,7 @@ impl<'a> JobShopSearch<'a> {
             self.recent_best.clone_from(&self.starts.best);
         }
         match phase.grain {
-            Grain::Fine => self.list.load(&self.recent_best.list, &self.energy, &mut run.meter),
+            Grain::Fine => self.load_recent_best(&mut run.meter),
             Grain::Coarse => {
                 let list = self.starts.job_by_job(&self.recent_best, &mut run.meter).list;
                 self.go_on_from(&list, &mut run.meter);
@@ -137,6 +139,25 @@ impl<'a> JobShopSearch<'a> {
             }
         }
         Standing::new(self.best().rank, self.drift)
+    }
+
+    fn mix_for(&self, phase: Phase, random: &mut Random) -> Mix {
+        let mix = self.settings.mix();
+        if phase.round > 0 {
+            return mix.varied(random);
+        }
+        // A task that falls into the first gap cannot wait for others of its family.
+        let counts_changeovers = self.network.shop.objectives[..=phase.level].contains(&Objective::SetupTime);
+        Mix { fills_gaps: mix.fills_gaps && !counts_changeovers, ..mix }
+    }
+
+    fn load_recent_best(&mut self, meter: &mut Meter) {
+        if self.list.mix.fills_gaps {
+            self.list.load(&self.recent_best.list, &self.energy, meter);
+        } else {
+            // Only a list in the order of time then gives the same schedule again.
+            self.list.load(&self.recent_best.in_order_of_time(self.network), &self.energy, meter);
+        }
     }
 
     fn hand_over_best(&self, run: &mut Run) {
@@ -291,7 +312,7 @@ impl Search for JobShopSearch<'_> {
 
     /// The chain knows only the first objective, so the search keeps the best solution itself.
     fn restore(&mut self, _: &Standing, meter: &mut Meter) {
-        self.list.load(&self.recent_best.list, &self.energy, meter);
+        self.load_recent_best(meter);
     }
 
     fn end_call(&mut self, standing: &mut Standing, run: &mut Run) {

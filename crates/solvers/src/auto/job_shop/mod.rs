@@ -31,12 +31,14 @@ use super::cooling::{Cooling, Temperatures};
 use super::span::{self, Span};
 
 /// Later rounds take turns at these multiples of the temperature, since a small shop has high barriers.
-const HEATS: [f64; 7] = [1.0, 2.0, 0.5, 4.0, 1.0, 8.0, 0.25];
+const HEATS: [f64; 7] = [1.0, 3.0, 0.75, 6.0, 1.5, 12.0, 0.4];
 /// Every so many rounds begin with whole jobs. The others keep what recombining has made of single tasks.
 const COARSE_EVERY: usize = 4;
 /// More work no longer helps one cooling, so a phase gets at most this × tasks³. That is some hundredths of a second at 30
 /// tasks, and seconds at 200.
 const PHASE_WORK: f64 = 60.0;
+/// The phases of later rounds get one of these shares of that, since many short searches find more than a few long ones.
+const LENGTHS: [f64; 3] = [0.45, 0.12, 0.25];
 /// A phase of a tiny shop is as long as if it had so many tasks.
 const FEWEST_TASKS: f64 = 12.0;
 /// Below this work per tasks², a search has no time to repair what heat destroys, and starts colder.
@@ -110,6 +112,8 @@ impl<'a> Planner<'a> {
     fn round(&self, round: usize, search: &mut JobShopSearch<'a>, run: &mut Run) {
         let (settings, levels) = (self.settings, self.network.shop.objectives.len());
         let mut start = if round == 0 { Start::Best } else { Start::Recombined };
+        let is_shortened = round > 0 && !tabu::applies(self.network);
+        let length = if is_shortened { run.random.pick(&LENGTHS) } else { 1.0 };
         for level in 0..levels {
             if self.is_settled(search, level) {
                 continue;
@@ -126,7 +130,7 @@ impl<'a> Planner<'a> {
             for (grain, share) in grains {
                 let span = Span::new(
                     span::part_way(&run.meter, until, share),
-                    share * self.longest_phase,
+                    share * length * self.longest_phase,
                     &mut run.meter,
                 );
                 self.cool(Phase { level, round, grain, start, bound: self.bound(level) }, span, search, run);

@@ -5,7 +5,7 @@ use shoptune_core::chain::Pool;
 use shoptune_core::space::Parameter;
 use shoptune_shop::plant::network::WayAversions;
 
-use super::list::Grain;
+use super::list::{Grain, Mix};
 use crate::auto::cooling::Temperatures;
 use crate::auto::ranges::{count, scaled, share};
 
@@ -52,6 +52,7 @@ pub struct Settings {
     pub leap: f64,
     pub swaps: f64,
     pub between: f64,
+    pub fills_gaps: bool,
     pub patience: f64,
     pub sweep: usize,
     pub elites: f64,
@@ -69,6 +70,11 @@ impl Settings {
             Grain::Coarse => Temperatures { hot: self.coarse_hot, cooling: self.coarse_cooling },
             Grain::Fine => Temperatures { hot: self.hot, cooling: self.cooling },
         }
+    }
+
+    pub fn mix(&self) -> Mix {
+        let Self { trust, adapt, reach, leap, swaps, between, fills_gaps, .. } = *self;
+        Mix { trust, adapt, reach, leap, swaps, between, fills_gaps, aversions: self.aversions() }
     }
 
     pub fn aversions(&self) -> WayAversions {
@@ -114,6 +120,8 @@ pub fn parameters() -> Vec<Parameter> {
         share("swaps", 0.4, 0.05, 0.95).help("share of swaps among the moves"),
         share("between", 0.3, 0.05, 0.95)
             .help("share of the moves of jobs, batches and critical operations that change modes"),
+        Parameter::flag("fills_gaps", true)
+            .help("whether an operation may pass those listed before it, into a gap; not while changeover time is an aim"),
         scaled("patience", 1.0, 0.03, 30.0)
             .help("how long a cooling may last before a small shop gets another round"),
         count("sweep", 40.0, 10, 200).help("moves per call of a component"),

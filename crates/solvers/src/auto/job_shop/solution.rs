@@ -35,6 +35,13 @@ impl Solution {
         built(network, &self.list).schedule()
     }
 
+    pub fn in_order_of_time(&self, network: &Network) -> Vec<Entry> {
+        let mut keys: Vec<f64> = self.starts.iter().map(|&start| start as f64).collect();
+        let mut list = self.list.clone();
+        sort_by_keys(network, &mut list, &mut keys);
+        list
+    }
+
     /// Keeps the present one unless `other` is better, so that replanning changes nothing for nothing.
     pub fn consider(&mut self, other: Self) {
         if other.rank < self.rank {

@@ -3,9 +3,11 @@ use shoptune_core::random::Random;
 use shoptune_core::space;
 use shoptune_shop::generate::Recipe;
 use shoptune_shop::plant::job_shop_samples::{constrained, job_shop, random_list};
+use shoptune_shop::plant::network::{Builder, WayAversions};
 use shoptune_shop::plant::{Objective, replan, samples};
 use shoptune_shop::{Form, Instance, Shop, check};
 
+use super::dispatch::{Dispatcher, Rule};
 use super::energy::Energy;
 use super::list::{List, MoveKind};
 use super::solution::Solution;
@@ -53,7 +55,7 @@ fn every_move_is_priced_as_its_whole_list_is_and_as_the_checker_finds() {
         }
         let first = Solution::build(&network, &random_list(&network, &mut run.random), &mut run.meter);
         let energy = Energy::new(&network, &settings, 0, first.rank, 0);
-        let mut list = List::new(&network, &settings, &first);
+        let mut list = List::new(&network, settings.mix().varied(&mut run.random), &first);
         list.load(&first.list, &energy, &mut run.meter);
         for kind in MOVES.into_iter().cycle().take(40) {
             let grain = run.random.pick(&[Grain::Coarse, Grain::Fine, Grain::Fine]);
@@ -132,6 +134,47 @@ fn the_search_beats_the_rules_with_their_weights_searched() {
         let searched = check::verify(&instance, &searched).unwrap();
         assert!(searched < dispatched.objective, "{plant}: {searched} against {}", dispatched.objective);
     }
+}
+
+/// The result of each rule for a whole shop.
+fn dispatched<const N: usize>(instance: &Instance, rules: [Rule; N]) -> [Measures; N] {
+    let (network, mut run) = (Network::new(plant(instance)), Run::new(Budget::Work(u64::MAX), 1));
+    let mut dispatcher = Dispatcher::new(&network);
+    rules.map(|rule| {
+        let mut builder = Builder::new(&network);
+        assert!(dispatcher.dispatch_all(&rule, &mut builder, &mut Vec::new(), &mut run));
+        check::measures(instance, &builder.schedule()).unwrap()
+    })
+}
+
+const EVEN_AVERSIONS: WayAversions = WayAversions { changeover: 1.0, slowness: 1.0 };
+
+#[test]
+fn a_gate_beats_every_classic_rule_in_a_crowded_shop() {
+    let instance = generated("jobs: [400], machines: [20], plant: {steps: 8, max_waits: 0, no_waits: 0}");
+    let least = |all: &[Measures]| all.iter().map(|it| it[Objective::WeightedTardiness]).min().unwrap();
+    let gated = least(&dispatched(&instance, Rule::gated(EVEN_AVERSIONS)));
+    let classic = least(&dispatched(&instance, Rule::classics(EVEN_AVERSIONS)));
+    assert!(gated < classic, "{gated} against {classic}");
+}
+
+#[test]
+fn every_job_gets_through_the_narrowest_gate() {
+    let mut random = Random::new(4);
+    let [wide, _] = Rule::gated(EVEN_AVERSIONS);
+    for _ in 0..300 {
+        // The checker refuses a schedule that lacks an operation.
+        dispatched(&samples::instance(job_shop(10, &mut random)), [Rule { workload: Some(1e-9), ..wide }]);
+    }
+}
+
+#[test]
+fn no_gaps_are_filled_where_changeover_time_is_the_aim() {
+    let instance = generated(
+        "jobs: [30], machines: [6], plant: {style: bare, objective: [setup-time], changeover_ratio: 0.6, operators: 0.5}",
+    );
+    let [filling, keeping] = ["true", "false"].map(|it| solve(&instance, &[("fills_gaps", it)], 300_000));
+    assert_eq!(filling, keeping);
 }
 
 #[test]

@@ -14,7 +14,7 @@ use shoptune_core::budget::Meter;
 use shoptune_core::random::Random;
 use shoptune_core::run::Run;
 use shoptune_shop::Time;
-use shoptune_shop::plant::network::{Backfill, Builder, Entry, NEVER, Network};
+use shoptune_shop::plant::network::{Builder, Entry, NEVER, Network};
 
 use self::frontier::Frontier;
 use self::gate::{Gate, Need};

@@ -63,7 +63,7 @@ impl List<'_> {
         };
         let goes_later = position > self.position(task);
         let moves = [(own, key_beyond(other, goes_later)), (other, key_beyond(own, !goes_later))];
-        let count = if own != other && random.chance(self.settings.swaps) { 2 } else { 1 };
+        let count = if own != other && random.chance(self.mix.swaps) { 2 } else { 1 };
         for &(job, key) in &moves[..count] {
             self.relist(job, key, random);
         }

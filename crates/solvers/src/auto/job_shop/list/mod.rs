@@ -6,6 +6,7 @@
 mod causes;
 mod edit;
 mod jobs;
+mod mix;
 mod moves;
 
 use shoptune_core::budget::Meter;
@@ -15,10 +16,10 @@ use shoptune_shop::plant::network::{Backfill, Builder, Entry, NEVER, Network};
 
 use self::causes::Holdup;
 use self::edit::Edit;
+pub use self::mix::Mix;
 pub use self::moves::MoveKind;
 use super::dispatch::{Dispatcher, Rule};
 use super::energy::Energy;
-use super::settings::Settings;
 use super::solution::{self, Solution};
 use crate::auto::rank::Priced;
 
@@ -51,7 +52,7 @@ struct Mark {
 
 pub struct List<'a> {
     network: &'a Network<'a>,
-    settings: &'a Settings,
+    pub mix: Mix,
     entries: Vec<Entry>,
     /// Per task, where it is in `entries`.
     positions: Vec<u32>,
@@ -78,13 +79,13 @@ pub struct List<'a> {
 }
 
 impl<'a> List<'a> {
-    pub fn new(network: &'a Network<'a>, settings: &'a Settings, solution: &Solution) -> Self {
+    pub fn new(network: &'a Network<'a>, mix: Mix, solution: &Solution) -> Self {
         let (tasks, empty) = (network.tasks.len(), Builder::new(network));
         let stride = tasks.div_ceil(MOST_CHECKPOINTS).max(SHORTEST_STRIDE);
         let count = tasks.div_ceil(stride).max(1);
         Self {
             network,
-            settings,
+            mix,
             entries: solution.list.clone(),
             positions: vec![0; tasks],
             built: empty.clone(),
@@ -164,7 +165,7 @@ impl<'a> List<'a> {
                 };
                 meter.charge(1 + network.jobs.len() / JOBS_PER_WORK);
                 let own = self.marks[checkpoint];
-                let is_hopeless = self.settings.trust * (mark.energy - own.energy) > tolerance + 1.0;
+                let is_hopeless = self.mix.trust * (mark.energy - own.energy) > tolerance + 1.0;
                 if position > last && (mark.fingerprint == own.fingerprint || is_hopeless) {
                     solution::charge(&mut self.trial_built, meter);
                     return None;
@@ -183,7 +184,11 @@ impl<'a> List<'a> {
     /// Books an entry of the trial. With `adapts`, a task that the move has delayed looks for a better way.
     #[inline]
     fn list_on_trial(&mut self, position: usize, adapts: bool) {
-        let (entry, aversions) = (self.trial[position], self.settings.aversions());
+        let backfill = if self.mix.fills_gaps { Backfill::Anywhere } else { Backfill::Never };
+        if !self.mix.fills_gaps {
+            self.trial[position].backfill = backfill;
+        }
+        let (entry, aversions) = (self.trial[position], self.mix.aversions);
         let (task, change) = (entry.task(), self.edit.change_of(entry.task()));
         let mut free_in = change.and_then(|change| change.free_in);
         if free_in.is_none() {
@@ -197,9 +202,7 @@ impl<'a> List<'a> {
             }
             free_in = Some(self.network.machines[self.network.ways[entry.way()].machine].factory);
         }
-        match free_in
-            .and_then(|factory| self.trial_built.soonest_way(task, factory, aversions, Backfill::Anywhere))
-        {
+        match free_in.and_then(|factory| self.trial_built.soonest_way(task, factory, aversions, backfill)) {
             Some((soonest, place)) => {
                 self.trial[position] = soonest;
                 self.trial_built.push_at(soonest, place);

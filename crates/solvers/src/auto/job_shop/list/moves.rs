@@ -40,7 +40,7 @@ impl List<'_> {
     /// Puts a move on trial. Returns whether it has found one.
     pub fn propose(&mut self, kind: MoveKind, grain: Grain, energy: &Energy, random: &mut Random) -> bool {
         self.edit.clear();
-        self.adapts = grain == Grain::Coarse || random.chance(self.settings.adapt);
+        self.adapts = grain == Grain::Coarse || random.chance(self.mix.adapt);
         let any_task = random.below(self.entries.len());
         match kind {
             _ if grain == Grain::Coarse => self.move_jobs(kind, any_task, energy, random),
@@ -59,7 +59,7 @@ impl List<'_> {
         if random.chance(FAR_SHARE) {
             return random.below(count);
         }
-        ((f64::from(noise::exponential(random)) * self.settings.reach) as usize).min(count.saturating_sub(1))
+        ((f64::from(noise::exponential(random)) * self.mix.reach) as usize).min(count.saturating_sub(1))
     }
 
     fn carry(&mut self, task: usize, key: Key, random: &mut Random) {
@@ -69,7 +69,7 @@ impl List<'_> {
     /// Lists `first` before `second`, by moving one of them or both.
     fn reverse(&mut self, second: usize, first: usize, random: &mut Random) {
         let (low, high) = (self.position(second), self.position(first));
-        let is_swap = random.chance(self.settings.swaps);
+        let is_swap = random.chance(self.mix.swaps);
         let moves_first = is_swap || random.chance(0.5);
         if low < high && moves_first {
             self.carry(first, before(low), random);
@@ -107,7 +107,7 @@ impl List<'_> {
         }
         let index = random.below(self.holdups.len());
         let task = self.holdups[index].task;
-        if self.network.tasks[task].ways.len() > 1 && random.chance(self.settings.between) {
+        if self.network.tasks[task].ways.len() > 1 && random.chance(self.mix.between) {
             return self.reassign(task, random);
         }
         let Some(index) = (index..self.holdups.len()).find(|&index| self.holdups[index].by.is_some()) else {
@@ -142,7 +142,7 @@ impl List<'_> {
         self.change(task).entry.way = way as u32;
         let Some(index) = self.index_near(to, task, random) else { return };
         let other = self.built.bookings(to)[index].task as usize;
-        if other != task && random.chance(self.settings.swaps) {
+        if other != task && random.chance(self.mix.swaps) {
             // Where the machine stays, the other's way is any that differs, which may free a person for this one.
             if let Some(way) =
                 if from == to { self.other_way(other, random) } else { self.way_on(other, from, random) }
@@ -179,7 +179,7 @@ impl List<'_> {
         1 + (f64::from(noise::exponential(random))
             * random.unit()
             * 2.0
-            * self.settings.leap
+            * self.mix.leap
             * self.entries.len() as f64) as usize
     }
 
@@ -202,7 +202,7 @@ impl List<'_> {
         let network = self.network;
         let job = &network.jobs[network.tasks[task].job];
         let leap = self.leap(random) as isize * if random.chance(0.5) { 1 } else { -1 };
-        if job.factories.len() > 1 && random.chance(self.settings.between) {
+        if job.factories.len() > 1 && random.chance(self.mix.between) {
             let (from, to) = (self.factory_of(task), random.pick(&job.factories));
             let is_greedy = random.chance(0.7);
             for task in job.tasks.clone() {
@@ -218,13 +218,13 @@ impl List<'_> {
             if self.factory_of(other) == to
                 && from != to
                 && other_job.factories.contains(&from)
-                && random.chance(self.settings.swaps)
+                && random.chance(self.mix.swaps)
             {
                 other_job.tasks.clone().for_each(|task| self.change(task).free_in = Some(from));
             }
             return;
         }
-        if random.chance(self.settings.swaps) {
+        if random.chance(self.mix.swaps) {
             let other_job =
                 &network.jobs[network.tasks[self.entries[self.position_at(task, leap)].task()].job];
             let middle =
@@ -253,7 +253,7 @@ impl List<'_> {
 
     /// Now and then, lets the tasks take the ways that suit their new places.
     fn free(&mut self, tasks: Range<usize>, factory: usize, random: &mut Random) {
-        if random.chance(self.settings.between) {
+        if random.chance(self.mix.between) {
             tasks.for_each(|task| self.change(task).free_in = Some(factory));
         }
     }
@@ -272,8 +272,7 @@ impl List<'_> {
             _ => index..index + 1,
         };
         let tasks: Vec<usize> = bookings[batch.clone()].iter().map(|booking| booking.task as usize).collect();
-        let other_way =
-            if random.chance(self.settings.between) { self.other_way(task, random) } else { None };
+        let other_way = if random.chance(self.mix.between) { self.other_way(task, random) } else { None };
         let target = other_way.map_or(machine, |way| self.network.ways[way].machine);
         let Some(near) = self.index_near(target, task, random) else { return };
         let (bookings, goes_later) = (self.built.bookings(target), random.chance(0.5));
