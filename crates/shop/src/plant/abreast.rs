@@ -96,6 +96,7 @@ impl<'a> Abreast<'a> {
     pub fn tally(&self, lane: usize) -> Tally {
         let (before, sums) = (&self.before, &self.sums);
         Tally {
+            moves: 0,
             last_end: before.last_end.max(sums.last_end[lane].into()),
             flowtime: before.flowtime + sums.flowtime[lane],
             tardiness: before.tardiness + sums.tardiness[lane],

@@ -43,6 +43,9 @@ impl PlantShop {
             add(&[pin.job as i64, pin.start]);
             add(&indices(&pin.machines));
         }
+        if self.moves_have_a_price() {
+            add(&[self.move_price.to_bits() as i64]);
+        }
         if self.kind != Kind::Flow {
             self.add_rules(&mut add);
         }

@@ -8,7 +8,7 @@
 use std::ops::Range;
 
 use super::clock::OpenClock;
-use super::{CANNOT, Calendar, Period, PlantShop, Preparation, Resumption};
+use super::{CANNOT, Calendar, EarlierPlace, Period, PlantShop, Preparation, Resumption};
 use crate::Time;
 
 /// At the stages that a floor leaves out, a job is taken to need so many times its shortest time, waits included.
@@ -34,6 +34,8 @@ pub struct Floor<'a> {
     pub(super) changeover_correction: Time,
     /// Per calendar of the shop, for what it closes beyond the common periods.
     pub(super) own_clocks: Vec<OpenClock>,
+    /// Per seat, where the earlier schedule had the seats of its operation. Empty where moves have no price.
+    pub homes: Vec<Vec<Home>>,
     /// The first seat of each job's stages, and then the number of seats.
     first_seats: Vec<usize>,
     /// `[job][factory]`
@@ -57,6 +59,14 @@ pub struct FloorMachine {
     pub(super) plain_from: Time,
     /// Nor does a pin, from this on.
     pub(super) clear_from: Time,
+}
+
+/// An [earlier place](super::EarlierPlace) at a seat's own stage.
+#[derive(Clone, Copy, PartialEq)]
+pub struct Home {
+    pub machine: usize,
+    /// The job that went before.
+    pub after: Option<usize>,
 }
 
 pub struct FloorJob {
@@ -102,6 +112,8 @@ impl<'a> Floor<'a> {
     /// One stage alone. The work at earlier stages only delays a job's arrival, and that at later ones its end.
     pub fn at_stage(&self, stage: usize) -> Self {
         let mut alone = Self::new(self.shop, self.clock.clone(), stage..stage + 1);
+        // The lists by which the other stages are timed cannot count moves.
+        alone.homes.clear();
         for (job, own) in alone.jobs.iter_mut().enumerate() {
             for lead in self.leads(job) {
                 let (seat, time) = (&self.seats[lead], self.shortest_time(lead));
@@ -132,6 +144,7 @@ impl<'a> Floor<'a> {
             last_finished: 0,
             changeover_correction: 0,
             own_clocks: shop.calendars.iter().map(own_clock).collect(),
+            homes: Vec::new(),
             first_seats: vec![0],
             allowed: Vec::new(),
             clock,
@@ -142,6 +155,7 @@ impl<'a> Floor<'a> {
         floor.machines = (0..shop.machines.len()).map(|machine| floor.machine(machine)).collect();
         floor.add_pins();
         floor.add_histories();
+        floor.add_homes();
         floor.last_finished = floor.finished_jobs().map(|(_, end)| end).fold(0, Time::max);
         floor
     }
@@ -241,6 +255,15 @@ impl<'a> Floor<'a> {
                 correction -= shop.changeover(machine, previous.replace(family), family);
             }
             self.changeover_correction += correction;
+        }
+    }
+
+    fn add_homes(&mut self) {
+        for EarlierPlace { operation: (job, stage), machine, after } in self.shop.earlier_places() {
+            self.homes.resize(self.seats.len(), Vec::new());
+            for seat in self.seats_at(job, stage) {
+                self.homes[seat].push(Home { machine, after: after.map(|(job, _)| job) });
+            }
         }
     }
 

@@ -44,6 +44,7 @@ impl PlantShop {
             pins: Vec::new(),
             weights: WeightScale { parts: 1, ticks_per_part: ticks_per_unit },
             earlier: Vec::new(),
+            move_price: 0.0,
             layout,
         }
     }

@@ -28,6 +28,7 @@ pub fn job_shop(most_jobs: usize, random: &mut Random) -> PlantShop {
         pins: Vec::new(),
         weights: WeightScale { parts: 1, ticks_per_part: 1 },
         earlier: Vec::new(),
+        move_price: 0.0,
         layout,
     };
     shop.objectives.truncate(random.pick(&[1, 1, 2, 5]));

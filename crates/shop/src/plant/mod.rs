@@ -10,6 +10,7 @@
 mod abreast;
 mod bound;
 mod calendar;
+mod calm;
 mod changeovers;
 mod clock;
 mod conflicts;
@@ -39,10 +40,11 @@ use shoptune_core::limits;
 
 pub use self::abreast::{Abreast, LaneJob};
 pub use self::calendar::{Calendar, Period};
+pub use self::calm::{COST_PARTS, EarlierPlace};
 pub use self::changeovers::Changeovers;
 pub use self::conflicts::{ensure_jobs_possible, ensure_possible};
 pub use self::days::{Features, Shifts, Style};
-pub use self::floor::Floor;
+pub use self::floor::{Floor, Home};
 pub use self::flow::CANNOT;
 pub use self::history::{History, Preparation, Resumption, Unlisted};
 pub use self::layout::Layout;
@@ -79,6 +81,9 @@ pub struct PlantShop {
     pub weights: WeightScale,
     /// Where an earlier schedule had the operations that have not started. A search may begin there.
     pub earlier: Vec<Pin>,
+    /// What each of those that [moves](EarlierPlace) adds to the first objective in a search, in ticks.
+    #[serde(default)]
+    pub move_price: f64,
 }
 
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]

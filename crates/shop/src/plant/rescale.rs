@@ -36,6 +36,7 @@ impl PlantShop {
             order.done.iter_mut().for_each(|done| scale(&mut done.end));
         }
         self.pins.iter_mut().chain(&mut self.earlier).for_each(|pin| scale(&mut pin.start));
+        self.move_price *= others as f64;
         scale(&mut self.weights.ticks_per_part);
     }
 }

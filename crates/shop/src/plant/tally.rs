@@ -13,6 +13,8 @@ pub struct Tally {
     /// The late jobs' weights, in parts.
     pub late_weight: i64,
     pub changeovers: Time,
+    /// Of those that have a [price](super::PlantShop::move_price).
+    pub moves: i64,
     /// By how much pinned operations could not start in time. A schedule is feasible only at 0.
     pub missed: Time,
     /// This and the next two are on the floor's clock. They are no measures, but guide a search.

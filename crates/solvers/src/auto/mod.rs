@@ -20,6 +20,7 @@ mod product_order;
 mod products;
 mod ranges;
 mod rank;
+mod repair;
 mod settings;
 mod span;
 mod stage_orders;

@@ -73,6 +73,7 @@ impl Builder<'_> {
             pins,
             weights,
             earlier: Vec::new(),
+            move_price: 0.0,
         })
     }
 }

@@ -255,6 +255,7 @@ impl Features {
             pins: Vec::new(),
             weights: WeightScale { parts: 1, ticks_per_part: 1 },
             earlier: Vec::new(),
+            move_price: 0.0,
             layout,
         }
     }

@@ -72,6 +72,7 @@ struct Undo {
 #[derive(Debug, Clone, Copy, Default, PartialEq)]
 pub(super) struct Sums {
     pub changeovers: Time,
+    pub moves: i64,
     pub violation: Time,
     pub fingerprint: u64,
 }
@@ -335,7 +336,20 @@ impl<'a> Builder<'a> {
                 count(row + next.family as usize, -1);
             }
         }
+        if !network.homes.is_empty() {
+            self.count_moves(machine, index, task);
+        }
         self.bookings[machine].insert(index, Booking { span, task: task as u32, family: family as u32 });
+    }
+
+    /// For a task that is about to be put there.
+    #[inline(never)]
+    fn count_moves(&mut self, machine: usize, index: usize, task: usize) {
+        let task_at = |index: usize| self.bookings[machine].get(index).map(|booking| booking.task as usize);
+        let moves = |task, after| i64::from(self.network.is_move(task, machine, after));
+        let before = index.checked_sub(1).and_then(task_at);
+        self.sums.moves += moves(task, before)
+            + task_at(index).map_or(0, |next| moves(next, Some(task)) - moves(next, before));
     }
 
     /// When a machine is free for the booking at `index`, and the row of changeovers that then applies.

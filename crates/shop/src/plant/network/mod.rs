@@ -17,7 +17,7 @@ pub use self::placing::Place;
 pub use self::profile::Profile;
 pub use self::results::WayAversions;
 use super::clock::OpenClock;
-use super::{Need, Period, Pin, PlantShop, Resumption, Share};
+use super::{EarlierPlace, Need, Period, Pin, PlantShop, Resumption, Share};
 use crate::Time;
 
 /// Stands for no limit and no date. It is far beyond any horizon, and times can still be added to it.
@@ -31,6 +31,8 @@ pub struct Network<'a> {
     pub ways: Vec<Way>,
     pub jobs: Vec<NetworkJob>,
     pub machines: Vec<NetworkMachine>,
+    /// Per task, where the earlier schedule had it. Empty where moves have no price.
+    pub homes: Vec<Option<Home>>,
     /// The mean time of an operation; 1 at least.
     pub mean_time: f64,
     /// No schedule without needless waits ends later.
@@ -69,6 +71,14 @@ pub struct Task {
     pub shortest: Time,
     /// The least time from its end to that of its job.
     pub tail: Time,
+}
+
+/// An [earlier place](super::EarlierPlace).
+#[derive(Clone, Copy, PartialEq)]
+pub struct Home {
+    pub machine: usize,
+    /// The task that went before.
+    pub after: Option<usize>,
 }
 
 /// A mode that a task can take, in a factory that its job can be in.
@@ -138,6 +148,7 @@ impl<'a> Network<'a> {
             ways: Vec::new(),
             jobs: Vec::new(),
             machines: Vec::new(),
+            homes: Vec::new(),
             mean_time: shop.mean_time(),
             horizon: shop.horizon() as Time,
             clocks: Vec::new(),
@@ -150,6 +161,7 @@ impl<'a> Network<'a> {
             network.add_job(job, &pins, &mut clocks);
         }
         network.add_links();
+        network.add_homes();
         for (machine, pins) in shop.pins_by_machine().iter().enumerate() {
             let own = &shop.machines[machine];
             let (standing, changeovers) = shop.standing_now(machine, pins);
@@ -249,9 +261,27 @@ impl<'a> Network<'a> {
         }
     }
 
+    fn add_homes(&mut self) {
+        for EarlierPlace { operation, machine, after } in self.shop.earlier_places() {
+            self.homes.resize(self.tasks.len(), None);
+            if let Some(task) = self.task_at(operation) {
+                self.homes[task] = Some(Home { machine, after: after.and_then(|it| self.task_at(it)) });
+            }
+        }
+    }
+
     /// `None` if the pin's step is done, or not the job's.
     pub fn task_of(&self, pin: &Pin) -> Option<usize> {
-        self.jobs[pin.job].tasks.clone().find(|&task| self.tasks[task].step == pin.step)
+        self.task_at((pin.job, pin.step))
+    }
+
+    fn task_at(&self, (job, step): (usize, usize)) -> Option<usize> {
+        self.jobs[job].tasks.clone().find(|&task| self.tasks[task].step == step)
+    }
+
+    /// Whether a task on this machine, and after that task, is away from its home.
+    pub fn is_move(&self, task: usize, machine: usize, after: Option<usize>) -> bool {
+        self.homes[task].is_some_and(|home| home != Home { machine, after })
     }
 
     /// The tasks that must be listed before this one.

@@ -40,6 +40,12 @@ impl Builder<'_> {
         self.sums.changeovers
     }
 
+    /// Of those that have a [price](PlantShop::move_price).
+    #[inline]
+    pub fn moves(&self) -> i64 {
+        self.sums.moves
+    }
+
     /// Whether a listed task has a part in the [violation](Self::violation).
     pub fn is_at_fault(&self, task: usize) -> bool {
         let (network, placed) = (self.network, &self.placed[task]);

@@ -4,7 +4,7 @@
 
 mod retiming;
 
-use super::{Floor, Tally};
+use super::{Floor, Home, Tally};
 use crate::{Operation, Schedule, Time};
 
 /// Per machine, its seats in order.
@@ -36,6 +36,8 @@ pub struct Placed {
     job: u32,
     family: u32,
     pub pinned: bool,
+    /// Whether it is away from its [home](Floor::homes).
+    pub has_moved: bool,
 }
 
 impl Placed {
@@ -287,6 +289,19 @@ impl<'a> Sequences<'a> {
         placed.machine = gap.machine as u32;
         placed.time = self.floor.times[placed.job() * self.queues.len() + gap.machine];
         self.touched.push(seat as u32);
+        if !self.floor.homes.is_empty() {
+            self.count_move(seat, gap);
+        }
+    }
+
+    #[inline(never)]
+    fn count_move(&mut self, seat: usize, gap: Gap) {
+        let before = self.before(gap).filter(|_| gap.position > self.floor.machines[gap.machine].started);
+        let here = Home { machine: gap.machine, after: before.map(|it| self.seat(it).job()) };
+        let homes = &self.floor.homes[seat];
+        let has_moved = !homes.is_empty() && !homes.contains(&here);
+        let had_moved = std::mem::replace(&mut self.times.seats[seat].has_moved, has_moved);
+        self.times.tally.moves += i64::from(has_moved) - i64::from(had_moved);
     }
 
     /// The floor must be [in real time](Floor::in_real_time). Each machine's operations are listed in its order,

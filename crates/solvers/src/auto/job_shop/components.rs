@@ -20,6 +20,7 @@ use super::tabu::{self, Tabu};
 use crate::auto::annealer::{self, Component, Search};
 use crate::auto::cooling::Cooling;
 use crate::auto::rank::Standing;
+use crate::auto::repair;
 
 /// The work charged for drawing a move.
 const WORK_PER_MOVE: usize = 25;
@@ -142,9 +143,13 @@ impl<'a> JobShopSearch<'a> {
     }
 
     fn mix_for(&self, phase: Phase, random: &mut Random) -> Mix {
-        let mix = self.settings.mix();
+        let mut mix = self.settings.mix();
         if phase.round > 0 {
             return mix.varied(random);
+        }
+        if repair::applies(self.network.shop) {
+            // A delayed task that looks for another way is a move that nobody asked for.
+            mix.adapt = 0.0;
         }
         // A task that falls into the first gap cannot wait for others of its family.
         let counts_changeovers = self.network.shop.objectives[..=phase.level].contains(&Objective::SetupTime);
@@ -281,7 +286,7 @@ impl Search for JobShopSearch<'_> {
         let rank = self.list.priced.rank;
         (self.works_in_team && rank.missed == 0).then(|| Offer {
             key: OfferKey { part: None, cost_is_energy: false },
-            cost: rank.values[0] as f64,
+            cost: rank.value(0),
             solution: self.list.solution().list,
         })
     }

@@ -96,8 +96,11 @@ impl Energy {
             value += self.blur * (self.stretch * self.in_open_time(builder) - value);
         }
         let mut energy = value * self.per_tick[self.level];
-        for level in (0..self.level).filter(|&level| rank.values[level] > self.won.values[level]) {
-            let lost = (rank.values[level] - self.won.values[level]) as f64 * self.per_tick[level];
+        if self.level == 0 {
+            energy += rank.price_of_moves() * self.per_tick[0];
+        }
+        for level in (0..self.level).filter(|&level| rank.value(level) > self.won.value(level)) {
+            let lost = (rank.value(level) - self.won.value(level)) * self.per_tick[level];
             energy += self.strictness * (1.0 + lost);
         }
         if rank.missed > 0 {

@@ -28,6 +28,7 @@ use self::list::Grain;
 pub use self::settings::{POOL, Settings, parameters};
 use super::annealer::Annealer;
 use super::cooling::{Cooling, Temperatures};
+use super::repair;
 use super::span::{self, Span};
 
 /// Later rounds take turns at these multiples of the temperature, since a small shop has high barriers.
@@ -58,7 +59,8 @@ pub fn search(shop: &PlantShop, settings: &Settings, matrices: &Matrices, run: &
     starts.vary(&Span::new(share, most_work, &mut run.meter), run);
     // About how often each task can be moved.
     let effort = span::affordable_work(&run.meter) / tasks.powi(2);
-    if !tabu::applies(&network) {
+    let is_repair = repair::applies(shop);
+    if !tabu::applies(&network) && !is_repair {
         // The fewer moves each task can get, the more better weights gain beside them.
         let share = (settings.dispatch_effort / effort).sqrt().min(MOST_DISPATCH_SHARE);
         starts.vary(&Span::new(share, f64::INFINITY, &mut run.meter), run);
@@ -72,7 +74,9 @@ pub fn search(shop: &PlantShop, settings: &Settings, matrices: &Matrices, run: &
         longest_phase,
         begins_coarsely: settings.coarse_share > 0.0
             && effort >= settings.coarse_effort
-            && !tabu::applies(&network),
+            && !tabu::applies(&network)
+            && !is_repair,
+        is_repair,
         heat: (effort / FULL_HEAT_EFFORT).clamp(f64::EPSILON, 1.0).sqrt(),
     };
     let mut search = JobShopSearch::new(&network, settings, starts, run);
@@ -94,6 +98,7 @@ struct Planner<'a> {
     bounds: Measures,
     longest_phase: f64,
     begins_coarsely: bool,
+    is_repair: bool,
     /// The share of the full temperature that the budget affords.
     heat: f64,
 }
@@ -111,7 +116,7 @@ impl<'a> Planner<'a> {
 
     fn round(&self, round: usize, search: &mut JobShopSearch<'a>, run: &mut Run) {
         let (settings, levels) = (self.settings, self.network.shop.objectives.len());
-        let mut start = if round == 0 { Start::Best } else { Start::Recombined };
+        let mut start = if round == 0 || self.is_repair { Start::Best } else { Start::Recombined };
         let is_shortened = round > 0 && !tabu::applies(self.network);
         let length = if is_shortened { run.random.pick(&LENGTHS) } else { 1.0 };
         for level in 0..levels {
@@ -135,7 +140,7 @@ impl<'a> Planner<'a> {
                 );
                 self.cool(Phase { level, round, grain, start, bound: self.bound(level) }, span, search, run);
                 // Later rounds go on from their own result, for variety.
-                start = if round == 0 { Start::Best } else { Start::Recent };
+                start = if round == 0 || self.is_repair { Start::Best } else { Start::Recent };
             }
         }
     }

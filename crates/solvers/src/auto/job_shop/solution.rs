@@ -59,7 +59,7 @@ fn built<'a>(network: &'a Network<'a>, list: &[Entry]) -> Builder<'a> {
 }
 
 pub fn rank(builder: &Builder) -> Rank {
-    Rank { missed: builder.violation(), values: builder.measures().ranked(&builder.network.shop.objectives) }
+    Rank::new(builder.network.shop, builder.violation(), &builder.measures(), builder.moves())
 }
 
 /// Charges what a builder has done since the last time.

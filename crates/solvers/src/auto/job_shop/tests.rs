@@ -46,9 +46,9 @@ fn plant(instance: &Instance) -> &PlantShop {
 #[test]
 fn every_move_is_priced_as_its_whole_list_is_and_as_the_checker_finds() {
     let settings: Settings = crate::settings::typed(&defaults(&[])).unwrap();
-    let (mut run, mut kept) = (Run::new(Budget::Work(u64::MAX), 1), 0);
+    let (mut run, mut kept, mut moved) = (Run::new(Budget::Work(u64::MAX), 1), 0, 0);
     for _ in 0..150 {
-        let shop = constrained(12, &mut run.random);
+        let shop = PlantShop { move_price: run.random.pick(&[0.0, 1.5]), ..constrained(12, &mut run.random) };
         let (network, instance) = (Network::new(&shop), samples::instance(shop.clone()));
         if network.tasks.is_empty() {
             continue;
@@ -75,10 +75,15 @@ fn every_move_is_priced_as_its_whole_list_is_and_as_the_checker_finds() {
             let checked = check::measures(&instance, &whole.schedule(&network));
             let expected = (whole.rank.missed == 0).then_some(whole.rank.values);
             assert_eq!(checked.ok().map(|it| it.ranked(&shop.objectives)), expected, "{shop:?}");
-            kept += 1;
+            assert_eq!(
+                whole.rank.cost,
+                shop.cost(whole.rank.values[0], shop.moves_in(&whole.schedule(&network))),
+                "{shop:?}"
+            );
+            (kept, moved) = (kept + 1, moved + usize::from(whole.rank.price_of_moves() > 0.0));
         }
     }
-    assert!(kept > 2000, "{kept}");
+    assert!(kept > 2000 && moved > 100, "{kept} and {moved}");
 }
 
 #[test]

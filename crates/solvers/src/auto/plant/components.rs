@@ -133,7 +133,7 @@ impl<E: Encoding> Search for PlantSearch<'_, E> {
         let key = self.team_key.filter(|_| self.current.rank.missed == 0)?;
         let mut solution = E::Saved::default();
         self.encoding.save(&mut solution);
-        Some(Offer { key, cost: self.current.rank.values[self.energy.level] as f64, solution })
+        Some(Offer { key, cost: self.current.rank.value(self.energy.level), solution })
     }
 
     fn adopt(&mut self, best: &E::Saved, meter: &mut Meter) {

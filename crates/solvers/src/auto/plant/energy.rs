@@ -21,7 +21,7 @@ const NEGLIGIBLE: f64 = 5.0;
 impl Rank {
     #[inline]
     pub fn of(floor: &Floor, tally: &Tally) -> Self {
-        Self { missed: tally.missed, values: floor.measures(tally).ranked(&floor.shop.objectives) }
+        Self::new(floor.shop, tally.missed, &floor.measures(tally), tally.moves)
     }
 }
 
@@ -152,8 +152,11 @@ impl<'a> Energy<'a> {
             Objective::LateJobs | Objective::SetupTime => exact,
         };
         let mut energy = value * self.per_tick[self.level];
-        for level in (0..self.level).filter(|&level| rank.values[level] > self.won.values[level]) {
-            let lost = (rank.values[level] - self.won.values[level]) as f64 * self.per_tick[level];
+        if self.level == 0 {
+            energy += rank.price_of_moves() * self.per_tick[0];
+        }
+        for level in (0..self.level).filter(|&level| rank.value(level) > self.won.value(level)) {
+            let lost = (rank.value(level) - self.won.value(level)) * self.per_tick[level];
             energy += self.strictness * (1.0 + lost);
         }
         if rank.missed > 0 {

@@ -34,6 +34,7 @@ use self::machines::Machines;
 use self::order::JobOrder;
 pub use self::settings::{POOL, Settings, parameters};
 use super::cooling::Temperatures;
+use super::repair;
 use super::span::{self, Span};
 
 /// Later rounds take turns at these multiples of the temperature. Heat crosses the high barriers of a small plant,
@@ -50,6 +51,8 @@ const LEAST_COARSE_EFFORT: f64 = 40.0;
 const LOW_EFFORT_DISPATCH_SHARE: f64 = 0.75;
 /// Below this effort, a search has no time to repair what heat destroys, and starts colder.
 const FULL_HEAT_EFFORT: f64 = 8000.0;
+/// A [`repair`] has no coarse search, so the fine one starts so much hotter. The price of moves keeps it from losing its way.
+const REPAIR_HEAT: f64 = 3.0;
 
 /// A sequence per machine, and how good it is.
 #[derive(Clone)]
@@ -109,6 +112,7 @@ struct Planner<'a> {
     /// The whole budget's work per job and seat, which is about how often each job can be moved.
     effort: f64,
     longest_phase: f64,
+    is_repair: bool,
 }
 
 impl<'a> Planner<'a> {
@@ -126,7 +130,8 @@ impl<'a> Planner<'a> {
         let share = settings.dispatch_share;
         rules.vary(&mut best, &Span::new(share, share * longest_phase, &mut run.meter), run);
         let effort = span::affordable_work(&run.meter) / (jobs * seats);
-        if effort < LEAST_COARSE_EFFORT {
+        let is_repair = repair::applies(floor.shop);
+        if effort < LEAST_COARSE_EFFORT && !is_repair {
             let until = share + (1.0 - share) * LOW_EFFORT_DISPATCH_SHARE;
             rules.vary(&mut best, &Span::new(until, longest_phase, &mut run.meter), run);
         }
@@ -140,6 +145,7 @@ impl<'a> Planner<'a> {
             best,
             effort,
             longest_phase,
+            is_repair,
         }
     }
 
@@ -172,13 +178,14 @@ impl<'a> Planner<'a> {
                 self.hand_over_best(run);
             }
             // Later rounds go on from their own result, for variety.
-            if round == 0 || !current.rank.ties_before(level, &self.best.rank) {
+            if round == 0 || self.is_repair || !current.rank.ties_before(level, &self.best.rank) {
                 current.clone_from(&self.best);
             }
             if !self.is_settled(level) {
                 let mut phase = self.phase(turn, self.settings.fine_temperatures(), 1.0, run);
-                // A coarse search has fitted the jobs around the closed periods already.
-                phase.blur = if begins_coarsely { 0.0 } else { phase.blur };
+                phase.temperatures.hot *= if self.is_repair { REPAIR_HEAT } else { 1.0 };
+                // A coarse search or the earlier schedule has fitted the jobs around the closed periods already.
+                phase.blur = if begins_coarsely || self.is_repair { 0.0 } else { phase.blur };
                 let queues = phase.anneal(Machines::new(self.floor, &current.queues), run).queues();
                 current = Solution::new(self.floor, queues, run);
                 self.best.consider(&current);
@@ -194,7 +201,7 @@ impl<'a> Planner<'a> {
         let links_stages =
             self.floor.stages.len() > 1 && self.floor.shop.objectives[turn.level] != Objective::SetupTime;
         let is_affordable = self.effort >= LEAST_COARSE_EFFORT || self.is_line(turn);
-        is_free && links_stages && is_affordable && turn.round.is_multiple_of(2)
+        !self.is_repair && is_free && links_stages && is_affordable && turn.round.is_multiple_of(2)
     }
 
     fn is_line(&self, turn: Turn) -> bool {

@@ -84,6 +84,33 @@ fn every_move_at_one_stage_or_at_all_is_priced_as_the_checker_would() {
 }
 
 #[test]
+fn moved_operations_are_counted_as_the_whole_schedule_has_them() {
+    let (mut run, settings, mut counted) = (Run::new(Budget::Work(u64::MAX), 4), typed_defaults(), 0);
+    for _ in 0..300 {
+        let shop = PlantShop { move_price: 1.5, ..samples::maybe_resumed(12, &mut run.random) };
+        let floor = Floor::in_real_time(&shop);
+        if floor.homes.is_empty() {
+            continue;
+        }
+        let mut machines = Machines::new(&floor, &samples::random_queues(&floor, &mut run.random));
+        let first = machines.sequences().tally();
+        let energy =
+            Energy::new(&floor, &settings, &Units::new(&floor, &first), 0, Rank::of(&floor, &first), 0);
+        for kind in MOVES.into_iter().cycle().take(40) {
+            machines.propose(kind, &settings.style(), &mut run.random);
+            match machines.price(&energy, f64::INFINITY, &mut run.meter).filter(|_| run.random.chance(0.7)) {
+                Some(_) => machines.keep(),
+                None => machines.undo(),
+            }
+            let sequences = machines.sequences();
+            assert_eq!(sequences.tally().moves, shop.moves_in(&sequences.schedule()), "{shop:?}");
+            counted += sequences.tally().moves;
+        }
+    }
+    assert!(counted > 5000, "{counted}");
+}
+
+#[test]
 fn heads_and_tails_price_a_line_as_the_checker_would() {
     let mut random = Random::new(2);
     let mut proposals = 0;

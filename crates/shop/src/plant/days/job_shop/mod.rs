@@ -43,6 +43,7 @@ impl Knobs {
             pins: Vec::new(),
             weights: WeightScale { parts: 1, ticks_per_part: 1 },
             earlier: Vec::new(),
+            move_price: 0.0,
         };
         dates::add(self, &site, &trees, &mut shop, day);
         let mut instance = Instance::unnamed(Shop::Plant(shop))?;

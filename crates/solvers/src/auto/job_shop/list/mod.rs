@@ -5,6 +5,7 @@
 
 mod causes;
 mod edit;
+mod homing;
 mod jobs;
 mod mix;
 mod moves;

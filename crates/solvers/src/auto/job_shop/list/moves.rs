@@ -10,6 +10,7 @@ use super::edit::{Key, after, before};
 use super::{Grain, List};
 use crate::auto::job_shop::energy::Energy;
 use crate::auto::noise;
+use crate::auto::repair::HOMING_SHARE;
 
 /// The share of moves that may go anywhere, whatever the reach.
 const FAR_SHARE: f64 = 0.05;
@@ -40,6 +41,11 @@ impl List<'_> {
     /// Puts a move on trial. Returns whether it has found one.
     pub fn propose(&mut self, kind: MoveKind, grain: Grain, energy: &Energy, random: &mut Random) -> bool {
         self.edit.clear();
+        let may_go_home = grain == Grain::Fine && !self.network.homes.is_empty();
+        if may_go_home && random.chance(HOMING_SHARE) && self.send_home(random) {
+            self.adapts = false;
+            return self.write_trial();
+        }
         self.adapts = grain == Grain::Coarse || random.chance(self.mix.adapt);
         let any_task = random.below(self.entries.len());
         match kind {
@@ -167,7 +173,7 @@ impl List<'_> {
     }
 
     /// One of a task's ways on a machine, if that is in its job's factory.
-    fn way_on(&self, task: usize, machine: usize, random: &mut Random) -> Option<usize> {
+    pub(super) fn way_on(&self, task: usize, machine: usize, random: &mut Random) -> Option<usize> {
         let network = self.network;
         let mut there =
             network.ways_in(task, self.factory_of(task)).filter(|&way| network.ways[way].machine == machine);

@@ -2,6 +2,7 @@
 
 mod aims;
 mod batches;
+mod homing;
 mod shifting;
 mod targets;
 
@@ -16,6 +17,7 @@ use self::shifting::{Relocation, Routing};
 use self::targets::Target;
 use super::encoding::{Encoding, MoveKind, RemovedJob, Style};
 use super::energy::{Energy, Priced};
+use crate::auto::repair::HOMING_SHARE;
 
 /// Of the moves of a job, so many take all its stages. The others take those before or after one.
 const WHOLE_JOB_SHARE: f64 = 0.6;
@@ -167,6 +169,9 @@ impl Encoding for Machines<'_> {
     }
 
     fn propose(&mut self, kind: MoveKind, style: &Style, random: &mut Random) -> bool {
+        if !self.floor.homes.is_empty() && random.chance(HOMING_SHARE) && self.send_home(random) {
+            return true;
+        }
         let seat = random.pick(if self.aimed.is_empty() { &self.movable } else { &self.aimed });
         match kind {
             MoveKind::Batch => self.move_batch(seat, style, random),
