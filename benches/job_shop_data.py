@@ -269,6 +269,19 @@ class Shop:
     def schedule(self, bookings: list[Booking]) -> Json:
         return {"operations": [self.operation(booking) for booking in bookings]}
 
+    def bookings(self, schedule: Json) -> list[Booking]:
+        """Of a job shop's schedule."""
+        steps = {(step.job, step.number): step for step in self.steps}
+        bookings = []
+        for entry in schedule["operations"]:
+            step = steps[entry["job"], entry["operation"]]
+            mode = next(it for it in step.modes if (it.machine, it.number) == (entry["machine"], entry.get("mode")))
+            changeover = entry.get("changeover", {"start": 0, "end": 0})
+            bookings.append(
+                Booking(step, mode, (entry["start"], entry["end"]), (changeover["start"], changeover["end"]))
+            )
+        return bookings
+
     def operation(self, booking: Booking) -> Json:
         machine = self.machines[booking.mode.machine]
         entry: Json = {"job": booking.step.job, "start": booking.span[0], "end": booking.span[1]}

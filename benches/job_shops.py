@@ -2,6 +2,7 @@
 
 small: tiny shops with every mix of rules, 1 s against the optimum that CP-SAT proves on one worker.
 medium: 25 to 60 orders, 5 s against CP-SAT with 8 workers for 60 s, which starts from the best dispatching rule.
+polished: what CP-SAT makes of the schedules of `medium` in 60 s more. It is run anew each time.
 large: 2,000 orders of 10 steps, 10 s against dispatching rules, and the memory that it takes.
 public: the sets `jsp` and `fjsp`, 10 s against the best known makespans.
 extras: the sets `setups` and `workers`, 3 s against the listed makespans.
@@ -23,7 +24,7 @@ from pathlib import Path
 import job_shop_rules
 import job_shop_sets
 from job_shop_data import Booking, Shop
-from plants import Bench, header, row
+from plant_bench import Bench, header, row
 
 # The seeds of the sets that are reported. `--shops` draws others.
 SEEDS = {"small": 7100, "medium": 7200, "large": 7300}
@@ -173,6 +174,21 @@ def medium(bench: ShopBench) -> None:
         print(f"mean {statistics.mean(differences):+.1%}, worst {max(differences):+.1%}")
 
 
+def polished(bench: ShopBench) -> None:
+    import job_shop_model
+
+    header("Shop", "auto, 5 s", "CP-SAT from there, 60 s", "Difference")
+    for number, (name, document) in enumerate(job_shop_sets.medium(bench.options.shops or SEEDS["medium"]), 1):
+        if bench.is_chosen(number):
+            bench.instance.write_text(json.dumps(document))
+            shop, schedule = Shop(document), bench.solve(5).out
+            found = job_shop_model.solve(shop, 60, 8, shop.bookings(json.loads(schedule)), **IMPROVING)
+            assert found, "it has a schedule to start from"
+            ours = shop.ranked(bench.checked(schedule))[0]
+            theirs = shop.ranked(bench.checked(json.dumps(shop.schedule(found.bookings))))[0]
+            row(name, ours, theirs, f"{theirs / ours - 1:+.1%}")
+
+
 def large(bench: ShopBench) -> None:
     header("Shop", "auto, 10 s", "Best independent rule", "auto's own rules, 10 s", "CPU, s", "MB")
     for name, shop, peer in bench.against_peer():
@@ -213,7 +229,7 @@ def extras(bench: ShopBench) -> None:
 
 
 def main() -> None:
-    commands = {command.__name__: command for command in (small, medium, large, public, extras)}
+    commands = {command.__name__: command for command in (small, medium, polished, large, public, extras)}
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("command", choices=commands)
     parser.add_argument("folder", type=Path, nargs="?", help="for `public` and `extras`: holds best-known.csv")
@@ -228,7 +244,7 @@ def main() -> None:
     if options.command in ("public", "extras") and options.folder is None:
         parser.error("give the folder of public job shops")
     if options.peers_only and options.command not in SEEDS:
-        parser.error("the public sets have listed values, and no peer to run")
+        parser.error("only `small`, `medium` and `large` have a peer that can run alone")
     with tempfile.TemporaryDirectory() as scratch:
         (peers_only if options.peers_only else commands[options.command])(ShopBench(options, Path(scratch)))
 
