@@ -43,7 +43,7 @@ impl<'a> Starts<'a> {
     pub fn new(network: &'a Network<'a>, settings: &Settings, run: &mut Run) -> Self {
         let (mut dispatcher, empty) = (Dispatcher::new(network), Builder::new(network));
         let aversions = settings.aversions();
-        let ([by_due_date, by_cost], [wide, narrow]) =
+        let ([by_due_date, by_cost], [wide, other_gated @ ..]) =
             (Rule::for_whole_jobs(aversions), Rule::gated(aversions));
         let (first, second) =
             if network.tasks.len() > MANY_TASKS { (wide, None) } else { (by_due_date, Some(wide)) };
@@ -61,7 +61,7 @@ impl<'a> Starts<'a> {
         }
 
         let mut starts = Self { network, dispatcher, best, leaders, aversions, empty };
-        for rule in second.into_iter().chain([narrow]).chain(Rule::classics(aversions)).chain([by_cost]) {
+        for rule in second.into_iter().chain(other_gated).chain(Rule::classics(aversions)).chain([by_cost]) {
             starts.try_rule(rule, run);
         }
         if starts.leaders.iter().any(|tried| tried.rule.takes_whole_jobs && !starts.is_hopeless(tried)) {

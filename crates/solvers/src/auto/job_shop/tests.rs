@@ -166,7 +166,7 @@ fn a_gate_beats_every_classic_rule_in_a_crowded_shop() {
 #[test]
 fn every_job_gets_through_the_narrowest_gate() {
     let mut random = Random::new(4);
-    let [wide, _] = Rule::gated(EVEN_AVERSIONS);
+    let [wide, ..] = Rule::gated(EVEN_AVERSIONS);
     for _ in 0..300 {
         // The checker refuses a schedule that lacks an operation.
         dispatched(&samples::instance(job_shop(10, &mut random)), [Rule { workload: Some(1e-9), ..wide }]);

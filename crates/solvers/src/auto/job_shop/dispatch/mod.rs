@@ -242,6 +242,7 @@ impl<'a> Dispatcher<'a> {
             }
             let time = (way.time as f64 + rule.remaining * urgency.tail).max(1.0);
             let mut base = chance + rule.ratio * f64::from(libm::logf((urgency.weight / time) as f32));
+            base -= rule.slowness * (way.time - own.shortest) as f64 / network.mean_time;
             if urgency.latest_start < NEVER {
                 // The earlier the limit, the higher the rank.
                 base +=

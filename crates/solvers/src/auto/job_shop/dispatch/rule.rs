@@ -5,7 +5,7 @@ use shoptune_shop::plant::network::{Backfill, WayAversions};
 
 use super::Ranking;
 
-/// rank = ratio·ln(weight / time) − slack / look-ahead − changeover / setup scale − wait for the task / idle scale.
+/// rank = ratio·ln(weight / time) − slack / look-ahead − changeover / setup scale − wait for the task / idle scale − slowness·lost time.
 #[derive(Clone, Copy)]
 pub struct Rule {
     /// The jobs come in the order of `ranking`, and each takes the first gaps that hold its tasks. The formula does not count.
@@ -31,6 +31,8 @@ pub struct Rule {
     pub batching: f64,
     /// In mean processing times.
     pub idle_scale: f64,
+    /// The weight of the time that the task would save on its fastest machine, in mean processing times.
+    pub slowness: f64,
     pub aversions: WayAversions,
     /// How much chance adds to each task's rank.
     pub noise: f64,
@@ -53,6 +55,7 @@ impl Rule {
             overdue: 0.0,
             setup_scale: 0.7,
             idle_scale: 0.3,
+            slowness: 2.0,
             aversions,
             noise: 0.0,
         };
@@ -73,7 +76,8 @@ impl Rule {
     }
 
     /// Behind a wide gate and a narrow one. The gate decides which jobs matter, so the machines can mind their changeovers.
-    pub fn gated(aversions: WayAversions) -> [Self; 2] {
+    /// The third minds their speeds too, which pays unless a crew is what holds the shop up.
+    pub fn gated(aversions: WayAversions) -> [Self; 3] {
         let wide = Self {
             workload: Some(6.0),
             shares_out: true,
@@ -81,10 +85,11 @@ impl Rule {
             remaining: 1.0,
             look_ahead: 100.0,
             setup_scale: 0.15,
+            slowness: 0.0,
             aversions: WayAversions { changeover: 4.0 * aversions.changeover, ..aversions },
             ..Self::classics(aversions)[0]
         };
-        [wide, Self { workload: Some(2.0), ..wide }]
+        [wide, Self { workload: Some(2.0), ..wide }, Self { slowness: 2.0, ..wide }]
     }
 
     /// Whole jobs by their due dates, and by their cost.
@@ -122,6 +127,7 @@ impl Rule {
                 &mut self.allowance,
                 &mut self.setup_scale,
                 &mut self.idle_scale,
+                &mut self.slowness,
             ]);
             scales.extend(&mut self.workload);
         }
