@@ -44,7 +44,7 @@ struct Product {
 
 impl Ranking {
     pub const BY_COST: Self =
-        Self { ratio: 1.0, look_ahead: 0.1, allowance: 2.0, overdue: 0.0, sharpness: 3.0, pace: 1.1 };
+        Self { ratio: 1.0, look_ahead: 0.1, allowance: 2.0, overdue: 0.0, sharpness: 3.0, pace: 0.9 };
     pub const BY_DUE_DATE: Self = Self { ratio: 0.0, allowance: 0.0, overdue: 1.0, ..Self::BY_COST };
 
     /// All jobs that have tasks. Those that are bound to a time go first, and parts before their parents.

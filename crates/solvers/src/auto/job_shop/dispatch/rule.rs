@@ -83,8 +83,9 @@ impl Rule {
             shares_out: true,
             batching: 0.3,
             remaining: 1.0,
-            look_ahead: 100.0,
-            setup_scale: 0.15,
+            look_ahead: 50.0,
+            idle_scale: 0.7,
+            setup_scale: 0.2,
             slowness: 0.0,
             aversions: WayAversions { changeover: 4.0 * aversions.changeover, ..aversions },
             ..Self::classics(aversions)[0]
