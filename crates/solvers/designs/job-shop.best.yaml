@@ -1,3 +1,4 @@
+# From trials on generated shops. The winners of job-shop.yaml and job-shop-classic.yaml did not beat them on their test sets.
 parameters:
   matrices: deterministic
   start: tabu
