@@ -28,6 +28,7 @@ use self::header::{Column, Header};
 pub use self::numbers::{ColonFormat, Decimal, Duration, Numbers, unreadable_unit};
 use self::sheet::Sheet;
 use self::units::ColumnUnit;
+use self::workbook::web_page;
 
 /// What a spreadsheet shows for a formula that has failed.
 const FAILED_FORMULAS: [&str; 8] =
@@ -87,7 +88,8 @@ impl Dialect {
 }
 
 pub fn is_table(path: &Path) -> bool {
-    const EXTENSIONS: [&str; 9] = ["csv", "tsv", "tab", "xlsx", "xlsm", "xlsb", "xls", "ods", "fods"];
+    const EXTENSIONS: [&str; 11] =
+        ["csv", "tsv", "tab", "xlsx", "xlsm", "xlsb", "xls", "ods", "fods", "mht", "mhtml"];
     path.extension().is_some_and(|own| EXTENSIONS.iter().any(|known| own.eq_ignore_ascii_case(known)))
 }
 
@@ -104,8 +106,11 @@ impl<'a> Wanted<'a> {
     fn sheets(&self, contents: &Contents, notices: &Notices) -> Result<Vec<Sheet>> {
         let mut sheets = if workbook::is_binary(&contents.bytes) {
             workbook::read_binary(&contents.bytes, self.most_rows)?
+        } else if let Some(pages) = web_page::of_archive(&contents.bytes) {
+            workbook::read_markup(&pages, self.most_rows)?
         } else {
-            let text = contents.text(notices)?;
+            let text =
+                web_page::in_declared_encoding(&contents.bytes).map_or_else(|| contents.text(notices), Ok)?;
             if !workbook::is_markup(&text) {
                 return Ok(vec![delimited::read(&text, self)?]);
             }

@@ -72,7 +72,14 @@ impl Walk {
                 (self.rows, self.column) =
                     (attributes.count("index").unwrap_or(self.rows.saturating_add(1)), 0);
                 let row = self.rows.saturating_sub(1);
-                if attributes.is_true("hidden") {
+                let style = attributes.get("style").unwrap_or_default().to_ascii_lowercase().replace(' ', "");
+                // In HTML the attribute needs no value.
+                let is_marked = if name == "tr" {
+                    attributes.get("hidden").is_some()
+                } else {
+                    attributes.is_true("hidden")
+                };
+                if is_marked || style.contains("display:none") {
                     builder.hide(row);
                 }
                 for (column, span) in (0..).zip(&self.row_spans).filter(|(_, it)| it.until_row > row) {

@@ -4,6 +4,7 @@ mod excel_xml;
 mod markup;
 mod number_format;
 mod ods;
+pub mod web_page;
 mod xls;
 mod xlsx;
 mod xml;
@@ -64,7 +65,7 @@ pub fn read_markup(text: &str, most_rows: u64) -> Result<Vec<Sheet>> {
     if text.contains("<office:spreadsheet") {
         ods::read(text, &mut builder)?;
     } else {
-        markup::read(text, &mut builder)?;
+        markup::read(&web_page::without_scripts(text), &mut builder)?;
     }
     Ok(builder.into_sheets())
 }

@@ -59,29 +59,11 @@ pub fn walk(text: &str, visit: &mut dyn FnMut(Node) -> Result<()>) -> Result<()>
     }
 }
 
-/// The text of `&name;`. Of HTML's named letters, those of Western Europe are known.
+/// The text of `&name;`, with HTML's names too. An unknown one stays as it is written.
 fn resolved(name: &str) -> String {
-    use unicode_normalization::UnicodeNormalization;
-    const ACCENTS: [(&str, char); 7] = [
-        ("uml", '\u{308}'),
-        ("acute", '\u{301}'),
-        ("grave", '\u{300}'),
-        ("circ", '\u{302}'),
-        ("tilde", '\u{303}'),
-        ("cedil", '\u{327}'),
-        ("ring", '\u{30a}'),
-    ];
     let written = format!("&{name};");
-    let accented = ACCENTS.iter().find_map(|&(suffix, accent)| {
-        let letter = name.strip_suffix(suffix).filter(|letter| letter.len() == 1)?;
-        Some(letter.chars().chain([accent]).nfc().collect())
-    });
-    match name {
-        "nbsp" => " ".to_owned(),
-        "szlig" => "ß".to_owned(),
-        "ndash" | "mdash" => "–".to_owned(),
-        _ => accented
-            .or_else(|| Some(quick_xml::escape::unescape(&written).ok()?.into_owned()))
-            .unwrap_or(written),
+    match quick_xml::escape::unescape(&written) {
+        Ok(plain) => plain.into_owned(),
+        Err(_) => html_escape::decode_html_entities(&written).replace('\u{a0}', " "),
     }
 }
