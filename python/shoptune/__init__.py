@@ -4,6 +4,7 @@
 Warnings and progress go to the logger "shoptune".
 """
 
+from ._answers import bottleneck, promise, what_if, why
 from ._native import VERSION as __version__
 from ._result import Result
 from ._solve import solve
@@ -11,3 +12,4 @@ from ._study import Run, Study
 from ._tune import tune
 
 __all__ = ["Result", "Run", "Study", "__version__", "solve", "tune"]
+__all__ += ["bottleneck", "promise", "what_if", "why"]

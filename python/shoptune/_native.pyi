@@ -31,6 +31,10 @@ def solve(
     start: str | None,
     earlier: str | PathLike[str] | bytes | None,
     now: str | None,
+    freeze: str | None,
+    down: list[str],
+    extra_shifts: list[str],
     out: str | PathLike[str] | None,
+    question: str | None,
 ) -> str: ...
 def main(arguments: list[str], own_command: list[str]) -> int: ...

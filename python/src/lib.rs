@@ -122,7 +122,7 @@ impl From<Given<'_>> for Source {
 }
 
 #[pyfunction]
-#[pyo3(signature = (instance, *, time, work, seed, solver, config, parameters, threads, reading, plant, start, earlier, now, out))]
+#[pyo3(signature = (instance, *, time, work, seed, solver, config, parameters, threads, reading, plant, start, earlier, now, freeze, down, extra_shifts, out, question))]
 #[expect(clippy::too_many_arguments, reason = "they are those of `shoptune.solve`")]
 fn solve(
     python: Python,
@@ -139,7 +139,11 @@ fn solve(
     start: Option<String>,
     earlier: Option<Given>,
     now: Option<String>,
+    freeze: Option<String>,
+    down: Vec<String>,
+    extra_shifts: Vec<String>,
     out: Option<PathBuf>,
+    question: Option<String>,
 ) -> PyResult<String> {
     let (instance, earlier) = (instance.into(), earlier.map(Source::from));
     let arguments = SolveArguments {
@@ -156,7 +160,11 @@ fn solve(
         start,
         earlier,
         now,
+        freeze,
+        down,
+        extra_shifts,
         out,
+        question,
     };
     let solving = embedding::Solving::start(arguments).map_err(raise)?;
     wait_for(python, || solving.schedule(), || solving.messages())?.map_err(raise)

@@ -2,6 +2,7 @@ use std::path::PathBuf;
 
 use shoptune_core::error::{Error, Result};
 use shoptune_core::text::Contents;
+use shoptune_planning::instance::Source;
 use shoptune_planning::summary;
 use shoptune_planning::verify::{Feasibility, verify};
 use shoptune_sheets::Decimal;
@@ -25,10 +26,15 @@ pub struct Arguments {
 pub fn run(arguments: &Arguments, decimal: Option<Decimal>) -> Result<()> {
     let found = console::showing_notices(|notices| {
         let (loader, replan) = (arguments.reading.loader(decimal, notices), arguments.replanning.options()?);
-        verify(&arguments.instance, &Contents::of_file(&arguments.schedule)?, &loader, &replan)
+        verify(
+            &Source::File(arguments.instance.clone()),
+            &Contents::of_file(&arguments.schedule)?,
+            &loader,
+            &replan,
+        )
     })?;
     match found {
-        Feasibility::Feasible { instance, scorecard } => {
+        Feasibility::Feasible { instance, scorecard, .. } => {
             let (first, measures) = (instance.objectives()[0], scorecard.measures);
             console::result(format_args!("feasible: {}", instance.describe(first, measures[first])))?;
             if instance.form().is_plant() {

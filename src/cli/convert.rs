@@ -3,6 +3,7 @@ use std::path::PathBuf;
 use shoptune_core::error::{Error, Result};
 use shoptune_core::output;
 use shoptune_planning::instance;
+use shoptune_planning::plant::questions::Unconfirmed;
 use shoptune_sheets::Decimal;
 
 use super::console;
@@ -20,8 +21,12 @@ pub struct Arguments {
 }
 
 pub fn run(arguments: &Arguments, decimal: Option<Decimal>) -> Result<()> {
-    let loaded =
-        console::showing_notices(|notices| arguments.reading.loader(decimal, notices).load(&arguments.file))?;
+    let loaded = console::showing_notices(|notices| {
+        let mut loader = arguments.reading.loader(decimal, notices);
+        // This is how a user sees what a draft's guesses come to.
+        loader.tables.unconfirmed = Unconfirmed::Warn;
+        loader.load(&arguments.file)
+    })?;
     let json = instance::to_json(&loaded.instance);
     match &arguments.out {
         Some(out)

@@ -8,14 +8,13 @@ use shoptune_core::output;
 use shoptune_core::plural::counted;
 use shoptune_core::shell::shell_word;
 use shoptune_planning::instance::{PLANT_FILE, plant_near};
-use shoptune_planning::plant::draft;
+use shoptune_planning::plant::draft::{self, Drafted};
+use shoptune_planning::plant::questions;
 use shoptune_sheets as table;
 use shoptune_sheets::Decimal;
-use shoptune_shop::{Form, Instance};
 
-use super::console;
 use super::reading::ReadingFlags;
-use super::span;
+use super::{confirming, console, span};
 use crate::targets::draft::{StudyRequest, study};
 
 #[derive(clap::Args)]
@@ -36,6 +35,9 @@ pub struct Arguments {
     /// The file to write [default: study.yaml, or plant.yaml beside the order file]
     #[arg(long, short, value_name = "FILE")]
     out: Option<PathBuf>,
+    /// Take every guess of a drafted plant file as confirmed
+    #[arg(long, short, requires = "folder")]
+    yes: bool,
     #[command(flatten)]
     reading: ReadingFlags,
 }
@@ -54,10 +56,10 @@ pub fn run(arguments: &Arguments, decimal: Option<Decimal>) -> Result<()> {
         );
     }
     if let Some(orders) = orders {
-        let trial = console::showing_notices(|notices| {
+        let drafted = console::showing_notices(|notices| {
             draft::write_and_try(orders, &out, arguments.reading.loader(decimal, notices))
         })?;
-        return print_draft(orders, &out, trial);
+        return print_draft(orders, &out, drafted, arguments.yes);
     }
     let text = match &arguments.folder {
         Some(folder) => study_for(folder, &out, arguments, decimal)?,
@@ -71,12 +73,11 @@ pub fn run(arguments: &Arguments, decimal: Option<Decimal>) -> Result<()> {
     ))
 }
 
-/// `trial` is what came of reading the orders with the drafted plant file.
-fn print_draft(orders: &Path, out: &Path, trial: Result<Instance>) -> Result<()> {
+fn print_draft(orders: &Path, out: &Path, drafted: Drafted, is_confirmed: bool) -> Result<()> {
     let (word, name) = (|path: &Path| shell_word(&path.to_string_lossy()).into_owned(), out.display());
-    let finding = match trial {
+    let finding = match &drafted.trial {
         Ok(instance) => {
-            let (size, has_stages) = (instance.size(), instance.form() != Form::JobShop);
+            let (size, has_stages) = (instance.size(), !instance.is_job_shop());
             format!(
                 "With it, the file has {} and {}.",
                 counted(size.jobs, "order"),
@@ -90,8 +91,25 @@ fn print_draft(orders: &Path, out: &Path, trial: Result<Instance>) -> Result<()>
     } else {
         format!(" --plant {}", word(out))
     };
+    console::result(format_args!("Wrote {name}. {finding}"))?;
+    for finding in &drafted.findings {
+        console::result(format_args!("  {:<13}{}", finding.topic, finding.text))?;
+    }
+    let open = if is_confirmed {
+        console::showing_notices(|notices| questions::confirm(out, &drafted.questions, notices))?;
+        Vec::new()
+    } else {
+        confirming::ask_at_terminal(out, drafted.questions)?
+    };
+    if !open.is_empty() {
+        console::result(
+            "`solve` waits until you have corrected each of these lines, or deleted its CONFIRM comment:",
+        )?;
+        open.iter().try_for_each(|question| console::result(format_args!("  {question}")))?;
+    }
     console::result(format_args!(
-        "Wrote {name}. {finding}\nLook at the lines marked CHECK in it. Next:\n  shoptune solve {}{plant} --start tomorrow --out plan",
+        "Add your machines and shifts at the lines marked CHECK. Next:\n  \
+         shoptune solve {}{plant} --start tomorrow --time auto --out plan",
         word(orders)
     ))
 }

@@ -1,14 +1,17 @@
 //! The command line: a file per command.
 
 mod analyze;
+mod answers;
 mod check;
 mod compare;
+mod confirming;
 mod console;
 mod convert;
 mod execution;
 mod flags;
 mod generate;
 mod init;
+pub mod inquiry;
 mod irace_flags;
 pub mod log;
 mod one_of;
@@ -67,6 +70,14 @@ enum Command {
     Solve(solve::Arguments),
     /// Verify a schedule from its times alone, and print its objective or the broken rule
     Check(check::Arguments),
+    /// Say why orders of a plan are late: what their time goes to, and whom they wait for
+    Why(answers::WhyArguments),
+    /// Find the earliest date for an order that costs no other its own, and what an earlier one would cost
+    Promise(answers::PromiseArguments),
+    /// Compare what an extra shift, another machine or a breakdown would do
+    WhatIf(answers::WhatIfArguments),
+    /// Show a plan's load per machine and day
+    Bottleneck(answers::BottleneckArguments),
     /// Run solvers or configurations side by side, with statistical tests
     Compare(compare::Arguments),
     /// ANOVA of any table of results: main effects and two-way interactions
@@ -127,6 +138,10 @@ fn run(Cli { command, decimal, encoding }: Cli) -> Result<()> {
         Command::Tune(arguments) => tune::run(arguments, decimal),
         Command::Solve(arguments) => solve::run(&arguments, decimal),
         Command::Check(arguments) => check::run(&arguments, decimal),
+        Command::Why(arguments) => answers::why(&arguments, decimal),
+        Command::Promise(arguments) => answers::promise(&arguments, decimal),
+        Command::WhatIf(arguments) => answers::what_if(&arguments, decimal),
+        Command::Bottleneck(arguments) => answers::bottleneck(&arguments, decimal),
         Command::Compare(arguments) => compare::run(&arguments, decimal),
         Command::Analyze(arguments) => analyze::run(&arguments, decimal),
         Command::Report { folder, json } => {

@@ -3,6 +3,7 @@
 //! Long work runs on a thread of its own. The calls that wait for it give up after a moment and return `None`, so
 //! that the interpreter can look for Ctrl-C.
 
+mod answering;
 mod arguments;
 mod run_queue;
 mod runs;

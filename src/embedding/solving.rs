@@ -9,12 +9,15 @@ use shoptune_core::cancel::Cancel;
 use shoptune_core::document::Document;
 use shoptune_core::error::{Error, Result};
 use shoptune_core::front_end::Argument;
+use shoptune_core::notices::Notices;
 use shoptune_core::text::Contents;
 use shoptune_core::{discovery, duration, limits, output};
 use shoptune_planning::earlier::ReplanOptions;
-use shoptune_planning::instance::{Loaded, Loader, Reading, output_stems};
+use shoptune_planning::instance::{self, Loaded, Loader, Reading, output_stems};
 use shoptune_planning::plant::TableOptions;
-use shoptune_planning::solve::{DEFAULT_BUDGET, Destination, Request, budget_warning, solve};
+use shoptune_planning::solve::{
+    DEFAULT_BUDGET, Destination, Request, budget_warning, solve, solve_until_stalled,
+};
 use shoptune_sheets::Dialect;
 
 use super::{Fault, Log, Message, PendingMessages, catching_panics};
@@ -47,7 +50,12 @@ pub struct SolveArguments {
     pub start: Option<String>,
     pub earlier: Option<Source>,
     pub now: Option<String>,
+    pub freeze: Option<String>,
+    pub down: Vec<String>,
+    pub extra_shifts: Vec<String>,
     pub out: Option<PathBuf>,
+    /// As JSON. It is answered in place of a search for a schedule, and one about a stored plan has that as `earlier`.
+    pub question: Option<String>,
 }
 
 /// Dropping it stops the search.
@@ -63,12 +71,18 @@ impl Solving {
         let solving =
             Self { ending: Mutex::new(ending), messages: PendingMessages::new(), cancel: Cancel::default() };
         let (log, cancel) = (solving.messages.log.clone(), solving.cancel.clone());
-        let work = move || arguments.solve(&cancel, &log).map_err(|error| arguments.blame_dict(error));
+        let work = move || {
+            let result = match &arguments.question {
+                Some(question) => arguments.answer(question, &cancel, &log),
+                None => arguments.solve(&cancel, &log),
+            };
+            result.map_err(|error| arguments.blame_dict(error))
+        };
         super::spawn(move || drop(sender.send(catching_panics(work))))?;
         Ok(solving)
     }
 
-    /// As JSON.
+    /// Or the answer to the question, as JSON.
     pub fn schedule(&self) -> Option<std::result::Result<String, Fault>> {
         self.ending.lock().unwrap_or_else(PoisonError::into_inner).recv_timeout(Cancel::POLL_INTERVAL).ok()
     }
@@ -86,18 +100,12 @@ impl Drop for Solving {
 
 impl SolveArguments {
     fn solve(&self, cancel: &Cancel, log: &Log) -> Result<String> {
-        let (budget, reading) = (self.budget()?, self.reading()?);
-        let seed = parsed(Argument::Seed, self.seed.as_deref().unwrap_or("1"), |text| {
-            text.parse().map_err(|_| "give a whole number, 0 or more".to_owned())
-        })?;
-        let threads = parsed("`threads`", self.threads.as_deref().unwrap_or("1"), workers)?;
+        let (fixed_budget, seed) = (self.budget()?, self.seed()?);
+        let (budget, usual_threads) = fixed_budget.map_or((DEFAULT_BUDGET, "all"), |budget| (budget, "1"));
+        let threads = parsed("`threads`", self.threads.as_deref().unwrap_or(usual_threads), workers)?;
         let (loaded, replanning, solvers) = log.showing_notices(|notices| -> Result<_> {
-            let changes = self.parameters.iter().map(|(name, value)| (name.clone(), value.as_str().into()));
-            let choice =
-                Choice::new(self.solver.as_deref(), self.config.as_deref(), changes.collect(), notices)?;
-            let replan = ReplanOptions { earlier: self.earlier()?, now: self.now.clone() };
-            let tables = TableOptions { start: self.start.clone(), ..TableOptions::default() };
-            let loader = Loader { reading, plant: self.plant.clone(), tables, ..Loader::new(notices) };
+            let (loader, choice, replan) =
+                (self.loader(notices)?, self.choice(notices)?, self.replan_options()?);
             let loader = replan.guide(choice.guide(loader))?;
             let mut loaded = [self.load(&loader)?];
             let replanning = replan.apply(&loader, &mut loaded)?;
@@ -108,7 +116,11 @@ impl SolveArguments {
         let (stem, [loaded]) = (&output_stems(&loaded)[0], &loaded);
         let label = &discovery::labels([loaded.path.as_path()].into_iter())[0];
         let (solver, replanning) = (&solvers[&loaded.instance.form()], replanning.as_ref());
-        let plan = solve(Request { loaded, solver, budget, seed, threads, replanning }, cancel, None)?;
+        let request = Request { loaded, solver, budget, seed, threads, replanning };
+        let plan = match fixed_budget {
+            Some(_) => solve(request, cancel, None)?,
+            None => solve_until_stalled(request, cancel, &mut |progress| log.status(progress))?,
+        };
         log.showing_notices(|notices| -> Result<_> {
             plan.notices.iter().for_each(|notice| notices.add(notice.clone()));
             if let Some(warning) = budget_warning(std::slice::from_ref(&plan)) {
@@ -122,12 +134,49 @@ impl SolveArguments {
         })
     }
 
-    fn budget(&self) -> Result<Budget> {
+    pub(super) fn seed(&self) -> Result<u64> {
+        parsed(Argument::Seed, self.seed.as_deref().unwrap_or("1"), |text| {
+            text.parse().map_err(|_| "give a whole number, 0 or more".to_owned())
+        })
+    }
+
+    pub(super) fn choice(&self, notices: &Notices) -> Result<Choice> {
+        let changes = self.parameters.iter().map(|(name, value)| (name.clone(), value.as_str().into()));
+        Choice::new(self.solver.as_deref(), self.config.as_deref(), changes.collect(), notices)
+    }
+
+    pub(super) fn loader(&self, notices: &Notices) -> Result<Loader> {
+        let tables = TableOptions { start: self.start.clone(), ..TableOptions::default() };
+        Ok(Loader { reading: self.reading()?, plant: self.plant.clone(), tables, ..Loader::new(notices) })
+    }
+
+    pub(super) fn replan_options(&self) -> Result<ReplanOptions> {
+        Ok(ReplanOptions {
+            earlier: self.earlier()?,
+            now: self.now.clone(),
+            freeze: self.freeze.clone(),
+            breakdowns: self.down.clone(),
+            extra_shifts: self.extra_shifts.clone(),
+        })
+    }
+
+    pub(super) fn orders(&self) -> Result<instance::Source> {
+        Ok(match &self.instance {
+            Source::File(path) => instance::Source::File(path.clone()),
+            Source::Json(json) => instance::Source::Given(given_as(INSTANCE_NAME, json)?),
+        })
+    }
+
+    /// `None` to search until that stalls.
+    pub(super) fn budget(&self) -> Result<Option<Budget>> {
         match (&self.time, &self.work) {
             (Some(_), Some(_)) => Err(Error::input("`time` and `work` are both given", "give one of them")),
-            (Some(time), None) => duration::parse(time).map(Budget::Cpu).map_err(|it| it.at(Argument::Time)),
-            (None, Some(work)) => parsed(Argument::Work, work, amount).map(Budget::Work),
-            (None, None) => Ok(DEFAULT_BUDGET),
+            (Some(time), None) if time == "auto" => Ok(None),
+            (Some(time), None) => {
+                Ok(Some(Budget::Cpu(duration::parse(time).map_err(|it| it.at(Argument::Time))?)))
+            }
+            (None, Some(work)) => Ok(Some(Budget::Work(parsed(Argument::Work, work, amount)?))),
+            (None, None) => Ok(Some(DEFAULT_BUDGET)),
         }
     }
 
@@ -146,7 +195,7 @@ impl SolveArguments {
         }
     }
 
-    fn earlier(&self) -> Result<Option<Contents>> {
+    pub(super) fn earlier(&self) -> Result<Option<Contents>> {
         let read = |source: &Source| match source {
             Source::File(path) => Contents::of_file(path),
             Source::Json(json) => given_as(EARLIER_NAME, json),
@@ -162,7 +211,8 @@ impl SolveArguments {
         if is_in(Some(&self.instance), INSTANCE_NAME) {
             error.in_argument("instance")
         } else if is_in(self.earlier.as_ref(), EARLIER_NAME) {
-            error.in_argument("earlier")
+            let is_about_it = self.question.as_deref().is_some_and(super::answering::is_about_a_stored_plan);
+            error.in_argument(if is_about_it { "schedule" } else { "earlier" })
         } else {
             error
         }

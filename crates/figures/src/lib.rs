@@ -6,6 +6,7 @@
 //! This crate is a part of `shoptune`. Only that crate's API is a promise.
 
 pub mod canvas;
+pub mod colour_names;
 pub mod colours;
 pub mod scale;
 pub mod table;

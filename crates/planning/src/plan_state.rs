@@ -7,6 +7,7 @@ use shoptune_core::limits;
 use shoptune_shop::plant::{History, Preparation, Unlisted, replan};
 use shoptune_shop::{Instance, Shop};
 
+use super::events::Event;
 use super::needs::{self, NamedNeeds};
 use super::plant::{PastFamily, Present};
 
@@ -16,6 +17,8 @@ pub struct PlanState {
     pub machines: Vec<MachineEntry>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub jobs: Vec<FinishedEntry>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub events: Vec<Event>,
 }
 
 /// When and where the work ended that a job's next operation follows.
@@ -105,7 +108,7 @@ impl PlanState {
         // An end outside these is one that the instance states itself.
         let jobs =
             replan::finished_work(shop).into_iter().map(finished).filter(|it| (0.0..=now).contains(&it.end));
-        Some(Self { now, machines, jobs: jobs.collect() })
+        Some(Self { now, machines, jobs: jobs.collect(), events: Vec::new() })
     }
 
     pub fn families(&self) -> impl Iterator<Item = &str> {

@@ -4,6 +4,7 @@ use jiff::tz::{Offset, TimeZone};
 use jiff::{SignedDuration, Timestamp, ZonedDateTime};
 use shoptune_core::error::{Error, Result};
 use shoptune_core::notices::Notices;
+use shoptune_core::time_unit::TimeUnit;
 use shoptune_sheets::dates::{DAY, DateOrder, Dates, When, at_seconds};
 use shoptune_shop::Start;
 
@@ -46,6 +47,21 @@ pub fn parse_start(
         },
     };
     zone.to_zoned_datetime(local).map_err(out_of_range)
+}
+
+/// A span such as `2h` in the instance's `unit`. A bare number is in that unit already.
+pub fn span_in_units(text: &str, unit: Option<TimeUnit>) -> Result<f64> {
+    if let Ok(number) = text.trim().parse::<f64>() {
+        let invalid =
+            || Error::input(format!("`{text}` is not a span of time"), "give 0 or more, such as 2h");
+        return (0.0..shoptune_core::limits::HORIZON as f64)
+            .contains(&number)
+            .then_some(number)
+            .ok_or_else(invalid);
+    }
+    let seconds = shoptune_core::duration::parse(text)?.as_secs_f64().round();
+    let no_unit = || Error::input(format!("`{text}` needs an instance with a `unit`"), "give a bare number");
+    Ok(seconds / unit.ok_or_else(no_unit)?.seconds())
 }
 
 /// A start that has only an offset, such as `[+02:00]`, does not tell when the clocks change. If it is the offset of

@@ -6,6 +6,7 @@ use shoptune_figures::table::{Table, number};
 use shoptune_shop::plant::Objective;
 use shoptune_shop::{Instance, Schedule, Scorecard, Shop, SimpleRule, Time};
 
+use crate::earlier::{Differences, LaterOrder};
 use crate::floor::duties::{duties, workload};
 use crate::solve::Plan;
 
@@ -41,6 +42,26 @@ pub fn in_one_line(instance: &Instance, scorecard: &Scorecard) -> String {
         None => instance.describe(first, scorecard.measures[first]),
     };
     [lateness].into_iter().chain(changeovers).chain([end]).collect::<Vec<_>>().join("; ")
+}
+
+/// Such as `another machine or predecessor for 12 of 150 waiting operations (8%); a later end for 3 orders`.
+pub fn differences(instance: &Instance, differences: &Differences) -> String {
+    let Differences { waiting, resequenced, frozen, later_orders, .. } = differences;
+    let percent = 100.0 * *resequenced as f64 / (*waiting).max(1) as f64;
+    let mut text = format!(
+        "another machine or predecessor for {resequenced} of {} ({percent:.0}%)",
+        counted(*waiting, "waiting operation")
+    );
+    text.extend((*frozen > 0).then(|| format!("; {frozen} frozen")));
+    let is_newly_late =
+        |it: &&LaterOrder| instance.due(it.job).is_some_and(|due| (it.earlier_end..it.end).contains(&due));
+    match (later_orders.len(), later_orders.iter().filter(is_newly_late).count()) {
+        (0, _) => text + "; no order ends later",
+        (later, 0) => format!("{text}; a later end for {}", counted(later, "order")),
+        (later, late) => {
+            format!("{text}; a later end for {}, {late} of them newly late", counted(later, "order"))
+        }
+    }
 }
 
 /// Such as `work of Ann 7.5 hours in 12 operations; Setters 3.0 hours in 9 changeovers`, the busiest per head first.

@@ -1,15 +1,14 @@
 //! Judges a stored schedule, from any program and edited or not, by its times alone.
 
-use std::path::Path;
-
 use shoptune_core::error::{Error, Result};
 use shoptune_core::text::Contents;
 use shoptune_sheets::is_table;
-use shoptune_shop::{Instance, Scorecard, check};
+use shoptune_shop::{Instance, Schedule, Scorecard, check};
 
 use crate::earlier::{self, ReplanOptions};
+use crate::events::amend_calendars;
 use crate::floor::edited::{Edited, Purpose};
-use crate::instance::Loader;
+use crate::instance::{Loader, Source};
 use crate::plan_state::PlanState;
 use crate::plant::{Rounding, TableOptions};
 use crate::schedule::{ScheduleFile, fit_changeovers};
@@ -19,6 +18,7 @@ pub enum Feasibility {
     Feasible {
         instance: Box<Instance>,
         scorecard: Scorecard,
+        schedule: Schedule,
     },
     Infeasible {
         rule: String,
@@ -26,7 +26,7 @@ pub enum Feasibility {
 }
 
 pub fn verify(
-    instance: &Path,
+    instance: &Source,
     schedule: &Contents,
     loader: &Loader,
     replan: &ReplanOptions,
@@ -39,7 +39,7 @@ pub fn verify(
     let found = with(Rounding::Down)?;
     // A stored plan for a table of orders may have times that were rounded to the nearest, and is as good for that.
     if matches!(found, Feasibility::Infeasible { .. })
-        && is_table(instance)
+        && is_table(instance.path())
         && let Ok(feasible @ Feasibility::Feasible { .. }) = with(Rounding::Nearest)
     {
         return Ok(feasible);
@@ -48,7 +48,7 @@ pub fn verify(
 }
 
 fn verify_as_read(
-    instance: &Path,
+    instance: &Source,
     contents: &Contents,
     loader: &Loader,
     replan: &ReplanOptions,
@@ -64,10 +64,11 @@ fn verify_as_read(
             ..loader.tables.clone()
         };
         let loader = Loader { likely_reading, likely_part, tables, ..loader.clone() };
-        let mut loaded = loader.load(instance)?;
+        let mut loaded = instance.load(&loader)?;
         replan.apply(&loader, std::slice::from_mut(&mut loaded))?;
         if let Some(state) = state {
             loaded.instance = state.admitted_to(&loaded.instance).map_err(|error| error.in_file(path))?;
+            amend_calendars(&mut loaded, &state.events).map_err(|error| error.in_file(path))?;
         }
         Ok::<_, Error>(loaded)
     };
@@ -108,6 +109,7 @@ fn verify_as_read(
         Ok(measures) => Feasibility::Feasible {
             scorecard: Scorecard::new(instance, &schedule, measures),
             instance: Box::new(loaded.instance),
+            schedule,
         },
         Err(rule) => Feasibility::Infeasible { rule },
     })

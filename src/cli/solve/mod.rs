@@ -8,14 +8,14 @@ use shoptune_core::budget::Budget;
 use shoptune_core::error::{Error, Result};
 use shoptune_core::output;
 use shoptune_core::space::Value;
-use shoptune_planning::solve::{DEFAULT_BUDGET, Request, solve};
+use shoptune_planning::solve::{DEFAULT_BUDGET, Request, solve, solve_until_stalled};
 use shoptune_sheets::Decimal;
 use shoptune_tuner::runner::{default_threads, for_each};
 
 use self::printer::Printer;
 use super::reading::ReadingFlags;
 use super::replanning::ReplanningFlags;
-use super::{amount, console, signals, span, workers};
+use super::{amount, confirming, console, signals, span, workers};
 use crate::targets::Choice;
 
 #[derive(clap::Args)]
@@ -32,9 +32,9 @@ pub struct Arguments {
     /// Changes one parameter; may be repeated
     #[arg(long, value_name = "NAME=VALUE", value_parser = assignment)]
     set: Vec<(String, Value)>,
-    /// CPU time per instance and thread, such as 500ms or 2m [default: 1s]
-    #[arg(long, value_parser = span, conflicts_with = "work")]
-    time: Option<Duration>,
+    /// CPU time per instance and thread, such as 500ms or 2m; or `auto`, to search on all cores until that stalls [default: 1s]
+    #[arg(long, value_parser = search_time, conflicts_with = "work")]
+    time: Option<SearchTime>,
     /// Operations to price, such as 5e7; gives the same schedule on every machine
     #[arg(long, value_parser = amount)]
     work: Option<u64>,
@@ -53,9 +53,9 @@ pub struct Arguments {
     /// Instances solved at once [default: as many as the cores allow]
     #[arg(long, short, value_name = "N", value_parser = workers)]
     jobs: Option<usize>,
-    /// Threads per instance, or `all`; those of `auto` work together, and other solvers' best result counts
-    #[arg(long, value_name = "N", value_parser = workers, default_value = "1")]
-    threads: usize,
+    /// Threads per instance, or `all`; those of `auto` work together, and other solvers' best result counts [default: 1, or with --time auto the cores]
+    #[arg(long, value_name = "N", value_parser = workers)]
+    threads: Option<usize>,
     #[command(flatten)]
     reading: ReadingFlags,
     #[command(flatten)]
@@ -72,6 +72,16 @@ enum CsvStyle {
     LikeInput,
 }
 
+#[derive(Clone, Copy, PartialEq)]
+enum SearchTime {
+    Fixed(Duration),
+    UntilStalled,
+}
+
+fn search_time(text: &str) -> std::result::Result<SearchTime, String> {
+    if text == "auto" { Ok(SearchTime::UntilStalled) } else { span(text).map(SearchTime::Fixed) }
+}
+
 fn assignment(text: &str) -> std::result::Result<(String, Value), String> {
     text.split_once('=')
         .map(|(name, value)| (name.trim().to_owned(), value.trim().into()))
@@ -79,9 +89,15 @@ fn assignment(text: &str) -> std::result::Result<(String, Value), String> {
 }
 
 pub fn run(arguments: &Arguments, decimal: Option<Decimal>) -> Result<()> {
-    let Arguments { seed, threads, .. } = *arguments;
-    let budget =
-        arguments.work.map(Budget::Work).or(arguments.time.map(Budget::Cpu)).unwrap_or(DEFAULT_BUDGET);
+    let (seed, is_until_stalled) = (arguments.seed, arguments.time == Some(SearchTime::UntilStalled));
+    let budget = match (arguments.work, arguments.time) {
+        (Some(work), _) => Budget::Work(work),
+        (None, Some(SearchTime::Fixed(time))) => Budget::Cpu(time),
+        (None, _) => DEFAULT_BUDGET,
+    };
+    for instance in &arguments.instances {
+        confirming::before_reading(instance, arguments.reading.plant.as_deref())?;
+    }
     let (loaded, replanning, solvers) = console::showing_notices(|notices| -> Result<_> {
         let changes = arguments.set.iter().cloned().collect();
         let choice = Choice::new(arguments.solver.as_deref(), arguments.config.as_deref(), changes, notices)?;
@@ -94,10 +110,22 @@ pub fn run(arguments: &Arguments, decimal: Option<Decimal>) -> Result<()> {
     })?;
     arguments.out.as_deref().map(output::create_folder).transpose()?;
     let cancel = signals::listen();
+    // Several instances share the cores.
+    let at_once = arguments.jobs.unwrap_or(usize::MAX).min(loaded.len());
+    let threads =
+        arguments.threads.unwrap_or(if is_until_stalled { (default_threads() / at_once).max(1) } else { 1 });
+    if is_until_stalled {
+        console::status("searching until that stalls; Ctrl-C stops sooner, and keeps the best plan");
+    }
     let solve_one = |index: usize| {
         let (loaded, replanning) = (&loaded[index], replanning.as_ref());
         let solver = &solvers[&loaded.instance.form()];
-        solve(Request { loaded, solver, budget, seed, threads, replanning }, &cancel, None)
+        let request = Request { loaded, solver, budget, seed, threads, replanning };
+        if is_until_stalled {
+            solve_until_stalled(request, &cancel, &mut |progress| console::status(progress))
+        } else {
+            solve(request, &cancel, None)
+        }
     };
     let mut printer = Printer::new(arguments, &loaded);
     let mut waiting = BTreeMap::new();

@@ -123,7 +123,10 @@ fn lines_below_table(label: &str, plan: &Plan) -> Vec<String> {
         );
     }
     lines.extend(plan.class.map(|class| format!("{label}: solved with the settings of the class {class}")));
-    lines.extend(plan.changes.map(describe));
+    // A first plan with an extra shift is replanned from time 0, and has nothing to differ from.
+    let has_past = plan.differences.is_some() || plan.request.replanning.is_some_and(|it| it.now > 0);
+    lines.extend(plan.changes.filter(|_| has_past).map(describe));
+    lines.extend(plan.differences.iter().map(|it| summary::differences(plan.instance(), it)));
     lines
 }
 

@@ -35,7 +35,12 @@ fn fault((old, new): (&str, &str), index: usize, keys: Value) -> Option<String> 
     let mut operations = sound();
     operations[index].as_object_mut().unwrap().extend(keys.as_object().unwrap().clone());
     let schedule = Contents::new("plan.json", json!({"objective": 5, "operations": operations}).to_string());
-    match verify(&instance, &schedule, &Loader::new(&Default::default()), &ReplanOptions::default()) {
+    match verify(
+        &crate::instance::Source::File(instance),
+        &schedule,
+        &Loader::new(&Default::default()),
+        &ReplanOptions::default(),
+    ) {
         Ok(Feasibility::Feasible { .. }) => None,
         Ok(Feasibility::Infeasible { rule }) => Some(rule),
         Err(error) => Some(error.to_string()),

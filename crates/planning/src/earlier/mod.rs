@@ -1,17 +1,20 @@
 //! Binds today's instance by an earlier schedule, or by the past that a replanned schedule carries.
 
+mod differences;
 mod file;
+mod freeze;
 mod lookup;
 mod options;
+mod present;
 mod steps;
 
 #[cfg(test)]
 mod tests;
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::ops::Range;
 
-use shoptune_core::error::{Error, Result};
+use shoptune_core::error::Result;
 use shoptune_core::front_end::Argument;
 use shoptune_core::notices::Notices;
 use shoptune_core::text::Contents;
@@ -20,20 +23,27 @@ use shoptune_shop::plant::replan::{Changes, Planned};
 use shoptune_shop::plant::{Period, PlantShop, Preparation, replan};
 use shoptune_shop::{Instance, Schedule, Shop, Time};
 
+pub use self::differences::{Change, ChangedOperation, Differences, LaterOrder, Placement};
 use self::file::EarlierFile;
 use self::lookup::{MachineStates, PlantLookup, admit_families};
 pub use self::options::ReplanOptions;
+use super::events::{self, Event, EventReader};
 use super::floor::edited::Edited;
 use super::instance::cautions::clear_first_waits;
 use super::instance::{Loaded, Loader};
 use super::plan_state::PlanState;
 use super::plant::{PastFamily, Present};
 use super::schedule::ScheduleFile;
+use super::start::span_in_units;
 
 /// The schedule that is planned again, and the moment from which.
 pub struct Replanning {
     earlier: Vec<Planned>,
     pub now: Time,
+    /// Those that the earlier schedule carried, and the new ones.
+    pub events: Vec<Event>,
+    /// The operations that are pinned for lying in the frozen time.
+    frozen: usize,
 }
 
 /// Today's plant, with the history and the running orders that are known, before what has started is pinned.
@@ -49,13 +59,9 @@ struct Situation {
 }
 
 impl Replanning {
-    /// Binds `loaded` by what has started. Without an `earlier` schedule nothing has. `now` is in the instance's unit.
-    fn bind(
-        loader: &Loader,
-        loaded: &mut Loaded,
-        earlier: Option<&Contents>,
-        now: Option<f64>,
-    ) -> Result<Self> {
+    /// Binds `loaded` by what has started. Without an earlier schedule nothing has.
+    fn bind(loader: &Loader, loaded: &mut Loaded, options: &ReplanOptions) -> Result<Self> {
+        let earlier = options.earlier.as_ref();
         let notices = &loader.notices;
         // Another kind of shop is the instance's fault, and not the earlier schedule's.
         replan::as_plant(loaded.instance.clone())?;
@@ -63,14 +69,25 @@ impl Replanning {
             .map(|earlier| EarlierFile::read(earlier, &loaded.instance, notices))
             .transpose()?
             .unwrap_or_default();
-        let now = present_after(&file, now, &loaded.instance)?;
+        let now = present::present(options.now.as_deref(), &file, loaded, notices)?;
+        let carried = file.plan_state.as_ref().map_or(&[][..], |state| &state.events);
+        let mut news = reported_events(options, loaded, now)?;
+        news.retain(|event| !carried.contains(event));
+        let events = events::merged(carried, &news);
+        // The plant file's outages are not carried, since it states them again.
+        news.extend(outages(loaded));
+        let all_events = [&events[..], &outages(loaded)].concat();
         if loaded.table.is_some() {
             // Which changeovers the plant's tables must give depends on what its machines have run.
             let families = Situation::new(loaded, &file, now)?.past_families();
             loader.reload(loaded, Present { now, families })?;
         }
-        let Situation { mut instance, now, planned, followed, unknown_families } =
+        events::amend_calendars(loaded, &all_events)?;
+        let Situation { mut instance, now, planned, mut followed, unknown_families } =
             Situation::new(loaded, &file, now)?;
+        events::interrupt(&instance, &news, &mut followed, now, notices);
+        events::retire_machines(&mut instance, &all_events, &begun(&followed, now))?;
+        mention_outages(&instance, &all_events, now, notices);
         if earlier.is_some() && planned.iter().all(|planned| planned.job.is_none()) {
             notices.warn(
                 "the earlier schedule has none of the instance's jobs, so all of its own count as cancelled",
@@ -79,7 +96,18 @@ impl Replanning {
         clear_first_waits(&mut instance, notices);
         loaded.instance = replan::resume(&instance, &followed, now)?;
         mention_last_families(&loaded.instance, &unknown_families, notices);
-        Ok(Self { earlier: planned, now })
+        let mut frozen = 0;
+        if let Some(text) = &options.freeze {
+            let span =
+                span_in_units(text, instance.scale.unit).map_err(|error| error.at("the frozen time"))?;
+            frozen = freeze::freeze(
+                &mut loaded.instance,
+                &followed,
+                now.saturating_add(instance.scale.ticks(span)),
+                notices,
+            );
+        }
+        Ok(Self { earlier: planned, now, events, frozen })
     }
 
     /// When the plan of an earlier schedule starts. The new plan keeps the same time 0.
@@ -119,6 +147,17 @@ impl Replanning {
             _ => Changes::default(),
         }
     }
+
+    /// `None` without an earlier schedule.
+    pub fn differences(&self, instance: &Instance, schedule: &Schedule) -> Option<Differences> {
+        let Shop::Plant(shop) = &instance.shop else { return None };
+        (!self.earlier.is_empty()).then(|| Differences::between(shop, &self.earlier, schedule, self.frozen))
+    }
+
+    /// Per job of today, its end in the earlier schedule.
+    pub fn earlier_ends(&self, instance: &Instance) -> Vec<Option<Time>> {
+        differences::ends_of(&self.earlier, instance.names.jobs.len())
+    }
 }
 
 /// Binds `loaded` as it was bound when `schedule` was replanned. Its instance must have
@@ -132,6 +171,8 @@ pub fn restore(loaded: &mut Loaded, state: &PlanState, schedule: &Schedule, noti
     let mut operations: Vec<Planned> = placed.map(|operation| Planned::of(shop, operation)).collect();
     let (shop, prepared) = with_reports(loaded, &loaded.instance, shop, Some(state), &mut operations, now);
     loaded.instance.shop = Shop::Plant(shop);
+    let all_events = [&state.events[..], &outages(loaded)].concat();
+    events::retire_machines(&mut loaded.instance, &all_events, &begun(&operations, now))?;
     clear_first_waits(&mut loaded.instance, notices);
     if let Shop::Plant(shop) = &mut loaded.instance.shop {
         replan::restore(shop, &operations, &prepared, now);
@@ -143,17 +184,44 @@ pub fn restore(loaded: &mut Loaded, state: &PlanState, schedule: &Schedule, noti
     Ok(())
 }
 
-/// The stated `now`, or else that of the earlier schedule.
-fn present_after(file: &EarlierFile, now: Option<f64>, instance: &Instance) -> Result<f64> {
-    let before = file.plan_state.as_ref().map_or(0.0, |state| state.now);
-    if now.is_some_and(|now| now < before) {
-        let instance = file.admitted_to(instance)?;
-        let before = instance.moment_text(instance.scale.ticks(before));
-        let cause = format!("the earlier schedule was replanned at {before}, which is later");
-        return Err(Error::input(cause, "give that time or a later one, or go on from an older schedule")
-            .at(Argument::Now));
+fn reported_events(options: &ReplanOptions, loaded: &Loaded, now: f64) -> Result<Vec<Event>> {
+    let (reader, mut events) = (EventReader::new(loaded, now)?, Vec::new());
+    for text in &options.breakdowns {
+        events.extend(reader.breakdown(text)?);
     }
-    Ok(now.unwrap_or(before))
+    for text in &options.extra_shifts {
+        events.push(reader.extra_shift(text)?);
+    }
+    Ok(events)
+}
+
+fn outages(loaded: &Loaded) -> Vec<Event> {
+    loaded.table.iter().flat_map(|table| table.outages.clone()).collect()
+}
+
+/// By job and step.
+fn begun(operations: &[Planned], now: Time) -> HashSet<(usize, usize)> {
+    operations.iter().filter(|it| it.start < now).filter_map(|it| Some((it.job?, it.step))).collect()
+}
+
+/// A breakdown that was reported for an earlier plan is easily forgotten.
+fn mention_outages(instance: &Instance, events: &[Event], now: Time, notices: &Notices) {
+    for event in events {
+        let Event::Down { machine, from, to } = event else { continue };
+        let from = instance.moment_text(instance.scale.ticks(*from));
+        match to.map(|to| instance.scale.ticks(to)) {
+            None => notices.note(format_args!(
+                "{machine} is down from {from} until further notice, and gets no new work"
+            )),
+            Some(until) if until > now => {
+                notices.note(format_args!(
+                    "{machine} is down from {from} until {}",
+                    instance.moment_text(until)
+                ));
+            }
+            Some(_) => {}
+        }
+    }
 }
 
 /// The `shop` of `instance`, with the histories of the stored `state`, the jobs' finished work and the running orders

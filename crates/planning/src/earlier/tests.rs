@@ -56,8 +56,15 @@ fn plan(folder: &Path, shop: &Value, replan: &ReplanOptions, stem: &str, seed: u
 
 /// The first objective, or what is wrong.
 fn checked(shop: &Path, schedule: &Contents, replan: &ReplanOptions) -> std::result::Result<f64, String> {
-    match verify(shop, schedule, &Loader::new(&Notices::default()), replan).map_err(|it| it.to_string())? {
-        Feasibility::Feasible { instance, scorecard } => {
+    match verify(
+        &crate::instance::Source::File(shop.to_owned()),
+        schedule,
+        &Loader::new(&Notices::default()),
+        replan,
+    )
+    .map_err(|it| it.to_string())?
+    {
+        Feasibility::Feasible { instance, scorecard, .. } => {
             Ok(instance.scale.units(scorecard.measures[instance.objectives()[0]]))
         }
         Feasibility::Infeasible { rule } => Err(rule),
@@ -148,6 +155,7 @@ fn what_runs_over_a_chain_of_replans_keeps_every_rule_of_the_first_day() {
             let replan = ReplanOptions {
                 earlier: Some(file(day - 1, random.pick(&KINDS))),
                 now: Some(now.to_string()),
+                ..ReplanOptions::default()
             };
             let case = format!("seed {seed}, day {day}, now {now}:\n{today}\n{latest}");
             latest = plan(folder, &today, &replan, &day.to_string(), day)

@@ -14,6 +14,7 @@ use super::{
     ASSEMBLY, CENTRAL, MODE, NEEDS, OPERATION, OPERATION_NAME, PLAN_START, PLAN_STATE, PLANNED_END,
     PLANNED_START, carried_headers, has_rules, lists_assemblies,
 };
+use crate::events::Event;
 use crate::needs;
 
 const FIRST_COLUMNS: [&str; 6] = ["factory", "stage", "machines", "job", "start", "end"];
@@ -38,7 +39,13 @@ struct Writer<'a> {
     decimal: Decimal,
 }
 
-pub fn write(path: &Path, instance: &Instance, schedule: &Schedule, dialect: Dialect) -> Result<()> {
+pub fn write(
+    path: &Path,
+    instance: &Instance,
+    schedule: &Schedule,
+    events: &[Event],
+    dialect: Dialect,
+) -> Result<()> {
     let writer = Writer { instance, schedule, decimal: dialect.decimal };
     let (own_columns, lines): (&[&str], _) = match &instance.shop {
         Shop::Plant(shop) => {
@@ -58,7 +65,7 @@ pub fn write(path: &Path, instance: &Instance, schedule: &Schedule, dialect: Dia
     if instance.wall_clock().is_some() {
         header.extend(["start_time", "end_time", "due_time", PLANNED_START, PLANNED_END, PLAN_START]);
     }
-    let state = StateCells::new(instance, lines.len());
+    let state = StateCells::new(instance, events, lines.len());
     let mut header: Vec<String> =
         header.iter().map(|&name| name.to_owned()).chain(carried_headers(instance, &header)).collect();
     header.extend(state.as_ref().map(|_| PLAN_STATE.to_owned()));

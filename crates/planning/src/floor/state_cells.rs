@@ -11,6 +11,7 @@ use shoptune_sheets::{Cell, Table};
 use shoptune_shop::Instance;
 
 use super::PLAN_STATE;
+use crate::events::Event;
 use crate::plan_state::PlanState;
 
 /// Each part stands in so many rows, if there are enough.
@@ -33,9 +34,9 @@ pub struct StateCells(Vec<String>);
 
 impl StateCells {
     /// For a table of so many rows. `None` unless the instance is replanned.
-    pub fn new(instance: &Instance, rows: usize) -> Option<Self> {
-        let PlanState { now, machines, jobs } = PlanState::of(instance)?;
-        let entries = machines.len() + jobs.len();
+    pub fn new(instance: &Instance, events: &[Event], rows: usize) -> Option<Self> {
+        let PlanState { now, machines, jobs, .. } = PlanState::of(instance)?;
+        let entries = machines.len() + jobs.len() + events.len();
         let count = (rows / COPIES).min(entries).max(entries.div_ceil(MOST_ENTRIES)).min(rows).max(1);
         let cell = |index: usize| {
             let share = |length: usize| index * length / count..(index + 1) * length / count;
@@ -43,6 +44,7 @@ impl StateCells {
                 now,
                 machines: machines[share(machines.len())].to_vec(),
                 jobs: jobs[share(jobs.len())].to_vec(),
+                events: events[share(events.len())].to_vec(),
             };
             serde_json::to_string(&Part { part: index + 1, of: count, state }).ok()
         };
@@ -83,6 +85,7 @@ pub fn read(tables: &[Table]) -> Result<Option<PlanState>> {
         Some((count, now)) if parts.keys().copied().eq(1..=count) => Ok(Some(PlanState {
             now,
             jobs: parts.values().flat_map(|it| it.state.jobs.clone()).collect(),
+            events: parts.values().flat_map(|it| it.state.events.clone()).collect(),
             machines: parts.into_values().flat_map(|it| it.state.machines).collect(),
         })),
         _ => Err(damaged(table, "is incomplete")),

@@ -10,6 +10,8 @@ use shoptune_figures::scale::Scale;
 use shoptune_shop::{Form, Instance, Schedule, Shop, Time};
 use shoptune_stats::median;
 
+use crate::folds::Folds;
+
 const LANE: f64 = 20.0;
 const BAR_FONT: f64 = 10.0;
 const NARROWEST: f64 = 760.0;
@@ -25,6 +27,8 @@ struct Bar {
     label: String,
     tooltip: String,
     style: String,
+    /// Its label is then white.
+    is_dark: bool,
 }
 
 /// Factory, stage and machine. Assembly is the stage after the last, and a central one the factory after the last.
@@ -59,12 +63,15 @@ fn draw(instance: &Instance, schedule: &Schedule, name: &str, widest: f64) -> Sv
         median(&(0..instance.names.jobs.len()).map(job_label_width).collect::<Vec<_>>()).min(70.0);
     // A plant whose jobs are all done has no operations.
     let typical_length = if lengths.is_empty() { 1.0 } else { median(&lengths) };
-    let width = (end as f64 / typical_length * (typical_label + 8.0)).clamp(NARROWEST, widest);
-    let x = Scale::over([0.0, instance.scale.units(end)], 0.0, (left, left + width));
-    let pixel = |ticks: Time| x.at(instance.scale.units(ticks));
+    let folds = Folds::new(instance, schedule);
+    let width = (folds.position(end) / typical_length * (typical_label + 8.0)).clamp(NARROWEST, widest);
+    let (ticks_per_unit, shown) = (instance.scale.ticks_per_unit as f64, folds.position(end));
+    let x = Scale::over([0.0, shown / ticks_per_unit], 0.0, (left, left + width));
+    let pixel = |ticks: Time| x.at(folds.position(ticks) / ticks_per_unit);
     let mut canvas = Canvas::default();
     draw_heading(&mut canvas, instance, schedule, name, &lanes);
-    let (mut y, mut factory, ticks) = (52.0, None, x.ticks(80.0));
+    let marks = axis_marks(instance, &folds, end, width * end as f64 / shown);
+    let (mut y, mut factory) = (52.0, None);
     let tooltips = lanes.values().map(Vec::len).sum::<usize>() <= MOST_TOOLTIPS;
     for ((key, bars), lane_name) in lanes.iter().zip(&lane_names) {
         if factory.replace(key.0) != Some(key.0) {
@@ -76,10 +83,11 @@ fn draw(instance: &Instance, schedule: &Schedule, name: &str, widest: f64) -> Sv
                 r#"font-weight="600""#,
             );
             let depth = LANE * lanes.range((key.0, 0, 0)..(key.0 + 1, 0, 0)).count() as f64;
-            for (value, text) in &ticks {
-                canvas.line((x.at(*value), y - 3.0), (x.at(*value), y + depth), GRID, 1.0);
+            for (value, text) in &marks {
+                let at = x.at(*value);
+                canvas.line((at, y - 3.0), (at, y + depth), GRID, 1.0);
                 canvas.styled_text(
-                    (x.at(*value), y - 10.0),
+                    (at, y - 10.0),
                     Anchor::Middle,
                     text,
                     &format!(r#"font-size="11" fill="{MUTED}""#),
@@ -100,13 +108,33 @@ fn draw(instance: &Instance, schedule: &Schedule, name: &str, widest: f64) -> Sv
                     (f64::midpoint(from, to), y + LANE / 2.0 - 0.5),
                     Anchor::Middle,
                     &bar.label,
-                    r#"font-size="10" pointer-events="none""#,
+                    if bar.is_dark {
+                        r#"font-size="10" pointer-events="none" fill="white""#
+                    } else {
+                        r#"font-size="10" pointer-events="none""#
+                    },
                 );
             }
         }
         y += LANE;
     }
     canvas.finish((left + width + 30.0, y + 12.0), &format!("Gantt chart of {name}"))
+}
+
+/// Round times with their labels, each at its folded position in the instance's unit. `unfolded_width` is in pixels.
+fn axis_marks(instance: &Instance, folds: &Folds, end: Time, unfolded_width: f64) -> Vec<(f64, String)> {
+    const SPACING: f64 = 80.0;
+    let (scale, mut marks) = (instance.scale, Vec::new());
+    let least_gap = scale.units(end) * SPACING / 2.0 / unfolded_width;
+    for (value, text) in Scale::over([0.0, scale.units(end)], 0.0, (0.0, unfolded_width)).ticks(SPACING) {
+        let moment = scale.ticks(value);
+        let at = value - (moment as f64 - folds.position(moment)) / scale.ticks_per_unit as f64;
+        let is_folded = folds.periods.iter().any(|fold| fold.from < moment && moment < fold.to);
+        if !is_folded && marks.last().is_none_or(|&(last, _)| at - last >= least_gap) {
+            marks.push((at, text));
+        }
+    }
+    marks
 }
 
 fn draw_heading(canvas: &mut Canvas, instance: &Instance, schedule: &Schedule, name: &str, lanes: &Lanes) {
@@ -183,12 +211,14 @@ fn lanes(instance: &Instance, schedule: &Schedule) -> Lanes {
                 label: job.clone(),
                 tooltip: tooltip(job, (start, end)),
                 style: fill(colour),
+                is_dark: false,
             });
             let bar = |((what, style), span): ((&str, &str), _)| Bar {
                 span,
                 label: String::new(),
                 tooltip: tooltip(&format!("{job}, {what}"), span),
                 style: style.into(),
+                is_dark: false,
             };
             lane.extend(waits.into_iter().filter(|(_, span)| span.1 > span.0).map(bar));
         }
@@ -206,6 +236,7 @@ fn lanes(instance: &Instance, schedule: &Schedule) -> Lanes {
             label: product.clone(),
             tooltip: tooltip(&format!("assembly of {product}"), span),
             style,
+            is_dark: false,
         });
     }
     lanes

@@ -1,11 +1,12 @@
 //! A plant's lanes: closed periods, changeovers, and work that pauses for the former.
 
+use shoptune_figures::colour_names::Rgb;
 use shoptune_shop::plant::{Period, PlantShop};
 use shoptune_shop::{Instance, Schedule, Time};
 
 use super::{Bar, Lanes, SETUP, colour, fill};
 use crate::floor::duties::{Duty, Pauses, changeover_span, duties, in_rows};
-use crate::needs;
+use crate::{family_colours, needs};
 
 pub const CLOSED: (&str, &str) = ("closed", r##"stroke="none" fill="#dfe3e8""##);
 pub const LATE: (&str, &str) = ("late job", r##"fill="white" stroke="#c81e1e" stroke-width="2""##);
@@ -28,6 +29,7 @@ pub fn lanes(instance: &Instance, shop: &PlantShop, schedule: &Schedule) -> Lane
         tardiness: schedule.tardiness(shop),
         last_end: schedule.operations.iter().map(|operation| operation.end).max().unwrap_or(0),
         pauses: Pauses::new(shop),
+        named_colours: family_colours::of(instance),
     };
     let mut lanes: Vec<Vec<Bar>> =
         (0..shop.machines.len()).map(|it| painter.closed(shop.calendar(it).closed.iter().copied())).collect();
@@ -73,6 +75,8 @@ struct Painter<'a> {
     tardiness: Vec<Time>,
     last_end: Time,
     pauses: Pauses<'a>,
+    /// Per family.
+    named_colours: Vec<Option<Rgb>>,
 }
 
 impl<'a> Painter<'a> {
@@ -82,6 +86,7 @@ impl<'a> Painter<'a> {
             label: String::new(),
             tooltip: format!("closed: {}", self.times(period)),
             style: CLOSED.1.to_owned(),
+            is_dark: false,
         };
         periods.take_while(|period| period.from < self.last_end).map(bar).collect()
     }
@@ -89,10 +94,19 @@ impl<'a> Painter<'a> {
     /// One for each stretch between its pauses.
     fn bars(&mut self, duty: Duty<'a>) -> Vec<Bar> {
         let tint = if has_families(self.shop) { self.shop.family(duty.job, duty.step) } else { duty.job };
+        let named = self.named_colours.get(self.shop.family(duty.job, duty.step)).copied().flatten();
+        // White and grey need an edge.
+        let plain = || {
+            named.map_or_else(
+                || fill(tint),
+                |it| format!(r##"fill="{it}" stroke="#7b8794" stroke-width="0.5""##),
+            )
+        };
+        let inside = named.map_or_else(|| colour(tint), |it| it.to_string());
         let (mut label, style) = match (duty.is_changeover, self.tardiness[duty.job]) {
             (true, _) => (String::new(), SETUP.1.to_owned()),
-            (_, 0) => (label(self.instance, duty.job, duty.step), fill(tint)),
-            _ => (label(self.instance, duty.job, duty.step), LATE.1.replacen("white", &colour(tint), 1)),
+            (_, 0) => (label(self.instance, duty.job, duty.step), plain()),
+            _ => (label(self.instance, duty.job, duty.step), LATE.1.replacen("white", &inside, 1)),
         };
         if duty.count > 1 && !duty.is_changeover {
             label += &format!(" ×{}", duty.count);
@@ -103,6 +117,7 @@ impl<'a> Painter<'a> {
             label: label.clone(),
             tooltip: tooltip.clone(),
             style: style.clone(),
+            is_dark: named.is_some_and(Rgb::is_dark),
         };
         self.pauses.open_parts(duty.machine, duty.needs, duty.span).into_iter().map(bar).collect()
     }

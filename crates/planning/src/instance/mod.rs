@@ -55,6 +55,30 @@ pub struct Loader {
     pub notices: Notices,
 }
 
+/// Where one instance is.
+#[derive(Clone)]
+pub enum Source {
+    File(PathBuf),
+    Given(Contents),
+}
+
+impl Source {
+    pub fn path(&self) -> &Path {
+        match self {
+            Self::File(path) => path,
+            Self::Given(contents) => &contents.path,
+        }
+    }
+
+    pub fn load(&self, loader: &Loader) -> Result<Loaded> {
+        match self {
+            Self::File(path) => loader.load(path),
+            Self::Given(contents) => loader.read(contents),
+        }
+    }
+}
+
+#[derive(Clone)]
 pub struct Loaded {
     pub path: PathBuf,
     pub instance: Instance,

@@ -46,8 +46,10 @@ impl<'a> Attendance<'a> {
             let (team, hours) =
                 (headcounts(&absence.resources)?, Stretch { from: &absence.from, to: &absence.to });
             if absence.days.is_some() {
-                weekly_absences
-                    .push((Weekly::of_stop(absence.days.as_ref(), hours, None, &plant.layout)?, team));
+                weekly_absences.push((
+                    Weekly::of_stop(absence.days.as_ref(), hours, None, &plant.layout, timeline)?,
+                    team,
+                ));
                 return Ok(());
             }
             let (from, to) = single_period("absence", hours, timeline)?;
@@ -69,8 +71,21 @@ impl<'a> Attendance<'a> {
         self.single_absences.iter().map(|(it, _)| it.to.max(0.0) - it.from.max(0.0)).sum()
     }
 
+    /// The absences that do not come back, each with the most that can be there.
+    pub fn single_absences(&self) -> impl Iterator<Item = ClosedEntry> {
+        self.single_absences.iter().flat_map(move |(stretch, team)| {
+            team.iter().map(move |(name, &away)| ClosedEntry {
+                from: Span(stretch.from),
+                to: Some(Span(stretch.to)),
+                machines: None,
+                resources: Some(vec![name.clone()]),
+                present: self.counts.get(name).map(|count| count.saturating_sub(away)),
+            })
+        })
+    }
+
     fn has_shifts(&self, resource: &str) -> bool {
-        self.shifts.iter().any(|(_, team)| team.contains_key(resource))
+        self.shifts.iter().any(|(hours, team)| !hours.is_extra() && team.contains_key(resource))
     }
 
     /// How many are there in each minute of a usual week; `None` if always all are.

@@ -12,7 +12,7 @@ use super::horizon::Load;
 use super::pinned_modes::choose_pinned_modes;
 use super::resources::Team;
 use super::setups::Setups;
-use super::shifts::{self, Demand};
+use super::shifts::{self, Calendar, Demand};
 use super::timeline::Timeline;
 use super::{PastFamily, Plant};
 use crate::instance::file::{
@@ -66,13 +66,13 @@ impl Plant {
         document.build(&self.notices).map(drop)
     }
 
-    /// Returns until when it lists the weekly shifts, too.
+    /// Returns what else is known of its calendar, too.
     pub(super) fn document(
         &self,
         Workload { products, mut families_run, is_job_shop, tools }: Workload,
         setups: &mut Setups,
         timeline: &Timeline,
-    ) -> Result<(InstanceFile, Option<f64>)> {
+    ) -> Result<(InstanceFile, Calendar)> {
         let (file, layout) = (&self.file, &self.layout);
         let by_due_date = || {
             let fewer_changeovers = file.setups.is_some().then_some(Objective::SetupTime);
@@ -91,7 +91,7 @@ impl Plant {
         if file.problem == Problem::AssemblyFlowShop {
             (document.factories, document.products) =
                 (Some(self.factories(file.problem, false)), Some(products));
-            return Ok((document, None));
+            return Ok((document, Calendar::default()));
         }
         let mut jobs: Vec<JobEntry> = products.into_iter().flat_map(|product| product.jobs).collect();
         let states = self.machine_states(&jobs, setups, timeline, &mut families_run)?;
@@ -101,19 +101,19 @@ impl Plant {
             .then(|| setups.complete(self, &families_run))
             .transpose()?;
         let demand = self.demand(&jobs, &states, document.family_setups.as_ref());
-        let calendar = shifts::calendar(self, timeline, &demand)?;
+        let mut calendar = shifts::calendar(self, timeline, &demand)?;
         let resources: Team =
             self.resources.counts.clone().into_iter().chain(tools.into_iter().map(|it| (it, 1))).collect();
         choose_pinned_modes(&mut jobs, &resources, &calendar.closed, &self.notices);
         document.resources = (!resources.is_empty()).then_some(Entries(resources));
         document.changeover_crews =
             Some(self.rules.crews.clone()).filter(|it| !it.is_empty() && document.family_setups.is_some());
-        document.closed = (!calendar.closed.is_empty()).then_some(calendar.closed);
+        document.closed = Some(std::mem::take(&mut calendar.closed)).filter(|closed| !closed.is_empty());
         document.machine_states = (!states.is_empty()).then_some(states);
         if is_job_shop {
             (document.problem, document.stages) = (Problem::JobShop, None);
             (document.machines, document.jobs) = (Some(layout.job_shop_entries()), Some(jobs));
-            return Ok((document, calendar.listed_until));
+            return Ok((document, calendar));
         }
         if file.problem == Problem::ParallelMachines && self.suits_parallel_machines(&jobs, &document) {
             jobs.iter_mut().for_each(|job| self.list_machine_times(job));
@@ -127,7 +127,7 @@ impl Plant {
         let is_named =
             layout.names_machines || file.problem == Problem::ParallelMachines || file.needs_plant_model();
         document.factories = Some(self.factories(document.problem, is_named || document.is_plant()));
-        Ok((document, calendar.listed_until))
+        Ok((document, calendar))
     }
 
     fn factories(&self, problem: Problem, with_machine_names: bool) -> Shape<u64, Vec<FactoryEntry>> {
@@ -222,6 +222,11 @@ impl Plant {
         Demand {
             load: Load { jobs, changeover },
             work: jobs.iter().flat_map(|job| job.times.iter().enumerate().map(|time| share(job, time))).sum(),
+            longest_order: jobs
+                .iter()
+                .map(|job| job.times.iter().map(|time| longest(&mut time.spans()) + changeover).sum())
+                .fold(0.0, f64::max),
+            is_trial: jobs.iter().all(|job| job.name.is_none()),
             latest_date: longest(
                 &mut pins.chain(releases).chain(states.iter().filter_map(|state| state.free.as_ref())),
             )

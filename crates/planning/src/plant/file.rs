@@ -130,8 +130,9 @@ pub struct PlantFile {
     /// More words for yes in the `done` column of a table with a row per operation.
     pub done_words: Option<Names>,
     /// Per column of times or dates, its unit, where that is not the plant's and the table does not state it.
+    /// Times may also be in units such as min/pc and pcs/h.
     #[serde(default)]
-    pub units: Entries<TimeUnit>,
+    pub units: Entries<String>,
     pub dates: Option<DateOrder>,
     pub decimal: Option<Decimal>,
     /// `h:mm` by default, as in spreadsheets.
@@ -370,7 +371,7 @@ pub struct SetupTable {
 #[derive(Debug, Deserialize, schemars::JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub struct Shift {
-    /// The days on which it begins, such as Mon-Fri or [Mon, Wed]; every day by default.
+    /// The days on which it begins, such as Mon-Fri or [Mon, Wed]; every day by default. A date adds one extra shift.
     pub days: Option<Names>,
     pub from: Value,
     /// If it is not after `from`, it is on the next day.

@@ -236,6 +236,16 @@ impl<'a> Tally<'a> {
 }
 
 impl UsualWeek<'_> {
+    /// Of the machine that is open least, among those that ever are.
+    pub fn least_open_seconds(&self) -> f64 {
+        // Without maintenance, the machines of a group are alike.
+        let distinct =
+            self.groups.values().flat_map(|all| if self.stops.is_empty() { &all[..1] } else { all });
+        let minutes =
+            distinct.map(|&machine| self.of_machine(machine).into_iter().filter(|&open| open).count());
+        60.0 * minutes.filter(|&minutes| minutes > 0).min().unwrap_or(MINUTES_A_WEEK) as f64
+    }
+
     /// Per minute, whether it is open.
     fn of_machine(&self, machine: usize) -> Vec<bool> {
         let own = self

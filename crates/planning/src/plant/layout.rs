@@ -341,6 +341,13 @@ impl Layout {
         Ok(machines)
     }
 
+    /// Or its stages, each with the names of its machines.
+    pub fn work_centres(&self) -> Vec<(String, Vec<String>)> {
+        let names =
+            |machines: &Vec<usize>| machines.iter().map(|&it| self.machines[it].name.clone()).collect();
+        self.stages.iter().cloned().zip(self.at_stage.iter().map(names)).collect()
+    }
+
     /// Whether some factory has so many machines at each stage.
     pub fn has_room_for(&self, sizes: &[u64]) -> bool {
         self.counts.iter().any(|counts| counts.iter().zip(sizes).all(|(count, size)| size <= count))

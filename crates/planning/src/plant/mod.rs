@@ -10,6 +10,7 @@ mod layout;
 mod misfits;
 mod orders;
 mod pinned_modes;
+pub mod questions;
 mod resources;
 mod rounding;
 mod routes;
@@ -20,6 +21,7 @@ mod rule_keys;
 mod rules;
 mod setups;
 mod shifts;
+mod spelling;
 mod step_column;
 mod time_column;
 mod timeline;
@@ -48,12 +50,16 @@ use shoptune_shop::Instance;
 pub use self::file::PlantFile;
 use self::file::listed;
 use self::layout::{Layout, Station};
+use self::questions::Unconfirmed;
 use self::resources::Resources;
 pub use self::rounding::Rounding;
 use self::rules::PlantRules;
 use self::setups::Setups;
 use self::timeline::Timeline;
-use super::instance::file::InstanceFile;
+pub(crate) use self::timeline::time_of_day;
+pub(crate) use self::weekly::weekday;
+use super::events::Event;
+use super::instance::file::{ClosedEntry, InstanceFile};
 
 /// What the caller or a study says of tables of orders. It goes before the plant file.
 #[derive(Debug, Clone, Default)]
@@ -64,6 +70,7 @@ pub struct TableOptions {
     /// When the plan starts, as it was written.
     pub start: Option<String>,
     pub rounding: Rounding,
+    pub unconfirmed: Unconfirmed,
     /// Set when a schedule is replanned.
     pub present: Option<Present>,
 }
@@ -111,6 +118,14 @@ pub struct TableFacts {
     pub shifts_until: Option<f64>,
     /// `None` if the table has no column for them. With a [`Present`], the instance leaves it to replanning to pin them.
     pub running: Option<Vec<RunningOrder>>,
+    /// The plant file's maintenance and absences, which an extra shift does not undo.
+    pub stops: Vec<ClosedEntry>,
+    /// Its machines that go out of use after the start. Only with a [`Present`].
+    pub outages: Vec<Event>,
+    /// When an order is due whose date has no time, in seconds after midnight.
+    pub due_time: Option<i64>,
+    /// Each with the names of its machines.
+    pub work_centres: Vec<(String, Vec<String>)>,
 }
 
 pub struct Plant {
@@ -131,9 +146,12 @@ pub struct Plant {
 
 impl Plant {
     pub fn read(contents: &Contents, options: &TableOptions, notices: &Notices) -> Result<Self> {
-        let source = Document::decode(contents, notices)?;
+        let text = contents.text(notices)?;
+        options.unconfirmed.apply(&contents.path, &text, notices)?;
+        let source = Document::new(&contents.path, text);
         let file: PlantFile =
             source.convert(|file: PlantFile| ensure_version(file.version).map(|()| file))?;
+        let file = spelling::with_names_as_written(&source).unwrap_or(file);
         let layout = agreement::ensure(&file)
             .and_then(|()| Layout::new(&file))
             .map_err(|error| source.placed(error))?;
@@ -158,6 +176,7 @@ impl Plant {
     }
 
     fn resolve_names(&mut self) -> Result<()> {
+        self.ensure_units_are_known()?;
         let (file, layout) = (&self.file, &self.layout);
         let routing_times = file.routing.iter().map(|routing| ("routing.times", &routing.times));
         for (key, mapping) in [("columns.times", &file.columns.times), ("columns.sizes", &file.columns.sizes)]
@@ -209,7 +228,8 @@ impl Plant {
         let read = || {
             let (timeline, mut setups) = (self.timeline(path)?, Setups::read(self, contents)?);
             let orders = orders::read(self, contents, &timeline, &mut setups)?;
-            let (document, shifts_until) = self.document(orders.workload, &mut setups, &timeline)?;
+            let (document, calendar) = self.document(orders.workload, &mut setups, &timeline)?;
+            let shifts_until = calendar.listed_until;
             let mut instance = self.options.build(&document, &self.notices).map_err(Error::without_key)?;
             instance.names.start = timeline.finish()?;
             instance.names.details = orders.details;
@@ -223,6 +243,10 @@ impl Plant {
                     dialect: orders.dialect,
                     shifts_until,
                     running: orders.running,
+                    due_time: self.file.due_time.as_ref().and_then(|it| time_of_day(&it.to_string()).ok()),
+                    stops: calendar.stops,
+                    outages: calendar.outages,
+                    work_centres: self.layout.work_centres(),
                 },
             ))
         };

@@ -37,14 +37,15 @@ pub fn key(item: &str) -> String {
 
 impl Routing {
     pub fn read(plant: &Plant, keys: &RoutingTable, orders: &Contents) -> Result<Self> {
+        let item = keys.item.as_deref().or(plant.file.columns.item.as_deref()).unwrap_or_default();
         let time_keys = TimeKeys {
+            names: item,
             times: &keys.times,
             stage: keys.stage.as_deref(),
             time: keys.time.as_deref(),
             fixed_time: keys.fixed_time.as_deref(),
             alternatives: keys.alternatives.as_deref(),
         };
-        let item = keys.item.as_deref().or(plant.file.columns.item.as_deref()).unwrap_or_default();
         let (mut required, optional) = time_keys.headers(plant);
         required.extend([item].into_iter().chain(keys.family.as_deref()).chain(keys.rules().headers()));
         let wanted =

@@ -5,6 +5,7 @@ use std::ops::RangeInclusive;
 use indexmap::IndexMap;
 use jiff::civil::Date;
 use shoptune_core::error::{Error, Result};
+use shoptune_core::front_end::Argument;
 use shoptune_core::limits;
 use shoptune_core::space::Value;
 use shoptune_sheets::dates::{DAY, When, at_seconds};
@@ -16,10 +17,13 @@ use super::horizon::{Load, UsualWeek};
 use super::layout::Layout;
 use super::timeline::{Edge, Timeline};
 use super::weekly::{Stretch, Weekly};
+use crate::events::Event;
 use crate::instance::file::{ClosedEntry, Span};
 
 /// Shifts are listed for so many weeks beyond what the work can need, which leaves room for edits by hand.
 const SPARE_WEEKS: f64 = 8.0;
+/// Work may begin late in one week and end early in another.
+const PART_WEEKS: f64 = 2.0;
 /// A plan that would run longer than this has a wrong unit or quantity.
 const MOST_WEEKS: f64 = 5000.0;
 
@@ -27,23 +31,32 @@ const MOST_WEEKS: f64 = 5000.0;
 pub struct Demand<'a> {
     /// In a plain flow plant, no machine needs more open time than this.
     pub work: f64,
+    /// And no order of it.
+    pub longest_order: f64,
     /// In any other plant.
     pub load: Load<'a>,
     /// No work has to wait beyond this.
     pub latest_date: f64,
+    /// The orders are made up, to try the plant file.
+    pub is_trial: bool,
 }
 
+#[derive(Default)]
 pub struct Calendar {
     pub closed: Vec<ClosedEntry>,
     /// Until when what comes back every week is listed.
     pub listed_until: Option<f64>,
+    /// The maintenance and the absences among the closed periods.
+    pub stops: Vec<ClosedEntry>,
+    /// The machines that go out of use after the start. Only replanning can take them, so they are not among the `closed`.
+    pub outages: Vec<Event>,
 }
 
 pub fn calendar(plant: &Plant, timeline: &Timeline, demand: &Demand) -> Result<Calendar> {
     let (file, layout) = (&plant.file, &plant.layout);
-    let shifts = each("shifts", &file.shifts, |shift| Weekly::of_shift(shift, layout))?;
-    let holidays = each("holidays", &file.holidays, |holiday| days_off(holiday, timeline))?;
-    let (mut closed, mut weekly_stops) = (Vec::new(), Vec::new());
+    let shifts = each("shifts", &file.shifts, |shift| Weekly::of_shift(shift, layout, timeline))?;
+    let holidays = each("holidays", &file.holidays, |holiday| run_of_days(holiday, timeline))?;
+    let (mut closed, mut weekly_stops, mut outages) = (Vec::new(), Vec::new(), Vec::new());
     each("maintenance", &file.maintenance, |stop| {
         match stop.days {
             Some(_) => weekly_stops.push(Weekly::of_stop(
@@ -51,11 +64,30 @@ pub fn calendar(plant: &Plant, timeline: &Timeline, demand: &Demand) -> Result<C
                 Stretch { from: &stop.from, to: &stop.to },
                 stop.machines.as_ref(),
                 layout,
+                timeline,
             )?),
-            None => closed.push(single_stop(stop, layout, timeline)?),
+            None => match single_stop(stop, layout, timeline)? {
+                // A trial without orders may have another start than theirs.
+                ClosedEntry { to: None, .. } if demand.is_trial => {}
+                outage @ ClosedEntry { to: None, .. } if outage.from.0 > 0.0 => {
+                    outages.extend(as_events(outage, plant)?)
+                }
+                entry => closed.push(entry),
+            },
         }
         Ok(())
-    })?;
+    })
+    .map_err(|error| plant.source.placed(error))?;
+    if !shifts.is_empty() && shifts.iter().all(Weekly::is_extra) {
+        let remedy = "add the shifts of a usual week; without them the machines work day and night";
+        return Err(Error::input(
+            "a shift on a date only adds to the weekly ones, and there are none",
+            remedy,
+        )
+        .under("shifts"));
+    }
+    let attendance = Attendance::new(plant, &shifts, timeline)?;
+    let mut stops: Vec<ClosedEntry> = closed.iter().cloned().chain(attendance.single_absences()).collect();
     let groups = by_shifts(&shifts, layout);
     for machines in groups.get(&Vec::new()).into_iter() {
         for days in &holidays {
@@ -64,10 +96,9 @@ pub fn calendar(plant: &Plant, timeline: &Timeline, demand: &Demand) -> Result<C
             closed.push(entry(Stretch { from, to }, Some(machines), layout));
         }
     }
-    let attendance = Attendance::new(plant, &shifts, timeline)?;
     if shifts.is_empty() && weekly_stops.is_empty() && !attendance.is_weekly() {
         closed.extend(attendance.shortages(&[], &[], 0.0, timeline)?);
-        return Ok(Calendar { closed, listed_until: None });
+        return Ok(Calendar { closed, listed_until: None, stops, outages });
     }
     if groups.keys().all(Vec::is_empty) && !shifts.is_empty() {
         plant
@@ -84,14 +115,19 @@ pub fn calendar(plant: &Plant, timeline: &Timeline, demand: &Demand) -> Result<C
         (timeline.seconds_per_unit()?, groups.keys().map(open_seconds).min().unwrap_or(7 * DAY));
     let waits = (demand.latest_date + stopped_for) * unit + days_off;
     let weeks = demand.work * unit / least_open as f64 + waits / (7 * DAY) as f64 + SPARE_WEEKS;
-    let needed = demand.load.weeks(&UsualWeek {
+    let week = UsualWeek {
         plant,
         shifts: &shifts,
         groups: &groups,
         stops: &weekly_stops,
         attendance: &attendance,
         unit,
-    })?;
+    };
+    // The estimate above shares each order among the machines, and overlooks maintenance. Its spare weeks mostly make up for
+    // that, and a stored study knows its days by the weeks that are laid out, so they are added to only where they do not.
+    let without_spare = demand.work.max(demand.longest_order) * unit / week.least_open_seconds();
+    let weeks = weeks.max(without_spare + waits / (7 * DAY) as f64 + PART_WEEKS);
+    let needed = demand.load.weeks(&week)?;
     if weeks + needed.least > MOST_WEEKS {
         let cause = format!("the orders could take {:.0} weeks of these shifts", weeks + needed.least);
         return Err(Error::input(cause, "check the unit of the times, the quantities and the dates"));
@@ -111,15 +147,14 @@ pub fn calendar(plant: &Plant, timeline: &Timeline, demand: &Demand) -> Result<C
         limits::ensure("closed periods", closed.len() as u64, limits::CLOSED_PERIODS)?;
     }
     for stop in &weekly_stops {
-        closed.extend(
-            stop.stretches(&days, timeline)?
-                .into_iter()
-                .map(|it| entry(it, stop.machines.as_deref(), layout)),
-        );
+        for stretch in stop.stretches(&days, timeline)? {
+            closed.push(entry(stretch, stop.machines.as_deref(), layout));
+            stops.push(entry(stretch, stop.machines.as_deref(), layout));
+        }
     }
     closed.extend(attendance.shortages(&days, &workdays, until, timeline)?);
     limits::ensure("closed periods", closed.len() as u64, limits::CLOSED_PERIODS)?;
-    Ok(Calendar { closed, listed_until: Some(until) })
+    Ok(Calendar { closed, listed_until: Some(until), stops, outages })
 }
 
 pub fn each<T, U>(key: &str, items: &[T], mut read: impl FnMut(&T) -> Result<U>) -> Result<Vec<U>> {
@@ -127,15 +162,36 @@ pub fn each<T, U>(key: &str, items: &[T], mut read: impl FnMut(&T) -> Result<U>)
     items.iter().enumerate().map(placed).collect()
 }
 
-/// The machines, by the shifts that they work in: those that name them, or else those that name none.
+fn as_events(outage: ClosedEntry, plant: &Plant) -> Result<Vec<Event>> {
+    if plant.options.present.is_none() {
+        let remedy = format!(
+            "add `to`; or leave `from` out, for a machine that is out of use from the start; or replan with {}",
+            Argument::Now
+        );
+        return Err(Error::input(
+            "a first plan cannot have maintenance that begins later and never ends",
+            remedy,
+        ));
+    }
+    let all = || plant.layout.machines.iter().map(|machine| machine.name.clone()).collect();
+    let down = |machine| Event::Down { machine, from: outage.from.0, to: None };
+    Ok(outage.machines.clone().unwrap_or_else(all).into_iter().map(down).collect())
+}
+
+/// The machines, by the shifts that they work in: those that name them, or else those that name none. An extra shift adds
+/// to these, and gives no machine shifts of its own.
 fn by_shifts(shifts: &[Weekly], layout: &Layout) -> IndexMap<Vec<usize>, Vec<usize>> {
-    let general: Vec<usize> = (0..shifts.len()).filter(|&shift| shifts[shift].machines.is_none()).collect();
     let mut groups: IndexMap<Vec<usize>, Vec<usize>> = IndexMap::new();
     for machine in 0..layout.machines.len() {
-        let names_it =
-            |&shift: &usize| shifts[shift].machines.as_ref().is_some_and(|own| own.contains(&machine));
-        let own: Vec<usize> = (0..shifts.len()).filter(names_it).collect();
-        groups.entry(if own.is_empty() { general.clone() } else { own }).or_default().push(machine);
+        let names_it = |shift: &Weekly| shift.machines.as_ref().is_some_and(|own| own.contains(&machine));
+        let has_own = shifts.iter().any(|shift| names_it(shift) && !shift.is_extra());
+        let works_in =
+            |&shift: &usize| names_it(&shifts[shift]) || !has_own && shifts[shift].machines.is_none();
+        let mut own: Vec<usize> = (0..shifts.len()).filter(works_in).collect();
+        if own.iter().all(|&shift| shifts[shift].is_extra()) {
+            own.clear();
+        }
+        groups.entry(own).or_default().push(machine);
     }
     groups
 }
@@ -182,10 +238,14 @@ pub fn single_period(
         value.as_ref().map(|value| timeline.when(value)).transpose().map_err(|error| error.under(key))
     };
     let (first, last) = (when("from", stop.from)?, when("to", stop.to)?);
-    // `to: 12:00` is on the day of `from`, and `to: 2027-03-24` takes in that whole day.
+    // `to: 12:00` is the next such time after `from`, and `to: 2027-03-24` takes in that whole day.
     let last = match (first, last) {
         (Some(When::Local(from)), Some(When::TimeOfDay(seconds))) => {
-            Some(When::Local(at_seconds(from.date(), seconds)))
+            let is_after_midnight = at_seconds(from.date(), seconds) < from;
+            Some(When::Local(at_seconds(
+                from.date(),
+                if is_after_midnight { seconds + DAY } else { seconds },
+            )))
         }
         // Two times of day may have midnight between them.
         (Some(When::TimeOfDay(from)), Some(When::TimeOfDay(to))) => {
@@ -209,8 +269,8 @@ pub fn single_period(
     Ok((from, to.map(|to| to.max(from))))
 }
 
-fn days_off(holiday: &Value, timeline: &Timeline) -> Result<RangeInclusive<Date>> {
-    let text = holiday.to_string();
+pub fn run_of_days(days: &Value, timeline: &Timeline) -> Result<RangeInclusive<Date>> {
+    let text = days.to_string();
     let range = [" to ", "..", " - ", "–"].iter().find_map(|between| text.split_once(between));
     let (first, last) = range.unwrap_or((&text, &text));
     match (timeline.when(&first.into())?, timeline.when(&last.into())?) {

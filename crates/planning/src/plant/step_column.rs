@@ -8,9 +8,10 @@ use shoptune_sheets::{Cell, Row, Table, units};
 
 const STEP_WORDS: &str = "op ops opn oper operation step activity task vorgang vrg avo arbeitsgang arbeitsfolge schritt \
                           arbeitsschritt vorgangsnummer vorgangsnr opno opnum opseq oprnum opr opération étape operación paso \
-                          etapa fase phase operazione bewerking operacja операция 工序 工程 工序号";
+                          etapa fase phase operazione bewerking operacja operacji operace operação operasyon операция операции 工序 工程 工序号";
 /// These may as well number an order's lines, or its place in a machine's queue.
-const SEQUENCE_WORDS: &str = "seq sequence séquence secuencia sequenza folge reihenfolge pos position";
+const SEQUENCE_WORDS: &str =
+    "seq sequence séquence secuencia sequenza folge reihenfolge pos position sıra sırası";
 /// What else a header of steps may hold. `Operation cost` is no such header.
 const FILLERS: &str = "no nr num number nummer numéro número n nº index order of de routing route process";
 const DESCRIPTION_WORDS: &str =

@@ -11,6 +11,9 @@ use super::Plant;
 /// The headers of a column of units that is for the whole row.
 const UNIT_HEADERS: [&str; 9] =
     ["unit", "units", "uom", "time unit", "time uom", "einheit", "zeiteinheit", "unité", "unidad"];
+/// A header with such a word more likely has pieces per time than times.
+const RATE_WORDS: &str =
+    "rate speed throughput output capacity leistung durchsatz cadence débit velocidad cadenza";
 /// The likely unit with which `2 days` is read as 48 hours, and not refused as perhaps two working days.
 pub const ELAPSED: Option<TimeUnit> = Some(TimeUnit::Days);
 /// So many cells tell whether a column holds units.
@@ -45,6 +48,10 @@ pub fn holds_units(table: &Table, column: usize) -> bool {
     let filled = || table.cells(column).filter(|cell| !cell.is_blank()).take(CELLS_SAMPLED);
     let is_unit = |cell: &&Cell| !cell.is_numeric() && units::of_label(&cell.text()).is_some();
     2 * filled().filter(is_unit).count() > filled().count()
+}
+
+fn has_own_units(table: &Table, column: usize) -> bool {
+    table.cells(column).any(|cell| units::of_label(cell.suffix()).is_some())
 }
 
 /// The unit that a row has in a column of units.
@@ -87,7 +94,7 @@ fn is_named_for_another(table: &Table, column: usize) -> bool {
 impl TimeColumn {
     /// `stated` is a unit that the plant file gives the whole table.
     pub fn new(plant: &Plant, table: &Table, column: usize, stated: Option<TimeUnit>) -> Self {
-        let stated = plant.unit_of_column(table, column).or(stated).map(ColumnUnit::Time);
+        let stated = plant.stated_unit(table, column).or(stated.map(ColumnUnit::Time));
         let (name, unit) = (table.name(column), stated.or(table.unit(column)));
         let beside =
             || (holds_units(table, column + 1) && !is_named_for_another(table, column)).then_some(column + 1);
@@ -115,6 +122,16 @@ impl TimeColumn {
                 }
             }
             _ => {}
+        }
+        if unit.is_none()
+            && unit_column.is_none()
+            && text::has_word_among(name, RATE_WORDS)
+            && !has_own_units(table, column)
+        {
+            table.warn(format_args!(
+                "the column `{name}` is read as times, though it is called like a rate; if it is one, say so as in \
+                 `units: {{{name}: pcs/h}}`"
+            ));
         }
         let is_unreadable = unit.is_none() && units::is_unreadable(name);
         Self { column, unit, unit_column, is_unreadable, is_elapsed: false }
@@ -211,9 +228,24 @@ pub fn mention(plant: &Plant, column: &str, own: TimeUnit, usual: TimeUnit) {
 
 impl Plant {
     /// The one that `units` in the plant file gives it.
-    pub(super) fn unit_of_column(&self, table: &Table, column: usize) -> Option<TimeUnit> {
+    fn stated_unit(&self, table: &Table, column: usize) -> Option<ColumnUnit> {
         let is_this = |name: &String| table.column(name).is_ok_and(|found| found == column);
-        self.file.units.0.iter().find(|(name, _)| is_this(name)).map(|(_, &unit)| unit)
+        self.file.units.0.iter().find(|(name, _)| is_this(name)).and_then(|(_, label)| units::of_label(label))
+    }
+
+    /// The same, for a column that can only have a plain unit.
+    pub(super) fn unit_of_column(&self, table: &Table, column: usize) -> Option<TimeUnit> {
+        self.stated_unit(table, column).and_then(ColumnUnit::time_unit)
+    }
+
+    pub(super) fn ensure_units_are_known(&self) -> Result<()> {
+        let Some((column, label)) =
+            self.file.units.0.iter().find(|(_, label)| units::of_label(label).is_none())
+        else {
+            return Ok(());
+        };
+        let remedy = "give seconds, minutes, hours or days, or a unit such as min/pc or pcs/h";
+        Err(Error::input(format!("unknown unit `{label}`"), remedy).under(column).under("units"))
     }
 
     /// From `own` to the plant's unit. A plant without one can take only tables that all state the same.

@@ -22,6 +22,8 @@ pub struct TimeKeys<'a> {
     pub time: Option<&'a str>,
     pub fixed_time: Option<&'a str>,
     pub alternatives: Option<&'a str>,
+    /// The column of the orders or items, which holds no times even if a stage is called as it is.
+    pub names: &'a str,
 }
 
 /// In the plant's unit.
@@ -78,7 +80,9 @@ impl<'a> TimeKeys<'a> {
             mapped.map_or(layout.name(station), |(_, header)| header)
         };
         let is_there = |&station: &Station| {
-            layout.known_station(layout.name(station)) == Some(station) && table.has_column(header(station))
+            layout.known_station(layout.name(station)) == Some(station)
+                && table.has_column(header(station))
+                && !is_alike(header(station), self.names)
         };
         let mut stations = Vec::new();
         for stage in 0..layout.stages.len() {
@@ -92,6 +96,14 @@ impl<'a> TimeKeys<'a> {
             } else {
                 stations.extend(machines);
             }
+        }
+        if let Some(&station) = stations.iter().find(|&&station| is_alike(header(station), self.names)) {
+            let cause = format!(
+                "the column `{}` holds names, and so cannot hold the times of {}",
+                self.names,
+                layout.name(station)
+            );
+            return Err(table.at_header(Error::input(cause, "name the column of those times under `times`")));
         }
         stations.into_iter().map(|station| Ok((station, table.column(header(station))?))).collect()
     }

@@ -1,4 +1,6 @@
-//! Hours that come back every week: those of a shift, of maintenance or of an absence.
+//! The hours of a shift, of maintenance or of an absence, which come back every week or hold on some dates.
+
+use std::ops::RangeInclusive;
 
 use jiff::civil::Date;
 use shoptune_core::error::{Error, Result};
@@ -7,6 +9,7 @@ use shoptune_sheets::dates::{DAY, at_seconds};
 
 use super::file::{Names, Shift, listed};
 use super::layout::Layout;
+use super::shifts::run_of_days;
 use super::timeline::{Timeline, time_of_day};
 
 pub const MINUTES_A_WEEK: usize = 7 * 24 * 60;
@@ -23,6 +26,8 @@ pub struct Stretch<T> {
 pub struct Weekly {
     /// From Monday.
     days: [bool; 7],
+    /// They hold on these too, holidays or not.
+    dates: Vec<RangeInclusive<Date>>,
     /// In seconds after the day's midnight. They may reach into the next day.
     parts: Vec<Stretch<i64>>,
     /// `None` for all.
@@ -36,19 +41,34 @@ impl Weekly {
         to: &Value,
         machines: Option<&Names>,
         layout: &Layout,
+        timeline: &Timeline,
     ) -> Result<Self> {
+        let names = days.map_or_else(|| vec!["Mon-Sun".to_owned()], listed);
+        let (dates, names): (Vec<&str>, Vec<&str>) = names
+            .iter()
+            .flat_map(|text| text.split(','))
+            .partition(|it| it.contains(|c: char| c.is_ascii_digit()));
+        let dates: Result<_> =
+            dates.into_iter().map(|text| run_of_days(&text.trim().into(), timeline)).collect();
         let from = time_of_day(&from.to_string()).map_err(|error| error.under("from"))?;
         let to = time_of_day(&to.to_string()).map_err(|error| error.under("to"))?;
         Ok(Self {
-            days: days.map_or(Ok([true; 7]), weekdays).map_err(|error| error.under("days"))?,
+            days: weekdays(&names).map_err(|error| error.under("days"))?,
+            dates: dates.map_err(|error| error.under("days"))?,
             parts: vec![Stretch { from, to: if to <= from { to + DAY } else { to } }],
             machines: machines.map(|names| layout.machines_among(Some(names))).transpose()?,
         })
     }
 
-    pub fn of_shift(shift: &Shift, layout: &Layout) -> Result<Self> {
-        let mut weekly =
-            Self::new(shift.days.as_ref(), &shift.from, &shift.to, shift.machines.as_ref(), layout)?;
+    pub fn of_shift(shift: &Shift, layout: &Layout, timeline: &Timeline) -> Result<Self> {
+        let mut weekly = Self::new(
+            shift.days.as_ref(),
+            &shift.from,
+            &shift.to,
+            shift.machines.as_ref(),
+            layout,
+            timeline,
+        )?;
         if shift.resources.is_some() {
             weekly.machines.get_or_insert_default();
         }
@@ -56,7 +76,7 @@ impl Weekly {
         for text in shift.breaks.iter().flat_map(listed) {
             weekly.pause(&text, begins).map_err(|error| error.under("breaks"))?;
         }
-        if weekly.seconds() == 0 {
+        if weekly.seconds() == 0 && weekly.dates.is_empty() {
             return Err(Error::input(
                 "the shift has no working time",
                 "give it some days and hours, or remove it",
@@ -71,10 +91,16 @@ impl Weekly {
         hours: Stretch<&Option<Value>>,
         machines: Option<&Names>,
         layout: &Layout,
+        timeline: &Timeline,
     ) -> Result<Self> {
         let midnight = Value::from("00:00");
         let [from, to] = [hours.from, hours.to].map(|time| time.as_ref().unwrap_or(&midnight));
-        Self::new(days, from, to, machines, layout)
+        Self::new(days, from, to, machines, layout, timeline)
+    }
+
+    /// Whether it holds on some dates only.
+    pub fn is_extra(&self) -> bool {
+        self.days == [false; 7]
     }
 
     pub fn is_for(&self, machine: usize) -> bool {
@@ -114,7 +140,15 @@ impl Weekly {
     /// Each is converted on its own day, so a night in which the clocks change is an hour shorter or longer.
     pub fn stretches(&self, days: &[Date], timeline: &Timeline) -> Result<Vec<Stretch<f64>>> {
         let mut stretches = Vec::new();
-        for &day in days.iter().filter(|day| self.days[day.weekday().to_monday_zero_offset() as usize]) {
+        let is_usual = |day: &Date| self.days[day.weekday().to_monday_zero_offset() as usize];
+        let mut own: Vec<Date> = days.iter().copied().filter(is_usual).collect();
+        for run in &self.dates {
+            let is_laid_out = |day: &Date| run.contains(day) && days.last().is_some_and(|last| day <= last);
+            own.extend(run.start().series(jiff::Span::new().days(1)).take_while(is_laid_out));
+        }
+        own.sort_unstable();
+        own.dedup();
+        for day in own {
             for part in &self.parts {
                 let (from, to) =
                     (timeline.local(at_seconds(day, part.from))?, timeline.local(at_seconds(day, part.to))?);
@@ -125,18 +159,20 @@ impl Weekly {
     }
 }
 
-/// From `Mon-Fri`, `Sat, Sun` or a list of such.
-fn weekdays(names: &Names) -> Result<[bool; 7]> {
-    let number = |name: &str| {
-        let name = name.trim().trim_end_matches('.').to_lowercase();
-        let found = WEEKDAYS.iter().position(|day| name.len() >= 2 && day.starts_with(&name));
-        found.ok_or_else(|| Error::unknown("day", &name, WEEKDAYS))
-    };
+/// From 0 for Monday, by the beginning of its name.
+pub fn weekday(name: &str) -> Result<usize> {
+    let name = name.trim().trim_end_matches('.').to_lowercase();
+    let found = WEEKDAYS.iter().position(|day| name.len() >= 2 && day.starts_with(&name));
+    found.ok_or_else(|| Error::unknown("day", &name, WEEKDAYS))
+}
+
+/// From ranges such as `Mon-Fri` and `Sat`.
+fn weekdays(ranges: &[&str]) -> Result<[bool; 7]> {
     let mut days = [false; 7];
-    for range in listed(names).iter().flat_map(|text| text.split(',')) {
+    for range in ranges {
         let (first, last) =
             range.split_once(['-', '–']).or(range.split_once(" to ")).unwrap_or((range, range));
-        let (first, last) = (number(first)?, number(last)?);
+        let (first, last) = (weekday(first)?, weekday(last)?);
         (0..=(last + 7 - first) % 7).for_each(|later| days[(first + later) % 7] = true);
     }
     Ok(days)

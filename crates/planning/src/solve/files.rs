@@ -12,6 +12,7 @@ use shoptune_shop::plant::{Measures, Objective};
 use shoptune_shop::{Instance, check};
 
 use super::{Plan, Request};
+use crate::events::Event;
 use crate::floor::workbook::Heading;
 use crate::floor::{DispatchLists, csv, workbook};
 use crate::schedule::ScheduleFile;
@@ -39,7 +40,7 @@ impl Plan<'_> {
             ("measures", measures_by_name(instance, &self.scorecard.measures)),
             ("simple_plans", if self.simple.is_empty() { json!(null) } else { simple_measures.collect() }),
             ("now", json!(replanning.map(|replanning| scale.number(replanning.now)))),
-            ("changes", json!(self.changes)),
+            ("changes", self.changes_as_json()),
             ("instance", json!(label)),
             ("solver", json!(solver.solver.name)),
             ("class", json!(self.class)),
@@ -57,6 +58,9 @@ impl Plan<'_> {
         ];
         let mut file = ScheduleFile::new(instance, &self.schedule);
         file.reading = loaded.reading;
+        if let Some(state) = &mut file.plan_state {
+            state.events = self.events().to_vec();
+        }
         file.facts = facts
             .into_iter()
             .filter(|(_, value)| !value.is_null())
@@ -65,12 +69,31 @@ impl Plan<'_> {
         serde_json::to_string(&file).unwrap_or_default()
     }
 
+    fn events(&self) -> &[Event] {
+        self.request.replanning.map_or(&[], |replanning| &replanning.events)
+    }
+
+    fn changes_as_json(&self) -> serde_json::Value {
+        let mut changes = json!(self.changes);
+        if let Some(differences) = &self.differences {
+            let (names, scale) = (&self.instance().names, self.instance().scale);
+            let later = differences.later_orders.iter().map(|it| {
+                json!({"job": names.jobs[it.job], "earlier_end": scale.number(it.earlier_end), "end": scale.number(it.end)})
+            });
+            changes["waiting"] = json!(differences.waiting);
+            changes["resequenced"] = json!(differences.resequenced);
+            changes["frozen"] = json!(differences.frozen);
+            changes["later_orders"] = later.collect();
+        }
+        changes
+    }
+
     /// JSON, CSV and a workbook, and Gantt charts in SVG and HTML.
     pub fn write_files(&self, label: &str, to: &Destination, notices: &Notices) -> Result<()> {
         let (instance, schedule) = (self.instance(), &self.schedule);
         let path = |extension: &str| to.folder.join(format!("{}.schedule.{extension}", to.stem));
         output::write(&path("json"), self.to_json(label) + "\n")?;
-        csv::write(&path("csv"), instance, schedule, to.dialect)?;
+        csv::write(&path("csv"), instance, schedule, self.events(), to.dialect)?;
         output::write(&path("svg"), gantt::full_chart(instance, schedule, label))?;
         let Some(lists) = DispatchLists::new(instance, schedule) else {
             notices
@@ -79,12 +102,18 @@ impl Plan<'_> {
         };
         output::write(
             &path("html"),
-            timeline::page(&lists, label, &summary::in_one_line(instance, &self.scorecard)),
+            timeline::page(&lists, schedule, label, &summary::in_one_line(instance, &self.scorecard)),
         )?;
         workbook::write(
             &path("xlsx"),
             &lists,
-            &Heading { title: label, scorecard: &self.scorecard, simple_plans: &self.simple },
+            &Heading {
+                title: label,
+                scorecard: &self.scorecard,
+                simple_plans: &self.simple,
+                differences: self.differences.as_ref(),
+                events: self.events(),
+            },
         )
     }
 }

@@ -2,6 +2,7 @@
 
 mod files;
 mod plan;
+mod rounds;
 
 #[cfg(test)]
 mod tests;
@@ -20,6 +21,7 @@ use shoptune_solvers::{Oversight, Solved, Solver, features};
 
 pub use self::files::Destination;
 pub use self::plan::{Effort, Plan};
+pub use self::rounds::{Progress, solve_until_stalled};
 use crate::earlier::Replanning;
 use crate::instance::Loaded;
 

@@ -9,6 +9,7 @@ use shoptune_shop::{Form, Instance, Schedule, Scorecard, Shop, SimpleRule, Time,
 use shoptune_solvers::features;
 
 use super::Request;
+use crate::earlier::Differences;
 
 pub struct Plan<'a> {
     pub request: Request<'a>,
@@ -20,6 +21,8 @@ pub struct Plan<'a> {
     pub lower_bound: Time,
     /// Against the earlier schedule, if this one is replanned.
     pub changes: Option<Changes>,
+    /// `None` too if it is replanned without an earlier schedule.
+    pub differences: Option<Differences>,
     /// Whose settings were used, among the classes of the user's own study.
     pub class: Option<&'a str>,
     pub effort: Effort,
@@ -27,7 +30,7 @@ pub struct Plan<'a> {
 }
 
 /// What the search had spent when it gave the plan. With several threads, this is one thread's.
-#[derive(Debug, Clone, Copy, PartialEq)]
+#[derive(Debug, Clone, Copy, Default, PartialEq)]
 pub struct Effort {
     pub steps: u64,
     pub work: u64,
@@ -37,7 +40,7 @@ pub struct Effort {
 }
 
 impl<'a> Plan<'a> {
-    pub(super) fn checked(request: Request<'a>, mut schedule: Schedule, effort: Effort) -> Result<Self> {
+    pub(crate) fn checked(request: Request<'a>, mut schedule: Schedule, effort: Effort) -> Result<Self> {
         let Request { loaded, solver, budget, replanning, .. } = request;
         let instance = &loaded.instance;
         if let Some(replanning) = replanning {
@@ -59,6 +62,7 @@ impl<'a> Plan<'a> {
             simple: if is_for_planners { SimpleRule::scorecards(instance) } else { Vec::new() },
             lower_bound: instance.lower_bound(),
             changes: replanning.map(|replanning| replanning.changes(instance, &schedule)),
+            differences: replanning.and_then(|replanning| replanning.differences(instance, &schedule)),
             class: class.filter(|_| solver.is_tuned).map(|class| class.name.as_str()),
             effort,
             notices: notices.take(),

@@ -9,14 +9,16 @@ addEventListener("DOMContentLoaded", () => {
   // Sizes are in pixels.
   const LANE = 28, AXIS = 40, BAR_MARGIN = 4, FONT = "11px system-ui, Helvetica, Arial, sans-serif";
   const NARROWEST_LABEL = 18, TICK_SPACING = 70, ZOOM_STEP = 1.6, DEEPEST_ZOOM = 1e5;
-  const CLOSED = "#e4e7eb", CHANGEOVER = "#52606d", LATE = "#c81e1e", INK = "#1f2933", GRID = "#cbd2d9";
+  const CLOSED = "#e4e7eb", CHANGEOVER = "#52606d", LATE = "#c81e1e", INK = "#1f2933", GRID = "#cbd2d9", EDGE = "#7b8794";
   const DAY = 86400, WEEK = 7 * DAY, MONDAY_1970 = 4 * DAY;
   const CLOCK_STEPS = [1, 5, 15, 60, 300, 900, 1800, 3600, 7200, 14400, 21600, 43200, DAY, WEEK, 4 * WEEK, 52 * WEEK];
   const WEEKDAYS = ["Sun", "Mon", "Tue", "Wed", "Thu", "Fri", "Sat"];
 
   context.font = FONT;
   // The golden angle keeps neighbouring numbers far apart in hue.
-  const fillOf = (colour) => `hsl(${(200 + colour * 137.5) % 360} 62% ${76 + (colour % 3) * 4}%)`;
+  const pastelOf = (colour) => `hsl(${(200 + colour * 137.5) % 360} 62% ${76 + (colour % 3) * 4}%)`;
+  const namedColour = ({ family, colour }) => (family ? plan.namedColours[colour] : null);
+  const fillOf = (owner) => namedColour(owner)?.fill ?? pastelOf(owner.colour);
   for (const order of plan.orders) {
     order.text = [order.name, order.family ?? "", ...order.details].join("\n").toLowerCase();
     order.tasks = [];
@@ -25,8 +27,9 @@ addEventListener("DOMContentLoaded", () => {
     lane.tasks = lane.tasks.map(([index, start, end, changeoverStart, changeover, work, facts]) => {
       // A plant with rules has further `facts`, such as a step's own family and what it needs.
       const order = plan.orders[index], { family, colour } = order;
-      const task = { order, family, colour, start, end, changeoverStart, changeover, work, row, ...facts };
-      task.fill = task.isChangeover ? CHANGEOVER : fillOf(task.colour);
+      const task = { order, family, colour, start, end, changeoverStart, changeover, work, row, lane, ...facts };
+      task.fill = task.isChangeover ? CHANGEOVER : fillOf(task);
+      task.named = task.isChangeover ? null : namedColour(task);
       task.label = task.step ? `${order.name}/${task.step}` : order.name;
       task.width = context.measureText(task.label).width;
       task.order.tasks.push(task);
@@ -35,14 +38,49 @@ addEventListener("DOMContentLoaded", () => {
     lane.closed = lane.closed.map(([start, end]) => ({ start, end }));
     lane.label = lane.name.startsWith(lane.group) ? lane.name : `${lane.group} · ${lane.name}`;
   });
-  const left = 20 + Math.min(220, Math.max(40, ...plan.lanes.map((lane) => context.measureText(lane.label).width)));
-  const end = plan.end || 1;
+  const allFolds = plan.folds.periods.map(([start, end]) => ({ start, end }));
+  let saved = 0;
+  for (const fold of allFolds) {
+    fold.position = fold.start - saved;
+    saved += fold.end - fold.start - plan.folds.width;
+  }
 
-  // What is in view: the time at the left edge, and the pixels per unit of time.
-  let first = 0, scale = 0, width = 0, height = 0;
+  // The other view: a lane per order, the first due first. Its bars are named after their machines.
+  const orderLanes = plan.orders.filter((order) => order.tasks.length).map((order) => {
+    const own = order.tasks.filter((task) => task.row < plan.machines).sort((a, b) => a.start - b.start);
+    const asStep = (task) => ({ ...task, label: task.lane.name, width: context.measureText(task.lane.name).width, isStep: true });
+    return { order, label: order.name, group: order.promised, closed: allFolds, tasks: own.map(asStep) };
+  });
+  const dueOf = (lane) => lane.order.due ?? Number.MAX_VALUE;
+  orderLanes.sort((a, b) => dueOf(a) - dueOf(b) || a.tasks.at(-1).end - b.tasks.at(-1).end);
+
+  // ---- Folded time. A position is a time, less what the folds before it have saved.
+
+  let folds = allFolds;
+
+  function positionOf(time) {
+    const index = firstEndingFrom(folds, time), fold = folds[index], before = folds[index - 1];
+    if (fold?.start < time) return fold.position + (plan.folds.width * (time - fold.start)) / (fold.end - fold.start);
+    return before ? before.position + plan.folds.width + time - before.end : time;
+  }
+
+  function timeOf(position) {
+    const fold = folds.findLast((own) => own.position <= position), passed = position - fold?.position;
+    if (!fold) return position;
+    if (passed < plan.folds.width) return fold.start + (passed / plan.folds.width) * (fold.end - fold.start);
+    return fold.end + passed - plan.folds.width;
+  }
+
+  const isFolded = (time) => folds.some((fold) => fold.start < time && time < fold.end);
+
+  // What is in view: the lanes, the position at the left edge, and the pixels per unit of it.
+  let lanes = [], left = 0, end = 1, first = 0, scale = 0, width = 0, height = 0;
   let marked = null, hovered = null, isDrawAsked = false;
-  const x = (time) => left + (time - first) * scale;
-  const timeAt = (pixel) => first + (pixel - left) / scale;
+  const x = (time) => left + (positionOf(time) - first) * scale;
+  const positionAt = (pixel) => first + (pixel - left) / scale;
+  const timeAt = (pixel) => timeOf(positionAt(pixel));
+  // The view by order shows no changeovers.
+  const beginning = (task) => (task?.isStep ? task.start : task?.changeoverStart);
   const wholeScale = () => Math.max(1, width - left - 12) / end;
 
   // ---- Times in words
@@ -71,7 +109,7 @@ addEventListener("DOMContentLoaded", () => {
   function clockMarks(step) {
     const marks = [], seconds = plan.unit.seconds, origin = step >= WEEK ? MONDAY_1970 : 0;
     plan.clock.forEach((stretch, index) => {
-      const from = index ? Math.max(stretch.from, first - step / seconds) : first - step / seconds;
+      const earliest = timeAt(left) - step / seconds, from = index ? Math.max(stretch.from, earliest) : earliest;
       const until = Math.min(plan.clock[index + 1]?.from ?? Infinity, timeAt(width));
       let local = origin + Math.ceil((stretch.local + (from - stretch.from) * seconds - origin) / step) * step;
       for (let time; (time = stretch.from + (local - stretch.local) / seconds) < until; local += step) {
@@ -87,18 +125,24 @@ addEventListener("DOMContentLoaded", () => {
     if (!plan.clock) {
       const power = 10 ** Math.floor(Math.log10(least));
       const step = power * [1, 2, 5, 10].find((factor) => factor * power >= least), lower = [];
-      for (let index = Math.ceil(first / step); x(index * step) < width; index++) {
+      for (let index = Math.ceil(timeAt(left) / step); x(index * step) < width; index++) {
         lower.push({ time: index * step, text: String(+(index * step).toPrecision(12)) });
       }
-      return { upper: [{ time: first, text: plan.unit?.name ?? "" }], lower };
+      return { upper: [{ time: timeAt(left), text: plan.unit?.name ?? "" }], lower: unfolded(lower) };
     }
     const stepFor = (seconds) => CLOCK_STEPS.find((step) => step >= seconds) ?? Math.ceil(seconds / WEEK) * WEEK;
     const step = stepFor(0.7 * least * plan.unit.seconds);
     const short = (date) => (step < DAY ? timeText(date) : `${WEEKDAYS[date.getUTCDay()]} ${date.getUTCDate()}`);
     return {
       upper: clockMarks(stepFor(Math.max(DAY, 1.5 * least * plan.unit.seconds))).map(({ time, date }) => ({ time, text: dayText(date) })),
-      lower: clockMarks(step).map(({ time, date }) => ({ time, text: short(date) })),
+      lower: unfolded(clockMarks(step).map(({ time, date }) => ({ time, text: short(date) })), step >= DAY),
     };
+  }
+
+  // Of marks that a fold brings together, the last stays. A time of day in a fold is left out, but a day begins in one.
+  function unfolded(marks, areDays = false) {
+    const open = marks.filter(({ time }) => areDays || !isFolded(time));
+    return open.filter(({ time }, index) => !open[index + 1] || x(open[index + 1].time) - x(time) >= TICK_SPACING / 2);
   }
 
   // ---- Drawing
@@ -130,26 +174,30 @@ addEventListener("DOMContentLoaded", () => {
   }
 
   // A label that does not fit loses its step, and then keeps the name's end, which is where order numbers differ.
-  function drawLabel({ order, label, width }, edge, room, y) {
+  function drawLabel({ order, label, width, named, isStep }, edge, room, y) {
     const kept = Math.floor((label.length * (room - 3)) / width);
-    context.fillStyle = INK;
-    context.fillText(kept >= label.length ? label : order.name.slice(-Math.max(1, kept)), edge + room / 2, y, room);
+    context.fillStyle = named?.isDark ? "white" : INK;
+    context.fillText(kept >= label.length ? label : isStep ? label.slice(0, kept) : order.name.slice(-Math.max(1, kept)), edge + room / 2, y, room);
   }
 
-  function drawTask(lane, task, top) {
-    const { order } = task, tall = LANE - 2 * BAR_MARGIN;
+  function drawTask(task, top) {
+    const { order, lane } = task, tall = LANE - 2 * BAR_MARGIN;
     context.globalAlpha = !marked || marked.has(order) ? 1 : 0.15;
-    if (task.changeover * scale > 0.3) {
+    if (task.changeover * scale > 0.3 && !task.isStep) {
       context.fillStyle = CHANGEOVER;
       const until = lane.closed.length ? task.start : task.changeoverStart + task.changeover;
       eachOpenPart(lane, task.changeoverStart, until, task.changeoverParts, (edge, room) => context.fillRect(edge, top + tall / 4, room, tall / 2));
     }
     eachOpenPart(lane, task.start, task.end, task.parts, (edge, room) => {
+      // White and grey need an edge.
+      const inset = task.named && room > 4 ? 1 : 0;
+      context.fillStyle = EDGE;
+      if (inset) context.fillRect(edge, top, room - 1, tall);
       context.fillStyle = task.fill;
-      context.fillRect(edge, top, room > 3 ? room - 1 : room, tall);
+      context.fillRect(edge + inset, top + inset, (room > 3 ? room - 1 : room) - 2 * inset, tall - 2 * inset);
       if (order.late > 0 && !task.isChangeover) {
         context.fillStyle = LATE;
-        context.fillRect(edge, top + tall - 3, room > 3 ? room - 1 : room, 4);
+        context.fillRect(edge, top + tall + 1, room > 3 ? room - 1 : room, 3);
       }
       if (order === hovered || (marked?.size === 1 && marked.has(order))) context.strokeRect(edge, top, room, tall);
       if (room >= NARROWEST_LABEL && !task.isChangeover) drawLabel(task, edge, room, top + tall / 2);
@@ -158,14 +206,16 @@ addEventListener("DOMContentLoaded", () => {
 
   function drawLane(lane, top) {
     context.fillStyle = CLOSED;
-    for (let index = firstEndingFrom(lane.closed, first); x(lane.closed[index]?.start) < width; index++) {
+    for (let index = firstEndingFrom(lane.closed, timeAt(left)); x(lane.closed[index]?.start) < width; index++) {
       const edge = Math.max(left, x(lane.closed[index].start));
       context.fillRect(edge, top, Math.min(width, x(lane.closed[index].end)) - edge, LANE);
     }
-    for (let index = firstEndingFrom(lane.tasks, first); x(lane.tasks[index]?.changeoverStart) < width; index++) {
-      drawTask(lane, lane.tasks[index], top + BAR_MARGIN);
+    for (let index = firstEndingFrom(lane.tasks, timeAt(left)); x(beginning(lane.tasks[index])) < width; index++) {
+      drawTask(lane.tasks[index], top + BAR_MARGIN);
     }
     context.globalAlpha = 1;
+    context.fillStyle = lane.order?.late > 0 ? LATE : INK;
+    if (lane.order?.due != null) context.fillRect(x(lane.order.due) - 1, top, 2, LANE);
   }
 
   function drawAxis({ upper, lower }) {
@@ -186,10 +236,10 @@ addEventListener("DOMContentLoaded", () => {
   function draw() {
     isDrawAsked = false;
     const marks = axisMarks(), rows = [];
-    for (let row = Math.floor(view.scrollTop / LANE); row < plan.lanes.length && row * LANE < view.scrollTop + height; row++) {
-      rows.push({ lane: plan.lanes[row], top: AXIS + row * LANE - view.scrollTop, isFirst: plan.lanes[row - 1]?.group !== plan.lanes[row].group });
+    for (let row = Math.floor(view.scrollTop / LANE); row < lanes.length && row * LANE < view.scrollTop + height; row++) {
+      rows.push({ lane: lanes[row], top: AXIS + row * LANE - view.scrollTop, isFirst: lanes[row - 1]?.group !== lanes[row].group });
     }
-    const depth = Math.min(height, AXIS + plan.lanes.length * LANE - view.scrollTop);
+    const depth = Math.min(height, AXIS + lanes.length * LANE - view.scrollTop);
     context.clearRect(0, 0, width, height);
     Object.assign(context, { font: FONT, textAlign: "center", textBaseline: "middle", strokeStyle: INK, lineWidth: 2, fillStyle: GRID });
     for (const { time } of marks.lower) context.fillRect(Math.round(x(time)), 0, 1, depth);
@@ -202,7 +252,7 @@ addEventListener("DOMContentLoaded", () => {
     context.fillStyle = "white";
     context.fillRect(0, 0, left, height);
     for (const { lane, top, isFirst } of rows) {
-      context.fillStyle = INK;
+      context.fillStyle = lane.order?.late > 0 ? LATE : INK;
       context.fillText(lane.label, 10, top + LANE / 2, left - 16);
       context.fillStyle = "#9aa5b1";
       if (isFirst) context.fillRect(0, top, width, 1);
@@ -223,15 +273,26 @@ addEventListener("DOMContentLoaded", () => {
     Object.assign(canvas, { width: width * devicePixelRatio, height: height * devicePixelRatio });
     Object.assign(canvas.style, { width: `${width}px`, height: `${height}px` });
     context.setTransform(devicePixelRatio, 0, 0, devicePixelRatio, 0, 0);
-    element("rest").style.height = `${Math.max(0, AXIS + plan.lanes.length * LANE - height)}px`;
+    element("rest").style.height = `${Math.max(0, AXIS + lanes.length * LANE - height)}px`;
     if (wasWhole) scale = wholeScale();
     redraw();
   }
 
   // ---- What the reader does
 
+  // Lays the chart out as the boxes say, and shows the whole plan.
+  function arrange() {
+    const isByOrder = element("by-order").checked;
+    lanes = isByOrder ? orderLanes.filter((lane) => !marked || marked.has(lane.order)) : plan.lanes;
+    folds = element("fold").checked ? allFolds : [];
+    left = 20 + Math.min(220, lanes.reduce((widest, lane) => Math.max(widest, context.measureText(lane.label).width), 40));
+    [end, scale, view.scrollTop] = [positionOf(plan.end) || 1, 0, 0];
+    dueLegend.hidden = !isByOrder || lanes.every((lane) => lane.order.due == null);
+    resize();
+  }
+
   function zoom(factor, pixel = (left + width) / 2) {
-    const fixed = timeAt(pixel);
+    const fixed = positionAt(pixel);
     scale = Math.min(Math.max(scale * factor, wholeScale()), DEEPEST_ZOOM * wholeScale());
     first = fixed - (pixel - left) / scale;
     redraw();
@@ -239,15 +300,15 @@ addEventListener("DOMContentLoaded", () => {
 
   // So far that nine bars in ten have room for their whole name.
   function zoomToLabels() {
-    const needs = plan.lanes.flatMap((lane) => lane.tasks).filter((task) => task.work > 0 && !task.isChangeover).map((task) => (task.width + 6) / task.work);
+    const needs = lanes.flatMap((lane) => lane.tasks).filter((task) => task.work > 0 && !task.isChangeover).map((task) => (task.width + 6) / task.work);
     zoom((needs.sort((a, b) => a - b)[Math.floor(0.9 * needs.length)] ?? scale) / scale, left);
   }
 
   function taskAt(event) {
-    const lane = plan.lanes[Math.floor((event.offsetY - AXIS + view.scrollTop) / LANE)];
+    const lane = lanes[Math.floor((event.offsetY - AXIS + view.scrollTop) / LANE)];
     if (!lane || event.offsetX < left || event.offsetY < AXIS) return null;
     const task = lane.tasks[firstEndingFrom(lane.tasks, timeAt(event.offsetX - 0.5))];
-    return task && x(task.changeoverStart) <= event.offsetX + 1 ? task : null;
+    return task && x(beginning(task)) <= event.offsetX + 1 ? task : null;
   }
 
   function showTip(task, event) {
@@ -256,7 +317,7 @@ addEventListener("DOMContentLoaded", () => {
     const { order } = task, table = document.createElement("table"), name = document.createElement("b");
     const facts = [
       [task.isChangeover ? "Changeover for operation" : "Operation", task.step && `${task.step}${task.stepName ? ` (${task.stepName})` : ""}`],
-      ["Machine", task.machine ?? plan.lanes[task.row].label],
+      ["Machine", task.machine ?? task.lane.label],
       ["Mode", task.mode],
       ["Needs", task.needs],
       ["Family", task.family],
@@ -281,7 +342,8 @@ addEventListener("DOMContentLoaded", () => {
   }
 
   function showOrder(order) {
-    const from = Math.min(...order.tasks.map((task) => task.changeoverStart)), to = Math.max(...order.tasks.map((task) => task.end));
+    const from = positionOf(Math.min(...order.tasks.map((task) => task.changeoverStart)));
+    const to = positionOf(Math.max(...order.tasks.map((task) => task.end)));
     scale = (width - left) / (1.2 * (to - from || end));
     first = from - 0.1 * (to - from);
     view.scrollTop = Math.min(...order.tasks.map((task) => task.row)) * LANE;
@@ -295,6 +357,7 @@ addEventListener("DOMContentLoaded", () => {
     const found = exact.length ? exact : candidates.filter((order) => order.text.includes(text));
     marked = text || isLateOnly ? new Set(found) : null;
     element("found").textContent = !marked ? "" : found.length === 1 ? `Found ${found[0].name}` : `${found.length} orders`;
+    if (element("by-order").checked) arrange();
     if (marked?.size === 1) showOrder(found[0]);
     redraw();
   }
@@ -303,7 +366,7 @@ addEventListener("DOMContentLoaded", () => {
     const entry = document.createElement("span"), swatch = document.createElement("i");
     Object.assign(swatch.style, style);
     entry.append(...(style ? [swatch] : []), text);
-    element("legend").append(entry);
+    return element("legend").appendChild(entry);
   }
 
   canvas.addEventListener("pointermove", (event) => {
@@ -336,16 +399,21 @@ addEventListener("DOMContentLoaded", () => {
   element("fit").addEventListener("click", () => zoom(0));
   element("readable").addEventListener("click", zoomToLabels);
   for (const id of ["search", "late"]) element(id).addEventListener("input", search);
+  for (const id of ["by-order", "fold"]) element(id).addEventListener("input", arrange);
 
   document.title = element("title").textContent = plan.title;
   element("summary").textContent = plan.summary;
-  const families = new Map(plan.orders.filter((order) => order.family).map((order) => [order.family, fillOf(order.colour)]));
-  for (const lane of plan.lanes) for (const task of lane.tasks) if (task.family) families.set(task.family, fillOf(task.colour));
+  const families = new Map(plan.orders.filter((order) => order.family).map((order) => [order.family, fillOf(order)]));
+  for (const lane of plan.lanes) for (const task of lane.tasks) if (task.family) families.set(task.family, fillOf(task));
   // More would crowd out the chart.
-  if (families.size <= 16) families.forEach((background, name) => addLegend(name, { background }));
+  if (families.size <= 16) families.forEach((background, name) => addLegend(name, { background, border: `1px solid ${EDGE}` }));
   if (plan.lanes.some((lane) => lane.tasks.some((task) => task.changeover))) addLegend("changeover", { background: CHANGEOVER, height: "6px" });
   if (plan.lanes.some((lane) => lane.closed.length)) addLegend("closed", { background: CLOSED });
   if (plan.orders.some((order) => order.late > 0)) addLegend("late order", { border: `1px solid ${GRID}`, borderBottom: `4px solid ${LATE}` });
+  const dueLegend = addLegend("due", { background: INK, width: "2px" });
   addLegend("Drag to move; Ctrl and the wheel to zoom.");
+  element("folding").hidden = !allFolds.length;
+  element("by-order").checked = location.hash === "#orders";
+  arrange();
   new ResizeObserver(resize).observe(view);
 });

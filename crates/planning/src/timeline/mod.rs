@@ -3,12 +3,14 @@
 mod rules;
 
 use serde_json::{Value, json};
-use shoptune_shop::{Instance, Shop, Time, WallClock};
+use shoptune_shop::{Instance, Schedule, Shop, Time, WallClock};
 
 use self::rules::Describer;
+use crate::family_colours;
 use crate::floor::{DispatchLists, Lane, Place, Task};
+use crate::folds::Folds;
 
-pub fn page<'a>(plan: &DispatchLists<'a>, title: &str, summary: &str) -> String {
+pub fn page<'a>(plan: &DispatchLists<'a>, schedule: &Schedule, title: &str, summary: &str) -> String {
     let instance = plan.instance;
     let end = plan.tasks.iter().flatten().map(|task| task.end).max().unwrap_or(0);
     let mut describer = Describer::new(instance);
@@ -23,6 +25,9 @@ pub fn page<'a>(plan: &DispatchLists<'a>, title: &str, summary: &str) -> String 
         "unit": instance.scale.unit.map(|unit| json!({"name": unit.name(), "seconds": unit.seconds()})),
         "clock": instance.wall_clock().map(|clock| clock_data(clock, end)),
         "end": instance.scale.units(end),
+        "folds": folds_data(instance, &Folds::new(instance, schedule)),
+        "namedColours": named_colours(instance),
+        "machines": plan.lanes.len(),
         "columns": instance.names.details.columns,
         "orders": orders_data(plan),
         "lanes": lanes,
@@ -32,6 +37,20 @@ pub fn page<'a>(plan: &DispatchLists<'a>, title: &str, summary: &str) -> String 
     include_str!("page.html")
         .replacen("/*script*/", include_str!("chart.js"), 1)
         .replacen("/*data*/", &data, 1)
+}
+
+fn folds_data(instance: &Instance, folds: &Folds) -> Value {
+    let scale = instance.scale;
+    let periods = folds.periods.iter().map(|it| json!([scale.number(it.from), scale.number(it.to)]));
+    json!({"periods": periods.collect::<Value>(), "width": folds.width / scale.ticks_per_unit as f64})
+}
+
+/// Per family.
+fn named_colours(instance: &Instance) -> Value {
+    let colours = family_colours::of(instance).into_iter();
+    colours
+        .map(|named| json!(named.map(|it| json!({"fill": it.to_string(), "isDark": it.is_dark()}))))
+        .collect()
 }
 
 /// The jobs, and after them the products.

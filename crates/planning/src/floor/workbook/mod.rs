@@ -1,7 +1,9 @@
 //! A schedule as a workbook: a summary, a row per order, and a dispatch list per machine, and a list per resource.
 
+mod changes;
 mod crews;
 mod grid;
+mod load;
 
 use std::collections::HashSet;
 use std::path::Path;
@@ -12,11 +14,14 @@ use shoptune_core::output;
 use shoptune_shop::{Instance, Scorecard, SimpleRule, Time};
 
 use self::grid::{CellStyle, Grid, Value};
+pub use self::load::write_load;
 use super::state_cells::StateCells;
 use super::{
     DispatchLists, Lane, PLAN_START, PLAN_STATE, PLANNED_END, PLANNED_SETUP_START, PLANNED_START, Place,
     Task, carried_headers, has_rules,
 };
+use crate::earlier::Differences;
+use crate::events::Event;
 use crate::needs;
 
 pub(super) const SUMMARY: &str = "Summary";
@@ -37,20 +42,25 @@ pub struct Heading<'a> {
     pub title: &'a str,
     pub scorecard: &'a Scorecard,
     pub simple_plans: &'a [(SimpleRule, Scorecard)],
+    /// These two are of a replanned schedule.
+    pub differences: Option<&'a Differences>,
+    pub events: &'a [Event],
 }
 
 pub fn write(path: &Path, plan: &DispatchLists, heading: &Heading) -> Result<()> {
     let build = || {
-        let (mut workbook, writer) = (Workbook::new(), Writer { plan, instance: plan.instance });
-        // With the present time in it, the same schedule would not give the same file.
-        workbook.set_properties(
-            &DocProperties::new().set_creation_datetime(&ExcelDateTime::from_ymd(2000, 1, 1)?),
-        );
+        let (mut workbook, writer) = (new_workbook()?, Writer { plan, instance: plan.instance });
         writer.summary(Grid::new(workbook.add_worksheet().set_name(SUMMARY)?), heading)?;
         writer.orders(Grid::new(workbook.add_worksheet().set_name(ORDERS)?))?;
-        let state = StateCells::new(plan.instance, plan.tasks.iter().map(Vec::len).sum());
+        let state = StateCells::new(plan.instance, heading.events, plan.tasks.iter().map(Vec::len).sum());
         let resources = &plan.instance.names.resources;
-        let mut sheets = distinct_sheet_names(plan.lanes.iter().map(|lane| &lane.name).chain(resources));
+        // A machine keeps its name, even if it is called as the sheet of changes is.
+        let changes = changes::CHANGES.to_owned();
+        let mut sheets =
+            distinct_sheet_names(plan.lanes.iter().map(|lane| &lane.name).chain(resources).chain([&changes]));
+        if let Some((name, differences)) = sheets.pop().zip(heading.differences) {
+            writer.changes(Grid::new(workbook.add_worksheet().set_name(name)?), differences)?;
+        }
         let resource_sheets = sheets.split_off(plan.lanes.len());
         let (mut rows_before, common) = (0, writer.common_columns());
         for ((lane, tasks), name) in plan.lanes.iter().zip(&plan.tasks).zip(sheets) {
@@ -67,6 +77,14 @@ pub fn write(path: &Path, plan: &DispatchLists, heading: &Heading) -> Result<()>
         workbook.save_to_buffer()
     };
     output::write(path, build().map_err(|error: XlsxError| Error::unwritable(path, &error))?)
+}
+
+/// With the present time in it, the same schedule would not give the same file.
+fn new_workbook() -> std::result::Result<Workbook, XlsxError> {
+    let mut workbook = Workbook::new();
+    workbook
+        .set_properties(&DocProperties::new().set_creation_datetime(&ExcelDateTime::from_ymd(2000, 1, 1)?));
+    Ok(workbook)
 }
 
 /// Per lane, its name as far as a sheet may have it.
@@ -244,12 +262,11 @@ impl Writer<'_> {
         grid.finish()
     }
 
-    /// The headers that every machine's list has, filled or not. In a plant with rules those are all that any list
-    /// fills, so that a row can be moved from one sheet to another.
+    /// The headers that every machine's list has, filled or not. Those are all that any list fills,
+    /// so that a row can be moved from one sheet to another.
     fn common_columns(&self) -> HashSet<String> {
         let mut common: HashSet<String> = DISPATCH_COLUMNS.map(str::to_owned).into();
-        for (lane, tasks) in self.plan.lanes.iter().zip(&self.plan.tasks).filter(|_| has_rules(self.instance))
-        {
+        for (lane, tasks) in self.plan.lanes.iter().zip(&self.plan.tasks) {
             let filled = self.task_columns(lane, tasks).into_iter().filter(Column::is_filled);
             common.extend(filled.map(|column| column.name));
         }
@@ -272,6 +289,13 @@ impl Writer<'_> {
             }),
             Column::of(CHANGE_OVER_FROM, tasks, |task| {
                 if task.changeover > 0 { self.moment(task.changeover_start) } else { Value::Blank }
+            }),
+            Column::of(self.in_units("Changeover"), tasks, |task| {
+                if task.changeover > 0 {
+                    Value::Number(instance.scale.units(task.changeover))
+                } else {
+                    Value::Blank
+                }
             }),
             Column::of(start_header, tasks, |task| self.moment(task.start)),
             Column::of(end_header, tasks, |task| self.moment(task.end)),

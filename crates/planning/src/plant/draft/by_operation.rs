@@ -4,12 +4,14 @@ use std::collections::HashSet;
 
 use indexmap::{IndexMap, IndexSet};
 use shoptune_core::document::writing::string as quoted;
+use shoptune_core::plural::listed;
 use shoptune_core::text::{self, has_word_among};
 
 use super::Drafter;
-use super::roles::{Content, Role};
+use super::roles::{Content, Evidence, Role};
 use super::rule_roles::{self, RuleRole};
 use super::stages::{Operations, Stage};
+use super::vocabulary::{self as known, Words};
 use crate::plant::{step_column, yes_no};
 
 /// Among several columns of orders, the one that the shop works by has such a word.
@@ -17,6 +19,8 @@ const OF_PRODUCTION: &str =
     "manufacturing production prod mo fertigungsauftrag fabrication fabricación produzione";
 /// What a draft calls the people that a column only counts.
 const POOL: &str = "Operators";
+/// And the one stage of orders that have one operation each.
+const ONLY_STAGE: &str = "Processing";
 
 /// The columns that say where an operation is done.
 #[derive(Clone, Copy)]
@@ -78,38 +82,80 @@ impl Drafter<'_> {
         }
     }
 
-    /// Returns the columns of times; `None`, with nothing drafted, if the table has a row per order.
+    /// In any language: names that come again in other orders, and differ within one.
+    fn place_by_its_cells(&self, job: usize) -> Option<usize> {
+        let is_place = |&column: &usize| {
+            let orders = Operations::new(self.rows(), job, column).by_order;
+            let varies = orders.iter().any(|rows| rows.iter().any(|row| row.1 != rows[0].1));
+            varies && self.is_repeated(column) && self.rule_role(column).is_none()
+        };
+        let is_unknown =
+            |&it: &usize| self.guesses[it].content == Content::Words && self.guesses[it].role.is_none();
+        self.free().filter(is_unknown).filter(is_place).min_by_key(|&column| self.values(column).len())
+    }
+
+    /// The columns that may hold an operation's time, the likeliest first.
+    fn operation_times(&self, step: Option<usize>) -> Vec<usize> {
+        let mut times = self.time_columns(Evidence::None);
+        times.retain(|&it| Some(it) != step && self.rule_role(it).is_none());
+        times.sort_by_cached_key(|&it| {
+            let is_sum = Words::of(self.table.name(it)).has(known::SUMS);
+            let guess = self.guesses[it];
+            (
+                guess.as_time == Evidence::None,
+                is_sum,
+                guess.role != Some(Role::Time),
+                std::cmp::Reverse(guess.as_time),
+            )
+        });
+        times
+    }
+
+    /// Returns the columns of times; `None`, with nothing drafted, if the table has a column per stage.
     pub(super) fn by_operation(&mut self, job: usize) -> Option<Vec<usize>> {
-        let places = self.places();
-        let station = places.group.or(places.machine).filter(|_| self.is_repeated(job))?;
+        let (mut places, has_routes) = (self.places(), self.is_repeated(job));
+        let is_place_known = places.group.or(places.machine).is_some();
+        if !is_place_known && has_routes {
+            places.machine = self.place_by_its_cells(job);
+        }
+        let station =
+            if has_routes { places.group.or(places.machine) } else { places.machine.or(places.group) }?;
         let operations = Operations::new(self.rows(), job, station);
         let step = self.step_column(&operations);
-        let is_plain = |&it: &usize| {
-            Some(it) != step
-                && self.rule_role(it).is_none()
-                && !rule_roles::is_of_the_past(self.table.name(it))
-        };
-        let mut times: Vec<usize> = self.plain_with_role(Role::Time).filter(is_plain).collect();
-        let is_sure = times.len() == 1;
-        times.extend(self.time_columns().into_iter().filter(is_plain));
+        let times = self.operation_times(step);
         let (time, fixed) = (*times.first()?, self.plain_with_role(Role::FixedTime).next());
+        let rivals: Vec<usize> =
+            times[1..].iter().copied().filter(|&it| self.guesses[it].as_time > Evidence::None).collect();
+        if !has_routes && rivals.iter().any(|&it| !self.is_sum(it)) {
+            return None;
+        }
 
         let rules: Vec<(RuleRole, usize)> =
             self.free().filter_map(|it| Some((self.rule_role(it)?, it))).collect();
         let has_rules = rules
             .iter()
             .any(|&(role, it)| role != RuleRole::Status && self.guesses[it].content != Content::Empty);
-        let stages = operations.stages(step, places.machine.filter(|_| places.group.is_some()));
+        let stages = if has_routes {
+            operations.stages(step, places.machine.filter(|_| places.group.is_some()))
+        } else {
+            places = Places { group: None, machine: Some(station) };
+            let machines = operations.names.iter().cloned().collect();
+            Some(vec![Stage { name: ONLY_STAGE.to_owned(), machines, orders: operations.by_order.len() }])
+        };
         match stages.filter(|_| {
             !has_rules && self.values(station).iter().all(|it| self.listed(it, station).len() == 1)
         }) {
-            Some(stages) => self.flow_plant(&operations, stages, places, step.is_some()),
+            Some(stages) => self.flow_plant(&operations, stages, places, has_routes && step.is_none()),
             None => self.job_shop(places, &rules),
+        }
+        if !is_place_known {
+            let key = if self.draft.stages.is_empty() { "work_centre" } else { "stage" };
+            self.draft.ask(key, "does this column say where each operation is done?");
         }
         step.into_iter().for_each(|column| self.name("step", column));
         self.name("time", time);
-        if !is_sure {
-            self.doubt("time", "is this the time that the operation takes?");
+        if self.guesses[time].as_time == Evidence::None {
+            self.draft.ask("time", "is this the time that the operation takes?");
         }
         fixed.into_iter().for_each(|column| self.name("fixed_time", column));
         self.draft.has_blanks |=
@@ -131,27 +177,28 @@ impl Drafter<'_> {
         step_column::find(self.table, &unused, &operations.by_order)
     }
 
-    fn flow_plant(&mut self, operations: &Operations, stages: Vec<Stage>, places: Places, is_numbered: bool) {
+    fn flow_plant(
+        &mut self,
+        operations: &Operations,
+        stages: Vec<Stage>,
+        places: Places,
+        lacks_numbers: bool,
+    ) {
         self.name("stage", operations.station);
         self.draft.has_blanks = stages.iter().any(|stage| stage.orders < operations.by_order.len());
         if let Some(machine) = places.machine.filter(|_| places.group.is_some()) {
-            let machine = quoted(self.table.name(machine));
-            self.doubt(
-                "stage",
-                &format!("any machine of the stage may do it; name {machine} here to keep to that"),
+            let question = format!(
+                "may any machine of the stage do it? To keep to {}, name that here",
+                self.header(machine)
             );
+            self.draft.ask("stage", &question);
         }
         // Without step numbers, nothing tells two machines to choose from and two steps apart.
-        let stem = |stage: &Stage| stage.name.trim_end_matches(|c: char| c.is_ascii_digit()).to_owned();
-        let alike = stages.windows(2).find(|pair| stem(&pair[0]) == stem(&pair[1]));
-        if let Some([first, second]) = alike.filter(|_| !is_numbered && places.group.is_none()) {
-            let (first, second) = (quoted(&first.name), quoted(&second.name));
-            self.doubt(
-                "stage",
-                &format!(
-                    "orders pass both {first} and {second}; if one is enough, make them machines of one stage"
-                ),
-            );
+        for stage in
+            stages.iter().filter(|it| lacks_numbers && places.group.is_none() && it.machines.len() > 1)
+        {
+            let names: Vec<String> = stage.machines.iter().map(|name| quoted(name)).collect();
+            self.draft.ask("stages", &format!("does an order need only one of {}?", listed(&names)));
         }
         for stage in stages {
             self.draft.stages.push(quoted(&stage.name));
@@ -202,6 +249,7 @@ impl Drafter<'_> {
             .into_values()
             .partition(|(name, machines)| machines.is_empty() && rule_roles::needs_no_machine(name));
         self.draft.wait_steps = waits.iter().map(|(name, _)| quoted(name)).collect();
+        self.draft.ask("wait_steps", "do these need no machine, and only let time pass?");
         self.draft.first_station = centres.first().map(|(name, _)| quoted(name)).unwrap_or_default();
         self.draft.work_centres = centres
             .iter()
@@ -213,7 +261,8 @@ impl Drafter<'_> {
             {
                 self.name("work_centre", machine);
                 let group = quoted(self.table.name(group));
-                self.doubt("work_centre", &format!("name {group} here to let the plan choose the machines"));
+                self.draft
+                    .remark("work_centre", &format!("name {group} here to let the plan choose the machines"));
             }
             Some(machine) => {
                 self.name("work_centre", group);
@@ -258,8 +307,8 @@ impl Drafter<'_> {
             .into_iter()
             .filter_map(|(key, column)| Some((key, column?)))
             .for_each(|(key, column)| self.name(key, column));
-        self.doubt("parts", "do its cells name the orders that must have ended first?");
-        self.doubt("tool", "there is one of each, unless `resources` gives another number");
+        self.draft.ask("parts", "do its cells name the orders that must have ended first?");
+        self.draft.remark("tool", "there is one of each, unless `resources` gives another number");
         self.name_people(first(RuleRole::Operator), first(RuleRole::Headcount));
         let waits = [
             ("wait_before", RuleRole::WaitBefore, "after"),
@@ -274,9 +323,10 @@ impl Drafter<'_> {
                 key,
                 if headers.len() == 1 { headers.concat() } else { format!("[{}]", headers.join(", ")) },
             ));
-            self.doubt(
+            let side = if other_side == "after" { "before" } else { "after" };
+            self.draft.ask(
                 key,
-                &format!("if it lies {other_side} the step of its row, end the key with _{other_side}"),
+                &format!("does it lie {side} the step of its row? If not, end the key with _{other_side}"),
             );
         }
         let numbers = self.table.numbers(&[], None);
@@ -284,6 +334,10 @@ impl Drafter<'_> {
         self.draft.has_zero_max_waits = limits
             .flat_map(|it| self.table.cells(it))
             .any(|cell| numbers.number(cell).is_ok_and(|it| it == 0.0));
+        self.draft.ask(
+            "zero_max_wait",
+            "does a longest wait of 0 mean no limit? If the next step must follow at once, write no-wait",
+        );
         self.used.extend(first(RuleRole::SendAhead));
         self.draft.send_ahead = first(RuleRole::SendAhead).map(|column| quoted(self.table.name(column)));
     }
@@ -313,6 +367,10 @@ impl Drafter<'_> {
         counts.sort_keys();
         self.draft.resources =
             counts.values().map(|(name, count)| format!("{}: {count}", quoted(name))).collect();
+        self.draft.ask(
+            "resources",
+            "are there only so many of each? A list of names, as in `Welders: [Ann, Bob]`, is a choice",
+        );
         match (operator, headcount) {
             (Some(operator), _) => {
                 self.name("operator", operator);
@@ -352,7 +410,9 @@ impl Drafter<'_> {
                 || has_open_rows && (is_understood || !finished.is_empty() && content == Content::Words)
             {
                 self.name("done", column);
-                self.doubt("done", "does it say which operations are finished?");
+                if !is_understood {
+                    self.draft.ask("done", "does it say which operations are finished?");
+                }
                 self.draft.done_words = if is_understood { Vec::new() } else { finished };
                 return;
             }

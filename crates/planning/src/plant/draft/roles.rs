@@ -1,11 +1,16 @@
-//! Guesses what each column of an order file is for, from its header and its cells.
+//! Guesses what each column of an order file is for, from its header, its unit and its cells together.
 
 use shoptune_core::text;
 use shoptune_sheets::dates::{DateOrder, Dates, When};
-use shoptune_sheets::{Cell, Table};
+use shoptune_sheets::{Cell, Duration, Table};
+
+use super::vocabulary::{self as known, Words};
+use crate::plant::time_column::{holds_units, unit_column_named_for};
 
 /// So many of a column's filled cells must be of a kind for the column to be. The rest may be notes or totals.
 const MOST: f64 = 0.7;
+/// Fewer numbers may count up by chance.
+const SHORTEST_COUNT: usize = 4;
 
 /// What else the header of a column of numbered work centres or machines may hold.
 const CODE_WORDS: &str = "work no nr number nummer id code de di da travail trabajo lavoro charge";
@@ -22,7 +27,7 @@ pub enum Role {
     Machine,
     FixedTime,
     Time,
-    /// A number that is no time, such as a price.
+    /// A number or a date that planning has no use for, such as a price or an actual end.
     Figure,
     Item,
     Job,
@@ -30,56 +35,19 @@ pub enum Role {
 
 /// A header has the first role that has one of its words, and that its cells allow.
 const WORDS: [(Role, &str); 13] = [
-    (
-        Role::Release,
-        "release released earliest available ready freigabe frühester frühestens verfügbar disponible disponibile dispo",
-    ),
-    (
-        Role::Due,
-        "due duedate deadline eckendtermin eckende promised delivery ship required need needed liefertermin lieferdatum termin fällig endtermin \
-        livraison échéance délai entrega consegna scadenza leverdatum levering срок 交期 納期",
-    ),
-    (
-        Role::Quantity,
-        "qty quantity vorgangsmenge auftragsmenge losgröße pieces pcs amount menge anzahl stückzahl stück quantité qté cantidad quantità quantidade aantal \
-        ilość количество 数量",
-    ),
-    (
-        Role::Priority,
-        "priority prio urgency priorität priorité prioridad priorità prioridade prioriteit priorytet приоритет 优先级",
-    ),
-    (
-        Role::Family,
-        "family colour color group recipe material familie farbe gruppe famille couleur familia famiglia colore kleur \
-        kolor цвет 颜色",
-    ),
-    (
-        Role::Operation,
-        "operation step stage process vorgang arbeitsgang schritt opération étape operación etapa fase operazione \
-        bewerking operacja операция 工序 工程",
-    ),
-    (
-        Role::WorkCentre,
-        "workcenter workcentre workcenters center centre ctr wc arbeitsplatz arbeitsplatzgruppe maschinengruppe arbpl poste \
-        centro puesto afdeling werkplek stanowisko gniazdo 工作中心",
-    ),
-    (Role::Machine, "machine mc resource maschine máquina macchina maszyna станок 设备"),
-    (Role::FixedTime, "setup rüstzeit rüsten réglage préparation preparación attrezzaggio insteltijd"),
-    (
-        Role::Time,
-        "time duration run runtime stückzeit maschinenzeit zeit dauer bearbeitungszeit temps durée tiempo duración tempo durata tijd czas время 工时",
-    ),
-    (
-        Role::Figure,
-        "price cost value weight kg width length height mm size id no nr pos position line seq op week zip preis wert \
-        gewicht breite länge prix poids precio peso prezzo eur usd",
-    ),
-    (Role::Item, "item article part sku product artikel teil produit artículo producto articolo prodotto"),
-    (
-        Role::Job,
-        "order job wo mo lot batch auftrag auftragsnummer auftragsnr fertigungsauftrag commande ordre of pedido orden ordine \
-        commessa ordem ordernummer zlecenie заказ 订单 工单",
-    ),
+    (Role::Quantity, known::QUANTITY),
+    (Role::Release, known::RELEASE),
+    (Role::Due, known::DUE),
+    (Role::Priority, known::PRIORITY),
+    (Role::Family, known::FAMILY),
+    (Role::Operation, known::OPERATION),
+    (Role::WorkCentre, known::WORK_CENTRE),
+    (Role::Machine, known::MACHINE),
+    (Role::FixedTime, known::FIXED_TIME),
+    (Role::Time, known::TIME),
+    (Role::Figure, known::FIGURE),
+    (Role::Item, known::ITEM),
+    (Role::Job, known::JOB),
 ];
 
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -90,63 +58,131 @@ pub enum Content {
     Words,
 }
 
+/// What speaks for a column's numbers being times of work. More is better.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Evidence {
+    /// It holds something else.
+    Against,
+    None,
+    /// Its header has a word for a time or for a kind of work.
+    Word,
+    /// Its header, its cells or a column beside it give a unit of time.
+    Unit,
+}
+
+#[derive(Clone, Copy)]
 pub struct Guess {
     pub role: Option<Role>,
     pub content: Content,
+    pub as_time: Evidence,
 }
 
 /// Words that mark a row as the header.
 pub fn header_words() -> Vec<&'static str> {
-    WORDS
-        .iter()
-        .filter(|(role, _)| *role != Role::Figure)
-        .flat_map(|(_, words)| words.split_whitespace())
-        .collect()
+    let lists = WORDS.iter().filter(|(role, _)| *role != Role::Figure);
+    lists.flat_map(|(_, words)| words.split_whitespace()).map(|word| word.trim_matches('*')).collect()
 }
 
 pub fn guess(table: &Table, column: usize) -> Guess {
-    let (content, header) = (content(table, column), text::key(table.name(column)));
-    let words: Vec<String> = text::words(table.name(column)).iter().map(|word| text::key(word)).collect();
-    let has = |word: &str| {
-        let is_unspaced_script = word.chars().all(|c| c > '\u{2e80}');
-        header.split(|c: char| !c.is_alphanumeric()).any(|own| own == word)
-            || words.iter().any(|own| own == word)
-            || is_unspaced_script && header.contains(word)
+    let (content, header) = (content(table, column), Words::of(table.name(column)));
+    let has_unit = content == Content::Numbers && has_unit_of_time(table, column);
+    let role = match (named_role(table, column, content), content) {
+        (_, Content::Dates | Content::Numbers) if header.has(known::PAST) => Some(Role::Figure),
+        (None | Some(Role::Due), Content::Dates) if header.has(known::OTHER_DATES) => Some(Role::Figure),
+        // As `Order date` is.
+        (None, Content::Dates) if header.has(known::JOB) => Some(Role::Figure),
+        (own @ Some(Role::FixedTime | Role::Due | Role::Release), _) if has_unit => own,
+        // `Run (min/pc)` is a time, whatever else its words say.
+        (Some(_), _) if has_unit => Some(Role::Time),
+        (None | Some(Role::Time | Role::FixedTime), Content::Numbers)
+            if !has_unit && is_other_figure(table, column) =>
+        {
+            Some(Role::Figure)
+        }
+        (named, _) => named,
     };
-    let has_role =
-        |role: Role| WORDS.iter().any(|(own, words)| *own == role && words.split_whitespace().any(has));
-    let is_machine_group = has_role(Role::Machine) && has("group") && content == Content::Words;
-    let is_of_work_centres = has_role(Role::WorkCentre) || is_machine_group;
+    let as_time = match role {
+        _ if content != Content::Numbers => Evidence::Against,
+        None | Some(Role::Time | Role::FixedTime) if has_unit => Evidence::Unit,
+        Some(Role::Time | Role::FixedTime) => Evidence::Word,
+        None if header.has(known::KINDS_OF_WORK) => Evidence::Word,
+        None if !table.name(column).is_empty() => Evidence::None,
+        _ => Evidence::Against,
+    };
+    Guess { role, content, as_time }
+}
+
+fn named_role(table: &Table, column: usize, content: Content) -> Option<Role> {
+    let header = Words::of(table.name(column));
+    let is_machine_group = header.has(known::MACHINE) && header.has("group") && content == Content::Words;
+    if is_machine_group {
+        return Some(Role::WorkCentre);
+    }
     // Numbers under `Work center no` are names, and under `Machine 2` or `Machine time` they are times.
     let is_code_word = |word: &String| {
-        let of_stations = WORDS.iter().filter(|(role, _)| matches!(role, Role::WorkCentre | Role::Machine));
-        of_stations.map(|(_, words)| *words).chain([CODE_WORDS]).any(|list| text::is_among(word, list))
+        [known::WORK_CENTRE, known::MACHINE, CODE_WORDS].iter().any(|list| Words::of(word).has(list))
     };
-    let holds_codes = words.iter().all(is_code_word) && table.unit(column).is_none();
+    let holds_codes =
+        || text::words(table.name(column)).iter().all(is_code_word) && table.unit(column).is_none();
+    // `Hours required` and `Delivery cost` are no dates, and `Due (days)` is one.
+    let counts_from_start = || {
+        let is_plainly_a_date = header.has("due deadline release termin date");
+        is_plainly_a_date
+            || !header.has(known::FIGURE) && !header.has(known::TIME) && table.unit(column).is_none()
+    };
     let suits = |role: Role| match role {
-        Role::Release | Role::Due => content != Content::Words,
-        Role::Quantity | Role::FixedTime | Role::Time => content == Content::Numbers,
-        Role::Figure => {
-            content == Content::Numbers
-                && !WORDS[WORDS.len() - 2..].iter().any(|(_, words)| words.split_whitespace().any(has))
+        Role::Release | Role::Due => {
+            content != Content::Words && (content != Content::Numbers || counts_from_start())
         }
-        // `Machine group` and `Operation work centre` are work centres.
-        Role::Family | Role::Operation if is_of_work_centres => false,
-        Role::Operation | Role::Family => content == Content::Words,
+        // As `Unit price` and `Scrap quantity` are not.
+        Role::Quantity => content == Content::Numbers && !header.has(known::FIGURE),
+        Role::FixedTime | Role::Time => content == Content::Numbers,
+        Role::Figure => content == Content::Numbers && !header.has(known::ITEM) && !header.has(known::JOB),
+        // `Operation work centre` is a work centre.
+        Role::Operation | Role::Family => content == Content::Words && !header.has(known::WORK_CENTRE),
         Role::WorkCentre | Role::Machine => {
-            content == Content::Words || content == Content::Numbers && holds_codes
+            content == Content::Words || content == Content::Numbers && holds_codes()
         }
         Role::Priority | Role::Item | Role::Job => content != Content::Dates,
     };
-    let named = WORDS
-        .iter()
-        .find(|(role, words)| suits(*role) && words.split_whitespace().any(has))
-        .map(|(role, _)| if is_machine_group { Role::WorkCentre } else { *role });
-    // `Run (min/pc)` is a time, whatever else its words say.
-    let is_time = content == Content::Numbers
-        && table.unit(column).is_some()
-        && !matches!(named, Some(Role::FixedTime | Role::Due | Role::Release));
-    Guess { role: if is_time && named.is_some() { Some(Role::Time) } else { named }, content }
+    WORDS.iter().find(|(role, words)| header.has(words) && suits(*role)).map(|(role, _)| *role)
+}
+
+fn has_unit_of_time(table: &Table, column: usize) -> bool {
+    let numbers = table.numbers(&[column], None);
+    let states_unit = |cell: &Cell| {
+        matches!(numbers.duration(cell, None, None), Ok(Duration::Seconds(_) | Duration::Stated(..)))
+    };
+    let is_money = has_sign_of_other_unit(table.name(column))
+        || Words::of(table.name(column)).has("eur usd cost* kosten*");
+    // `EUR/h` reads as a rate.
+    table.unit(column).is_some() && !is_money
+        || table.cells(column).any(states_unit)
+        || unit_column_named_for(table, column).is_some()
+        || holds_units(table, column + 1)
+}
+
+fn has_sign_of_other_unit(text: &str) -> bool {
+    text.contains(['%', '°', '€', '$', '£', '¥', '℃'])
+}
+
+/// Whether a unit, a word or the numbers themselves show that they are no times.
+fn is_other_figure(table: &Table, column: usize) -> bool {
+    let name = table.name(column);
+    let bracketed = name.rsplit_once(['(', '[', '（']).map_or("", |(_, unit)| unit);
+    let reader = table.numbers(&[column], None);
+    let numbers: Vec<f64> = table.cells(column).filter_map(|cell| reader.number(cell).ok()).collect();
+    let counts_rows =
+        numbers.len() >= SHORTEST_COUNT && numbers.windows(2).all(|pair| pair[1] == pair[0] + 1.0);
+    let header = Words::of(name);
+    let is_named_as_work = header.has(known::TIME) || header.has(known::KINDS_OF_WORK);
+    has_sign_of_other_unit(name)
+        || Words::of(bracketed).has(known::OTHER_UNITS)
+        || header.has("cost* price *kosten")
+        || table.cells(column).any(|cell| {
+            has_sign_of_other_unit(&cell.text()) || Words::of(cell.suffix()).has(known::OTHER_UNITS)
+        })
+        || !is_named_as_work && (counts_rows || numbers.iter().any(|&number| number < 0.0))
 }
 
 fn content(table: &Table, column: usize) -> Content {

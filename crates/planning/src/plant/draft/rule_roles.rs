@@ -4,6 +4,7 @@ use shoptune_core::text::{self, has_word_among};
 use shoptune_sheets::{Cell, Table};
 
 use super::roles::Content;
+use super::vocabulary::{PAST, Words};
 use crate::plant::step_column;
 
 const PARENT: &str = "parent superior higher übergeordnet übergeordneter übergeordnete oberauftrag kopfauftrag père parente \
@@ -28,7 +29,6 @@ const ALTERNATIVES: &str =
     "alternative alternatives alternate ausweichmaschine ausweicharbeitsplatz alternatif";
 const STATUS: &str = "status state done finished complete completed confirmed zustand systemstatus erledigt fertig \
                       rückgemeldet statut état terminé estado stato";
-const PAST: &str = "actual real ist istzeit istende réel réelle created printed erstellt";
 /// The name of a step that needs no machine has one of these, and otherwise only `NO_MACHINE_TOO`.
 const NO_MACHINE: &str = "cooling cool curing cure drying wait waiting outside external subcontract subcontracting \
                           subcontractor abkühlen trocknen aushärten warten fremdbearbeitung extern refroidissement séchage \
@@ -56,8 +56,8 @@ pub enum RuleRole {
 }
 
 /// As `Actual end` and `Real duration` are.
-pub fn is_of_the_past(header: &str) -> bool {
-    has_word_among(header, PAST)
+fn is_of_the_past(header: &str) -> bool {
+    Words::of(header).has(PAST)
 }
 
 pub fn needs_no_machine(station: &str) -> bool {

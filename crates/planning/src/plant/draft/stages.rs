@@ -12,7 +12,7 @@ pub struct Operations<'a> {
     /// The column that names a stage or a machine.
     pub station: usize,
     /// Each name in it, as it was first spelt.
-    names: Vec<String>,
+    pub names: Vec<String>,
     /// Per order, its rows, each with the index of its name.
     pub by_order: Vec<step_column::Operations<'a>>,
 }
@@ -49,11 +49,22 @@ impl<'a> Operations<'a> {
         for route in routes.iter_mut().filter(|route| route.iter().all(|(row, _)| number(row).is_some())) {
             route.sort_by(|a, b| number(a.0).unwrap_or(0.0).total_cmp(&number(b.0).unwrap_or(0.0)));
         }
-        // Per name, its stage, which goes by the first of its names. Those that share a step are alternatives.
+        // Per name, its stage, which goes by the first of its names. Those that share a step are alternatives,
+        // and without step numbers those that follow each other and differ only in a number, as `F-1` and `F-2`.
+        let stem = |name: usize| self.names[name].trim_end_matches(|c: char| c.is_ascii_digit());
+        let are_alike = |pair: &[(&Row, usize)]| {
+            let stem_of_both = Some(stem(pair[0].1)).filter(|&own| own == stem(pair[1].1));
+            // `M1` and `OP10` are numbered through the whole plant, so that needs another stem beside it.
+            stem_of_both.is_some_and(|own| (0..self.names.len()).any(|other| stem(other) != own))
+        };
         let mut stage_of: Vec<usize> = (0..self.names.len()).collect();
         for pair in routes.iter().flat_map(|route| route.windows(2)).filter(|_| machine.is_none()) {
             let (first, second) = (stage_of[pair[0].1], stage_of[pair[1].1]);
-            if first != second && number(pair[0].0).is_some() && number(pair[0].0) == number(pair[1].0) {
+            let share_a_step = match step {
+                Some(_) => number(pair[0].0).is_some() && number(pair[0].0) == number(pair[1].0),
+                None => are_alike(pair),
+            };
+            if first != second && share_a_step {
                 stage_of
                     .iter_mut()
                     .filter(|it| **it == first.max(second))

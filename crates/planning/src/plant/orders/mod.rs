@@ -92,6 +92,7 @@ struct Reader<'a> {
 pub fn read(plant: &Plant, contents: &Contents, timeline: &Timeline, setups: &mut Setups) -> Result<Orders> {
     let keys = &plant.file.columns;
     let time_keys = TimeKeys {
+        names: &plant.file.columns.job,
         times: &keys.times,
         stage: keys.stage.as_deref(),
         time: keys.time.as_deref(),

@@ -155,6 +155,8 @@ impl Setups {
             row.filled_cells().count() > 1
                 || columns.to.is_none() && table.has_column(&row.cell(columns.from).text())
         };
+        // A matrix may have a million cells, so each column's family is looked up once.
+        let mut family_of_column = vec![None; columns.times.len()];
         for row in table.rows.iter().filter(has_times) {
             let named = columns.station.filter(|&column| !row.cell(column).is_blank());
             let station = |column| {
@@ -170,9 +172,12 @@ impl Setups {
             });
             let from = table.label(row, columns.from)?;
             let previous = (!is_alike(&from, start)).then(|| self.families.add(&from));
-            for Times { time, family } in &columns.times {
-                let next = columns.to.map_or_else(|| Ok(family.clone()), |to| table.label(row, to))?;
-                let (next, cell) = (self.families.add(&next), row.cell(time.column));
+            for (Times { time, family }, known) in columns.times.iter().zip(&mut family_of_column) {
+                let next = match columns.to {
+                    Some(to) => self.families.add(&table.label(row, to)?),
+                    None => *known.get_or_insert_with(|| self.families.add(family)),
+                };
+                let cell = row.cell(time.column);
                 if (previous == Some(next) || keys.default.is_some()) && cell.is_blank()
                     || previous == Some(next) && is_alike(&cell.text(), "x")
                 {
@@ -221,38 +226,44 @@ impl Setups {
         let is_shared = self.blocks.iter().all(|block| block.machines.len() == machines.len());
         let tables = if is_shared { 1 } else { machines.len() };
         limits::ensure("setup times", (families * families).saturating_mul(tables) as u64, limits::SETUPS)?;
-        let time = |machine: usize, previous: Option<usize>, next: usize| {
-            let listed =
-                blocks_of(machine).find_map(|block| block.times.get(&Changeover { previous, next }).copied());
-            let Some(previous) = previous.filter(|&previous| previous != next) else {
-                return Ok(Span(listed.unwrap_or(0.0)));
-            };
-            let meets_both = |own: &HashSet<usize>| own.contains(&previous) && own.contains(&next);
-            let is_needed =
-                || if is_shared { runs.iter().any(meets_both) } else { meets_both(&runs[machine]) };
-            match listed.or_else(|| blocks_of(machine).find_map(|block| block.default)) {
-                None if blocks_of(machine).next().is_some() && is_needed() => {
-                    let place =
-                        if is_shared { String::new() } else { format!(" on {}", machines[machine].name) };
-                    let (previous, next) = (self.families.name(previous), self.families.name(next));
-                    let remedy =
-                        "add it to the table of setups, where it may be 0, or give `setups` a `default`";
-                    Err(Error::input(
-                        format!("there is no setup time from {previous} to {next}{place}"),
-                        remedy,
-                    ))
-                }
-                time => Ok(Span(time.unwrap_or(0.0))),
+        // Per previous family, and then for none, the time to each next.
+        let rows_of = |machine: usize| -> Result<Vec<Vec<Span>>> {
+            let blocks: Vec<&Block> = blocks_of(machine).collect();
+            let mut rows = vec![vec![Span(0.0); families]; families + 1];
+            if blocks.is_empty() {
+                return Ok(rows);
             }
+            let mut is_listed = vec![vec![false; families]; families + 1];
+            for (&Changeover { previous, next }, &time) in blocks.iter().rev().flat_map(|block| &block.times)
+            {
+                let previous = previous.unwrap_or(families);
+                (rows[previous][next], is_listed[previous][next]) = (Span(time), true);
+            }
+            let default = blocks.iter().find_map(|block| block.default);
+            let machines_run = if is_shared { runs } else { &runs[machine..=machine] };
+            for previous in 0..families {
+                for next in (0..families).filter(|&next| next != previous && !is_listed[previous][next]) {
+                    let meets_both = |own: &HashSet<usize>| own.contains(&previous) && own.contains(&next);
+                    if default.is_none() && machines_run.iter().any(meets_both) {
+                        let place =
+                            if is_shared { String::new() } else { format!(" on {}", machines[machine].name) };
+                        let (previous, next) = (self.families.name(previous), self.families.name(next));
+                        return Err(Error::input(
+                            format!("there is no setup time from {previous} to {next}{place}"),
+                            "add it to the table of setups, where it may be 0, or give `setups` a `default`",
+                        ));
+                    }
+                    rows[previous][next] = Span(default.unwrap_or(0.0));
+                }
+            }
+            Ok(rows)
         };
-        let row = |machine, previous| {
-            (0..families).map(|next| time(machine, previous, next)).collect::<Result<Vec<_>>>()
-        };
-        let between = |machine| (0..families).map(|previous| row(machine, Some(previous))).collect();
+        let mut between: Vec<Vec<Vec<Span>>> = (0..tables).map(rows_of).collect::<Result<_>>()?;
+        let first = between.iter_mut().filter_map(Vec::pop).collect();
         Ok(FamilySetups {
             families: self.families.0.values().cloned().collect(),
-            between: (0..tables).map(between).collect::<Result<_>>()?,
-            first: Some((0..tables).map(|machine| row(machine, None)).collect::<Result<_>>()?),
+            between,
+            first: Some(first),
         })
     }
 }
