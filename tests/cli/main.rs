@@ -1,5 +1,6 @@
 //! The command line, through the binary.
 
+mod answers;
 mod bad_input;
 mod chains;
 mod changeover_tables;
@@ -13,6 +14,7 @@ mod faults;
 mod fuzzing;
 mod generating;
 mod job_shops;
+mod judging_init;
 mod manual;
 mod messy_files;
 mod outages;
