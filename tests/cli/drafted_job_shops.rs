@@ -8,7 +8,7 @@ use crate::table_support::{converted, job, of_steps, route, solved};
 fn draft(table: &str) -> Folder {
     let folder = Folder::new();
     folder.write("orders.csv", table);
-    folder.ok("init orders.csv").saying(&["With it, the file has"]);
+    folder.ok("init orders.csv --yes").saying(&["With it, the file has"]);
     folder
 }
 

@@ -1,13 +1,16 @@
 //! The command line, through the binary.
 
 mod answers;
+mod asking;
 mod bad_input;
 mod chains;
 mod changeover_tables;
+mod charts;
 mod classes;
 mod clock_times;
 mod comparing;
 mod drafted_job_shops;
+mod events;
 mod exports;
 mod extending;
 mod faults;
@@ -17,6 +20,7 @@ mod job_shops;
 mod judging_init;
 mod manual;
 mod messy_files;
+mod misread_tables;
 mod outages;
 mod parts_in_tables;
 mod plant;
@@ -44,6 +48,7 @@ mod stored_plans;
 mod support;
 mod table_support;
 mod tuning;
+mod until_stalled;
 mod verdicts;
 mod whole_runs;
 mod workbook_formats;

@@ -7,9 +7,10 @@ use std::fs;
 use crate::support::{Folder, repository};
 
 /// Every page with commands of shoptune's.
-const TESTED_PAGES: [&str; 13] = [
+const TESTED_PAGES: [&str; 14] = [
     "README.md",
     "docs/analysis.md",
+    "docs/answers.md",
     "docs/cluster.md",
     "docs/formats.md",
     "docs/generating.md",
@@ -85,7 +86,9 @@ fn with_orders() -> Folder {
 
 /// Gives solvers that have no budget on the page a small one.
 fn run_briefly(page: &Page, folder: &Folder) {
-    let brief = page.0.replace("--out plan", "--work 20000 --out plan");
+    let brief = page.0.replace("--time auto ", "").replace("--out plan", "--work 20000 --out plan");
+    // Nobody is there to answer a draft's questions.
+    let brief = brief.replace("init orders.xlsx", "init orders.xlsx --yes");
     Page(brief).run_in(folder);
 }
 
@@ -239,6 +242,14 @@ fn the_shop_floor() {
 }
 
 #[test]
+fn a_planners_questions() {
+    let folder = Folder::new();
+    folder.copy_in("examples/plant/.", ".");
+    Page::read("docs/answers.md").run_in(&folder);
+    assert!(folder.path("plan/tomorrow.load.svg").exists() && folder.path("promised").exists());
+}
+
+#[test]
 fn the_machine_shop() {
     let (page, folder) = (Page::read("docs/machine-shop.md"), Folder::new());
     folder.copy_in("examples/machine-shop/.", ".");
@@ -249,7 +260,7 @@ fn the_machine_shop() {
             let limit = study.lines().find(|line| line.starts_with("max_time")).unwrap();
             folder.edit("study.yaml", limit, "max_runs: 100");
         }
-        folder.shell(&command.replace("200ms", "5ms")).with_status(0);
+        folder.shell(&command.replace("200ms", "5ms").replace("--time auto", "--time 5ms")).with_status(0);
     }
     let schedule = folder.read("plan/tomorrow.schedule.csv");
     let expected = ["Finish turning", "Operators", "Lathe 3", "2027-03-22 06:00"];

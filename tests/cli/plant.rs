@@ -16,7 +16,8 @@ fn the_commands_of_the_walk_through_work() {
     assert!(commands.len() >= 5);
     for command in commands {
         // The same commands, with less time.
-        let command = command.replace("--time 5m", "--time 6s").replace("100ms", "5ms");
+        let command =
+            command.replace("--time 5m", "--time 6s").replace("100ms", "5ms").replace("auto", "5ms");
         if command.starts_with("shoptune tune") {
             // On a busy machine, a short wall time would end before the verdict.
             folder.edit("study.yaml", "max_time: 6.0s", "max_runs: 100");

@@ -284,8 +284,8 @@ fn a_draft_does_not_take_step_numbers_for_times() {
 #[test]
 fn a_draft_asks_whether_machines_with_like_names_are_steps() {
     let folder =
-        drafted("heat_id,mc_id,pt\nP,F-1,4\nP,F-2,5\nP,C-1,3\nQ,F-1,7\nQ,F-2,4\nQ,C-1,3\n", "3 stages");
-    assert!(folder.read("plant.yaml").contains("CHECK: orders pass both F-1 and F-2"));
+        drafted("heat_id,mc_id,pt\nP,F-1,4\nP,F-2,5\nP,C-1,3\nQ,F-1,7\nQ,F-2,4\nQ,C-1,3\n", "2 stages");
+    folder.refuses("solve orders.csv", &["does an order need only one of F-1 and F-2?"]);
 }
 
 #[test]

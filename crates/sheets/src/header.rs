@@ -129,6 +129,10 @@ impl Header {
 
 impl Column {
     fn new(name: String) -> Self {
+        // Rows of numbers are tried as headers too, and may be very wide.
+        if name.bytes().all(|byte| byte.is_ascii_digit()) {
+            return Self { key: name.clone(), aliases: Vec::new(), unit: None, name };
+        }
         let aliases = units::header_without_unit(&name).map(text::key).into_iter().collect();
         Self { key: text::key(&name), aliases, unit: units::of_header(&name), name }
     }

@@ -16,6 +16,8 @@ const RATE_WORDS: &str =
     "rate speed throughput output capacity leistung durchsatz cadence débit velocidad cadenza";
 /// The likely unit with which `2 days` is read as 48 hours, and not refused as perhaps two working days.
 pub const ELAPSED: Option<TimeUnit> = Some(TimeUnit::Days);
+/// That is `uom`.
+const SHORTEST_UNIT_HEADER: usize = 3;
 /// So many cells tell whether a column holds units.
 const CELLS_SAMPLED: usize = 100;
 
@@ -68,7 +70,8 @@ pub fn unit_in(row: &Row, unit_column: Option<usize>) -> Result<Option<ColumnUni
 
 /// A table's only column of units, if its header ties it to no one column.
 fn common_unit_column(table: &Table) -> Option<usize> {
-    let column = UNIT_HEADERS.iter().find_map(|header| table.column(header).ok())?;
+    let column =
+        UNIT_HEADERS.iter().filter(|it| table.has_column(it)).find_map(|it| table.column(it).ok())?;
     // A quantity may be in metres.
     let is_length = table.cells(column).any(|cell| text::key(&cell.text()) == "m");
     let is_alone = || (0..table.width()).all(|other| holds_units(table, other) == (other == column));
@@ -78,7 +81,12 @@ fn common_unit_column(table: &Table) -> Option<usize> {
 /// As `Run Time Unit of Meas. Code` is for `Run Time`, wherever it stands.
 pub fn unit_column_named_for(table: &Table, column: usize) -> Option<usize> {
     let own = text::words(&text::key(table.name(column)));
+    let shortest = own.concat().len() + SHORTEST_UNIT_HEADER;
     let names_it = |other: usize| {
+        // A matrix may have a thousand columns, so most are ruled out by their length.
+        if table.name(other).len() < shortest {
+            return false;
+        }
         let words = text::words(&text::key(table.name(other)));
         let rest = words.strip_prefix(&own[..]).filter(|_| !own.is_empty());
         rest.and_then(<[String]>::first).is_some_and(|word| UNIT_HEADERS.contains(&word.as_str()))

@@ -40,8 +40,14 @@ impl Load<'_> {
         let times = ["work", "changeovers", "queue"].map(|name| format!("{name}{unit}"));
         let days = self.days[..shown].iter().map(|day| day.label.clone());
         let header = [String::new(), "load".to_owned()].into_iter().chain(times).chain(days);
-        let mut text =
-            format!("{}\n\n{}", self.headline(), Table::new("", "", header, self.rows.iter().map(row)));
+        let longest_queue = self.rows.iter().rev().max_by_key(|row| row.queue).filter(|row| row.queue > 0);
+        let queue =
+            longest_queue.map(|row| format!(" Orders wait longest for {}.", row.name)).unwrap_or_default();
+        let mut text = format!(
+            "{}{queue}\n\n{}",
+            self.headline(),
+            Table::new("", "", header, self.rows.iter().map(row))
+        );
         if shown < self.days.len() {
             text += &format!(
                 "\n\nThese are the first {shown} of {} days. The load is that of all.",

@@ -186,7 +186,8 @@ impl Drafter<'_> {
     ) {
         self.name("stage", operations.station);
         self.draft.has_blanks = stages.iter().any(|stage| stage.orders < operations.by_order.len());
-        if let Some(machine) = places.machine.filter(|_| places.group.is_some()) {
+        let has_choice = stages.iter().any(|stage| stage.machines.len() > 1);
+        if let Some(machine) = places.machine.filter(|_| places.group.is_some() && has_choice) {
             let question = format!(
                 "may any machine of the stage do it? To keep to {}, name that here",
                 self.header(machine)

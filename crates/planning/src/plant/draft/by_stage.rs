@@ -3,11 +3,12 @@
 use shoptune_core::document::writing::string as quoted;
 use shoptune_core::error::{Error, Result};
 use shoptune_core::plural::listed;
-use shoptune_sheets::units;
+use shoptune_core::time_unit::TimeUnit;
+use shoptune_sheets::units::{self, ColumnUnit};
 
-use super::Drafter;
 use super::roles::{Evidence, Role};
 use super::vocabulary::{self as known, Words};
+use super::{Drafter, loose_units};
 
 /// `Op 1` and `Op 2` follow each other, where `Saw 1` and `Saw 2` are machines to choose from.
 const STEPS: &str = "op stage step operation process pass coat phase stufe schritt étape fase etapa";
@@ -51,6 +52,16 @@ impl Drafter<'_> {
         }
     }
 
+    /// A unit shows that a column holds times, but not that they are work. Work is seldom counted in days beside minutes.
+    fn may_need_no_machine(&self, column: usize, all: &[usize]) -> bool {
+        let is_in_days = |column: usize| {
+            self.table.unit(column).and_then(ColumnUnit::time_unit).or(loose_units::of(self.table, column))
+                == Some(TimeUnit::Days)
+        };
+        Words::of(self.table.name(column)).has(known::WAITS)
+            || is_in_days(column) && !all.iter().all(|&it| is_in_days(it))
+    }
+
     /// Columns such as `Saw 1` and `Saw 2` are taken for the machines of one stage. Returns the columns of times.
     pub(super) fn by_stage(&mut self) -> Result<Vec<usize>> {
         let (table, columns) = (self.table, self.stage_columns());
@@ -72,6 +83,11 @@ impl Drafter<'_> {
         let unproven: Vec<String> = unproven.map(|&it| self.header(it)).collect();
         if !unproven.is_empty() {
             self.draft.ask("stages", &format!("are the numbers under {} times of work?", listed(&unproven)));
+        }
+        let passing = columns.iter().filter(|&&it| self.may_need_no_machine(it, &columns));
+        let passing: Vec<String> = passing.map(|&it| self.header(it)).collect();
+        if !passing.is_empty() {
+            self.draft.ask("stages", &format!("does an order hold a machine during {}?", listed(&passing)));
         }
         for group in columns.chunk_by(|&a, &b| stem(a).is_some() && stem(a) == stem(b)) {
             let names: Vec<String> = group.iter().map(|&column| quoted(station(column))).collect();

@@ -7,9 +7,9 @@ use shoptune_sheets::dates::Dates;
 use shoptune_sheets::units::{self, ColumnUnit};
 use shoptune_sheets::{Cell, Row};
 
-use super::Drafter;
 use super::roles::{Content, Evidence, Role};
 use super::vocabulary::{self as known, Words};
+use super::{Drafter, loose_units};
 use crate::plant::yes_no;
 
 /// Priorities with such a word count more than the others.
@@ -20,7 +20,7 @@ const URGENT_WEIGHT: usize = 3;
 /// What the columns of times say of the amount that they are for.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Amount {
-    /// By their unit.
+    /// By their unit, or by a word such as `Stückzeit`.
     Piece,
     /// By a word such as `cycle`, or by standing in a routing table.
     LikelyPiece,
@@ -31,17 +31,22 @@ pub enum Amount {
 impl Drafter<'_> {
     pub(super) fn describe_times(&mut self, columns: &[usize]) {
         let table = self.table;
+        let loose: Vec<_> =
+            columns.iter().filter_map(|&it| Some((it, loose_units::of(table, it)?))).collect();
+        self.draft.units =
+            loose.iter().map(|&(it, unit)| format!("{}: {}", self.header(it), unit.name())).collect();
         let stated = columns
             .iter()
             .filter_map(|&column| table.unit(column))
             .find_map(|unit| if let ColumnUnit::Time(unit) = unit { Some(unit) } else { None })
+            .or(loose.first().map(|&(_, unit)| unit))
             .or(table.unit_in_title);
         self.draft.unit = stated.map_or("minutes", |unit| unit.name());
         let plain = columns.iter().filter(|&&it| self.guesses[it].as_time < Evidence::Unit);
         let plain: Vec<String> = plain.map(|&it| self.header(it)).collect();
         if !plain.is_empty() && table.unit_in_title.is_none() {
-            let question = format!("are the numbers under {} {}?", listed(&plain), self.draft.unit);
-            self.draft.ask("unit", &format!("{question} The others are seconds, minutes, hours and days"));
+            let question = format!("are the numbers under {} in {}?", listed(&plain), self.draft.unit);
+            self.draft.ask("unit", &format!("{question} If not, write their unit here"));
         }
         // A fixed time is often 0, and that skips nothing.
         let decides = |&&column: &&usize| self.guesses[column].role != Some(Role::FixedTime);
@@ -56,13 +61,13 @@ impl Drafter<'_> {
         let of_column =
             |&column: &usize| table.unit(column).or_else(|| table.cells(column).find_map(of_cell));
         let says = |words: &str| Words::of(table.name(times[0])).has(words);
-        if times.iter().filter_map(of_column).any(ColumnUnit::goes_by_the_piece) {
+        if times.iter().filter_map(of_column).any(ColumnUnit::goes_by_the_piece) || says(known::PER_PIECE) {
             Amount::Piece
         } else if says("total gesamt* totale")
             || matches!(of_column(&times[0]), Some(ColumnUnit::TimePerOrder(_)))
         {
             Amount::Order
-        } else if says(known::PER_PIECE) {
+        } else if says(known::LIKELY_PER_PIECE) {
             Amount::LikelyPiece
         } else {
             Amount::Unknown

@@ -6,6 +6,7 @@
 mod by_operation;
 mod by_stage;
 mod facts;
+mod loose_units;
 mod roles;
 mod rule_roles;
 mod sheets;
@@ -28,6 +29,7 @@ use shoptune_shop::Instance;
 
 use self::roles::{Content, Evidence, Guess, Role};
 pub use self::understanding::Finding;
+use self::vocabulary::{self as known, Words};
 use super::questions::{self, Question, Unconfirmed};
 use super::totals::has_word_for_total;
 use crate::instance::Loader;
@@ -51,6 +53,8 @@ struct Draft {
     source: String,
     sheet: Option<String>,
     unit: &'static str,
+    /// Entries of `units`.
+    units: Vec<String>,
     stages: Vec<String>,
     machines: Vec<String>,
     /// Of a job shop, which has no `stages`: each as a line of its key, as are the next.
@@ -184,10 +188,15 @@ impl<'a> Drafter<'a> {
     fn name_unused(&mut self, key: &'static str) {
         let left: Vec<usize> = self.free().filter(|&it| self.guesses[it].content != Content::Empty).collect();
         let may_matter = |&&column: &&usize| {
-            let Guess { role, as_time, .. } = self.guesses[column];
+            let Guess { role, as_time, content } = self.guesses[column];
             let is_place = matches!(role, Some(Role::Machine | Role::WorkCentre))
                 && self.draft.header_of("stage").or(self.draft.header_of("work_centre")).is_none();
-            is_place || as_time > Evidence::Against && !self.is_sum(column)
+            let header = Words::of(self.table.name(column));
+            let may_be_weight = self.draft.has_due
+                && content == Content::Numbers
+                && header.has(known::WEIGHT)
+                && !header.has(known::OTHER_UNITS);
+            is_place || may_be_weight || as_time > Evidence::Against && !self.is_sum(column)
         };
         let doubtful: Vec<String> = left.iter().filter(may_matter).map(|&it| self.header(it)).collect();
         if !doubtful.is_empty() {

@@ -2,7 +2,7 @@
 
 use shoptune_core::text;
 use shoptune_sheets::dates::{DateOrder, Dates, When};
-use shoptune_sheets::{Cell, Duration, Table};
+use shoptune_sheets::{Cell, Duration, Table, units};
 
 use super::vocabulary::{self as known, Words};
 use crate::plant::time_column::{holds_units, unit_column_named_for};
@@ -154,9 +154,10 @@ fn has_unit_of_time(table: &Table, column: usize) -> bool {
         matches!(numbers.duration(cell, None, None), Ok(Duration::Seconds(_) | Duration::Stated(..)))
     };
     let is_money = has_sign_of_other_unit(table.name(column))
-        || Words::of(table.name(column)).has("eur usd cost* kosten*");
+        || Words::of(table.name(column)).has("eur usd cost costs kosten*");
     // `EUR/h` reads as a rate.
     table.unit(column).is_some() && !is_money
+        || super::loose_units::of(table, column).is_some()
         || table.cells(column).any(states_unit)
         || unit_column_named_for(table, column).is_some()
         || holds_units(table, column + 1)
@@ -178,7 +179,8 @@ fn is_other_figure(table: &Table, column: usize) -> bool {
     let is_named_as_work = header.has(known::TIME) || header.has(known::KINDS_OF_WORK);
     has_sign_of_other_unit(name)
         || Words::of(bracketed).has(known::OTHER_UNITS)
-        || header.has("cost* price *kosten")
+        || header.has("cost costs price *kosten")
+        || units::is_unreadable(name)
         || table.cells(column).any(|cell| {
             has_sign_of_other_unit(&cell.text()) || Words::of(cell.suffix()).has(known::OTHER_UNITS)
         })
@@ -200,9 +202,14 @@ fn content(table: &Table, column: usize) -> Content {
     let mostly = |holds: &dyn Fn(&Cell) -> bool| {
         filled().filter(|cell| holds(cell)).count() as f64 >= MOST * filled().count() as f64
     };
+    // `W12` is a week, or the name of an order or a machine.
+    let header = Words::of(table.name(column));
+    let may_have_dates = filled().any(Cell::is_numeric)
+        || [known::DUE, known::RELEASE].iter().any(|list| header.has(list))
+        || ![known::JOB, known::ITEM, known::MACHINE, known::WORK_CENTRE].iter().any(|list| header.has(list));
     if filled().next().is_none() {
         Content::Empty
-    } else if mostly(&|cell| is_date(cell) && numbers.duration(cell, None, None).is_err()) {
+    } else if may_have_dates && mostly(&|cell| is_date(cell) && numbers.duration(cell, None, None).is_err()) {
         Content::Dates
     } else if mostly(&is_number) {
         Content::Numbers

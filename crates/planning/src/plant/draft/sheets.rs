@@ -13,6 +13,7 @@ use shoptune_sheets::{Cell, Table, Wanted};
 
 use super::facts::Amount;
 use super::roles::{self, Content, Evidence, Role};
+use super::stages::Operations;
 use super::vocabulary::{self as known, Words};
 use super::{Draft, Drafter};
 use crate::plant::routing;
@@ -139,7 +140,7 @@ fn from_sheet(table: &Table, all: &[Table]) -> Result<Draft> {
     orders.name_dates();
     orders.name_priorities();
     orders.leave_out_closed_orders();
-    orders.name_families(routing.as_ref().map(|it| &it.drafter), &mut others);
+    orders.name_families(job, routing.as_ref().map(|it| &it.drafter), &mut others);
     orders.name_unused("columns");
     let may_hold_work = |other: &&&Table| !Drafter::new(other).time_columns(Evidence::Word).is_empty();
     let unread: Vec<String> = others.iter().filter(may_hold_work).map(|it| sheet_name(it)).collect();
@@ -219,8 +220,13 @@ impl Drafter<'_> {
         }
     }
 
+    fn is_same_within_orders(&self, column: usize, job: usize) -> bool {
+        let orders = Operations::new(self.rows(), job, column).by_order;
+        orders.iter().all(|rows| rows.iter().all(|row| row.1 == rows[0].1))
+    }
+
     /// The families are what some sheet has changeovers between, or else what a header calls so.
-    fn name_families(&mut self, routing: Option<&Drafter>, others: &mut Vec<&Table>) {
+    fn name_families(&mut self, job: usize, routing: Option<&Drafter>, others: &mut Vec<&Table>) {
         let matching = |drafter: &Drafter| {
             drafter.naming_columns(Role::Family).into_iter().find_map(|column| {
                 let families = drafter.keys(column);
@@ -235,7 +241,9 @@ impl Drafter<'_> {
             self.draft.routing.push(("family", routing.header(column)));
             others.remove(sheet)
         } else {
-            if let Some(column) = self.with_role(Role::Family) {
+            if let Some(column) =
+                self.with_role(Role::Family).filter(|&it| self.is_same_within_orders(it, job))
+            {
                 self.name("family", column);
             }
             return;

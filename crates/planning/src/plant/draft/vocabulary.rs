@@ -34,9 +34,9 @@ pub const JOB: &str = "order job wo mo lot batch heat ticket *auftrag auftrags* 
     指図 受注 작업지시";
 
 /// Quantities that are no time: money, sizes, energy, scores and counters.
-pub const FIGURE: &str = "price cost* value deposit revenue profit margin penalty weight mass kg width length height depth \
+pub const FIGURE: &str = "price cost costs value deposit revenue profit margin penalty weight mass kg width length height depth \
     thickness diameter area volume mm size id no nr pos position line seq op week year zip energy power consumption temperature \
-    temp pressure humidity speed scrap yield defect* efficiency utilization utilisation availability score rating grade level \
+    temp pressure humidity speed scrap reject* rework yield defect* efficiency utilization utilisation availability score rating grade level \
     percent percentage stock *preis *wert *kosten kosten* *gewicht breite länge höhe dicke energie* *temperatur *verbrauch ausschuss \
     prix coût montant poids largeur longueur épaisseur énergie température precio coste costo importe valor peso ancho largo \
     energía energia temperatura consumo prezzo importo preço custo prijs bedrag pris vikt cena koszt masa waga hmotnost teplota \
@@ -51,11 +51,21 @@ pub const PAST: &str = "actual act real spent booked elapsed created printed ent
 pub const OTHER_DATES: &str = "start* begin* received ordered placed modified updated bestell* auftragsdatum *beginn eingang* début \
     inicio início inizio начал* 开始 開始";
 /// Times with such a word are of no one step.
-pub const SUMS: &str = "total sum overall lead slack delay lateness tardiness downtime idle gesamt* summe durchlauf* totale \
+pub const SUMS: &str = "total sum overall lead slack delay late overdue age shelf warranty lateness tardiness downtime idle gesamt* summe durchlauf* totale \
     totaal razem celkem toplam итого 合计 合計";
-/// A time with such a word is for one piece.
-pub const PER_PIECE: &str = "cycle piece unit each takt* stückzeit zykluszeit unitaire unitario unitário ciclo stuktijd styck* \
-    jednostkowy tj штучное 单件";
+/// A time with such a word is for one piece,
+pub const PER_PIECE: &str =
+    "piece stückzeit unitaire unitario unitário stuktijd styck* jednostkowy штучное 单件";
+/// and with such a word it may be.
+pub const LIKELY_PER_PIECE: &str = "cycle unit each takt* zykluszeit ciclo tj";
+/// A time with such a word may pass without a machine.
+pub const WAITS: &str = "wait* queue transit transport* move transfer shipping cooling cure curing rest* buffer liegezeit \
+    wartezeit attente espera attesa";
+/// A time with such a word is the planned one.
+pub const PLANNED: &str =
+    "plan* estimat* expected standard soll* vorgabe* prévu* previst* stimat* lavoro lavorazione macchina";
+/// Without a unit, numbers under such a word may say how much an order's lateness counts.
+pub const WEIGHT: &str = "weight penalty importance";
 /// Kinds of work, which as headers name the stages of a table with a row per order.
 pub const KINDS_OF_WORK: &str = "cut cutting saw sawing laser punch* bend* press* drill* turn* lathe mill milling grind* weld* \
     paint* spray* coat* sand sanding strip polish* wash* clean* dry drying mix mixing bake baking fill filling mould* mold* cast* \
