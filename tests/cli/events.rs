@@ -148,3 +148,40 @@ fn the_plant_file_takes_a_stop_over_midnight_and_one_from_now_on() {
         assert_eq!(folder.ok("solve orders.csv --work 9999 --json").json()["measures"]["makespan"], 360);
     }
 }
+
+#[test]
+fn a_longest_wait_that_a_breakdown_breaks_is_given_up_with_a_warning() {
+    let folder = Folder::new();
+    let steps = "[{times: {Oven: 50}}, {times: {Press: 10}, max_wait: 5}, {times: {Bath: 10}, max_wait: 5}]";
+    folder.write(
+        "shop.yaml",
+        format!(
+            "problem: job-shop\nmachines: [Oven, Press, Bath]\njobs: [{{name: A, operations: {steps}}}]\n"
+        ),
+    );
+    folder.ok("solve shop.yaml --work 999 --out plan");
+    for (machine, step, makespan) in [("Press", "operation 2", 220), ("Bath", "operation 3", 210)] {
+        let flags = format!(
+            "--from plan/shop.schedule.json --now 20 --down '{machine} until 200' --work 9999 --out new --json"
+        );
+        let ending = folder.ok(&format!("solve shop.yaml {flags}")).saying(&["must wait longer", step]);
+        assert_eq!(ending.json()["objective"], makespan);
+        folder.ok("check shop.yaml new/shop.schedule.json");
+    }
+}
+
+#[test]
+fn work_that_broke_off_begins_again_if_its_operator_has_gone_on_to_other_work() {
+    let folder = Folder::new();
+    let job = |name: &str, machine: &str, due: u32| {
+        format!(
+            "  - {{name: {name}, due: {due}, operations: [{{times: {{{machine}: 50}}, needs: {{Ann: 1}}}}]}}\n"
+        )
+    };
+    let shop = "problem: job-shop\nobjective: weighted-tardiness\nmachines: [Saw, Mill]\nresources: {Ann: 1}\njobs:\n";
+    folder.write("shop.yaml", format!("{shop}{}{}", job("A", "Saw", 50), job("B", "Mill", 100)));
+    folder.ok("solve shop.yaml --work 9999 --out plan");
+    let flags = "--from plan/shop.schedule.json --now 60 --down 'Saw from 40 until 80' --work 9999 --json";
+    let ending = folder.ok(&format!("solve shop.yaml {flags}")).saying(&["again from its beginning"]);
+    assert_eq!([start_of(&ending.json(), "A"), start_of(&ending.json(), "B")], [100, 50]);
+}

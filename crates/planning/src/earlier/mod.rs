@@ -94,6 +94,12 @@ impl Replanning {
             );
         }
         clear_first_waits(&mut instance, notices);
+        if let Shop::Plant(shop) = &instance.shop
+            && !all_events.is_empty()
+        {
+            let resumed = replan::go_on(shop, &followed, now);
+            events::give_up_lost_waits(&mut instance, &resumed, &all_events, notices);
+        }
         loaded.instance = replan::resume(&instance, &followed, now)?;
         mention_last_families(&loaded.instance, &unknown_families, notices);
         let mut frozen = 0;
@@ -176,6 +182,8 @@ pub fn restore(loaded: &mut Loaded, state: &PlanState, schedule: &Schedule, noti
     clear_first_waits(&mut loaded.instance, notices);
     if let Shop::Plant(shop) = &mut loaded.instance.shop {
         replan::restore(shop, &operations, &prepared, now);
+        let resumed = shop.clone();
+        events::give_up_lost_waits(&mut loaded.instance, &resumed, &all_events, notices);
     }
     notices.note(format_args!(
         "the schedule was replanned at {}, and is checked from the state of the machines that it carries",

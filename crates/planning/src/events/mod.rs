@@ -3,12 +3,14 @@
 
 mod calendars;
 mod outages;
+mod waits;
 mod wording;
 
 use serde::{Deserialize, Serialize};
 
 pub(crate) use self::calendars::amend_calendars;
 pub(crate) use self::outages::{interrupt, retire_machines};
+pub(crate) use self::waits::give_up_lost_waits;
 pub(crate) use self::wording::{EventReader, machines_called};
 
 /// Times are in the instance's unit.

@@ -35,9 +35,12 @@ pub fn interrupt(
         for (job, hit) in planned.iter().filter(is_hit).filter_map(|it| Some((open_job(it)?, it))) {
             let first = held_up.entry(job).or_insert(hit.step);
             *first = hit.step.min(*first);
+            // Paused work keeps its people and tools, and those may have gone on to other work by now.
+            let mode = shop.step(job, hit.step).mode(machine, hit.mode);
+            let has_lost_its_needs = hit.end < now && mode.is_some_and(|mode| !mode.needs.is_empty());
             if hit.start >= from {
                 dropped.insert((job, hit.step));
-            } else if to.is_none() || shop.step(job, hit.step).is_unbroken {
+            } else if to.is_none() || shop.step(job, hit.step).is_unbroken || has_lost_its_needs {
                 dropped.insert((job, hit.step));
                 notices.warn(format_args!(
                     "{name} goes down in the middle of order {}, so the plan does {} again from its beginning",

@@ -63,6 +63,10 @@ impl<'a> EventReader<'a> {
 
     /// From one name, or from several with commas between.
     fn machines(&self, list: &str) -> Result<Vec<String>> {
+        // A shop that does not name its machines has them numbered once it is a plant.
+        if self.plant.names.machines.iter().any(|name| name == list) {
+            return Ok(vec![list.to_owned()]);
+        }
         let each =
             || list.split(',').map(|name| machines_called(self.loaded, name)).collect::<Result<Vec<_>>>();
         let machines = machines_called(self.loaded, list).or_else(|_| each().map(|all| all.concat()))?;

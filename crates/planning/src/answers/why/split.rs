@@ -100,6 +100,7 @@ impl<'a> Splitter<'a> {
         let step = shop.step(operation.job, operation.step);
         let machines: Vec<usize> = shop.layout.held_by(operation).collect();
         let needs = shop.mode_of(operation).map_or(&[][..], |mode| &mode.needs);
+        let work = shop.mode_of(operation).map_or(0, |mode| mode.time);
         let calendar = shop.calendar_with(machines[0], needs);
         let closed = || calendar.closed.iter().copied().take_while(|period| period.from < operation.end);
 
@@ -117,14 +118,13 @@ impl<'a> Splitter<'a> {
         for &machine in &machines {
             self.charge_machine(operation, machine, account);
         }
-        needs.iter().for_each(|&need| self.charge_resource(need, until(start), account));
+        needs.iter().for_each(|&need| self.charge_resource(need, start, work, account));
         for &machine in &machines {
             self.charge_crew(operation, machine, account);
         }
         if step.is_unbroken {
-            let length = operation.end - start;
             for period in closed().filter(|period| period.to <= start) {
-                account.charge(Cause::ShiftTooShort, Period { from: period.from - length, to: period.from });
+                account.charge(Cause::ShiftTooShort, Period { from: period.from - work, to: period.from });
             }
         }
         account.charge(Cause::HeldBack, until(operation.end));
@@ -160,35 +160,54 @@ impl<'a> Splitter<'a> {
     fn charge_crew(&self, operation: &Operation, machine: usize, account: &mut Account) {
         let (_, changeover) = self.queue(operation, machine);
         if changeover.from < changeover.to {
-            for &need in &self.shop.machines[machine].crew {
-                self.charge_resource(need, until(changeover.from), account);
+            let crew = &self.shop.machines[machine].crew;
+            for &need in crew {
+                self.charge_resource(need, changeover.from, changeover.to - changeover.from, account);
+            }
+            // The machine is open, but none of the crew is there.
+            for &Need { resource, .. } in crew {
+                for period in
+                    self.shop.resources[resource].closed().take_while(|it| it.from < changeover.from)
+                {
+                    account.charge(Cause::Resource { resource, job: None }, period);
+                }
             }
         }
     }
 
-    /// Charges the times `within` at which fewer than the need are free.
-    fn charge_resource(&self, need: Need, within: Period, account: &mut Account) {
+    /// Charges the times before a task at which fewer than the need are free, and then those at which they would not
+    /// have stayed free for all of its `length`.
+    fn charge_resource(&self, need: Need, task_start: Time, length: Time, account: &mut Account) {
         let Some(from) = account.unexplained.first().map(|period| period.from) else { return };
+        let shortages = self.shortages(need, Period { from, to: task_start });
+        shortages.iter().for_each(|&(cause, period)| account.charge(cause, period));
+        for (cause, period) in shortages {
+            account.charge(cause, Period { from: period.from - length, to: period.from });
+        }
+    }
+
+    /// The periods `within` in which fewer than the need are free. They may begin earlier.
+    fn shortages(&self, need: Need, within: Period) -> Vec<(Cause, Period)> {
         let (resource, meets) =
-            (&self.shop.resources[need.resource], |it: Period| it.to > from && it.from < within.to);
+            (&self.shop.resources[need.resource], |it: Period| it.to > within.from && it.from < within.to);
         let holders: Vec<&Duty> = self.duties[need.resource].iter().filter(|duty| meets(duty.span)).collect();
-        let absences: Vec<_> = resource.absences.iter().filter(|absence| meets(absence.period)).collect();
+        let absences: Vec<_> = resource.shortages().filter(|absence| meets(absence.period)).collect();
         let periods =
             holders.iter().map(|duty| duty.span).chain(absences.iter().map(|absence| absence.period));
         let mut edges: Vec<Time> = periods.flat_map(|it| [it.from, it.to.min(within.to)]).collect();
         edges.sort_unstable();
         edges.dedup();
-        for pair in edges.windows(2) {
+        let shortage = |pair: &[Time]| {
             let holds = |period: Period| (period.from..period.to).contains(&pair[0]);
             let present = absences.iter().find(|it| holds(it.period)).map_or(resource.count, |it| it.present);
             let holding = || holders.iter().filter(|duty| holds(duty.span));
-            if holding().map(|duty| duty.count).sum::<u32>() + need.count > present {
-                let job = holding().min_by_key(|duty| duty.span.to).map(|duty| duty.job);
-                account.charge(
-                    Cause::Resource { resource: need.resource, job },
-                    Period { from: pair[0], to: pair[1] },
-                );
-            }
-        }
+            let job = holding().min_by_key(|duty| duty.span.to).map(|duty| duty.job);
+            let is_short = holding().map(|duty| duty.count).sum::<u32>() + need.count > present;
+            is_short.then_some((
+                Cause::Resource { resource: need.resource, job },
+                Period { from: pair[0], to: pair[1] },
+            ))
+        };
+        edges.windows(2).filter_map(shortage).collect()
     }
 }
