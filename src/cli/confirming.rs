@@ -36,7 +36,7 @@ pub fn ask_at_terminal(plant: &Path, open: Vec<Question>) -> Result<Vec<Question
     }
     let mut answers = std::io::stdin().lock().lines();
     let (confirmed, left): (Vec<Question>, _) = open.into_iter().partition(|question| {
-        let _ = write!(std::io::stderr(), "{}, {question}\n  Is the line right? [y/N] ", plant.display());
+        let _ = write!(std::io::stderr(), "{}, {question} [y/N] ", plant.display());
         let answer = answers.next().and_then(std::io::Result::ok).unwrap_or_default();
         ["y", "yes"].contains(&answer.trim().to_lowercase().as_str())
     });

@@ -103,3 +103,8 @@ fn assert_mostly_right_and_never_wrong_in_silence(set: &str) {
 fn the_first_ten_exports() {
     assert_mostly_right_and_never_wrong_in_silence("first");
 }
+
+#[test]
+fn the_second_ten_exports() {
+    assert_mostly_right_and_never_wrong_in_silence("second");
+}

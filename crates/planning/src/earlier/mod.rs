@@ -20,7 +20,7 @@ use shoptune_core::notices::Notices;
 use shoptune_core::text::Contents;
 use shoptune_sheets as table;
 use shoptune_shop::plant::replan::{Changes, Planned};
-use shoptune_shop::plant::{Period, PlantShop, Preparation, replan};
+use shoptune_shop::plant::{Period, PlantShop, Preparation, ensure_jobs_possible, replan};
 use shoptune_shop::{Instance, Schedule, Shop, Time};
 
 pub use self::differences::{Change, ChangedOperation, Differences, LaterOrder, Placement};
@@ -97,6 +97,10 @@ impl Replanning {
         if let Shop::Plant(shop) = &instance.shop
             && !all_events.is_empty()
         {
+            if shop.steps().any(|step| step.size > 1) {
+                // Machines that are held together must close together, and that is no fault of the past.
+                ensure_jobs_possible(&instance)?;
+            }
             let resumed = replan::go_on(shop, &followed, now);
             events::give_up_lost_waits(&mut instance, &resumed, &all_events, notices);
         }
