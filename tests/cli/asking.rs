@@ -98,3 +98,22 @@ fn the_order_is_the_manufacturing_order_where_each_step_is_called_a_work_order()
                   / Cutting,Saw,MO/1,90,88,Finished / Drilling,Drill,MO/1,60,0,Ready / Cutting,Saw,MO/2,30,0,Ready / Drilling,Drill,MO/2,20,0,Ready";
     drafted(orders, &["job: Manufacturing Order", "Saw > Drill", "time: Expected Duration", "done: Status"]);
 }
+
+#[test]
+fn metres_are_no_minutes_and_a_speed_is_no_stage_without_a_question() {
+    let with = |header: &str, cell: &str| {
+        drafted(&format!("Order,Cut (m),Sew (min),{header} / A,10,5,{cell} / B,15,7,{cell}"), &[])
+    };
+    for header in ["Fabric consumption (m)", "Cut length (m)"] {
+        assert_eq!(makespan(&with(header, "113")), 30.0);
+    }
+    with("Fabric (m)", "113").refuses(SOLVE, &["can the plan do without", "Fabric (m)"]);
+    with("Fabric", "113 m").refuses(SOLVE, &["can the plan do without Fabric?"]);
+    with("Belt speed (m/min)", "12").refuses(SOLVE, &["times of work?"]);
+}
+
+#[test]
+fn a_quantity_is_asked_about_where_only_some_times_are_per_piece() {
+    let folder = drafted("Order,Qty,Cut (min/pc),Oven (min) / A,10,2,60 / B,5,3,45", &[]);
+    folder.refuses(SOLVE, &["are all times per piece?"]);
+}

@@ -49,5 +49,5 @@ fn every_dispatch_list_has_the_same_columns_with_each_changeovers_length() {
     let header = booth.rows().nth(2).unwrap();
     assert_eq!(Some(header), spare.rows().nth(2));
     let column = header.iter().position(|name| name == "Changeover (minutes)").unwrap();
-    assert_eq!(booth.rows().last().unwrap()[column], 15.0);
+    assert_eq!(booth.rows().next_back().unwrap()[column], 15.0);
 }

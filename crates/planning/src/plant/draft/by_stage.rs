@@ -79,7 +79,17 @@ impl Drafter<'_> {
             let (stem, last) = station(column).rsplit_once(' ')?;
             (last.chars().count() <= 2 && !Words::of(stem).has(STEPS)).then_some(stem)
         };
-        let unproven = columns.iter().filter(|&&it| self.guesses[it].as_time == Evidence::None);
+        let is_rate = |column: usize| matches!(table.unit(column), Some(ColumnUnit::Rate(..)));
+        // As `Line speed (m/min)` is.
+        let is_called_a_figure = |column: usize| {
+            let header = Words::of(table.name(column));
+            header.has(known::FIGURE)
+                && !header.has(known::TIME)
+                && (!header.has(known::KINDS_OF_WORK) || is_rate(column))
+        };
+        let is_unproven =
+            |&&it: &&usize| self.guesses[it].as_time == Evidence::None || is_called_a_figure(it);
+        let unproven = columns.iter().filter(is_unproven);
         let unproven: Vec<String> = unproven.map(|&it| self.header(it)).collect();
         if !unproven.is_empty() {
             self.draft.ask("stages", &format!("are the numbers under {} times of work?", listed(&unproven)));

@@ -24,6 +24,8 @@ pub enum Amount {
     Piece,
     /// By a word such as `cycle`, or by standing in a routing table.
     LikelyPiece,
+    /// Some are per piece by their unit, and others do not say.
+    Mixed,
     Order,
     Unknown,
 }
@@ -61,7 +63,14 @@ impl Drafter<'_> {
         let of_column =
             |&column: &usize| table.unit(column).or_else(|| table.cells(column).find_map(of_cell));
         let says = |words: &str| Words::of(table.name(times[0])).has(words);
-        if times.iter().filter_map(of_column).any(ColumnUnit::goes_by_the_piece) || says(known::PER_PIECE) {
+        let states_no_amount = |column: &usize| {
+            self.guesses[*column].role != Some(Role::FixedTime)
+                && matches!(of_column(column), None | Some(ColumnUnit::Time(_)))
+        };
+        let is_some_per_piece = times.iter().filter_map(of_column).any(ColumnUnit::goes_by_the_piece);
+        if is_some_per_piece && times.iter().any(states_no_amount) {
+            Amount::Mixed
+        } else if is_some_per_piece || says(known::PER_PIECE) {
             Amount::Piece
         } else if says("total gesamt* totale")
             || matches!(of_column(&times[0]), Some(ColumnUnit::TimePerOrder(_)))
@@ -82,6 +91,13 @@ impl Drafter<'_> {
             Amount::LikelyPiece => {
                 self.name("quantity", column);
                 self.draft.ask("quantity", "are the times per piece? If not, delete this line");
+            }
+            Amount::Mixed => {
+                self.name("quantity", column);
+                self.draft.ask(
+                    "quantity",
+                    "are all times per piece? If not, list the other stages under `per_order`",
+                );
             }
             Amount::Order => return,
             Amount::Unknown => {

@@ -85,7 +85,8 @@ pub fn header_words() -> Vec<&'static str> {
 
 pub fn guess(table: &Table, column: usize) -> Guess {
     let (content, header) = (content(table, column), Words::of(table.name(column)));
-    let has_unit = content == Content::Numbers && has_unit_of_time(table, column);
+    let has_unit =
+        content == Content::Numbers && has_unit_of_time(table, column) && !may_be_metres(table, column);
     let role = match (named_role(table, column, content), content) {
         (_, Content::Dates | Content::Numbers) if header.has(known::PAST) => Some(Role::Figure),
         (None | Some(Role::Due), Content::Dates) if header.has(known::OTHER_DATES) => Some(Role::Figure),
@@ -161,6 +162,16 @@ fn has_unit_of_time(table: &Table, column: usize) -> bool {
         || table.cells(column).any(states_unit)
         || unit_column_named_for(table, column).is_some()
         || holds_units(table, column + 1)
+}
+
+/// `m` means minutes only beside a word for a time or for a kind of work.
+fn may_be_metres(table: &Table, column: usize) -> bool {
+    let header = Words::of(table.name(column));
+    let is_named_as_work =
+        [known::TIME, known::FIXED_TIME, known::KINDS_OF_WORK].iter().any(|list| header.has(list));
+    let has_only_m = text::words(table.name(column)).last().is_some_and(|word| word == "m")
+        || table.cells(column).any(|cell| cell.suffix() == "m");
+    has_only_m && (!is_named_as_work || header.has(known::FIGURE))
 }
 
 fn has_sign_of_other_unit(text: &str) -> bool {
