@@ -76,3 +76,17 @@ fn a_web_page_is_read_as_a_browser_shows_it() {
         folder.ok("convert orders.xls").saying(&[said]);
     }
 }
+
+#[test]
+fn tables_and_stored_plans_may_have_such_machines_as_numbers() {
+    let keys =
+        PRESSES.replace("P1, P2", "4100.10, 1E5") + "columns: {job: Order, stage: Machine, time: Time}\n";
+    let folder = plant(&keys, "Order,Machine,Time\nA,4100.1,10\nB,100000,20\n");
+    folder.ok("solve orders.csv --work 999 --out plan");
+    folder.write("orders.csv", "Order,Machine,Time\nA,4100.10,10\nB,1E5,20\n");
+    for kind in ["json", "csv", "xlsx"] {
+        folder.ok(&format!("check orders.csv plan/orders.schedule.{kind}"));
+        let replan = format!("solve orders.csv --from plan/orders.schedule.{kind} --now 5 --work 999");
+        folder.ok(&replan).saying(&["2 had started"]);
+    }
+}

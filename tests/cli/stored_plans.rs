@@ -32,7 +32,10 @@ fn a_stored_plan_serves_as_the_earlier_one_of_a_replan() {
         let flags = format!("--from lots.schedule.{kind} --now '2027-03-26 09:00'");
         let plan = folder.ok(&format!("solve lots.csv {flags} --work 1e4 --json --out new")).json();
         let changes = json!({"started": 5, "kept": 7, "moved": 0, "reassigned": 0, "new": 0, "cancelled": 0});
-        assert_eq!((&plan["objective"], &plan["changes"]), (&json!(115.5), &changes), "{kind}");
+        assert_eq!(plan["objective"], 115.5, "{kind}");
+        for (key, count) in changes.as_object().unwrap() {
+            assert_eq!(&plan["changes"][key], count, "{kind}: {key}");
+        }
         folder.ok(&format!("check lots.csv new/lots.schedule.{kind} {flags}"));
     }
 }

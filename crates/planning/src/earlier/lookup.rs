@@ -14,7 +14,7 @@ use super::steps::{Listed, todays_steps};
 use crate::floor::edited::Names;
 use crate::needs::Resources;
 use crate::plan_state::{Fact, FinishedEntry, PlanState};
-use crate::plant::RunningOrder;
+use crate::plant::{RunningOrder, as_number};
 
 /// Gives the plant those of the families that it lacks, and returns their numbers. A blank stands for an unknown one.
 pub fn admit_families<'a>(
@@ -42,7 +42,8 @@ pub struct PlantLookup<'a> {
     instance: &'a Instance,
     shop: &'a PlantShop,
     jobs: HashMap<&'a str, usize>,
-    machines: HashMap<&'a str, usize>,
+    /// Also by the numbers that their names look like.
+    machines: HashMap<String, usize>,
     /// Names that shoptune made up say no more than the numbers, and shift with each machine added.
     are_machines_named: bool,
     families: Names<'a>,
@@ -59,11 +60,12 @@ impl<'a> PlantLookup<'a> {
     pub fn new(instance: &'a Instance, shop: &'a PlantShop) -> Self {
         let positions = |names: &'a [String]| names.iter().map(String::as_str).zip(0..).collect();
         let names = &instance.names;
+        let respelt = names.machines.iter().map(|name| as_number(name)).zip(0..);
         Self {
             instance,
             shop,
             jobs: positions(&names.jobs),
-            machines: positions(&names.machines),
+            machines: respelt.chain(names.machines.iter().cloned().zip(0..)).collect(),
             are_machines_named: instance.is_job_shop()
                 || names.machines != numbered("M", names.machines.len()),
             families: Names::new(&names.families),

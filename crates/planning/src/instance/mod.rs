@@ -33,7 +33,7 @@ pub use self::benchmark::Rows;
 use self::file::InstanceFile;
 pub use self::reading::Reading;
 pub use self::write::to_json;
-use super::plant::{Plant, Present, TableFacts, TableOptions};
+use super::plant::{Plant, Present, Spelling, TableFacts, TableOptions};
 
 /// A plant file of this name is found beside the orders, or one folder up.
 pub const PLANT_FILE: &str = "plant.yaml";
@@ -207,9 +207,26 @@ impl Loader {
             Some(name) => {
                 Ok(vec![load_part(collection::find(&parts, name).map_err(|it| it.in_file(file))?)?])
             }
-            None if parts.is_empty() => Ok(self.read_single(contents, text, named)?.into_iter().collect()),
+            None if parts.is_empty() => {
+                let read = self.read_single(contents, text.clone(), named);
+                Ok(read
+                    .or_else(|error| self.read_with_names_as_numbers(contents, text).map(Some).ok_or(error))?
+                    .into_iter()
+                    .collect())
+            }
             None => parts.iter().map(load_part).collect(),
         }
+    }
+
+    /// Where a table has `4100.1` for the plant file's `4100.10`, they agree only as numbers.
+    fn read_with_names_as_numbers(&self, contents: &Contents, text: String) -> Option<Loaded> {
+        self.plant_path(&contents.path)?;
+        let mut loader = Self { notices: Notices::default(), ..self.clone() };
+        loader.tables.spelling = Spelling::AsNumbers;
+        let loaded =
+            loader.read_single(contents, text, true).ok()?.filter(|loaded| loaded.table.is_some())?;
+        loader.notices.take().into_iter().for_each(|notice| self.notices.add(notice));
+        Some(loaded)
     }
 
     /// The instance, with the start that the caller gives it.

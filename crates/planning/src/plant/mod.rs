@@ -55,6 +55,8 @@ use self::resources::Resources;
 pub use self::rounding::Rounding;
 use self::rules::PlantRules;
 use self::setups::Setups;
+pub use self::spelling::Spelling;
+pub(crate) use self::spelling::as_number;
 use self::timeline::Timeline;
 pub(crate) use self::timeline::time_of_day;
 pub(crate) use self::weekly::weekday;
@@ -70,6 +72,7 @@ pub struct TableOptions {
     /// When the plan starts, as it was written.
     pub start: Option<String>,
     pub rounding: Rounding,
+    pub spelling: Spelling,
     pub unconfirmed: Unconfirmed,
     /// Set when a schedule is replanned.
     pub present: Option<Present>,
@@ -151,7 +154,10 @@ impl Plant {
         let source = Document::new(&contents.path, text);
         let file: PlantFile =
             source.convert(|file: PlantFile| ensure_version(file.version).map(|()| file))?;
-        let file = spelling::with_names_as_written(&source).unwrap_or(file);
+        let file = match options.spelling {
+            Spelling::AsWritten => spelling::with_names_as_written(&source).unwrap_or(file),
+            Spelling::AsNumbers => file,
+        };
         let layout = agreement::ensure(&file)
             .and_then(|()| Layout::new(&file))
             .map_err(|error| source.placed(error))?;

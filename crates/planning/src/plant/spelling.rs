@@ -6,6 +6,22 @@ use shoptune_core::document::Document;
 
 use super::PlantFile;
 
+/// How a plant file's names that look like numbers are read.
+#[derive(Debug, Clone, Copy, Default, PartialEq)]
+pub enum Spelling {
+    #[default]
+    AsWritten,
+    /// `4100.10` is `4100.1`, as in a spreadsheet's cell.
+    AsNumbers,
+}
+
+/// What a spreadsheet, or YAML, makes of a name such as `4100.10` or `1E5`. Any other name stays as it is.
+pub fn as_number(name: &str) -> String {
+    let number =
+        name.parse::<f64>().ok().filter(|number| number.is_finite() && name.contains(['.', 'e', 'E']));
+    number.map_or_else(|| name.to_owned(), |number| number.to_string())
+}
+
 /// The keys whose values are amounts, however deep they lie. The keys of their entries are names all the same.
 const AMOUNTS: [&str; 9] =
     ["version", "speeds", "priorities", "default", "transport", "waits", "send_ahead", "decimals", "free"];

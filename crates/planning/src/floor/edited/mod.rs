@@ -25,6 +25,7 @@ use super::{
 };
 use crate::needs::Resources;
 use crate::plan_state::PlanState;
+use crate::plant::as_number;
 
 const CSV_COLUMNS: [&str; 6] = ["job", "start", "end", "factory", "stage", "machines"];
 const JOB_SHOP_CSV_COLUMNS: [&str; 5] = ["job", "start", "end", OPERATION, "machine"];
@@ -122,7 +123,8 @@ impl Edited {
         let keys: Vec<String> = sheets.iter().map(|sheet| text::key(sheet)).collect();
         let lane_of = |sheet: &str| {
             let wanted = text::key(sheet);
-            keys.iter().position(|key| *key == wanted)
+            let as_a_number = || keys.iter().position(|key| as_number(key) == wanted);
+            keys.iter().position(|key| *key == wanted).or_else(as_a_number)
         };
         let is_of_a_machine = |table: &&Table| {
             !table.rows.is_empty() && lane_of(table.sheet.as_deref().unwrap_or_default()).is_some()
@@ -364,8 +366,9 @@ impl Reader<'_> {
         let name_of = |(factory, machine): (usize, usize)| {
             instance.machine_name(factory, stage, machine).unwrap_or_default()
         };
+        let loosely = |name: &str| Names::loosely(&as_number(name));
         let exact = all.clone().find(|&it| name_of(it) == name);
-        match exact.or_else(|| all.clone().find(|&it| Names::loosely(name_of(it)) == Names::loosely(name))) {
+        match exact.or_else(|| all.clone().find(|&it| loosely(name_of(it)) == loosely(name))) {
             Some((factory, machine)) => Ok(Place::Machine { factory, stage, machine }),
             None if instance.is_job_shop() => Err(Error::unknown("machine", name, all.map(name_of))),
             None => Err(Error::unknown(
