@@ -46,6 +46,13 @@ pub struct Replanning {
     frozen: usize,
 }
 
+/// What the options say, in the instance's unit.
+struct Report {
+    now: f64,
+    events: Vec<Event>,
+    frozen_span: Option<f64>,
+}
+
 /// Today's plant, with the history and the running orders that are known, before what has started is pinned.
 struct Situation {
     instance: Instance,
@@ -64,14 +71,31 @@ impl Replanning {
         let earlier = options.earlier.as_ref();
         let notices = &loader.notices;
         // Another kind of shop is the instance's fault, and not the earlier schedule's.
-        replan::as_plant(loaded.instance.clone())?;
+        let path = loaded.path.clone();
+        replan::as_plant(loaded.instance.clone()).map_err(|error| error.in_file(&path))?;
         let file = earlier
             .map(|earlier| EarlierFile::read(earlier, &loaded.instance, notices))
             .transpose()?
             .unwrap_or_default();
         let now = present::present(options.now.as_deref(), &file, loaded, notices)?;
+        let events = reported_events(options, loaded, now)?;
+        let span = |text| {
+            span_in_units(text, loaded.instance.scale.unit).map_err(|error| error.at("the frozen time"))
+        };
+        let frozen_span = options.freeze.as_deref().map(span).transpose()?;
+        let report = Report { now, events, frozen_span };
+        let replanning = Self::resume(loader, loaded, &file, report).map_err(|error| error.in_file(&path))?;
+        if earlier.is_some() && replanning.earlier.iter().all(|planned| planned.job.is_none()) {
+            notices.warn(
+                "the earlier schedule has none of the instance's jobs, so all of its own count as cancelled",
+            );
+        }
+        Ok(replanning)
+    }
+
+    fn resume(loader: &Loader, loaded: &mut Loaded, file: &EarlierFile, report: Report) -> Result<Self> {
+        let (Report { now, events: mut news, frozen_span }, notices) = (report, &loader.notices);
         let carried = file.plan_state.as_ref().map_or(&[][..], |state| &state.events);
-        let mut news = reported_events(options, loaded, now)?;
         news.retain(|event| !carried.contains(event));
         let events = events::merged(carried, &news);
         // The plant file's outages are not carried, since it states them again.
@@ -79,20 +103,15 @@ impl Replanning {
         let all_events = [&events[..], &outages(loaded)].concat();
         if loaded.table.is_some() {
             // Which changeovers the plant's tables must give depends on what its machines have run.
-            let families = Situation::new(loaded, &file, now)?.past_families();
+            let families = Situation::new(loaded, file, now)?.past_families();
             loader.reload(loaded, Present { now, families })?;
         }
         events::amend_calendars(loaded, &all_events)?;
         let Situation { mut instance, now, planned, mut followed, unknown_families } =
-            Situation::new(loaded, &file, now)?;
+            Situation::new(loaded, file, now)?;
         events::interrupt(&instance, &news, &mut followed, now, notices);
         events::retire_machines(&mut instance, &all_events, &begun(&followed, now))?;
         mention_outages(&instance, &all_events, now, notices);
-        if earlier.is_some() && planned.iter().all(|planned| planned.job.is_none()) {
-            notices.warn(
-                "the earlier schedule has none of the instance's jobs, so all of its own count as cancelled",
-            );
-        }
         clear_first_waits(&mut instance, notices);
         if let Shop::Plant(shop) = &instance.shop
             && !all_events.is_empty()
@@ -106,17 +125,10 @@ impl Replanning {
         }
         loaded.instance = replan::resume(&instance, &followed, now)?;
         mention_last_families(&loaded.instance, &unknown_families, notices);
-        let mut frozen = 0;
-        if let Some(text) = &options.freeze {
-            let span =
-                span_in_units(text, instance.scale.unit).map_err(|error| error.at("the frozen time"))?;
-            frozen = freeze::freeze(
-                &mut loaded.instance,
-                &followed,
-                now.saturating_add(instance.scale.ticks(span)),
-                notices,
-            );
-        }
+        let frozen = frozen_span.map_or(0, |span| {
+            let until = now.saturating_add(instance.scale.ticks(span));
+            freeze::freeze(&mut loaded.instance, &followed, until, notices)
+        });
         Ok(Self { earlier: planned, now, events, frozen })
     }
 

@@ -71,7 +71,7 @@ impl ReplanOptions {
         }
         let replanning = Replanning::bind(loader, loaded, self)
             .or_else(|error| self.bind_as_rounded_to_nearest(loader, loaded).ok_or(error));
-        replanning.map(Some).map_err(|error| error.in_file(&loaded.path))
+        replanning.map(Some)
     }
 
     fn earlier_start(&self, loader: &Loader) -> Result<Option<String>> {

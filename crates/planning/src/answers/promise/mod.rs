@@ -69,7 +69,7 @@ struct Inquiry<'a> {
     candidates: Vec<Candidate>,
 }
 
-/// `wanted` is a date to try besides, as a user writes it. The request's budget is that of each of up to nine searches,
+/// `wanted` is a date to try besides, as a user writes it. The request's budget is that of each of up to eight searches,
 /// and its instance must be [a plant](super::ensure_plant).
 pub fn promise<'a>(
     request: Request<'a>,
