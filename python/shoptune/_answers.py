@@ -65,6 +65,7 @@ def promise(
     earlier: Source | None = None,
     now: str | float | None = None,
     freeze: str | float | None = None,
+    move_price: str | float | None = None,
     down: str | Iterable[str] = (),
     extra_shifts: str | Iterable[str] = (),
     out: File | None = None,
@@ -87,6 +88,7 @@ def promise(
         earlier=None if earlier is None else path_or_json(earlier, "earlier", "a schedule"),
         now=now,
         freeze=freeze,
+        move_price=move_price,
         down=down,
         extra_shifts=extra_shifts,
         out=out,
@@ -108,6 +110,7 @@ def what_if(
     earlier: Source | None = None,
     now: str | float | None = None,
     freeze: str | float | None = None,
+    move_price: str | float | None = None,
     down: str | Iterable[str] = (),
     extra_shifts: str | Iterable[str] = (),
 ) -> dict[str, Any]:
@@ -128,6 +131,7 @@ def what_if(
         earlier=None if earlier is None else path_or_json(earlier, "earlier", "a schedule"),
         now=now,
         freeze=freeze,
+        move_price=move_price,
         down=down,
         extra_shifts=extra_shifts,
     )

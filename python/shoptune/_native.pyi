@@ -32,6 +32,7 @@ def solve(
     earlier: str | PathLike[str] | bytes | None,
     now: str | None,
     freeze: str | None,
+    move_price: str | None,
     down: list[str],
     extra_shifts: list[str],
     out: str | PathLike[str] | None,

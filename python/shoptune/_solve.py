@@ -27,6 +27,7 @@ def solve(
     earlier: Source | None = None,
     now: str | float | None = None,
     freeze: str | float | None = None,
+    move_price: str | float | None = None,
     down: str | Iterable[str] = (),
     extra_shifts: str | Iterable[str] = (),
     out: File | None = None,
@@ -38,7 +39,7 @@ def solve(
     The arguments are the command's flags, with `parameters` for `--set`, `reading` for `--as` and `earlier` for
     `--from`. That is a schedule's file, or a schedule as this function returns it. `down` and `extra_shifts` take
     one text or several, such as "Saw 2 until 14:00" and "Sat 06:00-14:00".
-    Other Python threads run meanwhile.
+    `move_price=0` is `--free`. Other Python threads run meanwhile.
     """
     return call_planner(
         instance,
@@ -55,6 +56,7 @@ def solve(
         earlier=None if earlier is None else path_or_json(earlier, "earlier", "a schedule"),
         now=now,
         freeze=freeze,
+        move_price=move_price,
         down=down,
         extra_shifts=extra_shifts,
         out=out,
@@ -78,6 +80,7 @@ def call_planner(
     earlier: File | bytes | None = None,
     now: str | float | None = None,
     freeze: str | float | None = None,
+    move_price: str | float | None = None,
     down: str | Iterable[str] = (),
     extra_shifts: str | Iterable[str] = (),
     out: File | None = None,
@@ -98,6 +101,7 @@ def call_planner(
         earlier=earlier,
         now=_text(now),
         freeze=_text(freeze),
+        move_price=_text(move_price),
         down=texts(down),
         extra_shifts=texts(extra_shifts),
         out=out,

@@ -122,7 +122,7 @@ impl From<Given<'_>> for Source {
 }
 
 #[pyfunction]
-#[pyo3(signature = (instance, *, time, work, seed, solver, config, parameters, threads, reading, plant, start, earlier, now, freeze, down, extra_shifts, out, question))]
+#[pyo3(signature = (instance, *, time, work, seed, solver, config, parameters, threads, reading, plant, start, earlier, now, freeze, move_price, down, extra_shifts, out, question))]
 #[expect(clippy::too_many_arguments, reason = "they are those of `shoptune.solve`")]
 fn solve(
     python: Python,
@@ -140,6 +140,7 @@ fn solve(
     earlier: Option<Given>,
     now: Option<String>,
     freeze: Option<String>,
+    move_price: Option<String>,
     down: Vec<String>,
     extra_shifts: Vec<String>,
     out: Option<PathBuf>,
@@ -161,6 +162,7 @@ fn solve(
         earlier,
         now,
         freeze,
+        move_price,
         down,
         extra_shifts,
         out,

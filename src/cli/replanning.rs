@@ -18,6 +18,12 @@ pub struct ReplanningFlags {
     /// What --from starts within this span after --now stays as it is too, such as 2h
     #[arg(long, value_name = "SPAN", requires = "from")]
     freeze: Option<String>,
+    /// What another machine or predecessor for an operation must gain in the first objective, such as 20min [default: the plant's]
+    #[arg(long, value_name = "PRICE", requires = "from")]
+    move_price: Option<String>,
+    /// Move any operation for any gain; the same as --move-price 0
+    #[arg(long, requires = "from", conflicts_with = "move_price")]
+    free: bool,
     /// A breakdown, such as "Saw 2", "Saw 2 until 14:00" or "Saw 2 for 3h"; may be repeated
     #[arg(long, value_name = "MACHINE")]
     down: Vec<String>,
@@ -32,6 +38,7 @@ impl ReplanningFlags {
             earlier: self.from.as_deref().map(Contents::of_file).transpose()?,
             now: self.now.clone(),
             freeze: self.freeze.clone(),
+            move_price: if self.free { Some("0".to_owned()) } else { self.move_price.clone() },
             breakdowns: self.down.clone(),
             extra_shifts: self.extra_shift.clone(),
         })

@@ -51,6 +51,7 @@ pub struct SolveArguments {
     pub earlier: Option<Source>,
     pub now: Option<String>,
     pub freeze: Option<String>,
+    pub move_price: Option<String>,
     pub down: Vec<String>,
     pub extra_shifts: Vec<String>,
     pub out: Option<PathBuf>,
@@ -155,6 +156,7 @@ impl SolveArguments {
             earlier: self.earlier()?,
             now: self.now.clone(),
             freeze: self.freeze.clone(),
+            move_price: self.move_price.clone(),
             breakdowns: self.down.clone(),
             extra_shifts: self.extra_shifts.clone(),
         })

@@ -61,6 +61,35 @@ fn a_rush_order_waits_for_the_frozen_time() {
     }
 }
 
+/// At 100 the rush order saves 200 minutes, delays two others by 10 each, and gives one of them another predecessor.
+#[test]
+fn a_rush_order_goes_first_only_if_that_gains_the_price_of_the_move() {
+    for (in_file, flags, start, moved) in [
+        ("", "", 100, 1),
+        ("", "--move-price 170", 100, 1),
+        ("", "--move-price 190min", 300, 0),
+        ("move_price: 4h\n", "", 300, 0),
+        ("move_price: 4h\n", "--free", 100, 1),
+    ] {
+        for (folder, layout) in plants().into_iter().zip(LAYOUTS) {
+            folder.write("plant.yaml", format!("{PLANT}{in_file}{layout}\n"));
+            folder.write("orders.csv", format!("{ORDERS}Rush,Saw,10,0\n"));
+            let plan = replan(&folder, &format!("--now 07:00 {flags}"));
+            assert_eq!(start_of(&plan, "Rush"), start, "{in_file} {flags}");
+            assert!(flags == "--free" || plan["changes"]["resequenced"] == moved, "{in_file} {flags}");
+        }
+    }
+}
+
+#[test]
+fn a_price_of_a_move_must_suit_the_first_objective() {
+    let [folder, _] = plants();
+    folder.refuses("solve orders.csv --from plan/orders.schedule.json --move-price dear", &["the price of a move", "dear"]);
+    let plant = PLANT.replace("weighted-tardiness", "late-jobs");
+    folder.write("plant.yaml", format!("{plant}move_price: 20min\n{}\n", LAYOUTS[0]));
+    folder.refuses("solve orders.csv", &["plant.yaml:6", "no number of late jobs"]);
+}
+
 #[test]
 fn the_workbook_lists_what_has_changed_and_which_orders_end_later() {
     for folder in plants() {

@@ -29,7 +29,7 @@ use shoptune_core::run::{Run, Steps};
 use shoptune_core::selector::{ByClass, Class};
 use shoptune_core::space::{Settings, Space, Value};
 use shoptune_core::{chain, team};
-use shoptune_shop::{Form, Instance, Schedule, Shop, Time, check};
+use shoptune_shop::{Form, Instance, Schedule, Time, check};
 
 pub static SOLVERS: &[&Solver] = &[
     &auto::SOLVER,
@@ -178,12 +178,8 @@ impl Solver {
             // A plant may have several objectives, and a search that did not reach one of its pins.
             let rank = |solved: &Solved| {
                 let measures = check::measures(instance, &solved.schedule);
-                let ranked = measures.map_err(drop)?.ranked(instance.objectives());
-                let cost = match &instance.shop {
-                    Shop::Plant(shop) => shop.cost(ranked[0], shop.moves_in(&solved.schedule)),
-                    _ => 0,
-                };
-                Ok::<_, ()>((cost, ranked))
+                let cost = instance.cost_with_moves(&solved.schedule);
+                measures.map(|measures| (cost, measures.ranked(instance.objectives()))).map_err(drop)
             };
             others.fold(first, |best, other| std::cmp::min_by_key(best, other, rank))
         })

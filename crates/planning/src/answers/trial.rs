@@ -27,7 +27,7 @@ pub fn search(request: Request, shop: PlantShop, cancel: &Cancel) -> Result<Tria
     plan.map(|plan| Trial { schedule: plan.schedule, scorecard: plan.scorecard })
 }
 
-/// A copy of the shop whose search begins at this schedule, and may move all that is not pinned.
+/// A copy of the shop whose search begins at this schedule, and may move all that is not pinned, at no price.
 /// Only the order of the schedule's times counts, so they may be in other ticks.
 pub fn starting_from(shop: &PlantShop, schedule: &Schedule) -> PlantShop {
     let pinned: HashSet<(usize, usize)> = shop.pins_by_operation().into_keys().collect();
@@ -39,5 +39,5 @@ pub fn starting_from(shop: &PlantShop, schedule: &Schedule) -> PlantShop {
         mode: it.mode,
         start: it.start,
     });
-    PlantShop { earlier: earlier.collect(), ..shop.clone() }
+    PlantShop { earlier: earlier.collect(), move_price: 0.0, ..shop.clone() }
 }

@@ -4,6 +4,7 @@ mod differences;
 mod file;
 mod freeze;
 mod lookup;
+pub(crate) mod move_price;
 mod options;
 mod present;
 mod steps;
@@ -85,6 +86,7 @@ impl Replanning {
         let frozen_span = options.freeze.as_deref().map(span).transpose()?;
         let report = Report { now, events, frozen_span };
         let replanning = Self::resume(loader, loaded, &file, report).map_err(|error| error.in_file(&path))?;
+        move_price::set(loaded, options.move_price.as_deref())?;
         if earlier.is_some() && replanning.earlier.iter().all(|planned| planned.job.is_none()) {
             notices.warn(
                 "the earlier schedule has none of the instance's jobs, so all of its own count as cancelled",

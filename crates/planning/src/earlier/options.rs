@@ -17,6 +17,8 @@ pub struct ReplanOptions {
     pub now: Option<String>,
     /// What `earlier` starts within this span after `now` stays too.
     pub freeze: Option<String>,
+    /// What a move must gain in the first objective, in place of the plant file's price or the usual one.
+    pub move_price: Option<String>,
     /// Each like `Saw 2 until 14:00`.
     pub breakdowns: Vec<String>,
     /// Each like `2027-04-17 06:00-14:00`.
@@ -25,10 +27,11 @@ pub struct ReplanOptions {
 
 impl ReplanOptions {
     pub fn are_given(&self) -> bool {
-        let Self { earlier, now, freeze, breakdowns, extra_shifts } = self;
+        let Self { earlier, now, freeze, move_price, breakdowns, extra_shifts } = self;
         earlier.is_some()
             || now.is_some()
             || freeze.is_some()
+            || move_price.is_some()
             || !breakdowns.is_empty()
             || !extra_shifts.is_empty()
     }
@@ -37,6 +40,9 @@ impl ReplanOptions {
     pub fn guide(&self, mut loader: Loader) -> Result<Loader> {
         if self.freeze.is_some() && self.earlier.is_none() {
             return Err(Error::input("there is no plan to freeze", format!("give it as {EarlierPlan}")));
+        }
+        if self.move_price.is_some() && self.earlier.is_none() {
+            return Err(Error::input("moves have a price only against an earlier plan", format!("give it as {EarlierPlan}")));
         }
         if loader.tables.start.is_none() {
             loader.tables.start = self.earlier_start(&loader)?;

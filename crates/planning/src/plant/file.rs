@@ -50,6 +50,8 @@ pub struct PlantFile {
     /// One, or several with the most important first. With a `due` column: weighted-tardiness, makespan and,
     /// with `setups`, setup-time.
     pub objective: Option<Shape<Objective, Vec<Objective>>>,
+    /// In a replan, what giving an operation another machine or predecessor must gain in the first objective, such as 20min.
+    pub move_price: Option<Value>,
     /// `[origin][factory]`, one way.
     pub transport: Option<Vec<Vec<Span>>>,
     /// Changeovers between families: one table, or several for different machines.

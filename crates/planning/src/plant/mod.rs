@@ -40,6 +40,7 @@ use std::sync::OnceLock;
 use shoptune_core::document::Document;
 use shoptune_core::error::{Error, Result};
 use shoptune_core::notices::Notices;
+use shoptune_core::space::Value;
 use shoptune_core::text::Contents;
 use shoptune_core::time_unit::TimeUnit;
 use shoptune_core::version::ensure_version;
@@ -60,6 +61,7 @@ pub(crate) use self::spelling::as_number;
 use self::timeline::Timeline;
 pub(crate) use self::timeline::time_of_day;
 pub(crate) use self::weekly::weekday;
+use super::earlier::move_price;
 use super::events::Event;
 use super::instance::file::{ClosedEntry, InstanceFile};
 
@@ -127,6 +129,8 @@ pub struct TableFacts {
     pub outages: Vec<Event>,
     /// When an order is due whose date has no time, in seconds after midnight.
     pub due_time: Option<i64>,
+    /// In the unit of the first objective.
+    pub move_price: Option<f64>,
     /// Each with the names of its machines.
     pub work_centres: Vec<(String, Vec<String>)>,
 }
@@ -242,9 +246,11 @@ impl Plant {
             if let Some(until) = shifts_until {
                 misfits::ensure_orders_fit(&mut instance, until)?;
             }
+            let move_price = self.move_price(&instance)?;
             Ok((
                 instance,
                 TableFacts {
+                    move_price,
                     contents: contents.clone(),
                     dialect: orders.dialect,
                     shifts_until,
@@ -257,6 +263,11 @@ impl Plant {
             ))
         };
         read().map_err(|error: Error| error.in_file(path))
+    }
+
+    fn move_price(&self, instance: &Instance) -> Result<Option<f64>> {
+        let read = |price: &Value| move_price::read(&price.to_string(), instance.objectives()[0], instance.scale.unit);
+        self.file.move_price.as_ref().map(read).transpose().map_err(|error| self.source.placed(error.under("move_price")))
     }
 
     fn timeline(&self, orders: &Path) -> Result<Timeline> {

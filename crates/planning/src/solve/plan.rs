@@ -74,10 +74,15 @@ impl<'a> Plan<'a> {
         &self.request.loaded.instance
     }
 
-    /// By the instance's objectives, in their order.
     pub fn is_better_than(&self, other: &Self) -> bool {
-        let rank = |plan: &Self| plan.scorecard.measures.ranked(self.instance().objectives());
-        rank(self) < rank(other)
+        self.rank() < other.rank()
+    }
+
+    /// Its cost where moves have a price, and then the instance's objectives in their order.
+    pub(super) fn rank(&self) -> Vec<i64> {
+        let instance = self.instance();
+        let objectives = self.scorecard.measures.ranked(instance.objectives());
+        [instance.cost_with_moves(&self.schedule)].into_iter().chain(objectives).collect()
     }
 
     /// How far the objective lies above the lower bound. `None` where only the bound is 0.

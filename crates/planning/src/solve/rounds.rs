@@ -96,10 +96,9 @@ fn first_round(instance: &Instance) -> Duration {
     (FIRST_ROUND_PER_OPERATION * operations).clamp(FIRST_ROUND.0, FIRST_ROUND.1)
 }
 
-/// By the first objective in which they differ.
+/// By the first part of their ranks in which they differ.
 fn is_worthwhile(plan: &Plan, best: &Plan) -> bool {
-    let objectives = plan.instance().objectives().iter();
-    let mut values = objectives.map(|&it| (plan.scorecard.measures[it], best.scorecard.measures[it]));
+    let mut values = plan.rank().into_iter().zip(best.rank());
     let gain =
         values.find(|(new, old)| new != old).map(|(new, old)| (old - new) as f64 / old.abs().max(1) as f64);
     plan.is_better_than(best) && gain.is_some_and(|gain| gain >= WORTHWHILE)

@@ -6,7 +6,7 @@
 use std::collections::HashMap;
 
 use super::{Objective, Pin, PlantShop};
-use crate::{Schedule, Time};
+use crate::{Instance, Schedule, Shop, Time};
 
 /// A [cost](PlantShop::cost) is in so many parts of a tick, since a move is worth less than a whole late job.
 pub const COST_PARTS: f64 = 256.0;
@@ -95,5 +95,15 @@ impl PlantShop {
             }
         }
         moves
+    }
+}
+
+impl Instance {
+    /// The [cost](PlantShop::cost) of a schedule that a search has made.
+    pub fn cost_with_moves(&self, schedule: &Schedule) -> i64 {
+        match &self.shop {
+            Shop::Plant(shop) if shop.moves_have_a_price() => shop.cost(schedule.objective, shop.moves_in(schedule)),
+            _ => 0,
+        }
     }
 }

@@ -68,6 +68,7 @@ fn reduced(shop: &PlantShop, jobs: &IndexSet<usize>) -> PlantShop {
         resources: shop.resources.clone(),
         weights: shop.weights,
         earlier: Vec::new(),
+        move_price: 0.0,
         machines,
         orders,
         pins,
