@@ -23,7 +23,7 @@ struct Manual;
 #[cfg(feature = "cli")]
 #[doc(hidden)]
 pub use cli::main;
-pub use library::{GainUnit, Judgement, Parameters, Strategy, Tuned, Tuner, Verdict};
+pub use library::{Aim, FrontMember, GainUnit, Judgement, Parameters, Strategy, Tuned, Tuner, Verdict};
 pub use shoptune_core::error::{Error, Result};
 
 /// Conditional Markov Chain Search over your own solutions and components.

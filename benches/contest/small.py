@@ -2,6 +2,7 @@
 
     python benches/contest/small.py run [--tuners search,tpe/1] [--targets real] [--budgets 50] [--seeds 10]
     python benches/contest/small.py table
+    python benches/contest/small.py plants [--minutes N]
 
 Results are added to results/contest-small.csv, and what is there already is not run again.
 """
@@ -13,6 +14,8 @@ import itertools
 import multiprocessing
 import os
 import statistics
+import subprocess
+import sys
 import time
 from collections import defaultdict
 from pathlib import Path
@@ -36,6 +39,10 @@ EXACT = {"lightgbm", "svr", *FUNCTIONS}
 WITH_FIDELITY = ["lightgbm", "mlp", "xgboost"]
 PEERS = ["tpe", "gp", "smac"]
 TUNERS = ["search", "tpe/1", "tpe/3", "tpe/8", "gp/1", "gp/3", "gp/8", "smac"]
+# Each number of workers, with the budget at which it meets a single worker.
+WORKERS = {"search+async16": 200, "search+async64": 1000}
+# The flags of benches/plant_tuning.py: a daily solve of a second, and five minutes to tune it.
+PLANTS, PLANT_FLAGS, MINUTES_PER_PLANT = 5, ["--run-time", "1s", "--time", "5m"], 5
 # A median of fewer seeds is not shown.
 FEWEST_SEEDS = 3
 
@@ -76,9 +83,15 @@ def play(name: str, keys: list[Key], path: Path, deadline: float) -> None:
                 print(row, file=file)
 
 
-def budgets(target: str, tuner: str, usual: list[int]) -> list[int]:
+def budgets(target: str, tuner: str, usual: list[int], tuners: list[str]) -> list[int]:
     if tuner in GUIDED:
         return [GUIDED[tuner][2]] if target in WITH_FIDELITY else []
+    if tuner in WORKERS:
+        return [WORKERS[tuner]]
+    if tuner == "search":
+        # The workers' and the guides' tables compare with it at budgets of their own.
+        needed = [WORKERS[it] for it in tuners if it in WORKERS]
+        return sorted({*usual, *needed, *([50, 100] if target in WITH_FIDELITY and GUIDED.keys() & tuners else [])})
     return usual if target not in EXACT or tuner.partition("/")[2] in ("", "1") else []
 
 
@@ -87,12 +100,14 @@ def run(options: argparse.Namespace) -> None:
         options.results.write_text(",".join(Key._fields + Result._fields) + "\n")
     done, deadline = recorded(options.results), time.monotonic() + 60 * options.minutes
     # Each target gets a process of its own, since OR-Tools and HiGHS cannot share one. Slow imports come before.
-    needs = {"gp": "torch", "tpe": "optuna", "smac": "smac"}
+    needs = {"hyperband": "optuna", "gp": "torch", "tpe": "optuna", "smac": "smac"}
     for module in {needs.get(tuner.partition("/")[0], "sklearn.datasets") for tuner in options.tuners}:
         importlib.import_module(module)
     for seed, name in itertools.product(range(1, options.seeds + 1), options.targets):
         wanted = (
-            Key(name, runs, tuner, seed) for tuner in options.tuners for runs in budgets(name, tuner, options.budgets)
+            Key(name, runs, tuner, seed)
+            for tuner in options.tuners
+            for runs in budgets(name, tuner, options.budgets, options.tuners)
         )
         keys = [key for key in wanted if key not in done]
         if keys and time.monotonic() < deadline:
@@ -103,6 +118,15 @@ def run(options: argparse.Namespace) -> None:
             process.join()
             if process.exitcode:
                 raise SystemExit(f"{name} failed with seed {seed}")
+
+
+def plants(minutes: float) -> None:
+    """The first so many plants as the time allows. Those that are finished are read back, and take none of it."""
+    script, folder = Path(__file__).parents[1] / "plant_tuning.py", Path("runs/plants")
+    finished = len(list(folder.glob("plant-*-1s/tuned/summary.json")))
+    count = int(min(PLANTS, finished + max(1, minutes / MINUTES_PER_PLANT)))
+    numbers = ",".join(map(str, range(1, count + 1)))
+    subprocess.run([sys.executable, script, *PLANT_FLAGS, "--only", numbers, "--out", folder], check=True)
 
 
 class Standings:
@@ -191,8 +215,8 @@ def main() -> None:
         return [name for word in text.split(",") for name in kinds.get(word, [word])]
 
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
-    parser.add_argument("command", choices=["run", "table"])
-    parser.add_argument("--tuners", type=lambda text: text.split(","), default=[*TUNERS, *GUIDED])
+    parser.add_argument("command", choices=["run", "table", "plants"])
+    parser.add_argument("--tuners", type=lambda text: text.split(","), default=[*TUNERS, *GUIDED, *WORKERS])
     parser.add_argument("--targets", type=targets, default="real,functions")
     parser.add_argument("--budgets", type=lambda text: sorted(map(int, text.split(","))), default="50,100,200")
     parser.add_argument("--seeds", type=int, default=10)
@@ -201,6 +225,8 @@ def main() -> None:
     options = parser.parse_args()
     if options.command == "run":
         return run(options)
+    if options.command == "plants":
+        return plants(options.minutes)
     standings = Standings(recorded(options.results))
     for kind, runs in itertools.product([LIBRARIES, FUNCTIONS], options.budgets):
         table(standings, list(kind), runs)
@@ -209,7 +235,8 @@ def main() -> None:
     side_by_side(standings, "A true guide", WITH_FIDELITY, helped)
     misled = [(50, "search"), guided["search+false-fidelity"], guided["search+false-prior"]]
     side_by_side(standings, "A false guide", WITH_FIDELITY, misled)
-    side_by_side(standings, "Workers", [*LIBRARIES, *FUNCTIONS], [(200, "search"), (200, "search+async16")])
+    for tuner, runs in WORKERS.items():
+        side_by_side(standings, "Workers", [*LIBRARIES, *FUNCTIONS], [(runs, "search"), (runs, tuner)])
 
 
 if __name__ == "__main__":

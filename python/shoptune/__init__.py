@@ -1,13 +1,14 @@
 """Tune a Python function on training instances, or schedule a shop.
 
-`tune` calls your function, `Study` lets you make the runs yourself, and `solve` schedules an instance.
+`tune` calls your function, `Study` lets you make the runs yourself, `load` reads a stored study, and `solve`
+schedules an instance.
 Warnings and progress go to the logger "shoptune".
 """
 
 from ._native import VERSION as __version__
-from ._result import Result
+from ._result import Prediction, Result, load
 from ._solve import solve
 from ._study import Run, Study
 from ._tune import tune
 
-__all__ = ["Result", "Run", "Study", "__version__", "solve", "tune"]
+__all__ = ["Prediction", "Result", "Run", "Study", "__version__", "load", "solve", "tune"]

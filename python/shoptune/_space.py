@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from . import _files
+from . import _files, _foreign
 from ._content import Content
 from ._copies import own_copy
 
@@ -15,6 +15,10 @@ class Space:
     """The engine knows numbers, text and booleans. Any other choice, such as `None` or a tuple, goes by a label."""
 
     def __init__(self, parameters: Mapping[str, Any], content: Content, earlier: EarlierLabels) -> None:
+        self.forbidden: list[str] = []
+        """The combinations that a ConfigSpace space brings with it."""
+        if _foreign.is_config_space(parameters):
+            parameters, self.forbidden = _foreign.from_config_space(parameters)
         if not isinstance(parameters, Mapping):
             raise TypeError(
                 f"parameters: a {type(parameters).__name__} is not a space\n"
@@ -23,7 +27,10 @@ class Space:
         self._content, self._earlier = content, earlier
         self._labelled: dict[str, dict[str, object]] = {}
         self._texts: dict[str, list[str]] = {}
-        self.declaration = {name: self._declare(name, entry) for name, entry in parameters.items()}
+        self._twinned: dict[str, set[int]] = {}
+        self.declaration = {
+            name: self._declare(name, _foreign.declared(name, entry)) for name, entry in parameters.items()
+        }
 
     def _declare(self, name: str, entry: object) -> object:
         if isinstance(entry, tuple):
@@ -44,6 +51,8 @@ class Space:
 
     def _label_all(self, name: str, choices: list[Any]) -> list[object]:
         self._texts[name] = [plain for choice in choices if type(plain := _plain(choice)) is str]
+        # The engine takes 1 and 1.0 for one value. Some libraries do not, so the float then goes by a label.
+        self._twinned[name] = {plain for choice in choices if type(plain := _plain(choice)) is int}
         # A choice keeps the label that its runs have, wherever it stands in the list. So these are given out first.
         for choice in choices:
             is_named = str(getattr(choice, "__name__", "")).isidentifier()
@@ -54,7 +63,8 @@ class Space:
         return [self._label(name, choice) for choice in choices]
 
     def _label(self, name: str, value: Any) -> object:  # noqa: ANN401
-        if (plain := _plain(value)) is not None:
+        plain = _plain(value)
+        if plain is not None and not (type(plain) is float and plain in self._twinned.get(name, ())):
             return plain
         if getattr(value, "ndim", None) == 0:
             value = value.item()

@@ -1,6 +1,7 @@
 """A forked process that makes calls. Forking spares the function and the instances from being pickled."""
 
 import contextlib
+import math
 import os
 import signal
 import sys
@@ -10,8 +11,10 @@ from collections.abc import Callable
 from multiprocessing.connection import Connection, Pipe
 from typing import Any, NamedTuple, NoReturn
 
-# How soon a worker notices that its parent was killed.
-PARENT_CHECK_SECONDS = 0.2
+from ._terms import COST, Answer, Measured, Terms
+
+# How soon a worker notices that its parent was killed, and the parent that its worker was.
+LIFE_CHECK_SECONDS = 0.2
 
 # A sibling that was forked while the child's end of a pipe was still open here would keep that pipe from closing.
 _forking = threading.Lock()
@@ -25,8 +28,7 @@ class Call(NamedTuple):
     seed: int
 
 
-Answer = float | str
-"""A cost, or why there is none."""
+Answerer = Callable[[Call, Terms], Answer]
 
 
 class WorkerProcess:
@@ -35,24 +37,48 @@ class WorkerProcess:
     That thread must not be the main one: OpenMP hangs in the child of a thread that has used it.
     """
 
-    def __init__(self, answer: Callable[[Call], Answer]) -> None:
+    def __init__(self, answer: Answerer) -> None:
         self._answer = answer
         self._pid: int | None = None
+        self._status: int | None = None
+        """Set once the process has been waited for."""
         self._has_ended = False
 
-    def answer(self, call: Call) -> Answer:
+    def answer(self, call: Call, terms: Terms) -> Answer:
         with _forking:
             if self._has_ended:
                 return "the study has ended"
             if self._pid is None:
                 self._start()
+        patience = min(terms.timeout or math.inf, terms.reporting_deadline or math.inf)
         try:
-            self._pipe.send(call)
-            answer: Answer = self._pipe.recv()
-            return answer
+            self._pipe.send((call, terms))
+            if self._has_answered_within(patience):
+                answer: Answer = self._pipe.recv()
+                return answer
+            self._kill()
+            if patience == terms.timeout:
+                return f"it timed out after {patience:g} s"
         except (EOFError, OSError):
             status = self._kill()
-            return f"its process was ended by signal {-status}" if status < 0 else f"its process exited with {status}"
+            if status != -signal.SIGPROF or terms.bound is None:
+                return (
+                    f"its process was ended by signal {-status}" if status < 0 else f"its process exited with {status}"
+                )
+        return Measured({COST: terms.bound or 0.0}, [])
+
+    def _has_answered_within(self, seconds: float) -> bool:
+        """Raises `EOFError` if the process has ended. The pipe may not show that: its own children hold it open."""
+        deadline = time.monotonic() + seconds
+        while not self._pipe.poll(min(max(deadline - time.monotonic(), 0), LIFE_CHECK_SECONDS)):
+            with _forking:
+                if self._pid is not None and self._status is None and (ended := os.waitpid(self._pid, os.WNOHANG))[0]:
+                    self._status = ended[1]
+                if self._pid is None or self._status is not None:
+                    raise EOFError
+            if time.monotonic() >= deadline:
+                return False
+        return True
 
     def end(self) -> None:
         with _forking:
@@ -71,24 +97,25 @@ class WorkerProcess:
     def _kill(self) -> int:
         """Ends the process and the programs that it started, and returns its exit status."""
         with _forking:
-            pid, self._pid = self._pid, None
+            pid, status, self._pid, self._status = self._pid, self._status, None, None
         if pid is None:
             return 0
         # Just after the fork it has no group of its own yet.
-        for kill in (os.kill, os.killpg):
+        for kill in (os.kill, os.killpg) if status is None else (os.killpg,):
             with contextlib.suppress(ProcessLookupError):
                 kill(pid, signal.SIGKILL)
-        return os.waitstatus_to_exitcode(os.waitpid(pid, 0)[1])
+        return os.waitstatus_to_exitcode(os.waitpid(pid, 0)[1] if status is None else status)
 
 
-def _serve(pipe: "Connection[Any, Any]", answer: Callable[[Call], Answer], parent: int) -> NoReturn:
+def _serve(pipe: "Connection[Any, Any]", answer: Answerer, parent: int) -> NoReturn:
     try:
         # In a group of its own, it is spared the terminal's Ctrl-C, which the parent handles.
         os.setpgid(0, 0)
         _forking.release()
+        signal.signal(signal.SIGPROF, signal.SIG_DFL)
         threading.Thread(target=_end_with_parent, args=(parent,), daemon=True).start()
         while True:
-            answered = answer(pipe.recv())
+            answered = answer(*pipe.recv())
             _flush()
             pipe.send(answered)
     finally:
@@ -97,7 +124,7 @@ def _serve(pipe: "Connection[Any, Any]", answer: Callable[[Call], Answer], paren
 
 def _end_with_parent(parent: int) -> None:
     while os.getppid() == parent:
-        time.sleep(PARENT_CHECK_SECONDS)
+        time.sleep(LIFE_CHECK_SECONDS)
     os.killpg(0, signal.SIGKILL)
 
 

@@ -58,6 +58,11 @@ impl Session {
         Ok(session)
     }
 
+    #[staticmethod]
+    fn check(python: Python, definition: &str) -> PyResult<()> {
+        python.detach(|| embedding::Session::check(definition)).map_err(raise)
+    }
+
     #[getter]
     fn folder(&self) -> PathBuf {
         self.0.folder().to_owned()
@@ -71,8 +76,8 @@ impl Session {
         }
     }
 
-    fn tell(&self, number: u64, cost: f64) {
-        self.0.tell(number, Told::Cost(cost));
+    fn tell(&self, number: u64, measures: Vec<(String, f64)>, curve: Vec<f64>) {
+        self.0.tell(number, Told::Measures { measures, curve });
     }
 
     fn fail(&self, number: u64, cause: String) {
@@ -103,6 +108,49 @@ fn runs(python: Python, folder: PathBuf) -> PyResult<String> {
 #[pyfunction]
 fn stored_parts(python: Python, folder: PathBuf) -> Option<String> {
     python.detach(|| embedding::stored_parts(&folder))
+}
+
+#[pyfunction]
+fn summary(python: Python, folder: PathBuf) -> PyResult<String> {
+    python.detach(|| embedding::summary(&folder)).map_err(raise)
+}
+
+#[pyfunction]
+fn pick_member(python: Python, folder: PathBuf, limits: Vec<String>) -> PyResult<usize> {
+    python.detach(|| embedding::pick_member(&folder, &limits)).map_err(raise)
+}
+
+#[pyfunction]
+fn settings_for(
+    python: Python,
+    folder: PathBuf,
+    instance: Option<PathBuf>,
+    table: Option<PathBuf>,
+    features: Vec<(String, f64)>,
+) -> PyResult<String> {
+    python
+        .detach(|| embedding::settings_for(&folder, instance.as_deref(), table.as_deref(), features))
+        .map_err(raise)
+}
+
+#[pyfunction]
+fn from_config_space(space: &str) -> PyResult<String> {
+    embedding::from_config_space(space).map_err(raise)
+}
+
+#[pyclass(frozen)]
+struct Predictor(embedding::Predictor);
+
+#[pymethods]
+impl Predictor {
+    #[new]
+    fn new(python: Python, folder: PathBuf, measure: Option<String>) -> PyResult<Self> {
+        python.detach(|| embedding::Predictor::new(&folder, measure.as_deref())).map(Self).map_err(raise)
+    }
+
+    fn predict(&self, settings: &str) -> PyResult<[f64; 3]> {
+        self.0.predict(settings).map_err(raise)
+    }
 }
 
 /// The JSON of a dict, or a path.
@@ -170,7 +218,10 @@ fn main(python: Python, arguments: Vec<OsString>, own_command: Vec<String>) -> u
 #[pymodule]
 mod _native {
     #[pymodule_export]
-    use super::{Session, main, runs, solve, stored_parts};
+    use super::{
+        Predictor, Session, from_config_space, main, pick_member, runs, settings_for, solve, stored_parts,
+        summary,
+    };
 
     #[pymodule_export]
     const VERSION: &str = env!("CARGO_PKG_VERSION");

@@ -29,5 +29,5 @@ pub fn run(Arguments { study, execution }: &Arguments, decimal: Option<Decimal>)
     if execution.dry_run {
         return execution.print_cost(&comparison.cost(), None);
     }
-    execution.run_study(study, None, true, |folder, host| comparison.run(folder, host))
+    execution.run_study(study, None, true, |folder, host| comparison.run(folder, host)).map(drop)
 }

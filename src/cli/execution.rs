@@ -97,14 +97,14 @@ impl Execution {
         }
     }
 
-    /// Runs the study in its folder and publishes it; if it is stopped, as far as it got.
+    /// Runs the study in its folder and publishes it; if it is stopped, as far as it got. Returns the folder.
     pub fn run_study(
         &self,
         study: &Path,
         suggested: Option<usize>,
         asynchronous: bool,
         run: impl FnOnce(&Folder, &mut Host) -> Result<()>,
-    ) -> Result<()> {
+    ) -> Result<PathBuf> {
         self.warn_if_requeued();
         let folder = console::showing_notices(|notices| {
             Folder::claim(study, self.out.as_deref(), self.resume, notices)
@@ -112,7 +112,7 @@ impl Execution {
         let workers = counted(self.workers(suggested), "worker");
         console::status(format_args!("recording in {}, with {workers}", folder.path.display()));
         match self.host(suggested, asynchronous, |host| run(&folder, host)) {
-            Ok(()) => print(&report::publish(&folder.path, find_solver)?, self.json),
+            Ok(()) => print(&report::publish(&folder.path, find_solver)?, self.json).map(|()| folder.path),
             Err(error) if error.kind() == Kind::Interrupted => {
                 print(&report::publish(&folder.path, find_solver)?, self.json)?;
                 let out = folder.path.to_string_lossy();

@@ -12,6 +12,7 @@ mod init;
 mod irace_flags;
 pub mod log;
 mod one_of;
+mod pick;
 mod progress;
 mod reading;
 mod replanning;
@@ -80,6 +81,8 @@ enum Command {
         #[arg(long)]
         json: bool,
     },
+    /// Choose from a finished study: a member of its front by a limit, or the configuration for an instance
+    Pick(pick::Arguments),
     /// Make instances with a paper's distribution, or like a plant's own
     Generate(Box<generate::Arguments>),
     /// Turn any readable instance into the JSON format
@@ -112,7 +115,7 @@ pub fn main() -> ExitCode {
 pub fn exit_status(arguments: Vec<OsString>) -> u8 {
     shoptune_core::front_end::spell_arguments(flags::spelling);
     match runner::watchdog::guard(|| run(Cli::parse_from(arguments))) {
-        Ok(()) => 0,
+        Ok(status) => status,
         Err(error) => {
             let label = if error.kind() == Kind::Interrupted { "" } else { "error: " };
             console::status(format_args!("{label}{error}"));
@@ -121,10 +124,12 @@ pub fn exit_status(arguments: Vec<OsString>) -> u8 {
     }
 }
 
-fn run(Cli { command, decimal, encoding }: Cli) -> Result<()> {
+/// Returns the exit status.
+fn run(Cli { command, decimal, encoding }: Cli) -> Result<u8> {
     encoding.as_deref().map(text::assume_encoding).transpose()?;
-    match command {
-        Command::Tune(arguments) => tune::run(arguments, decimal),
+    let done = match command {
+        Command::Tune(arguments) => return tune::run(arguments, decimal),
+        Command::Pick(arguments) => pick::run(&arguments, decimal),
         Command::Solve(arguments) => solve::run(&arguments, decimal),
         Command::Check(arguments) => check::run(&arguments, decimal),
         Command::Compare(arguments) => compare::run(&arguments, decimal),
@@ -149,7 +154,8 @@ fn run(Cli { command, decimal, encoding }: Cli) -> Result<()> {
             runner::watchdog::serve();
             Ok(())
         }
-    }
+    };
+    done.map(|()| 0)
 }
 
 /// A span of time on the command line.

@@ -53,13 +53,13 @@ impl Progress {
     pub fn show(&mut self, event: Event) {
         match event {
             Event::Began(label) => self.begin(label),
-            Event::Progress { done, planned, alive, notes } => {
+            Event::Progress { done, planned, alive, gain, notes } => {
                 notes
                     .iter()
                     .skip(self.notes_shown)
                     .for_each(|note| self.log.status(format_args!("note: {note}")));
                 self.notes_shown = notes.len();
-                self.advance(done, planned, alive);
+                self.advance(done, planned, alive, gain);
             }
             Event::Finished(_, outcome) => {
                 self.runs += 1;
@@ -92,8 +92,8 @@ impl Progress {
         self.label = label;
     }
 
-    fn advance(&mut self, done: u64, planned: u64, alive: Option<usize>) {
-        let message = alive.map(|alive| format!("({alive} in the race)")).unwrap_or_default();
+    fn advance(&mut self, done: u64, planned: u64, alive: Option<usize>, gain: Option<f64>) {
+        let message = standing(alive, gain);
         let is_first = self.bar.length() == Some(0);
         self.bar.set_length(planned);
         self.bar.set_position(done);
@@ -119,6 +119,16 @@ impl Progress {
             self.log.warn("more runs are failing; the report lists them");
         }
     }
+}
+
+/// `gain` is the leader's over the default, in percent.
+fn standing(alive: Option<usize>, gain: Option<f64>) -> String {
+    let parts = [
+        gain.map(|gain| format!("leader's gain {gain:.1}%")),
+        alive.map(|alive| format!("{alive} in the race")),
+    ];
+    let parts: Vec<String> = parts.into_iter().flatten().collect();
+    if parts.is_empty() { String::new() } else { format!("({})", parts.join(", ")) }
 }
 
 impl Drop for Progress {

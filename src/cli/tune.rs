@@ -6,7 +6,9 @@ use shoptune_core::duration;
 use shoptune_core::error::{Error, Result};
 use shoptune_figures::table::{Table, number, optional};
 use shoptune_sheets::Decimal;
-use shoptune_tuner::record::Aim;
+use shoptune_tuner::findings::verdict::Verdict;
+use shoptune_tuner::record::{Aim, COST, Criterion, Outcome};
+use shoptune_tuner::store::Store;
 use shoptune_tuner::strategy::StrategyKind;
 use shoptune_tuner::study::trial::Trial;
 use shoptune_tuner::study::tuning::{StudySource, StudyStart};
@@ -17,6 +19,9 @@ use super::execution::Execution;
 use super::irace_flags::IraceFlags;
 use super::{amount, span};
 use crate::targets::ShopReader;
+
+/// The exit status under `--require-better`, which a script must be able to tell from a failure.
+const NOT_BETTER: u8 = 3;
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -55,6 +60,12 @@ pub struct Arguments {
     /// Without --async: how many runs may be open at once; about ten per worker keeps them busy
     #[arg(long, value_name = "N", value_parser = super::workers)]
     batch: Option<usize>,
+    /// Run each step from the default to the winner on the test set; with --resume, also for a finished study
+    #[arg(long)]
+    measure_ablation: bool,
+    /// Exit with status 3 unless the test set shows that the winner is better than the default
+    #[arg(long, conflicts_with_all = ["dry_run", "check", "only_test"])]
+    require_better: bool,
     /// Try the set-up with two runs, and record nothing
     #[arg(long, short, conflicts_with_all = ["dry_run", "only_test"])]
     check: bool,
@@ -86,6 +97,10 @@ enum AimFlag {
     Relative,
     /// The plain mean cost, so costly instances count more
     Mean,
+    /// The median of the instances' costs
+    Median,
+    /// The cost on the worst instance
+    Worst,
 }
 
 impl StrategyFlag {
@@ -104,11 +119,14 @@ impl AimFlag {
         match self {
             Self::Relative => Aim::Relative,
             Self::Mean => Aim::Mean,
+            Self::Median => Aim::Median,
+            Self::Worst => Aim::Worst,
         }
     }
 }
 
-pub fn run(arguments: Arguments, decimal: Option<Decimal>) -> Result<()> {
+/// Returns the exit status.
+pub fn run(arguments: Arguments, decimal: Option<Decimal>) -> Result<u8> {
     let execution = &arguments.execution;
     let path = arguments.study.or(arguments.scenario).unwrap_or_default();
     let overrides = Overrides {
@@ -123,6 +141,7 @@ pub fn run(arguments: Arguments, decimal: Option<Decimal>) -> Result<()> {
         target_cost: arguments.target_cost,
         patience: arguments.patience,
         target_version: arguments.target_version.clone(),
+        measure_ablation: arguments.measure_ablation,
         irace: arguments.irace.0,
     };
     let read = |overrides: &Overrides| {
@@ -132,13 +151,15 @@ pub fn run(arguments: Arguments, decimal: Option<Decimal>) -> Result<()> {
     study.notes.iter().for_each(console::warn);
     let (workers, asynchronous) = (study.workers, study.rules.asynchronous);
     if execution.dry_run {
-        return execution.print_cost(&cost::of(&study), workers);
+        return execution.print_cost(&cost::of(&study), workers).map(|()| 0);
     }
     if arguments.check {
         return print_check(
             &execution.host(workers, true, |host| trial::check(&study, host))?,
+            &study.rules.criterion,
             execution.json,
-        );
+        )
+        .map(|()| 0);
     }
     if let Some(file) = &arguments.only_test {
         return print_tests(
@@ -146,14 +167,27 @@ pub fn run(arguments: Arguments, decimal: Option<Decimal>) -> Result<()> {
                 console::showing_notices(|notices| trial::only_test(&study, host, file, notices))
             })?,
             execution.json,
-        );
+        )
+        .map(|()| 0);
+    }
+    if arguments.require_better && (study.test.is_empty() || study.default().is_none()) {
+        return Err(Error::input(
+            "--require-better needs a verdict, and the study has no test set or no default",
+            "add `test`, and a `default` for each parameter",
+        )
+        .in_file(&path));
     }
     let start = StudyStart {
         study,
         from: arguments.from.as_deref(),
         file: Some(StudySource { overrides, read: &read }),
     };
-    execution.run_study(&path, workers, asynchronous, |folder, host| start.run(folder, host))
+    let folder = execution.run_study(&path, workers, asynchronous, |folder, host| start.run(folder, host))?;
+    if !arguments.require_better {
+        return Ok(0);
+    }
+    let verdict = Verdict::of(&Store::open_to_read(&folder)?.record()?);
+    Ok(if verdict.is_some_and(|verdict| verdict.favours_the_winner()) { 0 } else { NOT_BETTER })
 }
 
 fn finite(text: &str) -> std::result::Result<f64, String> {
@@ -161,7 +195,7 @@ fn finite(text: &str) -> std::result::Result<f64, String> {
 }
 
 fn print_json(trials: &[Trial]) -> Result<()> {
-    let entry = |Trial { configuration, instance, call, outcome }: &Trial| json!({"configuration": configuration, "instance": instance, "call": call, "cost": outcome.cost(), "seconds": outcome.seconds, "failure": outcome.failure()});
+    let entry = |Trial { configuration, instance, call, outcome }: &Trial| json!({"configuration": configuration, "instance": instance, "call": call, "cost": outcome.cost(), "measures": outcome.measures, "seconds": outcome.seconds, "failure": outcome.failure()});
     console::result(json!({"runs": trials.iter().map(entry).collect::<Vec<_>>()}))
 }
 
@@ -175,14 +209,22 @@ fn ensure_none_failed(trials: &[Trial]) -> Result<()> {
     })
 }
 
-fn print_check(trials: &[Trial], json: bool) -> Result<()> {
+/// Its cost, unless that is only made of a measure, and its measures.
+fn in_words(outcome: &Outcome, criterion: &Criterion) -> String {
+    let cost = (criterion.is_plain() || outcome.cost().is_none())
+        .then(|| format!("{COST} {}", outcome.cost().map_or("Inf".into(), number)));
+    let measures = outcome.measures.iter().map(|(name, value)| format!("{name} {}", number(*value)));
+    cost.into_iter().chain(measures).collect::<Vec<_>>().join(", ")
+}
+
+fn print_check(trials: &[Trial], criterion: &Criterion, json: bool) -> Result<()> {
     if json {
         return print_json(trials).and_then(|()| ensure_none_failed(trials));
     }
     for Trial { call, outcome, .. } in trials.iter().filter(|trial| trial.outcome.failure().is_none()) {
         console::result(format_args!(
-            "{call}\n  cost {} in {}",
-            outcome.cost().map_or("Inf".into(), number),
+            "{call}\n  {} in {}",
+            in_words(outcome, criterion),
             duration::text(outcome.seconds)
         ))?;
     }

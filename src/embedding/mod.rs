@@ -17,7 +17,7 @@ use shoptune_core::error::{Error, Kind};
 
 pub use self::arguments::spell_arguments_for_python;
 pub use self::run_queue::{Asked, Told};
-pub use self::runs::{runs, stored_parts};
+pub use self::runs::{Predictor, from_config_space, pick_member, runs, settings_for, stored_parts, summary};
 pub use self::session::Session;
 pub use self::solving::{SolveArguments, Solving, Source};
 use crate::cli::log::Log;

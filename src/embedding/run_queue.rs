@@ -6,11 +6,11 @@ use std::time::{Duration, Instant};
 
 use shoptune_core::cancel::Cancel;
 use shoptune_core::error::Result;
-use shoptune_tuner::record::{Answer, Failure, Outcome};
-use shoptune_tuner::runner::{Call, Report, Runner, Ticket};
+use shoptune_tuner::record::{Failure, Outcome};
+use shoptune_tuner::runner::{Call, Report, Runner, Ticket, Timing};
 
 pub enum Asked {
-    /// As JSON: its `number`, `config`, `phase`, `instance` (a position in that phase's list) and `seed`.
+    /// As JSON: its `number`, `config`, `phase`, `instance` (a position in that phase's list), `seed` and `terms`.
     Run(String),
     /// The strategy cannot go on before it is told of open runs.
     NeedsAnswers,
@@ -18,7 +18,11 @@ pub enum Asked {
 }
 
 pub enum Told {
-    Cost(f64),
+    /// A plain cost is the measure `cost`. The `curve` holds the values that the run reported on its way.
+    Measures {
+        measures: Vec<(String, f64)>,
+        curve: Vec<f64>,
+    },
     Failed(String),
 }
 
@@ -26,6 +30,8 @@ pub enum Told {
 struct OpenRun {
     ticket: Ticket,
     since: Instant,
+    /// Its cost is a running time.
+    is_timed: bool,
 }
 
 #[derive(Default)]
@@ -95,13 +101,21 @@ impl RunQueue {
         };
         state.numbers_given += 1;
         let number = state.numbers_given;
-        state.open.insert(number, OpenRun { ticket, since: Instant::now() });
+        state.open.insert(number, OpenRun { ticket, since: Instant::now(), is_timed: call.timing.is_some() });
         let run = serde_json::json!({
             "number": number,
             "config": call.settings,
             "phase": if call.is_test { "test" } else { "train" },
             "instance": call.instance,
             "seed": call.seed,
+            "terms": {
+                "bound": call.timing.map(|timing| timing.bound),
+                "timer": call.timing.map(|timing| timing.timer),
+                "reporting_deadline": call.timing.and_then(Timing::reporting_deadline).map(|it| it.as_secs_f64()),
+                "timeout": call.timeout.map(|timeout| timeout.as_secs_f64()),
+                "limits": call.stop_rule.as_ref().map_or(&[][..], |rule| &rule.limits),
+                "maximize": call.stop_rule.as_ref().is_some_and(|rule| rule.maximize),
+            },
         });
         Some(Asked::Run(run.to_string()))
     }
@@ -109,12 +123,16 @@ impl RunQueue {
     /// A run that the engine has given up meanwhile is ignored.
     pub fn tell(&self, number: u64, told: Told) {
         let mut state = self.lock();
-        let Some(OpenRun { ticket, since }) = state.open.remove(&number) else { return };
+        let Some(OpenRun { ticket, since, is_timed }) = state.open.remove(&number) else { return };
         let outcome = match told {
-            Told::Cost(cost) if cost.is_finite() => Outcome::new(Answer::Cost(cost)),
-            Told::Cost(f64::INFINITY) => Outcome::new(Answer::Rejected),
-            Told::Cost(cost) => Outcome::failed(Failure::because(format!("its cost is {cost}"))),
+            Told::Measures { measures, curve } => Outcome { curve, ..Outcome::of_measures(measures) },
             Told::Failed(cause) => Outcome::failed(Failure::because(cause.replace('\n', "\n    "))),
+        };
+        let outcome = match outcome.cost().filter(|_| is_timed) {
+            Some(time) if time < 0.0 => {
+                Outcome::failed(Failure::because("it reported a time that is negative"))
+            }
+            reported_time => Outcome { reported_time, ..outcome },
         };
         let outcome = Outcome { seconds: since.elapsed().as_secs_f64(), ..outcome };
         state.reports.push_back(Report::Finished { ticket, outcome });

@@ -9,13 +9,14 @@ use shoptune_core::error::{Error, Result};
 use shoptune_core::limits;
 use shoptune_report as report;
 use shoptune_tuner::engine::Host;
+use shoptune_tuner::formats::study::StudyFile;
 use shoptune_tuner::study::tuning::StudyStart;
 use shoptune_tuner::study::{Folder, Function, Study};
 
 use super::run_queue::{Asked, RunQueue, Told};
 use super::{Fault, FaultKind, Log, Message, PendingMessages, catching_panics};
 use crate::cli::Progress;
-use crate::targets::find_solver;
+use crate::targets::{find_solver, read_features};
 
 #[derive(Deserialize)]
 struct Definition {
@@ -55,6 +56,11 @@ impl Session {
             queue.close();
         })?;
         Ok(session)
+    }
+
+    /// Refuses a `definition` as [`Self::start`] would, but for what only its folder can show. It says nothing else.
+    pub fn check(definition: &str) -> std::result::Result<(), Fault> {
+        catching_panics(|| read(definition, &PendingMessages::new().log).map(drop))
     }
 
     pub fn folder(&self) -> &Path {
@@ -107,7 +113,7 @@ impl Drop for Session {
     }
 }
 
-fn prepare(definition: &str, log: &Log) -> Result<(Definition, Study, Folder)> {
+fn read(definition: &str, log: &Log) -> Result<(Definition, Study)> {
     let definition: Definition = serde_json::from_str(definition).map_err(|error| {
         Error::input(
             format!("an argument has the wrong type: {error}"),
@@ -119,9 +125,18 @@ fn prepare(definition: &str, log: &Log) -> Result<(Definition, Study, Folder)> {
     let keys = Document::new(name, definition.keys.to_string());
     let study = log
         .showing_notices(|notices| {
-            keys.convert(|keys| Study::of_function(&keys, &definition.function, notices))
+            keys.convert(|keys: StudyFile| {
+                let table = keys.features.as_ref().map(|table| read_features(table.as_ref(), None, notices));
+                Study::of_function(&keys, &definition.function, table.transpose()?.as_ref(), notices)
+            })
         })
         .map_err(Error::without_position)?;
+    Ok((definition, study))
+}
+
+fn prepare(definition: &str, log: &Log) -> Result<(Definition, Study, Folder)> {
+    let (definition, study) = read(definition, log)?;
+    let name = Path::new(&definition.function.name);
     study.notes.iter().for_each(|note| log.warn(note));
     // Without `out` there is nothing to resume: the latest folder may be another function's.
     let folder = log.showing_notices(|notices| {

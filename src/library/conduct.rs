@@ -6,6 +6,7 @@ use shoptune_core::cancel::Cancel;
 use shoptune_core::error::{Error, Kind, Result};
 use shoptune_core::limits;
 use shoptune_core::notices::Notices;
+use shoptune_core::shape::Shape;
 use shoptune_core::space::Value;
 use shoptune_tuner::engine::{Event, Host};
 use shoptune_tuner::formats::study::StudyFile;
@@ -27,10 +28,27 @@ pub struct Place {
 }
 
 /// The user's closure, apart from the type of its instances.
-type Cost<'a> = &'a (dyn Fn(&Parameters, Place, u64) -> f64 + Sync);
+type Cost<'a> = &'a (dyn Fn(&Parameters, Place, u64) -> Vec<(String, f64)> + Sync);
 
 impl Tuner {
-    pub(super) fn study(&self, train: Vec<Described>, test: Vec<Described>) -> Result<Study> {
+    pub(super) fn study(&self, mut train: Vec<Described>, mut test: Vec<Described>) -> Result<Study> {
+        if self.classes.is_some() && self.folder.is_none() {
+            return Err(Error::input(
+                "each class is a study of its own, so classes need a `folder`",
+                "name one, and call `tune`",
+            ));
+        }
+        for (name, values) in &self.features {
+            for (instances, values) in [&mut train, &mut test].into_iter().zip(values) {
+                if instances.len() != values.len() {
+                    let cause = format!("it has {} values for {} instances", values.len(), instances.len());
+                    return Err(Error::input(cause, "give one for each").under(name).under("feature"));
+                }
+                for (instance, &value) in instances.iter_mut().zip(values) {
+                    instance.features.insert(name.clone(), value);
+                }
+            }
+        }
         if self.folder.is_some() && self.target_version.is_none() {
             return Err(Error::input(
                 "shoptune cannot tell whether a closure has changed, so a `folder` needs a `target_version`",
@@ -44,7 +62,19 @@ impl Tuner {
             ));
         }
         let function = Function { name: NAME.to_owned(), code: Code::default(), train, test };
+        let named = |is_wanted: fn(bool) -> bool| -> Vec<String> {
+            self.objectives
+                .iter()
+                .filter(|(_, maximize)| is_wanted(*maximize))
+                .map(|(name, _)| name.clone())
+                .collect()
+        };
         let keys = StudyFile {
+            aim: self.aim,
+            classes: self.classes.clone(),
+            objective: (!self.objectives.is_empty()).then(|| Shape::List(named(|_| true))),
+            maximize: Some(Shape::List(named(|maximize| maximize))),
+            constraints: Some(Shape::List(self.constraints.clone())),
             parameters: Some(self.space.entries()?),
             forbidden: self.space.forbidden.clone(),
             strategy: Some(self.strategy),
@@ -56,7 +86,7 @@ impl Tuner {
             ..StudyFile::default()
         };
         // Its only notices are about keys that the builder always sets.
-        let read = |keys: &StudyFile| Study::of_function(keys, &function, &Notices::default());
+        let read = |keys: &StudyFile| Study::of_function(keys, &function, None, &Notices::default());
         read(&keys).map_err(|error| {
             // If the strategy is all that stands in the way, the usual remedies name keys that the builder lacks.
             if read(&StudyFile { strategy: Some(Strategy::Search), ..keys }).is_ok() {
@@ -93,7 +123,7 @@ impl Tuner {
         let store = store.map_err(|error| match first_failure {
             Some(failure) if !has_worked && self.folder.is_none() => Error::failure(
                 format!("every call of the closure failed, one because {failure}"),
-                "return a finite cost",
+                "return a finite cost, or the measures that the study names",
             ),
             _ => error,
         })?;
@@ -104,9 +134,10 @@ impl Tuner {
 fn make_run(call: Call, cost: Cost, cancel: &Cancel) -> Outcome {
     let Call::Function(call) = call else { return call.run(cancel) };
     let place = Place { is_test: call.is_test, index: call.instance as usize };
-    match cost(&Parameters(call.settings), place, call.seed.into()) {
-        cost if cost.is_finite() => Outcome::new(Answer::Cost(cost)),
-        cost => Outcome::failed(Failure::because(format!("its cost is {cost}"))),
+    let parameters = Parameters::of_run(call.settings, call.stop_rule);
+    match Outcome::of_measures(cost(&parameters, place, call.seed.into())) {
+        Outcome { answer: Answer::Rejected, .. } => Outcome::failed(Failure::because("its cost is inf")),
+        outcome => Outcome { curve: parameters.curve(), ..outcome },
     }
 }
 

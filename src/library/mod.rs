@@ -9,17 +9,20 @@ use std::fmt::{Debug, Display};
 use std::path::PathBuf;
 
 use shoptune_core::error::{Error, Result};
+use shoptune_core::shape::{Entries, Shape};
 use shoptune_core::space::{Domain, Range, Settings, Value};
-use shoptune_tuner::formats::study::FidelityEntry;
+use shoptune_tuner::formats::study::{ClassesEntry, FidelityEntry, Learn};
+use shoptune_tuner::record::COST;
 use shoptune_tuner::study::Described;
 
 pub use shoptune_tuner::findings::verdict::{GainUnit, Judgement};
+pub use shoptune_tuner::record::Aim;
 pub use shoptune_tuner::strategy::StrategyKind as Strategy;
 
 use self::conduct::Place;
 pub use self::parameters::Parameters;
 use self::space::DeclaredSpace;
-pub use self::tuned::{Tuned, Verdict};
+pub use self::tuned::{FrontMember, Tuned, Verdict};
 
 /// Finds the parameters under which a closure's cost is lowest.
 ///
@@ -47,6 +50,13 @@ pub struct Tuner {
     seed: u64,
     strategy: Strategy,
     fidelity: Option<FidelityEntry>,
+    aim: Option<Aim>,
+    /// Each with whether it is maximised.
+    objectives: Vec<(String, bool)>,
+    constraints: Vec<String>,
+    /// Each with its values on the training and on the test instances.
+    features: Vec<(String, [Vec<f64>; 2])>,
+    classes: Option<ClassesEntry>,
     workers: Option<usize>,
     folder: Option<PathBuf>,
     start_from: Option<PathBuf>,
@@ -62,6 +72,11 @@ impl Tuner {
             seed: 1,
             strategy: Strategy::Search,
             fidelity: None,
+            aim: None,
+            objectives: Vec::new(),
+            constraints: Vec::new(),
+            features: Vec::new(),
+            classes: None,
             workers: None,
             folder: None,
             start_from: None,
@@ -143,6 +158,49 @@ impl Tuner {
         Self { fidelity: Some(FidelityEntry { name, min, max, switch: None }), ..self }
     }
 
+    /// How the instances' costs become the one number that is minimised; [`Aim::Relative`] by default.
+    pub fn aim(self, aim: Aim) -> Self {
+        Self { aim: Some(aim), ..self }
+    }
+
+    /// Adds a measure of [`tune_measures`](Self::tune_measures) to minimise. Two to four objectives give a front.
+    pub fn objective(mut self, measure: &str) -> Self {
+        self.objectives.push((measure.to_owned(), false));
+        self
+    }
+
+    /// Adds an objective of which more is better. A closure's one number is the measure `cost`.
+    pub fn maximize(mut self, measure: &str) -> Self {
+        self.objectives.push((measure.to_owned(), true));
+        self
+    }
+
+    /// Adds a limit on a measure: `memory <= 512` must hold in every run, and `mean(seconds) <= 2` over the instances.
+    pub fn constraint(mut self, limit: &str) -> Self {
+        self.constraints.push(limit.to_owned());
+        self
+    }
+
+    /// Gives each training and each test instance a number, in their order, by which classes can be told apart.
+    pub fn feature(mut self, name: &str, train: &[f64], test: &[f64]) -> Self {
+        self.features.push((name.to_owned(), [train.to_vec(), test.to_vec()]));
+        self
+    }
+
+    /// Also finds a winner for the instances whose features meet `condition`, such as `size > 100`. An instance
+    /// belongs to the first class that it meets. It needs a [`folder`](Self::folder); see [`Tuned::best_for`].
+    pub fn class(mut self, name: &str, condition: &str) -> Self {
+        let mut classes =
+            if let Some(Shape::Map(classes)) = self.classes.take() { classes } else { Entries::default() };
+        classes.0.insert(name.to_owned(), condition.to_owned());
+        Self { classes: Some(Shape::Map(classes)), ..self }
+    }
+
+    /// Looks for classes in the training runs, in place of any that [`class`](Self::class) has named.
+    pub fn learn_classes(self) -> Self {
+        Self { classes: Some(Shape::Scalar(Learn::Learn)), ..self }
+    }
+
     /// How many calls are made at once; one per core by default.
     pub fn workers(self, workers: usize) -> Self {
         Self { workers: Some(workers), ..self }
@@ -190,11 +248,13 @@ impl Tuner {
         }
         self.ensure_work(instances.len())?;
         if self.space.is_empty() {
-            return Ok(Parameters(Settings::new()));
+            return Ok(Parameters::new(Settings::new()));
         }
         let by_place = described("train", (0..instances.len()).map(|place| place.to_string()));
         let study = self.study(by_place, Vec::new())?;
-        let run = |parameters: &Parameters, at: Place, seed| cost(parameters, &instances[at.index], seed);
+        let run = |parameters: &Parameters, at: Place, seed| {
+            vec![(COST.to_owned(), cost(parameters, &instances[at.index], seed))]
+        };
         Ok(self.conduct(study, &run)?.best)
     }
 
@@ -229,12 +289,45 @@ impl Tuner {
         test: &[I],
         cost: impl Fn(&Parameters, &I, u64) -> f64 + Sync,
     ) -> Result<Tuned> {
+        self.tune_measures(train, test, |parameters, instance, seed| {
+            [(COST, cost(parameters, instance, seed))]
+        })
+    }
+
+    /// As [`tune`](Self::tune), for a closure that returns several named numbers.
+    ///
+    /// [`objective`](Self::objective), [`maximize`](Self::maximize) and [`constraint`](Self::constraint) choose among them.
+    ///
+    /// ```
+    /// let tuned = shoptune::Tuner::new(40)
+    ///     .integer("level", 1, 200)
+    ///     .objective("size")
+    ///     .constraint("memory <= 512")
+    ///     .tune_measures(&[()], &[], |parameters, _, _| {
+    ///         let level = parameters.integer("level") as f64;
+    ///         [("size", 1000.0 / level), ("memory", 8.0 * level)]
+    ///     })?;
+    /// assert!(tuned.is_feasible && (60..=64).contains(&tuned.best.integer("level")));
+    /// # Ok::<(), shoptune::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// As [`tune`](Self::tune). A call that lacks a measure which the study needs has failed.
+    pub fn tune_measures<I: Debug + Sync, Name: Into<String>, M: IntoIterator<Item = (Name, f64)>>(
+        self,
+        train: &[I],
+        test: &[I],
+        measure: impl Fn(&Parameters, &I, u64) -> M + Sync,
+    ) -> Result<Tuned> {
         self.ensure_work(train.len())?;
         let by_content = |set, all: &[I]| described(set, all.iter().map(|instance| format!("{instance:?}")));
         let study = self.study(by_content("train", train), by_content("test", test))?;
         self.conduct(study, &|parameters, at, seed| {
             let set = if at.is_test { test } else { train };
-            cost(parameters, &set[at.index], seed)
+            measure(parameters, &set[at.index], seed)
+                .into_iter()
+                .map(|(name, value)| (name.into(), value))
+                .collect()
         })
     }
 

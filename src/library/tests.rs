@@ -118,7 +118,7 @@ fn every_strategy_keeps_to_conditions_and_forbidden_combinations() {
         .forbidden("depth > 3");
     let cost = |parameters: &Parameters, size: &f64, _| {
         let is_deep = parameters.choice("method") == "clever" && parameters.integer("width") == 2;
-        assert_eq!(parameters.0.contains_key("depth"), is_deep);
+        assert_eq!(parameters.settings.contains_key("depth"), is_deep);
         size * if is_deep { 10.0 - parameters.integer("depth") as f64 } else { 20.0 }
     };
     for strategy in [Strategy::Race, Strategy::Factorial, Strategy::Search, Strategy::IteratedRace] {
@@ -206,4 +206,63 @@ fn the_runs_of_another_closure_instance_or_space_are_never_reused() {
 
     let (reordered, calls) = counted(tuner(), &[4.0, 3.0, 2.0, 1.0], &TEST);
     assert!(reordered.is_ok() && calls == 0, "{calls} calls: {reordered:?}");
+}
+
+#[test]
+fn two_objectives_give_a_front_that_is_measured_on_the_test_instances() {
+    let tuner =
+        Tuner::new(40).integer("level", 1, 200).default("level", 5).objective("memory").maximize("ratio");
+    let measures = |parameters: &Parameters, size: &f64, _| {
+        let level = parameters.integer("level") as f64;
+        [("ratio", level.sqrt()), ("memory", size * level)]
+    };
+    let tuned = tuner.tune_measures(&[1.0, 2.0], &[3.0, 5.0], measures).unwrap();
+    assert!(tuned.front.len() >= 3 && tuned.front.iter().any(|member| member.parameters == tuned.winner));
+    for member in &tuned.front {
+        let (level, tested) =
+            (member.parameters.integer("level") as f64, member.test_measures.as_ref().unwrap());
+        assert!(tested["memory"] == 4.0 * level && (member.measures["ratio"] - level.sqrt()).abs() < 1e-9);
+    }
+    assert_eq!(tuned.verdict.unwrap().default_measures["memory"], 20.0);
+}
+
+#[test]
+fn runs_that_are_stopped_on_their_way_pay_their_share_also_across_an_extension_and_on_any_workers() {
+    use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
+    let study = |workers: usize| {
+        let (folder, calls, epochs) = (tempfile::tempdir().unwrap(), AtomicU32::new(0), AtomicU32::new(0));
+        let loss = |parameters: &Parameters, _: &(), _| {
+            let floor = 1.0 + (parameters.real("a") - 0.3).abs() + (parameters.real("b") - 0.6).abs();
+            calls.fetch_add(1, Relaxed);
+            let mut losses = (1..=20).map(|epoch| floor + 1.0 / f64::from(epoch));
+            let stopped = losses.find(|&loss| {
+                epochs.fetch_add(1, Relaxed);
+                parameters.should_stop(loss)
+            });
+            stopped.unwrap_or(floor + 0.05)
+        };
+        let tune = |runs| {
+            let tuner = Tuner::new(runs).real("a", 0.0, 1.0).real("b", 0.0, 1.0).workers(workers);
+            tuner.folder(folder.path()).target_version("1").tune(&[()], &[], loss).unwrap().best
+        };
+        let best = [tune(15), tune(30)];
+        (best, calls.into_inner(), epochs.into_inner())
+    };
+    let (best, calls, epochs) = study(1);
+    assert!(calls > 30 && (28 * 20..=30 * 20).contains(&epochs), "{calls} {epochs}");
+    assert!((best[1].real("a") - 0.3).abs() < 0.05 && (best, calls, epochs) == study(3));
+}
+
+#[test]
+fn a_class_by_a_feature_gets_its_own_best() {
+    let (folder, sizes) = (tempfile::tempdir().unwrap(), [1.0, 2.0, 8.0, 9.0]);
+    let tuner = Tuner::new(80)
+        .choice("way", &["few", "many"])
+        .feature("size", &sizes, &[])
+        .class("large", "size > 5");
+    let cost =
+        |parameters: &Parameters, &size: &f64, _| if parameters.choice("way") == "few" { size } else { 6.0 };
+    assert!(tuner.clone().tune(&sizes, &[], cost).unwrap_err().to_string().contains("`folder`"));
+    let tuned = tuner.folder(folder.path()).target_version("1").tune(&sizes, &[], cost).unwrap();
+    assert_eq!([1.5, 7.0].map(|size| tuned.best_for(&[("size", size)]).choice("way")), ["few", "many"]);
 }

@@ -17,6 +17,10 @@ use super::Choice;
 /// The runs that `search` needs to do well on a handful of parameters.
 const WANTED_RUNS: f64 = 1000.0;
 const RUN_MILLISECONDS: (f64, f64) = (5.0, 10_000.0);
+/// Short runs get this share of a run's time. They are drafted for a plant that cannot afford the wanted runs, if they
+/// are still so long that the solver's settings matter.
+const SHORT_RUN_SHARE: f64 = 0.1;
+const SHORTEST_MILLISECONDS: f64 = 50.0;
 /// Below this many, a winner may only suit the very instances it saw.
 const FEW_INSTANCES: usize = 10;
 
@@ -75,6 +79,11 @@ pub fn study(request: &StudyRequest, loader: Loader) -> Result<String> {
     let cpu_milliseconds = time.as_secs_f64() * 750.0 * default_threads() as f64;
     let affordable = (cpu_milliseconds / WANTED_RUNS).clamp(RUN_MILLISECONDS.0, RUN_MILLISECONDS.1);
     let run_milliseconds = run_time.map_or(affordable, |time| time.as_secs_f64() * 1000.0).ceil();
+    let runs = cpu_milliseconds / run_milliseconds;
+    let short_runs_pay = form.is_plant()
+        && runs < WANTED_RUNS
+        && SHORT_RUN_SHARE * run_milliseconds >= SHORTEST_MILLISECONDS
+        && run_time.is_some();
     let options = [
         ("as", json!(loaded.iter().find_map(|loaded| loaded.reading))),
         ("rows", json!(loader.rows)),
@@ -95,7 +104,8 @@ pub fn study(request: &StudyRequest, loader: Loader) -> Result<String> {
         run_milliseconds => run_milliseconds as u64,
         seconds => time.as_secs_f64(),
         time => duration::text(time.as_secs_f64()),
-        runs => (cpu_milliseconds / run_milliseconds) as u64,
+        runs => runs as u64,
+        short_run_share => short_runs_pay.then_some(SHORT_RUN_SHARE),
         cores => counted(default_threads(), "core"),
         parameters => suggested(choice.solver, form, &choice.solver.idle_parameters(loaded.iter().map(|it| &it.instance)))?,
     };

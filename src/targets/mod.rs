@@ -3,6 +3,7 @@
 mod choice;
 pub mod comparison;
 pub mod draft;
+mod features;
 mod shops;
 mod solver;
 mod solving;
@@ -21,10 +22,12 @@ use shoptune_shop::generate::Recipe;
 use shoptune_solvers::Solver;
 use shoptune_tuner::formats::study::StudyFile;
 use shoptune_tuner::strategy::StrategyKind;
+use shoptune_tuner::study::features::FeatureTable;
 use shoptune_tuner::study::{self, Application, SolverTarget};
 use shoptune_tuner::target::SolverFacts;
 
 pub use self::choice::Choice;
+pub use self::features::read_features;
 pub use self::solving::read_instance;
 
 /// A study with the keys that concern shops.
@@ -49,6 +52,10 @@ impl Application for ShopReader {
             with_shops.decimal = self.decimal.or(with_shops.decimal);
             solver::read(name, file, &with_shops, document.folder(), strategy, notices)
         })
+    }
+
+    fn features(&self, table: &Path, document: &Document, notices: &Notices) -> Result<FeatureTable> {
+        document.convert(|file: ShopStudy| read_features(table, self.decimal.or(file.decimal), notices))
     }
 
     fn best_known(&self, table: &Path, document: &Document, notices: &Notices) -> Result<study::BestKnown> {

@@ -24,7 +24,7 @@ use shoptune_tuner::study::{Formulas, Set, SolverTarget, baseline, chains, solve
 use shoptune_tuner::target::{Baseline, Identity, Instance, Instances, Kind, RunInputs, Target};
 
 use super::shops::{SetReader, Shops, StatedBudgets, blame};
-use super::solving::plant_appraisal;
+use super::solving::{plant_appraisal, plant_measure_names};
 use super::{Choice, ShopStudy, facts};
 
 pub struct EmbeddedSolver {
@@ -197,6 +197,10 @@ impl Target for EmbeddedSolver {
 
     fn complete(&self, settings: Settings) -> Result<Settings> {
         self.solver.complete(self.form, &settings)
+    }
+
+    fn measures(&self) -> Option<Vec<String>> {
+        Some(if self.form.is_plant() { plant_measure_names() } else { Vec::new() })
     }
 
     fn appraisal(&self, test: &Set) -> Option<Appraisal> {

@@ -39,6 +39,10 @@ fn plant_measures(scorecard: &Scorecard, scale: TimeScale) -> Measures {
     PLANT_MEASURES.iter().map(measure).collect()
 }
 
+pub fn plant_measure_names() -> Vec<String> {
+    PLANT_MEASURES.iter().map(|measure| measure.name.to_owned()).collect()
+}
+
 /// Times are `in_hours` where the plant has a unit.
 pub fn plant_appraisal(in_hours: bool) -> Appraisal {
     let labelled = |measure: &PlantMeasure| LabelledMeasure {

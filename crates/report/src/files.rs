@@ -8,11 +8,13 @@ use shoptune_core::output;
 use shoptune_core::shape::Entries;
 use shoptune_core::space::Settings;
 use shoptune_core::version::VERSION;
-use shoptune_tuner::findings::References;
 use shoptune_tuner::findings::verdict::Recommendation;
+use shoptune_tuner::findings::{References, measures};
 use shoptune_tuner::formats::best::{Best, BestClass};
 use shoptune_tuner::formats::irace::configurations;
-use shoptune_tuner::record::{ClassSettings, Description, Phase, Record, Run};
+use shoptune_tuner::record::{COST, ClassSettings, Phase, Record, Run};
+
+use crate::sections::front::COMPROMISE;
 
 pub const BEST: &str = "best.yaml";
 /// From here on a float has fewer digits than places, and is written with an exponent.
@@ -27,6 +29,35 @@ pub fn write_best(
     verdict: Option<String>,
 ) -> Result<()> {
     let description = &record.description;
+    let holds = match recommended {
+        Recommendation::Winner if record.conclusion.is_infeasible => {
+            "the winner, which is not feasible".into()
+        }
+        Recommendation::Winner if record.standing.front.is_some() => format!("the compromise: {COMPROMISE}"),
+        Recommendation::Winner => "the winner".into(),
+        Recommendation::Default => "the default".to_owned(),
+    };
+    output::write(
+        &folder.join(BEST),
+        as_best(record, settings, json!({"holds": holds, "verdict": verdict})).to_yaml(),
+    )?;
+    if description.solver.is_some() {
+        return Ok(());
+    }
+    let names: Vec<&str> = description.parameter_names.iter().map(String::as_str).collect();
+    output::write(&folder.join("configurations.txt"), configurations::to_text(&names, settings))
+}
+
+/// One configuration for all instances, in the format of `best.yaml`. The entries of `about` join its `source`.
+pub fn configuration_file(record: &Record, settings: &Settings, about: serde_json::Value) -> String {
+    let mut best = as_best(record, settings, about);
+    // The default's own classes, where it has any, are a part of it.
+    best.classes.drain(..record.classes.as_ref().map_or(0, |classes| classes.winners.len()));
+    best.to_yaml()
+}
+
+fn as_best(record: &Record, settings: &Settings, about: serde_json::Value) -> Best {
+    let description = &record.description;
     let mut source = json!({
         "study": description.study,
         "command": description.command,
@@ -36,11 +67,10 @@ pub fn write_best(
         "tuned_for": description.tuned_for,
         "runs": record.runs_made(),
         "complete": record.conclusion.complete,
-        "holds": format!("the {}", json!(recommended).as_str().unwrap_or_default()),
-        "verdict": verdict,
-        "shoptune": description.shoptune,
     });
     if let Some(entries) = source.as_object_mut() {
+        entries.extend(about.as_object().cloned().unwrap_or_default());
+        entries.insert("shoptune".into(), json!(description.shoptune));
         entries.retain(|_, value| !value.is_null());
     }
     let solver = description.solver.clone().unwrap_or_else(|| Best::EXTERNAL.into());
@@ -53,7 +83,7 @@ pub fn write_best(
         when: when.clone(),
         parameters: Entries(parameters.clone()),
     };
-    let best = Best {
+    Best {
         version: Some(VERSION),
         solver,
         problem: description.problem.clone(),
@@ -61,13 +91,23 @@ pub fn write_best(
         parameters: Entries(settings.clone()),
         classes: tuned_classes.chain(default_classes).map(class).collect(),
         source: Some(source),
-    };
-    output::write(&folder.join(BEST), best.to_yaml())?;
-    if description.solver.is_some() {
-        return Ok(());
     }
-    let names: Vec<&str> = description.parameter_names.iter().map(String::as_str).collect();
-    output::write(&folder.join("configurations.txt"), configurations::to_text(&names, settings))
+}
+
+/// `name`, or if the `header` has that, the name after its `kind`.
+pub fn unused_column(header: &[String], name: &str, kind: &str) -> String {
+    let mut column = name.to_owned();
+    while header.contains(&column) {
+        column = format!("{kind}_{column}");
+    }
+    column
+}
+
+/// With all its digits; empty if there is none.
+pub fn number_text(number: Option<f64>) -> String {
+    let text =
+        |number: f64| if number.abs() < LONGEST_PLAIN { number.to_string() } else { format!("{number:e}") };
+    number.filter(|number| number.is_finite()).map(text).unwrap_or_default()
 }
 
 /// Measured times stay in the store, so that under a work budget these files repeat byte for byte.
@@ -108,28 +148,33 @@ pub fn write_runs(folder: &Path, record: &Record, references: &References) -> Re
     let first = if record.description.is_comparison() { "solver" } else { "candidate" };
     let fidelity = description.fidelity.as_ref();
     last.extend(fidelity.map(|it| column(it.name.as_deref().unwrap_or("fidelity"))));
-    write(
-        &folder.join("runs.csv"),
-        (first, &last),
-        &[&record.short_runs, &record.train],
-        description,
-        |run| {
-            let fidelity = fidelity.map(|it| it.value(run.id.budget.scale).to_string());
-            (name(run), values(run).into_iter().chain([rpd(run)]).chain(fidelity).collect())
-        },
-    )?;
+    write(&folder.join("runs.csv"), (first, &last), &[&record.short_runs, &record.train], record, |run| {
+        let fidelity = fidelity.map(|it| it.value(run.id.budget.scale).to_string());
+        (name(run), values(run).into_iter().chain([rpd(run)]).chain(fidelity).collect())
+    })?;
     if record.test.is_empty() {
         // A study that is being extended has no verdict, and its earlier winner's runs would mislead.
         let _ = std::fs::remove_file(folder.join("test-runs.csv"));
     } else {
+        let members = record.standing.front.iter().flat_map(|front| &front.members);
+        let members: Vec<u32> = members.map(|member| member.candidate).collect();
         let role = |run: &Run| {
-            (
-                if Some(run.id.candidate) == record.conclusion.winner { "winner" } else { "default" }
-                    .to_owned(),
-                Vec::new(),
-            )
+            let role = match members.iter().position(|&member| member == run.id.candidate) {
+                _ if Some(run.id.candidate) == record.conclusion.winner => "winner".into(),
+                Some(index) if Some(run.id.candidate) != record.conclusion.default => {
+                    format!("member {}", index + 1)
+                }
+                _ => "default".to_owned(),
+            };
+            (role, Vec::new())
         };
-        write(&folder.join("test-runs.csv"), ("configuration", &[]), &[&record.test], description, role)?;
+        write(
+            &folder.join("test-runs.csv"),
+            ("configuration", &[]),
+            &[&record.test, &record.front_runs],
+            record,
+            role,
+        )?;
     }
     if !record.sensitivity.is_empty() {
         let change = |run: &Run| {
@@ -142,7 +187,7 @@ pub fn write_runs(folder: &Path, record: &Record, references: &References) -> Re
             &folder.join("sensitivity-runs.csv"),
             (first, &["times_change".into()]),
             &[&record.sensitivity],
-            description,
+            record,
             change,
         )?;
     }
@@ -151,14 +196,15 @@ pub fn write_runs(folder: &Path, record: &Record, references: &References) -> Re
 
 const COLUMNS: [&str; 6] = ["instance", "seed", "cost", "status", "steps", "reported_time"];
 
-/// `describe` gives a run's first cell and the `last` ones. Only the instance's features and the budget follow those.
+/// `describe` gives a run's first cell and the `last` ones. Only the instance's features, the budget and the measures follow those.
 fn write(
     path: &Path,
     (first, last): (&str, &[String]),
     lists: &[&[Run]],
-    description: &Description,
+    record: &Record,
     describe: impl Fn(&Run) -> (String, Vec<String>),
 ) -> Result<()> {
+    let description = &record.description;
     let runs = || lists.iter().copied().flatten();
     let (instances, budgets) = if runs().next().is_some_and(|run| run.id.phase == Phase::Test) {
         (&description.test, &description.test_budgets)
@@ -170,14 +216,16 @@ fn write(
     let has_several_budgets = budgets.len() > 1;
     let mut header: Vec<String> =
         [first].into_iter().chain(COLUMNS).map(str::to_owned).chain(last.iter().cloned()).collect();
-    header.extend(features.iter().map(|&name| name.clone()));
+    for name in &features {
+        header.push(unused_column(&header, name, "feature"));
+    }
     header.extend(has_several_budgets.then(|| "budget".to_owned()));
-    let text = |number: Option<f64>| {
-        let text = |number: f64| {
-            if number.abs() < LONGEST_PLAIN { number.to_string() } else { format!("{number:e}") }
-        };
-        number.filter(|number| number.is_finite()).map(text).unwrap_or_default()
-    };
+    let mut measures = measures::names(record, runs());
+    measures.shift_remove(COST);
+    for name in &measures {
+        header.push(unused_column(&header, name, "measure"));
+    }
+    let text = number_text;
     let row = |run: &Run| {
         let ((first, last), instance) =
             (describe(run), &instances[run.id.instance as usize % instances.len()]);
@@ -188,13 +236,14 @@ fn write(
                 first,
                 instance.name.clone(),
                 run.id.seed.to_string(),
-                text(run.status.number()),
+                text(record.own_cost(run)),
                 run.status.name().into(),
                 text(run.steps.map(f64::from)),
                 text(run.reported_time),
             ],
             last,
             features.chain(budget).collect(),
+            measures.iter().map(|name| text(record.measure(run, name))).collect(),
         ]
         .concat()
     };

@@ -24,6 +24,7 @@ use shoptune_tuner::record::Record;
 use shoptune_tuner::store::Store;
 use shoptune_tuner::target::SolverFacts;
 
+pub use self::files::configuration_file;
 use self::page::{Block, Page, Section};
 pub use self::sections::effort::idle_advice;
 use self::sections::{anova, comparison, effort, provenance};
@@ -77,7 +78,7 @@ pub fn publish(folder: &Path, find_solver: FindSolver) -> Result<Published> {
         "max_runs": description.max_runs,
         "runs": record.runs_made() + record.classes.as_ref().map_or(0, |classes| classes.runs),
         "reused_runs": record.imported_runs,
-        "test_runs": record.test.len(),
+        "test_runs": record.test.len() + record.front_runs.len(),
         "failed_runs": provenance::failed_runs(&record),
         "run_seconds": (provenance::run_seconds(&record) * 1000.0).round() / 1000.0,
         "busy": record.usage.busy().map(|busy| (busy * 1000.0).round() / 1000.0),

@@ -9,11 +9,12 @@ use shoptune_figures::canvas::Svg;
 use shoptune_figures::table::number;
 use shoptune_stats::{quantile, sorted};
 use shoptune_tuner::findings::factorial::Factorial;
+use shoptune_tuner::findings::front::FrontFindings;
 use shoptune_tuner::findings::gain_split::GainSplit;
 use shoptune_tuner::findings::ranking::Placing;
 use shoptune_tuner::findings::verdict::{Recommendation, Verdict};
 use shoptune_tuner::findings::worth::Worth;
-use shoptune_tuner::findings::{References, ranking};
+use shoptune_tuner::findings::{References, ablation, ranking};
 use shoptune_tuner::record::{Record, Run};
 use shoptune_tuner::target::SolverFacts;
 
@@ -22,7 +23,8 @@ use super::files::{self, BEST};
 use super::page::{Block, Section};
 use super::sections::answer::{self, Chain};
 use super::sections::{
-    anova, classes, effort, explanation, gain_split, provenance, race, stand_ins, verdict, worth,
+    anova, classes, effort, explanation, front, gain_split, measures, predictions, provenance, race,
+    stand_ins, verdict, worth,
 };
 
 const BLOCKED: &str = "ANOVA of every run's RPD, blocked on instance.";
@@ -46,20 +48,35 @@ pub fn content(
     };
     if let Some(best) = best {
         let verdict = verdict.as_ref().map(|verdict| verdict::in_one_line(record, verdict));
-        let reason = verdict.or_else(|| verdict::unfinished_runs(record));
+        let reason =
+            verdict.or_else(|| verdict::unfinished_runs(record)).or_else(|| measures::infeasibility(record));
         files::write_best(folder, record, recommended, best, reason)?;
     }
+    let front = FrontFindings::of(record);
+    front::write_files(folder, record, front.as_ref())?;
     let (factorial, steps) =
         (Factorial::of(record, references), solver.and_then(|solver| Steps::of(record, solver)));
     let notes = notes(record, steps.as_ref(), placings.first());
     let worth = verdict.as_ref().and_then(|verdict| Worth::of(record, verdict));
+    let is_plain = record.description.criterion.is_plain();
     let split = verdict.as_ref().and_then(|_| GainSplit::of(record));
     let judgement = || {
-        let in_plant_terms =
-            verdict.iter().zip(&worth).flat_map(|(verdict, worth)| worth::blocks(record, verdict, worth));
+        let in_plant_terms = verdict
+            .iter()
+            .zip(&worth)
+            .filter(|_| is_plain)
+            .flat_map(|(verdict, worth)| worth::blocks(record, verdict, worth));
         let overall = verdict::blocks(record, verdict.as_ref(), placings.len());
         let sources = split.iter().flat_map(|split| gain_split::blocks(record, split));
-        overall.into_iter().chain(sources).chain(in_plant_terms).chain(classes::blocks(record))
+        let measured = measures::blocks(record, verdict.as_ref());
+        let members = front.iter().flat_map(|front| front::table(record, front));
+        overall
+            .into_iter()
+            .chain(measured)
+            .chain(members)
+            .chain(sources)
+            .chain(in_plant_terms)
+            .chain(classes::blocks(record))
     };
     let chain = winner
         .as_ref()
@@ -76,17 +93,26 @@ pub fn content(
             .chain(race::entrants_table(record, &placings))
     };
     let automaton = chain.as_ref().map(Chain::figure);
+    let measured_path = ablation::measured(record);
     let section = |title, blocks| Section { title, blocks };
     let sections = vec![
         section(
             "Answer",
             judgement().chain(usage()).chain(parameters()).chain(automaton).chain(remarks()).collect(),
         ),
+        section("The front", front.iter().flat_map(|front| front::figures(record, front)).collect()),
         section("The race", race::course(record, &placings)),
         section("Effects", factorial.iter().flat_map(effects).collect()),
         section("ANOVA", factorial.iter().flat_map(tables).collect()),
         section("Leading candidates", race::leaders(record, references, &placings)),
-        section("Why the winner wins", explanation::blocks(record, &placings)),
+        section(
+            "Why the winner wins",
+            explanation::blocks(record, &placings)
+                .into_iter()
+                .chain(explanation::measured(&measured_path))
+                .collect(),
+        ),
+        section("What the model predicts", predictions::blocks(record)),
         section("The test set", verdict::test_set(record, verdict.as_ref())),
         section("A schedule", record.gantt.iter().map(|markup| gantt(markup)).collect()),
     ];
@@ -107,10 +133,14 @@ pub fn content(
         "winner": placings.first().map(|first| json!({"candidate": first.candidate + 1, "runs": first.runs, "failures": first.failures, "arpd": first.arpd, "parameters": winner})),
         "best": best,
         "verdict": verdict,
+        "objectives": record.description.criterion.objectives,
+        "feasible": record.conclusion.winner.map(|_| !record.conclusion.is_infeasible),
+        "front": front.as_ref().map(|front| &front.members),
         "gain_split": split,
         // Only a plant has an appraisal, and users' programs know it by this name.
         "plant": worth,
         "classes": record.classes.as_ref().map(|classes| &classes.winners),
+        "selector": record.classes.as_ref().map(|classes| &classes.verdict),
         "recommended": best.map(|_| recommended),
         "aim": record.description.aim,
         "async": record.description.asynchronous,
@@ -126,6 +156,7 @@ pub fn content(
         "importance": explanation.map(|explanation| explanation.importance.iter().cloned().collect::<indexmap::IndexMap<_, _>>()),
         "importance_beyond_noise": explanation.map(|explanation| &explanation.beyond_noise),
         "ablation": explanation.map(|explanation| &explanation.ablation),
+        "measured_ablation": measured_path,
         "notes": notes,
     });
     Ok(Content { sections, summary, terminal, next_step: usage().collect() })

@@ -61,6 +61,11 @@ pub trait Target: Send + Sync {
         Ok(settings)
     }
 
+    /// The names of its runs' measures beside the cost, if those are known before a run.
+    fn measures(&self) -> Option<Vec<String>> {
+        None
+    }
+
     /// The measures in which its users think, if a gain is to be told in those too.
     fn appraisal(&self, _test: &Set) -> Option<Appraisal> {
         None

@@ -7,6 +7,7 @@ use crate::limits;
 
 const NOT: u8 = 3;
 const COMPARISON: u8 = 4;
+const PRODUCT: u8 = 6;
 const SIGN: u8 = 9;
 /// Evaluation recurses once per operator, so their number is bounded as nesting is.
 const MOST_OPERATORS: usize = 500;
@@ -162,6 +163,9 @@ impl<'a> Parser<'a> {
     fn infix(&self) -> Option<(Infix, u8)> {
         let plain = |symbol| infix(symbol).map(|(operator, strength)| (Infix::Plain(operator), strength));
         match &self.token {
+            // Python's spellings bind as products do, where R's bind more strongly.
+            Token::Symbol("%") if self.knows_python => Some((Infix::Plain(Operator::Modulo), PRODUCT)),
+            Token::Symbol("//") if self.knows_python => Some((Infix::Plain(Operator::FloorDivide), PRODUCT)),
             Token::Symbol(symbol) => plain(symbol),
             Token::Name(word) if self.knows_python => match word.as_str() {
                 "and" => plain("&"),
@@ -361,8 +365,8 @@ fn infix(symbol: &str) -> Option<(Operator, u8)> {
         ">=" => (Operator::GreaterOrEqual, COMPARISON),
         "+" => (Operator::Add, 5),
         "-" => (Operator::Subtract, 5),
-        "*" => (Operator::Multiply, 6),
-        "/" => (Operator::Divide, 6),
+        "*" => (Operator::Multiply, PRODUCT),
+        "/" => (Operator::Divide, PRODUCT),
         "%in%" => (Operator::In, 7),
         "%%" => (Operator::Modulo, 7),
         "%/%" => (Operator::FloorDivide, 7),

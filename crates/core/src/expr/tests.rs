@@ -109,6 +109,7 @@ fn pythons_words_mean_what_they_do_in_python() {
         "n not in [1, 2,] and flag == True",
         "flag is not False",
         "n is not None",
+        "2 * n % 7 == 5 and 3 * n // 7 == 8 and -n % 7 == 1",
     ] {
         assert_eq!(value(text), Datum::Bool(true), "{text}");
     }

@@ -6,6 +6,7 @@ pub mod boxes;
 pub mod critical_difference;
 pub mod lines;
 pub mod parallel_coordinates;
+pub mod scatter;
 
 /// Narrow enough to be read on a phone without scrolling.
 const WIDTH: f64 = 440.0;

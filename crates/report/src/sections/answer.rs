@@ -111,7 +111,13 @@ pub fn usage(record: &Record, recommended: Recommendation, settings: &Settings, 
             .switches
             .iter()
             .filter_map(|(name, switch)| {
-                Some(format!("{switch}{}", shell_word(&settings.get(name)?.to_string())))
+                let value = settings.get(name)?;
+                let Some(flag) = description.flags.iter().find(|flag| flag.name == *name) else {
+                    return Some(format!("{switch}{}", shell_word(&value.to_string())));
+                };
+                let words: Vec<String> =
+                    flag.words(value).iter().map(|word| shell_word(word).into_owned()).collect();
+                (!words.is_empty()).then(|| words.join(" "))
             })
             .collect();
         let placeholders: Vec<String> = settings

@@ -6,6 +6,24 @@ use shoptune_tuner::record::{ClassWinner, Record};
 
 use crate::page::Block;
 
+/// The verdict on the classes' winners together.
+fn selector(verdict: &serde_json::Value) -> String {
+    let unit = if verdict["gain_unit"] == "percent" { "%" } else { "" };
+    let amount =
+        |figure: &serde_json::Value| figure.as_f64().map(|figure| format!("{}{unit}", number(figure)));
+    let finding = match verdict["result"].as_str() {
+        Some("better") => "is better than",
+        Some("worse") => "is worse than",
+        _ => "is not significantly different from",
+    };
+    let interval = amount(&verdict["interval"][0]).zip(amount(&verdict["interval"][1]));
+    format!(
+        "On the whole test set, giving each instance the winner of its class {finding} the single winner: a gain of {} ({}).",
+        amount(&verdict["gain"]).unwrap_or_default(),
+        interval.map_or("too few runs for an interval".into(), |(low, high)| format!("{low} to {high}"))
+    )
+}
+
 pub fn blocks(record: &Record) -> Vec<Block> {
     let Some(classes) = &record.classes else {
         let is_pending = record.description.has_classes && record.conclusion.complete;
@@ -34,5 +52,8 @@ pub fn blocks(record: &Record) -> Vec<Block> {
     let header = ["class", "when", "training instances", "verdict", "gain (%)", "at least", "at most"];
     let table = Block::Table(Table::new("classes", caption, header, classes.winners.iter().map(row)));
     let notes = classes.notes.iter().cloned().map(Block::Text);
-    notes.chain((!classes.winners.is_empty()).then_some(table)).collect()
+    notes
+        .chain(classes.verdict.as_ref().map(|verdict| Block::Text(selector(verdict))))
+        .chain((!classes.winners.is_empty()).then_some(table))
+        .collect()
 }

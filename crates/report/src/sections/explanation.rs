@@ -2,7 +2,9 @@
 
 use shoptune_core::space::Domain;
 use shoptune_figures::table::{Table, number};
+use shoptune_tuner::findings::ablation::MeasuredStep;
 use shoptune_tuner::findings::ranking::Placing;
+use shoptune_tuner::findings::verdict::GainUnit;
 use shoptune_tuner::record::{AblationStep, Explanation, Record};
 
 use crate::page::Block;
@@ -79,6 +81,36 @@ fn ablation(record: &Record, explanation: &Explanation) -> Vec<Block> {
             Block::Table(Table::new("ablation", caption, header, steps.iter().map(row))),
         ])
         .collect()
+}
+
+/// The path as it was run on the test set, if it was.
+pub fn measured(steps: &[MeasuredStep]) -> Vec<Block> {
+    let Some(first) = steps.first() else { return Vec::new() };
+    let axis = if first.gain_unit == GainUnit::Percent {
+        "measured gain so far (%)"
+    } else {
+        "measured gain so far"
+    };
+    let path: Vec<(String, f64)> =
+        steps.iter().map(|step| (format!("{} → {}", step.parameter, step.to), step.gain)).collect();
+    let row = |step: &MeasuredStep| {
+        let (low, high) = step.interval.map(|(low, high)| (number(low), number(high))).unwrap_or_default();
+        vec![step.parameter.clone(), step.to.clone(), number(step.gain), low, high, step.pairs.to_string()]
+    };
+    let header = ["parameter", "to", axis, "at least", "at most", "pairs"];
+    vec![
+        Block::figure(
+            "measured-ablation",
+            "The path from the default to the winner, run on the test set.",
+            bars::draw(&path, axis),
+        ),
+        Block::Table(Table::new(
+            "measured-ablation",
+            "Each step against the default, with its interval.",
+            header,
+            steps.iter().map(row),
+        )),
+    ]
 }
 
 fn coordinates(record: &Record, explanation: &Explanation, placings: &[Placing]) -> Option<Block> {

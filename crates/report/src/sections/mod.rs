@@ -6,7 +6,10 @@ pub mod classes;
 pub mod comparison;
 pub mod effort;
 pub mod explanation;
+pub mod front;
 pub mod gain_split;
+pub mod measures;
+pub mod predictions;
 pub mod provenance;
 pub mod race;
 pub mod stand_ins;
@@ -15,6 +18,12 @@ pub mod worth;
 
 use shoptune_tuner::findings::References;
 use shoptune_tuner::record::Record;
+
+/// A measure as its target's users call it.
+fn label(record: &Record, measure: &str) -> String {
+    let mut labelled = record.description.appraisal.iter().flat_map(|appraisal| &appraisal.measures);
+    labelled.find(|it| it.name == measure).map_or(measure, |it| &it.label).to_owned()
+}
 
 /// The definition of RPD, with the rule for a best of 0 where that applies.
 fn deviations(record: &Record, references: &References) -> String {

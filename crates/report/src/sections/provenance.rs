@@ -3,7 +3,7 @@
 use shoptune_core::duration;
 use shoptune_core::plural::{count, counted};
 use shoptune_figures::table::Table;
-use shoptune_tuner::record::{Aim, Phase, Record, Status};
+use shoptune_tuner::record::{Aim, Phase, Record, STOPPED_AT, Status};
 
 use crate::page::Block;
 
@@ -13,6 +13,8 @@ pub fn run_seconds(record: &Record) -> f64 {
         &record.short_runs,
         &record.test,
         &record.control_runs,
+        &record.front_runs,
+        &record.ablation_runs,
         &record.longer_runs,
         &record.sensitivity,
     ];
@@ -33,7 +35,8 @@ pub fn facts(record: &Record) -> Vec<Block> {
     let description = &record.description;
     let mut limit =
         description.max_runs.map(|most| format!(" of at most {}", count(most as usize))).unwrap_or_default();
-    if !record.short_runs.is_empty() {
+    let stopped = record.train_measures.values().filter(|measures| measures.contains_key(STOPPED_AT)).count();
+    if !record.short_runs.is_empty() || stopped > 0 {
         limit = format!(", which cost {:.1} full runs{limit}", record.spent_runs);
     }
     let tests = (!description.test.is_empty())
@@ -41,6 +44,8 @@ pub fn facts(record: &Record) -> Vec<Block> {
     let aim = match description.aim {
         Aim::Relative => "relative: every instance's relative cost alike",
         Aim::Mean => "mean: the plain mean cost",
+        Aim::Median => "median: the median of the instances' costs",
+        Aim::Worst => "worst: the cost on the worst instance",
     };
     let order = if description.asynchronous {
         "asynchronous, so it depends on the workers"
@@ -49,6 +54,10 @@ pub fn facts(record: &Record) -> Vec<Block> {
     };
     let reused = (record.imported_runs > 0).then(|| count(record.imported_runs));
     let busy = record.usage.busy().map(|busy| format!("{:.0}% of the time", 100.0 * busy));
+    let criterion = &description.criterion;
+    let direction = |maximize: bool| if maximize { "maximise" } else { "minimise" };
+    let objectives: Vec<String> =
+        criterion.objectives.iter().map(|it| format!("{} {}", direction(it.maximize), it.measure)).collect();
     let facts = [
         ("study", Some(description.study.clone())),
         ("solver", description.solver.clone()),
@@ -56,6 +65,9 @@ pub fn facts(record: &Record) -> Vec<Block> {
         ("problem", description.problem.clone()),
         ("strategy", Some(description.strategy.clone())),
         ("aim", (!description.is_comparison()).then(|| aim.into())),
+        ("objective", (!criterion.is_plain()).then(|| objectives.join("; "))),
+        ("timeouts ranked by", criterion.unsolved.clone()),
+        ("runs stopped on their way", (stopped > 0).then(|| count(stopped))),
         ("order of runs", (!description.is_comparison()).then(|| order.into())),
         ("seed", Some(format!("{}; each run's seed derives from it and is in runs.csv", description.seed))),
         ("budget per run", description.run_budget.clone()),

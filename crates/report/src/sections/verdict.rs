@@ -1,12 +1,16 @@
 //! The verdict in words.
 
-use shoptune_core::plural::{count, counted};
+use shoptune_core::plural::{count, counted, listed};
+use shoptune_figures::colours::BLUE;
 use shoptune_figures::table::{Table, number, p_clause};
 use shoptune_stats::gain::LARGEST_LOSS_PERCENT;
+use shoptune_tuner::findings::measures::MeasureResult;
 use shoptune_tuner::findings::verdict::{GainUnit, InstanceResult, Judgement, Recommendation, Verdict};
 use shoptune_tuner::record::{Aim, Record, Status};
 
+use super::{label, measures};
 use crate::page::Block;
+use crate::plot::scatter::{Mark, Points, Scatter};
 
 /// A two-sided p. Chance alone gives a lead that large one time in ten.
 const PROBABLY_BETTER_BELOW: f64 = 0.2;
@@ -19,9 +23,60 @@ fn amount(verdict: &Verdict, gain: f64) -> String {
     }
 }
 
-pub fn headline(verdict: &Verdict) -> String {
-    let gain = verdict.gain.unwrap_or(0.0);
-    let finding = match verdict.result {
+/// Such as "mean cost" or "worst latency".
+fn statistic(record: &Record) -> String {
+    let summary = match record.description.aim {
+        Aim::Relative | Aim::Mean => "mean",
+        Aim::Median => "median",
+        Aim::Worst => "worst",
+    };
+    format!("{summary} {}", label(record, &record.description.criterion.first().measure))
+}
+
+/// What the winner gains and loses in the objectives of a front.
+fn trade(record: &Record, verdict: &Verdict) -> String {
+    let side = |words: &str, holds: fn(&MeasureResult) -> bool| {
+        let objectives = verdict.measures.iter().filter(|it| it.is_objective && holds(it));
+        let labels: Vec<String> = objectives.map(|it| label(record, &it.name)).collect();
+        (!labels.is_empty()).then(|| format!("{words} in {}", listed(&labels)))
+    };
+    let sides =
+        [side("better", MeasureResult::is_clearly_better), side("worse", MeasureResult::is_clearly_worse)];
+    let sides: Vec<String> = sides.into_iter().flatten().collect();
+    format!("On the test set, the front's compromise is {} than the default", sides.join(" and "))
+}
+
+pub fn headline(record: &Record, verdict: &Verdict) -> String {
+    let finding = finding(record, verdict);
+    match verdict.recommended {
+        _ if verdict.result == Judgement::Infeasible && verdict.default_mean.is_none() => {
+            format!("{finding}.")
+        }
+        Recommendation::Winner if verdict.result == Judgement::Infeasible => {
+            format!("{finding}, and the default is no nearer to keeping to the constraints.")
+        }
+        Recommendation::Winner if verdict.is_default_infeasible() => {
+            let broken = measures::broken(verdict, |it| it.default.is_some_and(|default| !default.held));
+            format!(
+                "{finding}. The default breaks {broken} there, and the winner keeps to the constraints: use the winner."
+            )
+        }
+        Recommendation::Winner if record.description.criterion.has_front() => format!("{finding}."),
+        _ if verdict.constraints_held == Some(true) => {
+            format!("{} The constraints held.", with_advice(verdict, finding))
+        }
+        _ => with_advice(verdict, finding),
+    }
+}
+
+fn finding(record: &Record, verdict: &Verdict) -> String {
+    let (gain, has_front) = (verdict.gain.unwrap_or(0.0), record.description.criterion.has_front());
+    match verdict.result {
+        Judgement::Infeasible => {
+            format!("The winner breaks {} on the test set", measures::broken(verdict, |it| !it.winner.held))
+        }
+        Judgement::TradeOff => trade(record, verdict),
+        Judgement::Better | Judgement::Worse if has_front => trade(record, verdict),
         Judgement::Better => {
             format!("The winner beats the default by {} on the test set", amount(verdict, gain))
         }
@@ -35,13 +90,18 @@ pub fn headline(verdict: &Verdict) -> String {
             "The winner is the default, so there is no significant difference to test for".into()
         }
         Judgement::NoDefault => format!(
-            "The winner's mean cost on the test set is {}; there is no default to test it against",
+            "The winner's {} on the test set is {}; there is no default to test it against",
+            statistic(record),
             number(verdict.winner_mean)
         ),
         Judgement::NoSignificantDifference => {
             "On the test set there is no significant difference between the winner and the default".into()
         }
-    };
+    }
+}
+
+fn with_advice(verdict: &Verdict, finding: String) -> String {
+    let gain = verdict.gain.unwrap_or(0.0);
     match (verdict.recommended, verdict.result) {
         (_, Judgement::SameConfiguration) => format!("{finding}: keep the default."),
         (Recommendation::Winner, Judgement::NoSignificantDifference) if gain > 0.0 => {
@@ -72,22 +132,24 @@ pub fn headline(verdict: &Verdict) -> String {
 }
 
 /// The figures, and what the default is.
-pub fn detail(verdict: &Verdict) -> String {
+pub fn detail(record: &Record, verdict: &Verdict) -> String {
     let baseline = verdict.baseline.as_ref().map(|baseline| format!(" The default is {baseline}."));
-    figures(verdict) + &baseline.unwrap_or_default()
+    figures(record, verdict) + &baseline.unwrap_or_default()
 }
 
-fn figures(verdict: &Verdict) -> String {
+fn figures(record: &Record, verdict: &Verdict) -> String {
+    let statistic = statistic(record);
     let basis = format!(
         "{} of each configuration on {}",
         counted(verdict.pairs, "run"),
         counted(verdict.instances, "test instance")
     );
     let Some((gain, default)) = verdict.gain.zip(verdict.default_mean) else {
-        return format!("Mean cost {} ({basis}).", number(verdict.winner_mean));
+        return format!("{} {} ({basis}).", capitalised(&statistic), number(verdict.winner_mean));
     };
-    let is_by_penalties =
-        verdict.result == Judgement::Worse && verdict.interval.is_none_or(|(_, high)| high >= 0.0);
+    let is_by_penalties = !record.description.criterion.has_front()
+        && verdict.result == Judgement::Worse
+        && verdict.interval.is_none_or(|(_, high)| high >= 0.0);
     let doubt = match (verdict.interval, verdict.p) {
         _ if is_by_penalties => {
             "it is clearly cheaper where it finishes, but its penalties outweigh that".to_owned()
@@ -102,15 +164,24 @@ fn figures(verdict: &Verdict) -> String {
         _ => "too few runs for a confidence interval".to_owned(),
     };
     let what = match verdict.aim {
-        Aim::Relative => "Gain",
-        Aim::Mean => "Gain in mean cost",
+        Aim::Relative if record.description.criterion.has_front() => {
+            format!("Gain in {}", label(record, &record.description.criterion.first().measure))
+        }
+        Aim::Relative => "Gain".into(),
+        Aim::Mean | Aim::Median | Aim::Worst => format!("Gain in {statistic}"),
     };
     format!(
-        "{what} {} ({doubt}). Mean cost {} against {} ({basis}).",
+        "{what} {} ({doubt}). {} {} against {} ({basis}).",
         amount(verdict, gain),
+        capitalised(&statistic),
         number(verdict.winner_mean),
         number(default)
     )
+}
+
+/// `words` begin with a word of ours.
+fn capitalised(words: &str) -> String {
+    words[..1].to_uppercase() + &words[1..]
 }
 
 /// The failures and timeouts among the test runs, if there are any.
@@ -126,10 +197,16 @@ pub fn faults(record: &Record, verdict: &Verdict) -> Option<String> {
         tally("timed out", verdict.winner_timeouts, verdict.default_timeouts),
     ];
     let tallies: Vec<String> = tallies.into_iter().flatten().collect();
-    let counts_as = record
-        .description
-        .cutoff
-        .map_or("the worst on its instance".into(), |cutoff| number(cutoff.penalised()));
+    let counts_as = record.description.cutoff.map_or("the worst on its instance".into(), |cutoff| {
+        match &record.description.criterion.unsolved {
+            Some(gap) => format!(
+                "{} to {} by its `{gap}`",
+                number(cutoff.penalised()),
+                number(2.0 * cutoff.penalised())
+            ),
+            None => number(cutoff.penalised()),
+        }
+    });
     (!tallies.is_empty())
         .then(|| format!("{} Each counts as {counts_as}, as in training.", tallies.join(" ")))
 }
@@ -186,8 +263,9 @@ pub fn consultations(record: &Record) -> Option<String> {
 
 /// For `best.yaml`.
 pub fn in_one_line(record: &Record, verdict: &Verdict) -> String {
-    [headline(verdict), detail(verdict)]
+    measures::infeasibility(record)
         .into_iter()
+        .chain([headline(record, verdict), detail(record, verdict)])
         .chain(faults(record, verdict))
         .chain(penalties(verdict))
         .chain(unfinished_runs(record))
@@ -196,6 +274,11 @@ pub fn in_one_line(record: &Record, verdict: &Verdict) -> String {
 }
 
 pub fn blocks(record: &Record, verdict: Option<&Verdict>, candidates: usize) -> Vec<Block> {
+    let infeasibility = measures::infeasibility(record).map(Block::Headline);
+    infeasibility.into_iter().chain(judgement(record, verdict, candidates)).collect()
+}
+
+fn judgement(record: &Record, verdict: Option<&Verdict>, candidates: usize) -> Vec<Block> {
     let runs = format!("{} runs of {} configurations", count(record.train.len()), count(candidates));
     match verdict {
         _ if record.train.is_empty() && !record.short_runs.is_empty() => {
@@ -229,7 +312,7 @@ pub fn blocks(record: &Record, verdict: Option<&Verdict>, candidates: usize) -> 
                 .chain(penalties(verdict))
                 .chain(advice(verdict))
                 .chain(repeated);
-            [Block::Headline(headline(verdict)), Block::Text(detail(verdict))]
+            [Block::Headline(headline(record, verdict)), Block::Text(detail(record, verdict))]
                 .into_iter()
                 .chain(warnings.map(Block::Warning))
                 .collect()
@@ -246,17 +329,43 @@ pub fn test_set(record: &Record, verdict: Option<&Verdict>) -> Vec<Block> {
     };
     let gain = match (verdict.gain_unit, verdict.aim) {
         (GainUnit::Cost, _) => "The gain is the difference of the two.",
-        (GainUnit::Percent, Aim::Relative) => {
+        (GainUnit::Percent, Aim::Relative | Aim::Median | Aim::Worst) => {
             "The gain is in percent, from the ratios of the two costs, run by run, so every instance counts alike."
         }
         (GainUnit::Percent, Aim::Mean) => {
             "The gain is in percent of the default's cost on that instance. In the verdict, costly instances count more."
         }
     };
+    let measure = label(record, &record.description.criterion.first().measure);
+    let method = if verdict.aim.order_statistic().is_some() { "a bootstrap" } else { "a paired t-test" };
     let caption = format!(
-        "Mean cost per test instance. {gain} The verdict's interval rests on a paired t-test over the instances, which had no part in choosing the winner."
+        "Mean {measure} per test instance. {gain} The verdict's interval rests on {method} over the instances, which had no part in choosing the winner."
     );
+    blocks.extend((verdict.by_instance.len() > 1).then(|| per_instance(record, verdict, &measure)));
     let header = ["instance", "winner", "default", "gain"];
     blocks.push(Block::Table(Table::new("test-set", caption, header, verdict.by_instance.iter().map(row))));
     blocks
+}
+
+fn per_instance(record: &Record, verdict: &Verdict, measure: &str) -> Block {
+    let point = |result: &InstanceResult| {
+        (
+            (result.default_mean, result.winner_mean),
+            record.description.test[result.instance as usize].name.clone(),
+        )
+    };
+    let points = Points {
+        name: "",
+        mark: Mark::Dot,
+        colour: BLUE,
+        points: verdict.by_instance.iter().map(point).collect(),
+    };
+    let (x_label, y_label) = (format!("the default's {measure}"), format!("the winner's {measure}"));
+    let side = if record.description.criterion.first().maximize { "above" } else { "below" };
+    let caption = format!("Each dot is a test instance. The winner is better on those {side} the line.");
+    Block::figure(
+        "winner-against-default",
+        caption,
+        Scatter { x_label, y_label, series: vec![points], has_diagonal: true }.draw(),
+    )
 }

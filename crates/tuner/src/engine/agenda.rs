@@ -6,14 +6,22 @@ use shoptune_core::error::Result;
 use shoptune_core::space::Settings;
 
 use super::Event;
-use crate::record::{Request, Run, Standing};
-use crate::strategy::{Step, Tuning};
+use crate::record::{Observations, Request, Run, RunId, Standing};
+use crate::strategy::{Step, StopRule, Tuning};
 
 pub trait Agenda {
     fn ask(&mut self) -> Result<Step>;
 
     /// `progress` is the share of the wall time that has passed, if that is limited.
     fn tell(&mut self, run: &Run, progress: Option<f64>);
+
+    /// Comes just before a run is told, if it has a curve or the criterion has several measures.
+    fn observe(&mut self, _id: RunId, _observations: Observations) {}
+
+    /// When an open run is to stop on its way, if ever.
+    fn stop_rule(&self, _id: RunId) -> Option<&StopRule> {
+        None
+    }
 
     fn settings(&self, candidate: u32) -> Settings;
 
@@ -37,6 +45,14 @@ impl Agenda for Tuning<'_> {
         Tuning::tell(self, run, progress);
     }
 
+    fn observe(&mut self, id: RunId, observations: Observations) {
+        Tuning::observe(self, id, observations);
+    }
+
+    fn stop_rule(&self, id: RunId) -> Option<&StopRule> {
+        Tuning::stop_rule(self, id)
+    }
+
     fn settings(&self, candidate: u32) -> Settings {
         Tuning::settings(self, candidate)
     }
@@ -47,6 +63,7 @@ impl Agenda for Tuning<'_> {
             done: self.runs_told(),
             planned: self.runs_planned(),
             alive: standing.rounds.last().map(|round| round.alive),
+            gain: self.leaders_gain(),
             notes: &standing.notes,
         }
     }
@@ -110,6 +127,7 @@ impl Agenda for FixedRuns {
             done: self.told as u64,
             planned: self.requests.len() as u64,
             alive: None,
+            gain: None,
             notes: &[],
         }
     }

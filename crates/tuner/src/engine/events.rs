@@ -12,6 +12,8 @@ pub enum Event<'a> {
         planned: u64,
         /// The candidates that are still in the race, if one is on.
         alive: Option<usize>,
+        /// The percentage that the leader has saved over the default, on the pairs that both have run on.
+        gain: Option<f64>,
         /// What the strategy has noted so far about how it spends the budget.
         notes: &'a [String],
     },

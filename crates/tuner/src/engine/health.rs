@@ -60,6 +60,7 @@ pub struct Health {
     proof: Option<Proof>,
     streak_to_check: usize,
     state: State,
+    bound_of_check: Option<f64>,
 }
 
 impl Health {
@@ -71,11 +72,16 @@ impl Health {
             proof: None,
             streak_to_check: FIRST_STREAK,
             state: State::Watching,
+            bound_of_check: None,
         }
     }
 
     pub fn is_checking(&self) -> bool {
         !matches!(self.state, State::Watching)
+    }
+
+    pub fn bound_of_check(&self) -> Option<f64> {
+        self.bound_of_check
     }
 
     /// Takes in a run from before this start.
@@ -130,6 +136,7 @@ impl Health {
         match checks.pop_front() {
             Some(check) => {
                 self.state = State::Running(checks);
+                self.bound_of_check = check.bound;
                 Action::Check(check)
             }
             // While the checks ran, a run that began later may have succeeded.

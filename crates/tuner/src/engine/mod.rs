@@ -24,7 +24,7 @@ use self::open_runs::OpenRuns;
 pub use self::open_runs::Order;
 use self::timekeeper::Timekeeper;
 pub use self::timekeeper::{TestSize, WallLimit};
-use crate::record::{Cutoff, Outcome, Phase, Request, Run, RunId, Status};
+use crate::record::{Criterion, Cutoff, Observations, Outcome, Phase, Request, Run, RunId, RunKey, Status};
 use crate::runner::{Call, Report, Runner, Ticket};
 use crate::store::{Details, Entry, Epoch, Store, Stored};
 use crate::strategy::Step;
@@ -39,6 +39,11 @@ const CHECK_TICKET: Ticket = Ticket::MAX;
 /// Turns the runs that an agenda asks for into the calls that a runner makes.
 pub trait Dispatch {
     fn call(&self, request: &Request, settings: Settings) -> Call;
+
+    /// What turns an outcome's measures into its cost.
+    fn criterion(&self) -> Criterion {
+        Criterion::default()
+    }
 
     /// An evaluator's outcome for one run, given all the candidates that it is compared with.
     fn score(&self, _run: RunId, _field: &[RunId], _cancel: &Cancel) -> Option<Outcome> {
@@ -74,6 +79,9 @@ pub struct Engine<'a, 'h> {
     store: &'a Store,
     dispatch: &'a dyn Dispatch,
     cutoff: Option<Cutoff>,
+    criterion: Criterion,
+    /// Of the runs that have ended and that the agenda has yet to hear of.
+    observations: HashMap<RunKey, Observations>,
     epoch: Epoch,
     /// A digest of the settings of each stored candidate.
     candidates: HashMap<u32, u64>,
@@ -112,6 +120,8 @@ impl<'a, 'h> Engine<'a, 'h> {
             epoch: store.get()?.unwrap_or(Epoch { number: Epoch::FIRST, ..Epoch::default() }),
             host,
             store,
+            criterion: dispatch.criterion(),
+            observations: HashMap::new(),
             dispatch,
             cutoff,
             candidates,
@@ -146,12 +156,15 @@ impl<'a, 'h> Engine<'a, 'h> {
     }
 
     /// The runs that the agenda may ask for and that need not be made, as they were when they ended.
-    fn stored_runs(&self, agenda: &dyn Agenda, phase: Phase) -> Result<Vec<Run>> {
+    fn stored_runs(&mut self, agenda: &dyn Agenda, phase: Phase) -> Result<Vec<Run>> {
         let mut runs = Vec::new();
-        self.store.each_run(phase, |Stored { run, epoch, scored, .. }| {
+        self.store.each_run(phase, |Stored { run, epoch, scored, details }| {
             // A strategy was given the earlier epochs' runs when it began.
             if !agenda.is_journalled() || epoch == self.epoch.number {
                 runs.push(if scored { Run { status: Status::Unscored, ..run } } else { run });
+                if details.has_curve() || self.criterion.has_several_measures() {
+                    self.observations.insert(run.id.key(), self.store.observations(&details)?);
+                }
             }
             Ok(())
         })?;
@@ -173,7 +186,7 @@ impl<'a, 'h> Engine<'a, 'h> {
                 }
             }
             let Some(run) = open_runs.take_finished(entry.run) else { return Ok(false) };
-            agenda.tell(&run, entry.progress);
+            self.tell(agenda, &run, entry.progress);
         }
         Ok(true)
     }
@@ -239,7 +252,10 @@ impl<'a, 'h> Engine<'a, 'h> {
 
     fn submit(&mut self, agenda: &dyn Agenda, open_runs: &mut OpenRuns, capacity: usize) {
         while let Some((ticket, request)) = open_runs.next_to_submit(capacity) {
-            let call = self.dispatch.call(&request, agenda.settings(request.id.candidate));
+            let mut call = self.dispatch.call(&request, agenda.settings(request.id.candidate));
+            if let Call::Function(call) = &mut call {
+                call.stop_rule = agenda.stop_rule(request.id).cloned();
+            }
             self.host.runner.submit(ticket, call);
         }
     }
@@ -257,8 +273,15 @@ impl<'a, 'h> Engine<'a, 'h> {
         if agenda.is_journalled() {
             self.store.add_to_journal(Entry { asks, run: run.id.key(), progress })?;
         }
-        agenda.tell(&run, progress);
+        self.tell(agenda, &run, progress);
         Ok(true)
+    }
+
+    fn tell(&mut self, agenda: &mut dyn Agenda, run: &Run, progress: Option<f64>) {
+        if let Some(observations) = self.observations.remove(&run.id.key()) {
+            agenda.observe(run.id, observations);
+        }
+        agenda.tell(run, progress);
     }
 
     /// Takes one report from the runner, if it has one within `patience`, and does what is due by the clock.
@@ -271,12 +294,13 @@ impl<'a, 'h> Engine<'a, 'h> {
         match self.host.runner.next(patience)? {
             Some(Report::Finished { ticket: CHECK_TICKET, outcome }) => {
                 if let Some(health) = &mut self.health {
-                    health.note_check(&outcome);
+                    let cap = self.cutoff.and(health.bound_of_check());
+                    health.note_check(&self.criterion.judge(outcome, cap, self.cutoff));
                 }
                 self.check_health(agenda, false)?;
             }
             Some(Report::Finished { ticket, outcome }) => {
-                self.keep(agenda, open_runs, ticket, &outcome)?;
+                self.keep(agenda, open_runs, ticket, outcome)?;
                 self.check_health(agenda, false)?;
             }
             Some(Report::Status(text)) => (self.host.events)(Event::Status(text)),
@@ -302,10 +326,22 @@ impl<'a, 'h> Engine<'a, 'h> {
         agenda: &dyn Agenda,
         open_runs: &mut OpenRuns,
         ticket: Ticket,
-        outcome: &Outcome,
+        outcome: Outcome,
     ) -> Result<()> {
         let Some(request) = open_runs.request(ticket) else { return Ok(()) };
-        let run = Run::new(request.id, outcome, self.cutoff.and(request.bound));
+        let cap = self.cutoff.and(request.bound);
+        let mut outcome = self.criterion.judge(outcome, cap, self.cutoff);
+        self.criterion.first().mend_curve(&mut outcome.curve);
+        if let Some(rule) = agenda.stop_rule(request.id) {
+            rule.mark_if_stopped(&mut outcome);
+        }
+        let outcome = &outcome;
+        if !outcome.curve.is_empty() || self.criterion.has_several_measures() {
+            let observations =
+                Observations { measures: outcome.measures.clone(), curve: outcome.curve.clone() };
+            self.observations.extend(agenda.is_journalled().then_some((request.id.key(), observations)));
+        }
+        let run = Run::new(request.id, outcome, cap);
         if !self.candidates.contains_key(&run.id.candidate) {
             let parameters = parameters(agenda, run.id.candidate);
             self.store.add_candidate(run.id.candidate, &parameters)?;
@@ -328,7 +364,7 @@ impl<'a, 'h> Engine<'a, 'h> {
             if let Report::Finished { ticket, outcome } = report
                 && outcome.failure().is_none()
             {
-                self.keep(agenda, open_runs, ticket, &outcome)?;
+                self.keep(agenda, open_runs, ticket, outcome)?;
             }
         }
         Ok(())

@@ -112,7 +112,7 @@ impl CostTable {
         let lists: Vec<Vec<Costs>> =
             self.instances.iter().map(|pairs| pairs.iter().map(both).collect()).collect();
         let measure = match self.aim {
-            Aim::Relative => Measure::relative(&lists),
+            Aim::Relative | Aim::Median | Aim::Worst => Measure::relative(&lists),
             Aim::Mean => Measure::of_means(&lists),
         };
         let differences: Vec<Vec<f64>> = lists.iter().map(|pairs| measure.differences(pairs)).collect();

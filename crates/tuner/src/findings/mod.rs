@@ -1,9 +1,14 @@
 //! What a study's record shows, as typed values: rankings, the verdict, effects and comparisons.
 
+pub mod ablation;
 pub mod comparison;
 pub mod factorial;
+pub mod front;
 pub mod gain_split;
+pub mod measures;
+pub mod prediction;
 pub mod ranking;
+pub mod selection;
 pub mod split;
 pub mod verdict;
 pub mod worth;

@@ -8,6 +8,7 @@ use shoptune_stats::mean;
 use shoptune_stats::penalty::Penalties;
 use shoptune_stats::scale::replace_failures;
 
+use super::measures::{self, Comparison, ConstraintResult, MeasureResult};
 use crate::record::{Aim, Record, Run, Status};
 
 /// Sums of costs above this may overflow. Where there is one, all costs are taken in units of [`HUGE_UNIT`].
@@ -27,6 +28,12 @@ pub enum Judgement {
     /// It would be better, but it fails where the default does not.
     #[serde(rename = "less reliable")]
     LessReliable,
+    /// With several objectives: it is significantly better in one, and significantly worse in another.
+    #[serde(rename = "trade-off")]
+    TradeOff,
+    /// It breaks a constraint on the test set, whatever it costs.
+    #[serde(rename = "infeasible")]
+    Infeasible,
     /// The difference may be chance.
     #[serde(rename = "no significant difference")]
     NoSignificantDifference,
@@ -62,10 +69,10 @@ pub struct Verdict {
     pub baseline: Option<String>,
     pub instances: usize,
     pub pairs: usize,
-    /// With failures and timeouts as they count.
+    /// Of the first objective in its own sign, with failures and timeouts as they count. Under the aims `median` and `worst`, it is that statistic.
     pub winner_mean: f64,
     pub default_mean: Option<f64>,
-    /// How much less the winner costs.
+    /// How much less the winner costs, or how much more it has of what is maximised.
     pub gain: Option<f64>,
     pub gain_unit: GainUnit,
     pub interval: Option<(f64, f64)>,
@@ -82,6 +89,10 @@ pub struct Verdict {
     /// If the difference is not significant: about how many test instances would show one of that size.
     pub instances_needed: Option<usize>,
     pub recommended: Recommendation,
+    /// Whether the winner kept to all constraints on the test set; `None` if the study has none.
+    pub constraints_held: Option<bool>,
+    pub constraints: Vec<ConstraintResult>,
+    pub measures: Vec<MeasureResult>,
     #[serde(skip)]
     pub by_instance: Vec<InstanceResult>,
 }
@@ -118,7 +129,7 @@ impl Verdict {
     pub fn of(record: &Record) -> Option<Self> {
         let (description, winner) = (&record.description, record.conclusion.winner?);
         let rival = record.conclusion.default.filter(|&default| default != winner);
-        let instances = pairs_by_instance(record, winner, rival.unwrap_or(winner));
+        let instances = pairs_by_instance(&record.test, winner, rival.unwrap_or(winner));
         let pairs = || instances.values().flatten();
         if !pairs().any(|pair| record.cost(pair.winner).is_finite() || record.cost(pair.default).is_finite())
         {
@@ -143,6 +154,7 @@ impl Verdict {
                 &by_instance.iter().map(|result| cost(result) / contest.unit).collect::<Vec<_>>(),
             ))
         };
+        let constraints = measures::constraints(record, winner, rival);
         let mut verdict = Self {
             result: if description.default.is_some() {
                 Judgement::SameConfiguration
@@ -168,13 +180,24 @@ impl Verdict {
             aim: description.aim,
             instances_needed: None,
             recommended: Recommendation::Winner,
+            constraints_held: (!constraints.is_empty()).then(|| constraints.iter().all(|it| it.winner.held)),
+            constraints,
+            measures: measures::results(record, winner, rival),
             by_instance,
         };
+        if description.aim.order_statistic().is_some() {
+            let costs = contest.by_aim(record).costs;
+            verdict.winner_mean = contest.in_full(costs.challenger);
+            verdict.default_mean = rival.map(|_| contest.in_full(costs.standard));
+        }
         if rival.is_some() {
             let finished = |run: &Run| !run.status.is_fault() && !is_timeout(run) && !is_penalty(run);
             let where_both_finish =
                 Contest::of(record, &instances, |pair| finished(pair.winner) && finished(pair.default));
-            verdict.judge(&contest, where_both_finish.map(|contest| contest.gain));
+            verdict.judge(record, &contest, where_both_finish.map(|contest| contest.gain));
+            if description.criterion.has_front() {
+                verdict.judge_all_objectives();
+            }
             // Users who judge by an appraisal run their business on what is recommended, and should change nothing for a gain that may be chance.
             if description.appraisal.is_some() && verdict.result == Judgement::NoSignificantDifference {
                 verdict.recommended = Recommendation::Default;
@@ -184,7 +207,64 @@ impl Verdict {
         {
             verdict.recommended = Recommendation::Default;
         }
-        Some(verdict)
+        verdict.judge_constraints(record);
+        Some(verdict.in_own_sign(record))
+    }
+
+    fn in_own_sign(mut self, record: &Record) -> Self {
+        let objective = record.description.criterion.first();
+        let of_instances =
+            self.by_instance.iter_mut().flat_map(|it| [&mut it.winner_mean, &mut it.default_mean]);
+        for value in of_instances.chain([&mut self.winner_mean]).chain(&mut self.default_mean) {
+            *value = objective.signed(*value);
+        }
+        self
+    }
+
+    /// Whether the default broke a constraint on the test set.
+    pub fn is_default_infeasible(&self) -> bool {
+        self.constraints.iter().any(|it| it.default.is_some_and(|default| !default.held))
+    }
+
+    /// Whether the test gives a reason to change from the default to the winner.
+    pub fn favours_the_winner(&self) -> bool {
+        let is_ahead = self.result == Judgement::Better || self.is_default_infeasible();
+        is_ahead && self.recommended == Recommendation::Winner && self.result != Judgement::Infeasible
+    }
+
+    /// Keeping to the constraints comes before any cost. If neither does, the one that comes nearer is recommended.
+    fn judge_constraints(&mut self, record: &Record) {
+        if self.constraints_held == Some(false) {
+            self.result = Judgement::Infeasible;
+        }
+        let (mut of_winner, mut of_default) = (0.0, 0.0);
+        for (constraint, result) in record.description.criterion.constraints.iter().zip(&self.constraints) {
+            let excess = |value: Option<f64>| value.map_or(f64::MAX, |value| constraint.excess(value));
+            of_winner += excess(result.winner.value);
+            of_default += excess(result.default.unwrap_or(result.winner).value);
+        }
+        if of_winner != of_default {
+            self.recommended =
+                if of_winner < of_default { Recommendation::Winner } else { Recommendation::Default };
+        }
+    }
+
+    /// The compromise of a front is recommended, unless it is only worse or fails more.
+    fn judge_all_objectives(&mut self) {
+        let objectives = || self.measures.iter().filter(|measure| measure.is_objective);
+        self.result = match (
+            objectives().any(MeasureResult::is_clearly_better),
+            objectives().any(MeasureResult::is_clearly_worse),
+        ) {
+            (true, _) if self.fails_more() => Judgement::LessReliable,
+            (true, true) => Judgement::TradeOff,
+            (true, false) => Judgement::Better,
+            (false, true) => Judgement::Worse,
+            (false, false) => Judgement::NoSignificantDifference,
+        };
+        let keeps_default = self.result == Judgement::Worse || self.fails_more();
+        self.recommended = if keeps_default { Recommendation::Default } else { Recommendation::Winner };
+        self.instances_needed = None;
     }
 
     pub fn fails_more(&self) -> bool {
@@ -199,21 +279,26 @@ impl Verdict {
         self.winner_penalties > self.default_penalties
     }
 
-    fn judge(&mut self, contest: &Contest, where_both_finish: Option<Gain>) {
-        let (gain, costs) = (&contest.gain, contest.costs.values().cloned().collect::<Vec<_>>());
-        let in_full = |amount: f64| if gain.measure.is_percent() { amount } else { contest.in_full(amount) };
-        self.gain = Some(in_full(gain.measure.readable(gain.mean)));
-        self.interval =
-            gain.readable_interval(&costs, self.confidence).map(|(low, high)| (in_full(low), in_full(high)));
-        self.p = gain.p;
+    fn judge(&mut self, record: &Record, contest: &Contest, where_both_finish: Option<Gain>) {
+        let Comparison { gain, is_percent, interval, p, .. } = contest.by_aim(record);
+        let in_full = |amount: f64| if is_percent { amount } else { contest.in_full(amount) };
+        self.gain = Some(in_full(gain));
+        self.gain_unit = if is_percent { GainUnit::Percent } else { GainUnit::Cost };
+        self.interval = interval.map(|(low, high)| (in_full(low), in_full(high)));
+        self.p = p;
+        let is_of_mean = self.aim.order_statistic().is_none();
+        let is_significant = match is_of_mean {
+            true => contest.gain.is_significant(),
+            false => interval.is_some_and(|(low, high)| low > 0.0 || high < 0.0),
+        };
         // A few large penalties are never significant by themselves. But a winner that is clearly cheaper
         // where it finishes is clearly not the default's equal, so if they more than cancel that, it is worse.
         let is_cheaper_if_it_finishes =
             where_both_finish.is_some_and(|gain| gain.is_significant() && gain.mean > 0.0);
         let loses_by_penalties =
-            gain.mean < 0.0 && (self.fails_more() || self.times_out_more() || self.is_penalised_more());
-        self.result = match gain.is_significant() {
-            true if gain.mean < 0.0 => Judgement::Worse,
+            gain < 0.0 && (self.fails_more() || self.times_out_more() || self.is_penalised_more());
+        self.result = match is_significant {
+            true if gain < 0.0 => Judgement::Worse,
             true if self.fails_more() => Judgement::LessReliable,
             true => Judgement::Better,
             false if loses_by_penalties && is_cheaper_if_it_finishes => Judgement::Worse,
@@ -222,16 +307,28 @@ impl Verdict {
         if self.result == Judgement::Worse || self.fails_more() || loses_by_penalties {
             self.recommended = Recommendation::Default;
         }
-        if self.result == Judgement::NoSignificantDifference {
-            self.instances_needed = gain.instances_needed(self.confidence);
+        if self.result == Judgement::NoSignificantDifference && is_of_mean {
+            self.instances_needed = contest.gain.instances_needed(self.confidence);
         }
     }
 }
 
+/// Per test instance, the winner's and the default's signed costs on each pair, with failures as they count.
+pub fn paired_costs(record: &Record) -> BTreeMap<u32, Vec<Costs>> {
+    let Some(winner) = record.conclusion.winner else { return BTreeMap::new() };
+    costs_against_default(record, &record.test, winner)
+}
+
+/// The same for any `candidate`, among `runs` that are in the order of their pairs.
+pub fn costs_against_default(record: &Record, runs: &[Run], candidate: u32) -> BTreeMap<u32, Vec<Costs>> {
+    let instances = pairs_by_instance(runs, candidate, record.conclusion.default.unwrap_or(candidate));
+    Contest::of(record, &instances, |_| true).map(|contest| contest.costs).unwrap_or_default()
+}
+
 /// Pairs that lack a run, since the time ran out, are left out. An instance is one unit under all its budgets.
-fn pairs_by_instance(record: &Record, winner: u32, default: u32) -> BTreeMap<u32, Vec<Pair<'_>>> {
+fn pairs_by_instance(runs: &[Run], winner: u32, default: u32) -> BTreeMap<u32, Vec<Pair<'_>>> {
     let mut instances: BTreeMap<u32, Vec<Pair>> = BTreeMap::new();
-    for runs in record.test.chunk_by(|a, b| a.id.pair == b.id.pair) {
+    for runs in runs.chunk_by(|a, b| a.id.pair == b.id.pair) {
         let run_of = |candidate: u32| {
             runs.iter().find(|run| run.id.candidate == candidate && run.status != Status::Unscored)
         };
@@ -282,11 +379,16 @@ impl Contest {
             return None;
         }
         let measure = match record.description.aim {
-            Aim::Relative => Measure::relative(&lists),
+            Aim::Relative | Aim::Median | Aim::Worst => Measure::relative(&lists),
             Aim::Mean => Measure::of_means(&lists),
         };
         let differences: Vec<Vec<f64>> = lists.iter().map(|pairs| measure.differences(pairs)).collect();
         Some(Self { costs, gain: Gain::of(measure, &differences, record.description.confidence), unit })
+    }
+
+    fn by_aim(&self, record: &Record) -> Comparison {
+        let lists: Vec<Vec<Costs>> = self.costs.values().cloned().collect();
+        Comparison::of(&lists, record.description.aim, record.description.confidence)
     }
 
     /// From the contest's unit to the target's.

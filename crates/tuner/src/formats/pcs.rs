@@ -19,7 +19,28 @@ const MOST_CLAUSES: u64 = 200;
 type Positions = HashMap<String, usize>;
 
 pub fn read(path: &Path, notices: &Notices) -> Result<ProgramSpace> {
-    parse(&text::read(path, notices)?).map_err(|error| error.in_file(path))
+    let parsed = parse(&text::read(path, notices)?).map_err(|error| error.in_file(path))?;
+    warn_of_inactive_parents(&parsed.space, notices);
+    Ok(parsed)
+}
+
+/// SMAC 2 and ConfigSpace read `child | parent != value` differently where the parent is inactive.
+fn warn_of_inactive_parents(space: &Space, notices: &Notices) {
+    let is_conditional =
+        |name: &str| space.find(name).is_some_and(|it| space.parameters()[it].condition.is_some());
+    for Parameter { name: child, condition, .. } in space.parameters() {
+        let Some(mut condition) = condition.clone() else { continue };
+        condition.rewrite(&mut |node| {
+            if let Expr::Binary(Operator::NotEqual, left, _) = node
+                && let Some(parent) = left.names().into_iter().find(|name| is_conditional(name))
+            {
+                notices.warn(format!(
+                    "`{child}` is inactive wherever `{parent}` is, although ConfigSpace takes `!=` to hold there; \
+                     for that reading, give ConfigSpace's JSON as the `parameter_file`"
+                ));
+            }
+        });
+    }
 }
 
 pub fn parse(text: &str) -> Result<ProgramSpace> {

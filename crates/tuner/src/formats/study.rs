@@ -23,14 +23,16 @@ pub type ConfigurationEntry = Shape<String, Never, NamedConfiguration>;
 
 /// One budget per run, or several. Every instance is then run under each.
 pub type Budgets = Shape<Never, Vec<StatedBudget>, StatedBudget>;
-/// `learn`, or names with their conditions.
+/// `learn`, `folders`, or names with their conditions.
 pub type ClassesEntry = Shape<Learn, Never, Entries<String>>;
 
 #[derive(Debug, Clone, Copy, Deserialize, schemars::JsonSchema)]
 #[serde(rename_all = "kebab-case")]
 pub enum Learn {
-    /// Look for a split in the training runs, and keep it only if it holds on other training instances.
+    /// Look for splits in the training runs, and keep each only if it holds on other training instances.
     Learn,
+    /// A class for each folder that holds training instances.
+    Folders,
 }
 
 /// A shoptune study, for `shoptune tune`.
@@ -61,6 +63,8 @@ pub struct StudyFile<Reading = IgnoredAny, Rows = IgnoredAny, Decimal = IgnoredA
     pub then: Option<StrategyKind>,
     /// Also find a winner for each class of instances, as in {small: n <= 20, large: n > 20}.
     pub classes: Option<ClassesEntry>,
+    /// A table with a row of numbers per instance, for `classes`. Its first column names the instance.
+    pub features: Option<String>,
     pub run_budget: Option<Budgets>,
     /// The budget of a test run, if it differs.
     pub test_budget: Option<Budgets>,
@@ -74,6 +78,12 @@ pub struct StudyFile<Reading = IgnoredAny, Rows = IgnoredAny, Decimal = IgnoredA
     pub target_cost: Option<f64>,
     /// Stop after so many runs without a better leader.
     pub patience: Option<usize>,
+    /// The measure to minimise; `cost` by default. A list of two to four asks for a Pareto front.
+    pub objective: Option<Shape<String, Vec<String>>>,
+    /// Higher is better: `true` for every objective, or a list of them.
+    pub maximize: Option<Shape<Value, Vec<String>>>,
+    /// Limits on measures, such as `memory <= 512`, which must hold in every run, or `mean(seconds) <= 2`.
+    pub constraints: Option<Shape<String, Vec<String>>>,
     /// What training minimises and the verdict measures; `relative` by default, and `mean` for running times.
     pub aim: Option<Aim>,
     /// Start a run whenever a worker is free. By default only under `cpu_ms`, `max_time` or timed runs, where results cannot repeat anyway.
@@ -82,7 +92,7 @@ pub struct StudyFile<Reading = IgnoredAny, Rows = IgnoredAny, Decimal = IgnoredA
     pub seed: Option<u64>,
     /// Those not listed keep their defaults.
     pub parameters: Option<Entries<ParameterEntry>>,
-    /// An irace or PCS parameter file, for a `command`.
+    /// An irace, PCS or ConfigSpace parameter file, for a `command`.
     pub parameter_file: Option<String>,
     /// Tune the transition matrices over these components.
     pub pool: Option<Vec<String>>,
@@ -103,15 +113,20 @@ pub struct StudyFile<Reading = IgnoredAny, Rows = IgnoredAny, Decimal = IgnoredA
     pub design: Option<DesignKind>,
     /// A table with the columns `file` and `best_known`.
     pub best_known: Option<String>,
+    /// Run each step from the default to the winner on the test set.
+    #[serde(default)]
+    pub measure_ablation: bool,
     /// Seeds per test instance.
     pub test_repeats: Option<usize>,
-    /// Wall time after which a command's run is killed.
+    /// Wall time after which a run of a command or a function is killed.
     pub timeout: Option<Value>,
     /// More attempts for a command's run that fails.
     pub retries: Option<u32>,
     /// Where a command's cost stands in its output; by default it is the last line.
     pub cost: Option<CostPlace>,
-    /// The cost is the command's running time.
+    /// Where each of a command's named measures stands in its output.
+    pub measures: Option<Entries<CostPlace>>,
+    /// The cost is the running time of the command or function.
     pub running_time: Option<RunningTime>,
     /// The exit codes of a command's run that went well; [0] by default.
     pub success_codes: Option<Vec<u8>>,
@@ -179,6 +194,8 @@ pub struct RunningTime {
     pub budget: Option<Value>,
     /// Stop a run once it is far behind the best configuration's; on by default.
     pub capping: Option<bool>,
+    /// The measure that ranks the runs which reach the cutoff, such as a gap; 0 is best.
+    pub unsolved: Option<String>,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Deserialize, schemars::JsonSchema)]
@@ -203,10 +220,14 @@ pub struct Description {
     pub log: Option<bool>,
     /// Turns the range into so many evenly spread levels.
     pub levels: Option<usize>,
+    /// Turns the range into the values from `min` on that lie so far apart.
+    pub step: Option<Value>,
     /// For a `command`: the condition under which it is active.
     pub when: Option<String>,
     /// For a `command`: what precedes the value; `--name ` by default.
     pub switch: Option<String>,
+    /// For a `command`'s flag: what is passed when it is off; nothing by default.
+    pub switch_off: Option<String>,
     /// For a `command`: the value that the winner is tested against.
     pub default: Option<Value>,
 }
@@ -218,6 +239,8 @@ pub enum ParameterKind {
     Ordinal,
     Integer,
     Real,
+    /// True or false. A `command` gets its `switch` alone, or nothing.
+    Flag,
 }
 
 #[derive(Debug, Clone, Default, Deserialize, schemars::JsonSchema)]

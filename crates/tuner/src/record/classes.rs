@@ -16,10 +16,12 @@ pub struct ClassSettings {
 #[serde(default)]
 pub struct Classes {
     pub winners: Vec<ClassWinner>,
-    /// The folders of all those studies, below this one's. They include the trials of a learnt split.
+    /// The folders of all those studies, below this one's.
     pub folders: Vec<String>,
     /// The training runs that they made themselves.
     pub runs: usize,
+    /// Of the classes' winners together against the overall one, on all test instances. As `summary.json` has it.
+    pub verdict: Option<serde_json::Value>,
     /// What became of a learnt split.
     pub notes: Vec<String>,
 }

@@ -12,11 +12,22 @@ pub struct Conclusion {
     pub default: Option<u32>,
     /// For a winning chain: its components without its matrices, which are tested too.
     pub controls: Vec<Control>,
+    /// The steps from the default to the winner, if they are measured.
+    pub ablation: Vec<AblationStop>,
+    /// No configuration kept to the constraints in training, and the winner is the one that came nearest.
+    pub is_infeasible: bool,
     /// The test is done too.
     pub complete: bool,
     /// How many winners have been taken to the test set: by this study, before it was extended, and by those it started from.
     pub consultations: u32,
     pub notes: Vec<String>,
+}
+
+/// Where the path stands once a parameter has taken the winner's value.
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub struct AblationStop {
+    pub parameter: String,
+    pub candidate: u32,
 }
 
 #[derive(Debug, Clone, Serialize, Deserialize)]

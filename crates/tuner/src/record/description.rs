@@ -5,7 +5,9 @@ use serde::{Deserialize, Serialize};
 use shoptune_core::selector::{Feature, Features};
 use shoptune_core::space::{Domain, Parameter, Range, Settings, Value};
 
-use super::{Appraisal, ClassSettings, Cutoff, Fidelity};
+use shoptune_stats::order_gain::OrderStatistic;
+
+use super::{Appraisal, ClassSettings, Criterion, Cutoff, Fidelity};
 
 #[derive(Debug, Clone, Default, Serialize, Deserialize)]
 #[serde(default)]
@@ -20,6 +22,7 @@ pub struct Description {
     pub command: Option<String>,
     /// Per parameter of an external program, what precedes its value.
     pub switches: Vec<(String, String)>,
+    pub flags: Vec<Flag>,
     /// All parameters of an external program, in order.
     pub parameter_names: Vec<String>,
     pub problem: Option<String>,
@@ -39,6 +42,7 @@ pub struct Description {
     /// irace's `maxTime`.
     pub max_reported_time: Option<f64>,
     pub aim: Aim,
+    pub criterion: Criterion,
     pub cutoff: Option<Cutoff>,
     pub fidelity: Option<Fidelity>,
     pub asynchronous: bool,
@@ -58,6 +62,7 @@ pub struct Description {
     pub default_classes: Vec<ClassSettings>,
     /// The study goes on to a winner for each class of instances.
     pub has_classes: bool,
+    pub measures_ablation: bool,
     pub appraisal: Option<Appraisal>,
     /// The features of a comparison's table of size groups; all sizes if there are none.
     pub group_by: Vec<String>,
@@ -81,6 +86,43 @@ pub enum Aim {
     Relative,
     /// The plain mean cost, so costly instances count more.
     Mean,
+    /// The median of the instances' costs.
+    Median,
+    /// The cost on the worst instance.
+    Worst,
+}
+
+impl Aim {
+    /// `None` for the aims that are a mean on some scale.
+    #[doc(hidden)]
+    pub fn order_statistic(self) -> Option<OrderStatistic> {
+        match self {
+            Self::Relative | Self::Mean => None,
+            Self::Median => Some(OrderStatistic::Median),
+            Self::Worst => Some(OrderStatistic::Largest),
+        }
+    }
+
+    /// The one number that stands for `values`, of which there must be some. It is their plain mean under `relative` too.
+    #[doc(hidden)]
+    pub fn summary(self, values: &[f64]) -> f64 {
+        self.order_statistic().map_or_else(|| shoptune_stats::mean(values), |statistic| statistic.of(values))
+    }
+}
+
+/// A program's parameter that is passed by its switch alone.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub struct Flag {
+    pub name: String,
+    pub on: String,
+    pub off: String,
+}
+
+impl Flag {
+    /// The program's arguments for a value.
+    pub fn words(&self, value: &Value) -> Vec<String> {
+        shoptune_core::shell::split_words(if value.flag() == Some(true) { &self.on } else { &self.off })
+    }
 }
 
 /// By name, the least and the most of each thing that a target notes of its training runs, such as their budgets.

@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{Answer, Outcome};
+use super::{Answer, Outcome, STOPPED_AT};
 
 /// Far above any real cost, and so far below the largest float that a product of two variances is finite.
 const LARGEST_PLAIN_COST: f64 = 1e60;
@@ -71,7 +71,7 @@ pub struct Run {
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Status {
     Cost(f64),
-    /// It reached its bound, so its true cost is at least this.
+    /// It reached its bound, so its true cost is at least this. Or it was stopped on its way, and this is an estimate.
     Capped(f64),
     /// It went well, and waits for an evaluator to give its cost.
     Unscored,
@@ -140,14 +140,15 @@ impl Cutoff {
 }
 
 impl Run {
-    /// `cap` is the run's bound, if its cost is a running time.
+    /// The study's criterion must have judged the `outcome`. `cap` is the run's bound, if its cost is a running time.
     pub fn new(id: RunId, outcome: &Outcome, cap: Option<f64>) -> Self {
         let status = match outcome.answer {
             Answer::Cost(cost) if cap.is_some_and(|cap| cost >= cap) => Status::Capped(cost),
+            Answer::Cost(cost) if outcome.measures.contains_key(STOPPED_AT) => Status::Capped(cost),
             Answer::Cost(cost) => Status::Cost(cost),
             Answer::Unscored => Status::Unscored,
             Answer::Rejected => Status::Rejected,
-            Answer::Failed(_) => Status::Failed,
+            Answer::Failed(_) | Answer::Measured => Status::Failed,
         };
         let steps = outcome.steps.map(|steps| u32::try_from(steps).unwrap_or(u32::MAX));
         Self { id, status, seconds: outcome.seconds, reported_time: outcome.reported_time, steps }

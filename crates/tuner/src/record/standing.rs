@@ -2,10 +2,14 @@
 
 use serde::{Deserialize, Deserializer, Serialize};
 
+use super::Front;
+
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
 pub struct Standing {
     pub leader: Option<u32>,
+    /// Each new leader of this epoch, after how many full runs it took the lead.
+    pub leaders: Vec<(u64, u32)>,
     pub rounds: Vec<Round>,
     /// Things that the user should know about how the budget was spent.
     pub notes: Vec<String>,
@@ -13,6 +17,8 @@ pub struct Standing {
     pub design: Option<DesignFacts>,
     #[serde(deserialize_with = "explanation_if_whole")]
     pub explanation: Option<Explanation>,
+    /// With several objectives, once training has ended.
+    pub front: Option<Front>,
     /// The other runs that guided the full ones.
     pub stand_ins: Vec<StandInFacts>,
 }

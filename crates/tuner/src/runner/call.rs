@@ -1,14 +1,16 @@
 //! One run, described fully enough to be made anywhere.
 
 use std::sync::Arc;
+use std::time::Duration;
 
 use serde::{Deserialize, Serialize, Serializer};
 use shoptune_core::budget::Budget;
 use shoptune_core::cancel::Cancel;
 use shoptune_core::space::Settings;
 
-use super::Invocation;
+use super::{Invocation, Timing};
 use crate::record::{Failure, Outcome};
+use crate::strategy::StopRule;
 
 /// On the way to a worker, `I` is a key to an instance that was sent before.
 #[derive(Clone, Serialize, Deserialize)]
@@ -36,13 +38,17 @@ pub struct SolverCall {
 }
 
 /// A call that only the program which embeds shoptune can make.
-#[derive(Debug, Clone, Serialize, Deserialize)]
+#[derive(Debug, Clone, Default, Serialize, Deserialize)]
 pub struct FunctionCall {
     pub settings: Settings,
     pub is_test: bool,
     /// Its position in the training or the test set.
     pub instance: u32,
     pub seed: u32,
+    /// Set if the cost is the running time.
+    pub timing: Option<Timing>,
+    pub timeout: Option<Duration>,
+    pub stop_rule: Option<StopRule>,
 }
 
 impl Serialize for dyn Solvable {

@@ -14,8 +14,8 @@ use shoptune_core::duration;
 use shoptune_core::shell::shell_word;
 
 use super::process::{self, Ending, Finished, Limits};
-use super::reply::{Numbers, Reply};
-use crate::record::{Answer, Failure, Outcome};
+use super::reply::{Numbers, Reply, measures_on_last_line};
+use crate::record::{Answer, COST, Failure, Measures, Outcome};
 
 /// How much of each stream a failure shows.
 const SHOWN_CHARACTERS: usize = 1500;
@@ -52,6 +52,8 @@ pub struct Timing {
 #[derive(Debug, Clone, Serialize, Deserialize)]
 pub struct Protocol {
     pub reply: Reply,
+    /// Where each named measure stands in the output.
+    pub measures: Vec<(String, Reply)>,
     pub success_codes: Vec<i32>,
     pub timeout: Option<Duration>,
     pub memory_bytes: Option<u64>,
@@ -67,9 +69,24 @@ pub struct Invocation {
     pub timing: Option<Timing>,
 }
 
+impl Timing {
+    /// The wall time after which a run that reports its own seconds counts as having reached its bound.
+    pub fn reporting_deadline(self) -> Option<Duration> {
+        let slack = Duration::try_from_secs_f64(REPORTING_SLACK * self.bound).ok()?;
+        (self.timer == Timer::ReportedSeconds).then(|| slack + REPORTING_GRACE)
+    }
+}
+
 impl Protocol {
     pub fn new(reply: Reply) -> Self {
-        Self { reply, success_codes: vec![0], timeout: None, memory_bytes: None, retries: 0 }
+        Self {
+            reply,
+            measures: Vec::new(),
+            success_codes: vec![0],
+            timeout: None,
+            memory_bytes: None,
+            retries: 0,
+        }
     }
 }
 
@@ -107,7 +124,9 @@ impl Invocation {
             cancel.sleep(SIGNAL_GRACE);
         }
         let judged = match self.timing {
-            Some(timing) => self.running_time(timing, &finished).map(timed),
+            Some(timing) => self
+                .running_time(timing, &finished)
+                .map(|time| Outcome { measures: self.measures(&finished), ..timed(time) }),
             None => self.ensure_success(&finished).and_then(|()| self.answer(&finished)),
         };
         let outcome = judged.unwrap_or_else(|cause| {
@@ -140,13 +159,12 @@ impl Invocation {
             wall: self.protocol.timeout.into_iter().chain(self.reporting_deadline()).min(),
             cpu: cpu.and_then(|timing| Duration::try_from_secs_f64(timing.bound).ok()),
             memory_bytes: self.protocol.memory_bytes,
-            keeps_long_output: self.protocol.reply.may_stand_anywhere(),
+            keeps_long_output: self.protocol.reply.may_stand_anywhere() || !self.protocol.measures.is_empty(),
         }
     }
 
     fn reporting_deadline(&self) -> Option<Duration> {
-        let timing = self.timing.filter(|timing| timing.timer == Timer::ReportedSeconds)?;
-        Some(Duration::try_from_secs_f64(REPORTING_SLACK * timing.bound).ok()? + REPORTING_GRACE)
+        self.timing?.reporting_deadline()
     }
 
     fn measured_seconds(&self, finished: &Finished) -> Option<f64> {
@@ -171,8 +189,10 @@ impl Invocation {
 
     fn reported_time(&self, finished: &Finished) -> Result<f64, String> {
         let Numbers { cost, time } = self.protocol.reply.read(&finished.stdout, &finished.stderr)?;
-        let time = time.or(cost).filter(|time| time.is_finite() && *time >= 0.0);
-        time.ok_or_else(|| "it reported a time that is negative or infinite".to_owned())
+        let time = time.or(cost).ok_or("its measures have no `cost`, which is to be its running time")?;
+        Some(time)
+            .filter(|time| time.is_finite() && *time >= 0.0)
+            .ok_or_else(|| "it reported a time that is negative or infinite".to_owned())
     }
 
     fn ensure_success(&self, finished: &Finished) -> Result<(), String> {
@@ -205,14 +225,35 @@ impl Invocation {
         })
     }
 
+    /// Those on its last line and those that the study picks out, as far as it printed them, but for its cost.
+    fn measures(&self, Finished { stdout, stderr, .. }: &Finished) -> Measures {
+        let on_last_line = measures_on_last_line(stdout).filter(|_| self.protocol.reply == Reply::LastLine);
+        let mut measures = on_last_line.unwrap_or_default();
+        for (name, place) in &self.protocol.measures {
+            let value = place.read(stdout, stderr).ok().and_then(|numbers| numbers.cost);
+            measures.extend(value.map(|value| (name.clone(), value)));
+        }
+        measures.retain(|name, value| name != COST && value.is_finite());
+        measures
+    }
+
     fn answer(&self, finished: &Finished) -> Result<Outcome, String> {
-        let Numbers { cost, time } = self.protocol.reply.read(&finished.stdout, &finished.stderr)?;
+        let (Protocol { reply, measures: places, .. }, measures) = (&self.protocol, self.measures(finished));
+        let Numbers { cost, time } = match (reply.read(&finished.stdout, &finished.stderr), places.first()) {
+            // With measures of its own, a program needs no cost on its last line.
+            (Err(_), Some((_, place))) if *reply == Reply::LastLine => match measures.is_empty() {
+                true => place.read(&finished.stdout, &finished.stderr).map(|_| Numbers::default())?,
+                false => Numbers::default(),
+            },
+            (numbers, _) => numbers?,
+        };
         let answer = match cost {
+            None if *reply == Reply::LastLine => Answer::Measured,
             None => Answer::Unscored,
             Some(cost) if cost.is_infinite() => Answer::Rejected,
             Some(cost) => Answer::Cost(cost),
         };
-        Ok(Outcome { reported_time: time, ..Outcome::new(answer) })
+        Ok(Outcome { reported_time: time, measures, ..Outcome::new(answer) })
     }
 }
 
@@ -229,6 +270,9 @@ fn was_told_to_end(status: ExitStatus) -> bool {
 
 /// The end of a stream, without the control characters that could take over a terminal.
 fn tail(stream: &str) -> String {
+    if stream.contains('\0') {
+        return "(binary data)".to_owned();
+    }
     let kept: Vec<char> = stream
         .trim_end()
         .chars()
@@ -280,6 +324,14 @@ mod tests {
             Some(9.0)
         );
         assert!(run("true", Reply::TimeOnly).answer == Answer::Unscored);
+    }
+
+    #[test]
+    fn a_json_line_gives_its_numbers_and_truths_also_beside_what_python_writes_for_infinity() {
+        let line = r#"echo '{"cost": 3, "ok": true, "gap": Infinity, "x": NaN, "name": "a", "size": 7.5}'"#;
+        let outcome = run(line, Reply::LastLine);
+        assert_eq!(outcome.cost(), Some(3.0));
+        assert_eq!(outcome.measures, Measures::from([("ok".into(), 1.0), ("size".into(), 7.5)]));
     }
 
     #[test]

@@ -5,11 +5,13 @@ use serde_json::Value;
 use shoptune_core::error::excerpt;
 use shoptune_core::expr::parse_number;
 
+use crate::record::{COST, Measures};
+
 const ACLIB_MARKER: &str = "Result of this algorithm run:";
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub enum Reply {
-    /// The last line is the cost, and perhaps the time.
+    /// The last line is the cost, and perhaps the time; or a JSON object of measures.
     LastLine,
     /// The cost is the last match of this regular expression, or its first group.
     Pattern(String),
@@ -32,6 +34,21 @@ pub struct Numbers {
 /// `^` and `$` stand for the ends of a line.
 pub fn compile_pattern(pattern: &str) -> Result<regex_lite::Regex, regex_lite::Error> {
     regex_lite::RegexBuilder::new(pattern).multi_line(true).crlf(true).build()
+}
+
+/// The numbers and truths of the JSON object on the last line; `None` if that is something else.
+pub fn measures_on_last_line(output: &str) -> Option<Measures> {
+    let line = output.trim_end().lines().next_back().filter(|line| line.trim_start().starts_with('{'))?;
+    // Python writes these words for floats, though JSON has none.
+    let endless = regex_lite::Regex::new(r#"(":\s*)(-?Inf)inity|(":\s*)(NaN)"#).ok()?;
+    let object: serde_json::Map<String, Value> =
+        serde_json::from_str(&endless.replace_all(line, r#"${1}${3}"${2}${4}""#)).ok()?;
+    let number = |value: Value| match value {
+        Value::Bool(truth) => Some(f64::from(u8::from(truth))),
+        Value::String(text) => parse_number(&text),
+        other => other.as_f64(),
+    };
+    Some(object.into_iter().filter_map(|(name, value)| Some((name, number(value)?))).collect())
 }
 
 impl Reply {
@@ -65,7 +82,10 @@ impl Reply {
             Self::Aclib => return read_aclib(output),
             Self::Pattern(pattern) => return last_match(pattern, output).map(cost_alone),
             Self::JsonField(path) => return json_field(path, output).map(cost_alone),
-            Self::LastLine => output.trim_end().lines().next_back().unwrap_or(""),
+            Self::LastLine => match measures_on_last_line(output) {
+                Some(measures) => return Ok(Numbers { cost: measures.get(COST).copied(), time: None }),
+                None => output.trim_end().lines().next_back().unwrap_or(""),
+            },
             Self::Cost | Self::CostAndTime | Self::TimeOnly => output,
         };
         let numbers: Option<Vec<f64>> = answer.split_whitespace().map(parse_number).collect();
@@ -81,7 +101,7 @@ impl Reply {
                 "under a time budget, its output must be two numbers: the cost and the time"
             }
             (Self::LastLine, _) => {
-                "the last line of its output must be the cost, and optionally a time; `cost` in the study finds it elsewhere"
+                "the last line of its output must be the cost, and optionally a time, or a JSON object of measures; `cost` or `measures` in the study finds them elsewhere"
             }
             _ => "its output must be the cost, optionally a time, and nothing else",
         };

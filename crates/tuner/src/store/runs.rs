@@ -5,7 +5,7 @@ use shoptune_core::error::Result;
 use shoptune_core::space::Settings;
 
 use super::{Store, damaged};
-use crate::record::{Outcome, Phase, Run, RunBudget, RunId, Status};
+use crate::record::{Measures, Observations, Outcome, Phase, Run, RunBudget, RunId, Status};
 
 /// A row of the table of runs.
 pub struct Stored {
@@ -16,7 +16,7 @@ pub struct Stored {
     pub details: Details,
 }
 
-/// The parts of an outcome that only reports need, as JSON.
+/// The parts of an outcome beside its status, as JSON.
 #[derive(Default)]
 pub struct Details {
     pub(super) curve: Option<String>,
@@ -25,6 +25,14 @@ pub struct Details {
 }
 
 impl Details {
+    pub fn has_curve(&self) -> bool {
+        self.curve.is_some()
+    }
+
+    pub fn set_measures(&mut self, measures: &Measures) {
+        self.measures = (!measures.is_empty()).then(|| serde_json::json!(measures).to_string());
+    }
+
     pub fn of(outcome: &Outcome) -> Self {
         Self {
             curve: (!outcome.curve.is_empty()).then(|| serde_json::json!(outcome.curve).to_string()),
@@ -68,6 +76,18 @@ impl Store {
             details.failure,
         ];
         self.write("INSERT INTO runs VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)", values)
+    }
+
+    pub fn observations(&self, details: &Details) -> Result<Observations> {
+        Ok(Observations {
+            measures: details
+                .measures
+                .as_deref()
+                .map(|json| self.parse(json))
+                .transpose()?
+                .unwrap_or_default(),
+            curve: details.curve.as_deref().map(|json| self.parse(json)).transpose()?.unwrap_or_default(),
+        })
     }
 
     /// Gives a run the status that an evaluator found.

@@ -1,12 +1,15 @@
 //! Which candidates of a race the evidence is against. Tables hold a row per (instance, seed) pair.
 
+use std::collections::BTreeMap;
+
 use serde::{Deserialize, Serialize};
 use shoptune_stats::friedman::Friedman;
+use shoptune_stats::order_gain::OrderStatistic;
 use shoptune_stats::paired::{MeanDifference, holm, signed_rank};
 use shoptune_stats::penalty::Penalties;
 use shoptune_stats::scale::{Scale, replace_failures};
 
-use super::{Rules, index_of_least};
+use super::{Ledger, Rules, index_of_least};
 use crate::record::Aim;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, schemars::JsonSchema)]
@@ -25,10 +28,11 @@ pub enum TestKind {
 pub struct Evidence {
     rows: Vec<Vec<f64>>,
     kind: TestKind,
-    /// The lowest total wins, whatever the test: under the aim `mean`, and where there are penalties, which ranks
+    /// The lowest total wins, whatever the test: under every aim but `relative`, and where there are penalties, which ranks
     /// take for narrow losses.
     totals_decide: bool,
     friedman: Friedman,
+    /// Per column. Under the aims `median` and `worst` it is that statistic.
     totals: Vec<f64>,
 }
 
@@ -36,11 +40,19 @@ impl Evidence {
     /// Infinite costs are failures.
     pub fn new(mut rows: Vec<Vec<f64>>, rules: &Rules) -> Self {
         let totals_decide =
-            rules.aim == Aim::Mean || Penalties::among(rows.iter().map(Vec::as_slice)).exist();
+            rules.aim != Aim::Relative || Penalties::among(rows.iter().map(Vec::as_slice)).exist();
         bring_to_scale(rows.iter_mut().collect(), rules.aim);
         let candidates = rows.first().map_or(0, Vec::len);
         let totals = (0..candidates).map(|column| rows.iter().map(|row| row[column]).sum()).collect();
         Self { friedman: Friedman::of(candidates, &rows), rows, kind: rules.test, totals_decide, totals }
+    }
+
+    /// The same by any aim, for a table whose rows are those of `pairs`.
+    pub fn on_pairs(rows: Vec<Vec<f64>>, ledger: &Ledger, pairs: impl IntoIterator<Item = usize>) -> Self {
+        let statistic = ledger.rules.aim.order_statistic().filter(|_| !rows.is_empty());
+        let totals = statistic.map(|statistic| order_statistics(&rows, statistic, &ledger.cases_of(pairs)));
+        let evidence = Self::new(rows, ledger.rules);
+        Self { totals: totals.unwrap_or_else(|| evidence.totals.clone()), ..evidence }
     }
 
     fn scores(&self) -> &[f64] {
@@ -77,8 +89,11 @@ impl Evidence {
             return vec![false; count];
         }
         if self.kind != TestKind::Friedman {
-            let p_value =
-                |column| MeanDifference::of(&self.differences(column, best)).map_or(1.0, |test| test.p);
+            // The lowest median or worst cost need not have the lowest mean, and is no reason to drop one that has.
+            let p_value = |column| {
+                let test = MeanDifference::of(&self.differences(column, best));
+                test.filter(|test| test.mean >= 0.0).map_or(1.0, |test| test.p)
+            };
             let p_values: Vec<f64> = (0..count).map(p_value).collect();
             return match self.kind {
                 TestKind::TTestHolm => holm(&p_values).iter().map(|&p| p < alpha).collect(),
@@ -123,9 +138,29 @@ impl Evidence {
     }
 }
 
+/// Per column, the statistic of its mean costs on the rows' `cases`; or of its single runs, if those are all of one case.
+pub fn order_statistics(rows: &[Vec<f64>], statistic: OrderStatistic, cases: &[usize]) -> Vec<f64> {
+    let has_one_case = cases.iter().all(|&case| case == cases[0]);
+    let mut units: BTreeMap<usize, Vec<Vec<f64>>> = BTreeMap::new();
+    for (index, (row, &case)) in rows.iter().zip(cases).enumerate() {
+        let mut row = row.clone();
+        // A pair on which all fail tells them apart in nothing.
+        if row.iter().any(|cost| cost.is_finite()) {
+            replace_failures(&mut row);
+            units.entry(if has_one_case { index } else { case }).or_default().push(row);
+        }
+    }
+    let of_column = |column: usize| {
+        let mean = |rows: &Vec<Vec<f64>>| rows.iter().map(|row| row[column]).sum::<f64>() / rows.len() as f64;
+        let means: Vec<f64> = units.values().map(mean).collect();
+        if means.is_empty() { 0.0 } else { statistic.of(&means) }
+    };
+    (0..rows.first().map_or(0, Vec::len)).map(of_column).collect()
+}
+
 /// Gives failures a cost, and puts costs on the scale whose mean the aim minimises.
 pub fn bring_to_scale(mut rows: Vec<&mut Vec<f64>>, aim: Aim) {
-    let scale = (aim == Aim::Relative).then(|| {
+    let scale = (aim != Aim::Mean).then(|| {
         let penalties = Penalties::among(rows.iter().map(|row| row.as_slice()));
         Scale::of(rows.iter().flat_map(|row| row.iter().copied()).filter(|&cost| !penalties.include(cost)))
     });

@@ -4,8 +4,9 @@ use std::collections::BTreeSet;
 
 use shoptune_stats::scale::Scale;
 
+use super::elimination::order_statistics;
 use super::interface::Cell;
-use super::{Candidate, Ledger};
+use super::{Candidate, Feasibility, Ledger};
 use crate::record::{Aim, Status};
 
 /// Whether a configuration that has run on every instance has nothing left to show.
@@ -29,8 +30,11 @@ pub fn best_known(ledger: &Ledger, favourite: Candidate) -> Candidate {
     let all: Vec<usize> = (0..ledger.pairs.case_count()).collect();
     let on_first_pair = ledger.cells().into_iter().take_while(|cell| cell.pair == 0);
     let mut complete: Vec<Candidate> = on_first_pair.map(|cell| cell.candidate).collect();
+    let feasibility = Feasibility::of(ledger);
     complete.retain(|&candidate| {
-        ledger.mean_cost(candidate).is_some() && all.iter().all(|&pair| is_known(candidate, pair))
+        feasibility.is_kept_by(candidate)
+            && ledger.mean_cost(candidate).is_some()
+            && all.iter().all(|&pair| is_known(candidate, pair))
     });
     if complete.contains(&favourite) {
         complete.insert(0, favourite);
@@ -48,7 +52,9 @@ pub fn best_known(ledger: &Ledger, favourite: Candidate) -> Candidate {
 
 /// By the fewest failures, and then by the aim. Of equals, the first.
 fn least_costly(ledger: &Ledger, field: &[Candidate], pairs: &[usize]) -> Option<Candidate> {
-    let rows = ledger.table(field, pairs.iter().copied());
+    let rows = ledger.ranking_table(field, pairs.iter().copied());
+    let statistics =
+        ledger.rules.aim.order_statistic().map(|it| order_statistics(&rows, it, pairs)).unwrap_or_default();
     let costs = || rows.iter().flatten().copied().filter(|cost| cost.is_finite());
     let has_logarithms = costs().all(|cost| cost > 0.0) || costs().all(|cost| cost < 0.0);
     let scale = if has_logarithms { Scale::Log } else { Scale::of(costs()) };
@@ -59,6 +65,7 @@ fn least_costly(ledger: &Ledger, field: &[Candidate], pairs: &[usize]) -> Option
         let plain: f64 = own().map(|(cost, least)| cost - least).sum();
         let by_aim = match ledger.rules.aim {
             Aim::Mean => plain,
+            Aim::Median | Aim::Worst => statistics.get(column).copied().unwrap_or(plain),
             Aim::Relative => own().map(|(cost, &least)| scale.apply(cost) - scale.apply(least)).sum(),
         };
         (rows.len() - own().count(), by_aim, plain)
@@ -73,7 +80,9 @@ fn least_costly(ledger: &Ledger, field: &[Candidate], pairs: &[usize]) -> Option
 pub fn is_all_alike(ledger: &Ledger) -> bool {
     let bits = |&cell: &Cell| match ledger.status(cell)? {
         // How far a run overshot its bound says nothing.
-        Status::Capped(_) => Some(ledger.rules.cutoff()?.penalised().to_bits()),
+        Status::Capped(_) if ledger.rules.criterion.unsolved.is_none() => {
+            Some(ledger.rules.cutoff()?.penalised().to_bits())
+        }
         _ => ledger.cost(cell).map(f64::to_bits),
     };
     let cells = ledger.cells();

@@ -6,7 +6,7 @@ use std::collections::HashSet;
 
 use super::batch::{Batch, Stand};
 use super::interface::Decision;
-use super::{Candidate, Ledger};
+use super::{Candidate, Feasibility, Ledger};
 
 /// A check on a larger training set takes this many of its instances, at random.
 const MOST_PAIRS: usize = 50;
@@ -47,7 +47,9 @@ impl Goal {
                 let (candidate, costs) =
                     (check.field[0], ledger.table(&check.field, check.pairs.iter().copied()));
                 self.check = None;
-                if shoptune_stats::mean(&costs.concat()) <= self.cost {
+                if ledger.rules.aim.summary(&costs.concat()) <= self.cost
+                    && Feasibility::of(ledger).is_kept_by(candidate)
+                {
                     Pursuit::Reached(candidate)
                 } else {
                     Pursuit::Nothing

@@ -3,7 +3,7 @@
 use shoptune_core::error::Result;
 
 use super::{Candidate, Ledger};
-use crate::record::Explanation;
+use crate::record::{Explanation, Front};
 
 /// A state machine. Outcomes reach it through the ledger, which it reads when it is next asked.
 pub trait Strategy {
@@ -13,6 +13,11 @@ pub trait Strategy {
     /// The best candidate by all that it has been told, whether it was done or not.
     /// `None` if it has no opinion yet.
     fn conclude(&mut self, ledger: &mut Ledger) -> Option<Choice>;
+
+    /// Whether the candidate's next run only explores, so that an estimate of its cost will do.
+    fn may_stop_early(&self, _ledger: &Ledger, _candidate: Candidate) -> bool {
+        false
+    }
 }
 
 /// A candidate on a pair, which is run once at most.
@@ -40,10 +45,12 @@ pub struct Choice {
     pub confirmed: bool,
     /// If the strategy has a model of its own.
     pub explanation: Option<Explanation>,
+    /// With several objectives. The winner is its compromise.
+    pub front: Option<Front>,
 }
 
 impl Choice {
     pub fn of(winner: Candidate, confirmed: bool) -> Self {
-        Self { winner, confirmed, explanation: None }
+        Self { winner, confirmed, explanation: None, front: None }
     }
 }

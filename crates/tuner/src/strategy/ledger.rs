@@ -1,13 +1,13 @@
 //! A strategy's view of the world: its candidates, the runs asked for and told, and what is left to spend.
 
-use std::collections::{BTreeSet, HashMap};
+use std::collections::{BTreeMap, BTreeSet, HashMap};
 
 use shoptune_core::space::{Configuration, Space};
 
 use super::interface::Cell;
 use super::spending::Spending;
-use super::{Allowance, Candidate, Pairs, Rules, StandIn};
-use crate::record::{Phase, Request, Round, Run, RunBudget, RunId, StandInFacts, Standing, Status};
+use super::{Allowance, Candidate, Feasibility, Pairs, Rules, StandIn};
+use crate::record::{Measures, Phase, Request, Round, Run, RunBudget, RunId, StandInFacts, Standing, Status};
 
 #[derive(Clone, Copy)]
 struct Entry {
@@ -16,6 +16,14 @@ struct Entry {
     /// What it reported; while it is open, what is set aside for it.
     time: f64,
     bound: Option<f64>,
+}
+
+/// What a told run gave for the criterion's measures.
+struct Readings {
+    /// The position of its case.
+    case: usize,
+    /// As [`Criterion::readings`](crate::record::Criterion::readings) has them.
+    values: Vec<f64>,
 }
 
 struct Enrolled {
@@ -50,6 +58,8 @@ pub struct Ledger<'a> {
     first_number: u32,
     /// By candidate and pair.
     entries: HashMap<(u32, u32), Entry>,
+    /// By the bits of their scale, their pair and their candidate. Only a criterion of several measures has any.
+    readings: BTreeMap<(u64, usize, Candidate), Readings>,
     leader: Option<Candidate>,
     /// The runs told when the leader was last named, and when it was last a better one.
     led_at: u64,
@@ -86,6 +96,7 @@ impl<'a> Ledger<'a> {
             inherited_candidates: HashMap::new(),
             first_number,
             entries: HashMap::new(),
+            readings: BTreeMap::new(),
             leader: None,
             led_at: 0,
             improved_at: 0,
@@ -227,6 +238,55 @@ impl<'a> Ledger<'a> {
         }
     }
 
+    /// The position of the case of each of these pairs, which must have been run.
+    pub fn cases_of(&self, pairs: impl IntoIterator<Item = usize>) -> Vec<usize> {
+        pairs.into_iter().map(|pair| self.pairs.drawn_case(pair).unwrap_or(pair)).collect()
+    }
+
+    pub fn scale(&self) -> f64 {
+        self.scale
+    }
+
+    /// Of a run at any fidelity that is told, or is about to be.
+    pub fn note_measures(&mut self, id: RunId, measures: &Measures) {
+        let criterion = Some(&self.rules.criterion).filter(|criterion| criterion.has_several_measures());
+        if let (Some(criterion), Some(cell), Some(case)) =
+            (criterion, self.cell_of(id), self.pairs.position(id.case()))
+            && cell.pair < self.pairs.limit()
+        {
+            let readings = Readings { case, values: criterion.readings(measures) };
+            self.readings.insert((id.budget.scale.to_bits(), cell.pair, cell.candidate), readings);
+        }
+    }
+
+    /// The signed value of the criterion's `index`-th measure, if the run has been told and has one.
+    pub fn reading(&self, cell: Cell, index: usize) -> Option<f64> {
+        let readings = self.readings.get(&(self.scale.to_bits(), cell.pair, cell.candidate))?;
+        Some(readings.values[index]).filter(|value| value.is_finite())
+    }
+
+    /// All of those at one fidelity, each with its case, by pair and then candidate.
+    pub fn readings_of(&self, index: usize, scale: f64) -> impl Iterator<Item = (Cell, usize, f64)> {
+        let at_scale = self.readings.range((scale.to_bits(), 0, 0)..(scale.to_bits() + 1, 0, 0));
+        at_scale
+            .map(move |(&(_, pair, candidate), it)| (Cell { candidate, pair }, it.case, it.values[index]))
+            .filter(|(_, _, value)| value.is_finite())
+    }
+
+    /// Whether this one run is beyond a limit, be that on every run or on the mean.
+    pub fn breaks_a_constraint(&self, cell: Cell) -> bool {
+        let criterion = &self.rules.criterion;
+        criterion.constraints.iter().zip(criterion.objectives.len()..).any(|(constraint, index)| {
+            self.reading(cell, index).is_some_and(|value| constraint.excess(constraint.signed(value)) > 0.0)
+        })
+    }
+
+    /// A told run's signed value in an objective. One that failed or timed out is infinitely bad in those that it lacks.
+    pub fn objective(&self, cell: Cell, index: usize) -> Option<f64> {
+        let cost = self.cost(cell)?;
+        Some(if index == 0 { cost } else { self.reading(cell, index).unwrap_or(f64::INFINITY) })
+    }
+
     pub fn is_asked(&self, cell: Cell) -> bool {
         self.entries.contains_key(&key(cell))
     }
@@ -261,6 +321,28 @@ impl<'a> Ledger<'a> {
             .into_iter()
             .map(|pair| candidates.iter().map(|&candidate| cost(candidate, pair)).collect())
             .collect()
+    }
+
+    /// The same for ranking them: those that break a constraint come behind the others.
+    pub fn ranking_table(
+        &self,
+        candidates: &[Candidate],
+        pairs: impl IntoIterator<Item = usize>,
+    ) -> Vec<Vec<f64>> {
+        let mut table = self.table(candidates, pairs);
+        Feasibility::of(self).put_behind(candidates, &mut table);
+        table
+    }
+
+    /// The percentage that `candidate` saves over the default in all, on the pairs where both have a cost.
+    pub fn gain_of(&self, candidate: Candidate) -> Option<f64> {
+        /// Both have run on the first pairs, if on any, and this is asked often.
+        const PAIRS: usize = 2000;
+        let default = self.initial.first().copied().filter(|&default| default != candidate)?;
+        let both = self.table(&[candidate, default], 0..PAIRS.min(self.used()));
+        let both = || both.iter().filter(|row| row.iter().all(|cost| cost.is_finite()));
+        let (own, usual) = (both().map(|row| row[0]).sum::<f64>(), both().map(|row| row[1]).sum::<f64>());
+        (usual != 0.0).then(|| 100.0 * (usual - own) / usual.abs())
     }
 
     /// Every cell that has been asked for, by pair and then candidate.
@@ -320,6 +402,9 @@ impl<'a> Ledger<'a> {
     }
 
     pub fn lead_with(&mut self, leader: Candidate, is_better: bool) {
+        if self.leader != Some(leader) {
+            self.standing.leaders.push(((self.used() - self.spending.open()) as u64, self.number(leader)));
+        }
         self.leader = Some(leader);
         self.standing.leader = Some(self.number(leader));
         self.led_at = self.spending.told;

@@ -120,7 +120,7 @@ impl Levels {
 
     /// The present level must be a short one.
     pub fn advance(&mut self, spending: &Spending) {
-        self.spent_runs += spending.asked as f64 * self.scale();
+        self.spent_runs += (spending.asked as f64 - spending.refunded) * self.scale();
         self.spent_time += spending.reported_time();
         self.spent_progress = self.progress;
         self.left.pop();

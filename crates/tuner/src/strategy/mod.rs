@@ -22,6 +22,7 @@ mod capping;
 mod elimination;
 mod exact;
 pub mod factorial;
+mod feasibility;
 mod goal;
 mod interface;
 mod iterated;
@@ -37,9 +38,11 @@ mod search;
 pub mod simulation;
 mod spending;
 mod stand_in;
+mod stopping;
 #[cfg(test)]
 mod toy;
 mod tuning;
+mod walk;
 
 use shoptune_core::error::{Error, Result};
 use shoptune_core::random::Random;
@@ -47,25 +50,28 @@ use shoptune_core::space::{Configuration, Space};
 
 pub use self::capping::Capping;
 pub use self::elimination::TestKind;
+use self::feasibility::Feasibility;
 pub use self::iterated::IteratedRules;
 use self::ledger::Ledger;
 pub use self::pairs::Pairs;
 pub use self::rules::{Rules, StrategyKind};
 pub use self::spending::Allowance;
 pub use self::stand_in::StandIn;
+pub use self::stopping::StopRule;
 pub use self::tuning::{Inheritance, Step, Tuning, TuningInputs};
 
 /// Raise this with any change to what a strategy decides. A study begun under another revision then goes on
 /// in a new epoch, where replaying its journal would lead astray. `tests/revision.rs` fails on a change without it.
-pub const REVISION: u32 = 4;
+pub const REVISION: u32 = 5;
 
 /// The index of a configuration among those that a strategy has considered.
 type Candidate = usize;
 
-/// A uniform draw from the allowed configurations.
-fn sample(space: &Space, random: &mut Random) -> Result<Configuration> {
+/// A uniform draw from the allowed configurations, or about one where those are a tiny part of the space.
+pub(crate) fn sample(space: &Space, random: &mut Random) -> Result<Configuration> {
     const TRIES: usize = 20_000;
-    (0..TRIES).find_map(|_| space.sample(random)).ok_or_else(nothing_allowed)
+    let drawn = (0..TRIES).find_map(|_| space.sample(random));
+    drawn.or_else(|| walk::sample(space, random)).ok_or_else(nothing_allowed)
 }
 
 fn nothing_allowed() -> Error {

@@ -99,6 +99,11 @@ impl Pairs {
         self.order[pair] as usize
     }
 
+    /// The same, if the list has been drawn that far.
+    pub fn drawn_case(&self, pair: usize) -> Option<usize> {
+        self.order.get(pair).map(|&case| case as usize)
+    }
+
     pub fn seed(&mut self, pair: usize) -> u32 {
         let case = self.case(pair);
         if let Some(&seed) = self.inherited.get(&case).and_then(|seeds| seeds.get(pair / self.case_count())) {

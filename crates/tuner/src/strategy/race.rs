@@ -185,7 +185,8 @@ impl Race {
         self.lookahead.forget_plans();
         self.live.retain(|&candidate| !ledger.is_rejected(candidate));
         if self.live.len() > 1 {
-            let evidence = Evidence::new(ledger.table(&self.live, self.order.pairs(0..self.seen)), rules);
+            let pairs = self.order.pairs(0..self.seen);
+            let evidence = Evidence::on_pairs(ledger.ranking_table(&self.live, pairs.clone()), ledger, pairs);
             // Each look is another chance of a false alarm, so later ones are stricter.
             let alpha = (1.0 - rules.confidence) * (rules.first_test as f64 / self.seen as f64).sqrt();
             let worse = if self.seen >= rules.first_test {

@@ -7,7 +7,7 @@ use shoptune_core::space::Space;
 
 use super::factorial::{Design, FactorialRules};
 use super::{Capping, IteratedRules, Pairs, TestKind};
-use crate::record::{Aim, Cutoff, Fidelity, Run, Status};
+use crate::record::{Aim, Criterion, Cutoff, Fidelity, Run, Status};
 
 /// A repeatable study decides without the outcomes of this share of its runs. A larger share keeps more workers busy.
 pub(super) const RUNS_PER_OPEN_RUN: u64 = 32;
@@ -55,6 +55,7 @@ impl StrategyKind {
 pub struct Rules {
     pub strategy: StrategyKind,
     pub aim: Aim,
+    pub criterion: Criterion,
     pub test: TestKind,
     pub confidence: f64,
     /// Pairs that candidates see before the first test.
@@ -82,6 +83,7 @@ impl Rules {
         Self {
             strategy,
             aim: Aim::Relative,
+            criterion: Criterion::default(),
             test: TestKind::Friedman,
             confidence: 0.95,
             first_test: 5,

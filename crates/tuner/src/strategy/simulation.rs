@@ -1,12 +1,14 @@
 //! Drives a strategy on simulated workers and a simulated clock, for tests and benchmarks.
 
-use std::collections::VecDeque;
+use std::collections::{HashMap, VecDeque};
 
 use shoptune_core::error::Result;
 use shoptune_core::space::{Configuration, Space};
 
 use super::{Allowance, Inheritance, Pairs, Rules, StandIn, Step, Tuning, TuningInputs};
-use crate::record::{Answer, Conclusion, Failure, Outcome, Request, Run, Standing};
+use crate::record::{
+    Answer, Conclusion, Failure, Measures, Observations, Outcome, Request, Run, RunKey, Standing,
+};
 
 pub struct Simulation<'a> {
     pub space: &'a Space,
@@ -18,6 +20,8 @@ pub struct Simulation<'a> {
     pub workers: usize,
     /// In simulated seconds.
     pub wall_limit: Option<f64>,
+    /// What a run reports beside its cost.
+    pub measures: &'a dyn Fn(&SimulatedRun) -> Measures,
 }
 
 /// A run as the simulated target sees it.
@@ -45,6 +49,7 @@ pub struct Simulated {
     pub runs: Vec<Run>,
     pub bounds: Vec<Option<f64>>,
     pub configurations: Vec<(u32, Configuration)>,
+    pub observed: HashMap<RunKey, Observations>,
     pub wall_time: f64,
     /// The workers' share of it in runs that were told.
     pub busy: f64,
@@ -68,6 +73,7 @@ impl<'a> Simulation<'a> {
             prior: None,
             workers: 1,
             wall_limit: None,
+            measures: &|_| Measures::new(),
         }
     }
 
@@ -81,12 +87,17 @@ impl<'a> Simulation<'a> {
         let mut configurations = earlier.map_or(Vec::new(), |earlier| earlier.configurations.clone());
         runs.sort_by_cached_key(|run| (run.id.pair, run.id.candidate));
         configurations.sort_by_cached_key(|(number, _)| *number);
+        let mut observed = earlier.map_or(HashMap::new(), |earlier| earlier.observed.clone());
         let inheritance = Inheritance {
             candidates: configurations.clone(),
             runs: runs.clone(),
             first_candidate: configurations.last().map_or(0, |(last, _)| last + 1),
             leader: earlier.and_then(|earlier| earlier.conclusion.winner),
             prior: self.prior.clone(),
+            observations: runs
+                .iter()
+                .filter_map(|run| Some((run.id, observed.get(&run.id.key())?.clone())))
+                .collect(),
         };
         let max_runs =
             (self.allowance.reported_time.is_none()).then_some(self.allowance.runs + runs.len() as u64);
@@ -122,7 +133,10 @@ impl<'a> Simulation<'a> {
                 if known.insert(request.id.candidate) {
                     configurations.push((request.id.candidate, configuration.clone()));
                 }
-                let run = self.make(&request, configuration, target);
+                let (run, measures) = self.make(&request, configuration, target);
+                if !measures.is_empty() {
+                    observed.insert(run.id.key(), Observations { measures, curve: Vec::new() });
+                }
                 let worker = super::index_of_least(&free_at);
                 free_at[worker] = free_at[worker].max(now) + run.seconds;
                 open.push_back(Open { run, ends_at: free_at[worker] });
@@ -137,6 +151,9 @@ impl<'a> Simulation<'a> {
             };
             now = now.max(ends_at);
             in_runs += run.seconds;
+            if let Some(observations) = observed.get(&run.id.key()) {
+                tuning.observe(run.id, observations.clone());
+            }
             tuning.tell(&run, self.wall_limit.map(|limit| now / limit));
         }
         let conclusion = tuning.conclude()?;
@@ -149,6 +166,7 @@ impl<'a> Simulation<'a> {
             runs,
             bounds,
             configurations,
+            observed,
         })
     }
 
@@ -157,20 +175,28 @@ impl<'a> Simulation<'a> {
         &Request { id, bound }: &Request,
         configuration: &Configuration,
         target: &mut dyn FnMut(&SimulatedRun) -> Reply,
-    ) -> Run {
-        let Reply { cost, time } = target(&SimulatedRun {
+    ) -> (Run, Measures) {
+        let run = SimulatedRun {
             configuration,
             instance: id.instance as usize,
             seed: id.seed.into(),
             bound,
             scale: id.budget.scale,
-        });
+        };
+        let Reply { cost, time } = target(&run);
         let answer = match cost {
             _ if cost.is_nan() => Answer::Rejected,
             _ if cost.is_infinite() => Answer::Failed(Box::<Failure>::default()),
             _ => Answer::Cost(cost),
         };
-        let outcome = Outcome { seconds: time, reported_time: Some(time), ..Outcome::new(answer) };
-        Run::new(id, &outcome, self.rules.cutoff().and(bound))
+        let outcome = Outcome {
+            seconds: time,
+            reported_time: Some(time),
+            measures: (self.measures)(&run),
+            ..Outcome::new(answer)
+        };
+        let cap = self.rules.cutoff().and(bound);
+        let outcome = self.rules.criterion.judge(outcome, cap, self.rules.cutoff());
+        (Run::new(id, &outcome, cap), outcome.measures)
     }
 }

@@ -21,6 +21,8 @@ pub struct Spending {
     pub allowance: Allowance,
     pub asked: u64,
     pub told: u64,
+    /// In runs: what those that were stopped on their way did not use.
+    pub refunded: f64,
     reported_time: f64,
     /// What the open runs are expected to report.
     reserved_time: f64,
@@ -49,6 +51,7 @@ impl Spending {
             allowance,
             asked: 0,
             told: 0,
+            refunded: 0.0,
             reported_time: 0.0,
             reserved_time: 0.0,
             by_instance: vec![Mean::default(); instances],
@@ -114,7 +117,8 @@ impl Spending {
 
     /// The runs that may still be asked for, and the limit that says so. Under a time limit it is an estimate.
     pub fn remaining(&self) -> (u64, StopReason) {
-        let by_runs = (self.allowance.runs.saturating_sub(self.asked), StopReason::MaxRuns);
+        let by_runs =
+            ((self.allowance.runs + self.refunded as u64).saturating_sub(self.asked), StopReason::MaxRuns);
         let pace = self.pace().filter(|&pace| pace > 0.0);
         let by_report = self.allowance.reported_time.zip(pace).map(|(limit, pace)| {
             (((limit - self.reported_time - self.reserved_time) / pace) as u64, StopReason::ReportedTime)

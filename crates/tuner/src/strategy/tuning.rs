@@ -1,5 +1,7 @@
 //! One epoch of training as the engine sees it: a strategy, kept within its budget and the reasons to stop.
 
+use std::collections::HashMap;
+
 use shoptune_core::error::{Error, Result};
 use shoptune_core::random::{Random, derive_seed};
 use shoptune_core::space::{Configuration, Settings, Space};
@@ -12,11 +14,15 @@ use super::levels::Levels;
 use super::pilot::Pilot;
 use super::provisional::fallback_ranking;
 use super::race::Race;
-use super::search::explain;
+use super::search::{explain, front};
+use super::stopping::{Peers, StopRule};
 use super::{
-    Allowance, Candidate, Ledger, Pairs, Rules, StandIn, StrategyKind, dedup_in_order, exact, search,
+    Allowance, Candidate, Feasibility, Ledger, Pairs, Rules, StandIn, StrategyKind, dedup_in_order, exact,
+    search,
 };
-use crate::record::{Conclusion, Explanation, Request, Run, Standing, StopReason};
+use crate::record::{
+    Conclusion, Explanation, Observations, Request, Run, RunId, RunKey, Standing, Status, StopReason,
+};
 
 /// A strategy that ends with less than one run in so many unspent has used its budget up.
 const RUNS_PER_LEFTOVER: usize = 10;
@@ -51,6 +57,8 @@ pub struct Inheritance {
     pub candidates: Vec<(u32, Configuration)>,
     /// By pair.
     pub runs: Vec<Run>,
+    /// Of those of the runs that have any.
+    pub observations: Vec<(RunId, Observations)>,
     /// The number of the first new candidate.
     pub first_candidate: u32,
     pub leader: Option<u32>,
@@ -76,6 +84,11 @@ pub struct Tuning<'a> {
     stop_reason: Option<StopReason>,
     /// The strategy has said so, and is asked no more.
     is_done: bool,
+    peers: Peers,
+    /// Of the open runs that have one.
+    stop_rules: HashMap<RunKey, StopRule>,
+    /// Of the run that is told next.
+    curve: Vec<f64>,
 }
 
 impl<'a> Tuning<'a> {
@@ -90,6 +103,7 @@ impl<'a> Tuning<'a> {
         for (number, configuration) in inheritance.candidates {
             ledger.inherit_candidate(number, configuration);
         }
+        let peers = inherit_observations(&mut ledger, &inheritance.runs, inheritance.observations);
         if let Some(prior) = inheritance.prior {
             ledger.add_stand_in(prior, None);
         }
@@ -114,6 +128,9 @@ impl<'a> Tuning<'a> {
             reached_goal: None,
             stop_reason: None,
             is_done: false,
+            peers,
+            stop_rules: HashMap::new(),
+            curve: Vec::new(),
         };
         tuning.begin_level();
         tuning
@@ -188,7 +205,14 @@ impl<'a> Tuning<'a> {
                 self.stop_reason = Some(limit);
                 Step::Done
             }
-            Decision::Run(cell) => Step::Run(self.ledger.ask(cell, self.ledger.rules.bound())),
+            Decision::Run(cell) => {
+                let request = self.ledger.ask(cell, self.ledger.rules.bound());
+                if self.strategy.as_ref().is_some_and(|it| it.may_stop_early(&self.ledger, cell.candidate)) {
+                    let rule = self.peers.rule_for(request.id, self.ledger.rules.criterion.first());
+                    self.stop_rules.extend(rule.map(|rule| (request.id.key(), rule)));
+                }
+                Step::Run(request)
+            }
             Decision::RunCapped(cell, bound) => Step::Run(self.ledger.ask(cell, Some(bound))),
             Decision::Score(cells) => {
                 Step::Score(cells.into_iter().map(|cell| self.ledger.request(cell)).collect())
@@ -236,6 +260,7 @@ impl<'a> Tuning<'a> {
         let (ledger, mut random) = (&mut self.ledger, self.random.clone());
         let grid = std::mem::take(&mut self.grid);
         match ledger.rules.strategy {
+            _ if ledger.rules.criterion.has_front() => front::start(ledger, grid, random),
             StrategyKind::Race => Box::new(Race::new(ledger, &ledger.initial.clone(), grid, 0, &mut random)),
             StrategyKind::Factorial => Box::new(Factorial::new(ledger, grid, self.design, random)),
             StrategyKind::Search => search::start(ledger, random),
@@ -243,7 +268,26 @@ impl<'a> Tuning<'a> {
         }
     }
 
+    /// Comes just before the run is told.
+    pub fn observe(&mut self, id: RunId, observations: Observations) {
+        self.ledger.note_measures(id, &observations.measures);
+        self.ledger.spending.refunded += 1.0 - observations.length();
+        self.curve = observations.curve;
+    }
+
+    pub fn stop_rule(&self, id: RunId) -> Option<&StopRule> {
+        self.stop_rules.get(&id.key())
+    }
+
+    pub fn leaders_gain(&self) -> Option<f64> {
+        self.ledger.gain_of(self.ledger.leader()?)
+    }
+
     pub fn tell(&mut self, run: &Run, wall_progress: Option<f64>) {
+        self.stop_rules.remove(&run.id.key());
+        if let (Status::Cost(cost), curve @ [_, ..]) = (run.status, &std::mem::take(&mut self.curve)[..]) {
+            self.peers.add(run.id, self.ledger.rules.criterion.first(), curve, cost);
+        }
         self.has_news = true;
         self.ledger.tell(run, self.levels.note_told(run, wall_progress));
     }
@@ -264,8 +308,14 @@ impl<'a> Tuning<'a> {
             .or_else(|| fallback_ranking(ledger).first().map(|&winner| Choice::of(winner, false)))
             .ok_or_else(|| no_winner(ledger))?;
         let mut notes = Vec::new();
-        let mut winner = exact::best_known(ledger, choice.winner);
-        if exact::is_all_alike(ledger) {
+        let feasibility = Feasibility::of(ledger);
+        ledger.standing.front = choice.front.take();
+        let has_front = ledger.standing.front.is_some();
+        let mut winner = match has_front {
+            true => choice.winner,
+            false => exact::best_known(ledger, most_feasible(ledger, &feasibility, choice.winner)),
+        };
+        if !ledger.rules.criterion.has_several_measures() && exact::is_all_alike(ledger) {
             let default = ledger.initial.first().copied();
             winner = default
                 .filter(|&it| !ledger.is_rejected(it) && ledger.mean_cost(it).is_some())
@@ -279,7 +329,7 @@ impl<'a> Tuning<'a> {
         }
         ledger.lead(choice.winner);
         ledger.standing.explanation = match choice.explanation {
-            None if ledger.rules.strategy != StrategyKind::Factorial => {
+            None if ledger.rules.strategy != StrategyKind::Factorial && !has_front => {
                 explain::from_runs(ledger, choice.winner, &mut self.random)
             }
             own => own,
@@ -293,6 +343,7 @@ impl<'a> Tuning<'a> {
         Ok(Conclusion {
             winner: Some(ledger.number(choice.winner)),
             stop_reason: Some(self.stop_reason.unwrap_or(StopReason::MaxTime)),
+            is_infeasible: !feasibility.is_kept_by(choice.winner),
             notes,
             ..Conclusion::default()
         })
@@ -317,14 +368,55 @@ impl<'a> Tuning<'a> {
 
     /// In full runs, those of earlier epochs included.
     pub fn runs_told(&self) -> u64 {
-        self.levels.cost_with(self.ledger.used() - self.ledger.spending.open())
+        let spending = &self.ledger.spending;
+        self.levels.cost_with(self.ledger.used() - spending.open() - spending.refunded as usize)
     }
 
     pub fn runs_planned(&self) -> u64 {
         let ledger = &self.ledger;
         let remaining = if self.pilot.is_some() { 0 } else { ledger.remaining() };
-        self.levels.planned_cost(ledger.used() + remaining, ledger.spending.asked + remaining as u64)
+        self.levels.planned_cost(
+            ledger.used() + remaining - ledger.spending.refunded as usize,
+            ledger.spending.asked + remaining as u64,
+        )
     }
+}
+
+/// Gives the ledger the earlier runs' measures, and returns those that ran whole as peers.
+fn inherit_observations(
+    ledger: &mut Ledger,
+    runs: &[Run],
+    observations: Vec<(RunId, Observations)>,
+) -> Peers {
+    let observations: HashMap<RunKey, Observations> =
+        observations.into_iter().map(|(id, it)| (id.key(), it)).collect();
+    let mut peers = Peers::default();
+    for run in runs {
+        let Some(Observations { measures, curve }) = observations.get(&run.id.key()) else { continue };
+        ledger.note_measures(run.id, measures);
+        if let (Status::Cost(cost), [_, ..]) = (run.status, &curve[..]) {
+            peers.add(run.id, ledger.rules.criterion.first(), curve, cost);
+        }
+    }
+    peers
+}
+
+/// The `favourite` if it keeps to the constraints; else the best that does; else the one that comes nearest.
+fn most_feasible(ledger: &Ledger, feasibility: &Feasibility, favourite: Candidate) -> Candidate {
+    if feasibility.is_kept_by(favourite) {
+        return favourite;
+    }
+    let ranking = fallback_ranking(ledger);
+    let nearest = || {
+        let infeasible = ranking.iter().filter(|&&candidate| feasibility.is_broken_by(candidate));
+        infeasible.min_by(|&&a, &&b| feasibility.excess(a).total_cmp(&feasibility.excess(b)))
+    };
+    ranking
+        .iter()
+        .find(|&&candidate| feasibility.is_kept_by(candidate))
+        .or_else(nearest)
+        .copied()
+        .unwrap_or(favourite)
 }
 
 fn no_winner(ledger: &Ledger) -> Error {

@@ -4,24 +4,22 @@
 //! runs on its instances, and its default is the overall winner.
 
 use std::collections::BTreeMap;
-use std::path::Path;
 
-use shoptune_core::error::{Error, Result};
+use shoptune_core::error::Result;
+use shoptune_core::plural::listed;
 use shoptune_core::selector::{Condition, Feature, FeatureKind, MILLISECONDS, milliseconds};
 use shoptune_core::space::Settings;
+use shoptune_stats::gain::Costs;
 
 use super::classing::{Classing, NamedCondition, Scope, class_of};
 use super::tuning::StudyStart;
 use super::{Folder, Set, Study};
 use crate::engine::{Event, Host};
-use crate::findings::split::{self, Split};
-use crate::findings::verdict::{Judgement, Recommendation, Verdict};
+use crate::findings::selection::SelectorVerdict;
+use crate::findings::split::{self, Branch, CaseFacts, FEWEST_CASES, Split};
+use crate::findings::verdict::{Recommendation, Verdict, paired_costs};
 use crate::record::{Case, ClassSettings, ClassWinner, Classes, Record};
 use crate::store::Store;
-use crate::strategy::StrategyKind;
-
-/// Each side of a learnt split has at least so many instances to learn from, and as many held out.
-const FEWEST_INSTANCES: usize = 3;
 
 impl StudyStart<'_> {
     /// The study and then its classes. Leaves everything in the folder's store, also when it ends in an error.
@@ -38,14 +36,39 @@ fn tune_classes(study: &Study, folder: &Folder, host: &mut Host) -> Result<()> {
     let record = store.record()?;
     let overall = recommended(&store, &record)?;
     drop(store);
-    let mut parent = Parent { study, folder, overall, found: Classes::default() };
-    let rest = 1.0 - Classing::OVERALL_SHARE;
-    match classing {
-        Classing::Stated(classes) => parent.find_winners(classes, rest, |_| folder.path.clone(), host)?,
-        Classing::Learnt => parent.learn(&record, rest, host)?,
+    let mut found = Classes::default();
+    let classes = match classing {
+        Classing::Stated(classes) => classes.clone(),
+        Classing::Learnt => learn(study, &record, &mut found.notes)?,
+    };
+    let mut tested = outside_all_classes(study, &record, &classes, &overall);
+    for (index, class) in classes.iter().enumerate() {
+        (host.events)(Event::Status(format!("tuning for the class {}", class.name)));
+        let own = |set: &Set| set.part(|case| class_of(&classes, set, case) == Some(index));
+        let (train, share) = (own(&study.train), (1.0 - Classing::OVERALL_SHARE) / classes.len() as f64);
+        let scope = Scope { train: train.clone(), test: own(&study.test), share };
+        let own_folder = folder.of_class(&class.name)?;
+        StudyStart { study: study.of_class(scope, &overall)?, from: Some(&folder.path), file: None }
+            .run(&own_folder, host)?;
+        let store = Store::open_to_read(&own_folder.path)?;
+        let record = store.record()?;
+        found.folders.push(class.name.clone());
+        found.runs += record.runs_made();
+        tested.extend(paired_costs(&record).into_values());
+        found.winners.push(ClassWinner {
+            settings: ClassSettings {
+                name: class.name.clone(),
+                when: class.when.text.clone(),
+                parameters: study.settings_on(&train, train.cases[0], recommended(&store, &record)?),
+            },
+            training_instances: train.cases.len(),
+            verdict: Verdict::of(&record).map(|verdict| serde_json::json!(verdict)),
+        });
     }
+    let verdict = SelectorVerdict::of(&tested, &record.description).filter(|_| !classes.is_empty());
+    found.verdict = verdict.map(|verdict| serde_json::json!(verdict));
     let store = Store::open_to_write(&folder.path)?;
-    store.set(&parent.found)?;
+    store.set(&found)?;
     store.close()
 }
 
@@ -57,105 +80,77 @@ fn recommended(store: &Store, record: &Record) -> Result<Settings> {
     }
 }
 
-struct Parent<'a> {
-    study: &'a Study,
-    folder: &'a Folder,
-    overall: Settings,
-    found: Classes,
+/// The test instances of no class keep the `overall` settings, so the selector gains nothing on them.
+fn outside_all_classes(
+    study: &Study,
+    record: &Record,
+    classes: &[NamedCondition],
+    overall: &Settings,
+) -> Vec<Vec<Costs>> {
+    let is_outside = |instance: u32| {
+        let mut cases = study.test.cases.iter().filter(|case| case.instance == instance);
+        cases.all(|&case| class_of(classes, &study.test, case).is_none())
+    };
+    let of_overall = |costs: Costs| {
+        let cost = if study.default() == Some(overall) { costs.standard } else { costs.challenger };
+        Costs { challenger: cost, standard: cost }
+    };
+    let outside = paired_costs(record).into_iter().filter(|&(instance, _)| is_outside(instance));
+    outside.map(|(_, pairs)| pairs.into_iter().map(of_overall).collect()).collect()
 }
 
-impl Parent<'_> {
-    /// The classes share `share` of the budget. `source` gives the folder whose runs a class starts from.
-    fn find_winners(
-        &mut self,
-        classes: &[NamedCondition],
-        share: f64,
-        source: impl Fn(&NamedCondition) -> std::path::PathBuf,
-        host: &mut Host,
-    ) -> Result<()> {
-        let study = self.study;
-        for (index, class) in classes.iter().enumerate() {
-            let own = |set: &Set| set.part(|case| class_of(classes, set, case) == Some(index));
-            let train = own(&study.train);
-            let scope =
-                Scope { train: train.clone(), test: own(&study.test), share: share / classes.len() as f64 };
-            let (settings, verdict) = self.run(&class.name, scope, &source(class), host)?;
-            self.found.winners.push(ClassWinner {
-                settings: ClassSettings {
-                    name: class.name.clone(),
-                    when: class.when.text.clone(),
-                    parameters: study.settings_on(&train, train.cases[0], settings),
-                },
-                training_instances: train.cases.len(),
-                verdict: verdict.map(|verdict| serde_json::json!(verdict)),
-            });
+/// The classes that the training runs show. `notes` get what was found, and what was tried in vain.
+fn learn(study: &Study, record: &Record, notes: &mut Vec<String>) -> Result<Vec<NamedCondition>> {
+    let (set, features) = (&study.train, &study.features);
+    let numbers = features.iter().filter(|it| it.kind != FeatureKind::Flag).map(|it| it.name.as_str());
+    let variables: Vec<&str> = numbers.chain([MILLISECONDS]).collect();
+    let is_held_out = held_out(set, features);
+    let facts = |case: Case| {
+        let of_instance = |name: &str| set.instance(case).facts.features.get(name).copied();
+        let value = |name: &&str| of_instance(name).or(set.budget(case).map(milliseconds)).unwrap_or(0.0);
+        CaseFacts {
+            features: variables.iter().map(value).collect(),
+            is_held_out: is_held_out[case.instance as usize],
         }
-        Ok(())
+    };
+    let cases: BTreeMap<Case, CaseFacts> = set.cases.iter().map(|&case| (case, facts(case))).collect();
+    let tree = split::learn(record, &cases);
+    let at = |split: &Split| format!("{} = {}", variables[split.feature], split.threshold);
+    if tree.branches.len() < 2 {
+        notes.push(match tree.refuted.first() {
+            Some(split) => format!(
+                "The training runs suggested a split at {}. It did not hold on held-out training instances, so there are no classes.",
+                at(split)
+            ),
+            None => format!(
+                "No split was learnt: each side needs {} training instances that have been run, and differ from the others in a feature or their budget.",
+                2 * FEWEST_CASES
+            ),
+        });
+        return Ok(Vec::new());
     }
-
-    /// Returns what the class's study recommends, and its verdict.
-    fn run(
-        &mut self,
-        name: &str,
-        scope: Scope,
-        source: &Path,
-        host: &mut Host,
-    ) -> Result<(Settings, Option<Verdict>)> {
-        (host.events)(Event::Status(format!("tuning for the class {name}")));
-        let (study, folder) = (self.study.of_class(scope, &self.overall)?, self.folder.of_class(name)?);
-        StudyStart { study, from: Some(source), file: None }.run(&folder, host)?;
-        let store = Store::open_to_read(&folder.path)?;
-        let record = store.record()?;
-        self.found.folders.push(name.to_owned());
-        self.found.runs += record.runs_made();
-        Ok((recommended(&store, &record)?, Verdict::of(&record)))
-    }
-
-    /// Half of the training instances propose a split and a winner for each side. The split is kept if one of
-    /// those beats the overall winner on the other half.
-    fn learn(&mut self, record: &Record, share: f64, host: &mut Host) -> Result<()> {
-        let (study, folder) = (self.study, self.folder);
-        let features = &study.target.instances().features;
-        let is_held_out = held_out(&study.train, features);
-        let Some(classes) = propose(record, &study.train, features, &is_held_out)? else {
-            self.found.notes.push(format!(
-                "No split was learnt: each side needs {} training instances, which differ from the others in size or budget.",
-                2 * FEWEST_INSTANCES
-            ));
-            return Ok(());
+    let mut splits: Vec<String> = tree.branches.iter().flatten().map(|(split, _)| at(split)).collect();
+    splits.sort();
+    splits.dedup();
+    notes.push(format!(
+        "The instances are split at {}. Each split held on held-out training instances.",
+        listed(&splits)
+    ));
+    let class = |branch: &Branch| {
+        // A later split of the same feature, on the same side, is the narrower.
+        let is_needed = |&(index, (split, is_above)): &(usize, &(Split, bool))| {
+            branch[index + 1..].iter().all(|(later, side)| (later.feature, side) != (split.feature, is_above))
         };
-        let trial_name = |class: &NamedCondition| format!("trial-{}", class.name);
-        let mut holds = false;
-        for (index, class) in classes.iter().enumerate() {
-            let half = |is_test: bool| {
-                study.train.part(|case| {
-                    class_of(&classes, &study.train, case) == Some(index)
-                        && is_held_out[case.instance as usize] == is_test
-                })
+        let worded = |words: [&str; 2], joint: &str| {
+            let step = |(_, &(split, is_above)): (usize, &(Split, bool))| {
+                format!("{}{}{}", variables[split.feature], words[usize::from(is_above)], split.threshold)
             };
-            // The two trials get half of the share.
-            let scope = Scope { train: half(false), test: half(true), share: share / 4.0 };
-            let (_, verdict) = self.run(&trial_name(class), scope, &folder.path, host)?;
-            holds |= verdict.is_some_and(|verdict| verdict.result == Judgement::Better);
-        }
-        let outcome = if holds {
-            "A side's own winner beat the overall one on held-out training instances, so the split is kept."
-        } else {
-            "Neither side's own winner beat the overall one on held-out training instances, so there are no classes."
+            branch.iter().enumerate().filter(is_needed).map(step).collect::<Vec<_>>().join(joint)
         };
-        self.found
-            .notes
-            .push(format!("The training runs suggested a split at {}. {outcome}", classes[0].when.text));
-        if !holds {
-            return Ok(());
-        }
-        // A trial has the runs that matter, unless the whole design was run on every instance.
-        let source = |class: &NamedCondition| match study.rules.strategy {
-            StrategyKind::Factorial => folder.path.clone(),
-            _ => folder.class_path(&trial_name(class)),
-        };
-        self.find_winners(&classes, share / 2.0, source, host)
-    }
+        let when = Condition::parse(&worded([" <= ", " > "], " & "), features)?;
+        Ok(NamedCondition { name: worded(["-up-to-", "-above-"], "-and-"), when })
+    };
+    tree.branches.iter().map(class).collect()
 }
 
 /// Per instance. It is every other one by size, so that both halves have all sizes.
@@ -172,41 +167,4 @@ fn held_out(set: &Set, features: &[Feature]) -> Vec<bool> {
         is_held_out[instance] = matches!(rank % 4, 1 | 2);
     }
     is_held_out
-}
-
-fn propose(
-    record: &Record,
-    set: &Set,
-    features: &[Feature],
-    is_held_out: &[bool],
-) -> Result<Option<[NamedCondition; 2]>> {
-    let numbers = features.iter().filter(|it| it.kind != FeatureKind::Flag).map(|it| it.name.as_str());
-    let variables: Vec<&str> = numbers.chain([MILLISECONDS]).collect();
-    let row = |case: Case| -> Vec<f64> {
-        let of_instance = |name: &str| set.instance(case).facts.features.get(name).copied();
-        variables
-            .iter()
-            .map(|name| of_instance(name).or(set.budget(case).map(milliseconds)).unwrap_or(0.0))
-            .collect()
-    };
-    let (held_out, learnt_from): (BTreeMap<Case, Vec<f64>>, BTreeMap<_, _>) = set
-        .cases
-        .iter()
-        .map(|&case| (case, row(case)))
-        .partition(|(case, _)| is_held_out[case.instance as usize]);
-    let is_allowed = |Split { feature, threshold }| {
-        [&held_out, &learnt_from].into_iter().all(|half| {
-            let above = half.values().filter(|row| row[feature] > threshold).count();
-            above.min(half.len() - above) >= FEWEST_INSTANCES
-        })
-    };
-    let Some(Split { feature, threshold }) = split::most_telling(record, &learnt_from, is_allowed) else {
-        return Ok(None);
-    };
-    let variable = variables[feature];
-    let side = |words: &str, sign: &str| {
-        let when = Condition::parse(&format!("{variable} {sign} {threshold}"), features)?;
-        Ok::<_, Error>(NamedCondition { name: format!("{variable}-{words}-{threshold}"), when })
-    };
-    Ok(Some([side("up-to", "<=")?, side("above", ">")?]))
 }

@@ -3,12 +3,13 @@
 use std::sync::Arc;
 
 use shoptune_core::error::{Error, Result};
-use shoptune_core::selector::{Condition, Feature};
+use shoptune_core::selector::Condition;
 use shoptune_core::shape::Shape;
 use shoptune_core::space::Settings;
 
+use super::features::folder_flag;
 use super::{Set, Study};
-use crate::formats::study::ClassesEntry;
+use crate::formats::study::{ClassesEntry, Learn};
 use crate::record::Case;
 use crate::strategy::StrategyKind;
 use crate::target::Baseline;
@@ -31,7 +32,6 @@ pub struct NamedCondition {
 /// The part of a study that one class has.
 pub struct Scope {
     pub train: Set,
-    /// For the trial of a learnt split, these are training instances, so that the test set has no say in which classes there are.
     pub test: Set,
     /// Of the study's budget.
     pub share: f64,
@@ -41,12 +41,23 @@ impl Classing {
     /// The overall winner's share of the budget. Its runs serve the classes too.
     pub const OVERALL_SHARE: f64 = 0.5;
 
-    pub fn read(entry: &ClassesEntry, train: &Set, features: &[Feature]) -> Result<Self> {
+    /// Under `folders`, the study's instances get a flag for each.
+    pub fn read(entry: &ClassesEntry, study: &mut Study) -> Result<Self> {
         let entries = match entry {
-            Shape::Scalar(_) => return Ok(Self::Learnt),
-            Shape::Map(entries) => &entries.0,
+            Shape::Scalar(Learn::Folders) => {
+                let plain = |c: char| if c.is_alphanumeric() || c == '-' { c } else { '_' };
+                let class = |folder: String| (folder.chars().map(plain).collect(), folder_flag(&folder));
+                study.add_folders()?.into_iter().map(class).collect()
+            }
+            _ if study.features.is_empty() => {
+                let remedy = "give `features`, a row of numbers per instance, or write `classes: folders`";
+                return Err(Error::input("nothing is known of the instances to tell them apart by", remedy));
+            }
+            Shape::Scalar(Learn::Learn) => return Ok(Self::Learnt),
+            Shape::Map(entries) => entries.0.clone(),
             Shape::List(never) => never.absurd(),
         };
+        let (entries, train, features) = (&entries, &*study.train, &study.features);
         if !(1..=MOST_CLASSES).contains(&entries.len()) {
             let remedy = format!(
                 "give from 1 to {MOST_CLASSES}, as in {{small: n <= 20, large: n > 20}}, or write `learn`"
@@ -92,6 +103,7 @@ impl Study {
             test: Arc::new(test),
             classes: None,
             splits_gain: false,
+            measures_ablation: false,
             ..self.clone()
         };
         if self.default() != Some(overall) {

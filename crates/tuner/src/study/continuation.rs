@@ -54,13 +54,14 @@ pub fn start(study: &Study, folder: &Folder, from: Option<&Path>, events: &mut E
             let earlier = Earlier::of(source, study, &identity)?;
             let reuse = Reuse::new(source, &earlier.meaning, study, &meaning, Purpose::Import)?;
             let tally = reuse.tally()?;
+            let leader = earlier.leader().filter(|_| earlier.description.criterion == description.criterion);
             let (usable, all) = (tally.usable_training_runs, tally.training_runs);
             let found =
                 format!("{} of the {} in {}", count(usable), counted(all, "training run"), from.display());
             // A class is meant to leave the other classes' instances out.
             let prior = match folder.is_of_class() {
                 true => None,
-                false => study.prior_from(source, &reuse.unusable_runs()?, earlier.leader())?,
+                false => study.prior_from(source, &reuse.unusable_runs()?, leader)?,
             };
             events(match (usable, all - usable) {
                 _ if folder.is_of_class() => Event::Status(format!("reusing {found}")),
@@ -85,7 +86,7 @@ pub fn start(study: &Study, folder: &Folder, from: Option<&Path>, events: &mut E
             prior.map_or(Ok(()), |prior| store.set(&prior))?;
             let candidates = reuse.copy_into(store)?;
             epoch.first_candidate = candidates.iter().max().map_or(0, |last| last + 1);
-            epoch.leader = earlier.leader().filter(|leader| candidates.contains(leader));
+            epoch.leader = leader.filter(|leader| candidates.contains(leader));
             if earlier.meaning.test.digests.iter().any(|digest| meaning.test.digests.contains(digest)) {
                 conclusion.consultations = earlier.conclusion.consultations;
             }
@@ -141,9 +142,12 @@ pub fn resume(
     let same_test = earlier.meaning.test.digests == meaning.test.digests
         && has_same_budget(&earlier.meaning.test, &study.test)
         && earlier.description.test_pairs == description.test_pairs
+        && (earlier.description.measures_ablation || !description.measures_ablation)
         && has_same_default(&earlier.description, &description);
+    let same_criterion = earlier.description.criterion == description.criterion;
+    let same_goal = same_criterion && earlier.description.aim == description.aim;
     let keeps_winner =
-        earlier.conclusion.winner.is_some() && !trains_on(&earlier, &description, is_replayable);
+        earlier.conclusion.winner.is_some() && same_goal && !trains_on(&earlier, &description, is_replayable);
     if keeps_winner && same_test && earlier.conclusion.complete {
         events(Event::Status(format!(
             "the study is complete already{}",
@@ -160,7 +164,12 @@ pub fn resume(
         return store.set(&meaning).map(|()| Some(store));
     }
     events(Event::Status(format!("going on from {}", counted(runs, "recorded run"))));
-    if earlier.conclusion.winner.is_some() && !keeps_winner {
+    if !same_goal {
+        let runs = counted(runs, "training run");
+        description.history.push(format!(
+            "The objective, the constraints or the aim changed after {runs}, which were judged anew."
+        ));
+    } else if earlier.conclusion.winner.is_some() && !keeps_winner {
         description.history.push(format!("The study was extended after {}.", counted(runs, "training run")));
     }
     let next = Store::prepare(&folder.path, |store| {
@@ -169,13 +178,13 @@ pub fn resume(
             number: earlier.epoch.number + 1,
             choices: Some(choices),
             first_candidate: candidates.iter().max().map_or(0, |last| last + 1),
-            leader: earlier.leader().filter(|leader| candidates.contains(leader)),
+            leader: earlier.leader().filter(|leader| same_goal && candidates.contains(leader)),
             began_at_seconds: earlier.usage.wall_seconds,
         })?;
         store.set(&description)?;
         store.set(&meaning)?;
         store.set(&earlier.usage)?;
-        source.get::<Prior>()?.map_or(Ok(()), |prior| store.set(&prior))?;
+        source.get::<Prior>()?.filter(|_| same_criterion).map_or(Ok(()), |prior| store.set(&prior))?;
         if !keeps_winner {
             return store.set(&Conclusion {
                 consultations: earlier.conclusion.consultations,

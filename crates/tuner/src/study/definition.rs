@@ -11,13 +11,15 @@ use shoptune_core::chain::Pool;
 use shoptune_core::error::Result;
 use shoptune_core::limits;
 use shoptune_core::random::derive_seed;
-use shoptune_core::selector::{ByClass, Class};
+use shoptune_core::selector::{ByClass, Class, Feature};
 use shoptune_core::space::{Configuration, Settings, Space};
 
 use super::Set;
 use super::classing::Classing;
 use crate::engine::{Dispatch, FixedRuns};
-use crate::record::{Aim, Case, ClassSettings, Description, Entrant, Outcome, Phase, Request, RunId, Tuned};
+use crate::record::{
+    Aim, Case, ClassSettings, Criterion, Description, Entrant, Outcome, Phase, Request, RunId, Tuned,
+};
 use crate::runner::Call;
 use crate::strategy::factorial::Design;
 use crate::strategy::{Pairs, Rules, StrategyKind};
@@ -29,6 +31,11 @@ const DEFAULT_RUNS_PER_CANDIDATE: u64 = 20;
 /// Without `test_repeats`, seeds are added until the verdict has about this many pairs, but no more seeds than this.
 const TEST_PAIRS: usize = 30;
 const MOST_AUTOMATIC_REPEATS: usize = 10;
+
+/// A median or a worst cost shows only over many pairs, so `search` then judges candidates on whole blocks: all
+/// instances, or so many seeds of a single one, as far as the budget still has room for so many blocks.
+const SEEDS_PER_BLOCK: usize = 5;
+const FEWEST_BLOCKS: usize = 25;
 
 /// What a front end changes in a study.
 #[derive(Clone, Default)]
@@ -45,6 +52,7 @@ pub struct Overrides {
     pub target_cost: Option<f64>,
     pub patience: Option<u64>,
     pub target_version: Option<String>,
+    pub measure_ablation: bool,
     /// irace's flags, by option name.
     pub irace: Vec<(String, String)>,
 }
@@ -70,10 +78,14 @@ pub struct Study {
     pub reported_time: Option<f64>,
     /// The part of those limits that this study may use. Its classes get the rest.
     pub share: f64,
+    /// The target's, and those that the study adds.
+    pub features: Vec<Feature>,
     pub classes: Option<Classing>,
     pub baseline: Option<Baseline>,
     /// After the test, the winning chain's components are also run without its matrices.
     pub splits_gain: bool,
+    /// After the test, each step from the default to the winner is run too.
+    pub measures_ablation: bool,
     /// A streak of failures is checked, and stops the study if the target is down.
     pub checks_health: bool,
     /// Configurations that must take part; the default comes first if the space has it.
@@ -111,6 +123,8 @@ impl Study {
             wall_time: None,
             reported_time: None,
             share: 1.0,
+            features: target.instances().features.clone(),
+            measures_ablation: false,
             classes: None,
             baseline: target.baseline(),
             splits_gain: false,
@@ -146,6 +160,12 @@ impl Study {
             StrategyKind::Factorial => Some(2 * self.design.runs(cases)),
             _ => Some(DEFAULT_RUNS.max(DEFAULT_RUNS_PER_CANDIDATE * self.design.cells.len() as u64)),
         };
+        if self.rules.aim.order_statistic().is_some() && self.rules.strategy == StrategyKind::Search {
+            let affordable =
+                (self.max_runs.unwrap_or(DEFAULT_RUNS) as f64 * self.share) as usize / FEWEST_BLOCKS;
+            let wanted = if cases == 1 && !self.pairs.deterministic { SEEDS_PER_BLOCK } else { cases };
+            self.pairs.block = wanted.min(affordable).max(1);
+        }
         let for_enough_pairs = TEST_PAIRS.div_ceil(self.test.cases.len().max(1)).min(MOST_AUTOMATIC_REPEATS);
         self.test_repeats =
             stated.test_repeats.unwrap_or(if self.pairs.deterministic { 1 } else { for_enough_pairs });
@@ -190,6 +210,7 @@ impl Study {
             max_wall_seconds: self.wall_time.map(|limit| limit.as_secs_f64()),
             max_reported_time: self.reported_time,
             aim: self.rules.aim,
+            criterion: self.rules.criterion.clone(),
             cutoff: self.rules.cutoff(),
             fidelity: self.rules.fidelity.clone(),
             asynchronous: self.rules.asynchronous,
@@ -201,7 +222,8 @@ impl Study {
                 .into_iter()
                 .map(|position| Tuned::of(&self.space.parameters()[position]))
                 .collect(),
-            features: self.target.instances().features.clone(),
+            features: self.features.clone(),
+            measures_ablation: self.measures_ablation,
             train: self.train.facts(),
             test: self.test.facts(),
             default: self.default().cloned(),
@@ -293,6 +315,10 @@ impl Study {
 impl Dispatch for Study {
     fn call(&self, request: &Request, settings: Settings) -> Call {
         self.target.call(self.inputs(*request, settings))
+    }
+
+    fn criterion(&self) -> Criterion {
+        self.rules.criterion.clone()
     }
 
     fn score(&self, id: RunId, field: &[RunId], cancel: &Cancel) -> Option<Outcome> {

@@ -21,7 +21,21 @@ pub struct Folder {
     pub path: PathBuf,
     resume: bool,
     is_of_class: bool,
-    _lock: File,
+    _lock: Lock,
+}
+
+/// A forked process shares the open file, and with it the lock. So closing the file would not be enough to free it.
+struct Lock {
+    file: File,
+    owner: u32,
+}
+
+impl Drop for Lock {
+    fn drop(&mut self) {
+        if std::process::id() == self.owner {
+            let _ = self.file.unlock();
+        }
+    }
 }
 
 impl Folder {
@@ -62,7 +76,7 @@ impl Folder {
         Self { path: std::path::absolute(&self.path).unwrap_or(self.path), ..self }
     }
 
-    fn try_lock(folder: &Path, notices: &Notices) -> Result<Option<File>> {
+    fn try_lock(folder: &Path, notices: &Notices) -> Result<Option<Lock>> {
         let path = folder.join(".lock");
         let file = File::options()
             .create(true)
@@ -77,7 +91,7 @@ impl Folder {
             )),
             Ok(()) => {}
         }
-        Ok(Some(file))
+        Ok(Some(Lock { file, owner: std::process::id() }))
     }
 
     /// The folder of one of the study's classes. Whatever is there is resumed.
@@ -91,7 +105,7 @@ impl Folder {
         self.is_of_class
     }
 
-    pub(super) fn class_path(&self, name: &str) -> PathBuf {
+    fn class_path(&self, name: &str) -> PathBuf {
         self.path.join(CLASSES).join(name)
     }
 

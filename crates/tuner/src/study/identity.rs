@@ -13,6 +13,8 @@ use crate::strategy::{self, Rules};
 use crate::target::Identity;
 
 const REVISION_OF: &str = "the revision of";
+/// Begins the name of an entry that says how a measure is read. Runs stay as they are when one is added or removed.
+pub const THE_MEASURE: &str = "the place of the measure";
 
 pub fn digest(bytes: &[u8]) -> String {
     format!("{:016x}", xxhash_rust::xxh3::xxh3_64(bytes))
@@ -56,6 +58,7 @@ pub fn target_changes(before: &IndexMap<String, String>, now: &IndexMap<String, 
     let names = now.keys().chain(before.keys().filter(|name| !now.contains_key(*name)));
     let change = |name: &String| match (before.get(name), now.get(name)) {
         (Some(old), Some(new)) if old == new => None,
+        (None, _) | (_, None) if name.starts_with(THE_MEASURE) => None,
         (Some(old), Some(new)) if old.len().max(new.len()) <= 80 => {
             Some(format!("{name} changed from {old} to {new}"))
         }

@@ -1,5 +1,6 @@
 //! A file becomes a study, whose phases are run through the engine.
 
+mod ablation;
 mod appraisal;
 pub mod baseline;
 pub mod chains;
@@ -11,12 +12,14 @@ mod continuation;
 mod controls;
 pub mod cost;
 mod definition;
+pub mod features;
 mod files;
 mod folder;
 mod formula;
 mod from_irace;
 mod from_yaml;
 mod function;
+mod further_tests;
 mod identity;
 mod prior;
 mod program;

@@ -5,9 +5,10 @@ use std::os::unix::fs::PermissionsExt;
 use std::path::{Path, PathBuf};
 
 use shoptune_core::error::{Error, Result};
-use shoptune_core::shell::split_words;
+use shoptune_core::shell::{shell_word, split_words};
 use shoptune_core::space::Settings;
 
+use crate::record::Flag;
 use crate::runner::{Invocation, Protocol, Reply, Timer, Timing};
 
 /// Each stands for the same in a YAML study and in irace's `targetCmdline`.
@@ -35,6 +36,9 @@ pub struct Program {
     template: Vec<Vec<Piece>>,
     /// The template with the program by its file name alone, so that a study's folder can move.
     pub shown: String,
+    /// The same with the quotes that it needs to be read back. Stored studies know their command without.
+    pub quoted: String,
+    pub flags: Vec<Flag>,
     pub switches: Vec<(String, String)>,
     /// As irace's users expect: a value with blanks becomes several arguments.
     pub splits_values: bool,
@@ -92,7 +96,9 @@ impl Program {
         let all_parameters = Piece::Builtin(PLACEHOLDERS.len() - 1);
         let has = |piece: &Piece| template.iter().flatten().any(|known| known == piece);
         let file_names = fixed.iter().map(|word| word.rsplit('/').next().unwrap_or(word));
-        let shown = file_names.chain(words.iter().map(String::as_str)).collect::<Vec<_>>().join(" ");
+        let all_words: Vec<&str> = file_names.chain(words.iter().map(String::as_str)).collect();
+        let (shown, quoted) =
+            (all_words.join(" "), all_words.iter().map(|word| quoted(word)).collect::<Vec<_>>().join(" "));
         let passed_by_name = |name: &str| has(&Piece::Parameter(name.to_owned()));
         let switches: Vec<_> = switches
             .into_iter()
@@ -108,6 +114,8 @@ impl Program {
         Ok(Self {
             template,
             shown,
+            quoted,
+            flags: Vec::new(),
             switches,
             splits_values: false,
             folder,
@@ -156,7 +164,9 @@ impl Program {
     pub fn invocation(&self, arguments: &Arguments) -> Invocation {
         let expand = |piece: &Piece| match piece {
             Piece::Text(text) => vec![text.clone()],
-            Piece::Parameter(name) => self.spelled(arguments.settings, name).into_iter().collect(),
+            Piece::Parameter(name) => self
+                .flag_words(arguments.settings, name)
+                .unwrap_or_else(|| self.spelled(arguments.settings, name).into_iter().collect()),
             Piece::Builtin(index) => match PLACEHOLDERS[*index][0] {
                 "candidate" => vec![(arguments.candidate + 1).to_string()],
                 "instance_id" => vec![arguments.instance_id.clone()],
@@ -208,9 +218,18 @@ impl Program {
         Some(self.spellings.get(name).and_then(|spellings| spellings.get(&usual)).cloned().unwrap_or(usual))
     }
 
+    /// `None` unless the parameter is an active flag.
+    fn flag_words(&self, settings: &Settings, name: &str) -> Option<Vec<String>> {
+        Some(self.flags.iter().find(|flag| flag.name == name)?.words(settings.get(name)?))
+    }
+
     fn parameter_words(&self, settings: &Settings) -> Vec<String> {
         let mut words = Vec::new();
         for (name, switch) in &self.switches {
+            if let Some(of_flag) = self.flag_words(settings, name) {
+                words.extend(of_flag);
+                continue;
+            }
             let Some(value) = self.spelled(settings, name) else { continue };
             if self.splits_values {
                 words.extend(split_words(&format!("{switch}{value}")));
@@ -225,6 +244,12 @@ impl Program {
         }
         words
     }
+}
+
+/// A placeholder's braces alone need no quotes.
+fn quoted(word: &str) -> String {
+    let bare = word.replace(['{', '}'], "");
+    if shell_word(&bare) == bare { word.to_owned() } else { shell_word(word).into_owned() }
 }
 
 /// `{{` is a brace. So is any other that does not open a plain name.

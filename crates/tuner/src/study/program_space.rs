@@ -12,13 +12,20 @@ use shoptune_core::space::{Domain, Parameter, Range, Settings, Space, Value, dep
 use shoptune_core::text;
 
 use super::program::Spellings;
-use super::solver_space::with_levels;
+use super::solver_space::divided;
 use crate::formats::irace::ProgramSpace;
 use crate::formats::study::{Description, ParameterEntry, ParameterKind, StudyFile};
-use crate::formats::{irace, pcs};
+use crate::formats::{config_space, irace, pcs};
+use crate::record::Flag;
 
-/// In irace's format or as PCS, whatever its name. An error is that of the format that the file looks like.
+/// In irace's format, as PCS or as ConfigSpace writes it, whatever its name. An error is that of the format that the file looks like.
 pub fn read_file(path: &Path, digits: Option<u8>, notices: &Notices) -> Result<ProgramSpace> {
+    let document = Document::read(path, &Notices::default())?;
+    if let Some(space) =
+        document.parse::<serde_json::Value>().ok().filter(|it| it.get("hyperparameters").is_some())
+    {
+        return of_config_space(&space, notices).map_err(|error| error.in_file(path));
+    }
     let as_irace = || irace::parameters::read(path, digits, notices);
     // Every line of irace's has a switch in quotes and a domain in round brackets.
     let is_like_irace =
@@ -28,6 +35,46 @@ pub fn read_file(path: &Path, digits: Option<u8>, notices: &Notices) -> Result<P
         return pcs::read(path, notices);
     }
     as_irace().or_else(|error| pcs::read(path, notices).map_err(|_| error))
+}
+
+fn of_config_space(space: &serde_json::Value, notices: &Notices) -> Result<ProgramSpace> {
+    /// A program is given Python's word for no value.
+    fn name_nulls(value: &mut serde_json::Value) {
+        match value {
+            serde_json::Value::Null => *value = "None".into(),
+            serde_json::Value::Array(items) => items.iter_mut().for_each(name_nulls),
+            serde_json::Value::Object(entries) => entries.values_mut().for_each(name_nulls),
+            _ => {}
+        }
+    }
+    let converted = config_space::convert(space)?;
+    let switches = converted.parameters.keys().map(|name| format!("--{name} ")).collect();
+    let mut entries = converted.parameters.into();
+    name_nulls(&mut entries);
+    let entries = serde_json::from_value(entries).map_err(|error| {
+        Error::input(
+            format!("a parameter cannot be read: {error}"),
+            "use numbers, texts and truths as values",
+        )
+    })?;
+    let mut space = of_entries(&entries, notices)?;
+    for rule in &converted.forbidden {
+        space.forbid(Expr::parse(rule)?).map_err(|error| error.under("forbiddens"))?;
+    }
+    Ok(ProgramSpace { space, switches })
+}
+
+/// The parameters of the type `flag`.
+pub fn flags(file: &StudyFile) -> Vec<Flag> {
+    let flag = |(name, entry): (&String, &ParameterEntry)| match entry {
+        Shape::Map(Description { kind: Some(ParameterKind::Flag), switch, switch_off, .. }) => Some(Flag {
+            name: name.clone(),
+            on: switch.clone().unwrap_or_else(|| format!("--{name}")),
+            off: switch_off.clone().unwrap_or_default(),
+        }),
+        _ => None,
+    };
+    file.parameters.iter().flat_map(|entries| &entries.0).filter_map(flag).collect()
 }
 
 /// A warning, if the parameters have defaults that do not make a configuration which may run.
@@ -90,13 +137,21 @@ pub fn of_entries(entries: &Entries<ParameterEntry>, notices: &Notices) -> Resul
             .map(|(name, entry)| parameter(name, entry, notices).map_err(|error| error.under(name)))
             .collect::<Result<_>>()?;
         dependent_ranges(&mut parameters)?;
+        // Where the others have defaults, a flag is off unless it says otherwise.
+        let has_defaults = parameters.iter().any(|parameter| parameter.default.is_some());
+        for (parameter, entry) in parameters.iter_mut().zip(entries.0.values()) {
+            if has_defaults
+                && matches!(entry, Shape::Map(Description { kind: Some(ParameterKind::Flag), .. }))
+            {
+                parameter.default.get_or_insert(Value::Flag(false));
+            }
+        }
         let mut space = Space::new(parameters)?;
         space.set_defaults(&space.defaults()).map(|()| space)
     };
     build().map_err(|error| error.under("parameters"))
 }
 
-/// `None` unless every active parameter has a default.
 /// Returns how the entry's values were written, by how we would write them. Numbers that do not rise or fall
 /// are labels, such as the versions 3.9, 3.10 and 3.11, and those that YAML would change become text.
 fn keep_spellings(entry: &mut ParameterEntry, written: &serde_json::Value) -> HashMap<String, String> {
@@ -131,7 +186,24 @@ fn parameter(name: &str, entry: &ParameterEntry, notices: &Notices) -> Result<Pa
         Shape::Map(description) => description,
     };
     let parameter = match description {
-        Description { values: Some(values), min: None, max: None, kind, .. } => Parameter::new(
+        Description {
+            kind: Some(ParameterKind::Flag),
+            values: None,
+            min: None,
+            max: None,
+            step: None,
+            ..
+        } => Parameter::new(name, Domain::categorical([Value::Flag(false), Value::Flag(true)])),
+        Description { kind: Some(ParameterKind::Flag), .. } => {
+            return Err(Error::input(
+                "a flag is on or off, and has no other values",
+                "remove them, or the `type`",
+            ));
+        }
+        Description { switch_off: Some(_), .. } => {
+            return Err(Error::input("only a flag is ever off", "add `type: flag`").under("switch_off"));
+        }
+        Description { values: Some(values), min: None, max: None, step: None, kind, .. } => Parameter::new(
             name,
             match kind {
                 Some(ParameterKind::Categorical) => Domain::categorical(values.clone()),
@@ -167,6 +239,9 @@ fn ranged(
 ) -> Result<Parameter> {
     let integer = match (description.kind, min, max) {
         (Some(kind), _, _) => kind == ParameterKind::Integer,
+        (None, Value::Integer(_), Value::Integer(_)) if description.step.is_some() => {
+            matches!(description.step, Some(Value::Integer(_)))
+        }
         (None, Value::Real(_), _) | (None, _, Value::Real(_)) => false,
         (None, Value::Integer(low), Value::Integer(high)) if high.saturating_sub(*low) > 1 => {
             notices.warn(format!(
@@ -185,7 +260,11 @@ fn ranged(
     let mut parameter =
         Parameter::bounded(name, kind, Expr::parse(&min.to_string())?, Expr::parse(&max.to_string())?)?;
     if let (Domain::Range(range), None) = (&parameter.domain, &parameter.bounds) {
-        parameter.domain = with_levels(*range, description.levels)?;
+        parameter.domain = divided(*range, description)?;
+    } else if description.step.is_some() {
+        return Err(
+            Error::input("a step needs bounds that are numbers", "remove it, or the formulas").under("step")
+        );
     }
     Ok(parameter)
 }

@@ -12,7 +12,7 @@ use xxhash_rust::xxh3::Xxh3;
 
 use super::Set;
 use super::files::{self, FORMERLY_DIGESTED_BYTES, file_digest, folder_digest};
-use super::identity::digest;
+use super::identity::{THE_MEASURE, digest};
 use super::program::{Arguments, Program};
 use crate::formats::study::{Source, SourceEntry, Sources, source_entries};
 use crate::record::{Bearing, Description, InstanceFacts, Meaning, Outcome, Part, PartOf, Phase, RunId};
@@ -113,7 +113,11 @@ impl ProgramTarget {
             ),
             ("`memory_limit`", protocol.memory_bytes.map(|bytes| format!("{bytes} bytes"))),
         ];
-        entries.into_iter().filter_map(|(name, value)| Some((name.to_owned(), value?)))
+        let measures = protocol
+            .measures
+            .iter()
+            .map(|(name, place)| (format!("{THE_MEASURE} `{name}`"), format!("{place:?}")));
+        entries.into_iter().filter_map(|(name, value)| Some((name.to_owned(), value?))).chain(measures)
     }
 
     /// What its runs depend on beside its own files and its instances' files: the folders that are instances, and the files
@@ -193,7 +197,8 @@ impl Target for ProgramTarget {
     }
 
     fn describe(&self, _: &Set, _: &Set, description: &mut Description) {
-        description.command = Some(self.program.shown.clone());
+        description.command = Some(self.program.quoted.clone());
+        description.flags = self.program.flags.clone();
         description.switches = self.program.switches.clone();
         description.parameter_names = self.space.parameters().iter().map(|it| it.name.clone()).collect();
     }

@@ -4,6 +4,7 @@ use shoptune_core::duration;
 use shoptune_core::error::{Error, Result, excerpt};
 
 use crate::formats::study::{CostPlace, StudyFile};
+use crate::record::COST;
 use crate::runner::{Protocol, Reply, compile_pattern};
 
 /// As in Slurm and `ulimit`, each unit is 1,024 of the one before.
@@ -14,6 +15,13 @@ const LEAST_MEMORY_BYTES: f64 = (1 << 20) as f64;
 pub fn read(file: &StudyFile) -> Result<Protocol> {
     let reply = file.cost.as_ref().map_or(Ok(Reply::LastLine), reply).map_err(|error| error.under("cost"))?;
     let mut protocol = Protocol { retries: file.retries.unwrap_or(0), ..Protocol::new(reply) };
+    for (name, place) in file.measures.iter().flat_map(|entries| &entries.0) {
+        let place = match name.as_str() {
+            COST => Err(Error::input("this name is the cost's", "move it to the key `cost`, or rename it")),
+            _ => self::reply(place),
+        };
+        protocol.measures.push((name.clone(), place.map_err(|error| error.under(name).under("measures"))?));
+    }
     if let Some(timeout) = &file.timeout {
         protocol.timeout =
             Some(duration::parse(&timeout.to_string()).map_err(|error| error.under("timeout"))?);
@@ -42,7 +50,7 @@ fn reply(place: &CostPlace) -> Result<Reply> {
             })
         }
         (None, Some(path)) => Ok(Reply::JsonField(path.clone())),
-        _ => Err(Error::input("the cost stands in one place", "give either `pattern` or `json`")),
+        _ => Err(Error::input("a number stands in one place", "give either `pattern` or `json`")),
     }
 }
 

@@ -8,6 +8,7 @@ use shoptune_core::error::{Error, Result};
 use shoptune_core::notices::Notices;
 use shoptune_core::text;
 
+use super::features::FeatureTable;
 use super::{Function, Overrides, Study, from_irace, from_yaml};
 use crate::formats::study::StudyFile;
 use crate::strategy::StrategyKind;
@@ -27,6 +28,9 @@ pub trait Application {
         strategy: Option<StrategyKind>,
         notices: &Notices,
     ) -> Result<SolverTarget>;
+
+    /// The `table` that the study's `features` names.
+    fn features(&self, table: &Path, document: &Document, notices: &Notices) -> Result<FeatureTable>;
 
     /// The `table` that the study's `best_known` names.
     fn best_known(&self, table: &Path, document: &Document, notices: &Notices) -> Result<BestKnown>;
@@ -51,7 +55,8 @@ impl Study {
         let has_yaml_keys =
             text.lines().any(|line| line.starts_with("solver:") || line.starts_with("command:"));
         if !["yaml", "yml", "json"].contains(&extension.as_str()) && !has_yaml_keys {
-            return from_irace::study(path, overrides, notices);
+            let study = from_irace::study(path, overrides, notices)?;
+            return Ok(Self { measures_ablation: overrides.measure_ablation, ..study });
         }
         if !overrides.irace.is_empty() {
             return Err(Error::input(
@@ -63,8 +68,14 @@ impl Study {
         from_yaml::of_document(&Document::new(path, text), overrides, application, notices)
     }
 
-    /// `keys` are those of a YAML study, but for the target and the instances.
-    pub fn of_function(keys: &StudyFile, function: &Function, notices: &Notices) -> Result<Self> {
-        from_yaml::of_function(keys, function, notices)
+    /// `keys` are those of a YAML study, but for the target and the instances. `table` is the one that their
+    /// `features` names.
+    pub fn of_function(
+        keys: &StudyFile,
+        function: &Function,
+        table: Option<&FeatureTable>,
+        notices: &Notices,
+    ) -> Result<Self> {
+        from_yaml::of_function(keys, function, table, notices)
     }
 }

@@ -9,7 +9,10 @@ use shoptune_core::space::{Configuration, Settings, Value};
 use super::changes::Changes;
 use super::identity::{has_same_budget, target_changes};
 use super::{Set, Study};
-use crate::record::{Case, Description, InstanceFacts, Meaning, PartOf, Phase, Run, RunId, Status};
+use crate::record::{
+    Answer, COST, Case, Criterion, Description, Flag, InstanceFacts, Meaning, Outcome, PartOf, Phase, Run,
+    RunId, Status,
+};
 use crate::store::{Epoch, Store, Stored};
 
 const PHASES: [Phase; 2] = [Phase::Train, Phase::Test];
@@ -40,6 +43,8 @@ pub struct Reuse<'a> {
     test: Vec<std::result::Result<u32, Obstacle>>,
     /// The stored and the present study's, if they differ.
     timeouts: Option<(Option<f64>, Option<f64>)>,
+    /// The stored runs' criterion, if the present one differs, so that they are judged anew.
+    former_criterion: Option<Criterion>,
 }
 
 #[derive(Default)]
@@ -92,6 +97,8 @@ impl<'a> Reuse<'a> {
             train: places(Phase::Train, &description.train),
             test: places(Phase::Test, &description.test),
             timeouts: (timeouts.0 != timeouts.1).then_some(timeouts),
+            former_criterion: Some(description.criterion.clone())
+                .filter(|former| *former != study.rules.criterion),
             changes,
         };
         reuse.examine_candidates(&description)?;
@@ -99,12 +106,19 @@ impl<'a> Reuse<'a> {
     }
 
     fn examine_candidates(&mut self, description: &Description) -> Result<()> {
-        let switches = self.study.description().switches;
+        let Description { switches, flags, .. } = self.study.description();
+        let flag_of = |flags: &[Flag], name: &str| flags.iter().find(|flag| flag.name == name).cloned();
         let respelt: Vec<&String> = description
             .switches
             .iter()
             .filter(|before| switches.iter().any(|now| now.0 == before.0 && now.1 != before.1))
             .map(|(name, _)| name)
+            .chain(
+                description
+                    .parameter_names
+                    .iter()
+                    .filter(|name| flag_of(&description.flags, name) != flag_of(&flags, name)),
+            )
             .collect();
         let mut identities = HashSet::new();
         self.source.each_candidate(|candidate, settings| {
@@ -128,8 +142,33 @@ impl<'a> Reuse<'a> {
         })
     }
 
-    /// The index of the run's instance in the present study, if the run can be used.
-    fn place(&self, run: &Run) -> Result<std::result::Result<u32, &str>> {
+    /// Gives the run the cost that the present criterion makes of its measures. Returns whether they suffice for that.
+    fn judge_anew(&self, Stored { run, details, .. }: &mut Stored) -> Result<bool> {
+        let (Some(former), Some(cost)) = (&self.former_criterion, run.status.number()) else {
+            return Ok(true);
+        };
+        let (rules, mut measures) = (&self.study.rules, self.source.observations(details)?.measures);
+        let own_cost = measures.shift_remove(COST).or(former.is_plain().then_some(cost));
+        let outcome = Outcome {
+            measures,
+            seconds: run.seconds,
+            reported_time: run.reported_time,
+            steps: run.steps.map(u64::from),
+            ..Outcome::new(own_cost.map_or(Answer::Measured, Answer::Cost))
+        };
+        let cap = rules.cutoff().and(own_cost).filter(|_| matches!(run.status, Status::Capped(_)));
+        let outcome = rules.criterion.judge(outcome, cap, rules.cutoff());
+        if outcome.failure().is_some() {
+            return Ok(false);
+        }
+        *run = Run::new(run.id, &outcome, cap);
+        details.set_measures(&outcome.measures);
+        Ok(true)
+    }
+
+    /// The index of the run's instance in the present study, if the run can be used. It is then [judged anew](Self::judge_anew).
+    fn place(&self, stored: &mut Stored) -> Result<std::result::Result<u32, &str>> {
+        let (has_measures, run) = (self.judge_anew(stored)?, &stored.run);
         let instances = if run.id.phase == Phase::Train { &self.train } else { &self.test };
         let instance = instances.get(run.id.instance as usize).ok_or_else(|| self.source.misfit())?;
         let outside = self.outside_space.get(&run.id.candidate).filter(|_| run.id.phase == Phase::Train);
@@ -141,6 +180,7 @@ impl<'a> Reuse<'a> {
         });
         Ok(match (obstacle, instance) {
             (Some(obstacle), _) | (None, Err(obstacle)) => Err(obstacle),
+            _ if !has_measures => Err("they lack a measure that `objective` or `constraints` names"),
             _ if hangs_on_timeout => Err("the timeout changed, and would have decided them otherwise"),
             (None, &Ok(instance)) => {
                 let cases = &self.study.set(run.id.phase).cases;
@@ -155,8 +195,8 @@ impl<'a> Reuse<'a> {
         // Another study's test runs are a saving that nobody counts on.
         let phases = if self.purpose == Purpose::Resume { &PHASES[..] } else { &PHASES[..1] };
         for &phase in phases {
-            self.source.each_run(phase, |Stored { run, .. }| {
-                let place = self.place(&run)?;
+            self.source.each_run(phase, |mut stored| {
+                let place = self.place(&mut stored)?;
                 tally.training_runs += usize::from(phase == Phase::Train);
                 tally.usable_training_runs += usize::from(phase == Phase::Train && place.is_ok());
                 if let Err(obstacle) = place {
@@ -171,8 +211,11 @@ impl<'a> Reuse<'a> {
     /// The training runs at the full fidelity that cannot be used.
     pub fn unusable_runs(&self) -> Result<Vec<Run>> {
         let mut runs = Vec::new();
-        self.source.each_run(Phase::Train, |Stored { run, .. }| {
-            runs.extend((self.place(&run)?.is_err() && run.id.budget.is_as_stated()).then_some(run));
+        self.source.each_run(Phase::Train, |mut stored| {
+            // A cost by another objective would point elsewhere.
+            let is_guide = self.judge_anew(&mut stored)? && stored.run.id.budget.is_as_stated();
+            let run = stored.run;
+            runs.extend((is_guide && self.place(&mut stored)?.is_err()).then_some(run));
             Ok(())
         })?;
         Ok(runs)
@@ -185,15 +228,15 @@ impl<'a> Reuse<'a> {
         for phase in PHASES {
             let mut pairs =
                 if phase == Phase::Train { self.study.pairs.clone() } else { self.study.test_pairs() };
-            self.source.each_run(phase, |Stored { run, .. }| {
-                if let Ok(instance) = self.place(&run)? {
-                    pairs.inherit_pair_of(RunId { instance, ..run.id });
+            self.source.each_run(phase, |mut stored| {
+                if let Ok(instance) = self.place(&mut stored)? {
+                    pairs.inherit_pair_of(RunId { instance, ..stored.run.id });
                 }
                 Ok(())
             })?;
             let inherited = pairs.inherited_places();
             self.source.each_run(phase, |mut stored| {
-                let Ok(instance) = self.place(&stored.run)? else { return Ok(()) };
+                let Ok(instance) = self.place(&mut stored)? else { return Ok(()) };
                 stored.run.id.instance = instance;
                 let position = pairs.position(stored.run.id.case()).ok_or_else(|| self.source.misfit())?;
                 stored.run.id.pair = inherited[&(position, stored.run.id.seed)] as u32;

@@ -1,4 +1,4 @@
-//! A YAML study whose cost is its program's running time.
+//! A YAML study whose cost is the running time of its program or function.
 
 use std::time::Duration;
 
@@ -24,12 +24,40 @@ pub struct Timed {
     pub capping: Capping,
     /// For the sum of the training runs' times.
     pub budget: Option<f64>,
-    pub depends_on_clock: bool,
+    pub timer: Timer,
 }
 
 /// Also tells `program` how its runs are timed. Errors are placed under the keys of `running_time`.
-pub fn read(entry: &RunningTime, program: &mut Program, notices: &Notices) -> Result<Timed> {
-    let has_cost_place = program.protocol.reply != Reply::LastLine;
+pub fn of_program(entry: &RunningTime, program: &mut Program, notices: &Notices) -> Result<Timed> {
+    let takes_bound = program.takes("bound");
+    let timed = read(entry, program.protocol.reply != Reply::LastLine, takes_bound)?;
+    if timed.timer == Timer::ReportedEffort && !takes_bound && program.protocol.timeout.is_none() {
+        notices.warn(format!("nothing stops a run at the cutoff: {HOW_TO_STOP}, or set `timeout`"));
+    }
+    program.timer = Some(timed.timer);
+    if timed.timer == Timer::Cpu {
+        program.protocol.timeout.get_or_insert(timed.hanging_after());
+    }
+    Ok(timed)
+}
+
+/// A function reports its time unless the study says otherwise, and can always ask for its bound.
+pub fn of_function(entry: &RunningTime) -> Result<Timed> {
+    read(entry, entry.measure != Some(Measure::Cpu), true)
+}
+
+impl Timed {
+    pub fn depends_on_clock(&self) -> bool {
+        self.timer != Timer::ReportedEffort
+    }
+
+    /// The wall time after which a run whose CPU time is measured is taken to hang.
+    pub fn hanging_after(&self) -> Duration {
+        Duration::from_secs_f64(HANGING_CUTOFFS * self.capping.bound_max) + HANGING_GRACE
+    }
+}
+
+fn read(entry: &RunningTime, has_cost_place: bool, takes_bound: bool) -> Result<Timed> {
     let timer = match entry.measure {
         Some(Measure::Cpu) if has_cost_place => {
             let error =
@@ -55,19 +83,9 @@ pub fn read(entry: &RunningTime, program: &mut Program, notices: &Notices) -> Re
         return Err(Error::input(format!("{penalty} is not a penalty"), "give a factor of 1 or more")
             .under("penalty"));
     }
-    let can_be_stopped = timer != Timer::ReportedEffort || program.takes("bound");
+    let can_be_stopped = timer != Timer::ReportedEffort || takes_bound;
     if entry.capping == Some(true) && !can_be_stopped {
         return Err(Error::input("nothing can stop a run at its cap", HOW_TO_STOP).under("capping"));
-    }
-    if !can_be_stopped && program.protocol.timeout.is_none() {
-        notices.warn(format!("nothing stops a run at the cutoff: {HOW_TO_STOP}, or set `timeout`"));
-    }
-    program.timer = Some(timer);
-    if timer == Timer::Cpu {
-        program
-            .protocol
-            .timeout
-            .get_or_insert(Duration::from_secs_f64(HANGING_CUTOFFS * cutoff) + HANGING_GRACE);
     }
     // A count that the program takes as `{bound}` must stay whole.
     let is_count = timer == Timer::ReportedEffort && cutoff.fract() == 0.0 && cutoff * RESOLUTION >= 0.1;
@@ -80,7 +98,7 @@ pub fn read(entry: &RunningTime, program: &mut Program, notices: &Notices) -> Re
         is_time: true,
         ..Capping::new(cutoff)
     };
-    Ok(Timed { capping, budget, depends_on_clock: timer != Timer::ReportedEffort })
+    Ok(Timed { capping, budget, timer })
 }
 
 const HOW_TO_STOP: &str =

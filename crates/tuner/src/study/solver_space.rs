@@ -127,20 +127,25 @@ fn narrowed(parameter: &Parameter, entry: &ParameterEntry) -> Result<Domain> {
             default: None,
             ..
         }) => listed(values)?,
-        Shape::Map(Description {
-            values: None,
-            when: None,
-            switch: None,
-            default: None,
-            kind,
-            min,
-            max,
-            log,
-            levels,
-        }) => {
+        Shape::Map(
+            description @ Description {
+                values: None,
+                switch_off: None,
+                step,
+                when: None,
+                switch: None,
+                default: None,
+                kind,
+                min,
+                max,
+                log,
+                levels,
+            },
+        ) => {
             let usual = Some(searched(parameter)).filter(|usual| !usual.is_fixed()).unwrap_or(whole);
             let Domain::Range(usual) = usual else {
-                let bounded = min.is_some() || max.is_some() || levels.is_some() || log.is_some();
+                let bounded =
+                    min.is_some() || max.is_some() || levels.is_some() || step.is_some() || log.is_some();
                 return if bounded {
                     Err(Error::input(
                         "this parameter is not a number",
@@ -155,9 +160,15 @@ fn narrowed(parameter: &Parameter, entry: &ParameterEntry) -> Result<Domain> {
             };
             let (low, high) = (bound(min, usual.low)?, bound(max, usual.high)?);
             let integer = usual.integer || *kind == Some(ParameterKind::Integer);
-            with_levels(
-                Range { low, high, integer, log: log.unwrap_or(usual.log && low > 0.0), digits: None },
-                *levels,
+            divided(
+                Range {
+                    low,
+                    high,
+                    integer,
+                    log: log.unwrap_or(usual.log && low > 0.0 && step.is_none()),
+                    digits: None,
+                },
+                description,
             )?
         }
         Shape::Map(_) => {
@@ -170,8 +181,47 @@ fn narrowed(parameter: &Parameter, entry: &ParameterEntry) -> Result<Domain> {
     domain.validate().map(|()| domain)
 }
 
-pub fn with_levels(range: Range, levels: Option<usize>) -> Result<Domain> {
+/// The range as it is, or as the values that its `levels` or its `step` leave.
+pub fn divided(range: Range, description: &Description) -> Result<Domain> {
     Domain::Range(range).validate()?;
+    match &description.step {
+        None => with_levels(range, description.levels),
+        Some(_) if range.log || description.levels.is_some() => {
+            Err(Error::input("a step goes with neither `log` nor `levels`", "remove one of them")
+                .under("step"))
+        }
+        Some(step) => in_steps(range, step).map_err(|error| error.under("step")),
+    }
+}
+
+fn in_steps(range: Range, step: &Value) -> Result<Domain> {
+    /// More steps are as good as a range, and each is kept in memory.
+    const MOST_STEPS: u64 = 10_000;
+    /// Of a step. Decimal fractions are not exact, and 0.55 + 40 × 0.01 must still reach 0.95.
+    const TOLERANCE: f64 = 1e-9;
+    let fits = |step: &f64| *step > 0.0 && step.is_finite() && (!range.integer || step.fract() == 0.0);
+    let step = step.number().filter(fits).ok_or_else(|| {
+        Error::input(
+            format!("`{step}` is no step of this range"),
+            "give a number above 0, and a whole one for an integer",
+        )
+    })?;
+    if range.integer && step == 1.0 {
+        return Ok(Domain::Range(range));
+    }
+    let steps = ((range.high - range.low) / step + TOLERANCE) as u64;
+    limits::ensure("steps", steps, MOST_STEPS)?;
+    // As many decimal places as the user wrote.
+    let places = |number: f64| number.to_string().split_once('.').map_or(0, |(_, digits)| digits.len());
+    let places = places(step).max(places(range.low));
+    let value = |index: u64| {
+        let exact = range.low + index as f64 * step;
+        Domain::Range(range).value(format!("{exact:.places$}").parse().unwrap_or(exact) + 0.0)
+    };
+    Ok(Domain::levels((0..=steps).map(value).collect()))
+}
+
+fn with_levels(range: Range, levels: Option<usize>) -> Result<Domain> {
     let Some(levels) = levels else { return Ok(Domain::Range(range)) };
     if levels < 2 {
         return Err(Error::input(

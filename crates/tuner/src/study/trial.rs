@@ -29,7 +29,7 @@ pub struct Trial {
 /// The default and a random configuration, or two random ones, on the first training instance.
 pub fn check(study: &Study, host: &mut Host) -> Result<Vec<Trial>> {
     let mut random = Random::new(study.pairs.seed);
-    let sampled = (0..10_000).filter_map(|_| study.space.sample(&mut random));
+    let sampled = std::iter::from_fn(|| crate::strategy::sample(&study.space, &mut random).ok());
     let settings: Vec<Settings> = study
         .initial
         .iter()

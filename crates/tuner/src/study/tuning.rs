@@ -12,7 +12,7 @@ use shoptune_core::plural::counted;
 use shoptune_core::random::derive_seed;
 use shoptune_core::space::Settings;
 
-use super::{Folder, Overrides, Set, Study, appraisal, continuation, controls};
+use super::{Folder, Overrides, Set, Study, ablation, appraisal, continuation, controls, further_tests};
 use crate::engine::{Ending, Engine, Event, Host, Order, PhaseRules, TestSize, WallLimit};
 use crate::record::{Conclusion, Description, Phase};
 use crate::store::{Epoch, Prior, Showcase, Store, Stored};
@@ -127,6 +127,7 @@ impl StudyStart<'_> {
         if !study.test.is_empty() {
             conclusion.default = study.default().map(|default| store.number_of(default)).transpose()?;
             conclusion.controls = controls::enrol(study, store, winner)?;
+            conclusion.ablation = ablation::enrol(study, store, winner)?;
             conclusion.consultations = conclusion.consultations.max(1);
         }
         store.set(&conclusion)?;
@@ -139,12 +140,12 @@ impl StudyStart<'_> {
                 .notes
                 .push("The time ran out during the test, so the verdict rests on fewer runs.".into());
         }
-        if !conclusion.controls.is_empty() {
-            let wall_limit =
-                study.wall_time.map(|limit| WallLimit { seconds: own_seconds(study, limit), test: None });
-            controls::run(study, store, host, wall_limit)?;
-        }
-        if let Some(default) = conclusion.default.filter(|_| study.is_appraised()) {
+        let wall_limit =
+            study.wall_time.map(|limit| WallLimit { seconds: own_seconds(study, limit), test: None });
+        further_tests::run(study, store, host, wall_limit)?;
+        if let Some(default) =
+            conclusion.default.filter(|_| study.is_appraised() && !study.rules.criterion.has_front())
+        {
             appraisal::run(study, store, host, default)?;
         }
         store.set(&Showcase(self.showcase(&settings)))?;
@@ -246,15 +247,21 @@ fn inherit(study: &Study, store: &Store, epoch: &Epoch) -> Result<(Inheritance, 
         wall_limited: study.wall_time.is_some(),
     };
     let mut spent = 0.0_f64;
-    store.each_run(Phase::Train, |Stored { run, epoch: made_in, .. }| {
+    store.each_run(Phase::Train, |Stored { run, epoch: made_in, details, .. }| {
         if study.pairs.position(run.id.case()).is_none() {
             return Err(store.misfit());
         }
+        let mut length = 1.0;
         if made_in < epoch.number {
             inheritance.runs.push(run);
+            if details.has_curve() || study.rules.criterion.has_several_measures() {
+                let observations = store.observations(&details)?;
+                length = observations.length();
+                inheritance.observations.push((run.id, observations));
+            }
         }
         if (Epoch::FIRST..epoch.number).contains(&made_in) {
-            spent += run.id.budget.scale;
+            spent += run.id.budget.scale * length;
             if let Some(left) = &mut allowance.reported_time {
                 *left -= study.rules.time_charged(&run, study.rules.bound());
             }
@@ -279,8 +286,7 @@ fn test_size(study: &Study) -> Option<TestSize> {
         };
         set.cases.iter().map(seconds).sum::<f64>() / set.cases.len() as f64
     };
-    let runs_per_pair = 2 + if study.splits_gain { controls::RUNS_PER_PAIR } else { 0 };
-    let runs = runs_per_pair * study.test_pair_count();
+    let runs = 2 * study.test_pair_count() + further_tests::expected_runs(study);
     (runs > 0).then(|| TestSize { runs, length: mean_seconds(&study.test) / mean_seconds(&study.train) })
 }
 

@@ -47,7 +47,13 @@ struct AsFunction;
 
 impl Dispatch for AsFunction {
     fn call(&self, Request { id, .. }: &Request, settings: Settings) -> Call {
-        Call::Function(FunctionCall { settings, is_test: false, instance: id.instance, seed: id.seed })
+        Call::Function(FunctionCall {
+            settings,
+            is_test: false,
+            instance: id.instance,
+            seed: id.seed,
+            ..FunctionCall::default()
+        })
     }
 }
 

@@ -169,7 +169,12 @@ impl Strategy for Factorial {
 
 /// Pair by pair: relative percent deviations, or costs above the pair's least if the aim is their mean.
 fn responses(ledger: &mut Ledger, cells: &[Candidate], pairs: usize) -> Vec<Vec<f64>> {
-    let mut table = ledger.table(cells, 0..pairs);
+    let mut table = ledger.ranking_table(cells, 0..pairs);
+    if let Some(statistic) = ledger.rules.aim.order_statistic() {
+        let of_cells =
+            crate::strategy::elimination::order_statistics(&table, statistic, &ledger.cases_of(0..pairs));
+        return vec![of_cells; table.len()];
+    }
     if ledger.rules.aim == Aim::Mean {
         bring_to_scale(table.iter_mut().collect(), Aim::Mean);
         return table;

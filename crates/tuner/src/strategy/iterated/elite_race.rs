@@ -259,7 +259,10 @@ impl EliteRace {
         let row = |pair| {
             self.live.iter().map(|entrant| cost(Cell { candidate: entrant.candidate, pair })).collect()
         };
-        self.order.pairs(0..self.done).map(row).collect()
+        let mut table: Vec<Vec<f64>> = self.order.pairs(0..self.done).map(row).collect();
+        let field: Vec<Candidate> = self.live.iter().map(|entrant| entrant.candidate).collect();
+        crate::strategy::Feasibility::of(ledger).put_behind(&field, &mut table);
+        table
     }
 
     /// Returns whether the statistical test was made.
@@ -278,7 +281,7 @@ impl EliteRace {
         };
         let mut dropped = capped.clone();
         if testing {
-            let evidence = Evidence::new(table, rules);
+            let evidence = Evidence::on_pairs(table, ledger, self.order.pairs(0..self.done));
             let verdicts = evidence.worse(1.0 - rules.confidence).into_iter().zip(evidence.dominated());
             for (dropped, (worse, dominated)) in dropped.iter_mut().zip(verdicts) {
                 *dropped |= worse || dominated;
@@ -297,7 +300,8 @@ impl EliteRace {
         if ledger.rules.is_eager() && self.lookahead.reach() > self.done {
             return self.provisional_ranking(ledger);
         }
-        let mut order = Evidence::new(self.table(ledger), ledger.rules).order();
+        let mut order =
+            Evidence::on_pairs(self.table(ledger), ledger, self.order.pairs(0..self.done)).order();
         order.sort_by_cached_key(|&column| std::cmp::Reverse(self.live[column].brought.len().max(self.done)));
         order.into_iter().take(self.terms.sizes.survivors).map(|column| self.live[column].candidate).collect()
     }

@@ -5,7 +5,7 @@ use super::model::{Group, Model};
 use crate::strategy::batch::{Batch, Stand};
 use crate::strategy::elimination::Evidence;
 use crate::strategy::interface::{Cell, Decision};
-use crate::strategy::{Candidate, Ledger, exact};
+use crate::strategy::{Candidate, Feasibility, Ledger, exact};
 
 /// A finalist that cannot have this many runs is not worth its place.
 const FEWEST_RUNS: usize = 3;
@@ -13,18 +13,19 @@ const FEWEST_RUNS: usize = 3;
 const RUNS_PER_INSTANCE_TO_CLOSE: usize = 6;
 
 /// The runs that are kept so that the winner can meet every instance. Where costs are exact, that settles whether it
-/// beats the earlier leaders, which have met them all.
+/// beats the earlier leaders, which have met them all. Under constraints, it shows that it keeps to them.
 pub fn closing_runs(ledger: &Ledger) -> usize {
     let instances = ledger.pairs.case_count();
     let is_affordable = instances * RUNS_PER_INSTANCE_TO_CLOSE <= ledger.planned();
-    if exact::are_costs_exact(ledger) && is_affordable { instances } else { 0 }
+    let is_wanted = exact::are_costs_exact(ledger) || !ledger.rules.criterion.constraints.is_empty();
+    if is_wanted && is_affordable { instances } else { 0 }
 }
 
 pub struct FinalRace {
     /// Best first.
     live: Vec<Candidate>,
     next_pair: usize,
-    /// The finalists on the instances that are known hazards.
+    /// The finalists on the instances that are known hazards, or nearest to a limit.
     trial: Batch,
     /// The runs of each stage. A stage halves the field, and the last leaves one finalist.
     stages: Vec<Batch>,
@@ -44,15 +45,16 @@ impl FinalRace {
         ledger: &mut Ledger,
         mut finalists: Vec<Candidate>,
         unseen_pair: usize,
-        hazards: &Hazards,
+        trial_pairs: Vec<usize>,
     ) -> Self {
         let (left, closing) = (ledger.remaining(), closing_runs(ledger));
         finalists.truncate(
-            (left.saturating_sub(closing) / FEWEST_RUNS).max(usize::from((1..=left).contains(&closing))),
+            (left.saturating_sub(closing) / FEWEST_RUNS.max(ledger.pairs.block))
+                .max(usize::from((1..=left).contains(&closing))),
         );
         ledger.record_round(0, finalists.len(), 0, 0);
         Self {
-            trial: Batch::by_pair(finalists.clone(), hazards.pairs()),
+            trial: Batch::by_pair(finalists.clone(), trial_pairs),
             live: finalists,
             next_pair: if ledger.pairs.deterministic { 0 } else { unseen_pair },
             stages: Vec::new(),
@@ -160,7 +162,11 @@ impl FinalRace {
         self.live.retain(|&candidate| {
             !ledger.is_rejected(candidate) && !hazards.threaten(ledger.space, ledger.configuration(candidate))
         });
-        let evidence = Evidence::new(ledger.table(&self.live, pairs.iter().copied()), rules);
+        let evidence = Evidence::on_pairs(
+            ledger.ranking_table(&self.live, pairs.iter().copied()),
+            ledger,
+            pairs.iter().copied(),
+        );
         let worse = if pairs.len() >= rules.first_test {
             evidence.worse(1.0 - rules.confidence)
         } else {
@@ -180,6 +186,8 @@ impl FinalRace {
                 pairs.iter().filter_map(|&pair| ledger.cost(Cell { candidate: self.live[column], pair }));
             costs.filter(|&cost| model.penalties.include(cost)).count()
         });
+        let feasibility = Feasibility::of(ledger);
+        passed.sort_by_key(|&column| feasibility.is_broken_by(self.live[column]));
         let kept = if is_last { 1 } else { field.div_ceil(2) };
         self.live = passed.iter().take(kept).map(|&column| self.live[column]).collect();
         ledger.record_round(

@@ -13,9 +13,12 @@ mod changes;
 mod confirm;
 pub mod explain;
 mod features;
+pub mod front;
 mod guides;
 mod hazards;
 mod inherited;
+mod limits;
+mod measure_model;
 mod model;
 mod newcomer;
 mod niche;
@@ -43,7 +46,7 @@ use self::steps::Steps;
 use super::batch::Batch;
 use super::interface::{Choice, Decision, Strategy};
 use super::race::Race;
-use super::{Candidate, Ledger, dedup_in_order, exact};
+use super::{Candidate, Feasibility, Ledger, dedup_in_order, exact};
 
 const GROUP_SIZE: usize = 20;
 /// The first round has no model to go by, and gets one in so many of all the candidates that the budget allows.
@@ -88,6 +91,8 @@ struct Search {
     /// The last leader that was clearly better than the one before.
     record_holder: Option<Candidate>,
     final_race: Option<FinalRace>,
+    /// A leader has been sent to meet every instance, if the constraints call for that.
+    has_surveyed: bool,
 }
 
 impl Search {
@@ -109,6 +114,7 @@ impl Search {
             fitted_at: None,
             record_holder: None,
             final_race: None,
+            has_surveyed: false,
         }
     }
 
@@ -167,6 +173,10 @@ impl Search {
             field.truncate(size);
         } else {
             let count = size - size.div_ceil(GROUP_SIZE);
+            // Many workers hold several rounds at once, which must not all try the same thing.
+            if ledger.rules.asynchronous {
+                self.model.count_open_runs(ledger);
+            }
             field.extend(self.proposer.propose(ledger, &self.model, count, &mut self.random));
             dedup_in_order(&mut field);
         }
@@ -218,6 +228,13 @@ impl Search {
             if self.is_too_far_ahead(ledger) {
                 return Ok(Some(Decision::Wait));
             }
+            if let Some(leader) = self.proposer.leader().filter(|_| !self.has_surveyed) {
+                self.has_surveyed = true;
+                if let Some(survey) = limits::survey(ledger, leader) {
+                    self.rounds.add(survey, None);
+                    continue;
+                }
+            }
             // Under a time limit the budget is an estimate, so the manner may change on the way.
             self.model.is_stepwise = self.is_stepwise(ledger);
             let has_planned =
@@ -234,7 +251,10 @@ impl Search {
         }
         self.learn(ledger);
         let finalists = self.proposer.finalists(ledger, &self.model, &mut self.random);
-        self.final_race = Some(FinalRace::new(ledger, finalists, self.next_pair, &self.proposer.hazards));
+        let mut trial_pairs = self.proposer.hazards.pairs();
+        trial_pairs.extend(self.model.limits.heaviest_pairs());
+        dedup_in_order(&mut trial_pairs);
+        self.final_race = Some(FinalRace::new(ledger, finalists, self.next_pair, trial_pairs));
         Ok(None)
     }
 }
@@ -260,13 +280,22 @@ impl Strategy for Search {
         }
     }
 
+    fn may_stop_early(&self, ledger: &Ledger, candidate: Candidate) -> bool {
+        // A stopped run tells nothing of other measures, and a running time has its cap.
+        let has_one_measure =
+            !ledger.rules.criterion.has_several_measures() && ledger.rules.cutoff().is_none();
+        let is_newcomer = ledger.leader() != Some(candidate) && !ledger.initial.contains(&candidate);
+        has_one_measure && is_newcomer && self.final_race.is_none()
+    }
+
     fn conclude(&mut self, ledger: &mut Ledger) -> Option<Choice> {
         if let Some(race) = &mut self.final_race {
             race.cut_short(ledger, &mut self.model, &mut self.proposer.hazards);
         }
         let has_cost = |ledger: &Ledger, candidate| ledger.mean_cost(candidate).is_some();
-        let finalist =
-            self.final_race.as_ref().and_then(FinalRace::winner).filter(|&winner| has_cost(ledger, winner));
+        let feasibility = Feasibility::of(ledger);
+        let finalist = self.final_race.as_ref().and_then(FinalRace::winner);
+        let finalist = finalist.filter(|&winner| has_cost(ledger, winner) && feasibility.is_kept_by(winner));
         let winner = finalist.or_else(|| {
             self.learn(ledger);
             self.proposer.ranking().iter().copied().find(|&candidate| has_cost(ledger, candidate))
@@ -279,6 +308,6 @@ impl Strategy for Search {
             if self.model.is_stepwise { explain::Thresholds::STEPWISE } else { explain::Thresholds::USUAL };
         self.model.refit_to_explain(ledger);
         let explanation = explain::by_model(ledger, &self.model, winner, thresholds, &mut self.random);
-        Some(Choice { winner, confirmed: self.final_race.is_some(), explanation })
+        Some(Choice { explanation, ..Choice::of(winner, self.final_race.is_some()) })
     }
 }

@@ -9,10 +9,12 @@ use shoptune_stats::warp::Warp;
 
 use super::features::Features;
 use super::guides::Guide;
+use super::limits::Limits;
 use super::noise;
 use super::row::Row;
 use super::values::{Table, Units, Values};
 use crate::record::{Aim, Status};
+use crate::strategy::elimination::order_statistics;
 use crate::strategy::interface::Cell;
 use crate::strategy::{Candidate, Ledger, dedup_in_order};
 
@@ -26,6 +28,9 @@ const EARLY_SAMPLES: usize = 64;
 /// Noise follows a t distribution with these degrees of freedom.
 const NOISE_DF: f64 = 4.0;
 
+/// A prediction counts as feasible if it keeps to the constraints by so many of its standard deviations.
+const CAUTION: f64 = 1.0;
+
 /// Candidates that all run on the same pairs.
 pub struct Group {
     pub pairs: Vec<usize>,
@@ -38,6 +43,7 @@ pub struct Model {
     pub penalties: Penalties,
     /// It is fitted after every outcome, to few samples.
     pub is_stepwise: bool,
+    pub limits: Limits,
     groups: Vec<Group>,
     /// Those of the final race, which are replaced as more of their runs are told.
     final_groups: Vec<Group>,
@@ -66,6 +72,7 @@ impl Model {
             final_groups: Vec::new(),
             surrogate: Surrogate::fit(&learner.kernel(), Vec::new(), None),
             with_open_runs: None,
+            limits: Limits::new(ledger, &features),
             features,
             penalties: Penalties::default(),
             learner,
@@ -164,24 +171,40 @@ impl Model {
         self.units.percent(from, to)
     }
 
+    /// The predicted costs, raised steeply where a constraint may be broken.
     pub fn means<'a>(
         &self,
         space: &Space,
         configurations: impl IntoIterator<Item = &'a Configuration>,
     ) -> Vec<f64> {
-        self.surrogate
-            .means(&configurations.into_iter().map(|one| self.features.point(space, one)).collect::<Vec<_>>())
+        let points: Vec<Point> =
+            configurations.into_iter().map(|one| self.features.point(space, one)).collect();
+        self.penalised(self.surrogate.means(&points), &points, CAUTION)
+    }
+
+    fn penalised(&self, mut costs: Vec<f64>, points: &[Point], caution: f64) -> Vec<f64> {
+        if self.limits.exist() {
+            for (cost, penalty) in costs.iter_mut().zip(self.limits.penalties(points, caution)) {
+                *cost += penalty;
+            }
+        }
+        costs
     }
 
     pub fn posterior(&self, space: &Space, configurations: &[Configuration]) -> Posterior {
-        self.for_proposals()
-            .posterior(&configurations.iter().map(|one| self.features.point(space, one)).collect::<Vec<_>>())
+        let points: Vec<Point> = configurations.iter().map(|one| self.features.point(space, one)).collect();
+        let mut posterior = self.for_proposals().posterior(&points);
+        // Runs on both sides of a limit show where it lies.
+        posterior.means = self.penalised(std::mem::take(&mut posterior.means), &points, 0.0);
+        posterior
     }
 
     /// By how many standard deviations `one` is predicted to cost less than `other`.
     pub fn lead(&self, space: &Space, one: &Configuration, other: &Configuration) -> f64 {
-        let posterior = self.surrogate.posterior(&[one, other].map(|each| self.features.point(space, each)));
-        (posterior.means[1] - posterior.means[0]) / posterior.deviation_of_difference().max(f64::MIN_POSITIVE)
+        let points = [one, other].map(|each| self.features.point(space, each));
+        let posterior = self.surrogate.posterior(&points);
+        let means = self.penalised(posterior.means.clone(), &points, CAUTION);
+        (means[1] - means[0]) / posterior.deviation_of_difference().max(f64::MIN_POSITIVE)
     }
 
     pub fn refit(&mut self, ledger: &Ledger) {
@@ -206,6 +229,8 @@ impl Model {
         let origin = self.features.default.as_ref().map(|default| self.features.point(ledger.space, default));
         self.learner.improve(&self.learning_subset(&samples), origin.as_ref(), steps);
         self.fits += 1;
+        let groups: Vec<&Group> = self.groups.iter().chain(&self.final_groups).collect();
+        self.limits.refit(ledger, &self.features, &groups);
         self.with_open_runs = None;
         let borrowed = samples.len() - self.fitted.len();
         self.surrogate = Surrogate::fit(&self.learner.kernel(), samples, origin.as_ref());
@@ -214,7 +239,9 @@ impl Model {
         }
         let trust = |residual: f64| match ledger.rules.aim {
             // The weight of a residual r under a t distribution is (df + 1) / (df + r²).
-            Aim::Relative => ((NOISE_DF + 1.0) / (NOISE_DF + residual * residual)).min(1.0),
+            Aim::Relative | Aim::Median | Aim::Worst => {
+                ((NOISE_DF + 1.0) / (NOISE_DF + residual * residual)).min(1.0)
+            }
             // An outlier is what the user wants counted.
             Aim::Mean => 1.0,
         };
@@ -222,9 +249,10 @@ impl Model {
             self.fitted.iter().copied().zip(self.surrogate.residuals().skip(borrowed).map(trust)).collect();
     }
 
-    /// Fits again with large differences at their true size, for reading gains off the model.
+    /// Fits again with large differences at their true size and without the constraints, for reading gains off the model.
     pub fn refit_to_explain(&mut self, ledger: &Ledger) {
-        if ledger.rules.aim == Aim::Relative || self.exact_costs.is_some() {
+        self.limits = Limits::default();
+        if ledger.rules.aim != Aim::Mean || self.exact_costs.is_some() {
             self.units.keeps_sizes = true;
             self.is_stepwise = false;
             self.refit(ledger);
@@ -316,8 +344,15 @@ impl Model {
         } else {
             vec![0.0; members.len()]
         };
+        let mut rows: Vec<Row> =
+            pairs.iter().zip(ledger.table(members, pairs.iter().copied())).map(row).collect();
+        if let Some(statistic) = ledger.rules.aim.order_statistic().filter(|_| rows.len() > 1) {
+            let costs: Vec<Vec<f64>> = rows.iter().map(|row| row.costs.clone()).collect();
+            let costs = order_statistics(&costs, statistic, &ledger.cases_of(pairs.iter().copied()));
+            rows = vec![Row { capped: vec![false; costs.len()], costs }];
+        }
         Table {
-            rows: pairs.iter().zip(ledger.table(members, pairs.iter().copied())).map(row).collect(),
+            rows,
             predictions,
             was_fitted: members.iter().map(|&member| self.trust.contains_key(&(pairs[0], member))).collect(),
         }

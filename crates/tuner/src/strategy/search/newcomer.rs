@@ -14,13 +14,15 @@ use super::model::Model;
 use super::proposal::{Proposer, first_guess};
 use super::region;
 use crate::strategy::interface::Cell;
-use crate::strategy::{Candidate, Ledger};
+use crate::strategy::{Candidate, Feasibility, Ledger};
 
 /// The share of the newcomers that come from the trust region, at the start and at the end of exploring.
 const REGION_SHARES: (f64, f64) = (0.3, 0.8);
 /// The share that is drawn around the optimum where there is noise, and how many draws may be needed for a new one.
 const DRAWN_SHARE: f64 = 0.75;
 const DRAWS: usize = 2;
+/// To gain along a limit takes several changes at once, which those draws, of single changes, do not find.
+const DRAWN_SHARE_WITH_CONSTRAINTS: f64 = 0.3;
 /// With noise the winner comes from the model's mean, so bolder runs than its doubt calls for teach it more.
 const NOISY_SPREAD: f64 = 2.0;
 /// The starts of the search for a newcomer: uniform draws, and variations of the best configurations.
@@ -61,14 +63,18 @@ impl Situation<'_> {
     }
 
     fn by_model(&self, ledger: &Ledger, leader: Candidate, random: &mut Random) -> Option<Configuration> {
+        let has_feasible = Feasibility::of(ledger).is_kept_by(leader);
         let (space, model, leader) = (ledger.space, self.model, ledger.configuration(leader));
         let open = model.open(ledger);
         let is_wanted = |configuration: &Configuration| self.is_wanted(ledger, configuration);
         let is_exact = model.exact_costs().is_some();
         let (first, last) = REGION_SHARES;
-        let near_the_best = if is_exact && random.chance(first + (last - first) * self.progress) {
+        let drawn_share = if model.limits.exist() { DRAWN_SHARE_WITH_CONSTRAINTS } else { DRAWN_SHARE };
+        let near_the_best = if !has_feasible {
+            None
+        } else if is_exact && random.chance(first + (last - first) * self.progress) {
             region::propose(space, model, leader, &open, &is_wanted, random)
-        } else if !is_exact && random.chance(DRAWN_SHARE) {
+        } else if !is_exact && random.chance(drawn_share) {
             self.drawn(ledger, leader, random)
         } else {
             None
@@ -77,14 +83,24 @@ impl Situation<'_> {
             return near_the_best;
         }
         let point = |configuration: &Configuration| model.features.point(space, configuration);
-        let reference =
-            model.for_proposals().reference_among(open.iter().copied().chain([leader]).map(point).collect());
+        // An open run that may break a constraint is nothing to improve on.
+        let rivals = open.iter().copied().filter(|_| !model.limits.exist());
+        let reference = model.for_proposals().reference_among(rivals.chain([leader]).map(point).collect());
         let spread = if is_exact { 1.0 } else { NOISY_SPREAD };
         let promise =
             |it: Contrast| Contrast { deviation: spread * it.deviation, ..it }.log_expected_improvement();
         let promises = |configurations: &[&Configuration]| {
             let points: Vec<Point> = configurations.iter().copied().map(point).collect();
-            reference.contrasts(&points).into_iter().map(promise).collect()
+            let chances = model.limits.log_chances(&points);
+            match has_feasible {
+                true => reference
+                    .contrasts(&points)
+                    .into_iter()
+                    .zip(chances)
+                    .map(|(it, chance)| promise(it) + chance)
+                    .collect(),
+                false => chances,
+            }
         };
         let acquisition = Acquisition { space, is_wanted: &is_wanted, promises: &promises };
         Some(acquisition.maximise(self.starts(ledger, random), random)?.start.configuration)

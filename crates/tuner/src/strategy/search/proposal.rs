@@ -10,7 +10,7 @@ use super::changes::{self, Neighbourhood, changed, without_idle_changes};
 use super::hazards::Hazards;
 use super::model::Model;
 use super::pool::{self, vary};
-use crate::strategy::{Candidate, Ledger, dedup_in_order, index_of_least, sample};
+use crate::strategy::{Candidate, Feasibility, Ledger, dedup_in_order, index_of_least, sample};
 
 /// Where there is a default, this share of the first guesses ignores it, in case it is poor.
 const UNIFORM_GUESSES: f64 = 0.2;
@@ -45,7 +45,7 @@ pub fn first_guess(ledger: &Ledger, random: &mut Random) -> Result<Configuration
 
 #[derive(Default)]
 pub struct Proposer {
-    /// Candidates that have run, by predicted cost; those that a hazard threatens come last.
+    /// Candidates that have run, by predicted cost; those that break a constraint, or that a hazard threatens, come last.
     ranking: Vec<Candidate>,
     /// The lowest prediction found, whether it has run or not.
     optimum: Option<Configuration>,
@@ -78,8 +78,12 @@ impl Proposer {
         let mut ranked: Vec<(f64, Candidate)> = means.into_iter().zip(candidates).collect();
         ranked.sort_by(|a, b| a.0.total_cmp(&b.0));
         self.ranking = ranked.into_iter().map(|(_, candidate)| candidate).collect();
+        let feasibility = Feasibility::of(ledger);
         self.ranking.sort_by_cached_key(|&candidate| {
-            self.hazards.threaten(ledger.space, ledger.configuration(candidate))
+            (
+                self.hazards.threaten(ledger.space, ledger.configuration(candidate)),
+                !feasibility.is_kept_by(candidate),
+            )
         });
         let leader = self.leader().map(|leader| ledger.configuration(leader).clone());
         let starts = leader.into_iter().chain(self.optimum.take()).collect();
@@ -177,6 +181,17 @@ impl Proposer {
         drawn.filter(|one| is_allowed(one) && seen.insert(one.identity())).take(count).collect()
     }
 
+    /// The best candidate that is far within the constraints, in case all that lie at a limit turn out to break it.
+    fn safest(&self, ledger: &Ledger, model: &Model) -> Option<Candidate> {
+        /// In standard deviations of the prediction.
+        const MARGIN: f64 = 3.0;
+        let ranking = if model.limits.exist() { &self.ranking[..] } else { &[] };
+        let point =
+            |&candidate: &Candidate| model.features.point(ledger.space, ledger.configuration(candidate));
+        let penalties = model.limits.penalties(&ranking.iter().map(point).collect::<Vec<_>>(), MARGIN);
+        ranking.iter().zip(penalties).find(|&(_, penalty)| penalty == 0.0).map(|(&candidate, _)| candidate)
+    }
+
     /// The model's optimum and the best candidates that have run, each without its idle changes; the default;
     /// and the best other initial configurations.
     pub fn finalists(&self, ledger: &mut Ledger, model: &Model, random: &mut Random) -> Vec<Candidate> {
@@ -189,6 +204,9 @@ impl Proposer {
         let best: Vec<Configuration> = optimum.into_iter().chain(leaders).map(plain).collect();
         let mut finalists: Vec<Candidate> =
             best.into_iter().map(|configuration| ledger.enrol(configuration)).collect();
+        if let Some(safe) = self.safest(ledger, model) {
+            finalists.insert(finalists.len().min(1), safe);
+        }
         // The model has seen too little of an initial configuration to dismiss it.
         let (default, others) = ledger.initial.split_at(ledger.initial.len().min(1));
         finalists.extend(default);

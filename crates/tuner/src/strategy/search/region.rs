@@ -5,7 +5,7 @@
 
 use shoptune_core::random::Random;
 use shoptune_core::space::{Configuration, Space};
-use shoptune_stats::surrogate::{Learner, Point, Sample, Surrogate};
+use shoptune_stats::surrogate::{Contrast, Learner, Point, Sample, Surrogate};
 use shoptune_stats::warp::Warp;
 
 use super::acquisition::{Acquisition, Start, near};
@@ -79,16 +79,20 @@ pub fn propose(
     let is_inside = |point: &Point| point[categories..].iter().all(|gap| gap.abs() <= limit);
     let open: Vec<Point> = open.iter().copied().map(zoomed).filter(is_inside).collect();
     let surrogate = surrogate.expecting(open.clone());
-    let reference = surrogate.reference_among(open.into_iter().chain([zoomed(leader)]).collect());
+    let rivals = open.into_iter().filter(|_| !model.limits.exist());
+    let reference = surrogate.reference_among(rivals.chain([zoomed(leader)]).collect());
     let promises = |configurations: &[&Configuration]| {
         let points: Vec<Point> = configurations.iter().copied().map(zoomed).collect();
-        let contrasts = reference.contrasts(&points).into_iter().zip(&points);
-        contrasts
-            .map(
-                |(it, point)| {
-                    if is_inside(point) { it.log_expected_improvement() } else { f64::NEG_INFINITY }
-                },
-            )
+        let whole: Vec<Point> = configurations.iter().map(|one| features.point(space, one)).collect();
+        let promise = |((it, point), chance): ((Contrast, &Point), f64)| {
+            if is_inside(point) { it.log_expected_improvement() + chance } else { f64::NEG_INFINITY }
+        };
+        reference
+            .contrasts(&points)
+            .into_iter()
+            .zip(&points)
+            .zip(model.limits.log_chances(&whole))
+            .map(promise)
             .collect()
     };
     let widest = region.reaches[categories..].iter().copied().fold(0.0, f64::max);

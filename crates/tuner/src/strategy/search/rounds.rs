@@ -66,6 +66,10 @@ fn run(ledger: &Ledger, cell: Cell, pace_setter: Option<Candidate>) -> Option<De
         return Some(Decision::Run(cell));
     };
     let time = ledger.time(Cell { candidate, ..cell })?;
+    // One that is quick by breaking a constraint would stop those that keep to it.
+    if ledger.breaks_a_constraint(Cell { candidate, ..cell }) {
+        return Some(Decision::Run(cell));
+    }
     // A time far below the usual may be luck, and a cap from that would stop every newcomer.
     let time = time.max((time * ledger.spending.pace().unwrap_or(time)).sqrt());
     Some(Decision::RunCapped(cell, capping.rounded(CAPPING_SLACK * time + capping.least_time)))

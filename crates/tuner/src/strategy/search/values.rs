@@ -113,11 +113,11 @@ impl Units {
             (costs().all(|cost| cost > 0.0), costs().any(|cost| cost < 0.0));
         let cutoff = cutoff.filter(|_| are_positive);
         let gap = match aim {
-            // A running time is never as good as zero, however far below the others it is.
-            Aim::Relative if cutoff.is_some() => Gap::Scaled(Scale::Log),
-            Aim::Relative => Gap::Scaled(Scale::of(costs())),
             Aim::Mean if are_positive => Gap::OfMeans,
             Aim::Mean => Gap::Plain,
+            // A running time is never as good as zero, however far below the others it is.
+            _ if cutoff.is_some() => Gap::Scaled(Scale::Log),
+            Aim::Relative | Aim::Median | Aim::Worst => Gap::Scaled(Scale::of(costs())),
         };
         let were_logarithms = matches!(self.gap, Gap::OfMeans | Gap::Scaled(Scale::Log));
         for Table { rows, predictions, .. } in tables.iter_mut() {

@@ -1,6 +1,7 @@
 //! Strategies on simulated targets whose truth is known.
 
 mod budgets;
+mod criteria;
 mod decisions;
 mod faults;
 mod few_runs;

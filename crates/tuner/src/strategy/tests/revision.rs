@@ -17,6 +17,10 @@ const DIGESTS: &[(u32, StrategyKind, [u32; 6])] = &[
     (4, StrategyKind::Search, [0xe96c0a8a, 0x160e6938, 0xa948a2f9, 0x10012864, 0x350fa82d, 0xc5ab4808]),
     (4, StrategyKind::IteratedRace, [0x0eb514f4, 0x9566d22f, 0x39afa202, 0xc5bdeaad, 0xbcc85982, 0x8d8f976c]),
     (4, StrategyKind::Factorial, [0xdf7bd9e4, 0x8aaf312a, 0x10e4f3ae, 0xd1dbde4d, 0xd1dbde4d, 0x5f79b320]),
+    (5, StrategyKind::Race, [0x66fe5c00, 0xf754ce2a, 0xf1e61e51, 0xcbd10491, 0x065bae1a, 0xcb4ea70e]),
+    (5, StrategyKind::Search, [0xe96c0a8a, 0x160e6938, 0xa948a2f9, 0x10012864, 0x350fa82d, 0xc5ab4808]),
+    (5, StrategyKind::IteratedRace, [0x0eb514f4, 0x9566d22f, 0x39afa202, 0xc5bdeaad, 0xbcc85982, 0x8d8f976c]),
+    (5, StrategyKind::Factorial, [0xdf7bd9e4, 0x8aaf312a, 0x10e4f3ae, 0xd1dbde4d, 0xd1dbde4d, 0x5f79b320]),
 ];
 
 const STRATEGIES: [StrategyKind; 4] =

@@ -1,5 +1,6 @@
 //! Reads a study from YAML.
 
+mod criterion;
 mod fidelity;
 mod subject;
 
@@ -17,13 +18,14 @@ use shoptune_core::{duration, limits};
 use self::subject::Subject;
 use super::classing::Classing;
 use super::definition::{Overrides, Stated, Study};
+use super::features::FeatureTable;
 use super::function::Function;
 use super::program_space;
 use super::reading::Application;
 use super::running_time::Timed;
 use crate::formats::best::Best;
 use crate::formats::study::{ConfigurationEntry, NamedConfiguration, StudyFile};
-use crate::record::{Aim, Entrant};
+use crate::record::{Aim, Criterion, Entrant};
 use crate::strategy::factorial::DesignKind;
 use crate::strategy::{Rules, StrategyKind, TestKind};
 use crate::target::Baseline;
@@ -49,14 +51,23 @@ pub fn of_document(
                 ));
             }
         };
-        reader.assemble(subject, &document.path)
+        let table = file
+            .features
+            .as_ref()
+            .map(|table| application.features(&reader.base.join(table), document, notices));
+        reader.assemble(subject, table.transpose()?.as_ref(), &document.path)
     })
 }
 
-pub fn of_function(keys: &StudyFile, function: &Function, notices: &Notices) -> Result<Study> {
+pub fn of_function(
+    keys: &StudyFile,
+    function: &Function,
+    table: Option<&FeatureTable>,
+    notices: &Notices,
+) -> Result<Study> {
     let overrides = Overrides::default();
     let reader = Reader::new(keys, Path::new(""), &overrides, notices)?;
-    reader.assemble(reader.function_subject(function)?, function.name.as_ref())
+    reader.assemble(reader.function_subject(function)?, table, function.name.as_ref())
 }
 
 struct Reader<'a> {
@@ -120,7 +131,12 @@ impl<'a> Reader<'a> {
         Ok(Self { file, base, overrides, notices, strategy })
     }
 
-    fn assemble(&self, Subject { target, timed, mut notes }: Subject, path: &Path) -> Result<Study> {
+    fn assemble(
+        &self,
+        Subject { target, timed, mut notes }: Subject,
+        table: Option<&FeatureTable>,
+        path: &Path,
+    ) -> Result<Study> {
         let (file, overrides) = (self.file, self.overrides);
         let mut space = target.space().clone();
         for (index, rule) in file.forbidden.iter().enumerate() {
@@ -128,7 +144,7 @@ impl<'a> Reader<'a> {
                 .and_then(|rule| space.forbid(rule))
                 .map_err(|error| error.under(format!("forbidden[{index}]")))?;
         }
-        let mut rules = self.rules(&space, timed.as_ref())?;
+        let mut rules = self.rules(&space, timed.as_ref(), criterion::read(file, target.measures())?)?;
         if let Some(entry) = &file.fidelity {
             rules.fidelity =
                 Some(fidelity::read(entry, target.kind(), &space).map_err(|error| error.under("fidelity"))?);
@@ -154,11 +170,22 @@ impl<'a> Reader<'a> {
         study.pairs.deterministic = file.deterministic;
         study.notes.extend_from_slice(study.space.doubts());
         self.enter_configurations(&mut study)?;
+        if let Some(table) = table {
+            study.add_table(table).map_err(|error| error.under("features"))?;
+        }
         self.divide_training_set(&mut study)?;
+        study.measures_ablation = overrides.measure_ablation || file.measure_ablation;
+        if study.measures_ablation && (study.test.is_empty() || study.default_configuration().is_none()) {
+            return Err(Error::input(
+                "the path leads from the default to the winner on the test set",
+                "give the study a `test` set, and a default within its ranges",
+            )
+            .under("measure_ablation"));
+        }
         // A study that depends on a clock cannot repeat anyway.
         let depends_on_clock = study.wall_time.is_some()
             || matches!(study.train.all_budgets().next(), Some(Budget::Cpu(_)))
-            || timed.is_some_and(|timed| timed.depends_on_clock);
+            || timed.is_some_and(|timed| timed.depends_on_clock());
         study.rules.asynchronous = overrides.asynchronous.or(file.asynchronous).unwrap_or(depends_on_clock);
         study.splits_gain = study.tunes_chain();
         let needs_whole_grid =
@@ -220,14 +247,13 @@ impl<'a> Reader<'a> {
 
     /// By `per_group` and `classes`.
     fn divide_training_set(&self, study: &mut Study) -> Result<()> {
-        let features = study.target.instances().features.clone();
+        let features = study.features.clone();
         study.notes.extend(study.train.overlap(&study.test));
         if let Some(count) = at_least_one("per_group", self.file.per_group, limits::INSTANCES)? {
             study.train = study.train.sample_per_group(&features, count, study.pairs.seed).into();
         }
         if let Some(entry) = &self.file.classes {
-            study.classes =
-                Some(Classing::read(entry, &study.train, &features).map_err(|error| error.under("classes"))?);
+            study.classes = Some(Classing::read(entry, study).map_err(|error| error.under("classes"))?);
             study.limit_to(Classing::OVERALL_SHARE);
         }
         Ok(())
@@ -244,7 +270,7 @@ impl<'a> Reader<'a> {
         self.file.max_runs.as_ref().map(whole).transpose().map_err(|error| error.under("max_runs"))
     }
 
-    fn rules(&self, space: &Space, timed: Option<&Timed>) -> Result<Rules> {
+    fn rules(&self, space: &Space, timed: Option<&Timed>, criterion: Criterion) -> Result<Rules> {
         let file = self.file;
         let by_size = || {
             if file.solver.is_some() && space.enumerate(LARGEST_DEFAULT_RACE).is_ok() {
@@ -274,8 +300,9 @@ impl<'a> Reader<'a> {
         rules.least_time = timed.map_or(rules.least_time, |timed| timed.capping.least_time);
         // Ranks do not see how much a candidate loses by, which is what makes a mean.
         rules.test =
-            file.race.test.unwrap_or(if rules.aim == Aim::Mean { TestKind::TTest } else { rules.test });
-        rules.target_cost = self.overrides.target_cost.or(file.target_cost);
+            file.race.test.unwrap_or(if rules.aim == Aim::Relative { rules.test } else { TestKind::TTest });
+        rules.target_cost =
+            self.overrides.target_cost.or(file.target_cost).map(|cost| criterion.first().signed(cost));
         if rules.target_cost.is_some_and(|cost| !cost.is_finite()) {
             return Err(Error::input("it is not a number", "give the mean cost that is good enough")
                 .under("target_cost"));
@@ -290,6 +317,20 @@ impl<'a> Reader<'a> {
         rules.factorial.design = file.design.unwrap_or_default();
         rules.factorial.repeats = at_least_one("repeats", file.repeats, 10_000)?;
         rules.factorial.then_race = file.then.is_some();
+        if criterion.has_front() {
+            let is_unfit = !matches!(rules.strategy, StrategyKind::Search | StrategyKind::Race);
+            ensure_unused(&[("strategy", is_unfit)], "several objectives need `search` or `race`")?;
+            let of_one_winner = [
+                ("target_cost", rules.target_cost.is_some()),
+                ("patience", rules.patience.is_some()),
+                ("classes", file.classes.is_some()),
+            ];
+            ensure_unused(
+                &of_one_winner,
+                "remove it, or keep one `objective` and make the others `constraints`",
+            )?;
+        }
+        rules.criterion = criterion;
         Ok(rules)
     }
 }

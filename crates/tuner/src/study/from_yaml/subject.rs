@@ -6,7 +6,7 @@ use shoptune_core::document::Document;
 use shoptune_core::error::{Error, Result};
 use shoptune_core::shape::Shape;
 
-use super::{Reader, ensure_unused, fidelity};
+use super::{Reader, ensure_unused, fidelity, span};
 use crate::formats::irace::ProgramSpace;
 use crate::formats::study::StudyFile;
 use crate::study::function::{Function, FunctionTarget};
@@ -26,11 +26,10 @@ pub struct Subject {
 
 fn ensure_no_keys_of_commands(file: &StudyFile) -> Result<()> {
     let keys = [
-        ("timeout", file.timeout.is_some()),
         ("retries", file.retries.is_some()),
         ("parameter_file", file.parameter_file.is_some()),
         ("cost", file.cost.is_some()),
-        ("running_time", file.running_time.is_some()),
+        ("measures", file.measures.is_some()),
         ("success_codes", file.success_codes.is_some()),
         ("memory_limit", file.memory_limit.is_some()),
     ];
@@ -46,9 +45,12 @@ fn ensure_no_keys_of_solvers(file: &StudyFile, remedy: &str) -> Result<()> {
         ("plant", file.plant.is_some()),
         ("as", file.reading.is_some()),
         ("per_group", file.per_group.is_some()),
-        ("classes", file.classes.is_some()),
     ];
     ensure_unused(&keys, remedy)
+}
+
+fn is_shell_operator(word: &str) -> bool {
+    ["|", "||", "&&", ";", "<"].contains(&word) || word.trim_start_matches(['1', '2', '&']).starts_with('>')
 }
 
 impl Reader<'_> {
@@ -65,8 +67,11 @@ impl Reader<'_> {
         let entries = file.parameters.as_ref().filter(|entries| !entries.0.is_empty()).ok_or_else(|| {
             Error::input("there is nothing to tune", "declare at least one").under("parameters")
         })?;
-        let target = FunctionTarget::new(function, program_space::of_entries(entries, self.notices)?)?;
-        Ok(Subject { target: Arc::new(target), timed: None, notes: Vec::new() })
+        let timed = file.running_time.as_ref().map(running_time::of_function);
+        let timed = timed.transpose().map_err(|error| error.under("running_time"))?;
+        let space = program_space::of_entries(entries, self.notices)?;
+        let target = FunctionTarget::new(function, space, timed.as_ref(), span("timeout", &file.timeout)?)?;
+        Ok(Subject { target: Arc::new(target), timed, notes: Vec::new() })
     }
 
     pub fn solver_subject(
@@ -78,6 +83,8 @@ impl Reader<'_> {
         let file = self.file;
         ensure_no_keys_of_commands(file)?;
         let of_programs = [
+            ("timeout", file.timeout.is_some()),
+            ("running_time", file.running_time.is_some()),
             ("deterministic", file.deterministic),
             ("target_version", file.target_version.is_some() || self.overrides.target_version.is_some()),
         ];
@@ -98,7 +105,9 @@ impl Reader<'_> {
         let switches = names.zip(switches).chain(file.fidelity.as_ref().and_then(fidelity::switch)).collect();
         let mut program = self.program(switches).map_err(|error| error.under("command"))?;
         (program.protocol, program.spellings) = (protocol::read(file)?, spellings);
-        let timed = file.running_time.as_ref().map(|entry| running_time::read(entry, &mut program, notices));
+        program.flags = program_space::flags(file);
+        let timed =
+            file.running_time.as_ref().map(|entry| running_time::of_program(entry, &mut program, notices));
         let timed = timed.transpose().map_err(|error| error.under("running_time"))?;
         if timed.is_none() && program.takes("bound") {
             notices.warn("{bound} is empty, since the study has no `running_time`");
@@ -134,6 +143,16 @@ impl Reader<'_> {
             Some(Shape::Scalar(line)) => shoptune_core::shell::split_words(line),
             _ => Vec::new(),
         };
+        if let Some(Shape::Scalar(line)) = &self.file.command
+            && let Some(operator) = line
+                .split_whitespace()
+                .find(|word| is_shell_operator(word) && words.iter().any(|it| it == word))
+        {
+            self.notices.warn(format!(
+                "no shell reads `command`, so `{operator}` is passed to the program as an argument; \
+                 for a pipe or a redirection, write sh -c 'first \"$0\" \"$@\" | second' {{instance}} {{parameters}}"
+            ));
+        }
         let (program, arguments) = words
             .split_first()
             .ok_or_else(|| Error::input("it is empty", "give the program and its arguments"))?;

@@ -1,0 +1,239 @@
+//! Constraints, fronts, and the aims `median` and `worst`.
+
+use shoptune_stats::median;
+
+use super::*;
+use crate::record::{Aim, Constraint, Criterion, Fidelity, Measures, Objective};
+use crate::strategy::{Capping, TestKind};
+
+fn constrained(strategy: StrategyKind, constraint: &str) -> Rules {
+    let constraints = vec![Constraint::parse(constraint).unwrap()];
+    Rules { criterion: Criterion { constraints, ..Criterion::default() }, ..Rules::new(strategy) }
+}
+
+fn with_two_objectives(strategy: StrategyKind) -> Rules {
+    let mut rules = Rules::new(strategy);
+    rules.criterion.objectives.push(Objective { measure: "load".into(), maximize: false });
+    rules
+}
+
+/// From 1 to 3.25 over ten instances, with a mean of 2.125.
+fn size(instance: usize) -> f64 {
+    1.0 + instance as f64 / 4.0
+}
+
+/// The cost falls as the first two coordinates rise, and the load rises with them. The others only add cost.
+fn true_cost(x: &Configuration) -> f64 {
+    (3.0 - at(x, 0) - at(x, 1)) * (1.0 + (at(x, 2) - 0.3).powi(2) + (at(x, 3) - 0.3).powi(2))
+}
+
+fn true_load(x: &Configuration) -> f64 {
+    1.0 + 2.0 * at(x, 0).powi(2) + 2.0 * at(x, 1).powi(2)
+}
+
+/// The least cost at a load: both coordinates are √((load - 1) / 4).
+fn least_cost(load: f64) -> f64 {
+    3.0 - (load - 1.0).sqrt()
+}
+
+fn cost(x: &Configuration, instance: usize, noise: &mut Random) -> f64 {
+    size(instance) * true_cost(x) * (1.0 + 0.03 * noise.normal())
+}
+
+fn load(run: &SimulatedRun) -> Measures {
+    [("load".into(), size(run.instance) * true_load(run.configuration))].into()
+}
+
+fn unit_cube() -> Space {
+    space_of([Range::real(0.0, 1.0); 4])
+}
+
+#[test]
+fn a_search_ends_just_within_a_limit_on_every_run_or_on_the_mean() {
+    let space = unit_cube();
+    // Both allow a true load of 2.
+    for constraint in ["load <= 6.5", "mean(load) <= 4.25"] {
+        let winner = |seed: u64| {
+            let rules = constrained(StrategyKind::Search, constraint);
+            let outcome = simulate_with(
+                &Simulation { measures: &load, ..Simulation::new(&space, rules, 10, seed, 100) },
+                &cost,
+            );
+            assert!(
+                !outcome.conclusion.is_infeasible && true_load(&outcome.winner) <= 2.0,
+                "{constraint}: {:?}",
+                outcome.winner
+            );
+            true_cost(&outcome.winner) / least_cost(2.0)
+        };
+        let ratios: Vec<f64> = (1..=5).map(winner).collect();
+        assert!(median(&ratios) < 1.06, "{constraint}: {ratios:?}");
+    }
+}
+
+#[test]
+fn an_excess_leads_a_search_into_a_feasible_region_that_chance_would_not_hit() {
+    let space = space_of([Range::real(0.0, 1.0); 6]);
+    // About one point in 17,000 is feasible.
+    let miss = |run: &SimulatedRun| [("miss".into(), distance(run.configuration, 6).sqrt())].into();
+    for seed in 1..=3 {
+        let rules = constrained(StrategyKind::Search, "miss <= 0.15");
+        let outcome = simulate_with(
+            &Simulation { measures: &miss, ..Simulation::new(&space, rules, 1, seed, 70) },
+            &|x, _, _| 2.0 - at(x, 0),
+        );
+        assert!(!outcome.conclusion.is_infeasible && at(&outcome.winner, 0) > 0.38, "{:?}", outcome.winner);
+    }
+}
+
+#[test]
+fn every_strategy_keeps_to_a_limit_or_says_that_nothing_does() {
+    let space = space_of([Range::integer(1, 12)]);
+    let load = |run: &SimulatedRun| [("load".into(), at(run.configuration, 0))].into();
+    for strategy in ADAPTIVE.into_iter().chain([StrategyKind::Factorial]) {
+        for (constraint, winner, is_infeasible) in
+            [("load < 8", 7.0, false), ("load >= 20", 12.0, true), ("load <= 0", 1.0, true)]
+        {
+            let simulation = Simulation {
+                measures: &load,
+                ..Simulation::new(&space, constrained(strategy, constraint), 5, 1, 300)
+            };
+            let outcome = simulate_with(&simulation, &|x, instance, noise| {
+                size(instance) * (20.0 - at(x, 0)) + 0.1 * noise.normal()
+            });
+            assert_eq!(
+                (at(&outcome.winner, 0), outcome.conclusion.is_infeasible),
+                (winner, is_infeasible),
+                "{strategy:?} {constraint}"
+            );
+        }
+    }
+}
+
+/// The true load and cost of each member.
+fn members(outcome: &Simulated) -> Vec<(f64, f64)> {
+    let of = |number: u32| &outcome.configurations.iter().find(|it| it.0 == number).unwrap().1;
+    let front = outcome.standing.front.as_ref().unwrap();
+    front.members.iter().map(|it| (true_load(of(it.candidate)), true_cost(of(it.candidate)))).collect()
+}
+
+#[test]
+fn a_front_lies_near_the_true_one_spans_it_and_was_measured_on_common_pairs() {
+    let space = unit_cube();
+    for (instances, seed) in [(10, 1), (10, 2), (1, 3)] {
+        let mut simulation = Simulation {
+            measures: &load,
+            ..Simulation::new(&space, with_two_objectives(StrategyKind::Search), instances, seed, 150)
+        };
+        simulation.pairs.deterministic = instances == 1;
+        let outcome = simulate_with(&simulation, &cost);
+        let members = members(&outcome);
+        let ratios: Vec<f64> = members.iter().map(|&(load, cost)| cost / least_cost(load)).collect();
+        assert!(members.len() >= 8 && median(&ratios) < 1.06, "{ratios:?}");
+        assert!(members[0].0 > 4.0 && members[members.len() - 1].0 < 1.15, "{members:?}");
+        assert!(outcome.standing.front.unwrap().pairs >= instances.min(3));
+        assert!((1.5..3.5).contains(&true_load(&outcome.winner)), "{:?}", outcome.winner);
+    }
+}
+
+#[test]
+fn a_race_drops_the_candidates_that_luck_put_on_a_front() {
+    // The second coordinate adds 10% to both objectives, and a run's noise is as large.
+    let space = space_of([Range::integer(1, 5), Range::integer(0, 3)]);
+    let waste = |x: &Configuration, noise: &mut Random| 1.0 + 0.1 * at(x, 1) + 0.1 * noise.normal();
+    let load = |run: &SimulatedRun| {
+        let mut noise = Random::new(noise_of(run).below(1 << 30) as u64);
+        [("load".into(), at(run.configuration, 0) * waste(run.configuration, &mut noise))].into()
+    };
+    let (mut true_members, mut lucky) = (0, 0);
+    for seed in 1..=10 {
+        let simulation = Simulation {
+            measures: &load,
+            ..Simulation::new(&space, with_two_objectives(StrategyKind::Race), 1, seed, 400)
+        };
+        let outcome = simulate_with(&simulation, &|x, _, noise| waste(x, noise) / at(x, 0));
+        for member in outcome.standing.front.unwrap().members {
+            let is_true =
+                at(&outcome.configurations.iter().find(|it| it.0 == member.candidate).unwrap().1, 1) == 0.0;
+            *if is_true { &mut true_members } else { &mut lucky } += 1;
+        }
+    }
+    assert!(true_members >= 49 && lucky <= 2, "{true_members} {lucky}");
+}
+
+#[test]
+fn fronts_and_constraints_keep_to_any_budget_with_short_runs_caps_failures_workers_and_an_extension() {
+    let space = unit_cube();
+    for (runs, has_front) in [1, 2, 7, 30].into_iter().flat_map(|runs| [(runs, false), (runs, true)]) {
+        for manner in 0..4 {
+            let mut rules = constrained(StrategyKind::Search, "load <= 9");
+            rules
+                .criterion
+                .objectives
+                .extend(has_front.then(|| Objective { measure: "load".into(), maximize: false }));
+            rules.fidelity =
+                (manner == 1).then_some(Fidelity { name: None, min: 0.3, max: 1.0, integer: false });
+            rules.capping = (manner == 2).then(|| Capping {
+                digits: 2,
+                penalty: 10.0,
+                is_time: true,
+                ..Capping::new(12.0)
+            });
+            rules.asynchronous = manner == 3;
+            let mut simulation =
+                Simulation { measures: &load, workers: 4, ..Simulation::new(&space, rules, 3, runs, runs) };
+            simulation.pairs.deterministic = manner == 0;
+            simulation.initial.extend(space.build(|_, _| 0.4));
+            let failing = |x: &Configuration, instance, noise: &mut Random| {
+                if at(x, 3) > 0.8 { f64::INFINITY } else { cost(x, instance, noise) }
+            };
+            let first = simulation.go_on(None, &mut timed_by_cost(&failing)).unwrap();
+            let second = simulation.go_on(Some(&first), &mut timed_by_cost(&failing)).unwrap();
+            let keys: HashSet<_> = second.runs.iter().map(|run| run.id.key()).collect();
+            let spent: f64 = second.runs.iter().map(|run| run.id.budget.scale).sum();
+            assert!(
+                keys.len() == second.runs.len() && spent < 2.0 * runs as f64 + 1e-9,
+                "{runs} {has_front} {manner}"
+            );
+            assert!(
+                !second.conclusion.is_infeasible && second.standing.front.is_some() == has_front,
+                "{runs} {has_front} {manner}"
+            );
+        }
+    }
+}
+
+#[test]
+fn the_aims_median_and_worst_each_find_their_own_best() {
+    // Seven instances want 2, and cost 10 to 16. Two want 8, and cost 30.
+    let cost = |x: &Configuration, instance: usize, noise: &mut Random| {
+        let (best, size) = if instance < 7 { (2.0, 10.0 + instance as f64) } else { (8.0, 30.0) };
+        size * (1.0 + 0.02 * (at(x, 0) - best).powi(2)) * (1.0 + 0.003 * noise.normal())
+    };
+    for strategy in ADAPTIVE {
+        let space =
+            space_of([if strategy.enumerates() { Range::integer(0, 10) } else { Range::real(0.0, 10.0) }]);
+        for (aim, best) in [(Aim::Median, 2.0), (Aim::Worst, 8.0)] {
+            let mut simulation = Simulation::new(
+                &space,
+                Rules { aim, test: TestKind::TTest, ..Rules::new(strategy) },
+                9,
+                1,
+                400,
+            );
+            simulation.pairs.block = 9;
+            let winner = at(&simulate_with(&simulation, &cost).winner, 0);
+            assert!((winner - best).abs() < 1.0, "{strategy:?} {aim:?}: {winner}");
+        }
+    }
+}
+
+#[test]
+fn a_search_runs_where_only_a_limit_on_a_sum_is_allowed() {
+    let mut space = space_of([Range::real(0.0, 1.0); 10]);
+    let sum: Vec<String> = (0..10).map(|index| format!("x{index}")).collect();
+    space.forbid(shoptune_core::expr::Expr::parse(&format!("{} > 1", sum.join(" + "))).unwrap()).unwrap();
+    let simulation = Simulation::new(&space, Rules::new(StrategyKind::Search), 1, 1, 40);
+    let winner = simulate_with(&simulation, &|x, _, _| 2.0 - at(x, 4)).winner;
+    assert!(at(&winner, 4) > 0.5, "{winner:?}");
+}
