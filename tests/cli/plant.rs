@@ -97,6 +97,21 @@ fn init_drafts_a_plant_file_that_reads_the_orders() {
     assert_eq!(instance["jobs"][0], serde_json::json!({"name": "7", "times": [1.5, null, 2], "due": 18}));
 }
 
+#[test]
+fn init_drafts_short_runs_for_a_plant_only_where_full_ones_are_long_and_few() {
+    let folder = Folder::new();
+    folder.ok("generate plant --jobs 10 --stages 2 --factories 1 --count 4 --out days");
+    for (name, flags, has_short_runs) in [
+        ("few", "--run-time 2s --time 20s", true),
+        ("many", "--run-time 2s --time 8h", false),
+        ("brief", "--run-time 100ms --time 1s", false),
+    ] {
+        folder.ok(&format!("init days {flags} --out {name}.yaml"));
+        assert_eq!(folder.read(&format!("{name}.yaml")).contains("fidelity:"), has_short_runs, "{name}");
+    }
+    folder.ok("tune few.yaml --dry-run");
+}
+
 const PLANT_STUDY: &str = "solver: auto
 train: {generate: {kind: plant, jobs: [30], machines: [2], count: 6, seed: 1, plant: {tightness: 0.8, shifts: always}}}
 test: {generate: {kind: plant, jobs: [30], machines: [2], count: 6, seed: 2, plant: {tightness: 0.8, shifts: always}}}
