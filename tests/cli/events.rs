@@ -84,7 +84,10 @@ fn a_rush_order_goes_first_only_if_that_gains_the_price_of_the_move() {
 #[test]
 fn a_price_of_a_move_must_suit_the_first_objective() {
     let [folder, _] = plants();
-    folder.refuses("solve orders.csv --from plan/orders.schedule.json --move-price dear", &["the price of a move", "dear"]);
+    folder.refuses(
+        "solve orders.csv --from plan/orders.schedule.json --move-price dear",
+        &["the price of a move", "dear"],
+    );
     let plant = PLANT.replace("weighted-tardiness", "late-jobs");
     folder.write("plant.yaml", format!("{plant}move_price: 20min\n{}\n", LAYOUTS[0]));
     folder.refuses("solve orders.csv", &["plant.yaml:6", "no number of late jobs"]);

@@ -42,7 +42,10 @@ impl ReplanOptions {
             return Err(Error::input("there is no plan to freeze", format!("give it as {EarlierPlan}")));
         }
         if self.move_price.is_some() && self.earlier.is_none() {
-            return Err(Error::input("moves have a price only against an earlier plan", format!("give it as {EarlierPlan}")));
+            return Err(Error::input(
+                "moves have a price only against an earlier plan",
+                format!("give it as {EarlierPlan}"),
+            ));
         }
         if loader.tables.start.is_none() {
             loader.tables.start = self.earlier_start(&loader)?;

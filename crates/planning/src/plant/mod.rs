@@ -266,8 +266,15 @@ impl Plant {
     }
 
     fn move_price(&self, instance: &Instance) -> Result<Option<f64>> {
-        let read = |price: &Value| move_price::read(&price.to_string(), instance.objectives()[0], instance.scale.unit);
-        self.file.move_price.as_ref().map(read).transpose().map_err(|error| self.source.placed(error.under("move_price")))
+        let read = |price: &Value| {
+            move_price::read(&price.to_string(), instance.objectives()[0], instance.scale.unit)
+        };
+        self.file
+            .move_price
+            .as_ref()
+            .map(read)
+            .transpose()
+            .map_err(|error| self.source.placed(error.under("move_price")))
     }
 
     fn timeline(&self, orders: &Path) -> Result<Timeline> {

@@ -102,7 +102,9 @@ impl Instance {
     /// The [cost](PlantShop::cost) of a schedule that a search has made.
     pub fn cost_with_moves(&self, schedule: &Schedule) -> i64 {
         match &self.shop {
-            Shop::Plant(shop) if shop.moves_have_a_price() => shop.cost(schedule.objective, shop.moves_in(schedule)),
+            Shop::Plant(shop) if shop.moves_have_a_price() => {
+                shop.cost(schedule.objective, shop.moves_in(schedule))
+            }
             _ => 0,
         }
     }
