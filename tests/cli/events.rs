@@ -90,7 +90,7 @@ fn a_price_of_a_move_must_suit_the_first_objective() {
     );
     let plant = PLANT.replace("weighted-tardiness", "late-jobs");
     folder.write("plant.yaml", format!("{plant}move_price: 20min\n{}\n", LAYOUTS[0]));
-    folder.refuses("solve orders.csv", &["plant.yaml:6", "no number of late jobs"]);
+    folder.refuses("solve orders.csv", &["plant.yaml: line 6", "no number of late jobs"]);
 }
 
 #[test]

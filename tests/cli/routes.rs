@@ -129,7 +129,9 @@ fn a_flow_plants_plan_is_replanned_when_an_order_that_goes_its_own_way_arrives()
     folder.ok("solve orders.csv --work 2000 --out first");
     folder.write("orders.csv", format!("{usual}Q,10,Wash,1\nQ,20,Mill B,100\n"));
     let replan = |from: &str, out: &str| {
-        format!("solve orders.csv --from {from}/orders.schedule.json --now 10 --work 5000 --json --out {out}")
+        format!(
+            "solve orders.csv --from {from}/orders.schedule.json --now 10 --free --work 5000 --json --out {out}"
+        )
     };
     // P has begun, and keeps the bath until 60.
     assert_eq!(folder.ok(&replan("first", "second")).json()["objective"], 60 + 1 + 100);

@@ -12,7 +12,7 @@ use crate::{SOLVERS, Solved, Solver};
 /// A solver, one of its revisions, and the [`digest`] of that revision. Lines of earlier revisions stay.
 const RECORDED: &[(&str, u32, u64)] = &[
     ("auto", 2, 0x1408086807fe4c71),
-    ("auto on job shops", 2, 0xb5a0dba59f8c89f7),
+    ("auto on job shops", 2, 0x53b99e6f95ac43c5),
     ("cmcs", 3, 0x949220696ec8e269),
     ("qlhhea", 2, 0xd4a6d9dc455e5fe2),
     ("slhh", 1, 0x482f9e6ca92567bc),

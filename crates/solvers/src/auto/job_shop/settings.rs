@@ -92,7 +92,7 @@ pub fn parameters() -> Vec<Parameter> {
         share("later_share", 0.3, 0.05, 0.6).help("share of the budget left to less important objectives"),
         share("coarse_share", 0.5, 0.0, 0.95)
             .help("share of an objective's budget in which whole jobs are moved"),
-        scaled("coarse_effort", 1000.0, 30.0, 30000.0)
+        scaled("coarse_effort", 1000.0, 30.0, 10000.0)
             .help("the budget's work per operations² from which whole jobs are moved at all"),
         scaled("coarse_hot", 6.0, 0.5, 50.0)
             .help("the first temperature for whole jobs, in typical steps of the objective"),
