@@ -20,6 +20,10 @@ const RUN_MARGIN: f64 = 2.0;
 const PENALTY_SLOPE: f64 = 20.0;
 /// Meeting every instance takes one run in so many at most.
 const RUNS_PER_SURVEY_RUN: usize = 5;
+/// The runs overrule the model if they scatter by less than this share of its squared errors, on enough repeats.
+const SCATTER_SHARE: f64 = 0.1;
+const FEWEST_REPEATS: usize = 4;
+const SWEEPS: usize = 30;
 
 struct Limit {
     constraint: Constraint,
@@ -28,6 +32,62 @@ struct Limit {
     ceiling: f64,
     /// A pair of the instance that comes nearest to the limit, if that must hold in every run.
     heaviest_pair: Option<usize>,
+    /// What the candidates' own runs say of them, where that is far more exact than the model.
+    measured: Vec<(Point, Contrast)>,
+}
+
+/// A run's distance from its configuration's prediction.
+struct Rest {
+    candidate: Candidate,
+    case: usize,
+    value: f64,
+}
+
+/// The rests as the sum of their case's offset, the model's error at their candidate, and scatter.
+struct Parts {
+    offsets: BTreeMap<usize, f64>,
+    /// Each with its number of runs. Empty where the errors cannot be told from scatter.
+    errors: BTreeMap<Candidate, (f64, usize)>,
+    variance: f64,
+}
+
+fn means_by<K: Ord>(values: impl Iterator<Item = (K, f64)>) -> BTreeMap<K, (f64, usize)> {
+    let mut means: BTreeMap<K, (f64, usize)> = BTreeMap::new();
+    for (key, value) in values {
+        let (mean, count) = means.entry(key).or_default();
+        *count += 1;
+        *mean += (value - *mean) / *count as f64;
+    }
+    means
+}
+
+impl Parts {
+    fn of(rests: &[Rest]) -> Self {
+        let mut plain = Self { offsets: BTreeMap::new(), errors: BTreeMap::new(), variance: 0.0 };
+        plain.fit_offsets(rests);
+        let mut full = Self { offsets: plain.offsets.clone(), errors: BTreeMap::new(), variance: 0.0 };
+        for _ in 0..SWEEPS {
+            full.errors = means_by(rests.iter().map(|it| (it.candidate, it.value - full.offsets[&it.case])));
+            full.fit_offsets(rests);
+        }
+        let is_exact =
+            full.repeats(rests) >= FEWEST_REPEATS && full.variance < SCATTER_SHARE * plain.variance;
+        if is_exact { full } else { plain }
+    }
+
+    /// The runs beyond those that the offsets and errors use up.
+    fn repeats(&self, rests: &[Rest]) -> usize {
+        rests.len().saturating_sub(self.offsets.len() + self.errors.len().saturating_sub(1))
+    }
+
+    fn fit_offsets(&mut self, rests: &[Rest]) {
+        let without_error =
+            |it: &Rest| it.value - self.errors.get(&it.candidate).map_or(0.0, |error| error.0);
+        let offsets = means_by(rests.iter().map(|it| (it.case, without_error(it))));
+        let squares: f64 = rests.iter().map(|it| (without_error(it) - offsets[&it.case].0).powi(2)).sum();
+        self.offsets = offsets.into_iter().map(|(case, (offset, _))| (case, offset)).collect();
+        self.variance = squares / self.repeats(rests).max(1) as f64;
+    }
 }
 
 #[derive(Default)]
@@ -53,22 +113,24 @@ impl Limit {
         for (prediction, mean) in predictions.values_mut().zip(self.model.means(&points)) {
             *prediction = mean;
         }
-        // Per case, one of its pairs and its runs' distances from their predictions.
-        let mut cases: BTreeMap<usize, (usize, Vec<f64>)> = BTreeMap::new();
-        for &(cell, case, value) in &readings {
-            let rest = self.model.in_units(value) - predictions[&cell.candidate];
-            cases.entry(case).or_insert((cell.pair, Vec::new())).1.push(rest);
-        }
-        let offsets: Vec<(f64, usize)> = cases.values().map(|(pair, rests)| (mean(rests), *pair)).collect();
-        let Some(&(highest, pair)) = offsets.iter().max_by(|a, b| a.0.total_cmp(&b.0)) else { return };
-        let squares = cases
-            .values()
-            .zip(&offsets)
-            .flat_map(|((_, rests), (offset, _))| rests.iter().map(move |rest| (rest - offset).powi(2)));
-        let variance = squares.sum::<f64>() / (readings.len() - cases.len()).max(1) as f64;
+        let rest = |&(Cell { candidate, .. }, case, value): &(Cell, usize, f64)| Rest {
+            candidate,
+            case,
+            value: self.model.in_units(value) - predictions[&candidate],
+        };
+        let Parts { offsets, errors, variance } = Parts::of(&readings.iter().map(rest).collect::<Vec<_>>());
+        let measured = |((candidate, prediction), point): ((&Candidate, &f64), Point)| {
+            let &(error, runs) = errors.get(candidate)?;
+            let deviation = (variance / runs as f64).sqrt().max(f64::EPSILON);
+            Some((point, Contrast { mean: prediction + error, deviation }))
+        };
+        self.measured = predictions.iter().zip(points).filter_map(measured).collect();
+        let Some((heaviest, &highest)) = offsets.iter().max_by(|a, b| a.1.total_cmp(b.1)) else { return };
+        let pair = readings.iter().find(|reading| reading.1 == *heaviest).map(|reading| reading.0.pair);
         let limit = self.constraint.signed(self.constraint.limit);
-        let over_cases =
-            |term: &dyn Fn(f64) -> f64| mean(&offsets.iter().map(|it| term(it.0)).collect::<Vec<_>>());
+        let over_cases = |term: &dyn Fn(f64) -> f64| {
+            mean(&offsets.values().map(|&offset| term(offset)).collect::<Vec<_>>())
+        };
         let level = match self.model.log_unit() {
             _ if !self.constraint.is_on_mean => highest + RUN_MARGIN * variance.sqrt(),
             // The logarithm of the mean, and not the mean of the logarithms. That of a negative value is mirrored.
@@ -80,7 +142,7 @@ impl Limit {
             None => over_cases(&|offset| offset),
         };
         self.ceiling = self.model.in_units(limit) - level;
-        self.heaviest_pair = Some(pair).filter(|_| !self.constraint.is_on_mean);
+        self.heaviest_pair = pair.filter(|_| !self.constraint.is_on_mean);
     }
 }
 
@@ -92,6 +154,7 @@ impl Limits {
             model: MeasureModel::new(index, features),
             ceiling: f64::MAX,
             heaviest_pair: None,
+            measured: Vec::new(),
         };
         Self(criterion.constraints.iter().zip(criterion.objectives.len()..).map(limit).collect())
     }
@@ -122,7 +185,10 @@ impl Limits {
     fn sums(&self, points: &[Point], term: impl Fn(Contrast) -> f64) -> Vec<f64> {
         let mut sums = vec![0.0; points.len()];
         for limit in self.0.iter().filter(|limit| limit.model.is_fitted()) {
-            for (sum, it) in sums.iter_mut().zip(limit.model.predictions(points)) {
+            for ((sum, point), predicted) in sums.iter_mut().zip(points).zip(limit.model.predictions(points))
+            {
+                let it =
+                    limit.measured.iter().find(|known| known.0 == *point).map_or(predicted, |known| known.1);
                 *sum += term(Contrast { mean: it.mean - limit.ceiling, ..it });
             }
         }

@@ -237,3 +237,17 @@ fn a_search_runs_where_only_a_limit_on_a_sum_is_allowed() {
     let winner = simulate_with(&simulation, &|x, _, _| 2.0 - at(x, 4)).winner;
     assert!(at(&winner, 4) > 0.5, "{winner:?}");
 }
+
+#[test]
+fn exact_runs_near_a_limit_overrule_a_model_that_fits_the_measure_badly() {
+    let space = space_of([Range::real(0.005, 1.0)]);
+    // Its logarithm is too steep near zero for the kernel.
+    let memory = |run: &SimulatedRun| [("memory".into(), 400.0 * at(run.configuration, 0))].into();
+    let winner = |seed: u64| {
+        let rules = constrained(StrategyKind::Search, "memory <= 100");
+        let simulation = Simulation { measures: &memory, ..Simulation::new(&space, rules, 2, seed, 50) };
+        at(&simulate_with(&simulation, &|x, instance, _| size(instance) / (0.1 + at(x, 0))).winner, 0)
+    };
+    let winners: Vec<f64> = (1..=10).map(winner).collect();
+    assert!(winners.iter().all(|x| (0.22..=0.25).contains(x)), "{winners:?}");
+}
