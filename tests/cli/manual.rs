@@ -7,10 +7,11 @@ use std::fs;
 use crate::support::{Folder, repository};
 
 /// Every page with commands of shoptune's.
-const TESTED_PAGES: [&str; 13] = [
+const TESTED_PAGES: [&str; 14] = [
     "README.md",
     "docs/analysis.md",
     "docs/cluster.md",
+    "docs/measures.md",
     "docs/formats.md",
     "docs/generating.md",
     "docs/job-shops.md",
@@ -166,6 +167,18 @@ fn programs() {
     );
     page.run_in(&folder);
     assert!(folder.read("calls").contains("--move insert"));
+}
+
+#[test]
+fn measures() {
+    let (page, folder) = (Page::read("docs/measures.md"), Folder::new());
+    folder.script("pack", r#"echo "{\"size\": $((9000 / (20 + $3))), \"memory\": $((2 * $3))}""#);
+    folder.write("files/a.txt", "a");
+    folder.write("unseen/b.txt", "b");
+    folder
+        .write("front.yaml", page.blocks("yaml")[0].replace("objective: size", "objective: [size, memory]"));
+    page.run_in(&folder);
+    assert!(folder.read("small.yaml").contains("level"));
 }
 
 #[test]

@@ -194,7 +194,11 @@ fn a_plant_study_of_format_2_keeps_its_late_orders_and_its_longer_runs() {
     let lists = || ["runs.csv", "test-runs.csv"].map(|file| folder.read(&format!("out/{file}")));
     let stored = lists();
     assert_eq!(folder.ok("report out --json").json()["plant"], before);
-    assert_eq!((lists(), format_of(&folder, "out/study.db")), (stored.clone(), 2));
+    assert_eq!((&lists()[0], format_of(&folder, "out/study.db")), (&stored[0], 2));
+    // The test runs keep their columns, and show their measures behind them.
+    let [_, tested] = lists();
+    let without_measures = tested.lines().map(|row| row.rsplitn(5, ',').last().unwrap());
+    assert!(without_measures.eq(stored[1].lines()) && tested.contains(",late_orders,"), "{tested}");
     let other = folder.ok("tune study.yaml --out other --from out --json").json();
     assert_eq!((&other["reused_runs"], &other["plant"]), (&640.into(), &before));
     folder.edit("study.yaml", "repeats: 20", "repeats: 21");
