@@ -190,9 +190,9 @@ fn the_largest_floats_leave_every_strategy_a_readable_study_and_the_right_winner
                 summary["verdict"]["winner_mean"].is_f64() && summary["winner"]["arpd"].is_f64(),
                 "{summary}"
             );
-            // The script that sorts the tables calls this function.
-            let report = folder.read(&format!("{out}/report.html")).replace("isNaN(", "");
-            assert!(!ending.out.contains("NaN") && !report.contains("NaN"));
+            assert!(
+                !ending.out.contains("NaN") && !folder.read(&format!("{out}/report.html")).contains("NaN")
+            );
         }
     }
     assert_eq!(folder.json("race-mean/summary.json")["verdict"]["gain"], 100.0);

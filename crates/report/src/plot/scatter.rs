@@ -8,6 +8,8 @@ use super::WIDTH;
 
 const PLOT_HEIGHT: f64 = 260.0;
 const TOP: f64 = 28.0;
+/// A value beyond this is drawn here, so that an axis's span does not overflow.
+const FARTHEST: f64 = 1e300;
 
 #[derive(Clone, Copy)]
 pub enum Mark {
@@ -52,7 +54,8 @@ impl Points {
 impl Scatter {
     pub fn draw(&self) -> Svg {
         let bottom = TOP + PLOT_HEIGHT;
-        let points = || self.series.iter().flat_map(|series| &series.points).map(|&(point, _)| point);
+        let drawn = |(x, y): (f64, f64)| (x.clamp(-FARTHEST, FARTHEST), y.clamp(-FARTHEST, FARTHEST));
+        let points = || self.series.iter().flat_map(|series| &series.points).map(|&(point, _)| drawn(point));
         let spanned = |of: fn((f64, f64)) -> [f64; 2]| {
             points().flat_map(move |point| of(point).into_iter().take(1 + usize::from(self.has_diagonal)))
         };
@@ -77,8 +80,9 @@ impl Scatter {
         }
         let (mut legend_left, mut legend_row) = (WIDTH, bottom + 38.0);
         for series in self.series.iter().filter(|series| !series.points.is_empty()) {
-            for ((across, up), tooltip) in &series.points {
-                series.draw_mark(&mut canvas, (x.at(*across), y.at(*up)), tooltip);
+            for (point, tooltip) in &series.points {
+                let (across, up) = drawn(*point);
+                series.draw_mark(&mut canvas, (x.at(across), y.at(up)), tooltip);
             }
             if series.name.is_empty() {
                 continue;
