@@ -110,7 +110,9 @@ fn names_stay_text_in_every_output() {
     assert!(table.contains("'=1+1") && chart.contains("&lt;script&gt;&amp;") && !chart.contains("<script"));
     folder.write("versus.yaml", "solvers: [{name: '<script>50%_', solver: cmcs}, {name: '=1+1', solver: auto}]\ninstances: set\nrun_budget: {work: 1000}");
     folder.ok("compare versus.yaml --out versus");
-    assert!(!folder.read("versus/report.html").contains("<script"));
+    // The one script is the page's own, which sorts its tables.
+    let report = folder.read("versus/report.html");
+    assert!(report.matches("<script").count() == 1 && report.contains("&lt;script&gt;50%_"));
     let all = |pattern: &str| folder.shell(&format!("cat versus/{pattern}")).out;
     assert!(all("tables/*.tex").contains(r"50\%\_") && !all("plots/*").contains("<script"));
     assert!(!all("runs.csv versus/tables/*.csv").split([',', '\n']).any(|cell| cell.starts_with('=')));

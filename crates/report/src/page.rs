@@ -105,7 +105,9 @@ impl Page {
             title: section.title,
             blocks: section.blocks.iter().map(Block::to_view).collect(),
         };
-        let context = minijinja::context! { title => self.title, sections => self.sections.iter().map(view).collect::<Vec<_>>() };
+        let sections: Vec<_> = self.sections.iter().map(view).collect();
+        let context =
+            minijinja::context! { title => self.title, sections, script => include_str!("sort.js") };
         // The name's extension turns escaping on.
         let html = minijinja::Environment::new().render_named_str(
             "report.html",
