@@ -106,6 +106,7 @@ pub fn study(request: &StudyRequest, loader: Loader) -> Result<String> {
         time => duration::text(time.as_secs_f64()),
         runs => runs as u64,
         short_run_share => short_runs_pay.then_some(SHORT_RUN_SHARE),
+        arcs => if form.is_plant() && runs >= WANTED_RUNS { suggested_arcs(choice.solver, form)? } else { Vec::new() },
         cores => counted(default_threads(), "core"),
         parameters => suggested(choice.solver, form, &choice.solver.idle_parameters(loaded.iter().map(|it| &it.instance)))?,
     };
@@ -115,7 +116,7 @@ pub fn study(request: &StudyRequest, loader: Loader) -> Result<String> {
     })
 }
 
-/// Each parameter worth tuning, with its meaning. Transition matrices take more runs than a plant usually has.
+/// Each parameter worth tuning, with its meaning. Whole transition matrices take more runs than a plant usually has.
 fn suggested(
     solver: &solvers::Solver,
     form: shoptune_shop::Form,
@@ -135,6 +136,37 @@ fn suggested(
         .filter(worthwhile)
         .map(|parameter| (parameter.name.clone(), parameter.help.clone()))
         .collect())
+}
+
+/// The choices that leave a deterministic chain nearly as it is, each as a parameter and its value in YAML. A component that goes on
+/// whatever its outcome may instead stay while it succeeds, and those that the chain lacks may follow the last of them.
+fn suggested_arcs(solver: &solvers::Solver, form: shoptune_shop::Form) -> Result<Vec<(String, String)>> {
+    let Some(pool) = solver.pool.map(|pool| pool(form)) else { return Ok(Vec::new()) };
+    let defaults = solver.complete(form, &Default::default())?;
+    let next = |outcome: &str, component: &str| defaults.get(&format!("{outcome}_{component}"));
+    // Any other runs only where the component before it applies.
+    let follows_a_failure = |component: &str| {
+        pool.components.iter().any(|other| next("fail", other).is_some_and(|it| it.to_string() == component))
+    };
+    let (mut arcs, mut lacking, mut last) = (Vec::new(), Vec::new(), None);
+    for &component in &pool.components[..pool.standard] {
+        match next("succ", component) {
+            Some(after) if Some(after) == next("fail", component) && follows_a_failure(component) => {
+                arcs.push((format!("succ_{component}"), format!("[{after}, {component}]")));
+                last = Some((component, after));
+            }
+            Some(_) => {}
+            None => lacking.push(component),
+        }
+    }
+    if let Some((last, after)) = last.filter(|_| !lacking.is_empty()) {
+        arcs.push((format!("fail_{last}"), format!("[{after}, {}]", lacking.join(", "))));
+        for component in lacking {
+            arcs.push((format!("succ_{component}"), component.to_owned()));
+            arcs.push((format!("fail_{component}"), after.to_string()));
+        }
+    }
+    Ok(arcs)
 }
 
 /// `path` as seen from the folder `base`.

@@ -154,3 +154,21 @@ fn a_study_of_job_shops_reports_the_plants_measures() {
     assert!(summary["plant"]["default"]["late_orders"].is_number(), "{summary}");
     assert!(folder.ok("solvers auto --json").json()[0]["job_shop_parameters"].is_array());
 }
+
+#[test]
+fn a_drafted_study_tunes_the_chain_if_it_has_the_runs_for_that() {
+    let folder = Folder::new();
+    folder.ok("generate job-shop --jobs 8 --machines 4 --factories 1 --count 12 --out days");
+    folder.ok("init days --time 10s --run-time 5s --out few.yaml");
+    assert!(!folder.read("few.yaml").contains("succ_"));
+
+    folder.ok("init days --time 60s --run-time 5ms");
+    let study = folder.read("study.yaml");
+    assert!(
+        study.contains("succ_shift: [critical, shift]") && study.contains("fail_batches: [tabu, rebuild]"),
+        "{study}"
+    );
+    folder.edit("study.yaml", "{cpu_ms: 5}", "{work: 100000}");
+    let summary = folder.ok("tune study.yaml --max-runs 60 --json").json();
+    assert!(summary["gain_split"]["alone"]["component"].is_string(), "{summary}");
+}

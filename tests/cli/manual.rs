@@ -7,7 +7,7 @@ use std::fs;
 use crate::support::{Folder, repository};
 
 /// Every page with commands of shoptune's.
-const TESTED_PAGES: [&str; 14] = [
+const TESTED_PAGES: [&str; 15] = [
     "README.md",
     "docs/analysis.md",
     "docs/answers.md",
