@@ -170,5 +170,5 @@ fn a_drafted_study_tunes_the_chain_if_it_has_the_runs_for_that() {
     );
     folder.edit("study.yaml", "{cpu_ms: 5}", "{work: 100000}");
     let summary = folder.ok("tune study.yaml --max-runs 60 --json").json();
-    assert!(summary["gain_split"]["alone"]["component"].is_string(), "{summary}");
+    assert!(summary["gain_split"]["component"].is_string(), "{summary}");
 }
