@@ -34,6 +34,12 @@ def shoptune(*arguments: object) -> Measured:
         return Measured(out.read(), wall, usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1024)
 
 
+def peak_megabytes(*arguments: object) -> float:
+    """By GNU time. The figure of `Measured` is never below what this process held when it started the other."""
+    command = ["time", "--format", "%M", "shoptune", *map(str, arguments)]
+    return int(subprocess.run(command, check=True, capture_output=True, text=True).stderr.split()[-1]) / 1024
+
+
 def study(folder: Path, name: str, **keys: object) -> Path:
     path = folder / f"{name}.yaml"
     path.write_text(json.dumps(keys))

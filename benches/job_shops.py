@@ -3,7 +3,7 @@
 small: tiny shops with every mix of rules, 1 s against the optimum that CP-SAT proves on one worker.
 medium: 25 to 60 orders, 5 s against CP-SAT with 8 workers for 60 s, which starts from the best dispatching rule.
 polished: what CP-SAT makes of the schedules of `medium` in 60 s more. It is run anew each time.
-large: 2,000 orders of 10 steps, 10 s against dispatching rules, and the memory that it takes.
+large: 2,000 orders of 10 steps, 10 s against dispatching rules, and the memory that it takes, by GNU time.
 public: the sets `jsp` and `fjsp`, 10 s against the best known makespans.
 extras: the sets `setups` and `workers`, 3 s against the listed makespans.
 
@@ -23,6 +23,7 @@ from pathlib import Path
 
 import job_shop_rules
 import job_shop_sets
+from binary import peak_megabytes
 from job_shop_data import Booking, Shop
 from plant_bench import Bench, header, row
 
@@ -190,18 +191,17 @@ def polished(bench: ShopBench) -> None:
 
 
 def large(bench: ShopBench) -> None:
-    header("Shop", "auto, 10 s", "Best independent rule", "auto's own rules, 10 s", "CPU, s", "MB")
+    header("Shop", "auto, 10 s", "Best independent rule", "auto's own rules, 10 s", "CPU, s")
     for name, shop, peer in bench.against_peer():
         solved = bench.solve(10)
         ours, own_rules = (shop.ranked(it)[0] for it in (bench.checked(solved.out), bench.ours(10, "dispatch_share=1")))
-        row(name, ours, peer.values, own_rules, f"{solved.cpu:.1f}", f"{solved.megabytes:.0f}")
+        row(name, ours, peer.values, own_rules, f"{solved.cpu:.1f}")
     print()
     header("Orders", "File, MB", "Memory, MB")
     for jobs in (1000, 2000, 4000):
         bench.instance.write_text(json.dumps(next(job_shop_sets.large(bench.seed(), jobs))[1]))
-        solved = bench.solve(10)
-        bench.checked(solved.out)
-        row(jobs, f"{bench.instance.stat().st_size / 2**20:.1f}", f"{solved.megabytes:.0f}")
+        megabytes = peak_megabytes("solve", bench.instance, "--time", "10s", "--json")
+        row(jobs, f"{bench.instance.stat().st_size / 2**20:.1f}", f"{megabytes:.0f}")
 
 
 def best_known(bench: ShopBench, sets: tuple[str, ...], seconds: float) -> None:
