@@ -21,6 +21,10 @@ const RUN_MILLISECONDS: (f64, f64) = (5.0, 10_000.0);
 /// are still so long that the solver's settings matter.
 const SHORT_RUN_SHARE: f64 = 0.1;
 const SHORTEST_MILLISECONDS: f64 = 50.0;
+/// A job shop's runs scatter so much that the usual 30 pairs cannot show a gain of a few percent. If it can afford the wanted runs, this
+/// share of them goes to the verdict, with at most so many seeds per test instance.
+const VERDICT_SHARE: f64 = 0.075;
+const MOST_TEST_REPEATS: usize = 10;
 /// Below this many, a winner may only suit the very instances it saw.
 const FEW_INSTANCES: usize = 10;
 
@@ -45,19 +49,20 @@ pub fn study(request: &StudyRequest, loader: Loader) -> Result<String> {
     let list =
         |paths: Vec<&Path>| json!(paths.into_iter().map(|path| relative(path, base)).collect::<Vec<_>>());
     let (train_folder, test_folder) = (folder.join("train"), folder.join("test"));
-    let (loaded, train, test) = if train_folder.is_dir() {
+    let (loaded, train, test, test_paths) = if train_folder.is_dir() {
         let test = Some(test_folder.as_path()).filter(|test| test.is_dir());
         (
             loader.load_patterns(std::slice::from_ref(&train_folder))?,
             list(vec![&train_folder]),
             list(test.into_iter().collect()),
+            Vec::from_iter(test.map(Path::to_owned)),
         )
     } else {
         let mut loaded = loader.load_patterns(&[folder.to_owned()])?;
         let held = loaded.split_off(loaded.len() - default_hold_out(loaded.len()));
         let files = |loaded: &[Loaded]| list(loaded.iter().map(|loaded| loaded.path.as_path()).collect());
         let (train, test) = (files(&loaded), files(&held));
-        (loaded, train, test)
+        (loaded, train, test, held.into_iter().map(|loaded| loaded.path).collect())
     };
     let form = loaded[0].instance.form();
     for Loaded { instance, path, .. } in &loaded {
@@ -84,6 +89,12 @@ pub fn study(request: &StudyRequest, loader: Loader) -> Result<String> {
         && runs < WANTED_RUNS
         && SHORT_RUN_SHARE * run_milliseconds >= SHORTEST_MILLISECONDS
         && run_time.is_some();
+    let mut test_repeats = None;
+    if form == shoptune_shop::Form::JobShop && runs >= WANTED_RUNS && !test_paths.is_empty() {
+        // Winner and default each run on every pair.
+        let repeats = (VERDICT_SHARE * runs / 2.0) as usize / loader.load_patterns(&test_paths)?.len();
+        test_repeats = Some(repeats.min(MOST_TEST_REPEATS)).filter(|&repeats| repeats > 1);
+    }
     let options = [
         ("as", json!(loaded.iter().find_map(|loaded| loaded.reading))),
         ("rows", json!(loader.rows)),
@@ -100,6 +111,7 @@ pub fn study(request: &StudyRequest, loader: Loader) -> Result<String> {
         problem => form.description(),
         train => train.to_string(),
         test => test.to_string(),
+        test_repeats,
         options,
         run_milliseconds => run_milliseconds as u64,
         seconds => time.as_secs_f64(),

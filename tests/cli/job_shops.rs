@@ -168,6 +168,7 @@ fn a_drafted_study_tunes_the_chain_if_it_has_the_runs_for_that() {
         study.contains("succ_shift: [critical, shift]") && study.contains("fail_batches: [tabu, rebuild]"),
         "{study}"
     );
+    folder.edit("study.yaml", "test_repeats: 10", "test_repeats: 2");
     folder.edit("study.yaml", "{cpu_ms: 5}", "{work: 100000}");
     let summary = folder.ok("tune study.yaml --max-runs 60 --json").json();
     assert!(summary["gain_split"]["component"].is_string(), "{summary}");

@@ -272,6 +272,7 @@ fn the_machine_shop() {
             let study = folder.read("study.yaml");
             let limit = study.lines().find(|line| line.starts_with("max_time")).unwrap();
             folder.edit("study.yaml", limit, "max_runs: 100");
+            folder.edit("study.yaml", "test_repeats: 10", "test_repeats: 1");
         }
         folder.shell(&command.replace("200ms", "5ms").replace("--time auto", "--time 5ms")).with_status(0);
     }
