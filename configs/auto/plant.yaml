@@ -70,6 +70,8 @@ parameters:
   fine_cooling: {}
   changeover_aversion: {}
   slowness_aversion: {}
+  habit: {}
+  ramp: {}
   trust: {}
   thrift: {}
   reach: {}

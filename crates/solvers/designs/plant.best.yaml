@@ -1,4 +1,4 @@
-# From factorial trials on generated plants. The winner of plant.yaml did not beat them on its test set.
+# From factorial trials on generated plants. configs/auto/plant.yaml searches for better ones.
 version: 1
 solver: auto
 problem: hybrid-flow-shop (plant)
@@ -95,19 +95,21 @@ parameters:
   dispatch_share: 0.03
   later_share: 0.3
   bottleneck_share: 0.25
-  alone_share: 0.25
+  alone_share: 0.35
   line_share: 0.6
-  hot: 5.0
+  hot: 7.0
   cooling: 0.1
-  fine_hot: 0.6
+  fine_hot: 0.5
   fine_cooling: 0.08
   line_hot: 1.5
   line_cooling: 0.3
-  changeover_aversion: 1.5
+  changeover_aversion: 2.0
   slowness_aversion: 1.3
-  trust: 2.0
+  habit: 1.0
+  trust: 1.4
   blur: 1.0
-  thrift: 0.3
+  ramp: 10.0
+  thrift: 0.15
   haste: 0.03
   smoothing: 0.3
   softness: 0.6

@@ -34,6 +34,11 @@ impl OpenClock {
         self.closed_time.len() == 1
     }
 
+    pub fn closed_periods(&self) -> impl Iterator<Item = Period> {
+        let lengths = self.closed_time.windows(2).map(|totals| totals[1] - totals[0]);
+        self.closings.marks.iter().zip(lengths).map(|(&from, length)| Period { from, to: from + length })
+    }
+
     #[inline]
     pub fn reading(&self, moment: Time) -> Time {
         match self.closings.count_below(moment) {
@@ -52,11 +57,11 @@ impl OpenClock {
         }
     }
 
-    /// The closed time before the [first moment](Self::first_moment) of a reading, and the last reading with as much.
+    /// How many closed periods lie before the [first moment](Self::first_moment) of a reading, and their total length.
     #[inline(always)]
-    pub fn shift_of(&self, reading: Time) -> (Time, Time) {
+    pub fn pauses_before(&self, reading: Time) -> (usize, Time) {
         let pauses = self.pauses.count_below(reading);
-        (self.closed_time[pauses], self.pauses.marks[pauses])
+        (pauses, self.closed_time[pauses])
     }
 
     /// The start and end of work that is ready at `from`. Work that takes no time needs no open machine.

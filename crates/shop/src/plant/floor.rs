@@ -8,12 +8,14 @@
 use std::ops::Range;
 
 use super::clock::OpenClock;
+use super::ramps::{Ramp, Ramps};
 use super::{CANNOT, Calendar, EarlierPlace, Period, PlantShop, Preparation, Resumption};
 use crate::Time;
 
 /// At the stages that a floor leaves out, a job is taken to need so many times its shortest time, waits included.
 const TAIL_ALLOWANCE: f64 = 1.5;
 
+#[derive(Clone)]
 pub struct Floor<'a> {
     pub shop: &'a PlantShop,
     /// The stages that have seats: all, or [one alone](Self::at_stage).
@@ -34,14 +36,19 @@ pub struct Floor<'a> {
     pub(super) changeover_correction: Time,
     /// Per calendar of the shop, for what it closes beyond the common periods.
     pub(super) own_clocks: Vec<OpenClock>,
+    pub ramps: Ramps,
+    pub(super) closed_ramps: Vec<Ramp>,
     /// Per seat, where the earlier schedule had the seats of its operation. Empty where moves have no price.
     pub homes: Vec<Vec<Home>>,
     /// The first seat of each job's stages, and then the number of seats.
     first_seats: Vec<usize>,
     /// `[job][factory]`
     allowed: Vec<bool>,
+    /// The layout's, which takes a division to tell.
+    pub factories: usize,
 }
 
+#[derive(Clone)]
 pub struct FloorMachine {
     pub factory: usize,
     pub stage: usize,
@@ -69,6 +76,7 @@ pub struct Home {
     pub after: Option<usize>,
 }
 
+#[derive(Clone)]
 pub struct FloorJob {
     pub ready: Time,
     /// From its last seat's end to its own; 0 unless stages are left out.
@@ -77,6 +85,8 @@ pub struct FloorJob {
     pub due: Time,
     /// The same in the plant's real time.
     pub(super) real_due: Time,
+    /// The same on the floor's ramps.
+    pub(super) ramped_due: Time,
     pub(super) real_release: Time,
     pub weight: i64,
     pub seats: Range<usize>,
@@ -114,6 +124,7 @@ impl<'a> Floor<'a> {
         let mut alone = Self::new(self.shop, self.clock.clone(), stage..stage + 1);
         // The lists by which the other stages are timed cannot count moves.
         alone.homes.clear();
+        alone.set_ramps(self.ramps);
         for (job, own) in alone.jobs.iter_mut().enumerate() {
             for lead in self.leads(job) {
                 let (seat, time) = (&self.seats[lead], self.shortest_time(lead));
@@ -144,9 +155,12 @@ impl<'a> Floor<'a> {
             last_finished: 0,
             changeover_correction: 0,
             own_clocks: shop.calendars.iter().map(own_clock).collect(),
+            ramps: Ramps::default(),
+            closed_ramps: Vec::new(),
             homes: Vec::new(),
             first_seats: vec![0],
             allowed: Vec::new(),
+            factories: shop.layout.factories(),
             clock,
         };
         for job in 0..shop.jobs() {
@@ -157,7 +171,25 @@ impl<'a> Floor<'a> {
         floor.add_histories();
         floor.add_homes();
         floor.last_finished = floor.finished_jobs().map(|(_, end)| end).fold(0, Time::max);
+        floor.set_ramps(Ramps::default());
         floor
+    }
+
+    /// The same seats, with other guidance in a tally. No ramp is longer than the plant's horizon.
+    pub fn with_ramps(&self, ramps: Ramps) -> Self {
+        let mut floor = self.clone();
+        let horizon = Time::try_from(self.shop.horizon()).unwrap_or(Time::MAX);
+        floor.set_ramps(Ramps { closed: ramps.closed.min(horizon), late: ramps.late.min(horizon) });
+        floor
+    }
+
+    fn set_ramps(&mut self, ramps: Ramps) {
+        (self.ramps, self.closed_ramps) = (ramps, Ramp::all(&self.clock, ramps));
+        for job in 0..self.jobs.len() {
+            if self.jobs[job].due < Time::MAX {
+                self.jobs[job].ramped_due = self.moments(self.jobs[job].due).ramped;
+            }
+        }
     }
 
     fn add_job(&mut self, job: usize) {
@@ -173,6 +205,7 @@ impl<'a> Floor<'a> {
             tail: 0,
             due: order.due.map_or(Time::MAX, |due| self.clock.reading(due)),
             real_due: order.due.unwrap_or(Time::MAX),
+            ramped_due: Time::MAX,
             real_release: order.release,
             weight: order.weight,
             seats: first..self.seats.len(),
@@ -294,7 +327,7 @@ impl<'a> Floor<'a> {
     /// Whether the factory can run the job, and no work that is done or pinned binds it to another.
     #[inline]
     pub fn allows(&self, job: usize, factory: usize) -> bool {
-        self.allowed[job * self.shop.layout.factories() + factory]
+        self.allowed[job * self.factories + factory]
     }
 
     /// One at least for a job with seats.

@@ -4,30 +4,43 @@
 //! changeovers on both sides, goes after it.
 
 use std::hint::select_unpredictable;
-use std::ops::Range;
 
 use super::floor::Seat;
 use super::timing::{Work, timed_plainly};
-use super::{CANNOT, Floor, Period, Queues, Tally};
+use super::{CANNOT, Floor, Habits, Period, Queues, Route, Tally};
 use crate::Time;
 
 /// A machine's score counts the operation's end so many times, which leaves room for finer weights.
 pub(super) const END_WEIGHT: i64 = 64;
 /// Keeps a score of times below [`shoptune_core::limits::HORIZON`] within 63 bits.
 const STRONGEST_AVERSION: f64 = 1000.0;
+/// Leaves most of a SIMD lane's 32 bits to the other terms of a score.
+const STRONGEST_HABIT: i64 = 1 << 28;
 
 /// What a machine's changeover and processing time count against it, beside the operation's end.
 #[derive(Debug, Clone, Copy, Default)]
 pub struct Aversions {
     pub(super) changeover: i64,
     pub(super) processing: i64,
+    /// What it counts for a machine that it is among the job's [`Habits`].
+    pub(super) habit: i64,
 }
 
 impl Aversions {
     /// At 1, a minute spent counts as much as ending a minute later.
     pub fn new(changeover: f64, processing: f64) -> Self {
         let weight = |aversion: f64| (aversion.min(STRONGEST_AVERSION) * END_WEIGHT as f64) as i64;
-        Self { changeover: weight(changeover), processing: weight(processing) }
+        Self { changeover: weight(changeover), processing: weight(processing), habit: 0 }
+    }
+
+    /// A job keeps the machine that it had, unless another lets it end so much earlier.
+    pub fn with_habit(self, time: f64) -> Self {
+        Self { habit: ((time * END_WEIGHT as f64) as i64).min(STRONGEST_HABIT), ..self }
+    }
+
+    #[inline(always)]
+    pub(super) fn bonus(self, is_habit: bool) -> i64 {
+        select_unpredictable(is_habit, self.habit, 0)
     }
 
     /// Lower is better. Of two machines that are equal otherwise, the one that is free later idles less.
@@ -55,50 +68,6 @@ impl MachineState {
     }
 }
 
-/// A job, a factory that it is allowed, and perhaps one machine there that it is to use.
-#[derive(Clone, Copy, PartialEq)]
-pub struct Route {
-    job: u32,
-    factory: u32,
-    /// `u32::MAX` for none.
-    machine: u32,
-}
-
-impl Route {
-    /// The machine must be able to run the job alone.
-    #[inline]
-    pub fn new(job: usize, factory: usize, machine: Option<usize>) -> Self {
-        Self {
-            job: job as u32,
-            factory: factory as u32,
-            machine: machine.map_or(u32::MAX, |machine| machine as u32),
-        }
-    }
-
-    #[inline]
-    pub fn job(self) -> usize {
-        self.job as usize
-    }
-
-    #[inline]
-    pub fn factory(self) -> usize {
-        self.factory as usize
-    }
-
-    /// The one machine that it is bound to.
-    #[inline]
-    pub fn machine(self) -> Option<usize> {
-        (self.machine != u32::MAX).then_some(self.machine as usize)
-    }
-
-    /// Which of a stage's machines it may choose from.
-    #[inline(always)]
-    pub(super) fn machines_among(self, station: Range<usize>) -> Range<usize> {
-        let given = self.machine as usize;
-        if station.contains(&given) { given..given + 1 } else { station }
-    }
-}
-
 /// What giving an operation to a machine would come to.
 #[derive(Clone, Copy)]
 struct Offer {
@@ -113,6 +82,8 @@ pub struct Placer<'a> {
     floor: &'a Floor<'a>,
     pub states: Vec<MachineState>,
     pub tally: Tally,
+    /// The machines of the job that was [placed](Self::place_job) last.
+    pub habits: Habits,
     /// Kept only by a placer that [records](Self::recording).
     queues: Option<Queues>,
     /// Whether the floor is plain, no operation holds several machines, and nothing is recorded.
@@ -139,6 +110,7 @@ impl<'a> Placer<'a> {
             floor,
             states: first.collect(),
             tally: floor.first_tally(),
+            habits: Habits::default(),
             queues,
             is_simple,
             crew: Vec::new(),
@@ -167,19 +139,24 @@ impl<'a> Placer<'a> {
     /// Takes a job through all its stages, and returns its end.
     #[inline]
     pub fn place_job(&mut self, route: Route, aversions: Aversions) -> Time {
-        let (job, factory, machine) = (route.job as usize, route.factory as usize, route.machine as usize);
+        let (job, factory, machine) = (route.job(), route.factory(), route.machine());
         let own = &self.floor.jobs[job];
         let (mut lead, mut ready) = (own.seats.start, own.ready);
+        self.habits = Habits::default();
         if self.is_simple {
             (lead, ready) = (own.seats.end, self.place_simply(route, aversions));
         }
         while lead < own.seats.end {
             let seat = &self.floor.seats[lead];
-            ready = if seat.pin.is_none() && self.floor.shop.layout.at(factory, seat.stage).contains(&machine)
-            {
-                self.place_at(lead, machine, ready)
-            } else {
+            ready = if seat.pin.is_some() || seat.size > 1 {
                 self.place_best(lead, factory, ready, aversions)
+            } else {
+                let station = self.floor.shop.layout.at(factory, seat.stage);
+                let bound = machine.filter(|machine| station.contains(machine));
+                let chosen =
+                    bound.unwrap_or_else(|| self.choose(seat, factory, ready, aversions, &route.habits));
+                self.habits.note(seat.stage, chosen - station.start);
+                self.place_at(lead, chosen, ready)
             };
             lead += seat.size;
         }
@@ -196,7 +173,8 @@ impl<'a> Placer<'a> {
         let times = &floor.times[job * self.states.len()..][..self.states.len()];
         let into_family = &shop.changeovers.times[family..];
         for seat in &floor.seats[floor.jobs[job].seats.clone()] {
-            let machines = route.machines_among(shop.layout.at(route.factory(), seat.stage));
+            let station = shop.layout.at(route.factory(), seat.stage);
+            let machines = route.machines_among(station.clone());
             let (states, times) = (&mut self.states[machines.clone()], &times[machines.clone()]);
             let work = |state: &MachineState, time| Work {
                 family,
@@ -207,12 +185,14 @@ impl<'a> Placer<'a> {
             let (mut best, mut least) = (0, i64::MAX);
             for (index, (state, &time)) in states.iter().zip(times).enumerate() {
                 let work = work(state, time);
-                let score = aversions.score(state, work.changeover, time, timed_plainly(state.free, work).to);
+                let score = aversions.score(state, work.changeover, time, timed_plainly(state.free, work).to)
+                    - aversions.bonus(route.habits.has(seat.stage, index));
                 best = select_unpredictable(score < least, index, best);
                 least = least.min(score);
             }
             let work = work(&states[best], times[best]);
             ready = timed_plainly(states[best].free, work).to;
+            self.habits.note(seat.stage, machines.start + best - station.start);
             changeovers += work.changeover;
             states[best].free = ready;
             states[best].row = floor.row_after(machines.start + best, family) as u32;
@@ -232,7 +212,7 @@ impl<'a> Placer<'a> {
         if seat.size > 1 {
             return self.place_on_earliest(lead, factory, ready);
         }
-        self.place_at(lead, self.choose(seat, factory, ready, aversions), ready)
+        self.place_at(lead, self.choose(seat, factory, ready, aversions, &Habits::default()), ready)
     }
 
     #[inline(always)]
@@ -280,17 +260,25 @@ impl<'a> Placer<'a> {
     }
 
     #[inline(always)]
-    fn choose(&self, seat: &Seat, factory: usize, ready: Time, aversions: Aversions) -> usize {
+    fn choose(
+        &self,
+        seat: &Seat,
+        factory: usize,
+        ready: Time,
+        aversions: Aversions,
+        habits: &Habits,
+    ) -> usize {
         let machines = self.floor.shop.layout.at(factory, seat.stage);
         let (mut best, mut least) = (machines.start, i64::MAX);
         if machines.len() == 1 {
             return best;
         }
         let times = &self.floor.times[seat.job * self.states.len()..][machines.clone()];
-        for ((machine, state), &time) in machines.clone().zip(&self.states[machines]).zip(times) {
+        for ((machine, state), &time) in machines.clone().zip(&self.states[machines.clone()]).zip(times) {
             let Offer { span, changeover, .. } =
                 self.offer_for(machine, state, seat.family, ready, time.max(0));
-            let score = aversions.score(state, changeover, time, span.to);
+            let score = aversions.score(state, changeover, time, span.to)
+                - aversions.bonus(habits.has(seat.stage, machine - machines.start));
             best = select_unpredictable(score < least, machine, best);
             least = least.min(score);
         }

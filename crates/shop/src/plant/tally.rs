@@ -17,11 +17,19 @@ pub struct Tally {
     pub moves: i64,
     /// By how much pinned operations could not start in time. A schedule is feasible only at 0.
     pub missed: Time,
-    /// This and the next two are on the floor's clock. They are no measures, but guide a search.
-    pub open_ends: Time,
-    pub open_tardiness: i64,
-    /// The sum of each job's end or due date, whichever is earlier. Less means more time in hand.
+    /// The sum of the jobs' ends and the weighted tardiness, on the floor's [ramps](super::Ramps). These two and the next are no
+    /// measures, but guide a search.
+    pub ramped_ends: Time,
+    pub ramped_tardiness: i64,
+    /// The sum of each job's end or due date, whichever is earlier, on the floor's clock. Less means more time in hand.
     pub timely_ends: Time,
+}
+
+/// A reading of the floor's clock in real time.
+pub(super) struct Moments {
+    first: Time,
+    /// With each closed period on its [ramp](super::Ramps).
+    pub ramped: Time,
 }
 
 impl Floor<'_> {
@@ -43,10 +51,11 @@ impl Floor<'_> {
     #[inline(always)]
     pub(super) fn count_end(&self, tally: &mut Tally, job: usize, end: Time) {
         let end = end + self.jobs[job].tail;
-        self.count_real_end(tally, job, self.clock.first_moment(end));
+        let Moments { first, ramped } = self.moments(end);
+        self.count_real_end(tally, job, first);
         tally.timely_ends += end.min(self.jobs[job].due);
-        tally.open_ends += end;
-        tally.open_tardiness += self.jobs[job].weight * (end - end.min(self.jobs[job].due));
+        tally.ramped_ends += ramped;
+        tally.ramped_tardiness += self.jobs[job].weight * self.ramped_tardiness(job, end, ramped);
     }
 
     #[inline(always)]
@@ -61,15 +70,37 @@ impl Floor<'_> {
     /// Corrects the sums for a job that was counted with the end `from`, and now ends at `to`.
     #[inline(always)]
     pub(super) fn move_end(&self, tally: &mut Tally, job: usize, from: Time, to: Time) {
-        let job = &self.jobs[job];
-        let (from, to) = (from + job.tail, to + job.tail);
-        tally.open_ends += to - from;
-        tally.open_tardiness += job.weight * (to.max(job.due) - from.max(job.due));
-        tally.timely_ends += to.min(job.due) - from.min(job.due);
-        let (from, to, due) = (self.clock.first_moment(from), self.clock.first_moment(to), job.real_due);
+        let own = &self.jobs[job];
+        let (old_end, new_end) = (from + own.tail, to + own.tail);
+        tally.timely_ends += new_end.min(own.due) - old_end.min(own.due);
+        let (from, to) = (self.moments(old_end), self.moments(new_end));
+        tally.ramped_ends += to.ramped - from.ramped;
+        tally.ramped_tardiness += own.weight
+            * (self.ramped_tardiness(job, new_end, to.ramped)
+                - self.ramped_tardiness(job, old_end, from.ramped));
+        let (from, to, due) = (from.first, to.first, own.real_due);
         tally.flowtime += to - from;
-        tally.tardiness += job.weight * (to.max(due) - from.max(due));
-        tally.late_weight += job.weight * (i64::from(to > due) - i64::from(from > due));
+        tally.tardiness += own.weight * (to.max(due) - from.max(due));
+        tally.late_weight += own.weight * (i64::from(to > due) - i64::from(from > due));
+    }
+
+    #[inline(always)]
+    pub(super) fn moments(&self, reading: Time) -> Moments {
+        if self.clock.never_stops() {
+            return Moments { first: reading, ramped: reading };
+        }
+        let (pauses, closed_time) = self.clock.pauses_before(reading);
+        let first = reading + closed_time;
+        let under_way = self.closed_ramps[..pauses].iter().rev().take_while(|ramp| ramp.to > reading);
+        Moments { first, ramped: first - under_way.map(|ramp| ramp.discount(reading)).sum::<Time>() }
+    }
+
+    #[inline(always)]
+    fn ramped_tardiness(&self, job: usize, end: Time, ramped_end: Time) -> Time {
+        match self.ramps.late {
+            0 => ramped_end - ramped_end.min(self.jobs[job].ramped_due),
+            most => (end - end.min(self.jobs[job].due)).min(most),
+        }
     }
 
     /// Whether a job that ends at `end` on the floor's clock is late.

@@ -59,22 +59,122 @@ fn a_placed_list_has_the_measures_that_the_checker_finds() {
     }
 }
 
+fn with_some_ramps<'a>(floor: &Floor<'a>, random: &mut Random) -> Floor<'a> {
+    let length = random.between(0, 30);
+    floor.with_ramps(if random.chance(0.7) {
+        Ramps { closed: length, late: 0 }
+    } else {
+        Ramps { closed: 0, late: length }
+    })
+}
+
 #[test]
-fn lists_placed_abreast_come_to_what_each_does_alone() {
-    let (mut random, aversions) = (Random::new(6), Aversions::new(1.5, 0.5));
+fn a_night_counts_gradually_over_its_ramp() {
+    // The first shift ends at 480, and the second begins at 1,440.
+    let shop = generated("shifts: one");
+    let floor = Floor::for_search(&shop).with_ramps(Ramps { closed: 96, late: 0 });
+    let ramped = [480, 481, 528, 576, 600].map(|reading| floor.moments(reading).ramped);
+    assert_eq!(ramped, [480, 481 + 10, 528 + 480, 576 + 960, 600 + 960]);
+}
+
+#[test]
+fn a_list_with_its_own_habits_gives_its_schedule_again_whatever_the_aversions() {
+    let (mut random, mut changed) = (Random::new(7), 0);
+    for _ in 0..300 {
+        let shop = samples::maybe_resumed(8, &mut random);
+        let floor = Floor::for_search(&shop);
+        let place = |routes: &mut [Route], aversions| {
+            let mut placer = Placer::recording(&floor);
+            for route in routes {
+                placer.place_job(*route, aversions);
+                route.habits = placer.habits;
+            }
+            placer.into_queues()
+        };
+        let route = |job| Route::new(job, floor.factories_for(job).next().unwrap(), None);
+        let mut routes: Vec<Route> = floor.open_jobs().map(route).collect();
+        let (first, other) = (place(&mut routes, Aversions::default()), Aversions::new(9.0, 9.0));
+        assert_eq!(place(&mut routes, other.with_habit(1e6)), first, "{shop:?}");
+        changed += usize::from(place(&mut routes, other) != first);
+    }
+    assert!(changed > 30, "{changed}");
+}
+
+#[test]
+fn each_trial_comes_to_what_its_move_does_alone() {
+    let mut random = Random::new(8);
     let with_many_families =
         [20, 90].map(|families| generated(&format!("families: {families}, shifts: one")));
     let shops: Vec<PlantShop> =
         (0..1500).map(|_| samples::maybe_resumed(8, &mut random)).chain(with_many_families).collect();
     let mut compared = 0;
     for shop in &shops {
-        let floor = Floor::for_search(shop);
+        let floor = with_some_ramps(&Floor::for_search(shop), &mut random);
+        let movable: Vec<usize> =
+            (0..floor.seats.len()).filter(|&seat| floor.seats[seat].pin.is_none()).collect();
+        let Some(mut trials) = Trials::new(&floor).filter(|_| !movable.is_empty()) else { continue };
+        let queues = samples::random_queues(&floor, &mut random);
+        let (mut sequences, mut expected) = (Sequences::new(&floor, &queues), vec![queues.clone()]);
+        while !trials.is_full() {
+            let mut seats = movable.clone();
+            random.shuffle(&mut seats);
+            seats.truncate(1 + random.below(3));
+            let relocation = |&seat: &usize| {
+                let own = &floor.machines[sequences.seat(seat).machine()];
+                let machine = random
+                    .pick(&floor.able(floor.seats[seat].job, own.factory, own.stage).collect::<Vec<_>>());
+                let position =
+                    random.between(floor.machines[machine].started as i64, queues[machine].len() as i64);
+                Relocation { seat, gap: Gap { machine, position: position as usize } }
+            };
+            let relocations: Vec<Relocation> = seats.iter().map(relocation).collect();
+            trials.add(&sequences, &relocations);
+            expected.push(relocated(&queues, &relocations));
+        }
+        trials.time(&mut sequences);
+        for (lane, queues) in expected.iter().enumerate() {
+            let alone = Sequences::new(&floor, queues);
+            assert_eq!(trials.tally(lane), alone.tally(), "lane {lane} of {shop:?}");
+            assert!(trials.machine_ends(lane).eq(alone.machine_ends()), "lane {lane} of {shop:?}");
+        }
+        compared += 1;
+    }
+    assert!(compared > 150, "{compared}");
+}
+
+fn relocated(queues: &Queues, relocations: &[Relocation]) -> Queues {
+    let mut moved = vec![Vec::new(); queues.len()];
+    for (machine, queue) in queues.iter().enumerate() {
+        for position in 0..=queue.len() {
+            let arrivals = relocations.iter().filter(|it| it.gap == Gap { machine, position });
+            moved[machine].extend(arrivals.map(|it| it.seat as u32));
+            let stays = |&&seat: &&u32| relocations.iter().all(|it| it.seat != seat as usize);
+            moved[machine].extend(queue.get(position).filter(stays));
+        }
+    }
+    moved
+}
+
+#[test]
+fn lists_placed_abreast_come_to_what_each_does_alone() {
+    let (mut random, aversions) = (Random::new(6), Aversions::new(1.5, 0.5).with_habit(4.0));
+    let with_many_families =
+        [20, 90].map(|families| generated(&format!("families: {families}, shifts: one")));
+    let shops: Vec<PlantShop> =
+        (0..1500).map(|_| samples::maybe_resumed(8, &mut random)).chain(with_many_families).collect();
+    let mut compared = 0;
+    for shop in &shops {
+        let floor = with_some_ramps(&Floor::for_search(shop), &mut random);
         let Some(mut abreast) = Abreast::new(&floor, aversions) else { continue };
+        let mut earlier = Placer::new(&floor);
         let lane_job = |job: usize| {
             let factory = random.pick(&floor.factories_for(job).collect::<Vec<_>>());
             let stage = floor.seats[floor.jobs[job].seats.start].stage;
             let machine = floor.able(job, factory, stage).last().filter(|_| random.chance(0.3));
-            LaneJob { route: Route::new(job, factory, machine), lanes: random.below(1 << 16) as u16 }
+            let mut route = Route::new(job, factory, machine);
+            earlier.place_job(route, Aversions::new(0.0, 5.0));
+            route.habits = earlier.habits;
+            LaneJob { route, lanes: random.below(1 << 16) as u16 }
         };
         let (lane_jobs, idle): (Vec<LaneJob>, _) =
             (floor.open_jobs().map(lane_job).collect(), Placer::new(&floor));
@@ -99,7 +199,7 @@ fn every_edit_is_priced_as_full_timing_and_the_checker_would_and_can_be_undone()
     let (mut priced, mut deadlocks) = (0, 0);
     for _ in 0..300 {
         let shop = samples::maybe_resumed(7, &mut random);
-        let floor = Floor::for_search(&shop);
+        let floor = with_some_ramps(&Floor::for_search(&shop), &mut Random::new(shop.jobs() as u64));
         let mut sequences = Sequences::new(&floor, &samples::random_queues(&floor, &mut random));
         let movable: Vec<usize> =
             (0..floor.seats.len()).filter(|&seat| floor.seats[seat].pin.is_none()).collect();

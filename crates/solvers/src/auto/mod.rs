@@ -48,7 +48,7 @@ pub const SOLVER: Solver = Solver {
     name: "auto",
     summary: "CMCS over annealing, descents, rebuilding and perturbation, designed by shoptune",
     forms: &Form::ALL,
-    revision: 2,
+    revision: 3,
     steps: "component calls",
     shorter_steps: None,
     papers_blocking_form: None,

@@ -12,7 +12,8 @@ use crate::{SOLVERS, Solved, Solver};
 /// A solver, one of its revisions, and the [`digest`] of that revision. Lines of earlier revisions stay.
 const RECORDED: &[(&str, u32, u64)] = &[
     ("auto", 2, 0x1408086807fe4c71),
-    ("auto on job shops", 2, 0x53b99e6f95ac43c5),
+    ("auto", 3, 0x3d1aea5f5c61b95d),
+    ("auto on job shops", 3, 0x53b99e6f95ac43c5),
     ("cmcs", 3, 0x949220696ec8e269),
     ("qlhhea", 2, 0xd4a6d9dc455e5fe2),
     ("slhh", 1, 0x482f9e6ca92567bc),
@@ -25,13 +26,14 @@ const RECORDED: &[(&str, u32, u64)] = &[
 ];
 
 /// Shops that are large enough for the searches that skip the small samples.
-const RECIPES: [&str; 9] = [
+const RECIPES: [&str; 10] = [
     "{kind: dhfsp-mt, jobs: [20], machines: [4], factories: [2], count: 1, seed: 1}",
     "{kind: bfsp, jobs: [40], machines: [5], factories: [1], count: 1, seed: 1}",
     "{kind: dabfsp-makespan, jobs: [24], machines: [4], factories: [2], count: 1, seed: 1}",
     "{kind: dabfsp-flowtime, jobs: [24], machines: [4], factories: [2], count: 1, seed: 1}",
     "{kind: dupmsp, jobs: [60], machines: [2], factories: [2], count: 1, seed: 1}",
     "{kind: plant, jobs: [15], machines: [3], count: 1, seed: 1}",
+    "{kind: plant, jobs: [30], machines: [4], count: 1, seed: 2}",
     "{kind: job-shop, jobs: [15], machines: [8], count: 1, seed: 1}",
     "{kind: job-shop, jobs: [120], machines: [6], factories: [2], count: 1, seed: 1}",
     "{kind: job-shop, jobs: [10], machines: [6], count: 1, seed: 1, plant: {style: brandimarte}}",

@@ -3,7 +3,9 @@
 //! Pinned seats are members of their sequences like any other, but keep their times.
 
 mod retiming;
+mod trials;
 
+pub use self::trials::{Relocation, Trials};
 use super::{Floor, Home, Tally};
 use crate::{Operation, Schedule, Time};
 

@@ -19,7 +19,7 @@ mod tabu;
 use shoptune_core::chain::Matrices;
 use shoptune_core::run::Run;
 use shoptune_shop::Schedule;
-use shoptune_shop::plant::network::Network;
+use shoptune_shop::plant::network::{Network, WayAversions};
 use shoptune_shop::plant::{Measures, PlantShop};
 
 use self::components::{JobShopSearch, Phase, Start};
@@ -52,7 +52,7 @@ pub fn search(shop: &PlantShop, settings: &Settings, matrices: &Matrices, run: &
     let tasks = (network.tasks.len() as f64).max(FEWEST_TASKS);
     let longest_phase = settings.patience * PHASE_WORK * tasks.powi(3);
 
-    let mut starts = starts::Starts::new(&network, settings, run);
+    let mut starts = starts::Starts::new(&network, settings.aversions(), run);
     let share = settings.dispatch_share;
     // With the whole budget for the rules, the result is theirs alone.
     let most_work = if share < 1.0 { share * longest_phase } else { f64::INFINITY };
@@ -89,6 +89,14 @@ pub fn search(shop: &PlantShop, settings: &Settings, matrices: &Matrices, run: &
         planner.round(round, &mut search, run);
     }
     search.best().schedule(&network)
+}
+
+/// The best that the dispatching rules make of any plant, with their weights varied for as long as the span lasts.
+pub fn dispatch(shop: &PlantShop, span: &Span, run: &mut Run) -> Schedule {
+    let network = Network::new(shop);
+    let mut starts = starts::Starts::new(&network, WayAversions { changeover: 1.0, slowness: 1.0 }, run);
+    starts.vary(span, run);
+    starts.best.schedule(&network)
 }
 
 struct Planner<'a> {

@@ -6,7 +6,6 @@ use shoptune_shop::SimpleRule;
 use shoptune_shop::plant::network::{Backfill, Builder, Entry, Network, WayAversions};
 
 use super::dispatch::{Dispatcher, Rule};
-use super::settings::Settings;
 use super::solution::{self, Solution};
 use crate::auto::rank::Rank;
 use crate::auto::span::Span;
@@ -40,9 +39,8 @@ pub struct Starts<'a> {
 
 impl<'a> Starts<'a> {
     /// However small the budget, one schedule is made.
-    pub fn new(network: &'a Network<'a>, settings: &Settings, run: &mut Run) -> Self {
+    pub fn new(network: &'a Network<'a>, aversions: WayAversions, run: &mut Run) -> Self {
         let (mut dispatcher, empty) = (Dispatcher::new(network), Builder::new(network));
-        let aversions = settings.aversions();
         let ([by_due_date, by_cost], [wide, other_gated @ ..]) =
             (Rule::for_whole_jobs(aversions), Rule::gated(aversions));
         let (first, second) =

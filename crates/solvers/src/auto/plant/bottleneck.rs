@@ -7,7 +7,7 @@
 use shoptune_core::budget::Meter;
 use shoptune_core::random::Random;
 use shoptune_shop::Time;
-use shoptune_shop::plant::{Floor, Queues, Route, Sequences};
+use shoptune_shop::plant::{Floor, Habits, Queues, Route, Sequences};
 
 use super::encoding::{Encoding, MoveKind, RemovedJob, Style};
 use super::energy::{Energy, Priced};
@@ -31,6 +31,23 @@ pub fn busiest_stages(sequences: &Sequences) -> Vec<usize> {
         loads[stage].map(|load: Time| -load / layout.at_stage(stage).count() as Time)
     });
     stages
+}
+
+/// The second highest load of a stage over the highest, or 1 without two. A load is the shortest processing time per machine.
+pub fn second_load(floor: &Floor) -> f64 {
+    let layout = &floor.shop.layout;
+    let mut loads = vec![0.0; layout.stages];
+    for (seat, own) in floor.seats.iter().enumerate().filter(|(_, seat)| seat.pin.is_none()) {
+        loads[own.stage] += floor.shortest_time(seat) as f64;
+    }
+    for (stage, load) in loads.iter_mut().enumerate() {
+        *load /= layout.at_stage(stage).count().max(1) as f64;
+    }
+    loads.sort_by(f64::total_cmp);
+    match loads[..] {
+        [.., second, highest] if highest > 0.0 => second / highest,
+        _ => 1.0,
+    }
 }
 
 /// What a schedule of the whole plant has at the stage of `alone`, in the seats of that floor.
@@ -59,6 +76,7 @@ struct Passer {
 pub struct Saved {
     queues: Queues,
     passers: Vec<Passer>,
+    habits: Vec<Habits>,
 }
 
 #[derive(Clone, Copy)]
@@ -85,6 +103,8 @@ pub struct Bottleneck<'a> {
     /// Sorted as last priced, and so nearly sorted for the next time.
     list: Vec<Listed>,
     listing: Listing<'a>,
+    /// Per job, without the proposal.
+    habits: Vec<Habits>,
     /// How many [`PARTS`] before its end an operation counts: earlier stages are to follow the starts, and later
     /// ones the ends.
     parts_before_end: Time,
@@ -117,7 +137,8 @@ impl<'a> Bottleneck<'a> {
             passers,
             former_passer: None,
             list: members.map(|member| Listed { moment: 0, member }).collect(),
-            listing: Listing::new(floor, settings.aversions()),
+            listing: Listing::new(floor, settings.aversions(floor)),
+            habits: vec![Habits::default(); floor.jobs.len()],
             parts_before_end: PARTS * stage as Time / (stages - 1).max(1),
             trust: settings.trust,
             kept_alone: 0.0,
@@ -148,7 +169,11 @@ impl<'a> Bottleneck<'a> {
                 Route::new(passers[index as usize].job, passers[index as usize].factory, None)
             }
         };
-        self.listing.price(self.list.iter().map(route))
+        let with_habits = |mut route: Route| {
+            route.habits = self.habits[route.job()];
+            route
+        };
+        self.listing.price(self.list.iter().map(route).map(with_habits))
     }
 
     /// The jobs as listed, each bound to its machine at the stage.
@@ -193,11 +218,13 @@ impl Encoding for Bottleneck<'_> {
     fn save(&self, saved: &mut Saved) {
         self.machines.save(&mut saved.queues);
         saved.passers.clone_from(&self.passers);
+        saved.habits.clone_from(&self.habits);
     }
 
     fn load(&mut self, saved: &Saved, meter: &mut Meter) {
         self.machines.load(&saved.queues, meter);
         self.passers.clone_from(&saved.passers);
+        self.habits.clone_from(&saved.habits);
     }
 
     fn queues(&mut self) -> Queues {
@@ -231,6 +258,9 @@ impl Encoding for Bottleneck<'_> {
     fn keep(&mut self) {
         self.machines.keep();
         self.listing.keep();
+        for route in self.listing.routes() {
+            self.habits[route.job()] = route.habits;
+        }
         self.kept_alone = self.tried_alone;
         self.former_passer = None;
     }

@@ -6,16 +6,13 @@ use shoptune_core::run::Run;
 use shoptune_core::team::{Offer, OfferKey};
 use shoptune_shop::Time;
 
-use super::encoding::{Encoding, MoveKind, RemovedJob, Style, WORK_PER_MOVE};
-use super::energy::{Energy, Priced, Rank};
+use super::encoding::{Best, Encoding, MoveKind, RemovedJob, Style, Sweep, WORK_PER_MOVE};
+use super::energy::{Energy, Priced};
 use super::settings::Settings;
 use crate::auto::annealer::{self, Annealer, Component, Search};
 use crate::auto::cooling::{Cooling, Temperatures};
 use crate::auto::rank::Standing;
 use crate::auto::span::Span;
-
-/// The energy's [blur](Energy::blur) has faded to nothing by this share of a phase.
-const SHARP_FROM: f64 = 0.75;
 
 /// One cooling, for one objective.
 pub struct Phase<'a> {
@@ -25,7 +22,7 @@ pub struct Phase<'a> {
     /// The phase ends when its objective is down to this. `None` if its prices are of a part of the plant only.
     pub bound: Option<Time>,
     pub temperatures: Temperatures,
-    /// The energy's [blur](Energy::blur) at first.
+    /// The energy's [blur](Energy::blur) at first. It fades to nothing.
     pub blur: f64,
     pub span: Span,
     /// What other threads must be searching too, for their solutions to be of use here. `None` to search alone.
@@ -49,8 +46,7 @@ impl Phase<'_> {
             temperature: 0.0,
             current,
             is_restored: false,
-            best: current.rank,
-            saved: E::Saved::default(),
+            best: Best { rank: current.rank, saved: E::Saved::default() },
             energy_before: current.energy,
             drift: 0.0,
             intact: E::Saved::default(),
@@ -58,7 +54,7 @@ impl Phase<'_> {
             encoding,
         };
         search.encoding.keep();
-        search.encoding.save(&mut search.saved);
+        search.encoding.save(&mut search.best.saved);
         let initial = search.standing();
         let annealer = Annealer { matrices, cooling: Cooling::once(temperatures, span), lower_bound: None };
         annealer.anneal(&mut search, initial, run);
@@ -87,9 +83,7 @@ struct PlantSearch<'a, E: Encoding> {
     current: Priced,
     /// The best solution has been loaded, and `current` is not yet its price.
     is_restored: bool,
-    best: Rank,
-    /// The solution of rank `best`.
-    saved: E::Saved,
+    best: Best<E::Saved>,
     /// When this call began.
     energy_before: f64,
     /// The sum of all changes in energy. Energies of different calls cannot be compared, since guidance fades.
@@ -116,8 +110,8 @@ impl<E: Encoding> Search for PlantSearch<'_, E> {
 
     fn has_met_bound(&self) -> bool {
         let level = self.energy.level;
-        let keeps_earlier_objectives = self.best.values[..level] <= self.energy.won.values[..level];
-        keeps_earlier_objectives && self.bound.is_some_and(|bound| self.best.meets(level, bound))
+        let keeps_earlier_objectives = self.best.rank.values[..level] <= self.energy.won.values[..level];
+        keeps_earlier_objectives && self.bound.is_some_and(|bound| self.best.rank.meets(level, bound))
     }
 
     fn follow(&mut self, cooling: &Cooling, meter: &mut Meter) {
@@ -125,7 +119,7 @@ impl<E: Encoding> Search for PlantSearch<'_, E> {
         self.temperature = cooling.hot() * cooled;
         // Guidance fades too, so that the objective has the last word, but more slowly than the heat.
         self.energy.guidance = cooled.sqrt();
-        self.energy.blur = self.first_blur * (1.0 - cooling.progress(meter) / SHARP_FROM).max(0.0);
+        self.energy.blur = self.first_blur * (1.0 - cooling.progress(meter));
     }
 
     /// Threads measure energy in units of their own, so the objective decides.
@@ -150,7 +144,12 @@ impl<E: Encoding> Search for PlantSearch<'_, E> {
         match operator {
             Operator::Sweep(kind) => {
                 self.encoding.aim(kind, &self.energy, &mut run.random);
-                annealer::sweep(self.settings.sweep, run, |run| self.try_move(kind, run));
+                let (moves, temperature) = (self.settings.sweep, self.temperature);
+                let sweep = Sweep { kind, moves, style: &self.style, energy: &self.energy, temperature };
+                match self.encoding.sweep_at_once(&sweep, &mut self.best, run) {
+                    Some(priced) => self.current = priced,
+                    None => annealer::sweep(moves, run, |run| self.try_move(kind, run)),
+                }
             }
             Operator::Rebuild => self.rebuild(run),
         }
@@ -158,7 +157,7 @@ impl<E: Encoding> Search for PlantSearch<'_, E> {
 
     /// The chain knows only the first objective, so the search keeps the best solution itself.
     fn restore(&mut self, _: &Standing, meter: &mut Meter) {
-        self.encoding.load(&self.saved, meter);
+        self.encoding.load(&self.best.saved, meter);
         self.is_restored = true;
     }
 
@@ -174,7 +173,7 @@ impl<E: Encoding> Search for PlantSearch<'_, E> {
 impl<E: Encoding> PlantSearch<'_, E> {
     fn standing(&self) -> Standing {
         // The chain reports its objective as reached, so that must be a real schedule's.
-        let real = if self.bound.is_some() { self.best } else { self.energy.won };
+        let real = if self.bound.is_some() { self.best.rank } else { self.energy.won };
         Standing::new(real, self.drift)
     }
 
@@ -187,7 +186,9 @@ impl<E: Encoding> PlantSearch<'_, E> {
         let tolerance = annealer::tolerance(self.temperature, &mut run.random);
         match self.encoding.price(&self.energy, tolerance, &mut run.meter) {
             // A new best passes whatever its energy.
-            Some(priced) if priced.energy <= self.current.energy + tolerance || priced.rank < self.best => {
+            Some(priced)
+                if priced.energy <= self.current.energy + tolerance || priced.rank < self.best.rank =>
+            {
                 self.keep(priced)
             }
             _ => self.encoding.undo(),
@@ -197,9 +198,9 @@ impl<E: Encoding> PlantSearch<'_, E> {
     fn keep(&mut self, priced: Priced) {
         self.encoding.keep();
         self.current = priced;
-        if priced.rank < self.best {
-            self.best = priced.rank;
-            self.encoding.save(&mut self.saved);
+        if priced.rank < self.best.rank {
+            self.best.rank = priced.rank;
+            self.encoding.save(&mut self.best.saved);
         }
     }
 

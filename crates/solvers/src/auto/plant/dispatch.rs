@@ -139,7 +139,7 @@ impl<'a> Rules<'a> {
         Self {
             floor,
             choice: settings.rule,
-            aversions: settings.aversions(),
+            aversions: settings.aversions(floor),
             candidates,
             per_time: 1.0 / floor.mean_time,
             per_changeover: 1.0 / floor.shop.changeovers.mean(),

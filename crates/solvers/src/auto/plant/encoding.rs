@@ -2,10 +2,11 @@
 
 use shoptune_core::budget::Meter;
 use shoptune_core::random::Random;
+use shoptune_core::run::Run;
 use shoptune_shop::Time;
 use shoptune_shop::plant::Queues;
 
-use super::energy::{Energy, Priced};
+use super::energy::{Energy, Priced, Rank};
 use crate::auto::noise;
 
 /// The share of moves that may go anywhere, whatever the reach.
@@ -59,6 +60,21 @@ pub struct RemovedJob {
     pub home: Time,
 }
 
+/// Annealing moves of one kind.
+pub struct Sweep<'a> {
+    pub kind: MoveKind,
+    pub moves: usize,
+    pub style: &'a Style,
+    pub energy: &'a Energy<'a>,
+    pub temperature: f64,
+}
+
+/// The best solution of a phase so far.
+pub struct Best<S> {
+    pub rank: Rank,
+    pub saved: S,
+}
+
 /// A solution that takes a move on trial. A move is proposed, priced, and then kept or undone.
 pub trait Encoding {
     /// Just enough to come back to a solution.
@@ -75,6 +91,15 @@ pub trait Encoding {
 
     /// Finds what the next moves of this kind are aimed at.
     fn aim(&mut self, _kind: MoveKind, _energy: &Energy, _random: &mut Random) {}
+    /// Makes the whole sweep if it has a quicker way than move by move, and returns the price that it ends on.
+    fn sweep_at_once(
+        &mut self,
+        _sweep: &Sweep,
+        _best: &mut Best<Self::Saved>,
+        _run: &mut Run,
+    ) -> Option<Priced> {
+        None
+    }
     /// Returns whether it has changed anything.
     fn propose(&mut self, kind: MoveKind, style: &Style, random: &mut Random) -> bool;
     /// `None` if the proposal cannot be timed, or if it seems at first sight to raise the energy by more than the

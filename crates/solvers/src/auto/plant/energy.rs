@@ -1,7 +1,7 @@
 //! What is better, and what the search lowers on the way there.
 
 use shoptune_shop::Time;
-use shoptune_shop::plant::{Floor, Objective, Tally};
+use shoptune_shop::plant::{Floor, Objective, Ramps, Tally};
 
 use super::settings::Settings;
 pub use crate::auto::rank::{Priced, Rank};
@@ -34,6 +34,16 @@ pub fn ruggedness(floor: &Floor) -> f64 {
         0.0
     };
     (0.04 + 2.0 * ratio).min(4.0).sqrt()
+}
+
+/// The ramps that suit an objective, of so many mean processing times.
+pub fn ramps(floor: &Floor, objective: Objective, length: f64) -> Ramps {
+    let length = (length * floor.mean_time).ceil() as Time;
+    match objective {
+        Objective::WeightedTardiness | Objective::TotalFlowtime => Ramps { closed: length, late: 0 },
+        Objective::LateJobs => Ramps { closed: 0, late: length },
+        Objective::Makespan | Objective::SetupTime => Ramps::default(),
+    }
 }
 
 /// A typical step of each objective, in which temperatures are measured. The factors come from trials on generated
@@ -79,7 +89,7 @@ impl Units {
 /// The objective in focus, in typical steps; a penalty for losing what more important ones have won; and guidance,
 /// which tells schedules of equal objective apart.
 pub struct Energy<'a> {
-    floor: &'a Floor<'a>,
+    pub floor: &'a Floor<'a>,
     /// The place of the focus in the list of objectives.
     pub level: usize,
     pub focus: Objective,
@@ -96,10 +106,10 @@ pub struct Energy<'a> {
     softness: f64,
     /// The strength of all guidance, from 1 down.
     pub guidance: f64,
-    /// From 0 to 1, how far tardiness and flowtime are counted as if closed time were spread evenly. Each night is
-    /// a cliff in them, and a search that sees the cliffs from the start stays with the first batches that fit.
+    /// From 0 to 1, how far the objective is counted on the floor's [ramps](Ramps).
     pub blur: f64,
-    stretch: f64,
+    /// The objective's ticks per unit of [`Tally::ramped_tardiness`].
+    per_ramped_tardiness: f64,
 }
 
 impl<'a> Energy<'a> {
@@ -133,7 +143,10 @@ impl<'a> Energy<'a> {
             softness: settings.softness * units.time,
             guidance: 1.0,
             blur: 0.0,
-            stretch: units.stretch,
+            per_ramped_tardiness: match floor.ramps.late {
+                0 => 1.0 / floor.shop.weights.parts as f64,
+                ramp => floor.shop.weights.ticks_per_part as f64 / ramp as f64,
+            },
         }
     }
 
@@ -142,14 +155,14 @@ impl<'a> Energy<'a> {
     pub fn price(&self, tally: &Tally, ends: impl Iterator<Item = Time>) -> Priced {
         let rank = Rank::of(self.floor, tally);
         let exact = rank.values[self.level] as f64;
-        let blurred = |on_clock: f64| exact + self.blur * (self.stretch * on_clock - exact);
+        let blurred = |on_ramps: f64| exact + self.blur * (on_ramps - exact);
         let value = match self.focus {
             Objective::Makespan => self.soft_makespan(tally.last_end, ends),
-            Objective::TotalFlowtime => blurred(tally.open_ends as f64),
-            Objective::WeightedTardiness => {
-                blurred(tally.open_tardiness as f64 / self.floor.shop.weights.parts as f64)
+            Objective::TotalFlowtime => blurred(tally.ramped_ends as f64),
+            Objective::WeightedTardiness | Objective::LateJobs => {
+                blurred(tally.ramped_tardiness as f64 * self.per_ramped_tardiness)
             }
-            Objective::LateJobs | Objective::SetupTime => exact,
+            Objective::SetupTime => exact,
         };
         let mut energy = value * self.per_tick[self.level];
         if self.level == 0 {

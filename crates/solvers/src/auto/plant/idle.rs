@@ -35,13 +35,15 @@ pub fn idle_parameters(shop: &PlantShop) -> Vec<&'static str> {
     let has_slower_machines =
         (0..shop.jobs()).any(|job| shop.route(job).any(|stage| machines_differ(job, stage)));
     let sums_ends = aims_at(&[Objective::TotalFlowtime, Objective::WeightedTardiness]);
-    let groups: [(bool, &[&str]); 9] = [
+    let has_cliffs = sums_ends && !floor.clock.never_stops() || aims_at(&[Objective::LateJobs]);
+    let groups: [(bool, &[&str]); 10] = [
         (is_line, OF_A_LINE),
         (is_searched_coarsely, OF_COARSE_SEARCHES),
         (shop.objectives.len() > 1, &["later_share"]),
         (aims_at(&[Objective::Makespan]), &["smoothing", "softness"]),
         (aims_at(&[Objective::LateJobs, Objective::WeightedTardiness]), &["haste"]),
-        (sums_ends && !floor.clock.never_stops(), &["blur"]),
+        (has_cliffs, &["blur", "ramp"]),
+        (is_searched_coarsely && has_choice, &["habit"]),
         (has_changeovers, &["thrift", "setup_scale"]),
         (has_changeovers && has_choice, &["changeover_aversion"]),
         (has_slower_machines && has_choice, &["slowness_aversion"]),

@@ -59,11 +59,12 @@ impl<'a> Listing<'a> {
         self.first_note = unchanged.min(tried.routes.len() - 1) / NOTE_EVERY;
         self.placer.states.copy_from_slice(&self.kept.states[self.first_note * machines..][..machines]);
         self.placer.tally = self.kept.tallies[self.first_note];
-        for (note, routes) in tried.routes.chunks(NOTE_EVERY).enumerate().skip(self.first_note) {
+        for (note, routes) in tried.routes.chunks_mut(NOTE_EVERY).enumerate().skip(self.first_note) {
             tried.states[note * machines..][..machines].copy_from_slice(&self.placer.states);
             tried.tallies[note] = self.placer.tally;
-            for &route in routes.iter() {
-                self.placer.place_job(route, self.aversions);
+            for route in routes {
+                self.placer.place_job(*route, self.aversions);
+                route.habits = self.placer.habits;
             }
         }
         self.placer.finish();
@@ -84,7 +85,7 @@ impl<'a> Listing<'a> {
         energy.price(&self.placer.tally, self.placer.states.iter().map(|state| state.free))
     }
 
-    /// The list that is kept.
+    /// The list that is kept, with the habits of its own schedule.
     pub fn routes(&self) -> &[Route] {
         &self.kept.routes
     }

@@ -6,10 +6,12 @@
 //! having. A plant that is small for its budget gets many rounds.
 
 mod bottleneck;
+mod coarse;
 mod components;
 mod dispatch;
 mod encoding;
 mod energy;
+mod gated;
 mod idle;
 mod line;
 mod listing;
@@ -22,16 +24,15 @@ use shoptune_core::chain::Matrices;
 use shoptune_core::run::Run;
 use shoptune_core::team::OfferKey;
 use shoptune_shop::Schedule;
-use shoptune_shop::plant::{Floor, Measures, Objective, PlantShop, Queues, Route, Sequences};
+use shoptune_shop::plant::{Floor, Measures, PlantShop, Queues, Sequences};
 
-use self::bottleneck::Bottleneck;
+use self::coarse::Affordable;
 use self::components::Phase;
 use self::encoding::Encoding;
 use self::energy::{Energy, Rank, Units};
 pub use self::idle::idle_parameters;
-use self::line::Line;
 use self::machines::Machines;
-use self::order::JobOrder;
+use self::settings::RuleChoice;
 pub use self::settings::{POOL, Settings, parameters};
 use super::cooling::Temperatures;
 use super::repair;
@@ -45,10 +46,12 @@ const HEATS: [f64; 7] = [1.0, 0.25, 2.0, 0.5, 4.0, 0.35, 12.0];
 const PHASE_WORK: f64 = 30.0;
 /// Nor more than this times seats² × stages × ruggedness², which is less in a short plant without changeovers.
 const SMOOTH_PHASE_WORK: f64 = 1e5;
-/// Below this [effort](Planner::effort), a coarse search does not catch up with a dispatching rule.
-const LEAST_COARSE_EFFORT: f64 = 40.0;
-/// The rules then get so much more of the budget, since better weights gain more than single moves do.
+/// Where no coarse search is affordable, the rules get so much more of the budget, since better weights gain more than single moves do.
 const LOW_EFFORT_DISPATCH_SHARE: f64 = 0.75;
+/// Where the [`gated`] rules apply, the plant's own get so much of that.
+const OWN_RULES_SHARE: f64 = 0.2;
+/// The ramps in the fine search, over those of the first phases.
+const FINE_RAMP: f64 = 0.15;
 /// Below this effort, a search has no time to repair what heat destroys, and starts colder.
 const FULL_HEAT_EFFORT: f64 = 8000.0;
 /// A [`repair`] has no coarse search, so the fine one starts so much hotter. The price of moves keeps it from losing its way.
@@ -79,12 +82,6 @@ impl Solution {
     }
 }
 
-/// An order of jobs, and what it comes to.
-struct Listed {
-    routes: Vec<Route>,
-    solution: Solution,
-}
-
 pub fn search(shop: &PlantShop, settings: &Settings, matrices: &Matrices, run: &mut Run) -> Schedule {
     let floor = Floor::for_search(shop);
     let mut planner = Planner::start(&floor, settings, matrices, run);
@@ -111,6 +108,7 @@ struct Planner<'a> {
     best: Solution,
     /// The whole budget's work per job and seat, which is about how often each job can be moved.
     effort: f64,
+    affordable: Affordable,
     longest_phase: f64,
     is_repair: bool,
 }
@@ -129,11 +127,19 @@ impl<'a> Planner<'a> {
         rules.try_each(&mut best, run);
         let share = settings.dispatch_share;
         rules.vary(&mut best, &Span::new(share, share * longest_phase, &mut run.meter), run);
-        let effort = span::affordable_work(&run.meter) / (jobs * seats);
-        let is_repair = repair::applies(floor.shop);
-        if effort < LEAST_COARSE_EFFORT && !is_repair {
+        let affordable_work = span::affordable_work(&run.meter);
+        let (effort, is_repair) = (affordable_work / (jobs * seats), repair::applies(floor.shop));
+        let affordable = Affordable::of(floor, effort);
+        if affordable == Affordable::Neither && !is_repair {
             let until = share + (1.0 - share) * LOW_EFFORT_DISPATCH_SHARE;
-            rules.vary(&mut best, &Span::new(until, longest_phase, &mut run.meter), run);
+            // With one rule named, or the whole budget for the rules, the result is that of a flow plant's own.
+            let is_gated =
+                settings.rule == RuleChoice::Both && share < 1.0 && gated::applies(floor, affordable_work);
+            let own_until = span::part_way(&run.meter, until, if is_gated { OWN_RULES_SHARE } else { 1.0 });
+            rules.vary(&mut best, &Span::new(own_until, longest_phase, &mut run.meter), run);
+            if is_gated {
+                best.consider(&gated::dispatch(floor, &Span::new(until, longest_phase, &mut run.meter), run));
+            }
         }
         let units = Units::new(floor, &Sequences::new(floor, &best.queues).tally());
         Self {
@@ -144,6 +150,7 @@ impl<'a> Planner<'a> {
             units,
             best,
             effort,
+            affordable,
             longest_phase,
             is_repair,
         }
@@ -171,8 +178,7 @@ impl<'a> Planner<'a> {
             let is_last = (level + 1..levels).all(|later| self.is_settled(later));
             let share = if is_last { 1.0 } else { 1.0 - self.settings.later_share };
             let turn = Turn { level, round, stage: None, until: span::part_way(&run.meter, 1.0, share) };
-            let begins_coarsely = self.begins_coarsely(turn);
-            if begins_coarsely {
+            if self.begins_coarsely(turn) {
                 current = self.search_coarsely(turn, run);
                 self.best.consider(&current);
                 self.hand_over_best(run);
@@ -182,11 +188,12 @@ impl<'a> Planner<'a> {
                 current.clone_from(&self.best);
             }
             if !self.is_settled(level) {
-                let mut phase = self.phase(turn, self.settings.fine_temperatures(), 1.0, run);
+                let floor = self.ramped(turn, FINE_RAMP);
+                let mut phase = self.phase(&floor, turn, self.settings.fine_temperatures(), 1.0, run);
                 phase.temperatures.hot *= if self.is_repair { REPAIR_HEAT } else { 1.0 };
-                // A coarse search or the earlier schedule has fitted the jobs around the closed periods already.
-                phase.blur = if begins_coarsely || self.is_repair { 0.0 } else { phase.blur };
-                let queues = phase.anneal(Machines::new(self.floor, &current.queues), run).queues();
+                // The earlier schedule has fitted the jobs around the closed periods already.
+                phase.blur = if self.is_repair { 0.0 } else { phase.blur };
+                let queues = phase.anneal(Machines::new(&floor, &current.queues), run).queues();
                 current = Solution::new(self.floor, queues, run);
                 self.best.consider(&current);
                 self.hand_over_best(run);
@@ -194,78 +201,13 @@ impl<'a> Planner<'a> {
         }
     }
 
-    fn begins_coarsely(&self, turn: Turn) -> bool {
-        // A coarse encoding cannot hold on to what an earlier objective has won by a search.
-        let is_free = (0..turn.level).all(|earlier| self.is_settled(earlier));
-        // The stages have nothing to do with each other's changeovers.
-        let links_stages =
-            self.floor.stages.len() > 1 && self.floor.shop.objectives[turn.level] != Objective::SetupTime;
-        let is_affordable = self.effort >= LEAST_COARSE_EFFORT || self.is_line(turn);
-        !self.is_repair && is_free && links_stages && is_affordable && turn.round.is_multiple_of(2)
-    }
-
-    fn is_line(&self, turn: Turn) -> bool {
-        turn.level == 0 && Line::suits(self.floor)
-    }
-
-    fn search_coarsely(&self, turn: Turn, run: &mut Run) -> Solution {
-        let (floor, settings) = (self.floor, self.settings);
-        if self.is_line(turn) {
-            let mut phase = self.phase(turn, settings.line_temperatures(), settings.line_share, run);
-            // A line prices a hundred places in the time of one, so it can afford its full heat.
-            phase.temperatures.hot /= self.affordable_heat();
-            let queues = phase.anneal(Line::new(floor, &self.best.queues), run).queues();
-            return Solution::new(floor, queues, run);
-        }
-        // Which of the two ways is the better differs from plant to plant, and from run to run.
-        let start = Sequences::new(floor, &self.best.queues);
-        let by_bottleneck =
-            (settings.bottleneck_share > 0.0).then(|| self.search_bottleneck(turn, &start, run));
-        let by_order = (settings.order_share > 0.0).then(|| {
-            let phase = self.phase(turn, settings.order_temperatures(), settings.order_share, run);
-            self.search_order(phase, order::order_of(&start), run)
-        });
-        let Some(better) =
-            by_bottleneck.into_iter().chain(by_order).min_by_key(|listed| listed.solution.rank)
-        else {
-            return self.best.clone();
-        };
-        let phase = Phase {
-            blur: 0.0,
-            ..self.phase(turn, settings.refining_temperatures(), settings.refine_share, run)
-        };
-        self.search_order(phase, better.routes, run).solution
-    }
-
-    fn search_bottleneck(&self, turn: Turn, start: &Sequences, run: &mut Run) -> Listed {
-        let (floor, settings) = (self.floor, self.settings);
-        // Later rounds try the other stages too.
-        let stages = bottleneck::busiest_stages(start);
-        let stage = stages[turn.round / 2 % stages.len()];
-        let alone = floor.at_stage(stage);
-        let until = span::part_way(&run.meter, turn.until, settings.bottleneck_share);
-        let turn = Turn { until, stage: Some(stage), ..turn };
-
-        let phase = Phase {
-            bound: None,
-            ..self.phase(turn, settings.bottleneck_temperatures(), settings.alone_share, run)
-        };
-        let at_stage =
-            phase.anneal(Machines::new(&alone, &bottleneck::queues_at(&alone, start)), run).queues();
-        let phase = self.phase(turn, settings.bottleneck_temperatures().second_half(), 1.0, run);
-        self.listed(phase.anneal(Bottleneck::new(&alone, &at_stage, start, settings), run).routes(), run)
-    }
-
-    fn search_order(&self, phase: Phase, routes: Vec<Route>, run: &mut Run) -> Listed {
-        self.listed(
-            phase.anneal(JobOrder::new(self.floor, routes, self.settings.aversions()), run).into_routes(),
-            run,
-        )
-    }
-
-    fn listed(&self, routes: Vec<Route>, run: &mut Run) -> Listed {
-        let queues = listing::queues(self.floor, routes.iter().copied(), self.settings.aversions());
-        Listed { solution: Solution::new(self.floor, queues, run), routes }
+    /// With ramps of a `share` of their full length.
+    fn ramped(&self, turn: Turn, share: f64) -> Floor<'a> {
+        self.floor.with_ramps(energy::ramps(
+            self.floor,
+            self.floor.shop.objectives[turn.level],
+            share * self.settings.ramp,
+        ))
     }
 
     fn affordable_heat(&self) -> f64 {
@@ -273,19 +215,19 @@ impl<'a> Planner<'a> {
     }
 
     /// A phase that takes a `share` of what is left of the turn.
-    fn phase(&self, turn: Turn, temperatures: Temperatures, share: f64, run: &mut Run) -> Phase<'_> {
+    fn phase<'p>(
+        &'p self,
+        floor: &'p Floor,
+        turn: Turn,
+        temperatures: Temperatures,
+        share: f64,
+        run: &mut Run,
+    ) -> Phase<'p> {
         let hot = temperatures.hot * self.affordable_heat() * HEATS[turn.round % HEATS.len()];
         Phase {
             settings: self.settings,
             matrices: self.matrices,
-            energy: Energy::new(
-                self.floor,
-                self.settings,
-                &self.units,
-                turn.level,
-                self.best.rank,
-                turn.round,
-            ),
+            energy: Energy::new(floor, self.settings, &self.units, turn.level, self.best.rank, turn.round),
             bound: Some(self.bounds[self.floor.shop.objectives[turn.level]]),
             temperatures: Temperatures { hot, ..temperatures },
             blur: self.settings.blur,

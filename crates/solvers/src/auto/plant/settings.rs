@@ -3,7 +3,7 @@
 use serde::Deserialize;
 use shoptune_core::chain::Pool;
 use shoptune_core::space::Parameter;
-use shoptune_shop::plant::Aversions;
+use shoptune_shop::plant::{Aversions, Floor};
 
 use super::encoding::Style;
 use crate::auto::cooling::Temperatures;
@@ -50,8 +50,10 @@ pub struct Settings {
     pub line_cooling: f64,
     pub changeover_aversion: f64,
     pub slowness_aversion: f64,
+    pub habit: f64,
     pub trust: f64,
     pub blur: f64,
+    pub ramp: f64,
     pub thrift: f64,
     pub haste: f64,
     pub smoothing: f64,
@@ -88,8 +90,9 @@ impl Settings {
         Temperatures { hot: self.line_hot, cooling: self.line_cooling }
     }
 
-    pub fn aversions(&self) -> Aversions {
+    pub fn aversions(&self, floor: &Floor) -> Aversions {
         Aversions::new(self.changeover_aversion, self.slowness_aversion)
+            .with_habit(self.habit * floor.mean_time)
     }
 
     pub fn style(&self) -> Style {
@@ -112,30 +115,36 @@ pub fn parameters() -> Vec<Parameter> {
         share("later_share", 0.3, 0.05, 0.6).help("share of the budget left to less important objectives"),
         share("bottleneck_share", 0.25, 0.0, 0.8)
             .help("share of an objective's budget for the busiest stage"),
-        share("alone_share", 0.25, 0.0, 0.9).help("share of that in which the other stages are not timed"),
-        share("order_share", 0.3, 0.0, 0.9).help("share of what is left then for one order of jobs"),
-        share("refine_share", 0.5, 0.0, 0.95)
+        share("alone_share", 0.35, 0.0, 0.9).help("share of that in which the other stages are not timed"),
+        share("order_share", 0.4, 0.0, 0.9).help("share of what is left then for one order of jobs"),
+        share("refine_share", 0.6, 0.0, 0.95)
             .help("share of what is left then for refining the better of the two"),
         share("line_share", 0.6, 0.3, 0.98)
             .help("share for one order of jobs, where each stage has one machine and makespan comes first"),
-        scaled("hot", 5.0, 0.3, 50.0)
+        scaled("hot", 7.0, 0.3, 50.0)
             .help("the first temperature at the busiest stage, in typical steps of the objective"),
         scaled("cooling", 0.1, 0.01, 1.0).help("the last temperature there over the first"),
         scaled("order_hot", 20.0, 1.0, 100.0).help("the first temperature for one order of jobs"),
         scaled("order_cooling", 0.1, 0.01, 1.0).help("its last temperature over the first"),
-        scaled("refine_hot", 5.0, 0.3, 50.0).help("the first temperature in refining"),
+        scaled("refine_hot", 4.0, 0.3, 50.0).help("the first temperature in refining"),
         scaled("refine_cooling", 0.15, 0.01, 1.0).help("its last temperature over the first"),
-        scaled("fine_hot", 0.6, 0.03, 10.0).help("the first temperature for all machines' sequences"),
+        scaled("fine_hot", 0.5, 0.03, 10.0).help("the first temperature for all machines' sequences"),
         scaled("fine_cooling", 0.08, 0.005, 1.0).help("their last temperature over the first"),
         scaled("line_hot", 1.5, 0.1, 10.0).help("the first temperature for a line of single machines"),
         scaled("line_cooling", 0.3, 0.02, 1.0).help("its last temperature over the first"),
-        scaled("changeover_aversion", 1.5, 0.1, 20.0)
+        scaled("changeover_aversion", 2.0, 0.1, 20.0)
             .help("what a changeover counts in choosing a machine, beside the operation's end"),
         scaled("slowness_aversion", 1.3, 0.1, 20.0).help("what the processing time counts there"),
-        scaled("trust", 2.0, 0.1, 10.0)
+        scaled("habit", 1.0, 0.05, 10.0).help(
+            "what another machine must gain for a job to leave the one that it had, in mean processing times",
+        ),
+        scaled("trust", 1.4, 0.1, 10.0)
             .help("what a move's harm at the busiest stage counts, in refusing it without timing the others"),
-        share("blur", 1.0, 0.0, 1.0).help("how far the search at first spreads closed time evenly"),
-        scaled("thrift", 0.3, 0.01, 10.0).help("how strongly the search is drawn to less changeover time"),
+        share("blur", 1.0, 0.0, 1.0)
+            .help("how far a phase at first counts nights and due dates as ramps, not cliffs"),
+        scaled("ramp", 10.0, 1.0, 50.0)
+            .help("the length of those ramps in the first phases, in mean processing times"),
+        scaled("thrift", 0.15, 0.01, 10.0).help("how strongly the search is drawn to less changeover time"),
         scaled("haste", 0.03, 0.005, 2.0).help("how strongly it is drawn to time in hand before due dates"),
         scaled("smoothing", 0.3, 0.01, 3.0).help("for makespan, the weight of the machines' mean end"),
         scaled("softness", 0.6, 0.05, 5.0)

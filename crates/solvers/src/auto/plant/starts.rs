@@ -20,7 +20,7 @@ pub fn listed(floor: &Floor, settings: &Settings, run: &mut Run) -> Solution {
     let routes = by_due_date(floor);
     let mut with =
         |aversions| Solution::new(floor, listing::queues(floor, routes.iter().copied(), aversions), run);
-    let mut by_due_date = with(settings.aversions());
+    let mut by_due_date = with(settings.aversions(floor));
     if by_due_date.rank.missed > 0 {
         // A job that waits for a machine to spare a changeover can be late for its pin.
         by_due_date.consider(&with(Aversions::default()));
@@ -28,8 +28,12 @@ pub fn listed(floor: &Floor, settings: &Settings, run: &mut Run) -> Solution {
     if floor.shop.earlier.is_empty() {
         return by_due_date;
     }
-    let mut best = Solution::new(floor, as_earlier(floor, Newcomers::Last, settings.aversions()), run);
-    best.consider(&Solution::new(floor, as_earlier(floor, Newcomers::JustInTime, settings.aversions()), run));
+    let mut best = Solution::new(floor, as_earlier(floor, Newcomers::Last, settings.aversions(floor)), run);
+    best.consider(&Solution::new(
+        floor,
+        as_earlier(floor, Newcomers::JustInTime, settings.aversions(floor)),
+        run,
+    ));
     best.consider(&by_due_date);
     best
 }

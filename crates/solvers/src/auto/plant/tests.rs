@@ -5,7 +5,10 @@ use shoptune_shop::generate::Recipe;
 use shoptune_shop::plant::{replan, samples};
 use shoptune_shop::{Form, Instance, Shop, check};
 
-use super::encoding::MoveKind;
+use super::bottleneck::Bottleneck;
+use super::encoding::{Best, MoveKind, Sweep};
+use super::line::Line;
+use super::order::JobOrder;
 use super::*;
 use crate::auto::SOLVER;
 
@@ -76,11 +79,58 @@ fn every_move_at_one_stage_or_at_all_is_priced_as_the_checker_would() {
         fine += assert_prices(&floor, Machines::new(&floor, start.queues()), levels);
         ordered += assert_prices(
             &floor,
-            JobOrder::new(&floor, order::order_of(&start), settings.aversions()),
+            JobOrder::new(&floor, order::order_of(&start), settings.aversions(&floor)),
             levels,
         );
     }
     assert!(coarse > 1500 && fine > 1500 && ordered > 1500, "{coarse}, {fine} and {ordered} proposals");
+}
+
+#[test]
+fn a_sweep_in_lanes_ends_on_the_price_of_its_sequences_and_saves_its_best() {
+    let (mut run, settings, mut swept) = (Run::new(Budget::Work(u64::MAX), 5), typed_defaults(), 0);
+    for _ in 0..400 {
+        let shop = samples::maybe_resumed(40, &mut run.random);
+        let floor = Floor::for_search(&shop);
+        let rank_of = |queues: &Queues| Rank::of(&floor, &Sequences::new(&floor, queues).tally());
+        let mut machines = Machines::new(&floor, &samples::random_queues(&floor, &mut run.random));
+        let first = machines.sequences().tally();
+        let mut best = Best { rank: Rank::of(&floor, &first), saved: machines.queues() };
+        let energy = Energy::new(&floor, &settings, &Units::new(&floor, &first), 0, best.rank, 0);
+        for kind in MOVES {
+            machines.aim(kind, &energy, &mut run.random);
+            let sweep =
+                Sweep { kind, moves: 20, style: &settings.style(), energy: &energy, temperature: 1.0 };
+            let Some(priced) = machines.sweep_at_once(&sweep, &mut best, &mut run) else { break };
+            assert_eq!(priced.rank, rank_of(&machines.queues()), "{shop:?}");
+            assert_eq!(best.rank, rank_of(&best.saved), "{shop:?}");
+            // Moves that are priced one by one can go on from there.
+            assert_eq!(machines.price(&energy, f64::INFINITY, &mut run.meter).unwrap().rank, priced.rank);
+            swept += usize::from(best.rank < Rank::of(&floor, &first));
+        }
+    }
+    assert!(swept > 25, "{swept}");
+}
+
+#[test]
+fn the_rules_of_job_shops_give_a_flow_plant_a_valid_schedule() {
+    let (mut random, mut dispatched) = (Random::new(6), 0);
+    for _ in 0..300 {
+        let shop = samples::maybe_resumed(12, &mut random);
+        let (floor, mut run) = (Floor::for_search(&shop), Run::new(Budget::Work(20_000), 1));
+        if floor.seats.is_empty() || !gated::applies(&floor, f64::INFINITY) {
+            continue;
+        }
+        let solution = gated::dispatch(&floor, &Span::new(1.0, f64::INFINITY, &mut run.meter), &mut run);
+        assert_eq!(solution.queues.iter().flatten().count(), floor.seats.len(), "{shop:?}");
+        if solution.rank.missed == 0 {
+            let instance = samples::instance(shop.clone());
+            let measures = check::measures(&instance, &solution.schedule(&shop)).unwrap();
+            assert_eq!(measures.ranked(instance.objectives()), solution.rank.values);
+            dispatched += 1;
+        }
+    }
+    assert!(dispatched > 20, "{dispatched}");
 }
 
 #[test]

@@ -3,10 +3,10 @@
 use std::ops::Range;
 
 use shoptune_core::random::Random;
-use shoptune_shop::plant::{Gap, Sequences};
+use shoptune_shop::plant::{Gap, Relocation, Sequences};
 
 use super::Machines;
-use super::shifting::{Relocation, Routing};
+use super::shifting::Routing;
 use super::targets::Target;
 use crate::auto::plant::encoding::Style;
 
@@ -37,7 +37,6 @@ impl Machines<'_> {
         if is_own && (batch.start..=batch.end).contains(&target.gap.position) {
             return;
         }
-        self.relocations.clear();
         self.plan_block(machine, batch.clone(), target, stages.clone(), routing, random);
         if let Some(anchor) = target.anchor.filter(|_| swaps) {
             let theirs = self.batch_around(anchor, random);
@@ -47,7 +46,6 @@ impl Machines<'_> {
                 self.plan_block(target.gap.machine, theirs, back, stages, routing, random);
             }
         }
-        self.carry_out();
     }
 
     fn plan_block(
@@ -63,7 +61,7 @@ impl Machines<'_> {
             let seat = self.sequences.queues()[machine][position] as usize;
             // An operation on both machines is in both blocks.
             let is_planned =
-                self.floor.seats[seat].size > 1 && self.relocations.iter().any(|it| it.seat == seat);
+                self.floor.seats[seat].size > 1 && self.planned.relocations.iter().any(|it| it.seat == seat);
             if !self.sequences.seat(seat).pinned && !is_planned && self.can_run(target.gap.machine, seat) {
                 self.plan_shift(seat, target, stages.clone(), routing, random);
             }
@@ -148,20 +146,18 @@ impl Machines<'_> {
             if !self.can_exchange(one, another) {
                 break;
             }
-            self.sequences.exchange(one, another);
+            self.planned.exchanges.push((one, another));
             (own.start, theirs.start) = (own.start + 1, theirs.start + 1);
         }
-        self.relocations.clear();
         self.plan_run(machine, own.clone(), Gap { machine: other, position: theirs.start });
         self.plan_run(other, theirs, Gap { machine, position: own.start });
-        self.carry_out();
     }
 
     fn plan_run(&mut self, machine: usize, positions: Range<usize>, gap: Gap) {
         for position in positions {
             let seat = self.sequences.queues()[machine][position] as usize;
             if !self.sequences.seat(seat).pinned && self.can_run(gap.machine, seat) {
-                self.relocations.push(Relocation { seat, gap });
+                self.planned.relocations.push(Relocation { seat, gap });
             }
         }
     }

@@ -3,19 +3,24 @@
 mod aims;
 mod batches;
 mod homing;
+mod planned;
 mod shifting;
 mod targets;
+mod trials;
 
 use std::ops::Range;
 
 use shoptune_core::budget::Meter;
 use shoptune_core::random::Random;
+use shoptune_core::run::Run;
 use shoptune_shop::Time;
-use shoptune_shop::plant::{Floor, Gap, Objective, Queues, Sequences};
+use shoptune_shop::plant::{Floor, Gap, Objective, Queues, Relocation, Sequences};
 
-use self::shifting::{Relocation, Routing};
+use self::planned::Move;
+use self::shifting::Routing;
 use self::targets::Target;
-use super::encoding::{Encoding, MoveKind, RemovedJob, Style};
+use self::trials::TrialSet;
+use super::encoding::{Best, Encoding, MoveKind, RemovedJob, Style, Sweep};
 use super::energy::{Energy, Priced};
 use crate::auto::repair::HOMING_SHARE;
 
@@ -34,8 +39,10 @@ pub struct Machines<'a> {
     /// What the moves of this call are aimed at; all seats if it is empty.
     aimed: Vec<usize>,
     gives_up_on_late_jobs: bool,
-    /// Room for planning a move of several seats.
-    relocations: Vec<Relocation>,
+    planned: Move,
+    /// Without it, moves are priced one by one.
+    trials: Option<TrialSet<'a>>,
+    /// Room for carrying out a move of several seats.
     successors: Vec<Option<usize>>,
     /// Per seat; all false between moves.
     is_moving: Vec<bool>,
@@ -50,7 +57,8 @@ impl<'a> Machines<'a> {
             movable: (0..floor.seats.len()).filter(|&seat| floor.seats[seat].pin.is_none()).collect(),
             aimed: Vec::new(),
             gives_up_on_late_jobs: false,
-            relocations: Vec::new(),
+            planned: Move::default(),
+            trials: TrialSet::new(floor),
             successors: Vec::new(),
             is_moving: vec![false; floor.seats.len()],
         }
@@ -77,6 +85,20 @@ impl<'a> Machines<'a> {
         }
     }
 
+    fn plan(&mut self, kind: MoveKind, style: &Style, random: &mut Random) {
+        self.planned.clear();
+        let seat = random.pick(if self.aimed.is_empty() { &self.movable } else { &self.aimed });
+        match kind {
+            MoveKind::Batch => self.move_batch(seat, style, random),
+            MoveKind::Late if !self.aimed.is_empty() => self.move_late_job(seat, style, random),
+            MoveKind::Critical if !random.chance(CRITICAL_JOB_SHARE) => {
+                self.move_job(seat, self.own_stage(seat), None, style, random);
+            }
+            MoveKind::Machine => self.move_job(seat, self.own_stage(seat), None, style, random),
+            _ => self.move_job(seat, self.some_stages(seat, random), None, style, random),
+        }
+    }
+
     /// Moves a seat and its job's others at `stages`, to somewhere near where it is or near a `moment`.
     fn move_job(
         &mut self,
@@ -94,13 +116,9 @@ impl<'a> Machines<'a> {
                 && self.stays_in_factory(seat, target)
                 && self.moves_alone(seat, random) =>
             {
-                self.sequences.relocate(seat, target.gap);
+                self.planned.relocations.push(Relocation { seat, gap: target.gap });
             }
-            _ => {
-                self.relocations.clear();
-                self.plan_shift(seat, target, stages, Routing::draw(style, random), random);
-                self.carry_out();
-            }
+            _ => self.plan_shift(seat, target, stages, Routing::draw(style, random), random),
         }
     }
 
@@ -132,7 +150,8 @@ impl<'a> Machines<'a> {
     fn put_last(&mut self, job: usize) {
         for seat in self.floor.jobs[job].seats.clone().filter(|&seat| self.floor.seats[seat].pin.is_none()) {
             let machine = self.sequences.seat(seat).machine();
-            self.sequences.relocate(seat, Gap { machine, position: self.sequences.len_of(machine) });
+            let gap = Gap { machine, position: self.sequences.len_of(machine) };
+            self.planned.relocations.push(Relocation { seat, gap });
         }
     }
 
@@ -168,20 +187,19 @@ impl Encoding for Machines<'_> {
         }
     }
 
+    fn sweep_at_once(&mut self, sweep: &Sweep, best: &mut Best<Queues>, run: &mut Run) -> Option<Priced> {
+        let mut set = self.trials.take()?;
+        let priced = self.sweep_in_lanes(&mut set, sweep, best, run);
+        self.trials = Some(set);
+        Some(priced)
+    }
+
     fn propose(&mut self, kind: MoveKind, style: &Style, random: &mut Random) -> bool {
         if !self.floor.homes.is_empty() && random.chance(HOMING_SHARE) && self.send_home(random) {
             return true;
         }
-        let seat = random.pick(if self.aimed.is_empty() { &self.movable } else { &self.aimed });
-        match kind {
-            MoveKind::Batch => self.move_batch(seat, style, random),
-            MoveKind::Late if !self.aimed.is_empty() => self.move_late_job(seat, style, random),
-            MoveKind::Critical if !random.chance(CRITICAL_JOB_SHARE) => {
-                self.move_job(seat, self.own_stage(seat), None, style, random);
-            }
-            MoveKind::Machine => self.move_job(seat, self.own_stage(seat), None, style, random),
-            _ => self.move_job(seat, self.some_stages(seat, random), None, style, random),
-        }
+        self.plan(kind, style, random);
+        self.carry_out();
         self.sequences.is_edited()
     }
 
@@ -206,12 +224,16 @@ impl Encoding for Machines<'_> {
         let seat = neighbour.filter(|&seat| !self.sequences.seat(seat).pinned);
         let job = self.floor.seats[seat.unwrap_or_else(|| random.pick(&self.movable))].job;
         let home = self.sequences.seat(self.first_movable(job)).start();
+        self.planned.clear();
         self.put_last(job);
+        self.carry_out();
         RemovedJob { job, home }
     }
 
     fn put_back(&mut self, removed: RemovedJob, style: &Style, random: &mut Random) {
         let style = Style { swaps: 0.0, ..*style };
+        self.planned.clear();
         self.move_job(self.first_movable(removed.job), self.all_stages(), Some(removed.home), &style, random);
+        self.carry_out();
     }
 }

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use shoptune_core::random::Random;
 use shoptune_shop::Time;
-use shoptune_shop::plant::Gap;
+use shoptune_shop::plant::{Gap, Relocation};
 
 use super::Machines;
 use super::targets::Target;
@@ -29,13 +29,6 @@ impl Routing {
             _ => Self::Cheapest,
         }
     }
-}
-
-/// Planned before anything moves, while the times still tell where everything is.
-#[derive(Clone, Copy)]
-pub struct Relocation {
-    pub seat: usize,
-    pub gap: Gap,
 }
 
 /// What a seat looks for.
@@ -72,7 +65,7 @@ impl Machines<'_> {
         };
         let offset =
             target.anchor.map_or(0, |anchor| beside(self, anchor) - self.sequences.seat(pivot).start());
-        self.relocations.push(Relocation { seat: pivot, gap: target.gap });
+        self.planned.relocations.push(Relocation { seat: pivot, gap: target.gap });
         let mut ready = None;
         for stage in stages {
             let anchor =
@@ -111,21 +104,19 @@ impl Machines<'_> {
         if first.job() == second.job() || second.pinned || !floor.allows(second.job(), first_factory) {
             return;
         }
-        self.relocations.clear();
         for stage in stages {
             let (firsts, seconds) = (floor.seats_at(first.job(), stage), floor.seats_at(second.job(), stage));
             let pairs = firsts.clone().zip(seconds.clone());
             if firsts.len() == seconds.len()
                 && pairs.clone().all(|(one, other)| self.can_exchange(one, other))
             {
-                pairs.for_each(|(one, other)| self.sequences.exchange(one, other));
+                self.planned.exchanges.extend(pairs);
                 continue;
             }
             let offset = second.start() - first.start();
             self.plan_instead_of(firsts.clone(), seconds.clone().next(), second_factory, offset, random);
             self.plan_instead_of(seconds, firsts.clone().next(), first_factory, -offset, random);
         }
-        self.carry_out();
     }
 
     pub(super) fn can_exchange(&self, one: usize, other: usize) -> bool {
@@ -159,7 +150,7 @@ impl Machines<'_> {
         let station = floor.shop.layout.at(wish.factory, seat.stage);
         let has_sibling = |machine: usize| {
             let crew = floor.seats_at(seat.job, seat.stage);
-            self.relocations.iter().any(|it| it.gap.machine == machine && crew.contains(&it.seat))
+            self.planned.relocations.iter().any(|it| it.gap.machine == machine && crew.contains(&it.seat))
         };
         let is_possible = |machine: &usize| {
             floor.time(seat.job, *machine).is_some() && (seat.size == 1 || !has_sibling(*machine))
@@ -186,7 +177,7 @@ impl Machines<'_> {
                 }
             }
         }
-        self.relocations.push(Relocation { seat: wish.seat, gap: best });
+        self.planned.relocations.push(Relocation { seat: wish.seat, gap: best });
         best
     }
 
@@ -206,27 +197,6 @@ impl Machines<'_> {
             end,
             push: (end + exit - next.start()).max(0),
             added_changeover: entry + exit - next.changeover,
-        }
-    }
-
-    /// Makes the planned relocations. Seats that share a gap enter it in the order planned.
-    pub(super) fn carry_out(&mut self) {
-        // Positions shift as seats move, so each gap is remembered by the next seat that stays.
-        self.successors.clear();
-        for relocation in &self.relocations {
-            self.is_moving[relocation.seat] = true;
-        }
-        for relocation in &self.relocations {
-            let from_gap = (relocation.gap.position..).map(|position| Gap { position, ..relocation.gap });
-            let mut later_seats = from_gap.map_while(|gap| self.sequences.after(gap));
-            self.successors.push(later_seats.find(|&seat| !self.is_moving[seat]));
-        }
-        for relocation in &self.relocations {
-            self.is_moving[relocation.seat] = false;
-        }
-        for (&Relocation { seat, gap }, successor) in self.relocations.iter().zip(&self.successors) {
-            let last = Gap { position: self.sequences.len_of(gap.machine), ..gap };
-            self.sequences.relocate(seat, successor.map_or(last, |next| self.sequences.gap_before(next)));
         }
     }
 }

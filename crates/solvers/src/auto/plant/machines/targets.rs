@@ -75,7 +75,7 @@ impl Machines<'_> {
         let (layout, placed) = (&self.floor.shop.layout, self.sequences.seat(seat));
         let own = &self.floor.machines[placed.machine()];
         (0..MACHINES_DRAWN).find_map(|_| {
-            let factory = if may_leave_factory { random.below(layout.factories()) } else { own.factory };
+            let factory = if may_leave_factory { random.below(self.floor.factories) } else { own.factory };
             let machines = layout.at(factory, own.stage);
             let machine = machines.start
                 + match placed.machine().checked_sub(machines.start).filter(|_| factory == own.factory) {

@@ -62,6 +62,7 @@ impl Moves<'_> {
     }
 
     /// Moves the job at `from` before a position. As far as it can, it takes the factory and machine of a `host`.
+    /// It forgets its habits, which suited another place.
     fn relocate(&mut self, from: usize, before: usize, host: Option<Route>) {
         let (floor, own) = (self.floor, self.list[from]);
         let job = own.job();
@@ -70,7 +71,7 @@ impl Moves<'_> {
         };
         let route = match host.filter(|host| floor.allows(job, host.factory())) {
             Some(host) => Route::new(job, host.factory(), host.machine().filter(can_use)),
-            None => own,
+            None => Route::new(job, own.factory(), own.machine()),
         };
         self.variants.relocate(from, before, route);
     }
@@ -144,7 +145,7 @@ impl Moves<'_> {
     /// The job at `position` changes its factory, is bound to one machine, or chooses freely again.
     pub fn machine(&mut self, position: usize) {
         let (floor, route) = (self.floor, self.list[position]);
-        let factories = floor.shop.layout.factories();
+        let factories = floor.factories;
         if factories > 1 && self.random.chance(FACTORY_SHARE) {
             let factory = self.random.other_than(route.factory(), factories);
             return self.relocate(position, position, Some(Route::new(route.job(), factory, None)));
@@ -160,7 +161,11 @@ impl Moves<'_> {
         }
         let bound = Route::new(route.job(), route.factory(), able.clone().nth(self.random.below(choices)));
         let free = Route::new(route.job(), route.factory(), None);
-        self.variants.relocate(position, position, if bound == route { free } else { bound });
+        self.variants.relocate(
+            position,
+            position,
+            if bound.machine() == route.machine() { free } else { bound },
+        );
     }
 
     /// The job at `from` goes to a position from `low` on. With `displaces`, the job there may have to go last.
