@@ -44,7 +44,7 @@ def chain_cells(summary: dict[str, object]) -> list[str]:
 
 
 def main() -> None:
-    options = parsed(__doc__, 9100)
+    options = parsed(__doc__, 9200)
     names = ["Shop", "Runs", "Gain (95% interval)", "Verdict", "Time that the default needs"]
     names += ["Best component alone", "From components and settings", "From the matrices"]
     print("| " + " | ".join(names) + " |\n" + "|---" * len(names) + "|")
