@@ -13,6 +13,8 @@ mod cli;
 pub mod embedding;
 mod library;
 #[cfg(feature = "cli")]
+mod serve;
+#[cfg(feature = "cli")]
 mod targets;
 
 /// The manual's examples are tested.

@@ -20,6 +20,7 @@ mod progress;
 mod reading;
 mod replanning;
 mod schema;
+mod serve;
 mod signals;
 mod solve;
 mod solvers;
@@ -69,6 +70,8 @@ enum Command {
     Tune(tune::Arguments),
     /// Schedule instance files, folders or tables of orders
     Solve(solve::Arguments),
+    /// Plan, tune and watch studies in a browser
+    Serve(serve::Arguments),
     /// Verify a schedule from its times alone, and print its objective or the broken rule
     Check(check::Arguments),
     /// Say why orders of a plan are late: what their time goes to, and whom they wait for
@@ -142,6 +145,7 @@ fn run(Cli { command, decimal, encoding }: Cli) -> Result<u8> {
         Command::Tune(arguments) => return tune::run(arguments, decimal),
         Command::Pick(arguments) => pick::run(&arguments, decimal),
         Command::Solve(arguments) => solve::run(&arguments, decimal),
+        Command::Serve(arguments) => serve::run(&arguments, decimal),
         Command::Check(arguments) => check::run(&arguments, decimal),
         Command::Why(arguments) => answers::why(&arguments, decimal),
         Command::Promise(arguments) => answers::promise(&arguments, decimal),

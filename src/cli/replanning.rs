@@ -41,6 +41,7 @@ impl ReplanningFlags {
             move_price: if self.free { Some("0".to_owned()) } else { self.move_price.clone() },
             breakdowns: self.down.clone(),
             extra_shifts: self.extra_shift.clone(),
+            ..ReplanOptions::default()
         })
     }
 }

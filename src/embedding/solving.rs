@@ -159,6 +159,7 @@ impl SolveArguments {
             move_price: self.move_price.clone(),
             breakdowns: self.down.clone(),
             extra_shifts: self.extra_shifts.clone(),
+            ..ReplanOptions::default()
         })
     }
 

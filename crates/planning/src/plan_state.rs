@@ -7,11 +7,12 @@ use shoptune_core::limits;
 use shoptune_shop::plant::{History, Preparation, Unlisted, replan};
 use shoptune_shop::{Instance, Shop};
 
+use super::earlier::NamedOperation;
 use super::events::Event;
 use super::needs::{self, NamedNeeds};
-use super::plant::{PastFamily, Present};
+use super::plant::{AddedOrder, PastFamily, Present};
 
-#[derive(Debug, Clone, Serialize, Deserialize)]
+#[derive(Debug, Clone, Default, Serialize, Deserialize)]
 pub struct PlanState {
     pub now: f64,
     pub machines: Vec<MachineEntry>,
@@ -19,6 +20,12 @@ pub struct PlanState {
     pub jobs: Vec<FinishedEntry>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub events: Vec<Event>,
+    /// The operations that a planner has placed by hand. They stay where the schedule has them.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub pins: Vec<NamedOperation>,
+    /// Those that the order file does not have.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub added_orders: Vec<AddedOrder>,
 }
 
 /// When and where the work ended that a job's next operation follows.
@@ -108,7 +115,7 @@ impl PlanState {
         // An end outside these is one that the instance states itself.
         let jobs =
             replan::finished_work(shop).into_iter().map(finished).filter(|it| (0.0..=now).contains(&it.end));
-        Some(Self { now, machines, jobs: jobs.collect(), events: Vec::new() })
+        Some(Self { now, machines, jobs: jobs.collect(), ..Self::default() })
     }
 
     pub fn families(&self) -> impl Iterator<Item = &str> {

@@ -61,6 +61,7 @@ fn verify_as_read(
         let tables = TableOptions {
             start: loader.tables.start.clone().or(start),
             present: state.map(PlanState::present).or(loader.tables.present.clone()),
+            added_orders: state.map_or(&loader.tables.added_orders, |it| &it.added_orders).clone(),
             ..loader.tables.clone()
         };
         let loader = Loader { likely_reading, likely_part, tables, ..loader.clone() };

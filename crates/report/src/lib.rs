@@ -6,6 +6,7 @@
 //! This crate is a part of `shoptune`. Only that crate's API is a promise.
 
 mod files;
+mod glance;
 mod page;
 mod plot;
 mod sections;
@@ -25,6 +26,7 @@ use shoptune_tuner::store::Store;
 use shoptune_tuner::target::SolverFacts;
 
 pub use self::files::configuration_file;
+pub use self::glance::{Glance, glance};
 use self::page::{Block, Page, Section};
 pub use self::sections::effort::idle_advice;
 use self::sections::{anova, comparison, effort, provenance};

@@ -52,7 +52,7 @@ impl Block {
         }
     }
 
-    fn to_view(&self) -> serde_json::Value {
+    pub fn to_view(&self) -> serde_json::Value {
         use serde_json::json;
         match self {
             Self::Headline(text) => json!({"kind": "headline", "text": text}),

@@ -105,6 +105,11 @@ impl Row {
         self.cells.get(column).unwrap_or(&EMPTY)
     }
 
+    pub fn set(&mut self, column: usize, cell: Cell) {
+        self.cells.resize(self.cells.len().max(column + 1), Cell::Empty);
+        self.cells[column] = cell;
+    }
+
     pub fn filled_cells(&self) -> impl Iterator<Item = &Cell> {
         self.cells.iter().filter(|cell| **cell != Cell::Empty)
     }

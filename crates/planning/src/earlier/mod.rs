@@ -6,6 +6,7 @@ mod freeze;
 mod lookup;
 pub(crate) mod move_price;
 mod options;
+mod pins;
 mod present;
 mod steps;
 
@@ -27,13 +28,14 @@ use shoptune_shop::{Instance, Schedule, Shop, Time};
 pub use self::differences::{Change, ChangedOperation, Differences, LaterOrder, Placement};
 use self::file::EarlierFile;
 use self::lookup::{MachineStates, PlantLookup, admit_families};
-pub use self::options::ReplanOptions;
+pub use self::options::{Edits, ReplanOptions};
+pub use self::pins::{NamedOperation, NewPin};
 use super::events::{self, Event, EventReader};
 use super::floor::edited::Edited;
 use super::instance::cautions::clear_first_waits;
 use super::instance::{Loaded, Loader};
 use super::plan_state::PlanState;
-use super::plant::{PastFamily, Present};
+use super::plant::{AddedOrder, PastFamily, Present};
 use super::schedule::ScheduleFile;
 use super::start::span_in_units;
 
@@ -43,15 +45,26 @@ pub struct Replanning {
     pub now: Time,
     /// Those that the earlier schedule carried, and the new ones.
     pub events: Vec<Event>,
+    /// The operations that a planner has placed, and that have not begun.
+    pub pins: Vec<NamedOperation>,
     /// The operations that are pinned for lying in the frozen time.
     frozen: usize,
 }
 
 /// What the options say, in the instance's unit.
-struct Report {
+struct Report<'a> {
+    edits: &'a Edits,
     now: f64,
     events: Vec<Event>,
     frozen_span: Option<f64>,
+}
+
+/// What must be known of an earlier schedule before today's orders can be read.
+#[derive(Default)]
+struct Outline {
+    /// The new plan keeps the same time 0.
+    start: Option<String>,
+    added_orders: Vec<AddedOrder>,
 }
 
 /// Today's plant, with the history and the running orders that are known, before what has started is pinned.
@@ -84,7 +97,7 @@ impl Replanning {
             span_in_units(text, loaded.instance.scale.unit).map_err(|error| error.at("the frozen time"))
         };
         let frozen_span = options.freeze.as_deref().map(span).transpose()?;
-        let report = Report { now, events, frozen_span };
+        let report = Report { edits: &options.edits, now, events, frozen_span };
         let replanning = Self::resume(loader, loaded, &file, report).map_err(|error| error.in_file(&path))?;
         move_price::set(loaded, options.move_price.as_deref())?;
         if earlier.is_some() && replanning.earlier.iter().all(|planned| planned.job.is_none()) {
@@ -96,7 +109,7 @@ impl Replanning {
     }
 
     fn resume(loader: &Loader, loaded: &mut Loaded, file: &EarlierFile, report: Report) -> Result<Self> {
-        let (Report { now, events: mut news, frozen_span }, notices) = (report, &loader.notices);
+        let (Report { edits, now, events: mut news, frozen_span }, notices) = (report, &loader.notices);
         let carried = file.plan_state.as_ref().map_or(&[][..], |state| &state.events);
         news.retain(|event| !carried.contains(event));
         let events = events::merged(carried, &news);
@@ -127,20 +140,23 @@ impl Replanning {
         }
         loaded.instance = replan::resume(&instance, &followed, now)?;
         mention_last_families(&loaded.instance, &unknown_families, notices);
+        let pins = pins::place(&mut loaded.instance, file, &planned, edits, notices)?;
         let frozen = frozen_span.map_or(0, |span| {
             let until = now.saturating_add(instance.scale.ticks(span));
             freeze::freeze(&mut loaded.instance, &followed, until, notices)
         });
-        Ok(Self { earlier: planned, now, events, frozen })
+        Ok(Self { earlier: planned, now, events, pins, frozen })
     }
 
-    /// When the plan of an earlier schedule starts. The new plan keeps the same time 0.
-    fn start_of(earlier: &Contents, notices: &Notices) -> Result<Option<String>> {
-        if table::is_table(&earlier.path) {
-            return Ok(Edited::read(earlier, None, notices)?.start());
-        }
-        // What else may be wrong with the file is found when it is read in full.
-        Ok(ScheduleFile::read(earlier, notices).ok().and_then(|file| file.start()))
+    /// What else may be wrong with the file is found when it is read in full.
+    fn outline(earlier: &Contents, notices: &Notices) -> Result<Outline> {
+        let (start, state) = if table::is_table(&earlier.path) {
+            let edited = Edited::read(earlier, None, notices)?;
+            (edited.start(), edited.plan_state().ok().flatten())
+        } else {
+            ScheduleFile::read(earlier, notices).map_or((None, None), |file| (file.start(), file.plan_state))
+        };
+        Ok(Outline { start, added_orders: state.map(|state| state.added_orders).unwrap_or_default() })
     }
 
     /// Gives the operations that have begun the times at which their crews made their changeovers. A search leaves those out.

@@ -4,9 +4,9 @@ use shoptune_core::error::{Error, Result};
 use shoptune_core::front_end::Argument::{EarlierPlan, Now, Start};
 use shoptune_core::text::Contents;
 
-use super::Replanning;
+use super::{NamedOperation, NewPin, Outline, Replanning};
 use crate::instance::{Loaded, Loader};
-use crate::plant::{Present, Rounding};
+use crate::plant::{AddedOrder, Present, Rounding};
 
 /// With none of them, a plan is a first one. Times are as they were written.
 #[derive(Clone, Default)]
@@ -23,11 +23,20 @@ pub struct ReplanOptions {
     pub breakdowns: Vec<String>,
     /// Each like `2027-04-17 06:00-14:00`.
     pub extra_shifts: Vec<String>,
+    pub edits: Edits,
+}
+
+/// What a planner changes by hand in the earlier schedule. The new one carries the pins and the orders on.
+#[derive(Clone, Default)]
+pub struct Edits {
+    pub pin: Option<NewPin>,
+    pub unpinned: Vec<NamedOperation>,
+    pub added_order: Option<AddedOrder>,
 }
 
 impl ReplanOptions {
     pub fn are_given(&self) -> bool {
-        let Self { earlier, now, freeze, move_price, breakdowns, extra_shifts } = self;
+        let Self { earlier, now, freeze, move_price, breakdowns, extra_shifts, edits: _ } = self;
         earlier.is_some()
             || now.is_some()
             || freeze.is_some()
@@ -47,9 +56,9 @@ impl ReplanOptions {
                 format!("give it as {EarlierPlan}"),
             ));
         }
-        if loader.tables.start.is_none() {
-            loader.tables.start = self.earlier_start(&loader)?;
-        }
+        let Outline { start, added_orders } = self.outline(&loader)?;
+        loader.tables.start = loader.tables.start.or(start);
+        loader.tables.added_orders = added_orders.into_iter().chain(self.edits.added_order.clone()).collect();
         // Its moment is known once the instance's clock is.
         loader.tables.present = self.are_given().then(Present::default);
         Ok(loader)
@@ -65,7 +74,7 @@ impl ReplanOptions {
                 format!("{EarlierPlan} and {Now} are for one instance, and there are {}", loaded.len());
             return Err(Error::input(cause, "replan them one at a time"));
         };
-        let (earlier, own) = (self.earlier_start(loader)?, loaded.instance.names.start.as_ref());
+        let (earlier, own) = (self.outline(loader)?.start, loaded.instance.names.start.as_ref());
         let earlier = earlier.and_then(|text| text.parse::<jiff::ZonedDateTime>().ok());
         if let Some((earlier, _)) =
             earlier.zip(own).filter(|(earlier, own)| earlier.timestamp() != own.0.timestamp())
@@ -83,8 +92,9 @@ impl ReplanOptions {
         replanning.map(Some)
     }
 
-    fn earlier_start(&self, loader: &Loader) -> Result<Option<String>> {
-        self.earlier.as_ref().map_or(Ok(None), |earlier| Replanning::start_of(earlier, &loader.notices))
+    fn outline(&self, loader: &Loader) -> Result<Outline> {
+        let outline = |earlier| Replanning::outline(earlier, &loader.notices);
+        self.earlier.as_ref().map_or_else(|| Ok(Outline::default()), outline)
     }
 
     /// A stored plan for a table of orders may fit only the times that it was made with.

@@ -14,8 +14,8 @@ use super::{
     ASSEMBLY, CENTRAL, MODE, NEEDS, OPERATION, OPERATION_NAME, PLAN_START, PLAN_STATE, PLANNED_END,
     PLANNED_START, carried_headers, has_rules, lists_assemblies,
 };
-use crate::events::Event;
 use crate::needs;
+use crate::plan_state::PlanState;
 
 const FIRST_COLUMNS: [&str; 6] = ["factory", "stage", "machines", "job", "start", "end"];
 const FIRST_JOB_SHOP_COLUMNS: [&str; 7] =
@@ -43,7 +43,7 @@ pub fn write(
     path: &Path,
     instance: &Instance,
     schedule: &Schedule,
-    events: &[Event],
+    state: Option<&PlanState>,
     dialect: Dialect,
 ) -> Result<()> {
     let writer = Writer { instance, schedule, decimal: dialect.decimal };
@@ -65,7 +65,7 @@ pub fn write(
     if instance.wall_clock().is_some() {
         header.extend(["start_time", "end_time", "due_time", PLANNED_START, PLANNED_END, PLAN_START]);
     }
-    let state = StateCells::new(instance, events, lines.len());
+    let state = StateCells::new(state, lines.len());
     let mut header: Vec<String> =
         header.iter().map(|&name| name.to_owned()).chain(carried_headers(instance, &header)).collect();
     header.extend(state.as_ref().map(|_| PLAN_STATE.to_owned()));

@@ -8,10 +8,8 @@ use std::collections::BTreeMap;
 use serde::{Deserialize, Serialize};
 use shoptune_core::error::{Error, Result};
 use shoptune_sheets::{Cell, Table};
-use shoptune_shop::Instance;
 
 use super::PLAN_STATE;
-use crate::events::Event;
 use crate::plan_state::PlanState;
 
 /// Each part stands in so many rows, if there are enough.
@@ -33,18 +31,20 @@ struct Part {
 pub struct StateCells(Vec<String>);
 
 impl StateCells {
-    /// For a table of so many rows. `None` unless the instance is replanned.
-    pub fn new(instance: &Instance, events: &[Event], rows: usize) -> Option<Self> {
-        let PlanState { now, machines, jobs, .. } = PlanState::of(instance)?;
-        let entries = machines.len() + jobs.len() + events.len();
+    /// For a table of so many rows. `None` for a first plan, which has no state.
+    pub fn new(state: Option<&PlanState>, rows: usize) -> Option<Self> {
+        let PlanState { now, machines, jobs, events, pins, added_orders } = state?;
+        let entries = machines.len() + jobs.len() + events.len() + pins.len() + added_orders.len();
         let count = (rows / COPIES).min(entries).max(entries.div_ceil(MOST_ENTRIES)).min(rows).max(1);
         let cell = |index: usize| {
             let share = |length: usize| index * length / count..(index + 1) * length / count;
             let state = PlanState {
-                now,
+                now: *now,
                 machines: machines[share(machines.len())].to_vec(),
                 jobs: jobs[share(jobs.len())].to_vec(),
                 events: events[share(events.len())].to_vec(),
+                pins: pins[share(pins.len())].to_vec(),
+                added_orders: added_orders[share(added_orders.len())].to_vec(),
             };
             serde_json::to_string(&Part { part: index + 1, of: count, state }).ok()
         };
@@ -86,6 +86,8 @@ pub fn read(tables: &[Table]) -> Result<Option<PlanState>> {
             now,
             jobs: parts.values().flat_map(|it| it.state.jobs.clone()).collect(),
             events: parts.values().flat_map(|it| it.state.events.clone()).collect(),
+            pins: parts.values().flat_map(|it| it.state.pins.clone()).collect(),
+            added_orders: parts.values().flat_map(|it| it.state.added_orders.clone()).collect(),
             machines: parts.into_values().flat_map(|it| it.state.machines).collect(),
         })),
         _ => Err(damaged(table, "is incomplete")),

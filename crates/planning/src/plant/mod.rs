@@ -1,5 +1,6 @@
 //! A plant file describes the shop and names the columns; a table of orders holds the jobs.
 
+mod added;
 mod agreement;
 mod attendance;
 mod document;
@@ -21,6 +22,7 @@ mod rule_keys;
 mod rules;
 mod setups;
 mod shifts;
+mod side_tables;
 mod spelling;
 mod step_column;
 mod time_column;
@@ -48,6 +50,7 @@ use shoptune_sheets::dates::DateOrder;
 use shoptune_sheets::{Decimal, Dialect};
 use shoptune_shop::Instance;
 
+pub use self::added::AddedOrder;
 pub use self::file::PlantFile;
 use self::file::listed;
 use self::layout::{Layout, Station};
@@ -56,9 +59,11 @@ use self::resources::Resources;
 pub use self::rounding::Rounding;
 use self::rules::PlantRules;
 use self::setups::Setups;
+pub use self::side_tables::SideTables;
 pub use self::spelling::Spelling;
 pub(crate) use self::spelling::as_number;
 use self::timeline::Timeline;
+pub use self::timeline::date_in_name;
 pub(crate) use self::timeline::time_of_day;
 pub(crate) use self::weekly::weekday;
 use super::earlier::move_price;
@@ -78,6 +83,9 @@ pub struct TableOptions {
     pub unconfirmed: Unconfirmed,
     /// Set when a schedule is replanned.
     pub present: Option<Present>,
+    /// Orders to read as if the table had them.
+    pub added_orders: Vec<AddedOrder>,
+    pub side_tables: SideTables,
 }
 
 impl TableOptions {
@@ -133,6 +141,8 @@ pub struct TableFacts {
     pub move_price: Option<f64>,
     /// Each with the names of its machines.
     pub work_centres: Vec<(String, Vec<String>)>,
+    /// Those of the options' orders that the table did not have.
+    pub added_orders: Vec<AddedOrder>,
 }
 
 pub struct Plant {
@@ -259,6 +269,7 @@ impl Plant {
                     stops: calendar.stops,
                     outages: calendar.outages,
                     work_centres: self.layout.work_centres(),
+                    added_orders: orders.added,
                 },
             ))
         };
@@ -295,7 +306,8 @@ impl Plant {
 
     /// A table that the plant file names, or else the orders' own workbook.
     fn contents_of(&self, table: Option<&str>, orders: &Contents) -> Result<Contents> {
-        table.map_or_else(|| Ok(orders.clone()), |table| Contents::of_file(&self.source.folder().join(table)))
+        let read = |table: &str| self.options.side_tables.read(&self.source.folder().join(table));
+        table.map_or_else(|| Ok(orders.clone()), read)
     }
 
     fn decimal(&self) -> Option<Decimal> {

@@ -61,13 +61,18 @@ pub fn open(plant_text: &str) -> Vec<Question> {
 
 /// Takes the `confirmed` questions out of a plant file, and leaves its settings as they are.
 pub fn confirm(plant: &Path, confirmed: &[Question], notices: &Notices) -> Result<()> {
+    output::write(plant, without(&text::read(plant, notices)?, confirmed))
+}
+
+/// As [`confirm`], on the file's text.
+pub fn without(plant_text: &str, confirmed: &[Question]) -> String {
     let settled = |line: &'_ str| {
         let is_confirmed = |&(setting, text): &(&str, &str)| {
             confirmed.iter().any(|it| it.setting == setting.trim() && it.text == text)
         };
         format!("{}\n", open_in(line).filter(is_confirmed).map_or(line, |(setting, _)| setting))
     };
-    output::write(plant, text::read(plant, notices)?.lines().map(settled).collect::<String>())
+    plant_text.lines().map(settled).collect()
 }
 
 impl std::fmt::Display for Question {

@@ -67,7 +67,7 @@ pub fn time_of_day(text: &str) -> Result<i64> {
 }
 
 /// From a name such as `orders-2027-03-22.csv` or `20270322.xlsx`.
-fn date_in_name(path: &Path) -> Option<Date> {
+pub fn date_in_name(path: &Path) -> Option<Date> {
     let pattern = regex_lite::Regex::new(r"(?:^|\D)(20\d\d)[-_.]?(\d\d)[-_.]?(\d\d)(?:\D|$)").ok()?;
     let name = path.file_name()?.to_string_lossy();
     let (_, [year, month, day]) = pattern.captures(&name)?.extract();

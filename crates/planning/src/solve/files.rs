@@ -1,6 +1,6 @@
 //! A plan as JSON, and as the files that a planner gets.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use serde_json::json;
 use shoptune_core::budget::Budget;
@@ -9,12 +9,12 @@ use shoptune_core::notices::Notices;
 use shoptune_core::output;
 use shoptune_sheets::Dialect;
 use shoptune_shop::plant::{Measures, Objective};
-use shoptune_shop::{Instance, check};
+use shoptune_shop::{Instance, Schedule, check};
 
 use super::{Plan, Request};
-use crate::events::Event;
 use crate::floor::workbook::Heading;
 use crate::floor::{DispatchLists, csv, workbook};
+use crate::plan_state::PlanState;
 use crate::schedule::ScheduleFile;
 use crate::{gantt, summary, timeline};
 
@@ -58,9 +58,7 @@ impl Plan<'_> {
         ];
         let mut file = ScheduleFile::new(instance, &self.schedule);
         file.reading = loaded.reading;
-        if let Some(state) = &mut file.plan_state {
-            state.events = self.events().to_vec();
-        }
+        file.plan_state = self.state();
         file.facts = facts
             .into_iter()
             .filter(|(_, value)| !value.is_null())
@@ -69,8 +67,16 @@ impl Plan<'_> {
         serde_json::to_string(&file).unwrap_or_default()
     }
 
-    fn events(&self) -> &[Event] {
-        self.request.replanning.map_or(&[], |replanning| &replanning.events)
+    /// What its files carry for the next replanning. `None` for a first plan.
+    pub fn state(&self) -> Option<PlanState> {
+        let Request { loaded, replanning, .. } = self.request;
+        let mut state = PlanState::of(self.instance())?;
+        if let Some(replanning) = replanning {
+            state.events.clone_from(&replanning.events);
+            state.pins.clone_from(&replanning.pins);
+        }
+        state.added_orders = loaded.table.iter().flat_map(|table| table.added_orders.clone()).collect();
+        Some(state)
     }
 
     fn changes_as_json(&self) -> serde_json::Value {
@@ -90,32 +96,48 @@ impl Plan<'_> {
 
     /// JSON, CSV and a workbook, and Gantt charts in SVG and HTML.
     pub fn write_files(&self, label: &str, to: &Destination, notices: &Notices) -> Result<()> {
-        let (instance, schedule) = (self.instance(), &self.schedule);
-        let path = |extension: &str| to.folder.join(format!("{}.schedule.{extension}", to.stem));
-        output::write(&path("json"), self.to_json(label) + "\n")?;
-        csv::write(&path("csv"), instance, schedule, self.events(), to.dialect)?;
-        output::write(&path("svg"), gantt::full_chart(instance, schedule, label))?;
-        let Some(lists) = DispatchLists::new(instance, schedule) else {
-            notices
-                .warn(format!("{label} has too many machines or operations for a workbook or an HTML chart"));
-            return Ok(());
-        };
-        output::write(
-            &path("html"),
-            timeline::page(&lists, schedule, label, &summary::in_one_line(instance, &self.scorecard)),
-        )?;
-        workbook::write(
-            &path("xlsx"),
-            &lists,
-            &Heading {
-                title: label,
-                scorecard: &self.scorecard,
-                simple_plans: &self.simple,
-                differences: self.differences.as_ref(),
-                events: self.events(),
-            },
-        )
+        output::write(&to.path("json"), self.to_json(label) + "\n")?;
+        self.write_for_people(label, to, notices)
     }
+
+    /// All its files but the JSON.
+    pub fn write_for_people(&self, label: &str, to: &Destination, notices: &Notices) -> Result<()> {
+        let state = self.state();
+        let heading = Heading {
+            title: label,
+            scorecard: &self.scorecard,
+            simple_plans: &self.simple,
+            differences: self.differences.as_ref(),
+            state: state.as_ref(),
+        };
+        write_for_people(self.instance(), &self.schedule, &heading, to, notices)
+    }
+}
+
+impl Destination<'_> {
+    pub fn path(&self, extension: &str) -> PathBuf {
+        self.folder.join(format!("{}.schedule.{extension}", self.stem))
+    }
+}
+
+/// The CSV, the workbook and the Gantt charts of a feasible schedule.
+pub fn write_for_people(
+    instance: &Instance,
+    schedule: &Schedule,
+    heading: &Heading,
+    to: &Destination,
+    notices: &Notices,
+) -> Result<()> {
+    let label = heading.title;
+    csv::write(&to.path("csv"), instance, schedule, heading.state, to.dialect)?;
+    output::write(&to.path("svg"), gantt::full_chart(instance, schedule, label))?;
+    let Some(lists) = DispatchLists::new(instance, schedule) else {
+        notices.warn(format!("{label} has too many machines or operations for a workbook or an HTML chart"));
+        return Ok(());
+    };
+    let summary = summary::in_one_line(instance, heading.scorecard);
+    output::write(&to.path("html"), timeline::page(&lists, schedule, label, &summary))?;
+    workbook::write(&to.path("xlsx"), &lists, heading)
 }
 
 fn measures_by_name(instance: &Instance, measures: &Measures) -> serde_json::Value {

@@ -19,9 +19,9 @@ use shoptune_core::selector::ByClass;
 use shoptune_shop::Schedule;
 use shoptune_solvers::{Oversight, Solved, Solver, features};
 
-pub use self::files::Destination;
+pub use self::files::{Destination, write_for_people};
 pub use self::plan::{Effort, Plan};
-pub use self::rounds::{Progress, solve_until_stalled};
+pub use self::rounds::{Progress, solve_until_stalled, watch_until_stalled};
 use crate::earlier::Replanning;
 use crate::instance::Loaded;
 

@@ -48,13 +48,39 @@ pub fn solve_until_stalled<'a>(
     cancel: &Cancel,
     on_round: &mut dyn FnMut(Progress<'_, 'a>),
 ) -> Result<Plan<'a>> {
+    in_rounds(request, cancel, on_round, &mut |round| solve(round, cancel, None))
+}
+
+/// As [`solve_until_stalled`]. `on_better` gets each plan that beats those of all rounds before it, as soon as it is found.
+pub fn watch_until_stalled<'a>(
+    request: Request<'a>,
+    cancel: &Cancel,
+    on_better: &mut dyn FnMut(&Plan<'a>),
+) -> Result<Plan<'a>> {
+    let mut best_rank: Option<Vec<i64>> = None;
+    let mut pass_on = |plan: &Plan<'a>| {
+        let rank = plan.rank();
+        if best_rank.as_ref().is_none_or(|best| rank < *best) {
+            best_rank = Some(rank);
+            on_better(plan);
+        }
+    };
+    in_rounds(request, cancel, &mut |_| {}, &mut |round| solve(round, cancel, Some(&mut pass_on)))
+}
+
+fn in_rounds<'a>(
+    request: Request<'a>,
+    cancel: &Cancel,
+    on_round: &mut dyn FnMut(Progress<'_, 'a>),
+    search: &mut dyn FnMut(Request<'a>) -> Result<Plan<'a>>,
+) -> Result<Plan<'a>> {
     let (mut length, mut effort, mut stalled) = (first_round(&request.loaded.instance), Effort::default(), 0);
     let mut best: Option<Plan> = None;
     let mut round = 0;
     loop {
         let seed = if round == 0 { request.seed } else { derive_seed(request.seed, "round", round) };
         let (mut failure, mut is_proven) = (None, false);
-        match solve(Request { budget: Budget::Cpu(length), seed, ..request }, cancel, None) {
+        match search(Request { budget: Budget::Cpu(length), seed, ..request }) {
             Ok(plan) => {
                 effort.add(plan.effort);
                 // A search ends early when it meets its bounds.

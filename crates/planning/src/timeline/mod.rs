@@ -1,4 +1,4 @@
-//! A Gantt chart to explore in a browser: one file, which draws only what is in view.
+//! A Gantt chart to explore in a browser, which draws only what is in view. It is a page in one file, and a part of the server's page.
 
 mod rules;
 
@@ -10,7 +10,34 @@ use crate::family_colours;
 use crate::floor::{DispatchLists, Lane, Place, Task};
 use crate::folds::Folds;
 
-pub fn page<'a>(plan: &DispatchLists<'a>, schedule: &Schedule, title: &str, summary: &str) -> String {
+/// The chart's scripts by their file names. Each stands after those that it imports, and no two have a name in common
+/// at their top level, so that they also run as one.
+pub const SCRIPTS: [(&str, &str); 9] = [
+    ("plan.js", include_str!("plan.js")),
+    ("words.js", include_str!("words.js")),
+    ("viewport.js", include_str!("viewport.js")),
+    ("axis.js", include_str!("axis.js")),
+    ("painter.js", include_str!("painter.js")),
+    ("tip.js", include_str!("tip.js")),
+    ("moving.js", include_str!("moving.js")),
+    ("chart.js", include_str!("chart.js")),
+    ("controls.js", include_str!("controls.js")),
+];
+pub const STYLE: &str = include_str!("chart.css");
+
+pub fn page(plan: &DispatchLists, schedule: &Schedule, title: &str, summary: &str) -> String {
+    // Without a `<`, no name can end the script element that holds the data.
+    let data = data(plan, schedule, title, summary).to_string().replace('<', "\\u003c");
+    let scripts = SCRIPTS.iter().map(|(_, text)| *text).chain([include_str!("page.js")]);
+    let lines: Vec<&str> = scripts.flat_map(str::lines).filter(|line| !line.starts_with("import ")).collect();
+    include_str!("page.html")
+        .replacen("/*style*/", STYLE, 1)
+        .replacen("/*script*/", &lines.join("\n"), 1)
+        .replacen("/*data*/", &data, 1)
+}
+
+/// What the chart shows, as `plan.js` reads it.
+pub fn data<'a>(plan: &DispatchLists<'a>, schedule: &Schedule, title: &str, summary: &str) -> Value {
     let instance = plan.instance;
     let end = plan.tasks.iter().flatten().map(|task| task.end).max().unwrap_or(0);
     let mut describer = Describer::new(instance);
@@ -19,7 +46,7 @@ pub fn page<'a>(plan: &DispatchLists<'a>, schedule: &Schedule, title: &str, summ
     if let Some(describer) = &mut describer {
         lanes.extend(describer.resource_lanes(&plan.duties, end));
     }
-    let data = json!({
+    let mut data = json!({
         "title": title,
         "summary": summary,
         "unit": instance.scale.unit.map(|unit| json!({"name": unit.name(), "seconds": unit.seconds()})),
@@ -29,14 +56,11 @@ pub fn page<'a>(plan: &DispatchLists<'a>, schedule: &Schedule, title: &str, summ
         "namedColours": named_colours(instance),
         "machines": plan.lanes.len(),
         "columns": instance.names.details.columns,
-        "orders": orders_data(plan),
-        "lanes": lanes,
     });
-    // Without a `<`, no name can end the script element that holds the data.
-    let data = data.to_string().replace('<', "\\u003c");
-    include_str!("page.html")
-        .replacen("/*script*/", include_str!("chart.js"), 1)
-        .replacen("/*data*/", &data, 1)
+    // `json!` would copy these.
+    data["orders"] = orders_data(plan).into();
+    data["lanes"] = lanes.into();
+    data
 }
 
 fn folds_data(instance: &Instance, folds: &Folds) -> Value {
@@ -102,7 +126,8 @@ fn lane_data<'a>(
             time(it.changeover_start),
             time(it.changeover),
             time(it.work),
-            describer.as_mut().map(|describer| describer.task(it))
+            describer.as_mut().map(|describer| describer.task(it)),
+            it.step
         ])
     };
     json!({

@@ -21,8 +21,8 @@ use super::{
     Task, carried_headers, has_rules,
 };
 use crate::earlier::Differences;
-use crate::events::Event;
 use crate::needs;
+use crate::plan_state::PlanState;
 
 pub(super) const SUMMARY: &str = "Summary";
 pub(super) const ORDERS: &str = "Orders";
@@ -44,7 +44,7 @@ pub struct Heading<'a> {
     pub simple_plans: &'a [(SimpleRule, Scorecard)],
     /// These two are of a replanned schedule.
     pub differences: Option<&'a Differences>,
-    pub events: &'a [Event],
+    pub state: Option<&'a PlanState>,
 }
 
 pub fn write(path: &Path, plan: &DispatchLists, heading: &Heading) -> Result<()> {
@@ -52,7 +52,7 @@ pub fn write(path: &Path, plan: &DispatchLists, heading: &Heading) -> Result<()>
         let (mut workbook, writer) = (new_workbook()?, Writer { plan, instance: plan.instance });
         writer.summary(Grid::new(workbook.add_worksheet().set_name(SUMMARY)?), heading)?;
         writer.orders(Grid::new(workbook.add_worksheet().set_name(ORDERS)?))?;
-        let state = StateCells::new(plan.instance, heading.events, plan.tasks.iter().map(Vec::len).sum());
+        let state = StateCells::new(heading.state, plan.tasks.iter().map(Vec::len).sum());
         let resources = &plan.instance.names.resources;
         // A machine keeps its name, even if it is called as the sheet of changes is.
         let changes = changes::CHANGES.to_owned();

@@ -28,7 +28,7 @@ use shoptune_sheets::{Row, Table};
 use shoptune_shop::Instance;
 
 use self::roles::{Content, Evidence, Guess, Role};
-pub use self::understanding::Finding;
+pub use self::understanding::{Finding, first_order};
 use self::vocabulary::{self as known, Words};
 use super::questions::{self, Question, Unconfirmed};
 use super::totals::has_word_for_total;
@@ -98,15 +98,7 @@ struct Drafter<'a> {
 
 /// Writes a plant file for the `orders` to `out`, and tries it on them.
 pub fn write_and_try(orders: &Path, out: &Path, mut loader: Loader) -> Result<Drafted> {
-    let options = &loader.tables;
-    let draft = Draft {
-        source: quoted(&orders.file_name().unwrap_or_default().to_string_lossy()),
-        timezone: crate::start::system_zone_name().unwrap_or_else(|| "UTC".to_owned()),
-        dates: options.dates.map(|order| serde_json::json!(order)),
-        decimal: options.decimal.map(|mark| serde_json::json!(mark)),
-        start_argument: Argument::Start.into(),
-        ..sheets::draft(&Contents::of_file(orders)?, options.sheet.as_deref(), &loader.notices)?
-    };
+    let draft = Draft::of(&Contents::of_file(orders)?, &loader)?;
     let text = draft.text()?;
     output::write(out, &text)?;
     loader.plant = Some(out.to_owned());
@@ -118,7 +110,29 @@ pub fn write_and_try(orders: &Path, out: &Path, mut loader: Loader) -> Result<Dr
     Ok(Drafted { trial, findings, questions: questions::open(&text) })
 }
 
+/// The text of a plant file for the `orders`.
+pub fn text(orders: &Contents, loader: &Loader) -> Result<String> {
+    Draft::of(orders, loader)?.text()
+}
+
+/// The tables of a file, each with the header that a draft would take for it.
+pub fn tables(orders: &Contents, sheet: Option<&str>, loader: &Loader) -> Result<Vec<Table>> {
+    sheets::read(orders, sheet, &loader.notices)
+}
+
 impl Draft {
+    fn of(orders: &Contents, loader: &Loader) -> Result<Self> {
+        let options = &loader.tables;
+        Ok(Self {
+            source: quoted(&orders.path.file_name().unwrap_or_default().to_string_lossy()),
+            timezone: crate::start::system_zone_name().unwrap_or_else(|| "UTC".to_owned()),
+            dates: options.dates.map(|order| serde_json::json!(order)),
+            decimal: options.decimal.map(|mark| serde_json::json!(mark)),
+            start_argument: Argument::Start.into(),
+            ..sheets::draft(orders, options.sheet.as_deref(), &loader.notices)?
+        })
+    }
+
     fn text(&self) -> Result<String> {
         let mut environment = minijinja::Environment::new();
         environment.set_trim_blocks(true);

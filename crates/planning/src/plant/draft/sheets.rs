@@ -86,7 +86,7 @@ fn with_other_sheets(error: Error, tried: &Table, tables: &[Table]) -> Error {
 }
 
 /// The sheets that have rows below their header.
-fn read(contents: &Contents, sheet: Option<&str>, notices: &Notices) -> Result<Vec<Table>> {
+pub fn read(contents: &Contents, sheet: Option<&str>, notices: &Notices) -> Result<Vec<Table>> {
     let read = |optional: &[&str]| {
         Table::read_every_sheet(
             contents,

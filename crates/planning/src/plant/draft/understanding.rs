@@ -49,8 +49,8 @@ fn assumptions(draft: &Draft) -> Vec<&'static str> {
     .collect()
 }
 
-/// Its route with the shortest times, by which a wrong unit or quantity shows at a glance.
-fn first_order(instance: &Instance) -> Option<String> {
+/// The first order's route with the shortest times, by which a wrong unit or quantity shows at a glance.
+pub fn first_order(instance: &Instance) -> Option<String> {
     let plant = replan::as_plant(instance.clone()).ok()?;
     let Shop::Plant(shop) = &plant.shop else { return None };
     let job = (0..shop.jobs()).find(|&job| shop.route(job).next().is_some())?;

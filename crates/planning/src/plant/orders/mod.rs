@@ -41,7 +41,7 @@ use super::rule_columns::RuleColumns;
 use super::setups::Setups;
 use super::timeline::Timeline;
 use super::times::{Given, TimeKeys, TimeReader};
-use super::{Plant, RunningOrder};
+use super::{AddedOrder, Plant, RunningOrder, added};
 use crate::instance::file::{JobEntry, Problem};
 
 pub struct Orders {
@@ -49,6 +49,7 @@ pub struct Orders {
     pub details: Details,
     pub dialect: Option<Dialect>,
     pub running: Option<Vec<RunningOrder>>,
+    pub added: Vec<AddedOrder>,
 }
 
 /// The jobs of the orders that have work left.
@@ -106,11 +107,13 @@ pub fn read(plant: &Plant, contents: &Contents, timeline: &Timeline, setups: &mu
     // Titles, notes and totals may take as many rows as the orders.
     let most_rows = 2 * if keys.stage.is_some() { limits::OPERATIONS } else { limits::JOBS };
     let sheet = plant.options.sheet.as_deref().or(plant.file.sheet.as_deref());
-    let table = &Table::read(
+    let mut table = Table::read(
         contents,
         &Wanted { sheet, required: &required, optional: &optional, most_rows },
         &plant.notices,
     )?;
+    let added = added::append(plant, &mut table)?;
+    let table = &table;
     let columns = OrderColumns::find(plant, table)?;
     let times = time_keys.map(|keys| TimeReader::new(plant, table, keys, &columns.numeric())).transpose()?;
     let numeric =
@@ -128,7 +131,7 @@ pub fn read(plant: &Plant, contents: &Contents, timeline: &Timeline, setups: &mu
         numbers: table.numbers(&numeric, plant.decimal()),
         filter: Filter::new(plant, table)?,
     };
-    reader.orders(setups)
+    Ok(Orders { added, ..reader.orders(setups)? })
 }
 
 impl Reader<'_> {
@@ -160,7 +163,7 @@ impl Reader<'_> {
         let dialect = self.table.delimiter.map(|delimiter| Dialect::new(delimiter, self.numbers.mark()));
         let running = self.running_orders(entries.iter().map(|(order, _)| *order))?;
         let workload = Workload { products: self.products(entries)?, families_run, is_job_shop, tools };
-        Ok(Orders { workload, details, dialect, running })
+        Ok(Orders { workload, details, dialect, running, added: Vec::new() })
     }
 
     fn plain_jobs<'o>(
