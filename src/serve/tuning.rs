@@ -141,6 +141,7 @@ pub fn start(app: &Arc<App>, wanted: Wanted) -> Answer<Value> {
     let (own, key, token) = (app.clone(), plant.clone(), cancel.clone());
     let started = app.background.start(&cancel, move || {
         let ended = catching_panics(|| Ok(run(&study, &folder, &token)?));
+        own.studies.note_end(&folder);
         if let Some(tuning) = lock(&own.tunings.0).get_mut(&key) {
             (tuning.cancel, tuning.problem) = (None, ended.err().map(|it| it.problem(&own.workspace)));
         }

@@ -48,7 +48,7 @@ test("an export becomes a plant and a plan, and the next one needs a drop and a 
   const exported = "Order;Shade;Due;Saw;Drill\n1;Red;2020-03-06;30;20\n2;Blue;2020-03-06;45;25\n3;Red;2020-03-09;20;50\n";
   await dropFile(page, "orders-2020-03-05.csv", exported);
   await sees(page, "3 orders read");
-  await page.getByLabel("Role of Shade").selectOption({ label: "Family (changeovers)" });
+  await page.getByLabel("Role of Shade").selectOption({ label: "Family" });
   await press(page, "Machines");
   await enter(page, "Names of the machines at Saw", "Old saw, New saw");
   await press(page, "Shifts and holidays");
@@ -64,7 +64,7 @@ test("an export becomes a plant and a plan, and the next one needs a drop and a 
   await page.reload();
   await sees(page, "for 3 machines");
   assert.equal(await page.getByRole("button", { name: "Save and plan" }).isDisabled(), true);
-  await press(page, "Yes, that is right");
+  await press(page, "Yes");
   await press(page, "Save and plan");
   await press(page, "Plan");
   await sees(page, "✓ saved");
@@ -141,6 +141,23 @@ test("a drag pins an operation or shows the rule against it, undo takes it back,
 
   await press(page, `Undo: Move ${pointed.order}`);
   await eventually(() => scratch.read(SMALL_PLAN) === first);
+});
+
+test("while a plan is running by the clock, what has begun stays where it is", async (t) => {
+  const { scratch, page } = await openBoard(t);
+  const begunIn = (plan) => plan.operations.filter(({ start }) => start < 90).map(({ job, stage, start }) => `${job} ${stage} ${start}`).sort();
+  const begun = begunIn(planIn(scratch));
+  await page.clock.setFixedTime("2020-03-06T07:30:00+01:00");
+  await page.getByRole("button", { name: /^A .* late$/ }).click();
+  await sees(page, "This one has begun, and stays.");
+  await press(page, "Back to the late orders");
+  await press(page, /^D .* late$/);
+  await page.getByLabel("Start", { exact: true }).fill("2020-03-09T08:00");
+  await press(page, "Pin it there");
+  await sees(page, "Booth · pinned");
+  assert.deepEqual([planIn(scratch).plan_state.now, begunIn(planIn(scratch))], [90, begun]);
+  await press(page, "Unpin");
+  await eventually(() => !planIn(scratch).plan_state.pins);
 });
 
 test("the keyboard alone finds why an order is late, and pins an operation", async (t) => {
@@ -226,15 +243,21 @@ test("tuning for a plant gives a verdict in its terms, and a winner is used from
   await page.route("**/api/study?*", async (route) => route.fulfill({ json: { ...(await (await route.fetch()).json()), recommendsWinner: true } }));
   await page.getByLabel("2020-03-02.csv").uncheck();
   await press(page, "Start tuning");
-  await sees(page, "The verdict");
-  await page.getByRole("row", { name: /^late orders/ }).waitFor();
+  await page.getByRole("heading", { name: "The verdict" }).waitFor();
   assert.deepEqual(fs.readdirSync(scratch.path("runs/tuning-1/sets/test")), ["2020-03-05.json", "2020-03-06.json"]);
+  assert.equal(JSON.parse(scratch.read("runs/tuning-1/summary.json")).complete, true);
+
+  // The default mostly wins on so small a plant, and then there is nothing to compare. In this study it does not take part.
+  scratch.write("study.yaml", "solver: auto\ntrain: [orders/2020-03-02.csv, orders/2020-03-03.csv]\ntest: [runs/tuning-1/sets/test]\nstrategy: factorial\nrun_budget: {cpu_ms: 2}\nparameters: {hot: [0.51, 0.52]}\n");
+  await scratch.shoptune("tune", "study.yaml", "--out", "runs/tuning-2");
+  await page.reload();
+  await page.getByRole("row", { name: /^late orders/ }).waitFor();
   await press(page, "Use the winner from now on");
   await sees(page, "plans with tuned settings");
-  assert.equal(scratch.read("best.yaml"), scratch.read("runs/tuning-1/best.yaml"));
+  assert.equal(scratch.read("best.yaml"), scratch.read("runs/tuning-2/best.yaml"));
   await page.unrouteAll({ behavior: "ignoreErrors" });
   await follow(page, "Board");
-  assert.equal(await page.getByLabel("Search for").locator("option:checked").textContent(), "10 ms, as tuned");
+  assert.equal(await page.getByLabel("Search for").locator("option:checked").textContent(), "2 ms, as tuned");
   await press(page, "Plan");
   await sees(page, "✓ saved");
 });

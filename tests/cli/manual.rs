@@ -3,11 +3,13 @@
 //! The walk-through has a test of its own in `plant.rs`, and the Python examples are run by pytest.
 
 use std::fs;
+use std::io::{BufRead, BufReader, Read, Write};
+use std::net::TcpStream;
 
-use crate::support::{Folder, repository};
+use crate::support::{Ending, Folder, interrupt, repository};
 
 /// Every page with commands of shoptune's.
-const TESTED_PAGES: [&str; 15] = [
+const TESTED_PAGES: [&str; 16] = [
     "README.md",
     "docs/analysis.md",
     "docs/answers.md",
@@ -20,6 +22,7 @@ const TESTED_PAGES: [&str; 15] = [
     "docs/plant.md",
     "docs/programs.md",
     "docs/scheduling.md",
+    "docs/serve.md",
     "docs/shop-floor.md",
     "docs/studies.md",
     "docs/walk-through.md",
@@ -110,6 +113,22 @@ fn every_file_of_the_repository_that_a_page_names_exists() {
             assert!(repository(&named[1]).exists(), "{page} names {}", &named[1]);
         }
     }
+}
+
+/// The tests in `tests/browser` go on from here.
+#[test]
+fn the_server_prints_the_address_of_its_page_and_ends_at_ctrl_c() {
+    let (folder, page) = (Folder::new(), Page::read("docs/serve.md"));
+    let mut server = folder.start(&format!("{} --no-open", &page.commands()[0]["shoptune ".len()..]));
+    let address = BufReader::new(server.stdout.take().unwrap()).lines().next().unwrap().unwrap();
+    let (host, path) = address.strip_prefix("http://").unwrap().split_once('/').unwrap();
+    let (mut connection, mut answer) = (TcpStream::connect(host).unwrap(), String::new());
+    write!(connection, "GET /{path} HTTP/1.1\r\nHost: {host}\r\nConnection: close\r\n\r\n").unwrap();
+    connection.read_to_string(&mut answer).unwrap();
+    interrupt(&server);
+    Ending::of(server).with_status(0);
+    assert!(answer.starts_with("HTTP/1.1 200") && answer.contains("<title>shoptune</title>"), "{answer}");
+    folder.refuses("serve missing --no-open", &["missing: there is no such folder"]);
 }
 
 #[test]

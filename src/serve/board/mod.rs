@@ -17,7 +17,7 @@ use std::sync::{Arc, Mutex};
 use axum::response::Response;
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
-use shoptune_core::error::Result;
+use shoptune_core::error::{Error, Result};
 use shoptune_core::notices::Notices;
 use shoptune_planning::answers::{self, StoredPlan};
 
@@ -186,6 +186,9 @@ impl Board {
     }
 
     fn unplanned(&self, notices: &Notices) -> Result<Value> {
+        if !self.orders.plant_file().is_file() {
+            return Err(Error::input("these orders have no plant yet", "describe it, and save it"));
+        }
         // The page asks for the start, so the warning that it was guessed would be noise.
         let start = self.orders.day_in_name().is_none().then(|| "tomorrow".to_owned());
         let instance = self.orders.source()?.load(&self.orders.loader(start, notices))?.instance;

@@ -27,6 +27,8 @@ pub struct Wanted {
     revision: String,
     /// What undo will call it.
     change: String,
+    /// The present, if that is later than the plan's own.
+    now: Option<String>,
     pin: Option<NewPin>,
     #[serde(default)]
     unpinned: Vec<NamedOperation>,
@@ -52,8 +54,12 @@ impl Board {
         self.ensure_unchanged(&wanted.revision)?;
         let (notices, title) = (Notices::default(), &self.orders.stem);
         let edits = Edits { pin: wanted.pin, unpinned: wanted.unpinned, added_order: None };
-        let options =
-            ReplanOptions { earlier: Some(self.saved.require()?), edits, ..ReplanOptions::default() };
+        let options = ReplanOptions {
+            earlier: Some(self.saved.require()?),
+            now: wanted.now,
+            edits,
+            ..ReplanOptions::default()
+        };
         let prepared = Prepared::new(&self.orders, self.orders.loader(None, &notices), &options, None)?;
         let plan = prepared.mend(PACE, cancel, &notices)?;
         let view = Some(Arc::new(view::of_plan(&plan, title)?));

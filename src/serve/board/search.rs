@@ -57,6 +57,8 @@ pub struct Wanted {
     basis: Basis,
     /// Of a plan that is made afresh.
     start: Option<String>,
+    /// For the others: the present, if that is later than the plan's own.
+    now: Option<String>,
     /// Such as `10s`. Without it, the search goes on until it stalls.
     time: Option<String>,
 }
@@ -103,7 +105,10 @@ impl Board {
     fn prepare(&self, wanted: &Wanted, time: Option<Duration>, notices: &Notices) -> Answer<Prepared> {
         let from_saved = |move_price: Option<&str>| -> Answer<_> {
             let (earlier, move_price) = (Some(self.saved.require()?), move_price.map(str::to_owned));
-            Ok((None, ReplanOptions { earlier, move_price, ..ReplanOptions::default() }))
+            Ok((
+                None,
+                ReplanOptions { earlier, now: wanted.now.clone(), move_price, ..ReplanOptions::default() },
+            ))
         };
         let (start, options) = match wanted.basis {
             Basis::Afresh => (wanted.start.clone(), ReplanOptions::default()),

@@ -89,6 +89,7 @@ fn view(instance: &Instance, schedule: &Schedule, heading: &Heading) -> Result<V
         "figures": figures(heading.scorecard),
         "simplePlan": simple,
         "differences": heading.differences.map(|it| summary::differences(instance, it)),
+        "startSecond": instance.wall_clock().map(|clock| clock.moment(0).as_second()),
         "now": state.now,
         "events": state.events,
         "pins": state.pins,

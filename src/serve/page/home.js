@@ -24,13 +24,17 @@ export async function showHome(main, _query, signal) {
   /** @type {Folder} */
   const folder = await get("folder");
   const last = sessionStorage.getItem("orders");
-  let plant = folder.plants.find((it) => it.orders.some(({ file }) => file === last)) ?? folder.plants.find((it) => it.isSetUp) ?? folder.plants.at(0);
+  const isOwn = (/** @type {Plant} */ it) => !EXAMPLES.some(([name]) => name === it.folder);
+  // Somebody who has tried an example drops their own export next, and that must not go to the example's plant.
+  if (!folder.plants.some(isOwn)) folder.plants.unshift({ folder: "", name: "Your own plant", isSetUp: false, orders: [] });
+  const own = folder.plants.filter(isOwn);
+  let plant = own.find((it) => it.orders.some(({ file }) => file === last)) ?? own.find((it) => it.isSetUp) ?? own[0];
   let showsAll = false;
-  const take = async (/** @type {File[]} */ files) => location.assign(await upload(files, plant?.folder ?? "", folder.uploadLimit));
+  const take = async (/** @type {File[]} */ files) => location.assign(await upload(files, plant.folder, folder.uploadLimit));
 
   function draw() {
     const choose = (/** @type {string} */ chosen) => {
-      plant = folder.plants.find((it) => it.folder === chosen);
+      plant = folder.plants.find((it) => it.folder === chosen) ?? plant;
       draw();
     };
     const showAll = () => {
@@ -46,19 +50,19 @@ export async function showHome(main, _query, signal) {
         h(
           "div",
           { class: "heading" },
-          h("h1", {}, plant?.isSetUp ? plant.name : "From an export to a plan"),
-          plant && plants.length > 1 && select(plants, plant.folder, choose, { "aria-label": "Plant" }),
-          plant?.isSetUp && button("Another plant…", () => askForPlant(folder)),
+          h("h1", {}, plant.isSetUp ? plant.name : "From an export to a plan"),
+          plants.length > 1 && select(plants, plant.folder, choose, { "aria-label": "Plant" }),
+          plant.isSetUp && button("Another plant…", () => askForPlant(folder)),
         ),
         h(
           "div",
           { class: "drop" },
           h("img", { src: "icon.svg", alt: "", width: 44, height: 44 }),
-          h("h2", {}, plant?.isSetUp ? "Drop the day's orders here" : "Drop a file of open orders here"),
+          h("h2", {}, plant.isSetUp ? "Drop the day's orders here" : "Drop a file of open orders here"),
           h("p", { class: "muted" }, `A workbook or a CSV file as your system exports it, of up to ${folder.uploadLimit >> 20} MB. It stays on this computer.`),
           filePicker("Choose a file", take, { class: "button primary" }),
         ),
-        plant && plant.orders.length > 0 && orderFiles(plant, showsAll, showAll),
+        plant.orders.length > 0 && orderFiles(plant, showsAll, showAll),
         h("h2", { class: "subheading" }, "Or try an example"),
         h("div", { class: "examples" }, EXAMPLES.map(example)),
       ),

@@ -35,7 +35,7 @@ export async function showTuning(main, { orders }, signal) {
   let summary = null;
   /** What the user has changed of the days, by file. @type {Map<string, {day: string | null, isChosen: boolean}>} */
   const edits = new Map();
-  const form = { time: "5m", runTime: "200ms", isStarting: false };
+  const form = { time: "30m", runTime: "1s", isStarting: false };
 
   const days = () =>
     tuning.days.map((it) => ({ ...it, isChosen: it.day !== null, ...edits.get(it.file) })).sort((a, b) => (a.day ?? "").localeCompare(b.day ?? ""));
@@ -91,7 +91,8 @@ export async function showTuning(main, { orders }, signal) {
       card(
         "2. Time",
         h("div", { class: "fields" }, field("Tune for", menu("time", TIMES)), field("A daily plan gets", menu("runTime", RUN_TIMES))),
-        h("p", { class: "muted" }, "Tuning tries the search's settings on days like yours. It mostly gains a few percent, and sometimes nothing. A longer daily search needs longer tuning."),
+        h("p", { class: "muted" }, "Tuning tries the search's settings on days like yours. It mostly gains a few percent, and sometimes nothing."),
+        h("p", { class: "muted" }, "Give a daily plan as long as you can wait, since more time gains as much as tuning does. A longer daily search needs longer tuning."),
         chosen < FEW_DAYS && h("div", { class: "notice warning" }, h("p", {}, chosen < 2 ? "Add the exports of earlier days: two at least, and better twenty." : "With so few days, the verdict can show only a large gain.")),
         h("div", { class: "actions" }, form.isStarting && busy("Making training days"), button("Start tuning", start, { class: "button primary", disabled: chosen < 2 || form.isStarting })),
       ),
@@ -101,19 +102,23 @@ export async function showTuning(main, { orders }, signal) {
   function outcome() {
     const { study, isRunning, usesStudy } = tuning;
     const details = study && h("a", { class: "button", href: link("study", { study }) }, "See the study");
-    if (isRunning) {
+    // A command may have resumed it.
+    if (isRunning || summary?.status === "running") {
       return card(
         "Tuning",
         summary ? progress(summary) : busy("Starting"),
         h("p", { class: "muted" }, "You can close this page. Tuning goes on as long as the server does."),
-        h("div", { class: "actions" }, details, button("Stop", () => attempt(() => post("tuning/stop", null, query)))),
+        h("div", { class: "actions" }, details, isRunning && button("Stop", () => attempt(() => post("tuning/stop", null, query)))),
       );
     }
     if (!summary) return null;
     const isFinished = summary.status === "finished";
     const offer = isFinished && summary.recommendsWinner && !usesStudy && button("Use the winner from now on", () => use(study), { class: "button primary" });
     const stopped = h("p", {}, `The last study was stopped after ${counted(summary.runs, "run")}, before its verdict.`);
-    return card(isFinished ? "The verdict" : "No verdict", isFinished ? findings(summary) : stopped, h("div", { class: "actions" }, details, offer));
+    // A planner reads the late orders and the hours before the statistics.
+    const rank = (/** @type {{kind: string}} */ { kind }) => ["table", "headline"].indexOf(kind);
+    const blocks = summary.blocks.toSorted((a, b) => rank(b) - rank(a));
+    return card(isFinished ? "The verdict" : "No verdict", isFinished ? findings({ blocks }) : stopped, h("div", { class: "actions" }, details, offer));
   }
 
   function draw() {
@@ -141,6 +146,5 @@ export async function showTuning(main, { orders }, signal) {
 
   await take(Promise.resolve(tuning));
   takeDrops(signal, addDays);
-  // The store is read at rest, so a study's last moments may show a little after it has ended.
   poll(signal, () => PAUSE, async () => (tuning.isRunning || summary?.status === "running" ? take(get("tuning", query)) : undefined));
 }

@@ -62,12 +62,13 @@ export function problemBox({ file, message, remedy }, ...more) {
   );
 }
 
-/** @param {Note[]} notes */
-export function noteList(notes) {
+/** @param {Note[]} notes @param {boolean} [showsWarnings] Whether the list is open at first, if it has a warning. */
+export function noteList(notes, showsWarnings = false) {
   const warnings = notes.filter((note) => note.isWarning).length;
   const title = [warnings && counted(warnings, "warning"), notes.length > warnings && counted(notes.length - warnings, "note")].filter(Boolean).join(", ");
   const item = (/** @type {Note} */ note) => h("li", {}, note.isWarning && h("b", {}, "Warning: "), marked(sentence(note.text)));
-  return notes.length > 0 && h("details", { class: "notes" }, h("summary", {}, title), h("ul", {}, notes.map(item)));
+  const warningsFirst = notes.toSorted((a, b) => Number(b.isWarning) - Number(a.isWarning));
+  return notes.length > 0 && h("details", { class: "notes", open: showsWarnings && warnings > 0 }, h("summary", {}, warnings > 0 && "⚠ ", title), h("ul", {}, warningsFirst.map(item)));
 }
 
 /** @param {Children} header @param {Children[]} rows @param {boolean[]} [numeric] Per column. */

@@ -68,8 +68,9 @@ fn edited_map(
 
 fn edited_entry(lines: &[&str], key: &str, old: &Value, new: &Value) -> Vec<String> {
     let (head, below) = (lines[0], &lines[1..]);
-    let inner = below.iter().find(|line| has_content(line)).map(|line| indent_of(line));
-    let head_alone = || vec![format!("{}{}:{}", indent_of(head), scalar(key), remark(head))];
+    // A value in brackets may go on over several lines, and then its first line is no YAML by itself.
+    let inner = below.iter().find(|line| has_content(line)).filter(|_| settings(head).is_object());
+    let (inner, head_alone) = (inner.map(|line| indent_of(line)), || vec![head.to_owned()]);
     match (inner, old, new) {
         (Some(inner), Value::Object(old), Value::Object(new)) if !new.is_empty() => {
             [head_alone(), edited_map(below, inner, old, new)].concat()
@@ -210,6 +211,18 @@ speeds: {Laser: 1.25}
         let shifts = json!([settings(PLANT)["shifts"][0], {"days": "Sun"}]);
         let expected = PLANT.replace("- days: Sat\n  from: 6\n  to: 12", "- {days: Sun}");
         assert_eq!(set(PLANT, "shifts", &shifts).unwrap(), expected);
+    }
+
+    #[test]
+    fn a_question_on_a_whole_map_outlasts_an_edit_of_one_entry() {
+        let plant = "columns:  # CONFIRM[3fa2]: can the plan do without Cure?\n  job: Order\n";
+        assert_eq!(set(plant, "columns", &json!({"job": "Id"})).unwrap(), plant.replace("Order", "Id"));
+    }
+
+    #[test]
+    fn a_value_in_brackets_over_several_lines_is_replaced_whole() {
+        let edited = set("# Ours.\ncolumns: {job: Order,\n  due: Due}\n", "columns", &json!({"job": "Id"}));
+        assert_eq!(edited.unwrap(), "# Ours.\ncolumns: {job: Id}\n");
     }
 
     #[test]

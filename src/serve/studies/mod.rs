@@ -50,6 +50,10 @@ struct Watched {
 /// Of the store and its log.
 type Stamps = [Option<(SystemTime, u64)>; 2];
 
+fn stamps_of(folder: &Path) -> Stamps {
+    ["", "-wal"].map(|suffix| stamp(&folder.join(format!("{}{suffix}", store::FILE))))
+}
+
 /// Their folders, the last changed first.
 pub fn list(app: &App) -> Vec<String> {
     let mut stores = app.workspace.files();
@@ -88,6 +92,14 @@ fn folder_of(app: &App, study: &str) -> Answer<PathBuf> {
 }
 
 impl Watcher {
+    /// For a study that this server has run, so that it need not fall silent to count as stopped.
+    pub fn note_end(&self, folder: &Path) {
+        if let Ok(watched) = self.look(folder, stamps_of(folder), None) {
+            let ended = Watched { advanced_at: SystemTime::UNIX_EPOCH, ..watched };
+            lock(&self.studies).insert(folder.to_owned(), Arc::new(Mutex::new(Some(ended))));
+        }
+    }
+
     fn read(&self, folder: &Path) -> Result<Arc<Record>> {
         let record = Arc::new(Store::open_to_read(folder)?.record()?);
         *lock(&self.last_record) = Some((folder.to_owned(), record.clone()));
@@ -97,7 +109,7 @@ impl Watcher {
     fn summary(&self, folder: &Path) -> Result<Value> {
         let entry = lock(&self.studies).entry(folder.to_owned()).or_default().clone();
         let mut entry = lock(&entry);
-        let stamps = ["", "-wal"].map(|suffix| stamp(&folder.join(format!("{}{suffix}", store::FILE))));
+        let stamps = stamps_of(folder);
         let watched = match entry.take() {
             Some(known) if known.stamps == stamps || Instant::now() < known.rests_until => known,
             known => self.look(folder, stamps, known.as_ref())?,

@@ -12,6 +12,7 @@ import { AXIS_HEIGHT, Viewport } from "./viewport.js";
 /**
  * @typedef {object} Options
  * @property {number} [leastLaneHeight] For a chart with little room.
+ * @property {number} [leastEnd] The time up to which it reaches at least, so that two charts can have one scale.
  * @property {(task: Task | null) => void} [onSelect]
  * @property {(task: Task) => number[] | null} [machinesFor] The rows that a task may be dragged to; null if it must stay.
  * @property {(task: Task, row: number, start: number) => Promise<void>} [onMove] The task is shown there until this settles.
@@ -83,7 +84,7 @@ export class Chart {
     this.#layOut();
     if (showedAll) view.scale = 0;
     else view.first = view.positionOf(firstTime);
-    this.#press = null;
+    if (this.#press?.task) this.#press = null;
     this.#tip.hide();
     this.#resize();
   }
@@ -158,7 +159,7 @@ export class Chart {
     scene.lanes = this.isByOrder ? orderLanes(plan, marked ? [...marked] : plan.orders) : plan.lanes;
     view.folds = this.isFolding ? plan.folds : [];
     view.foldWidth = plan.data.folds.width;
-    view.end = view.positionOf(plan.data.end) || 1;
+    view.end = view.positionOf(Math.max(plan.data.end, this.options.leastEnd ?? 0)) || 1;
     view.left = 20 + Math.min(WIDEST_NAME, scene.lanes.reduce((widest, lane) => Math.max(widest, this.painter.widthOf(lane.label)), 40));
   }
 

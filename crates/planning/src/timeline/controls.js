@@ -98,7 +98,7 @@ export class Gantt {
       lanes.some((lane) => lane.tasks.some((task) => task.changeover)) && entry("changeover", { background: COLOURS.changeover, height: "6px" }),
       lanes.some((lane) => lane.closed.length) && entry("closed", { background: COLOURS.closed }),
       orders.some((order) => order.late > 0) && entry("late order", { border: `1px solid ${COLOURS.grid}`, borderBottom: `4px solid ${COLOURS.late}` }),
-      scene.pinned.size > 0 && entry("pinned", { background: COLOURS.ink, width: "9px", height: "9px", borderRadius: "50%" }),
+      scene.pinned.size > 0 && entry("pinned", { border: `4px solid ${COLOURS.ink}`, width: "11px", borderRadius: "50%" }),
       isByOrder && orders.some((order) => order.due != null) && entry("due", { background: COLOURS.ink, width: "2px" }),
     ];
     this.#legend.replaceChildren(...entries.filter((it) => it !== false));

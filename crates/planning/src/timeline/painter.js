@@ -191,9 +191,13 @@ export class Painter {
     Object.assign(context, { fillStyle: COLOURS.ink, strokeStyle: "white", lineWidth: 1.5 });
     context.fillRect(x, y, 2, this.view.laneHeight - 2 * BAR_MARGIN);
     context.beginPath();
-    context.arc(x + 1, y + 2, 5, 0, 2 * Math.PI);
+    context.arc(x + 1, y + 2, 6.5, 0, 2 * Math.PI);
     context.fill();
     context.stroke();
+    context.fillStyle = "white";
+    context.beginPath();
+    context.arc(x + 1, y + 2, 2, 0, 2 * Math.PI);
+    context.fill();
   }
 
   /** @param {number} depth */
@@ -246,13 +250,16 @@ export class Painter {
     context.fillStyle = COLOURS.ink;
     upper.forEach(({ time, text }, index) => {
       // A day's name stays in view for as long as some of the day does.
-      const next = upper[index + 1] ? view.x(upper[index + 1].time) : Infinity;
+      const next = upper[index + 1] ? view.x(upper[index + 1].time) : view.width;
       const edge = Math.max(view.left, view.x(time)) + 4;
       if (edge + this.widthOf(text) < next) context.fillText(text, edge, 12);
-      if (view.x(time) >= view.left && this.scene.plan.clock) context.fillRect(view.x(time), 4, 1, 16);
+      // Of the days that begin in one fold, the last gets the mark.
+      if (view.x(time) >= view.left && this.scene.plan.clock && edge + NARROWEST_LABEL < next) context.fillRect(view.x(time), 4, 1, 16);
     });
     context.fillStyle = COLOURS.changeover;
-    for (const { time, text } of lower) if (view.x(time) >= view.left) context.fillText(text, view.x(time) + 3, 31);
+    for (const { time, text } of lower) {
+      if (view.x(time) >= view.left && view.x(time) + 3 + this.widthOf(text) < view.width) context.fillText(text, view.x(time) + 3, 31);
+    }
     this.#box(COLOURS.edge, 0, AXIS_HEIGHT - 1, view.width, 1);
   }
 }

@@ -27,6 +27,7 @@ const MOST_LISTED = 30;
 export function comparison(before, after, { promise, notes }, orderName) {
   const { plan, view } = after;
   const order = plan.orders.find(({ name }) => name === orderName);
+  const end = Math.max(before.plan.data.end, plan.data.end);
   const figures = measuresOf(plan).map(({ key, label, text, amount }) => {
     const [was, is] = [before.view.figures[key], view.figures[key]];
     return [label, text(was), text(is), change(is - was, amount)];
@@ -35,14 +36,14 @@ export function comparison(before, after, { promise, notes }, orderName) {
     "div",
     { class: "comparison" },
     promise ? promiseText(plan, promise) : order && h("p", { class: "headline" }, standing(plan, order)),
-    h("div", { class: "sides" }, side("Before", before), side("After", after, order)),
+    h("div", { class: "sides" }, side("Before", before, end), side("After", after, end, order)),
     h(
       "div",
       { class: "sides" },
       h("div", {}, table(["", "Before", "After", "Change"], figures, [false, true, true, true]), view.differences && h("p", { class: "muted" }, sentence(view.differences))),
       orderChanges(before.plan, plan),
     ),
-    noteList(notes.filter((note) => note.isWarning)),
+    noteList(notes.filter((note) => note.isWarning), true),
   );
 }
 
@@ -66,9 +67,9 @@ function promiseText(plan, { text, earlier }) {
   );
 }
 
-/** @param {string} title @param {Shown} shown @param {Order} [order] */
-function side(title, { plan, view, pinned }, order) {
-  const chart = new Chart(plan, { leastLaneHeight: 20 });
+/** @param {string} title @param {Shown} shown @param {number} leastEnd @param {Order} [order] */
+function side(title, { plan, view, pinned }, leastEnd, order) {
+  const chart = new Chart(plan, { leastLaneHeight: 20, leastEnd });
   Object.assign(chart.scene, { now: view.now, pinned, selected: order?.tasks.at(-1) ?? null });
   return h("section", { class: "side" }, h("h3", {}, title), h("div", { class: "gantt" }, chart.element));
 }

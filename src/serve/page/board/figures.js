@@ -10,10 +10,12 @@ import { tile } from "../widgets.js";
 
 /** @typedef {{key: keyof Figures, label: string, text: (value: number) => string, amount: (value: number) => string}} Measure */
 
-/** Like `Fri 26 14:30`, for where there is little room. @param {Plan} plan @param {number} time */
+const MONTHS = ["Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec"];
+
+/** Like `Fri 26 Mar, 14:30`, for where there is little room. @param {Plan} plan @param {number} time */
 export function shortMoment(plan, time) {
   const date = dateAt(plan, time);
-  return date ? `${WEEKDAYS[date.getUTCDay()]} ${date.getUTCDate()}, ${timeText(date).slice(0, 5)}` : momentText(plan, time);
+  return date ? `${WEEKDAYS[date.getUTCDay()]} ${date.getUTCDate()} ${MONTHS[date.getUTCMonth()]}, ${timeText(date).slice(0, 5)}` : momentText(plan, time);
 }
 
 /** Those that mean something in this plant. `amount` words a difference. @param {Plan} plan @returns {Measure[]} */

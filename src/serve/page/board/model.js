@@ -2,6 +2,7 @@
 
 import { Refused, get, post } from "../api.js";
 import { operationKey, readPlan } from "../timeline/plan.js";
+import { dateAt } from "../timeline/words.js";
 import { attempt } from "../widgets.js";
 
 /** @import {Note, Problem} from "../api.js" */
@@ -17,7 +18,8 @@ import { attempt } from "../widgets.js";
  * @property {Figures} figures
  * @property {{rule: string, figures: Figures} | null} simplePlan
  * @property {string | null} differences
- * @property {number} now
+ * @property {number | null} startSecond Since 1970.
+ * @property {number} now When it was last replanned.
  * @property {PlantEvent[]} events
  * @property {NamedOperation[]} pins
  * @property {{job: string, like: string}[]} addedOrders
@@ -77,10 +79,24 @@ export class Board {
     return !this.isBusy && !this.isSearching && Boolean(this.shown?.view.machinesFor);
   }
 
+  /** What starts before this has begun. While the plan is running, it is the clock's next minute. */
+  get now() {
+    if (!this.shown) return 0;
+    const { now, startSecond, chart } = this.shown.view;
+    const byClock = startSecond !== null && chart.unit ? (60 * Math.ceil(Date.now() / 60000) - startSecond) / chart.unit.seconds : now;
+    return byClock > now && byClock < chart.end ? byClock : now;
+  }
+
+  /** The present as the commands take it, or null if it is the plan's own. */
+  get #nowText() {
+    const { shown, now } = this;
+    return shown && now > shown.view.now ? dateAt(shown.plan, now)?.toISOString().slice(0, 16).replace("T", " ") : null;
+  }
+
   /** The machines that a task may be moved to. Null if it must stay. @param {Task} task */
   machinesFor(task) {
     const view = this.shown?.view;
-    return (this.isEditable && view && task.start >= view.now && view.machinesFor?.[task.order.index][task.operation - 1]) || null;
+    return (this.isEditable && view && task.start >= this.now && view.machinesFor?.[task.order.index][task.operation - 1]) || null;
   }
 
   /** Takes in what has changed on the server. Returns whether somebody else has replaced the plan. */
@@ -98,7 +114,7 @@ export class Board {
 
   /** @param {"afresh" | "improve" | "mend"} basis @param {string} time Empty until it stalls. @param {string} [start] */
   search(basis, time, start) {
-    return this.#change("board/search", { basis, time: time || null, start });
+    return this.#change("board/search", { basis, time: time || null, start, now: this.#nowText });
   }
 
   stop() {
@@ -107,12 +123,12 @@ export class Board {
 
   /** @param {Task} task @param {number} machine @param {number} start */
   pin({ order, operation }, machine, start) {
-    return this.#change("board/pin", { change: `Move ${order.name}`, pin: { job: order.name, operation, machine, start } });
+    return this.#change("board/pin", { change: `Move ${order.name}`, now: this.#nowText, pin: { job: order.name, operation, machine, start } });
   }
 
   /** @param {NamedOperation} pin */
   unpin(pin) {
-    return this.#change("board/pin", { change: `Unpin ${pin.job}`, unpinned: [pin] });
+    return this.#change("board/pin", { change: `Unpin ${pin.job}`, now: this.#nowText, unpinned: [pin] });
   }
 
   /** @param {string} revision Of the plan that it was made from. @param {string} proposal @param {string} change */

@@ -19,9 +19,3 @@ export const timeIn = (plan, value) => (plan.clock ? timeOfDate(plan, new Date(`
 
 /** As the commands take it. @param {string} value Of such a field. */
 export const written = (value) => value.replace("T", " ");
-
-/** The plan's time that this computer's clock shows. NaN without a clock. @param {Plan} plan */
-export function clockTime(plan) {
-  const now = new Date();
-  return timeOfDate(plan, new Date(now.getTime() - 60000 * now.getTimezoneOffset()));
-}

@@ -5,8 +5,9 @@ import { h, render } from "../dom.js";
 import { busy, button, field, openDialog, problemBox } from "../widgets.js";
 import { comparison } from "./comparison.js";
 import { shownOf } from "./model.js";
-import { clockTime, momentInput, written } from "./moments.js";
+import { momentInput, written } from "./moments.js";
 
+/** @import {Note} from "../api.js" */
 /** @import {Child} from "../dom.js" */
 /** @import {Plan} from "../timeline/plan.js" */
 /** @import {Board} from "./model.js" */
@@ -81,7 +82,8 @@ function groupOptions(plan) {
 function likeFields(plan, required) {
   const options = plan.orders.map(({ name, family, details }) => h("option", { value: name }, [family, ...details].filter(Boolean).join(" · ")));
   return [
-    field("Like order", [h("input", { name: "like", required, list: "orders" }), h("datalist", { id: "orders" }, options)], !required && "Only for a new order"),
+    field("Like order", h("input", { name: "like", required, list: "orders" }), !required && "Only for a new order"),
+    h("datalist", { id: "orders" }, options),
     field("Quantity", h("input", { type: "number", name: "quantity", min: 0, step: "any" }), "Blank for the same"),
   ];
 }
@@ -99,17 +101,15 @@ const addedOrder = ({ job, like, quantity, due }, rush) => ({ job, like, quantit
 export function askForNews(board, kind) {
   const [before, { revision }] = [board.shown, board.state];
   if (!before) return;
-  const { plan, view } = before;
+  const { plan } = before;
   const { dialog, body } = openDialog(kind.title);
   const [status, result] = [h("div"), h("div", { class: "result" })];
   const submit = h("button", { class: "button primary" }, "Show what happens");
-  // While the plan is running, the present is the clock's.
-  const now = clockTime(plan) > view.now && clockTime(plan) < plan.data.end ? clockTime(plan) : view.now;
   const form = h(
     "form",
     { onsubmit },
     h("p", { class: "muted" }, kind.about),
-    h("div", { class: "fields pairs" }, kind.fields(plan), field(kind.presentLabel ?? "It is now", momentInput(plan, "now", now), "What starts before this stays")),
+    h("div", { class: "fields pairs" }, kind.fields(plan), field(kind.presentLabel ?? "It is now", momentInput(plan, "now", board.now), "What starts before this stays")),
     status,
     h("div", { class: "actions" }, button("Cancel", () => dialog.close()), submit),
   );
@@ -129,12 +129,14 @@ export function askForNews(board, kind) {
     render(status, busy("Replanning"));
     try {
       const proposed = await post("board/propose", { orders: board.orders, revision, now: written(values.now), ...kind.request(values) });
+      // What there is to say of the order file has been said on the board.
+      const notes = /** @type {Note[]} */ (proposed.notes).filter(({ text }) => !board.state.notes.some((known) => known.text === text));
       const keep = () => {
         dialog.close();
         board.keep(revision, proposed.proposal, kind.name(values));
       };
       const actions = [button("Back", () => turn(false)), button("Discard", () => dialog.close()), button("Keep the new plan", keep, { class: "button primary" })];
-      const sides = comparison(/** @type {import("./model.js").Shown} */ (before), shownOf(proposed.view), proposed, kind.order?.(values));
+      const sides = comparison(/** @type {import("./model.js").Shown} */ (before), shownOf(proposed.view), { ...proposed, notes }, kind.order?.(values));
       result.replaceChildren(sides, h("div", { class: "actions" }, actions));
       render(status);
       turn(true);

@@ -2,7 +2,7 @@
 
 import { get, problemOf } from "../api.js";
 import { h, render } from "../dom.js";
-import { count, sentence } from "../format.js";
+import { count, counted } from "../format.js";
 import { keyOf, operationKey } from "../timeline/plan.js";
 import { durationText } from "../timeline/words.js";
 import { badge, busy, button, clearToasts, field, noteList, problemBox } from "../widgets.js";
@@ -16,6 +16,8 @@ import { momentInput, timeIn } from "./moments.js";
 
 /** The list has so many late orders. The chart's search finds any. */
 const MOST_LISTED = 200;
+/** An explanation has so many of an order's waits, until the others are asked for. */
+const WAITS_SHOWN = 2;
 /** What an order's time goes to, by the server's keys. */
 const KINDS = { work: "Work", changeovers: "Changeovers", required_waits: "Required waits", closed: "Closed", waiting: "Waiting" };
 
@@ -58,11 +60,11 @@ export class Panel {
     const hint = view.machinesFor ? "Click an order to see why it ends when it does. Drag an operation to pin it elsewhere." : "Click an operation for its details.";
     return [
       h("p", { class: "muted" }, hint),
+      noteList(this.board.state.notes),
       h("div", {}, added.length > 0 && [h("h2", {}, "Your changes"), h("ul", { class: "entries" }, added)]),
       h("h2", {}, late.length ? "Late orders" : h("span", { class: "good-text" }, "✓ No order is late")),
       h("ul", { class: "entries" }, late.slice(0, MOST_LISTED).map(lateEntry)),
       late.length > MOST_LISTED && h("p", { class: "muted" }, `And ${count(late.length - MOST_LISTED)} more.`),
-      noteList(this.board.state.notes),
     ];
   }
 
@@ -71,6 +73,7 @@ export class Panel {
     const { order } = task;
     const facts = [order.family, ...order.details.map((text, column) => text && `${plan.data.columns[column]}: ${text}`)].filter(Boolean);
     const standing = order.late > 0 ? badge(`${durationText(plan, order.late)} late`, "bad") : order.due != null && badge("✓ On time", "good");
+    const unpin = () => this.board.unpin({ job: order.name, operation: task.operation });
     const step = (/** @type {Task} */ own) => {
       const text = [h("b", {}, own.lane.name, pinned.has(keyOf(own)) && " · pinned"), h("span", {}, shortMoment(plan, own.start))];
       return h("li", {}, button(text, () => this.chart.select(own), { class: "entry", "aria-current": keyOf(own) === keyOf(task) && "true" }));
@@ -78,15 +81,16 @@ export class Panel {
     return [
       h("div", { class: "heading" }, h("h2", {}, order.name), standing, button("×", () => this.chart.select(null), { class: "button quiet", "aria-label": "Back to the late orders" })),
       h("p", { class: "muted" }, facts.join(" · ")),
+      pinned.has(keyOf(task)) && h("div", { class: "pinned" }, h("span", {}, `Pinned on ${task.lane.name}, ${shortMoment(plan, task.start)}`), button("Unpin", unpin, { disabled: this.board.isSearching })),
       h("div", {}, view.machinesFor && !this.board.isSearching && [h("h3", {}, order.late > 0 ? "Why it is late" : "Where its time goes"), this.#explanation(plan, order)]),
       h("h3", {}, "Its operations"),
       h("ul", { class: "entries" }, order.tasks.map(step)),
-      view.machinesFor && task.row < plan.data.machines && (task.start < view.now ? h("p", { class: "muted" }, "This one has begun, and stays.") : this.#moveForm(plan, task, pinned.has(keyOf(task)))),
+      view.machinesFor && task.row < plan.data.machines && (task.start < this.board.now ? h("p", { class: "muted" }, "This one has begun, and stays.") : this.#moveForm(plan, task)),
     ];
   }
 
-  /** What dragging does, for the keyboard and for an exact time. @param {Plan} plan @param {Task} task @param {boolean} isPinned */
-  #moveForm(plan, task, isPinned) {
+  /** What dragging does, for the keyboard and for an exact time. @param {Plan} plan @param {Task} task */
+  #moveForm(plan, task) {
     const { board } = this;
     const rows = new Set(board.shown?.view.machinesFor?.[task.order.index][task.operation - 1]);
     /** @param {SubmitEvent & {currentTarget: HTMLFormElement}} event */
@@ -102,12 +106,7 @@ export class Panel {
       { key: keyOf(task), class: "move", onsubmit },
       field("Machine", h("select", { name: "machine", value: task.row }, machines)),
       field("Start", momentInput(plan, "start", task.start)),
-      h(
-        "div",
-        { class: "actions" },
-        isPinned && button("Unpin", () => board.unpin({ job: task.order.name, operation: task.operation }), { disabled: board.isSearching }),
-        h("button", { class: "button", disabled: board.isSearching }, "Pin it there"),
-      ),
+      h("div", { class: "actions" }, h("button", { class: "button", disabled: board.isSearching }, "Pin it there")),
     );
   }
 
@@ -135,7 +134,11 @@ function explained(plan, { text, times }) {
     h("div", {}, h("span", {}, label), h("span", {}, h("i", { "data-kind": kind, style: { width: `${(100 * times[kind]) / longest}%` } })), h("span", {}, durationText(plan, times[kind])));
   // The line that begins with "From" says what the bars show.
   const lines = text.split("\n").map((line) => line.trim()).filter((line, index) => index !== 1 || !line.startsWith("From "));
-  return h("div", { class: "why" }, h("p", {}, lines[0]), h("div", { class: "bars" }, parts.map(bar)), lines.slice(1).map((line) => h("p", {}, sentence(line))));
+  // The waits come longest first, and the last line is about the order alone in the plant.
+  const more = lines.slice(1, -1).slice(WAITS_SHOWN);
+  const shown = lines.slice(1).filter((line) => !more.includes(line));
+  const paragraph = (/** @type {string} */ line) => h("p", {}, line);
+  return h("div", { class: "why" }, h("p", {}, lines[0]), h("div", { class: "bars" }, parts.map(bar)), shown.map(paragraph), more.length > 0 && h("details", {}, h("summary", {}, counted(more.length, "shorter wait")), more.map(paragraph)));
 }
 
 /** @param {Plan} plan @param {PlantEvent} event */

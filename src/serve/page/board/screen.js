@@ -40,8 +40,9 @@ export async function showBoard(main, { orders }, signal) {
       work.append(gantt.element, parts.panel.element);
     }
     const { scene } = parts.gantt.chart;
+    scene.now = board.now;
     if (scene.pinned !== shown.pinned) {
-      Object.assign(scene, { pinned: shown.pinned, now: shown.view.now });
+      scene.pinned = shown.pinned;
       parts.gantt.setPlan(shown.plan);
     }
     parts.panel.draw();
@@ -76,6 +77,10 @@ export async function showBoard(main, { orders }, signal) {
   takeDrops(signal, async (files) => location.assign(await upload(files, board.state.plant, (await get("folder")).uploadLimit)));
   const look = async () => {
     if (await board.refresh()) toast("The plan has been changed in another tab or by a command. This is the new one.");
+    if (parts && parts.gantt.chart.scene.now !== board.now) {
+      drawChart();
+      parts.gantt.chart.repaint();
+    }
   };
   poll(signal, () => (board.isSearching ? PAUSES.searching : PAUSES.resting), look);
 }
@@ -85,7 +90,7 @@ function heading(board) {
   const { orders, state, isBusy, isSearching } = board;
   const title = h("h1", {}, fileName(orders), h("small", {}, [state.plant, !isSearching && (isBusy ? "saving…" : "✓ saved")].filter(Boolean).join(" · ")));
   if (isSearching) {
-    return [title, busy(`Searching; ${counted(state.plansFound ?? 0, "better plan")} so far`), button("Stop and keep the best", () => board.stop(), { key: "stop", class: "button primary" })];
+    return [title, busy(`Searching; ${counted(state.plansFound ?? 0, "plan")} found`), button("Stop and keep the best", () => board.stop(), { key: "stop", class: "button primary" })];
   }
   const workbook = { class: "button primary", href: address("api/board/file", { orders, kind: "xlsx" }), download: `${board.shown?.plan.data.title}.schedule.xlsx` };
   return [

@@ -29,9 +29,9 @@ export function startCard(board) {
       h("h2", {}, isOutdated ? "The saved plan no longer holds" : `${counted(unplanned.orders, "order")} ready to plan`),
       isOutdated ? why : problem && problemBox(problem),
       searchForm(board, unplanned.start, [choices, isOutdated && undoable && h("button", { type: "button", class: "button", onclick: () => board.undo() }, `Undo: ${undoable}`)]),
-      h("p", { class: "muted" }, isOutdated ? "Mending keeps what has begun, and moves as little as pays." : "You will see the plan improve, and can stop at any time."),
+      h("p", { class: "muted" }, isOutdated ? "Mending keeps your changes, and moves as little as pays." : "You will see the plan improve, and can stop at any time."),
     ),
-    noteList(notes),
+    noteList(notes, true),
   ];
 }
 

@@ -14,7 +14,7 @@ const ROLES = [
   ["due", "Due date"],
   ["release", "Earliest start"],
   ["quantity", "Quantity"],
-  ["family", "Family (changeovers)"],
+  ["family", "Family"],
   ["priority", "Priority"],
   ["weight", "Weight of lateness"],
   ["item", "Item"],
@@ -61,7 +61,7 @@ export function columnForm(editor) {
     isFaulty(row, column) ? h("td", { class: "faulty" }, h("b", {}, "⚠ "), text || "(blank)") : h("td", { class: !preview.columns[column].roles.length && "muted" }, text);
   const rows = preview.rows.map(({ number, cells }) => h("tr", {}, h("th", { scope: "row" }, number), cells.map((text, column) => cell(number, text, column))));
   return [
-    h("p", { class: "muted" }, `The first of ${counted(preview.rowCount, "row")}. Correct any column's role in its menu. A column that is not used is still shown in the plan.`),
+    h("p", { class: "muted" }, `The first of ${counted(preview.rowCount, "row")}. Correct the role of any of the ${counted(preview.columns.length, "column")} in its menu.`),
     h(
       "div",
       { class: "scroll preview", tabindex: 0, role: "region", "aria-label": "The first rows" },

@@ -51,7 +51,7 @@ export async function showSetup(main, { orders }) {
           "div",
           { class: "heading" },
           h("h1", {}, isNew ? "Describe the plant" : "The plant", h("small", {}, `${plantFile} · ${isSaved ? "saved" : "not saved yet"}`)),
-          !isNew && !isSaved && button("Discard changes", () => editor.discard(), { class: "button quiet" }),
+          !isSaved && button(isNew ? "Draft afresh" : "Discard changes", () => editor.discard(), { class: "button quiet" }),
           button("Save", async () => (await editor.save()) && toast(`Saved ${plantFile}.`)),
           button("Save and plan", saveAndPlan, { class: "button primary", disabled: problem !== null || questions.length > 0 }),
         ),
@@ -93,7 +93,7 @@ function findings(editor, turnTo) {
       { class: "notice warning" },
       h("p", {}, h("b", {}, marked(sentence(text.replace(/ If not, .*/, ""))))),
       h("p", {}, h("code", {}, setting)),
-      h("p", {}, button("Yes, that is right", () => editor.confirm(text)), h("small", {}, " or correct it in the forms")),
+      h("p", {}, button("Yes", () => editor.confirm(text)), button("I have corrected it", () => editor.confirm(text), { class: "button quiet" })),
     );
   return [
     problem && problemBox(problem, place && h("p", {}, place)),

@@ -103,12 +103,12 @@ export class Explorer {
       data.applyFilters();
     };
     const all = counted(data.size, this.#level.slice(0, -1));
-    const sampled = data.rows.length > MOST_LINES ? ` The lines are a sample of ${count(MOST_LINES)}.` : "";
+    const sampled = data.rows.length > MOST_LINES ? ` ${count(MOST_LINES)} lines are drawn.` : "";
     render(
       this.#bar,
       h("div", { class: "segments", role: "group", "aria-label": "A row per" }, levelButton("Configurations", "configurations"), levelButton("Runs", "runs")),
       h("b", { role: "status" }, data.rows.length < data.size ? `${count(data.rows.length)} of ${all}` : all),
-      h("span", { class: "muted" }, `Drag along an axis to filter by it.${sampled}`),
+      h("span", { class: "muted" }, `Filter like 1..5 or <3, or drag along an axis.${sampled}`),
       this.#standing !== this.#standingRead && button("Load the newer runs", () => attempt(() => this.load())),
       button("Clear the filters", clear, { disabled: data.columns.every((column) => !column.filter) }),
     );

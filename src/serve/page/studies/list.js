@@ -60,7 +60,7 @@ export async function showStudies(main, _query, signal) {
       main,
       h(
         "div",
-        { class: "page" },
+        { class: "page studies" },
         h(
           "div",
           { class: "heading" },

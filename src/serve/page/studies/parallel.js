@@ -97,7 +97,7 @@ export class Parallel {
     context.fillRect(x, MARGIN.top, 1, this.#length);
     context.fillText(fitted(context, column.name, Math.min(this.#spacing - 4, 2 * MARGIN.side)), x, 12);
     context.textAlign = "right";
-    for (const { value, text } of column.scale.marks(4)) {
+    for (const { value, text } of column.scale.marks(6)) {
       const [shortened, y] = [fitted(context, text, MARGIN.side - 6), this.#y(column, value)];
       context.strokeText(shortened, x - 5, y);
       context.fillText(shortened, x - 5, y);

@@ -50,14 +50,14 @@ export class Scatter {
   #paint(context) {
     const { data, across, up } = this;
     const { width, height } = this.canvas;
-    for (const { value, text } of up.scale.marks(4)) {
+    for (const { value, text } of up.scale.marks(6)) {
       Object.assign(context, { fillStyle: TONES.grid, textAlign: "right" });
       context.fillRect(MARGIN.left, Math.round(this.#y(value)), width - MARGIN.left - MARGIN.right, 1);
       context.fillStyle = TONES.muted;
       context.fillText(fitted(context, text, MARGIN.left - 12), MARGIN.left - 10, this.#y(value));
     }
     context.textAlign = "center";
-    for (const { value, text } of across.scale.marks(4)) context.fillText(fitted(context, text, 44), this.#x(value), height - 10);
+    for (const { value, text } of across.scale.marks(6)) context.fillText(fitted(context, text, 44), this.#x(value), height - 10);
     const place = (/** @type {number} */ row) => [this.#x(across.values[row]), this.#y(up.values[row])];
     const dots = (/** @type {Uint32Array} */ rows, /** @type {string} */ fillStyle) => {
       const size = rows.length > 2000 ? 2 : 5;

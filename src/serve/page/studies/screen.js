@@ -61,7 +61,6 @@ function overview(summary) {
   ];
   return [
     card(null, isFinished && findings(summary), progress(summary)),
-    failures.length > 0 && card("Failed runs", failureList(summary)),
     plots.some(Boolean) && h("div", { class: "sides" }, plots),
     leaders.length > 0 &&
       h(
@@ -78,5 +77,6 @@ function overview(summary) {
           h("p", { class: "muted" }, "Those that lasted longest come first. ARPD is the mean percentage by which a configuration's runs lie above each instance's best."),
         ),
       ),
+    failures.length > 0 && card("Failed runs", failureList(summary)),
   ];
 }

@@ -80,10 +80,10 @@ export function progress(summary) {
   );
 }
 
-/** The verdict, in the report's own words. @param {Summary} summary */
+/** The verdict, in the report's own words. @param {Pick<Summary, "blocks">} summary */
 export function findings({ blocks }) {
   const block = (/** @type {TextBlock | TableBlock} */ it) => {
-    if (it.kind === "table") return h("div", { class: "scroll fitted" }, h("p", { class: "muted" }, it.caption), table(it.header, it.rows, it.numeric));
+    if (it.kind === "table") return h("div", {}, h("p", { class: "muted" }, it.caption), h("div", { class: "scroll fitted" }, table(it.header, it.rows, it.numeric)));
     if (it.kind === "warning") return h("div", { class: "notice warning" }, h("p", {}, marked(it.text)));
     return it.kind === "code" ? h("pre", {}, it.text) : h("p", { class: it.kind }, marked(it.text));
   };
@@ -91,13 +91,13 @@ export function findings({ blocks }) {
 }
 
 /** @param {Summary} summary */
-export function failureList({ failures, failedRuns }) {
+export function failureList({ failures, failedRuns, instances }) {
   const output = (/** @type {string} */ label, /** @type {string} */ text) => text && [h("h3", {}, label), h("pre", {}, text)];
   const item = (/** @type {Failure} */ it) =>
     h(
       "details",
       { class: "failure" },
-      h("summary", {}, h("b", {}, it.configuration), it.instance && ` on ${it.instance}`, `: ${it.cause}`),
+      h("summary", {}, h("b", {}, it.configuration), instances[0] + instances[1] > 1 && it.instance && ` on ${it.instance}`, `: ${it.cause}`),
       [output("Command", it.command), output("Standard output", it.stdout), output("Standard error", it.stderr)],
     );
   return [failures.map(item), failedRuns > failures.length && h("p", { class: "muted" }, `These are the first of ${counted(failedRuns, "failed run")}.`)];

@@ -66,7 +66,7 @@ export class RunTable {
       "th",
       { scope: "col", class: !column.levels.length && "number", style: { width: `${width}px` }, "aria-sort": direction !== 0 && (direction > 0 ? "ascending" : "descending") },
       h("button", { type: "button", onclick: () => data.sortBy(column, direction > 0 ? -1 : 1) }, column.name, direction !== 0 && (direction > 0 ? " ▲" : " ▼")),
-      h("input", { value: column.filter, oninput, placeholder: column.levels.length ? "filter" : "1..5 or <3", "aria-label": `Filter ${column.name}`, "aria-invalid": isWrong && "true" }),
+      h("input", { value: column.filter, oninput, placeholder: "filter", "aria-label": `Filter ${column.name}`, "aria-invalid": isWrong && "true" }),
     );
   }
 
