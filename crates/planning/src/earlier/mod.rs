@@ -4,6 +4,7 @@ mod differences;
 mod file;
 mod freeze;
 mod lookup;
+mod making_way;
 pub(crate) mod move_price;
 mod options;
 mod pins;

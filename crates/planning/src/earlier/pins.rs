@@ -9,6 +9,7 @@ use shoptune_shop::{Instance, Shop};
 
 use super::Edits;
 use super::file::EarlierFile;
+use super::making_way::bring_order_along;
 
 /// An operation as a schedule lists it.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -65,8 +66,11 @@ pub(super) fn place(
     if let Some(new) = new {
         let pin = moved(instance, today(&new.operation), new)?;
         placed.push(named(instance, &pin));
-        hold(instance, pin)
+        hold(instance, pin.clone())
             .map_err(|error| error.without_key().with_remedy("choose another place for it"))?;
+        if let Shop::Plant(shop) = &mut instance.shop {
+            bring_order_along(shop, &pin);
+        }
     }
     Ok(placed)
 }
