@@ -44,7 +44,13 @@ const CONFLICT = 409;
 
 /** @param {View} view @returns {Shown} */
 export function shownOf(view) {
-  return { view, plan: readPlan(view.chart), pinned: new Set(view.pins.map(({ job, operation }) => operationKey(job, operation))) };
+  const plan = readPlan(view.chart);
+  // A machine that is down until further notice has no more work, and so its calendar does not say that it is closed.
+  for (const { event, machine, from, to } of view.events) {
+    const lane = event === "down" && to === null && plan.lanes.find(({ name }) => name === machine);
+    if (lane) lane.closed = [...lane.closed.filter(({ end }) => end <= from), { start: from, end: Math.max(from, view.chart.end) }];
+  }
+  return { view, plan, pinned: new Set(view.pins.map(({ job, operation }) => operationKey(job, operation))) };
 }
 
 export class Board {
@@ -150,7 +156,10 @@ export class Board {
     this.onChange();
     const wentWell = await attempt(async () => {
       const state = await post(route, { ...target, ...request }).catch((error) => {
-        isOutdated = error instanceof Refused && error.status === CONFLICT;
+        if (!(error instanceof Refused)) throw error;
+        isOutdated = error.status === CONFLICT;
+        // A rule against a change is no fault of the order file's.
+        if (error.problem.file === this.orders && !error.problem.row) error.problem.file = null;
         throw error;
       });
       this.figuresBefore = this.shown?.view.figures ?? null;

@@ -57,12 +57,13 @@ export class Panel {
       }),
       ...view.events.filter((event) => event.from !== event.to).map((event) => h("li", { class: "event" }, eventText(plan, event))),
     ];
+    const hasDates = plan.orders.some((order) => order.due != null);
     const hint = view.machinesFor ? "Click an order to see why it ends when it does. Drag an operation to pin it elsewhere." : "Click an operation for its details.";
     return [
       h("p", { class: "muted" }, hint),
       noteList(this.board.state.notes),
       h("div", {}, added.length > 0 && [h("h2", {}, "Your changes"), h("ul", { class: "entries" }, added)]),
-      h("h2", {}, late.length ? "Late orders" : h("span", { class: "good-text" }, "✓ No order is late")),
+      h("h2", {}, late.length ? "Late orders" : hasDates ? h("span", { class: "good-text" }, "✓ No order is late") : "No order has a due date"),
       h("ul", { class: "entries" }, late.slice(0, MOST_LISTED).map(lateEntry)),
       late.length > MOST_LISTED && h("p", { class: "muted" }, `And ${count(late.length - MOST_LISTED)} more.`),
     ];

@@ -47,7 +47,7 @@ export function columnForm(editor) {
   const { settings } = editor;
   const hasOperations = STAGE_KEYS.some((key) => settings.columns?.[key]);
   const timed = preview.columns.flatMap(({ roles }) => roles.filter(({ key }) => key === "times").map(({ of }) => of));
-  const times = [...new Set([...listOf(settings.stages), ...timed])].map((name) => [`times: ${name}`, `Time at ${name}`]);
+  const times = [...new Set([...listOf(settings.stages), ...timed])].map((name) => [`times: ${name}`, `Time: ${name}`]);
   const takesTimes = !hasOperations && !settings.routing && settings.stages;
   const options = [["", "Not used"], ...(takesTimes ? [...times, [NEW_STAGE, "Time at a new stage"]] : []), ...ROLES];
   const menu = (/** @type {Column} */ column) => {

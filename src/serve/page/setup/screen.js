@@ -23,6 +23,11 @@ const FORMS = {
   "The file": textForm,
 };
 
+const NO_TIMES = {
+  message: "no column is known to hold times",
+  remedy: "choose “Time at a new stage” above each column of times. With a row per operation, choose “Work centre” and “Time of the step”",
+};
+
 /** @type {import("../api.js").Screen} */
 export async function showSetup(main, { orders }) {
   const editor = await Editor.open(orders);
@@ -96,7 +101,7 @@ function findings(editor, turnTo) {
       h("p", {}, button("Yes", () => editor.confirm(text)), button("I have corrected it", () => editor.confirm(text), { class: "button quiet" })),
     );
   return [
-    problem && problemBox(problem, place && h("p", {}, place)),
+    problem && (editor.settings.stages?.length === 0 ? problemBox(NO_TIMES) : problemBox(problem, place && h("p", {}, place))),
     h("div", { class: "stack" }, questions.map(question)),
     reading &&
       card(
