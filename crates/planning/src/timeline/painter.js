@@ -30,6 +30,8 @@ const BAR_MARGIN = 4;
 const NARROWEST_LABEL = 18;
 /** A narrower bar is a plain stroke, with no pauses, edge or changeover. Thousands of those may be in view. */
 const NARROWEST_DETAIL = 4;
+/** A white stroke would look like idle time. */
+const WHITE = { fill: "#ffffff", stroke: "#e6e1d8" };
 
 export class Painter {
   /** By label. @type {Map<string, number>} */
@@ -107,7 +109,7 @@ export class Painter {
         if (to <= covered && (scene.marked === null || isFaded)) continue;
         covered = Math.max(to, from + 1);
         if (scene.marked) context.globalAlpha = isFaded ? 0.15 : 1;
-        this.#box(task.fill, from, top + BAR_MARGIN, covered - from, tall);
+        this.#box(task.fill === WHITE.fill ? WHITE.stroke : task.fill, from, top + BAR_MARGIN, covered - from, tall);
         if (task.order.late > 0) this.#box(COLOURS.late, from, top + BAR_MARGIN + tall + 1, covered - from, 3);
         continue;
       }
