@@ -131,12 +131,12 @@ test("a drag pins an operation or shows the rule against it, undo takes it back,
   await sees(page, `${pointed.order} cannot run on Booth at Cut.`);
   assert.equal(scratch.read(SMALL_PLAN), first);
 
-  await drag(page, pointed, 150, pointed.laneHeight);
+  // The other tab's message goes after a few seconds.
+  await Promise.all([sees(other, "changed in another tab"), drag(page, pointed, 150, pointed.laneHeight)]);
   await sees(page, "Saw 2 · pinned");
   const cutIn = (plan) => plan.operations.find(({ job, stage }) => job === pointed.order && stage === 1);
   assert.deepEqual(cutIn(planIn(scratch)).machines, [2]);
   assert.ok(cutIn(planIn(scratch)).start > cutIn(JSON.parse(first)).start);
-  await sees(other, "changed in another tab");
   await sees(other, "pinned on Saw 2");
 
   await press(page, `Undo: Move ${pointed.order}`);
@@ -308,5 +308,6 @@ test("a command's study is watched without being disturbed, explored, and set be
   await follow(page, "Studies");
   for (const name of ["watched", "front"]) await page.getByLabel(`Compare ${name}`).check();
   await press(page, "Side by side");
+  await sees(page, "Their best configurations");
   assert.deepEqual(await page.getByRole("row", { name: /^Strategy/ }).getByRole("cell").allTextContents(), ["Strategy", "factorial", "search"]);
 });

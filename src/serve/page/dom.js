@@ -77,9 +77,10 @@ function assign(element, attributes) {
     else if (value == null || value === false) element.removeAttribute(name);
     else element.setAttribute(name, value === true ? "" : String(value));
   }
-  // What somebody is typing stays, unless the value that it began from has changed.
-  const isBeingTyped = element === document.activeElement && !(element instanceof HTMLSelectElement) && before.value === attributes.value;
-  if (attributes.value != null && !isBeingTyped) setProperty(element, "value", String(attributes.value));
+  // What somebody has entered and not handed over yet stays, unless the value that it began from has changed.
+  const isBeingTyped = element === document.activeElement && !(element instanceof HTMLSelectElement);
+  const isUnsent = before.value === attributes.value && (isBeingTyped || !(attributes.onchange || attributes.oninput));
+  if (attributes.value != null && !isUnsent) setProperty(element, "value", String(attributes.value));
   if ("checked" in attributes) setProperty(element, "checked", Boolean(attributes.checked));
 }
 
