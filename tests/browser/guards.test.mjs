@@ -173,6 +173,19 @@ test("a breakdown removes a pin on its machine, and an export that has an added 
   assert.deepEqual([next.operations.filter(({ job }) => job === "R").length, next.plan_state.added_orders], [2, undefined]);
 });
 
+test("the start that is offered is the plant's own, and a plant without a unit gets none", async (t) => {
+  const scratch = new Scratch(t);
+  scratch.write("dated/plant.yaml", SMALL_PLANT.replace('start: "06:00"', "start: 2020-03-05 07:00"));
+  scratch.write("dated/export.csv", SMALL_ORDERS);
+  scratch.write("plain/plant.yaml", "problem: hybrid-flow-shop\nstages: [Cut]\nfactories: [{name: Main, machines: [1]}]\ncolumns: {job: Order}\n");
+  scratch.write("plain/export.csv", "Order,Cut\nA,3\nB,4\n");
+  const server = await scratch.serve();
+  for (const [plant, start] of [["dated", "2020-03-05 07:00"], ["plain", null]]) {
+    const query = { orders: `${plant}/export.csv` };
+    assert.deepEqual([(await server.call("setup", query)).answer.problem, (await server.call("board", query)).answer.unplanned.start], [null, start]);
+  }
+});
+
 test("a server that is stopped during a search saves the best plan so far", async (t) => {
   const scratch = new Scratch(t);
   const server = await scratch.serve();

@@ -189,10 +189,12 @@ impl Board {
         if !self.orders.plant_file().is_file() {
             return Err(Error::input("these orders have no plant yet", "describe it, and save it"));
         }
-        // The page asks for the start, so the warning that it was guessed would be noise.
-        let start = self.orders.day_in_name().is_none().then(|| "tomorrow".to_owned());
-        let instance = self.orders.source()?.load(&self.orders.loader(start, notices))?.instance;
-        Ok(json!({"orders": instance.names.jobs.len(), "start": instance.wall_clock().map(|it| it.text(0))}))
+        let source = self.orders.source()?;
+        let instance = source.load(&self.orders.loader(None, &Notices::default()))?.instance;
+        let start = instance.wall_clock().map(|clock| clock.text(0));
+        // The page asks for the start, so a warning that it was guessed would be noise. With it stated, only the others come.
+        source.load(&self.orders.loader(start.clone(), notices))?;
+        Ok(json!({"orders": instance.names.jobs.len(), "start": start}))
     }
 
     /// Writes the workbook and the charts from the saved JSON.

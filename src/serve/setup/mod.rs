@@ -114,8 +114,8 @@ pub fn side_tables(folder: &Path) -> Vec<PathBuf> {
 
 fn describe(app: &App, orders: &Orders, draft: Draft) -> Answer<Value> {
     let (workspace, notices, settings) = (&app.workspace, Notices::default(), yaml::settings(&draft.text));
-    // Which day it is does not matter yet.
-    let start = orders.day_in_name().is_none().then(|| "today".to_owned());
+    // Which day it is does not matter yet. A plant without a unit can have no start at all.
+    let start = (orders.day_in_name().is_none() && settings["unit"].is_string()).then(|| "today".to_owned());
     let (contents, mut loader) = (orders.contents()?, orders.loader(start, &notices));
     let table_path = changeovers::path(app, orders, &settings);
     let unsaved = table_path.clone().zip(draft.changeovers.as_ref());
