@@ -45,6 +45,8 @@ const CONFLICT = 409;
 /** @param {View} view @returns {Shown} */
 export function shownOf(view) {
   const plan = readPlan(view.chart);
+  // An assembly shop that is judged by its flow time has no makespan among its measures.
+  view.figures.end ||= view.chart.end;
   // A machine that is down until further notice has no more work, and so its calendar does not say that it is closed.
   for (const { event, machine, from, to } of view.events) {
     const lane = event === "down" && to === null && plan.lanes.find(({ name }) => name === machine);
