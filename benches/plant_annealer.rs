@@ -2,15 +2,14 @@
 //!
 //!     cargo bench --bench plant_annealer -- INSTANCE SECONDS [HEAT FIXED_SHARE]
 //!
-//! It reads what `shoptune generate plant` writes, prints a schedule, and shares no code with shoptune.
+//! It reads what `shoptune generate plant` writes, prints a schedule, and shares only its clock with shoptune.
 //! To be a fair rival it counts in open time, prices a move from the first job that it changes, and may leave an
 //! operation's machine to a greedy choice.
-
-use std::time::Duration;
 
 use rand::{RngExt, SeedableRng};
 use rand_pcg::Pcg64Mcg;
 use serde_json::{Value, json};
+use shoptune_core::os::clock::thread_cpu_time;
 
 /// The first temperature over the median rise of a random move. This and the next two won trials on other seeds.
 const HEAT: f64 = 0.1;
@@ -273,11 +272,6 @@ impl Prefixes {
     }
 }
 
-fn cpu_time() -> Duration {
-    let now = rustix::time::clock_gettime(rustix::time::ClockId::ThreadCPUTime);
-    Duration::new(now.tv_sec as u64, now.tv_nsec as u32)
-}
-
 fn anneal(plant: &Plant, seconds: f64, heat: f64, fixed_share: f64) -> Solution {
     let (jobs, options, cost) = (plant.jobs.len(), &plant.jobs[0].options, plant.cost());
     let mut random = Pcg64Mcg::seed_from_u64(1);
@@ -295,7 +289,7 @@ fn anneal(plant: &Plant, seconds: f64, heat: f64, fixed_share: f64) -> Solution 
     // It descends until it has seen enough rises to set the temperature by.
     let (mut rises, mut hot) = (Vec::new(), 0.0);
     loop {
-        let progress = cpu_time().as_secs_f64() / seconds;
+        let progress = thread_cpu_time().as_secs_f64() / seconds;
         if progress >= 1.0 {
             return best;
         }

@@ -4,13 +4,14 @@ use std::path::{Path, PathBuf};
 
 use shoptune_core::duration;
 use shoptune_core::error::{Error, Kind, Result};
+use shoptune_core::os::{self, own_command};
 use shoptune_core::plural::{count, counted};
 use shoptune_core::shell::{shell_word, split_words};
 use shoptune_report as report;
 use shoptune_report::Published;
 use shoptune_tuner::engine::Host;
-use shoptune_tuner::runner::remote::{Remote, slurm};
-use shoptune_tuner::runner::{Call, Runner, default_threads, on_threads, own_command};
+use shoptune_tuner::runner::remote::{Plan, Remote, slurm};
+use shoptune_tuner::runner::{Call, Runner, default_threads, on_threads};
 use shoptune_tuner::study::Folder;
 use shoptune_tuner::study::cost::Cost;
 
@@ -20,6 +21,7 @@ use super::{BUILD, signals, workers};
 use crate::targets::find_solver;
 
 #[derive(clap::Args)]
+#[command(group = clap::ArgGroup::new("remote").args(["slurm", "launcher"]))]
 pub struct Execution {
     /// The output folder [default: a new one under runs/]
     #[arg(long, value_name = "DIR")]
@@ -63,11 +65,29 @@ pub struct Execution {
     /// Start --jobs workers through this prefix, which must pass standard input and output on
     #[arg(long, value_name = "COMMAND", help_heading = "Clusters")]
     launcher: Option<String>,
+    /// How many workers share one Slurm job or step, or one start of the launcher [default: as suits the study's size]
+    #[arg(long, requires = "remote", value_name = "N", value_parser = workers, help_heading = "Clusters")]
+    workers_per_job: Option<usize>,
 }
 
 impl Execution {
     fn workers(&self, suggested: Option<usize>) -> usize {
         self.slurm.or(self.jobs).or(suggested).unwrap_or_else(default_threads)
+    }
+
+    /// `None` if the runs are made in this process.
+    fn plan(&self, suggested: Option<usize>) -> Option<Plan> {
+        let (workers, workers_per_job) = (self.workers(suggested), self.workers_per_job);
+        if let Some(launcher) = &self.launcher {
+            return Some(Plan::of_launcher(&split_words(launcher), workers, workers_per_job.unwrap_or(1)));
+        }
+        let passed = [("partition", &self.partition), ("account", &self.account), ("time", &self.time_limit)];
+        let options = passed
+            .into_iter()
+            .filter_map(|(name, value)| Some(format!("--{name}={}", value.as_ref()?)))
+            .chain(self.srun.iter().cloned())
+            .collect();
+        self.slurm.map(|_| slurm::plan(&slurm::Request { workers, workers_per_job, options }))
     }
 
     /// Gives `work` the workers that the flags ask for, and shows its events. `suggested` is the study's own number of them.
@@ -77,24 +97,22 @@ impl Execution {
         asynchronous: bool,
         work: impl FnOnce(&mut Host) -> Result<T>,
     ) -> Result<T> {
-        let (cancel, workers) = (signals::listen(), self.workers(suggested));
-        let mut progress = Progress::new(asynchronous);
-        let with_runner = |runner: &mut dyn Runner<Call>| {
-            work(&mut Host { runner, cancel: &cancel, events: &mut |event| progress.show(event) })
-        };
-        let passed = [("partition", &self.partition), ("account", &self.account), ("time", &self.time_limit)];
-        let options = passed
-            .into_iter()
-            .filter_map(|(name, value)| Some(format!("--{name}={}", value.as_ref()?)))
-            .chain(self.srun.iter().cloned());
-        match self
-            .slurm
-            .map(|_| slurm::launcher(options, workers))
-            .or(self.launcher.as_deref().map(split_words))
-        {
-            Some(launcher) => with_runner(&mut Remote::new(launcher, workers, BUILD)?),
-            None => on_threads(workers, |call: Call, cancel| call.run(cancel), with_runner)?,
+        host_on(self.plan(suggested), self.workers(suggested), asynchronous, work)
+    }
+
+    /// The same for a few runs, which go to the first job that the study would start.
+    pub fn host_for_check<T>(
+        &self,
+        suggested: Option<usize>,
+        work: impl FnOnce(&mut Host) -> Result<T>,
+    ) -> Result<T> {
+        let mut plan = self.plan(suggested);
+        if let Some(plan) = &mut plan {
+            plan.launches.truncate(1);
+            let words = plan.launches.iter().flat_map(|launch| &launch.words).map(|word| shell_word(word));
+            console::status(format_args!("checking on a worker of: {}", words.collect::<Vec<_>>().join(" ")));
         }
+        host_on(plan, self.workers(suggested), true, work)
     }
 
     /// Runs the study in its folder and publishes it; if it is stopped, as far as it got. Returns the folder.
@@ -109,7 +127,8 @@ impl Execution {
         let folder = console::showing_notices(|notices| {
             Folder::claim(study, self.out.as_deref(), self.resume, notices)
         })?;
-        let workers = counted(self.workers(suggested), "worker");
+        let workers = self.plan(suggested).map_or(self.workers(suggested), |plan| plan.workers());
+        let workers = counted(workers, "worker");
         console::status(format_args!("recording in {}, with {workers}", folder.path.display()));
         match self.host(suggested, asynchronous, |host| run(&folder, host)) {
             Ok(()) => print(&report::publish(&folder.path, find_solver)?, self.json).map(|()| folder.path),
@@ -186,13 +205,30 @@ impl Execution {
     }
 }
 
+/// Without a `plan`, on so many `threads` of this process.
+fn host_on<T>(
+    plan: Option<Plan>,
+    threads: usize,
+    asynchronous: bool,
+    work: impl FnOnce(&mut Host) -> Result<T>,
+) -> Result<T> {
+    let (cancel, mut progress) = (signals::listen(), Progress::new(asynchronous));
+    let with_runner = |runner: &mut dyn Runner<Call>| {
+        work(&mut Host { runner, cancel: &cancel, events: &mut |event| progress.show(event) })
+    };
+    match plan {
+        Some(plan) => with_runner(&mut Remote::new(plan, BUILD)?),
+        None => on_threads(threads, |call: Call, cancel| call.run(cancel), with_runner)?,
+    }
+}
+
 pub fn print(published: &Published, json: bool) -> Result<()> {
     if json {
         return console::result(&published.summary);
     }
     // Under `cargo run` there is no `shoptune` on the PATH, so the suggested command names the binary as it was called.
     let called = std::env::args_os().next().unwrap_or_default().to_string_lossy().into_owned();
-    let is_path_of_binary = called.contains('/') && own_command::get().is_none();
-    let program = shlex::try_quote(&called).ok().filter(|_| is_path_of_binary).unwrap_or("shoptune".into());
+    let is_path_of_binary = os::files::has_folder(&called) && own_command::get().is_none();
+    let program = if is_path_of_binary { shell_word(&called) } else { "shoptune".into() };
     console::result(published.text.replace("\n  shoptune solve ", &format!("\n  {program} solve ")))
 }

@@ -31,7 +31,7 @@ use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser, Subcommand};
 use shoptune_core::error::{Kind, Result};
-use shoptune_core::text;
+use shoptune_core::{os, text};
 use shoptune_report as report;
 use shoptune_sheets::Decimal;
 use shoptune_tuner::runner;
@@ -111,7 +111,11 @@ enum Command {
     },
     /// Serve runs on standard input and output; --slurm and --launcher start this
     #[command(hide = true)]
-    Worker,
+    Worker {
+        /// Runs at once
+        #[arg(long, value_name = "N", default_value_t = 1, value_parser = workers)]
+        jobs: usize,
+    },
     /// End the runs and launchers of the shoptune that started this, once that has ended
     #[command(hide = true)]
     Watchdog,
@@ -125,7 +129,7 @@ pub fn main() -> ExitCode {
 /// Runs a command. The first argument is the program's name.
 pub fn exit_status(arguments: Vec<OsString>) -> u8 {
     shoptune_core::front_end::spell_arguments(flags::spelling);
-    match runner::watchdog::guard(|| run(Cli::parse_from(arguments))) {
+    match os::process::guard(|| run(Cli::parse_from(arguments))) {
         Ok(status) => status,
         Err(error) => {
             let label = if error.kind() == Kind::Interrupted { "" } else { "error: " };
@@ -162,11 +166,13 @@ fn run(Cli { command, decimal, encoding }: Cli) -> Result<u8> {
             clap_complete::generate(shell, &mut Cli::command(), "shoptune", &mut script);
             console::result(String::from_utf8_lossy(&script).trim_end())
         }
-        Command::Worker => runner::remote::worker::serve(BUILD, targets::read_instance, &signals::listen()),
+        Command::Worker { jobs } => {
+            runner::remote::worker::serve(BUILD, jobs, targets::read_instance, &signals::listen())
+        }
         Command::Watchdog => {
             // It must outlive a signal that is sent to all of a job's processes.
             signals::listen();
-            runner::watchdog::serve();
+            os::process::serve_as_watchdog();
             Ok(())
         }
     };

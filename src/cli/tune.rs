@@ -155,7 +155,7 @@ pub fn run(arguments: Arguments, decimal: Option<Decimal>) -> Result<u8> {
     }
     if arguments.check {
         return print_check(
-            &execution.host(workers, true, |host| trial::check(&study, host))?,
+            &execution.host_for_check(workers, |host| trial::check(&study, host))?,
             &study.rules.criterion,
             execution.json,
         )

@@ -15,6 +15,8 @@ use std::sync::{Arc, Mutex, PoisonError};
 
 pub use shoptune_core::error::Kind as FaultKind;
 use shoptune_core::error::{Error, Kind};
+pub use shoptune_core::os::process::adopt_descendants;
+pub use shoptune_tuner::runner::default_threads;
 
 pub use self::arguments::spell_arguments_for_python;
 pub use self::run_queue::{Asked, Told};
@@ -26,7 +28,7 @@ pub use crate::cli::log::{Level, Message};
 
 /// The command line, inside a program that `own_command` starts again. Returns the exit status.
 pub fn main(arguments: Vec<OsString>, own_command: Vec<String>) -> u8 {
-    shoptune_tuner::runner::own_command::set(own_command);
+    shoptune_core::os::own_command::set(own_command);
     crate::cli::exit_status(arguments)
 }
 

@@ -6,6 +6,7 @@ use std::time::Duration;
 use serde_json::json;
 use shoptune_core::duration;
 use shoptune_core::error::{Error, Result};
+use shoptune_core::os;
 use shoptune_core::plural::counted;
 use shoptune_planning::instance::{Loaded, Loader};
 use shoptune_planning::lookalikes::default_hold_out;
@@ -184,13 +185,19 @@ fn suggested_arcs(solver: &solvers::Solver, form: shoptune_shop::Form) -> Result
 /// `path` as seen from the folder `base`.
 fn relative(path: &Path, base: &Path) -> String {
     let resolve = |path: &Path| {
-        path.canonicalize().or_else(|_| std::path::absolute(path)).unwrap_or_else(|_| path.to_owned())
+        os::files::canonicalize(path)
+            .or_else(|_| std::path::absolute(path))
+            .unwrap_or_else(|_| path.to_owned())
     };
     let (path, base) = (resolve(path), resolve(&base.join(".")));
     let shared = path.components().zip(base.components()).take_while(|(a, b)| a == b).count();
+    if shared == 0 {
+        // It is on another drive.
+        return os::files::portable(&path);
+    }
     let steps =
         base.components().skip(shared).map(|_| Component::ParentDir).chain(path.components().skip(shared));
-    Some(steps.collect::<PathBuf>().display().to_string())
+    Some(os::files::portable(&steps.collect::<PathBuf>()))
         .filter(|path| !path.is_empty())
         .unwrap_or_else(|| ".".into())
 }

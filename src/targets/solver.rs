@@ -238,7 +238,7 @@ impl EmbeddedSolver {
     /// The words after `shoptune solve` for the set's first case.
     fn solve_arguments(&self, set: &Set) -> Vec<String> {
         let (instance, budget) = (set.instance(set.cases[0]), set.budget(set.cases[0]));
-        let shown = |path: &PathBuf| tidy(path).display().to_string();
+        let shown = |path: &PathBuf| shoptune_core::os::files::portable(&tidy(path));
         let options = [
             self.shops.reading(instance).map(|reading| ("--as", reading.to_string())),
             self.plant.as_ref().map(|plant| ("--plant", shown(plant))),

@@ -1,11 +1,11 @@
 //! A scratch folder to run the binary in.
 
 use std::fs;
-use std::os::unix::fs::PermissionsExt;
 use std::path::{Path, PathBuf};
 use std::process::{Child, Command, Output, Stdio};
 use std::time::{Duration, Instant};
 
+#[cfg(unix)]
 use rustix::process::{Pid, Signal};
 use serde_json::Value;
 
@@ -33,6 +33,17 @@ jobs:
 
 pub fn repository(path: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join(path)
+}
+
+fn copy(source: &Path, target: &Path) {
+    if source.is_dir() {
+        fs::create_dir_all(target).unwrap();
+        for entry in source.read_dir().unwrap().map(Result::unwrap) {
+            copy(&entry.path(), &target.join(entry.file_name()));
+        }
+    } else {
+        fs::copy(source, target).unwrap();
+    }
 }
 
 pub struct Folder(tempfile::TempDir);
@@ -107,16 +118,24 @@ impl Folder {
     /// Written by a child: a fork in another test would hold our handle open, and the script could not run.
     pub fn script(&self, name: &str, body: &str) {
         self.write("script.txt", format!("#!/bin/sh\n{body}\n"));
-        self.shell(&format!("cp script.txt {name} && rm script.txt")).with_status(0);
-        fs::set_permissions(self.path(name), fs::Permissions::from_mode(0o755)).unwrap();
+        self.shell(&format!("cp script.txt {name} && rm script.txt && chmod 755 {name}")).with_status(0);
     }
 
+    /// As `cp -R` does it. On Unix that is what does it, for the same reason as in [`Self::script`].
     pub fn copy_in(&self, source: &str, name: &str) {
-        self.shell(&format!(
-            "cp -R {} {name}",
-            shlex::try_quote(&repository(source).to_string_lossy()).unwrap()
-        ))
-        .with_status(0);
+        let source = repository(source);
+        if cfg!(unix) {
+            let quoted = shlex::try_quote(source.to_str().unwrap()).unwrap();
+            self.shell(&format!("cp -R {quoted} {name}")).with_status(0);
+        } else if self.path(name).is_dir() {
+            let contents_only = source.to_string_lossy().ends_with("/.");
+            copy(
+                &source,
+                &self.path(name).join(if contents_only { "".as_ref() } else { source.file_name().unwrap() }),
+            );
+        } else {
+            copy(&source, &self.path(name));
+        }
     }
 
     #[track_caller]
@@ -130,8 +149,9 @@ impl Folder {
 
     fn prepared(&self, program: &str) -> Command {
         let mut command = Command::new(program);
-        let path =
-            format!("{}:{}", Path::new(BINARY).parent().unwrap().display(), std::env::var("PATH").unwrap());
+        let usual = std::env::var_os("PATH").unwrap();
+        let own = Path::new(BINARY).parent().unwrap().to_owned();
+        let path = std::env::join_paths([own].into_iter().chain(std::env::split_paths(&usual))).unwrap();
         command.current_dir(self.0.path()).env("PATH", path);
         command.stdin(Stdio::null()).stdout(Stdio::piped()).stderr(Stdio::piped());
         command
@@ -215,15 +235,18 @@ pub fn wait_until(what: &str, mut holds: impl FnMut() -> bool) {
     }
 }
 
+#[cfg(unix)]
 pub fn signal(child: &Child, signal: Signal) {
     rustix::process::kill_process(Pid::from_child(child), signal).unwrap();
 }
 
+#[cfg(unix)]
 pub fn interrupt(child: &Child) {
     signal(child, Signal::INT);
 }
 
 /// A zombie has ended, though it still has an id.
+#[cfg(unix)]
 pub fn has_ended(pid: &str) -> bool {
     let state = Command::new("ps").args(["-o", "stat=", "-p", pid.trim()]).output().unwrap().stdout;
     state.trim_ascii().first().is_none_or(|&letter| letter == b'Z')

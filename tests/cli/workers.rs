@@ -51,6 +51,44 @@ fn cpu_time_on_unlike_processors_draws_a_warning() {
     folder.write("timed.yaml", STUDY.replace("work: 20000", "cpu_ms: 4"));
     folder.ok("tune timed.yaml --launcher ./mixed --jobs 2").saying(&["unlike processors"]);
     assert!(!folder.ok("tune study.yaml --launcher ./mixed --jobs 2").err.contains("unlike processors"));
+    // A run waits until there is a second worker.
+    folder.script("cost", ": > at-$PPID; until [ $(ls at-* | wc -l) -ge 2 ]; do sleep 0.02; done");
+    folder.write(
+        "program.yaml",
+        "command: ./cost\nrunning_time: {cutoff: 9s}\nmax_runs: 30\nparameters: {x: [1, 2]}",
+    );
+    folder.ok("tune program.yaml --launcher ./mixed --jobs 2").saying(&["unlike processors"]);
+}
+
+#[test]
+fn a_launch_of_several_workers_makes_its_runs_at_once_and_may_be_lost() {
+    let folder = Folder::with_instances();
+    folder.script("launch", "echo >> launches; exec \"$@\"");
+    folder.ok("tune study.yaml --out local");
+    folder.ok("tune study.yaml --out remote --launcher ./launch --jobs 5 --workers-per-job 3");
+    assert_eq!((folder.answer("remote"), folder.read("launches").len()), (folder.answer("local"), 2));
+
+    // The runs end only once all three have begun, and the last of them kills their launch once.
+    let all_have_begun = ": > at-$1; until [ $(ls at-* | wc -l) = 3 ]; do sleep 0.02; done";
+    folder.script("cost", &format!("{all_have_begun}; [ $1 = 3 ] && mkdir once && kill -9 $PPID; echo $1"));
+    folder.write(
+        "three.yaml",
+        "command: ./cost {x}\nstrategy: factorial\ntimeout: 60s\nparameters: {x: [1, 2, 3]}",
+    );
+    let ending = folder.ok("tune three.yaml --launcher env --jobs 3 --workers-per-job 3 --json");
+    assert_eq!(ending.saying(&["a job of 3 workers was lost"]).json()["failed_runs"], 0);
+}
+
+#[test]
+fn a_run_that_always_kills_its_launch_fails_alone() {
+    let folder = Folder::new();
+    folder.script("cost", "[ $1 = 2 ] && kill -9 $PPID; sleep 0.3; echo $1");
+    folder.write(
+        "study.yaml",
+        "command: ./cost {x}\nstrategy: factorial\nrepeats: 1\nparameters: {x: [1, 2, 3]}",
+    );
+    let summary = folder.ok("tune study.yaml --launcher env --jobs 12 --workers-per-job 3 --json").json();
+    assert_eq!((&summary["runs"], &summary["failed_runs"]), (&3.into(), &1.into()));
 }
 
 #[test]

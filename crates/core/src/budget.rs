@@ -5,6 +5,8 @@ use std::time::{Duration, Instant};
 use serde::{Deserialize, Serialize};
 
 use crate::cancel::Cancel;
+use crate::os::clock::CpuStopwatch;
+pub use crate::os::clock::thread_cpu_time;
 
 /// A rough pace, for where a work budget must be set against a time.
 pub const WORK_PER_SECOND: f64 = 1e8;
@@ -47,7 +49,7 @@ pub struct Meter {
     /// The share of the budget at which [`Self::exhausted`] turns true, for now.
     pause: f64,
     finished: bool,
-    cpu_at_start: Duration,
+    stopwatch: CpuStopwatch,
     cpu_used: Duration,
     cpu_read_at: Instant,
     improvements: Vec<(f64, i64)>,
@@ -64,7 +66,7 @@ impl Meter {
             spent: false,
             pause: 1.0,
             finished: false,
-            cpu_at_start: thread_cpu_time(),
+            stopwatch: CpuStopwatch::start(),
             cpu_used: Duration::ZERO,
             cpu_read_at: Instant::now(),
             improvements: Vec::new(),
@@ -177,7 +179,7 @@ impl Meter {
 
     #[doc(hidden)]
     pub fn cpu_time(&self) -> Duration {
-        thread_cpu_time().saturating_sub(self.cpu_at_start)
+        self.stopwatch.elapsed()
     }
 
     /// Notes an objective reached, for convergence curves.
@@ -197,11 +199,6 @@ impl Meter {
         };
         (1..=points).filter_map(|point| at(point as f64 / points as f64)).collect()
     }
-}
-
-pub fn thread_cpu_time() -> Duration {
-    let now = rustix::time::clock_gettime(rustix::time::ClockId::ThreadCPUTime);
-    Duration::new(now.tv_sec as u64, now.tv_nsec as u32)
 }
 
 #[cfg(test)]

@@ -2,8 +2,8 @@
 
 use std::path::{Path, PathBuf};
 
-use crate::error::{Error, Result};
-use crate::limits;
+use crate::error::{Error, Result, backslash_remedy};
+use crate::{limits, os};
 
 const STRAY_NAMES: [&str; 7] =
     ["readme", "license", "licence", "thumbs.db", "desktop.ini", "best-known", "makefile"];
@@ -56,9 +56,16 @@ pub fn find(base: &Path, pattern: &Path) -> Result<Vec<Found>> {
     } else {
         let matches = glob_matches(base, pattern)?;
         if matches.is_empty() {
+            // A study that was written on Windows.
+            if let Some(text) = pattern.to_str().filter(|text| text.contains('\\'))
+                && let Ok(found) = find(base, text.replace('\\', "/").as_ref())
+            {
+                return Ok(found);
+            }
             return Err(Error::input(
                 format!("nothing is at {}", path.display()),
-                "check the path; in a study, paths are relative to the study file",
+                backslash_remedy(pattern)
+                    .unwrap_or("check the path; in a study, paths are relative to the study file"),
             ));
         }
         matches
@@ -103,7 +110,10 @@ fn glob_matches(base: &Path, pattern: &Path) -> Result<Vec<PathBuf>> {
             "check its brackets and stars",
         )
     };
-    Ok(glob::glob(&full.to_string_lossy()).map_err(invalid)?.flatten().collect())
+    // As in the system's own shell: `*.csv` finds `ORDERS.CSV` on Windows, but not on a Mac.
+    let options =
+        glob::MatchOptions { case_sensitive: os::console::GLOBS_HEED_CASE, ..glob::MatchOptions::new() };
+    Ok(glob::glob_with(&full.to_string_lossy(), options).map_err(invalid)?.flatten().collect())
 }
 
 fn is_stray(path: &Path) -> bool {
@@ -134,7 +144,7 @@ pub fn labels<'a>(paths: impl Iterator<Item = &'a Path> + Clone) -> Vec<String> 
         .map(|path| path.file_name().unwrap_or(path.as_os_str()).to_string_lossy().into_owned())
         .collect();
     let distinct = short.iter().collect::<std::collections::HashSet<_>>().len() == short.len();
-    if distinct { short } else { paths.map(|path| tidy(path).display().to_string()).collect() }
+    if distinct { short } else { paths.map(|path| os::files::portable(&tidy(path))).collect() }
 }
 
 /// A file's name without its extension. What follows the last dot of `ta001.5` is no extension.

@@ -70,7 +70,8 @@ impl Error {
 
     #[doc(hidden)]
     pub fn unreadable(path: &Path, cause: &std::io::Error) -> Self {
-        Self::input(format!("cannot read it: {cause}"), "check the path and its permissions").in_file(path)
+        let remedy = backslash_remedy(path).unwrap_or("check the path and its permissions");
+        Self::input(format!("cannot read it: {cause}"), remedy).in_file(path)
     }
 
     #[doc(hidden)]
@@ -197,6 +198,15 @@ impl fmt::Display for Error {
 }
 
 impl std::error::Error for Error {}
+
+/// For a path that leads nowhere, if a backslash may be why. YAML reads the `\n` of `"data\new"` as a line end.
+pub fn backslash_remedy(path: &Path) -> Option<&'static str> {
+    let has_backslash = crate::os::files::portable(path).contains(|c: char| c == '\\' || c.is_control());
+    has_backslash.then_some(FORWARD_SLASHES)
+}
+
+pub(crate) const FORWARD_SLASHES: &str =
+    "write / between folders, which every system reads; inside double quotes, a backslash begins an escape";
 
 /// The start of a user's text, short enough to quote in a message.
 pub fn excerpt(text: &str) -> String {

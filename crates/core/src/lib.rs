@@ -6,6 +6,7 @@
 //! - Parameter spaces and their expressions: [`space`] and [`expr`]; and a [`selector`] of configurations by features.
 //! - The Conditional Markov Chain Search, for any problem and pool: [`chain`].
 //! - Files as users write them, with places in errors: [`text`], [`document`], [`discovery`] and [`output`].
+//! - Whatever differs between systems: [`os`].
 //!
 //! This crate is a part of `shoptune`. Only that crate's API is a promise.
 
@@ -34,3 +35,5 @@ pub mod team;
 pub mod text;
 pub mod time_unit;
 pub mod version;
+
+pub use shoptune_os as os;

@@ -1,7 +1,7 @@
 //! Prints and writes each plan as it comes, and a table of them all at the end.
 
 use shoptune_core::discovery;
-use shoptune_core::error::Result;
+use shoptune_core::error::{Error, Result};
 use shoptune_core::plural::counted;
 use shoptune_figures::table::Table;
 use shoptune_planning::instance::{Loaded, output_stems};
@@ -20,6 +20,8 @@ pub struct Printer<'a> {
     labels: Vec<String>,
     stems: Vec<String>,
     plans: Vec<Plan<'a>>,
+    /// The latest file that could not be written. The other plans are still delivered.
+    unwritten: Option<Error>,
 }
 
 impl<'a> Printer<'a> {
@@ -29,6 +31,7 @@ impl<'a> Printer<'a> {
             labels: discovery::labels(loaded.iter().map(|loaded| loaded.path.as_path())),
             stems: output_stems(loaded),
             plans: Vec::new(),
+            unwritten: None,
         }
     }
 
@@ -39,12 +42,17 @@ impl<'a> Printer<'a> {
     /// Plans come in the order of their instances.
     pub fn deliver(&mut self, plan: Plan<'a>) -> Result<()> {
         let (label, stem) = (&self.labels[self.delivered()], &self.stems[self.delivered()]);
-        console::showing_notices(|notices| {
+        let written = console::showing_notices(|notices| {
             plan.notices.iter().for_each(|notice| notices.add(notice.clone()));
             let Some(folder) = &self.arguments.out else { return Ok(()) };
             let dialect = self.dialect(plan.request.loaded);
             plan.write_files(label, &Destination { folder, stem, dialect }, notices)
-        })?;
+        });
+        if let Err(error) = written
+            && let Some(earlier) = self.unwritten.replace(error)
+        {
+            console::warn(earlier);
+        }
         if self.arguments.json {
             console::result(plan.to_json(label))?;
         }
@@ -66,7 +74,7 @@ impl<'a> Printer<'a> {
         if self.plans.is_empty() {
             return Ok(());
         }
-        if let Some(folder) = &self.arguments.out {
+        if let (Some(folder), None) = (&self.arguments.out, &self.unwritten) {
             console::status(format_args!(
                 "wrote {} to {}: dispatch lists in .xlsx, a Gantt chart in .html and .svg, and .csv and .json",
                 counted(self.plans.len(), "schedule"),
@@ -79,7 +87,7 @@ impl<'a> Printer<'a> {
         if let Some(warning) = budget_warning(&self.plans) {
             console::warn(warning);
         }
-        Ok(())
+        self.unwritten.map_or(Ok(()), Err)
     }
 
     fn print_tables(&self) -> Result<()> {

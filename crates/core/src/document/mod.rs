@@ -10,7 +10,7 @@ use std::path::{Path, PathBuf};
 use serde::de::{DeserializeOwned, IgnoredAny};
 
 use super::text;
-use crate::error::{Error, Result, excerpt};
+use crate::error::{Error, FORWARD_SLASHES, Result, excerpt};
 
 pub struct Document {
     pub path: PathBuf,
@@ -174,6 +174,10 @@ fn explain(message: &str, key: &str, position: Option<(usize, usize)>) -> Error 
             Error::input(format!("the key `{name}` appears twice"), "keep one of them")
         }
         _ if start.is_some() => Error::input(plain_words(cause), "change the value to what is expected"),
+        // As in "C:\Users", where the parser looks for the digits of a character's number.
+        _ if cause.contains("escape") || cause.contains("hexadecimal") => {
+            Error::input(cause, FORWARD_SLASHES)
+        }
         _ => Error::input(
             cause,
             "mend the syntax: check brackets, quotes, commas and indentation (spaces, not tabs)",

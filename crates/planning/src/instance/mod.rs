@@ -313,7 +313,9 @@ pub fn plant_near(orders: &Path) -> Option<PathBuf> {
 /// Distinct file names without extensions, for outputs named after instances.
 pub fn output_stems(loaded: &[Loaded]) -> Vec<String> {
     let stem = |path: &Path| match discovery::address(path) {
-        Some((file, part)) => format!("{}-{}", discovery::stem(&file), part.replace('/', "-")),
+        Some((file, part)) => {
+            format!("{}-{}", discovery::stem(&file), shoptune_core::os::files::allowed_name(part))
+        }
         None => discovery::stem(path),
     };
     let mut taken = std::collections::HashSet::new();

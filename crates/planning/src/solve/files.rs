@@ -88,33 +88,38 @@ impl Plan<'_> {
         changes
     }
 
-    /// JSON, CSV and a workbook, and Gantt charts in SVG and HTML.
+    /// JSON, CSV and a workbook, and Gantt charts in SVG and HTML. A file that cannot be written, as when Excel has it
+    /// open, does not keep the others back.
     pub fn write_files(&self, label: &str, to: &Destination, notices: &Notices) -> Result<()> {
         let (instance, schedule) = (self.instance(), &self.schedule);
         let path = |extension: &str| to.folder.join(format!("{}.schedule.{extension}", to.stem));
         output::write(&path("json"), self.to_json(label) + "\n")?;
-        csv::write(&path("csv"), instance, schedule, self.events(), to.dialect)?;
-        output::write(&path("svg"), gantt::full_chart(instance, schedule, label))?;
-        let Some(lists) = DispatchLists::new(instance, schedule) else {
-            notices
-                .warn(format!("{label} has too many machines or operations for a workbook or an HTML chart"));
-            return Ok(());
-        };
-        output::write(
-            &path("html"),
-            timeline::page(&lists, schedule, label, &summary::in_one_line(instance, &self.scorecard)),
-        )?;
-        workbook::write(
-            &path("xlsx"),
-            &lists,
-            &Heading {
+        let mut written = vec![
+            csv::write(&path("csv"), instance, schedule, self.events(), to.dialect),
+            output::write(&path("svg"), gantt::full_chart(instance, schedule, label)),
+        ];
+        if let Some(lists) = DispatchLists::new(instance, schedule) {
+            let page =
+                timeline::page(&lists, schedule, label, &summary::in_one_line(instance, &self.scorecard));
+            let heading = Heading {
                 title: label,
                 scorecard: &self.scorecard,
                 simple_plans: &self.simple,
                 differences: self.differences.as_ref(),
                 events: self.events(),
-            },
-        )
+            };
+            written.extend([
+                output::write(&path("html"), page),
+                workbook::write(&path("xlsx"), &lists, &heading),
+            ]);
+        } else {
+            notices
+                .warn(format!("{label} has too many machines or operations for a workbook or an HTML chart"));
+        }
+        let mut failures: Vec<_> = written.into_iter().filter_map(Result::err).collect();
+        let last = failures.pop();
+        failures.iter().for_each(|failure| notices.warn(failure.to_string()));
+        last.map_or(Ok(()), Err)
     }
 }
 

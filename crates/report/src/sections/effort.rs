@@ -72,6 +72,10 @@ pub fn idle_advice(asynchronous: bool, usage: &Usage, runs: usize) -> String {
         format!(
             "The study has too few runs to fill them, or a few that take much longer than the rest: use {Workers} {enough}, a larger budget, or a `timeout`."
         )
+    } else if usage.window.is_some_and(|window| window >= OPEN_RUNS_PER_WORKER * workers) {
+        format!(
+            "{Asynchronous} starts a run whenever a worker is free. Without it, {Workers} {enough} would do."
+        )
     } else {
         format!(
             "{Asynchronous} starts a run whenever a worker is free. To keep the result the same for any {Workers} instead, try {Batch} {}.",

@@ -145,6 +145,9 @@ impl<'a, 'h> Engine<'a, 'h> {
 
     /// Whatever the result, nothing is left running and all finished runs are committed.
     pub fn drive(&mut self, agenda: &mut dyn Agenda, rules: &PhaseRules) -> Result<Ending> {
+        if let Order::AsAsked { window } = rules.order {
+            self.timekeeper.note_window(window);
+        }
         let mut open_runs = OpenRuns::new(rules.order, self.stored_runs(agenda, rules.phase)?);
         if !self.replay(agenda, &mut open_runs)? {
             return Ok(Ending::Diverged);

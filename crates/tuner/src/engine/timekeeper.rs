@@ -75,7 +75,12 @@ impl Timekeeper {
             worker_seconds: self.before.worker_seconds + worker_seconds,
             run_seconds: self.before.run_seconds + self.run_seconds,
             workers: self.workers,
+            window: self.before.window,
         }
+    }
+
+    pub fn note_window(&mut self, window: usize) {
+        self.before.window = Some(window);
     }
 
     /// `scale` is that of the run's budget.
@@ -133,7 +138,8 @@ impl Timekeeper {
         self.occupied_seconds += (now - self.sampled_at) * in_hand.min(self.workers) as f64;
         self.sampled_at = now;
         let settled = now > SETTLING_SECONDS && self.runs >= SETTLING_RUNS * self.workers;
-        let idle = self.occupied_seconds < Usage::LEAST_BUSY * now * self.workers as f64;
+        // A lone worker waits for no other, so no setting would help it.
+        let idle = self.workers > 1 && self.occupied_seconds < Usage::LEAST_BUSY * now * self.workers as f64;
         settled && idle && !std::mem::replace(&mut self.reported_idle, true)
     }
 }
@@ -151,6 +157,17 @@ mod tests {
         assert_eq!(timekeeper.deadline(week), 588_000.0 - 900.0);
         timekeeper.note_run(25.0, 0.25);
         assert_eq!(timekeeper.deadline(week), 588_000.0 - 900.0);
+    }
+
+    #[test]
+    fn a_lone_worker_is_never_called_idle() {
+        let is_called_idle = |workers| {
+            let mut timekeeper = Timekeeper::new(Usage::default(), workers);
+            timekeeper.began -= Duration::from_secs_f64(SETTLING_SECONDS + 1.0);
+            timekeeper.runs = 100;
+            timekeeper.finds_workers_idle(0)
+        };
+        assert_eq!([1, 2].map(is_called_idle), [false, true]);
     }
 
     #[test]

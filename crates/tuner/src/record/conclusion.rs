@@ -71,6 +71,8 @@ pub struct Usage {
     pub run_seconds: f64,
     /// When it last ran.
     pub workers: usize,
+    /// How many runs its training could have open when it last ran, if it was repeatable.
+    pub window: Option<usize>,
 }
 
 impl Usage {

@@ -3,7 +3,6 @@
 mod call;
 mod each;
 mod local;
-pub mod own_command;
 mod pace;
 mod process;
 mod program;
@@ -18,7 +17,6 @@ use shoptune_core::error::Result;
 pub use self::call::{Call, FunctionCall, Solvable, SolverCall};
 pub use self::each::for_each;
 pub use self::local::{default_threads, on_threads};
-pub use self::process::{watchdog, with_runs_stopped};
 pub use self::program::{Invocation, Protocol, Timer, Timing};
 pub use self::reply::{Reply, compile_pattern};
 use crate::record::Outcome;

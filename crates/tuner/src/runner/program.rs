@@ -1,16 +1,12 @@
 //! A run of an external program, and how its ending is judged. No shell reads its arguments.
 
-use std::io;
-use std::os::unix::process::ExitStatusExt;
 use std::path::PathBuf;
-use std::process::{Command, ExitStatus};
 use std::time::Duration;
 
-use rustix::io::Errno;
-use rustix::process::Signal;
 use serde::{Deserialize, Serialize};
 use shoptune_core::cancel::Cancel;
 use shoptune_core::duration;
+use shoptune_core::os::process::{Exit, MOST_OUTPUT_BYTES, was_told_to_end};
 use shoptune_core::shell::shell_word;
 
 use super::process::{self, Ending, Finished, Limits};
@@ -21,8 +17,6 @@ use crate::record::{Answer, COST, Failure, Measures, Outcome};
 const SHOWN_CHARACTERS: usize = 1500;
 /// A scheduler that ends a worker may reach its child first. That is no failure of the run.
 const SIGNAL_GRACE: Duration = Duration::from_millis(300);
-/// A shell reports a command's death by a signal as this plus the signal's number.
-const SHELL_SIGNAL_BASE: i32 = 128;
 
 /// A program that reports its own seconds is killed at this many times its bound, and this much later, since its
 /// clock may leave out its start and any wait for a core.
@@ -95,6 +89,14 @@ impl Invocation {
         self.words.iter().map(|word| shell_word(word)).collect::<Vec<_>>().join(" ")
     }
 
+    /// Whether the speed of the machine is in the run's cost, or in what it spends of a budget of time.
+    pub fn depends_on_speed(&self) -> bool {
+        match self.timing {
+            Some(timing) => timing.timer != Timer::ReportedEffort,
+            None => self.protocol.reply == Reply::CostAndTime,
+        }
+    }
+
     /// The outcome's `seconds` are those of all attempts, without any wait for a start or time suspended.
     /// After a request to cancel, this returns promptly with an outcome that must not be recorded.
     pub fn run(&self, cancel: &Cancel) -> Outcome {
@@ -112,7 +114,7 @@ impl Invocation {
 
     fn attempt(&self, cancel: &Cancel) -> Outcome {
         let failure = |cause: String| Failure { command: self.command_line(), ..Failure::because(cause) };
-        let finished = match self.start(cancel) {
+        let finished = match process::run(&self.words, &self.folder, &self.limits(), cancel) {
             Ok(finished) => finished,
             Err(error) => {
                 return Outcome::failed(failure(format!(
@@ -120,7 +122,7 @@ impl Invocation {
                 )));
             }
         };
-        if matches!(finished.ending, Ending::Exited { status, .. } if was_told_to_end(status)) {
+        if matches!(finished.ending, Ending::Exited(Exit { status, .. }) if was_told_to_end(status)) {
             cancel.sleep(SIGNAL_GRACE);
         }
         let judged = match self.timing {
@@ -135,22 +137,6 @@ impl Invocation {
             Outcome { reported_time: self.measured_seconds(&finished), ..failed }
         });
         Outcome { seconds: finished.took.as_secs_f64(), ..outcome }
-    }
-
-    fn start(&self, cancel: &Cancel) -> io::Result<Finished> {
-        let run = |prefix: &[&str]| {
-            let mut words = prefix.iter().copied().chain(self.words.iter().map(String::as_str));
-            let mut command = Command::new(words.next().unwrap_or(""));
-            command.args(words).current_dir(&self.folder);
-            process::run(command, &self.limits(), cancel)
-        };
-        match run(&[]) {
-            // A shell runs a script that has no #! line by itself. The words stay arguments, which it does not read.
-            Err(error) if Errno::from_io_error(&error) == Some(Errno::NOEXEC) => {
-                run(&["/bin/sh", "-c", r#""$0" "$@""#])
-            }
-            other => other,
-        }
     }
 
     fn limits(&self) -> Limits {
@@ -169,7 +155,7 @@ impl Invocation {
 
     fn measured_seconds(&self, finished: &Finished) -> Option<f64> {
         match (self.timing?.timer, &finished.ending) {
-            (Timer::Cpu, Ending::Exited { cpu, .. }) => Some(cpu.as_secs_f64().max(LEAST_CPU_SECONDS)),
+            (Timer::Cpu, Ending::Exited(Exit { cpu, .. })) => Some(cpu.as_secs_f64().max(LEAST_CPU_SECONDS)),
             _ => None,
         }
     }
@@ -199,15 +185,15 @@ impl Invocation {
         const MEBIBYTE: u64 = 1 << 20;
         let Protocol { success_codes, timeout, memory_bytes, .. } = &self.protocol;
         Err(match finished.ending {
-            Ending::Exited { status, .. }
+            Ending::Exited(Exit { status, .. })
                 if status.code().is_some_and(|code| success_codes.contains(&code)) =>
             {
                 return Ok(());
             }
-            Ending::Exited { status, .. } if status.success() => {
+            Ending::Exited(Exit { status, .. }) if status.success() => {
                 "it ended with exit status: 0, which is not among `success_codes`".to_owned()
             }
-            Ending::Exited { status, .. } => format!("it ended with {status}"),
+            Ending::Exited(Exit { status, .. }) => format!("it ended with {status}"),
             Ending::TimedOut => {
                 format!("it timed out after {}", duration::text(timeout.unwrap_or_default().as_secs_f64()))
             }
@@ -219,7 +205,7 @@ impl Invocation {
                 )
             }
             Ending::Flooded => {
-                format!("it was killed for printing more than {} MiB", process::MOST_OUTPUT_BYTES / MEBIBYTE)
+                format!("it was killed for printing more than {} MiB", MOST_OUTPUT_BYTES / MEBIBYTE)
             }
             Ending::Cancelled => "it was cancelled".to_owned(),
         })
@@ -261,13 +247,6 @@ fn timed(time: f64) -> Outcome {
     Outcome { reported_time: Some(time), ..Outcome::new(Answer::Cost(time)) }
 }
 
-fn was_told_to_end(status: ExitStatus) -> bool {
-    let signal = status.signal().or(status.code().map(|code| code - SHELL_SIGNAL_BASE));
-    [Signal::HUP, Signal::INT, Signal::KILL, Signal::TERM]
-        .iter()
-        .any(|ending| Some(ending.as_raw()) == signal)
-}
-
 /// The end of a stream, without the control characters that could take over a terminal.
 fn tail(stream: &str) -> String {
     if stream.contains('\0') {
@@ -285,7 +264,7 @@ fn tail(stream: &str) -> String {
     lines[lines.len().saturating_sub(12)..].join("\n")
 }
 
-#[cfg(test)]
+#[cfg(all(test, unix))]
 mod tests {
     use super::*;
 

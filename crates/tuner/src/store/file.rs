@@ -5,6 +5,7 @@ use std::time::Duration;
 
 use rusqlite::{Connection, OpenFlags};
 use shoptune_core::error::{Error, Result};
+use shoptune_core::os;
 
 use super::{SCHEMA, Store, VERSION, damaged, explain, format_1, format_2};
 
@@ -29,35 +30,12 @@ impl JournalMode {
         match std::env::var(MODE_VARIABLE).as_deref() {
             Ok("wal") => Ok(Self::WriteAhead),
             Ok("rollback") => Ok(Self::Rollback),
-            Ok("") | Err(_) => Ok(if is_remote(folder) { Self::Rollback } else { Self::WriteAhead }),
+            Ok("") | Err(_) => {
+                Ok(if os::files::is_local(folder) { Self::WriteAhead } else { Self::Rollback })
+            }
             Ok(other) => Err(Error::unknown("value", other, ["rollback", "wal"]).under(MODE_VARIABLE)),
         }
     }
-}
-
-#[cfg(target_os = "linux")]
-fn is_remote(folder: &Path) -> bool {
-    // The type's width differs between platforms, and its low 32 bits are the number.
-    !rustix::fs::statfs(folder).is_ok_and(|system| is_local_type(system.f_type as u32))
-}
-
-#[cfg(not(target_os = "linux"))]
-fn is_remote(_: &Path) -> bool {
-    true
-}
-
-/// Clusters keep inventing shared file systems, so only those known to be local get the write-ahead log.
-#[cfg(target_os = "linux")]
-fn is_local_type(magic: u32) -> bool {
-    const EXT: u32 = 0xef53;
-    const XFS: u32 = 0x5846_5342;
-    const BTRFS: u32 = 0x9123_683e;
-    const ZFS: u32 = 0x2fc1_2fc1;
-    const F2FS: u32 = 0xf2f5_2010;
-    const BCACHEFS: u32 = 0xca45_1a4e;
-    const TMPFS: u32 = 0x0102_1994;
-    const OVERLAY: u32 = 0x794c_7630;
-    [EXT, XFS, BTRFS, ZFS, F2FS, BCACHEFS, TMPFS, OVERLAY].contains(&magic)
 }
 
 /// A store that is whole on the disk, and not yet in its place.
@@ -120,7 +98,12 @@ impl Store {
             let _ = std::fs::remove_file(&partial);
             return Err(error);
         }
-        std::fs::File::open(&partial).and_then(|file| file.sync_all()).map_err(unwritable)?;
+        // Windows flushes only a file that is open for writing.
+        std::fs::File::options()
+            .write(true)
+            .open(&partial)
+            .and_then(|file| file.sync_all())
+            .map_err(unwritable)?;
         Ok(Prepared { folder })
     }
 
@@ -201,16 +184,5 @@ impl Store {
         // A reader may hold the log open, and then it simply stays.
         let _ = self.execute("PRAGMA busy_timeout = 200; PRAGMA journal_mode = DELETE");
         Ok(())
-    }
-}
-
-#[cfg(all(test, target_os = "linux"))]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn network_file_systems_do_not_get_the_write_ahead_log() {
-        let (nfs, cifs, lustre, gpfs, fuse) = (0x6969, 0xff53_4d42, 0x0bd0_0bd0, 0x4750_4653, 0x6573_5546);
-        assert!(![nfs, cifs, lustre, gpfs, fuse].into_iter().any(is_local_type) && is_local_type(0xef53));
     }
 }

@@ -12,7 +12,7 @@ mod runs;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-use rusqlite::{Connection, ErrorCode};
+use rusqlite::{Connection, ErrorCode, ffi};
 use serde::de::DeserializeOwned;
 use shoptune_core::error::{Error, Result};
 use shoptune_core::front_end::Argument;
@@ -98,6 +98,10 @@ impl Store {
 
 fn explain(error: &rusqlite::Error, path: &Path) -> Error {
     use ErrorCode::{CannotOpen, DatabaseBusy, DiskFull, PermissionDenied, ReadOnly, SystemIoFailure};
+    let lock_failures = [ffi::SQLITE_IOERR_LOCK, ffi::SQLITE_IOERR_RDLOCK];
+    if error.sqlite_error().is_some_and(|error| lock_failures.contains(&error.extended_code.get())) {
+        return no_locks(path);
+    }
     match error.sqlite_error_code() {
         Some(DiskFull | SystemIoFailure | ReadOnly | CannotOpen | PermissionDenied | DatabaseBusy) => {
             Error::unwritable(path, error).with_remedy(
@@ -106,6 +110,19 @@ fn explain(error: &rusqlite::Error, path: &Path) -> Error {
         }
         _ => damaged(&error.to_string(), path),
     }
+}
+
+/// SQLite can go without locks, but a report on a running study would then undo its latest writes and damage the file.
+pub fn no_locks(place: &Path) -> Error {
+    Error::failure(
+        "this file system has no locks, which a study's store needs",
+        format!(
+            "give {} a folder on another one, such as your home, or copy the study there; Lustre has locks if it is \
+             mounted with `flock`",
+            Argument::Out
+        ),
+    )
+    .in_file(place)
 }
 
 fn damaged(detail: &str, path: &Path) -> Error {

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use shoptune_core::error::{Error, Result};
+use shoptune_core::os::files::{NAMES_IGNORE_CASE, allowed_name};
 use shoptune_core::selector::Condition;
 use shoptune_core::shape::Shape;
 use shoptune_core::space::Settings;
@@ -70,6 +71,14 @@ impl Classing {
             if !is_plain {
                 return Err(Error::input("this name cannot be a folder's", "use letters, digits, - and _")
                     .under(name));
+            }
+            let is_taken = classes.iter().any(|class| class.name.to_lowercase() == name.to_lowercase());
+            if allowed_name(name) != *name || NAMES_IGNORE_CASE && is_taken {
+                return Err(Error::input(
+                    "this system cannot give a folder this name: it is reserved, or differs from another only in case",
+                    "rename the class",
+                )
+                .under(name));
             }
             let when = Condition::parse(text, features).map_err(|error| error.under(name))?;
             classes.push(NamedCondition { name: name.clone(), when });

@@ -1,8 +1,9 @@
 //! What a study will take, for `--dry-run`.
 
 use serde::Serialize;
-use shoptune_core::budget::{Budget, thread_cpu_time};
+use shoptune_core::budget::Budget;
 use shoptune_core::cancel::Cancel;
+use shoptune_core::os::clock::CpuStopwatch;
 use shoptune_core::space::Settings;
 
 use super::{Set, Study};
@@ -61,9 +62,9 @@ fn seconds_per_work(target: &dyn Target, settings: &Settings, set: &Set, case: C
         bound: None,
         keeps_curve: false,
     });
-    let began = thread_cpu_time();
+    let stopwatch = CpuStopwatch::start();
     call.run(&Cancel::default());
-    (thread_cpu_time() - began).as_secs_f64() / work as f64
+    stopwatch.elapsed().as_secs_f64() / work as f64
 }
 
 pub fn of(study: &Study) -> Cost {

@@ -49,7 +49,8 @@ pub fn folder_digest(folder: &Path) -> Option<String> {
             return None;
         }
         if path.is_file() {
-            hasher.update(path.strip_prefix(folder).ok()?.as_os_str().as_encoded_bytes());
+            let names = path.strip_prefix(folder).ok()?.iter().map(|name| name.as_encoded_bytes());
+            hasher.update(&names.collect::<Vec<_>>().join(&b'/'));
             hasher.update(file_digest(&path)?.as_bytes());
         } else if path.is_dir() && !is_study(&path) && visited.insert(path.canonicalize().ok()?) {
             let mut inside: Vec<PathBuf> = path

@@ -6,8 +6,8 @@ use std::path::{Path, PathBuf};
 use shoptune_core::error::{Error, Result};
 use shoptune_core::front_end::Argument::{Out, Resume};
 use shoptune_core::notices::Notices;
-use shoptune_core::output;
 use shoptune_core::output::PARTIAL;
+use shoptune_core::{os, output};
 
 use crate::engine::{Event, EventSink};
 use crate::store;
@@ -78,11 +78,16 @@ impl Folder {
 
     fn try_lock(folder: &Path, notices: &Notices) -> Result<Option<Lock>> {
         let path = folder.join(".lock");
+        // Windows locks no file that is open only for appending.
         let file = File::options()
+            .read(true)
             .create(true)
             .append(true)
             .open(&path)
             .map_err(|error| Error::unwritable(folder, &error))?;
+        if os::files::lacks_locks(&file) {
+            return Err(store::no_locks(folder));
+        }
         match file.try_lock() {
             Err(TryLockError::WouldBlock) => return Ok(None),
             Err(TryLockError::Error(error)) => notices.warn(format!(

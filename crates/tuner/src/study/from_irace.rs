@@ -9,12 +9,13 @@ use shoptune_core::error::{Error, Result};
 use shoptune_core::expr::Expr;
 use shoptune_core::limits;
 use shoptune_core::notices::Notices;
+use shoptune_core::os::files::{has_folder, program_at, program_on_path};
 use shoptune_core::shell::split_words;
 use shoptune_core::space::{Settings, Space};
 
 use super::definition::{Overrides, Study};
 use super::from_yaml::confidence;
-use super::program::{Program, executable, on_path};
+use super::program::{Program, executable};
 use super::program_space;
 use super::program_target::{InstanceWords, ProgramTarget};
 use crate::formats::irace;
@@ -268,12 +269,12 @@ fn least_time(scenario: &Scenario) -> f64 {
 
 fn program(scenario: &Scenario, space: &Space, switches: Vec<String>, timed: bool) -> Result<Program> {
     let located = |option: &str, path: PathBuf, launched: bool| {
-        let by_name = || on_path(&scenario.text(option)?);
-        let path = if path.exists() { path } else { by_name().unwrap_or(path) };
+        let by_name = || program_on_path(&scenario.text(option)?);
+        let path = if path.exists() { path } else { program_at(&path).or_else(by_name).unwrap_or(path) };
         executable(&path, launched).map_err(|error| scenario.blame(option, error))
     };
     let launcher = match scenario.text("targetRunnerLauncher").zip(scenario.path("targetRunnerLauncher")) {
-        Some((text, path)) if text.contains('/') && path.exists() => {
+        Some((text, path)) if has_folder(&text) && path.exists() => {
             vec![located("targetRunnerLauncher", path, false)?]
         }
         Some((text, _)) => split_words(&text),

@@ -1,10 +1,10 @@
 //! An external program's command line, from its template.
 
 use std::collections::HashMap;
-use std::os::unix::fs::PermissionsExt;
 use std::path::{Path, PathBuf};
 
-use shoptune_core::error::{Error, Result};
+use shoptune_core::error::{Error, Result, backslash_remedy};
+use shoptune_core::os::files::{HOW_TO_MAKE_EXECUTABLE, is_executable, program_at, program_on_path};
 use shoptune_core::shell::{shell_word, split_words};
 use shoptune_core::space::Settings;
 
@@ -62,24 +62,15 @@ pub struct Arguments<'a> {
 
 /// The absolute path of a program that must exist, since runs start in another folder.
 pub fn executable(path: &Path, launched: bool) -> Result<String> {
+    let path = &program_at(path).filter(|_| !launched || !path.is_file()).unwrap_or_else(|| path.to_owned());
     let metadata = path.metadata().map_err(|error| {
-        Error::input(format!("cannot find {}: {error}", path.display()), "check the path")
+        let remedy = backslash_remedy(path).unwrap_or("check the path");
+        Error::input(format!("cannot find {}: {error}", path.display()), remedy)
     })?;
-    if !metadata.is_file() || !launched && metadata.permissions().mode() & 0o111 == 0 {
-        return Err(Error::input(
-            format!("{} is not executable", path.display()),
-            "run chmod +x on it, or name its interpreter",
-        ));
+    if !metadata.is_file() || !launched && !is_executable(path) {
+        return Err(Error::input(format!("{} is not executable", path.display()), HOW_TO_MAKE_EXECUTABLE));
     }
     Ok(std::path::absolute(path).map_err(|error| Error::unreadable(path, &error))?.display().to_string())
-}
-
-/// Where a shell would find the program of this bare name.
-pub fn on_path(name: &str) -> Option<PathBuf> {
-    let folders = std::env::var_os("PATH").filter(|_| !name.contains('/'))?;
-    std::env::split_paths(&folders)
-        .map(|folder| folder.join(name))
-        .find(|file| executable(file, false).is_ok())
 }
 
 impl Program {
@@ -95,7 +86,7 @@ impl Program {
         template.extend(words.iter().map(|word| pieces(word, &switches)).collect::<Result<Vec<_>>>()?);
         let all_parameters = Piece::Builtin(PLACEHOLDERS.len() - 1);
         let has = |piece: &Piece| template.iter().flatten().any(|known| known == piece);
-        let file_names = fixed.iter().map(|word| word.rsplit('/').next().unwrap_or(word));
+        let file_names = fixed.iter().map(|word| word.rsplit(std::path::is_separator).next().unwrap_or(word));
         let all_words: Vec<&str> = file_names.chain(words.iter().map(String::as_str)).collect();
         let (shown, quoted) =
             (all_words.join(" "), all_words.iter().map(|word| quoted(word)).collect::<Vec<_>>().join(" "));
@@ -132,16 +123,16 @@ impl Program {
         let is_code = |file: &PathBuf| {
             let is_script =
                 file.extension().is_some_and(|extension| SCRIPTS.iter().any(|known| extension == *known));
-            file.metadata()
-                .is_ok_and(|file| file.is_file() && (is_script || file.permissions().mode() & 0o111 != 0))
+            is_script && file.is_file() || is_executable(file)
         };
         let on_path = match self.template[0].as_slice() {
-            [Piece::Text(name)] => on_path(name),
+            [Piece::Text(name)] => program_on_path(name),
             _ => None,
         };
         let named = self
             .fixed_words()
             .map(|word| self.folder.join(word))
+            .map(|file| program_at(&file).unwrap_or(file))
             .chain(self.evaluator.iter().map(PathBuf::from));
         on_path.into_iter().chain(named.filter(is_code)).collect()
     }

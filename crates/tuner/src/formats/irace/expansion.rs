@@ -5,6 +5,7 @@ use std::path::Path;
 use std::str::Chars;
 
 use shoptune_core::notices::Notices;
+use shoptune_core::os::console::BACKSLASH_ESCAPES;
 use shoptune_core::shell::split_words;
 
 /// One argument, and the same as a glob in which only the unquoted wildcards are live.
@@ -44,7 +45,9 @@ impl Words {
 
 /// The arguments of `line`, with `prefix` put before the first as it is. Globs are matched from `folder`.
 pub fn words(prefix: &str, line: &str, folder: &Path, notices: &Notices) -> Vec<String> {
-    let lookup = |name: &str| std::env::var(name).ok();
+    // Windows names the home folder otherwise.
+    let home = || Some(std::env::home_dir()?.display().to_string());
+    let lookup = |name: &str| if name == "HOME" { home() } else { std::env::var(name).ok() };
     let Some(words) = split(prefix, line, &lookup, notices) else {
         // A lone apostrophe is part of a name.
         let mut words = split_words(line);
@@ -76,7 +79,10 @@ fn split(
                 words.push_quoted("");
             }
             (Some('\''), _) => words.push_quoted(&character.to_string()),
-            (_, '\\') if quote.is_none() || next.is_some_and(|next| "$`\"\\".contains(next)) => {
+            (_, '\\')
+                if BACKSLASH_ESCAPES
+                    && (quote.is_none() || next.is_some_and(|next| "$`\"\\".contains(next))) =>
+            {
                 words.push_quoted(&characters.next()?.to_string());
             }
             (None, '$') => {
@@ -85,7 +91,7 @@ fn split(
             (Some(_), '$') => words.push_quoted(&variable(&mut characters, lookup, notices)),
             (None, '~')
                 if !words.current.has_begun
-                    && next.is_none_or(|next| next == '/' || next.is_whitespace()) =>
+                    && next.is_none_or(|next| std::path::is_separator(next) || next.is_whitespace()) =>
             {
                 words.push_quoted(&lookup("HOME").unwrap_or_else(|| "~".into()));
             }
@@ -130,7 +136,7 @@ fn matches(word: Word, folder: &Path) -> Vec<String> {
     if found.is_empty() { vec![word.text] } else { found }
 }
 
-#[cfg(test)]
+#[cfg(all(test, unix))]
 mod tests {
     use super::*;
 

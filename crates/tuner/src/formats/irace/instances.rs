@@ -1,11 +1,11 @@
 //! irace's instances: the files below a folder, or lines that only the runner understands.
 
-use std::path::Path;
+use std::path::{MAIN_SEPARATOR, Path, is_separator};
 
 use shoptune_core::discovery::is_study_output;
 use shoptune_core::error::{Error, Result};
 use shoptune_core::notices::Notices;
-use shoptune_core::{limits, text};
+use shoptune_core::{limits, os, text};
 
 use super::expansion;
 
@@ -34,7 +34,8 @@ pub fn read(
         (Some(folder), None) => {
             let mut files = Vec::new();
             walk(&folder, 0, &mut files)?;
-            files.sort_by(Ord::cmp);
+            // In the same order on every system.
+            files.sort_by_cached_key(|file| os::files::portable(file.as_ref()));
             files.into_iter().map(|file| vec![file]).collect()
         }
         (None, None) => Vec::new(),
@@ -55,7 +56,10 @@ pub fn listed(folder: Option<&Path>, line: &str, run_folder: &Path, notices: &No
     };
     let Some(folder) = folder else { return words_below("") };
     // irace puts the folder before every line, even before an absolute path.
-    let pasted = words_below(&format!("{}/", folder.display().to_string().trim_end_matches('/')));
+    let pasted = words_below(&format!(
+        "{}{MAIN_SEPARATOR}",
+        folder.display().to_string().trim_end_matches(is_separator)
+    ));
     let exists = |words: &[String]| words.first().is_some_and(|first| Path::new(first).exists());
     if exists(&pasted) {
         return pasted;

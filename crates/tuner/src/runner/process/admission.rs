@@ -5,12 +5,9 @@ use std::io::{self, ErrorKind};
 use std::sync::{Condvar, LazyLock, Mutex, PoisonError};
 use std::time::Duration;
 
-use rustix::io::Errno;
-use rustix::process::{Resource, Rlimit, getrlimit, getuid, setrlimit};
 use shoptune_core::cancel::Cancel;
+use shoptune_core::os::process as system;
 use shoptune_core::plural::counted;
-
-use super::table;
 
 /// Open files that are left for the store, the report and the standard streams.
 const SPARE_FILES: u64 = 64;
@@ -21,10 +18,6 @@ const PROCESSES_PER_RUN: u64 = 4;
 /// The wait after a failed start. It doubles up to the longest, and then the user is told.
 const FIRST_DELAY: Duration = Duration::from_millis(5);
 const LONGEST_DELAY: Duration = Duration::from_secs(1);
-/// Too many processes, too little memory, too many open files here or anywhere, a program that is
-/// being written, a network file system's hiccup, a signal.
-const PASSING_REASONS: [Errno; 7] =
-    [Errno::AGAIN, Errno::NOMEM, Errno::MFILE, Errno::NFILE, Errno::TXTBSY, Errno::STALE, Errno::INTR];
 
 static SEATS_TAKEN: Mutex<u64> = Mutex::new(0);
 static SEAT_FREED: Condvar = Condvar::new();
@@ -47,12 +40,9 @@ pub struct Seat(());
 
 impl Capacity {
     fn of_this_process() -> Self {
-        let files = getrlimit(Resource::Nofile).maximum.unwrap_or(u64::MAX);
+        let files = system::most_open_files().unwrap_or(u64::MAX);
         let by_files = files.saturating_sub(SPARE_FILES) / FILES_PER_RUN;
-        // Threads count as processes, and root has no such limit.
-        let processes =
-            getrlimit(Resource::Nproc).current.filter(|_| !getuid().is_root()).unwrap_or(u64::MAX);
-        let by_processes = processes.saturating_sub(table::own_threads().unwrap_or(0)) / PROCESSES_PER_RUN;
+        let by_processes = system::most_further_processes().unwrap_or(u64::MAX) / PROCESSES_PER_RUN;
         if by_files <= by_processes {
             Self { runs: by_files.max(1), limit: "open files (`ulimit -n`)" }
         } else {
@@ -88,13 +78,9 @@ impl Drop for Seat {
     }
 }
 
-/// Raises the soft limit on open files if `count` more need it, and returns whether they fit.
-/// It goes no higher, since programs inherit it and some close every possible file when they start.
+/// Returns whether `count` more open files fit.
 pub fn make_room_for_files(count: u64) -> bool {
-    let needed = count + SPARE_FILES;
-    let limit = getrlimit(Resource::Nofile);
-    limit.current.is_none_or(|current| current >= needed)
-        || setrlimit(Resource::Nofile, Rlimit { current: Some(needed), ..limit }).is_ok()
+    system::make_room_for_files(count + SPARE_FILES)
 }
 
 /// Calls `start` until it succeeds, fails for a lasting reason, or is cancelled.
@@ -102,11 +88,7 @@ pub fn persist<T>(cancel: &Cancel, mut start: impl FnMut() -> io::Result<T>) -> 
     let mut delay = FIRST_DELAY;
     loop {
         let error = match start() {
-            Err(error)
-                if Errno::from_io_error(&error).is_some_and(|errno| PASSING_REASONS.contains(&errno)) =>
-            {
-                error
-            }
+            Err(error) if system::is_passing(&error) => error,
             settled => return settled,
         };
         if delay == LONGEST_DELAY {
@@ -125,14 +107,15 @@ pub fn persist<T>(cancel: &Cancel, mut start: impl FnMut() -> io::Result<T>) -> 
     }
 }
 
-fn warn(text: String) {
+pub(super) fn warn(text: impl Into<String>) {
+    let text = text.into();
     let mut warnings = WARNINGS.lock().unwrap_or_else(PoisonError::into_inner);
     if !warnings.texts.contains(&text) {
         warnings.texts.push(text);
     }
 }
 
-/// Why starts have been held back, each reason once.
+/// Why starts have been held back, or a limit is not enforced; each reason once.
 pub fn take_warning() -> Option<String> {
     let mut warnings = WARNINGS.lock().unwrap_or_else(PoisonError::into_inner);
     let text = warnings.texts.get(warnings.taken)?.clone();
@@ -146,14 +129,19 @@ mod tests {
 
     #[test]
     fn a_start_is_repeated_after_passing_failures_and_not_after_a_lasting_one() {
-        let start = |errors: &[Errno], cancel: &Cancel| {
-            let mut errors = errors.iter();
-            persist(cancel, || errors.next().map_or(Ok(()), |&errno| Err(errno.into()))).is_ok()
+        // The systems number their errors differently.
+        let code = |is_passing| {
+            (1..).find(|&code| system::is_passing(&io::Error::from_raw_os_error(code)) == is_passing)
+        };
+        let (passing, lasting) = (code(true).unwrap(), code(false).unwrap());
+        let start = |codes: &[i32], cancel: &Cancel| {
+            let mut errors = codes.iter().copied().map(io::Error::from_raw_os_error);
+            persist(cancel, || errors.next().map_or(Ok(()), Err)).is_ok()
         };
         let cancel = Cancel::default();
-        assert!(start(&[Errno::AGAIN, Errno::NOMEM, Errno::TXTBSY], &cancel));
-        assert!(!start(&[Errno::AGAIN, Errno::NOENT], &cancel));
+        assert!(start(&[passing; 3], &cancel));
+        assert!(!start(&[passing, lasting], &cancel));
         cancel.request();
-        assert!(!start(&[Errno::AGAIN], &cancel));
+        assert!(!start(&[passing], &cancel));
     }
 }

@@ -6,15 +6,20 @@ use std::time::Duration;
 use shoptune_core::duration;
 use shoptune_core::plural::counted;
 
+use super::plan::Plan;
 use crate::runner::Report;
 
 /// The number of running workers is told once it has held for so long, and not while they stream in.
 const SETTLING_TIME: Duration = Duration::from_secs(5);
 /// A refusal that goes on is told again after so long.
 const REMINDER_INTERVAL: Duration = Duration::from_secs(3600);
+/// A job is given whole cores, which have so many hardware threads as a rule.
+const THREADS_PER_CORE: usize = 2;
 
 pub struct Announcer {
     asked_for: usize,
+    launches_are_jobs: bool,
+    causes_of_waiting: Vec<&'static str>,
     running: usize,
     /// `None` until the first head count.
     running_since: Option<Duration>,
@@ -25,13 +30,16 @@ pub struct Announcer {
     refusals_since: Duration,
     relayed: HashSet<String>,
     processors: BTreeSet<String>,
-    has_cpu_budgets: bool,
+    has_timed_runs: bool,
 }
 
 impl Announcer {
-    pub fn new(asked_for: usize) -> Self {
+    pub fn new(plan: &Plan) -> Self {
+        let asked_for = plan.workers();
         Self {
             asked_for,
+            launches_are_jobs: plan.launches_are_jobs,
+            causes_of_waiting: plan.causes_of_waiting.clone(),
             running: 0,
             running_since: None,
             believed: asked_for,
@@ -40,7 +48,7 @@ impl Announcer {
             refusals_since: Duration::ZERO,
             relayed: HashSet::new(),
             processors: BTreeSet::new(),
-            has_cpu_budgets: false,
+            has_timed_runs: false,
         }
     }
 
@@ -66,21 +74,24 @@ impl Announcer {
             return Some(Report::Status(count));
         }
         let quotation = quoted(&last_words().unwrap_or_default());
+        let causes: String = self.causes_of_waiting.iter().flat_map(|cause| ["\n  help: ", cause]).collect();
         Some(if !has_had_a_worker {
-            Report::Warning(format!("no worker has started yet; the study waits for the queue{quotation}"))
+            Report::Warning(format!(
+                "no worker has started yet; the study waits for the queue{quotation}{causes}"
+            ))
         } else if std::mem::replace(&mut self.has_warned_of_shortfall, true) {
             Report::Status(count + &quotation)
         } else {
             Report::Warning(format!(
-                "only {count}; the others join when they get a CPU and memory, which inside an allocation \
-                 must suffice for all of them{quotation}"
+                "only {count}; the others join when they get a CPU and memory{quotation}{causes}"
             ))
         })
     }
 
-    pub fn loss(&mut self, runs: usize, running: usize, last_words: &str) -> Report {
+    pub fn loss(&mut self, workers: usize, runs: usize, running: usize, last_words: &str) -> Report {
+        let who = if workers == 1 { "a worker".to_owned() } else { format!("a job of {workers} workers") };
         Report::Status(format!(
-            "a worker was lost with {} in hand and is asked for again; {}{}",
+            "{who} was lost with {} in hand and is asked for again; {}{}",
             counted(runs, "run"),
             self.tell_count(running),
             quoted(last_words)
@@ -109,20 +120,32 @@ impl Announcer {
         self.relayed.insert(warning.clone()).then_some(Report::Warning(warning))
     }
 
+    /// A partition may give out only whole nodes, and charge for them.
+    pub fn cpus(&mut self, held: usize, asked_for: usize) -> Option<Report> {
+        if !self.launches_are_jobs || held <= THREADS_PER_CORE * asked_for {
+            return None;
+        }
+        self.relay(format!(
+            "a job that asked for {} was given {held}, as in a partition of whole nodes, and the rest stand idle: \
+             fill them with --workers-per-job {held}, or run the study inside one batch job",
+            counted(asked_for, "CPU")
+        ))
+    }
+
     pub fn processor(&mut self, name: String) -> Option<Report> {
         if self.processors.insert(name) { self.unlike_processors() } else { None }
     }
 
-    pub fn cpu_budget(&mut self) -> Option<Report> {
-        if std::mem::replace(&mut self.has_cpu_budgets, true) { None } else { self.unlike_processors() }
+    pub fn timed_run(&mut self) -> Option<Report> {
+        if std::mem::replace(&mut self.has_timed_runs, true) { None } else { self.unlike_processors() }
     }
 
     fn unlike_processors(&self) -> Option<Report> {
-        (self.has_cpu_budgets && self.processors.len() > 1).then(|| {
+        (self.has_timed_runs && self.processors.len() > 1).then(|| {
             let names = self.processors.iter().cloned().collect::<Vec<_>>().join("; ");
             Report::Warning(format!(
-                "CPU-time budgets are spread over unlike processors ({names}), which is unfair to some runs: \
-                 use a work budget, or one kind of node"
+                "timed runs are spread over unlike processors ({names}), which is unfair to some of them: \
+                 use one kind of node, as with --srun=--constraint=NAME, or count work in place of time"
             ))
         })
     }
@@ -149,7 +172,7 @@ mod tests {
 
     #[test]
     fn a_shortfall_is_told_once_it_has_settled_and_so_is_its_end() {
-        let mut announcer = Announcer::new(8);
+        let mut announcer = Announcer::new(&Plan::of_launcher(&[], 8, 1));
         let mut count = |running: usize, second: u64| {
             let words = || Some("srun: busy".to_owned());
             format!("{:?}", announcer.head_count(running, running > 0, Duration::from_secs(second), words))
@@ -165,7 +188,7 @@ mod tests {
 
     #[test]
     fn a_refusal_is_repeated_only_after_a_long_time() {
-        let mut announcer = Announcer::new(8);
+        let mut announcer = Announcer::new(&Plan::of_launcher(&[], 8, 1));
         let mut is_told = |words, second| announcer.refusal(1, words, Duration::from_secs(second)).is_some();
         assert!(is_told("job 17 refused", 1));
         assert!(!is_told("job 18 refused", 2));

@@ -3,23 +3,17 @@
 //! It is asked to end before it is killed, since `srun` takes its job out of the queue only then.
 
 use std::io;
-use std::process::{Child, ChildStderr, ChildStdin, ChildStdout, Command, Stdio};
+use std::process::{ChildStderr, ChildStdin, ChildStdout};
 use std::time::{Duration, Instant};
 
-use rustix::process::{Pid, Signal, kill_process_group};
-
-use crate::runner::watchdog;
-use crate::runner::watchdog::{Role, TIME_TO_CLEAN_UP, WatchedGroup};
+use shoptune_core::os::process::{Launcher, TIME_TO_CLEAN_UP};
 
 /// How long a worker gets to end by itself once its input is closed.
 const TIME_TO_LEAVE: Duration = Duration::from_secs(2);
 /// How often the end of a study looks whether its launchers have ended.
 const REAPING_INTERVAL: Duration = Duration::from_millis(5);
 
-pub struct Launched {
-    child: Child,
-    _watched: WatchedGroup,
-}
+pub struct Launched(Launcher);
 
 pub struct Pipes {
     pub stdin: ChildStdin,
@@ -29,29 +23,24 @@ pub struct Pipes {
 
 impl Launched {
     pub fn start(words: &[String]) -> io::Result<(Self, Pipes)> {
-        let mut command = Command::new(&words[0]);
-        command.args(&words[1..]).stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
-        let (mut child, _watched) = watchdog::spawn(&mut command, Role::Launcher)?;
+        let mut launcher = Launcher::start(&words[0], &words[1..])?;
+        let child = &mut launcher.child;
         match (child.stdin.take(), child.stdout.take(), child.stderr.take()) {
             (Some(stdin), Some(stdout), Some(stderr)) => {
-                Ok((Self { child, _watched }, Pipes { stdin, stdout, stderr }))
+                Ok((Self(launcher), Pipes { stdin, stdout, stderr }))
             }
             _ => Err(io::ErrorKind::BrokenPipe.into()),
         }
     }
 
-    fn group(&self) -> Pid {
-        Pid::from_child(&self.child)
-    }
-
     /// For a launch that is given up at once.
     pub fn abort(mut self) {
-        let _ = kill_process_group(self.group(), Signal::KILL);
-        let _ = self.child.wait();
+        self.0.kill();
+        let _ = self.0.child.wait();
     }
 
     fn has_ended(&mut self) -> bool {
-        !matches!(self.child.try_wait(), Ok(None))
+        !matches!(self.0.child.try_wait(), Ok(None))
     }
 }
 
@@ -92,7 +81,7 @@ impl Leaving {
             match leaver.stage {
                 Stage::Released if leaver.since.elapsed() > TIME_TO_LEAVE => leaver.tell(),
                 Stage::Told if leaver.since.elapsed() > TIME_TO_CLEAN_UP => {
-                    let _ = kill_process_group(leaver.launched.group(), Signal::KILL);
+                    leaver.launched.0.kill();
                     leaver.stage = Stage::Killed;
                 }
                 _ => {}
@@ -111,7 +100,7 @@ impl Leaving {
 
 impl Leaver {
     fn tell(&mut self) {
-        watchdog::ask_to_end(self.launched.group());
+        self.launched.0.ask_to_end();
         self.stage = Stage::Told;
         self.since = Instant::now();
     }

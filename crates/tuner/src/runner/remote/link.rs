@@ -1,4 +1,4 @@
-//! The coordinator's end of one launched worker. Threads do the talking, so a stalled worker stalls nothing else.
+//! The coordinator's end of one launch and its workers. Threads do the talking, so a stalled launch stalls nothing else.
 
 use std::collections::{HashMap, VecDeque};
 use std::io::{self, BufRead, BufReader, Read};
@@ -10,6 +10,7 @@ use shoptune_core::error::excerpt_of;
 
 use super::job::Job;
 use super::launched::{Launched, Pipes};
+use super::plan::Launch;
 use super::protocol::{self, FromWorker, RunNumber, ToWorker};
 use crate::runner::Solvable;
 
@@ -22,7 +23,7 @@ const LINE_CHARACTERS: usize = 300;
 const LONGEST_LINE_BYTES: u64 = 4096;
 /// How long the end of standard error is awaited after the end of standard output.
 const LAST_WORDS_PATIENCE: Duration = Duration::from_millis(500);
-/// Each worker takes three threads, which only parse and copy.
+/// Each launch takes three threads, which only parse and copy.
 const THREAD_STACK: usize = 256 << 10;
 
 /// Which launch of which place.
@@ -48,16 +49,18 @@ pub struct Link {
     last_lines: Arc<Mutex<VecDeque<String>>>,
     /// The instances sent, by address. Holding them keeps the addresses unique.
     shared: HashMap<usize, Arc<dyn Solvable>>,
-    /// The runs that it has yet to answer, in its order.
+    /// The runs that it has yet to answer, in the order in which it starts them.
     in_hand: VecDeque<Job>,
+    /// How many runs it makes at once.
+    pub workers: usize,
     pub greeted: bool,
     pub has_answered: bool,
     pub heard_at: Duration,
 }
 
 impl Link {
-    pub fn launch(command: &[String], from: Address, events: &Sender<Event>) -> io::Result<Self> {
-        let (launched, pipes) = Launched::start(command)?;
+    pub fn launch(launch: &Launch, from: Address, events: &Sender<Event>) -> io::Result<Self> {
+        let (launched, pipes) = Launched::start(&launch.words)?;
         let last_lines = Arc::default();
         let outbox = match start_threads(pipes, from, events.clone(), Arc::clone(&last_lines)) {
             Ok(outbox) => outbox,
@@ -72,6 +75,7 @@ impl Link {
             last_lines,
             shared: HashMap::new(),
             in_hand: VecDeque::new(),
+            workers: launch.workers,
             greeted: false,
             has_answered: false,
             heard_at: Duration::ZERO,
@@ -83,10 +87,10 @@ impl Link {
         self.in_hand.len()
     }
 
-    /// Sends one parcel from the front of `waiting`, so that the worker holds up to `level` runs.
+    /// Sends one parcel from the front of `waiting`, so that it holds up to `level` runs per worker.
     pub fn top_up(&mut self, level: usize, waiting: &mut VecDeque<Job>) {
         let mut parcel = Vec::new();
-        while self.held() < level
+        while self.held() < level * self.workers
             && waiting.front().is_some_and(|job| self.may_take(job))
             && let Some(job) = waiting.pop_front()
         {
@@ -100,13 +104,16 @@ impl Link {
     }
 
     fn may_take(&self, job: &Job) -> bool {
-        self.in_hand.front().is_none_or(|first| !first.travels_alone && !job.travels_alone)
+        // A run that limits its company is never further back than this.
+        let started = self.in_hand.iter().take(self.workers);
+        started.chain([job]).all(|job| self.held() < job.most_company(self.workers))
     }
 
-    /// The run that a result answers, unless it was cancelled. Workers answer in order.
+    /// The run that a result answers, unless it was cancelled.
     pub fn settle(&mut self, number: RunNumber) -> Option<Job> {
         self.has_answered = true;
-        if self.in_hand.front()?.number == number { self.in_hand.pop_front() } else { None }
+        let position = self.in_hand.iter().position(|job| job.number == number)?;
+        self.in_hand.remove(position)
     }
 
     pub fn take_jobs(&mut self) -> VecDeque<Job> {

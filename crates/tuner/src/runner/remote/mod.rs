@@ -1,16 +1,17 @@
 //! Long-lived workers behind a launcher such as `srun`, spoken to over their standard input and output.
 //!
-//! A run belongs to one worker at a time. If that worker is lost, its runs go back to the queue
-//! and the worker is asked for again.
+//! A launch holds one worker or several, and a run belongs to one launch at a time. If that is lost, its runs go
+//! back to the queue and it is asked for again.
 
 mod announcer;
 mod job;
 mod launched;
 mod link;
 mod place;
+mod plan;
 mod protocol;
 pub mod slurm;
-#[cfg(test)]
+#[cfg(all(test, unix))]
 mod tests;
 pub mod worker;
 
@@ -21,12 +22,14 @@ use std::time::{Duration, Instant};
 
 use shoptune_core::budget::Budget;
 use shoptune_core::error::{Error, Result};
+use shoptune_core::os::own_command;
 
 use self::announcer::Announcer;
 use self::job::Job;
 use self::launched::Leaving;
 use self::link::{Address, Event, Link, News};
 use self::place::Place;
+pub use self::plan::{Launch, Plan};
 use self::protocol::{FromWorker, Greeting, PARCEL_TIME, RunNumber};
 use super::pace::Pace;
 use super::process::admission;
@@ -45,11 +48,12 @@ const MOST_RUNS_WANTED: usize = 32_768;
 /// A worker that is silent for so long hangs. It is many heartbeats, so that a swapping node is forgiven.
 const LONGEST_SILENCE: Duration = Duration::from_secs(300);
 /// The pipes to a launcher's three standard streams.
-const FILES_PER_WORKER: u64 = 3;
+const FILES_PER_LAUNCH: u64 = 3;
 
 pub struct Remote {
-    /// The launcher's words, then the worker's.
-    command: Vec<String>,
+    /// One for each place, with the worker's words after the launcher's.
+    launches: Vec<Launch>,
+    workers: usize,
     /// Workers must be built from the same sources: results, not just messages, have to agree.
     version: &'static str,
     places: Vec<Place>,
@@ -75,32 +79,39 @@ pub struct Remote {
 
 impl Remote {
     /// Nothing is launched until there is something to run.
-    pub fn new(launcher: Vec<String>, workers: usize, version: &'static str) -> Result<Self> {
-        if !admission::make_room_for_files(FILES_PER_WORKER * workers as u64) {
+    pub fn new(mut plan: Plan, version: &'static str) -> Result<Self> {
+        let count = plan.launches.len();
+        if !admission::make_room_for_files(FILES_PER_LAUNCH * count as u64) {
             return Err(Error::failure(
                 format!(
-                    "{workers} workers take {FILES_PER_WORKER} open files each, which is more than the limit allows"
+                    "{count} launchers take {FILES_PER_LAUNCH} open files each, which is more than the limit allows"
                 ),
-                "raise `ulimit -n`, or ask for fewer workers",
+                "raise `ulimit -n` or --workers-per-job, or ask for fewer workers",
             ));
         }
-        let mut command = launcher;
-        command.extend(worker_program()?);
-        command.push("worker".to_owned());
+        let program = worker_program()?;
+        for launch in &mut plan.launches {
+            launch.words.extend(program.iter().cloned().chain(["worker".to_owned()]));
+            // Without it, a worker of another version still starts, and is refused in plain words.
+            if launch.workers > 1 {
+                launch.words.push(format!("--jobs={}", launch.workers));
+            }
+        }
         let (sender, events) = mpsc::channel();
         Ok(Self {
-            command,
             version,
-            places: (0..workers).map(|_| Place::default()).collect(),
+            workers: plan.workers(),
+            places: (0..count).map(|_| Place::default()).collect(),
             leaving: Leaving::default(),
             sender,
             events,
             waiting: VecDeque::new(),
             next_number: 0,
             may_hand_out: false,
-            reports: VecDeque::new(),
+            reports: plan.warnings.iter().cloned().map(Report::Warning).collect(),
             fault: None,
-            announcer: Announcer::new(workers),
+            announcer: Announcer::new(&plan),
+            launches: plan.launches,
             pace: Pace::default(),
             running: 0,
             has_had_a_worker: false,
@@ -127,7 +138,7 @@ impl Remote {
         let level = (in_hand + self.waiting.len()).div_ceil(self.running).min(self.depth());
         for only_idle in [true, false] {
             for link in self.places.iter_mut().filter_map(Place::worker_mut) {
-                if !only_idle || link.held() == 0 {
+                if !only_idle || link.held() < link.workers {
                     link.top_up(level, &mut self.waiting);
                 }
             }
@@ -159,10 +170,10 @@ impl Remote {
 
     fn launch(&mut self, index: usize, now: Duration) {
         let address = Address { place: index, launch: self.places[index].begin_launch(now) };
-        match Link::launch(&self.command, address, &self.sender) {
+        match Link::launch(&self.launches[index], address, &self.sender) {
             Ok(link) => self.places[index].link = Some(link),
             Err(error) => {
-                let cause = format!("cannot start `{}`: {error}", self.command[0]);
+                let cause = format!("cannot start `{}`: {error}", self.launches[index].words[0]);
                 let is_lasting = matches!(error.kind(), ErrorKind::NotFound | ErrorKind::PermissionDenied);
                 if is_lasting && !self.has_had_a_worker {
                     self.fault = Some(Error::failure(cause, "check that it is installed and on the PATH"));
@@ -182,6 +193,9 @@ impl Remote {
             News::Said(FromWorker::Hello(greeting)) => self.greet(from.place, greeting),
             News::Said(FromWorker::Results(results)) => self.accept(from.place, results),
             News::Said(FromWorker::Warning(warning)) => self.reports.extend(self.announcer.relay(warning)),
+            News::Said(FromWorker::Cpus { held, asked_for }) => {
+                self.reports.extend(self.announcer.cpus(held, asked_for))
+            }
             News::Said(FromWorker::Alive) => {}
             News::Gone => {
                 let last_words = link.last_words();
@@ -201,7 +215,7 @@ impl Remote {
         }
         if let Some(link) = self.places[index].link.as_mut().filter(|link| !link.greeted) {
             link.greeted = true;
-            self.running += 1;
+            self.running += link.workers;
             self.has_had_a_worker = true;
             self.may_hand_out = true;
             self.reports.extend(self.announcer.processor(greeting.processor));
@@ -221,11 +235,16 @@ impl Remote {
 
     /// A place's worker is gone, or its launch has failed.
     fn lose(&mut self, index: usize, last_words: &str, now: Duration) {
-        let workers = self.places.len();
-        match self.places[index].vacate(now, workers) {
+        let places = self.places.len();
+        match self.places[index].vacate(now, places) {
             Some(mut link) if link.greeted => {
-                self.running -= 1;
-                self.reports.push_back(self.announcer.loss(link.held(), self.running, last_words));
+                self.running -= link.workers;
+                self.reports.push_back(self.announcer.loss(
+                    link.workers,
+                    link.held(),
+                    self.running,
+                    last_words,
+                ));
                 self.take_back(&mut link, last_words);
                 self.leaving.dismiss(link.into_launched());
             }
@@ -237,27 +256,28 @@ impl Remote {
                     self.reports.extend(self.announcer.refusal(self.running, last_words, now));
                 } else if self.places.iter().all(|place| place.seems_hopeless(now)) {
                     self.fault = Some(Error::failure(
-                        format!("no worker can be started with `{}`: {last_words}", self.command.join(" ")),
-                        "check the partition, account and time limit, and that the nodes can run this path; \
-                         then use --resume",
+                        format!(
+                            "no worker can be started with `{}`: {last_words}",
+                            self.launches[index].words.join(" ")
+                        ),
+                        "check the partition, account and time limit, and that the nodes have these CPUs and can run \
+                         this path; then use --resume",
                     ));
                 }
             }
         }
     }
 
-    /// Puts a lost worker's runs at the front of the queue, except one that has cost too many workers.
+    /// Puts a lost launch's runs at the front of the queue, except those that have cost too many workers.
     fn take_back(&mut self, link: &mut Link, last_words: &str) {
-        let mut jobs = link.take_jobs();
-        if let Some(suspect) = jobs.front_mut()
-            && let Some(outcome) = suspect.blame(link.has_answered, last_words)
-        {
-            self.reports.push_back(Report::Finished { ticket: suspect.ticket, outcome });
-            jobs.pop_front();
-        }
-        for mut job in jobs.into_iter().rev() {
-            job.travels_alone = true;
-            self.waiting.push_front(job);
+        for (position, mut job) in link.take_jobs().into_iter().enumerate().rev() {
+            let had_started = position < link.workers;
+            if had_started && let Some(outcome) = job.blame(link.has_answered, last_words) {
+                self.reports.push_back(Report::Finished { ticket: job.ticket, outcome });
+            } else {
+                job.travels_alone = true;
+                self.waiting.push_front(job);
+            }
         }
         self.may_hand_out = true;
     }
@@ -271,8 +291,13 @@ impl Remote {
 
 impl Runner for Remote {
     fn submit(&mut self, ticket: Ticket, call: Call) {
-        if matches!(call, Call::Solver(SolverCall { budget: Budget::Cpu(_), .. }, _)) {
-            self.reports.extend(self.announcer.cpu_budget());
+        let is_timed = match &call {
+            Call::Solver(SolverCall { budget, .. }, _) => matches!(budget, Budget::Cpu(_)),
+            Call::Program(invocation) => invocation.depends_on_speed(),
+            Call::Function(_) => false,
+        };
+        if is_timed {
+            self.reports.extend(self.announcer.timed_run());
         }
         self.waiting.push_back(Job::new(self.next_number, ticket, call));
         self.next_number += 1;
@@ -319,7 +344,7 @@ impl Runner for Remote {
     }
 
     fn workers(&self) -> usize {
-        self.places.len()
+        self.workers
     }
 
     fn runs_wanted(&self) -> usize {
@@ -345,7 +370,7 @@ fn worker_program() -> Result<Vec<String>> {
     if let Ok(program) = std::env::var("SHOPTUNE_WORKER") {
         return Ok(vec![program]);
     }
-    if let Some(words) = super::own_command::get() {
+    if let Some(words) = own_command::get() {
         return Ok(words.to_vec());
     }
     let path = std::env::current_exe().map_err(|error| {

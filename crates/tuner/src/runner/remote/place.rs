@@ -1,4 +1,4 @@
-//! One of the workers asked for, across its launches, and when to launch it again.
+//! One launch of the plan, across its attempts, and when to try it again.
 
 use std::time::Duration;
 

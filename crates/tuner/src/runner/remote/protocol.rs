@@ -28,6 +28,11 @@ pub enum ToWorker<I> {
 #[derive(Serialize, Deserialize)]
 pub enum FromWorker {
     Hello(Greeting),
+    /// Under Slurm: the CPUs that the worker's job holds on its node, and those that it asked for.
+    Cpus {
+        held: usize,
+        asked_for: usize,
+    },
     Results(Vec<(RunNumber, Outcome)>),
     Warning(String),
     /// A heartbeat.

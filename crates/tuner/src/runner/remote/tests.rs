@@ -18,8 +18,8 @@ fn remote(script: &str, folder: &tempfile::TempDir) -> Remote {
         "cd \"$0\"; hello() {{ echo '{hello}'; }}; answer() {{ echo '{answer}'; }}
          is_first() {{ mkdir first 2>/dev/null; }}; {script}"
     );
-    let launcher = vec!["sh".into(), "-c".into(), script, folder.path().display().to_string()];
-    Remote::new(launcher, 1, "1").unwrap()
+    let launcher = ["sh".into(), "-c".into(), script, folder.path().display().to_string()];
+    Remote::new(Plan::of_launcher(&launcher, 1, 1), "1").unwrap()
 }
 
 fn call() -> Call {

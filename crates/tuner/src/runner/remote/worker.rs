@@ -1,4 +1,4 @@
-//! The worker's end: `shoptune worker` makes the runs that arrive on standard input, one at a time.
+//! The worker's end: `shoptune worker` makes the runs that arrive on standard input, as many at once as it stands for workers.
 
 use std::collections::{HashMap, VecDeque};
 use std::io;
@@ -8,6 +8,7 @@ use std::time::{Duration, Instant};
 
 use shoptune_core::cancel::Cancel;
 use shoptune_core::error::{Error, Result};
+use shoptune_core::os;
 
 use super::protocol::{self, FromWorker, Greeting, PARCEL_TIME, RunNumber, ToWorker};
 use crate::record::Outcome;
@@ -15,19 +16,21 @@ use crate::runner::{Call, Report, Runner, Solvable, on_threads};
 
 /// A worker speaks at least this often, so that a long run can be told from a node that hangs.
 const HEARTBEAT: Duration = Duration::from_secs(10);
+/// While some of its threads have a run and others none, a worker looks so often for more.
+const HUNGRY_INTERVAL: Duration = Duration::from_millis(2);
 
 /// The inverse of [`Solvable::to_text`].
 pub type ReadInstance = fn(&str) -> Result<Arc<dyn Solvable>>;
 
 /// Serves until the request to cancel, or until the coordinator is done or dead. The coordinator refuses another `version` than its own.
-pub fn serve(version: &str, read_instance: ReadInstance, cancel: &Cancel) -> Result<()> {
+pub fn serve(version: &str, workers: usize, read_instance: ReadInstance, cancel: &Cancel) -> Result<()> {
     let (sender, inbox) = mpsc::channel();
     let read = move || protocol::messages(io::stdin().lock()).try_for_each(|message| sender.send(message));
     std::thread::Builder::new().spawn(read).map_err(|error| {
         Error::failure(format!("a worker cannot start a thread: {error}"), "raise `ulimit -u` on its node")
     })?;
     let work = |call: Call, cancel: &Cancel| call.run(cancel);
-    on_threads(1, work, |runner| {
+    on_threads(workers, work, |runner| {
         let mut worker = Worker {
             runner,
             read_instance,
@@ -53,8 +56,11 @@ struct Worker<'a> {
 
 impl Worker<'_> {
     fn serve(&mut self, version: &str, inbox: &Receiver<ToWorker<String>>, cancel: &Cancel) -> Result<()> {
-        let greeting = Greeting { version: version.to_owned(), processor: processor() };
+        let greeting = Greeting { version: version.to_owned(), processor: os::process::processor() };
         self.say(&FromWorker::Hello(greeting))?;
+        if let Some((held, asked_for)) = super::slurm::own_cpus() {
+            self.say(&FromWorker::Cpus { held, asked_for })?;
+        }
         while !cancel.is_requested() {
             // An idle worker waits for the coordinator, and a busy one for its run.
             let patience = if self.open.is_empty() { Cancel::POLL_INTERVAL } else { Duration::ZERO };
@@ -65,7 +71,10 @@ impl Worker<'_> {
                 Err(RecvTimeoutError::Timeout) => {}
             }
             // Results leave while as many runs are left, so that the next parcel comes in time.
-            if self.results.len() >= self.open.len() || self.spoke_at.elapsed() > PARCEL_TIME {
+            if self.results.len() >= self.open.len()
+                || self.has_idle_thread()
+                || self.spoke_at.elapsed() > PARCEL_TIME
+            {
                 self.send_results()?;
             }
             if self.spoke_at.elapsed() > HEARTBEAT {
@@ -102,13 +111,21 @@ impl Worker<'_> {
         Ok(())
     }
 
+    fn has_idle_thread(&self) -> bool {
+        self.open.len() < self.runner.workers()
+    }
+
     fn await_run(&mut self, cancel: &Cancel) -> Result<()> {
-        match self.runner.next(Cancel::POLL_INTERVAL)? {
+        let patience = if self.has_idle_thread() { HUNGRY_INTERVAL } else { Cancel::POLL_INTERVAL };
+        match self.runner.next(patience)? {
             // The signal that ends this worker may have cut its program short too.
             Some(Report::Finished { .. }) if cancel.is_requested() => {}
-            Some(Report::Finished { ticket, outcome }) if self.open.front() == Some(&ticket) => {
-                self.results.push((ticket, outcome));
-                self.open.pop_front();
+            Some(Report::Finished { ticket, outcome }) => {
+                // A run that finished as it was cancelled is no longer open.
+                if let Some(position) = self.open.iter().position(|&number| number == ticket) {
+                    self.results.push((ticket, outcome));
+                    self.open.remove(position);
+                }
             }
             Some(Report::Warning(warning)) => self.say(&FromWorker::Warning(warning))?,
             _ => {}
@@ -129,13 +146,4 @@ impl Worker<'_> {
         self.spoke_at = Instant::now();
         protocol::send(&mut io::stdout().lock(), message).map_err(|_| Error::interrupted())
     }
-}
-
-fn processor() -> String {
-    let description = std::fs::read_to_string("/proc/cpuinfo").unwrap_or_default();
-    let model = description
-        .lines()
-        .find(|line| line.starts_with("model name") || line.starts_with("CPU part"))
-        .and_then(|line| line.split_once(':'));
-    model.map_or(std::env::consts::ARCH, |(_, name)| name.trim()).to_owned()
 }

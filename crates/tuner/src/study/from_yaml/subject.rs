@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use shoptune_core::document::Document;
 use shoptune_core::error::{Error, Result};
+use shoptune_core::os::files::has_folder;
 use shoptune_core::shape::Shape;
 
 use super::{Reader, ensure_unused, fidelity, span};
@@ -156,11 +157,8 @@ impl Reader<'_> {
         let (program, arguments) = words
             .split_first()
             .ok_or_else(|| Error::input("it is empty", "give the program and its arguments"))?;
-        let program = if program.contains('/') {
-            executable(&self.base.join(program), false)?
-        } else {
-            program.clone()
-        };
+        let program =
+            if has_folder(program) { executable(&self.base.join(program), false)? } else { program.clone() };
         Program::new(vec![program], arguments, switches, self.base)
     }
 }

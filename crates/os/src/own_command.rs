@@ -4,7 +4,7 @@ use std::sync::OnceLock;
 
 static COMMAND: OnceLock<Vec<String>> = OnceLock::new();
 
-/// A program and its first arguments, such as `python -m shoptune`.
+/// A program and its first arguments, such as Python and a script.
 pub fn set(words: Vec<String>) {
     COMMAND.get_or_init(|| words);
 }

@@ -1,34 +1,42 @@
-//! The CPU time and memory of a running program and its descendants, as Linux's `/proc` gives them.
+//! The CPU time and memory of a running program and its descendants.
 //!
 //! The system adds a process's time to its parent's only if the parent waits for it. Fork servers and
 //! daemons are not waited for, so each descendant is followed from the moment that it is first seen.
 
-use std::fs;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use indexmap::IndexMap;
-use rustix::param::{clock_ticks_per_second, page_size};
 use rustix::process::Pid;
 
-use super::table::{PARENT_FIELD, START_FIELD, field, status};
+use super::kernel;
+use super::table::Origin;
 
-/// Positions in `/proc/PID/stat`, counted from the field after the name. See proc(5).
-const OWN_TIME_FIELDS: [usize; 2] = [11, 12];
-const CHILDREN_TIME_FIELDS: [usize; 2] = [13, 14];
-const RESIDENT_PAGES_FIELD: usize = 21;
+/// Finding out what memory is shared is dear, so the answer that a program is within its limit holds for so long.
+const SHARING_INTERVAL: Duration = Duration::from_millis(100);
+
+/// What the system says of one process at one moment.
+pub struct Sample {
+    pub origin: Origin,
+    pub own_time: Duration,
+    /// Of the children that it has waited for.
+    pub awaited_time: Duration,
+    /// With the pages that it shares with others.
+    pub resident_bytes: u64,
+    pub children: Vec<Pid>,
+}
 
 /// A process as it was last seen.
 #[derive(Default)]
 struct Member {
     /// Tells it from a later process with the same id.
     started_at: Option<u64>,
-    parent: Option<i32>,
+    parent: Option<Pid>,
     own_time: Duration,
     /// Of the children that it has waited for.
     awaited_time: Duration,
     /// Of the children that were seen and have gone, whether it waited for them or not.
     departed_time: Duration,
-    memory_bytes: u64,
+    resident_bytes: u64,
 }
 
 impl Member {
@@ -38,50 +46,40 @@ impl Member {
     }
 
     /// Reads the process anew. Returns its children, or `None` if it has gone.
-    fn refresh(&mut self, id: i32) -> Option<Vec<i32>> {
-        let status = status(&id.to_string())?;
-        let started_at = field(&status, START_FIELD)?;
-        if *self.started_at.get_or_insert(started_at) != started_at {
+    fn refresh(&mut self, id: Pid) -> Option<Vec<Pid>> {
+        let Sample { origin, own_time, awaited_time, resident_bytes, children } = kernel::sample(id)?;
+        if *self.started_at.get_or_insert(origin.started_at) != origin.started_at {
             return None;
         }
-        let time_in = |fields: [usize; 2]| {
-            let ticks: u64 = fields.into_iter().filter_map(|position| field::<u64>(&status, position)).sum();
-            Duration::from_secs_f64(ticks as f64 / clock_ticks_per_second() as f64)
-        };
-        let (mut of_live_threads, mut children) = (Duration::ZERO, Vec::new());
-        for thread in fs::read_dir(format!("/proc/{id}/task")).into_iter().flatten().flatten() {
-            let read = |name: &str| fs::read_to_string(thread.path().join(name)).unwrap_or_default();
-            of_live_threads += Duration::from_nanos(field(&read("schedstat"), 0).unwrap_or(0));
-            children
-                .extend(read("children").split_whitespace().filter_map(|child| child.parse::<i32>().ok()));
-        }
-        // The threads' own figures are finer than a tick, but leave out the threads that have ended.
-        self.own_time = self.own_time.max(time_in(OWN_TIME_FIELDS)).max(of_live_threads);
-        self.awaited_time = time_in(CHILDREN_TIME_FIELDS);
-        self.parent = field(&status, PARENT_FIELD);
-        self.memory_bytes = field::<u64>(&status, RESIDENT_PAGES_FIELD).unwrap_or(0) * page_size() as u64;
+        self.own_time = self.own_time.max(own_time);
+        (self.awaited_time, self.parent, self.resident_bytes) = (awaited_time, origin.parent, resident_bytes);
         Some(children)
     }
 }
 
 pub struct Usage {
-    root: i32,
+    root: Pid,
     /// Parents come before their children. So a child that is waited for in between is never counted twice.
-    members: IndexMap<i32, Member>,
+    members: IndexMap<Pid, Member>,
     /// Of those that have gone and had no parent among the members.
     orphans_time: Duration,
+    sharing_found_at: Option<Instant>,
 }
 
 impl Usage {
     pub fn of(root: Pid) -> Self {
-        let root = root.as_raw_pid();
-        Self { root, members: [(root, Member::default())].into(), orphans_time: Duration::ZERO }
+        Self {
+            root,
+            members: [(root, Member::default())].into(),
+            orphans_time: Duration::ZERO,
+            sharing_found_at: None,
+        }
     }
 
     /// Follows descendants that had lost their parents before they could be seen as children.
     pub fn adopt(&mut self, descendants: impl IntoIterator<Item = Pid>) {
         for descendant in descendants {
-            self.members.entry(descendant.as_raw_pid()).or_default();
+            self.members.entry(descendant).or_default();
         }
     }
 
@@ -89,7 +87,9 @@ impl Usage {
         let (mut gone, mut next) = (Vec::new(), 0);
         while let Some((&id, member)) = self.members.get_index_mut(next) {
             match member.refresh(id) {
-                Some(children) => self.adopt(children.into_iter().filter_map(Pid::from_raw)),
+                Some(children) => self.adopt(children),
+                // Its time is in the figure that `final_cpu` is given, and must not count as an orphan's too.
+                None if id == self.root => {}
                 None => gone.push(id),
             }
             next += 1;
@@ -114,8 +114,19 @@ impl Usage {
         self.cpu() - seen + seen.max(awaited)
     }
 
-    /// Resident memory. Pages that several of the processes share count for each.
-    pub fn memory_bytes(&self) -> u64 {
-        self.members.values().map(|member| member.memory_bytes).sum()
+    /// The plain sum counts a shared page for each process, so it can only show that they hold less.
+    pub fn holds_more_than(&mut self, bytes: u64) -> bool {
+        let at_most: u64 = self.members.values().map(|member| member.resident_bytes).sum();
+        if at_most <= bytes || self.sharing_found_at.is_some_and(|then| then.elapsed() < SHARING_INTERVAL) {
+            return false;
+        }
+        let share = |(&id, member): (&Pid, &Member)| {
+            // Without a share, it has either ended or is closed to us.
+            let whole = || kernel::sample(id).map_or(0, |now| now.resident_bytes.min(member.resident_bytes));
+            kernel::own_share_of_memory(id).unwrap_or_else(whole)
+        };
+        let held: u64 = self.members.iter().map(share).sum();
+        self.sharing_found_at = Some(Instant::now());
+        held > bytes
     }
 }

@@ -11,13 +11,14 @@ use std::process::{Child, Command, Stdio};
 use std::sync::{LazyLock, Mutex, MutexGuard, PoisonError, RwLock};
 use std::time::{Duration, Instant};
 
-use rustix::process::{Pid, Signal, getppid, kill_process_group, test_kill_process_group};
+use rustix::process::{
+    Pid, Signal, WaitOptions, getpid, getppid, kill_process_group, test_kill_process_group, waitpid,
+};
 use serde::{Deserialize, Serialize};
 
 use super::family::{Family, Mark};
+use crate::process::TIME_TO_CLEAN_UP;
 
-/// How long a launcher gets between SIGTERM and SIGKILL, to reach its scheduler.
-pub const TIME_TO_CLEAN_UP: Duration = Duration::from_secs(5);
 /// Long enough for a child that was being started to show its mark.
 const PAUSE: Duration = Duration::from_millis(100);
 /// Its name lacks "shoptune", so that killing shoptune by name leaves it to do its work.
@@ -65,7 +66,7 @@ pub struct WatchedGroup(Pid);
 
 /// Runs `body`, and ends whatever its runs leave behind. The first child starts the watchdog, as this
 /// program with the one argument `watchdog`, which must call [`serve`].
-pub fn guard<T>(body: impl FnOnce() -> T) -> T {
+pub fn guard<T: Send>(body: impl FnOnce() -> T + Send) -> T {
     state().is_wanted = true;
     let result = body();
     let mut state = state();
@@ -114,6 +115,26 @@ impl Drop for WatchedGroup {
         let mut state = state();
         state.watched.remove(&self.0);
         state.tell(&Message::Forget { group: self.0.as_raw_pid() });
+        let is_init = state.is_wanted && getpid().is_init();
+        drop(state);
+        if is_init {
+            reap_orphans();
+        }
+    }
+}
+
+/// Process 1, as shoptune is in a container without an init, inherits every orphan. One that it does not wait for stays
+/// as a zombie, and counts against the limit on processes.
+fn reap_orphans() {
+    // A child that is being started is not yet watched, and would be taken for an orphan.
+    let _starts = STARTS.write().unwrap_or_else(PoisonError::into_inner);
+    let state = state();
+    let watchdog = state.watchdog.as_ref().map(Pid::from_child);
+    for id in super::kernel::all_processes() {
+        if !state.watched.contains_key(&id) && Some(id) != watchdog {
+            // It fails for a process that is not a child.
+            let _ = waitpid(Some(id), WaitOptions::NOHANG);
+        }
     }
 }
 
@@ -151,7 +172,7 @@ impl State {
 
 fn start() -> io::Result<Child> {
     let mut command;
-    if let Some([program, arguments @ ..]) = crate::runner::own_command::get() {
+    if let Some([program, arguments @ ..]) = crate::own_command::get() {
         command = Command::new(program);
         command.args(arguments);
     } else {

@@ -7,14 +7,11 @@ use std::process::Child;
 use std::time::{Duration, Instant};
 
 use rustix::event::{PollFd, PollFlags, Timespec, poll};
+use rustix::process::Pid;
 
-/// Only the end of each stream is kept.
-const KEPT_BYTES: usize = 64 << 10;
-const KEPT_BYTES_IF_LONG: usize = 16 << 20;
-/// A program that prints more is taken to be in an endless loop.
-pub const MOST_OUTPUT_BYTES: u64 = 256 << 20;
-/// A pipe's usual capacity.
-const READ_BYTES: usize = 64 << 10;
+use super::kernel;
+use crate::output::{Output, READ_BYTES};
+
 /// Where the system cannot announce an exit, the first wait for it. A program's streams close just before it exits.
 const FIRST_NAP: Duration = Duration::from_micros(20);
 
@@ -28,22 +25,19 @@ pub struct Streams {
 struct Stream {
     /// `None` after its end.
     pipe: Option<File>,
-    kept: Vec<u8>,
-    room: usize,
-    total: u64,
+    output: Output,
 }
 
 impl Streams {
     pub fn of(child: &mut Child, keeps_long_output: bool) -> Self {
-        let room = if keeps_long_output { KEPT_BYTES_IF_LONG } else { KEPT_BYTES };
         let pipes = [child.stdout.take().map(OwnedFd::from), child.stderr.take().map(OwnedFd::from)];
         let streams =
-            pipes.map(|pipe| Stream { pipe: pipe.map(File::from), kept: Vec::new(), room, total: 0 });
-        Self { streams, exit: exit_handle(child), nap: FIRST_NAP }
+            pipes.map(|pipe| Stream { pipe: pipe.map(File::from), output: Output::new(keeps_long_output) });
+        Self { streams, exit: kernel::exit_handle(Pid::from_child(child)), nap: FIRST_NAP }
     }
 
     pub fn is_flooded(&self) -> bool {
-        self.streams.iter().any(|stream| stream.total > MOST_OUTPUT_BYTES)
+        self.streams.iter().any(|stream| stream.output.is_flooded())
     }
 
     pub fn await_output_or_exit(&mut self, patience: Duration) {
@@ -69,7 +63,7 @@ impl Streams {
     pub fn finish(mut self) -> [String; 2] {
         self.exit = None;
         while self.is_open() && !self.is_flooded() && self.read(Duration::ZERO) {}
-        self.streams.map(|stream| String::from_utf8_lossy(&stream.kept).into_owned())
+        self.streams.map(|stream| stream.output.text())
     }
 
     fn is_open(&self) -> bool {
@@ -103,26 +97,7 @@ impl Stream {
         match pipe.read(&mut buffer) {
             Err(error) if error.kind() == ErrorKind::Interrupted => {}
             Ok(0) | Err(_) => self.pipe = None,
-            Ok(count) => {
-                self.total += count as u64;
-                self.kept.extend(&buffer[..count]);
-                // Waiting for twice the room moves each byte once at most.
-                if self.kept.len() > 2 * self.room {
-                    self.kept.drain(..self.kept.len() - self.room);
-                }
-            }
+            Ok(count) => self.output.push(&buffer[..count]),
         }
     }
-}
-
-/// `None` before Linux 5.3.
-#[cfg(target_os = "linux")]
-fn exit_handle(child: &Child) -> Option<OwnedFd> {
-    use rustix::process::{Pid, PidfdFlags, pidfd_open};
-    pidfd_open(Pid::from_child(child), PidfdFlags::empty()).ok()
-}
-
-#[cfg(not(target_os = "linux"))]
-fn exit_handle(_: &Child) -> Option<OwnedFd> {
-    None
 }
