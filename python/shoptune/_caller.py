@@ -3,15 +3,17 @@
 import functools
 import inspect
 import os
-import signal
 import time
 from collections.abc import Callable, Mapping
-from typing import Any
+from pathlib import Path
+from typing import Any, NamedTuple
 
 from ._copies import GuardedInstance
-from ._identity import place
+from ._identity import Identity, place
+from ._os import CpuLimit
 from ._randomness import Generators
-from ._study import Study, describe_exception
+from ._space import Space
+from ._study import describe_exception
 from ._terms import COST, Answer, Course, Measured, Terms, as_measures
 from ._worker import Call
 
@@ -39,19 +41,31 @@ def extras_of(function: object) -> list[str]:
     return extras
 
 
-class Caller:
-    """Calls the function so that no call depends on those before it. A forked process has a copy of its own."""
+class Subject(NamedTuple):
+    """What calls need of a study."""
 
-    def __init__(self, function: Callable[..., Any], study: Study[Any], generators: Generators | None) -> None:
-        self._function, self._study, self._generators = function, study, generators
-        self._extras = extras_of(function)
+    function: Callable[..., Any]
+    instances: dict[str, list[Any]]
+    space: Space
+    identity: Identity
+    folder: Path | None
+    """`None` in a process that may be on another machine."""
+
+
+class Caller:
+    """Calls the function so that no call depends on those before it. A worker process has a copy of its own."""
+
+    def __init__(self, subject: Subject, generators: Generators | None, *, owns_process: bool = False) -> None:
+        """If it `owns_process`, all the time of the process is the call's, and a cutoff may end it."""
+        self._subject, self._generators = subject, generators
+        self._extras = extras_of(subject.function)
         self._instances = {
             (phase, position): GuardedInstance(instance, functools.partial(self._report_change, phase, position))
-            for phase, instances in study._instances.items()
+            for phase, instances in subject.instances.items()
             for position, instance in enumerate(instances)
         }
         self._is_first_call = True
-        self._parent = os.getpid()
+        self._owns_process = owns_process
 
     def answer(self, call: Call, terms: Terms) -> Answer:
         if self._generators:
@@ -60,16 +74,17 @@ class Caller:
         # The study may be killed before its end, and what a worker changes is seen by that worker alone.
         if self._is_first_call:
             self._is_first_call = False
-            self._study._identity.note_changes(self._study.folder)
+            self._subject.identity.note_changes(self._subject.folder)
         return answer
 
     def _answer_on(self, call: Call, terms: Terms, instance: object) -> Answer:
-        course, config = Course(terms), self._study._space.values(call.labels)
+        course, config = Course(terms), self._subject.space.values(call.labels)
         offered = {"bound": terms.bound, "should_stop": course.should_stop}
-        self._limit_cpu(terms, is_on=True)
+        limit = self._limit_cpu(terms)
         began = self._cpu_seconds()
         try:
-            result = self._function(config, instance, call.seed, **{name: offered[name] for name in self._extras})
+            extras = {name: offered[name] for name in self._extras}
+            result = self._subject.function(config, instance, call.seed, **extras)
             seconds = self._cpu_seconds() - began
             if terms.timer == "Cpu":
                 return Measured((as_measures(result) if isinstance(result, Mapping) else {}) | {COST: seconds}, [])
@@ -80,20 +95,20 @@ class Caller:
             # The traceback starts in the user's function.
             return describe_exception(error.with_traceback(error.__traceback__ and error.__traceback__.tb_next))
         finally:
-            self._limit_cpu(terms, is_on=False)
+            if limit:
+                limit.lift()
 
     def _cpu_seconds(self) -> float:
         """A worker process counts its threads and the programs that it has waited for."""
-        if os.getpid() == self._parent:
+        if not self._owns_process:
             return time.thread_time()
         return time.process_time() + os.times().children_user + os.times().children_system
 
-    def _limit_cpu(self, terms: Terms, *, is_on: bool) -> None:
-        """The system ends a worker process by SIGPROF when the time is used up, also inside compiled code."""
-        if terms.timer == "Cpu" and terms.bound and os.getpid() != self._parent:
-            seconds = BOUND_SLACK * terms.bound + BOUND_GRACE_SECONDS if "bound" in self._extras else terms.bound
-            signal.setitimer(signal.ITIMER_PROF, seconds if is_on else 0)
+    def _limit_cpu(self, terms: Terms) -> CpuLimit | None:
+        if terms.timer != "Cpu" or not terms.bound or not self._owns_process:
+            return None
+        return CpuLimit(BOUND_SLACK * terms.bound + BOUND_GRACE_SECONDS if "bound" in self._extras else terms.bound)
 
     def _report_change(self, phase: str, position: int) -> None:
         name = f"the instance {place(phase, position)}"
-        self._study._identity.report_shared(name, "so later runs get copies of it as it was")
+        self._subject.identity.report_shared(name, "so later runs get copies of it as it was")

@@ -100,7 +100,8 @@ class Authorship:
         package = module.partition(".")[0]
         if package == self.module.partition(".")[0] and package not in sys.stdlib_module_names:
             return True
-        return not (file.startswith(_LIBRARY_FOLDERS) or "/site-packages/" in file or "/dist-packages/" in file)
+        is_installed = any(f"{os.sep}{folder}{os.sep}" in file for folder in ("site-packages", "dist-packages"))
+        return not (file.startswith(_LIBRARY_FOLDERS) or is_installed)
 
     def owns_function(self, function: types.FunctionType) -> bool:
         return self.owns_file(function.__globals__.get("__name__", ""), function.__code__.co_filename)

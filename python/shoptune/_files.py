@@ -41,10 +41,13 @@ def folder_digest(folder: str, suffix: str = "") -> str | None:
             if path.is_file() and path.name.endswith(suffix):
                 if (content := file_digest(path)) is None:
                     return None
-                hasher.update(os.fsencode(path.relative_to(folder)) + content.encode())
+                hasher.update(os.fsencode(path.relative_to(folder).as_posix()) + content.encode())
             elif path.is_dir() and not (path / "study.db").exists() and path.resolve() not in visited:
                 visited.add(path.resolve())
-                waiting += sorted(it for it in path.iterdir() if it.name[0] != "." and it.name != "__pycache__")
+                # By name, since Windows would order the paths without regard to case.
+                waiting += [
+                    path / name for name in sorted(os.listdir(path)) if name[0] != "." and name != "__pycache__"
+                ]
     except OSError:
         return None
     return hasher.hexdigest()

@@ -102,7 +102,7 @@ class Identity:
         digest = self.at_start.instances[where].text
         return self._earlier.originals.get(digest, digest)
 
-    def note_changes(self, folder: Path) -> None:
+    def note_changes(self, folder: Path | None) -> None:
         """Call it only when nothing but the study's runs can have changed anything."""
         now = Survey(self._function, self._instances, self._space, self.at_start.generators)
         parts, instances = {}, {}
@@ -119,7 +119,7 @@ class Identity:
                 instances[digest.text] = self._original(where)
             else:
                 self.report_shared(f"the instance {where}")
-        if parts or instances:
+        if folder and (parts or instances):
             # Without the note, a resume is refused and says why. That is better than failing this study.
             with contextlib.suppress(OSError), open(folder / NOTES, "ab", buffering=0) as notes:
                 notes.write(json.dumps({"parts": parts, "instances": instances}).encode() + b"\n")

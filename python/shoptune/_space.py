@@ -32,6 +32,10 @@ class Space:
             name: self._declare(name, _foreign.declared(name, entry)) for name, entry in parameters.items()
         }
 
+    def __getstate__(self) -> dict[str, Any]:
+        """A copy in another process only turns labels into choices."""
+        return {"_labelled": self._labelled, "_texts": self._texts}
+
     def _declare(self, name: str, entry: object) -> object:
         if isinstance(entry, tuple):
             raise TypeError(

@@ -11,6 +11,7 @@ from collections.abc import Callable
 from multiprocessing.connection import Connection, Pipe
 from typing import Any, NamedTuple, NoReturn
 
+from . import _os
 from ._terms import COST, Answer, Measured, Terms
 
 # How soon a worker notices that its parent was killed, and the parent that its worker was.
@@ -31,7 +32,25 @@ class Call(NamedTuple):
 Answerer = Callable[[Call, Terms], Answer]
 
 
-class WorkerProcess:
+def patience_of(terms: Terms) -> float:
+    """The wall time after which a call's process is killed."""
+    return min(terms.timeout or math.inf, terms.reporting_deadline or math.inf)
+
+
+def answer_of_late(terms: Terms) -> Answer:
+    if patience_of(terms) == terms.timeout:
+        return f"it timed out after {terms.timeout:g} s"
+    return Measured({COST: terms.bound or 0.0}, [])
+
+
+def answer_of_ended(status: int, terms: Terms) -> Answer:
+    """Of a call whose process has ended by itself."""
+    if terms.bound is not None and _os.is_out_of_cpu(status):
+        return Measured({COST: terms.bound}, [])
+    return f"its process was ended by signal {-status}" if status < 0 else f"its process exited with {status}"
+
+
+class ForkedProcess:
     """It is forked by the first thread that needs it, and again after a crash.
 
     That thread must not be the main one: OpenMP hangs in the child of a thread that has used it.
@@ -50,22 +69,15 @@ class WorkerProcess:
                 return "the study has ended"
             if self._pid is None:
                 self._start()
-        patience = min(terms.timeout or math.inf, terms.reporting_deadline or math.inf)
         try:
             self._pipe.send((call, terms))
-            if self._has_answered_within(patience):
+            if self._has_answered_within(patience_of(terms)):
                 answer: Answer = self._pipe.recv()
                 return answer
-            self._kill()
-            if patience == terms.timeout:
-                return f"it timed out after {patience:g} s"
         except (EOFError, OSError):
-            status = self._kill()
-            if status != -signal.SIGPROF or terms.bound is None:
-                return (
-                    f"its process was ended by signal {-status}" if status < 0 else f"its process exited with {status}"
-                )
-        return Measured({COST: terms.bound or 0.0}, [])
+            return answer_of_ended(self._kill(), terms)
+        self._kill()
+        return answer_of_late(terms)
 
     def _has_answered_within(self, seconds: float) -> bool:
         """Raises `EOFError` if the process has ended. The pipe may not show that: its own children hold it open."""
@@ -88,7 +100,7 @@ class WorkerProcess:
     def _start(self) -> None:
         self._pipe, childs_end = Pipe()
         parent = os.getpid()
-        _flush()
+        flush()
         self._pid = os.fork()
         if self._pid == 0:
             _serve(childs_end, self._answer, parent)
@@ -100,23 +112,25 @@ class WorkerProcess:
             pid, status, self._pid, self._status = self._pid, self._status, None, None
         if pid is None:
             return 0
-        # Just after the fork it has no group of its own yet.
-        for kill in (os.kill, os.killpg) if status is None else (os.killpg,):
+        if status is None:
             with contextlib.suppress(ProcessLookupError):
-                kill(pid, signal.SIGKILL)
-        return os.waitstatus_to_exitcode(os.waitpid(pid, 0)[1] if status is None else status)
+                os.kill(pid, signal.SIGKILL)  # Just after the fork it has no group of its own yet.
+        _os.kill_descendants(pid)
+        if status is None:
+            status = os.waitpid(pid, 0)[1]
+        _os.reap_descendants(pid)
+        return os.waitstatus_to_exitcode(status)
 
 
 def _serve(pipe: "Connection[Any, Any]", answer: Answerer, parent: int) -> NoReturn:
     try:
         # In a group of its own, it is spared the terminal's Ctrl-C, which the parent handles.
-        os.setpgid(0, 0)
+        _os.become_worker()
         _forking.release()
-        signal.signal(signal.SIGPROF, signal.SIG_DFL)
         threading.Thread(target=_end_with_parent, args=(parent,), daemon=True).start()
         while True:
             answered = answer(*pipe.recv())
-            _flush()
+            flush()
             pipe.send(answered)
     finally:
         os._exit(1)
@@ -125,10 +139,10 @@ def _serve(pipe: "Connection[Any, Any]", answer: Answerer, parent: int) -> NoRet
 def _end_with_parent(parent: int) -> None:
     while os.getppid() == parent:
         time.sleep(LIFE_CHECK_SECONDS)
-    os.killpg(0, signal.SIGKILL)
+    _os.end_with_descendants()
 
 
-def _flush() -> None:
+def flush() -> None:
     for stream in (sys.stdout, sys.stderr):
         with contextlib.suppress(AttributeError, OSError, ValueError):
             stream.flush()

@@ -225,12 +225,22 @@ fn main(python: Python, arguments: Vec<OsString>, own_command: Vec<String>) -> u
     python.detach(|| embedding::main(arguments, own_command))
 }
 
+#[pyfunction]
+fn usable_cores() -> usize {
+    embedding::default_threads()
+}
+
+#[pyfunction]
+fn adopt_descendants() -> PyResult<()> {
+    Ok(embedding::adopt_descendants()?)
+}
+
 #[pymodule]
 mod _native {
     #[pymodule_export]
     use super::{
-        Predictor, Session, from_config_space, main, pick_member, runs, settings_for, solve, stored_parts,
-        summary,
+        Predictor, Session, adopt_descendants, from_config_space, main, pick_member, runs, settings_for,
+        solve, stored_parts, summary, usable_cores,
     };
 
     #[pymodule_export]

@@ -161,6 +161,7 @@ def test_other_instances_do_not_inherit_a_folders_runs() -> None:
         ({"strategy": "serch"}, "search"),
         ({"n_jobs": 0}, "n_jobs"),
         ({"backend": "dask"}, "backend"),
+        ({"executor": "dask"}, "submit"),
     ],
 )
 def test_a_bad_argument_raises_with_cause_and_remedy(arguments: dict[str, Any], cause: str) -> None:
