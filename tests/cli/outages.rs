@@ -123,7 +123,9 @@ fn a_study_that_leaves_its_workers_idle_says_what_to_change() {
     folder.ok("tune study.yaml --out out --jobs 64").saying(&["workers were busy", "--async"]);
     // The study must last for over a second to be judged.
     folder.script("target", "sleep 1.1; echo $3");
-    let wide = folder.ok("tune study.yaml --jobs 64 --max-runs 12 --batch 1000").saying(&["workers were busy", "--async"]);
+    let wide = folder
+        .ok("tune study.yaml --jobs 64 --max-runs 12 --batch 1000")
+        .saying(&["workers were busy", "--async"]);
     assert!(!format!("{wide:?}").contains("--batch"), "a narrower window is advised: {wide:?}");
     let summary = folder.json("out/summary.json");
     assert!(
