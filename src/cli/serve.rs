@@ -43,7 +43,6 @@ pub fn run(arguments: &Arguments, decimal: Option<Decimal>) -> Result<()> {
 }
 
 /// Serves the program's own folder if that holds a plant, and otherwise `shoptune` among the user's documents.
-#[expect(dead_code, reason = "it is for a system on which a double click starts the program")]
 pub fn on_double_click() -> Result<()> {
     let beside_program = std::env::current_exe().ok().and_then(|program| Some(program.parent()?.to_owned()));
     let folder = usual_folder(beside_program, std::env::home_dir().unwrap_or_default());

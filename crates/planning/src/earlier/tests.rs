@@ -82,7 +82,15 @@ fn export(shop: &Value, begun: &[Value], now: i64, random: &mut Random) -> Value
             ran.and_then(|it| it["end"].as_i64()).filter(|&end| end <= now)
         };
         let done_before = job["done"]["operations"].as_u64().unwrap_or(0) as usize;
-        let ends: Vec<i64> = list(&job["operations"])[done_before..].iter().map_while(end_of).collect();
+        let mut ends: Vec<i64> = list(&job["operations"])[done_before..].iter().map_while(end_of).collect();
+        // A step that is marked as done no longer tells when its first part was, which a tight wait after it may need.
+        let needs_first_part = |next: &Value| {
+            let has_begun = begun.iter().any(|it| it["job"] == job["name"] && it["name"] == next["name"]);
+            !has_begun && ["first_part", "min_wait", "max_wait"].iter().all(|key| next[key].is_number())
+        };
+        if list(&job["operations"]).get(done_before + ends.len()).is_some_and(needs_first_part) {
+            ends.pop();
+        }
         let (done, steps) = (done_before + ends.len(), list(&job["operations"]).len());
         if done == steps && !is_awaited(&job["name"]) && !jobs.is_empty() {
             continue;

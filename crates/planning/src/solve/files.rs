@@ -94,7 +94,8 @@ impl Plan<'_> {
         changes
     }
 
-    /// JSON, CSV and a workbook, and Gantt charts in SVG and HTML.
+    /// JSON, CSV and a workbook, and Gantt charts in SVG and HTML. A file that cannot be written, as when Excel has it
+    /// open, does not keep the others back.
     pub fn write_files(&self, label: &str, to: &Destination, notices: &Notices) -> Result<()> {
         output::write(&to.path("json"), self.to_json(label) + "\n")?;
         self.write_for_people(label, to, notices)
@@ -129,15 +130,21 @@ pub fn write_for_people(
     notices: &Notices,
 ) -> Result<()> {
     let label = heading.title;
-    csv::write(&to.path("csv"), instance, schedule, heading.state, to.dialect)?;
-    output::write(&to.path("svg"), gantt::full_chart(instance, schedule, label))?;
-    let Some(lists) = DispatchLists::new(instance, schedule) else {
+    let mut written = vec![
+        csv::write(&to.path("csv"), instance, schedule, heading.state, to.dialect),
+        output::write(&to.path("svg"), gantt::full_chart(instance, schedule, label)),
+    ];
+    if let Some(lists) = DispatchLists::new(instance, schedule) {
+        let summary = summary::in_one_line(instance, heading.scorecard);
+        written.push(output::write(&to.path("html"), timeline::page(&lists, schedule, label, &summary)));
+        written.push(workbook::write(&to.path("xlsx"), &lists, heading));
+    } else {
         notices.warn(format!("{label} has too many machines or operations for a workbook or an HTML chart"));
-        return Ok(());
-    };
-    let summary = summary::in_one_line(instance, heading.scorecard);
-    output::write(&to.path("html"), timeline::page(&lists, schedule, label, &summary))?;
-    workbook::write(&to.path("xlsx"), &lists, heading)
+    }
+    let mut failures: Vec<_> = written.into_iter().filter_map(Result::err).collect();
+    let last = failures.pop();
+    failures.iter().for_each(|failure| notices.warn(failure.to_string()));
+    last.map_or(Ok(()), Err)
 }
 
 fn measures_by_name(instance: &Instance, measures: &Measures) -> serde_json::Value {
