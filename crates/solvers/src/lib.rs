@@ -1,4 +1,4 @@
-//! The embedded solvers: `auto`, and those of five papers. It knows nothing of tuning or files.
+//! The embedded solvers: `auto`, those of five papers, and their rival `ig`. It knows nothing of tuning or files.
 //!
 //! Each has a folder, declares its own space and defaults, and is one line of [`SOLVERS`]. A search is given an instance, its settings,
 //! a budget and a seed, and under a work budget it repeats exactly. The defaults of `auto` are in `designs/`.
@@ -9,6 +9,7 @@ mod auto;
 mod cmcs;
 pub mod features;
 mod hha;
+mod ig;
 mod job_orders;
 mod place;
 mod population;
@@ -42,6 +43,7 @@ pub static SOLVERS: &[&Solver] = &[
     &population::ABC,
     &hha::HHA,
     &hha::ICA,
+    &ig::SOLVER,
 ];
 
 /// Points on a run's convergence curve.

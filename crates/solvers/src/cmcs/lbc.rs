@@ -23,6 +23,7 @@ pub struct Lbc {
     iterations: usize,
     extreme_rate: f64,
     multiple_rate: f64,
+    transfer_rate: f64,
     local_search: LocalSearch,
     best: JobOrders,
     loads: Vec<Load>,
@@ -36,6 +37,7 @@ impl Lbc {
             iterations,
             extreme_rate: settings.lbc_extreme_rate.unwrap_or_default(),
             multiple_rate: settings.lbc_multiple_rate.unwrap_or_default(),
+            transfer_rate: settings.lbc_transfer_rate.unwrap_or_default(),
             local_search: LocalSearch::new(shop, settings),
             best: JobOrders::empty(shop.factories()),
             loads: Vec::new(),
@@ -115,6 +117,18 @@ impl Lbc {
         if let (Some(&heaviest), None) = (self.heaviest.first(), self.lightest.first()) {
             let job = solution.orders[over].remove(heaviest);
             return solution.orders[under].push(job);
+        }
+        // At the paper's rate of 0 nothing is drawn, so that its runs stay as they are.
+        if self.transfer_rate > 0.0 && run.random.chance(self.transfer_rate) {
+            // Weights count each job as well as its time, so the heavier factory need not be the one that ends later.
+            let (from, to, movable) = match solution.makespans[over] >= solution.makespans[under] {
+                true => (over, under, &self.heaviest),
+                false => (under, over, &self.lightest),
+            };
+            if !movable.is_empty() {
+                let job = solution.orders[from].remove(run.random.pick(movable));
+                return solution.orders[to].push(job);
+            }
         }
         let mut pairs = 1;
         while pairs < MOST_PAIRS && run.random.chance(self.multiple_rate) {

@@ -89,6 +89,7 @@ struct Settings {
     lbc_weight_iterations: Option<usize>,
     lbc_extreme_rate: Option<f64>,
     lbc_multiple_rate: Option<f64>,
+    lbc_transfer_rate: Option<f64>,
     qlc_episodes: Option<f64>,
     qlc_timestamp: Option<usize>,
     qlc_reward: Option<Reward>,
@@ -121,6 +122,9 @@ fn space(_: Form) -> Result<Space> {
             .help("chance of the most unbalanced factory, not the second"),
         Parameter::share("lbc_multiple_rate", 1.0 / 3.0)
             .help("chance of exchanging one more pair, up to three"),
+        Parameter::share("lbc_transfer_rate", 0.0)
+            .not_searched()
+            .help("chance of handing a random job over in place of the exchange (our addition)"),
         per_size("qlc_episodes", "episodes"),
         Parameter::range("qlc_timestamp", Range::integer(1, 1000).log(), 10.0)
             .help("episodes between greedy applications"),

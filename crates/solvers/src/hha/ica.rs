@@ -1,11 +1,12 @@
-//! The textbook imperialist competitive algorithm: assimilation, revolution, exchange and competition.
+//! The textbook imperialist competitive algorithm: assimilation, revolution, exchange and competition. The textbook
+//! stops when the countries have converged. With budget left, this one starts again from new ones.
 
 use serde::Deserialize;
 use shoptune_core::error::Result;
 use shoptune_core::random::Random;
 use shoptune_core::run::Run;
 use shoptune_core::space::{self, Parameter, Range, Space};
-use shoptune_shop::{Form, Instance, Schedule, Shop};
+use shoptune_shop::{Form, Instance, Schedule, Shop, Time};
 
 use super::encoding::{Cell, Encoding, Workshop};
 use crate::settings::typed;
@@ -18,6 +19,7 @@ struct Settings {
     imperialist_share: f64,
     revolution_rate: f64,
     colony_weight: f64,
+    patience: f64,
 }
 
 pub fn space(_: Form) -> Result<Space> {
@@ -28,6 +30,9 @@ pub fn space(_: Form) -> Result<Space> {
             .help("share of the countries that start an empire"),
         Parameter::share("revolution_rate", 0.3).help("chance that a colony makes a random move"),
         Parameter::share("colony_weight", 0.1).help("weight of the colonies' mean cost in an empire's cost"),
+        Parameter::range("patience", Range::real(0.01, 1e9).log(), 30.0)
+            .searched_in(Range::real(0.3, 1000.0).log())
+            .help("new countries are drawn after so many trials without a gain, per neighbour that a solution has"),
     ])
 }
 
@@ -40,34 +45,55 @@ pub fn search(instance: &Instance, values: &space::Settings, run: &mut Run) -> R
     let settings: Settings = typed(values)?;
     let Shop::Parallel(shop) = &instance.shop else { unreachable!("the registry checks the form") };
     let mut workshop = Workshop::new(shop);
+    // A job can be swapped with another, or go to another machine.
+    let neighbours = shop.jobs() * (shop.jobs() + shop.machines());
+    let mut taken = vec![false; shop.jobs()];
+    loop {
+        converge(&mut workshop, &settings, settings.patience * neighbours as f64, &mut taken, run);
+        if run.meter.exhausted() {
+            return Ok(workshop.best_schedule());
+        }
+    }
+}
+
+/// Evolves random countries until the budget ends, or `most_idle_trials` in a row have not beaten their best.
+fn converge(
+    workshop: &mut Workshop,
+    settings: &Settings,
+    most_idle_trials: f64,
+    taken: &mut [bool],
+    run: &mut Run,
+) {
     let mut countries = vec![workshop.random(run)];
     while countries.len() < settings.countries && !run.meter.exhausted() {
         countries.push(workshop.random(run));
     }
     let mut empires = found_empires(countries, settings.imperialist_share, &mut run.random);
-    let Settings { revolution_rate, colony_weight, .. } = settings;
-    let mut taken = vec![false; shop.jobs()];
-    while run.next_step() {
+    let (mut least, mut idle_trials) = (Time::MAX, 0.0);
+    while idle_trials < most_idle_trials && run.next_step() {
         workshop.hand_over_best(run);
         for Empire { imperialist, colonies } in &mut empires {
             for colony in colonies {
                 if run.meter.exhausted() {
-                    return Ok(workshop.best_schedule());
+                    return;
                 }
-                assimilate(&mut colony.cells, &imperialist.cells, &mut taken, &mut run.random);
-                if run.random.chance(revolution_rate) {
+                assimilate(&mut colony.cells, &imperialist.cells, taken, &mut run.random);
+                if run.random.chance(settings.revolution_rate) {
                     workshop.mutate(&mut colony.cells, &mut run.random);
                 }
                 workshop.evaluate(colony, run);
+                idle_trials += 1.0;
+                if colony.makespan < least {
+                    (least, idle_trials) = (colony.makespan, 0.0);
+                }
                 // Makespan has wide plateaus, which an empire can only cross if an equal colony takes over.
                 if colony.makespan <= imperialist.makespan {
                     std::mem::swap(colony, imperialist);
                 }
             }
         }
-        compete(&mut empires, colony_weight, &mut run.random);
+        compete(&mut empires, settings.colony_weight, &mut run.random);
     }
-    Ok(workshop.best_schedule())
 }
 
 /// An empire's power is how far its cost lies below the worst.

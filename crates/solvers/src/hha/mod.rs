@@ -30,7 +30,7 @@ pub const ICA: Solver = Solver {
     name: "ica",
     summary: "Imperialist competitive algorithm, the baseline of Behnamian and Asgari",
     forms: &[Form::Parallel],
-    revision: 2,
+    revision: 3,
     steps: "decades",
     shorter_steps: None,
     papers_blocking_form: None,

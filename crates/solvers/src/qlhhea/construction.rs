@@ -22,7 +22,7 @@ fn sort_by_front_delay(line: &Line, jobs: &mut [Job]) {
     });
 }
 
-fn unassigned(pricer: &mut Pricer, meter: &mut Meter) -> Solution {
+pub(crate) fn unassigned(pricer: &mut Pricer, meter: &mut Meter) -> Solution {
     let shop = pricer.line.shop;
     let mut solution = Solution {
         factories: vec![Factory::default(); shop.factories],

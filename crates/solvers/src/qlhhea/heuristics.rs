@@ -1,5 +1,6 @@
-//! The twelve low-level heuristics (section 6.2). Each keeps its best trial if that shortens the factories it touches.
+//! The twelve low-level heuristics (section 6.2). Each keeps its best trial if the [`Acceptance`] lets it.
 
+use serde::Deserialize;
 use shoptune_core::run::Run;
 use shoptune_shop::Job;
 use shoptune_shop::assembly::Tick;
@@ -21,7 +22,7 @@ enum MoveKind {
 }
 
 /// The factory that a heuristic works on.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 enum Site {
     /// The one that ends last.
     Critical,
@@ -44,16 +45,51 @@ const POOL: [(MoveKind, Site); HEURISTICS] = [
     (MoveKind::ProductSwap, Site::Another),
 ];
 
+/// When a trial replaces the solution. No rule lets the makespan grow.
+#[derive(Clone, Copy, PartialEq, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Acceptance {
+    /// The later of the factories that it touches ends earlier.
+    Shorter,
+    /// That factory ends no later.
+    Ties,
+    /// The solution's makespan is no longer, though other factories may end later than they did.
+    Makespan,
+}
+
+impl Acceptance {
+    /// Whether factories of which the later ends at `before` may end at `after`.
+    fn allows(self, before: Tick, after: Tick, solution: &Solution) -> bool {
+        match self {
+            Self::Shorter => after < before,
+            Self::Ties => after <= before,
+            Self::Makespan => after <= solution.makespan(),
+        }
+    }
+}
+
 pub struct Heuristics<'a> {
     pub pricer: Pricer<'a>,
+    pub(super) acceptance: Acceptance,
     trial: Vec<Job>,
     best: Vec<Job>,
     products: Vec<usize>,
+    /// The jobs and the products that a heuristic takes up, in their turn.
+    picked_jobs: Vec<Job>,
+    picked_products: Vec<usize>,
 }
 
 impl<'a> Heuristics<'a> {
     pub fn new(pricer: Pricer<'a>) -> Self {
-        Self { pricer, trial: Vec::new(), best: Vec::new(), products: Vec::new() }
+        Self {
+            pricer,
+            acceptance: Acceptance::Shorter,
+            trial: Vec::new(),
+            best: Vec::new(),
+            products: Vec::new(),
+            picked_jobs: Vec::new(),
+            picked_products: Vec::new(),
+        }
     }
 
     /// Returns the improvement rate of the makespan.
@@ -70,66 +106,102 @@ impl<'a> Heuristics<'a> {
         }
         let place = Place { factory, position: run.random.below(products) };
         match kind {
-            MoveKind::ProductInsert => self.insert_product(solution, place, run),
-            MoveKind::ProductSwap => self.swap_product(solution, place, run),
+            MoveKind::ProductInsert | MoveKind::ProductSwap if site == Site::Critical => {
+                self.move_each_product(kind, solution, factory, run);
+            }
+            MoveKind::ProductInsert | MoveKind::ProductSwap => self.move_product(kind, solution, place, run),
             _ => self.reorder_jobs(kind, solution, place, run),
         }
         f64::from(before - solution.makespan()) / f64::from(before.max(1))
     }
 
+    /// The insertions and swaps go on "until all jobs are picked". The inversion makes one trial.
     fn reorder_jobs(&mut self, kind: MoveKind, solution: &mut Solution, place: Place, run: &mut Run) {
         let range = self.pricer.range(solution.factories[place.factory].products[place.position]);
         if range.len() < 2 {
             return;
         }
-        self.trial.clear();
-        self.trial.extend(&solution.jobs[range.clone()]);
-        let makespan = match kind {
-            MoveKind::JobSwap => self.swap_job(solution, place, run),
-            MoveKind::JobInverse => {
-                let (first, last) = run.random.two_positions(range.len());
-                self.trial[first..=last].reverse();
-                self.pricer.reordered(solution, place, &self.trial, &mut run.meter)
+        solution.jobs[range.clone()].clone_into(&mut self.picked_jobs);
+        run.random.shuffle(&mut self.picked_jobs);
+        for turn in 0..if kind == MoveKind::JobInverse { 1 } else { range.len() } {
+            if run.meter.exhausted() {
+                return;
             }
-            _ => {
-                let job = self.trial.remove(run.random.below(range.len()));
-                let prices = self.pricer.job_insertions(solution, place, &self.trial, job, &mut run.meter);
-                // Before every other job is every slot but the last; after them, every slot but the first.
-                let slots = prices
-                    .iter()
-                    .copied()
-                    .zip(0..)
-                    .skip(usize::from(kind == MoveKind::JobBackward))
-                    .take(range.len() - 1);
-                let (makespan, slot) = slots.min().unwrap_or((Tick::MAX, 0));
-                self.trial.insert(slot, job);
-                makespan
+            solution.jobs[range.clone()].clone_into(&mut self.trial);
+            let picked = self.trial.iter().position(|&job| job == self.picked_jobs[turn]).unwrap_or(0);
+            let makespan = match kind {
+                MoveKind::JobSwap => self.swap_job(solution, place, picked, run),
+                MoveKind::JobInverse => {
+                    let (first, last) = run.random.two_positions(range.len());
+                    self.trial[first..=last].reverse();
+                    self.pricer.reordered(solution, place, &self.trial, &mut run.meter)
+                }
+                _ => self.insert_job(kind, solution, place, picked, run),
+            };
+            if self.acceptance.allows(solution.factories[place.factory].makespan, makespan, solution) {
+                solution.jobs[range.clone()].copy_from_slice(&self.trial);
+                self.pricer.refresh(solution, place.factory, &mut run.meter);
+                debug_assert!(solution.factories[place.factory].makespan == makespan);
             }
-        };
-        if makespan < solution.factories[place.factory].makespan {
-            solution.jobs[range].copy_from_slice(&self.trial);
-            self.pricer.refresh(solution, place.factory, &mut run.meter);
-            debug_assert!(solution.factories[place.factory].makespan == makespan);
         }
     }
 
-    /// Swaps a random job of `self.trial` with each other in turn, and leaves the best order there.
-    fn swap_job(&mut self, solution: &Solution, place: Place, run: &mut Run) -> Tick {
-        let (chosen, mut least) = (run.random.below(self.trial.len()), Tick::MAX);
-        for other in (0..self.trial.len()).filter(|&other| other != chosen) {
-            self.trial.swap(chosen, other);
+    /// Puts a job of `self.trial` before or after each other in turn, and leaves the best new order there.
+    fn insert_job(
+        &mut self,
+        kind: MoveKind,
+        solution: &Solution,
+        place: Place,
+        picked: usize,
+        run: &mut Run,
+    ) -> Tick {
+        let job = self.trial.remove(picked);
+        let prices = self.pricer.job_insertions(solution, place, &self.trial, job, &mut run.meter);
+        // Before every other job is every slot but the last; after them, every slot but the first.
+        let excluded = if kind == MoveKind::JobForward { self.trial.len() } else { 0 };
+        let slots = prices.iter().copied().zip(0..).filter(|&(_, slot)| slot != excluded && slot != picked);
+        let (makespan, slot) = slots.min().unwrap_or((Tick::MAX, picked));
+        self.trial.insert(slot, job);
+        makespan
+    }
+
+    /// Swaps a job of `self.trial` with each other in turn, and leaves the best order there.
+    fn swap_job(&mut self, solution: &Solution, place: Place, picked: usize, run: &mut Run) -> Tick {
+        let mut least = Tick::MAX;
+        for other in (0..self.trial.len()).filter(|&other| other != picked) {
+            self.trial.swap(picked, other);
             let makespan = self.pricer.reordered(solution, place, &self.trial, &mut run.meter);
             if makespan < least {
                 least = makespan;
                 self.best.clone_from(&self.trial);
             }
-            self.trial.swap(chosen, other);
+            self.trial.swap(picked, other);
             if run.meter.exhausted() {
                 break;
             }
         }
         std::mem::swap(&mut self.trial, &mut self.best);
         least
+    }
+
+    /// CPI and CPS go on "until all critical products are selected".
+    fn move_each_product(&mut self, kind: MoveKind, solution: &mut Solution, factory: usize, run: &mut Run) {
+        self.picked_products.clone_from(&solution.factories[factory].products);
+        run.random.shuffle(&mut self.picked_products);
+        while let Some(product) = self.picked_products.pop().filter(|_| !run.meter.exhausted()) {
+            if let Some(position) = solution.factories[factory].products.iter().position(|&it| it == product)
+            {
+                self.move_product(kind, solution, Place { factory, position }, run);
+            }
+        }
+    }
+
+    fn move_product(&mut self, kind: MoveKind, solution: &mut Solution, place: Place, run: &mut Run) {
+        if kind == MoveKind::ProductInsert {
+            self.insert_product(solution, place, run);
+        } else {
+            self.swap_product(solution, place, run);
+        }
     }
 
     /// Tries the product in every slot of every factory.
@@ -141,7 +213,7 @@ impl<'a> Heuristics<'a> {
     ) {
         let product = solution.factories[home].products[position];
         let without = self.pricer.replaced(solution, home, position..position + 1, &[], &mut run.meter);
-        let mut best = Choice::default();
+        let mut best = Choice::new(self.acceptance);
         for factory in 0..solution.factories.len() {
             let prices = self.pricer.product_insertions(
                 solution,
@@ -150,7 +222,8 @@ impl<'a> Heuristics<'a> {
                 (factory == home).then_some(position),
                 &mut run.meter,
             );
-            if let Some((makespan, slot)) = prices.iter().copied().zip(0..).min() {
+            let is_new = |&(_, slot): &(Tick, usize)| (factory, slot) != (home, position);
+            if let Some((makespan, slot)) = prices.iter().copied().zip(0..).filter(is_new).min() {
                 best.consider(
                     solution,
                     home,
@@ -174,7 +247,7 @@ impl<'a> Heuristics<'a> {
         run: &mut Run,
     ) {
         let product = solution.factories[home].products[position];
-        let mut best = Choice::default();
+        let mut best = Choice::new(self.acceptance);
         for factory in 0..solution.factories.len() {
             for (index, &other) in solution.factories[factory].products.iter().enumerate() {
                 if other == product || run.meter.exhausted() {
@@ -220,19 +293,22 @@ impl<'a> Heuristics<'a> {
     }
 }
 
-/// The trial that most shortens the longer of the two factories it touches.
-#[derive(Default)]
+/// Of the trials that may be kept, the one that most shortens the longer of the two factories it touches.
 struct Choice {
+    acceptance: Acceptance,
     gain: Tick,
     place: Option<Place>,
 }
 
 impl Choice {
+    fn new(acceptance: Acceptance) -> Self {
+        Self { acceptance, gain: Tick::MIN, place: None }
+    }
+
     fn consider(&mut self, solution: &Solution, home: usize, place: Place, makespan: Tick) {
-        let gain =
-            solution.factories[home].makespan.max(solution.factories[place.factory].makespan) - makespan;
-        if gain > self.gain {
-            *self = Self { gain, place: Some(place) };
+        let before = solution.factories[home].makespan.max(solution.factories[place.factory].makespan);
+        if before - makespan > self.gain && self.acceptance.allows(before, makespan, solution) {
+            (self.gain, self.place) = (before - makespan, Some(place));
         }
     }
 }

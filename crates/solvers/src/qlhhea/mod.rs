@@ -1,10 +1,10 @@
 //! The Q-learning-based hyper-heuristic evolutionary algorithm (Zhang, Qian, Hu and Yang 2023).
 //! `docs/solvers/qlhhea.md` lists our readings.
 
-mod construction;
+pub(crate) mod construction;
 mod heuristics;
 mod pricer;
-mod solution;
+pub(crate) mod solution;
 mod strategy;
 
 use serde::Deserialize;
@@ -15,6 +15,7 @@ use shoptune_shop::assembly::Line;
 use shoptune_shop::{Form, Instance, Schedule, Shop};
 
 pub use self::construction::decode;
+use self::heuristics::Acceptance;
 pub use self::heuristics::Heuristics;
 pub use self::pricer::{Pricer, Speedups};
 use self::solution::Solution;
@@ -26,7 +27,7 @@ pub const SOLVER: Solver = Solver {
     name: "qlhhea",
     summary: "Q-learning-based hyper-heuristic evolutionary algorithm (Zhang et al. 2023)",
     forms: &[Form::FactoryMakespan, Form::Permutation],
-    revision: 2,
+    revision: 3,
     steps: "generations",
     shorter_steps: None,
     papers_blocking_form: Some(Form::FactoryMakespan),
@@ -50,6 +51,7 @@ struct Settings {
     epsilon_start: f64,
     epsilon_end: f64,
     reward: Reward,
+    acceptance: Acceptance,
     product_speedup: bool,
     job_speedup: bool,
     constructive: bool,
@@ -70,6 +72,9 @@ fn space(_: Form) -> Result<Space> {
         Parameter::share("epsilon_end", 0.01).help("chance of a random action at the end of the budget"),
         Parameter::choice("reward", &["paper", "literal", "scale-free"], "paper")
             .help("Eq. 33 for a gain; Eq. 33 for a failure too; or the gain over the mean gain"),
+        Parameter::choice("acceptance", &["makespan", "ties", "shorter"], "makespan").help(
+            "a trial is kept if the makespan is no longer; if its factories end no later; or if they end earlier",
+        ),
         Parameter::flag("product_speedup", true).not_searched().help("off in v1 and v3"),
         Parameter::flag("job_speedup", true).not_searched().help("off in v2 and v3"),
         Parameter::flag("constructive", true)
@@ -86,6 +91,7 @@ fn search(instance: &Instance, values: &space::Settings, run: &mut Run) -> Resul
     let line = Line::new(shop);
     let speedups = Speedups { product: settings.product_speedup, job: settings.job_speedup };
     let mut heuristics = Heuristics::new(Pricer::new(&line, speedups));
+    heuristics.acceptance = settings.acceptance;
     let mut population = initial_population(&mut heuristics.pricer, &settings, run);
     population.sort_by_key(Solution::makespan);
     let best = population[0].clone();

@@ -6,7 +6,7 @@ use shoptune_shop::{check, samples};
 
 use super::heuristics::HEURISTICS;
 use super::*;
-use crate::place::Place;
+use crate::place::{Place, rearrange};
 
 const FAST: Speedups = Speedups { product: true, job: true };
 const PLAIN: Speedups = Speedups { product: false, job: false };
@@ -76,6 +76,8 @@ fn heuristics_take_the_same_valid_path_with_and_without_speed_ups() {
         let (line, instance) = (Line::new(&shop), Instance::unnamed(Shop::Assembly(shop.clone())).unwrap());
         let mut path = |speedups| {
             let (mut heuristics, mut run) = (Heuristics::new(Pricer::new(&line, speedups)), unlimited(seed));
+            heuristics.acceptance =
+                [Acceptance::Shorter, Acceptance::Ties, Acceptance::Makespan][seed as usize % 3];
             let mut solution = decode(&mut heuristics.pricer, false, &mut run);
             for heuristic in (0..HEURISTICS).cycle().take(36) {
                 let before = solution.clone();
@@ -112,4 +114,36 @@ fn rewards_follow_equation_33_and_only_its_literal_reading_pays_a_failure() {
     };
     assert_eq!(rewards("paper"), [0.0, 0.5, 1.0, 2.0, 2.5]);
     assert_eq!(rewards("literal"), [0.5, 0.5, 1.0, 2.0, 2.5]);
+}
+
+#[test]
+fn one_call_of_a_job_heuristic_takes_up_every_job_of_the_product() {
+    // By Johnson's rule the best order is the reverse of this one.
+    let times: Vec<i64> = (0..8).flat_map(|job| [80 - 10 * job, 10 + 10 * job]).collect();
+    let shop = shoptune_shop::assembly::AssemblyShop {
+        factories: 1,
+        machines: 2,
+        blocking: false,
+        central: false,
+        flowtime: false,
+        times,
+        product_of: vec![0; 8],
+        assembly_times: vec![0],
+    };
+    let (line, mut run) = (Line::new(&shop), unlimited(1));
+    let after_one_move = |(from, to, swap)| {
+        let mut order: Vec<u32> = (0..8).collect();
+        rearrange(&mut order, from, to, swap);
+        shop.schedule(&[order], None).objective
+    };
+    for heuristic in 0..3 {
+        let mut heuristics = Heuristics::new(Pricer::new(&line, FAST));
+        let mut solution = construction::unassigned(&mut heuristics.pricer, &mut run.meter);
+        solution.factories[0].products.push(0);
+        heuristics.pricer.refresh(&mut solution, 0, &mut run.meter);
+        heuristics.apply(heuristic, &mut solution, &mut run);
+        let moves = (0..64).map(|pair| (pair / 8, pair % 8, heuristic == 2));
+        let best_single_move = moves.map(after_one_move).min().unwrap();
+        assert!(i64::from(solution.makespan()) < best_single_move, "{heuristic}: {solution:?}");
+    }
 }

@@ -1,27 +1,34 @@
 //! HHNRa (Algorithm 1), and the two other orders that stand in for H1NRa and H2NRa.
 
+use std::cmp::Reverse;
+
 use shoptune_core::budget::Meter;
-use shoptune_shop::assembly::{Central, Line};
+use shoptune_shop::assembly::{Block, Central, Line, Tick, Track};
 use shoptune_shop::{Job, Time};
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Order {
     /// HHNRa: products and their jobs by descending processing time.
     MostWork,
-    /// H1NRa: products by ascending assembly time, jobs by ascending processing time.
+    /// H1NRa: products by ascending assembly time, and each one's jobs by NEH.
     ShortestAssembly,
-    /// H2NRa: products and their jobs by ascending processing time.
-    LeastWork,
+    /// H2NRa: each product's jobs by NEH, and products by when those would end in a factory of their own.
+    EarliestReady,
 }
 
 pub fn construct<'a>(line: &'a Line, order: Order, meter: &mut Meter) -> Central<'a> {
-    let shop = line.shop;
-    let sign = if order == Order::MostWork { -1 } else { 1 };
+    let (shop, mut track) = (line.shop, Track::default());
     let mut products = shop.jobs_by_product();
-    products.iter_mut().for_each(|jobs| jobs.sort_by_cached_key(|&job| sign * shop.total_time(job)));
+    for jobs in &mut products {
+        jobs.sort_by_cached_key(|&job| Reverse(shop.total_time(job)));
+        if order != Order::MostWork {
+            order_by_insertion(line, jobs, &mut track, meter);
+        }
+    }
     products.sort_by_cached_key(|jobs| match order {
+        Order::MostWork => -jobs.iter().map(|&job| shop.total_time(job)).sum::<Time>(),
         Order::ShortestAssembly => shop.assembly_times[shop.product_of[jobs[0] as usize]],
-        _ => sign * jobs.iter().map(|&job| shop.total_time(job)).sum::<Time>(),
+        Order::EarliestReady => ready_alone(line, jobs).into(),
     });
     let jobs = products.concat();
     let (firsts, rest) = jobs.split_at(shop.factories.min(jobs.len()));
@@ -29,6 +36,22 @@ pub fn construct<'a>(line: &'a Line, order: Order, meter: &mut Meter) -> Central
     deal(&mut central, firsts, meter);
     insert_all(&mut central, rest, meter);
     central
+}
+
+/// NEH: each job in turn goes to the slot among those before it that gives the least makespan.
+fn order_by_insertion(line: &Line, jobs: &mut [Job], track: &mut Track, meter: &mut Meter) {
+    for next in 1..jobs.len() {
+        if meter.exhausted() {
+            return;
+        }
+        track.load(line, jobs[..next].iter().map(Block::job), meter);
+        let (slot, _) = track.best_insertion(line, Block::job(&jobs[next]), meter);
+        jobs[slot..=next].rotate_right(1);
+    }
+}
+
+fn ready_alone(line: &Line, jobs: &[Job]) -> Tick {
+    line.advance_block(&mut vec![0; line.machines + 1], Block { jobs, assembly: 0 })
 }
 
 /// The NRa rule for each job in turn. If the budget ends first, the rest are dealt out.
@@ -73,7 +96,7 @@ pub fn cheapest_slot(
 }
 
 /// Appends the jobs to the factories in turn.
-fn deal(central: &mut Central, jobs: &[Job], meter: &mut Meter) {
+pub fn deal(central: &mut Central, jobs: &[Job], meter: &mut Meter) {
     let factories = central.factories();
     for factory in 0..factories.min(jobs.len()) {
         let end = central.jobs(factory).len();

@@ -1,6 +1,6 @@
 //! The self-learning hyper-heuristic (Zhao et al. 2022). `docs/solvers/slhh.md` lists our readings.
 
-mod construction;
+pub(crate) mod construction;
 mod control;
 mod heuristics;
 
@@ -21,7 +21,7 @@ pub const SOLVER: Solver = Solver {
     name: "slhh",
     summary: "Self-learning hyper-heuristic (Zhao et al. 2022)",
     forms: &[Form::CentralFlowtime, Form::CentralMakespan],
-    revision: 1,
+    revision: 2,
     steps: "iterations",
     shorter_steps: None,
     papers_blocking_form: Some(Form::CentralFlowtime),
@@ -147,7 +147,7 @@ fn search(instance: &Instance, values: &space::Settings, run: &mut Run) -> Resul
     let line = Line::new(shop);
     let order = match settings.construction {
         Construction::H1nra => Order::ShortestAssembly,
-        Construction::H2nra => Order::LeastWork,
+        Construction::H2nra => Order::EarliestReady,
         Construction::Hhnra => Order::MostWork,
     };
     let initial = construct(&line, order, &mut run.meter);
@@ -191,10 +191,11 @@ fn improve<'a>(line: &'a Line, mut current: Central<'a>, settings: &Settings, ru
             run.meter.reached(line.widened(best.objective()));
         }
         if settings.restart && restart.is_due(current.objective(), run.meter.progress()) {
-            current = match run.random.pick(&[Some(Order::ShortestAssembly), Some(Order::LeastWork), None]) {
-                Some(order) => construct(line, order, &mut run.meter),
-                None => best.clone(),
-            };
+            current =
+                match run.random.pick(&[Some(Order::ShortestAssembly), Some(Order::EarliestReady), None]) {
+                    Some(order) => construct(line, order, &mut run.meter),
+                    None => best.clone(),
+                };
             restart.begin(current.objective(), run.meter.progress());
         }
     }

@@ -14,7 +14,7 @@ fn variants() -> impl Iterator<Item = (&'static Solver, Settings)> {
     papers.map(|solver| (solver, Settings::new())).chain([(&population::PSO, on_orders)])
 }
 
-/// The best that the solver's encoding holds. That of SLHH assembles products in the order of their readiness.
+/// The best that the solver's encoding holds. Those of SLHH and IG assemble products in the order of their readiness.
 fn optimum(instance: &Instance) -> Time {
     let by_readiness = |shop: &AssemblyShop| {
         let all = samples::all_sequences(shop.jobs(), shop.factories);
@@ -64,6 +64,31 @@ fn factories_can_end_with_other_numbers_of_jobs_than_they_began_with() {
         .map(|(solver, changes)| (solver.name, changes))
         .collect();
     assert!(misses.is_empty(), "{misses:?}");
+}
+
+#[test]
+fn the_chain_without_a_crossover_changes_the_factories_numbers_of_jobs_only_by_transfers() {
+    let rows = [5, 5, 2, 2, 2, 2, 2].map(|time| vec![(time, 1)]);
+    let instance = Instance::unnamed(Shop::Hybrid(HybridShop::from_rows(vec![vec![1]; 2], &rows))).unwrap();
+    let reaches_10 = |rate: &str| {
+        let pairs =
+            [("succ_lbc", "lbc"), ("fail_lbc", "qlc"), ("fail_qlc", "lbc"), ("lbc_transfer_rate", rate)];
+        let changes = pairs.into_iter().map(|(name, value)| (name.into(), value.into())).collect();
+        reaches(&cmcs::SOLVER, &changes, &instance, 10)
+    };
+    assert!(reaches_10("0.33") && !reaches_10("0"));
+}
+
+#[test]
+fn ica_does_not_stay_in_a_local_optimum_of_a_small_shop() {
+    for seed in 1..=4 {
+        let recipe =
+            format!("{{kind: dupmsp, jobs: [10], machines: [2], factories: [2], count: 1, seed: {seed}}}");
+        let recipe: Recipe = serde_yaml::from_str(&recipe).unwrap();
+        let (_, instance) = recipe.instances().unwrap().next().unwrap().unwrap();
+        let makespan = |solver| solve_by_default(solver, &instance, 10_000_000, 1).schedule.objective;
+        assert!(makespan(&hha::ICA) <= makespan(&ig::SOLVER), "seed {seed}");
+    }
 }
 
 /// Whether another value of the parameter gives another run, with the defaults or near them.

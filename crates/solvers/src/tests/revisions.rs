@@ -13,15 +13,19 @@ use crate::{SOLVERS, Solved, Solver};
 const RECORDED: &[(&str, u32, u64)] = &[
     ("auto", 2, 0x1408086807fe4c71),
     ("auto on job shops", 2, 0x53b99e6f95ac43c5),
-    ("cmcs", 3, 0x949220696ec8e269),
+    ("cmcs", 3, 0x93199484f0fae98d),
     ("qlhhea", 2, 0xd4a6d9dc455e5fe2),
+    ("qlhhea", 3, 0xc38aefa66c6a96c8),
     ("slhh", 1, 0x482f9e6ca92567bc),
+    ("slhh", 2, 0x05d47789eb443b8e),
     ("ga", 2, 0x2ebf5aac6b0b47d0),
     ("pso", 2, 0x3ee4e2c44c27fd6c),
     ("de", 2, 0x35a65610b077fef7),
     ("abc", 2, 0x50aac1df91c8b0c4),
     ("hha", 2, 0x6eb596ccb769be0f),
     ("ica", 2, 0xca7bc8fcdd394099),
+    ("ica", 3, 0x0afc9f7f0e91b9a7),
+    ("ig", 1, 0x1d0f4c026cc01e4a),
 ];
 
 /// Shops that are large enough for the searches that skip the small samples.
