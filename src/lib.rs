@@ -1,7 +1,7 @@
 //! An automated algorithm configurator with embedded solvers for distributed shop scheduling.
 //!
 //! Most of shoptune is its command line. The library offers two things: [`Tuner`], which tunes a
-//! Rust closure, and [`cmcs`], which runs your own components under a Conditional Markov Chain Search.
+//! Rust closure, and [`cmcs`], which makes a Conditional Markov Chain Search of your own components.
 //! With `default-features = false` it is built without the command line and the scheduler.
 
 #![cfg_attr(not(feature = "internals"), warn(missing_docs))]
@@ -29,6 +29,7 @@ pub use shoptune_core::error::{Error, Result};
 /// Conditional Markov Chain Search over your own solutions and components.
 ///
 /// Two matrices say which component follows each one, after it has improved the solution and after it has not.
+/// [`Tuner::design`] finds them for an [`Algorithm`](cmcs::Algorithm), and [`search`](cmcs::search) runs those that you give.
 ///
 /// ```
 /// use shoptune::cmcs::{self, Budget, Component, Matrices, Run, Solution, State};
@@ -68,6 +69,7 @@ pub use shoptune_core::error::{Error, Result};
 /// # Ok::<(), shoptune::Error>(())
 /// ```
 pub mod cmcs {
+    pub use crate::library::{Algorithm, Designed, Length};
     pub use shoptune_core::budget::{Budget, Meter};
     pub use shoptune_core::chain::{Component, Matrices, Solution, State, search};
     pub use shoptune_core::random::Random;

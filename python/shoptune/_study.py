@@ -64,6 +64,8 @@ class Options(TypedDict, total=False):
     then: Literal["race"]
     batch: int
     race: Mapping[str, Any]
+    pool: Sequence[str]
+    pool_size: int
 
 
 @dataclass(frozen=True, eq=False)

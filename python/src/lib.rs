@@ -1,5 +1,7 @@
 //! `shoptune._native`: passes text between Python and [`shoptune::embedding`], without the GIL while it waits.
 
+mod chains;
+
 use std::ffi::OsString;
 use std::path::PathBuf;
 
@@ -232,6 +234,9 @@ mod _native {
         Predictor, Session, from_config_space, main, pick_member, runs, settings_for, solve, stored_parts,
         summary,
     };
+
+    #[pymodule_export]
+    use super::chains::{chain_of, read_chain, seconds};
 
     #[pymodule_export]
     const VERSION: &str = env!("CARGO_PKG_VERSION");

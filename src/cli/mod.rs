@@ -96,7 +96,7 @@ enum Command {
     Pick(pick::Arguments),
     /// Make instances with a paper's distribution, or like a plant's own
     Generate(Box<generate::Arguments>),
-    /// Turn any readable instance into the JSON format
+    /// Turn any readable instance into the JSON format, or into an exact model
     Convert(convert::Arguments),
     /// List the solvers, or one solver's parameters, domains and defaults
     Solvers(solvers::Arguments),

@@ -5,6 +5,7 @@
 
 mod answering;
 mod arguments;
+mod chains;
 mod run_queue;
 mod runs;
 mod session;
@@ -17,6 +18,7 @@ pub use shoptune_core::error::Kind as FaultKind;
 use shoptune_core::error::{Error, Kind};
 
 pub use self::arguments::spell_arguments_for_python;
+pub use self::chains::{chain_of, read_chain, seconds};
 pub use self::run_queue::{Asked, Told};
 pub use self::runs::{Predictor, from_config_space, pick_member, runs, settings_for, stored_parts, summary};
 pub use self::session::Session;

@@ -77,7 +77,10 @@ impl Tuner {
             constraints: Some(Shape::List(self.constraints.clone())),
             parameters: Some(self.space.entries()?),
             forbidden: self.space.forbidden.clone(),
-            strategy: Some(self.strategy),
+            // A pool's chains are raced if they are few enough.
+            strategy: self.strategy.or(self.pool.is_none().then_some(Strategy::Search)),
+            pool: self.pool.clone(),
+            pool_size: self.pool_size,
             // `u64::MAX` is a fair way to say "until it is decided".
             max_runs: Some(Value::Integer(self.max_runs.min(limits::RUNS) as i64)),
             fidelity: self.fidelity.clone(),

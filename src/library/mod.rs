@@ -1,6 +1,7 @@
 //! The Rust library: tuning a closure, by the same code as `shoptune tune` and Python.
 
 mod conduct;
+mod design;
 mod parameters;
 mod space;
 mod tuned;
@@ -20,6 +21,7 @@ pub use shoptune_tuner::record::Aim;
 pub use shoptune_tuner::strategy::StrategyKind as Strategy;
 
 use self::conduct::Place;
+pub use self::design::{Algorithm, Designed, Length};
 pub use self::parameters::Parameters;
 use self::space::DeclaredSpace;
 pub use self::tuned::{FrontMember, Tuned, Verdict};
@@ -48,7 +50,11 @@ pub struct Tuner {
     space: DeclaredSpace,
     max_runs: u64,
     seed: u64,
-    strategy: Strategy,
+    /// `None` leaves it to the kind of study.
+    strategy: Option<Strategy>,
+    /// The components whose chains are tuned; only [`Self::design`] has any.
+    pool: Option<Vec<String>>,
+    pool_size: Option<usize>,
     fidelity: Option<FidelityEntry>,
     aim: Option<Aim>,
     /// Each with whether it is maximised.
@@ -70,7 +76,9 @@ impl Tuner {
             space: DeclaredSpace::default(),
             max_runs,
             seed: 1,
-            strategy: Strategy::Search,
+            strategy: None,
+            pool: None,
+            pool_size: None,
             fidelity: None,
             aim: None,
             objectives: Vec::new(),
@@ -138,7 +146,7 @@ impl Tuner {
 
     /// How runs are chosen; [`Strategy::Search`] by default. A race or a factorial design takes only choices and integers.
     pub fn strategy(self, strategy: Strategy) -> Self {
-        Self { strategy, ..self }
+        Self { strategy: Some(strategy), ..self }
     }
 
     /// Lets the search make short runs first. The closure reads a run's length with [`Parameters::integer`] under `name`.

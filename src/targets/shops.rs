@@ -88,6 +88,18 @@ impl SetReader<'_> {
         budgets: StatedBudgets,
         shops: &mut Shops,
     ) -> Result<Set> {
+        let set = Set::under_budgets(self.instances(key, sources, shops)?, budgets.formulas)
+            .map_err(|error| error.under(budgets.key))?;
+        Set::ensure_count(key, set.cases.len()).map(|()| set)
+    }
+
+    /// The same without budgets.
+    pub fn instances(
+        &self,
+        key: &str,
+        sources: &Sources<Recipe>,
+        shops: &mut Shops,
+    ) -> Result<Vec<Instance>> {
         let mut found: Vec<Found> = Vec::new();
         for (index, entry) in source_entries(sources) {
             found.extend(self.load(&entry).map_err(|error| error.under(format!("{key}{index}")))?);
@@ -97,20 +109,23 @@ impl SetReader<'_> {
             !is_file || seen.insert(loaded.path.canonicalize().unwrap_or_else(|_| loaded.path.clone()))
         });
         let names = discovery::labels(found.iter().map(|found| found.loaded.path.as_path()));
-        let described = found.into_iter().zip(names).map(|(found, name)| self.describe(found, name, shops));
-        let set = Set::under_budgets(described.collect(), budgets.formulas)
-            .map_err(|error| error.under(budgets.key))?;
-        Set::ensure_count(key, set.cases.len()).map(|()| set)
+        Ok(found.into_iter().zip(names).map(|(found, name)| self.describe(found, name, shops)).collect())
     }
 
-    fn describe(&self, Found { loaded, is_file }: Found, name: String, shops: &mut Shops) -> Instance {
-        let Loaded { path, instance, reading, .. } = loaded;
-        let best_known = self.best_known.as_ref().and_then(|table| table.of(&path, reading));
-        if self.best_known.is_some() && best_known.is_none() {
+    /// Warns if there is a table and it lacks the instance.
+    pub fn best_known(&self, path: &Path, reading: Option<Reading>, name: &str) -> Option<f64> {
+        let best_known = self.best_known.as_ref()?.of(path, reading);
+        if best_known.is_none() {
             self.notices.warn(format!(
                 "the table of best-known values has none for {name}; the best cost found stands in"
             ));
         }
+        best_known
+    }
+
+    fn describe(&self, Found { loaded, is_file }: Found, name: String, shops: &mut Shops) -> Instance {
+        let Loaded { path, instance, reading, .. } = loaded;
+        let best_known = self.best_known(&path, reading, &name);
         Instance {
             facts: InstanceFacts { name, features: features::of(&instance), best_known },
             digest: instance.digest(),

@@ -7,11 +7,12 @@ use std::fs;
 use crate::support::{Folder, repository};
 
 /// Every page with commands of shoptune's.
-const TESTED_PAGES: [&str; 15] = [
+const TESTED_PAGES: [&str; 16] = [
     "README.md",
     "docs/analysis.md",
     "docs/answers.md",
     "docs/cluster.md",
+    "docs/exact-models.md",
     "docs/measures.md",
     "docs/formats.md",
     "docs/generating.md",
@@ -213,6 +214,14 @@ fn instances_and_schedules() {
         folder.write("shop.yaml", instance);
         page.run_in(&folder);
     }
+}
+
+#[test]
+fn exact_models() {
+    let folder = Folder::new();
+    folder.copy_in("tests/samples/assembly.json", "shop.json");
+    Page::read("docs/exact-models.md").run_in(&folder);
+    assert!(folder.read("model.lp").contains("Subject To"));
 }
 
 #[test]

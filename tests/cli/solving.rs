@@ -114,6 +114,7 @@ fn names_stay_text_in_every_output() {
     let report = folder.read("versus/report.html");
     assert!(report.matches("<script").count() == 1 && report.contains("&lt;script&gt;50%_"));
     let all = |pattern: &str| folder.shell(&format!("cat versus/{pattern}")).out;
-    assert!(all("tables/*.tex").contains(r"50\%\_") && !all("plots/*").contains("<script"));
-    assert!(!all("runs.csv versus/tables/*.csv").split([',', '\n']).any(|cell| cell.starts_with('=')));
+    assert!(all("tables/*.tex").contains(r"50\%\_") && !all("plots/*.svg").contains("<script"));
+    let lists = all("runs.csv versus/tables/*.csv versus/plots/*.csv");
+    assert!(!lists.split([',', '\n']).any(|cell| cell.starts_with('=')));
 }

@@ -229,8 +229,13 @@ fn format_2_studies_and_comparisons_with_several_budgets_keep_each_runs_budget()
     ] {
         folder.ok(command);
         assert_eq!(lists(), stored, "{command}");
+        let mut summary = folder.json("compared/summary.json");
+        // That release did not have this field.
+        for at_budget in summary["budgets"].as_array_mut().unwrap() {
+            at_budget.as_object_mut().unwrap().remove("tukey_half_width");
+        }
         for key in ["solvers", "budgets", "wilcoxon"] {
-            assert_eq!(folder.json("compared/summary.json")[key], compared[key], "{command}");
+            assert_eq!(summary[key], compared[key], "{command}");
         }
     }
     folder.ok("tune study.yaml --out out --resume --max-runs 120");

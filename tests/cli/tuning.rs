@@ -96,6 +96,20 @@ fn every_scaled_study_can_be_planned() {
 }
 
 #[test]
+fn every_study_on_hatamis_files_can_be_planned_on_a_folder_of_them() {
+    let folder = Folder::new();
+    let sample = std::fs::read(repository("tests/samples/hatami.txt")).unwrap();
+    for name in ["files/small/I_8_2 _2_2_1.txt", "files/large/I_100_5 _4_30_1.txt"] {
+        folder.write(name, &sample);
+    }
+    for entry in std::fs::read_dir(repository("configs/papers/hatami")).unwrap() {
+        let command =
+            format!("compare '{}' --instance-dir files --dry-run --json", entry.unwrap().path().display());
+        assert!(folder.ok(&command).json()["max_runs"].as_u64().unwrap() > 0);
+    }
+}
+
+#[test]
 fn init_writes_an_example_that_runs_in_an_empty_folder() {
     let folder = Folder::new();
     folder.ok("init");

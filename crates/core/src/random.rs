@@ -26,8 +26,8 @@ impl Random {
         self.0.random()
     }
 
+    /// True with this probability.
     #[inline]
-    #[doc(hidden)]
     pub fn chance(&mut self, probability: f64) -> bool {
         self.unit() < probability
     }
@@ -63,7 +63,7 @@ impl Random {
         items[self.below(items.len())]
     }
 
-    #[doc(hidden)]
+    /// Puts the items in a random order.
     pub fn shuffle<T>(&mut self, items: &mut [T]) {
         items.shuffle(&mut self.0);
     }

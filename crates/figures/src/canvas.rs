@@ -10,6 +10,20 @@ pub const FONT: f64 = 13.0;
 pub struct Svg {
     pub markup: String,
     pub width: f64,
+    /// The numbers that it shows, as a header and rows; empty for a picture that is no plot.
+    #[serde(skip)]
+    pub data: Vec<Vec<String>>,
+}
+
+impl Svg {
+    pub fn with_data<H: Into<String>>(
+        self,
+        header: impl IntoIterator<Item = H>,
+        rows: impl IntoIterator<Item = Vec<String>>,
+    ) -> Self {
+        let header = header.into_iter().map(Into::into).collect();
+        Self { data: [header].into_iter().chain(rows).collect(), ..self }
+    }
 }
 
 #[derive(Clone, Copy)]
@@ -119,6 +133,6 @@ impl Canvas {
             escape(title),
             self.0
         );
-        Svg { markup: markup + "\n", width }
+        Svg { markup: markup + "\n", width, data: Vec::new() }
     }
 }

@@ -8,5 +8,6 @@
 pub mod canvas;
 pub mod colour_names;
 pub mod colours;
+mod latex;
 pub mod scale;
 pub mod table;

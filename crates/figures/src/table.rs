@@ -1,5 +1,7 @@
 //! A table of text, for the terminal, the page, CSV and LaTeX.
 
+use std::collections::HashSet;
+
 use serde::Serialize;
 
 #[derive(Debug, Clone, Serialize)]
@@ -9,6 +11,19 @@ pub struct Table {
     pub caption: String,
     pub header: Vec<String>,
     pub rows: Vec<Vec<String>>,
+    /// LaTeX sets these in bold.
+    #[serde(skip)]
+    pub(crate) best: HashSet<Cell>,
+    #[serde(skip)]
+    pub(crate) has_unlike_rows: bool,
+    #[serde(skip)]
+    pub(crate) column_groups: Vec<String>,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub(crate) struct Cell {
+    pub row: usize,
+    pub column: usize,
 }
 
 /// Four significant digits, and no exponent at ordinary sizes.
@@ -46,6 +61,9 @@ impl Table {
             caption: caption.into(),
             header: header.into_iter().map(Into::into).collect(),
             rows: rows.into_iter().collect(),
+            best: HashSet::new(),
+            has_unlike_rows: false,
+            column_groups: Vec::new(),
         }
     }
 
@@ -64,36 +82,42 @@ impl Table {
         [&self.header].into_iter().chain(&self.rows)
     }
 
-    pub fn to_latex(&self) -> String {
-        let columns: String =
-            self.numeric().into_iter().map(|numeric| if numeric { 'r' } else { 'l' }).collect();
-        // The empty group keeps a leading bracket or star from joining the line break before it.
-        let line = |row: &Vec<String>| {
-            format!("{{}}{} \\\\\n", row.iter().map(|cell| latex(cell)).collect::<Vec<_>>().join(" & "))
-        };
-        let body: String = self.rows.iter().map(line).collect();
-        format!(
-            "% {}\n\\begin{{tabular}}{{{columns}}}\n\\hline\n{}\\hline\n{body}\\hline\n\\end{{tabular}}\n",
-            latex(&self.caption),
-            line(&self.header)
-        )
+    /// Marks the lowest number of each row, among each set of columns.
+    pub fn with_best_in_rows(mut self, column_sets: &[Vec<usize>]) -> Self {
+        for row in 0..self.rows.len() {
+            for columns in column_sets {
+                self.mark_lowest(columns.iter().map(|&column| Cell { row, column }).collect());
+            }
+        }
+        self
     }
-}
 
-fn latex(text: &str) -> String {
-    let escape = |c: char| match c {
-        '&' | '%' | '$' | '#' | '_' | '{' | '}' => format!("\\{c}"),
-        '\\' => "\\textbackslash{}".into(),
-        '~' => "\\textasciitilde{}".into(),
-        '^' => "\\textasciicircum{}".into(),
-        '<' => "\\textless{}".into(),
-        '>' => "\\textgreater{}".into(),
-        '|' => "\\textbar{}".into(),
-        '–' => "--".into(),
-        _ if c.is_control() => " ".into(),
-        _ => c.into(),
-    };
-    text.chars().map(escape).collect()
+    /// Marks the lowest number in each of the columns.
+    pub fn with_best_in_columns(mut self, columns: &[usize]) -> Self {
+        for &column in columns {
+            self.mark_lowest((0..self.rows.len()).map(|row| Cell { row, column }).collect());
+        }
+        self
+    }
+
+    /// For a table whose rows are different quantities, which share no number of decimals.
+    pub fn with_unlike_rows(self) -> Self {
+        Self { has_unlike_rows: true, ..self }
+    }
+
+    /// The columns after the first form equal groups, and each heading begins with its group's name. LaTeX sets that above them.
+    pub fn with_column_groups(self, column_groups: Vec<String>) -> Self {
+        Self { column_groups, ..self }
+    }
+
+    /// By the numbers as they are shown, so that those which look alike are marked alike. One alone is not the best of anything.
+    fn mark_lowest(&mut self, cells: Vec<Cell>) {
+        let value = |cell: &Cell| self.rows[cell.row][cell.column].trim_end_matches(" *").parse::<f64>().ok();
+        let lowest = cells.iter().filter_map(value).reduce(f64::min).filter(|_| cells.len() > 1);
+        let best: Vec<Cell> =
+            cells.iter().copied().filter(|cell| lowest.is_some() && value(cell) == lowest).collect();
+        self.best.extend(best);
+    }
 }
 
 impl std::fmt::Display for Table {
@@ -126,12 +150,5 @@ mod tests {
             [777.0, -0.0, 0.012345, 1234.56, 3e-7, f64::NAN].map(number),
             ["777", "0", "0.01235", "1234.6", "3.000e-7", "–"]
         );
-    }
-
-    #[test]
-    fn text_stays_text_in_latex() {
-        let table = Table::new("t", "a\n\\input", ["[a]_1"], [vec!["\\input{x} 5% <b>".into()]]).to_latex();
-        assert!(table.starts_with("% a \\textbackslash{}input\n") && table.contains("{}[a]\\_1 \\\\"));
-        assert!(table.contains("\\textbackslash{}input\\{x\\} 5\\% \\textless{}b\\textgreater{}"));
     }
 }

@@ -5,6 +5,7 @@
 //! - Planning: [`solve`] makes a plan, for every front end; [`verify`] judges a stored one; [`lookalikes`] makes more instances.
 //!   [`events`] are breakdowns and extra shifts, and [`answers`] has what planners ask of a plan.
 //! - Writing: [`floor`] for workbooks and dispatch lists, [`gantt`] and [`timeline`] for charts, and [`summary`] for a plan in words.
+//!   [`exact`] writes an instance as a model for a MILP solver.
 //!
 //! This crate is a part of `shoptune`. Only that crate's API is a promise.
 
@@ -12,6 +13,7 @@ pub mod answers;
 pub mod best_known;
 pub mod earlier;
 pub mod events;
+pub mod exact;
 mod family_colours;
 pub mod floor;
 mod folds;

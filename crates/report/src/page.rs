@@ -21,6 +21,8 @@ pub enum Block {
     Table(Table),
     /// A caption, and figures with their file names.
     Figures(String, Vec<(String, Svg)>),
+    /// The data of more plots than the page has room for. It is only exported.
+    PlotData(Table),
 }
 
 pub struct Section {
@@ -48,7 +50,7 @@ impl Block {
             Self::Table(table) => {
                 Some(format!("{}\n  {}", table.caption, table.to_string().replace('\n', "\n  ")))
             }
-            Self::Figures(..) => None,
+            Self::Figures(..) | Self::PlotData(_) => None,
         }
     }
 
@@ -66,6 +68,7 @@ impl Block {
             Self::Figures(caption, figures) => {
                 json!({"kind": "figures", "caption": caption, "figures": figures.iter().map(|figure| &figure.1).collect::<Vec<_>>()})
             }
+            Self::PlotData(table) => json!({"kind": "text", "text": table.caption}),
         }
     }
 }
@@ -95,9 +98,20 @@ impl Page {
                         table.to_latex(),
                     )?;
                 }
-                Block::Figures(_, figures) => figures.iter().try_for_each(|(name, figure)| {
-                    output::write(&folder.join(PLOTS).join(format!("{name}.svg")), &figure.markup)
-                })?,
+                Block::Figures(_, figures) => {
+                    for (name, figure) in figures {
+                        output::write(&folder.join(PLOTS).join(format!("{name}.svg")), &figure.markup)?;
+                        if !figure.data.is_empty() {
+                            output::write_csv(&folder.join(PLOTS).join(format!("{name}.csv")), &figure.data)?;
+                        }
+                    }
+                }
+                Block::PlotData(table) => {
+                    output::write_csv(
+                        &folder.join(PLOTS).join(format!("{}.csv", table.name)),
+                        table.all_rows(),
+                    )?;
+                }
                 _ => {}
             }
         }

@@ -16,6 +16,7 @@ use shoptune_tuner::findings::verdict::{Recommendation, Verdict};
 use shoptune_tuner::findings::worth::Worth;
 use shoptune_tuner::findings::{References, ablation, ranking};
 use shoptune_tuner::record::{Record, Run};
+use shoptune_tuner::study::own_pool;
 use shoptune_tuner::target::SolverFacts;
 
 use super::Content;
@@ -80,7 +81,7 @@ pub fn content(
     };
     let chain = winner
         .as_ref()
-        .zip(solver.and_then(|solver| solver.pool))
+        .zip(solver.and_then(|solver| solver.pool).or_else(|| own_pool::of_study(&record.description)))
         .and_then(|(winner, pool)| Chain::of(pool, winner));
     let parameters = || winner.iter().flat_map(|winner| answer::winner(record, winner, chain.as_ref()));
     let usage = || best.iter().flat_map(|best| answer::usage(record, recommended, best, &folder.join(BEST)));
@@ -214,7 +215,11 @@ fn tables(Factorial { blocked, on_means, .. }: &Factorial) -> Vec<Block> {
 /// The chart was drawn when the study had its instances at hand.
 fn gantt(markup: &str) -> Block {
     let caption = "The winner on one instance, in a run of at most about a second. Scroll to see all of it.";
-    Block::figure("gantt", caption, Svg { markup: markup.to_owned(), width: f64::from(u16::MAX) })
+    Block::figure(
+        "gantt",
+        caption,
+        Svg { markup: markup.to_owned(), width: f64::from(u16::MAX), data: Vec::new() },
+    )
 }
 
 /// How many turns of its main loop the solver made per run.

@@ -22,6 +22,11 @@ use crate::study::Set;
 pub trait Target: Send + Sync {
     fn kind(&self) -> Kind;
 
+    /// Its components, if it is a CMCS.
+    fn pool(&self) -> Option<Pool> {
+        self.kind().solver()?.pool
+    }
+
     /// The parameters, with the domains that the study gives them.
     fn space(&self) -> &Space;
 
@@ -158,10 +163,6 @@ pub struct RunInputs<'a> {
 impl Kind {
     pub fn solver(self) -> Option<SolverFacts> {
         if let Self::Solver(facts) = self { Some(facts) } else { None }
-    }
-
-    pub fn pool(self) -> Option<Pool> {
-        self.solver()?.pool
     }
 }
 

@@ -1,6 +1,12 @@
 use serde::{Deserialize, Serialize};
 
+use super::{MatrixKind, Pool};
 use crate::error::{Error, Result};
+use crate::limits;
+use crate::space::Domain;
+
+/// One more component would make 20 million chains.
+const ENUMERABLE: [&str; 4] = ["a", "b", "c", "d"];
 
 /// Which component runs first, and which follows each one after a success and after a failure.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -33,7 +39,30 @@ impl Matrices {
         Ok(Self { start, success, failure })
     }
 
-    pub(crate) fn size(&self) -> usize {
+    /// Every deterministic chain over so many components. Two chains that differ only in components that neither can reach count
+    /// as one, so two components have 26 chains, three 1,371 and four 131,284.
+    ///
+    /// # Errors
+    /// Unless there are one to four components.
+    pub fn enumerate(components: usize) -> Result<Vec<Self>> {
+        let names = ENUMERABLE.get(..components).filter(|names| !names.is_empty()).ok_or_else(|| {
+            Error::input(
+                format!("the chains of {components} components cannot be listed"),
+                "give 1 to 4; `Tuner::design` races or searches the chains of a larger pool",
+            )
+        })?;
+        let pool = Pool { components: names, standard: components, default_chain: "" };
+        let mut space = pool.space(Vec::new())?;
+        space.set_domain(
+            space.position(MatrixKind::PARAMETER)?,
+            Domain::fixed(MatrixKind::Deterministic.name().into()),
+        );
+        let space = pool.govern(space.subset(|parameter| !pool.has_weight(&parameter.name))?, None);
+        Ok(space.enumerate(limits::GRID)?.iter().map(|chain| pool.matrices(&space.settings(chain))).collect())
+    }
+
+    #[doc(hidden)]
+    pub fn size(&self) -> usize {
         self.success.len()
     }
 }

@@ -190,6 +190,11 @@ impl Pool {
         Self::describes(name) && name.matches('_').count() == 2
     }
 
+    /// The same, where the names of components may hold underscores.
+    pub fn has_weight(self, name: &str) -> bool {
+        after_outcome(name).is_some_and(|rest| !self.components.contains(&rest))
+    }
+
     pub fn matrices(self, settings: &Settings) -> Matrices {
         let value_of = |entry: Entry| settings.get(&self.name(entry)).cloned();
         let matrix = |after_success| {
@@ -298,13 +303,19 @@ impl Pool {
 
     /// The component without which the parameter has no effect.
     pub(super) fn owner(self, parameter: &str) -> Option<usize> {
-        let mut words = parameter.split('_');
-        let word = match words.next()? {
-            "succ" | "fail" => words.next()?,
-            first => first,
+        let words = after_outcome(parameter).unwrap_or(parameter);
+        let begins = |&component: &usize| {
+            let rest = words.strip_prefix(self.components[component]);
+            rest.is_some_and(|rest| rest.is_empty() || rest.starts_with('_'))
         };
-        self.components.iter().position(|&component| component == word)
+        // `swap_best_size` belongs to `swap_best`, not to `swap`.
+        (0..self.size()).filter(begins).max_by_key(|&component| self.components[component].len())
     }
+}
+
+/// What follows `succ_` or `fail_`.
+fn after_outcome(name: &str) -> Option<&str> {
+    name.strip_prefix("succ_").or(name.strip_prefix("fail_"))
 }
 
 fn tuned_weights() -> Range {

@@ -106,3 +106,11 @@ fn weights_become_rows_and_an_empty_row_is_uniform() {
     assert_eq!((matrices.start, &matrices.failure[1]), (1, &vec![0.25, 0.0, 0.0, 0.5, 0.0]));
     assert_eq!(matrices.success[1], [1.0, 1.0, 1.0, 0.0, 0.0]);
 }
+
+#[test]
+fn a_component_whose_name_begins_with_anothers_owns_its_own_parameters() {
+    let pool = Pool { components: &["swap", "swap_best"], standard: 2, default_chain: "" };
+    let owners = ["succ_swap", "fail_swap_best", "succ_swap_swap_best", "swap_best_size", "swapper"];
+    assert_eq!(owners.map(|name| pool.owner(name)), [Some(0), Some(1), Some(0), Some(1), None]);
+    assert!(pool.has_weight("succ_swap_swap_best") && !pool.has_weight("succ_swap_best"));
+}

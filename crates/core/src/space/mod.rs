@@ -73,6 +73,12 @@ impl Space {
         Ok(Self { forbidden: self.forbidden.clone(), doubts: self.doubts.clone(), ..kept })
     }
 
+    /// The space with more parameters before its own. It has no structure.
+    pub fn preceded_by(&self, first: Vec<Parameter>) -> Result<Self> {
+        let joined = Self::new(first.into_iter().chain(self.parameters.iter().cloned()).collect())?;
+        Ok(Self { forbidden: self.forbidden.clone(), doubts: self.doubts.clone(), ..joined })
+    }
+
     pub fn with_structure(self, structure: Arc<dyn Structure>) -> Self {
         Self { structure: Some(structure), ..self }
     }

@@ -5,7 +5,7 @@ use std::f64::consts::{FRAC_PI_2, TAU};
 use shoptune_figures::canvas::{Anchor, Canvas, Svg};
 use shoptune_figures::colours::{BLUE, INK, RED};
 
-use super::WIDTH;
+use super::{WIDTH, datum};
 
 /// The radii of a state, and of the circle on which the states lie.
 const NODE: f64 = 30.0;
@@ -79,7 +79,19 @@ pub fn draw(names: &[&str], start: usize, matrices: &[Vec<Vec<f64>>; 2]) -> Svg 
     }
     canvas.dot((310.0, legend), 8.0, &ring(true));
     canvas.text((326.0, legend), Anchor::Start, "start");
-    canvas.finish((WIDTH, legend + 16.0), "The winner as an automaton")
+    let mut arcs = Vec::new();
+    for (matrix, Look { label, .. }) in matrices.iter().zip(LOOKS) {
+        for (from, row) in names.iter().zip(matrix) {
+            let taken = names.iter().zip(row).filter(|&(_, &chance)| chance > 0.0);
+            arcs.extend(
+                taken
+                    .map(|(to, &chance)| vec![from.to_string(), label.into(), to.to_string(), datum(chance)]),
+            );
+        }
+    }
+    canvas
+        .finish((WIDTH, legend + 16.0), "The winner as an automaton")
+        .with_data(["from", "after", "to", "chance"], arcs)
 }
 
 /// A Bézier curve. It bends to its own left by `bend` radians, so that the arcs there and back stay apart.

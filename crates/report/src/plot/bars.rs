@@ -4,7 +4,7 @@ use shoptune_figures::canvas::{Anchor, Canvas, Svg, label_width, shortened};
 use shoptune_figures::colours::{BLUE, RED};
 use shoptune_figures::scale::Scale;
 
-use super::WIDTH;
+use super::{WIDTH, datum};
 
 const ROW: f64 = 22.0;
 
@@ -26,5 +26,6 @@ pub fn draw(bars: &[(String, f64)], axis_label: &str) -> Svg {
             &format!("{label}: {value:.2}"),
         );
     }
-    canvas.finish((WIDTH, bottom + 42.0), axis_label)
+    let rows = bars.iter().map(|(label, value)| vec![label.clone(), datum(*value)]);
+    canvas.finish((WIDTH, bottom + 42.0), axis_label).with_data(["bar", axis_label], rows)
 }

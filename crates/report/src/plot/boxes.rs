@@ -5,7 +5,7 @@ use shoptune_figures::colours::{BLUE, INK, MUTED};
 use shoptune_figures::scale::Scale;
 use shoptune_stats::Quartiles;
 
-use super::WIDTH;
+use super::{WIDTH, datum};
 
 const ROW: f64 = 26.0;
 
@@ -37,5 +37,7 @@ pub fn draw(samples: &[(String, Vec<f64>)], axis_label: &str) -> Svg {
         pixels.dedup();
         pixels.into_iter().for_each(|pixel| canvas.dot((pixel, middle), 1.8, &format!(r#"fill="{MUTED}""#)));
     }
-    canvas.finish((WIDTH, bottom + 42.0), axis_label)
+    let rows =
+        samples.iter().flat_map(|(label, values)| values.iter().map(|&it| vec![label.clone(), datum(it)]));
+    canvas.finish((WIDTH, bottom + 42.0), axis_label).with_data(["box", axis_label], rows)
 }

@@ -5,7 +5,7 @@ use shoptune_figures::colours::{INK, MUTED, RED};
 use shoptune_figures::scale::Scale;
 use shoptune_stats::groups::homogeneous_runs;
 
-use super::WIDTH;
+use super::{WIDTH, datum};
 
 const AXIS: f64 = 58.0;
 const ROW: f64 = 20.0;
@@ -53,5 +53,7 @@ pub fn draw(ranks: &[(String, f64)], difference: f64) -> Svg {
         let y = AXIS + 10.0 + 7.0 * row as f64;
         canvas.line((x.at(values[group.start]) - 3.0, y), (x.at(values[group.end - 1]) + 3.0, y), RED, 3.5);
     }
-    canvas.finish((WIDTH, first_row + ROW * ranks.len() as f64), "Critical-difference diagram")
+    let rows = ranks.iter().map(|(name, rank)| vec![name.clone(), datum(*rank), datum(difference)]);
+    let figure = canvas.finish((WIDTH, first_row + ROW * ranks.len() as f64), "Critical-difference diagram");
+    figure.with_data(["name", "mean rank", "critical difference"], rows)
 }

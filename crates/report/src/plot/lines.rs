@@ -4,7 +4,7 @@ use shoptune_figures::canvas::{Anchor, Canvas, FONT, Svg, label_width, shortened
 use shoptune_figures::colours::{GRID, MUTED, PALETTE};
 use shoptune_figures::scale::Scale;
 
-use super::WIDTH;
+use super::{WIDTH, datum};
 
 const PLOT_HEIGHT: f64 = 190.0;
 const TOP: f64 = 28.0;
@@ -76,7 +76,18 @@ impl Lines {
                 .for_each(|&pixel| canvas.dot(pixel, 3.2, &format!(r#"fill="{colour}""#)));
         }
         let height = self.draw_legend(&mut canvas, bottom + 42.0, width);
-        canvas.finish((width, height), &format!("{} by {}", self.y_label, self.x_label))
+        let figure = canvas.finish((width, height), &format!("{} by {}", self.y_label, self.x_label));
+        let rows = self.series.iter().flat_map(|series| self.rows_of(series));
+        figure.with_data(["series", &self.x_label, &self.y_label, "half width"], rows)
+    }
+
+    fn rows_of(&self, series: &Series) -> Vec<Vec<String>> {
+        let row = |(index, &(x, y)): (usize, &(f64, f64))| {
+            let x = self.categories.get(x as usize).cloned().unwrap_or_else(|| datum(x));
+            let half_width = series.half_widths.get(index).copied().map(datum).unwrap_or_default();
+            vec![series.name.clone(), x, datum(y), half_width]
+        };
+        series.points.iter().enumerate().map(row).collect()
     }
 
     fn draw_x_axis(&self, canvas: &mut Canvas, x: &Scale, bottom: f64, (left, right): (f64, f64)) {

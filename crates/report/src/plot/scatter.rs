@@ -4,7 +4,7 @@ use shoptune_figures::canvas::{Anchor, Canvas, FONT, Svg, escape, label_width, s
 use shoptune_figures::colours::{GRID, MUTED};
 use shoptune_figures::scale::Scale;
 
-use super::WIDTH;
+use super::{WIDTH, datum};
 
 const PLOT_HEIGHT: f64 = 260.0;
 const TOP: f64 = 28.0;
@@ -95,6 +95,14 @@ impl Scatter {
             canvas.text((legend_left + 21.0, legend_row), Anchor::Start, series.name);
             legend_left += needed;
         }
-        canvas.finish((WIDTH, legend_row + 12.0), &format!("{} by {}", self.y_label, self.x_label))
+        let rows = self.series.iter().flat_map(|series| {
+            series
+                .points
+                .iter()
+                .map(|((x, y), label)| vec![series.name.to_owned(), label.clone(), datum(*x), datum(*y)])
+        });
+        let figure =
+            canvas.finish((WIDTH, legend_row + 12.0), &format!("{} by {}", self.y_label, self.x_label));
+        figure.with_data(["series", "point", &self.x_label, &self.y_label], rows)
     }
 }

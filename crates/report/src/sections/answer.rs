@@ -8,6 +8,7 @@ use shoptune_core::space::Settings;
 use shoptune_figures::table::{Table, number};
 use shoptune_tuner::findings::verdict::Recommendation;
 use shoptune_tuner::record::Record;
+use shoptune_tuner::study::own_pool;
 
 use crate::page::Block;
 use crate::plot::automaton;
@@ -86,7 +87,11 @@ pub fn winner(record: &Record, winner: &Settings, chain: Option<&Chain>) -> Vec<
         record.description.tuned.iter().map(|tuned| &tuned.name).filter(shown).map(row).collect();
     let header = ["parameter", "winner"].into_iter().chain(default.map(|_| "default"));
     let mut blocks: Vec<Block> = (!rows.is_empty())
-        .then(|| Block::Table(Table::new("winner", "The winner's tuned parameters", header, rows)))
+        .then(|| {
+            Block::Table(
+                Table::new("winner", "The winner's tuned parameters", header, rows).with_unlike_rows(),
+            )
+        })
         .into_iter()
         .collect();
     if let Some(chain) = chain {
@@ -107,6 +112,8 @@ pub fn usage(record: &Record, recommended: Recommendation, settings: &Settings, 
         return vec![Block::Text(format!("{subject} is in best.yaml, and in the result's `best`."))];
     }
     if description.solver.is_none() {
+        let passed = own_pool::of_study(description).map(|pool| own_pool::as_passed(pool, settings.clone()));
+        let settings = passed.as_ref().unwrap_or(settings);
         let options: Vec<String> = description
             .switches
             .iter()

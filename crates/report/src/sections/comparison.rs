@@ -6,8 +6,9 @@ use shoptune_core::selector::{Feature, FeatureKind};
 use shoptune_figures::table::{Table, number, optional, p_clause, p_value};
 use shoptune_tuner::findings::References;
 use shoptune_tuner::findings::comparison::{Comparison, Solver};
-use shoptune_tuner::record::{InstanceFacts, Record};
+use shoptune_tuner::record::Record;
 
+use super::performance::{self, Part, group_label, group_of, over_budget};
 use crate::FindSolver;
 use crate::page::{Block, Section};
 use crate::plot::lines::{Lines, Series};
@@ -43,7 +44,10 @@ pub fn answer(record: &Record, comparison: &Comparison, find_solver: FindSolver)
         100.0 * alpha
     );
     let header = ["solver", "ARPD (%)", "mean objective", "CV", "mean rank", "Duncan", "steps"];
-    let table = Block::Table(Table::new("solvers", caption, header, comparison.solvers.iter().map(row)));
+    let table = Block::Table(
+        Table::new("solvers", caption, header, comparison.solvers.iter().map(row))
+            .with_best_in_columns(&[1, 2, 4]),
+    );
     let too_small = comparison.instances_needed.map(|needed| {
         format!(
             "A true difference as large as that between {} and {} would take about {} to show.",
@@ -59,7 +63,18 @@ pub fn answer(record: &Record, comparison: &Comparison, find_solver: FindSolver)
             counted(solver.failures, "run")
         )
     });
-    let warnings = too_small.into_iter().chain(failures).chain(too_short(record, comparison, find_solver));
+    let published =
+        record.description.entrants.iter().filter(|entrant| entrant.is_published()).map(|entrant| {
+            format!(
+                "{} was not run. Its published value on an instance stands for every seed and budget.",
+                entrant.name
+            )
+        });
+    let warnings = too_small.into_iter().chain(failures).chain(published).chain(too_short(
+        record,
+        comparison,
+        find_solver,
+    ));
     [Block::Headline(headline), table]
         .into_iter()
         .chain(by_budget(record, comparison))
@@ -97,7 +112,10 @@ fn by_budget(record: &Record, comparison: &Comparison) -> Option<Block> {
     let header = ["solver"].into_iter().chain(comparison.budgets.iter().map(|it| it.budget.as_str()));
     let caption = "ARPD (%) by budget. A star marks the lowest, and those not significantly above it.";
     (!comparison.budgets.is_empty()).then(|| {
-        Block::Table(Table::new("arpd-budgets", caption, header, comparison.solvers.iter().map(row)))
+        Block::Table(
+            Table::new("arpd-budgets", caption, header, comparison.solvers.iter().map(row))
+                .with_best_in_columns(&Vec::from_iter(1..=comparison.budgets.len())),
+        )
     })
 }
 
@@ -105,30 +123,46 @@ pub fn sections(record: &Record, references: &References, comparison: &Compariso
     let samples: Vec<(String, Vec<f64>)> =
         comparison.solvers.iter().map(|solver| (solver.name.clone(), solver.deviations.clone())).collect();
     let spread = Block::figure("boxes", "Every run's deviation.", boxes::draw(&samples, "RPD (%)"));
+    let parts = Part::apart(comparison);
+    let mut tests = tests(comparison);
+    tests.extend(parts.iter().filter_map(|part| performance::tukey(record, part)));
+    let profiles = parts.iter().filter_map(performance::profile);
+    let mut courses = Vec::new();
+    if !record.curves.is_empty() {
+        courses.push(convergence(comparison));
+        courses.extend(parts.iter().flat_map(|part| performance::courses(record, references, part)));
+    }
     [
         Section { title: "By size", blocks: by_size(record, references, comparison) },
-        Section { title: "Tests", blocks: tests(comparison) },
-        Section { title: "Spread", blocks: vec![spread] },
-        Section { title: "Convergence", blocks: convergence(comparison) },
+        Section { title: "Tests", blocks: tests },
+        Section { title: "Spread", blocks: [spread].into_iter().chain(profiles).collect() },
+        Section { title: "Convergence", blocks: courses },
         Section { title: "Sensitivity", blocks: sensitivity(comparison) },
     ]
 }
 
 fn by_size(record: &Record, references: &References, comparison: &Comparison) -> Vec<Block> {
-    let parts = (1..).zip(&comparison.budgets).flat_map(|(number, part)| {
-        size_tables(record, &part.comparison, &format!("-budget-{number}"), &format!(", at {}", part.budget))
-    });
-    let whole = size_tables(record, comparison, "", "");
-    [Block::Text(super::deviations(record, references))].into_iter().chain(whole).chain(parts).collect()
+    let parts = [Part::whole(comparison)].into_iter().chain(Part::at_each_budget(comparison));
+    let names = grouping(record);
+    let mut blocks = vec![Block::Text(super::deviations(record, references))];
+    blocks.extend(parts.filter(|_| !names.is_empty()).flat_map(|part| size_tables(record, &part, &names)));
+    blocks
+        .extend(Part::apart(comparison).iter().map(|part| performance::costs_by_group(record, part, &names)));
+    blocks
 }
 
-/// The ARPDs by each feature alone, and by size group. The suffixes are for the files' names and the captions.
-fn size_tables(
-    record: &Record,
-    comparison: &Comparison,
-    file_suffix: &str,
-    caption_suffix: &str,
-) -> [Block; 2] {
+/// The features that make a size group; none if the instances have no sizes.
+fn grouping(record: &Record) -> Vec<&str> {
+    let description = &record.description;
+    if !description.group_by.is_empty() {
+        return description.group_by.iter().map(String::as_str).collect();
+    }
+    description.features.iter().filter(|it| it.kind == FeatureKind::Size).map(|it| it.name.as_str()).collect()
+}
+
+/// The ARPDs by each feature alone, and by the size groups of the features with these `names`.
+fn size_tables(record: &Record, part: &Part, names: &[&str]) -> [Block; 2] {
+    let Part { comparison, file_suffix, caption_suffix } = part;
     let header = |first: &str| {
         let names = comparison.solvers.iter().map(|solver| solver.name.clone());
         [first.to_owned()].into_iter().chain(names).collect::<Vec<_>>()
@@ -145,37 +179,33 @@ fn size_tables(
         }
     }
     margins.push(row("all".into(), &comparison.solvers.iter().map(|solver| solver.arpd).collect::<Vec<_>>()));
-    let mut names: Vec<&str> = record.description.group_by.iter().map(String::as_str).collect();
-    if names.is_empty() {
-        names.extend(features.iter().filter(|it| it.kind == FeatureKind::Size).map(|it| it.name.as_str()));
-    }
-    let group_of = |instance: &InstanceFacts| {
-        names
-            .iter()
-            .map(|&name| Some(OrderedFloat(*instance.features.get(name)?)))
-            .collect::<Option<Vec<_>>>()
-    };
-    let groups = comparison.grouped(record, group_of).into_iter().map(|(values, arpds)| {
-        row(values.iter().map(ToString::to_string).collect::<Vec<_>>().join("/"), &arpds)
-    });
+    let groups = comparison.grouped(record, |instance| group_of(names, instance));
+    let groups = groups.into_iter().map(|(values, arpds)| row(group_label(&values), &arpds));
+    let solvers = [Vec::from_iter(1..=comparison.solvers.len())];
     let meanings: Vec<String> = features
         .iter()
         .filter(|it| it.is_listed())
         .map(|it| format!("{} ({})", it.meaning, it.name))
         .collect();
     [
-        Block::Table(Table::new(
-            &format!("arpd{file_suffix}"),
-            format!("ARPD (%) by {}{caption_suffix}.", listed(&meanings)),
-            header("size"),
-            margins,
-        )),
-        Block::Table(Table::new(
-            &format!("arpd-groups{file_suffix}"),
-            format!("ARPD (%) by size group{caption_suffix}."),
-            header(&names.join("/")),
-            groups,
-        )),
+        Block::Table(
+            Table::new(
+                &format!("arpd{file_suffix}"),
+                format!("ARPD (%) by {}{caption_suffix}.", listed(&meanings)),
+                header("size"),
+                margins,
+            )
+            .with_best_in_rows(&solvers),
+        ),
+        Block::Table(
+            Table::new(
+                &format!("arpd-groups{file_suffix}"),
+                format!("ARPD (%) by size group{caption_suffix}."),
+                header(&names.join("/")),
+                groups,
+            )
+            .with_best_in_rows(&solvers),
+        ),
     ]
 }
 
@@ -238,22 +268,20 @@ fn chart(
     let series = comparison
         .solvers
         .iter()
-        .map(|solver| Series { name: solver.name.clone(), points: points(solver), half_widths: Vec::new() })
+        .map(|solver| {
+            // One without points keeps its colour, and has no place in the legend.
+            let points = points(solver);
+            let name = if points.is_empty() { String::new() } else { solver.name.clone() };
+            Series { name, points, half_widths: Vec::new() }
+        })
         .collect();
     Lines { x_label: x_label.into(), y_label: y_label.into(), series, ..Lines::default() }.draw()
 }
 
-fn convergence(comparison: &Comparison) -> Vec<Block> {
-    let points = |solver: &Solver| {
-        solver
-            .convergence
-            .iter()
-            .zip(1..)
-            .map(|(&arpd, step)| (100.0 * f64::from(step) / solver.convergence.len() as f64, arpd))
-            .collect()
-    };
+fn convergence(comparison: &Comparison) -> Block {
+    let points = |solver: &Solver| over_budget(&solver.convergence);
     let caption = "The best solution so far. Until a run has its first, that one stands in.";
-    vec![Block::figure("convergence", caption, chart(comparison, "budget used (%)", "ARPD (%)", points))]
+    Block::figure("convergence", caption, chart(comparison, "budget used (%)", "ARPD (%)", points))
 }
 
 pub fn sensitivity(comparison: &Comparison) -> Vec<Block> {

@@ -144,14 +144,21 @@ fn coordinates(record: &Record, explanation: &Explanation, placings: &[Placing])
             })
             .collect()
     };
-    let lines: Vec<Vec<Option<f64>>> =
-        placings.iter().step_by(placings.len().div_ceil(MOST_LINES).max(1)).map(line).collect();
+    let drawn = || placings.iter().step_by(placings.len().div_ceil(MOST_LINES).max(1));
+    let lines: Vec<Vec<Option<f64>>> = drawn().map(line).collect();
+    let values = |placing: &Placing| {
+        let value = |(index, _): &(usize, _)| record.candidates.value(placing.candidate, *index);
+        let values = shown.iter().map(|it| value(it).map(|value| value.to_string()).unwrap_or_default());
+        [(placing.candidate + 1).to_string()].into_iter().chain(values).collect()
+    };
+    let header = ["candidate"].into_iter().chain(shown.iter().map(|(index, _)| tuned[*index].name.as_str()));
     let caption = format!("{} of the configurations tried, each a line.", lines.len());
     (shown.len() > 1).then(|| {
         Block::figure(
             "parallel-coordinates",
             caption,
-            parallel_coordinates::draw(&shown.iter().map(axis).collect::<Vec<_>>(), &lines),
+            parallel_coordinates::draw(&shown.iter().map(axis).collect::<Vec<_>>(), &lines)
+                .with_data(header, drawn().map(values)),
         )
     })
 }

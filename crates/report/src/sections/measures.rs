@@ -45,12 +45,10 @@ fn table(record: &Record, verdict: &Verdict) -> Block {
     };
     let interval = format!("{:.0}% interval", 100.0 * verdict.confidence);
     let header = ["measure", "objective", "winner", "default", "change", &interval];
-    Block::Table(Table::new(
-        "measures",
-        "The measures on the test set",
-        header,
-        verdict.measures.iter().map(row),
-    ))
+    Block::Table(
+        Table::new("measures", "The measures on the test set", header, verdict.measures.iter().map(row))
+            .with_unlike_rows(),
+    )
 }
 
 fn in_words(constraint: &Constraint, compliance: Compliance) -> String {
@@ -77,7 +75,7 @@ fn constraints(record: &Record, winner: u32, verdict: Option<&Verdict>) -> Block
     let header = ["constraint", "winner in training", "winner on the test set", "default on the test set"];
     let header = header.into_iter().take(2 + usize::from(verdict.is_some()) + usize::from(has_default));
     let rows = record.description.criterion.constraints.iter().enumerate().map(row);
-    Block::Table(Table::new("constraints", "The constraints", header, rows))
+    Block::Table(Table::new("constraints", "The constraints", header, rows).with_unlike_rows())
 }
 
 /// The constraints that `is_broken` accepts, quoted.

@@ -9,6 +9,7 @@ pub mod explanation;
 pub mod front;
 pub mod gain_split;
 pub mod measures;
+pub mod performance;
 pub mod predictions;
 pub mod provenance;
 pub mod race;

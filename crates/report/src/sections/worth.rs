@@ -28,7 +28,10 @@ fn measures(appraisal: &Appraisal, worth: &Worth) -> Block {
         ];
         (default > 0.0 || winner > 0.0).then_some(cells)
     });
-    Block::Table(Table::new("plant-terms", &appraisal.caption, ["", "default", "winner", "change"], rows))
+    Block::Table(
+        Table::new("plant-terms", &appraisal.caption, ["", "default", "winner", "change"], rows)
+            .with_unlike_rows(),
+    )
 }
 
 fn more_time(record: &Record, verdict: &Verdict, worth: &Worth) -> Option<String> {

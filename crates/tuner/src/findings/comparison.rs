@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use serde::Serialize;
 use shoptune_stats::anova::{Factor, Interactions, Observations};
+use shoptune_stats::distributions::studentized_range_critical;
 use shoptune_stats::friedman::{Friedman, bonferroni_dunn_difference, nemenyi_difference};
 use shoptune_stats::gain::{Gain, Measure, detectable};
 use shoptune_stats::groups::{duncan_ranges, homogeneous_runs, kruskal_wallis};
@@ -23,6 +24,8 @@ pub struct Comparison {
     pub nemenyi_difference: Option<f64>,
     pub bonferroni_dunn_difference: Option<f64>,
     pub kruskal_wallis: Option<Test>,
+    /// Two ARPDs differ by Tukey's test if their intervals of this half width do not overlap.
+    pub tukey_half_width: Option<f64>,
     pub wilcoxon: Vec<Pair>,
     /// If the first two solvers are not told apart: about how many units would show a difference of that size.
     pub instances_needed: Option<usize>,
@@ -32,6 +35,9 @@ pub struct Comparison {
     /// Per instance and budget that has run, the solvers' ARPDs in the order of `solvers`.
     #[serde(skip)]
     pub by_instance: Vec<(Case, Vec<f64>)>,
+    /// In the same order, the costs of each solver's runs that have one.
+    #[serde(skip)]
+    pub costs: Vec<Vec<Vec<f64>>>,
 }
 
 #[derive(Serialize)]
@@ -44,6 +50,9 @@ pub struct AtBudget {
 #[derive(Serialize)]
 pub struct Solver {
     pub name: String,
+    /// Its place in the comparison's own list.
+    #[serde(skip)]
+    pub entrant: u32,
     pub arpd: f64,
     /// Over the runs that did not fail.
     pub mean_objective: f64,
@@ -151,8 +160,9 @@ impl Comparison {
         let columns: Vec<Vec<f64>> =
             (0..count).map(|place| blocks.iter().map(|block| block[place]).collect()).collect();
         let (friedman, testable) = (Friedman::of(count, &blocks), count > 1 && blocks.len() > 1);
-        let (ranks, letters, mut curves) =
-            (friedman.mean_ranks(), duncan_letters(&columns, alpha), curves(record, references, is_counted));
+        let noise = Noise::of(&columns, alpha);
+        let (ranks, letters) = (friedman.mean_ranks(), duncan_letters(&columns, noise, alpha));
+        let mut curves = curves(record, references, is_counted);
         let solver = |(place, &solver): (usize, &usize)| {
             let costs: Vec<Vec<f64>> = instances
                 .values()
@@ -169,10 +179,12 @@ impl Comparison {
                 instances.values().flatten().filter_map(|row| row[solver].steps.map(f64::from)).collect();
             Solver {
                 name: record.description.entrants[solver].name.clone(),
+                entrant: solver as u32,
                 arpd: overall[solver],
                 mean_objective: mean(&costs.iter().map(|costs| mean(costs)).collect::<Vec<_>>()),
                 failures: instances.values().flatten().filter(|row| row[solver].status.is_fault()).count(),
-                coefficient_of_variation: some_mean(&variations),
+                coefficient_of_variation: some_mean(&variations)
+                    .filter(|_| !record.description.entrants[solver].is_published()),
                 mean_rank: ranks[place],
                 duncan_groups: letters[place].clone(),
                 median_steps: (!steps.is_empty()).then(|| median(&steps)),
@@ -193,6 +205,12 @@ impl Comparison {
             bonferroni_dunn_difference: testable
                 .then(|| bonferroni_dunn_difference(count, blocks.len(), alpha)),
             kruskal_wallis: testable.then(|| kruskal_wallis(&columns)).flatten(),
+            tukey_half_width: noise
+                .map(|noise| studentized_range_critical(alpha, count, noise.df) * noise.standard_error / 2.0),
+            costs: instances
+                .values()
+                .map(|rows| order.iter().map(|&solver| costs(rows, solver)).collect())
+                .collect(),
             instances_needed: instances_needed(&wilcoxon, &columns, alpha),
             wilcoxon,
             solvers,
@@ -261,28 +279,39 @@ fn instances_needed(pairs: &[Pair], columns: &[Vec<f64>], alpha: f64) -> Option<
         .instances_needed(confidence)
 }
 
-/// On the error of an ANOVA that blocks on the unit. `columns` ascend by mean.
-fn duncan_letters(columns: &[Vec<f64>], alpha: f64) -> Vec<String> {
-    let (blocks, response) = (columns[0].len(), columns.concat());
-    let factors = [Factor::from_labels("solver".into(), (0..response.len()).map(|row| row / blocks))];
-    let block = Factor::from_labels("unit".into(), (0..response.len()).map(|row| row % blocks));
-    let residual = Observations {
-        response: &response,
-        factors: &factors,
-        block: Some(&block),
-        interactions: Interactions::None,
-        confidence: 1.0 - alpha,
+/// The error of an ANOVA that blocks on the unit.
+#[derive(Clone, Copy)]
+struct Noise {
+    /// Of one solver's mean.
+    standard_error: f64,
+    df: f64,
+}
+
+impl Noise {
+    /// `None` without residual degrees of freedom.
+    fn of(columns: &[Vec<f64>], alpha: f64) -> Option<Self> {
+        let (blocks, response) = (columns[0].len(), columns.concat());
+        let factors = [Factor::from_labels("solver".into(), (0..response.len()).map(|row| row / blocks))];
+        let block = Factor::from_labels("unit".into(), (0..response.len()).map(|row| row % blocks));
+        let residual = Observations {
+            response: &response,
+            factors: &factors,
+            block: Some(&block),
+            interactions: Interactions::None,
+            confidence: 1.0 - alpha,
+        }
+        .analyse()
+        .residual;
+        let standard_error = (residual.mean_square().unwrap_or(0.0) / blocks as f64).sqrt();
+        (residual.df > 0).then_some(Self { standard_error, df: residual.df as f64 })
     }
-    .analyse()
-    .residual;
+}
+
+/// `columns` ascend by mean.
+fn duncan_letters(columns: &[Vec<f64>], noise: Option<Noise>, alpha: f64) -> Vec<String> {
     let mut letters = vec![String::new(); columns.len()];
-    if residual.df > 0 {
-        let ranges = duncan_ranges(
-            columns.len(),
-            (residual.mean_square().unwrap_or(0.0) / blocks as f64).sqrt(),
-            residual.df as f64,
-            alpha,
-        );
+    if let Some(Noise { standard_error, df }) = noise {
+        let ranges = duncan_ranges(columns.len(), standard_error, df, alpha);
         let groups =
             homogeneous_runs(&columns.iter().map(|column| mean(column)).collect::<Vec<_>>(), |span| {
                 ranges[span - 2]

@@ -6,6 +6,7 @@ pub mod factorial;
 pub mod front;
 pub mod gain_split;
 pub mod measures;
+pub mod performance;
 pub mod prediction;
 pub mod ranking;
 pub mod selection;

@@ -94,7 +94,7 @@ pub struct StudyFile<Reading = IgnoredAny, Rows = IgnoredAny, Decimal = IgnoredA
     pub parameters: Option<Entries<ParameterEntry>>,
     /// An irace, PCS or ConfigSpace parameter file, for a `command`.
     pub parameter_file: Option<String>,
-    /// Tune the transition matrices over these components.
+    /// Tune the transition matrices over these components: some of a solver's, or those of your own `command`.
     pub pool: Option<Vec<String>>,
     /// The most components that one chain may use. Every deterministic chain of at most so many is a candidate.
     pub pool_size: Option<usize>,
@@ -172,7 +172,7 @@ pub struct FidelityEntry {
 }
 
 /// One of the two.
-#[derive(Debug, Deserialize, schemars::JsonSchema)]
+#[derive(Debug, Clone, Deserialize, schemars::JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub struct CostPlace {
     /// A regular expression with the number in brackets. Its last match counts.

@@ -25,6 +25,9 @@ pub struct Description {
     pub flags: Vec<Flag>,
     /// All parameters of an external program, in order.
     pub parameter_names: Vec<String>,
+    /// The `pool` of a program or a function.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub components: Vec<String>,
     pub problem: Option<String>,
     /// How benchmark files were read.
     pub reading: Option<String>,
@@ -70,6 +73,12 @@ pub struct Description {
     pub entrants: Vec<Entrant>,
     /// A comparison's changes of the processing times, in percent.
     pub sensitivity: Vec<i64>,
+    /// Per instance of a comparison, a cost that no run can beat; empty if none is known.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub lower_bounds: Vec<f64>,
+    /// A comparison's run has reached its target within so many percent of the best cost.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub target_gap: Option<f64>,
     /// The words after `shoptune solve` that apply the winner, but for `--config`.
     pub solve_arguments: Vec<String>,
     pub notes: Vec<String>,
@@ -141,6 +150,15 @@ pub struct Entrant {
     pub name: String,
     pub solver: String,
     pub parameters: Settings,
+}
+
+impl Entrant {
+    /// The `solver` of a contender whose costs come from a table.
+    pub const PUBLISHED: &str = "published";
+
+    pub fn is_published(&self) -> bool {
+        self.solver == Self::PUBLISHED
+    }
 }
 
 /// A parameter that varies: its levels, or else its range.

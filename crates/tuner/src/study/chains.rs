@@ -48,7 +48,7 @@ pub(super) fn narrow(space: &Space, pool: Pool, file: &StudyFile) -> Result<Spac
         .under("pool_size"));
     }
     let is_needed = |parameter: &Parameter| {
-        !Pool::is_weight(&parameter.name)
+        !pool.has_weight(&parameter.name)
             || kinds.contains(&MatrixKind::Probabilistic)
             || file.forbidden.iter().any(|rule| rule.contains(&parameter.name))
     };

@@ -1,37 +1,45 @@
-//! `compare`: several solvers or configurations on common instances and seeds.
+//! `compare`: several contenders on common instances and seeds.
 
 use std::collections::HashMap;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use shoptune_core::error::{Error, Result};
 use shoptune_core::front_end::Argument;
-use shoptune_core::selector::ByClass;
+use shoptune_core::output;
+use shoptune_core::selector::Feature;
 use shoptune_core::space::Settings;
 
+use super::contender::{Contender, ContenderKind};
 use super::cost::{Cost, seconds_per_run};
 use super::identity::{revision_change, target_changes};
 use super::{Folder, Set};
 use crate::engine::{Dispatch, Engine, Event, EventSink, FixedRuns, Host, PhaseRules};
-use crate::formats::best::Best;
-use crate::record::{Conclusion, Description, Entrant, Meaning, Phase, Request, RunBudget, RunId, Usage};
+use crate::record::{
+    Conclusion, Description, Entrant, Meaning, Phase, Request, Run, RunBudget, RunId, Status, Usage,
+};
 use crate::runner::Call;
-use crate::store::{Epoch, Store};
+use crate::store::{Details, Epoch, Store, Stored};
 use crate::strategy::Pairs;
-use crate::target::{RunInputs, Target};
+use crate::target::{Instance, RunInputs};
 
-pub struct Contender {
-    pub name: String,
-    /// Its training set is the comparison's instances.
-    pub target: Arc<dyn Target>,
-    /// Per instance, since a solver's built-in settings depend on the problem.
-    pub settings: Vec<Arc<ByClass>>,
-}
+/// Below the comparison's folder: the instances that commands are given and that are no files of the user's.
+const WRITTEN_INSTANCES: &str = "instances";
+
+/// An instance as the text of a JSON file.
+pub type InstanceWriter = Box<dyn Fn(&Instance) -> String>;
 
 pub struct Comparison {
     pub path: PathBuf,
     /// At least one.
     pub contenders: Vec<Contender>,
+    pub instances: Arc<Set>,
+    pub features: Vec<Feature>,
+    pub problem: Option<String>,
+    /// Per instance; empty if none is known.
+    pub lower_bounds: Vec<f64>,
+    /// `None` if the instances are unread, so that each is a file or a name already.
+    pub writer: Option<InstanceWriter>,
     /// The changes of the sensitivity analysis, in percent.
     pub sensitivity: Vec<i64>,
     /// The instances again for each of those changes.
@@ -41,31 +49,48 @@ pub struct Comparison {
     pub confidence: f64,
     /// Features, by name.
     pub group_by: Vec<String>,
+    pub target_gap: Option<f64>,
+}
+
+/// A comparison with the absolute path of its folder.
+struct Running<'a> {
+    comparison: &'a Comparison,
+    folder: PathBuf,
 }
 
 impl Comparison {
+    /// Those that are made. A published value is none.
     pub fn runs(&self) -> u64 {
-        (self.contenders.len() * self.repeats) as u64
-            * (self.instances().cases.len() + self.changed.cases.len()) as u64
+        self.contenders.iter().filter(|contender| contender.published().is_none()).count() as u64
+            * self.pairs()
     }
 
-    fn instances(&self) -> &Set {
-        &self.contenders[0].target.instances().train
+    /// With the published values.
+    pub fn stored_runs(&self) -> u64 {
+        self.contenders.len() as u64 * self.pairs()
+    }
+
+    fn pairs(&self) -> u64 {
+        self.repeats as u64 * (self.instances.cases.len() + self.changed.cases.len()) as u64
     }
 
     pub fn cost(&self) -> Cost {
-        let per_run = |it: &Contender| seconds_per_run(&*it.target, &it.settings[0].usual, self.instances());
+        let per_run = |contender: &Contender| match &contender.kind {
+            ContenderKind::Solver { target, settings } => {
+                Some(seconds_per_run(&**target, &settings[0].usual, &self.instances))
+            }
+            ContenderKind::Command(_) => None,
+            ContenderKind::Published(_) => Some(0.0),
+        };
+        let per_pair: Option<f64> = self.contenders.iter().map(per_run).sum();
         Cost {
             strategy: Description::COMPARISON,
             candidates: Some(self.contenders.len()),
             max_runs: Some(self.runs()),
-            train_instances: self.instances().cases.len(),
+            train_instances: self.instances.cases.len(),
             test_instances: 0,
             test_runs: 0,
-            cpu_seconds: Some(
-                self.contenders.iter().map(per_run).sum::<f64>()
-                    * (self.runs() / self.contenders.len() as u64) as f64,
-            ),
+            cpu_seconds: per_pair.map(|seconds| seconds * self.pairs() as f64),
             max_time_seconds: None,
         }
     }
@@ -73,9 +98,12 @@ impl Comparison {
     /// Leaves everything in the folder's store, also when it ends in an error.
     pub fn run(&self, folder: &Folder, host: &mut Host) -> Result<()> {
         let Some(store) = self.open(folder, host.events)? else { return Ok(()) };
-        let result = self
+        let folder =
+            std::path::absolute(&folder.path).map_err(|error| Error::unreadable(&folder.path, &error))?;
+        let running = Running { comparison: self, folder };
+        let result = running
             .run_phase(&store, host, Phase::Train, "comparing")
-            .and_then(|()| self.run_phase(&store, host, Phase::Sensitivity, "scaling"))
+            .and_then(|()| running.run_phase(&store, host, Phase::Sensitivity, "scaling"))
             .and_then(|()| store.set(&Conclusion { complete: true, ..Conclusion::default() }));
         result.and(store.close())
     }
@@ -112,11 +140,14 @@ impl Comparison {
         }
         let next = Store::prepare(&folder.path, |store| {
             if let Some(earlier) = &earlier {
-                Phase::ALL
-                    .into_iter()
-                    .try_for_each(|phase| earlier.each_run(phase, |run| store.add_run(&run)))?;
+                let was_made = |run: &Stored| run.epoch != Epoch::IMPORTED;
+                for phase in Phase::ALL {
+                    earlier
+                        .each_run(phase, |run| if was_made(&run) { store.add_run(&run) } else { Ok(()) })?;
+                }
                 store.set(&earlier.get::<Usage>()?.unwrap_or_default())?;
             }
+            self.add_published(store)?;
             store.set(&description)?;
             store.set(&meaning)?;
             store.set(&Epoch { number: Epoch::FIRST, ..Epoch::default() })
@@ -125,12 +156,29 @@ impl Comparison {
         next.install().map(Some)
     }
 
-    fn set(&self, phase: Phase) -> &Set {
-        if phase == Phase::Train { self.instances() } else { &self.changed }
+    /// They are stored as runs that another study has made, so that the engine does not make them.
+    fn add_published(&self, store: &Store) -> Result<()> {
+        for Request { id, .. } in self.requests(Phase::Train) {
+            if let Some(costs) = self.contenders[id.candidate as usize].published() {
+                let status = Status::Cost(costs[id.instance as usize]);
+                let run = Run { id, status, seconds: 0.0, reported_time: None, steps: None };
+                store.add_run(&Stored {
+                    run,
+                    epoch: Epoch::IMPORTED,
+                    scored: false,
+                    details: Details::default(),
+                })?;
+            }
+        }
+        Ok(())
     }
 
-    fn run_phase(&self, store: &Store, host: &mut Host, phase: Phase, label: &'static str) -> Result<()> {
-        let (cases, originals) = (&self.set(phase).cases, self.instances().cases.len());
+    fn set(&self, phase: Phase) -> &Set {
+        if phase == Phase::Train { &self.instances } else { &self.changed }
+    }
+
+    fn requests(&self, phase: Phase) -> Vec<Request> {
+        let (cases, originals) = (&self.set(phase).cases, self.instances.cases.len());
         let (mut seeds, mut requests) = (Pairs::new(originals, self.seed), Vec::new());
         for pair in 0..cases.len() * self.repeats {
             // A changed instance gets the seeds of its original.
@@ -149,67 +197,103 @@ impl Comparison {
             requests
                 .extend(contenders.into_iter().map(|candidate| Request { id: id(candidate), bound: None }));
         }
-        (host.events)(Event::Began(label));
-        let mut runs = FixedRuns::new(requests, HashMap::new());
-        Engine::new(host, store, self, None)?.drive(&mut runs, &PhaseRules::fixed(phase)).map(drop)
+        requests
     }
 
     fn description(&self) -> Description {
-        let entrant = |contender: &Contender| Entrant {
-            name: contender.name.clone(),
-            solver: contender.target.kind().solver().map_or(Best::EXTERNAL, |solver| solver.name).into(),
-            parameters: contender.settings[0].usual.clone(),
-        };
-        let (first, instances) = (&self.contenders[0].target, self.instances());
-        let mut of_first = Description::default();
-        first.describe(instances, &Set::default(), &mut of_first);
+        let instances = &self.instances;
         Description {
             study: self.path.file_name().unwrap_or_default().to_string_lossy().into_owned(),
             shoptune: env!("CARGO_PKG_VERSION").into(),
             strategy: Description::COMPARISON.into(),
             asynchronous: true,
-            problem: of_first.problem,
+            problem: self.problem.clone(),
             seed: self.seed,
             run_budget: instances.budget_text(),
             budgets: instances.budget_labels(),
             max_runs: Some(self.runs()),
             confidence: self.confidence,
-            features: first.instances().features.clone(),
+            features: self.features.clone(),
             train: instances.facts(),
-            entrants: self.contenders.iter().map(entrant).collect(),
+            entrants: self.contenders.iter().map(Contender::entrant).collect(),
             sensitivity: self.sensitivity.clone(),
             group_by: self.group_by.clone(),
+            lower_bounds: self.lower_bounds.clone(),
+            target_gap: self.target_gap,
             ..Description::default()
         }
     }
 
     fn meaning(&self) -> Meaning {
-        let mut meaning = Meaning { train: self.instances().stored(), ..Meaning::default() };
+        let mut meaning = Meaning { train: self.instances.stored(), ..Meaning::default() };
         meaning.target.insert(Meaning::SENSITIVITY.into(), format!("{:?}", self.sensitivity));
         meaning
             .target
-            .extend(self.contenders.iter().flat_map(|contender| contender.target.identity().entries));
+            .extend(self.contenders.iter().enumerate().flat_map(|(position, it)| it.identity(position)));
         // The description's entrants say who they are.
         meaning.target.shift_remove(Meaning::TARGET);
         meaning
     }
 }
 
-impl Dispatch for Comparison {
+impl Running<'_> {
+    fn run_phase(&self, store: &Store, host: &mut Host, phase: Phase, label: &'static str) -> Result<()> {
+        self.write_instances(phase)?;
+        (host.events)(Event::Began(label));
+        let mut runs = FixedRuns::new(self.comparison.requests(phase), HashMap::new());
+        Engine::new(host, store, self, None)?.drive(&mut runs, &PhaseRules::fixed(phase)).map(drop)
+    }
+
+    fn write_instances(&self, phase: Phase) -> Result<()> {
+        let Comparison { contenders, writer: Some(writer), .. } = self.comparison else { return Ok(()) };
+        if !contenders.iter().any(|contender| matches!(contender.kind, ContenderKind::Command(_))) {
+            return Ok(());
+        }
+        for (number, instance) in (0..).zip(&self.comparison.set(phase).instances) {
+            if own_file(instance).is_none() {
+                output::write(&self.written_file(phase, number, instance), writer(instance))?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Names may be alike, or be paths, so the number comes first.
+    fn written_file(&self, phase: Phase, number: u32, instance: &Instance) -> PathBuf {
+        let name = Path::new(&instance.facts.name).file_stem().unwrap_or_default().display();
+        let scaled = if phase == Phase::Train { "" } else { "scaled-" };
+        self.folder.join(WRITTEN_INSTANCES).join(format!("{scaled}{}-{name}.json", number + 1))
+    }
+
+    /// What a command's {instance} stands for.
+    fn argument(&self, id: RunId, instance: &Instance) -> String {
+        match (own_file(instance), &self.comparison.writer) {
+            (Some(path), _) => std::path::absolute(path).as_deref().unwrap_or(path).display().to_string(),
+            (None, Some(_)) => self.written_file(id.phase, id.instance, instance).display().to_string(),
+            (None, None) => instance.facts.name.clone(),
+        }
+    }
+}
+
+/// `None` if it is generated, changed, or one of several in a file.
+fn own_file(instance: &Instance) -> Option<&Path> {
+    instance.path.as_deref().filter(|path| path.is_file())
+}
+
+impl Dispatch for Running<'_> {
     /// A contender's settings depend on the instance and its class, so the agenda has none.
     fn call(&self, &Request { id, bound }: &Request, _: Settings) -> Call {
-        let (contender, set) = (&self.contenders[id.candidate as usize], self.set(id.phase));
+        let set = self.comparison.set(id.phase);
         let (instance, budget) = (set.instance(id.case()), set.budget_of_run(id.instance, id.budget));
-        let by_class = &contender.settings[id.instance as usize % contender.settings.len()];
-        let settings = by_class.settings_for(&instance.facts.features, budget).clone();
-        contender.target.call(RunInputs {
-            id,
-            settings,
-            instance,
-            budget,
-            bound,
-            keeps_curve: id.phase == Phase::Train,
-        })
+        match &self.comparison.contenders[id.candidate as usize].kind {
+            ContenderKind::Solver { target, settings } => {
+                let by_class = &settings[id.instance as usize % settings.len()];
+                let settings = by_class.settings_for(&instance.facts.features, budget).clone();
+                let keeps_curve = id.phase == Phase::Train;
+                target.call(RunInputs { id, settings, instance, budget, bound, keeps_curve })
+            }
+            ContenderKind::Command(command) => command.call(id, self.argument(id, instance), budget),
+            ContenderKind::Published(_) => unreachable!("its runs are stored before any is asked for"),
+        }
     }
 }
 

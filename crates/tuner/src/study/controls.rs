@@ -11,7 +11,7 @@ pub const RUNS_PER_PAIR: usize = 3;
 
 /// The uniform chain over the winner's components, and each of them alone. They are added to the store's candidates.
 pub fn enrol(study: &Study, store: &Store, winner: u32) -> Result<Vec<Control>> {
-    let Some(pool) = study.target.kind().pool().filter(|_| study.splits_gain) else { return Ok(Vec::new()) };
+    let Some(pool) = study.target.pool().filter(|_| study.splits_gain) else { return Ok(Vec::new()) };
     let settings = store.settings(winner)?;
     let used = pool.used_by(&settings);
     let alone = |component: usize| ControlKind::Alone(pool.components[component].into());

@@ -188,7 +188,7 @@ impl Study {
     /// Whether the target is a CMCS whose matrices vary in the space.
     pub(super) fn tunes_chain(&self) -> bool {
         let shapes_chain = |position: usize| Pool::shapes_chain(&self.space.parameters()[position].name);
-        self.target.kind().pool().is_some() && self.space.tunable().into_iter().any(shapes_chain)
+        self.target.pool().is_some() && self.space.tunable().into_iter().any(shapes_chain)
     }
 
     pub(super) fn test_pair_count(&self) -> usize {

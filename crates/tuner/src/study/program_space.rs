@@ -108,6 +108,7 @@ pub fn declared(
             return Ok((read_file(&document.folder().join(path), None, notices)?, Spellings::new()));
         }
         (Some(entries), None) if !entries.0.is_empty() => entries.0.clone(),
+        (_, None) if file.pool.is_some() => Default::default(),
         _ => {
             return Err(Error::input(
                 "a command needs its parameters declared once",

@@ -36,7 +36,7 @@ pub struct InstanceWords {
 }
 
 /// Files by their absolute paths, or names as they are. `key` is the set's own.
-pub fn listed_in(base: &Path, key: &str, sources: &Sources) -> Result<Vec<Vec<String>>> {
+pub fn listed_in<Recipe>(base: &Path, key: &str, sources: &Sources<Recipe>) -> Result<Vec<Vec<String>>> {
     let mut instances = Vec::new();
     for (index, entry) in source_entries(sources) {
         let absolute = |found: discovery::Found| {
@@ -210,7 +210,7 @@ impl Target for ProgramTarget {
 }
 
 /// `folder` is where the program runs, and so where a relative path leads.
-fn digested(instances: &[Vec<String>], first_handle: usize, folder: &Path) -> Vec<Instance> {
+pub(super) fn digested(instances: &[Vec<String>], first_handle: usize, folder: &Path) -> Vec<Instance> {
     let lines: Vec<PathBuf> = instances.iter().map(|words| words.join(" ").into()).collect();
     let instance = |((words, name), handle): ((&Vec<String>, String), usize)| {
         let path = words.first().map(|first| folder.join(first)).filter(|path| path.is_file());

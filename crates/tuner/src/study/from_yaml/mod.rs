@@ -16,6 +16,7 @@ use shoptune_core::space::{Space, Value};
 use shoptune_core::{duration, limits};
 
 use self::subject::Subject;
+pub(super) use self::subject::program_of;
 use super::classing::Classing;
 use super::definition::{Overrides, Stated, Study};
 use super::features::FeatureTable;
@@ -198,7 +199,8 @@ impl<'a> Reader<'a> {
 
     /// The default, and then the study's `initial` configurations. The first of those stands in for a default that is missing.
     fn enter_configurations(&self, study: &mut Study) -> Result<()> {
-        let is_external = study.target.kind().solver().is_none();
+        // The default of a pool is the uniform chain, which lies outside its space as a solver's default may.
+        let is_external = study.target.kind().solver().is_none() && study.target.pool().is_none();
         // A default of more components than `pool_size` is as ordinary as one outside the `pool`.
         study.notes.extend(
             program_space::missing_default(&study.space, is_external)
@@ -273,7 +275,8 @@ impl<'a> Reader<'a> {
     fn rules(&self, space: &Space, timed: Option<&Timed>, criterion: Criterion) -> Result<Rules> {
         let file = self.file;
         let by_size = || {
-            if file.solver.is_some() && space.enumerate(LARGEST_DEFAULT_RACE).is_ok() {
+            if (file.solver.is_some() || file.pool.is_some()) && space.enumerate(LARGEST_DEFAULT_RACE).is_ok()
+            {
                 StrategyKind::Race
             } else {
                 StrategyKind::Search

@@ -1,20 +1,24 @@
 //! What a YAML study tunes: a solver, a program or a function.
 
+use std::path::Path;
 use std::sync::Arc;
 
 use shoptune_core::document::Document;
 use shoptune_core::error::{Error, Result};
+use shoptune_core::notices::Notices;
 use shoptune_core::shape::Shape;
+use shoptune_core::space::Space;
 
 use super::{Reader, ensure_unused, fidelity, span};
 use crate::formats::irace::ProgramSpace;
 use crate::formats::study::StudyFile;
 use crate::study::function::{Function, FunctionTarget};
+use crate::study::own_pool::OwnChains;
 use crate::study::program::{Program, executable};
 use crate::study::program_target::{InstanceWords, ProgramTarget, listed_in};
 use crate::study::reading::{Application, BestKnown, SolverTarget};
 use crate::study::running_time::{self, Timed};
-use crate::study::{program_space, protocol};
+use crate::study::{Overrides, program_space, protocol};
 use crate::target::Target;
 
 pub struct Subject {
@@ -40,8 +44,6 @@ fn ensure_no_keys_of_solvers(file: &StudyFile, remedy: &str) -> Result<()> {
     let keys = [
         ("run_budget", file.run_budget.is_some()),
         ("test_budget", file.test_budget.is_some()),
-        ("pool", file.pool.is_some()),
-        ("pool_size", file.pool_size.is_some()),
         ("plant", file.plant.is_some()),
         ("as", file.reading.is_some()),
         ("per_group", file.per_group.is_some()),
@@ -51,6 +53,27 @@ fn ensure_no_keys_of_solvers(file: &StudyFile, remedy: &str) -> Result<()> {
 
 fn is_shell_operator(word: &str) -> bool {
     ["|", "||", "&&", ";", "<"].contains(&word) || word.trim_start_matches(['1', '2', '&']).starts_with('>')
+}
+
+fn with_pool(target: impl Target + 'static, chains: Option<OwnChains>) -> Arc<dyn Target> {
+    match chains {
+        Some(chains) => chains.around(target),
+        None => Arc::new(target),
+    }
+}
+
+/// The program of a study that has only a `command`, and the keys on how its runs are limited and read.
+pub fn program_of(
+    keys: &StudyFile,
+    base: &Path,
+    switches: Vec<(String, String)>,
+    notices: &Notices,
+) -> Result<Program> {
+    let overrides = Overrides::default();
+    let program = Reader::new(keys, base, &overrides, notices)?.program(switches);
+    let mut program = program.map_err(|error| error.under("command"))?;
+    program.protocol = protocol::read(keys)?;
+    Ok(program)
 }
 
 impl Reader<'_> {
@@ -64,14 +87,21 @@ impl Reader<'_> {
         ensure_unused(&of_files, "remove it: it is for a study in a YAML file")?;
         ensure_no_keys_of_commands(file)?;
         ensure_no_keys_of_solvers(file, "remove it: it is for an embedded `solver`")?;
-        let entries = file.parameters.as_ref().filter(|entries| !entries.0.is_empty()).ok_or_else(|| {
-            Error::input("there is nothing to tune", "declare at least one").under("parameters")
-        })?;
+        let declared = match file.parameters.as_ref().filter(|entries| !entries.0.is_empty()) {
+            Some(entries) => program_space::of_entries(entries, self.notices)?,
+            None if file.pool.is_some() => Space::new(Vec::new())?,
+            None => {
+                return Err(
+                    Error::input("there is nothing to tune", "declare at least one").under("parameters")
+                );
+            }
+        };
         let timed = file.running_time.as_ref().map(running_time::of_function);
         let timed = timed.transpose().map_err(|error| error.under("running_time"))?;
-        let space = program_space::of_entries(entries, self.notices)?;
+        let chains = OwnChains::read(file, &declared)?;
+        let space = chains.as_ref().map_or(declared, |chains| chains.space.clone());
         let target = FunctionTarget::new(function, space, timed.as_ref(), span("timeout", &file.timeout)?)?;
-        Ok(Subject { target: Arc::new(target), timed, notes: Vec::new() })
+        Ok(Subject { target: with_pool(target, chains), timed, notes: Vec::new() })
     }
 
     pub fn solver_subject(
@@ -102,7 +132,13 @@ impl Reader<'_> {
         )?;
         let (ProgramSpace { space, switches }, spellings) = program_space::declared(file, document, notices)?;
         let names = space.parameters().iter().map(|parameter| parameter.name.clone());
-        let switches = names.zip(switches).chain(file.fidelity.as_ref().and_then(fidelity::switch)).collect();
+        let chains = OwnChains::read(file, &space)?;
+        let of_chain = chains.iter().flat_map(|chains| chains.switches(&space));
+        let switches = of_chain
+            .chain(names.zip(switches))
+            .chain(file.fidelity.as_ref().and_then(fidelity::switch))
+            .collect();
+        let space = chains.as_ref().map_or(space, |chains| chains.space.clone());
         let mut program = self.program(switches).map_err(|error| error.under("command"))?;
         (program.protocol, program.spellings) = (protocol::read(file)?, spellings);
         program.flags = program_space::flags(file);
@@ -134,7 +170,7 @@ impl Reader<'_> {
         let instances = InstanceWords { train, test: test.unwrap_or_default() };
         let bound = timed.as_ref().map(|timed| timed.capping.bound_max);
         let target = ProgramTarget::new(program, space, bound, instances, &best_known);
-        Ok(Subject { target: Arc::new(target), timed, notes: Vec::new() })
+        Ok(Subject { target: with_pool(target, chains), timed, notes: Vec::new() })
     }
 
     fn program(&self, switches: Vec<(String, String)>) -> Result<Program> {
