@@ -1,5 +1,5 @@
 # Zhao et al. (2022): the constructive heuristics, at the paper's protocol.
-# Run it with `shoptune compare`.
+# Run it with `shoptune compare --instance-dir FOLDER`, where FOLDER holds Hatami's files in small/ and large/.
 version: 1
 # With every heuristic off, SLHH stops after its first solution. H1NRa and H2NRa are our stand-ins.
 solvers:
@@ -15,8 +15,7 @@ solvers:
     solver: slhh
     parameters:
       {construction: h2nra, llh1: false, llh2: false, llh3: false, llh4: false, llh5: false, llh6: false, llh7: false}
-instances:
-  - {generate: {kind: dabfsp-flowtime, groups: small, count: 5, seed: 4}}
-  - {generate: {kind: dabfsp-flowtime, groups: large, count: 10, seed: 4}}
+instances: [small, large]
+as: dabfsp-flowtime
 run_budget: {work: n * n * n * m} # more than a construction takes
 repeats: 1

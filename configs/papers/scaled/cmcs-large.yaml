@@ -1,5 +1,7 @@
 # Gholami and Sun (2023): every CMCS configuration on large instances, scaled to minutes on two cores.
 # Run it with `shoptune tune`.
+# Size: 1,371 chains on 12 instances, and then 48 test instances with three seeds.
+# Test: the verdict of the winner against the default on the test set, at 5%.
 version: 1
 solver: cmcs
 train: {generate: {kind: dhfsp-mt, jobs: [20, 50], machines: [2, 5, 8], factories: [2, 4], count: 1, seed: 1}}

@@ -1,5 +1,7 @@
 # Gholami and Sun (2023): does the Q-learning of QLC help? The paper has no such study. Each chain runs QLC alone.
 # Run it with `shoptune compare`.
+# Size: 96 instances under two budgets, with two seeds.
+# Test: Wilcoxon's, with Holm's correction over all pairs, at 5%.
 version: 1
 solvers:
   - name: shifted reward

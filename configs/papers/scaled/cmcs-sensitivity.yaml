@@ -1,5 +1,6 @@
 # Gholami and Sun (2023): the makespan as processing times change, scaled to minutes on two cores.
 # Run it with `shoptune compare`.
+# Size: 6 instances with five seeds. The result is the mean change, and has no test.
 version: 1
 solvers:
   - name: published small

@@ -1,5 +1,6 @@
 # Gholami and Sun (2023): every CMCS configuration on small instances, scaled to minutes on two cores.
 # Run it with `shoptune tune`. cmcs-winner.yaml then sets its winner against the published chains.
+# Size: 3,600 runs. It has no test of its own.
 version: 1
 solver: cmcs
 train: {generate: {kind: dhfsp-mt, jobs: [10], machines: [2, 5], factories: [2, 3, 4], count: 10, seed: 1}}

@@ -1,5 +1,7 @@
 # Gholami and Sun (2023): the published chains against the winner of cmcs-small.yaml, on other instances.
 # Run it with `shoptune compare`.
+# Size: 120 instances with two seeds.
+# Test: Wilcoxon's, with Holm's correction over all pairs, at 5%.
 version: 1
 solvers:
   - {name: published small, config: ../../cmcs-small.yaml}

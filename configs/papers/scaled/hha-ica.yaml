@@ -1,5 +1,7 @@
 # Behnamian and Asgari: HHA against ICA, scaled to minutes on two cores.
 # Run it with `shoptune compare`.
+# Size: 96 instances with three seeds.
+# Test: Wilcoxon's, with Holm's correction over all pairs, at 5%.
 version: 1
 solvers:
   - hha

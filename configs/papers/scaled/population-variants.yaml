@@ -1,5 +1,7 @@
 # Zhu et al. (2024): GA, PSO, DE and ABC with no, random and Q-learning local search, scaled to minutes on two cores.
 # Run it with `shoptune compare`.
+# Size: 48 instances with two seeds.
+# Test: Wilcoxon's, with Holm's correction over all pairs, at 5%.
 version: 1
 solvers:
   - {name: GA, solver: ga, parameters: {local_search: none}}

@@ -1,5 +1,7 @@
 # Zhang et al. (2023): the 256-point calibration of QLHHEA, scaled to minutes on two cores.
 # Run it with `shoptune tune`.
+# Size: 256 settings on 8 instances with two seeds. The paper calibrates on generated instances too.
+# Test: the ANOVA on the 256 means, as in the paper, at 5%.
 version: 1
 solver: qlhhea
 train: {generate: {kind: dabfsp-makespan, jobs: [100], machines: [5], factories: [4, 8], products: [30, 50], count: 2, seed: 1}}

@@ -1,5 +1,7 @@
-# Zhao et al. (2022): the constructive heuristics, scaled to minutes on two cores.
-# Run it with `shoptune compare`.
+# Zhao et al. (2022): the constructive heuristics, on the paper's files.
+# Run it with `shoptune compare --instance-dir FOLDER`, where FOLDER holds Hatami's files in small/ and large/.
+# Size: all 900 small files, and the first two of each size among the large, which are 162. The heuristics draw no random number.
+# Test: Wilcoxon's, of HHNRa against each other, with Holm's correction, at 5%.
 version: 1
 # With every heuristic off, SLHH stops after its first solution. H1NRa and H2NRa are our stand-ins.
 solvers:
@@ -15,8 +17,8 @@ solvers:
     solver: slhh
     parameters:
       {construction: h2nra, llh1: false, llh2: false, llh3: false, llh4: false, llh5: false, llh6: false, llh7: false}
-instances:
-  - {generate: {kind: dabfsp-flowtime, groups: small, count: 1, seed: 4}}
-  - {generate: {kind: dabfsp-flowtime, groups: large, count: 1, seed: 4}}
+instances: [small, "large/I_*_[12].txt"]
+as: dabfsp-flowtime
 run_budget: {work: n * n * n * m} # more than a construction takes
 repeats: 1
+group_by: [n]

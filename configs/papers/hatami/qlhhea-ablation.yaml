@@ -1,5 +1,7 @@
-# Zhang et al. (2023): QLHHEA against its variants v1 to v6, scaled to minutes on two cores.
-# Run it with `shoptune compare`.
+# Zhang et al. (2023): QLHHEA against its variants v1 to v6, on the paper's files.
+# Run it with `shoptune compare --instance-dir FOLDER`, where FOLDER holds Hatami's files in small/ and large/.
+# Size: the first two files of each size with 100 or 200 jobs, which are 108, with two seeds.
+# Test: Wilcoxon's, of each variant against QLHHEA, with Holm's correction over all pairs, at 5%.
 version: 1
 solvers:
   - {name: QLHHEA, solver: qlhhea}
@@ -10,7 +12,9 @@ solvers:
   - {name: v5, solver: qlhhea, parameters: {blocking_decoder: false}}
   - {name: v6, solver: qlhhea, parameters: {q_learning: false}}
   - {name: literal reward, solver: qlhhea, parameters: {reward: literal}}
-  - {name: scale-free reward, solver: qlhhea, parameters: {reward: scale-free}}
-instances: {generate: {kind: dabfsp-makespan, jobs: [100, 200], machines: [5, 10], factories: [4, 8], products: [30, 50], count: 6, seed: 3}}
+  - {name: strict descent, solver: qlhhea, parameters: {acceptance: shorter}}
+instances: ["large/I_[12]00_*_[12].txt"]
+as: dabfsp-makespan
 run_budget: {work: 50000 * n * m}
 repeats: 2
+group_by: [f, n]

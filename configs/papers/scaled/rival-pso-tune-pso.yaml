@@ -1,0 +1,17 @@
+# Zhu et al. (2024): calibrates pso for the comparison with the rival. Both sides get the same instances, time and number of runs.
+# Run it with `shoptune tune`.
+version: 1
+solver: pso
+train: {generate: {kind: dhfsp, jobs: [40, 100], machines: [2, 5, 8], factories: [2, 4, 6], count: 1, seed: 11}}
+strategy: search
+max_runs: 250
+run_budget: {cpu_ms: 0.08 * n * m * f}
+parameters:
+  local_search: q-learning
+  encoding: orders
+  popsize: {}
+  local_steps: {}
+  epsilon: {}
+  own_rate: {}
+  swarm_rate: {}
+  move_rate: {}

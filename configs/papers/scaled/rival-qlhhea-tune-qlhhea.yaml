@@ -1,0 +1,13 @@
+# Zhang et al. (2023): calibrates qlhhea for the comparison with the rival. Both sides get the same instances, time and number of runs.
+# Run it with `shoptune tune`.
+version: 1
+solver: qlhhea
+train: {generate: {kind: dabfsp-makespan, jobs: [100], count: 1, seed: 11}}
+strategy: search
+max_runs: 250
+run_budget: {cpu_ms: 0.1 * n * m}
+parameters:
+  popsize: {}
+  phi: {}
+  lambda: {}
+  gamma: {}
