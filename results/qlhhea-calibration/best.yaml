@@ -3,12 +3,13 @@ solver: qlhhea
 problem: assembly-flow-shop
 parameters:
   popsize: 30
-  phi: 0.3
-  lambda: 0.7
-  gamma: 0.3
+  phi: 0.1
+  lambda: 0.5
+  gamma: 0.5
   epsilon_start: 0.15
   epsilon_end: 0.01
   reward: paper
+  acceptance: makespan
   product_speedup: true
   job_speedup: true
   constructive: true
@@ -25,5 +26,5 @@ source:
   runs: 4096
   complete: true
   holds: the winner
-  verdict: "On the test set there is no significant difference between the winner and the default, so you may as well keep the default. Gain 0.12% (95% confidence interval -0.03% to 0.27%, p = 0.1182). Mean cost 1489.6 against 1491.7 (96 runs of each configuration on 32 test instances)."
+  verdict: "On the test set there is no significant difference between the winner and the default. The winner led in training but not here, so a gain is not proven. best.yaml holds the winner. Gain -0.05% (95% confidence interval -0.17% to 0.08%, p = 0.4493). Mean cost 1487 against 1486.4 (96 runs of each configuration on 32 test instances). The default is qlhhea's built-in configuration."
   shoptune: "0.1.0"
