@@ -99,7 +99,7 @@ enum Command {
     Pick(pick::Arguments),
     /// Make instances with a paper's distribution, or like a plant's own
     Generate(Box<generate::Arguments>),
-    /// Turn any readable instance into the JSON format
+    /// Turn any readable instance into the JSON format, or into an exact model
     Convert(convert::Arguments),
     /// List the solvers, or one solver's parameters, domains and defaults
     Solvers(solvers::Arguments),
@@ -133,8 +133,9 @@ pub fn main() -> ExitCode {
 pub fn exit_status(arguments: Vec<OsString>) -> u8 {
     shoptune_core::front_end::spell_arguments(flags::spelling);
     let is_double_click = arguments.len() <= 1 && os::console::was_started_by_double_click();
-    let command =
-        || if is_double_click { serve::on_double_click().map(|()| 0) } else { run(Cli::parse_from(arguments)) };
+    let command = || {
+        if is_double_click { serve::on_double_click().map(|()| 0) } else { run(Cli::parse_from(arguments)) }
+    };
     match os::process::guard(command) {
         Ok(status) => status,
         Err(error) => {

@@ -14,8 +14,10 @@ mod clock_times;
 mod comparing;
 #[cfg(target_os = "linux")]
 mod containers;
+mod contenders;
 mod drafted_job_shops;
 mod events;
+mod exact_models;
 mod exports;
 mod extending;
 #[cfg(unix)]
@@ -25,12 +27,14 @@ mod generating;
 mod job_shops;
 mod judging_init;
 mod manual;
+mod manuscripts;
 mod measures;
 mod messy_files;
 mod misread_tables;
 mod mixtures;
 #[cfg(unix)]
 mod outages;
+mod own_pools;
 mod parts_in_tables;
 mod paths;
 mod plant;
