@@ -12,7 +12,7 @@ from pathlib import Path
 from random import Random
 from typing import IO
 
-from programs import PROGRAMS, Values
+from programs import PROGRAMS, Program, Values
 
 INSTANCES = Path(__file__).parents[2] / "target" / "contest-instances"
 TRAINING, TESTING = range(100), range(100, 300)
@@ -62,8 +62,8 @@ def last_match(pattern: str, text: str) -> str | None:
 class Arena:
     """One program. The first use generates its instances, and runs the default on them."""
 
-    def __init__(self, name: str, log: IO[str] | None = None) -> None:
-        self.program, self.folder, self.log = PROGRAMS[name], INSTANCES / name, log
+    def __init__(self, name: str, log: IO[str] | None = None, program: Program | None = None) -> None:
+        self.program, self.folder, self.log = program or PROGRAMS[name], INSTANCES / name, log
         record = self.folder / "default.json"
         if not record.exists():
             self.folder.mkdir(parents=True, exist_ok=True)

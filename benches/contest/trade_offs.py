@@ -1,8 +1,7 @@
-"""The contest with a constraint and with two objectives, and the simulated mixtures of instances.
+"""The contest with a constraint and with two objectives.
 
     python benches/contest/trade_offs.py run [--tuners search,tpe] [--targets zstd] [--budgets 100] [--seeds 10]
     python benches/contest/trade_offs.py table
-    python benches/contest/trade_offs.py mixtures [--seeds 10]
 
 Results are added to results/contest-trade-offs.csv, and what is there already is not run again.
 """
@@ -132,44 +131,9 @@ def table() -> None:
         print(f"| {' | '.join([*key, *cells])} |")
 
 
-def mixture(seed: int, kinds: int) -> tuple[int, float]:
-    """The classes that are learnt, and their share of what a perfect choice gains over the single winner."""
-    import shoptune
-
-    generator = random.Random(seed)
-    space = {f"x{index}": {"min": 0.0, "max": 1.0, "default": 0.5} for index in range(6)}
-    optima = [[generator.uniform(0.1, 0.9) for _ in range(4)] for _ in range(kinds)]
-
-    def drawn(index: int) -> dict[str, float]:
-        """Its `density` tells its kind, its `size` only its cost, and `other` nothing."""
-        density = index % kinds + generator.uniform(0.1, 0.9)
-        return {"density": density, "size": generator.lognormvariate(0, 1), "other": generator.random()}
-
-    def truth(config: Config, instance: dict[str, float]) -> float:
-        best = optima[int(instance["density"])]
-        return 1 + sum((float(config[f"x{index}"]) - value) ** 2 for index, value in enumerate(best))
-
-    def cost(config: Config, instance: dict[str, float], seed: int) -> float:
-        noise = random.Random(f"{seed} {config}").lognormvariate(0, 0.05)
-        return instance["size"] * truth(config, instance) * noise
-
-    train, unseen = [drawn(index) for index in range(60)], [drawn(index) for index in range(150)]
-    with tempfile.TemporaryDirectory() as out:
-        result = shoptune.tune(cost, space, train, features=dict, classes="learn", max_runs=2000, seed=seed, out=out)
-        chosen = statistics.mean(truth(result.best_for(instance), instance) for instance in unseen)
-    single = statistics.mean(truth(result.best, instance) for instance in unseen)
-    return len(result.summary["classes"]), (single - chosen) / (single - 1)
-
-
-def mixtures(seeds: int) -> None:
-    mixed = [mixture(seed, 3) for seed in range(1, seeds + 1)]
-    print("Three kinds:", ", ".join(f"{classes} classes, {share:.0%}" for classes, share in mixed), flush=True)
-    print(f"One kind: split in {sum(mixture(seed, 1)[0] > 0 for seed in range(1, seeds + 1))} of {seeds}")
-
-
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
-    parser.add_argument("command", choices=["run", "table", "mixtures"])
+    parser.add_argument("command", choices=["run", "table"])
     parser.add_argument("--tuners", type=lambda text: text.split(","), default=TUNERS)
     parser.add_argument("--targets", type=lambda text: text.split(","), default=list(TARGETS))
     parser.add_argument("--budgets", type=lambda text: list(map(int, text.split(","))), default=[100, 500])
@@ -180,8 +144,6 @@ def main() -> None:
     warnings.simplefilter("ignore")
     if options.command == "run":
         run(options)
-    elif options.command == "mixtures":
-        mixtures(options.seeds)
     else:
         table()
 

@@ -17,6 +17,7 @@ pub mod groups;
 pub mod order_gain;
 pub mod paired;
 pub mod penalty;
+pub mod ridge;
 mod saving;
 pub mod scale;
 mod summary;

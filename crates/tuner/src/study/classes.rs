@@ -7,7 +7,7 @@ use std::collections::BTreeMap;
 
 use shoptune_core::error::Result;
 use shoptune_core::plural::listed;
-use shoptune_core::selector::{Condition, Feature, FeatureKind, MILLISECONDS, milliseconds};
+use shoptune_core::selector::{Condition, FeatureKind, MILLISECONDS, milliseconds};
 use shoptune_core::space::Settings;
 use shoptune_stats::gain::Costs;
 
@@ -16,7 +16,7 @@ use super::tuning::StudyStart;
 use super::{Folder, Set, Study};
 use crate::engine::{Event, Host};
 use crate::findings::selection::SelectorVerdict;
-use crate::findings::split::{self, Branch, CaseFacts, FEWEST_CASES, Split};
+use crate::findings::split::{self, Branch, FEWEST_CASES, Split};
 use crate::findings::verdict::{Recommendation, Verdict, paired_costs};
 use crate::record::{Case, ClassSettings, ClassWinner, Classes, Record};
 use crate::store::Store;
@@ -104,16 +104,12 @@ fn learn(study: &Study, record: &Record, notes: &mut Vec<String>) -> Result<Vec<
     let (set, features) = (&study.train, &study.features);
     let numbers = features.iter().filter(|it| it.kind != FeatureKind::Flag).map(|it| it.name.as_str());
     let variables: Vec<&str> = numbers.chain([MILLISECONDS]).collect();
-    let is_held_out = held_out(set, features);
-    let facts = |case: Case| {
+    let values = |case: Case| {
         let of_instance = |name: &str| set.instance(case).facts.features.get(name).copied();
         let value = |name: &&str| of_instance(name).or(set.budget(case).map(milliseconds)).unwrap_or(0.0);
-        CaseFacts {
-            features: variables.iter().map(value).collect(),
-            is_held_out: is_held_out[case.instance as usize],
-        }
+        variables.iter().map(value).collect()
     };
-    let cases: BTreeMap<Case, CaseFacts> = set.cases.iter().map(|&case| (case, facts(case))).collect();
+    let cases: BTreeMap<Case, Vec<f64>> = set.cases.iter().map(|&case| (case, values(case))).collect();
     let tree = split::learn(record, &cases);
     let at = |split: &Split| format!("{} = {}", variables[split.feature], split.threshold);
     if tree.branches.len() < 2 {
@@ -122,9 +118,11 @@ fn learn(study: &Study, record: &Record, notes: &mut Vec<String>) -> Result<Vec<
                 "The training runs suggested a split at {}. It did not hold on held-out training instances, so there are no classes.",
                 at(split)
             ),
+            None if tree.had_choice => {
+                "The parameters acted alike on all training instances, as far as the runs can tell, so there are no classes.".into()
+            }
             None => format!(
-                "No split was learnt: each side needs {} training instances that have been run, and differ from the others in a feature or their budget.",
-                2 * FEWEST_CASES
+                "No split was learnt: each side needs {FEWEST_CASES} training instances that have been run, and differ from the others in a feature or their budget."
             ),
         });
         return Ok(Vec::new());
@@ -151,20 +149,4 @@ fn learn(study: &Study, record: &Record, notes: &mut Vec<String>) -> Result<Vec<
         Ok(NamedCondition { name: worded(["-up-to-", "-above-"], "-and-"), when })
     };
     tree.branches.iter().map(class).collect()
-}
-
-/// Per instance. It is every other one by size, so that both halves have all sizes.
-fn held_out(set: &Set, features: &[Feature]) -> Vec<bool> {
-    let size = |instance: usize| -> Vec<f64> {
-        let own = &set.instances[instance].facts.features;
-        features.iter().filter(|it| it.is_listed()).filter_map(|it| own.get(&it.name).copied()).collect()
-    };
-    let mut by_size: Vec<usize> = (0..set.instances.len()).collect();
-    by_size.sort_by(|&a, &b| size(a).partial_cmp(&size(b)).unwrap_or(std::cmp::Ordering::Equal));
-    let mut is_held_out = vec![false; by_size.len()];
-    for (rank, &instance) in by_size.iter().enumerate() {
-        // In the pattern 0 1 1 0, neither half gets all of the first instances where there is one of each size.
-        is_held_out[instance] = matches!(rank % 4, 1 | 2);
-    }
-    is_held_out
 }
