@@ -8,10 +8,11 @@ use shoptune_core::budget::{Budget, WORK_PER_SECOND};
 use shoptune_core::document::Document;
 use shoptune_core::duration;
 use shoptune_core::error::{Error, Result};
+use shoptune_core::expr::Expr;
 use shoptune_core::front_end::Argument;
 use shoptune_core::notices::Notices;
 use shoptune_core::plural::counted;
-use shoptune_core::selector::{ByClass, Class, Condition};
+use shoptune_core::selector::{ByClass, Class, Condition, MILLISECONDS};
 use shoptune_core::space::Settings;
 use shoptune_planning::instance::{Loaded, Loader, Reading};
 use shoptune_planning::solve::ConfiguredSolver;
@@ -197,8 +198,22 @@ impl Choice {
         settings.extend(space.checked(&self.changes)?);
         Ok(Class {
             name: name.clone(),
-            when: Condition::parse(when, &features::declared()).map_err(|error| error.under("when"))?,
+            when: condition(when).map_err(|error| error.under("when"))?,
             settings,
         })
     }
+}
+
+/// A study's classes may also ask for a table's features or for a folder, which a solve knows nothing of.
+fn condition(text: &str) -> Result<Condition> {
+    let known = features::declared();
+    let is_known = |name: &str| name == MILLISECONDS || known.iter().any(|feature| feature.name == name);
+    let asks_for_more = !Expr::parse(text)?.names().into_iter().all(is_known);
+    Condition::parse(text, &known).map_err(|error| match asks_for_more {
+        true => error.with_more_remedy(
+            "for classes by a table of features or by folders, write this instance's configuration with \
+             `shoptune pick STUDY_FOLDER --instance FILE --out this.yaml`, and use that",
+        ),
+        false => error,
+    })
 }

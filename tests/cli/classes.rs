@@ -78,3 +78,24 @@ fn faulty_classes_are_refused_with_their_place() {
     folder.write("best.yaml", "solver: hha\nclasses:\n  - {name: a, when: n > 5, parameters: {scail: 1}}");
     folder.refuses("solve new --config best.yaml", &["best.yaml: line 3", "`scale`"]);
 }
+
+#[test]
+fn a_solve_sends_classes_by_folders_to_pick_and_takes_what_that_writes() {
+    let folder = Folder::new();
+    for (name, jobs) in [("few", 6), ("many", 12)] {
+        folder
+            .ok(&format!("generate dupmsp --jobs {jobs} --machines 3 --factories 1 --count 4 --out {name}"));
+    }
+    let keys = "run_budget: {work: 2000}\nparameters: {tries: [2, 20]}\nmax_runs: 40\nclasses: folders";
+    folder.write("study.yaml", format!("solver: hha\ntrain: [few, many]\n{keys}"));
+    folder.ok("tune study.yaml --out out");
+    folder
+        .refuses("solve few --work 2000 --config out/best.yaml", &["best.yaml", "`in_few`", "shoptune pick"]);
+    let instance = std::fs::read_dir(folder.path("few")).unwrap().next().unwrap().unwrap().file_name();
+    let instance = format!("few/{}", instance.to_str().unwrap());
+    assert_eq!(
+        folder.ok(&format!("pick out --instance {instance} --out this.yaml --json")).json()["class"],
+        "few"
+    );
+    folder.ok(&format!("solve {instance} --work 2000 --config this.yaml"));
+}
