@@ -181,5 +181,4 @@ def test_a_fidelity_arrives_in_the_config_and_is_no_part_of_the_best() -> None:
     runs = pandas.read_csv(result.folder / "runs.csv")
     assert is_near_the_best(result.best) and "rounds" not in result.best
     assert set(runs["status"]) == {"ok"} and set(runs["rounds"]) == {10, 90}
-    # The final race may be decided before its share of the budget is spent.
-    assert 24 <= runs["rounds"].sum() / 90 <= 30
+    assert 27 <= runs["rounds"].sum() / 90 <= 30

@@ -8,7 +8,7 @@ use crate::strategy::interface::{Cell, Decision};
 use crate::strategy::{Candidate, Feasibility, Ledger, exact};
 
 /// A finalist that cannot have this many runs is not worth its place.
-const FEWEST_RUNS: usize = 3;
+pub const FEWEST_RUNS: usize = 3;
 /// With fewer runs in the budget than this per instance, hardly a candidate meets all instances.
 const RUNS_PER_INSTANCE_TO_CLOSE: usize = 6;
 

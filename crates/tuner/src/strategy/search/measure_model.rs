@@ -139,6 +139,12 @@ impl MeasureModel {
         self.fit.as_ref().filter(|fit| fit.scale == Scale::Log).map(|fit| fit.unit)
     }
 
+    /// The variance of one run about its configuration's mean, as a share of that of all runs within their groups.
+    pub fn noise(&self) -> f64 {
+        let kernel = self.learner.kernel();
+        kernel.noise + kernel.interaction
+    }
+
     pub fn means(&self, points: &[Point]) -> Vec<f64> {
         self.fit.as_ref().map_or_else(|| vec![0.0; points.len()], |fit| fit.surrogate.means(points))
     }

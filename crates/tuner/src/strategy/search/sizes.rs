@@ -69,6 +69,9 @@ impl Search {
             return 0;
         }
         let racing = (ledger.planned() as f64 * CONFIRMATION) as usize;
+        // A lone finalist has no one to race, and only constraints to be checked against.
+        let is_in_vain = racing < 2 * confirm::FEWEST_RUNS && ledger.rules.criterion.constraints.is_empty();
+        let racing = if is_in_vain { 0 } else { racing };
         (racing + confirm::closing_runs(ledger)).min(self.budget(ledger) / 2)
     }
 

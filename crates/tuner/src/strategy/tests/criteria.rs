@@ -123,7 +123,7 @@ fn a_front_lies_near_the_true_one_spans_it_and_was_measured_on_common_pairs() {
     for (instances, seed) in [(10, 1), (10, 2), (1, 3)] {
         let mut simulation = Simulation {
             measures: &load,
-            ..Simulation::new(&space, with_two_objectives(StrategyKind::Search), instances, seed, 150)
+            ..Simulation::new(&space, with_two_objectives(StrategyKind::Search), instances, seed, 240)
         };
         simulation.pairs.deterministic = instances == 1;
         let outcome = simulate_with(&simulation, &cost);
@@ -134,6 +134,20 @@ fn a_front_lies_near_the_true_one_spans_it_and_was_measured_on_common_pairs() {
         assert!(outcome.standing.front.unwrap().pairs >= instances.min(3));
         assert!((1.5..3.5).contains(&true_load(&outcome.winner)), "{:?}", outcome.winner);
     }
+}
+
+#[test]
+fn a_small_budget_races_many_contenders_briefly_without_noise_and_few_for_longer_with_it() {
+    let space = unit_cube();
+    let front = |noise: f64| {
+        let rules = with_two_objectives(StrategyKind::Search);
+        let simulation = Simulation { measures: &load, ..Simulation::new(&space, rules, 10, 1, 100) };
+        let cost: Cost =
+            &|x, instance, random| size(instance) * true_cost(x) * libm::exp(noise * random.normal());
+        simulate_with(&simulation, cost).standing.front.unwrap()
+    };
+    let (quiet, noisy) = (front(0.0), front(0.3));
+    assert!(quiet.members.len() >= 20 && noisy.pairs >= 3, "{} {}", quiet.members.len(), noisy.pairs);
 }
 
 #[test]

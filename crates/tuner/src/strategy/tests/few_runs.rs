@@ -58,6 +58,16 @@ fn noise_on_the_only_instance_is_noticed_and_averaged_over_seeds() {
 }
 
 #[test]
+fn a_budget_too_small_for_a_final_race_is_all_spent_on_exploring() {
+    let space = unit_cube(3);
+    for runs in [10, 24, 39] {
+        let simulation = Simulation::new(&space, Rules::new(StrategyKind::Search), 10, 1, runs);
+        let outcome = simulate_with(&simulation, &|x, _, noise| 1.0 + distance(x, 3) + 0.05 * noise.normal());
+        assert_eq!(outcome.runs.len() as u64, runs);
+    }
+}
+
+#[test]
 fn open_runs_keep_many_workers_from_trying_the_same_thing() {
     let space = unit_cube(3);
     let gap = |seed| {

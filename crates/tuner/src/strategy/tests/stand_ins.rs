@@ -40,7 +40,7 @@ fn median_miss(outcomes: &[Simulated]) -> f64 {
 fn short_runs_that_agree_bring_the_winner_nearer_and_ones_that_mislead_are_found_out() {
     let space = unit_cube();
     let studies = |min: f64, runs: u64, short_best: f64| -> Vec<Simulated> {
-        (1..=8)
+        (1..=16)
             .map(|seed| with_fidelity(&space, min, seed, runs).go_on(None, &mut target(short_best)).unwrap())
             .collect()
     };
@@ -50,7 +50,7 @@ fn short_runs_that_agree_bring_the_winner_nearer_and_ones_that_mislead_are_found
     let (plain, guided, misled) =
         (studies(0.9, 40, 0.3), studies(1.0 / 16.0, 40, 0.3), studies(1.0 / 16.0, 60, 0.8));
     let misses = [&plain, &guided, &misled].map(|outcomes| median_miss(outcomes));
-    assert!(misses[1] < 0.75 * misses[0] && misses[2] < 2.0 * misses[0], "{misses:?}");
+    assert!(misses[1] < 0.5 * misses[0] && misses[2] < 2.0 * misses[0], "{misses:?}");
     assert!(
         agreement(&guided) > 0.3 && agreement(&misled) < 0.0,
         "{} {}",

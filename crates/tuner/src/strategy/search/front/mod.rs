@@ -21,9 +21,12 @@ use crate::strategy::batch::Batch;
 use crate::strategy::interface::{Cell, Choice, Decision, Strategy};
 use crate::strategy::{Candidate, Ledger, StrategyKind, dedup_in_order};
 
-/// The share of the budget that is kept for the race, and the runs that a contender needs to be worth its place there.
+/// The share of the budget that is kept for the race.
 const CONFIRMATION: f64 = 0.3;
+/// A contender needs so many runs to be worth its place there, unless fewer bring the noise of their mean down to this
+/// share of the variance among candidates. Fewer runs each leave room for a denser front.
 const RUNS_PER_CONTENDER: usize = 3;
+const TOLERATED_NOISE: f64 = 0.1;
 /// The samples that exploring aims for, and where it stops: a fit takes time in their cube.
 const SAMPLES: usize = 350;
 const MOST_SAMPLES: usize = 800;
@@ -252,7 +255,9 @@ impl FrontSearch {
         }
         self.models.refit(ledger, &self.groups);
         let default = ledger.initial.first().copied();
-        let room = (ledger.remaining() / RUNS_PER_CONTENDER.max(ledger.pairs.block)).min(2 * MOST_MEMBERS);
+        let needed = (self.models.noise() / TOLERATED_NOISE).ceil() as usize;
+        let runs_each = needed.max(ledger.remaining() / MOST_MEMBERS).clamp(1, RUNS_PER_CONTENDER);
+        let room = (ledger.remaining() / runs_each.max(ledger.pairs.block)).min(2 * MOST_MEMBERS);
         let contenders = self.models.contenders(if room < 2 {
             MOST_MEMBERS
         } else {

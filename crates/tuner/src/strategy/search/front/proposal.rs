@@ -72,6 +72,11 @@ impl Models {
         &self.front
     }
 
+    /// That of the noisiest objective.
+    pub fn noise(&self) -> f64 {
+        self.objectives.iter().map(MeasureModel::noise).fold(0.0, f64::max)
+    }
+
     /// At most `count` candidates, on the predicted front or near it.
     pub fn contenders(&self, count: usize) -> Vec<Candidate> {
         best_spread(&self.predictions, count).into_iter().map(|index| self.candidates[index]).collect()
