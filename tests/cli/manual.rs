@@ -9,7 +9,7 @@ use std::net::TcpStream;
 use crate::support::{Ending, Folder, interrupt, repository};
 
 /// Every page with commands of shoptune's.
-const TESTED_PAGES: [&str; 16] = [
+const TESTED_PAGES: [&str; 17] = [
     "README.md",
     "docs/analysis.md",
     "docs/answers.md",
