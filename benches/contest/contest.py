@@ -29,7 +29,13 @@ DEVELOPMENT = {"smooth", "conditional", "heavy-tailed", "pso"}
 PEERS = ["irace", "optuna", "random", "smac"]
 TUNERS = ["search", "iterated-race", *PEERS]
 # Other ways to run `search`: on 16 or 64 simulated workers, and with half of the runs first and then extended.
-MANNERS = [("search+async16", 1000), ("search+async64", 1000), ("search+async64", 5000), ("search+extended", 1000)]
+MANNERS = [
+    ("search+async16", 200),
+    ("search+async16", 1000),
+    ("search+async64", 1000),
+    ("search+async64", 5000),
+    ("search+extended", 1000),
+]
 Key = tuple[str, int, str, int]
 
 
@@ -102,7 +108,7 @@ def table() -> None:
         scores[target, runs, tuner][seed] = score
         if target in TIMED:
             seconds[runs, tuner].append(cpu)
-    budgets = sorted({runs for runs, _ in seconds})
+    budgets = sorted({runs for runs, tuner in seconds if tuner in PEERS})
     for runs in budgets:
         tuners = [tuner for tuner in TUNERS if (runs, tuner) in seconds]
         print(f"\n| {runs:,} runs | {' | '.join(tuners)} | search / best peer |\n|---|{'--:|' * (len(tuners) + 1)}")

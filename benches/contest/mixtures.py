@@ -13,10 +13,11 @@ from dataclasses import replace
 
 import program_instances
 import program_runs
-import shoptune
 from programs import PROGRAMS
 from small_target import Config, default_of
 from small_tuners import declared
+
+import shoptune
 
 RUNS = 2000
 
@@ -65,7 +66,9 @@ def formulas(seed: int) -> str:
     space = {each.name: declared(each, has_default=True) for each in program.parameters}
     train, unseen = program_runs.TRAINING, program_runs.TESTING
     with tempfile.TemporaryDirectory() as out:
-        result = shoptune.tune(cost, space, train, features=features, classes="learn", max_runs=RUNS, seed=seed, out=out)
+        result = shoptune.tune(
+            cost, space, train, features=features, classes="learn", max_runs=RUNS, seed=seed, out=out
+        )
         chosen = statistics.geometric_mean(cost(result.best_for(each), each, each) for each in unseen)
     default, single = (
         statistics.geometric_mean(cost(config, each, each) for each in unseen)

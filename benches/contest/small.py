@@ -91,7 +91,9 @@ def budgets(target: str, tuner: str, usual: list[int], tuners: list[str]) -> lis
     if tuner == "search":
         # The workers' and the guides' tables compare with it at budgets of their own.
         needed = [WORKERS[it] for it in tuners if it in WORKERS]
-        return sorted({*usual, *needed, *([50, 100] if target in WITH_FIDELITY and GUIDED.keys() & tuners else [])})
+        if target in WITH_FIDELITY and GUIDED.keys() & tuners:
+            needed += [33, 50, 100]
+        return sorted({*usual, *needed})
     return usual if target not in EXACT or tuner.partition("/")[2] in ("", "1") else []
 
 
@@ -231,8 +233,11 @@ def main() -> None:
     for kind, runs in itertools.product([LIBRARIES, FUNCTIONS], options.budgets):
         table(standings, list(kind), runs)
     guided = {tuner: (runs, tuner) for tuner, (_, _, runs) in GUIDED.items()}
-    helped = [(100, "search"), guided["search+fidelity"], guided["hyperband"], guided["search+prior"]]
-    side_by_side(standings, "A true guide", WITH_FIDELITY, helped)
+    short = [guided["search+fidelity"], (33, "search"), (100, "search"), guided["hyperband"]]
+    side_by_side(standings, "Short runs", WITH_FIDELITY, short)
+    side_by_side(
+        standings, "An earlier study", WITH_FIDELITY, [guided["search+prior"], (50, "search"), (100, "search")]
+    )
     misled = [(50, "search"), guided["search+false-fidelity"], guided["search+false-prior"]]
     side_by_side(standings, "A false guide", WITH_FIDELITY, misled)
     for tuner, runs in WORKERS.items():
