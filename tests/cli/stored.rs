@@ -199,18 +199,15 @@ fn a_plant_study_of_format_2_keeps_its_late_orders_and_its_longer_runs() {
     let [_, tested] = lists();
     let without_measures = tested.lines().map(|row| row.rsplitn(5, ',').last().unwrap());
     assert!(without_measures.eq(stored[1].lines()) && tested.contains(",late_orders,"), "{tested}");
-    let other = folder.ok("tune study.yaml --out other --from out --json").json();
-    assert_eq!((&other["reused_runs"], &other["plant"]), (&640.into(), &before));
+    // The solver has been revised since, so the old runs must be kept, and kept apart.
+    assert_eq!(folder.ok("tune study.yaml --out out --resume --json").json()["plant"], before);
+    let other = folder.ok("tune study.yaml --out other --from out --json");
+    assert_eq!(other.saying(&["640 runs: the revision of `auto` changed"]).json()["reused_runs"], 0);
     folder.edit("study.yaml", "repeats: 20", "repeats: 21");
-    let extended = folder.ok("tune study.yaml --out out --resume --json").json();
-    assert_eq!((&extended["runs"], &extended["plant"]["default"]), (&672.into(), &before["default"]));
-    assert!(stored[0].lines().all(|run| {
-        runs(&folder, "out").contains(run.split(',').take(4).collect::<Vec<_>>().join(",").as_str())
-    }));
-    assert_eq!(
-        ["study.db", "study.format-2.db"].map(|file| format_of(&folder, &format!("out/{file}"))),
-        [3, 2]
-    );
+    let extended = folder.ok("tune study.yaml --out out --resume --json").saying(&["out/earlier-1"]).json();
+    assert_eq!(extended["runs"], 672);
+    assert_eq!(folder.ok("report out/earlier-1 --json").json()["plant"], before);
+    assert_eq!(folder.read("out/earlier-1/runs.csv"), stored[0]);
 }
 
 #[test]
