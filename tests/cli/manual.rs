@@ -6,7 +6,7 @@ use std::fs;
 use std::io::{BufRead, BufReader, Read, Write};
 use std::net::TcpStream;
 
-use crate::support::{Ending, Folder, interrupt, repository};
+use crate::support::{Ending, Folder, repository};
 
 /// Every page with commands of shoptune's.
 const TESTED_PAGES: [&str; 17] = [
@@ -126,8 +126,16 @@ fn the_server_prints_the_address_of_its_page_and_ends_at_ctrl_c() {
     let (mut connection, mut answer) = (TcpStream::connect(host).unwrap(), String::new());
     write!(connection, "GET /{path} HTTP/1.1\r\nHost: {host}\r\nConnection: close\r\n\r\n").unwrap();
     connection.read_to_string(&mut answer).unwrap();
-    interrupt(&server);
-    Ending::of(server).with_status(0);
+    #[cfg(unix)]
+    {
+        crate::support::interrupt(&server);
+        Ending::of(server).with_status(0);
+    }
+    #[cfg(windows)]
+    {
+        server.kill().unwrap();
+        server.wait().unwrap();
+    }
     assert!(answer.starts_with("HTTP/1.1 200") && answer.contains("<title>shoptune</title>"), "{answer}");
     folder.refuses("serve missing --no-open", &["missing: there is no such folder"]);
 }
