@@ -142,7 +142,8 @@ fn whole_story(shop: &Value, operations: &[Value]) -> Value {
 fn what_runs_over_a_chain_of_replans_keeps_every_rule_of_the_first_day() {
     let count = std::env::var("SHOPTUNE_FUZZ").map_or(15, |count| count.parse().unwrap());
     // In shop 35 a job with two factories to choose from has a step marked as done, and then left out.
-    for seed in (0..count).chain([35]) {
+    // In shop 226 two operations that take no time share a moment on one machine, and the changeovers depend on their order.
+    for seed in (0..count).chain([35, 226]) {
         let (scratch, mut random) = (tempfile::tempdir().unwrap(), Random::new(seed));
         let (folder, mut shop) = (scratch.path(), random_shop(&mut random));
         let file =

@@ -209,9 +209,13 @@ impl<'a> DispatchLists<'a> {
         let changeovers = plant.map(|shop| schedule.changeovers(shop));
         let surroundings = schedule.surroundings(instance);
         let mut tasks = vec![Vec::new(); lanes.len()];
-        for (position, &index) in by_route.iter().enumerate() {
-            let (operation, around) = (&schedule.operations[index], surroundings[index]);
-            let next = by_route.get(position + 1).map(|&next| &schedule.operations[next]);
+        let mut followers = vec![None; by_route.len()];
+        for pair in by_route.windows(2) {
+            followers[pair[0]] = Some(&schedule.operations[pair[1]]);
+        }
+        // Operations that take no time may share a moment, and then only the schedule's order tells which comes first.
+        for (index, operation) in schedule.operations.iter().enumerate() {
+            let (around, next) = (surroundings[index], followers[index]);
             let next = next.filter(|next| next.job == operation.job).map(|next| lane(next, next.machines[0]));
             for (held, &machine) in operation.machines.iter().enumerate() {
                 let (subject, start, end) = (operation.job, operation.start, operation.end);
