@@ -44,6 +44,7 @@ pub struct Trials<'a> {
     changeovers: LaneChangeovers,
     jobs: LaneJobs,
     timing: LaneTiming<'a>,
+    /// Of what has no seats.
     first_tally: Tally,
     /// How many trials there are. They have the lanes from 1 on.
     count: usize,
@@ -58,7 +59,7 @@ pub struct Trials<'a> {
     sums: JobSums,
     /// Beyond those of the first lane.
     added_changeovers: Lanes,
-    first_changeovers: Time,
+    first_lane_changeovers: Time,
 }
 
 /// A machine in all lanes, after the seats that have been timed so far.
@@ -94,7 +95,7 @@ impl<'a> Trials<'a> {
             finished: vec![0; floor.open_jobs().count() + 1],
             sums: JobSums::default(),
             added_changeovers: Lanes::default(),
-            first_changeovers: 0,
+            first_lane_changeovers: 0,
         })
     }
 
@@ -124,14 +125,14 @@ impl<'a> Trials<'a> {
         dispatch!(self.instruction_set, simd => self.time_all(simd, sequences));
         self.count = 0;
         self.insertions.clear();
-        self.first_changeovers = sequences.times.tally.changeovers;
+        self.first_lane_changeovers = sequences.times.tally.changeovers;
         sequences.touched.clear();
         sequences.times.tally = self.tally(0);
     }
 
     #[inline]
     pub fn tally(&self, lane: usize) -> Tally {
-        let changeovers = self.first_changeovers + Time::from(self.added_changeovers.0[lane]);
+        let changeovers = self.first_lane_changeovers + Time::from(self.added_changeovers.0[lane]);
         Tally { changeovers, ..self.sums.added_to(&self.first_tally, lane) }
     }
 

@@ -12,14 +12,14 @@ use super::order::{self, JobOrder};
 use super::{Planner, Solution, Turn, listing};
 use crate::auto::span;
 
-/// The ramps in refining, over those of the first phases.
+/// In refining, ramps are this share of the setting `ramp`: shorter, since most jobs have found their day by then.
 const REFINING_RAMP: f64 = 0.4;
 
 /// Below this [effort](Planner::effort), a coarse search does not catch up with a dispatching rule.
 const LEAST_EFFORT: f64 = 40.0;
-/// Where one stage holds the plant up, its search does so from this effort on,
+/// Where one stage holds the plant up, the search of that stage catches up with the rules from this effort on.
 const LEAST_BOTTLENECK_EFFORT: f64 = 5.0;
-/// and leaves that of an order far behind below this one.
+/// Below this effort it also leaves the search of one order of jobs far behind, so that one is skipped.
 const LEAST_ORDER_EFFORT: f64 = 1000.0;
 /// A stage holds the plant up if no other has more than this share of its load.
 const CLEAR_BOTTLENECK: f64 = 0.8;

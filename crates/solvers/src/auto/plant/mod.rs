@@ -50,7 +50,7 @@ const SMOOTH_PHASE_WORK: f64 = 1e5;
 const LOW_EFFORT_DISPATCH_SHARE: f64 = 0.75;
 /// Where the [`gated`] rules apply, the plant's own get so much of that.
 const OWN_RULES_SHARE: f64 = 0.2;
-/// The ramps in the fine search, over those of the first phases.
+/// The fine search's ramps are this share of the setting `ramp`, since its moves shift jobs by little.
 const FINE_RAMP: f64 = 0.15;
 /// Below this effort, a search has no time to repair what heat destroys, and starts colder.
 const FULL_HEAT_EFFORT: f64 = 8000.0;

@@ -16,7 +16,7 @@ use shoptune_core::run::Run;
 use shoptune_shop::Time;
 use shoptune_shop::plant::{Floor, Gap, Objective, Queues, Relocation, Sequences};
 
-use self::planned::Move;
+use self::planned::PlannedMove;
 use self::shifting::Routing;
 use self::targets::Target;
 use self::trials::TrialSet;
@@ -39,7 +39,7 @@ pub struct Machines<'a> {
     /// What the moves of this call are aimed at; all seats if it is empty.
     aimed: Vec<usize>,
     gives_up_on_late_jobs: bool,
-    planned: Move,
+    planned: PlannedMove,
     /// Without it, moves are priced one by one.
     trials: Option<TrialSet<'a>>,
     /// Room for carrying out a move of several seats.
@@ -57,7 +57,7 @@ impl<'a> Machines<'a> {
             movable: (0..floor.seats.len()).filter(|&seat| floor.seats[seat].pin.is_none()).collect(),
             aimed: Vec::new(),
             gives_up_on_late_jobs: false,
-            planned: Move::default(),
+            planned: PlannedMove::default(),
             trials: TrialSet::new(floor),
             successors: Vec::new(),
             is_moving: vec![false; floor.seats.len()],

@@ -5,14 +5,14 @@ use shoptune_shop::plant::{Gap, Relocation, Sequences};
 use super::Machines;
 
 #[derive(Clone, Default)]
-pub struct Move {
+pub struct PlannedMove {
     /// Pairs of seats that change places.
     pub exchanges: Vec<(usize, usize)>,
     /// Seats that share a gap enter it in this order.
     pub relocations: Vec<Relocation>,
 }
 
-impl Move {
+impl PlannedMove {
     pub fn clear(&mut self) {
         self.exchanges.clear();
         self.relocations.clear();
@@ -40,7 +40,7 @@ impl Machines<'_> {
 
     /// Edits the sequences as planned.
     pub(super) fn carry_out(&mut self) {
-        let Move { exchanges, relocations } = &mut self.planned;
+        let PlannedMove { exchanges, relocations } = &mut self.planned;
         for &(one, other) in exchanges.iter() {
             self.sequences.exchange(one, other);
         }

@@ -7,7 +7,7 @@ use shoptune_core::lanes::LANES;
 use shoptune_core::run::Run;
 use shoptune_shop::plant::{Floor, Queues, Trials};
 
-use super::{Machines, Move};
+use super::{Machines, PlannedMove};
 use crate::auto::annealer;
 use crate::auto::plant::encoding::{Best, Sweep};
 use crate::auto::plant::energy::Priced;
@@ -27,7 +27,7 @@ const MOST_DRAWS: usize = 2 * LANES;
 pub struct TrialSet<'a> {
     trials: Trials<'a>,
     /// The first `count` are those of the lanes from 1 on.
-    moves: Vec<Move>,
+    moves: Vec<PlannedMove>,
     count: usize,
     /// Per machine, whether a move of this set has been made on it.
     is_edited: Vec<bool>,
@@ -37,7 +37,7 @@ impl<'a> TrialSet<'a> {
     /// `None` where moves are better priced one by one, or have to be.
     pub fn new(floor: &'a Floor<'a>) -> Option<Self> {
         let trials = Trials::new(floor).filter(|_| floor.seats.len() >= FEWEST_SEATS)?;
-        let (moves, is_edited) = (vec![Move::default(); LANES - 1], vec![false; floor.machines.len()]);
+        let (moves, is_edited) = (vec![PlannedMove::default(); LANES - 1], vec![false; floor.machines.len()]);
         Some(Self { trials, moves, count: 0, is_edited })
     }
 }
