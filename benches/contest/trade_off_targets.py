@@ -9,6 +9,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 Config = Mapping[str, Any]
 
 
@@ -30,6 +32,10 @@ class Target:
     @functools.cached_property
     def limit(self) -> float:
         return self.allowance * self.means(self.default, self.train)[1]
+
+    @functools.cached_property
+    def default_on_test(self) -> tuple[float, float]:
+        return self.means(self.default, self.test)
 
     def means(self, config: Config, instances: Sequence[int]) -> tuple[float, float]:
         first, second = zip(*(self.measure(config, instance) for instance in instances), strict=True)
@@ -70,6 +76,7 @@ def zstd() -> Target:
     return Target(space, measure, range(0, 20, 2), range(1, 20, 2), 1.25)
 
 
+@functools.cache
 def problem(instance: int) -> tuple[Any, Any, Any, Any]:
     """Rows and targets to learn from, and others to be judged on."""
     from sklearn.datasets import make_friedman1
@@ -84,8 +91,10 @@ def lightgbm() -> Target:
 
     def measure(config: Config, instance: int) -> tuple[float, float]:
         rows, targets, new_rows, new_targets = problem(instance)
-        model = library.train({**config, "verbose": -1, "num_threads": 1, "seed": 1}, library.Dataset(rows, targets))
-        leaves = sum(tree["num_leaves"] for tree in model.dump_model()["tree_info"])
+        options = {**config, "verbose": -1, "num_threads": 1, "seed": 1, "max_bin": 63, "force_col_wise": True}
+        model = library.train(options, library.Dataset(rows, targets), keep_training_booster=True)
+        # A tree has one leaf more than it has splits.
+        leaves = model.num_trees() + int(model.feature_importance("split").sum())
         return float(((model.predict(new_rows) - new_targets) ** 2).mean()), leaves
 
     space = {
@@ -118,28 +127,49 @@ def svr() -> Target:
 
 
 def highs() -> Target:
-    """The cost of the cover that HiGHS finds for a generated set cover, against its simplex iterations."""
+    """HiGHS's simplex iterations on a covering knapsack, against how far its solution is from the optimum."""
     import highspy
 
-    def measure(config: Config, instance: int) -> tuple[float, float]:
-        solver, generator = highspy.Highs(), random.Random(instance)
-        solver.silent()
-        for name, value in {**config, "threads": 1}.items():
-            solver.setOptionValue(name, value)
-        chosen = [solver.addBinary(obj=generator.randint(10, 20)) for _ in range(60)]
-        for _ in range(80):
-            solver.addConstr(solver.qsum(generator.sample(chosen, 5)) >= 1)
-        solver.run()
-        return solver.getInfo().objective_function_value, 1 + solver.getInfo().simplex_iteration_count
+    items, rows = 18, 3
+    # Added to the gap, in percent, so that the measure is positive.
+    floor = 5
 
-    switches = ["mip_heuristic_run_rins", "mip_heuristic_run_rens", "mip_heuristic_run_root_reduced_cost"]
+    @functools.cache
+    def knapsack(instance: int) -> Any:  # noqa: ANN401
+        generator, lp = np.random.default_rng(instance), highspy.HighsLp()
+        weights = generator.integers(5, 100, (items, rows))
+        lp.num_col_, lp.num_row_ = items, rows
+        lp.col_cost_ = weights.mean(axis=1) + generator.uniform(0, 30, items)
+        lp.col_lower_, lp.col_upper_ = np.zeros(items), np.ones(items)
+        lp.integrality_ = [highspy.HighsVarType.kInteger] * items
+        lp.a_matrix_.start_ = np.arange(items + 1) * rows
+        lp.a_matrix_.index_, lp.a_matrix_.value_ = np.tile(np.arange(rows), items), weights.ravel()
+        lp.row_lower_, lp.row_upper_ = 0.3 * weights.sum(axis=0), np.full(rows, highspy.kHighsInf)
+        return lp
+
+    def solved(config: Config, instance: int) -> Any:  # noqa: ANN401
+        solver = highspy.Highs()
+        for name, value in {"output_flag": False, "threads": 1, **config}.items():
+            assert solver.setOptionValue(name, value) == highspy.HighsStatus.kOk, name
+        solver.passModel(knapsack(instance))
+        solver.run()
+        return solver.getInfo()
+
+    optimum = functools.cache(lambda instance: solved({}, instance).objective_function_value)
+
+    def measure(config: Config, instance: int) -> tuple[float, float]:
+        found = solved(config, instance)
+        return 1 + found.simplex_iteration_count, floor + 100 * (found.objective_function_value / optimum(instance) - 1)
+
+    heuristics = [f"mip_heuristic_run_{name}" for name in ("rins", "rens", "root_reduced_cost", "feasibility_jump")]
     space = {
-        "mip_rel_gap": ranged(1e-4, 0.5, 0.1, log=True),
-        "mip_max_nodes": ranged(1, 1000, 1000, log=True),
+        "mip_rel_gap": ranged(1e-3, 0.5, 1e-3, log=True),
+        "mip_max_nodes": ranged(1, 100, 100, log=True),
         "mip_heuristic_effort": ranged(0.0, 1.0, 0.05),
         "mip_pscost_minreliable": ranged(0, 16, 8),
-    } | {name: {"values": [True, False], "default": True} for name in switches}
-    return Target(space, measure, range(10), range(10, 20), 1.25)
+    } | {name: {"values": [True, False], "default": True} for name in [*heuristics, "mip_allow_restart"]}
+    return Target(space, measure, range(10), range(10, 20), 1.4)
 
 
-TARGETS = {"zstd": zstd, "lightgbm": lightgbm, "svr": svr, "highs": highs}
+TARGETS = {"zstd": zstd, "svr": svr, "lightgbm": lightgbm, "highs": highs}
+DEVELOPMENT = {"zstd", "svr"}

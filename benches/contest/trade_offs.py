@@ -18,18 +18,21 @@ import tempfile
 import time
 import warnings
 from collections import defaultdict
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
 os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1", MKL_NUM_THREADS="1")
 
 from contest import verdict
-from trade_off_targets import TARGETS, Config, Target
+from trade_off_targets import DEVELOPMENT, TARGETS, Config, Target
 
 RESULTS = Path(__file__).parents[2] / "results" / "contest-trade-offs.csv"
 TASKS = ["constraint", "front"]
-# A peer's trial runs on so many common pairs, as in `tpe/3`. A target with one instance needs only one.
-TUNERS = ["search", *(f"{peer}/{pairs}" for peer in ("tpe", "gp", "nsga") for pairs in (1, 3))]
+# A peer's trial runs on so many common pairs, as in `tpe/3`. Ten are all that a target has.
+TUNERS = ["search", *(f"{peer}/{pairs}" for peer in ("tpe", "gp") for pairs in (1, 3, 10)), "nsga/1", "nsga/3"]
+# The score of a pick that breaks the constraint on the unseen instances. Keeping to it may cost more than it saves.
+INFEASIBLE = -100.0
 # The hypervolume counts what is below so many times the default's values.
 REFERENCE = 2.0
 
@@ -53,7 +56,8 @@ def by_search(target: Target, task: str, runs: int, seed: int) -> list[Config]:
     return [member["parameters"] for member in result.front] or [result.best]
 
 
-def by_optuna(target: Target, task: str, runs: int, seed: int, tuner: str) -> list[Config]:
+def by_optuna(target: Target, task: str, budgets: list[int], seed: int, tuner: str) -> Iterator[list[Config]]:
+    """Optuna takes no notice of its budget, so one study serves all of them."""
     import optuna
 
     optuna.logging.set_verbosity(optuna.logging.ERROR)
@@ -76,16 +80,18 @@ def by_optuna(target: Target, task: str, runs: int, seed: int, tuner: str) -> li
         trial.set_user_attr("excess", math.log(second / target.limit))
         return [math.log(first)] if limits else [math.log(first), math.log(second)]
 
-    study.optimize(objective, n_trials=runs // len(instances))
-    return [trial.params for trial in study.best_trials]
+    for runs in budgets:
+        study.optimize(objective, n_trials=runs // len(instances) - len(study.trials))
+        yield [trial.params for trial in study.best_trials]
 
 
 def score(target: Target, task: str, picks: list[Config]) -> float:
-    """On the test instances, in percent: the first measure's saving, or 0 beyond the limit; or else the hypervolume."""
-    usual = target.means(target.default, target.test)
+    """On the test instances, in percent: the first measure's saving within the limit, or else the hypervolume."""
+    usual = target.default_on_test
     measured = sorted(target.means(config, target.test) for config in picks)
     if task == "constraint":
-        return max((100 * (1 - first / usual[0]) for first, second in measured if second <= target.limit), default=0)
+        savings = [100 * (1 - first / usual[0]) for first, second in measured if second <= target.limit]
+        return max(savings, default=INFEASIBLE)
     volume, ceiling = 0.0, REFERENCE
     for first, second in ((first / usual[0], second / usual[1]) for first, second in measured):
         if first < REFERENCE and second < ceiling:
@@ -104,31 +110,42 @@ def run(options: argparse.Namespace) -> None:
     done, deadline = {tuple(row[:5]) for row in recorded()}, time.monotonic() + 60 * options.minutes
     targets = {name: TARGETS[name]() for name in options.targets}
     seeds = range(1, options.seeds + 1)
-    for seed, name, task, runs, tuner in itertools.product(seeds, targets, TASKS, options.budgets, options.tuners):
-        key, target = tuple(map(str, (name, task, runs, tuner, seed))), targets[name]
-        is_needless = int(tuner.partition("/")[2] or 1) > len(target.train)
-        if key in done or is_needless or time.monotonic() > deadline:
+    for seed, name, task, tuner in itertools.product(seeds, targets, options.tasks, options.tuners):
+        target = targets[name]
+        budgets = [runs for runs in options.budgets if (name, task, str(runs), tuner, str(seed)) not in done]
+        if not budgets or time.monotonic() > deadline or (task == "constraint" and tuner.startswith("nsga")):
             continue
-        picks = by_search(target, task, runs, seed) if tuner == "search" else by_optuna(target, task, runs, seed, tuner)
-        with RESULTS.open("a") as file:
-            print(*key, f"{score(target, task, picks):.5g}", sep=",", file=file)
+        if tuner == "search":
+            found = iter([by_search(target, task, runs, seed) for runs in budgets])
+        else:
+            found = by_optuna(target, task, budgets, seed, tuner)
+        for runs, picks in zip(budgets, found, strict=True):
+            row = f"{name},{task},{runs},{tuner},{seed},{score(target, task, picks):.5g}"
+            with RESULTS.open("a") as file:
+                print(row, file=file)
 
 
-def table() -> None:
-    # By seed. A score is negated, so that lower is better.
-    losses: dict[tuple[str, ...], dict[str, dict[int, float]]] = defaultdict(lambda: defaultdict(dict))
-    for name, task, runs, tuner, seed, found in recorded():
-        losses[task, runs, name][tuner][int(seed)] = -float(found)
-    peers = ["search", "tpe", "gp", "nsga"]
-    print(f"| Task | Runs | Target | {' | '.join(peers)} |\n|---|--:|---|{'--:|' * len(peers)}")
-    for key, by_tuner in sorted(losses.items()):
-        cells = []
+def table(task: str, runs: int) -> None:
+    """A peer is shown with the number of pairs that gave it the best median."""
+    # By target, tuner and seed. A score is negated, so that lower is better.
+    losses: dict[str, dict[str, dict[int, float]]] = defaultdict(lambda: defaultdict(dict))
+    for name, its_task, its_runs, tuner, seed, found in recorded():
+        if (its_task, int(its_runs)) == (task, runs):
+            losses[name][tuner][int(seed)] = -float(found)
+    peers = ["tpe", "gp"] if task == "constraint" else ["tpe", "gp", "nsga"]
+
+    def figure(found: dict[int, float]) -> str:
+        return f"{-statistics.median(found.values()):.1f}" + (f" ({len(found)})" if len(found) < 10 else "")
+
+    print(f"\n| {task}, {runs} runs | search | worst seed | {' | '.join(peers)} |\n|---|{'--:|' * (2 + len(peers))}")
+    for name in (name for name in TARGETS if losses[name]["search"]):
+        ours = losses[name]["search"]
+        cells = [name if name in DEVELOPMENT else f"{name} †", figure(ours), f"{-max(ours.values()):.1f}"]
         for peer in peers:
-            variants = [found for tuner, found in by_tuner.items() if tuner.partition("/")[0] == peer]
+            variants = [found for tuner, found in losses[name].items() if tuner.partition("/")[0] == peer]
             best = min(variants, key=lambda found: statistics.median(found.values()), default=None)
-            mark = verdict(by_tuner.get("search", {}), best) if best and peer != "search" else ""
-            cells.append(f"{-statistics.median(best.values()):.1f} ({len(best)}){mark}" if best else "")
-        print(f"| {' | '.join([*key, *cells])} |")
+            cells.append(figure(best) + verdict(ours, best) if best else "")
+        print(f"| {' | '.join(cells)} |")
 
 
 def main() -> None:
@@ -136,7 +153,8 @@ def main() -> None:
     parser.add_argument("command", choices=["run", "table"])
     parser.add_argument("--tuners", type=lambda text: text.split(","), default=TUNERS)
     parser.add_argument("--targets", type=lambda text: text.split(","), default=list(TARGETS))
-    parser.add_argument("--budgets", type=lambda text: list(map(int, text.split(","))), default=[100, 500])
+    parser.add_argument("--tasks", type=lambda text: text.split(","), default=TASKS)
+    parser.add_argument("--budgets", type=lambda text: sorted(map(int, text.split(","))), default=[100, 500])
     parser.add_argument("--seeds", type=int, default=10)
     parser.add_argument("--minutes", type=float, default=math.inf, help="start no study after so long")
     options = parser.parse_args()
@@ -145,7 +163,8 @@ def main() -> None:
     if options.command == "run":
         run(options)
     else:
-        table()
+        for task, runs in itertools.product(options.tasks, options.budgets):
+            table(task, runs)
 
 
 if __name__ == "__main__":

@@ -14,6 +14,7 @@ pub mod distributions;
 pub mod friedman;
 pub mod gain;
 pub mod groups;
+pub mod levels;
 pub mod order_gain;
 pub mod paired;
 pub mod penalty;

@@ -34,6 +34,17 @@ impl Scale {
             Self::Asinh(width) => libm::asinh(cost / width),
         }
     }
+
+    /// The inverse of `apply`. A logarithm has lost the costs' `sign`, which is 1 or -1.
+    pub fn undo(self, value: f64, sign: f64) -> f64 {
+        /// The exponential of more would leave no room for products.
+        const LARGEST: f64 = 150.0;
+        let value = value.clamp(-LARGEST, LARGEST);
+        match self {
+            Self::Log => sign * libm::exp(sign * value),
+            Self::Asinh(width) => width * libm::sinh(value),
+        }
+    }
 }
 
 /// A failed run, whose cost is infinite, counts as clearly the worst of its row: as far above the

@@ -30,23 +30,51 @@ pub enum Warp {
 /// Costs after a warp, with mean 0 and variance 1.
 struct Warped {
     values: Vec<f64>,
+    mapping: Mapping,
     /// The sum over the costs of the logarithm of the whole function's slope.
     log_jacobian: f64,
 }
 
+/// A warp with the standardising that follows it: the whole function from costs to values.
+#[derive(Debug, Clone, Copy)]
+pub struct Mapping {
+    warp: Warp,
+    centre: f64,
+    spread: f64,
+}
+
+impl Mapping {
+    pub fn cost_of(self, value: f64) -> f64 {
+        /// In standard deviations. No sample lies further out, and beyond it an exponential could overflow.
+        const FURTHEST: f64 = 8.0;
+        let warped = self.centre + self.spread * value.clamp(-FURTHEST, FURTHEST);
+        match self.warp {
+            Warp::Plain => warped,
+            Warp::FromBelow { least, width } => least - width + libm::exp(warped),
+            Warp::FromAbove { most, width } => most + width - libm::exp(-warped),
+        }
+    }
+
+    /// Of the value by the cost, at a cost that `cost_of` gives.
+    pub fn slope(self, cost: f64) -> f64 {
+        self.warp.value_and_slope(cost).1 / self.spread
+    }
+}
+
 impl Warp {
     /// Gives the `samples` their `costs`, under the warp that makes those likeliest for the `kernel`.
-    pub fn set_likeliest(kernel: &Kernel, costs: &[f64], samples: &mut [Sample]) {
+    pub fn set_likeliest(kernel: &Kernel, costs: &[f64], samples: &mut [Sample]) -> Mapping {
         let model = Surrogate::fit(kernel, samples.to_vec(), None);
         let finite: Vec<f64> = costs.iter().copied().filter(|cost| cost.is_finite()).collect();
         let scored = Self::ladder(&finite).into_iter().map(|warp| {
-            let Warped { values, log_jacobian } = warp.apply(costs);
-            (model.likelihood_of(&values) + log_jacobian, values)
+            let warped = warp.apply(costs);
+            (model.likelihood_of(&warped.values) + warped.log_jacobian, warped)
         });
-        let values = scored.max_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, values)| values).unwrap_or_default();
-        for (sample, value) in samples.iter_mut().zip(values) {
+        let (_, best) = scored.max_by(|a, b| a.0.total_cmp(&b.0)).expect("the plain warp is always tried");
+        for (sample, value) in samples.iter_mut().zip(best.values) {
             sample.value = value;
         }
+        best.mapping
     }
 
     /// Those worth trying on these finite costs, from linear to sharply bent.
@@ -91,6 +119,7 @@ impl Warp {
         let value = |&cost: &f64| if cost.is_finite() { self.value_and_slope(cost).0 } else { failure };
         Warped {
             values: costs.iter().map(|cost| (value(cost) - centre) / spread).collect(),
+            mapping: Mapping { warp: self, centre, spread },
             log_jacobian: slopes.iter().map(|slope| libm::log(slope / spread)).sum(),
         }
     }
@@ -106,7 +135,7 @@ mod tests {
         let ladder = Warp::ladder(&costs[..5]);
         assert_eq!(ladder.len(), 1 + 2 * WIDTHS);
         for warp in ladder {
-            let Warped { values, log_jacobian } = warp.apply(&costs);
+            let Warped { values, log_jacobian, .. } = warp.apply(&costs);
             assert!(values.is_sorted() && values[4] < values[5] && log_jacobian.is_finite(), "{warp:?}");
         }
     }

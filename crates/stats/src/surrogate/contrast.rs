@@ -51,6 +51,7 @@ impl Surrogate {
     pub fn reference_among(&self, points: Vec<Point>) -> Reference<'_> {
         let with_means = self.means(&points).into_iter().zip(points);
         let (mean, point) = with_means.min_by(|a, b| a.0.total_cmp(&b.0)).expect("there is a point");
+        let point = self.kernel.bent(point);
         let alone = std::slice::from_ref(&point);
         let with_itself = correlations(&self.kernel, &Block::new(alone.iter()), &point);
         Reference {
@@ -67,7 +68,7 @@ impl Reference<'_> {
     pub fn contrasts(&self, points: &[Point]) -> Vec<Contrast> {
         let Surrogate { kernel, factor, .. } = self.model;
         let mut contrasts = Vec::with_capacity(points.len());
-        for chunk in points.chunks(WIDTH) {
+        for chunk in kernel.all_bent(points).chunks(WIDTH) {
             let mut covariances = self.model.covariances(kernel, chunk);
             let means = self.model.means_of(chunk, &covariances);
             for (lanes, reference) in covariances.iter_mut().zip(&self.covariances) {

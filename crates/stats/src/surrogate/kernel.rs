@@ -1,6 +1,8 @@
 //! The covariance, a block of points at a time: Matérn 5/2 with a length scale per coordinate, plus a
 //! term per coordinate, through which every run teaches about each parameter on its own.
 
+use std::borrow::Cow;
+
 use shoptune_core::lanes;
 use shoptune_core::lanes::dispatched;
 
@@ -11,6 +13,9 @@ use crate::cholesky::{Columns, WIDTH};
 pub struct Kernel {
     /// Per coordinate, one over its squared length scale.
     pub relevances: Vec<f64>,
+    /// Per coordinate, the factor c by which a number x in [0, 1] becomes x / (x + c (1 - x)); empty if all are straight.
+    /// A parameter may do nothing over most of its range and much near one end, which is then stretched.
+    pub bends: Vec<f64>,
     /// So many coordinates, from the first, are categories.
     pub categories: usize,
     /// The variance of the smooth function.
@@ -61,11 +66,12 @@ pub fn squared_gaps(coordinates: Columns, coordinate: f64) -> Columns {
     })
 }
 
-/// A coordinate's own correlation, which halves over three tenths of its range.
+/// A coordinate's own correlation halves over three tenths of its range.
+pub const OWN_SQUARED_SCALE: f64 = 0.09;
+
 #[inline(always)]
 pub fn own_correlation(squared_gap: f64) -> f64 {
-    const SQUARED_SCALE: f64 = 0.09;
-    SQUARED_SCALE / (SQUARED_SCALE + squared_gap)
+    OWN_SQUARED_SCALE / (OWN_SQUARED_SCALE + squared_gap)
 }
 
 /// A gap between categories is 0 or 1, which spares the division.
@@ -132,6 +138,23 @@ pub fn source_gaps(members: &[Sample], other: &Sample) -> [usize; WIDTH] {
 }
 
 impl Kernel {
+    /// The point as the covariance sees it.
+    pub(super) fn bent(&self, mut point: Point) -> Point {
+        for (share, bend) in point.iter_mut().zip(&self.bends).skip(self.categories) {
+            if (0.0..=1.0).contains(share) {
+                *share /= *share + bend * (1.0 - *share);
+            }
+        }
+        point
+    }
+
+    pub(super) fn all_bent<'a>(&self, points: &'a [Point]) -> Cow<'a, [Point]> {
+        match self.bends.is_empty() {
+            true => Cow::Borrowed(points),
+            false => points.iter().map(|point| self.bent(point.clone())).collect(),
+        }
+    }
+
     /// The correlation of two sources that are `gap` apart.
     #[inline(always)]
     pub fn agreement_over(&self, gap: usize) -> f64 {

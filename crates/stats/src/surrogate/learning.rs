@@ -3,11 +3,13 @@
 use shoptune_core::lanes;
 use shoptune_core::lanes::dispatched;
 
-use super::kernel::{Block, closeness, correlations, relative_scales, source_gaps, squared_gaps};
+use super::kernel::{
+    Block, OWN_SQUARED_SCALE, closeness, correlations, relative_scales, source_gaps, squared_gaps,
+};
 use super::{Kernel, Point, Sample, Surrogate};
 use crate::cholesky::{Columns, WIDTH, subtract_products};
 
-/// The places of the kernel's variances among the settings. The relevances follow them.
+/// The places of the kernel's variances among the settings. The relevances follow them, and then the bends.
 const SIGNAL: usize = 0;
 const INTERACTION: usize = 1;
 const QUIRK: usize = 2;
@@ -37,6 +39,8 @@ const VARIANCES_IF_EXACT: [(usize, Prior); 3] = [
 const RELEVANCE_SPREAD: f64 = 0.9;
 /// Around a program's default, a few parameters matter a hundred times more than the rest.
 const RELEVANCE_SPREAD_NEAR_ORIGIN: f64 = 1.6;
+/// A bend of e² already squeezes half of a range into an eighth.
+const BEND: Prior = Prior { centre: 0.0, spread: 0.75, bounds: (-3.0, 3.0) };
 const FIRST_STEP: f64 = 0.4;
 const STEP_RANGE: (f64, f64) = (0.05, 0.8);
 
@@ -70,6 +74,8 @@ impl Setting {
 
 pub struct Learner {
     settings: Vec<Setting>,
+    /// One per coordinate, or none.
+    bends: Vec<Setting>,
     categories: usize,
     is_exact: bool,
 }
@@ -83,7 +89,12 @@ impl Learner {
             bounds: (-10.0, 5.0),
         };
         let priors = VARIANCES.into_iter().chain(std::iter::repeat_n(relevance, dimensions));
-        Self { settings: priors.map(Setting::new).collect(), categories: 0, is_exact: false }
+        Self {
+            settings: priors.map(Setting::new).collect(),
+            bends: Vec::new(),
+            categories: 0,
+            is_exact: false,
+        }
     }
 
     /// Whether the samples are of one group, and would have the same values if they were run again.
@@ -96,12 +107,22 @@ impl Learner {
         self.is_exact = is_exact;
     }
 
+    /// Whether the kernel's bends are learnt too.
+    pub fn set_bending(&mut self, is_bending: bool) {
+        let count = if is_bending { self.settings.len() - VARIANCES.len() } else { 0 };
+        self.bends.resize(count, Setting::new(BEND));
+    }
+
     /// `sources` gives each coordinate's earlier index, if it had one. The first `categories` are categories.
     pub fn set_coordinates(&mut self, sources: impl Iterator<Item = Option<usize>>, categories: usize) {
         let earlier = self.settings.split_off(VARIANCES.len());
-        self.settings.extend(
-            sources.map(|source| source.map_or(Setting::new(earlier[0].prior), |index| earlier[index])),
-        );
+        let earlier_bends = std::mem::take(&mut self.bends);
+        for source in sources {
+            self.settings.push(source.map_or(Setting::new(earlier[0].prior), |index| earlier[index]));
+            if !earlier_bends.is_empty() {
+                self.bends.push(source.map_or(Setting::new(BEND), |index| earlier_bends[index]));
+            }
+        }
         self.categories = categories;
     }
 
@@ -117,13 +138,14 @@ impl Learner {
             drift: values[DRIFT],
             disagreement: values[DISAGREEMENT],
             relevances: values[VARIANCES.len()..].to_vec(),
+            bends: self.bends.iter().map(|bend| libm::exp(bend.log_value)).collect(),
         }
     }
 
     pub fn improve(&mut self, samples: &[Sample], origin: Option<&Point>, steps: usize) {
         for _ in 0..steps {
             let slopes = gradient(&Surrogate::fit(&self.kernel(), samples.to_vec(), origin));
-            for (setting, slope) in self.settings.iter_mut().zip(slopes) {
+            for (setting, slope) in self.settings.iter_mut().chain(&mut self.bends).zip(slopes) {
                 let Prior { centre, spread, bounds } = setting.prior;
                 let slope =
                     slope * libm::exp(setting.log_value) - (setting.log_value - centre) / (spread * spread);
@@ -139,11 +161,12 @@ impl Learner {
 }
 
 dispatched! {
-    /// Of the log likelihood, by each variance and relevance: half the sum of `(w wᵀ - K⁻¹) ∘ ∂K`.
+    /// Of the log likelihood, by each variance, relevance and bend: half the sum of `(w wᵀ - K⁻¹) ∘ ∂K`.
     fn gradient(model: &Surrogate) -> Vec<f64> {
         let Surrogate { kernel, samples, weights, factor, .. } = model;
         let inverse_factor = factor.inverse_blocks();
         let mut sums = vec![[0.0; WIDTH]; VARIANCES.len() + kernel.relevances.len()];
+        let mut bend_sums = vec![[0.0; WIDTH]; kernel.bends.len()];
         let add = |sum: &mut Columns, a: Columns, b: Columns| *sum = lanes::zip(*sum, lanes::zip(a, b, |a, b| a * b), |a, b| a + b);
         for (first, members) in (0..).step_by(WIDTH).zip(samples.chunks(WIDTH)) {
             let block = Block::new(members.iter().map(|sample| &sample.point));
@@ -188,10 +211,47 @@ dispatched! {
                 for (index, ((sum, &coordinates), &coordinate)) in terms.enumerate() {
                     let gaps = squared_gaps(coordinates, coordinate);
                     add(sum, slope, gaps);
-                    add(sum, own_pull, closeness(gaps, index < kernel.categories));
+                    let own = closeness(gaps, index < kernel.categories);
+                    add(sum, own_pull, own);
+                    if let Some(bend_sum) = bend_sums.get_mut(index).filter(|_| index >= kernel.categories) {
+                        // By the squared gap, a coordinate's own correlation r has the slope -r² over its squared scale.
+                        let own_slope = lanes::zip(own_pull, own, |pull, own| pull * own * own / OWN_SQUARED_SCALE);
+                        // By the bend's logarithm, the squared gap of a and b changes by 2 (a + b - 1) times itself.
+                        let change = lanes::zip(gaps, coordinates, |gap, other| 2.0 * gap * (other + coordinate - 1.0));
+                        add(bend_sum, lanes::zip(slope, own_slope, |smooth, own| smooth - own), change);
+                    }
                 }
             }
         }
-        sums.iter().map(|lanes| lanes.iter().sum()).collect()
+        let by_bends = bend_sums.iter().zip(&kernel.relevances).zip(&kernel.bends);
+        let by_bends = by_bends.map(|((lanes, relevance), bend)| lanes.iter().sum::<f64>() * relevance / bend);
+        sums.iter().map(|lanes| lanes.iter().sum()).chain(by_bends).collect()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use shoptune_core::random::Random;
+
+    use super::*;
+
+    #[test]
+    fn the_end_of_a_range_where_all_happens_is_stretched_and_then_predicted_better() {
+        let truth = |point: &[f64]| libm::sin(7.0 * point[0].powi(5)) + point[1];
+        let mut random = Random::new(1);
+        let points: Vec<Point> = (0..140).map(|_| vec![random.unit(), random.unit()]).collect();
+        let (known, unseen) = points.split_at(40);
+        let samples: Vec<Sample> =
+            known.iter().map(|it| Sample::of_one_run(it.clone(), 0, truth(it))).collect();
+        let [(straight_error, _), (bent_error, bends)] = [false, true].map(|is_bending| {
+            let mut learner = Learner::new(2, false);
+            learner.set_bending(is_bending);
+            learner.improve(&samples, None, 60);
+            let model = Surrogate::fit(&learner.kernel(), samples.clone(), None);
+            let error = |(mean, point): (f64, &Point)| (mean + model.mean_offset() - truth(point)).powi(2);
+            (model.means(unseen).into_iter().zip(unseen).map(error).sum::<f64>(), learner.kernel().bends)
+        });
+        assert!(bends[0] > 3.0, "{bends:?}");
+        assert!(bent_error < straight_error / 2.0, "{bent_error} against {straight_error}");
     }
 }

@@ -52,6 +52,7 @@ impl Sample {
 
 pub struct Surrogate {
     kernel: Kernel,
+    /// With their points bent.
     samples: Vec<Sample>,
     factor: Cholesky,
     trend: Option<Trend>,
@@ -62,9 +63,11 @@ pub struct Surrogate {
 impl Surrogate {
     /// `origin` is a point that is believed to be better than most.
     pub fn fit(kernel: &Kernel, samples: Vec<Sample>, origin: Option<&Point>) -> Self {
+        let bent = |sample: Sample| Sample { point: kernel.bent(sample.point), ..sample };
+        let samples: Vec<Sample> = samples.into_iter().map(bent).collect();
         let factor =
             Cholesky::by_blocks(samples.len(), |first, rows| kernel.fill_covariance(&samples, first, rows));
-        let trend = origin.map(|origin| Trend::fit(kernel, origin, &samples, &factor));
+        let trend = origin.map(|origin| Trend::fit(kernel, &kernel.bent(origin.clone()), &samples, &factor));
         let rest =
             |sample: &Sample| sample.value - trend.as_ref().map_or(0.0, |trend| trend.at(&sample.point));
         let weights = factor.solve(samples.iter().map(rest).collect());
@@ -76,7 +79,8 @@ impl Surrogate {
     pub fn expecting(&self, open: Vec<Point>) -> Self {
         let mut samples = self.samples.clone();
         if let Some(last) = self.samples.last() {
-            samples.extend(open.into_iter().map(|point| Sample { point, trust: 1.0, source: 0, ..*last }));
+            let open = open.into_iter().map(|point| self.kernel.bent(point));
+            samples.extend(open.map(|point| Sample { point, trust: 1.0, source: 0, ..*last }));
         }
         let mut weights = self.weights.clone();
         weights.resize(samples.len(), 0.0);
@@ -113,7 +117,7 @@ impl Surrogate {
     pub fn measured_agreement(&self, source: usize) -> Option<f64> {
         let of_source = |source: usize| self.samples.iter().filter(move |sample| sample.source == source);
         let alone = of_source(source).map(|sample| Sample { source: 0, ..sample.clone() }).collect();
-        let alone = Self::fit(&self.kernel, alone, None);
+        let alone = Self::fit(&Kernel { bends: Vec::new(), ..self.kernel.clone() }, alone, None);
         let own: Vec<&Sample> = of_source(0).collect();
         let (mut predicted, mut measured) = (Vec::new(), Vec::new());
         let centred = |values: Vec<f64>| {
@@ -136,8 +140,20 @@ impl Surrogate {
             .map(|(sample, weight)| weight * (self.kernel.noise / sample.runs).sqrt() / sample.trust)
     }
 
+    /// What the samples' values lie above the means, on average: the part of them that went to their groups' offsets.
+    pub fn mean_offset(&self) -> f64 {
+        let mut weights = self.weights.iter();
+        // A group's offset is its prior variance times the sum of its members' weights.
+        let of_members = |group: &[Sample]| {
+            group.len() as f64 * OFFSET_VARIANCE * weights.by_ref().take(group.len()).sum::<f64>()
+        };
+        let sum: f64 = self.samples.chunk_by(|a, b| a.group == b.group).map(of_members).sum();
+        sum / self.samples.len().max(1) as f64
+    }
+
     pub fn means(&self, points: &[Point]) -> Vec<f64> {
-        points
+        self.kernel
+            .all_bent(points)
             .chunks(WIDTH)
             .flat_map(|chunk| self.means_of(chunk, &self.covariances(&self.kernel, chunk)))
             .collect()
@@ -146,13 +162,15 @@ impl Surrogate {
     /// Without the points' own quirks, which a single outlier would otherwise explain itself by.
     pub fn smooth_means(&self, points: &[Point]) -> Vec<f64> {
         let kernel = Kernel { quirk: 0.0, ..self.kernel.clone() };
-        points
+        kernel
+            .all_bent(points)
             .chunks(WIDTH)
             .flat_map(|chunk| self.means_of(chunk, &self.covariances(&kernel, chunk)))
             .collect()
     }
 
     pub fn posterior(&self, points: &[Point]) -> Posterior {
+        let points = self.kernel.all_bent(points);
         let mut means = Vec::with_capacity(points.len());
         let mut whiten = |chunk: &[Point]| {
             let mut covariances = self.covariances(&self.kernel, chunk);

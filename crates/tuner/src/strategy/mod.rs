@@ -62,7 +62,7 @@ pub use self::tuning::{Inheritance, Step, Tuning, TuningInputs};
 
 /// Raise this with any change to what a strategy decides. A study begun under another revision then goes on
 /// in a new epoch, where replaying its journal would lead astray. `tests/revision.rs` fails on a change without it.
-pub const REVISION: u32 = 5;
+pub const REVISION: u32 = 6;
 
 /// The index of a configuration among those that a strategy has considered.
 type Candidate = usize;

@@ -1,6 +1,6 @@
 //! The constraints as a search foresees them, by a model of each constrained measure (Gardner et al. 2014).
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use shoptune_stats::distributions::normal_above;
 use shoptune_stats::mean;
@@ -12,14 +12,18 @@ use super::model::Group;
 use crate::record::Constraint;
 use crate::strategy::batch::Batch;
 use crate::strategy::interface::Cell;
-use crate::strategy::{Candidate, Ledger};
+use crate::strategy::{Candidate, Ledger, index_of_least};
 
 /// A limit on every run is kept so many standard deviations of a run away, on the heaviest instance.
 const RUN_MARGIN: f64 = 2.0;
 /// What a unit beyond a limit costs, in the objective's units. It is so steep that no gain makes up for it.
 const PENALTY_SLOPE: f64 = 20.0;
-/// Meeting every instance takes one run in so many at most.
+/// While nothing is feasible, proposals aim this much nearer to each limit, in standard deviations of its measure.
+const STRIDE: f64 = 0.3;
+/// Meeting the other instances takes one run in so many at most.
 const RUNS_PER_SURVEY_RUN: usize = 5;
+/// By this share of exploring the leader lies near the limits, where instances may differ otherwise than far from them.
+const SURVEY_OF_MEANS_AT: f64 = 0.6;
 /// The runs overrule the model if they scatter by less than this share of its squared errors, on enough repeats.
 const SCATTER_SHARE: f64 = 0.1;
 const FEWEST_REPEATS: usize = 4;
@@ -30,6 +34,8 @@ struct Limit {
     model: MeasureModel,
     /// The highest prediction that keeps to the constraint.
     ceiling: f64,
+    /// How far beyond the ceiling a proposal may aim, while no candidate keeps to the constraints.
+    grace: f64,
     /// A pair of the instance that comes nearest to the limit, if that must hold in every run.
     heaviest_pair: Option<usize>,
     /// What the candidates' own runs say of them, where that is far more exact than the model.
@@ -93,12 +99,22 @@ impl Parts {
 #[derive(Default)]
 pub struct Limits(Vec<Limit>);
 
-/// One candidate on every instance, as far as the budget allows, since the heaviest of them sets the limits.
+/// Whether it is time for the survey, once this share of exploring is over. The heaviest instance may move a limit on
+/// every run far, and should be met early. A mean is known roughly from the first groups.
+pub fn is_survey_due(ledger: &Ledger, progress: f64) -> bool {
+    let constraints = &ledger.rules.criterion.constraints;
+    !constraints.is_empty() && (constraints.iter().any(|it| !it.is_on_mean) || progress >= SURVEY_OF_MEANS_AT)
+}
+
+/// One candidate on the instances that no run has met, as far as the budget allows, since they all bear on the limits.
 pub fn survey(ledger: &Ledger, candidate: Candidate) -> Option<Batch> {
-    let cases = ledger.pairs.case_count();
-    let count = cases.min(ledger.remaining() / RUNS_PER_SURVEY_RUN);
-    (!ledger.rules.criterion.constraints.is_empty() && cases > 1)
-        .then(|| Batch::by_pair(vec![candidate], 0..count))
+    let met: BTreeSet<usize> =
+        ledger.cases_of(ledger.cells().iter().map(|cell| cell.pair)).into_iter().collect();
+    let cases = ledger.cases_of(0..ledger.pairs.case_count());
+    let unmet = (0..cases.len()).filter(|&pair| !met.contains(&cases[pair]));
+    let pairs: Vec<usize> =
+        unmet.take(ledger.planned() / RUNS_PER_SURVEY_RUN).take(ledger.remaining() / 2).collect();
+    (!pairs.is_empty()).then(|| Batch::by_pair(vec![candidate], pairs))
 }
 
 impl Limit {
@@ -153,6 +169,7 @@ impl Limits {
             constraint: constraint.clone(),
             model: MeasureModel::new(index, features),
             ceiling: f64::MAX,
+            grace: 0.0,
             heaviest_pair: None,
             measured: Vec::new(),
         };
@@ -175,6 +192,25 @@ impl Limits {
                 limit.place_ceiling(ledger, features);
             }
         }
+        let members = groups.iter().flat_map(|group| &group.members);
+        let run = members.filter(|&&member| ledger.mean_cost(member).is_some());
+        self.grant_grace(
+            &run.map(|&one| features.point(ledger.space, ledger.configuration(one))).collect::<Vec<_>>(),
+        );
+    }
+
+    /// The best chance to keep to a far limit lies where the model knows least. So proposals aim only part of the way
+    /// there, from the nearest of the `points` that have run.
+    fn grant_grace(&mut self, points: &[Point]) {
+        let excesses = |limit: &Limit| -> Vec<f64> {
+            limit.model.means(points).into_iter().map(|mean| (mean - limit.ceiling).max(0.0)).collect()
+        };
+        let excesses: Vec<Vec<f64>> = self.0.iter().map(excesses).collect();
+        let totals: Vec<f64> = (0..points.len()).map(|at| excesses.iter().map(|all| all[at]).sum()).collect();
+        let nearest = index_of_least(&totals);
+        for (limit, excesses) in self.0.iter_mut().zip(excesses) {
+            limit.grace = excesses.get(nearest).map_or(0.0, |&excess| (excess - STRIDE).max(0.0));
+        }
     }
 
     pub fn heaviest_pairs(&self) -> impl Iterator<Item = usize> {
@@ -182,14 +218,14 @@ impl Limits {
     }
 
     /// Per point, the sum over the limits of a `term` of its predicted distance beyond the limit.
-    fn sums(&self, points: &[Point], term: impl Fn(Contrast) -> f64) -> Vec<f64> {
+    fn sums(&self, points: &[Point], term: impl Fn(&Limit, Contrast) -> f64) -> Vec<f64> {
         let mut sums = vec![0.0; points.len()];
         for limit in self.0.iter().filter(|limit| limit.model.is_fitted()) {
             for ((sum, point), predicted) in sums.iter_mut().zip(points).zip(limit.model.predictions(points))
             {
                 let it =
                     limit.measured.iter().find(|known| known.0 == *point).map_or(predicted, |known| known.1);
-                *sum += term(Contrast { mean: it.mean - limit.ceiling, ..it });
+                *sum += term(limit, Contrast { mean: it.mean - limit.ceiling, ..it });
             }
         }
         sums
@@ -197,14 +233,14 @@ impl Limits {
 
     /// What to add to predicted costs: nothing where each measure keeps to its limit by `caution` standard deviations.
     pub fn penalties(&self, points: &[Point], caution: f64) -> Vec<f64> {
-        self.sums(points, |beyond| PENALTY_SLOPE * (beyond.mean + caution * beyond.deviation).max(0.0))
+        self.sums(points, |_, beyond| PENALTY_SLOPE * (beyond.mean + caution * beyond.deviation).max(0.0))
     }
 
-    /// The logarithm of the chance to keep to all limits. It has a slope however far beyond them a point is.
+    /// The logarithm of the chance to keep to all limits, with their grace. It has a slope however far beyond them a point is.
     pub fn log_chances(&self, points: &[Point]) -> Vec<f64> {
         /// Further out the chance underflows, and its logarithm is about -z² / 2.
         const TAIL: f64 = 30.0;
-        self.sums(points, |beyond| match beyond.mean / beyond.deviation {
+        self.sums(points, |limit, beyond| match (beyond.mean - limit.grace) / beyond.deviation {
             z if z > TAIL => libm::log(normal_above(TAIL)) - (z * z - TAIL * TAIL) / 2.0,
             z => libm::log(normal_above(z)),
         })

@@ -1,7 +1,9 @@
 //! A Gaussian process of one of the criterion's measures: an objective of a front, or a constrained one.
 //!
-//! Its values are linear in the measure's logarithm, where it has one, so that they can be held against a limit.
+//! A constrained measure's values are linear in its logarithm, where it has one, so that they can be held against a limit.
+//! An objective's are warped, or a few huge ones would flatten all the others.
 
+use shoptune_stats::levels::{Reading, set_levelled};
 use shoptune_stats::scale::{Scale, replace_failures};
 use shoptune_stats::surrogate::{Contrast, Learner, Point, Sample, Surrogate};
 use shoptune_stats::{deviation_of, mean};
@@ -28,8 +30,12 @@ pub struct MeasureModel {
 struct Fit {
     surrogate: Surrogate,
     scale: Scale,
-    /// The difference on that scale which a value of 1 stands for.
+    /// That of the measure's signed values, where the scale is a logarithm.
+    sign: f64,
+    /// The difference on that scale which a value of 1 stands for, if there is no warp.
     unit: f64,
+    /// Undoes an objective's warp.
+    reading: Option<Reading>,
     /// The point that is known best. Each group has an offset of its own, so doubt is measured from here.
     anchor: Point,
 }
@@ -55,18 +61,27 @@ impl Table {
         }
         gaps
     }
+
+    /// Per member. One failure makes it infinite.
+    fn means(&self, scale: Scale) -> impl Iterator<Item = f64> {
+        let scaled =
+            move |member: usize| self.rows.iter().map(|row| scale.apply(row[member])).collect::<Vec<_>>();
+        (0..self.members.len()).map(move |member| mean(&scaled(member)))
+    }
 }
 
 impl MeasureModel {
     pub fn new(index: usize, features: &Features) -> Self {
-        Self { index, learner: Learner::new(features.positions.len(), false), fit: None }
+        let mut learner = Learner::new(features.positions.len(), false);
+        learner.set_bending(true);
+        Self { index, learner, fit: None }
     }
 
     pub fn is_fitted(&self) -> bool {
         self.fit.is_some()
     }
 
-    /// `limit` is a signed value that its scale must have room for.
+    /// `limit` is the signed limit of a constrained measure, which its scale must have room for.
     pub fn refit(&mut self, ledger: &Ledger, features: &Features, groups: &[&Group], limit: Option<f64>) {
         let own: Vec<Table> = groups.iter().filter_map(|group| self.table(ledger, group)).collect();
         let members: Vec<Candidate> = own.iter().flat_map(|table| table.members.iter().copied()).collect();
@@ -91,6 +106,12 @@ impl MeasureModel {
         let is_exact = ledger.pairs.deterministic || noise::is_one_pair_enough(ledger);
         self.learner.set_coordinates((0..features.positions.len()).map(Some), features.categories);
         self.learner.set_exact(is_exact && tables.len() == 1);
+        let mapping = limit.is_none().then(|| {
+            let last = self.fit.as_ref().filter(|fit| fit.scale == scale);
+            let last = last.and_then(|fit| Some((&fit.surrogate, fit.reading?)));
+            let means: Vec<f64> = tables.iter().flat_map(|table| table.means(scale)).collect();
+            set_levelled(&self.learner.kernel(), last, &means, &mut samples)
+        });
         let steps = match self.fit {
             None => 20,
             Some(_) if samples.len() < EARLY_SAMPLES => 3,
@@ -98,7 +119,10 @@ impl MeasureModel {
         };
         self.learner.improve(&samples[samples.len().saturating_sub(LEARNING_SAMPLES)..], None, steps);
         let surrogate = Surrogate::fit(&self.learner.kernel(), samples, None);
-        self.fit = Some(Fit { surrogate, scale, unit, anchor: point(anchor) });
+        let reading = mapping.map(|mapping| Reading::new(mapping, &surrogate));
+        let is_negative = tables.iter().flat_map(|table| table.rows.concat()).any(|value| value < 0.0);
+        let sign = if is_negative { -1.0 } else { 1.0 };
+        self.fit = Some(Fit { surrogate, scale, sign, unit, reading, anchor: point(anchor) });
     }
 
     /// With the members that have the measure on all of the group's pairs. A failure counts against an objective.
@@ -132,6 +156,16 @@ impl MeasureModel {
     /// A signed value of the measure in the model's units, but for its instance's offset.
     pub fn in_units(&self, value: f64) -> f64 {
         self.fit.as_ref().map_or(value, |fit| fit.scale.apply(value) / fit.unit)
+    }
+
+    /// The signed value of an objective, on a typical instance, that a prediction stands for.
+    pub fn objective_at(&self, prediction: f64) -> f64 {
+        match self.fit {
+            Some(Fit { scale, sign, reading: Some(reading), .. }) => {
+                scale.undo(reading.cost_of(prediction), sign)
+            }
+            _ => prediction,
+        }
     }
 
     /// The logarithm of the factor that a value of 1 stands for, if the model is of logarithms.

@@ -91,7 +91,7 @@ struct Search {
     /// The last leader that was clearly better than the one before.
     record_holder: Option<Candidate>,
     final_race: Option<FinalRace>,
-    /// A leader has been sent to meet every instance, if the constraints call for that.
+    /// A leader has been sent to the instances that no run had met, if the constraints call for that.
     has_surveyed: bool,
 }
 
@@ -228,7 +228,8 @@ impl Search {
             if self.is_too_far_ahead(ledger) {
                 return Ok(Some(Decision::Wait));
             }
-            if let Some(leader) = self.proposer.leader().filter(|_| !self.has_surveyed) {
+            let is_survey_due = !self.has_surveyed && limits::is_survey_due(ledger, self.progress(ledger));
+            if let Some(leader) = self.proposer.leader().filter(|_| is_survey_due) {
                 self.has_surveyed = true;
                 if let Some(survey) = limits::survey(ledger, leader) {
                     self.rounds.add(survey, None);

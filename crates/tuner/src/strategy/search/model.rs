@@ -218,6 +218,8 @@ impl Model {
             let costs: Vec<f64> = exact.iter().map(|(_, cost)| *cost).collect();
             Warp::set_likeliest(&self.learner.kernel(), &costs, &mut samples);
         }
+        // A limit often cuts the space down to one end of a range. Without limits, bends gain nothing.
+        self.learner.set_bending(self.is_stepwise && self.limits.exist());
         // The kernel moves little once it has been learnt from a few rounds.
         let steps = match self.fits {
             0 => 20,

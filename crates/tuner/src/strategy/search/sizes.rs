@@ -20,9 +20,10 @@ const RUNS_PER_OPEN_RUN_IF_ASYNCHRONOUS: usize = 3;
 const MOST_STEPWISE_SAMPLES: usize = 250;
 /// Rounds average noise away, and gain nothing where there is none.
 const MOST_STEPWISE_SAMPLES_IF_EXACT: usize = 500;
-/// It has one run in so many of its budget open at once. An exact cost changes the next choice far more than a noisy one.
+/// It has one run in so many of its budget open at once. An exact cost, or a run beyond a limit, changes the next choice
+/// far more than a noisy cost does.
 const STEPWISE_RUNS_PER_OPEN_RUN: usize = 8;
-const STEPWISE_RUNS_PER_OPEN_RUN_IF_EXACT: usize = 25;
+const STEPWISE_RUNS_PER_OPEN_RUN_IF_TELLING: usize = 25;
 const STEPWISE_RUNS_PER_OPEN_RUN_IF_ASYNCHRONOUS: usize = 2;
 /// Its first guesses number two per parameter and two more, within these limits.
 const FEWEST_GUESSES: usize = 3;
@@ -52,6 +53,11 @@ impl Search {
     /// The samples that the model will have when exploring ends.
     pub(super) fn planned_samples(&self, ledger: &Ledger) -> usize {
         self.model.size() + self.affordable(ledger)
+    }
+
+    /// The share of those that it has.
+    pub(super) fn progress(&self, ledger: &Ledger) -> f64 {
+        self.model.size() as f64 / self.planned_samples(ledger).max(1) as f64
     }
 
     /// The samples that a stepwise search gathers before its first fit.
@@ -107,10 +113,13 @@ impl Search {
         let (planned, outstanding) = (ledger.planned(), ledger.spending.open() + self.rounds.waiting(ledger));
         let is_asynchronous = ledger.rules.asynchronous;
         let is_too_far = if self.is_stepwise(ledger) {
+            let has_limits = self.model.limits.exist();
             let most = match ledger.rules.batch {
                 _ if is_asynchronous => planned / STEPWISE_RUNS_PER_OPEN_RUN_IF_ASYNCHRONOUS,
                 Some(batch) => batch,
-                None if noise::is_one_pair_enough(ledger) => planned / STEPWISE_RUNS_PER_OPEN_RUN_IF_EXACT,
+                None if has_limits || noise::is_one_pair_enough(ledger) => {
+                    planned / STEPWISE_RUNS_PER_OPEN_RUN_IF_TELLING
+                }
                 None => planned / STEPWISE_RUNS_PER_OPEN_RUN,
             };
             // First guesses wait for no outcome.

@@ -51,7 +51,7 @@ impl Search {
             Some(initial) => Some(initial),
             None => {
                 self.model.count_open_runs(ledger);
-                let progress = self.model.size() as f64 / self.planned_samples(ledger).max(1) as f64;
+                let progress = self.progress(ledger);
                 let (model, proposer, pair) = (&self.model, &self.proposer, self.steps.pairs[0]);
                 Situation { model, proposer, pair, progress }.newcomer(ledger, &mut self.random)?
             }

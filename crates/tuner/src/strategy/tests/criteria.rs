@@ -6,12 +6,12 @@ use super::*;
 use crate::record::{Aim, Constraint, Criterion, Fidelity, Measures, Objective};
 use crate::strategy::{Capping, TestKind};
 
-fn constrained(strategy: StrategyKind, constraint: &str) -> Rules {
+pub fn constrained(strategy: StrategyKind, constraint: &str) -> Rules {
     let constraints = vec![Constraint::parse(constraint).unwrap()];
     Rules { criterion: Criterion { constraints, ..Criterion::default() }, ..Rules::new(strategy) }
 }
 
-fn with_two_objectives(strategy: StrategyKind) -> Rules {
+pub fn with_two_objectives(strategy: StrategyKind) -> Rules {
     let mut rules = Rules::new(strategy);
     rules.criterion.objectives.push(Objective { measure: "load".into(), maximize: false });
     rules
@@ -76,13 +76,13 @@ fn an_excess_leads_a_search_into_a_feasible_region_that_chance_would_not_hit() {
     let space = space_of([Range::real(0.0, 1.0); 6]);
     // About one point in 17,000 is feasible.
     let miss = |run: &SimulatedRun| [("miss".into(), distance(run.configuration, 6).sqrt())].into();
-    for seed in 1..=3 {
+    for seed in 1..=8 {
         let rules = constrained(StrategyKind::Search, "miss <= 0.15");
         let outcome = simulate_with(
             &Simulation { measures: &miss, ..Simulation::new(&space, rules, 1, seed, 70) },
             &|x, _, _| 2.0 - at(x, 0),
         );
-        assert!(!outcome.conclusion.is_infeasible && at(&outcome.winner, 0) > 0.38, "{:?}", outcome.winner);
+        assert!(!outcome.conclusion.is_infeasible && at(&outcome.winner, 0) > 0.445, "{:?}", outcome.winner);
     }
 }
 
@@ -139,15 +139,44 @@ fn a_front_lies_near_the_true_one_spans_it_and_was_measured_on_common_pairs() {
 #[test]
 fn a_small_budget_races_many_contenders_briefly_without_noise_and_few_for_longer_with_it() {
     let space = unit_cube();
-    let front = |noise: f64| {
+    let front = |noise: f64, seed: u64| {
         let rules = with_two_objectives(StrategyKind::Search);
-        let simulation = Simulation { measures: &load, ..Simulation::new(&space, rules, 10, 1, 100) };
+        let simulation = Simulation { measures: &load, ..Simulation::new(&space, rules, 10, seed, 100) };
         let cost: Cost =
             &|x, instance, random| size(instance) * true_cost(x) * libm::exp(noise * random.normal());
         simulate_with(&simulation, cost).standing.front.unwrap()
     };
-    let (quiet, noisy) = (front(0.0), front(0.3));
-    assert!(quiet.members.len() >= 20 && noisy.pairs >= 3, "{} {}", quiet.members.len(), noisy.pairs);
+    let over_seeds = |measure: &dyn Fn(u64) -> usize| median(&[1, 2, 3].map(|seed| measure(seed) as f64));
+    assert!(over_seeds(&|seed| front(0.0, seed).members.len()) >= 20.0);
+    assert!(over_seeds(&|seed| front(0.3, seed).pairs) >= 3.0);
+}
+
+#[test]
+fn a_region_that_diverges_does_not_spoil_the_front_of_objectives_of_either_sign() {
+    let space = unit_cube();
+    for (sign, seed) in [(1.0, 1), (1.0, 2), (-1.0, 1), (-1.0, 2)] {
+        let rules = with_two_objectives(StrategyKind::Search);
+        let simulation = Simulation { measures: &load, ..Simulation::new(&space, rules, 10, seed, 100) };
+        // A negative cost stands for a measure that is maximised.
+        let diverging: Cost = &|x, instance, noise| {
+            let excess = (at(x, 2) + at(x, 3) - 1.2).max(0.0);
+            sign * (cost(x, instance, noise) * libm::exp(30.0 * excess).min(500.0)).powf(sign)
+        };
+        let members = members(&simulate_with(&simulation, diverging));
+        let ratios: Vec<f64> = members.iter().map(|&(load, cost)| cost / least_cost(load)).collect();
+        assert!(members.len() >= 8 && median(&ratios) < 1.08, "{sign} {seed}: {ratios:?}");
+    }
+}
+
+#[test]
+fn the_race_of_a_front_takes_in_configurations_that_exploring_did_not_run() {
+    let space = unit_cube();
+    let rules = with_two_objectives(StrategyKind::Search);
+    let simulation = Simulation { measures: &load, ..Simulation::new(&space, rules, 10, 1, 100) };
+    let outcome = simulate_with(&simulation, &cost);
+    let last_explored = outcome.runs[..70].iter().map(|run| run.id.candidate).max().unwrap();
+    let members = outcome.standing.front.unwrap().members;
+    assert!(members.iter().filter(|member| member.candidate > last_explored).count() >= 3);
 }
 
 #[test]

@@ -2,6 +2,7 @@
 
 use xxhash_rust::xxh3::Xxh3;
 
+use super::criteria::{constrained, with_two_objectives};
 use super::*;
 use crate::record::Aim;
 use crate::strategy::{Capping, REVISION, TestKind};
@@ -21,7 +22,14 @@ const DIGESTS: &[(u32, StrategyKind, [u32; 6])] = &[
     (5, StrategyKind::Search, [0xe96c0a8a, 0x160e6938, 0xa948a2f9, 0x10012864, 0x350fa82d, 0xc5ab4808]),
     (5, StrategyKind::IteratedRace, [0x0eb514f4, 0x9566d22f, 0x39afa202, 0xc5bdeaad, 0xbcc85982, 0x8d8f976c]),
     (5, StrategyKind::Factorial, [0xdf7bd9e4, 0x8aaf312a, 0x10e4f3ae, 0xd1dbde4d, 0xd1dbde4d, 0x5f79b320]),
+    (6, StrategyKind::Race, [0x66fe5c00, 0xf754ce2a, 0xf1e61e51, 0xcbd10491, 0x065bae1a, 0xcb4ea70e]),
+    (6, StrategyKind::Search, [0xe96c0a8a, 0x160e6938, 0xa948a2f9, 0x10012864, 0x350fa82d, 0xc5ab4808]),
+    (6, StrategyKind::IteratedRace, [0x0eb514f4, 0x9566d22f, 0x39afa202, 0xc5bdeaad, 0xbcc85982, 0x8d8f976c]),
+    (6, StrategyKind::Factorial, [0xdf7bd9e4, 0x8aaf312a, 0x10e4f3ae, 0xd1dbde4d, 0xd1dbde4d, 0x5f79b320]),
 ];
+
+/// Per revision, the digests of a search with a constraint and of one for a front.
+const DIGESTS_WITH_MEASURES: &[(u32, [u32; 2])] = &[(6, [0x82c7b086, 0x5ed9360e])];
 
 const STRATEGIES: [StrategyKind; 4] =
     [StrategyKind::Race, StrategyKind::Search, StrategyKind::IteratedRace, StrategyKind::Factorial];
@@ -80,7 +88,6 @@ fn mixed_space(strategy: StrategyKind) -> Space {
     Space::new(parameters).unwrap()
 }
 
-/// Of every run that is asked for, in order and with its bound, and of the winner.
 fn digest(strategy: StrategyKind, setting: Setting) -> u32 {
     let space = mixed_space(strategy);
     let mut simulation = Simulation::new(&space, setting.rules(strategy), INSTANCES, 1, RUNS);
@@ -92,6 +99,11 @@ fn digest(strategy: StrategyKind, setting: Setting) -> u32 {
     if setting == Setting::Extended {
         outcome = checked(&simulation, Some(&outcome), &mut timed_by_cost(cost));
     }
+    digest_of(&outcome)
+}
+
+/// Of every run that is asked for, in order and with its bound, and of the winner.
+fn digest_of(outcome: &Simulated) -> u32 {
     let mut hasher = Xxh3::new();
     for id in outcome.runs.iter().map(|run| run.id) {
         hasher.update(&[id.candidate, id.pair, id.instance, id.seed].map(u32::to_le_bytes).concat());
@@ -128,4 +140,19 @@ fn every_strategy_decides_as_it_did_when_the_revision_was_set() {
          epoch, and run this test again for the rows to add. Do not edit the rows of revision {REVISION}."
     );
     assert!(!is_unrecorded, "Add the rows that DIGESTS in {} lacks:\n{rows}", file!());
+}
+
+#[test]
+fn a_search_with_several_measures_decides_as_it_did_when_the_revision_was_set() {
+    let search = StrategyKind::Search;
+    let space = mixed_space(search);
+    let load = |run: &SimulatedRun| [("load".into(), 6.0 - at(run.configuration, 0))].into();
+    let digests = [constrained(search, "mean(load) <= 3"), with_two_objectives(search)].map(|rules| {
+        let simulation = Simulation { measures: &load, ..Simulation::new(&space, rules, INSTANCES, 1, 80) };
+        digest_of(&simulate_with(&simulation, &|x, instance, noise| Setting::Noisy.cost(x, instance, noise)))
+    });
+    assert!(
+        DIGESTS_WITH_MEASURES.contains(&(REVISION, digests)),
+        "If the change is meant, raise REVISION and add a row with {digests:#010x?}."
+    );
 }

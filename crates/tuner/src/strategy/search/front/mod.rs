@@ -163,7 +163,9 @@ impl FrontSearch {
         if !is_guessing {
             self.models.refit(ledger, &self.groups);
         }
-        if let Some(&member) = self.models.front().first().filter(|_| !self.has_surveyed) {
+        let progress = self.samples() as f64 / (self.samples() + affordable) as f64;
+        let is_survey_due = !self.has_surveyed && limits::is_survey_due(ledger, progress);
+        if let Some(&member) = self.models.front().first().filter(|_| is_survey_due) {
             self.has_surveyed = true;
             if let Some(survey) = limits::survey(ledger, member) {
                 self.rounds.add(survey, None);
@@ -258,20 +260,26 @@ impl FrontSearch {
         let needed = (self.models.noise() / TOLERATED_NOISE).ceil() as usize;
         let runs_each = needed.max(ledger.remaining() / MOST_MEMBERS).clamp(1, RUNS_PER_CONTENDER);
         let room = (ledger.remaining() / runs_each.max(ledger.pairs.block)).min(2 * MOST_MEMBERS);
-        let contenders = self.models.contenders(if room < 2 {
-            MOST_MEMBERS
+        let with_default = |contenders: Vec<Candidate>| {
+            let mut field: Vec<Candidate> = default.into_iter().chain(contenders).collect();
+            dedup_in_order(&mut field);
+            field
+        };
+        let known = with_default(self.models.contenders(MOST_MEMBERS));
+        let field = if room < 2 {
+            known.clone()
         } else {
-            room - usize::from(default.is_some())
-        });
-        let mut field: Vec<Candidate> = default.into_iter().chain(contenders).collect();
-        dedup_in_order(&mut field);
+            let count = room - usize::from(default.is_some());
+            let filled = self.models.filled_front(ledger, count, &mut self.random);
+            with_default(filled.into_iter().map(|configuration| ledger.enrol(configuration)).collect())
+        };
         let first = if ledger.pairs.deterministic {
             0
         } else {
             ledger.cells().last().map_or(0, |cell| cell.pair + 1)
         };
         let pairs = first..ledger.pairs.limit();
-        FrontRace::new(ledger, field, pairs)
+        FrontRace::new(ledger, field, pairs).falling_back_on(known)
     }
 }
 

@@ -27,6 +27,12 @@ const STEPS: (f64, f64) = (0.01, 0.4);
 const DRAWS: usize = 8;
 /// So many of the best prospects per newcomer are weighed again once another has been chosen.
 const SHORTLIST: usize = 24;
+/// Before the race, the predicted front is varied so many times over.
+const FILLING_GENERATIONS: usize = 6;
+const FILLING_VARIATIONS: usize = 200;
+/// A variation counts as so many standard deviations worse than predicted, and needs this chance to be feasible.
+const FILLING_CAUTION: f64 = 0.3;
+const FILLING_CHANCE: f64 = 0.8;
 
 pub struct Models {
     features: Features,
@@ -82,13 +88,39 @@ impl Models {
         best_spread(&self.predictions, count).into_iter().map(|index| self.candidates[index]).collect()
     }
 
+    /// At most `count` configurations, of which some have not run: they fill the gaps of the predicted front. The race
+    /// measures all anew, so a new one costs no more there than a known one.
+    pub fn filled_front(&self, ledger: &Ledger, count: usize, random: &mut Random) -> Vec<Configuration> {
+        let known = self.candidates.iter().map(|&one| ledger.configuration(one).clone());
+        let (mut all, mut outcomes): (Vec<Configuration>, _) = (known.collect(), self.predictions.clone());
+        let mut seen: HashSet<u128> = all.iter().map(Configuration::identity).collect();
+        for _ in 0..if self.has_feasible { FILLING_GENERATIONS } else { 0 } {
+            let front = undominated(&outcomes);
+            let varied =
+                |_| Some(near(ledger.space, &all[random.pick(&front)], STEPS, random)?.configuration);
+            let mut fresh: Vec<Configuration> = (0..FILLING_VARIATIONS).filter_map(varied).collect();
+            fresh.retain(|one| {
+                seen.insert(one.identity()) && !ledger.forbids(one) && ledger.find(one).is_none()
+            });
+            for prospect in self.prospects(ledger, fresh) {
+                if prospect.log_chance > libm::log(FILLING_CHANCE) {
+                    outcomes.push(self.outcome(&prospect, std::iter::repeat(FILLING_CAUTION)));
+                    all.push(prospect.configuration);
+                }
+            }
+        }
+        best_spread(&outcomes, count).into_iter().map(|index| all[index].clone()).collect()
+    }
+
     fn points(&self, ledger: &Ledger, candidates: &[Candidate]) -> Vec<Point> {
         candidates.iter().map(|&one| self.features.point(ledger.space, ledger.configuration(one))).collect()
     }
 
-    /// Per point and objective.
+    /// Per point and objective. Volumes are in the measures' own units, in which the user will see the front.
     fn means(&self, points: &[Point]) -> Vec<Vec<f64>> {
-        let by_objective: Vec<Vec<f64>> = self.objectives.iter().map(|model| model.means(points)).collect();
+        let of_model =
+            |model: &MeasureModel| model.means(points).into_iter().map(|it| model.objective_at(it)).collect();
+        let by_objective: Vec<Vec<f64>> = self.objectives.iter().map(of_model).collect();
         (0..points.len()).map(|point| by_objective.iter().map(|means| means[point]).collect()).collect()
     }
 
@@ -151,7 +183,8 @@ impl Models {
         let mut pool: Vec<Prospect> = Vec::new();
         for _ in 0..=GENERATIONS {
             fresh.retain(|one| seen.insert(one.identity()) && is_wanted(one));
-            pool.extend(self.prospects(ledger, fresh, &volume, &draws));
+            let weighed = |it: Prospect| Prospect { promise: self.promise(&it, &volume, &draws), ..it };
+            pool.extend(self.prospects(ledger, fresh).into_iter().map(weighed));
             pool.sort_by(|a, b| b.promise.total_cmp(&a.promise));
             let parents = pool.iter().take(PARENTS).flat_map(|parent| [&parent.configuration; VARIATIONS]);
             fresh = parents
@@ -164,7 +197,7 @@ impl Models {
             let losses: Vec<f64> =
                 pool.iter().map(|prospect| -self.promise(prospect, &volume, &draws)).collect();
             let best = pool.swap_remove(index_of_least(&losses));
-            volume.add(&hopeful(&best.predictions));
+            volume.add(&self.hopeful(&best));
             chosen.push(best.configuration);
         }
         chosen
@@ -180,29 +213,34 @@ impl Models {
                 |&&candidate: &&Candidate| ledger.cost(Cell { candidate, pair: group.pairs[0] }).is_none();
             group.members.iter().filter(is_open).map(|&one| ledger.configuration(one).clone())
         });
-        let open = self.prospects(ledger, open.collect(), &volume, &[]);
-        for point in front.into_iter().chain(open.iter().map(|prospect| hopeful(&prospect.predictions))) {
+        let open = self.prospects(ledger, open.collect());
+        for point in front.into_iter().chain(open.iter().map(|prospect| self.hopeful(prospect))) {
             volume.add(&point);
         }
         volume
     }
 
-    fn prospects(
-        &self,
-        ledger: &Ledger,
-        all: Vec<Configuration>,
-        volume: &Volume,
-        draws: &[Vec<f64>],
-    ) -> Vec<Prospect> {
+    /// With no promise yet.
+    fn prospects(&self, ledger: &Ledger, all: Vec<Configuration>) -> Vec<Prospect> {
         let points: Vec<Point> = all.iter().map(|one| self.features.point(ledger.space, one)).collect();
         let by_objective: Vec<Vec<Contrast>> =
             self.objectives.iter().map(|model| model.predictions(&points)).collect();
         let prospect = |(index, (configuration, log_chance)): (usize, (Configuration, f64))| {
             let predictions = by_objective.iter().map(|all| all[index]).collect();
-            let prospect = Prospect { configuration, predictions, log_chance, promise: 0.0 };
-            Prospect { promise: self.promise(&prospect, volume, draws), ..prospect }
+            Prospect { configuration, predictions, log_chance, promise: 0.0 }
         };
         all.into_iter().zip(self.limits.log_chances(&points)).enumerate().map(prospect).collect()
+    }
+
+    /// Its objectives, if each turned out so many standard deviations above its prediction.
+    fn outcome(&self, prospect: &Prospect, normals: impl Iterator<Item = f64>) -> Vec<f64> {
+        let terms = self.objectives.iter().zip(&prospect.predictions).zip(normals);
+        terms.map(|((model, it), normal)| model.objective_at(it.mean + normal * it.deviation)).collect()
+    }
+
+    /// A standard deviation better than expected, so that a near twin of an open run has little left to gain by doubt.
+    fn hopeful(&self, prospect: &Prospect) -> Vec<f64> {
+        self.outcome(prospect, std::iter::repeat(-1.0))
     }
 
     /// The expected gain in volume times the chance to be feasible; or that chance alone, while nothing is.
@@ -210,19 +248,10 @@ impl Models {
         if !self.has_feasible {
             return prospect.log_chance;
         }
-        let gain = |draw: &Vec<f64>| {
-            let values =
-                prospect.predictions.iter().zip(draw).map(|(it, normal)| it.mean + normal * it.deviation);
-            volume.gain(&values.collect::<Vec<_>>())
-        };
+        let gain = |draw: &Vec<f64>| volume.gain(&self.outcome(prospect, draw.iter().copied()));
         match draws.iter().map(gain).sum::<f64>() {
             gain if gain > 0.0 => gain * libm::exp(prospect.log_chance),
             gain => gain * (1.0 - prospect.log_chance),
         }
     }
-}
-
-/// A standard deviation better than expected, so that a near twin of an open run has little left to gain by doubt.
-fn hopeful(predictions: &[Contrast]) -> Vec<f64> {
-    predictions.iter().map(|it| it.mean - it.deviation).collect()
 }

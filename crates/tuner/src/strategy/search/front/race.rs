@@ -23,6 +23,8 @@ const ALPHA: f64 = 0.1;
 pub struct FrontRace {
     /// The default stays to the end, since the front is shown against it.
     live: Vec<Candidate>,
+    /// The field if the race ends before any pair is complete, when some of the live ones may have no run.
+    fallback: Vec<Candidate>,
     /// Those that it may use.
     pairs: std::ops::Range<usize>,
     /// So many of them, from the first, have been judged.
@@ -35,7 +37,11 @@ impl FrontRace {
     pub fn new(ledger: &mut Ledger, field: Vec<Candidate>, pairs: std::ops::Range<usize>) -> Self {
         ledger.record_round(0, field.len(), 0, 0);
         let halvings = field.len().div_ceil(MOST_MEMBERS).next_power_of_two().trailing_zeros() as usize;
-        Self { live: field, pairs, seen: 0, stages_left: halvings + 2, stage: None }
+        Self { fallback: field.clone(), live: field, pairs, seen: 0, stages_left: halvings + 2, stage: None }
+    }
+
+    pub fn falling_back_on(self, fallback: Vec<Candidate>) -> Self {
+        Self { fallback, ..self }
     }
 
     fn judged_pairs(&self) -> Vec<usize> {
@@ -83,9 +89,10 @@ impl FrontRace {
     fn choice(&self, ledger: &Ledger) -> Option<Choice> {
         let mut pairs = self.judged_pairs();
         pairs.extend(self.stage.iter().flat_map(|stage| stage.complete_pairs(ledger)));
-        let contenders = eligible(ledger, &self.live);
+        let live = if pairs.is_empty() { &self.fallback } else { &self.live };
+        let contenders = eligible(ledger, live);
         let default = ledger.initial.first().copied();
-        let default = default.filter(|&it| self.live.contains(&it) && ledger.mean_cost(it).is_some());
+        let default = default.filter(|&it| live.contains(&it) && ledger.mean_cost(it).is_some());
         let field: Vec<Candidate> = contenders.iter().copied().chain(default).collect();
         let mut all = match pairs.is_empty() {
             true => field.iter().map(|&candidate| by_own_runs(ledger, candidate)).collect(),

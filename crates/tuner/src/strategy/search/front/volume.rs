@@ -4,12 +4,16 @@
 //! to the power of the number of objectives, so a fixed set of directions measures it in any dimension.
 
 use shoptune_core::random::Random;
+use shoptune_stats::sorted;
 
 use crate::record::dominates;
 
 const DIRECTIONS_PER_OBJECTIVE: usize = 64;
 /// The reference point lies this share of the front's extent beyond its worst values, so that its ends count too.
 const MARGIN: f64 = 0.3;
+/// A value so many times as far from the best as the upper quartile does not widen the frame. One diverged run that is
+/// the best in another objective would shrink the rest of the front to a dot.
+const FURTHEST: f64 = 10.0;
 /// A point that adds nothing still scores this much of its distance behind the front, which gives a search a slope.
 const SLOPE_BEHIND: f64 = 1e-9;
 
@@ -60,8 +64,10 @@ impl Volume {
         let objectives = points[0].len();
         let (mut reference, mut extents) = (Vec::new(), Vec::new());
         for objective in 0..objectives {
-            let values = || points.iter().map(|point| point[objective]);
-            let (best, worst) = (values().fold(f64::MAX, f64::min), values().fold(f64::MIN, f64::max));
+            let values = sorted(&points.iter().map(|point| point[objective]).collect::<Vec<_>>());
+            let (best, quartile) = (values[0], values[(values.len() - 1) * 3 / 4]);
+            let is_in_frame = |value: &f64| quartile == best || value - best <= FURTHEST * (quartile - best);
+            let worst = values.into_iter().rfind(is_in_frame).unwrap_or(best);
             extents.push(if worst > best { worst - best } else { 1.0 });
             reference.push(worst + MARGIN * extents[objective]);
         }
@@ -115,6 +121,13 @@ mod tests {
         // They add rectangles of 5 × 50 and 2 × 50.
         let ratio = volume.gain(&[5.0, 50.0]) / volume.gain(&[8.0, 50.0]);
         assert!((ratio - 2.5).abs() < 0.05 && volume.gain(&[11.0, 50.0]) < 0.0, "{ratio}");
+    }
+
+    #[test]
+    fn one_huge_value_does_not_hide_the_rest_of_the_front() {
+        let points = [[1.0, 9.0], [2.0, 4.0], [4.0, 2.0], [4.1, 1.99], [1e9, 1.9]].map(Vec::from);
+        let chosen = best_spread(&points, 3);
+        assert!(chosen.contains(&0) && chosen.contains(&1), "{chosen:?}");
     }
 
     #[test]
