@@ -91,7 +91,7 @@ def score(target: Target, task: str, picks: list[Config]) -> float:
     measured = sorted(target.means(config, target.test) for config in picks)
     if task == "constraint":
         savings = [100 * (1 - first / usual[0]) for first, second in measured if second <= target.limit]
-        return max(savings, default=INFEASIBLE)
+        return max([*savings, INFEASIBLE])
     volume, ceiling = 0.0, REFERENCE
     for first, second in ((first / usual[0], second / usual[1]) for first, second in measured):
         if first < REFERENCE and second < ceiling:

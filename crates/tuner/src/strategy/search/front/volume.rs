@@ -13,7 +13,7 @@ const DIRECTIONS_PER_OBJECTIVE: usize = 64;
 const MARGIN: f64 = 0.3;
 /// A value so many times as far from the best as the upper quartile does not widen the frame. One diverged run that is
 /// the best in another objective would shrink the rest of the front to a dot.
-const FURTHEST: f64 = 10.0;
+const FURTHEST: f64 = 1000.0;
 /// A point that adds nothing still scores this much of its distance behind the front, which gives a search a slope.
 const SLOPE_BEHIND: f64 = 1e-9;
 
