@@ -1,6 +1,6 @@
 //! How far each candidate's own runs are from keeping to the constraints.
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::{BTreeMap, BTreeSet, HashMap};
 
 use shoptune_stats::mean;
 
@@ -48,6 +48,25 @@ impl Feasibility {
     /// Whether its runs show that it keeps to them.
     pub fn is_kept_by(&self, candidate: Candidate) -> bool {
         !self.has_constraints || self.excesses.get(&candidate) == Some(&0.0)
+    }
+
+    /// A note for the user, if the `winner` keeps to the constraints only as far as it has run.
+    pub fn doubt_about(&self, ledger: &Ledger, winner: Candidate) -> Option<String> {
+        if !self.has_constraints || !self.is_kept_by(winner) {
+            return None;
+        }
+        let own = ledger
+            .cells()
+            .into_iter()
+            .filter(|&cell| cell.candidate == winner && ledger.cost(cell).is_some());
+        let met: BTreeSet<usize> = ledger.cases_of(own.map(|cell| cell.pair)).into_iter().collect();
+        let (met, all) = (met.len(), ledger.pairs.case_count());
+        (met < all).then(|| {
+            format!(
+                "The winner has run on {met} of the {all} training instances, so the others may break a constraint. \
+                 A larger budget would check it on more."
+            )
+        })
     }
 
     /// In each row, those of the `field` that break a constraint come behind all others, in the order of their excesses.

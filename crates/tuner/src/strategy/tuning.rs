@@ -327,6 +327,7 @@ impl<'a> Tuning<'a> {
         if winner != choice.winner {
             choice = Choice::of(winner, choice.confirmed);
         }
+        notes.extend(feasibility.doubt_about(ledger, choice.winner));
         ledger.lead(choice.winner);
         ledger.standing.explanation = match choice.explanation {
             None if ledger.rules.strategy != StrategyKind::Factorial && !has_front => {

@@ -67,6 +67,16 @@ impl FinalRace {
         self.next_pair
     }
 
+    /// The winner's runs on every instance, if constraints were checked by them.
+    pub fn closing_groups(&self, ledger: &Ledger) -> Vec<Group> {
+        let closing = self.closing.iter().filter(|_| !ledger.rules.criterion.constraints.is_empty());
+        let groups = |batch: &Batch| {
+            let on_pair = |pair: usize| Group { pairs: vec![pair], members: batch.field.clone() };
+            batch.complete_pairs(ledger).into_iter().map(on_pair).collect::<Vec<_>>()
+        };
+        closing.flat_map(groups).collect()
+    }
+
     /// Whether every finalist has turned out to fail somewhere.
     pub fn has_lost_all(&self) -> bool {
         self.live.is_empty() && !self.trial.field.is_empty()

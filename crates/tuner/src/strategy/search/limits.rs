@@ -1,6 +1,6 @@
 //! The constraints as a search foresees them, by a model of each constrained measure (Gardner et al. 2014).
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
 
 use shoptune_stats::distributions::normal_above;
 use shoptune_stats::mean;
@@ -20,7 +20,7 @@ const RUN_MARGIN: f64 = 2.0;
 const PENALTY_SLOPE: f64 = 20.0;
 /// While nothing is feasible, proposals aim this much nearer to each limit, in standard deviations of its measure.
 const STRIDE: f64 = 0.3;
-/// Meeting the other instances takes one run in so many at most.
+/// The survey of the instances takes one run in so many at most.
 const RUNS_PER_SURVEY_RUN: usize = 5;
 /// By this share of exploring the leader lies near the limits, where instances may differ otherwise than far from them.
 const SURVEY_OF_MEANS_AT: f64 = 0.6;
@@ -106,15 +106,18 @@ pub fn is_survey_due(ledger: &Ledger, progress: f64) -> bool {
     !constraints.is_empty() && (constraints.iter().any(|it| !it.is_on_mean) || progress >= SURVEY_OF_MEANS_AT)
 }
 
-/// One candidate on the instances that no run has met, as far as the budget allows, since they all bear on the limits.
+/// One candidate on every instance, which leaves a proven one to fall back on if it keeps to the limits. Where the budget
+/// is too small for that, it meets some that no run has met, since they all bear on the limits.
 pub fn survey(ledger: &Ledger, candidate: Candidate) -> Option<Batch> {
-    let met: BTreeSet<usize> =
-        ledger.cases_of(ledger.cells().iter().map(|cell| cell.pair)).into_iter().collect();
+    let most = (ledger.planned() / RUNS_PER_SURVEY_RUN).min(ledger.remaining() / 2);
     let cases = ledger.cases_of(0..ledger.pairs.case_count());
-    let unmet = (0..cases.len()).filter(|&pair| !met.contains(&cases[pair]));
-    let pairs: Vec<usize> =
-        unmet.take(ledger.planned() / RUNS_PER_SURVEY_RUN).take(ledger.remaining() / 2).collect();
-    (!pairs.is_empty()).then(|| Batch::by_pair(vec![candidate], pairs))
+    let mut pairs: Vec<usize> = (0..cases.len()).collect();
+    if pairs.len() > most {
+        let met = ledger.cases_of(ledger.cells().iter().map(|cell| cell.pair));
+        pairs.retain(|&pair| !met.contains(&cases[pair]));
+        pairs.truncate(most);
+    }
+    (cases.len() > 1 && !pairs.is_empty()).then(|| Batch::by_pair(vec![candidate], pairs))
 }
 
 impl Limit {

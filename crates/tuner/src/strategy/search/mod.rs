@@ -91,7 +91,7 @@ struct Search {
     /// The last leader that was clearly better than the one before.
     record_holder: Option<Candidate>,
     final_race: Option<FinalRace>,
-    /// A leader has been sent to the instances that no run had met, if the constraints call for that.
+    /// A leader has been sent round the instances, if the constraints call for that.
     has_surveyed: bool,
 }
 
@@ -298,8 +298,17 @@ impl Strategy for Search {
         let finalist = self.final_race.as_ref().and_then(FinalRace::winner);
         let finalist = finalist.filter(|&winner| has_cost(ledger, winner) && feasibility.is_kept_by(winner));
         let winner = finalist.or_else(|| {
+            // A winner that broke a constraint on its last runs casts doubt on its neighbours.
+            for group in self.final_race.iter().flat_map(|race| race.closing_groups(ledger)) {
+                self.model.add(group);
+                self.fitted_at = None;
+            }
             self.learn(ledger);
-            self.proposer.ranking().iter().copied().find(|&candidate| has_cost(ledger, candidate))
+            let mut ranking = self.proposer.ranking().iter().copied();
+            self.proposer
+                .best_proven(ledger, &self.model)
+                .or_else(|| self.proposer.safest(ledger, &self.model))
+                .or_else(|| ranking.find(|&candidate| has_cost(ledger, candidate)))
         })?;
         let winner = exact::best_known(ledger, winner);
         for (facts, agreement) in ledger.standing.stand_ins.iter_mut().zip(self.model.agreements()) {

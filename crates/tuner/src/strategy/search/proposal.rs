@@ -10,6 +10,7 @@ use super::changes::{self, Neighbourhood, changed, without_idle_changes};
 use super::hazards::Hazards;
 use super::model::Model;
 use super::pool::{self, vary};
+use crate::strategy::interface::Cell;
 use crate::strategy::{Candidate, Feasibility, Ledger, dedup_in_order, index_of_least, sample};
 
 /// Where there is a default, this share of the first guesses ignores it, in case it is poor.
@@ -182,14 +183,28 @@ impl Proposer {
     }
 
     /// The best candidate that is far within the constraints, in case all that lie at a limit turn out to break it.
-    fn safest(&self, ledger: &Ledger, model: &Model) -> Option<Candidate> {
+    pub fn safest(&self, ledger: &Ledger, model: &Model) -> Option<Candidate> {
         /// In standard deviations of the prediction.
         const MARGIN: f64 = 3.0;
         let ranking = if model.limits.exist() { &self.ranking[..] } else { &[] };
         let point =
             |&candidate: &Candidate| model.features.point(ledger.space, ledger.configuration(candidate));
         let penalties = model.limits.penalties(&ranking.iter().map(point).collect::<Vec<_>>(), MARGIN);
-        ranking.iter().zip(penalties).find(|&(_, penalty)| penalty == 0.0).map(|(&candidate, _)| candidate)
+        let (feasibility, far_within) = (Feasibility::of(ledger), ranking.iter().zip(penalties));
+        far_within
+            .filter(|&(_, penalty)| penalty == 0.0)
+            .map(|(&it, _)| it)
+            .find(|&it| feasibility.is_kept_by(it))
+    }
+
+    /// The best candidate that has kept to the constraints on every instance, if there are constraints.
+    pub fn best_proven(&self, ledger: &Ledger, model: &Model) -> Option<Candidate> {
+        let feasibility = Feasibility::of(ledger);
+        let is_proven = |&candidate: &Candidate| {
+            let has_met = |pair| ledger.cost(Cell { candidate, pair }).is_some();
+            feasibility.is_kept_by(candidate) && (0..ledger.pairs.case_count()).all(has_met)
+        };
+        self.ranking.iter().copied().find(is_proven).filter(|_| model.limits.exist())
     }
 
     /// The model's optimum and the best candidates that have run, each without its idle changes; the default;

@@ -72,6 +72,30 @@ fn a_search_ends_just_within_a_limit_on_every_run_or_on_the_mean() {
 }
 
 #[test]
+fn a_winner_keeps_to_a_limit_on_all_instances_or_is_said_to_lack_some() {
+    let space = unit_cube();
+    // Each part of the space has its own luck on each instance.
+    let rough_load = |x: &Configuration, instance: usize| {
+        let part = (4.0 * at(x, 0)) as u64 * 5 + (4.0 * at(x, 1)) as u64;
+        true_load(x) * libm::exp(0.4 * Random::new(100 * part + instance as u64).normal())
+    };
+    let load = |run: &SimulatedRun| [("load".into(), rough_load(run.configuration, run.instance))].into();
+    let mut unproven = 0;
+    for seed in 1..=12 {
+        let rules = constrained(StrategyKind::Search, "mean(load) <= 2.2");
+        let mut simulation = Simulation { measures: &load, ..Simulation::new(&space, rules, 10, seed, 100) };
+        simulation.pairs.deterministic = true;
+        let outcome = simulate_with(&simulation, &|x, instance, _| size(instance) * true_cost(x));
+        let mean_load = (0..10).map(|instance| rough_load(&outcome.winner, instance)).sum::<f64>() / 10.0;
+        let is_warned_of =
+            outcome.conclusion.notes.iter().any(|note| note.contains("may break a constraint"));
+        assert!(mean_load <= 2.2 || is_warned_of, "seed {seed}: {mean_load}");
+        unproven += usize::from(is_warned_of);
+    }
+    assert!(unproven <= 4, "{unproven}");
+}
+
+#[test]
 fn an_excess_leads_a_search_into_a_feasible_region_that_chance_would_not_hit() {
     let space = space_of([Range::real(0.0, 1.0); 6]);
     // About one point in 17,000 is feasible.

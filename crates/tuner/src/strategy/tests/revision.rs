@@ -29,7 +29,7 @@ const DIGESTS: &[(u32, StrategyKind, [u32; 6])] = &[
 ];
 
 /// Per revision, the digests of a search with a constraint and of one for a front.
-const DIGESTS_WITH_MEASURES: &[(u32, [u32; 2])] = &[(6, [0x82c7b086, 0x5ed9360e])];
+const DIGESTS_WITH_MEASURES: &[(u32, [u32; 2])] = &[(6, [0xf16ca8e4, 0x5ed9360e])];
 
 const STRATEGIES: [StrategyKind; 4] =
     [StrategyKind::Race, StrategyKind::Search, StrategyKind::IteratedRace, StrategyKind::Factorial];
