@@ -48,7 +48,7 @@ pub const SOLVER: Solver = Solver {
     name: "auto",
     summary: "CMCS over annealing, descents, rebuilding and perturbation, designed by shoptune",
     forms: &Form::ALL,
-    revision: 3,
+    revision: 4,
     steps: "component calls",
     shorter_steps: None,
     papers_blocking_form: None,

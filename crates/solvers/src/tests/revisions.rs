@@ -13,7 +13,10 @@ use crate::{SOLVERS, Solved, Solver};
 const RECORDED: &[(&str, u32, u64)] = &[
     ("auto", 2, 0x1408086807fe4c71),
     ("auto", 3, 0x3d1aea5f5c61b95d),
+    // Revision 4 differs only in plants of hundreds of jobs, which are too slow for this test.
+    ("auto", 4, 0x3d1aea5f5c61b95d),
     ("auto on job shops", 3, 0x53b99e6f95ac43c5),
+    ("auto on job shops", 4, 0x53b99e6f95ac43c5),
     ("cmcs", 3, 0x93199484f0fae98d),
     ("qlhhea", 2, 0xd4a6d9dc455e5fe2),
     ("qlhhea", 3, 0xc38aefa66c6a96c8),

@@ -19,7 +19,7 @@ mod tabu;
 use shoptune_core::chain::Matrices;
 use shoptune_core::run::Run;
 use shoptune_shop::Schedule;
-use shoptune_shop::plant::network::{Network, WayAversions};
+use shoptune_shop::plant::network::Network;
 use shoptune_shop::plant::{Measures, PlantShop};
 
 use self::components::{JobShopSearch, Phase, Start};
@@ -46,8 +46,6 @@ const FEWEST_TASKS: f64 = 12.0;
 const FULL_HEAT_EFFORT: f64 = 3000.0;
 /// The rules never get more of the budget than this, since even a short search closes some gaps that they leave.
 const MOST_DISPATCH_SHARE: f64 = 0.9;
-/// What [`dispatch`] starts from, since a flow plant has no settings for it. They are a job shop's defaults, and are varied like any weight.
-const FIRST_AVERSIONS: WayAversions = WayAversions { changeover: 1.0, slowness: 1.0 };
 
 pub fn search(shop: &PlantShop, settings: &Settings, matrices: &Matrices, run: &mut Run) -> Schedule {
     let network = Network::new(shop);
@@ -91,14 +89,6 @@ pub fn search(shop: &PlantShop, settings: &Settings, matrices: &Matrices, run: &
         planner.round(round, &mut search, run);
     }
     search.best().schedule(&network)
-}
-
-/// The best that the dispatching rules make of any plant, with their weights varied for as long as the span lasts.
-pub fn dispatch(shop: &PlantShop, span: &Span, run: &mut Run) -> Schedule {
-    let network = Network::new(shop);
-    let mut starts = starts::Starts::new(&network, FIRST_AVERSIONS, run);
-    starts.vary(span, run);
-    starts.best.schedule(&network)
 }
 
 struct Planner<'a> {

@@ -33,8 +33,8 @@ pub fn busiest_stages(sequences: &Sequences) -> Vec<usize> {
     stages
 }
 
-/// The second highest load of a stage over the highest, or 1 without two. A load is the shortest processing time per machine.
-pub fn second_load(floor: &Floor) -> f64 {
+/// Per stage, the shortest processing time per machine, as a share of the highest.
+pub fn loads(floor: &Floor) -> Vec<f64> {
     let layout = &floor.shop.layout;
     let mut loads = vec![0.0; layout.stages];
     for (seat, own) in floor.seats.iter().enumerate().filter(|(_, seat)| seat.pin.is_none()) {
@@ -43,11 +43,15 @@ pub fn second_load(floor: &Floor) -> f64 {
     for (stage, load) in loads.iter_mut().enumerate() {
         *load /= layout.at_stage(stage).count().max(1) as f64;
     }
+    let highest = loads.iter().copied().fold(0.0, f64::max);
+    loads.into_iter().map(|load| if highest > 0.0 { load / highest } else { 1.0 }).collect()
+}
+
+/// The second highest of the [`loads`], or 1 without two.
+pub fn second_load(floor: &Floor) -> f64 {
+    let mut loads = loads(floor);
     loads.sort_by(f64::total_cmp);
-    match loads[..] {
-        [.., second, highest] if highest > 0.0 => second / highest,
-        _ => 1.0,
-    }
+    loads.iter().rev().nth(1).copied().unwrap_or(1.0)
 }
 
 /// What a schedule of the whole plant has at the stage of `alone`, in the seats of that floor.

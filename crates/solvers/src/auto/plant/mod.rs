@@ -11,7 +11,6 @@ mod components;
 mod dispatch;
 mod encoding;
 mod energy;
-mod gated;
 mod idle;
 mod line;
 mod listing;
@@ -32,7 +31,6 @@ use self::encoding::Encoding;
 use self::energy::{Energy, Rank, Units};
 pub use self::idle::idle_parameters;
 use self::machines::Machines;
-use self::settings::RuleChoice;
 pub use self::settings::{POOL, Settings, parameters};
 use super::cooling::Temperatures;
 use super::repair;
@@ -48,8 +46,6 @@ const PHASE_WORK: f64 = 30.0;
 const SMOOTH_PHASE_WORK: f64 = 1e5;
 /// Where no coarse search is affordable, the rules get so much more of the budget, since better weights gain more than single moves do.
 const LOW_EFFORT_DISPATCH_SHARE: f64 = 0.75;
-/// Where the [`gated`] rules apply, the plant's own get so much of that.
-const OWN_RULES_SHARE: f64 = 0.2;
 /// The fine search's ramps are this share of the setting `ramp`, since its moves shift jobs by little.
 const FINE_RAMP: f64 = 0.15;
 /// Below this effort, a search has no time to repair what heat destroys, and starts colder.
@@ -132,14 +128,7 @@ impl<'a> Planner<'a> {
         let affordable = Affordable::of(floor, effort);
         if affordable == Affordable::Neither && !is_repair {
             let until = share + (1.0 - share) * LOW_EFFORT_DISPATCH_SHARE;
-            // With one rule named, or the whole budget for the rules, the result is that of a flow plant's own.
-            let is_gated =
-                settings.rule == RuleChoice::Both && share < 1.0 && gated::applies(floor, affordable_work);
-            let own_until = span::part_way(&run.meter, until, if is_gated { OWN_RULES_SHARE } else { 1.0 });
-            rules.vary(&mut best, &Span::new(own_until, longest_phase, &mut run.meter), run);
-            if is_gated {
-                best.consider(&gated::dispatch(floor, &Span::new(until, longest_phase, &mut run.meter), run));
-            }
+            rules.vary(&mut best, &Span::new(until, longest_phase, &mut run.meter), run);
         }
         let units = Units::new(floor, &Sequences::new(floor, &best.queues).tally());
         Self {

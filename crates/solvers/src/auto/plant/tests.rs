@@ -113,24 +113,20 @@ fn a_sweep_in_lanes_ends_on_the_price_of_its_sequences_and_saves_its_best() {
 }
 
 #[test]
-fn the_rules_of_job_shops_give_a_flow_plant_a_valid_schedule() {
-    let (mut random, mut dispatched) = (Random::new(6), 0);
-    for _ in 0..300 {
-        let shop = samples::maybe_resumed(12, &mut random);
-        let (floor, mut run) = (Floor::for_search(&shop), Run::new(Budget::Work(20_000), 1));
-        if floor.seats.is_empty() || !gated::applies(&floor, f64::INFINITY) {
-            continue;
-        }
-        let solution = gated::dispatch(&floor, &Span::new(1.0, f64::INFINITY, &mut run.meter), &mut run);
-        assert_eq!(solution.queues.iter().flatten().count(), floor.seats.len(), "{shop:?}");
-        if solution.rank.missed == 0 {
-            let instance = samples::instance(shop.clone());
-            let measures = check::measures(&instance, &solution.schedule(&shop)).unwrap();
-            assert_eq!(measures.ranked(instance.objectives()), solution.rank.values);
-            dispatched += 1;
-        }
+fn the_terms_for_long_queues_leave_plain_atcs_behind_in_a_large_plant() {
+    for seed in 1..=3 {
+        let recipe =
+            format!("{{kind: plant, jobs: [600], machines: [3], factories: [1], count: 1, seed: {seed}}}");
+        let recipe: Recipe = serde_yaml::from_str(&recipe).unwrap();
+        let (_, instance) = recipe.instances().unwrap().next().unwrap().unwrap();
+        let [with_them, plain] = ["both", "atcs"].map(|rule| {
+            let settings = defaults(&[("rule", rule), ("dispatch_share", "1")]);
+            let schedule = SOLVER.solve(&instance, &settings, Budget::Work(5_000_000), 1).schedule;
+            check::measures(&instance, &schedule).unwrap();
+            schedule.objective
+        });
+        assert!(with_them < plain, "seed {seed}: {with_them} against {plain}");
     }
-    assert!(dispatched > 20, "{dispatched}");
 }
 
 #[test]

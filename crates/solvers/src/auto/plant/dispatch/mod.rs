@@ -1,19 +1,25 @@
 //! Dispatching rules: stage by stage, the machine that is free first takes the job that its rule likes best.
 
+mod atcs;
+mod kin;
+
 use std::cmp::Reverse;
 
 use shoptune_core::budget::Meter;
-use shoptune_core::random::Random;
 use shoptune_core::run::Run;
 use shoptune_shop::Time;
 use shoptune_shop::plant::{Aversions, Floor, Objective, Placer, Queues};
 
+use self::atcs::{Atcs, Queueing};
+use self::kin::Kin;
 use super::settings::RuleChoice;
-use super::{Settings, Solution, starts};
+use super::{Settings, Solution, bottleneck, starts};
 use crate::auto::span::Span;
 
 /// The plain rules may take so much of the budget. On a very large plant they would not finish in less.
 const PLAIN_RULES_SHARE: f64 = 0.6;
+/// From so many open jobs on, a plant has long queues. In a smaller one, the searches that follow leave no trace of the start.
+const MANY_JOBS: usize = 250;
 /// Outweighs any other term of a rule.
 const OVERRIDING: f64 = 1e6;
 /// A job without a due date is taken to be due so many mean processing times after the last that has one.
@@ -26,53 +32,12 @@ enum Rule {
     Atcs(Atcs),
 }
 
-/// Apparent tardiness cost with setups (Lee, Bhaskaran and Pinedo 1997), in logarithms, with terms for jobs that
-/// have yet to arrive and for machines that differ. The job with the least weighted sum goes next.
-#[derive(Clone, Copy)]
-struct Atcs {
-    /// The weight of ln(work left / the job's weight).
-    length: f64,
-    /// Of the slack, in mean processing times.
-    slack: f64,
-    /// Of the changeover, in mean changeovers.
-    changeover: f64,
-    /// Of the time that the machine would stand idle.
-    idling: f64,
-    /// Of the time beyond the fastest machine's.
-    slowness: f64,
-    /// Of the work at later stages, which favours a job.
-    tail: f64,
-    /// The slack allows so many times the work at later stages for them.
-    allowance: f64,
-}
-
-impl Atcs {
-    fn first(floor: &Floor, settings: &Settings) -> Self {
-        let objective = floor.shop.objectives[0];
-        let has_dates = matches!(objective, Objective::WeightedTardiness | Objective::LateJobs);
-        let sums_ends = has_dates || objective == Objective::TotalFlowtime;
-        // A term that does not serve the objective starts small, and may grow when the weights are varied.
-        let faint = 0.01;
-        Self {
-            length: if sums_ends { 1.0 } else { faint },
-            slack: if has_dates { 1.0 } else { faint } / settings.look_ahead,
-            changeover: 1.0 / settings.setup_scale,
-            idling: if objective == Objective::SetupTime { faint } else { 4.0 },
-            slowness: 2.0,
-            tail: if objective == Objective::Makespan { 0.2 } else { faint },
-            allowance: 1.5,
+impl Rule {
+    fn queueing(self) -> Option<Queueing> {
+        match self {
+            Self::DueDate => None,
+            Self::Atcs(weights) => weights.queueing,
         }
-    }
-
-    /// About half of the weights, each by a factor around 2.
-    fn varied(mut self, random: &mut Random) -> Self {
-        let Self { length, slack, changeover, idling, slowness, tail, allowance } = &mut self;
-        for weight in [length, slack, changeover, idling, slowness, tail, allowance] {
-            if random.chance(0.5) {
-                *weight *= libm::exp(0.7 * random.normal());
-            }
-        }
-        self
     }
 }
 
@@ -88,6 +53,8 @@ struct Candidate {
     shortest: f64,
     /// The shortest times at later stages.
     tail: f64,
+    weight: f64,
+    /// ln(work left / weight).
     length: f64,
     /// When the job must be at its next pin.
     deadline: Option<Time>,
@@ -99,12 +66,16 @@ pub struct Rules<'a> {
     aversions: Aversions,
     /// Per stage.
     candidates: Vec<Vec<Candidate>>,
+    /// Per stage, as a share of the highest.
+    loads: Vec<f64>,
     per_time: f64,
     per_changeover: f64,
     longest_changeover: Time,
     /// The best weights so far, and what they gave.
     atcs: Atcs,
     by_atcs: Option<Solution>,
+    /// Those to try before any are varied.
+    untried: Vec<Atcs>,
 }
 
 impl<'a> Rules<'a> {
@@ -130,22 +101,32 @@ impl<'a> Rules<'a> {
                     due,
                     shortest,
                     tail,
+                    weight,
                     length,
                     deadline,
                 });
                 tail += shortest;
             }
         }
+        let atcs = Atcs::first(floor, settings);
+        let queueings = match settings.rule {
+            _ if floor.open_jobs().count() < MANY_JOBS => Vec::new(),
+            RuleChoice::Both => Queueing::FIRST.map(Some).to_vec(),
+            // Named alone, ATCS keeps to its own terms.
+            RuleChoice::Atcs | RuleChoice::DueDate => vec![None],
+        };
         Self {
             floor,
             choice: settings.rule,
             aversions: settings.aversions(floor),
             candidates,
+            loads: bottleneck::loads(floor),
             per_time: 1.0 / floor.mean_time,
             per_changeover: 1.0 / floor.shop.changeovers.mean(),
             longest_changeover: floor.shop.changeovers.times.iter().copied().max().unwrap_or(0),
-            atcs: Atcs::first(floor, settings),
+            atcs,
             by_atcs: None,
+            untried: queueings.into_iter().map(|queueing| atcs.for_long_queues(floor, queueing)).collect(),
         }
     }
 
@@ -168,8 +149,9 @@ impl<'a> Rules<'a> {
     /// Climbs in the weights of ATCS for as long as the span lasts.
     pub fn vary(&mut self, best: &mut Solution, span: &Span, run: &mut Run) {
         while self.by_atcs.is_some() && !span.is_over(&mut run.meter) {
-            let varied = self.atcs.varied(&mut run.random);
+            let varied = self.untried.last().copied().unwrap_or_else(|| self.atcs.varied(&mut run.random));
             let Some(solution) = self.dispatch(Rule::Atcs(varied), run) else { return };
+            self.untried.pop();
             if self.by_atcs.as_ref().is_some_and(|known| solution.rank < known.rank) {
                 best.consider(&solution);
                 (self.atcs, self.by_atcs) = (varied, Some(solution));
@@ -183,6 +165,8 @@ impl<'a> Rules<'a> {
             placer: Placer::recording(self.floor),
             ready: self.floor.jobs.iter().map(|job| job.ready).collect(),
             factories: vec![None; self.floor.jobs.len()],
+            priced_work: self.priced_work(rule),
+            kin: Kin::default(),
         };
         for stage in 0..self.candidates.len() {
             self.dispatch_stage(rule, stage, &mut pass, run)?;
@@ -191,17 +175,48 @@ impl<'a> Rules<'a> {
         Some(Solution::new(self.floor, queues, run))
     }
 
-    fn dispatch_stage(&self, rule: Rule, stage: usize, pass: &mut Pass, run: &mut Run) -> Option<()> {
-        let floor = self.floor;
-        let mut waiting = Vec::new();
-        for candidate in &self.candidates[stage] {
-            match floor.seats[candidate.lead].pin {
-                Some(pin) => pass.ready[candidate.job] = pin.to,
-                None => waiting.push(Candidate { ready: pass.ready[candidate.job], ..*candidate }),
+    /// What a unit of time at a stage counts as, if the rule tells the stages apart.
+    fn price(&self, rule: Rule, stage: usize) -> Option<f64> {
+        let machines = self.floor.shop.layout.at_stage(stage).count().max(1);
+        Some(libm::pow(self.loads[stage], rule.queueing()?.sharpness) / machines as f64)
+    }
+
+    /// Per job, at all its stages.
+    fn priced_work(&self, rule: Rule) -> Vec<f64> {
+        let mut work = vec![0.0; self.floor.jobs.len()];
+        for (stage, candidates) in self.candidates.iter().enumerate() {
+            let price = self.price(rule, stage).unwrap_or(0.0);
+            for candidate in candidates {
+                work[candidate.job] += price * candidate.shortest;
             }
         }
-        // The first to arrive are last, where they are looked at first and cheap to remove.
+        work
+    }
+
+    /// The operations of a stage that are not pinned. The first to arrive are last, where they are looked at first and cheap to remove.
+    fn queue(&self, rule: Rule, stage: usize, pass: &mut Pass) -> Vec<Candidate> {
+        /// Keeps the logarithm finite for a job with no work left.
+        const LEAST_WORK: f64 = 1e-3;
+        let (mut waiting, price) = (Vec::new(), self.price(rule, stage));
+        for mut candidate in self.candidates[stage].iter().copied() {
+            if let Some(price) = price {
+                let left = &mut pass.priced_work[candidate.job];
+                candidate.length = libm::log(left.max(LEAST_WORK) / candidate.weight);
+                *left -= price * candidate.shortest;
+            }
+            match self.floor.seats[candidate.lead].pin {
+                Some(pin) => pass.ready[candidate.job] = pin.to,
+                None => waiting.push(Candidate { ready: pass.ready[candidate.job], ..candidate }),
+            }
+        }
         waiting.sort_by_key(|candidate| (candidate.deadline.is_some(), Reverse(candidate.ready)));
+        waiting
+    }
+
+    fn dispatch_stage(&self, rule: Rule, stage: usize, pass: &mut Pass, run: &mut Run) -> Option<()> {
+        let floor = self.floor;
+        let mut waiting = self.queue(rule, stage, pass);
+        pass.kin = Kin::new(waiting.iter().map(|candidate| (candidate.ready, candidate.family)));
         let floor_cost =
             waiting.iter().map(|candidate| self.own_cost(rule, candidate)).fold(f64::INFINITY, f64::min);
         let mut machines: Vec<usize> = floor.shop.layout.at_stage(stage).collect();
@@ -212,11 +227,13 @@ impl<'a> Rules<'a> {
                 return None;
             }
             let machine = machines[turn];
+            pass.kin.admit(pass.placer.states[machine].free);
             let Some(chosen) = self.choose(rule, machine, &waiting, floor_cost, pass, &mut run.meter) else {
                 machines.swap_remove(turn);
                 continue;
             };
-            let Candidate { lead, job, ready, .. } = waiting.remove(chosen);
+            let Candidate { lead, job, ready, family, .. } = waiting.remove(chosen);
+            pass.kin.leave(family);
             let factory = floor.machines[machine].factory;
             pass.factories[job] = Some(factory);
             pass.ready[job] = match floor.seats[lead].size {
@@ -272,9 +289,14 @@ impl<'a> Rules<'a> {
             if let Rule::Atcs(weights) = rule {
                 let slack = (candidate.due - weights.allowance * candidate.tail - (state.free + time) as f64)
                     .max(0.0);
-                cost += (weights.slack * slack + weights.slowness * (time as f64 - candidate.shortest))
-                    * self.per_time
-                    + weights.changeover * changeover as f64 * self.per_changeover;
+                let (mut leisure, mut changing) =
+                    (weights.slack * slack, weights.changeover * changeover as f64);
+                if let Some(Queueing { batching, ceiling, .. }) = weights.queueing {
+                    leisure /= 1.0 + leisure * self.per_time / ceiling;
+                    changing /= 1.0 + batching * pass.kin.waiting(candidate.family);
+                }
+                cost += (leisure + weights.slowness * (time as f64 - candidate.shortest)) * self.per_time
+                    + changing * self.per_changeover;
             }
             if let Some(deadline) = candidate.deadline {
                 cost = OVERRIDING * (deadline as f64 * self.per_time - OVERRIDING);
@@ -293,4 +315,40 @@ struct Pass<'a> {
     /// Per job.
     ready: Vec<Time>,
     factories: Vec<Option<usize>>,
+    /// What is left of it, for a rule that prices the stages.
+    priced_work: Vec<f64>,
+    /// At the present stage.
+    kin: Kin,
+}
+
+#[cfg(test)]
+mod tests {
+    use shoptune_core::budget::Budget;
+    use shoptune_shop::plant::samples;
+    use shoptune_shop::{Form, check};
+
+    use super::*;
+    use crate::auto::SOLVER;
+
+    #[test]
+    fn the_terms_for_long_queues_give_any_plant_a_valid_schedule() {
+        let defaults = SOLVER.complete(Form::Plant, &Default::default()).unwrap();
+        let settings: Settings = crate::settings::typed(&defaults).unwrap();
+        let (mut run, mut checked) = (Run::new(Budget::Work(u64::MAX), 6), 0);
+        for _ in 0..300 {
+            let shop = samples::maybe_resumed(12, &mut run.random);
+            let floor = Floor::for_search(&shop);
+            let rules = Rules::new(&floor, &settings);
+            let weights = rules.atcs.for_long_queues(&floor, Some(Queueing::FIRST[0]));
+            let solution = rules.dispatch(Rule::Atcs(weights), &mut run).unwrap();
+            assert_eq!(solution.queues.iter().flatten().count(), floor.seats.len(), "{shop:?}");
+            if solution.rank.missed == 0 {
+                let instance = samples::instance(shop.clone());
+                let measures = check::measures(&instance, &solution.schedule(&shop)).unwrap();
+                assert_eq!(measures.ranked(instance.objectives()), solution.rank.values);
+                checked += 1;
+            }
+        }
+        assert!(checked > 100, "{checked}");
+    }
 }
