@@ -29,8 +29,10 @@ from trade_off_targets import DEVELOPMENT, TARGETS, Config, Target
 
 RESULTS = Path(__file__).parents[2] / "results" / "contest-trade-offs.csv"
 TASKS = ["constraint", "front"]
-# A peer's trial runs on so many common pairs, as in `tpe/3`. Ten are all that a target has.
-TUNERS = ["search", *(f"{peer}/{pairs}" for peer in ("tpe", "gp") for pairs in (1, 3, 10)), "nsga/1", "nsga/3"]
+# A peer's trial runs on so many common pairs, as in `tpe/3`.
+TUNERS = ["search", "tpe/1", "tpe/3", "gp/1", "gp/3", "gp/5", "nsga/1", "nsga/3"]
+# The GP sampler takes half a minute for so many trials, and far longer for more. Budgets that mean more are left out.
+MOST_GP_TRIALS = 100
 # The score of a pick that breaks the constraint on the unseen instances. Keeping to it may cost more than it saves.
 INFEASIBLE = -100.0
 # The hypervolume counts what is below so many times the default's values.
@@ -113,6 +115,8 @@ def run(options: argparse.Namespace) -> None:
     for seed, name, task, tuner in itertools.product(seeds, targets, options.tasks, options.tuners):
         target = targets[name]
         budgets = [runs for runs in options.budgets if (name, task, str(runs), tuner, str(seed)) not in done]
+        if tuner.startswith("gp"):
+            budgets = [runs for runs in budgets if runs // int(tuner.partition("/")[2]) <= MOST_GP_TRIALS]
         if not budgets or time.monotonic() > deadline or (task == "constraint" and tuner.startswith("nsga")):
             continue
         if tuner == "search":

@@ -2,8 +2,8 @@ version: 1
 solver: ig
 problem: hybrid-flow-shop
 parameters:
-  d: 4
-  temperature: 0.4
+  d: 5
+  temperature: 0.030053
   local_search: true
   neighbour: false
   placement: earliest-end

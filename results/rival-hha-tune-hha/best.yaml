@@ -3,8 +3,8 @@ solver: hha
 problem: parallel-machines
 parameters:
   scale: 100000000.0
-  tries: 31
-  tries_per_job: 2.8968
+  tries: 45
+  tries_per_job: 10.0
 source:
   study: rival-hha-tune-hha.yaml
   strategy: search

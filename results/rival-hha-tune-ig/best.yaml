@@ -2,8 +2,8 @@ version: 1
 solver: ig
 problem: parallel-machines
 parameters:
-  d: 15
-  temperature: 0.26018
+  d: 16
+  temperature: 0.23085
   local_search: true
   neighbour: true
   placement: least-added
@@ -15,7 +15,7 @@ source:
   tuned_for:
     jobs: [25.0, 200.0]
     cpu_ms: [25.0, 200.0]
-  runs: 249
+  runs: 247
   complete: true
   holds: the winner
   shoptune: "0.1.0"

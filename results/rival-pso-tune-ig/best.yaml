@@ -2,10 +2,10 @@ version: 1
 solver: ig
 problem: hybrid-flow-shop
 parameters:
-  d: 8
-  temperature: 0.01
-  local_search: false
-  neighbour: false
+  d: 9
+  temperature: 0.4
+  local_search: true
+  neighbour: true
   placement: least-added
 source:
   study: rival-pso-tune-ig.yaml
@@ -15,7 +15,7 @@ source:
   tuned_for:
     jobs: [40.0, 100.0]
     cpu_ms: [12.8, 384.0]
-  runs: 247
+  runs: 249
   complete: true
   holds: the winner
   shoptune: "0.1.0"

@@ -2,16 +2,16 @@ version: 1
 solver: pso
 problem: hybrid-flow-shop
 parameters:
-  popsize: 8
+  popsize: 30
   local_search: q-learning
   local_steps: 5
   alpha: 0.1
   gamma: 0.8
   epsilon: 0.2
   encoding: orders
-  own_rate: 0.5086
-  swarm_rate: 0.8
-  move_rate: 0.8
+  own_rate: 0.4073
+  swarm_rate: 0.8619
+  move_rate: 0.9981
 source:
   study: rival-pso-tune-pso.yaml
   strategy: search

@@ -3,10 +3,10 @@ solver: ig
 problem: assembly-flow-shop
 parameters:
   d: 4
-  temperature: 0.4
+  temperature: 0.18695
   local_search: true
   neighbour: false
-  placement: earliest-end
+  placement: least-added
 source:
   study: rival-qlhhea-tune-ig.yaml
   strategy: search

@@ -2,10 +2,10 @@ version: 1
 solver: qlhhea
 problem: assembly-flow-shop
 parameters:
-  popsize: 12
-  phi: 0.2954
-  lambda: 1.0
-  gamma: 0.7
+  popsize: 19
+  phi: 0.0
+  lambda: 0.0
+  gamma: 0.4549
   epsilon_start: 0.15
   epsilon_end: 0.01
   reward: paper
@@ -23,7 +23,7 @@ source:
   tuned_for:
     jobs: [100.0, 100.0]
     cpu_ms: [50.0, 200.0]
-  runs: 249
+  runs: 247
   complete: true
   holds: the winner
   shoptune: "0.1.0"

@@ -2,8 +2,8 @@ version: 1
 solver: ig
 problem: assembly-flow-shop
 parameters:
-  d: 5
-  temperature: 0.097596
+  d: 4
+  temperature: 0.011745
   local_search: false
   neighbour: true
 source:

@@ -2,9 +2,9 @@ version: 1
 solver: slhh
 problem: assembly-flow-shop
 parameters:
-  d: 20
-  acceptance: 0.033172
-  restart: false
+  d: 17
+  acceptance: 0.088177
+  restart: true
   selection: self-learning
   construction: h1nra
   llh1: true

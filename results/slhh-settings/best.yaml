@@ -25,5 +25,5 @@ source:
   runs: 1536
   complete: true
   holds: the winner
-  verdict: "On the test set there is no significant difference between the winner and the default, so you may as well keep the default. Gain -0.01% (95% confidence interval -0.17% to 0.15%, p = 0.9023). Mean cost 5639.7 against 5636.9 (64 runs of each configuration on 32 test instances)."
+  verdict: "On the test set there is no significant difference between the winner and the default. The winner led in training but not here, so a gain is not proven. best.yaml holds the winner. Gain -0.05% (95% confidence interval -0.23% to 0.14%, p = 0.6060). Mean cost 5639.7 against 5636.8 (64 runs of each configuration on 32 test instances). The default is slhh's built-in configuration."
   shoptune: "0.1.0"
