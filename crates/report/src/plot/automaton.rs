@@ -75,7 +75,7 @@ pub fn draw(names: &[&str], start: usize, matrices: &[Vec<Vec<f64>>; 2]) -> Svg 
     };
     for (node, name) in names.iter().enumerate() {
         canvas.dot(place(node), NODE, &ring(node == start));
-        canvas.styled_text(place(node), Anchor::Middle, name, r#"font-weight="600""#);
+        write_name(&mut canvas, place(node), name);
     }
     canvas.dot((310.0, legend), 8.0, &ring(true));
     canvas.text((326.0, legend), Anchor::Start, "start");
@@ -92,6 +92,25 @@ pub fn draw(names: &[&str], start: usize, matrices: &[Vec<Vec<f64>>; 2]) -> Svg 
     canvas
         .finish((WIDTH, legend + 16.0), "The winner as an automaton")
         .with_data(["from", "after", "to", "chance"], arcs)
+}
+
+/// A long name is broken at the separator nearest to its middle, and set smaller until it fits its state.
+fn write_name(canvas: &mut Canvas, (x, y): Point, name: &str) {
+    /// A bold letter's width over its size, and the sizes between which names are set.
+    const LETTER: f64 = 0.7;
+    const SIZES: (f64, f64) = (7.0, 13.0);
+    /// A name of more letters is broken if it can be.
+    const ONE_LINE: usize = 8;
+    let separators = name.match_indices(['_', '-', ' ']).map(|(at, _)| at + 1).filter(|&at| at < name.len());
+    let middle = separators.min_by_key(|at| at.abs_diff(name.len() / 2)).filter(|_| name.len() > ONE_LINE);
+    let lines = middle.map_or(vec![name], |at| vec![&name[..at], &name[at..]]);
+    let letters = lines.iter().map(|line| line.chars().count()).max().unwrap_or(1);
+    let size = (1.85 * NODE / (LETTER * letters as f64)).clamp(SIZES.0, SIZES.1);
+    for (index, line) in lines.iter().enumerate() {
+        let below = size * (index as f64 - (lines.len() - 1) as f64 / 2.0);
+        let style = format!(r#"font-weight="600" font-size="{size:.1}""#);
+        canvas.styled_text((x, y + below), Anchor::Middle, line, &style);
+    }
 }
 
 /// A Bézier curve. It bends to its own left by `bend` radians, so that the arcs there and back stay apart.

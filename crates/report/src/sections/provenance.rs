@@ -53,6 +53,7 @@ pub fn facts(record: &Record) -> Vec<Block> {
         "repeatable: the same for any number of workers"
     };
     let reused = (record.imported_runs > 0).then(|| count(record.imported_runs));
+    let has_published = description.entrants.iter().any(|entrant| entrant.is_published());
     let busy = record.usage.busy().map(|busy| format!("{:.0}% of the time", 100.0 * busy));
     let criterion = &description.criterion;
     let direction = |maximize: bool| if maximize { "maximise" } else { "minimise" };
@@ -79,7 +80,7 @@ pub fn facts(record: &Record) -> Vec<Block> {
                 count(description.train.len())
             )),
         ),
-        ("runs from another study", reused),
+        (if has_published { "runs from published tables" } else { "runs from another study" }, reused),
         ("stopped because", super::effort::stop_reason(record).map(str::to_owned)),
         ("test runs", tests),
         ("time in runs", Some(duration::text(run_seconds(record)))),
