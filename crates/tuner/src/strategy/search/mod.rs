@@ -306,8 +306,7 @@ impl Strategy for Search {
             self.learn(ledger);
             let mut ranking = self.proposer.ranking().iter().copied();
             self.proposer
-                .best_proven(ledger, &self.model)
-                .or_else(|| self.proposer.safest(ledger, &self.model))
+                .fallback(ledger, &self.model)
                 .or_else(|| ranking.find(|&candidate| has_cost(ledger, candidate)))
         })?;
         let winner = exact::best_known(ledger, winner);

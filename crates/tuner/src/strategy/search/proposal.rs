@@ -183,7 +183,7 @@ impl Proposer {
     }
 
     /// The best candidate that is far within the constraints, in case all that lie at a limit turn out to break it.
-    pub fn safest(&self, ledger: &Ledger, model: &Model) -> Option<Candidate> {
+    fn safest(&self, ledger: &Ledger, model: &Model) -> Option<Candidate> {
         /// In standard deviations of the prediction.
         const MARGIN: f64 = 3.0;
         let ranking = if model.limits.exist() { &self.ranking[..] } else { &[] };
@@ -197,14 +197,15 @@ impl Proposer {
             .find(|&it| feasibility.is_kept_by(it))
     }
 
-    /// The best candidate that has kept to the constraints on every instance, if there are constraints.
-    pub fn best_proven(&self, ledger: &Ledger, model: &Model) -> Option<Candidate> {
-        let feasibility = Feasibility::of(ledger);
-        let is_proven = |&candidate: &Candidate| {
+    /// The best candidate that can be trusted to keep to the constraints: the safest, or one that has on every instance.
+    pub fn fallback(&self, ledger: &Ledger, model: &Model) -> Option<Candidate> {
+        let (feasibility, safest) = (Feasibility::of(ledger), self.safest(ledger, model));
+        let is_proven = |candidate: Candidate| {
             let has_met = |pair| ledger.cost(Cell { candidate, pair }).is_some();
             feasibility.is_kept_by(candidate) && (0..ledger.pairs.case_count()).all(has_met)
         };
-        self.ranking.iter().copied().find(is_proven).filter(|_| model.limits.exist())
+        let ranking = if model.limits.exist() { &self.ranking[..] } else { &[] };
+        ranking.iter().copied().find(|&candidate| Some(candidate) == safest || is_proven(candidate))
     }
 
     /// The model's optimum and the best candidates that have run, each without its idle changes; the default;
