@@ -1,7 +1,6 @@
 """Real libraries with two measures that pull against each other. Both are counts or errors, so no clock blurs them."""
 
 import functools
-import random
 import statistics
 import sysconfig
 from collections.abc import Callable, Mapping, Sequence
@@ -143,7 +142,7 @@ def highs() -> Target:
         lp.col_lower_, lp.col_upper_ = np.zeros(items), np.ones(items)
         lp.integrality_ = [highspy.HighsVarType.kInteger] * items
         lp.a_matrix_.start_ = np.arange(items + 1) * rows
-        lp.a_matrix_.index_, lp.a_matrix_.value_ = np.tile(np.arange(rows), items), weights.ravel()
+        lp.a_matrix_.index_, lp.a_matrix_.value_ = np.tile(np.arange(rows), items), weights.ravel().astype(float)
         lp.row_lower_, lp.row_upper_ = 0.3 * weights.sum(axis=0), np.full(rows, highspy.kHighsInf)
         return lp
 

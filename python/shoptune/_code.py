@@ -20,6 +20,7 @@ class Reading(NamedTuple):
     digest: str
     """Of its instructions. Comments, docstrings and its place in the file make no difference."""
     global_names: frozenset[str]
+    """Those that its results may depend on."""
     imports: frozenset[str]
     texts: frozenset[str]
     mentions: frozenset[str]
@@ -33,6 +34,7 @@ def read(code: types.CodeType) -> Reading:
     imports: set[str] = set()
     texts: set[str] = set()
     mentions = set(code.co_names)
+    idle = _interrupt_tests(code)
     for instruction in dis.get_instructions(code):
         operand = instruction.argval
         if isinstance(operand, types.CodeType):
@@ -43,7 +45,8 @@ def read(code: types.CodeType) -> Reading:
             mentions |= inner.mentions
             operand = inner.digest
         elif instruction.opname in ("LOAD_GLOBAL", "LOAD_NAME"):
-            global_names.add(operand)
+            if instruction.offset not in idle:
+                global_names.add(operand)
         elif instruction.opname == "IMPORT_NAME":
             imports.add(operand)
         elif instruction.opcode in dis.hasconst:
@@ -56,6 +59,20 @@ def read(code: types.CodeType) -> Reading:
         steps.append((instruction.opname, operand))
     digest = hashlib.blake2b(ascii(steps).encode(), digest_size=8).hexdigest()
     return Reading(digest, frozenset(global_names), frozenset(imports), frozenset(texts), frozenset(mentions | texts))
+
+
+def _interrupt_tests(code: types.CodeType) -> set[int]:
+    """The offsets of the test in each `if ...: raise KeyboardInterrupt`. It decides when a study stops, and no cost."""
+    lines = {offset: line for start, end, line in code.co_lines() for offset in range(start, end)}
+    steps = [step for step in dis.get_instructions(code) if step.opname not in ("NOT_TAKEN", "NOP")]
+    offsets: set[int] = set()
+    for jump, first, second in zip(steps, steps[1:], steps[2:], strict=False):
+        if "JUMP" in jump.opname and (first.argval, second.opname) == ("KeyboardInterrupt", "RAISE_VARARGS"):
+            test = [step for step in steps if step.offset < jump.offset and lines[step.offset] == lines[jump.offset]]
+            # A call or an assignment there may do anything.
+            if not any("CALL" in step.opname or "STORE" in step.opname for step in test):
+                offsets.update(step.offset for step in test)
+    return offsets
 
 
 def captured(function: types.FunctionType) -> dict[str, Any]:

@@ -131,6 +131,30 @@ def test_a_counter_and_a_cache_cost_no_runs(n_jobs: int, caplog: pytest.LogCaptu
     assert "`calls` changed" in caplog.text
 
 
+INTERRUPTING = """
+calls, STOP = 0, @
+def cost(c, i, s):
+    global calls
+    calls += 1
+    if calls == STOP:
+        raise KeyboardInterrupt
+    return miss(c, GOAL)
+"""
+
+
+def test_a_global_that_only_decides_when_to_interrupt_costs_no_runs() -> None:
+    with pytest.raises(KeyboardInterrupt):
+        tune(defined(INTERRUPTING.replace("GOAL", "2"), 8)["cost"])
+    resumed = defined(INTERRUPTING.replace("GOAL", "2"), 1000)
+    assert tune(resumed["cost"]).summary["runs"] == resumed["calls"] + 7
+
+
+def test_such_a_global_counts_if_the_cost_reads_it_too() -> None:
+    tune(defined(INTERRUPTING.replace("GOAL", "STOP"), 1000)["cost"])
+    with pytest.raises(ValueError, match="`STOP` changed"):
+        tune(defined(INTERRUPTING.replace("GOAL", "STOP"), 2000)["cost"])
+
+
 def test_an_option_that_the_function_never_mentions_only_draws_a_warning(caplog: pytest.LogCaptureFixture) -> None:
     source = "options = types.SimpleNamespace(goal=2, budget=@); cost = lambda c, i, s: miss(c, options.goal)"
     tune(defined(source, 12)["cost"])
