@@ -30,7 +30,7 @@ from trade_off_targets import DEVELOPMENT, TARGETS, Config, Target
 RESULTS = Path(__file__).parents[2] / "results" / "contest-trade-offs.csv"
 TASKS = ["constraint", "front"]
 # A peer's trial runs on so many common pairs, as in `tpe/3`.
-TUNERS = ["search", "tpe/1", "tpe/3", "gp/1", "gp/3", "gp/5", "nsga/1", "nsga/3"]
+TUNERS = ["search", "tpe/1", "tpe/3", "gp/1", "gp/5", "nsga/1", "nsga/3"]
 # The GP sampler takes half a minute for so many trials, and far longer for more. Budgets that mean more are left out.
 MOST_GP_TRIALS = 100
 # The score of a pick that breaks the constraint on the unseen instances. Keeping to it may cost more than it saves.

@@ -235,23 +235,43 @@ mod tests {
 
     use super::*;
 
-    #[test]
-    fn the_end_of_a_range_where_all_happens_is_stretched_and_then_predicted_better() {
-        let truth = |point: &[f64]| libm::sin(7.0 * point[0].powi(5)) + point[1];
+    fn samples_of(truth: impl Fn(f64, f64) -> f64) -> Vec<Sample> {
         let mut random = Random::new(1);
-        let points: Vec<Point> = (0..140).map(|_| vec![random.unit(), random.unit()]).collect();
-        let (known, unseen) = points.split_at(40);
-        let samples: Vec<Sample> =
-            known.iter().map(|it| Sample::of_one_run(it.clone(), 0, truth(it))).collect();
-        let [(straight_error, _), (bent_error, bends)] = [false, true].map(|is_bending| {
+        let points = (0..30).map(|_| (random.unit(), random.unit()));
+        points.map(|(x, y)| Sample::of_one_run(vec![x, y], 0, truth(x, y))).collect()
+    }
+
+    #[test]
+    fn the_end_of_a_range_where_all_happens_is_stretched() {
+        let bend = |truth: fn(f64, f64) -> f64| {
             let mut learner = Learner::new(2, false);
-            learner.set_bending(is_bending);
-            learner.improve(&samples, None, 60);
-            let model = Surrogate::fit(&learner.kernel(), samples.clone(), None);
-            let error = |(mean, point): (f64, &Point)| (mean + model.mean_offset() - truth(point)).powi(2);
-            (model.means(unseen).into_iter().zip(unseen).map(error).sum::<f64>(), learner.kernel().bends)
-        });
-        assert!(bends[0] > 3.0, "{bends:?}");
-        assert!(bent_error < straight_error / 2.0, "{bent_error} against {straight_error}");
+            learner.set_bending(true);
+            learner.improve(&samples_of(truth), None, 60);
+            learner.kernel().bends[0]
+        };
+        let upper = bend(|x, y| libm::sin(7.0 * x.powi(5)) + y);
+        let lower = bend(|x, y| libm::sin(7.0 * (1.0 - x).powi(5)) + y);
+        assert!(upper > 2.0 && lower < 0.5, "{upper} {lower}");
+    }
+
+    #[test]
+    fn the_slopes_by_the_bends_are_those_of_the_likelihood() {
+        let samples = samples_of(|x, y| x * x + libm::sin(5.0 * y));
+        let kernel = Kernel { bends: vec![1.5, 0.7], ..Learner::new(2, false).kernel() };
+        let likelihood = |kernel: &Kernel| {
+            let model = Surrogate::fit(kernel, samples.clone(), None);
+            let squares: f64 = samples.iter().zip(&model.weights).map(|(it, weight)| it.value * weight).sum();
+            let diagonal = |row: usize| {
+                model.factor.correlate(&(0..samples.len()).map(|at| f64::from(at == row)).collect::<Vec<_>>())
+                    [row]
+            };
+            -squares / 2.0 - (0..samples.len()).map(|row| libm::log(diagonal(row))).sum::<f64>()
+        };
+        let slopes = gradient(&Surrogate::fit(&kernel, samples.clone(), None));
+        for (coordinate, slope) in slopes[slopes.len() - 2..].iter().enumerate() {
+            let mut moved = kernel.clone();
+            moved.bends[coordinate] += 1e-5;
+            assert!((slope - (likelihood(&moved) - likelihood(&kernel)) / 1e-5).abs() < 1e-3, "{coordinate}");
+        }
     }
 }

@@ -108,7 +108,13 @@ impl FrontFindings {
             let span = |limit: &Constraint| {
                 let values = || self.members.iter().map(|member| member.measures[&limit.measure]);
                 let (least, most) = (values().fold(f64::MAX, f64::min), values().fold(f64::MIN, f64::max));
-                format!("`{}` goes from {least} to {most}", limit.measure)
+                let to_five_digits = |value: f64| format!("{value:.4e}").parse().unwrap_or(value);
+                format!(
+                    "`{}` goes from about {} to {}",
+                    limit.measure,
+                    to_five_digits(least),
+                    to_five_digits(most)
+                )
             };
             let spans: Vec<String> = limits.iter().map(span).collect();
             Error::input(

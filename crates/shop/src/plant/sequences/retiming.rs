@@ -100,10 +100,13 @@ impl Times {
                     previous: previous as u32,
                     next: if next < floor.jobs[job].seats.end { next as u32 } else { exit as u32 },
                     job: job as u32,
-                    family: seat.family as u32,
                     pinned: seat.pin.is_some(),
                     ..Placed::default()
                 });
+                // The past may have left each of an operation's machines set up for another family.
+                for (placed, own) in seats[lead..next].iter_mut().zip(&floor.seats[lead..next]) {
+                    placed.family = own.family as u32;
+                }
                 has_crews[seat.stage] |= seat.size > 1;
                 previous = lead;
             }

@@ -20,6 +20,8 @@ const RUNS_PER_OPEN_RUN_IF_ASYNCHRONOUS: usize = 3;
 const MOST_STEPWISE_SAMPLES: usize = 250;
 /// Rounds average noise away, and gain nothing where there is none.
 const MOST_STEPWISE_SAMPLES_IF_EXACT: usize = 500;
+/// With constraints, a candidate gets up to so many pairs to keep the samples that few.
+const MOST_PAIRS_FOR_STEPS: usize = 4;
 /// It has one run in so many of its budget open at once. An exact cost, or a run beyond a limit, changes the next choice
 /// far more than a noisy cost does.
 const STEPWISE_RUNS_PER_OPEN_RUN: usize = 8;
@@ -41,9 +43,21 @@ impl Search {
         ledger.pairs.deterministic && ledger.planned() / ledger.pairs.case_count() >= FEWEST_CANDIDATES
     }
 
+    /// Those that a candidate runs on at least. Gaining along a limit takes steps, so a search with constraints gives
+    /// each candidate more pairs where that lets it go step by step.
+    fn fewest_pairs(&self, ledger: &Ledger) -> usize {
+        let room = MOST_STEPWISE_SAMPLES.saturating_sub(self.samples_before).max(1);
+        let (needed, block) = (self.budget(ledger).div_ceil(room), ledger.pairs.block);
+        let pays = self.model.limits.exist()
+            && needed <= MOST_PAIRS_FOR_STEPS.min(ledger.pairs.limit())
+            && !noise::is_one_pair_enough(ledger);
+        if pays { needed.max(1).next_multiple_of(block) } else { block }
+    }
+
     /// Whether the candidates are so few that each deserves a fit of its own. An evaluator needs whole fields.
     pub(super) fn is_stepwise(&self, ledger: &Ledger) -> bool {
-        let runs_each = if Self::is_exact(ledger) { ledger.pairs.case_count() } else { ledger.pairs.block };
+        let runs_each =
+            if Self::is_exact(ledger) { ledger.pairs.case_count() } else { self.fewest_pairs(ledger) };
         let samples = self.samples_before + self.budget(ledger) / runs_each;
         (samples <= MOST_STEPWISE_SAMPLES
             || samples <= MOST_STEPWISE_SAMPLES_IF_EXACT && noise::is_one_pair_enough(ledger))
@@ -88,8 +102,10 @@ impl Search {
         // A time budget buys more runs as the candidates get faster, and those too must fit.
         let room = MOST_SAMPLES.saturating_sub(self.model.size()).max(GROUP_SIZE);
         let to_fit = ledger.remaining().saturating_sub(self.reserve(ledger)).div_ceil(room);
-        let by_budget =
-            ((exploring + samples / 2) / samples).max(to_fit).max(1).next_multiple_of(ledger.pairs.block);
+        let by_budget = ((exploring + samples / 2) / samples)
+            .max(to_fit)
+            .max(self.fewest_pairs(ledger))
+            .next_multiple_of(ledger.pairs.block);
         let per_group = if Self::is_exact(ledger) { ledger.pairs.case_count() } else { by_budget };
         per_group.min(ledger.pairs.limit()).min(self.budget(ledger).max(1))
     }

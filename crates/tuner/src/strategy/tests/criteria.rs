@@ -72,6 +72,17 @@ fn a_search_ends_just_within_a_limit_on_every_run_or_on_the_mean() {
 }
 
 #[test]
+fn a_larger_budget_with_a_limit_buys_more_pairs_per_candidate_and_ends_nearer_to_it() {
+    let space = unit_cube();
+    let rules = constrained(StrategyKind::Search, "mean(load) <= 4.25");
+    let simulation = Simulation { measures: &load, ..Simulation::new(&space, rules, 10, 1, 300) };
+    let outcome = simulate_with(&simulation, &cost);
+    assert!(candidates_run(&outcome) <= 150, "{}", candidates_run(&outcome));
+    let (load, ratio) = (true_load(&outcome.winner), true_cost(&outcome.winner) / least_cost(2.0));
+    assert!(load <= 2.0 && ratio < 1.03, "{load} {ratio}");
+}
+
+#[test]
 fn a_winner_keeps_to_a_limit_on_all_instances_or_is_said_to_lack_some() {
     let space = unit_cube();
     // Each part of the space has its own luck on each instance.

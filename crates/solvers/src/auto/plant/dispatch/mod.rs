@@ -335,7 +335,7 @@ mod tests {
         let defaults = SOLVER.complete(Form::Plant, &Default::default()).unwrap();
         let settings: Settings = crate::settings::typed(&defaults).unwrap();
         let (mut run, mut checked) = (Run::new(Budget::Work(u64::MAX), 6), 0);
-        for _ in 0..300 {
+        for _ in 0..2000 {
             let shop = samples::maybe_resumed(12, &mut run.random);
             let floor = Floor::for_search(&shop);
             let rules = Rules::new(&floor, &settings);
