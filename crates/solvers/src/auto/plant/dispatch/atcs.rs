@@ -9,6 +9,8 @@ use crate::auto::plant::Settings;
 /// work, and changeovers and slow machines, which delay all that follow, count so many times more.
 const LONG_LOOK_AHEAD: f64 = 1.0 / 8.0;
 const LONG_THRIFT: f64 = 2.5;
+/// A variation changes so many weights on average. More at once are seldom all for the better.
+const WEIGHTS_VARIED: f64 = 3.5;
 
 /// Apparent tardiness cost with setups (Lee, Bhaskaran and Pinedo 1997), in logarithms, with terms for jobs that
 /// have yet to arrive and for machines that differ. The job with the least weighted sum goes next.
@@ -81,14 +83,14 @@ impl Atcs {
         }
     }
 
-    /// Three or four of the weights, each by a factor around 2.
+    /// Some of the weights, each by a factor around 2.
     pub fn varied(mut self, random: &mut Random) -> Self {
         let Self { length, slack, changeover, idling, slowness, tail, allowance, queueing } = &mut self;
         let mut weights = vec![length, slack, changeover, idling, slowness, tail, allowance];
         if let Some(Queueing { sharpness, batching, ceiling }) = queueing {
             weights.extend([sharpness, batching, ceiling]);
         }
-        let chance = 3.5 / weights.len() as f64;
+        let chance = WEIGHTS_VARIED / weights.len() as f64;
         for weight in weights {
             if random.chance(chance) {
                 *weight *= libm::exp(0.7 * random.normal());

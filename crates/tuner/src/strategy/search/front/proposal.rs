@@ -94,7 +94,8 @@ impl Models {
         let known = self.candidates.iter().map(|&one| ledger.configuration(one).clone());
         let (mut all, mut outcomes): (Vec<Configuration>, _) = (known.collect(), self.predictions.clone());
         let mut seen: HashSet<u128> = all.iter().map(Configuration::identity).collect();
-        for _ in 0..if self.has_feasible { FILLING_GENERATIONS } else { 0 } {
+        let generations = if self.has_feasible { FILLING_GENERATIONS } else { 0 };
+        for _ in 0..generations {
             let front = undominated(&outcomes);
             let varied =
                 |_| Some(near(ledger.space, &all[random.pick(&front)], STEPS, random)?.configuration);
